@@ -1,0 +1,31 @@
+#pragma once
+
+#include "common/switches.hpp"
+
+#include <vector>
+
+namespace xcapsim {
+
+/// The arguments of `xcapsim card`. Exactly one of `vpcd` and `pty` is given.
+struct CardOptions {
+    /// HOST:PORT of vsmartcard's virtual reader.
+    std::string vpcd;
+    /// The symbolic link to make to the modem's AT port.
+    std::string pty;
+    /// Empty for the default subscriber.
+    std::string subscriberFile;
+    std::vector<std::string> quirks;
+    std::vector<std::string> faults;
+    bool usimOnly = false;
+    bool json = false;
+    bool control = false;
+};
+
+/// The quirks and faults of the card and the modem.
+std::span<const Switch> cardSwitches();
+
+/// Serves until SIGTERM, SIGINT or the end of control input, and returns the exit code.
+/// Throws UsageError for bad options, and std::runtime_error where the port cannot be set up.
+int runCard(const CardOptions& options);
+
+} // namespace xcapsim

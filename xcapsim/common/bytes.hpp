@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstdint>
+#include <initializer_list>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace xcapsim {
+
+using Bytes = std::vector<std::uint8_t>;
+
+Bytes toBytes(std::string_view text);
+std::string toText(const Bytes& bytes);
+Bytes concat(std::initializer_list<Bytes> parts);
+/// Throws std::out_of_range where the part does not lie within the bytes.
+Bytes slice(const Bytes& bytes, std::size_t offset, std::size_t length);
+/// Throws std::out_of_range where the second operand is the shorter.
+Bytes exclusiveOr(Bytes left, const Bytes& right);
+Bytes bigEndian(std::uint64_t value, std::size_t length);
+std::uint64_t fromBigEndian(const Bytes& bytes);
+
+/// Lower case.
+std::string toHex(const Bytes& bytes);
+/// Either case; nothing but pairs of digits.
+std::optional<Bytes> parseHex(std::string_view text);
+/// For constants: throws std::invalid_argument.
+Bytes hex(std::string_view text);
+
+/// RFC 4648 clause 4: padded, with no line breaks.
+std::string toBase64(const Bytes& bytes);
+std::optional<Bytes> parseBase64(std::string_view text);
+
+/// Nothing but decimal digits.
+std::optional<std::uint64_t> parseNumber(std::string_view text);
+std::string_view trim(std::string_view text);
+std::string toUpper(std::string_view text);
+
+} // namespace xcapsim

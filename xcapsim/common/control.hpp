@@ -1,0 +1,43 @@
+#pragma once
+
+#include "common/descriptor.hpp"
+#include "common/json.hpp"
+#include "common/switches.hpp"
+
+#include <functional>
+
+namespace xcapsim {
+
+/// Makes SIGTERM and SIGINT readable instead of fatal, and ignores SIGPIPE. Create it before any thread.
+class StopSignal {
+public:
+    StopSignal();
+    int fd() const { return fd_.get(); }
+
+private:
+    Descriptor fd_;
+};
+
+/// `--control`: commands on standard input, one a line, each answered by one line of JSON on standard output.
+/// `quirk NAME[=VALUE]`, `fault NAME[=VALUE]` and `clear` are built in.
+class Control {
+public:
+    /// Gets the rest of the line, and may add members to the reply. What it throws becomes the reply's "error".
+    using Handler = std::function<void(std::string_view argument, Json& reply)>;
+
+    explicit Control(Switches& switches);
+
+    /// Adds a command, or replaces one.
+    void on(const std::string& command, Handler handler);
+    Json execute(std::string_view line);
+    /// Reads standard input once and answers each complete line. False at the end of input.
+    bool readInput();
+    /// Returns on the signal. With `reading` it also answers commands, and returns at the end of input.
+    void runUntil(const StopSignal& stop, bool reading);
+
+private:
+    std::map<std::string, Handler, std::less<>> handlers_;
+    std::string pending_;
+};
+
+} // namespace xcapsim
