@@ -1,1 +1,4 @@
-add_subdirectory(system)
+add_subdirectory(unit)
+if(XCAPD_SIMULATOR)
+    add_subdirectory(system)
+endif()

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <optional>
+#include <stop_token>
+#include <string_view>
+
+namespace xcapclient {
+
+/// Receives what goes over the wire, with every secret masked. `layer` is "card", "at", "http", "gba" or "client".
+using TraceSink = std::function<void(std::string_view layer, std::string_view text)>;
+
+/// How one call runs.
+struct Call {
+    /// For the whole call. Left out: the `timeout` setting.
+    std::optional<std::chrono::milliseconds> timeout;
+    /// Cancels the call, until its first write goes out. After that it runs to its end.
+    std::stop_token stop;
+    TraceSink trace;
+};
+
+} // namespace xcapclient

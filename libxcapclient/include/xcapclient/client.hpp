@@ -1,0 +1,59 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+#include <xcapclient/call.hpp>
+#include <xcapclient/error.hpp>
+#include <xcapclient/export.hpp>
+#include <xcapclient/service.hpp>
+#include <xcapclient/settings.hpp>
+
+namespace xcapclient {
+
+enum class LineState { Unknown, Ready, NoSim, SimLocked, Unreachable, Forbidden, AuthFailed };
+
+enum class Authentication { Unknown, None, Digest, GbaMe, GbaU };
+
+/// "unknown", "ready", "no-sim", "sim-locked", "unreachable", "forbidden" or "auth-failed".
+XCAPCLIENT_API std::string_view name(LineState state);
+
+/// "unknown", "none", "digest", "gba-me" or "gba-u".
+XCAPCLIENT_API std::string_view name(Authentication authentication);
+
+/// What the calls so far have shown. It holds no number and no identity.
+struct LineInfo {
+    LineState state = LineState::Unknown;
+    Authentication authentication = Authentication::Unknown;
+    std::map<std::string, State> services;
+    unsigned cardChanges = 0; ///< goes up when a call finds another card than the one before
+};
+
+/// One subscription. Calls block, start no thread of their own and throw Error; use it from one thread at a time.
+///
+/// A change that returns has been read back: the network now does what was asked, and nothing else has changed.
+class XCAPCLIENT_API Client {
+public:
+    /// Touches neither card nor network.
+    explicit Client(const Settings& settings);
+    Client(const Client&) = delete;
+    Client& operator=(const Client&) = delete;
+    ~Client();
+
+    Status activate(std::string_view service, const Options& options = {}, const Call& call = {});
+    Status deactivate(std::string_view service, const Options& options = {}, const Call& call = {});
+    Status query(std::string_view service, const Options& options = {}, const Call& call = {});
+
+    /// Every service, then its video variant if it has one; foreign rules come last.
+    std::vector<Status> queryAll(const Call& call = {});
+
+    [[nodiscard]] LineInfo info() const;
+
+private:
+    class Line;
+    std::unique_ptr<Line> line_;
+};
+
+} // namespace xcapclient

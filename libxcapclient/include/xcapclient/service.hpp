@@ -1,0 +1,70 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+#include <xcapclient/export.hpp>
+#include <xcapclient/secret.hpp>
+
+namespace xcapclient {
+
+enum class Action { Query, Activate, Deactivate };
+
+enum class Media { Audio, Video };
+
+/// The effect on a call. Only a group can be Mixed.
+enum class State { Active, Inactive, NotProvisioned, Mixed };
+
+/// "active", "inactive", "not-provisioned" or "mixed".
+XCAPCLIENT_API std::string_view name(State state);
+
+/// The children of `forward-to` (TS 24.604) by element name, such as "notify-caller".
+using ForwardingFlags = std::map<std::string, bool>;
+
+/// What is left out stays as the server has it. An option that does not fit the service is InvalidArgs.
+struct Options {
+    std::optional<std::string> target;                  ///< forwarding: a URI or a telephone number
+    std::optional<unsigned> timer;                      ///< cfnr and its groups: 5 to 180 seconds
+    std::optional<std::vector<std::string>> identities; ///< icb-except and icb-from: replaces the list
+    std::optional<Media> media;
+    ForwardingFlags flags;
+    bool erase = false;             ///< deactivate: forget the target or the list too
+    bool perCall = false;           ///< deactivate oir or tir: show by default, but keep per-call hiding possible
+    std::optional<Secret> password; ///< the barring password
+    bool dryRun = false;            ///< write nothing, and list the requests
+};
+
+/// A write that a dry run would have sent.
+struct PlannedRequest {
+    std::string method;
+    std::string uri;
+    std::string body;
+};
+
+/// One service or group. Its strings come from the server: valid UTF-8, but not safe for a terminal as they are.
+struct Status {
+    std::string service; ///< "cfu"; its video variant "cfu/video"; a foreign rule "rule/ID"
+    State state = State::NotProvisioned;
+    std::optional<std::string> target;
+    std::optional<std::string> number; ///< the target as a dialler shows it
+    std::optional<unsigned> timer;
+    std::optional<std::vector<std::string>> identities;
+    std::optional<bool> perCall;
+    ForwardingFlags flags;
+    std::optional<bool> passwordRequired;
+    std::vector<std::string> overriddenBy; ///< services and foreign rules that take this one's calls first
+    std::optional<std::string> summary;    ///< a foreign rule's conditions and action, for people
+    std::vector<std::string> notes;        ///< what the user would not expect, for people
+
+    std::optional<bool> changed;                         ///< after a change; in a dry run, whether it would
+    std::vector<std::string> alsoChanged;                ///< other services and foreign rules that were written too
+    std::optional<std::vector<PlannedRequest>> requests; ///< in a dry run
+    std::optional<std::string> diff;                     ///< in a dry run: the document's change, as a unified diff
+};
+
+/// Throws the InvalidArgs that the call would throw whatever the server holds. It does no I/O.
+XCAPCLIENT_API void validate(Action action, std::string_view service, const Options& options);
+
+} // namespace xcapclient

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <chrono>
+#include <memory>
+#include <string_view>
+#include <vector>
+#include <xcapclient/export.hpp>
+
+namespace xcapclient {
+
+struct Configuration;
+
+/// How to reach one subscription: the keys of a line in xcapd.conf(5), but for `profile`.
+class XCAPCLIENT_API Settings {
+public:
+    Settings();
+    Settings(const Settings& other);
+    Settings& operator=(const Settings& other);
+    ~Settings();
+
+    /// Every key that set() takes.
+    static std::vector<std::string_view> keys();
+
+    /// A later value replaces an earlier one. Throws InvalidArgs, which names the key and never a secret value.
+    Settings& set(std::string_view key, std::string_view value);
+
+    /// Where to keep what must outlive the process, in files whose names start with `line`. Without it, nothing is.
+    Settings& keepStateIn(std::string_view directory, std::string_view line);
+
+    /// Throws InvalidArgs where keys contradict each other, or one is missing.
+    void validate() const;
+
+    [[nodiscard]] std::chrono::seconds timeout() const;
+
+private:
+    friend class Client;
+    std::unique_ptr<Configuration> configuration_;
+};
+
+} // namespace xcapclient

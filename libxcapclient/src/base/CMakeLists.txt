@@ -1,0 +1,1 @@
+xcap_layer(base SOURCES bytes.cpp clock.cpp context.cpp error.cpp secret.cpp LAYERS text LIBRARIES OpenSSL::Crypto)

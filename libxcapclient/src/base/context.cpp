@@ -1,0 +1,85 @@
+#include "base/context.hpp"
+
+#include "base/descriptor.hpp"
+#include "text/text.hpp"
+
+#include <cerrno>
+#include <poll.h>
+#include <sys/eventfd.h>
+#include <system_error>
+#include <xcapclient/error.hpp>
+
+namespace xcapclient {
+
+Context::Context(Duration timeout, std::stop_token stop, TraceSink trace)
+    : timeout_(timeout), deadline_(std::chrono::steady_clock::now() + timeout), stop_(std::move(stop)),
+      trace_(std::move(trace)) {}
+
+Context::Duration Context::remaining() const {
+    return std::max(std::chrono::ceil<Duration>(deadline_ - std::chrono::steady_clock::now()), Duration::zero());
+}
+
+void Context::throwIfCancelled() const {
+    if (stop_.stop_requested()) {
+        throw Error(ErrorCode::Failed, "the call was cancelled before anything was written");
+    }
+}
+
+Context Context::within(Duration limit) const {
+    auto shorter = *this;
+    shorter.deadline_ = std::min(deadline_, std::chrono::steady_clock::now() + limit);
+    return shorter;
+}
+
+Context Context::committed() const {
+    auto unstoppable = *this;
+    unstoppable.stop_ = {};
+    return unstoppable;
+}
+
+Context Context::grace(Duration limit) const {
+    return Context(limit, {}, trace_);
+}
+
+bool Context::poll(std::span<pollfd> descriptors) const {
+    const Descriptor wake(stop_.stop_possible() ? eventfd(0, EFD_CLOEXEC) : -1);
+    const std::stop_callback onStop(stop_, [&wake] { eventfd_write(wake.get(), 1); });
+    std::vector<pollfd> all(descriptors.begin(), descriptors.end());
+    all.push_back({wake.get(), POLLIN, 0});
+    while (true) {
+        throwIfCancelled();
+        if (expired()) {
+            return false;
+        }
+        const int ready = ::poll(all.data(), all.size(), static_cast<int>(remaining().count()));
+        if (ready < 0 && errno != EINTR) {
+            throw Error(ErrorCode::Failed, "poll: " + std::generic_category().message(errno));
+        }
+        if (ready > 0 && all.back().revents == 0) {
+            std::copy_n(all.begin(), descriptors.size(), descriptors.begin());
+            return true;
+        }
+    }
+}
+
+bool Context::poll(int descriptor, short events) const {
+    pollfd one{descriptor, events, 0};
+    return poll({&one, 1});
+}
+
+void Context::pause(Duration duration) const {
+    static_cast<void>(within(duration).poll({}));
+}
+
+void Context::trace(std::string_view layer, std::string_view text) const {
+    if (!trace_) {
+        return;
+    }
+    std::vector<std::string> lines;
+    for (const auto line : text::split(text, '\n')) {
+        lines.push_back(text::printable(line.ends_with('\r') ? line.substr(0, line.size() - 1) : line));
+    }
+    trace_(layer, text::join(lines, "\n"));
+}
+
+} // namespace xcapclient

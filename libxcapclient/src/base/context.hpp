@@ -1,0 +1,54 @@
+#pragma once
+
+#include <chrono>
+#include <span>
+#include <stop_token>
+#include <string_view>
+#include <xcapclient/call.hpp>
+
+struct pollfd;
+
+namespace xcapclient {
+
+/// One call's deadline, stop token and trace. Every wait takes one.
+class Context {
+public:
+    using Duration = std::chrono::milliseconds;
+
+    explicit Context(Duration timeout, std::stop_token stop = {}, TraceSink trace = {});
+
+    /// What the whole call was given.
+    [[nodiscard]] Duration timeout() const { return timeout_; }
+    /// Never below zero.
+    [[nodiscard]] Duration remaining() const;
+    [[nodiscard]] bool expired() const { return remaining() == Duration::zero(); }
+
+    [[nodiscard]] const std::stop_token& stop() const { return stop_; }
+    /// Throws Failed.
+    void throwIfCancelled() const;
+
+    /// The same call, with a deadline no later than `limit` from now.
+    [[nodiscard]] Context within(Duration limit) const;
+    /// The same call, which can no longer be cancelled.
+    [[nodiscard]] Context committed() const;
+    /// For tidying up: `limit` from now, even after the deadline or a cancellation.
+    [[nodiscard]] Context grace(Duration limit) const;
+
+    /// poll(2). False once the deadline has passed; throws Failed when the call is cancelled.
+    [[nodiscard]] bool poll(std::span<pollfd> descriptors) const;
+    [[nodiscard]] bool poll(int descriptor, short events) const;
+    /// Ends at the deadline at the latest; throws Failed when the call is cancelled.
+    void pause(Duration duration) const;
+
+    [[nodiscard]] bool tracing() const { return static_cast<bool>(trace_); }
+    /// The caller masks secrets. Each line of `text` is made printable here.
+    void trace(std::string_view layer, std::string_view text) const;
+
+private:
+    Duration timeout_;
+    std::chrono::steady_clock::time_point deadline_;
+    std::stop_token stop_;
+    TraceSink trace_;
+};
+
+} // namespace xcapclient

@@ -1,0 +1,18 @@
+#include "text/text.hpp"
+
+#include <array>
+#include <xcapclient/error.hpp>
+
+namespace xcapclient {
+
+std::string_view name(ErrorCode code) {
+    constexpr std::array names{"InvalidArgs",    "NotSupported", "Unreachable", "Timeout",  "Forbidden",
+                               "NotProvisioned", "Rejected",     "Password",    "Conflict", "AuthFailed",
+                               "SimError",       "Unconfirmed",  "BadResponse", "Failed"};
+    return names.at(static_cast<std::size_t>(code));
+}
+
+// Messages quote servers and cards, so they are made safe here, once for all of them.
+Error::Error(ErrorCode code, std::string_view message) : std::runtime_error(text::printable(message)), code_(code) {}
+
+} // namespace xcapclient

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+#include <xcapclient/error.hpp>
+
+namespace xcapclient::http {
+
+enum class Method { Get, Put, Delete, Post };
+
+/// "GET" and so on.
+std::string_view name(Method method);
+
+struct Header {
+    std::string name;
+    std::string value;
+};
+
+struct Url {
+    bool tls = false;
+    std::string host; ///< an IPv6 address without its brackets
+    unsigned port = 0;
+    std::string target; ///< path and query, escaped, exactly as they are sent
+
+    /// http or https, without user or fragment. Throws InvalidArgs with the cause.
+    static Url parse(std::string_view text);
+    /// "http://host", with the port unless it is the default.
+    [[nodiscard]] std::string origin() const;
+};
+
+struct Request {
+    Method method = Method::Get;
+    Url url;
+    std::vector<Header> headers;
+    std::string body;
+
+    /// Where the target or the body holds a password: what traces and messages show instead.
+    std::optional<std::string> shownTarget;
+    std::optional<std::string> shownBody;
+};
+
+struct Response {
+    int status = 0;
+    std::vector<Header> headers;
+    std::string body; ///< after any content decoding
+
+    /// The first of that name, in any letter case.
+    [[nodiscard]] std::optional<std::string_view> header(std::string_view name) const;
+    [[nodiscard]] bool ok() const { return status >= 200 && status < 300; }
+};
+
+/// The request may have reached the server and been carried out, and there is no reply that can be trusted: it was
+/// lost, late, cut short, too large, or its proof was wrong. Any other Error means that the server did not act.
+class NoReply : public Error {
+public:
+    using Error::Error;
+};
+
+/// How servers are reached.
+struct Route {
+    std::string interface;
+    std::vector<std::string> dns; ///< addresses, each with an optional port
+    std::string proxy;
+    std::vector<std::string> resolve; ///< as curl's --resolve
+    std::string caFile;
+};
+
+} // namespace xcapclient::http

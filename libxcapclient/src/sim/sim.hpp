@@ -1,0 +1,96 @@
+#pragma once
+
+#include "base/bytes.hpp"
+#include "base/context.hpp"
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+#include <xcapclient/error.hpp>
+
+namespace xcapclient::sim {
+
+enum class Application { Usim, Isim };
+
+/// What a card says about its subscriber. Names are derived from it in gba/names.hpp.
+struct Identity {
+    std::string cardId; ///< differs between cards and between subscribers; personal, so not for logs
+    Application application = Application::Usim; ///< the one that authenticates
+    std::string imsi;                            ///< may be empty where the ISIM authenticates
+    unsigned mncLength = 2;
+    std::string impi;               ///< EF_IMPI; empty without an ISIM, or where its files are blank
+    std::vector<std::string> impus; ///< EF_IMPU, in order
+    std::string msisdn;             ///< EF_MSISDN as "+digits"; empty where blank or not international
+    bool gbaU = false;              ///< the authenticating application offers GBA_U
+};
+
+struct Challenge {
+    Bytes rand;
+    Bytes autn;
+};
+
+/// P2 of AUTHENTICATE (TS 31.102 7.1.2).
+enum class SecurityContext { Aka, GbaBootstrap };
+
+struct Answer {
+    enum class Outcome { Accepted, Resynchronise, WrongMac, ContextUnsupported };
+
+    Outcome outcome = Outcome::Accepted;
+    Secret res;
+    Secret ck; ///< not in the GBA context
+    Secret ik; ///< not in the GBA context
+    Bytes auts;
+};
+
+/// A SimError that a PIN or PUK would cure.
+class Locked : public Error {
+public:
+    explicit Locked(std::string_view message) : Error(ErrorCode::SimError, message) {}
+};
+
+/// The subscriber's credential. Every failure is SimError, the deadline included; a cancelled call is Failed.
+class Sim {
+public:
+    virtual ~Sim() = default;
+
+    /// Starts a call's use of the card: finds out which card is in, and reads its files only if it is a new one.
+    virtual const Identity& open(const Context& context) = 0;
+    /// Gives back the port and any logical channel. Does nothing where nothing is held.
+    virtual void close(const Context& context) noexcept = 0;
+
+    virtual Answer authenticate(const Challenge& challenge, SecurityContext security, const Context& context) = 0;
+
+    /// GBA_U: writes EF_GBABP.
+    virtual void storeBootstrap(ByteView rand, std::string_view btid, std::string_view lifetime,
+                                const Context& context) = 0;
+    /// GBA_U: Ks_ext_NAF. No value where the card no longer holds a Ks.
+    virtual std::optional<Secret> deriveNafKey(ByteView nafId, std::string_view impi, const Context& context) = 0;
+
+    /// Forgets what was learnt about card and modem, and a refused PIN.
+    virtual void reset() = 0;
+};
+
+enum class Source { None, Pcsc, At, Soft };
+enum class Algorithm { Milenage, Xor };
+
+struct Config {
+    Source source = Source::None;
+    std::string address;                    ///< part of a reader's name, or the AT device
+    std::optional<Application> application; ///< left out: the ISIM where it is usable
+    Secret pin;
+    std::string stateDirectory; ///< empty: nothing can be stored
+    std::string lineName;
+
+    std::optional<unsigned> mncLength; ///< for a soft card, and for one whose EF_AD does not say
+    std::string imsi;                  ///< this and the rest: a soft card
+    Secret k;
+    Secret op;
+    Secret opc;
+    Algorithm algorithm = Algorithm::Milenage;
+};
+
+/// Touches nothing yet. Null for Source::None; throws InvalidArgs for a source that was left out of the build.
+std::unique_ptr<Sim> makeSim(const Config& config);
+
+} // namespace xcapclient::sim

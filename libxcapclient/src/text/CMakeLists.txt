@@ -1,0 +1,1 @@
+xcap_layer(text SOURCES text.cpp unicode.cpp)
