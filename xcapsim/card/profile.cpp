@@ -1,0 +1,119 @@
+#include "card/profile.hpp"
+
+#include "card/apdu.hpp"
+
+namespace xcapsim::card {
+namespace {
+
+Bytes padded(Bytes bytes, std::size_t length) {
+    bytes.resize(std::max(length, bytes.size()), 0xFF);
+    return bytes;
+}
+
+/// Two digits to a byte, the first in the low nibble, filled up with F.
+Bytes swappedDigits(std::string digits, std::size_t length) {
+    digits.resize(2 * length, 'f');
+    for (std::size_t i = 0; i < digits.size(); i += 2) {
+        std::swap(digits[i], digits[i + 1]);
+    }
+    return hex(digits);
+}
+
+/// ITU-T E.118: 89, a number that differs between subscribers, and a Luhn check digit.
+Bytes iccidContent(const std::string& imsi) {
+    auto digits = "89" + imsi + std::string(16 - imsi.size(), '0');
+    int sum = 0;
+    for (std::size_t i = 0; i < digits.size(); ++i) {
+        const int weighted = (digits[i] - '0') * (i % 2 == 0 ? 1 : 2);
+        sum += weighted / 10 + weighted % 10;
+    }
+    return swappedDigits(digits + std::to_string((10 - sum % 10) % 10), 10);
+}
+
+/// TS 31.102 4.2.2: the first nibble holds the type of identity and the parity.
+Bytes imsiContent(const std::string& imsi) {
+    return padded(lengthValue(swappedDigits((imsi.size() % 2 == 1 ? "9" : "1") + imsi, imsi.size() / 2 + 1)), 9);
+}
+
+Bytes serviceTable(const std::vector<std::size_t>& services, std::size_t length) {
+    Bytes table(length);
+    for (const auto service : services) {
+        table.at((service - 1) / 8) |= static_cast<std::uint8_t>(1U << ((service - 1) % 8));
+    }
+    return table;
+}
+
+File transparentFile(std::uint16_t id, std::uint8_t sfi, Access read, Bytes content,
+                     Access update = Access::Administrator) {
+    return {id, Structure::Transparent, sfi, read, update, std::move(content)};
+}
+
+/// As on issued cards, the records are longer than their content and the last one is unused.
+File recordFile(std::uint16_t id, std::uint8_t sfi, Access read, std::size_t length, std::vector<Bytes> records,
+                Access update = Access::Administrator) {
+    File file{id, Structure::Records, sfi, read, update, {}, length};
+    records.emplace_back();
+    for (const auto& record : records) {
+        file.recordLength = std::max(file.recordLength, record.size());
+    }
+    for (const auto& record : records) {
+        file.content = concat({file.content, padded(record, file.recordLength)});
+    }
+    return file;
+}
+
+File makeUsim(const Subscriber& subscriber) {
+    constexpr std::size_t msisdn = 21;
+    constexpr std::size_t gsmAccess = 27;
+    constexpr std::size_t packetSwitchedDomain = 33;
+    File adf{.id = currentAdfId, .application = Application::Usim, .aid = hex("a0000000871002ffffffff8900000100")};
+    adf.children = {
+        transparentFile(0x6F07, 0x07, Access::Pin, imsiContent(subscriber.imsi)),          // EF_IMSI
+        transparentFile(0x6FAD, 0x03, Access::Always, bigEndian(subscriber.mncLength, 4)), // EF_AD
+        transparentFile(0x6F38, 0x04, Access::Pin,
+                        serviceTable({msisdn, gsmAccess, packetSwitchedDomain}, 12)), // EF_UST
+        recordFile(0x6F40, 0, Access::Pin, 30, {}, Access::Pin),                      // EF_MSISDN
+    };
+    return adf;
+}
+
+File makeIsim(const Subscriber& subscriber) {
+    const auto text = [](std::string_view value) { return tlv(0x80, toBytes(value)); };
+    const auto domain = subscriber.impi.substr(subscriber.impi.rfind('@') + 1);
+    std::vector<Bytes> impus;
+    impus.reserve(subscriber.impus.size());
+    for (const auto& impu : subscriber.impus) {
+        impus.push_back(text(impu));
+    }
+    File adf{.id = currentAdfId, .application = Application::Isim, .aid = hex("a0000000871004ffffffff8900000100")};
+    adf.children = {
+        transparentFile(0x6F02, 0x02, Access::Pin, padded(text(subscriber.impi), 128)), // EF_IMPI
+        transparentFile(0x6F03, 0x05, Access::Pin, padded(text(domain), 64)),           // EF_DOMAIN
+        recordFile(0x6F04, 0x04, Access::Pin, 128, impus),                              // EF_IMPU
+        transparentFile(0x6FAD, 0x03, Access::Always, {0, 0, 0}),                       // EF_AD
+        transparentFile(0x6F07, 0x07, Access::Pin, serviceTable({}, 1)),                // EF_IST
+    };
+    return adf;
+}
+
+} // namespace
+
+FileSystem personalise(const Profile& profile) {
+    FileSystem files{.master = {.id = masterFileId}, .applications = {makeUsim(profile.subscriber)}};
+    if (profile.isim) {
+        files.applications.push_back(makeIsim(profile.subscriber));
+    }
+    std::vector<Bytes> directory;
+    for (const auto& adf : files.applications) {
+        const auto label = toBytes(adf.application == Application::Usim ? "USIM" : "ISIM");
+        directory.push_back(tlv(0x61, concat({tlv(0x4F, adf.aid), tlv(0x50, label)})));
+    }
+    files.master.children = {
+        recordFile(0x2F00, 0x1E, Access::Always, 38, directory),                              // EF_DIR
+        transparentFile(0x2FE2, 0x02, Access::Always, iccidContent(profile.subscriber.imsi)), // EF_ICCID
+        transparentFile(0x2F05, 0x05, Access::Always, toBytes("en"), Access::Pin),            // EF_PL
+    };
+    return files;
+}
+
+} // namespace xcapsim::card

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "card/files.hpp"
+#include "common/subscriber.hpp"
+
+namespace xcapsim::card {
+
+/// What is fixed when a card is made.
+struct Profile {
+    Subscriber subscriber;
+    bool isim = true;
+};
+
+/// The files of TS 102 221 clause 13, TS 31.102 4.2 and TS 31.103 4.2 that a Ut client has a use for.
+FileSystem personalise(const Profile& profile);
+
+} // namespace xcapsim::card

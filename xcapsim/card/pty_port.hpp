@@ -1,0 +1,48 @@
+#pragma once
+
+#include "card/modem.hpp"
+#include "card/port.hpp"
+#include "common/descriptor.hpp"
+
+namespace xcapsim::card {
+
+/// A pseudo-terminal, and a symbolic link to it that lasts as long.
+class Pty {
+public:
+    explicit Pty(std::string link);
+    Pty(const Pty&) = delete;
+    Pty& operator=(const Pty&) = delete;
+    ~Pty();
+
+    std::vector<pollfd> watched() const { return {{master_.get(), POLLIN, 0}, {openings_.get(), POLLIN, 0}}; }
+    std::string read();
+    /// What does not fit is lost, as on a serial line that nobody reads.
+    void write(std::string_view bytes);
+
+private:
+    void followClients();
+
+    std::string link_;
+    std::string device_;
+    Descriptor master_;
+    /// Held open, so that the master does not hang up between clients.
+    Descriptor slave_;
+    Descriptor openings_;
+    int clients_ = 0;
+};
+
+/// The modem, on a pseudo-terminal.
+class PtyPort : public Port {
+public:
+    PtyPort(const std::string& link, Uicc& card, Observer& observer);
+
+    std::vector<pollfd> watched() const override { return pty_.watched(); }
+    int timeoutMs() const override { return -1; }
+    void serve() override { pty_.write(modem_.receive(pty_.read())); }
+
+private:
+    Modem modem_;
+    Pty pty_;
+};
+
+} // namespace xcapsim::card

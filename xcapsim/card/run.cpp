@@ -1,0 +1,97 @@
+#include "card/run.hpp"
+
+#include "card/pty_port.hpp"
+#include "card/vpcd_port.hpp"
+#include "common/control.hpp"
+#include "common/error.hpp"
+
+#include <fmt/core.h>
+#include <system_error>
+
+namespace xcapsim::card {
+namespace {
+
+/// Tells standard output what happens, as JSON lines or for a person.
+class EventPrinter : public Observer {
+public:
+    explicit EventPrinter(const CardOptions& options) : options_(options) {}
+
+    void ready() override {
+        print(Json("ready"), options_.pty.empty() ? "The card is in the virtual reader at " + options_.vpcd
+                                                  : "The modem's AT port is " + options_.pty);
+    }
+    void apdu(std::string_view name, std::size_t channel, Status status) override {
+        const auto word = fmt::format("{:04X}", static_cast<unsigned>(status));
+        print(Json("apdu").add("name", name).add("channel", channel).add("sw", word),
+              fmt::format("card   {:<14} channel {}  {}", name, channel, word));
+    }
+    void atCommand(std::string_view name) override {
+        print(Json("at").add("command", name), fmt::format("modem  AT{}", name == "AT" ? "" : name));
+    }
+
+private:
+    void print(const Json& event, std::string_view text) const {
+        printLine(options_.json ? event.text() : printable(text));
+    }
+
+    const CardOptions& options_;
+};
+
+std::unique_ptr<Port> openPort(const CardOptions& options, Uicc& card, Observer& observer) {
+    if (options.pty.empty() == options.vpcd.empty()) {
+        throw UsageError("say where the card sits, with either --pty LINK or --vpcd HOST:PORT");
+    }
+    if (!options.pty.empty()) {
+        return std::make_unique<PtyPort>(options.pty, card, observer);
+    }
+    auto port = std::make_unique<VpcdPort>(options.vpcd, card, observer);
+    if (!options.json) {
+        printLine(printable("Waiting for the virtual reader at " + options.vpcd));
+    }
+    return port;
+}
+
+/// Without `control`, standard input is left alone.
+void servePort(Port& port, const StopSignal& stop, Control* control) {
+    for (;;) {
+        port.serve();
+        auto watched = port.watched();
+        watched.insert(watched.begin(), {{stop.fd(), POLLIN, 0}, {control != nullptr ? STDIN_FILENO : -1, POLLIN, 0}});
+        if (::poll(watched.data(), watched.size(), port.timeoutMs()) < 0 && errno != EINTR) {
+            throw std::system_error(errno, std::generic_category(), "cannot wait for the card's port");
+        }
+        if (watched[0].revents != 0 || (control != nullptr && watched[1].revents != 0 && !control->readInput())) {
+            return;
+        }
+    }
+}
+
+} // namespace
+} // namespace xcapsim::card
+
+namespace xcapsim {
+
+int runCard(const CardOptions& options) {
+    Switches switches(cardSwitches());
+    for (const auto& quirk : options.quirks) {
+        switches.enable(SwitchKind::Quirk, quirk);
+    }
+    for (const auto& fault : options.faults) {
+        switches.enable(SwitchKind::Fault, fault);
+    }
+    card::EventPrinter printer(options);
+    card::Uicc uicc({loadSubscriber(options.subscriberFile), !options.usimOnly}, switches, printer);
+
+    Control control(switches);
+    control.on("state", [&uicc](std::string_view, Json& reply) {
+        reply.add("open-channels", uicc.openChannels())
+            .add("authentications", uicc.authentications())
+            .add("pin-attempts", uicc.pin().attempts());
+    });
+    const StopSignal stop;
+    const auto port = card::openPort(options, uicc, printer);
+    card::servePort(*port, stop, options.control ? &control : nullptr);
+    return 0;
+}
+
+} // namespace xcapsim

@@ -1,0 +1,177 @@
+#include "card/uicc.hpp"
+
+#include <algorithm>
+
+namespace xcapsim::card {
+namespace {
+
+/// TS 102 221 7.3.1.1: under T=0 a command that only fetches data must ask for its exact length.
+Response exactly(const Command& command, Bytes data) {
+    require(command.data.empty(), Status::WrongLength);
+    require(command.le.value_or(maxLe) == data.size(), withCount(Status::WrongLe, data.size()));
+    return {std::move(data)};
+}
+
+/// The same, where the start of the data is a fair thing to ask for.
+Response upTo(const Command& command, Bytes data) {
+    data.resize(std::min(data.size(), command.le.value_or(maxLe)));
+    return exactly(command, std::move(data));
+}
+
+} // namespace
+
+Uicc::Uicc(Profile profile, Switches& switches, Observer& observer)
+    : profile_(std::move(profile)), observer_(observer), files_(personalise(profile_)), pin_(switches),
+      authenticator_(profile_.subscriber.aka()) {
+    reset();
+}
+
+Bytes Uicc::answerToReset() const {
+    // TS 102 221 6.3: T=0, the global bytes of T=15, and historical bytes that announce four channels.
+    auto atr = hex("3b9795801fc78031e073fe2113");
+    std::uint8_t check = 0;
+    for (std::size_t i = 1; i < atr.size(); ++i) {
+        check ^= atr[i];
+    }
+    atr.push_back(check);
+    return atr;
+}
+
+void Uicc::reset() {
+    channels_ = {Selection(files_)};
+    waiting_ = {};
+    pin_.forget();
+}
+
+void Uicc::activateUsim() {
+    channels_[0]->select({0x00, Instruction::Select, 0x04, 0x0C, files_.applications.front().aid});
+}
+
+std::size_t Uicc::openChannels() const {
+    return static_cast<std::size_t>(
+        std::count_if(channels_.begin() + 1, channels_.end(), [](const auto& channel) { return channel.has_value(); }));
+}
+
+Response Uicc::transmit(const Bytes& apdu) {
+    const auto instruction = static_cast<Instruction>(apdu.size() > 1 ? apdu[1] : 0);
+    // TS 102 221 12.1.1: GET RESPONSE must follow at once.
+    if (instruction != Instruction::GetResponse) {
+        waiting_ = {};
+    }
+    Response response;
+    try {
+        response = execute(Command::parse(apdu));
+    } catch (const Refusal& refusal) {
+        response.status = refusal.status;
+    }
+    observer_.apdu(nameOf(instruction), apdu.empty() ? 0 : channelOf(apdu[0]), response.status);
+    return response;
+}
+
+// TS 102 221 10.1.1 and table 10.5.
+Selection& Uicc::selectionFor(const Command& command) {
+    const bool furtherChannels = (command.cla & 0x40U) != 0;
+    require((command.cla & (furtherChannels ? 0x10U : 0x30U)) == 0, Status::UnknownClass);
+    require((command.cla & (furtherChannels ? 0x20U : 0x0CU)) == 0, Status::SecureMessagingNotSupported);
+    const auto channel = channelOf(command.cla);
+    require(channel < channels_.size() && channels_[channel], Status::ChannelNotSupported);
+    require(nameOf(command.instruction) != nameOf(Instruction{}), Status::UnknownInstruction);
+    require(((command.cla & 0x80U) != 0) == (command.instruction == Instruction::Status), Status::UnknownClass);
+    return *channels_[channel];
+}
+
+Response Uicc::execute(const Command& command) {
+    auto& selection = selectionFor(command);
+    switch (command.instruction) {
+    case Instruction::Select: {
+        const auto& file = selection.select(command);
+        return (command.p2 & 0x0CU) == 0x0C ? Response{} : announce(command, file.fcp(pin_.enabled()));
+    }
+    case Instruction::Status:
+        return status(command, selection);
+    case Instruction::ReadBinary:
+        return upTo(command, selection.readBinary(command, pin_.satisfied()));
+    case Instruction::ReadRecord: {
+        auto response = exactly(command, selection.readRecord(command, pin_.satisfied()));
+        selection.advanceRecord(command);
+        return response;
+    }
+    case Instruction::UpdateBinary:
+        selection.updateBinary(command, pin_.satisfied());
+        break;
+    case Instruction::UpdateRecord:
+        selection.updateRecord(command, pin_.satisfied());
+        break;
+    case Instruction::VerifyPin:
+        pin_.verify(command);
+        break;
+    case Instruction::ManageChannel:
+        return manageChannel(command, selection);
+    case Instruction::Authenticate:
+        return authenticate(command, selection);
+    case Instruction::GetResponse:
+        return getResponse(command);
+    }
+    return {};
+}
+
+// TS 102 221 11.1.17.
+Response Uicc::manageChannel(const Command& command, const Selection& origin) {
+    if (command.p1 == 0x80) {
+        require(command.data.empty() && command.le.value_or(maxLe) == maxLe, Status::WrongLength);
+        require(command.p2 != 0, Status::WrongParameters);
+        require(command.p2 < channels_.size() && channels_[command.p2], Status::ChannelNotSupported);
+        channels_[command.p2].reset();
+        return {};
+    }
+    require(command.p1 == 0 && command.p2 == 0, Status::WrongParameters);
+    for (std::size_t channel = 1; channel < channels_.size(); ++channel) {
+        if (!channels_[channel]) {
+            auto response = exactly(command, bigEndian(channel, 1));
+            channels_[channel] = channelOf(command.cla) == 0 ? Selection(files_) : origin.branch();
+            return response;
+        }
+    }
+    throw Refusal{Status::FunctionNotSupported};
+}
+
+// TS 102 221 11.1.2.
+Response Uicc::status(const Command& command, const Selection& selection) const {
+    require(command.p1 <= 2, Status::WrongParameters);
+    if (command.p2 == 0x00) {
+        return exactly(command, selection.directory().fcp(pin_.enabled()));
+    }
+    if (command.p2 == 0x01) {
+        require(selection.application() != nullptr, Status::ConditionsNotSatisfied);
+        return exactly(command, tlv(0x84, selection.application()->aid));
+    }
+    require(command.p2 == 0x0C, Status::WrongParameters);
+    return {};
+}
+
+// TS 31.102 7.1.1: the application must be active, and its ADF the current directory.
+Response Uicc::authenticate(const Command& command, const Selection& selection) {
+    require(&selection.directory() == selection.application(), Status::ConditionsNotSatisfied);
+    require(pin_.satisfied(), Status::SecurityNotSatisfied);
+    return announce(command, authenticator_.authenticate(command, selection.directory()));
+}
+
+// TS 102 221 7.3.1.1.4: under T=0 a command that carries data cannot return any.
+Response Uicc::announce(const Command& command, Bytes data) {
+    waiting_ = {std::move(data), channelOf(command.cla)};
+    return {{}, withCount(Status::MoreData, waiting_.data.size())};
+}
+
+Response Uicc::getResponse(const Command& command) {
+    require(command.p1 == 0 && command.p2 == 0, Status::WrongParameters);
+    require(!waiting_.data.empty() && waiting_.channel == channelOf(command.cla), Status::ConditionsNotSatisfied);
+    auto response = upTo(command, waiting_.data);
+    const auto left = waiting_.data.size() - response.data.size();
+    waiting_.data = slice(waiting_.data, response.data.size(), left);
+    if (left > 0) {
+        response.status = withCount(Status::MoreData, left);
+    }
+    return response;
+}
+
+} // namespace xcapsim::card

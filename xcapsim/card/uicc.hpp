@@ -1,0 +1,56 @@
+#pragma once
+
+#include "card/authenticator.hpp"
+#include "card/observer.hpp"
+#include "card/pin.hpp"
+#include "card/profile.hpp"
+#include "card/selection.hpp"
+
+namespace xcapsim::card {
+
+/// A UICC (TS 102 221) with a USIM, perhaps an ISIM, and three logical channels besides the basic one. It speaks T=0.
+class Uicc {
+public:
+    Uicc(Profile profile, Switches& switches, Observer& observer);
+    Uicc(const Uicc&) = delete;
+    Uicc& operator=(const Uicc&) = delete;
+
+    Bytes answerToReset() const;
+    /// Closes the channels and forgets the PIN. Files, sequence numbers and PIN attempts stay.
+    void reset();
+    /// Selects the USIM on the basic channel, as a modem does when it starts, unseen by the observer.
+    void activateUsim();
+    Response transmit(const Bytes& apdu);
+
+    const Profile& profile() const { return profile_; }
+    const FileSystem& files() const { return files_; }
+    const Pin& pin() const { return pin_; }
+    /// Not counting the basic channel.
+    std::size_t openChannels() const;
+    std::size_t authentications() const { return authenticator_.runs(); }
+
+private:
+    /// Response data that waits for GET RESPONSE.
+    struct Waiting {
+        Bytes data;
+        std::size_t channel = 0;
+    };
+
+    Response execute(const Command& command);
+    Selection& selectionFor(const Command& command);
+    Response manageChannel(const Command& command, const Selection& origin);
+    Response status(const Command& command, const Selection& selection) const;
+    Response authenticate(const Command& command, const Selection& selection);
+    Response getResponse(const Command& command);
+    Response announce(const Command& command, Bytes data);
+
+    Profile profile_;
+    Observer& observer_;
+    FileSystem files_;
+    Pin pin_;
+    Authenticator authenticator_;
+    std::array<std::optional<Selection>, 4> channels_;
+    Waiting waiting_;
+};
+
+} // namespace xcapsim::card
