@@ -1,0 +1,20 @@
+# The simulator shares no code with the client, so that one misreading of a standard cannot pass on both sides.
+find_package(CLI11 REQUIRED)
+
+add_subdirectory(common)
+add_subdirectory(card)
+add_subdirectory(net)
+
+add_executable(xcapsim main.cpp)
+target_compile_definitions(xcapsim PRIVATE XCAPSIM_VERSION="${PROJECT_VERSION}")
+target_link_libraries(xcapsim PRIVATE xcapsim_card xcapsim_net CLI11::CLI11)
+install(TARGETS xcapsim)
+
+if(BUILD_TESTING)
+    file(GLOB testSources CONFIGURE_DEPENDS tests/*.cpp)
+    add_executable(xcapsim_tests ${testSources})
+    target_compile_definitions(xcapsim_tests PRIVATE XCAPSIM_PROGRAM="$<TARGET_FILE:xcapsim>")
+    target_link_libraries(xcapsim_tests PRIVATE xcapsim_card xcapsim_net GTest::gtest_main)
+    add_dependencies(xcapsim_tests xcapsim)
+    gtest_discover_tests(xcapsim_tests DISCOVERY_MODE PRE_TEST)
+endif()

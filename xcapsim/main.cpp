@@ -1,0 +1,139 @@
+#include "card/run.hpp"
+#include "common/error.hpp"
+#include "common/json.hpp"
+#include "net/catalogue.hpp"
+#include "net/serve.hpp"
+
+#include <CLI/CLI.hpp>
+#include <fmt/core.h>
+
+namespace xcapsim {
+namespace {
+
+constexpr int exitFailure = 1;
+constexpr int exitUsage = 2;
+
+struct ListOptions {
+    std::string what;
+    bool json = false;
+};
+
+void addSharedOptions(CLI::App& command, std::string& subscriberFile, bool& json) {
+    command.add_option("--subscriber", subscriberFile, "Identities and keys (default: a test subscriber of 001-01)")
+        ->type_name("FILE");
+    command.add_flag("--json", json, "Print one JSON object for each event");
+}
+
+void addSwitchOptions(CLI::App& command, std::vector<std::string>& quirks, std::vector<std::string>& faults) {
+    command.add_option("--quirk", quirks, "A habit from `xcapsim list quirks`")->type_name("NAME[=VALUE]");
+    command.add_option("--fault", faults, "A failure from `xcapsim list faults`")->type_name("NAME[=VALUE]");
+}
+
+void addNetworkOptions(CLI::App& command, NetworkArguments& network) {
+    command.add_option("--listen", network.listen, "The XCAP server's address (default: a free port on loopback)")
+        ->type_name("HOST:PORT");
+    command.add_option("--bsf-listen", network.bsfListen, "The BSF's address (default: a free port beside it)")
+        ->type_name("HOST:PORT");
+    command.add_option("--root", network.root, "The path of the XCAP root")->type_name("PATH");
+    command.add_option("--xui", network.xui, "The user's directory (default: each public identity)")->type_name("URI");
+    command.add_option("--auth", network.auth, "gba (the default), digest or none")->type_name("MODE");
+    command.add_option("--digest-password", network.digestPassword, "For --auth digest; the username is the IMPI")
+        ->type_name("TEXT");
+}
+
+CLI::App* addServe(CLI::App& app, ServeOptions& options) {
+    auto* command = app.add_subcommand("serve", "Play the XCAP server and the BSF");
+    command->add_option("--document", options.documentFile, "The document at the start (default: all services, off)")
+        ->type_name("FILE");
+    addNetworkOptions(*command, options.network);
+    addSwitchOptions(*command, options.quirks, options.faults);
+    addSharedOptions(*command, options.network.subscriberFile, options.json);
+    command->add_flag("--control", options.control, "Obey standard input: get, load FILE, quirk, fault, clear");
+    return command;
+}
+
+CLI::App* addCard(CLI::App& app, CardOptions& options) {
+    auto* command = app.add_subcommand("card", "Play a card, in a virtual reader or in a modem");
+    command->add_option("--vpcd", options.vpcd, "Sit in vsmartcard's virtual reader")->type_name("HOST:PORT");
+    command->add_option("--pty", options.pty, "Sit in a modem, and link to its AT port")->type_name("LINK");
+    command->add_flag("--usim-only", options.usimOnly, "Have no ISIM");
+    addSwitchOptions(*command, options.quirks, options.faults);
+    addSharedOptions(*command, options.subscriberFile, options.json);
+    command->add_flag("--control", options.control, "Obey commands on standard input");
+    return command;
+}
+
+CLI::App* addList(CLI::App& app, ListOptions& options) {
+    auto* command = app.add_subcommand("list", "List the quirks or the faults");
+    command->add_option("what", options.what)->required()->check(CLI::IsMember({"quirks", "faults"}));
+    command->add_flag("--json", options.json, "Print one JSON object for each");
+    return command;
+}
+
+void listSwitches(std::string_view command, std::span<const Switch> catalogue, const ListOptions& options) {
+    if (!options.json) {
+        printLine(fmt::format("xcapsim {}", command));
+    }
+    for (const auto& entry : catalogue) {
+        if (entry.kind != (options.what == "quirks" ? SwitchKind::Quirk : SwitchKind::Fault)) {
+            continue;
+        }
+        auto row = Json().add("name", entry.name).add("command", command).add("usage", entry.usage());
+        printLine(options.json ? row.add("description", entry.description).text()
+                               : fmt::format("  {:<24} {}", entry.usage(), entry.description));
+    }
+}
+
+int runCommandLine(int argc, char** argv) {
+    CLI::App app("Plays the network and the card for a client of the Ut interface.", "xcapsim");
+    app.set_version_flag("--version", "xcapsim " XCAPSIM_VERSION);
+    app.require_subcommand(1);
+    app.footer("Examples:\n"
+               "  xcapsim serve --listen 127.0.0.1:8080 --bsf-listen 127.0.0.1:8081\n"
+               "  xcapsim serve --auth digest --digest-password secret --document simservs.xml\n"
+               "  xcapsim card --pty ./modem");
+    bool json = false;
+    app.add_flag("--json", json, "Print JSON, one object on each line");
+    ServeOptions serve;
+    CardOptions card;
+    ListOptions list;
+    const auto* serveCommand = addServe(app, serve);
+    const auto* cardCommand = addCard(app, card);
+    addList(app, list);
+    try {
+        app.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+        return app.exit(error) == 0 ? 0 : exitUsage;
+    }
+    if (json) {
+        serve.json = card.json = list.json = true;
+    }
+
+    if (serveCommand->parsed()) {
+        return runServe(serve);
+    }
+    if (cardCommand->parsed()) {
+        return runCard(card);
+    }
+    listSwitches("serve", networkSwitches(), list);
+    listSwitches("card", cardSwitches(), list);
+    return 0;
+}
+
+int reportFailure(const std::exception& error, int exitCode) {
+    std::fprintf(stderr, "xcapsim: %s\n", printable(error.what()).c_str());
+    return exitCode;
+}
+
+} // namespace
+} // namespace xcapsim
+
+int main(int argc, char** argv) {
+    try {
+        return xcapsim::runCommandLine(argc, argv);
+    } catch (const xcapsim::UsageError& error) {
+        return xcapsim::reportFailure(error, xcapsim::exitUsage);
+    } catch (const std::exception& error) {
+        return xcapsim::reportFailure(error, xcapsim::exitFailure);
+    }
+}

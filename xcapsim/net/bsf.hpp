@@ -1,0 +1,61 @@
+#pragma once
+
+#include "common/subscriber.hpp"
+#include "common/switches.hpp"
+#include "net/digest.hpp"
+#include "net/recent.hpp"
+
+#include <chrono>
+#include <functional>
+
+namespace xcapsim {
+
+/// What the BSF takes from outside. Tests fix these to meet known vectors.
+struct BsfSources {
+    using Time = std::chrono::system_clock::time_point;
+
+    std::function<AuthVector(const Aka&, std::uint64_t sqn)> vector = randomVector;
+    std::function<Time()> now = std::chrono::system_clock::now;
+
+    static AuthVector randomVector(const Aka& aka, std::uint64_t sqn);
+};
+
+/// The bootstrapping server of TS 33.220 with its HSS: Ub towards the UE (TS 24.109 4), and Zn towards the NAF.
+class Bsf {
+public:
+    Bsf(Subscriber subscriber, Switches& switches, BsfSources sources = {});
+
+    Response handle(const Request& request);
+    /// Ks_NAF; nothing where the B-TID is unknown or its key has expired.
+    std::optional<Bytes> nafKey(const std::string& btid, const Bytes& nafId);
+
+private:
+    struct Challenge {
+        std::string username;
+        std::string impi;
+        std::string realm;
+        std::string opaque;
+        AuthVector vector;
+    };
+    struct Session {
+        std::string impi;
+        Bytes rand;
+        Bytes ks;
+        BsfSources::Time expiry;
+    };
+
+    Response answer(const Request& request);
+    std::string identify(const std::string& username);
+    Response challenge(const Request& request, const std::string& username);
+    void resynchronise(const Request& request, const DigestCredentials& credentials, const Challenge& asked);
+    Response confirm(const Request& request, const DigestCredentials& credentials, const Challenge& asked);
+
+    Subscriber subscriber_;
+    Switches& switches_;
+    BsfSources sources_;
+    std::uint64_t sqn_;
+    Recent<Challenge> challenges_; ///< by nonce
+    Recent<Session> sessions_;     ///< by B-TID
+};
+
+} // namespace xcapsim

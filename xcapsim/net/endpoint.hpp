@@ -1,0 +1,21 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace xcapsim {
+
+struct Endpoint {
+    std::string host = "127.0.0.1";
+    std::uint16_t port = 0; ///< 0 lets the system pick one
+
+    /// Takes HOST:PORT and [IPV6]:PORT. Throws UsageError.
+    static Endpoint parse(std::string_view text);
+    std::string authority() const;
+};
+
+/// Returns a listening socket that the caller owns, and fills in the port that it got. Throws std::runtime_error.
+int listenOn(Endpoint& endpoint);
+
+} // namespace xcapsim

@@ -1,0 +1,83 @@
+#include "net/http_message.hpp"
+
+#include <algorithm>
+#include <cctype>
+#include <charconv>
+
+namespace xcapsim {
+
+void Headers::add(std::string name, std::string value) {
+    fields_.push_back({std::move(name), std::move(value)});
+}
+
+void Headers::remove(std::string_view name) {
+    std::erase_if(fields_, [name](const Header& field) { return sameIgnoringCase(field.name, name); });
+}
+
+std::optional<std::string> Headers::find(std::string_view name) const {
+    std::optional<std::string> joined;
+    for (const auto& field : fields_) {
+        if (sameIgnoringCase(field.name, name)) {
+            joined = joined ? *joined + ", " + field.value : field.value;
+        }
+    }
+    return joined;
+}
+
+std::string Request::originForm() const {
+    const auto scheme = target.find("://");
+    if (target.starts_with('/') || scheme == std::string::npos) {
+        return target;
+    }
+    const auto path = target.find('/', scheme + 3);
+    return path == std::string::npos ? "/" : target.substr(path);
+}
+
+std::string Request::hostName() const {
+    const auto host = headers.find("Host").value_or("");
+    if (host.starts_with('[')) {
+        return host.substr(0, host.find(']') + 1);
+    }
+    return host.substr(0, host.find(':'));
+}
+
+Response plainResponse(int status, const std::string& reason) {
+    Response response{.status = status, .body = reason + "\n", .note = reason};
+    response.headers.add("Content-Type", "text/plain; charset=utf-8");
+    return response;
+}
+
+bool sameIgnoringCase(std::string_view left, std::string_view right) {
+    return std::ranges::equal(left, right,
+                              [](unsigned char a, unsigned char b) { return std::tolower(a) == std::tolower(b); });
+}
+
+std::vector<std::string> splitAt(std::string_view text, char separator) {
+    std::vector<std::string> parts;
+    for (auto end = text.find(separator); end != std::string_view::npos; end = text.find(separator)) {
+        parts.emplace_back(text.substr(0, end));
+        text.remove_prefix(end + 1);
+    }
+    parts.emplace_back(text);
+    return parts;
+}
+
+std::string percentDecode(std::string_view text) {
+    std::string decoded;
+    for (std::size_t at = 0; at < text.size(); ++at) {
+        if (text[at] != '%') {
+            decoded += text[at];
+            continue;
+        }
+        const auto digits = text.substr(at + 1, 2);
+        unsigned char byte = 0;
+        if (digits.size() != 2 || std::from_chars(digits.begin(), digits.end(), byte, 16).ptr != digits.end()) {
+            throw Refusal(400, "a % in the URI is not followed by two hexadecimal digits");
+        }
+        decoded += static_cast<char>(byte);
+        at += 2;
+    }
+    return decoded;
+}
+
+} // namespace xcapsim

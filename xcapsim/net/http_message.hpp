@@ -1,0 +1,71 @@
+#pragma once
+
+#include "common/bytes.hpp"
+
+#include <cstdint>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace xcapsim {
+
+struct Header {
+    std::string name;
+    std::string value;
+};
+
+class Headers {
+public:
+    void add(std::string name, std::string value);
+    void remove(std::string_view name);
+    /// The field's value; repeated fields are joined by commas (RFC 9110 5.3).
+    std::optional<std::string> find(std::string_view name) const;
+    const std::vector<Header>& all() const { return fields_; }
+
+private:
+    std::vector<Header> fields_;
+};
+
+struct Request {
+    std::string method;
+    std::string target; ///< as on the request line, with its percent-escapes and query
+    Headers headers;
+    std::string body;
+    std::uint64_t connection = 0; ///< counted from 1 on each server
+
+    /// The target without the scheme and authority that a request through a proxy has (RFC 9112 3.2.2).
+    std::string originForm() const;
+    /// The host that the client asked for, without the port.
+    std::string hostName() const;
+};
+
+struct Response {
+    int status = 200;
+    Headers headers;
+    std::string body;
+    std::string note; ///< why the request was refused, for the log; never sent
+};
+
+/// A plain-text answer that gives the reason.
+Response plainResponse(int status, const std::string& reason);
+
+/// Ends the handling of a request with this response.
+class Refusal : public std::runtime_error {
+public:
+    explicit Refusal(Response response) : std::runtime_error(response.note), response_(std::move(response)) {}
+    Refusal(int status, const std::string& reason) : Refusal(plainResponse(status, reason)) {}
+    const Response& response() const { return response_; }
+
+private:
+    Response response_;
+};
+
+bool sameIgnoringCase(std::string_view left, std::string_view right);
+std::vector<std::string> splitAt(std::string_view text, char separator);
+
+/// RFC 3986 2.1. Refuses a broken escape with 400.
+std::string percentDecode(std::string_view text);
+
+} // namespace xcapsim

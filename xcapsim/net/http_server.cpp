@@ -1,0 +1,113 @@
+#include "net/http_server.hpp"
+
+#include <microhttpd.h>
+
+#include <memory>
+
+namespace xcapsim {
+namespace {
+
+constexpr std::size_t maxRequestBody = std::size_t{16} << 20;
+constexpr std::size_t maxRequestHead = std::size_t{128} << 10;
+
+/// What a connection keeps between the library's callbacks.
+struct ConnectionState {
+    std::uint64_t number = 0;
+    Request request;
+    bool headRead = false;
+    bool tooLarge = false;
+};
+
+ConnectionState& stateOf(MHD_Connection* connection) {
+    const auto* info = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT);
+    return *static_cast<ConnectionState*>(info->socket_context);
+}
+
+MHD_Result collectHeader(void* headers, MHD_ValueKind, const char* name, const char* value) {
+    static_cast<Headers*>(headers)->add(name, std::string(trim(value != nullptr ? value : "")));
+    return MHD_YES;
+}
+
+MHD_Result queueResponse(MHD_Connection* connection, Response response) {
+    const std::unique_ptr<MHD_Response, decltype(&MHD_destroy_response)> reply(
+        MHD_create_response_from_buffer(response.body.size(), response.body.data(), MHD_RESPMEM_MUST_COPY),
+        MHD_destroy_response);
+    for (const auto& [name, value] : response.headers.all()) {
+        MHD_add_response_header(reply.get(), name.c_str(), value.c_str());
+    }
+    return MHD_queue_response(connection, static_cast<unsigned>(response.status), reply.get());
+}
+
+} // namespace
+
+struct HttpServer::Callbacks {
+    static void onConnection(void* server, MHD_Connection*, void** state, MHD_ConnectionNotificationCode event) {
+        if (event == MHD_CONNECTION_NOTIFY_STARTED) {
+            *state = new ConnectionState{.number = ++static_cast<HttpServer*>(server)->connections_};
+        } else {
+            delete static_cast<ConnectionState*>(*state);
+        }
+    }
+
+    /// Only this callback sees the target before it is unescaped, and Digest hashes it as it was sent.
+    static void* onRequestLine(void*, const char* target, MHD_Connection* connection) {
+        auto& state = stateOf(connection);
+        state = {.number = state.number, .request = {.target = target, .connection = state.number}};
+        return nullptr;
+    }
+
+    /// Called once for the head, once for each part of the body, and once at the end.
+    static MHD_Result onRequest(void* server, MHD_Connection* connection, const char*, const char* method, const char*,
+                                const char* part, std::size_t* partSize, void**) {
+        auto& state = stateOf(connection);
+        if (!state.headRead) {
+            state.headRead = true;
+            state.request.method = method;
+            MHD_get_connection_values(connection, MHD_HEADER_KIND, collectHeader, &state.request.headers);
+            return MHD_YES;
+        }
+        if (*partSize != 0) {
+            state.tooLarge = state.tooLarge || state.request.body.size() + *partSize > maxRequestBody;
+            if (!state.tooLarge) {
+                state.request.body.append(part, *partSize);
+            }
+            *partSize = 0;
+            return MHD_YES;
+        }
+        if (state.tooLarge) {
+            return queueResponse(connection, plainResponse(413, "the body is larger than 16 MiB"));
+        }
+        try {
+            return queueResponse(connection, static_cast<HttpServer*>(server)->handler_(state.request));
+        } catch (const std::exception& error) {
+            return queueResponse(connection, plainResponse(500, error.what()));
+        }
+    }
+};
+
+HttpServer::HttpServer(Endpoint endpoint, Handler handler)
+    : endpoint_(std::move(endpoint)), handler_(std::move(handler)) {
+    const int listener = listenOn(endpoint_);
+    // clang-format off
+    daemon_ = MHD_start_daemon(MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_THREAD_PER_CONNECTION | MHD_USE_ITC, 0,
+                               nullptr, nullptr, Callbacks::onRequest, this,
+                               MHD_OPTION_LISTEN_SOCKET, listener,
+                               MHD_OPTION_NOTIFY_CONNECTION, Callbacks::onConnection, this,
+                               MHD_OPTION_URI_LOG_CALLBACK, Callbacks::onRequestLine, nullptr,
+                               MHD_OPTION_CONNECTION_MEMORY_LIMIT, maxRequestHead,
+                               MHD_OPTION_END);
+    // clang-format on
+    if (daemon_ == nullptr) {
+        throw std::runtime_error("cannot start the HTTP server on " + endpoint_.authority());
+    }
+}
+
+HttpServer::~HttpServer() {
+    MHD_stop_daemon(daemon_);
+}
+
+std::string HttpServer::url() const {
+    return "http://" + endpoint_.authority();
+}
+
+} // namespace xcapsim

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "net/endpoint.hpp"
+#include "net/http_message.hpp"
+
+#include <atomic>
+#include <functional>
+
+struct MHD_Daemon;
+
+namespace xcapsim {
+
+/// An HTTP/1.1 listener on libmicrohttpd. Each connection has a thread, which calls the handler.
+class HttpServer {
+public:
+    using Handler = std::function<Response(const Request&)>;
+
+    HttpServer(Endpoint endpoint, Handler handler);
+    ~HttpServer();
+    HttpServer(const HttpServer&) = delete;
+    HttpServer& operator=(const HttpServer&) = delete;
+
+    /// Scheme, host and the port in use.
+    std::string url() const;
+
+private:
+    struct Callbacks;
+
+    Endpoint endpoint_;
+    Handler handler_;
+    std::atomic<std::uint64_t> connections_ = 0;
+    MHD_Daemon* daemon_ = nullptr;
+};
+
+} // namespace xcapsim

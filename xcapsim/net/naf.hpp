@@ -1,0 +1,43 @@
+#pragma once
+
+#include "net/bsf.hpp"
+
+namespace xcapsim {
+
+enum class AuthMode { Gba, Digest, None };
+
+/// Guards the XCAP server with HTTP Digest: with a GBA key (TS 24.109 5.2), or with a password.
+class Naf {
+public:
+    using Resource = std::function<Response(const Request&)>;
+    using NonceSource = std::function<std::string()>;
+
+    Naf(AuthMode mode, Subscriber subscriber, std::string password, Bsf& bsf, Switches& switches,
+        NonceSource nonces = randomNonce);
+
+    /// Challenges the request, or passes it to the resource and signs the response.
+    Response guard(const Request& request, const Resource& resource);
+
+    static std::string randomNonce();
+
+private:
+    enum class Stale { No, Yes };
+
+    /// Returns the password that the credentials prove. Throws a Refusal.
+    std::string authenticate(const Request& request, const DigestCredentials& credentials);
+    std::optional<std::string> passwordOf(const Request& request, const std::string& username);
+    Refusal challenge(const Request& request, const std::string& reason, Stale stale = Stale::No);
+    std::string realm(const Request& request) const;
+    std::string algorithm() const;
+    std::string qopOptions() const;
+
+    AuthMode mode_;
+    Subscriber subscriber_;
+    std::string password_;
+    Bsf& bsf_;
+    Switches& switches_;
+    NonceSource nonces_;
+    Recent<std::uint32_t> nonceCounts_; ///< the highest nc seen, by nonce
+};
+
+} // namespace xcapsim

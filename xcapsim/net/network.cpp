@@ -1,0 +1,115 @@
+#include "net/network.hpp"
+
+#include "common/error.hpp"
+#include "net/catalogue.hpp"
+#include "net/default_document.hpp"
+
+#include <algorithm>
+#include <cctype>
+
+namespace xcapsim {
+namespace {
+
+bool consistsOf(std::string_view text, std::string_view punctuation) {
+    return std::ranges::all_of(text, [punctuation](char c) {
+        return std::isalnum(static_cast<unsigned char>(c)) != 0 || punctuation.find(c) != std::string_view::npos;
+    });
+}
+
+NetworkOptions checkedOptions(NetworkOptions options) {
+    if (options.auth == AuthMode::Digest && options.digestPassword.empty()) {
+        throw UsageError("--auth digest needs --digest-password");
+    }
+    if (!consistsOf(options.root, "-._~!$&'()*+,;=:@/%") || options.root.find("://") != std::string::npos) {
+        throw UsageError("--root must be the path of a URL, such as /xcap-root");
+    }
+    options.root.erase(options.root.find_last_not_of('/') + 1);
+    if (!options.root.empty() && !options.root.starts_with('/')) {
+        options.root.insert(0, 1, '/');
+    }
+    return options;
+}
+
+std::vector<std::string> directoryNames(const NetworkOptions& options) {
+    if (!options.xui.empty()) {
+        return {options.xui};
+    }
+    auto names = options.subscriber.impus;
+    names.push_back(options.subscriber.temporaryImpu());
+    return names;
+}
+
+Response portalPage() {
+    Response response{.body = "<!DOCTYPE html>\n<html><head><title>Sign in</title></head>"
+                              "<body><p>Accept the terms to go online.<br></body></html>\n"};
+    response.headers.add("Content-Type", "text/html");
+    return response;
+}
+
+} // namespace
+
+Network::Network(NetworkOptions options, Observer observer)
+    : options_(checkedOptions(std::move(options))), observer_(std::move(observer)), switches_(networkSwitches()),
+      xcap_(options_.root, directoryNames(options_)), bsf_(options_.subscriber, switches_),
+      naf_(options_.auth, options_.subscriber, options_.digestPassword, bsf_, switches_) {
+    xcap_.load(defaultDocument());
+}
+
+void Network::listen() {
+    xcapPort_ = std::make_unique<HttpServer>(options_.listen, std::bind_front(&Network::handle, this, Server::Xcap));
+    bsfPort_ = std::make_unique<HttpServer>(options_.bsfListen, std::bind_front(&Network::handle, this, Server::Bsf));
+}
+
+std::string Network::xcapRoot() const {
+    return xcapPort_->url() + options_.root;
+}
+
+std::string Network::bsfUrl() const {
+    return bsfPort_->url();
+}
+
+std::string Network::xui() const {
+    return directoryNames(options_).front();
+}
+
+Response Network::handle(Server server, const Request& request) {
+    const std::lock_guard lock(mutex_);
+    auto response = answer(server, request);
+    if (observer_) {
+        observer_({server, request, response});
+    }
+    return response;
+}
+
+void Network::load(std::string_view document) {
+    const std::lock_guard lock(mutex_);
+    xcap_.load(document);
+}
+
+std::optional<std::string> Network::document() const {
+    const std::lock_guard lock(mutex_);
+    return xcap_.document();
+}
+
+Response Network::answer(Server server, const Request& request) {
+    if (switches_.on("portal")) {
+        return portalPage();
+    }
+    if (request.hostName().empty() || !consistsOf(request.hostName(), "-._:[]")) {
+        return plainResponse(400, "the Host header does not name a host");
+    }
+    if (server == Server::Bsf) {
+        return bsf_.handle(request);
+    }
+    return naf_.guard(request, std::bind_front(&Network::answerAuthenticated, this));
+}
+
+Response Network::answerAuthenticated(const Request& request) {
+    if (const auto status = switches_.number("status", 500)) {
+        return plainResponse(static_cast<int>(std::clamp<std::uint64_t>(*status, 200, 599)),
+                             "the fault 'status' is on");
+    }
+    return xcap_.handle(request);
+}
+
+} // namespace xcapsim

@@ -1,0 +1,129 @@
+#include "net/serve.hpp"
+
+#include "common/control.hpp"
+#include "common/error.hpp"
+#include "net/network.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+
+#include <array>
+#include <cerrno>
+#include <system_error>
+
+namespace xcapsim {
+namespace {
+
+std::string readDocumentFile(const std::string& path) {
+    constexpr std::size_t maxSize = std::size_t{64} << 20;
+    const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+    std::string text;
+    std::array<char, 16384> buffer{};
+    while (text.size() <= maxSize) {
+        const auto count = file ? read(file.get(), buffer.data(), buffer.size()) : -1;
+        if (count < 0) {
+            throw UsageError(fmt::format("cannot read '{}': {}", path, std::generic_category().message(errno)));
+        }
+        if (count == 0) {
+            return text;
+        }
+        text.append(buffer.data(), static_cast<std::size_t>(count));
+    }
+    throw UsageError(fmt::format("'{}' is larger than 64 MiB", path));
+}
+
+void loadDocumentFile(Network& network, const std::string& path) {
+    try {
+        network.load(readDocumentFile(path));
+    } catch (const xml::ParseError& error) {
+        throw UsageError(fmt::format("'{}' is not well-formed XML: {}", path, error.what()));
+    }
+}
+
+std::string readyLine(const Network& network, const Subscriber& subscriber, bool json) {
+    if (json) {
+        return Json("ready")
+            .add("xcap-root", network.xcapRoot())
+            .add("bsf", network.bsfUrl())
+            .add("xui", network.xui())
+            .add("impi", subscriber.impi)
+            .text();
+    }
+    return fmt::format("XCAP root  {}\nBSF        {}\nXUI        {}\nIMPI       {}", network.xcapRoot(),
+                       network.bsfUrl(), network.xui(), subscriber.impi);
+}
+
+std::string exchangeLine(const Exchange& exchange, bool json) {
+    const auto& [server, request, response] = exchange;
+    const std::string_view name = server == Server::Xcap ? "xcap" : "bsf";
+    if (!json) {
+        return printable(fmt::format("{:<4} {} {} {}{}", name, response.status, request.method, request.target,
+                                     response.note.empty() ? "" : "  (" + response.note + ")"));
+    }
+    auto line = Json("request").add("server", name).add("method", request.method).add("target", request.target);
+    line.add("status", response.status).add("connection", request.connection).add("body", request.body);
+    if (!response.note.empty()) {
+        line.add("reason", response.note);
+    }
+    return line.text();
+}
+
+void addDocumentCommands(Control& control, Network& network) {
+    control.on("get", [&network](std::string_view, Json& reply) {
+        const auto document = network.document();
+        if (!document) {
+            throw std::runtime_error("the document has been deleted");
+        }
+        reply.add("document", *document);
+    });
+    control.on("load", [&network](std::string_view path, Json&) { loadDocumentFile(network, std::string(path)); });
+}
+
+} // namespace
+
+NetworkOptions NetworkArguments::resolve() const {
+    if (auth != "gba" && auth != "digest" && auth != "none") {
+        throw UsageError("--auth is gba, digest or none");
+    }
+    const auto xcapEndpoint = Endpoint::parse(listen);
+    return {
+        .listen = xcapEndpoint,
+        .bsfListen = bsfListen.empty() ? Endpoint{xcapEndpoint.host, 0} : Endpoint::parse(bsfListen),
+        .root = root,
+        .xui = xui,
+        .auth = auth == "gba" ? AuthMode::Gba : (auth == "digest" ? AuthMode::Digest : AuthMode::None),
+        .digestPassword = digestPassword,
+        .subscriber = loadSubscriber(subscriberFile),
+    };
+}
+
+int runServe(const ServeOptions& options) {
+    const StopSignal stop;
+    const auto settings = options.network.resolve();
+    // A client that knows the port can be quicker than the first line, which must stay the first.
+    std::mutex output;
+    Network network(settings, [&output, json = options.json](const Exchange& exchange) {
+        const std::lock_guard lock(output);
+        printLine(exchangeLine(exchange, json));
+    });
+    if (!options.documentFile.empty()) {
+        loadDocumentFile(network, options.documentFile);
+    }
+    for (const auto& quirk : options.quirks) {
+        network.switches().enable(SwitchKind::Quirk, quirk);
+    }
+    for (const auto& fault : options.faults) {
+        network.switches().enable(SwitchKind::Fault, fault);
+    }
+    {
+        const std::lock_guard lock(output);
+        network.listen();
+        printLine(readyLine(network, settings.subscriber, options.json));
+    }
+    Control control(network.switches());
+    addDocumentCommands(control, network);
+    control.runUntil(stop, options.control);
+    return 0;
+}
+
+} // namespace xcapsim

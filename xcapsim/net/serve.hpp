@@ -1,0 +1,38 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace xcapsim {
+
+struct NetworkOptions;
+
+/// The arguments that set up the network, as they were typed.
+struct NetworkArguments {
+    std::string listen = "127.0.0.1:0";
+    std::string bsfListen; ///< if empty, a free port at the address of `listen`
+    std::string root;
+    std::string xui;
+    std::string auth = "gba";
+    std::string digestPassword;
+    std::string subscriberFile;
+
+    /// Throws UsageError.
+    NetworkOptions resolve() const;
+};
+
+/// The arguments of `xcapsim serve`.
+struct ServeOptions {
+    NetworkArguments network;
+    std::string documentFile;
+    std::vector<std::string> quirks;
+    std::vector<std::string> faults;
+    bool json = false;
+    bool control = false;
+};
+
+/// Serves until SIGTERM, SIGINT or the end of control input, and returns the exit code.
+/// Throws UsageError for bad options, and std::runtime_error where a port cannot be opened.
+int runServe(const ServeOptions& options);
+
+} // namespace xcapsim

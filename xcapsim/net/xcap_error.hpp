@@ -1,0 +1,24 @@
+#pragma once
+
+#include "net/http_message.hpp"
+
+namespace xcapsim {
+
+/// The error conditions of RFC 4825 11.
+enum class Conflict {
+    NotWellFormed,
+    NotXmlFrag,
+    NoParent,
+    SchemaValidationError,
+    NotXmlAttValue,
+    CannotInsert,
+    CannotDelete,
+    UniquenessFailure,
+    ConstraintFailure,
+    NotUtf8,
+};
+
+/// A 409 with its xcap-error document. `content` is XML that goes inside the condition's element.
+Refusal conflict(Conflict condition, std::string_view phrase, std::string_view content = "");
+
+} // namespace xcapsim

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <libxml/tree.h>
+
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+/// A thin C++ face on libxml2.
+namespace xcapsim::xml {
+
+constexpr std::string_view simservsNs = "http://uri.etsi.org/ngn/params/xml/simservs/xcap";
+constexpr std::string_view policyNs = "urn:ietf:params:xml:ns:common-policy";
+constexpr std::string_view omaPolicyNs = "urn:oma:xml:xdm:common-policy";
+
+/// An expanded name.
+struct Name {
+    std::string ns;
+    std::string local;
+    bool operator==(const Name&) const = default;
+};
+
+class ParseError : public std::runtime_error {
+public:
+    using std::runtime_error::runtime_error;
+};
+
+class Document {
+public:
+    /// Throws ParseError unless the text is well-formed, declares its prefixes and has no DOCTYPE.
+    explicit Document(std::string_view text);
+
+    xmlNode* root() const { return xmlDocGetRootElement(document_.get()); }
+    /// The parent of the root element.
+    xmlNode* top() const { return reinterpret_cast<xmlNode*>(document_.get()); }
+    /// Whether the text that was parsed was in UTF-8.
+    bool wasUtf8() const { return wasUtf8_; }
+    /// In UTF-8, with an XML declaration.
+    std::string text() const;
+
+private:
+    std::unique_ptr<xmlDoc, void (*)(xmlDoc*)> document_;
+    bool wasUtf8_ = true;
+};
+
+/// A node that is not, or not yet, in a tree.
+using LooseNode = std::unique_ptr<xmlNode, void (*)(xmlNode*)>;
+
+/// Parses exactly one element, with the prefixes that are in scope at `parent`. Throws ParseError.
+LooseNode parseElement(std::string_view text, xmlNode* parent);
+/// The value of an AttValue of XML 1.0, which includes its quotes. Throws ParseError.
+std::string parseAttributeValue(std::string_view quoted);
+/// The text as an AttValue, in double quotes.
+std::string quote(std::string_view value);
+bool isUtf8(std::string_view text);
+bool isNcName(const std::string& text);
+
+std::string_view view(const xmlChar* text);
+const xmlChar* chars(const std::string& text);
+
+Name nameOf(const xmlNode* element);
+bool is(const xmlNode* element, std::string_view ns, std::string_view local);
+std::vector<xmlNode*> children(const xmlNode* parent);
+/// The first child element of that name, or null. The parent may be null.
+xmlNode* child(const xmlNode* parent, std::string_view ns, std::string_view local);
+/// Every element of that name below `parent`, in document order.
+std::vector<xmlNode*> descendants(const xmlNode* parent, std::string_view ns, std::string_view local);
+xmlAttr* findAttribute(const xmlNode* element, const Name& name);
+std::optional<std::string> attribute(const xmlNode* element, const Name& name);
+/// The element's own text, without that of its children.
+std::string ownText(const xmlNode* element);
+/// From the start tag to the end tag, with no namespace declaration added.
+std::string serialise(xmlNode* element);
+void erase(xmlNode* node);
+
+} // namespace xcapsim::xml
