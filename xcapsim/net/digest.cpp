@@ -124,7 +124,7 @@ bool DigestCredentials::proves(std::string_view password, const Request& request
 }
 
 std::string DigestCredentials::authenticationInfo(std::string_view password, std::string_view responseBody) const {
-    const auto proof = fmt::format("rspauth=\"{}\"", digest(password, "", responseBody));
+    auto proof = fmt::format("rspauth=\"{}\"", digest(password, "", responseBody));
     if (!has("qop")) {
         return proof;
     }
