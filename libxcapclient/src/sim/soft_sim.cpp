@@ -1,0 +1,118 @@
+#include "sim/soft_sim.hpp"
+
+#include "sim/aka.hpp"
+#include "text/text.hpp"
+
+#include <algorithm>
+#include <array>
+#include <fmt/core.h>
+#include <openssl/crypto.h>
+
+namespace xcapclient::sim {
+namespace {
+
+constexpr std::size_t sqnSize = 6;
+
+Bytes concealed(ByteView sqn, ByteView ak) {
+    Bytes result(sqnSize);
+    for (std::size_t i = 0; i < sqnSize; ++i) {
+        result[i] = sqn[i] ^ ak[i];
+    }
+    return result;
+}
+
+const Secret& checkedKey(const Secret& key, std::string_view name) {
+    if (key.reveal().size() != 16) {
+        throw Error(ErrorCode::InvalidArgs, fmt::format("sim = soft needs {} of 32 hexadecimal digits", name));
+    }
+    return key;
+}
+
+std::unique_ptr<AkaFunctions> akaFunctionsFor(const Config& config) {
+    const auto& k = checkedKey(config.k, "a k");
+    if (config.algorithm == Algorithm::Xor) {
+        return std::make_unique<XorAlgorithm>(k);
+    }
+    const auto& operatorKey = checkedKey(config.opc.empty() ? config.op : config.opc, "an op or opc");
+    return std::make_unique<Milenage>(k, config.opc.empty() ? Milenage::deriveOpc(k, operatorKey) : operatorKey);
+}
+
+class SoftSim : public Sim {
+public:
+    explicit SoftSim(const Config& config)
+        : identity_{.cardId = "soft-" + config.imsi, .imsi = config.imsi, .mncLength = config.mncLength.value_or(2)},
+          algorithm_(config.algorithm), functions_(akaFunctionsFor(config)) {}
+
+    const Identity& open(const Context& /*context*/) override { return identity_; }
+    void close(const Context& /*context*/) noexcept override {}
+    void reset() override {}
+
+    /// TS 33.102 6.3.3. AUTN is (SQN xor AK) || AMF || MAC.
+    Answer authenticate(const Challenge& challenge, SecurityContext security, const Context& context) override {
+        if (security != SecurityContext::Aka) {
+            return {.outcome = Answer::Outcome::ContextUnsupported};
+        }
+        if (challenge.rand.size() != 16 || challenge.autn.size() != 16) {
+            throw Error(ErrorCode::SimError, "soft card: RAND and AUTN must have 16 bytes each");
+        }
+        context.trace("card", "AUTHENTICATE, in software");
+        const auto keys = functions_->keys(challenge.rand);
+        const auto sqn = concealed(challenge.autn, keys.ak);
+        const auto amf = ByteView(challenge.autn).subspan(sqnSize, 2);
+        const auto mac = functions_->macs(challenge.rand, sqn, amf).network;
+        if (CRYPTO_memcmp(mac.data(), &challenge.autn[sqnSize + 2], mac.size()) != 0) {
+            return {.outcome = Answer::Outcome::WrongMac};
+        }
+        if (const auto own = objection(sqn, amf)) {
+            auto auts = concealed(*own, keys.resyncAk);
+            const auto macS = functions_->macs(challenge.rand, *own, Bytes{0, 0}).resync;
+            auts.insert(auts.end(), macS.begin(), macS.end());
+            return {.outcome = Answer::Outcome::Resynchronise, .auts = auts};
+        }
+        return {.res = keys.res, .ck = keys.ck, .ik = keys.ik};
+    }
+
+    void storeBootstrap(ByteView /*rand*/, std::string_view /*btid*/, std::string_view /*lifetime*/,
+                        const Context& /*context*/) override {
+        throw Error(ErrorCode::SimError, "soft card: it has no GBA_U; set gba = me or auto");
+    }
+
+    std::optional<Secret> deriveNafKey(ByteView /*nafId*/, std::string_view /*impi*/,
+                                       const Context& /*context*/) override {
+        return std::nullopt;
+    }
+
+private:
+    /// Accepts and records a sequence number, or returns the one to resynchronise to.
+    std::optional<Bytes> objection(const Bytes& sqn, ByteView amf) {
+        if (algorithm_ == Algorithm::Xor) {
+            // TS 34.108 8.1.2.2: a test USIM keeps no counter, and objects when the AMF tells it to.
+            return amf[0] == 0xFF && amf[1] == 0xFF ? std::optional(sqn) : std::nullopt;
+        }
+        auto& highest = accepted_[sqn.back() % accepted_.size()];
+        if (sqn <= highest) {
+            return *std::ranges::max_element(accepted_);
+        }
+        highest = sqn;
+        return std::nullopt;
+    }
+
+    Identity identity_;
+    Algorithm algorithm_;
+    std::unique_ptr<AkaFunctions> functions_;
+    std::array<Bytes, 32> accepted_; ///< TS 33.102 C.2: the highest SQN for each value of a 5-bit IND
+};
+
+} // namespace
+
+std::unique_ptr<Sim> makeSoftSim(const Config& config) {
+    if (!text::isDigits(config.imsi) || config.imsi.size() < 6 || config.imsi.size() > 15) {
+        throw Error(ErrorCode::InvalidArgs, "sim = soft needs an imsi of 6 to 15 digits");
+    }
+    if (config.application == Application::Isim) {
+        throw Error(ErrorCode::InvalidArgs, "a soft card has no ISIM; leave sim-app out");
+    }
+    return std::make_unique<SoftSim>(config);
+}
+
+} // namespace xcapclient::sim
