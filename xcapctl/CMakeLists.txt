@@ -1,0 +1,26 @@
+pkg_check_modules(XCAPCTL_SDBUS REQUIRED IMPORTED_TARGET sdbus-c++>=1.2)
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json 3 REQUIRED)
+string(REGEX MATCH "^[0-9]+" sdbus_major ${XCAPCTL_SDBUS_VERSION})
+
+# Not libxcapclient: loading libcurl and OpenSSL would triple the time that a call takes.
+add_library(xcapctl_core STATIC
+    arguments.cpp command.cpp daemon.cpp failure.cpp help.cpp json.cpp list_commands.cpp marshal.cpp
+    service_commands.cpp service_name.cpp session.cpp status_view.cpp terminal.cpp value.cpp)
+target_include_directories(xcapctl_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(xcapctl_core PRIVATE XCAPCTL_SDBUS_MAJOR=${sdbus_major})
+target_link_libraries(xcapctl_core
+    PUBLIC xcap_text
+    PRIVATE PkgConfig::XCAPCTL_SDBUS CLI11::CLI11 nlohmann_json::nlohmann_json fmt::fmt)
+
+add_executable(xcapctl main.cpp)
+target_compile_definitions(xcapctl PRIVATE XCAPCTL_VERSION="${PROJECT_VERSION}")
+target_link_libraries(xcapctl PRIVATE xcapctl_core)
+install(TARGETS xcapctl)
+
+if(BUILD_TESTING)
+    file(GLOB test_sources CONFIGURE_DEPENDS tests/*.cpp)
+    add_executable(xcapctl_tests ${test_sources})
+    target_link_libraries(xcapctl_tests PRIVATE xcapctl_core GTest::gmock GTest::gtest_main)
+    gtest_discover_tests(xcapctl_tests DISCOVERY_MODE PRE_TEST PROPERTIES LABELS unit)
+endif()

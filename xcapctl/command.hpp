@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace xcapctl {
+
+class Session;
+
+struct Flag {
+    enum class Kind {
+        Switch, ///< --name, or --name=false
+        Toggle, ///< that, and --no-name
+        Text,
+        Number,
+        List, ///< text, any number of times
+    };
+
+    Kind kind;
+    std::string_view name;
+    std::string_view placeholder;
+    std::string_view help; ///< empty: accepted, but not shown
+};
+
+/// A row of the table that parsing, help and dispatch all read.
+struct Command {
+    std::string_view name;
+    std::string_view operands; ///< as help shows them
+    std::size_t fewestOperands = 0;
+    std::size_t mostOperands = 0;
+    std::string_view summary;
+    std::string_view details; ///< for its own help, with examples
+    std::vector<Flag> flags;
+    void (*run)(Session&) = nullptr;
+};
+
+/// The first is the default.
+const std::vector<Command>& commands();
+
+/// What every command takes, before or after its name.
+std::span<const Flag> globalFlags();
+
+std::string generalHelp();
+std::string commandHelp(const Command& command);
+
+Command statusCommand();
+Command activateCommand();
+Command deactivateCommand();
+Command linesCommand();
+Command servicesCommand();
+
+} // namespace xcapctl

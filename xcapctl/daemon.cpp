@@ -1,0 +1,109 @@
+#include "daemon.hpp"
+
+#include "marshal.hpp"
+#include "sdbus_compat.hpp"
+#include "text/text.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <fmt/core.h>
+
+namespace xcapctl {
+namespace {
+
+constexpr const char* daemonBusName = "org.xcapd.Xcap1";
+constexpr const char* daemonRootPath = "/org/xcapd/Xcap1";
+
+/// The daemon's own verdict says more than our timeout can, so we wait past its deadline.
+constexpr std::uint32_t graceSeconds = 10;
+/// D-Bus's usual timeout, for what the daemon answers at once. It leaves the bus time to start it.
+constexpr std::uint32_t promptSeconds = 25;
+
+std::unique_ptr<sdbus::IConnection> connectTo(Bus bus) {
+    try {
+        return bus == Bus::Session ? sdbus::createSessionBusConnection() : sdbus::createSystemBusConnection();
+    } catch (const sdbus::Error& error) {
+        throw Failure("NoDaemon",
+                      bus == Bus::Session
+                          ? fmt::format("cannot connect to the session bus: {}; check DBUS_SESSION_BUS_ADDRESS",
+                                        error.getMessage())
+                          : fmt::format("cannot connect to the system bus: {}; check that D-Bus is running, or use "
+                                        "--session for an xcapd on the session bus",
+                                        error.getMessage()));
+    }
+}
+
+std::string namesOf(const Value::Dictionary& lines) {
+    std::vector<std::string> names;
+    for (const auto& line : lines) {
+        names.push_back(line.key);
+    }
+    return names.empty() ? "none" : xcapclient::text::join(names, ", ");
+}
+
+} // namespace
+
+Daemon::Daemon(DaemonSettings settings) : settings_(std::move(settings)), connection_(connectTo(settings_.bus)) {}
+
+Daemon::~Daemon() = default;
+
+Value Daemon::lines() {
+    const Call listing{"org.freedesktop.DBus.ObjectManager", "GetManagedObjects", {}, std::nullopt};
+    const auto wait = std::min(promptSeconds, settings_.timeoutSeconds.value_or(promptSeconds) + graceSeconds);
+    const auto objects = send(daemonRootPath, listing, wait);
+
+    Value::Dictionary lines;
+    for (const auto& [path, interfaces] : objects.members()) {
+        if (const auto& properties = interfaces[lineInterface]; properties.exists()) {
+            lines.push_back({path.substr(path.rfind('/') + 1), properties});
+        }
+    }
+    std::ranges::sort(lines, {}, &Member::key);
+    if (!settings_.line) {
+        return {std::move(lines)};
+    }
+    const auto chosen = std::ranges::find(lines, *settings_.line, &Member::key);
+    if (chosen == lines.end()) {
+        throwUsage(fmt::format("there is no line \"{}\"; xcapd has: {}", *settings_.line, namesOf(lines)));
+    }
+    return {Value::Dictionary{*chosen}};
+}
+
+const std::string& Daemon::lineName() {
+    if (!settings_.line) {
+        const auto all = lines();
+        if (all.members().empty()) {
+            throw Failure("Failed", "xcapd has no line; add a [line NAME] section to its configuration");
+        }
+        if (all.members().size() > 1) {
+            throwUsage(fmt::format("xcapd has several lines; choose one with --line: {}", namesOf(all.members())));
+        }
+        settings_.line = all.members().front().key;
+    }
+    return *settings_.line;
+}
+
+Value Daemon::call(Call call) {
+    if (call.options && settings_.timeoutSeconds) {
+        call.options->emplace("timeout", *settings_.timeoutSeconds);
+    }
+    return send(fmt::format("{}/line/{}", daemonRootPath, lineName()), call,
+                settings_.timeoutSeconds.value_or(maximumTimeoutSeconds) + graceSeconds);
+}
+
+Value Daemon::send(const std::string& path, const Call& call, std::uint32_t waitSeconds) {
+    try {
+        const auto proxy = compat::proxy(*connection_, daemonBusName, path);
+        auto message = compat::methodCall(*proxy, call.interface, call.method);
+        writeArguments(message, call);
+        auto reply = proxy->callMethod(message, std::chrono::seconds(waitSeconds));
+        return readValue(reply);
+    } catch (const sdbus::Error& error) {
+        if (path != daemonRootPath && error.getName().starts_with("org.freedesktop.DBus.Error.Unknown")) {
+            lines(); // throws if the cause is a wrong --line, which is not worth a round trip beforehand
+        }
+        throw failureFromBus(error.getName(), error.getMessage(), settings_.bus, call.effect);
+    }
+}
+
+} // namespace xcapctl

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
+namespace xcapctl {
+
+/// Why a command failed. The message is not safe for a terminal as it is.
+class Failure : public std::runtime_error {
+public:
+    /// `name` is the last part of one of the daemon's errors, or "NoDaemon".
+    Failure(std::string_view name, const std::string& message) : std::runtime_error(message), name_(name) {}
+
+    [[nodiscard]] const std::string& name() const { return name_; }
+    [[nodiscard]] int exitCode() const;
+
+private:
+    std::string name_;
+};
+
+[[noreturn]] void throwUsage(const std::string& message);
+
+/// "did you mean ...?" if a candidate is close to `word`, else `otherwise`.
+std::string suggestion(std::string_view word, std::span<const std::string_view> candidates, std::string_view otherwise);
+
+enum class Bus { System, Session };
+
+/// Whether a call may write to the network.
+enum class Effect { Reads, Writes };
+
+/// What a D-Bus error, the daemon's or the bus's own, means to the user.
+Failure failureFromBus(std::string_view name, const std::string& message, Bus bus, Effect effect);
+
+} // namespace xcapctl

@@ -1,0 +1,47 @@
+#include "session.hpp"
+
+#include <cstdio>
+
+namespace xcapctl {
+namespace {
+
+void run(Arguments arguments) {
+    const auto* command = arguments.command;
+    if (isSet(arguments.globals, "help")) {
+        print(command != nullptr ? commandHelp(*command) : generalHelp());
+    } else if (isSet(arguments.globals, "version")) {
+        print("xcapctl " XCAPCTL_VERSION "\n");
+    } else {
+        Session session(std::move(arguments));
+        (command != nullptr ? *command : commands().front()).run(session);
+    }
+}
+
+int report(const Failure& failure, bool asJson) {
+    const Value error{Value::Dictionary{{"name", textValue(failure.name())}, {"message", textValue(failure.what())}}};
+    if (!asJson || std::puts(toJson({Value::Dictionary{{"error", error}}}).c_str()) == EOF ||
+        std::fflush(stdout) != 0) {
+        printError(failure.what());
+    }
+    return failure.exitCode();
+}
+
+} // namespace
+} // namespace xcapctl
+
+int main(int argc, char** argv) {
+    using namespace xcapctl;
+    bool asJson = false;
+    try {
+        const std::vector<std::string> words(argv + (argc > 0 ? 1 : 0), argv + argc);
+        asJson = asksForJson(words);
+        auto arguments = parseArguments(words);
+        asJson = isSet(arguments.globals, "json");
+        run(std::move(arguments));
+        return 0;
+    } catch (const Failure& failure) {
+        return report(failure, asJson);
+    } catch (const std::exception& error) {
+        return report(Failure("Failed", error.what()), asJson);
+    }
+}

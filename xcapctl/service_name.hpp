@@ -1,0 +1,24 @@
+#pragma once
+
+#include "simservs/table.hpp"
+
+#include <string>
+
+namespace xcapctl {
+
+namespace simservs = xcapclient::simservs;
+
+/// A name as a user types it or as `status` prints it. At most one of the two rows is set.
+struct ServiceName {
+    const simservs::Service* service = nullptr;
+    const simservs::Group* group = nullptr;
+    std::string base;  ///< the canonical name of that row
+    std::string media; ///< "video" in "cfu/video"
+
+    /// Takes aliases, and any letter case.
+    static ServiceName find(std::string_view name);
+    /// The same, but throws InvalidArgs for what is neither a service nor a group.
+    static ServiceName require(std::string_view name);
+};
+
+} // namespace xcapctl

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "terminal.hpp"
+#include "value.hpp"
+
+/// Statuses for people. The results are safe for a terminal.
+namespace xcapctl {
+
+/// Statuses by name, under headings and in the order of the service table. Long lists are cut short.
+std::string statusTable(const Value& statuses, Style style);
+
+/// One status in full; after a change or a dry run, also what was or would be done.
+std::string statusReport(const Value& status, Style style);
+
+} // namespace xcapctl

@@ -1,0 +1,137 @@
+#include "terminal.hpp"
+
+#include "failure.hpp"
+#include "text/text.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <csignal>
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+#include <fmt/core.h>
+#include <termios.h>
+#include <unistd.h>
+
+namespace xcapctl {
+namespace {
+
+std::string_view environmentValue(const char* name) {
+    const char* value = std::getenv(name);
+    return value != nullptr ? value : "";
+}
+
+/// Turns echo off on standard input, and on again even after Ctrl-C.
+class HiddenInput {
+public:
+    HiddenInput() : active_(tcgetattr(STDIN_FILENO, &original) == 0) {
+        if (active_) {
+            previous_ = std::signal(SIGINT, restoreAndDie);
+            auto hidden = original;
+            hidden.c_lflag = (hidden.c_lflag & ~tcflag_t{ECHO}) | tcflag_t{ECHONL};
+            tcsetattr(STDIN_FILENO, TCSANOW, &hidden);
+        }
+    }
+
+    ~HiddenInput() {
+        if (active_) {
+            tcsetattr(STDIN_FILENO, TCSANOW, &original);
+            std::signal(SIGINT, previous_);
+        }
+    }
+
+    HiddenInput(const HiddenInput&) = delete;
+    HiddenInput& operator=(const HiddenInput&) = delete;
+
+    [[nodiscard]] bool onTerminal() const { return active_; }
+
+private:
+    static void restoreAndDie(int signal) {
+        tcsetattr(STDIN_FILENO, TCSANOW, &original);
+        std::signal(signal, SIG_DFL);
+        std::raise(signal);
+    }
+
+    static inline termios original{};
+    bool active_;
+    void (*previous_)(int) = SIG_DFL;
+};
+
+} // namespace
+
+Style Style::ofStandardOutput() {
+    return {isatty(STDOUT_FILENO) == 1 && environmentValue("NO_COLOR").empty() && environmentValue("TERM") != "dumb"};
+}
+
+std::string Style::paint(Tone tone, std::string_view text) const {
+    constexpr std::array<int, 6> renditions{0, 1, 2, 32, 33, 31}; // ECMA-48, 8.3.117
+    if (!colour || tone == Tone::Plain) {
+        return std::string(text);
+    }
+    const auto end = text.find_last_not_of('\n') + 1;
+    return fmt::format("\x1B[{}m{}\x1B[0m{}", renditions.at(static_cast<std::size_t>(tone)), text.substr(0, end),
+                       text.substr(end));
+}
+
+std::size_t widthOf(std::string_view text) {
+    std::size_t width = 0;
+    for (; !text.empty(); ++width) {
+        xcapclient::text::takeCodePoint(text);
+    }
+    return width;
+}
+
+std::string padded(std::string_view text, std::size_t width) {
+    return std::string(text) + std::string(width - std::min(widthOf(text), width - 1), ' ');
+}
+
+std::string wrapped(std::string_view text, std::size_t indent) {
+    std::string result;
+    std::size_t column = 0;
+    for (const auto word : xcapclient::text::split(text, ' ')) {
+        if (column > 0 && column + 1 + widthOf(word) > screenWidth) {
+            result += '\n';
+            column = 0;
+        }
+        const auto gap = column == 0 ? indent : 1;
+        result.append(gap, ' ').append(word);
+        column += gap + widthOf(word);
+    }
+    return result + '\n';
+}
+
+void print(std::string_view text) {
+    if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+        throw Failure("Failed", fmt::format("cannot write to standard output: {}", std::strerror(errno)));
+    }
+}
+
+void printError(std::string_view message) {
+    const auto line = "xcapctl: " + xcapclient::text::printable(message);
+    std::fputs((isatty(STDERR_FILENO) == 1 ? wrapped(line, 0) : line + '\n').c_str(), stderr);
+}
+
+std::string readSecret(std::string_view what) {
+    constexpr std::size_t longest = 1024;
+    const HiddenInput input;
+    if (input.onTerminal()) {
+        std::fputs(fmt::format("Enter {}: ", what).c_str(), stderr);
+    }
+    std::string secret;
+    for (int byte = std::getchar(); byte != EOF && byte != '\n'; byte = std::getchar()) {
+        if (secret.size() == longest) {
+            throwUsage(fmt::format("{} on standard input is longer than {} bytes", what, longest));
+        }
+        secret += static_cast<char>(byte);
+    }
+    if (secret.ends_with('\r')) {
+        secret.pop_back();
+    }
+    if (secret.empty()) {
+        throwUsage(fmt::format("{} is missing from standard input", what));
+    }
+    return secret;
+}
+
+} // namespace xcapctl
