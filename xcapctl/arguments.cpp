@@ -41,7 +41,9 @@ void declareFlags(CLI::App& app, std::span<const Flag> flags) {
         } else if (flag.kind == Flag::Kind::Toggle) {
             app.add_flag(fmt::format("--{0},!--no-{0}", flag.name));
         } else {
-            app.add_option(fmt::format("--{}", flag.name))->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+            app.add_option(fmt::format("--{}", flag.name))
+                ->type_name(std::string(flag.placeholder))
+                ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
         }
     }
 }
