@@ -13,6 +13,13 @@ enum class Method { Get, Put, Delete, Post };
 /// "GET" and so on.
 std::string_view name(Method method);
 
+/// A DNS name or an IPv4 address.
+bool isHostName(std::string_view host);
+/// No space, no control character and nothing beyond ASCII.
+bool isVisibleAscii(std::string_view content);
+/// Whether a header can carry `content` (RFC 9110 5.5).
+bool isFieldValue(std::string_view content);
+
 struct Header {
     std::string name;
     std::string value;
@@ -26,6 +33,8 @@ struct Url {
 
     /// http or https, without user or fragment. Throws InvalidArgs with the cause.
     static Url parse(std::string_view text);
+    /// "host", with the port unless it is the default.
+    [[nodiscard]] std::string authority() const;
     /// "http://host", with the port unless it is the default.
     [[nodiscard]] std::string origin() const;
 };
@@ -44,10 +53,13 @@ struct Request {
 struct Response {
     int status = 0;
     std::vector<Header> headers;
-    std::string body; ///< after any content decoding
+    std::string body;                       ///< after any content decoding
+    std::optional<std::string> encodedBody; ///< as it was sent, where that differs
 
     /// The first of that name, in any letter case.
     [[nodiscard]] std::optional<std::string_view> header(std::string_view name) const;
+    /// Every one of that name, in order.
+    [[nodiscard]] std::vector<std::string_view> all(std::string_view name) const;
     [[nodiscard]] bool ok() const { return status >= 200 && status < 300; }
 };
 
@@ -65,6 +77,8 @@ struct Route {
     std::string proxy;
     std::vector<std::string> resolve; ///< as curl's --resolve
     std::string caFile;
+
+    bool operator==(const Route&) const = default;
 };
 
 } // namespace xcapclient::http

@@ -1,0 +1,67 @@
+#pragma once
+
+#include "digest/digest.hpp"
+#include "gba/bootstrap_info.hpp"
+#include "http/transport.hpp"
+#include "sim/sim.hpp"
+
+#include <variant>
+
+namespace xcapclient::gba {
+
+constexpr http::Peer bsfPeer{.role = "the BSF", .setting = "bsf", .token = "3gpp-gba-tmpi", .cookies = true};
+
+/// The BSF's 401.
+struct AkaChallenge {
+    digest::Challenge digest;
+    sim::Challenge aka;
+};
+
+/// The BSF's 200.
+struct Grant {
+    BootstrapInfo info;
+    std::chrono::seconds validity; ///< by the BSF's clock; not above zero where the dates make no sense
+    bool offersTmpi = false;
+};
+
+/// The BSF answered, and would not go on with this user name.
+class Refusal : public Error {
+public:
+    using Error::Error;
+};
+
+/// The messages of Ub (TS 24.109 4). Nothing here throws http::NoReply, which speaks of the XCAP server alone.
+class Bsf {
+public:
+    struct Config {
+        http::Url url;
+        std::string realm; ///< for the first request
+        bool verify = true;
+    };
+
+    Bsf(Config config, http::Transport& transport) : config_(std::move(config)), transport_(transport) {}
+
+    AkaChallenge requestChallenge(std::string_view username, const Context& context);
+    AkaChallenge resynchronise(const AkaChallenge& challenge, std::string_view username, ByteView auts,
+                               const Context& context);
+    /// The password is RES. A BSF that does not accept it may challenge again.
+    std::variant<Grant, AkaChallenge> respond(const AkaChallenge& challenge, const digest::Credentials& credentials,
+                                              const Context& context);
+
+    void disconnect() { transport_.disconnect(); }
+
+    /// "the BSF at host".
+    [[nodiscard]] std::string name() const;
+
+private:
+    http::Response get(const std::string& authorization, const Context& context);
+    [[nodiscard]] digest::Answer answer(const AkaChallenge& challenge, const digest::Credentials& credentials) const;
+    [[nodiscard]] AkaChallenge challengeIn(const http::Response& response, std::string_view subject) const;
+    void checkProof(const http::Response& response, const digest::Answer& answer) const;
+    [[nodiscard]] Grant grantIn(const http::Response& response) const;
+
+    Config config_;
+    http::Transport& transport_;
+};
+
+} // namespace xcapclient::gba

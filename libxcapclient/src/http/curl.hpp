@@ -1,0 +1,44 @@
+#pragma once
+
+#include <curl/curl.h>
+#include <memory>
+#include <string>
+#include <xcapclient/error.hpp>
+
+/// Owners for libcurl's handles.
+namespace xcapclient::http {
+
+struct ListRelease {
+    void operator()(curl_slist* list) const { curl_slist_free_all(list); }
+};
+// CURL and CURLM are both void, so each needs a deleter of its own.
+struct EasyRelease {
+    void operator()(CURL* easy) const { curl_easy_cleanup(easy); }
+};
+struct MultiRelease {
+    void operator()(CURLM* multi) const { curl_multi_cleanup(multi); }
+};
+
+using EasyHandle = std::unique_ptr<CURL, EasyRelease>;
+using MultiHandle = std::unique_ptr<CURLM, MultiRelease>;
+using StringList = std::unique_ptr<curl_slist, ListRelease>;
+
+inline void append(StringList& list, const std::string& item) {
+    auto* head = curl_slist_append(list.get(), item.c_str());
+    if (head == nullptr) {
+        throw std::bad_alloc();
+    }
+    if (!list) {
+        list.reset(head);
+    }
+}
+
+template <typename Value>
+void setOption(CURL* easy, CURLoption option, Value value) {
+    if (const auto code = curl_easy_setopt(easy, option, value); code != CURLE_OK) {
+        throw Error(ErrorCode::Failed,
+                    "libcurl refuses option " + std::to_string(option) + ": " + curl_easy_strerror(code));
+    }
+}
+
+} // namespace xcapclient::http

@@ -1,0 +1,99 @@
+#include "http/trace.hpp"
+
+#include "text/text.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
+#include <xcapclient/secret.hpp>
+
+namespace xcapclient::http {
+namespace {
+
+constexpr std::size_t maxTracedBody = std::size_t{32} * 1024;
+
+bool holdsPassword(const Request& request) {
+    return request.shownTarget || request.shownBody;
+}
+
+bool isAmong(std::string_view word, std::initializer_list<std::string_view> words) {
+    return std::ranges::find(words, word) != words.end();
+}
+
+/// Replaces the value of each `name=value` in a header, unless it is empty.
+std::string withParameter(std::string header, std::string_view name, std::string_view shown) {
+    const auto lowered = text::lower(header);
+    // From the back, so that the positions in `lowered` stay true.
+    for (auto at = lowered.rfind(name); at != std::string::npos;
+         at = at == 0 ? std::string::npos : lowered.rfind(name, at - 1)) {
+        const auto equals = lowered.find_first_not_of(" \t", at + name.size());
+        if (equals == std::string::npos || lowered[equals] != '=') {
+            continue;
+        }
+        auto start = std::min(lowered.find_first_not_of(" \t", equals + 1), lowered.size());
+        const bool quoted = lowered[start] == '"';
+        start += quoted ? 1 : 0;
+        const auto end = std::min(header.find_first_of(quoted ? "\"" : ", ", start), header.size());
+        if (end > start) {
+            header.replace(start, end - start, shown);
+        }
+    }
+    return header;
+}
+
+std::string shownValue(std::string_view name, std::string_view value, const Request& request) {
+    const auto field = text::lower(name);
+    if (isAmong(field, {"cookie", "set-cookie", "proxy-authorization"})) {
+        return std::string(Secret::mask);
+    }
+    if (isAmong(field, {"authorization", "authentication-info", "www-authenticate"})) {
+        // A digest lets a weak password be guessed offline.
+        auto shown =
+            withParameter(withParameter(std::string(value), "response", Secret::mask), "rspauth", Secret::mask);
+        if (request.shownTarget) {
+            shown = withParameter(withParameter(shown, "domain", Secret::mask), "uri", *request.shownTarget);
+        }
+        return shown;
+    }
+    // Any other header may repeat the identity or the URL, and the password in it.
+    if (holdsPassword(request) &&
+        !isAmong(field, {"accept", "allow", "connection", "content-encoding", "content-length", "content-type", "date",
+                         "etag", "host", "if-match", "retry-after", "server", "transfer-encoding", "user-agent"})) {
+        return std::string(Secret::mask);
+    }
+    return std::string(value);
+}
+
+std::string shownBody(std::string_view body) {
+    if (body.size() > maxTracedBody) {
+        return fmt::format("\n\n{} ({} bytes in all)", text::excerpt(body, maxTracedBody), body.size());
+    }
+    return body.empty() ? "" : fmt::format("\n\n{}", text::trim(body));
+}
+
+} // namespace
+
+std::string describeRequest(std::string_view head, const Request& request) {
+    auto shown = fmt::format("> {} {}{}", name(request.method), request.url.origin(),
+                             request.shownTarget.value_or(request.url.target));
+    const auto lines = text::split(head, '\n');
+    for (const auto line : std::span(lines).subspan(1)) {
+        if (const auto colon = line.find(':'); colon != std::string_view::npos) {
+            const auto field = line.substr(0, colon);
+            shown += fmt::format("\n{}: {}", field, shownValue(field, text::trim(line.substr(colon + 1)), request));
+        }
+    }
+    return shown + shownBody(request.shownBody ? *request.shownBody : request.body);
+}
+
+std::string describeResponse(const Response& response, const Request& request) {
+    auto shown = fmt::format("< {}", response.status);
+    for (const auto& field : response.headers) {
+        shown += fmt::format("\n{}: {}", field.name, shownValue(field.name, field.value, request));
+    }
+    if (holdsPassword(request) && !response.body.empty()) {
+        return shown + fmt::format("\n\n({} bytes, not shown: they may repeat the password)", response.body.size());
+    }
+    return shown + shownBody(response.body);
+}
+
+} // namespace xcapclient::http

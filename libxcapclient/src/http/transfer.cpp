@@ -1,0 +1,241 @@
+#include "http/transfer.hpp"
+
+#include "http/trace.hpp"
+#include "text/text.hpp"
+
+#include <fmt/core.h>
+#include <openssl/ssl.h>
+
+namespace xcapclient::http {
+namespace {
+
+std::string headerLine(std::string_view name, std::string_view value) {
+    if (!isVisibleAscii(name) || !isFieldValue(value)) {
+        throw Error(ErrorCode::InvalidArgs,
+                    fmt::format("the {} header cannot carry a line break or another control character", name));
+    }
+    return value.empty() ? fmt::format("{};", name) : fmt::format("{}: {}", name, value);
+}
+
+StringList headerList(const Request& request) {
+    StringList list;
+    bool typed = false;
+    for (const auto& field : request.headers) {
+        append(list, headerLine(field.name, field.value));
+        typed = typed || text::equalsIgnoringCase(field.name, "Content-Type");
+    }
+    // Without a value, these take out headers that libcurl would add. Expect costs a round trip.
+    append(list, "Expect:");
+    if (!typed) {
+        append(list, "Content-Type:");
+    }
+    return list;
+}
+
+Channel channelOf(CURL* easy) {
+    curl_tlssessioninfo* session = nullptr;
+    if (curl_easy_getinfo(easy, CURLINFO_TLS_SSL_PTR, &session) != CURLE_OK ||
+        session->backend != CURLSSLBACKEND_OPENSSL || session->internals == nullptr) {
+        return {};
+    }
+    const auto* cipher = SSL_get_current_cipher(static_cast<const SSL*>(session->internals));
+    return cipher == nullptr ? Channel{} : Channel{SSL_CIPHER_get_protocol_id(cipher)};
+}
+
+void checkMulti(CURLMcode code) {
+    if (code != CURLM_OK) {
+        throw Error(ErrorCode::Failed, fmt::format("libcurl: {}", curl_multi_strerror(code)));
+    }
+}
+
+/// Takes a transfer off its multi handle, which keeps the connection if the transfer was completed.
+struct Detach {
+    CURLM* multi;
+    void operator()(CURL* easy) const { curl_multi_remove_handle(multi, easy); }
+};
+
+} // namespace
+
+Transfer::Transfer(CURL* easy, const Request& request, const Authoriser& authorise, const Context& context)
+    : easy_(easy), request_(request), authorise_(authorise), context_(context) {}
+
+Transfer::~Transfer() {
+    // libcurl also uses these while it closes a connection, long after this object has gone.
+    curl_easy_setopt(easy_, CURLOPT_VERBOSE, 0L);
+    curl_easy_setopt(easy_, CURLOPT_ERRORBUFFER, nullptr);
+}
+
+Response Transfer::run(CURLM* multi, const Peer& peer, const Route& route) {
+    try {
+        describe(route);
+        listen();
+        auto response = conclude(perform(multi), peer, route);
+        if (context_.tracing()) {
+            context_.trace("http", describeResponse(response, request_));
+        }
+        return response;
+    } catch (const Error& error) {
+        context_.trace("http", fmt::format("! {}", error.what()));
+        if (sent_) {
+            throw NoReply(error.code(), error.what());
+        }
+        throw;
+    }
+}
+
+void Transfer::describe(const Route& route) {
+    const auto& url = request_.url;
+    if (!url.target.starts_with('/') || !isVisibleAscii(url.target)) {
+        throw Error(ErrorCode::InvalidArgs, "the request's path holds a character that must be percent-encoded");
+    }
+    const auto absolute = url.origin() + url.target;
+    setOption(easy_, CURLOPT_URL, absolute.c_str());
+    // The digest covers the target, so libcurl must not respell it. Only a proxy needs the form that libcurl builds.
+    setOption(easy_, CURLOPT_REQUEST_TARGET, route.proxy.empty() || url.tls ? url.target.c_str() : nullptr);
+
+    if (request_.method == Method::Put || request_.method == Method::Post) {
+        setOption(easy_, CURLOPT_POSTFIELDSIZE_LARGE, static_cast<curl_off_t>(request_.body.size()));
+        setOption(easy_, CURLOPT_POSTFIELDS, request_.body.c_str());
+    } else {
+        setOption(easy_, CURLOPT_HTTPGET, 1L);
+    }
+    setOption(easy_, CURLOPT_CUSTOMREQUEST, std::string(name(request_.method)).c_str());
+    headers_ = headerList(request_);
+    setOption(easy_, CURLOPT_HTTPHEADER, headers_.get());
+    // libcurl shares this time among a name's addresses, so that a dead one does not use it all.
+    setOption(easy_, CURLOPT_CONNECTTIMEOUT_MS, static_cast<long>(context_.remaining().count()) + 1);
+}
+
+template <typename Step>
+bool Transfer::guarded(Step step) noexcept {
+    try {
+        step();
+        return true;
+    } catch (...) {
+        thrown_ = std::current_exception();
+        return false;
+    }
+}
+
+void Transfer::listen() {
+    const curl_sockopt_callback onSocket = [](void* self, curl_socket_t, curlsocktype) {
+        static_cast<Transfer*>(self)->connecting_ = true;
+        return CURL_SOCKOPT_OK;
+    };
+    const curl_prereq_callback onReady = [](void* self, char*, char*, int, int) {
+        auto& transfer = *static_cast<Transfer*>(self);
+        bool proceed = false;
+        transfer.guarded([&transfer, &proceed] { proceed = transfer.onConnected(); });
+        return proceed ? CURL_PREREQFUNC_OK : CURL_PREREQFUNC_ABORT;
+    };
+    const curl_write_callback onLine = [](char* bytes, std::size_t, std::size_t size, void* self) {
+        auto& transfer = *static_cast<Transfer*>(self);
+        return transfer.guarded([&transfer, bytes, size] { transfer.reader_.addLine({bytes, size}); }) ? size : 0;
+    };
+    const curl_write_callback onBody = [](char* bytes, std::size_t, std::size_t size, void* self) {
+        auto& transfer = *static_cast<Transfer*>(self);
+        return transfer.guarded([&transfer, bytes, size] { transfer.reader_.addBody({bytes, size}); }) ? size : 0;
+    };
+    const curl_debug_callback onDebug = [](CURL*, curl_infotype type, char* bytes, std::size_t size, void* self) {
+        auto& transfer = *static_cast<Transfer*>(self);
+        if (type == CURLINFO_HEADER_OUT) {
+            transfer.guarded([&transfer, bytes, size] { transfer.onHeadSent({bytes, size}); });
+        }
+        return 0;
+    };
+    setOption(easy_, CURLOPT_SOCKOPTFUNCTION, onSocket);
+    setOption(easy_, CURLOPT_PREREQFUNCTION, onReady);
+    setOption(easy_, CURLOPT_HEADERFUNCTION, onLine);
+    setOption(easy_, CURLOPT_WRITEFUNCTION, onBody);
+    setOption(easy_, CURLOPT_DEBUGFUNCTION, onDebug);
+    for (const auto option :
+         {CURLOPT_SOCKOPTDATA, CURLOPT_PREREQDATA, CURLOPT_HEADERDATA, CURLOPT_WRITEDATA, CURLOPT_DEBUGDATA}) {
+        setOption(easy_, option, this);
+    }
+    setOption(easy_, CURLOPT_VERBOSE, context_.tracing() ? 1L : 0L);
+    setOption(easy_, CURLOPT_ERRORBUFFER, detail_.data());
+}
+
+bool Transfer::onConnected() {
+    // libcurl sends any request again when a kept connection dies, though the server may have acted on it.
+    if (sent_ && (request_.method != Method::Get || request_.shownTarget)) {
+        return false;
+    }
+    if (authorise_) {
+        auto headers = headerList(request_);
+        append(headers, headerLine("Authorization", authorise_(request_.url.tls ? channelOf(easy_) : Channel{})));
+        setOption(easy_, CURLOPT_HTTPHEADER, headers.get());
+        headers_ = std::move(headers);
+    }
+    sent_ = true;
+    return true;
+}
+
+void Transfer::onHeadSent(std::string_view bytes) {
+    sentHead_.append(bytes);
+    if (const auto end = sentHead_.find("\r\n\r\n"); end != std::string::npos) {
+        if (!sentHead_.starts_with("CONNECT ")) {
+            context_.trace("http", describeRequest(std::string_view(sentHead_).substr(0, end), request_));
+        }
+        sentHead_.clear();
+    }
+}
+
+CURLcode Transfer::perform(CURLM* multi) {
+    checkMulti(curl_multi_add_handle(multi, easy_));
+    const std::unique_ptr<CURL, Detach> attached(easy_, Detach{multi});
+    const std::stop_callback onStop(context_.stop(), [multi] { curl_multi_wakeup(multi); });
+    while (true) {
+        context_.throwIfCancelled();
+        if (context_.expired()) {
+            return CURLE_OPERATION_TIMEDOUT;
+        }
+        int count = 0;
+        checkMulti(curl_multi_perform(multi, &count));
+        if (const auto* message = curl_multi_info_read(multi, &count)) {
+            return message->data.result;
+        }
+        checkMulti(curl_multi_poll(multi, nullptr, 0, static_cast<int>(context_.remaining().count()), nullptr));
+    }
+}
+
+Response Transfer::conclude(CURLcode code, const Peer& peer, const Route& route) {
+    if (thrown_ && code == CURLE_ABORTED_BY_CALLBACK) {
+        std::rethrow_exception(thrown_); // the authoriser's
+    }
+    if (!thrown_ && code != CURLE_OK) {
+        throw explain(failure(code), peer, request_.url, route);
+    }
+    try {
+        if (thrown_) {
+            std::rethrow_exception(thrown_);
+        }
+        long status = 0;
+        curl_easy_getinfo(easy_, CURLINFO_RESPONSE_CODE, &status);
+        return std::move(reader_).finish(static_cast<int>(status));
+    } catch (const Error& error) {
+        throw unusableReply(error.what(), peer, request_.url);
+    }
+}
+
+Failure Transfer::failure(CURLcode code) const {
+    long systemError = 0;
+    curl_off_t connectTime = 0;
+    curl_easy_getinfo(easy_, CURLINFO_OS_ERRNO, &systemError);
+    curl_easy_getinfo(easy_, CURLINFO_CONNECT_TIME_T, &connectTime);
+
+    Failure result{code, Stage::Resolving, static_cast<int>(systemError), detail_.data()};
+    if (sent_) {
+        result.stage = Stage::Sent;
+    } else if (connecting_) {
+        result.stage = connectTime > 0 && request_.url.tls ? Stage::Handshaking : Stage::Connecting;
+    }
+    if (code == CURLE_ABORTED_BY_CALLBACK) {
+        result.detail = "the server closed it";
+    } else if (result.detail.empty()) {
+        result.detail = curl_easy_strerror(code);
+    }
+    return result;
+}
+
+} // namespace xcapclient::http

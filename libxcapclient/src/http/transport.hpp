@@ -1,0 +1,47 @@
+#pragma once
+
+#include "base/context.hpp"
+#include "http/message.hpp"
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+
+namespace xcapclient::http {
+
+/// The connection that a request is about to go out on.
+struct Channel {
+    /// Its IANA number. No value without TLS, or where libcurl is built on another library than OpenSSL.
+    std::optional<std::uint16_t> cipherSuite;
+};
+
+/// Gives the Authorization header's value. It is asked once the connection stands, since a GBA key depends on the
+/// cipher suite, and again if the request is sent again. What it throws passes through.
+using Authoriser = std::function<std::string(const Channel&)>;
+
+/// Who is at the other end.
+struct Peer {
+    std::string_view role;    ///< for messages: "the BSF"
+    std::string_view setting; ///< for messages: the key that sets its address
+    std::string_view token;   ///< follows our own product in User-Agent; may be empty
+    bool cookies = false;     ///< whether its cookies are returned
+};
+
+/// HTTP/1.1 to one server, on a connection that is kept. Redirects are not followed.
+class Transport {
+public:
+    virtual ~Transport() = default;
+
+    /// Returns a reply of any status. Only a GET without a password is sent again when a kept connection turns out
+    /// to be dead. Throws NoReply once the request has started to go out, and a plain Error before.
+    /// `authorise` may be empty.
+    virtual Response exchange(const Request& request, const Authoriser& authorise, const Context& context) = 0;
+
+    /// Closes the connection. Cookies stay.
+    virtual void disconnect() = 0;
+};
+
+/// Touches nothing yet.
+std::unique_ptr<Transport> makeTransport(const Peer& peer, const Route& route);
+
+} // namespace xcapclient::http
