@@ -1,0 +1,55 @@
+pkg_check_modules(SDBUS REQUIRED IMPORTED_TARGET sdbus-c++>=1.2)
+string(REGEX MATCH "^[0-9]+" sdbus_major ${SDBUS_VERSION})
+find_program(SDBUS_XML2CPP sdbus-c++-xml2cpp REQUIRED)
+
+# The documented XML is the source of the interfaces.
+set(generated ${CMAKE_CURRENT_BINARY_DIR}/generated)
+file(MAKE_DIRECTORY ${generated})
+foreach(interface org.xcapd.Xcap1.Line org.xcapd.Xcap1.Diagnostics)
+    set(xml ${PROJECT_SOURCE_DIR}/dbus/${interface}.xml)
+    add_custom_command(OUTPUT ${generated}/${interface}.h
+        COMMAND ${SDBUS_XML2CPP} ${xml} --adaptor=${interface}.h
+        WORKING_DIRECTORY ${generated} DEPENDS ${xml} VERBATIM)
+    list(APPEND adaptors ${generated}/${interface}.h)
+    install(FILES ${xml} DESTINATION ${CMAKE_INSTALL_DATADIR}/dbus-1/interfaces)
+endforeach()
+
+# Everything but main(), for the tests to link.
+add_library(xcapd_parts STATIC
+    access.cpp arguments.cpp configuration.cpp daemon.cpp departures.cpp encoding.cpp event_loop.cpp ini.cpp line.cpp
+    line_object.cpp log.cpp mask.cpp options.cpp places.cpp process.cpp queue.cpp ${adaptors})
+target_include_directories(xcapd_parts PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(xcapd_parts SYSTEM PRIVATE ${generated})
+target_compile_definitions(xcapd_parts PUBLIC XCAPD_SDBUS_MAJOR=${sdbus_major})
+target_link_libraries(xcapd_parts PUBLIC xcapclient xcap_text fmt::fmt PkgConfig::SDBUS Threads::Threads)
+
+file(RELATIVE_PATH profiles_from_bindir ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/xcapd/profiles)
+target_compile_definitions(xcapd_parts PRIVATE
+    XCAPD_CONFIGURATION_FILE="${CMAKE_INSTALL_FULL_SYSCONFDIR}/xcapd/xcapd.conf"
+    XCAPD_STATE_DIRECTORY="${CMAKE_INSTALL_FULL_LOCALSTATEDIR}/lib/xcapd"
+    XCAPD_PROFILES="${CMAKE_INSTALL_FULL_DATADIR}/xcapd/profiles"
+    XCAPD_PROFILES_FROM_BINDIR="${profiles_from_bindir}")
+
+if(XCAPD_SYSTEMD)
+    pkg_check_modules(LIBSYSTEMD REQUIRED IMPORTED_TARGET libsystemd)
+    target_compile_definitions(xcapd_parts PRIVATE XCAPD_SYSTEMD)
+    target_link_libraries(xcapd_parts PRIVATE PkgConfig::LIBSYSTEMD)
+endif()
+
+add_executable(xcapd main.cpp)
+target_compile_definitions(xcapd PRIVATE XCAPD_VERSION="${PROJECT_VERSION}")
+target_link_libraries(xcapd PRIVATE xcapd_parts)
+
+# Outside the system's own library folders, the program finds the library relative to itself.
+if(NOT CMAKE_INSTALL_FULL_LIBDIR MATCHES "^(/usr)?/lib(32|64)?(/${CMAKE_LIBRARY_ARCHITECTURE})?/?$")
+    file(RELATIVE_PATH libdir_from_bindir ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+    set_property(TARGET xcapd APPEND PROPERTY INSTALL_RPATH "$ORIGIN/${libdir_from_bindir}")
+endif()
+install(TARGETS xcapd)
+
+configure_file(install.cmake.in install.cmake @ONLY)
+install(SCRIPT ${CMAKE_CURRENT_BINARY_DIR}/install.cmake)
+
+if(BUILD_TESTING)
+    add_subdirectory(tests)
+endif()

@@ -1,0 +1,175 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!DOCTYPE node PUBLIC "-//freedesktop//DTD D-BUS Object Introspection 1.0//EN"
+  "http://www.freedesktop.org/standards/dbus/1.0/introspect.dtd">
+<node>
+  <!--
+    org.xcapd.Xcap1.Line:
+    @short_description: The supplementary services of one subscription
+
+    The service org.xcapd.Xcap1 has one object for each line, /org/xcapd/Xcap1/line/NAME. The ObjectManager at
+    /org/xcapd/Xcap1 lists them.
+
+    Every call reads the user's document from the network. A change that succeeds has been read back: the network now
+    does what was asked, and nothing else has changed. Calls on one line run in order; lines run side by side. A caller
+    that leaves the bus cancels its call, unless the first write has gone out or it asked for no reply.
+
+    Services, in either letter case:
+
+      oip oir tip tir                                 identity (also clip, clir, colp, colr)
+      cw                                              call waiting
+      cfu cfb cfnr cfnrc cfnl                         forwarding (cfnr also cfnry)
+      icb icb-roaming acr icb-except icb-from         incoming barring (also baic, bic-roam, icbesu)
+      ocb ocb-intl ocb-intl-exhc ocb-intl-roaming     outgoing barring (also baoc, boic, boic-exhc)
+      all-forwarding conditional-forwarding           groups
+      all-barring incoming-barring outgoing-barring   groups that cannot be activated
+
+    Options. What is left out stays as the server has it. Any integer type is taken for u. An unknown option, one of
+    the wrong type, or one that does not fit the method or the service is InvalidArgs.
+
+      target      s   forwarding: a URI or a telephone number
+      timer       u   cfnr and its groups: the no-reply time, 5 to 180 seconds
+      identities  as  icb-except, icb-from: URIs or numbers; replaces the list
+      media       s   forwarding and barring: "audio" or "video"
+      erase       b   Deactivate: forget the target or the list too
+      per-call    b   Deactivate oir, tir: show by default, but keep per-call hiding possible
+      password    s   barring: the barring password
+      dry-run     b   write nothing, and return the requests that would be sent
+      timeout     u   1 to 120 seconds for the whole call, queueing included; by default the line's setting
+      trace       b   send the signal org.xcapd.Xcap1.Diagnostics.Trace for this call
+
+    Forwarding also takes these flags of TS 24.604, each of type b: notify-caller, reveal-identity-to-caller,
+    reveal-served-user-identity-to-caller, notify-served-user, notify-served-user-on-outbound-call and
+    reveal-identity-to-target.
+
+    A status always has "service" and "state". The other keys, and the flags above, are there where they apply. Ignore
+    keys that you do not know. Strings from the network are valid UTF-8, but may hold control characters.
+
+      service            s       its name
+      state              s       the effect on a call: "active", "inactive", "not-provisioned"; a group also "mixed"
+      target             s       where calls are forwarded to, also while inactive
+      number             s       the target as a dialler shows it
+      timer              u       the no-reply time in seconds
+      identities         as      the list of icb-except or icb-from
+      per-call           b       oir, tir: the identity can be hidden for one call
+      password-required  b       a change needs the barring password
+      overridden-by      as      the services and foreign rules that take this one's calls first
+      summary            s       a foreign rule's conditions and action, for people
+      notes              as      what the user would not expect, for people
+      changed            b       after a change: whether anything was written; in a dry run, would be
+      also-changed       as      after a change: the other services and foreign rules that were written too
+      requests           aa{sv}  in a dry run: "method", "uri" and "body" (each s) of every write
+      diff               s       in a dry run: the document's change, as a unified diff
+
+    Errors are named org.xcapd.Xcap1.Error.NAME. The message gives the step, the cause and what to try. After each but
+    Unconfirmed, the network is as it was before the call.
+
+      InvalidArgs     refused before anything was written
+      NotSupported    a valid request that Ut cannot carry; no I/O was done
+      Unreachable     DNS, connection, TLS, or the status 502, 503 or 504
+      Timeout         the time ran out
+      Forbidden       the status 403: no Ut for this user
+      NotProvisioned  no document; or no such service or rule, and it cannot be created
+      Rejected        the server refused or ignored the change
+      Password        the barring password is missing or wrong
+      Conflict        the document kept changing
+      AuthFailed      authentication with the BSF or the XCAP server, in either direction
+      SimError        no reader, no card, a locked card, a silent modem; the card was changed while the call waited
+      Unconfirmed     a write went out, and its result could not be established or undone
+      AccessDenied    the caller may not
+      BadResponse     an unusable reply
+      Busy            32 calls of this user are already waiting on this line
+      Failed          anything else
+  -->
+  <interface name="org.xcapd.Xcap1.Line">
+    <!--
+      Activate:
+      @service: A service, or a forwarding group.
+      @options: Any but "erase" and "per-call".
+      @status: The service as it was read back.
+
+      Switches a service on, or changes its target, timer or list.
+    -->
+    <method name="Activate">
+      <annotation name="org.freedesktop.DBus.Method.Async" value="server"/>
+      <arg name="service" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="status" type="a{sv}" direction="out"/>
+    </method>
+
+    <!--
+      Deactivate:
+      @service: A service or a group.
+      @options: Such as "media", "erase", "per-call" and "password".
+      @status: The service as it was read back.
+
+      Switches a service off. If it is not provisioned, that succeeds and changes nothing.
+    -->
+    <method name="Deactivate">
+      <annotation name="org.freedesktop.DBus.Method.Async" value="server"/>
+      <arg name="service" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="status" type="a{sv}" direction="out"/>
+    </method>
+
+    <!--
+      Query:
+      @service: A service or a group.
+      @options: "media", "timeout" and "trace".
+      @status: The service as the network has it now.
+
+      Reads one service. A read that fails is an error, never "inactive".
+    -->
+    <method name="Query">
+      <annotation name="org.freedesktop.DBus.Method.Async" value="server"/>
+      <arg name="service" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="status" type="a{sv}" direction="out"/>
+    </method>
+
+    <!--
+      QueryAll:
+      @options: "timeout" and "trace".
+      @statuses: By service name. A video rule is listed as in "cfu/video", and a rule of no service as "rule/ID".
+
+      Reads every service, from one copy of the document.
+    -->
+    <method name="QueryAll">
+      <annotation name="org.freedesktop.DBus.Method.Async" value="server"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="statuses" type="a{sa{sv}}" direction="out"/>
+    </method>
+
+    <!--
+      Name:
+
+      The line's name in the configuration: letters, digits and underscores.
+
+      Anyone on the bus may read the properties, so they hold no numbers. Reading them causes no I/O. PropertiesChanged
+      is sent before the reply of the call that changed them.
+    -->
+    <property name="Name" type="s" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+
+    <!--
+      State:
+
+      After the last call: "unknown", "ready", "no-sim", "sim-locked", "unreachable", "forbidden" or "auth-failed".
+    -->
+    <property name="State" type="s" access="read"/>
+
+    <!--
+      Authentication:
+
+      How the XCAP server knows the user: "unknown", "none", "digest", "gba-me" or "gba-u".
+    -->
+    <property name="Authentication" type="s" access="read"/>
+
+    <!--
+      Services:
+
+      The last known state of each service, by name. It is empty until a call has read the document.
+    -->
+    <property name="Services" type="a{ss}" access="read"/>
+  </interface>
+</node>

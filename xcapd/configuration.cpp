@@ -1,0 +1,212 @@
+#include "configuration.hpp"
+
+#include "suggestion.hpp"
+
+#include <algorithm>
+#include <array>
+#include <filesystem>
+#include <xcapclient/error.hpp>
+
+namespace xcapd {
+
+namespace text = xcapclient::text;
+
+namespace {
+
+constexpr std::array<std::string_view, 3> daemonKeys{"state-dir", "group", "log-identities"};
+constexpr std::string_view profileKey = "profile";
+constexpr std::string_view profileExtension = ".conf";
+
+bool isAmong(std::span<const std::string_view> words, std::string_view word) {
+    return std::ranges::find(words, word) != words.end();
+}
+
+std::vector<std::string_view> lineKeys() {
+    auto keys = xcapclient::Settings::keys();
+    keys.push_back(profileKey);
+    return keys;
+}
+
+bool yesOrNo(const ini::Entry& entry) {
+    constexpr std::array<std::string_view, 4> yes{"yes", "true", "on", "1"};
+    constexpr std::array<std::string_view, 4> no{"no", "false", "off", "0"};
+    const auto value = text::lower(entry.value);
+    if (!isAmong(yes, value) && !isAmong(no, value)) {
+        throw ConfigurationError(entry.place, fmt::format("{}: must be yes or no", entry.key));
+    }
+    return isAmong(yes, value);
+}
+
+void setDaemonKey(Configuration& configuration, const ini::Entry& entry) {
+    if (entry.key == "state-dir") {
+        configuration.stateDirectory = entry.value;
+    } else if (entry.key == "group") {
+        configuration.group = entry.value;
+    } else if (entry.key == "log-identities") {
+        configuration.logIdentities = yesOrNo(entry);
+    } else if (isAmong(lineKeys(), entry.key)) {
+        throw ConfigurationError(entry.place, fmt::format("the key '{}' belongs under [line NAME]", entry.key));
+    } else {
+        throw ConfigurationError(entry.place, unknownWord("key", entry.key, daemonKeys));
+    }
+}
+
+void setLineKey(xcapclient::Settings& settings, const ini::Entry& entry) {
+    if (isAmong(daemonKeys, entry.key)) {
+        throw ConfigurationError(entry.place, fmt::format("the key '{}' belongs under [daemon]", entry.key));
+    }
+    if (auto keys = lineKeys(); !isAmong(keys, entry.key)) {
+        keys.insert(keys.end(), daemonKeys.begin(), daemonKeys.end());
+        throw ConfigurationError(entry.place, unknownWord("key", entry.key, keys));
+    }
+    try {
+        settings.set(entry.key, entry.value);
+    } catch (const xcapclient::Error& error) {
+        const bool commented = std::ranges::any_of(std::array{" #", " ;", "\t#", "\t;"}, [&entry](const char* mark) {
+            return entry.value.find(mark) != std::string::npos;
+        });
+        throw ConfigurationError(entry.place,
+                                 fmt::format("{}{}", error.what(), commented ? " (a comment takes a whole line)" : ""));
+    }
+}
+
+std::string findProfile(const ini::Entry& entry, const std::string& directory) {
+    if (entry.value.starts_with('/')) {
+        return entry.value;
+    }
+    std::vector<std::string> names;
+    std::error_code noDirectory;
+    for (const auto& file : std::filesystem::directory_iterator(directory, noDirectory)) {
+        if (file.path().extension() == profileExtension) {
+            names.push_back(file.path().stem());
+            if (text::equalsIgnoringCase(names.back(), entry.value)) {
+                return file.path();
+            }
+        }
+    }
+    std::ranges::sort(names);
+    const std::vector<std::string_view> known(names.begin(), names.end());
+    throw ConfigurationError(entry.place, fmt::format("{} (a profile is a name in {}, or an absolute path)",
+                                                      unknownWord("profile", entry.value, known), directory));
+}
+
+void applyProfile(xcapclient::Settings& settings, const ini::Entry& profile, const std::string& directory) {
+    const auto file = findProfile(profile, directory);
+    try {
+        for (const auto& section : ini::read(file)) {
+            if (!section.kind.empty()) {
+                throw ConfigurationError(section.place, "a profile holds the keys of a line, and no section");
+            }
+            for (const auto& entry : section.entries) {
+                if (entry.key == profileKey) {
+                    throw ConfigurationError(entry.place, "a profile cannot name another profile");
+                }
+                setLineKey(settings, entry);
+            }
+        }
+    } catch (const ConfigurationError& error) {
+        throw ConfigurationError(profile.place, fmt::format("profile: {}", error.what()));
+    }
+}
+
+/// The profile's keys come first, wherever the line names it, so that the line's own keys win.
+xcapclient::Settings settingsOf(const ini::Section& line, const std::string& profileDirectory) {
+    xcapclient::Settings settings;
+    const auto profile = std::ranges::find(line.entries, profileKey, &ini::Entry::key);
+    if (profile != line.entries.end() && !profile->value.empty()) {
+        applyProfile(settings, *profile, profileDirectory);
+    }
+    for (const auto& entry : line.entries) {
+        if (entry.key != profileKey) {
+            setLineKey(settings, entry);
+        }
+    }
+    try {
+        settings.validate();
+    } catch (const xcapclient::Error& error) {
+        throw ConfigurationError(line.place, fmt::format("[line {}]: {}", line.name, error.what()));
+    }
+    return settings;
+}
+
+/// The name is an element of an object path (D-Bus specification, "Valid Object Paths"), and starts a file's name.
+void checkLineName(const ini::Section& line) {
+    constexpr std::size_t longest = 64;
+    const auto name = text::lower(line.name);
+    if (name.empty() || name.size() > longest ||
+        name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") != std::string::npos) {
+        throw ConfigurationError(line.place, fmt::format("[line {}]: a line needs a name of 1 to {} letters, digits "
+                                                         "and underscores, as in [line sim1]",
+                                                         text::excerpt(line.name), longest));
+    }
+}
+
+void checkHeaders(const std::vector<ini::Section>& sections) {
+    for (auto section = sections.begin(); section != sections.end(); ++section) {
+        if (section->kind.empty()) {
+            throw ConfigurationError(section->place,
+                                     fmt::format("the key '{}' is in no section; put [line NAME] or [daemon] above it",
+                                                 text::excerpt(section->entries.front().key)));
+        }
+        if (section->kind == "line") {
+            checkLineName(*section);
+        } else if (section->kind != "daemon" || !section->name.empty()) {
+            const auto header = section->kind + ' ' + section->name;
+            throw ConfigurationError(section->place, fmt::format("unknown section [{}]; write [daemon] or [line NAME]",
+                                                                 text::excerpt(text::trim(header))));
+        }
+        const auto first = std::find_if(sections.begin(), section, [&section](const ini::Section& other) {
+            return other.kind == section->kind && other.name == section->name;
+        });
+        if (first != section) {
+            const auto header = section->kind + ' ' + section->name;
+            throw ConfigurationError(section->place, fmt::format("duplicate section [{}]; the first is at {}",
+                                                                 text::trim(header), first->place));
+        }
+    }
+}
+
+void applyOverride(std::vector<ini::Section>& sections, const ini::Entry& entry) {
+    const auto home = isAmong(daemonKeys, entry.key) ? ini::Section{"daemon", "", entry.place}
+                                                     : ini::Section{"line", "default", entry.place};
+    auto section = std::ranges::find_if(
+        sections, [&home](const ini::Section& other) { return other.kind == home.kind && other.name == home.name; });
+    if (section == sections.end()) {
+        section = sections.insert(section, home);
+    }
+    std::erase_if(section->entries, [&entry](const ini::Entry& other) { return other.key == entry.key; });
+    section->entries.push_back(entry);
+}
+
+} // namespace
+
+Configuration configure(const ConfigurationSources& sources) {
+    auto sections = sources.sections;
+    checkHeaders(sections);
+    for (const auto& entry : sources.overrides) {
+        applyOverride(sections, entry);
+    }
+
+    Configuration configuration{.stateDirectory = sources.defaultStateDirectory};
+    for (const auto& section : sections) {
+        if (section.kind == "line") {
+            configuration.lines.push_back({section.name, settingsOf(section, sources.profileDirectory)});
+            continue;
+        }
+        for (const auto& entry : section.entries) {
+            setDaemonKey(configuration, entry);
+        }
+    }
+    if (configuration.lines.empty()) {
+        throw ConfigurationError(sources.file, "no line is defined; add a [line NAME] section with a key such as "
+                                               "sim = pcsc, or run xcapd --set sim=pcsc");
+    }
+    if (!configuration.stateDirectory.empty()) {
+        for (auto& line : configuration.lines) {
+            line.settings.keepStateIn(configuration.stateDirectory, line.name);
+        }
+    }
+    return configuration;
+}
+
+} // namespace xcapd

@@ -1,0 +1,128 @@
+#include "daemon.hpp"
+
+#include "line_object.hpp"
+#include "names.hpp"
+#include "process.hpp"
+
+#include <algorithm>
+#include <array>
+#include <fmt/core.h>
+#include <list>
+
+namespace xcapd {
+namespace {
+
+std::string_view nameOf(BusKind bus) {
+    return bus == BusKind::Session ? "session bus" : "system bus";
+}
+
+std::unique_ptr<sdbus::IConnection> connectTo(BusKind bus) {
+    try {
+        return bus == BusKind::Session ? sdbus::createSessionBusConnection() : sdbus::createSystemBusConnection();
+    } catch (const sdbus::Error& error) {
+        throw std::runtime_error(fmt::format("cannot connect to the {}: {}; {}", nameOf(bus), error.getMessage(),
+                                             bus == BusKind::Session
+                                                 ? "check DBUS_SESSION_BUS_ADDRESS, or start one with dbus-run-session"
+                                                 : "start D-Bus, or use --session"));
+    }
+}
+
+class Daemon {
+public:
+    Daemon(const Configuration& configuration, BusKind bus, const Log& log)
+        : bus_(bus), log_(log), connection_(connectTo(bus)), departures_(*connection_, loop_),
+          access_(*connection_, bus, configuration.group) {
+        bus::addObjectManager(*connection_, sdbus::ObjectPath(names::root));
+        for (const auto& line : configuration.lines) {
+            lines_.emplace_back(line, Surroundings{*connection_, loop_, access_, departures_, log_});
+        }
+    }
+
+    void run() {
+        takeName();
+        announce();
+        try {
+            while (!stopping_ || !idle()) {
+                turn();
+            }
+        } catch (const sdbus::Error& error) {
+            closeLines();
+            throw std::runtime_error(fmt::format("lost the {}: {}", nameOf(bus_), error.getMessage()));
+        }
+    }
+
+private:
+    void takeName() {
+        try {
+            connection_->requestName(bus::ServiceName(names::service));
+        } catch (const sdbus::Error& error) {
+            auto cause = error.getMessage();
+            if (error.getName() == "org.freedesktop.DBus.Error.FileExists") {
+                cause = "another xcapd has it; stop that one first";
+            } else if (error.getName() == "org.freedesktop.DBus.Error.AccessDenied") {
+                cause = fmt::format("the bus does not allow it; install dbus-1/system.d/{}.conf and run as root or as "
+                                    "the user xcapd, or use --session",
+                                    names::service);
+            }
+            throw std::runtime_error(
+                fmt::format("cannot take the name {} on the {}: {}", names::service, nameOf(bus_), cause));
+        }
+    }
+
+    void announce() {
+        std::string lines;
+        for (auto& object : lines_) {
+            lines += (lines.empty() ? "" : ", ") + object.line().name();
+        }
+        log_.write(Priority::Info,
+                   fmt::format("ready as {} on the {}; lines: {}", names::service, nameOf(bus_), lines));
+        process::announceReady();
+    }
+
+    /// One message at a time, so that a flood of them starves neither replies nor signals.
+    void turn() {
+        const bool mayBeMore = bus::processOne(*connection_);
+        const auto wanted = connection_->getEventLoopPollData();
+        std::array<pollfd, 2> descriptors{{{signals_.descriptor(), POLLIN, 0}, {wanted.fd, wanted.events, 0}}};
+        loop_.turn(descriptors, mayBeMore ? 0 : wanted.getPollTimeout());
+        if (descriptors.front().revents != 0 && signals_.take()) {
+            stop();
+        }
+    }
+
+    /// The name is kept to the end, so that the bus starts no second daemon beside a write that is finishing.
+    void stop() {
+        log_.write(Priority::Info, stopping_ ? "still waiting for a call to finish" : "stopping");
+        stopping_ = true;
+        process::announceStopping();
+        closeLines();
+    }
+
+    void closeLines() {
+        for (auto& object : lines_) {
+            object.line().close();
+        }
+    }
+
+    bool idle() {
+        return std::ranges::all_of(lines_, [](LineObject& object) { return object.line().idle(); });
+    }
+
+    BusKind bus_;
+    const Log& log_;
+    std::unique_ptr<sdbus::IConnection> connection_;
+    process::StopSignals signals_;
+    EventLoop loop_;
+    Departures departures_;
+    Access access_;
+    std::list<LineObject> lines_;
+    bool stopping_ = false;
+};
+
+} // namespace
+
+void serve(const Configuration& configuration, BusKind bus, const Log& log) {
+    Daemon(configuration, bus, log).run();
+}
+
+} // namespace xcapd

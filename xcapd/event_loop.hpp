@@ -1,0 +1,49 @@
+#pragma once
+
+#include "base/descriptor.hpp"
+
+#include <chrono>
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <mutex>
+#include <poll.h>
+#include <span>
+#include <vector>
+
+namespace xcapd {
+
+/// What the bus thread sleeps in. With no timer set, only a descriptor or another thread wakes it.
+class EventLoop {
+public:
+    using Clock = std::chrono::steady_clock;
+    using Task = std::function<void()>;
+    using Timer = std::pair<Clock::time_point, std::uint64_t>;
+
+    static constexpr int forever = -1;
+
+    EventLoop();
+
+    /// Has the loop's thread run `task`, after those posted before it. The only member that other threads may call.
+    void post(Task task);
+
+    Timer schedule(Clock::time_point time, Task task);
+    /// Harmless once the timer has fired.
+    void cancel(const Timer& timer);
+
+    /// Sleeps until a task is due, one of `descriptors` is ready or the time has passed. Then runs what is due.
+    void turn(std::span<pollfd> descriptors = {}, int milliseconds = forever);
+
+private:
+    [[nodiscard]] int shortenedByTimers(int milliseconds) const;
+    void runPosted();
+    void runTimers();
+
+    xcapclient::Descriptor wakeUp_;
+    std::mutex mutex_;
+    std::vector<Task> posted_;
+    std::map<Timer, Task> timers_;
+    std::uint64_t timersMade_ = 0;
+};
+
+} // namespace xcapd

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <string>
+#include <xcapclient/error.hpp>
+
+namespace xcapd {
+
+/// How a call failed, in a form that may cross threads.
+struct Failure {
+    std::string name; ///< the last part of the D-Bus error's name
+    std::string message;
+
+    static Failure of(xcapclient::ErrorCode code, std::string message) {
+        return {std::string(xcapclient::name(code)), std::move(message)};
+    }
+
+    static Failure of(const std::exception& exception) {
+        const auto* error = dynamic_cast<const xcapclient::Error*>(&exception);
+        return of(error != nullptr ? error->code() : xcapclient::ErrorCode::Failed, exception.what());
+    }
+
+    static Failure busy(std::string message) { return {"Busy", std::move(message)}; }
+    static Failure accessDenied(std::string message) { return {"AccessDenied", std::move(message)}; }
+};
+
+} // namespace xcapd

@@ -1,0 +1,92 @@
+#include "line.hpp"
+
+#include <fmt/core.h>
+
+namespace xcapd {
+
+/// A request from its arrival to its reply.
+struct Line::Pending {
+    Request request;
+    EventLoop::Clock::time_point deadline;
+    std::stop_source stop;
+    sdbus::Slot callerWatch;
+    std::optional<uid_t> admittedUser;
+};
+
+Line::Line(const LineConfiguration& configuration, const Surroundings& surroundings, Observer& observer)
+    : name_(configuration.name), defaultTimeout_(configuration.settings.timeout()), surroundings_(surroundings),
+      observer_(observer), client_(configuration.settings), info_(client_.info()),
+      queue_(surroundings.loop, [this] { takeInfo(); }) {}
+
+void Line::submit(Request request) {
+    const auto pending = std::make_shared<Pending>();
+    pending->deadline = EventLoop::Clock::now() + request.options.timeout.value_or(defaultTimeout_);
+    pending->request = std::move(request);
+    const auto& caller = pending->request.caller;
+    // The watch comes first: a caller that left before it began then fails the check.
+    if (caller.awaitsReply) {
+        pending->callerWatch = surroundings_.departures.watch(caller.name, pending->stop);
+    }
+    surroundings_.access.check(caller, [this, pending](const Access::Verdict& verdict) { enqueue(pending, verdict); });
+}
+
+void Line::enqueue(const std::shared_ptr<Pending>& pending, const Access::Verdict& verdict) {
+    if (verdict.refusal) {
+        finish(*pending, verdict.refusal);
+        return;
+    }
+    pending->admittedUser = verdict.user;
+    queue_.submit({
+        .user = verdict.user,
+        .deadline = pending->deadline,
+        .stop = pending->stop,
+        .work =
+            [this, pending](std::chrono::milliseconds left, const std::stop_token& stop) {
+                pending->request.work(client_, {left, stop, traceSink(pending->request)});
+            },
+        .finish = [this, pending](const std::optional<Failure>& failure) { finish(*pending, failure); },
+    });
+}
+
+void Line::finish(const Pending& pending, const std::optional<Failure>& failure) const {
+    const auto& log = surroundings_.log;
+    const auto user = pending.admittedUser ? fmt::format(" for user {}", *pending.admittedUser) : "";
+    const auto subject = fmt::format("{}: {}{}", name_, pending.request.title, user);
+    if (failure) {
+        log.write(Priority::Warning, subject, fmt::format("{}: {}", failure->name, failure->message));
+    } else {
+        log.write(pending.request.changes ? Priority::Info : Priority::Debug, subject, "done");
+    }
+    try {
+        pending.request.reply(failure);
+    } catch (const std::exception& exception) {
+        log.write(Priority::Error, subject, fmt::format("cannot send the reply: {}", exception.what()));
+    }
+}
+
+xcapclient::TraceSink Line::traceSink(const Request& request) const {
+    if (!request.options.trace && !surroundings_.log.verbose()) {
+        return {};
+    }
+    return [this, &request](std::string_view layer, std::string_view text) {
+        if (surroundings_.log.verbose()) {
+            surroundings_.log.write(Priority::Debug, fmt::format("{}: {}", name_, layer), text);
+        }
+        if (request.options.trace) {
+            surroundings_.loop.post([this, caller = request.caller, layer = std::string(layer),
+                                     text = std::string(text)] { observer_.traced(caller, layer, text); });
+        }
+    };
+}
+
+void Line::takeInfo() {
+    const auto before = std::exchange(info_, client_.info());
+    observer_.infoChanged(before);
+    if (info_.cardChanges != before.cardChanges) {
+        queue_.failWaiting(Failure::of(xcapclient::ErrorCode::SimError,
+                                       "the card was changed while the call waited, so it was not started; "
+                                       "repeat it if it is meant for the new card"));
+    }
+}
+
+} // namespace xcapd

@@ -1,0 +1,76 @@
+#pragma once
+
+#include "access.hpp"
+#include "configuration.hpp"
+#include "departures.hpp"
+#include "log.hpp"
+#include "options.hpp"
+#include "queue.hpp"
+
+#include <xcapclient/client.hpp>
+
+namespace xcapd {
+
+/// What all lines share.
+struct Surroundings {
+    sdbus::IConnection& connection;
+    EventLoop& loop;
+    Access& access;
+    Departures& departures;
+    const Log& log;
+};
+
+/// A method call whose arguments have been checked.
+struct Request {
+    Caller caller;
+    std::string title;    ///< for the log, such as "activate cfu"
+    bool changes = false; ///< its success is logged even without --verbose
+    CallOptions options;
+    /// On the worker. It must not touch the bus.
+    std::function<void(xcapclient::Client&, const xcapclient::Call&)> work;
+    /// On the bus thread, once.
+    std::function<void(const std::optional<Failure>&)> reply;
+};
+
+/// One subscription. It takes each request past the access check and through the queue to the library's client.
+class Line {
+public:
+    /// Told on the bus thread, before the reply of the call concerned.
+    class Observer {
+    public:
+        virtual void infoChanged(const xcapclient::LineInfo& before) = 0;
+        virtual void traced(const Caller& caller, const std::string& layer, const std::string& text) = 0;
+
+    protected:
+        ~Observer() = default;
+    };
+
+    Line(const LineConfiguration& configuration, const Surroundings& surroundings, Observer& observer);
+
+    void submit(Request request);
+
+    [[nodiscard]] const std::string& name() const { return name_; }
+    /// As the last call left it.
+    [[nodiscard]] const xcapclient::LineInfo& info() const { return info_; }
+
+    void close() { queue_.close(); }
+    [[nodiscard]] bool idle() const { return queue_.idle(); }
+
+private:
+    struct Pending;
+
+    void enqueue(const std::shared_ptr<Pending>& pending, const Access::Verdict& verdict);
+    void finish(const Pending& pending, const std::optional<Failure>& failure) const;
+    [[nodiscard]] xcapclient::TraceSink traceSink(const Request& request) const;
+    void takeInfo();
+
+    std::string name_;
+    std::chrono::seconds defaultTimeout_;
+    Surroundings surroundings_;
+    Observer& observer_;
+    xcapclient::Client client_;
+    xcapclient::LineInfo info_;
+    Queue queue_; ///< last, so that its worker has ended before the client goes
+};
+
+} // namespace xcapd

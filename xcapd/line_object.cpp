@@ -1,0 +1,151 @@
+#include "line_object.hpp"
+
+#include "encoding.hpp"
+#include "names.hpp"
+#include "text/text.hpp"
+
+#include <fmt/core.h>
+
+namespace xcapd {
+
+using xcapclient::Action;
+using xcapclient::Call;
+using xcapclient::Client;
+
+namespace {
+
+/// A request that runs `work` on the worker, and sends what that returned from the bus thread.
+template <typename Reply, typename Work>
+Request requestFor(Reply& reply, const CallOptions& options, Work work) {
+    const auto result = std::make_shared<std::invoke_result_t<Work, Client&, const Call&>>();
+    return {
+        .options = options,
+        .work = [result, work = std::move(work)](Client& client, const Call& call) { *result = work(client, call); },
+        .reply =
+            [result, reply = std::make_shared<Reply>(std::move(reply))](const std::optional<Failure>& failure) {
+                if (failure) {
+                    reply->returnError(encode(*failure));
+                } else {
+                    reply->returnResults(encode(*result));
+                }
+            },
+    };
+}
+
+struct Operation {
+    std::string_view verb;
+    decltype(&Client::query) method;
+};
+
+Operation operationFor(Action action) {
+    switch (action) {
+    case Action::Activate:
+        return {"activate", &Client::activate};
+    case Action::Deactivate:
+        return {"deactivate", &Client::deactivate};
+    case Action::Query:
+        break;
+    }
+    return {"query", &Client::query};
+}
+
+} // namespace
+
+LineObject::LineObject(const LineConfiguration& configuration, const Surroundings& surroundings)
+    : AdaptorInterfaces(surroundings.connection, sdbus::ObjectPath(names::linePrefix + configuration.name)),
+      line_(configuration, surroundings, *this) {
+    registerAdaptor();
+}
+
+LineObject::~LineObject() {
+    unregisterAdaptor();
+}
+
+void LineObject::Activate(StatusReply&& reply, std::string service, bus::Dictionary options) {
+    accept([&] { return serviceRequest(reply, Action::Activate, service, options); });
+}
+
+void LineObject::Deactivate(StatusReply&& reply, std::string service, bus::Dictionary options) {
+    accept([&] { return serviceRequest(reply, Action::Deactivate, service, options); });
+}
+
+void LineObject::Query(StatusReply&& reply, std::string service, bus::Dictionary options) {
+    accept([&] { return serviceRequest(reply, Action::Query, service, options); });
+}
+
+void LineObject::QueryAll(StatusesReply&& reply, bus::Dictionary options) {
+    accept([&] {
+        auto request = requestFor(reply, decodeOptions(options, OptionSet::Call).call,
+                                  [](Client& client, const Call& call) { return client.queryAll(call); });
+        request.title = "query all";
+        return request;
+    });
+}
+
+Request LineObject::serviceRequest(StatusReply& reply, Action action, const std::string& service,
+                                   const bus::Dictionary& options) {
+    const auto decoded = decodeOptions(options, action == Action::Query ? OptionSet::Query : OptionSet::Change);
+    xcapclient::validate(action, service, decoded.service);
+    const auto operation = operationFor(action);
+    auto request = requestFor(reply, decoded.call, [operation, service, decoded](Client& client, const Call& call) {
+        return (client.*operation.method)(service, decoded.service, call);
+    });
+    request.title = fmt::format("{} {}{}", operation.verb, service, decoded.service.dryRun ? " (dry run)" : "");
+    request.changes = action != Action::Query && !decoded.service.dryRun;
+    return request;
+}
+
+void LineObject::accept(const std::function<Request()>& prepare) {
+    try {
+        auto request = prepare();
+        const bus::CurrentCall call(getObject());
+        request.caller = {call.getSender(), !call.doesntExpectReply()};
+        line_.submit(std::move(request));
+    } catch (const std::exception& exception) {
+        throw encode(Failure::of(exception));
+    }
+}
+
+std::string LineObject::Name() {
+    return line_.name();
+}
+
+std::string LineObject::State() {
+    return std::string(name(line_.info().state));
+}
+
+std::string LineObject::Authentication() {
+    return std::string(name(line_.info().authentication));
+}
+
+std::map<std::string, std::string> LineObject::Services() {
+    return encode(line_.info().services);
+}
+
+void LineObject::infoChanged(const xcapclient::LineInfo& before) {
+    const auto& now = line_.info();
+    std::vector<bus::PropertyName> changed;
+    if (now.state != before.state) {
+        changed.emplace_back("State");
+    }
+    if (now.authentication != before.authentication) {
+        changed.emplace_back("Authentication");
+    }
+    if (now.services != before.services) {
+        changed.emplace_back("Services");
+    }
+    if (!changed.empty()) {
+        getObject().emitPropertiesChangedSignal(bus::InterfaceName(Line_adaptor::INTERFACE_NAME), changed);
+    }
+}
+
+/// The generated emitTrace would broadcast, and a trace holds numbers.
+void LineObject::traced(const Caller& caller, const std::string& layer, const std::string& text) {
+    auto signal =
+        getObject().createSignal(bus::InterfaceName(Diagnostics_adaptor::INTERFACE_NAME), bus::SignalName("Trace"));
+    signal.setDestination(caller.name);
+    signal << xcapclient::text::wellFormed(layer) << xcapclient::text::wellFormed(text);
+    getObject().emitSignal(signal);
+}
+
+} // namespace xcapd

@@ -1,0 +1,49 @@
+#include "log.hpp"
+
+#include "mask.hpp"
+#include "places.hpp"
+#include "text/text.hpp"
+
+#include <cstdio>
+#include <fmt/core.h>
+#include <poll.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+namespace xcapd {
+namespace {
+
+/// systemd.exec(5): the variable is inherited, so it counts only if it describes our own standard error.
+bool logsToJournal() {
+    struct stat stream {};
+    return ::fstat(STDERR_FILENO, &stream) == 0 &&
+           places::environment("JOURNAL_STREAM") == fmt::format("{}:{}", stream.st_dev, stream.st_ino);
+}
+
+bool logIsStuck() {
+    pollfd stream{STDERR_FILENO, POLLOUT, 0};
+    return ::poll(&stream, 1, 0) == 0;
+}
+
+} // namespace
+
+Log::Log(Style style) : style_(style), journal_(logsToJournal()) {}
+
+void Log::write(Priority priority, std::string_view message) const {
+    // A pipe that nobody reads must not stop the service. Whoever asks for the verbose log wants all of it.
+    if (!style_.verbose && (priority == Priority::Debug || logIsStuck())) {
+        return;
+    }
+    const auto prefix = journal_ ? fmt::format("<{}>", static_cast<int>(priority)) : "xcapd: ";
+    const auto line = fmt::format("{}{}\n", prefix, xcapclient::text::printable(message));
+    static_cast<void>(std::fputs(line.c_str(), stderr));
+}
+
+void Log::write(Priority priority, std::string_view subject, std::string_view detail) const {
+    for (const auto line : xcapclient::text::split(detail, '\n')) {
+        write(priority,
+              fmt::format("{}: {}", subject, style_.showIdentities ? std::string(line) : maskIdentities(line)));
+    }
+}
+
+} // namespace xcapd

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <string_view>
+
+namespace xcapd {
+
+/// The values are syslog's.
+enum class Priority { Error = 3, Warning = 4, Info = 6, Debug = 7 };
+
+/// Writes lines to standard error. Any thread may use it.
+class Log {
+public:
+    struct Style {
+        bool verbose = false;
+        bool showIdentities = false;
+    };
+
+    explicit Log(Style style);
+
+    [[nodiscard]] bool verbose() const { return style_.verbose; }
+
+    /// About the daemon itself.
+    void write(Priority priority, std::string_view message) const;
+
+    /// About a call. `detail` may quote the card or the network, so identities are masked in it.
+    void write(Priority priority, std::string_view subject, std::string_view detail) const;
+
+private:
+    Style style_;
+    bool journal_;
+};
+
+} // namespace xcapd

@@ -1,0 +1,44 @@
+#include "places.hpp"
+
+#include <cstdlib>
+#include <filesystem>
+
+namespace xcapd::places {
+
+std::string environment(const char* variable) {
+    const char* value = std::getenv(variable);
+    return value == nullptr ? "" : value;
+}
+
+std::string configurationFile() {
+    return XCAPD_CONFIGURATION_FILE;
+}
+
+std::string profileDirectory() {
+    std::error_code error;
+    const auto programs = std::filesystem::read_symlink("/proc/self/exe", error).parent_path();
+    for (const auto* relative : {XCAPD_PROFILES_FROM_BINDIR, "../share/xcapd/profiles"}) {
+        if (const auto directory = programs / relative;
+            directory.is_absolute() && std::filesystem::is_directory(directory, error)) {
+            return directory.lexically_normal();
+        }
+    }
+    return XCAPD_PROFILES;
+}
+
+std::string stateDirectory(BusKind bus) {
+    if (const auto fromSystemd = environment("STATE_DIRECTORY"); !fromSystemd.empty()) {
+        return fromSystemd.substr(0, fromSystemd.find(':'));
+    }
+    if (bus == BusKind::System) {
+        return XCAPD_STATE_DIRECTORY;
+    }
+    // The XDG Base Directory Specification has relative paths ignored.
+    if (const auto state = environment("XDG_STATE_HOME"); state.starts_with('/')) {
+        return state + "/xcapd";
+    }
+    const auto home = environment("HOME");
+    return home.starts_with('/') ? home + "/.local/state/xcapd" : "";
+}
+
+} // namespace xcapd::places

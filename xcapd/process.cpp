@@ -1,0 +1,64 @@
+#include "process.hpp"
+
+#include <cerrno>
+#include <csignal>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/signalfd.h>
+#include <system_error>
+
+#ifdef XCAPD_SYSTEMD
+#include <systemd/sd-daemon.h>
+#endif
+
+namespace xcapd::process {
+namespace {
+
+void tellServiceManager([[maybe_unused]] const char* state) {
+#ifdef XCAPD_SYSTEMD
+    sd_notify(0, state);
+#endif
+}
+
+} // namespace
+
+void keepMemoryPrivate() {
+    // The limit alone does not do: the kernel ignores it when core_pattern is a pipe (core(5)).
+    const rlimit none{0, 0};
+    if (::setrlimit(RLIMIT_CORE, &none) != 0 || ::prctl(PR_SET_DUMPABLE, 0L, 0L, 0L, 0L) != 0) {
+        throw std::system_error(errno, std::generic_category(), "cannot turn core dumps off");
+    }
+}
+
+StopSignals::StopSignals() {
+    static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
+
+    sigset_t signals;
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGTERM);
+    sigaddset(&signals, SIGINT);
+    // Under nohup, a hang-up stays ignored.
+    if (struct sigaction hangUp{}; ::sigaction(SIGHUP, nullptr, &hangUp) == 0 && hangUp.sa_handler != SIG_IGN) {
+        sigaddset(&signals, SIGHUP);
+    }
+    ::pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+    descriptor_ = xcapclient::Descriptor(::signalfd(-1, &signals, SFD_CLOEXEC | SFD_NONBLOCK));
+    if (!descriptor_) {
+        throw std::system_error(errno, std::generic_category(), "signalfd");
+    }
+}
+
+bool StopSignals::take() {
+    signalfd_siginfo signal{};
+    return ::read(descriptor_.get(), &signal, sizeof signal) > 0;
+}
+
+void announceReady() {
+    tellServiceManager("READY=1");
+}
+
+void announceStopping() {
+    tellServiceManager("STOPPING=1");
+}
+
+} // namespace xcapd::process

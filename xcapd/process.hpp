@@ -1,0 +1,28 @@
+#pragma once
+
+#include "base/descriptor.hpp"
+
+/// What the daemon asks of the operating system and tells its service manager.
+namespace xcapd::process {
+
+/// Memory holds keys and PINs: no core dump is written, and the same user's other programs cannot read it.
+void keepMemoryPrivate();
+
+/// Turns the signals that would end the process into input, so that none cuts a write short. Threads inherit that,
+/// so there must be none yet.
+class StopSignals {
+public:
+    StopSignals();
+
+    [[nodiscard]] int descriptor() const { return descriptor_.get(); }
+    /// Whether one has come since the last time.
+    [[nodiscard]] bool take();
+
+private:
+    xcapclient::Descriptor descriptor_;
+};
+
+void announceReady();
+void announceStopping();
+
+} // namespace xcapd::process

@@ -1,0 +1,69 @@
+#pragma once
+
+#include "event_loop.hpp"
+#include "failure.hpp"
+
+#include <list>
+#include <optional>
+#include <stop_token>
+#include <sys/types.h>
+#include <thread>
+
+namespace xcapd {
+
+/// One call, from the queue's point of view.
+struct Job {
+    uid_t user = 0;
+    EventLoop::Clock::time_point deadline;
+    std::stop_source stop;
+    /// Runs on the worker, with the time that is left. It throws to fail.
+    std::function<void(std::chrono::milliseconds left, const std::stop_token& stop)> work;
+    /// Runs once, on the loop's thread, whether or not the work did. Jobs are destroyed on that thread too.
+    std::function<void(const std::optional<Failure>& failure)> finish;
+};
+
+/// Runs the calls of one line in order. The queue belongs to the loop's thread and needs no lock: only a job's work
+/// runs elsewhere, on a worker thread that lasts as long as that work.
+class Queue {
+public:
+    static constexpr std::size_t mostWaitingForEachUser = 32;
+
+    /// `afterWork` runs between a job's work and its finish, when there is no worker.
+    Queue(EventLoop& loop, std::function<void()> afterWork);
+    Queue(const Queue&) = delete;
+    Queue& operator=(const Queue&) = delete;
+    /// Cancels the running job and waits for it. The loop must not turn afterwards, unless the queue was idle.
+    ~Queue();
+
+    void submit(Job job);
+
+    /// Fails the jobs that have not started.
+    void failWaiting(const Failure& failure);
+
+    /// Fails the waiting jobs and all later ones, and cancels the running one.
+    void close();
+
+    [[nodiscard]] bool idle() const { return !running_ && waiting_.empty(); }
+
+private:
+    struct Waiting {
+        Job job;
+        EventLoop::Timer expiry;
+    };
+    using Place = std::list<Waiting>::iterator;
+
+    Job take(Place place);
+    void dropCancelled();
+    void startNext();
+    void work(std::chrono::milliseconds left);
+    void finishRunning(const std::optional<Failure>& failure);
+
+    EventLoop& loop_;
+    std::function<void()> afterWork_;
+    std::list<Waiting> waiting_;
+    std::optional<Job> running_;
+    std::thread worker_;
+    bool closed_ = false;
+};
+
+} // namespace xcapd

@@ -1,0 +1,122 @@
+#include "configuration.hpp"
+#include "refusal.hpp"
+
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+
+namespace xcapd {
+
+using namespace std::chrono_literals;
+
+class Configuring : public testing::Test {
+protected:
+    void SetUp() override { ASSERT_NE(::mkdtemp(profiles.data()), nullptr); }
+    void TearDown() override { std::filesystem::remove_all(profiles); }
+
+    void addProfile(const std::string& name, const char* content) const {
+        std::ofstream(profiles + "/" + name + ".conf") << content;
+    }
+
+    Configuration load(std::string_view content, const std::vector<std::string>& overrides = {}) const {
+        ConfigurationSources sources{"f", ini::parse(content, "f"), {}, profiles, "/state"};
+        for (const auto& assignment : overrides) {
+            sources.overrides.push_back(ini::parseEntry(assignment, "--set"));
+        }
+        return configure(sources);
+    }
+
+    std::string fault(std::string_view content, const std::vector<std::string>& overrides = {}) const {
+        return refusalOf<ConfigurationError>([&] { load(content, overrides); });
+    }
+
+    std::string profiles = testing::TempDir() + "xcapd-profiles-XXXXXX";
+};
+
+TEST_F(Configuring, ReadsLinesAndTheDaemonsKeys) {
+    const auto configuration = load("[line a]\nsim = at:/dev/a\n[line B_2]\nsim = at:/dev/b\ntimeout = 7\n"
+                                    "[daemon]\nstate-dir = /s\ngroup = radio\nlog-identities = Yes\n");
+    ASSERT_EQ(configuration.lines.size(), 2U);
+    EXPECT_EQ(configuration.lines[0].settings.timeout(), 20s);
+    EXPECT_EQ(configuration.lines[1].name, "B_2");
+    EXPECT_EQ(configuration.lines[1].settings.timeout(), 7s);
+    EXPECT_EQ(configuration.stateDirectory, "/s");
+    EXPECT_EQ(configuration.group, "radio");
+    EXPECT_TRUE(configuration.logIdentities);
+}
+
+TEST_F(Configuring, SetDefinesTheDefaultLine) {
+    const auto configuration = load("", {"sim=at:/dev/a", "timeout=3", "state-dir=/s", "timeout=4"});
+    ASSERT_EQ(configuration.lines.size(), 1U);
+    EXPECT_EQ(configuration.lines[0].name, "default");
+    EXPECT_EQ(configuration.lines[0].settings.timeout(), 4s);
+    EXPECT_EQ(configuration.stateDirectory, "/s");
+}
+
+TEST_F(Configuring, SetWinsOverTheFileAndLeavesOtherLinesAlone) {
+    const auto configuration =
+        load("[line a]\nsim = at:/dev/a\ntimeout = 5\n[line default]\nsim = at:/dev/b\ntimeout = 6", {"timeout=9"});
+    ASSERT_EQ(configuration.lines.size(), 2U);
+    EXPECT_EQ(configuration.lines[0].settings.timeout(), 5s);
+    EXPECT_EQ(configuration.lines[1].settings.timeout(), 9s);
+}
+
+TEST_F(Configuring, AProfileGivesDefaultsWhereverItIsNamed) {
+    addProfile("slow", "# Patient.\ntimeout = 60\n");
+    EXPECT_EQ(load("[line a]\nsim = at:/dev/a\nprofile = SLOW").lines[0].settings.timeout(), 60s);
+    EXPECT_EQ(load("[line a]\nsim = at:/dev/a\ntimeout = 5\nprofile = slow").lines[0].settings.timeout(), 5s);
+    EXPECT_EQ(load("", {"sim=at:/dev/a", "profile=" + profiles + "/slow.conf"}).lines[0].settings.timeout(), 60s);
+}
+
+TEST_F(Configuring, AFaultInAProfileNamesBothFiles) {
+    addProfile("typo", "\ntimout = 60\n");
+    addProfile("loop", "profile = loop\n");
+    addProfile("whole", "[line a]\n");
+    EXPECT_THAT(fault("[line a]\nprofile = typo"), AllOf(StartsWith("f:2: "), HasSubstr("typo.conf:2: unknown key")));
+    EXPECT_THAT(fault("[line a]\nprofile = loop"), HasSubstr("cannot name another profile"));
+    EXPECT_THAT(fault("[line a]\nprofile = whole"), HasSubstr("no section"));
+    EXPECT_THAT(fault("[line a]\nprofile = lopo"), HasSubstr("unknown profile 'lopo'"));
+}
+
+TEST_F(Configuring, NamesFileLineAndKey) {
+    EXPECT_EQ(fault("[line a]\n\nxcap_root = x"), "f:3: unknown key 'xcap_root'; did you mean 'xcap-root'?");
+    EXPECT_EQ(fault("[daemon]\nstatedir = x"), "f:2: unknown key 'statedir'; did you mean 'state-dir'?");
+    EXPECT_EQ(fault("[daemon]\nsim = pcsc"), "f:2: the key 'sim' belongs under [line NAME]");
+    EXPECT_EQ(fault("[line a]\ngroup = x"), "f:2: the key 'group' belongs under [daemon]");
+    EXPECT_EQ(fault("[daemon]\nlog-identities = maybe"), "f:2: log-identities: must be yes or no");
+    EXPECT_THAT(fault("sim = pcsc"), StartsWith("f:1: the key 'sim' is in no section"));
+    EXPECT_THAT(fault("[line a]\ntimeout = 5 # short"),
+                AllOf(StartsWith("f:2: "), HasSubstr("timeout"), HasSubstr("a comment takes a whole line")));
+    EXPECT_THAT(fault("\n[line a]\nsim = soft"), StartsWith("f:2: [line a]: "));
+}
+
+TEST_F(Configuring, NeverQuotesASecret) {
+    for (const std::string key : {"pin", "k", "op", "opc", "digest-pasword"}) {
+        EXPECT_THAT(fault("", {key + "=hunter2"}), AllOf(StartsWith("--set: "), Not(HasSubstr("hunter2"))));
+    }
+}
+
+TEST_F(Configuring, RefusesBadSections) {
+    EXPECT_THAT(fault("[sim1]"), StartsWith("f:1: unknown section [sim1]"));
+    EXPECT_EQ(fault("[line a]\n[daemon]\n[LINE a]"), "f:3: duplicate section [line a]; the first is at f:1");
+    for (const auto* header : {"[line]", "[line sim-1]", "[line ../a]", "[line a b]"}) {
+        EXPECT_THAT(fault(header), HasSubstr("letters, digits and underscores"));
+    }
+    EXPECT_THAT(fault("[daemon]"), StartsWith("f: no line is defined"));
+}
+
+TEST_F(Configuring, TheShippedFileIsValidAndShowsOnlyValidKeys) {
+    const std::string file = XCAPD_SOURCE_DIR "/conf/xcapd.conf";
+    EXPECT_EQ(configure({file, ini::read(file)}).lines.size(), 1U);
+
+    auto keys = xcapclient::Settings::keys();
+    keys.insert(keys.end(), {"profile", "state-dir", "group", "log-identities"});
+    std::ifstream lines(file);
+    for (std::string line; std::getline(lines, line);) {
+        if (line.starts_with('#') && line.size() > 1 && line[1] != ' ') {
+            EXPECT_THAT(keys, testing::Contains(ini::parseEntry(line.substr(1), file).key));
+        }
+    }
+}
+
+} // namespace xcapd

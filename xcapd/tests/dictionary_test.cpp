@@ -1,0 +1,122 @@
+#include "encoding.hpp"
+#include "options.hpp"
+#include "refusal.hpp"
+
+namespace xcapd {
+namespace {
+
+using Strings = std::vector<std::string>;
+
+template <typename Value>
+bus::Dictionary option(const char* name, const Value& value) {
+    return {{name, sdbus::Variant(value)}};
+}
+
+std::string optionError(const bus::Dictionary& options, OptionSet accepted = OptionSet::Change) {
+    return refusalOf<xcapclient::Error>([&] { decodeOptions(options, accepted); });
+}
+
+std::string typesOf(const bus::Dictionary& dictionary) {
+    std::string types;
+    for (const auto& [key, value] : dictionary) {
+        types += key + ":" + value.peekValueType() + " ";
+    }
+    return types;
+}
+
+} // namespace
+
+TEST(Options, ReachTheLibrary) {
+    const auto decoded = decodeOptions({{"target", sdbus::Variant("+1 555")},
+                                        {"identities", sdbus::Variant(Strings{"a", "b"})},
+                                        {"media", sdbus::Variant("video")},
+                                        {"notify-caller", sdbus::Variant(false)},
+                                        {"erase", sdbus::Variant(true)},
+                                        {"per-call", sdbus::Variant(true)},
+                                        {"password", sdbus::Variant("0000")},
+                                        {"dry-run", sdbus::Variant(true)},
+                                        {"timeout", sdbus::Variant(120)},
+                                        {"trace", sdbus::Variant(true)}},
+                                       OptionSet::Change);
+    const auto& service = decoded.service;
+    EXPECT_EQ(service.target, "+1 555");
+    EXPECT_EQ(service.identities, (Strings{"a", "b"}));
+    EXPECT_EQ(service.media, xcapclient::Media::Video);
+    EXPECT_EQ(service.flags, (xcapclient::ForwardingFlags{{"notify-caller", false}}));
+    EXPECT_EQ(service.password.value().reveal(), "0000");
+    EXPECT_TRUE(service.erase && service.perCall && service.dryRun && decoded.call.trace);
+    EXPECT_EQ(decoded.call.timeout, std::chrono::seconds(120));
+    EXPECT_FALSE(service.timer);
+}
+
+TEST(Options, TakeAnyIntegerType) {
+    for (const auto& options :
+         {option("timer", std::uint8_t{30}), option("timer", std::int16_t{30}), option("timer", std::uint16_t{30}),
+          option("timer", std::int32_t{30}), option("timer", std::uint32_t{30}), option("timer", std::int64_t{30}),
+          option("timer", std::uint64_t{30})}) {
+        EXPECT_EQ(decodeOptions(options, OptionSet::Change).service.timer, 30U) << typesOf(options);
+    }
+}
+
+TEST(Options, NeverWrapANumberIntoRange) {
+    EXPECT_EQ(optionError(option("timer", (std::uint64_t{1} << 32U) + 30)),
+              "the option 'timer' is out of range: 4294967326");
+    EXPECT_EQ(optionError(option("timer", -1)), "the option 'timer' is out of range: -1");
+    EXPECT_THAT(optionError(option("timeout", 0)), HasSubstr("1 to 120 seconds"));
+    EXPECT_THAT(optionError(option("timeout", 121)), HasSubstr("1 to 120 seconds"));
+}
+
+TEST(Options, RefuseTheWrongTypeWithoutQuotingTheValue) {
+    EXPECT_EQ(optionError(option("password", 1234)), "the option 'password' must be a string (s), but has the type i");
+    EXPECT_THAT(optionError(option("timer", 30.0)), HasSubstr("must be an integer (u), but has the type d"));
+    EXPECT_THAT(optionError(option("erase", 1)), HasSubstr("must be a boolean (b)"));
+    EXPECT_THAT(optionError(option("identities", std::string("a"))), HasSubstr("an array of strings (as)"));
+    EXPECT_THAT(optionError(option("media", std::string("fax"))), HasSubstr("audio or video"));
+}
+
+TEST(Options, RefuseNamesThatAreUnknownOrDoNotFit) {
+    EXPECT_EQ(optionError(option("dry_run", true)), "unknown option 'dry_run'; did you mean 'dry-run'?");
+    EXPECT_THAT(optionError(option("erase", true), OptionSet::Query), HasSubstr("only: timeout, trace, media"));
+    EXPECT_THAT(optionError(option("media", std::string("audio")), OptionSet::Call), HasSubstr("does not fit"));
+}
+
+TEST(Encoding, LeavesOutWhatDoesNotApply) {
+    EXPECT_EQ(typesOf(encode(xcapclient::Status{.service = "cw"})), "service:s state:s ");
+    EXPECT_EQ(typesOf(encode(xcapclient::Status{.service = "cw", .changed = false})),
+              "also-changed:as changed:b service:s state:s ");
+}
+
+TEST(Encoding, GivesEachKeyItsType) {
+    const auto encoded = encode(xcapclient::Status{
+        .service = "cfnr",
+        .state = xcapclient::State::Active,
+        .target = "tel:+1",
+        .number = "+1",
+        .timer = 20,
+        .identities = Strings{},
+        .perCall = false,
+        .flags = {{"notify-caller", true}},
+        .passwordRequired = true,
+        .overriddenBy = {"cfu"},
+        .summary = "",
+        .notes = {"note"},
+        .requests = std::vector<xcapclient::PlannedRequest>{{"PUT", "/a", "<b/>"}},
+        .diff = "",
+    });
+    EXPECT_EQ(typesOf(encoded), "diff:s identities:as notes:as notify-caller:b number:s overridden-by:as "
+                                "password-required:b per-call:b requests:aa{sv} service:s state:s summary:s target:s "
+                                "timer:u ");
+    EXPECT_EQ(encoded.at("state").get<std::string>(), "active");
+    EXPECT_EQ(encoded.at("requests").get<std::vector<bus::Dictionary>>().at(0).at("body").get<std::string>(), "<b/>");
+}
+
+TEST(Encoding, MendsWhatTheBusCannotCarry) {
+    const std::string bad("a\xFF\0\xEF\xBF\xBFz", 7);
+    const std::string mended = "a\uFFFD\uFFFD\uFFFDz";
+    const auto all = encode(std::vector<xcapclient::Status>{{.service = bad, .target = bad, .notes = {bad}}});
+    EXPECT_EQ(all.at(mended).at("target").get<std::string>(), mended);
+    EXPECT_EQ(all.at(mended).at("notes").get<Strings>(), Strings{mended});
+    EXPECT_EQ(encode(Failure::busy(bad)).getMessage(), mended);
+}
+
+} // namespace xcapd
