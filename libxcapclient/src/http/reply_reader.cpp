@@ -94,8 +94,11 @@ void ReplyReader::addLine(std::string_view line) {
     const auto content = text::trim(line);
     if (line.starts_with("HTTP/")) {
         headers.clear(); // those of an interim reply
+        hasHead_ = false;
+    } else if (content.empty()) {
+        hasHead_ = true;
     } else if (line.starts_with(' ') || line.starts_with('\t')) {
-        if (!headers.empty() && !content.empty()) { // RFC 9112 5.2: a folded line
+        if (!headers.empty()) { // RFC 9112 5.2: a folded line
             auto& value = headers.back().value;
             value.append(value.empty() ? "" : " ").append(content);
         }

@@ -16,12 +16,16 @@ public:
     void addLine(std::string_view line);
     void addBody(std::string_view bytes);
 
+    /// Whether the empty line after the headers has come.
+    [[nodiscard]] bool hasHead() const { return hasHead_; }
+
     /// Undoes any Content-Encoding. None is asked for, but some servers compress regardless.
     Response finish(int status) &&;
 
 private:
     Response response_;
     std::size_t headerSize_ = 0;
+    bool hasHead_ = false;
 };
 
 } // namespace xcapclient::http

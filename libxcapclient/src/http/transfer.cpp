@@ -203,6 +203,9 @@ Response Transfer::conclude(CURLcode code, const Peer& peer, const Route& route)
     if (thrown_ && code == CURLE_ABORTED_BY_CALLBACK) {
         std::rethrow_exception(thrown_); // the authoriser's
     }
+    if (code == CURLE_OK && !reader_.hasHead()) {
+        code = CURLE_PARTIAL_FILE; // libcurl takes a connection that ends amid the headers for a whole reply
+    }
     if (!thrown_ && code != CURLE_OK) {
         throw explain(failure(code), peer, request_.url, route);
     }
