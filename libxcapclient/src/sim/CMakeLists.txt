@@ -1,1 +1,15 @@
-xcap_layer(sim SOURCES aka.cpp sim.cpp soft_sim.cpp LAYERS base text LIBRARIES OpenSSL::Crypto)
+set(sources
+    aka.cpp apdu.cpp card.cpp channel.cpp files.cpp formats.cpp pin.cpp pin_marks.cpp sim.cpp soft_sim.cpp
+    subscriber.cpp transport.cpp
+    at/modem.cpp at/modem_pin.cpp at/reply.cpp at/restricted_access.cpp at/routes.cpp at/serial_port.cpp
+    at/transport.cpp)
+set(libraries OpenSSL::Crypto)
+
+if(XCAPD_PCSC)
+    pkg_check_modules(PCSC REQUIRED IMPORTED_TARGET GLOBAL libpcsclite)
+    list(APPEND sources pcsc/connection.cpp pcsc/transport.cpp pcsc/worker.cpp)
+    list(APPEND libraries PkgConfig::PCSC Threads::Threads)
+endif()
+
+xcap_layer(sim SOURCES ${sources} LAYERS base text LIBRARIES ${libraries})
+target_compile_definitions(xcap_sim PRIVATE $<$<BOOL:${XCAPD_PCSC}>:XCAPD_PCSC>)

@@ -1,5 +1,8 @@
 #include "sim/sim.hpp"
 
+#include "sim/at/transport.hpp"
+#include "sim/card.hpp"
+#include "sim/pcsc/transport.hpp"
 #include "sim/soft_sim.hpp"
 
 namespace xcapclient::sim {
@@ -7,12 +10,19 @@ namespace xcapclient::sim {
 std::unique_ptr<Sim> makeSim(const Config& config) {
     switch (config.source) {
     case Source::None:
-        return nullptr;
+        break;
     case Source::Soft:
         return makeSoftSim(config);
-    default:
-        throw Error(ErrorCode::InvalidArgs, "this build has no support for that kind of sim");
+    case Source::At:
+        return makeCard(at::makeTransport(config.address), config);
+    case Source::Pcsc:
+#ifdef XCAPD_PCSC
+        return makeCard(pcsc::makeTransport(config.address), config);
+#else
+        throw Error(ErrorCode::InvalidArgs, "sim = pcsc: this build has no PC/SC; build with -DXCAPD_PCSC=ON");
+#endif
     }
+    return nullptr;
 }
 
 } // namespace xcapclient::sim

@@ -1,0 +1,236 @@
+#include "sim/at/modem.hpp"
+
+#include "sim/transport.hpp"
+#include "text/text.hpp"
+
+#include <fmt/core.h>
+
+namespace xcapclient::sim::at {
+namespace {
+
+constexpr Context::Duration busyPause{100};
+constexpr Context::Duration greetingPatience{3000}; ///< a modem that was asleep may miss the first command
+constexpr Context::Duration nextReplyPatience{150}; ///< for the true reply to follow one that may be stale
+constexpr Context::Duration lateReplyPatience{1000};
+constexpr Context::Duration leftoverPatience{20};
+constexpr std::size_t mostLines = 64;
+
+Request stateRequest() {
+    return expecting("+CPIN", "AT+CPIN?");
+}
+
+} // namespace
+
+Request expecting(std::string_view name, std::string head, Secret tail) {
+    return {std::move(head), std::move(tail), [name](const Reply& reply) { return reply.value(name).has_value(); }};
+}
+
+Modem::Modem(std::string device) : device_(std::move(device)), place_("modem " + device_) {}
+
+Result Modem::connect(const Context& context) {
+    try {
+        port_.emplace(device_, place_, context);
+    } catch (const Error&) {
+        if (::access(device_.c_str(), F_OK) != 0) { // it will come back with its channels closed
+            releases_.clear();
+            undo_ = nullptr;
+            awaiting_ = false;
+        }
+        throw;
+    }
+    auto state = getInStep(context);
+    // TS 27.007 9.1: without +CMEE, a busy card and a missing one are both a plain ERROR.
+    if (!numbersErrors_ || state.resultLine == "ERROR") {
+        ask({"AT+CMEE=1"}, context);
+        numbersErrors_ = true;
+        if (!state.ok()) {
+            state = ask(stateRequest(), context);
+        }
+    }
+    releaseAll(context);
+    return settle(std::move(state), context);
+}
+
+void Modem::disconnect() noexcept {
+    port_.reset();
+    partial_ = {};
+}
+
+Result Modem::cardState(const Context& context) {
+    return settle(ask(stateRequest(), context), context);
+}
+
+Result Modem::settle(Reply state, const Context& context) {
+    while (parseCardState(state) == Result::CardBusy) {
+        pauseWhileBusy(context);
+        state = ask(stateRequest(), context);
+    }
+    const auto result = parseCardState(state);
+    if (result == Result::CardFailure) {
+        throw fault(place_, fmt::format("there is no usable card in the modem ({}); reseat or replace it",
+                                        text::excerpt(state.resultLine)));
+    }
+    throwIfUnusable(result);
+    return result;
+}
+
+/// The reply to a command that we, or whoever had the port before, gave up on may still come. A modem answers in
+/// order, so whatever comes before the answer to +CPIN? is stale.
+Reply Modem::getInStep(const Context& context) {
+    const auto leftovers = context.within(lateReplyPatience);
+    while (port_->hasInput() && !leftovers.expired()) {
+        if (const auto stale = receive(leftovers.within(leftoverPatience))) {
+            discard(*stale);
+        } else {
+            break;
+        }
+    }
+    const auto patience = awaiting_ ? lateReplyPatience : nextReplyPatience;
+    const auto request = stateRequest();
+    std::optional<Reply> reply;
+    while (!reply) {
+        send(request, context);
+        reply = receive(context.within(greetingPatience));
+    }
+    while (!reply->ok() || !request.recognises(*reply)) {
+        auto next = receive(context.within(patience));
+        discard(*reply);
+        if (!next) {
+            break;
+        }
+        reply = std::move(next);
+    }
+    undo_ = nullptr;
+    return *reply;
+}
+
+Reply Modem::ask(const Request& request, const Context& context) {
+    send(request, context);
+    undo_ = request.undo;
+    auto reply = receive(context);
+    if (!reply) {
+        silent(request);
+    }
+    while (reply->ok() && request.recognises && !request.recognises(*reply)) {
+        auto next = receive(context.within(lateReplyPatience));
+        if (!next) {
+            break;
+        }
+        reply = std::move(next);
+    }
+    undo_ = nullptr;
+    return *reply;
+}
+
+Reply Modem::askCard(const Request& request, const Context& context) {
+    auto reply = ask(request, context);
+    while (reply.result == Result::CardBusy) { // the command has not reached the card
+        pauseWhileBusy(context);
+        reply = ask(request, context);
+    }
+    if (reply.result == Result::PinNeeded) {
+        throw PinNeeded(place_);
+    }
+    throwIfUnusable(reply.result);
+    return reply;
+}
+
+void Modem::release(std::string command, const Context& context) noexcept {
+    releases_.push_back(std::move(command));
+    if (!awaiting_) {
+        tidy(context);
+    }
+}
+
+void Modem::tidy(const Context& context) noexcept {
+    if (!port_) {
+        return;
+    }
+    try {
+        if (awaiting_) {
+            // V.250 5.6.1: a character sent now would abort the running command, or be lost.
+            const auto late = undo_ || !releases_.empty() ? receive(context) : std::nullopt;
+            if (!late) {
+                return;
+            }
+            discard(*late);
+        }
+        releaseAll(context);
+    } catch (const Error& error) {
+        context.trace("at", error.what());
+    }
+}
+
+void Modem::releaseAll(const Context& context) {
+    while (!releases_.empty() && !context.expired()) {
+        const Request request{releases_.front()};
+        releases_.erase(releases_.begin());
+        ask(request, context); // an error only says that it was closed already
+    }
+}
+
+void Modem::send(const Request& request, const Context& context) {
+    if (context.tracing()) {
+        context.trace("at", fmt::format("> {}{}", request.head, request.tail.empty() ? "" : Secret::mask));
+    }
+    const auto line = toSecret(fmt::format("{}{}", request.head, request.tail.reveal()));
+    if (!port_->writeLine(line.reveal(), context)) {
+        silent(request);
+    }
+    awaiting_ = true;
+}
+
+std::optional<Reply> Modem::receive(const Context& context) {
+    while (auto line = port_->readLine(context)) {
+        if (text::startsWithIgnoringCase(*line, "AT+")) { // an echo
+            wipe(*line);
+            continue;
+        }
+        if (context.tracing()) {
+            context.trace("at", "< " + masked(*line));
+        }
+        if (const auto result = parseResult(*line)) {
+            awaiting_ = false;
+            partial_.result = *result;
+            partial_.resultLine = *line;
+            return std::exchange(partial_, {});
+        }
+        if (partial_.lines.size() == mostLines) {
+            partial_.lines.erase(partial_.lines.begin());
+        }
+        partial_.lines.push_back(toSecret(std::move(*line)));
+    }
+    return std::nullopt;
+}
+
+void Modem::discard(const Reply& stale) {
+    if (auto command = undo_ && stale.ok() ? undo_(stale) : std::nullopt) {
+        releases_.push_back(std::move(*command));
+        undo_ = nullptr;
+    }
+}
+
+void Modem::pauseWhileBusy(const Context& context) const {
+    context.pause(busyPause);
+    if (context.expired()) {
+        throw fault(place_, "the card stayed busy until the deadline; try again in a moment");
+    }
+}
+
+void Modem::throwIfUnusable(Result state) const {
+    if (state == Result::NoCard) {
+        throw fault(place_, "there is no card in the modem; insert one");
+    }
+    if (state == Result::PukNeeded) {
+        throw Locked(place_ + ": the card is locked: its PIN is blocked; unblock it with the PUK in a phone or a "
+                              "modem manager");
+    }
+}
+
+void Modem::silent(const Request& request) const {
+    throw fault(place_, fmt::format("no answer to {} before the deadline; check that the modem is on, that this is "
+                                    "an AT port, and that no other program reads it",
+                                    request.head.substr(0, request.head.find('='))));
+}
+
+} // namespace xcapclient::sim::at

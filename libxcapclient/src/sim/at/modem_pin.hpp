@@ -1,0 +1,23 @@
+#pragma once
+
+#include "sim/at/routes.hpp"
+#include "sim/transport.hpp"
+
+namespace xcapclient::sim::at {
+
+/// +CPIN (TS 27.007 8.3), on a connected modem that waits for the PIN. `session` is its route through +CCHO.
+class ModemPinEntry : public PinEntry {
+public:
+    ModemPinEntry(Modem& modem, Route& session, const Context& context);
+
+    std::optional<unsigned> attemptsLeft(const Context& context) override;
+    bool verify(const Secret& pin, const Context& context) override;
+
+private:
+    std::optional<unsigned> attemptsBySession(ByteView query, const Context& context);
+
+    Modem& modem_;
+    Route& session_;
+};
+
+} // namespace xcapclient::sim::at

@@ -1,0 +1,286 @@
+#include "sim/at/routes.hpp"
+
+#include "sim/channel.hpp"
+#include "sim/transport.hpp"
+#include "text/text.hpp"
+
+#include <fmt/core.h>
+
+namespace xcapclient::sim::at {
+namespace {
+
+/// The modem did not pass an APDU on. On a route that worked a moment ago, it has lost the channel.
+class Refused : public Interrupted {
+public:
+    Refused(const Modem& modem, std::string_view name, const Reply& reply)
+        : Interrupted(modem.place(),
+                      fmt::format("the modem answered AT{} with {}; try again, or check that its firmware passes "
+                                  "APDUs to the card",
+                                  name, reply.ok() ? "a malformed line" : text::excerpt(reply.resultLine))) {}
+};
+
+Secret quotedHex(ByteView apdu) {
+    const auto hex = toSecret(toHex(apdu, LetterCase::Upper));
+    return toSecret(fmt::format("\"{}\"", hex.reveal()));
+}
+
+Bytes passOn(Modem& modem, std::string_view name, const Request& request, const Context& context) {
+    const auto reply = modem.askCard(request, context);
+    auto response = reply.ok() ? parseApdu(reply, name) : std::nullopt;
+    if (!response) {
+        throw Refused(modem, name, reply);
+    }
+    return std::move(*response);
+}
+
+std::string closingCommand(unsigned channel) {
+    const auto request = genericAccess(closeChannelCommand(channel).encode());
+    return request.head + std::string(request.tail.reveal());
+}
+
+/// +CSIM, inside the lock that Telit's modems want round it.
+class GenericAccess {
+public:
+    explicit GenericAccess(Modem& modem) : modem_(modem) {}
+
+    Bytes transmit(ByteView apdu, const Context& context) {
+        const auto request = genericAccess(apdu);
+        // Only a connection's first APDU is tried twice, and that one never authenticates.
+        if (!std::exchange(started_, true)) {
+            try {
+                return passOn(modem_, "+CSIM", request, context);
+            } catch (const Refused&) {
+                locked_ = modem_.ask({"AT+CSIM=1"}, context).ok();
+                if (!locked_) {
+                    throw;
+                }
+            }
+        }
+        return passOn(modem_, "+CSIM", request, context);
+    }
+
+    void finish(const Context& context) noexcept {
+        started_ = false;
+        if (std::exchange(locked_, false)) {
+            modem_.release("AT+CSIM=0", context);
+        }
+    }
+
+    Exchange exchange() { return {std::bind_front(&GenericAccess::transmit, this), modem_.place()}; }
+
+private:
+    Modem& modem_;
+    bool started_ = false;
+    bool locked_ = false;
+};
+
+class SessionRoute : public Route {
+public:
+    explicit SessionRoute(Modem& modem) : modem_(modem) {}
+
+    bool open(ByteView aid, const Context& context) override {
+        const auto reply =
+            modem_.askCard({.head = fmt::format("AT+CCHO=\"{}\"", toHex(aid, LetterCase::Upper)),
+                            .recognises = [](const Reply& any) { return parseSessionId(any).has_value(); },
+                            .undo =
+                                [](const Reply& late) {
+                                    const auto id = parseSessionId(late);
+                                    return id ? std::optional("AT+CCHC=" + *id) : std::nullopt;
+                                }},
+                           context);
+        id_ = reply.ok() ? parseSessionId(reply) : std::nullopt;
+        if (id_ && (proven_ || prove(context))) {
+            return true;
+        }
+        close(context);
+        return false;
+    }
+
+    Bytes transmit(ByteView apdu, const Context& context) override {
+        const auto sent = toSecret(onChannel(apdu, idInClass_ ? channel().value_or(0) : 0));
+        const auto head = fmt::format("AT+CGLA={},{},", id_.value(), apdu.size() * 2);
+        const bool proven = std::exchange(proven_, false); // another modem may have taken this one's place
+        auto response = passOn(modem_, "+CGLA", expecting("+CGLA", head, quotedHex(asBytes(sent.reveal()))), context);
+        proven_ = proven && statusOf(response) != Status::ChannelUnsupported &&
+                  statusOf(response) != Status::ClassUnsupported;
+        return response;
+    }
+
+    void close(const Context& context) noexcept override {
+        if (const auto id = std::exchange(id_, std::nullopt)) {
+            modem_.release("AT+CCHC=" + *id, context);
+        }
+    }
+
+private:
+    /// TS 27.007 8.43 has the modem set the channel in CLA. Some leave it to us, and their id is the channel.
+    bool prove(const Context& context) {
+        for (const bool idInClass : {false, true}) {
+            idInClass_ = idInClass;
+            if ((!idInClass || channel()) && reachesCard(context)) {
+                proven_ = true;
+                break;
+            }
+        }
+        return proven_;
+    }
+
+    bool reachesCard(const Context& context) {
+        try {
+            Exchange exchange(std::bind_front(&SessionRoute::transmit, this), modem_.place());
+            const auto response = exchange.send(selectById(ef::ad.id), context, Exchange::Fetch::StatusOnly);
+            return response.status != Status::ChannelUnsupported && response.status != Status::ClassUnsupported &&
+                   !response.malfunction();
+        } catch (const Refused&) {
+            return false;
+        }
+    }
+
+    [[nodiscard]] std::optional<unsigned> channel() const {
+        const auto number = text::parseUnsigned(id_.value()).value_or(0);
+        return number >= 1 && number <= 19 ? std::optional(number) : std::nullopt;
+    }
+
+    Modem& modem_;
+    std::optional<std::string> id_;
+    bool proven_ = false;
+    bool idInClass_ = false;
+};
+
+class ChannelRoute : public Route {
+public:
+    explicit ChannelRoute(Modem& modem) : modem_(modem), generic_(modem) {}
+
+    bool open(ByteView aid, const Context& context) override {
+        bool selected = false;
+        onNewChannel(context, [&](Exchange& exchange) {
+            selected = exchange.send(selectByAid(aid), context, Exchange::Fetch::StatusOnly).ok();
+        });
+        if (!selected) {
+            close(context);
+        }
+        return selected;
+    }
+
+    Bytes transmit(ByteView apdu, const Context& context) override {
+        const auto sent = toSecret(onChannel(apdu, channel_.value()));
+        return generic_.transmit(asBytes(sent.reveal()), context);
+    }
+
+    void close(const Context& context) noexcept override {
+        if (const auto channel = std::exchange(channel_, std::nullopt)) {
+            modem_.release(closingCommand(*channel), context);
+        }
+        generic_.finish(context);
+    }
+
+    std::vector<Bytes> applications(const Context& context) override {
+        std::vector<Bytes> aids;
+        onNewChannel(context, [&](Exchange& exchange) { aids = Files(exchange, context).applications(); });
+        close(context);
+        return aids;
+    }
+
+private:
+    void onNewChannel(const Context& context, const std::function<void(Exchange&)>& step) {
+        try {
+            auto basic = generic_.exchange();
+            channel_ = openChannel(basic, context);
+            if (channel_) {
+                Exchange exchange(std::bind_front(&ChannelRoute::transmit, this), modem_.place());
+                step(exchange);
+            }
+        } catch (const Interrupted& error) { // some modems open a channel, and then let nothing through on it
+            context.trace("at", error.what());
+        }
+    }
+
+    Modem& modem_;
+    GenericAccess generic_;
+    std::optional<unsigned> channel_;
+};
+
+class BasicRoute : public Route {
+public:
+    explicit BasicRoute(Modem& modem) : modem_(modem), generic_(modem), restricted_(modem) {}
+
+    bool open(ByteView aid, const Context& context) override {
+        if (!asText(aid).starts_with(asText(aidPrefix(Application::Usim)))) {
+            return false;
+        }
+        usim_.assign(aid.begin(), aid.end());
+        isRestricted_ = restricted_.reaches(ef::imsi, context);
+        try {
+            return isRestricted_ || enterUsim(context);
+        } catch (const Refused&) {
+            close(context);
+            return false;
+        }
+    }
+
+    Bytes transmit(ByteView apdu, const Context& context) override {
+        if (isRestricted_ && RestrictedAccess::carries(apdu)) {
+            return restricted_.transmit(apdu, context);
+        }
+        const Instruction instruction{apdu[1]};
+        if (instruction == Instruction::Select && (apdu[5] == 0x2F || apdu[5] == 0x3F)) {
+            return {0x6A, 0x82}; // the modem would be left in the master file without knowing it
+        }
+        if (isRestricted_ && instruction == Instruction::Authenticate) {
+            enterUsim(context); // the modem's last file may lie outside it
+        }
+        return generic_.transmit(instruction == Instruction::Authenticate && needsLe_ ? withLe(apdu) : apdu, context);
+    }
+
+    void close(const Context& context) noexcept override { generic_.finish(context); }
+
+    std::vector<Bytes> applications(const Context& context) override {
+        Exchange exchange(std::bind_front(&RestrictedAccess::transmit, &restricted_), modem_.place());
+        return restricted_.reaches(ef::dir, context) ? Files(exchange, context).applications() : std::vector<Bytes>();
+    }
+
+private:
+    /// Makes the active application the current directory. Only where there is none is the USIM selected.
+    bool enterUsim(const Context& context) {
+        auto exchange = generic_.exchange();
+        const bool entered = exchange.send(selectById(currentApplication), context).ok() ||
+                             exchange.send(selectByAid(usim_), context).ok();
+        needsLe_ = exchange.sendsLe();
+        return entered;
+    }
+
+    Modem& modem_;
+    GenericAccess generic_;
+    RestrictedAccess restricted_;
+    Bytes usim_;
+    bool isRestricted_ = false;
+    bool needsLe_ = false;
+};
+
+} // namespace
+
+std::unique_ptr<Route> makeSessionRoute(Modem& modem) {
+    return std::make_unique<SessionRoute>(modem);
+}
+
+std::unique_ptr<Route> makeChannelRoute(Modem& modem) {
+    return std::make_unique<ChannelRoute>(modem);
+}
+
+std::unique_ptr<Route> makeBasicRoute(Modem& modem) {
+    return std::make_unique<BasicRoute>(modem);
+}
+
+Request genericAccess(ByteView apdu) {
+    auto request = expecting("+CSIM", fmt::format("AT+CSIM={},", apdu.size() * 2), quotedHex(apdu));
+    if (Instruction{apdu[1]} == Instruction::ManageChannel) {
+        request.undo = [](const Reply& late) -> std::optional<std::string> {
+            const auto response = parseApdu(late, "+CSIM").value_or(Bytes(2));
+            const auto channel = channelNumber(ByteView(response).first(response.size() - 2));
+            return channel ? std::optional(closingCommand(*channel)) : std::nullopt;
+        };
+    }
+    return request;
+}
+
+} // namespace xcapclient::sim::at

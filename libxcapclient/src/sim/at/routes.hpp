@@ -1,0 +1,34 @@
+#pragma once
+
+#include "sim/at/restricted_access.hpp"
+
+#include <memory>
+
+namespace xcapclient::sim::at {
+
+/// One of the ways in which a modem lets APDUs through to an application. Which of them work is found by trying,
+/// since modems answer the test commands (=?) wrongly.
+class Route {
+public:
+    virtual ~Route() = default;
+
+    /// False, with nothing held, where this route does not lead there.
+    virtual bool open(ByteView aid, const Context& context) = 0;
+    virtual Bytes transmit(ByteView apdu, const Context& context) = 0;
+    virtual void close(const Context& context) noexcept = 0;
+
+    /// The AIDs in EF_DIR, if this route can read them without an application.
+    virtual std::vector<Bytes> applications(const Context& /*context*/) { return {}; }
+};
+
+/// +CCHO, +CGLA and +CCHC: the modem keeps a logical channel for us.
+std::unique_ptr<Route> makeSessionRoute(Modem& modem);
+/// +CSIM, on a logical channel that we open ourselves.
+std::unique_ptr<Route> makeChannelRoute(Modem& modem);
+/// The modem's own USIM session on the basic channel, whose application is never changed.
+std::unique_ptr<Route> makeBasicRoute(Modem& modem);
+
+/// +CSIM (TS 27.007 8.17).
+Request genericAccess(ByteView apdu);
+
+} // namespace xcapclient::sim::at

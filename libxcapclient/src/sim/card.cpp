@@ -1,0 +1,256 @@
+#include "sim/card.hpp"
+
+#include "sim/formats.hpp"
+#include "sim/pin.hpp"
+#include "sim/subscriber.hpp"
+
+#include <fmt/core.h>
+
+namespace xcapclient::sim {
+namespace {
+
+/// P2 and the tags of AUTHENTICATE (TS 31.102 7.1.2).
+constexpr std::uint8_t akaContext = 0x81;
+constexpr std::uint8_t gbaContext = 0x84;
+constexpr std::uint8_t bootstrappingMode = 0xDD;
+constexpr std::uint8_t derivationMode = 0xDE;
+
+constexpr unsigned mostInterruptions = 2;
+constexpr Context::Duration recoveryPause{500}; ///< pcscd looks for a new card every 400 ms
+
+/// Closes a transport when it goes.
+class Closer {
+public:
+    Closer(Transport& transport, const Context& context) : transport_(transport), context_(context) {}
+    Closer(const Closer&) = delete;
+    Closer& operator=(const Closer&) = delete;
+    ~Closer() { transport_.close(context_); }
+
+private:
+    Transport& transport_;
+    const Context& context_;
+};
+
+/// Appends each field after its length. False where one is too long for that.
+bool appendCounted(Bytes& data, std::initializer_list<ByteView> fields) {
+    for (const auto field : fields) {
+        if (field.size() > 0xFF) {
+            return false;
+        }
+        data.push_back(static_cast<std::uint8_t>(field.size()));
+        data.insert(data.end(), field.begin(), field.end());
+    }
+    return true;
+}
+
+class Card : public Sim {
+public:
+    Card(std::unique_ptr<Transport> transport, const Config& config)
+        : transport_(std::move(transport)), config_{.application = config.application, .mncLength = config.mncLength},
+          pin_(config) {}
+
+    const Identity& open(const Context& context) override {
+        if (!known_ || !isStillIn(context)) {
+            known_.reset();
+            learn(context);
+        }
+        return identity_;
+    }
+
+    void close(const Context& /*context*/) noexcept override {}
+
+    Answer authenticate(const Challenge& challenge, SecurityContext security, const Context& context) override {
+        const bool gba = security == SecurityContext::GbaBootstrap;
+        auto data = gba ? Bytes{bootstrappingMode} : Bytes{};
+        if (challenge.rand.size() != 16 || challenge.autn.size() != 16) {
+            throw fault(transport_->place(), "RAND and AUTN must have 16 bytes each");
+        }
+        appendCounted(data, {challenge.rand, challenge.autn});
+        const auto response = sendAuthenticate(gba ? gbaContext : akaContext, data, context);
+        if (response.status == Status::WrongMac) {
+            return {.outcome = Answer::Outcome::WrongMac};
+        }
+        if (gba && !response.ok() && !response.malfunction()) {
+            return {.outcome = Answer::Outcome::ContextUnsupported}; // 9864 by the book, but cards differ
+        }
+        const auto answer = response.ok() ? parseAnswer(response.data, security) : std::nullopt;
+        if (!answer) {
+            throw unusable(response);
+        }
+        return *answer;
+    }
+
+    /// TS 31.102 4.2.79. The file is a note for the terminal, and keys can be derived without it: a card on which
+    /// it is missing or too small is still used.
+    void storeBootstrap(ByteView rand, std::string_view btid, std::string_view lifetime,
+                        const Context& context) override {
+        auto status = Status::WrongLength;
+        if (Bytes content; appendCounted(content, {rand, asBytes(btid), asBytes(lifetime)})) {
+            const auto& file = identity_.application == Application::Usim ? ef::usimGbabp : ef::isimGbabp;
+            visitKnown(context, [&](Exchange& exchange) { status = Files(exchange, context).write(file, content); });
+        }
+        if (status != Status::Ok) {
+            context.trace("card", "EF_GBABP was not written: " + describe(status));
+        }
+    }
+
+    std::optional<Secret> deriveNafKey(ByteView nafId, std::string_view impi, const Context& context) override {
+        Bytes data{derivationMode};
+        // TS 31.103 7.1.2.3: an ISIM knows its IMPI, and refuses to be told it.
+        const bool fits = identity_.application == Application::Usim ? appendCounted(data, {nafId, asBytes(impi)})
+                                                                     : appendCounted(data, {nafId});
+        if (!fits || data.size() > 0xFF) {
+            throw fault(transport_->place(), "the XCAP server's name is too long for the card; set gba = me");
+        }
+        const auto response = sendAuthenticate(gbaContext, data, context);
+        if (response.status == Status::ConditionsNotMet || response.status == Status::DataNotFound) {
+            return std::nullopt;
+        }
+        auto key = response.ok() ? parseNafKey(response.data) : std::nullopt;
+        if (!key) {
+            throw unusable(response);
+        }
+        return key;
+    }
+
+    void reset() override {
+        known_.reset();
+        transport_->reset();
+        pin_.forgetRefusals();
+    }
+
+private:
+    using Step = std::function<void(Exchange&)>;
+
+    /// The ICCID tells cards apart, and EF_IMSI or EF_IMPI the subscribers that one card may hold in turn.
+    bool isStillIn(const Context& context) {
+        bool same = false;
+        visit(identity_.application, context, [&](Exchange& exchange) {
+            same = hasKnownSubject(exchange, context) && Files(exchange, context).iccid() == known_->iccid;
+        });
+        return same;
+    }
+
+    bool hasKnownSubject(Exchange& exchange, const Context& context) {
+        const auto& subject = known_->subject.data;
+        return readSubject(identity_.application, exchange, context, subject.size()).data == subject;
+    }
+
+    void learn(const Context& context) {
+        const auto read = [&](Application application) {
+            std::optional<ApplicationFiles> files;
+            visit(application, context,
+                  [&](Exchange& exchange) { files = readApplication(application, exchange, context); });
+            return files;
+        };
+        // The ISIM is read even where the USIM authenticates: the XCAP server's name follows it (TS 23.003 13.9.1).
+        const CardFiles card{.usim = read(Application::Usim), .isim = read(Application::Isim)};
+        identity_ = identify(card, config_, transport_->place());
+        known_ = identity_.application == Application::Usim ? card.usim : card.isim;
+    }
+
+    Response sendAuthenticate(std::uint8_t securityContext, const Bytes& data, const Context& context) {
+        Response response;
+        visitKnown(context, [&](Exchange& exchange) {
+            try {
+                response = exchange.send(
+                    {.instruction = Instruction::Authenticate, .p2 = securityContext, .data = data}, context);
+            } catch (const Interrupted& error) {
+                // The card may have used the sequence number, and would take a second try for a replay.
+                throw Error(error.code(), error.what());
+            }
+            if (response.status == Status::PinNeeded) {
+                throw PinNeeded(exchange.place());
+            }
+            if (response.status == Status::ChannelUnsupported) {
+                throw Interrupted(exchange.place(), "the card lost its logical channel; try again");
+            }
+        });
+        return response;
+    }
+
+    [[nodiscard]] Error unusable(const Response& response) const {
+        return fault(transport_->place(),
+                     fmt::format("the card's answer to AUTHENTICATE is {}; try again, or with another sim-app",
+                                 response.ok() ? "malformed" : describe(response.status)));
+    }
+
+    /// Runs `step` on the application that authenticates, unless another card has come in since open().
+    void visitKnown(const Context& context, const Step& step) {
+        bool done = false;
+        if (known_) {
+            visit(identity_.application, context, [&](Exchange& exchange) {
+                if (hasKnownSubject(exchange, context)) {
+                    step(exchange);
+                    done = true;
+                }
+            });
+        }
+        if (!done) {
+            throw fault(transport_->place(),
+                        "the card was changed, or lost its logical channel, during the call; try again");
+        }
+    }
+
+    /// Runs `step` on an application, if the card has it. Starts again after a reset, and after giving the PIN.
+    void visit(Application application, const Context& context, const Step& step) {
+        for (unsigned interruptions = 0;; ++interruptions) {
+            try {
+                try {
+                    return run(application, context, step);
+                } catch (const PinNeeded&) {
+                    return runWithPin(application, context, step);
+                }
+            } catch (const Interrupted&) {
+                if (interruptions == mostInterruptions || context.remaining() <= recoveryPause) {
+                    throw;
+                }
+                context.pause(recoveryPause * interruptions);
+            }
+        }
+    }
+
+    void runWithPin(Application application, const Context& context, const Step& step) {
+        if (unlockModem(context)) {
+            return run(application, context, step);
+        }
+        Bytes iccid;
+        run(application, context, [&](Exchange& exchange) { iccid = Files(exchange, context).iccid(); });
+        run(application, context, [&](Exchange& exchange) {
+            CardPinEntry entry(exchange, iccid, context);
+            pin_.present(entry, exchange.place(), context);
+            step(exchange);
+        });
+    }
+
+    bool unlockModem(const Context& context) {
+        const Closer closer(*transport_, context);
+        const auto modem = transport_->lockedModem(context);
+        if (modem) {
+            pin_.present(*modem, transport_->place(), context);
+        }
+        return modem != nullptr;
+    }
+
+    void run(Application application, const Context& context, const Step& step) {
+        const Closer closer(*transport_, context);
+        if (transport_->open(aidPrefix(application), context)) {
+            Exchange exchange(std::bind_front(&Transport::transmit, transport_.get()), transport_->place());
+            step(exchange);
+        }
+    }
+
+    std::unique_ptr<Transport> transport_;
+    Config config_;
+    PinKeeper pin_;
+    Identity identity_;
+    std::optional<ApplicationFiles> known_; ///< of the application that authenticates
+};
+
+} // namespace
+
+std::unique_ptr<Sim> makeCard(std::unique_ptr<Transport> transport, const Config& config) {
+    return std::make_unique<Card>(std::move(transport), config);
+}
+
+} // namespace xcapclient::sim

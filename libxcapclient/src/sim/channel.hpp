@@ -1,0 +1,29 @@
+#pragma once
+
+#include "sim/apdu.hpp"
+
+namespace xcapclient::sim {
+
+/// MANAGE CHANNEL (TS 102 221 11.1.17), sent on the basic channel. No value where the card has none to spare.
+std::optional<unsigned> openChannel(Exchange& basic, const Context& context);
+/// The number in the data of a successful answer to it.
+std::optional<unsigned> channelNumber(ByteView data);
+Command closeChannelCommand(unsigned channel);
+
+/// Selects applications by their whole AID, as not every card or modem takes a part of one. It remembers EF_DIR,
+/// and reads it again when that no longer fits the card.
+class Directory {
+public:
+    /// Gives no AID where EF_DIR cannot be read.
+    using Reader = std::function<std::vector<Bytes>()>;
+    using Selector = std::function<bool(ByteView aid)>;
+
+    bool select(ByteView prefix, const Reader& read, const Selector& trySelect);
+
+private:
+    [[nodiscard]] std::optional<Bytes> find(ByteView prefix) const;
+
+    std::vector<Bytes> aids_;
+};
+
+} // namespace xcapclient::sim

@@ -1,0 +1,67 @@
+#pragma once
+
+#include "sim/apdu.hpp"
+#include "sim/sim.hpp"
+
+namespace xcapclient::sim {
+
+struct File {
+    enum class Parent { Application, Master };
+
+    std::string_view name;
+    std::uint16_t id;
+    Parent parent = Parent::Application;
+};
+
+/// TS 102 221 13, TS 31.102 4.2 and TS 31.103 4.2.
+namespace ef {
+constexpr File dir{"EF_DIR", 0x2F00, File::Parent::Master};
+constexpr File iccid{"EF_ICCID", 0x2FE2, File::Parent::Master};
+constexpr File ad{"EF_AD", 0x6FAD};
+constexpr File imsi{"EF_IMSI", 0x6F07};
+constexpr File ust{"EF_UST", 0x6F38};
+constexpr File msisdn{"EF_MSISDN", 0x6F40};
+constexpr File usimGbabp{"EF_GBABP", 0x6FD6};
+constexpr File impi{"EF_IMPI", 0x6F02};
+constexpr File impu{"EF_IMPU", 0x6F04};
+constexpr File ist{"EF_IST", 0x6F07};
+constexpr File isimGbabp{"EF_GBABP", 0x6FD5};
+} // namespace ef
+
+/// TS 102 221 8.3: the application that is selected on this channel.
+constexpr std::uint16_t currentApplication = 0x7FFF;
+constexpr std::uint16_t masterFile = 0x3F00;
+
+/// The first seven bytes of every such application's AID (TS 101 220 annex E).
+Bytes aidPrefix(Application application);
+
+Command selectById(std::uint16_t id);
+Command selectByAid(ByteView aid);
+
+/// Reads and writes elementary files. After a file of the master file, the application is no longer the current
+/// directory: open it again before using it.
+class Files {
+public:
+    Files(Exchange& exchange, const Context& context) : exchange_(exchange), context_(context) {}
+
+    /// A transparent file. With `size` given, its first bytes, at the cost of one command fewer under T=0.
+    Response read(const File& file, std::size_t size = 0);
+    /// The first `most` records; none where the file cannot be read.
+    std::vector<Bytes> records(const File& file, unsigned most);
+    /// Pads `content` to the size of the file.
+    Status write(const File& file, Bytes content);
+
+    /// Empty where it cannot be read.
+    Bytes iccid();
+    /// The AIDs in EF_DIR.
+    std::vector<Bytes> applications();
+
+private:
+    Response select(const File& file, Exchange::Fetch fetch);
+    Response send(const Command& command, const File& file, Exchange::Fetch fetch = Exchange::Fetch::Data);
+
+    Exchange& exchange_;
+    const Context& context_;
+};
+
+} // namespace xcapclient::sim

@@ -1,0 +1,116 @@
+#include "sim/pin_marks.hpp"
+
+#include "base/descriptor.hpp"
+#include "text/text.hpp"
+
+#include <array>
+#include <cerrno>
+#include <cstdio>
+#include <fcntl.h>
+#include <filesystem>
+#include <fmt/core.h>
+
+namespace xcapclient::sim {
+namespace {
+
+constexpr std::string_view marksFormat = "xcapd refused-pin 1";
+constexpr std::size_t mostMarks = 32;
+
+/// The file is whole and on the disk, or as it was.
+bool replaceFile(const std::filesystem::path& path, std::string_view content) {
+    std::error_code ignored;
+    std::filesystem::create_directories(path.parent_path(), ignored);
+    auto temporary = path.string() + ".XXXXXX";
+    const Descriptor file(mkostemp(temporary.data(), O_CLOEXEC));
+    if (!file) {
+        return false;
+    }
+    if (::write(file.get(), content.data(), content.size()) != static_cast<ssize_t>(content.size()) ||
+        ::fsync(file.get()) != 0 || std::rename(temporary.c_str(), path.c_str()) != 0) {
+        ::unlink(temporary.c_str());
+        return false;
+    }
+    ::fsync(Descriptor(::open(path.parent_path().c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC)).get());
+    return true;
+}
+
+} // namespace
+
+bool PinMarks::Mark::concerns(const Key& other) const {
+    return key.card == anyCard || other.card == anyCard || (key.card == other.card && key.reference == other.reference);
+}
+
+PinMarks::PinMarks(const std::string& directory, const std::string& line)
+    : path_(directory.empty() ? "" : fmt::format("{}/{}.refused-pin", directory, line)) {}
+
+std::optional<unsigned> PinMarks::find(const Key& key) {
+    load();
+    std::optional<unsigned> needed;
+    for (const auto& mark : marks_) {
+        if (mark.concerns(key)) {
+            needed = std::max(needed.value_or(0), mark.attemptsNeeded);
+        }
+    }
+    return needed;
+}
+
+bool PinMarks::set(const Key& key, unsigned attemptsNeeded) {
+    load();
+    std::erase_if(marks_, [&key](const Mark& mark) { return mark.concerns(key); });
+    if (marks_.size() >= mostMarks) {
+        marks_.erase(marks_.begin());
+    }
+    marks_.push_back({key, attemptsNeeded});
+    return store();
+}
+
+void PinMarks::erase(const Key& key) {
+    load();
+    std::erase_if(marks_, [&key](const Mark& mark) { return mark.concerns(key); });
+    static_cast<void>(store()); // a mark that stays only makes us more careful
+}
+
+void PinMarks::clear() {
+    loaded_ = true;
+    marks_.clear();
+    static_cast<void>(store());
+}
+
+void PinMarks::load() {
+    if (std::exchange(loaded_, true) || path_.empty()) {
+        return;
+    }
+    const Descriptor file(::open(path_.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
+    if (!file && (errno == ENOENT || errno == ENOTDIR)) {
+        return;
+    }
+    std::array<char, 4096> buffer{};
+    const auto size = std::max<ssize_t>(::read(file.get(), buffer.data(), buffer.size()), 0);
+    const auto lines = text::split(text::trim({buffer.data(), static_cast<std::size_t>(size)}), '\n');
+    for (const auto line : std::span(lines).subspan(1)) {
+        const auto fields = text::split(line, ' ');
+        if (fields.size() == 3 && text::parseUnsigned(fields[1]) && text::parseUnsigned(fields[2])) {
+            marks_.push_back(
+                {{std::string(fields[0]), *text::parseUnsigned(fields[1])}, *text::parseUnsigned(fields[2])});
+        }
+    }
+    if (lines.front() != marksFormat || marks_.empty() || marks_.size() != lines.size() - 1) {
+        marks_ = {{{std::string(anyCard)}}}; // a spoilt file may have held a mark for any card
+    }
+}
+
+bool PinMarks::store() const {
+    if (path_.empty()) {
+        return false;
+    }
+    if (marks_.empty()) {
+        return ::unlink(path_.c_str()) == 0;
+    }
+    auto content = fmt::format("{}\n", marksFormat);
+    for (const auto& [key, attemptsNeeded] : marks_) {
+        content += fmt::format("{} {} {}\n", key.card, key.reference, attemptsNeeded);
+    }
+    return replaceFile(path_, content);
+}
+
+} // namespace xcapclient::sim

@@ -1,0 +1,147 @@
+#include "sim/subscriber.hpp"
+
+#include "sim/formats.hpp"
+#include "sim/transport.hpp"
+
+#include <algorithm>
+#include <array>
+#include <fmt/core.h>
+#include <openssl/evp.h>
+
+namespace xcapclient::sim {
+namespace {
+
+constexpr unsigned usimGbaService = 68; // TS 31.102 4.2.8
+constexpr unsigned isimGbaService = 2;  // TS 31.103 4.2.7
+
+/// Each of these fills in what its application knows, and returns why it cannot authenticate, if it cannot.
+std::optional<std::string> takeUsim(const std::optional<ApplicationFiles>& usim, Identity& identity) {
+    if (!usim) {
+        return "the card has no USIM";
+    }
+    if (!usim->subject.ok()) {
+        return fmt::format("the card answered {} for EF_IMSI", describe(usim->subject.status));
+    }
+    identity.imsi = parseImsi(usim->subject.data).value_or("");
+    if (identity.imsi.empty()) {
+        return "the card's EF_IMSI holds no IMSI";
+    }
+    for (const auto& record : usim->numbers) {
+        if (identity.msisdn.empty()) {
+            identity.msisdn = parseMsisdn(record).value_or("");
+        }
+    }
+    return std::nullopt;
+}
+
+struct IsimFlaw {
+    std::string cause;
+    bool spoilt = false; ///< it holds something, and that is no identity
+};
+
+std::optional<IsimFlaw> takeIsim(const std::optional<ApplicationFiles>& isim, Identity& identity) {
+    if (!isim) {
+        return IsimFlaw{"the card has no ISIM, or no logical channel can be opened to it"};
+    }
+    const auto impi = parseText(isim->subject.data);
+    if (impi == "") {
+        return IsimFlaw{"the ISIM's EF_IMPI is blank or missing"};
+    }
+    if (!impi || !isPrivateIdentity(*impi)) {
+        return IsimFlaw{"the ISIM's EF_IMPI holds no private identity of the form user@domain", true};
+    }
+    bool spoilt = false;
+    for (const auto& record : isim->numbers) {
+        const auto impu = parseText(record);
+        if (impu && isPublicIdentity(*impu)) {
+            identity.impus.push_back(*impu);
+        } else if (impu != "") {
+            spoilt = true;
+        }
+    }
+    if (spoilt && identity.impus.empty()) {
+        return IsimFlaw{"the ISIM's EF_IMPU holds no SIP or tel URI", true};
+    }
+    identity.impi = *impi;
+    return std::nullopt;
+}
+
+unsigned mncLengthOf(const ApplicationFiles& usim, const Identity& identity, const Config& config,
+                     std::string_view place) {
+    for (const auto length : {parseMncLength(usim.administrative), config.mncLength, usualMncLength(identity.imsi)}) {
+        if (length) {
+            return *length;
+        }
+    }
+    if (identity.application == Application::Isim && !identity.impus.empty()) {
+        return 2; // no name is derived from the IMSI
+    }
+    throw fault(place, "the card's EF_AD does not say how many digits its MNC has; set mnc-length to 2 or 3");
+}
+
+} // namespace
+
+Response readSubject(Application application, Exchange& exchange, const Context& context, std::size_t size) {
+    auto subject = Files(exchange, context).read(application == Application::Usim ? ef::imsi : ef::impi, size);
+    if (subject.status == Status::PinNeeded || subject.status == Status::PinBlocked) {
+        throw PinNeeded(exchange.place());
+    }
+    return subject;
+}
+
+ApplicationFiles readApplication(Application application, Exchange& exchange, const Context& context) {
+    ApplicationFiles read{.subject = readSubject(application, exchange, context)};
+    Files files(exchange, context);
+    if (application == Application::Usim) {
+        read.administrative = files.read(ef::ad).data;
+        read.serviceTable = files.read(ef::ust).data;
+        read.numbers = files.records(ef::msisdn, 4);
+    } else {
+        read.serviceTable = files.read(ef::ist).data;
+        read.numbers = files.records(ef::impu, 16);
+    }
+    read.iccid = files.iccid();
+    return read;
+}
+
+Identity identify(const CardFiles& card, const Config& config, std::string_view place) {
+    Identity identity;
+    const auto usimFlaw = takeUsim(card.usim, identity);
+    const auto isimFlaw = takeIsim(card.isim, identity);
+    identity.application =
+        config.application.value_or(!isimFlaw || isimFlaw->spoilt ? Application::Isim : Application::Usim);
+
+    if (identity.application == Application::Isim) {
+        if (isimFlaw) {
+            throw fault(place, isimFlaw->cause + "; set sim-app = usim to do without it");
+        }
+        identity.gbaU = hasService(card.isim->serviceTable, isimGbaService);
+    } else {
+        if (usimFlaw) {
+            throw fault(place, *usimFlaw + (isimFlaw ? "; Ut needs a personalised USIM or ISIM, not a 2G SIM"
+                                                     : "; leave sim-app out to use its ISIM"));
+        }
+        identity.gbaU = hasService(card.usim->serviceTable, usimGbaService);
+    }
+    if (!usimFlaw) {
+        identity.mncLength = mncLengthOf(*card.usim, identity, config, place);
+    }
+    const auto& iccid = (card.usim ? card.usim : card.isim)->iccid;
+    identity.cardId = fingerprint(asBytes(fmt::format("{} {} {}", toHex(iccid), identity.imsi, identity.impi)));
+    return identity;
+}
+
+std::string fingerprint(ByteView bytes) {
+    std::array<std::uint8_t, EVP_MAX_MD_SIZE> digest{};
+    if (EVP_Digest(bytes.data(), bytes.size(), digest.data(), nullptr, EVP_sha256(), nullptr) != 1) {
+        throw Error(ErrorCode::Failed, "OpenSSL offers no SHA-256; check its configuration");
+    }
+    // Letters only, so that nobody takes a run of digits in a state file for a PIN or a number.
+    std::string letters;
+    for (const auto byte : ByteView(digest).first(20)) {
+        letters += static_cast<char>('a' + byte % 26);
+    }
+    return letters;
+}
+
+} // namespace xcapclient::sim

@@ -1,0 +1,18 @@
+#include "sim/transport.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
+
+namespace xcapclient::sim {
+
+Error fault(std::string_view place, std::string_view text) {
+    return {ErrorCode::SimError, fmt::format("{}: {}", place, text)};
+}
+
+Context tidyingTime(const Context& context) {
+    using namespace std::chrono_literals;
+    const Context::Duration longest = context.stop().stop_requested() ? 700ms : 3s;
+    return context.grace(std::clamp<Context::Duration>(context.remaining(), 150ms, longest));
+}
+
+} // namespace xcapclient::sim
