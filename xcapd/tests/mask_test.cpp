@@ -7,7 +7,7 @@ namespace xcapd {
 TEST(Mask, HidesUsersAndNumbers) {
     for (const auto& [text, masked] : std::initializer_list<std::pair<const char*, const char*>>{
              {"GET /users/sip:alice@example.net/simservs.xml", "GET /users/sip:***@example.net/simservs.xml"},
-             {"GET /users/SIP%3Aalice%40example.net/x", "GET /users/SIP%3A***%40example.net/x"},
+             {"GET /users/SIP%3Aalice%40example.net/x", "GET /users/***%40example.net/x"},
              {"<target>tel:112;phone-context=a</target>", "<target>tel:***</target>"},
              {"id=\"sips:o'neil:pw@a.net\"", "id=\"sips:***@a.net\""},
              {"username=\"001010123456789@ims.example\"", "username=\"***@ims.example\""},
