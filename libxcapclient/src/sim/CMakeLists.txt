@@ -12,4 +12,4 @@ if(XCAPD_PCSC)
 endif()
 
 xcap_layer(sim SOURCES ${sources} LAYERS base text LIBRARIES ${libraries})
-target_compile_definitions(xcap_sim PRIVATE $<$<BOOL:${XCAPD_PCSC}>:XCAPD_PCSC>)
+target_compile_definitions(xcap_sim PUBLIC $<$<BOOL:${XCAPD_PCSC}>:XCAPD_PCSC>)

@@ -1,0 +1,89 @@
+#include "sim/apdu.hpp"
+#include "sim/fake_card.hpp"
+#include "sim/formats.hpp"
+
+namespace xcapclient::sim::test {
+
+TEST(CardFormats, Imsi) {
+    EXPECT_EQ(parseImsi(bytesOf("080910101032547698")), "001010123456789");
+    EXPECT_EQ(parseImsi(bytesOf("0821431599999999F9")), "23451999999999");
+    for (const auto* bad : {"", "FFFFFFFFFFFFFFFFFF", "0809101010", "0809101A1032547698", "020910"}) {
+        EXPECT_EQ(parseImsi(bytesOf(bad)), std::nullopt) << bad;
+    }
+}
+
+TEST(CardFormats, MncLength) {
+    EXPECT_EQ(parseMncLength(bytesOf("000000F3")), 3U);
+    EXPECT_EQ(parseMncLength(bytesOf("000000")), std::nullopt);
+    EXPECT_EQ(parseMncLength(bytesOf("00000000")), std::nullopt);
+    EXPECT_EQ(usualMncLength("310150123456789"), 3U);
+    EXPECT_EQ(usualMncLength("234150999999999"), 2U);
+    EXPECT_EQ(usualMncLength("405854123456789"), std::nullopt);
+}
+
+TEST(CardFormats, Services) {
+    EXPECT_TRUE(hasService(bytesOf("000000000000000008"), 68));
+    EXPECT_FALSE(hasService(bytesOf("FFFFFFFFFFFFFFFF"), 68));
+    EXPECT_TRUE(hasService(bytesOf("02"), 2));
+}
+
+TEST(CardFormats, OnlyAnInternationalMsisdnCounts) {
+    EXPECT_EQ(parseMsisdn(bytesOf("4D65FF07915155214365F7FFFFFFFFFFFF")), "+15551234567");
+    EXPECT_EQ(parseMsisdn(bytesOf("07815155214365F7FFFFFFFFFFFF")), std::nullopt);
+    EXPECT_EQ(parseMsisdn(Bytes(14, 0xFF)), std::nullopt);
+}
+
+TEST(CardFormats, TextMayBeLongBlankOrMalformed) {
+    auto file = bytesOf("808182");
+    file.resize(3 + 0x82, 'a');
+    EXPECT_EQ(parseText(file), std::string(0x82, 'a'));
+    for (const auto* blank : {"", "FFFF", "0000", "8000FFFF", "80FFFF", "8002FFFF"}) {
+        EXPECT_EQ(parseText(bytesOf(blank)), "") << blank;
+    }
+    EXPECT_EQ(parseText(bytesOf("800561")), std::nullopt);
+    EXPECT_EQ(parseText(bytesOf("810161")), std::nullopt);
+}
+
+TEST(CardFormats, IdentitiesMustBePlausible) {
+    EXPECT_TRUE(isPrivateIdentity("234150999999999@ims.mnc015.mcc234.3gppnetwork.org"));
+    for (const auto* bad : {"user", "@d", "u@", "u@d/path", "u@d:80", "u\"@d", "u\r\nX: y@d", "u@a..b", "\xff@d"}) {
+        EXPECT_FALSE(isPrivateIdentity(bad)) << bad;
+    }
+    EXPECT_TRUE(isPublicIdentity("tel:+15551234567"));
+    for (const auto* bad : {"sip:", "user@d", "sip:a b@d", "sip:u@d\n"}) {
+        EXPECT_FALSE(isPublicIdentity(bad)) << bad;
+    }
+}
+
+TEST(CardFormats, LayoutInBothForms) {
+    const auto fcp = parseLayout(bytesOf("621A8205422100260283022F008A01058B032F06028002004C8801F0"));
+    EXPECT_EQ((std::tuple(fcp.size, fcp.recordLength, fcp.recordCount)), std::tuple(76U, 38U, 2U));
+    const auto old = parseLayout(bytesOf("0000004C2F00040000FFFF01020126"));
+    EXPECT_EQ((std::tuple(old.size, old.recordLength, old.recordCount)), std::tuple(76U, 38U, 2U));
+    EXPECT_EQ(parseLayout(bytesOf("627F8002")).size, 0U);
+}
+
+TEST(CardFormats, TheUniversalPinStandsInForOneThatIsOff) {
+    EXPECT_EQ(parsePinReference(bytesOf("6211C60F900160830101950108830111830181")), 0x11);
+    EXPECT_EQ(parsePinReference(bytesOf("620BC6099001C0830111830102")), 0x02);
+    EXPECT_EQ(parsePinReference(bytesOf("620BC609900140830101830181")), std::nullopt);
+}
+
+TEST(CardFormats, AnAnswerIsReadByItsLengths) {
+    const auto keys = "10" + std::string(32, '1') + "10" + std::string(32, '2');
+    const auto answer =
+        parseAnswer(bytesOf("DB0400AA00BB" + keys + "080102030405060708"), SecurityContext::Aka).value();
+    EXPECT_EQ(hexOf(answer.res), "00aa00bb");
+    EXPECT_EQ(hexOf(answer.ik), std::string(32, '2'));
+    EXPECT_TRUE(parseAnswer(bytesOf("DB0400AA00BB"), SecurityContext::GbaBootstrap));
+    EXPECT_FALSE(parseAnswer(bytesOf("DB0400AA00BB"), SecurityContext::Aka));
+    EXPECT_EQ(parseAnswer(bytesOf("DC0E" + std::string(28, '3')), SecurityContext::Aka)->auts, Bytes(14, 0x33));
+    EXPECT_FALSE(parseAnswer(bytesOf("DC0E33"), SecurityContext::Aka));
+}
+
+TEST(CardFormats, ChannelsAboveThreeHaveAnotherClass) {
+    EXPECT_EQ(toHex(onChannel(bytesOf("00b0000009"), 3)), "03b0000009");
+    EXPECT_EQ(toHex(onChannel(bytesOf("00b0000009"), 19)), "4fb0000009");
+}
+
+} // namespace xcapclient::sim::test
