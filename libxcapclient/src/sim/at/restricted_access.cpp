@@ -54,7 +54,7 @@ std::optional<Bytes> RestrictedAccess::select(unsigned id, const Context& contex
     givesPath_ = false;
     auto reply = inform(information_);
     for (const std::string_view spelling : {",0,0,255", ",0,0,0"}) {
-        if (!informationKnown_ && !(succeeded(reply) && reply->size() > 2)) {
+        if (!informationKnown_ && (!succeeded(reply) || reply->size() == 2)) {
             if (auto other = inform(spelling); succeeded(other)) {
                 information_ = spelling;
                 reply = std::move(other);

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <fmt/core.h>
+#include <utility>
 
 namespace xcapclient::sim::pcsc {
 namespace {
@@ -34,7 +35,14 @@ public:
         return connection_.transmit(asBytes(sent.reveal()), context);
     }
 
-    void close(const Context& context) noexcept override { connection_.disconnect(context); }
+    void close(const Context& context) noexcept override {
+        if (const auto channel = std::exchange(channel_, 0); channel != 0) {
+            context.trace("card",
+                          "> MANAGE CHANNEL " + toHex(closeChannelCommand(channel).encode(), LetterCase::Upper));
+        }
+        connection_.disconnect(context);
+    }
+
     [[nodiscard]] std::string place() const override { return connection_.place(); }
     void reset() override { directory_ = {}; }
 
