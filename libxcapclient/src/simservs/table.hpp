@@ -96,7 +96,7 @@ struct Service {
     }
 };
 
-// Forwarding rules are tried in order, so a new rule goes before those of the services that follow it here.
+// A group is a run of rows, so related services stand together.
 // clang-format off
 inline constexpr std::array<Service, 19> services{{
     {"oip", "clip", "Show the caller's number", "30", Element::Oip},

@@ -1,0 +1,116 @@
+#include "client/change.hpp"
+
+#include "simservs/status.hpp"
+#include "text/text.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
+#include <utility>
+
+namespace xcapclient::client {
+namespace {
+
+using simservs::NumberStyle;
+
+/// An operator's reason is final, unless it is about how a number is spelt.
+bool mayBeAboutSpelling(const Refusal& refusal) {
+    auto words = text::lower(refusal.phrase());
+    std::ranges::replace_if(
+        words, [](char letter) { return letter < 'a' || letter > 'z'; }, ' ');
+    return words.empty() || std::ranges::any_of(text::split(words, ' '), [](std::string_view word) {
+               return word == "sip" || word == "tel" || word == "uri" || word == "scheme" || word == "format";
+           });
+}
+
+} // namespace
+
+Change::Change(simservs::Request request, simservs::Policy policy, Habits& habits)
+    : request_(std::move(request)), policy_(std::move(policy)), habits_(habits), erasing_(request_.options.erase),
+      creating_(policy_.createRules), mayRespell_(!policy_.numberStyle && request_.hasNumbers()) {}
+
+Intent Change::intent() {
+    return {[this](const simservs::Outline& document) { return edit(document); },
+            [this](const Refusal& refusal) { return relax(refusal); }, request_.action == Action::Activate};
+}
+
+xml::Document Change::edit(const simservs::Outline& document) {
+    auto policy = policy_;
+    if (!policy.numberStyle && request_.hasNumbers()) {
+        serverStyle_ = habits_.numberStyle ? *habits_.numberStyle : simservs::numberStyleOf(document.document());
+        policy.numberStyle = otherStyle_ ? otherStyle_ : habits_.numberStyle;
+    }
+    return simservs::edit(document.document(), request_, policy);
+}
+
+bool Change::relax(const Refusal& refusal) {
+    // A group can do without the members that the server will not create.
+    if (request_.subject.isGroup() && refusal.code() == ErrorCode::NotProvisioned && policy_.createRules) {
+        policy_.createRules = false;
+        return true;
+    }
+    if (mayRespell_ && mayBeAboutSpelling(refusal)) {
+        mayRespell_ = false;
+        otherStyle_ = serverStyle_ == NumberStyle::Sip ? NumberStyle::Tel : NumberStyle::Sip;
+        return true;
+    }
+    // Some servers take no empty target, and let no rule go.
+    return std::exchange(request_.options.erase, false);
+}
+
+std::vector<std::string> Change::alsoChanged(const Receipt& receipt) const {
+    const auto media = request_.options.media.value_or(Media::Audio);
+    std::set<std::string> seen;
+    for (const auto& member : request_.subject.members) {
+        seen.insert(simservs::labelOf(member.name, media));
+    }
+    std::vector<std::string> labels;
+    const auto add = [&seen, &labels](const std::string& label) {
+        if (seen.insert(label).second) {
+            labels.push_back(label);
+        }
+    };
+    for (const auto& outline : {receipt.after, receipt.before}) {
+        for (const auto& section : outline->view()) {
+            // The timer of the service element is shared by the variants.
+            const bool timerChanged =
+                receipt.changed.contains({section.element, simservs::Part::Kind::Setting, "NoReplyTimer"});
+            for (const auto& name : outline->order(section.element)) {
+                const simservs::Part part{section.element, simservs::Part::Kind::Rule, name};
+                const auto& rule = *outline->rule(part);
+                if (receipt.changed.contains(part) ||
+                    (timerChanged && section.live(rule) && rule.stage() == simservs::Stage::NoAnswer && !rule.timer)) {
+                    add(rule.label);
+                }
+            }
+        }
+    }
+    return labels;
+}
+
+Status Change::report(const Receipt& receipt) {
+    if (otherStyle_) {
+        habits_.numberStyle = otherStyle_;
+    }
+    const auto media = request_.options.media.value_or(Media::Audio);
+    auto status = statusOf(receipt.after->view(), request_.subject, media);
+    status.changed = !receipt.changed.empty();
+    status.alsoChanged = alsoChanged(receipt);
+    status.notes.insert(status.notes.end(), receipt.notes.begin(), receipt.notes.end());
+    for (const auto& member : request_.subject.members) {
+        const auto each = statusOf(receipt.after->view(), simservs::Subject::of(member), media);
+        if (erasing_ && (each.target || each.identities)) {
+            status.notes.push_back(fmt::format(
+                "{} is off, but its {} stays on the server, because {}", each.service, each.target ? "number" : "list",
+                creating_ || each.target ? "the server would not erase it" : "its rule could not be created again"));
+        }
+        if (request_.action == Action::Activate && each.state == State::NotProvisioned) {
+            status.notes.push_back(fmt::format("{} is not provisioned, and was left out", each.service));
+        }
+    }
+    if (request_.options.dryRun) {
+        status.requests = receipt.requests;
+    }
+    return status;
+}
+
+} // namespace xcapclient::client

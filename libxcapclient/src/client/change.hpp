@@ -1,0 +1,33 @@
+#pragma once
+
+#include "client/transaction.hpp"
+#include "simservs/edit.hpp"
+
+namespace xcapclient::client {
+
+/// An activation or a deactivation: what it wants of the document, what it would settle for, and how it is reported.
+class Change {
+public:
+    Change(simservs::Request request, simservs::Policy policy, Habits& habits);
+
+    /// It refers to this object.
+    Intent intent();
+    /// Also learns from it.
+    Status report(const Receipt& receipt);
+
+private:
+    xml::Document edit(const simservs::Outline& document);
+    bool relax(const Refusal& refusal);
+    [[nodiscard]] std::vector<std::string> alsoChanged(const Receipt& receipt) const;
+
+    simservs::Request request_;
+    simservs::Policy policy_;
+    Habits& habits_;
+    bool erasing_;
+    bool creating_;
+    bool mayRespell_;
+    std::optional<simservs::NumberStyle> serverStyle_;
+    std::optional<simservs::NumberStyle> otherStyle_;
+};
+
+} // namespace xcapclient::client

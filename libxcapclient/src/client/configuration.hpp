@@ -1,0 +1,23 @@
+#pragma once
+
+#include "auth/session.hpp"
+#include "client/transaction.hpp"
+#include "sim/sim.hpp"
+#include "simservs/edit.hpp"
+
+#include <chrono>
+
+namespace xcapclient {
+
+/// What Settings holds, sorted by the layer that reads it.
+struct Configuration {
+    sim::Config sim;
+    auth::Config auth;
+    std::optional<http::Url> xcapRoot;
+    std::string xui;
+    std::chrono::seconds timeout{20};
+    simservs::Policy edit;
+    client::WritePolicy write;
+};
+
+} // namespace xcapclient

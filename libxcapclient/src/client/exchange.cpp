@@ -1,0 +1,280 @@
+#include "client/exchange.hpp"
+
+#include "base/bytes.hpp"
+#include "text/text.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
+#include <utility>
+
+namespace xcapclient::client {
+namespace {
+
+using namespace std::chrono_literals;
+
+bool sameEtag(const std::optional<std::string>& one, const std::optional<std::string>& other) {
+    return one && other && xcap::strongSpelling(*one) == xcap::strongSpelling(*other);
+}
+
+bool looksLikeHtml(std::string_view body) {
+    constexpr std::size_t opening = 512;
+    const auto start = text::lower(body.substr(0, opening));
+    return start.find("<html") != std::string::npos || start.find("<!doctype html") != std::string::npos;
+}
+
+/// Whether the answer may be about how the write was cut or addressed, and not about what it says.
+bool refusesTheForm(const xcap::Reply& reply) {
+    if (reply.status == 409) {
+        return reply.condition != "constraint-failure" || reply.phrase.empty();
+    }
+    constexpr std::array statuses{400, 404, 405, 413, 414, 415, 422, 500, 501};
+    return std::ranges::count(statuses, reply.status) > 0;
+}
+
+/// Random, so that two devices that collide once do not collide again.
+Context::Duration jitter(unsigned round) {
+    const auto longest = std::min<Context::Duration>(10ms * (1U << std::min(round, 5U)), 250ms);
+    return longest * randomBytes(1).front() / 255;
+}
+
+} // namespace
+
+Snapshot Snapshot::read(xcap::Remote& remote, const Context& context, const simservs::Outline* model) {
+    const auto reply = remote.read(context);
+    try {
+        return {std::make_shared<simservs::Outline>(simservs::parseDocument(reply.body, reply.charset), model),
+                reply.etag};
+    } catch (const Error& error) {
+        const auto* cause = looksLikeHtml(reply.body)
+                                ? "it is a web page. A captive portal may be in the way, or xcap-root is wrong"
+                                : error.what();
+        throw Error(error.code(),
+                    fmt::format("reading the document: the reply of {} is unusable: {}", remote.host(), cause));
+    }
+}
+
+const Secret* PasswordGuard::forElement(simservs::Element element) const {
+    return password_ && !withheld_ && row(element).kind == simservs::Kind::Barring ? &*password_ : nullptr;
+}
+
+void PasswordGuard::answered(int status) {
+    constexpr std::array cannotHaveJudged{405, 412, 415, 501};
+    accepted_ = accepted_ || (status >= 200 && status < 300);
+    judged_ = judged_ || std::ranges::count(cannotHaveJudged, status) == 0;
+}
+
+Exchange::Exchange(xcap::Remote& remote, Habits& habits, std::optional<Secret> password, Context context)
+    : remote_(remote), habits_(habits), password_(std::move(password)), context_(std::move(context)),
+      current_(Snapshot::read(remote, context_)), lastRead_(current_), usesEtags_(current_.etag.has_value()),
+      strongEtags_(habits.strongEtags) {}
+
+PlannedRequest Exchange::shown(const Step& step) const {
+    return {std::string(name(step.write.method)), remote_.shownUri(step.write, password_.forElement(step.element)),
+            step.write.body};
+}
+
+/// Once something may have been written, the outcome hangs on this reading, so it is worth a few tries.
+Snapshot Exchange::readAgain(const Journal& journal, const simservs::Outline& model, bool unsure) {
+    constexpr unsigned mostTries = 3;
+    const bool atStake = unsure || inDoubt_ || !journal.standing().empty();
+    for (unsigned tries = 1;; ++tries) {
+        const bool last = !atStake || tries == mostTries;
+        try {
+            return Snapshot::read(remote_, last || tries > 1 ? context_ : context_.within(context_.remaining() * 2 / 3),
+                                  &model);
+        } catch (const Error& error) {
+            if (!atStake) {
+                throw;
+            }
+            if (last || context_.expired() || error.code() == ErrorCode::Forbidden) {
+                throw Error(ErrorCode::Unconfirmed,
+                            fmt::format("a write went out, and its result could not be read back ({}). Query the "
+                                        "service before relying on it",
+                                        error.what()));
+            }
+            context_.pause(jitter(tries));
+        }
+    }
+}
+
+Authors Exchange::adopt(Snapshot snapshot, Journal& journal) {
+    auto authors = Authors::Unknown;
+    if (current_.etag && snapshot.etag && !sameEtag(snapshot.etag, lastRead_.etag)) {
+        // A server that stores nothing may still hand out new ETags.
+        if (sameEtag(snapshot.etag, current_.etag)) {
+            authors = Authors::OnlyWe;
+        } else if (!snapshot.outline->differences(*lastRead_.outline).empty()) {
+            authors = Authors::AnotherToo;
+        }
+        inDoubt_ = false; // its If-Match can no longer hold
+    }
+    journal.review(snapshot.outline, authors);
+    usesEtags_ = usesEtags_ || snapshot.etag;
+    current_ = lastRead_ = std::move(snapshot);
+    fresh_ = true;
+    return authors;
+}
+
+Authors Exchange::refresh(Journal& journal) {
+    return adopt(readAgain(journal, *journal.intended(), false), journal);
+}
+
+/// Reads the document to see whether a write was carried out, although the server did not say so.
+bool Exchange::landed(const Step& step, Journal& journal, bool unsure) {
+    auto snapshot = readAgain(journal, *step.result, unsure);
+    const auto& actual = *snapshot.outline;
+    const auto changed = actual.differences(*current_.outline);
+    const bool moved = std::ranges::any_of(step.parts, [&changed](const auto& part) { return changed.contains(part); });
+    const bool holds = std::ranges::all_of(
+        step.parts, [&actual, &step](const auto& part) { return actual.bearsOut(*step.result, part); });
+    const bool ours = moved && (holds || unsure);
+    if (ours) {
+        journal.record(step);
+        current_.etag.reset();
+    }
+    adopt(std::move(snapshot), journal);
+    if (ours && holds) {
+        inDoubt_ = resent_ = false;
+        if (password_.forElement(step.element) != nullptr) {
+            password_.answered(200);
+        }
+    }
+    return ours;
+}
+
+Exchange::Outcome Exchange::overtaken(const Step& step, Journal& journal) {
+    const auto sent = current_.etag;
+    if (overtakings_ > 0) {
+        context_.pause(jitter(overtakings_));
+    }
+    ++overtakings_;
+    if (!resent_) {
+        refresh(journal);
+    } else if (landed(step, journal, false)) {
+        return {Outcome::Kind::Taken}; // it was our own first try that came late
+    }
+    // A strict server matches no weak or unquoted ETag, not even its own.
+    if (sameEtag(sent, current_.etag)) {
+        strongEtags_ = !strongEtags_;
+    }
+    return {Outcome::Kind::Overtaken};
+}
+
+Refusal Exchange::refusal(const Step& step, const xcap::Reply& reply) const {
+    const bool creates = std::ranges::any_of(step.parts, [this](const simservs::Part& part) {
+        return (part.kind == simservs::Part::Kind::Rule || part.kind == simservs::Part::Kind::Active) &&
+               !current_.outline->has(part);
+    });
+    const auto phrase = refusesTheForm(reply) ? std::string() : reply.phrase;
+    if (creates) {
+        return {ErrorCode::NotProvisioned,
+                fmt::format("the service is not provisioned, and {} refused to create it ({}); ask the operator",
+                            remote_.host(), reply.describe()),
+                phrase};
+    }
+    return {
+        ErrorCode::Rejected,
+        fmt::format("writing {}: {} refused the change ({})", row(step.element).name, remote_.host(), reply.describe()),
+        phrase};
+}
+
+void Exchange::throwIfFinal(const Step& step, const xcap::Reply& reply) const {
+    const bool sent = password_.forElement(step.element) != nullptr;
+    const bool missing = !sent && (reply.status == 409 || reply.status == 403) && reply.phrase.empty() &&
+                         current_.outline->view()[step.element].passwordRequired;
+    if ((reply.isPasswordFault() || missing) && password_.withheld()) {
+        throw Error(ErrorCode::Rejected,
+                    fmt::format("{} failed (500) on the write with the barring password, and takes "
+                                "none without it; try again",
+                                remote_.host()));
+    }
+    if (reply.isPasswordFault() || missing) {
+        throw Error(ErrorCode::Password,
+                    sent ? fmt::format("{} refused the barring password ({}); networks lock it after three failures",
+                                       remote_.host(), reply.describe())
+                         : fmt::format("{} wants the barring password for this change ({}); give it as \"password\"",
+                                       remote_.host(), reply.describe()));
+    }
+    if (reply.status == 403) {
+        throw remote_.failure(reply, "writing the change");
+    }
+    if (reply.status == 409 && !refusesTheForm(reply)) {
+        throw refusal(step, reply);
+    }
+}
+
+Exchange::Outcome Exchange::refused(const Step& step, const xcap::Reply& reply, Journal& journal) {
+    throwIfFinal(step, reply);
+    auto reason = refusal(step, reply);
+    const bool carriedPassword = password_.forElement(step.element) != nullptr;
+    if (landed(step, journal, reply.status >= 500 || reply.status == 303)) {
+        return {Outcome::Kind::Taken};
+    }
+    if (reply.status == 500 && carriedPassword && !password_.accepted()) {
+        password_.withhold(); // some servers fail on a password that they do not expect
+        return {Outcome::Kind::Again};
+    }
+    if (refusesTheForm(reply)) {
+        return {Outcome::Kind::FormRefused, std::move(reason)};
+    }
+    if (reply.status < 400 || reply.status >= 500) {
+        throw remote_.failure(reply, "writing the change");
+    }
+    throw Error(reason);
+}
+
+Exchange::Outcome Exchange::unanswered(const Step& step, const Error& cause,
+                                       std::optional<std::chrono::seconds> retryAfter, Journal& journal) {
+    const bool canWait = !retryAfter || *retryAfter < context_.remaining() - context_.timeout() / 4;
+    if (retryAfter && canWait && !resent_) {
+        context_.pause(*retryAfter);
+    }
+    if (landed(step, journal, true)) {
+        return {Outcome::Kind::Taken};
+    }
+    if (std::exchange(resent_, true) || !canWait || password_.spent() ||
+        context_.remaining() < context_.timeout() / 4) {
+        throw Error(cause.code(), cause.what());
+    }
+    return {Outcome::Kind::Again};
+}
+
+Exchange::Outcome Exchange::send(const Step& step, Journal& journal) {
+    context_.throwIfCancelled();
+    context_ = context_.committed();
+    const auto* password = password_.forElement(step.element);
+    const auto ifMatch = current_.etag && strongEtags_ ? xcap::strongSpelling(*current_.etag) : current_.etag;
+    const auto tell = [this, password](int status) {
+        if (password != nullptr) {
+            password_.answered(status);
+        }
+    };
+
+    xcap::Reply reply;
+    try {
+        // A third of the time is kept for finding out what became of a write that hangs.
+        reply = remote_.write(step.write, ifMatch, password, context_.within(context_.remaining() * 2 / 3));
+    } catch (const http::NoReply& silence) {
+        tell(0);
+        inDoubt_ = true;
+        return unanswered(step, silence, std::nullopt, journal);
+    }
+    tell(reply.status);
+
+    if (reply.ok()) {
+        journal.record(step);
+        current_ = {step.result, reply.etag};
+        habits_.strongEtags = strongEtags_;
+        fresh_ = inDoubt_ = resent_ = false;
+        return {Outcome::Kind::Taken};
+    }
+    if (reply.status == 412) {
+        return overtaken(step, journal);
+    }
+    if (reply.unavailable()) {
+        return unanswered(step, remote_.failure(reply, "writing the change"), reply.retryAfter, journal);
+    }
+    return refused(step, reply, journal);
+}
+
+} // namespace xcapclient::client

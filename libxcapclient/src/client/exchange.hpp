@@ -1,0 +1,112 @@
+#pragma once
+
+#include "client/forms.hpp"
+#include "client/journal.hpp"
+
+#include <optional>
+
+namespace xcapclient::client {
+
+/// Reads and parses the whole document.
+struct Snapshot {
+    OutlinePtr outline;
+    std::optional<std::string> etag;
+
+    static Snapshot read(xcap::Remote& remote, const Context& context, const simservs::Outline* model = nullptr);
+};
+
+/// The server will not have this change. Another spelling of it may still do.
+class Refusal : public Error {
+public:
+    Refusal(ErrorCode code, std::string_view message, std::string phrase = {})
+        : Error(code, message), phrase_(std::move(phrase)) {}
+
+    /// The operator's own reason, where it gave one.
+    [[nodiscard]] const std::string& phrase() const { return phrase_; }
+
+private:
+    std::string phrase_;
+};
+
+/// Networks lock the barring password after three failures, so one call risks it once.
+class PasswordGuard {
+public:
+    explicit PasswordGuard(std::optional<Secret> password) : password_(std::move(password)) {}
+
+    /// What a write to `element` carries; null for nothing.
+    [[nodiscard]] const Secret* forElement(simservs::Element element) const;
+    /// It went out in a write with this answer; 0 for none.
+    void answered(int status);
+    void withhold() { withheld_ = true; }
+
+    /// It may have been judged wrong, and must not go out again.
+    [[nodiscard]] bool spent() const { return judged_ && !accepted_ && !withheld_; }
+    [[nodiscard]] bool accepted() const { return accepted_; }
+    [[nodiscard]] bool withheld() const { return withheld_; }
+
+private:
+    std::optional<Secret> password_;
+    bool judged_ = false;
+    bool accepted_ = false;
+    bool withheld_ = false;
+};
+
+/// One call's requests: it sends single writes, finds out what became of each, and knows the document as it stands.
+class Exchange {
+public:
+    struct Outcome {
+        enum class Kind {
+            Taken,       ///< the server has it, or says so
+            Overtaken,   ///< the document had changed, and has been read again
+            FormRefused, ///< not in this form; the document has been read again
+            Again,       ///< plan the same once more
+        };
+        Kind kind;
+        std::optional<Refusal> refusal;
+    };
+
+    /// Reads the document.
+    Exchange(xcap::Remote& remote, Habits& habits, std::optional<Secret> password, Context context);
+
+    [[nodiscard]] const Snapshot& current() const { return current_; }
+    /// Whether current() was read after the last write, and is not just what that should have left.
+    [[nodiscard]] bool fresh() const { return fresh_; }
+    /// Whether the next write could not carry If-Match without reading first.
+    [[nodiscard]] bool lacksEtag() const { return usesEtags_ && !current_.etag; }
+    /// A write is unanswered, and could still be carried out.
+    [[nodiscard]] bool inDoubt() const { return inDoubt_; }
+    [[nodiscard]] const Context& context() const { return context_; }
+    [[nodiscard]] const PasswordGuard& password() const { return password_; }
+    [[nodiscard]] PlannedRequest shown(const Step& step) const;
+
+    /// Throws where no other form can help.
+    Outcome send(const Step& step, Journal& journal);
+    /// Reads the document again, and has the journal review it.
+    Authors refresh(Journal& journal);
+
+private:
+    Snapshot readAgain(const Journal& journal, const simservs::Outline& model, bool unsure);
+    Authors adopt(Snapshot snapshot, Journal& journal);
+    Outcome overtaken(const Step& step, Journal& journal);
+    bool landed(const Step& step, Journal& journal, bool unsure);
+    [[nodiscard]] Refusal refusal(const Step& step, const xcap::Reply& reply) const;
+    void throwIfFinal(const Step& step, const xcap::Reply& reply) const;
+    Outcome refused(const Step& step, const xcap::Reply& reply, Journal& journal);
+    Outcome unanswered(const Step& step, const Error& cause, std::optional<std::chrono::seconds> retryAfter,
+                       Journal& journal);
+
+    xcap::Remote& remote_;
+    Habits& habits_;
+    PasswordGuard password_;
+    Context context_;
+    Snapshot current_;
+    Snapshot lastRead_;
+    bool usesEtags_;
+    bool strongEtags_;
+    bool fresh_ = true;
+    bool inDoubt_ = false;
+    bool resent_ = false;
+    unsigned overtakings_ = 0;
+};
+
+} // namespace xcapclient::client

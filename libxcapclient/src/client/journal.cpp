@@ -1,0 +1,114 @@
+#include "client/journal.hpp"
+
+#include "text/text.hpp"
+
+#include <fmt/core.h>
+
+namespace xcapclient::client {
+
+using simservs::Outline;
+using simservs::Part;
+using simservs::Parts;
+
+void Journal::record(const Step& step) {
+    intended_ = step.result;
+    for (const auto& part : step.parts) {
+        standing_.insert(part);
+        written_.insert(part);
+        unreviewed_.insert(part);
+        unreviewed_.insert({part.element, Part::Kind::Order});
+        carried_.insert(part.element);
+    }
+    if (step.form == Form::Document) {
+        for (const auto& each : simservs::elements) {
+            carried_.insert(each.element);
+        }
+    }
+}
+
+/// What we wrote. Where nobody else can have written, also whatever has changed beside it.
+Parts Journal::suspects(const Outline& actual, Authors authors) const {
+    auto parts = unreviewed_;
+    parts.insert(standing_.begin(), standing_.end());
+    if (authors != Authors::OnlyWe) {
+        return parts;
+    }
+    for (const auto& part : actual.differences(*intended_)) {
+        const auto* rule = actual.rule(part);
+        const bool harmlessAddition =
+            !intended_->has(part) && part.kind != Part::Kind::Order && (rule == nullptr || rule->deactivated);
+        if (carried_.contains(part.element) && !harmlessAddition) {
+            parts.insert(part);
+        }
+    }
+    return parts;
+}
+
+void Journal::review(const OutlinePtr& actual, Authors authors) {
+    wrong_.clear();
+    for (const auto& part : suspects(*actual, authors)) {
+        if (actual->bearsOut(*intended_, part)) {
+            continue;
+        }
+        // Another device may overwrite what we wrote. An order that changed with our write is still laid at our door.
+        if (authors == Authors::AnotherToo && !(part.kind == Part::Kind::Order && unreviewed_.contains(part))) {
+            standing_.erase(part);
+            written_.erase(part);
+        } else {
+            wrong_.insert(part);
+            standing_.insert(part);
+        }
+    }
+    unreviewed_.clear();
+    carried_.clear();
+    rebase(actual);
+}
+
+void Journal::condone(const OutlinePtr& actual) {
+    std::erase_if(standing_, [this](const Part& part) { return wrong_.contains(part); });
+    wrong_.clear();
+    rebase(actual);
+}
+
+void Journal::rebase(const OutlinePtr& actual) {
+    intended_ = actual;
+    if (standing_.empty()) {
+        baseline_ = actual;
+        return;
+    }
+    const auto changed = actual->differences(*baseline_);
+    std::erase_if(standing_, [&changed](const Part& part) { return !changed.contains(part); });
+    if (changed != standing_) {
+        baseline_ = std::make_shared<Outline>(actual->graft(*baseline_, standing_), baseline_.get());
+    }
+}
+
+std::string describe(const Outline& outline, const Outline& baseline, const Parts& parts) {
+    constexpr std::size_t mostNamed = 8;
+    std::vector<std::string> sentences;
+    for (const auto& part : parts) {
+        const auto& section = outline.view()[part.element];
+        const auto element = row(part.element).name;
+        if (sentences.size() == mostNamed) {
+            sentences.emplace_back("and more");
+            break;
+        }
+        if (const auto* rule = outline.rule(part)) {
+            sentences.push_back(
+                fmt::format("{} is {}{}", text::excerpt(rule->label), section.live(*rule) ? "active" : "inactive",
+                            rule->target.empty() ? "" : fmt::format(" ({})", text::excerpt(rule->target))));
+        } else if (const auto* former = baseline.rule(part)) {
+            sentences.push_back(fmt::format("{} is gone", text::excerpt(former->label)));
+        } else if (part.kind == Part::Kind::Active) {
+            sentences.push_back(fmt::format("{} is switched {}", element, section.active ? "on" : "off"));
+        } else if (part.kind == Part::Kind::Order) {
+            sentences.push_back(fmt::format("the rules of {} are in another order", element));
+        } else {
+            sentences.push_back(
+                fmt::format("{} of {} has changed", part.name.empty() ? "other content" : part.name, element));
+        }
+    }
+    return sentences.empty() ? "nothing had changed" : text::join(sentences, ", ");
+}
+
+} // namespace xcapclient::client

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "client/planner.hpp"
+
+#include <set>
+#include <string>
+
+namespace xcapclient::client {
+
+/// Who has written to the document since it was last read, as far as the ETags tell.
+enum class Authors { OnlyWe, AnotherToo, Unknown };
+
+/// Keeps apart what one call has done to a document and what others have. Pure.
+class Journal {
+public:
+    explicit Journal(const OutlinePtr& start) : baseline_(start), intended_(start) {}
+
+    /// The document as it would be without our writes. Edits start from it, and an undo goes back to it.
+    [[nodiscard]] const OutlinePtr& baseline() const { return baseline_; }
+    /// The document as our writes should have left it.
+    [[nodiscard]] const OutlinePtr& intended() const { return intended_; }
+
+    /// The parts that differ from the baseline because of us.
+    [[nodiscard]] const simservs::Parts& standing() const { return standing_; }
+    /// The parts that the last review did not find as we wrote them.
+    [[nodiscard]] const simservs::Parts& wrong() const { return wrong_; }
+    [[nodiscard]] bool wrote(const simservs::Part& part) const { return written_.contains(part); }
+
+    /// The server took this step, or may have.
+    void record(const Step& step);
+    /// The document has been read.
+    void review(const OutlinePtr& actual, Authors authors);
+    /// What is wrong is left so, and no longer counts as ours.
+    void condone(const OutlinePtr& actual);
+
+private:
+    [[nodiscard]] simservs::Parts suspects(const simservs::Outline& actual, Authors authors) const;
+    void rebase(const OutlinePtr& actual);
+
+    OutlinePtr baseline_;
+    OutlinePtr intended_;
+    simservs::Parts standing_;
+    simservs::Parts wrong_;
+    simservs::Parts written_;
+    simservs::Parts unreviewed_;
+    std::set<simservs::Element> carried_; ///< the elements of the unreviewed writes
+};
+
+/// What `parts` are in `outline`, for people: "cfu is active (tel:+15551234567), cfb is inactive".
+std::string describe(const simservs::Outline& outline, const simservs::Outline& baseline, const simservs::Parts& parts);
+
+} // namespace xcapclient::client

@@ -1,0 +1,128 @@
+#include "client/line.hpp"
+
+#include "client/change.hpp"
+#include "simservs/status.hpp"
+
+#include <utility>
+
+namespace xcapclient {
+namespace {
+
+LineState stateAfter(const Error& error, LineState before) {
+    switch (error.code()) {
+    case ErrorCode::SimError:
+        return dynamic_cast<const sim::Locked*>(&error) != nullptr ? LineState::SimLocked : LineState::NoSim;
+    case ErrorCode::Unreachable:
+    case ErrorCode::Timeout:
+    case ErrorCode::BadResponse:
+        return LineState::Unreachable;
+    case ErrorCode::Forbidden:
+        return LineState::Forbidden;
+    case ErrorCode::AuthFailed:
+        return LineState::AuthFailed;
+    case ErrorCode::NotProvisioned:
+    case ErrorCode::Rejected:
+    case ErrorCode::Password:
+    case ErrorCode::Conflict:
+        return LineState::Ready;
+    case ErrorCode::Unconfirmed:
+        return LineState::Unknown;
+    default:
+        return before;
+    }
+}
+
+Authentication authenticationFor(auth::Scheme scheme) {
+    constexpr std::array byScheme{Authentication::Unknown, Authentication::None, Authentication::Digest,
+                                  Authentication::GbaMe, Authentication::GbaU};
+    return byScheme.at(static_cast<std::size_t>(scheme));
+}
+
+} // namespace
+
+Client::Line::Line(Configuration configuration)
+    : configuration_(std::move(configuration)), sim_(sim::makeSim(configuration_.sim)) {}
+
+client::Subscription& Client::Line::enter(const Context& context) {
+    context.throwIfCancelled();
+    std::optional<auth::Card> card;
+    if (sim_) {
+        card.emplace(auth::Card{*sim_, sim_->open(context)});
+        if (const auto former = std::exchange(cardId_, card->identity.cardId); !former.empty() && former != cardId_) {
+            context.trace("client", "another card is in: keys and identities are dropped");
+            subscription_.reset();
+            info_ = {.cardChanges = info_.cardChanges + 1};
+        }
+    }
+    if (!subscription_) {
+        subscription_ = std::make_unique<client::Subscription>(configuration_, card);
+    }
+    return *subscription_;
+}
+
+void Client::Line::leave(const Context& context) noexcept {
+    if (sim_) {
+        sim_->close(context);
+    }
+    info_.authentication = authenticationFor(subscription_ ? subscription_->scheme() : auth::Scheme::Unknown);
+}
+
+void Client::Line::run(const Call& call, const Work& work) {
+    const Context context(call.timeout.value_or(configuration_.timeout), call.stop, call.trace);
+    try {
+        work(enter(context), context);
+    } catch (const Error& error) {
+        info_.state = stateAfter(error, info_.state);
+        if (error.code() == ErrorCode::Unconfirmed) {
+            info_.services.clear();
+        }
+        leave(context);
+        throw;
+    } catch (...) {
+        leave(context);
+        throw;
+    }
+    info_.state = LineState::Ready;
+    leave(context);
+}
+
+void Client::Line::note(const simservs::Outline& document) {
+    info_.state = LineState::Ready;
+    for (const auto& service : simservs::services) {
+        info_.services[std::string(service.name)] = statusOf(document.view(), simservs::Subject::of(service)).state;
+    }
+}
+
+client::OutlinePtr Client::Line::read(const Call& call) {
+    client::OutlinePtr document;
+    run(call, [&document](client::Subscription& subscription, const Context& context) {
+        document = client::Snapshot::read(subscription.remote(), context).outline;
+    });
+    note(*document);
+    return document;
+}
+
+client::Receipt Client::Line::transact(client::Subscription& subscription, const Context& context,
+                                       client::Intent intent, const Options& options) {
+    client::Exchange exchange(subscription.remote(), subscription.habits(), options.password, context);
+    note(*exchange.current().outline);
+    client::Transaction transaction(exchange, subscription.habits(), configuration_.write, std::move(intent));
+    auto receipt = options.dryRun ? transaction.rehearse() : transaction.commit();
+    note(*exchange.current().outline);
+    return receipt;
+}
+
+Status Client::Line::query(const simservs::Request& request, const Call& call) {
+    return statusOf(read(call)->view(), request.subject, request.options.media.value_or(Media::Audio));
+}
+
+Status Client::Line::change(const simservs::Request& request, const Call& call) {
+    Status status;
+    run(call, [this, &request, &status](client::Subscription& subscription, const Context& context) {
+        client::Change change(request, subscription.policy(), subscription.habits());
+        status = change.report(transact(subscription, context, change.intent(), request.options));
+    });
+    return status;
+}
+
+} // namespace xcapclient

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "client/subscription.hpp"
+
+#include <functional>
+#include <xcapclient/client.hpp>
+
+namespace xcapclient {
+
+/// What every call has in common: its context, the check of the card, and the record of how the line fared.
+class Client::Line {
+public:
+    using Work = std::function<void(client::Subscription&, const Context&)>;
+
+    explicit Line(Configuration configuration);
+
+    /// Holds the card for as long as `work` runs.
+    void run(const Call& call, const Work& work);
+
+    /// Reads the document.
+    client::OutlinePtr read(const Call& call);
+    /// Makes a change, or rehearses it.
+    client::Receipt transact(client::Subscription& subscription, const Context& context, client::Intent intent,
+                             const Options& options);
+
+    Status query(const simservs::Request& request, const Call& call);
+    Status change(const simservs::Request& request, const Call& call);
+
+    [[nodiscard]] const LineInfo& info() const { return info_; }
+
+private:
+    client::Subscription& enter(const Context& context);
+    void leave(const Context& context) noexcept;
+    void note(const simservs::Outline& document);
+
+    Configuration configuration_;
+    std::unique_ptr<sim::Sim> sim_;
+    std::string cardId_;
+    std::unique_ptr<client::Subscription> subscription_;
+    LineInfo info_;
+};
+
+} // namespace xcapclient

@@ -1,0 +1,72 @@
+#pragma once
+
+#include "client/exchange.hpp"
+
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace xcapclient::client {
+
+/// What a change is for.
+struct Intent {
+    /// The wanted document, given the one that the server would have without this call. Pure; it may throw.
+    std::function<xml::Document(const simservs::Outline&)> edit;
+    /// Asks `edit` to settle for something that the server may like better. False if there is nothing.
+    std::function<bool(const Refusal&)> relax;
+    bool activating = false;
+};
+
+struct WritePolicy {
+    std::optional<Form> pinned;
+    bool verify = true;
+};
+
+/// A change that was made, or in a dry run would be.
+struct Receipt {
+    OutlinePtr before; ///< with what other devices have done meanwhile
+    OutlinePtr after;
+    simservs::Parts changed;
+    std::vector<std::string> notes;
+    std::vector<PlannedRequest> requests; ///< of a dry run
+};
+
+/// Takes the server's document to what is intended. When it returns, that stands and nothing else has changed by our
+/// hand. When it throws, nothing has, or else the error is Unconfirmed and says what stands.
+class Transaction {
+public:
+    Transaction(Exchange& exchange, Habits& habits, WritePolicy policy, Intent intent);
+
+    Receipt commit();
+    /// The writes that commit() would send to a server that takes them all.
+    Receipt rehearse();
+
+private:
+    [[nodiscard]] OutlinePtr aim() const;
+    [[nodiscard]] simservs::Parts remaining(const simservs::Outline& current) const;
+    [[nodiscard]] bool onlyHarmlessOrderIsWrong() const;
+
+    void pursue();
+    void advance();
+    void write(const Step& step);
+    void readBack();
+    void setBack();
+    bool relax(const Refusal& refusal);
+    void undo(const Error& cause);
+    [[nodiscard]] Error unconfirmed(std::string_view cause) const;
+
+    Exchange& exchange_;
+    Habits& habits_;
+    WritePolicy policy_;
+    Intent intent_;
+    Journal journal_;
+    std::optional<Forms> forms_;
+    OutlinePtr goal_;
+    std::optional<Refusal> refusal_; ///< the first, for this goal
+    unsigned setbacks_ = 0;
+    unsigned disappointments_ = 0;
+    bool undoing_ = false;
+    std::vector<std::string> notes_;
+};
+
+} // namespace xcapclient::client

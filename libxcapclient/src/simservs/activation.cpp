@@ -1,0 +1,271 @@
+#include "simservs/activation.hpp"
+
+#include "simservs/names.hpp"
+#include "simservs/status.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
+#include <map>
+#include <set>
+#include <xcapclient/error.hpp>
+
+namespace xcapclient::simservs {
+namespace {
+
+void collectIds(const xml::Node& node, std::set<std::string_view>& ids) {
+    if (const auto id = node.attribute("id")) {
+        ids.insert(*id);
+    }
+    for (const auto& child : node.children) {
+        collectIds(child, ids);
+    }
+}
+
+/// A rule's id is an xs:ID, so it must be unique in the whole document.
+std::string unusedId(const xml::Node& root, const std::string& stem) {
+    std::set<std::string_view> ids;
+    collectIds(root, ids);
+    auto id = stem;
+    for (unsigned number = 2; ids.contains(id); ++number) {
+        id = fmt::format("{}-{}", stem, number);
+    }
+    return id;
+}
+
+std::string idStem(const Service& service, std::optional<Media> media) {
+    return std::string(service.name) + (!media ? "" : (*media == Media::Video ? "-video" : "-audio"));
+}
+
+void insertRule(xml::Node& ruleset, std::size_t position, xml::Node rule) {
+    const auto offset = static_cast<std::ptrdiff_t>(std::min(position, ruleset.children.size()));
+    ruleset.children.insert(ruleset.children.begin() + offset, std::move(rule));
+}
+
+} // namespace
+
+Activation::Activation(xml::Document& document, const Service& service, const Request& request, const Policy& policy)
+    : document_(document), service_(service), request_(request), policy_(policy), view_(document),
+      section_(view_[service.element]), builder_(document.root, service.element),
+      style_(policy.numberStyle ? *policy.numberStyle : numberStyleOf(document)), chosen_(choose()) {}
+
+/// The first live rule, else the first; one that names audio if audio was asked for.
+const Rule* Activation::choose() const {
+    const auto media = request_.options.media;
+    const auto rules = section_.rulesOf(service_, media.value_or(Media::Audio));
+    const auto best = std::ranges::min_element(rules, {}, [this, media](const Rule* rule) {
+        if (rule->deactivated) {
+            return media == Media::Audio && rule->audio ? 2 : 3;
+        }
+        // A forwarding rule without an action ends the search, so it must be the one that gets the target.
+        return rule->acts() || (service_.takesTarget() && rule->effect == Effect::Nothing) ? 0 : 1;
+    });
+    return best == rules.end() ? nullptr : *best;
+}
+
+bool Activation::wantsPair() const {
+    if (!service_.conditions.has(Condition::AllExcept)) {
+        return false;
+    }
+    return policy_.exceptStyle == ExceptStyle::Pair ||
+           (policy_.exceptStyle == ExceptStyle::Auto && chosen_ == nullptr &&
+            std::ranges::any_of(section_.rules, [](const Rule& rule) { return rule.allowHalf.has_value(); }));
+}
+
+std::optional<std::string_view> Activation::obstacle() const {
+    if (provisioned()) {
+        return std::nullopt;
+    }
+    if (!policy_.createRules) {
+        return "the line is set not to create any (create-rules)";
+    }
+    const auto conditions = wantsPair() ? Conditions{Condition::Listed, Condition::OtherIdentity} : service_.conditions;
+    if (!mayCreateRule(document_.root, service_.element, conditions, request_.options.media)) {
+        return "the server's capabilities forbid creating one";
+    }
+    return std::nullopt;
+}
+
+/// A number that the server already holds keeps the server's spelling.
+std::string Activation::spell(const Address& address, std::string_view held) const {
+    auto uri = address.uri(style_, policy_.homeDomain);
+    const bool keep =
+        address.isNumber() && partyKey(held) == partyKey(uri) && (!policy_.numberStyle || numberStyle(held) == style_);
+    return keep ? std::string(held) : uri;
+}
+
+std::string Activation::target(const Rule* rule) const {
+    if (request_.target) {
+        return spell(*request_.target, rule != nullptr ? rule->target : "");
+    }
+    // cfnl follows to the target of the service that was asked for.
+    const auto& asked = request_.subject.isGroup() ? service_ : request_.subject.members.front();
+    const auto media = request_.options.media.value_or(Media::Audio);
+    auto held = heldTarget(section_, &asked == &service_ ? rule : leadingRule(section_, asked, media), asked);
+    if (held.empty()) {
+        throw Error(ErrorCode::InvalidArgs,
+                    fmt::format("{} needs a target, and the server holds none; give a number or a URI", service_.name));
+    }
+    return held;
+}
+
+std::vector<std::string> Activation::list(const Rule* rule) const {
+    const auto* source = rule != nullptr ? rule : leadingRule(section_, service_, Media::Audio);
+    auto held = source != nullptr ? section_.listOf(*source) : std::vector<std::string>{};
+    if (!request_.identities) {
+        if (held.empty()) {
+            throw Error(
+                ErrorCode::InvalidArgs,
+                fmt::format("{} needs identities, and the server holds none; give numbers or URIs", service_.name));
+        }
+        return held;
+    }
+    std::map<std::string, std::string_view> spellings;
+    for (const auto& identity : held) {
+        spellings.emplace(partyKey(identity), identity);
+    }
+    std::vector<std::string> result;
+    std::set<std::string> seen;
+    for (const auto& address : *request_.identities) {
+        if (const auto key = partyKey(address.uri(style_, policy_.homeDomain)); seen.insert(key).second) {
+            result.push_back(spell(address, spellings[key]));
+        }
+    }
+    return result;
+}
+
+/// Last, unless a forwarding rule would take its calls first. A service's video rules stay before its others.
+std::size_t Activation::placeForNewRule() const {
+    auto place = std::numeric_limits<std::size_t>::max();
+    const bool video = request_.options.media == Media::Video;
+    for (const auto& rule : section_.rules) {
+        if (!service_.takesTarget() || rule.service == nullptr) {
+            continue;
+        }
+        if (rule.service == &service_ ? video : service_.conditions.empty() && rule.stage() == Stage::Arrival) {
+            place = std::min(place, rule.position);
+        } else if (rule.service == &service_) {
+            place = std::max(place, rule.position + 1);
+        }
+    }
+    return place;
+}
+
+xml::Node Activation::barringHalf(std::optional<Media> media) const {
+    auto node =
+        builder_.rule(unusedId(document_.root, idStem(service_, media) + "-others"), {Condition::OtherIdentity}, media);
+    builder_.setAllow(node, false);
+    return node;
+}
+
+xml::Node& Activation::nodeOf(const Rule& rule) {
+    return builder_.ruleset(builder_.element(document_.root)).children[rule.position];
+}
+
+void Activation::keepOthersAsleep() {
+    auto* ruleset = builder_.element(document_.root).child(cp("ruleset"));
+    for (const auto& rule : section_.rules) {
+        if (!rule.deactivated && &rule != chosen_) {
+            builder_.mark(ruleset->children[rule.position]);
+        }
+    }
+}
+
+/// No call may go on to the old target, or be judged by the old list.
+void Activation::updateLiveVariants() {
+    const auto& options = request_.options;
+    for (const auto media : {Media::Audio, Media::Video}) {
+        for (const auto* rule : section_.rulesOf(service_, media)) {
+            if (rule == chosen_ || !section_.live(*rule) || !rule->acts() || options.media.value_or(media) != media) {
+                continue;
+            }
+            if (request_.target) {
+                builder_.setTarget(nodeOf(*rule), target(rule));
+            }
+            if (request_.identities) {
+                builder_.setList(nodeOf(rule->allowHalf ? section_.rules[*rule->allowHalf] : *rule), list(rule));
+            }
+            if (options.timer && rule->timer) {
+                builder_.setRuleTimer(nodeOf(*rule), *options.timer);
+            }
+        }
+    }
+}
+
+/// Gives `node` its action and its list. `rule` is what it said before, or null for a new one.
+void Activation::fill(xml::Node& node, const Rule* rule) {
+    Builder::unmark(node);
+    if (service_.takesTarget()) {
+        builder_.setTarget(node, target(rule));
+        for (const auto& [flag, value] : request_.options.flags) {
+            builder_.setFlag(node, flag, value);
+        }
+        if (timerInRule_) {
+            builder_.setRuleTimer(node, *request_.options.timer);
+        }
+        return;
+    }
+    builder_.setAllow(node, false);
+    if (service_.takesIdentities() && (rule == nullptr || !rule->allowHalf)) {
+        builder_.setList(node, list(rule));
+    }
+}
+
+void Activation::editChosen() {
+    const auto& rule = *chosen_;
+    fill(nodeOf(rule), &rule);
+    if (rule.allowHalf) {
+        auto& allowing = nodeOf(section_.rules[*rule.allowHalf]);
+        Builder::unmark(allowing);
+        builder_.setList(allowing, list(&rule));
+    } else if (wantsPair()) {
+        Builder::dropMany(nodeOf(rule));
+        builder_.setList(nodeOf(rule), list(&rule));
+        builder_.setAllow(nodeOf(rule), true);
+        auto barring =
+            barringHalf(rule.video ? Media::Video : (rule.audio ? std::optional(Media::Audio) : std::nullopt));
+        if (rule.audio && rule.video) {
+            auto& conditions = barring.child(cp("conditions"))->children;
+            conditions.emplace_back(xml::Node(conditions.back())).setText("audio");
+        }
+        builder_.ruleset(builder_.element(document_.root)).children.push_back(std::move(barring));
+    }
+}
+
+void Activation::create() {
+    const auto media = request_.options.media;
+    auto node = builder_.rule(unusedId(document_.root, idStem(service_, media)),
+                              wantsPair() ? Conditions{Condition::Listed} : service_.conditions, media);
+    fill(node, nullptr);
+    auto& ruleset = builder_.ruleset(builder_.element(document_.root));
+    if (wantsPair()) {
+        builder_.setAllow(node, true);
+        ruleset.children.push_back(std::move(node));
+        ruleset.children.push_back(barringHalf(media));
+    } else {
+        insertRule(ruleset, placeForNewRule(), std::move(node));
+    }
+}
+
+void Activation::run() {
+    const bool setsTimer = request_.options.timer && service_.takesTimer();
+    const bool inElement = section_.node != nullptr && section_.node->child(timerName) != nullptr;
+    timerInRule_ =
+        setsTimer &&
+        ((chosen_ != nullptr && ruleTimer(nodeOf(*chosen_)) != nullptr) ||
+         (!inElement && std::ranges::any_of(section_.rules, [](const Rule& rule) { return rule.timer.has_value(); })));
+    if (!section_.active) {
+        keepOthersAsleep();
+        builder_.element(document_.root).setAttribute("active", "true");
+    }
+    updateLiveVariants();
+    if (provisioned()) {
+        editChosen();
+    } else {
+        create();
+    }
+    if (setsTimer && (inElement || !timerInRule_)) {
+        builder_.setElementTimer(builder_.element(document_.root), *request_.options.timer);
+    }
+}
+
+} // namespace xcapclient::simservs

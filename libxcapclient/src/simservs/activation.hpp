@@ -1,0 +1,49 @@
+#pragma once
+
+#include "simservs/builder.hpp"
+#include "simservs/edit.hpp"
+#include "simservs/view.hpp"
+
+namespace xcapclient::simservs {
+
+/// Switches one forwarding or barring service on, in place.
+class Activation {
+public:
+    Activation(xml::Document& document, const Service& service, const Request& request, const Policy& policy);
+
+    /// Why the service cannot be activated, if it has no rule and none may be created.
+    [[nodiscard]] std::optional<std::string_view> obstacle() const;
+    [[nodiscard]] bool provisioned() const { return chosen_ != nullptr; }
+
+    /// Once only.
+    void run();
+
+private:
+    [[nodiscard]] const Rule* choose() const;
+    [[nodiscard]] bool wantsPair() const;
+    [[nodiscard]] std::string spell(const Address& address, std::string_view held) const;
+    [[nodiscard]] std::string target(const Rule* rule) const;
+    [[nodiscard]] std::vector<std::string> list(const Rule* rule) const;
+    [[nodiscard]] std::size_t placeForNewRule() const;
+    [[nodiscard]] xml::Node barringHalf(std::optional<Media> media) const;
+
+    xml::Node& nodeOf(const Rule& rule);
+    void keepOthersAsleep();
+    void updateLiveVariants();
+    void fill(xml::Node& node, const Rule* rule);
+    void editChosen();
+    void create();
+
+    xml::Document& document_;
+    const Service& service_;
+    const Request& request_;
+    const Policy& policy_;
+    const View view_;
+    const Section& section_;
+    const Builder builder_;
+    const NumberStyle style_;
+    const Rule* chosen_;
+    bool timerInRule_ = false;
+};
+
+} // namespace xcapclient::simservs

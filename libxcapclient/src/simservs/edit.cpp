@@ -1,0 +1,192 @@
+#include "simservs/edit.hpp"
+
+#include "simservs/activation.hpp"
+#include "simservs/names.hpp"
+#include "simservs/precedence.hpp"
+#include "simservs/status.hpp"
+#include "text/text.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
+#include <xcapclient/error.hpp>
+
+namespace xcapclient::simservs {
+namespace {
+
+[[noreturn]] void notProvisioned(std::string_view label, std::string_view reason) {
+    throw Error(
+        ErrorCode::NotProvisioned,
+        fmt::format("{} is not provisioned: the document does not have it, and {}; ask the operator", label, reason));
+}
+
+/// The services that the request switches. IR.92 2.3 has cfnl switched together with cfnrc.
+std::vector<const Service*> switchedBy(const Request& request, const Policy& policy) {
+    std::vector<const Service*> switched;
+    for (const auto& service : request.subject.members) {
+        switched.push_back(&service);
+    }
+    if (policy.cfnlFollowsCfnrc && request.subject.name == "cfnrc") {
+        switched.push_back(Subject::find("cfnl").members.data());
+    }
+    return switched;
+}
+
+void setActive(xml::Node& element, bool active) {
+    if (parseBoolean(element.attribute("active").value_or("true")) != active) {
+        element.setAttribute("active", active ? "true" : "false");
+    }
+}
+
+void switchElement(xml::Document& document, const Request& request, const Policy& policy) {
+    const auto& service = request.subject.members.front();
+    const bool activating = request.action == Action::Activate;
+    const Builder builder(document.root, service.element);
+    if (findElement(document.root, service.element) == nullptr) {
+        if (!activating) {
+            return;
+        }
+        if (!policy.createRules) {
+            notProvisioned(service.name, "the line is set not to create it (create-rules)");
+        }
+        builder.element(document.root).setAttribute("active", "true");
+    }
+    auto& element = builder.element(document.root);
+    setActive(element, activating || request.options.perCall);
+    if (request.options.perCall) {
+        builder.setBehaviour(element, notRestricted);
+    } else if (activating && service.kind() == Kind::Restriction && element.child(behaviourName) != nullptr) {
+        builder.setBehaviour(element, restricted);
+    }
+}
+
+void activateRules(xml::Document& document, const Request& request, const Policy& policy) {
+    const auto media = request.options.media.value_or(Media::Audio);
+    bool any = false;
+    std::string_view reason = "no target was given to create a rule with";
+    for (const auto* service : switchedBy(request, policy)) {
+        Activation activation(document, *service, request, policy);
+        const bool follower = !request.subject.isGroup() && service->name != request.subject.name;
+        const bool cannotFill = request.subject.isGroup() && !request.target;
+        const auto obstacle = activation.obstacle();
+        if (obstacle && (!request.subject.isGroup() || (request.options.timer && service->takesTimer())) && !follower) {
+            notProvisioned(labelOf(service->name, media), *obstacle);
+        }
+        reason = obstacle.value_or(reason);
+        if (activation.provisioned() || !(obstacle || follower || cannotFill)) {
+            activation.run();
+            any = true;
+        }
+    }
+    if (!any) {
+        notProvisioned(labelOf(request.subject.name, media), reason);
+    }
+}
+
+void deactivateRules(xml::Document& document, const Section& section, const Request& request, const Policy& policy) {
+    const auto switched = switchedBy(request, policy);
+    const auto& options = request.options;
+    const Builder builder(document.root, section.element);
+    auto& element = builder.element(document.root);
+    auto& nodes = builder.ruleset(element).children;
+    bool any = false;
+    bool othersLive = false;
+    for (auto rule = section.rules.rbegin(); rule != section.rules.rend(); ++rule) {
+        const bool inVariant = !options.media || rule->video == (options.media == Media::Video);
+        if (!inVariant || std::ranges::find(switched, rule->service) == switched.end()) {
+            othersLive = othersLive || !rule->deactivated;
+            continue;
+        }
+        any = true;
+        if (options.erase && rule->service->takesIdentities() && policy.createRules) {
+            nodes.erase(nodes.begin() + static_cast<std::ptrdiff_t>(rule->position)); // a list cannot be empty
+            continue;
+        }
+        if (!rule->deactivated) {
+            builder.mark(nodes[rule->position]);
+        }
+        if (options.erase && rule->effect == Effect::Forward) {
+            builder.setTarget(nodes[rule->position], "");
+        }
+    }
+    if (any && !othersLive && policy.deactivation == Deactivation::Service) {
+        setActive(element, false);
+    }
+}
+
+[[noreturn]] void defeated(std::string_view label, const Rule& rule, std::string_view how, std::string_view cure) {
+    throw Error(ErrorCode::Rejected, fmt::format("{} would have no effect: the rule \"{}\" {}. Nothing was written; {}",
+                                                 label, text::excerpt(rule.id), how, cure));
+}
+
+void checkActivated(const View& view, const Service& service, Media media) {
+    const auto& section = view[service.element];
+    const auto* rule = leadingRule(section, service, media);
+    if (rule == nullptr || !section.live(*rule)) {
+        return;
+    }
+    for (const auto& [other, total, intended] : overridesOf(view, section, *rule)) {
+        if (total && !intended) {
+            defeated("activating " + rule->label, *other,
+                     other->effect == Effect::Allow ? "lets all of its calls through" : "takes all of its calls first",
+                     other->service != nullptr ? fmt::format("deactivate {} first", other->service->name)
+                                               : "that rule must be changed first");
+        }
+    }
+}
+
+void checkEffect(const xml::Document& document, const Request& request) {
+    const View view(document);
+    const auto media = request.options.media.value_or(Media::Audio);
+    for (const auto& service : request.subject.members) {
+        if (request.action == Action::Activate) {
+            checkActivated(view, service, media);
+        } else if (const auto* rule = liveRuleForAllMedia(view[service.element], service)) {
+            defeated("deactivating " + labelOf(service.name, media), *rule, "is live for every media",
+                     fmt::format("deactivate {} as a whole", service.name));
+        }
+    }
+}
+
+} // namespace
+
+xml::Document edit(xml::Document document, const Request& request, const Policy& policy) {
+    const auto& first = request.subject.members.front();
+    if (!first.hasRules()) {
+        switchElement(document, request, policy);
+    } else if (request.action == Action::Activate) {
+        activateRules(document, request, policy);
+    } else {
+        for (const auto& section : View(document)) {
+            if (!section.rules.empty()) {
+                deactivateRules(document, section, request, policy);
+            }
+        }
+    }
+    // Where `active` is how services are switched off, it is spelt out when they are on (TS 34.229-1 clause 15).
+    if (request.action == Action::Activate && policy.deactivation == Deactivation::Service) {
+        findElement(document.root, first.element)->setAttribute("active", "true");
+    }
+    checkEffect(document, request);
+    return document;
+}
+
+NumberStyle numberStyleOf(const xml::Document& document) {
+    std::array<bool, 2> seen{};
+    const auto note = [&seen](std::string_view uri) {
+        if (const auto style = numberStyle(uri)) {
+            seen.at(static_cast<std::size_t>(*style)) = true;
+        }
+    };
+    const View view(document);
+    for (const auto& rule : view[Element::Diversion].rules) {
+        note(rule.target);
+    }
+    if (seen == std::array{false, false}) {
+        for (const auto& rule : view[Element::IncomingBarring].rules) {
+            std::ranges::for_each(rule.identities, note);
+        }
+    }
+    return seen == std::array{false, true} ? NumberStyle::Sip : NumberStyle::Tel;
+}
+
+} // namespace xcapclient::simservs

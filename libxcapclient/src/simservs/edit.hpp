@@ -1,0 +1,31 @@
+#pragma once
+
+#include "simservs/request.hpp"
+#include "xml/xml.hpp"
+
+#include <optional>
+#include <string>
+
+namespace xcapclient::simservs {
+
+enum class Deactivation { Rule, Service };
+enum class ExceptStyle { Auto, Many, Pair };
+
+/// The settings that bear on an edit.
+struct Policy {
+    Deactivation deactivation = Deactivation::Rule;
+    bool createRules = true;
+    ExceptStyle exceptStyle = ExceptStyle::Auto;
+    bool cfnlFollowsCfnrc = false;
+    std::optional<NumberStyle> numberStyle; ///< left out: as the server's numbers are
+    std::string homeDomain;
+};
+
+/// The document with the request carried out, and as little else changed as can be. Applying it to its own result
+/// changes nothing. Throws InvalidArgs, NotProvisioned, or Rejected where another rule would defeat the request.
+xml::Document edit(xml::Document document, const Request& request, const Policy& policy);
+
+/// Sip only where the document has numbers, and all of them are spelt so.
+NumberStyle numberStyleOf(const xml::Document& document);
+
+} // namespace xcapclient::simservs

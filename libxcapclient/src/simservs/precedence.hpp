@@ -1,0 +1,22 @@
+#pragma once
+
+#include "simservs/view.hpp"
+
+#include <vector>
+
+/// Which rule takes the calls of which (TS 24.604 4.9.1, TS 24.611 4.9.1).
+namespace xcapclient::simservs {
+
+/// A live rule that decides calls which another rule matches, and decides them differently.
+struct Override {
+    const Rule* rule;
+    bool total;    ///< every one of those calls
+    bool intended; ///< the standard means it so, as with cfu over cfb
+};
+
+std::vector<Override> overridesOf(const View& view, const Section& section, const Rule& rule);
+
+/// The live rule of `service` that names no media, and so takes video calls too.
+const Rule* liveRuleForAllMedia(const Section& section, const Service& service);
+
+} // namespace xcapclient::simservs

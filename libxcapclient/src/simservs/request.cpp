@@ -1,0 +1,125 @@
+#include "simservs/request.hpp"
+
+#include "text/text.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
+#include <xcapclient/error.hpp>
+
+namespace xcapclient::simservs {
+namespace {
+
+constexpr unsigned shortestTimer = 5;
+constexpr unsigned longestTimer = 180;
+constexpr std::size_t mostIdentities = 10'000;
+constexpr std::size_t longestPassword = 256;
+
+[[noreturn]] void refuseRequest(std::string_view message) {
+    throw Error(ErrorCode::InvalidArgs, message);
+}
+
+void checkOptionsFit(const Request& request) {
+    const auto& options = request.options;
+    const auto& first = request.subject.members.front();
+    const bool activating = request.action == Action::Activate;
+    const bool deactivating = request.action == Action::Deactivate;
+    const auto any = [&request](bool (Service::*takes)() const) {
+        return std::ranges::any_of(request.subject.members, takes);
+    };
+    const auto check = [&request](bool given, bool fits, std::string_view option, std::string_view use) {
+        if (given && !fits) {
+            constexpr std::array verbs{"querying", "activating", "deactivating"};
+            refuseRequest(fmt::format("\"{}\" does not go with {} {}: it is for {}", option,
+                                      verbs.at(static_cast<std::size_t>(request.action)), request.subject.name, use));
+        }
+    };
+    check(options.target.has_value(), activating && first.takesTarget(), "target", "activating forwarding");
+    check(options.timer.has_value(), activating && any(&Service::takesTimer), "timer", "activating cfnr or its groups");
+    check(options.identities.has_value(), activating && first.takesIdentities(), "identities",
+          "activating icb-except or icb-from");
+    check(options.media.has_value(), first.hasRules(), "media", "forwarding and barring");
+    check(options.erase, deactivating && (first.takesTarget() || any(&Service::takesIdentities)), "erase",
+          "deactivating a service with a target or a list");
+    check(options.perCall, deactivating && first.kind() == Kind::Restriction, "per-call", "deactivating oir or tir");
+    check(options.password.has_value(), first.kind() == Kind::Barring, "password", "barring");
+    check(options.dryRun, request.action != Action::Query, "dry-run", "changes");
+    for (const auto& [flag, value] : options.flags) {
+        if (std::ranges::find(forwardingFlags, flag, &ForwardingFlag::name) == forwardingFlags.end()) {
+            refuseRequest(fmt::format("\"{}\" is not a flag of forward-to", text::excerpt(flag)));
+        }
+        check(true, activating && first.takesTarget(), flag, "activating forwarding");
+    }
+}
+
+void checkOptionRanges(const Options& options) {
+    if (options.timer && (*options.timer < shortestTimer || *options.timer > longestTimer)) {
+        refuseRequest(fmt::format("the timer must be 5 to 180 seconds, not {}", *options.timer));
+    }
+    if (options.identities && options.identities->empty()) {
+        refuseRequest("the list of identities is empty; to forget the list, deactivate with \"erase\"");
+    }
+    if (options.identities && options.identities->size() > mostIdentities) {
+        refuseRequest(fmt::format("the list has {} identities; the limit is 10000", options.identities->size()));
+    }
+    if (options.password) {
+        checkPassword(*options.password);
+    }
+}
+
+} // namespace
+
+void checkPassword(const Secret& password) {
+    if (password.empty() || password.reveal().size() > longestPassword) {
+        refuseRequest("a barring password must be 1 to 256 bytes long");
+    }
+}
+
+Subject Subject::find(std::string_view name) {
+    std::vector<std::string_view> known;
+    for (const auto& service : services) {
+        if (text::equalsIgnoringCase(name, service.name) ||
+            (!name.empty() && text::equalsIgnoringCase(name, service.alias))) {
+            return of(service);
+        }
+        known.push_back(service.name);
+    }
+    for (const auto& group : groups) {
+        if (text::equalsIgnoringCase(name, group.name)) {
+            return {group.name, group.members()};
+        }
+        known.push_back(group.name);
+    }
+    const auto nearest = text::nearest(name, known);
+    refuseRequest(fmt::format("there is no service \"{}\"; {}`xcapctl services` lists them all", text::excerpt(name),
+                              nearest ? fmt::format("did you mean \"{}\"? ", *nearest) : ""));
+}
+
+Request Request::make(Action action, std::string_view service, const Options& options) {
+    Request request{action, Subject::find(service), options};
+    if (action == Action::Activate && request.subject.isGroup() && !request.subject.members.front().takesTarget()) {
+        refuseRequest(fmt::format("{} can be queried and deactivated, not activated; activate one of its services",
+                                  request.subject.name));
+    }
+    checkOptionsFit(request);
+    checkOptionRanges(options);
+    if (options.target) {
+        request.target = Address::parse(*options.target, "target");
+    }
+    if (options.identities) {
+        auto& addresses = request.identities.emplace();
+        for (const auto& identity : *options.identities) {
+            addresses.push_back(Address::parse(identity, "identity"));
+        }
+    }
+    return request;
+}
+
+bool Request::hasNumbers() const {
+    return (target && target->isNumber()) || (identities && std::ranges::any_of(*identities, &Address::isNumber));
+}
+
+} // namespace xcapclient::simservs
+
+void xcapclient::validate(Action action, std::string_view service, const Options& options) {
+    simservs::Request::make(action, service, options);
+}

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "simservs/number.hpp"
+#include "simservs/table.hpp"
+
+#include <optional>
+#include <span>
+#include <vector>
+#include <xcapclient/service.hpp>
+
+namespace xcapclient::simservs {
+
+/// A service or a group.
+struct Subject {
+    std::string_view name;
+    std::span<const Service> members;
+
+    /// By name or alias, in any letter case. Throws InvalidArgs.
+    static Subject find(std::string_view name);
+    static Subject of(const Service& service) { return {service.name, {&service, 1}}; }
+
+    [[nodiscard]] bool isGroup() const { return members.size() > 1; }
+};
+
+/// What was asked, checked as far as that can be done without the document.
+struct Request {
+    Action action;
+    Subject subject;
+    Options options;
+    std::optional<Address> target;
+    std::optional<std::vector<Address>> identities;
+
+    /// Throws InvalidArgs.
+    static Request make(Action action, std::string_view service, const Options& options);
+
+    /// Whether the way that bare numbers are spelt has a bearing on it.
+    [[nodiscard]] bool hasNumbers() const;
+};
+
+/// Throws InvalidArgs for what cannot be a barring password. Networks differ, so four digits are not required.
+void checkPassword(const Secret& password);
+
+} // namespace xcapclient::simservs

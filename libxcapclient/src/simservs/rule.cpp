@@ -1,0 +1,191 @@
+#include "simservs/rule.hpp"
+
+#include "simservs/names.hpp"
+#include "text/text.hpp"
+
+#include <algorithm>
+
+namespace xcapclient::simservs {
+namespace {
+
+/// Collects the ids of `holder`'s children called `entry`. False if it holds anything else.
+bool readEntries(const xml::Node& holder, xml::Name entry, Rule& rule) {
+    bool plain = true;
+    for (const auto& child : holder.children) {
+        if (child.is(markerName)) {
+            rule.deactivated = true; // where TS 34.229-5 8.18 puts it
+        } else if (child.is(entry) && child.attribute("id") && !child.attribute("domain")) {
+            rule.identities.emplace_back(text::trim(*child.attribute("id")));
+        } else if (child.isElement()) {
+            plain = false;
+        }
+    }
+    return plain;
+}
+
+/// A list of callers, or all callers but a list. False for any other shape, such as one with domains.
+bool readIdentity(const xml::Node& identity, Rule& rule) {
+    if (rule.conditions.has(Condition::Listed) || rule.conditions.has(Condition::AllExcept)) {
+        return false;
+    }
+    bool plain = readEntries(identity, cp("one"), rule);
+    const auto* many = identity.child(cp("many"));
+    if (many != nullptr) {
+        const auto entries = std::ranges::count_if(
+            identity.children, [](const xml::Node& child) { return child.isElement() && !child.is(markerName); });
+        plain = readEntries(*many, cp("except"), rule) && entries == 1 && !many->attribute("domain");
+    }
+    if (plain) {
+        rule.conditions.add(many != nullptr ? Condition::AllExcept : Condition::Listed);
+    } else {
+        rule.identities.clear();
+    }
+    return plain;
+}
+
+/// False for a condition that no service has.
+bool readCondition(const xml::Node& node, Rule& rule) {
+    if (node.is(markerName)) {
+        rule.deactivated = true;
+        return true;
+    }
+    if (node.is(ss("media"))) {
+        const auto media = text::lower(node.text());
+        rule.audio = rule.audio || media == "audio";
+        rule.video = rule.video || media == "video";
+        return media == "audio" || media == "video";
+    }
+    if (node.is(cp("identity"))) {
+        return readIdentity(node, rule);
+    }
+    if (node.is(otherIdentityName)) {
+        rule.conditions.add(Condition::OtherIdentity);
+        return true;
+    }
+    const auto* known = std::ranges::find(conditionNames, node.local());
+    if (node.space.uri() != simservsSpace || known == conditionNames.end()) {
+        return false;
+    }
+    rule.conditions.add(static_cast<Condition>(known - conditionNames.begin()));
+    return true;
+}
+
+void readFurtherElement(const xml::Node& node, Rule& rule) {
+    if (node.is(timerName)) {
+        rule.timer = text::parseUnsigned(node.text());
+    } else if (node.isElement()) {
+        rule.furtherElements.push_back(expandedName(node));
+    }
+}
+
+void readForwardTo(const xml::Node& forwardTo, Rule& rule) {
+    for (const auto& child : forwardTo.children) {
+        const auto* flag = std::ranges::find_if(
+            forwardingFlags, [&child](const ForwardingFlag& each) { return child.is(ss(each.name)); });
+        if (child.is(ss("target"))) {
+            rule.target = child.text();
+        } else if (flag != forwardingFlags.end()) {
+            // An empty element has the schema's default, and "not-reveal-GRUU" still reveals the identity.
+            rule.flags[std::string(flag->name)] = parseBoolean(child.text()).value_or(flag->byDefault);
+        } else {
+            readFurtherElement(child, rule);
+        }
+    }
+    rule.effect = rule.target.empty() ? Effect::Unregistered : Effect::Forward;
+}
+
+void readActions(const xml::Node& actions, Kind kind, Rule& rule) {
+    for (const auto& child : actions.children) {
+        if (child.is(ss("forward-to")) && kind == Kind::Forwarding && rule.effect == Effect::Nothing) {
+            readForwardTo(child, rule);
+        } else if (child.is(ss("allow")) && kind == Kind::Barring && rule.effect == Effect::Nothing) {
+            const auto allow = parseBoolean(child.text());
+            rule.effect = !allow ? Effect::Unreadable : (*allow ? Effect::Allow : Effect::Bar);
+        } else {
+            readFurtherElement(child, rule);
+        }
+    }
+    if (rule.effect == Effect::Nothing &&
+        (actions.child(ss("forward-to")) != nullptr || actions.child(ss("allow")) != nullptr)) {
+        rule.effect = Effect::Unreadable;
+    }
+}
+
+void appendCanonical(std::string& out, const xml::Node& element) {
+    // XML text cannot hold these control characters, so they are safe as punctuation.
+    out += '\x01';
+    out += expandedName(element);
+    std::vector<std::string> attributes;
+    for (const auto& [name, value, space] : element.attributes) {
+        if (name != "xmlns" && !name.starts_with("xmlns:")) {
+            attributes.push_back('\x02' + std::string(space.uri()) + ' ' + name.substr(name.find(':') + 1) + '=' +
+                                 std::string(text::trim(value)));
+        }
+    }
+    std::ranges::sort(attributes);
+    out += text::join(attributes, "") + '\x03' + element.text();
+    for (const auto& child : element.children) {
+        if (child.isElement()) {
+            appendCanonical(out, child);
+        }
+    }
+    out += '\x04';
+}
+
+} // namespace
+
+Rule Rule::read(const xml::Node& node, Kind kind) {
+    Rule rule;
+    rule.id = node.attribute("id").value_or("");
+    for (const auto& child : node.children) {
+        if (child.is(cp("conditions"))) {
+            for (const auto& condition : child.children) {
+                if (condition.isElement() && !readCondition(condition, rule)) {
+                    rule.furtherConditions.push_back(canonical(condition));
+                }
+            }
+        } else if (child.is(cp("actions"))) {
+            readActions(child, kind, rule);
+        } else {
+            readFurtherElement(child, rule);
+        }
+    }
+    std::ranges::sort(rule.furtherConditions);
+    std::ranges::sort(rule.furtherElements);
+    return rule;
+}
+
+Stage Rule::stage() const {
+    if (conditions.has(Condition::Busy)) {
+        return Stage::Busy;
+    }
+    if (conditions.has(Condition::NoAnswer)) {
+        return Stage::NoAnswer;
+    }
+    return conditions.has(Condition::NotReachable) ? Stage::NotReachable : Stage::Arrival;
+}
+
+bool Rule::acts() const {
+    const bool matchesNobody = conditions.has(Condition::Listed) && identities.empty();
+    return (effect == Effect::Forward || effect == Effect::Bar) && !matchesNobody;
+}
+
+std::optional<bool> parseBoolean(std::string_view text) {
+    const auto word = text::lower(text::trim(text));
+    if (word == "true" || word == "1") {
+        return true;
+    }
+    return word == "false" || word == "0" ? std::optional(false) : std::nullopt;
+}
+
+std::string expandedName(const xml::Node& element) {
+    return '{' + std::string(element.space.uri()) + '}' + std::string(element.local());
+}
+
+std::string canonical(const xml::Node& element) {
+    std::string out;
+    appendCanonical(out, element);
+    return out;
+}
+
+} // namespace xcapclient::simservs

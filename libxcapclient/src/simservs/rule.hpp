@@ -1,0 +1,68 @@
+#pragma once
+
+#include "simservs/table.hpp"
+#include "xml/xml.hpp"
+
+#include <optional>
+#include <string>
+#include <vector>
+#include <xcapclient/service.hpp>
+
+namespace xcapclient::simservs {
+
+/// The element name of each Condition that is an empty element, in the order of the enumeration.
+inline constexpr std::array<std::string_view, 8> conditionNames{"busy",           "no-answer", "not-reachable",
+                                                                "not-registered", "anonymous", "international-exHC",
+                                                                "international",  "roaming"};
+
+enum class Effect {
+    Nothing,      ///< no action that we know
+    Unregistered, ///< forward-to with an empty target: provisioned, but not in use (IR.92 2.3)
+    Forward,
+    Bar,
+    Allow,
+    Unreadable, ///< an action that does not belong in this service element, or has no valid value
+};
+
+/// When a forwarding rule is considered (TS 24.604 4.9.1).
+enum class Stage { Arrival, Busy, NoAnswer, NotReachable };
+
+/// What one cp:rule says.
+struct Rule {
+    std::size_t position = 0; ///< among all children of the ruleset
+    std::string id;
+    std::string label; ///< its name in a status: "cfu", "cfu/video" or "rule/ID"
+
+    bool deactivated = false;
+    Conditions conditions;
+    bool audio = false;
+    bool video = false;
+    std::vector<std::string> identities;        ///< of Listed or AllExcept
+    std::vector<std::string> furtherConditions; ///< in canonical form, sorted
+
+    Effect effect = Effect::Nothing;
+    std::string target;
+    ForwardingFlags flags; ///< those that are written out
+    std::optional<unsigned> timer;
+    std::vector<std::string> furtherElements; ///< expanded names of the rest, sorted
+
+    const Service* service = nullptr;     ///< null for a foreign rule
+    std::optional<std::size_t> allowHalf; ///< of the barring half of an icb-except pair: the index of the other
+
+    static Rule read(const xml::Node& node, Kind kind);
+
+    [[nodiscard]] Stage stage() const;
+    /// Whether it forwards or bars anything when it is live.
+    [[nodiscard]] bool acts() const;
+};
+
+/// xs:boolean, in any letter case.
+std::optional<bool> parseBoolean(std::string_view text);
+
+/// "{namespace}local"
+std::string expandedName(const xml::Node& element);
+
+/// Equal for two elements that differ only in prefixes, attribute order, comments and padding.
+std::string canonical(const xml::Node& element);
+
+} // namespace xcapclient::simservs

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "simservs/request.hpp"
+#include "simservs/view.hpp"
+
+#include <vector>
+
+namespace xcapclient::simservs {
+
+Status statusOf(const View& view, const Subject& subject, Media media = Media::Audio);
+
+/// Every service, then its video variant if it has one; foreign rules come last.
+std::vector<Status> allStatuses(const View& view);
+
+/// The rule that speaks for a service: the first that is in effect, else the first live one, else the first.
+const Rule* leadingRule(const Section& section, const Service& service, Media media);
+
+/// The target that the server holds for a service, if only in another variant. Empty where there is none.
+std::string heldTarget(const Section& section, const Rule* leading, const Service& service);
+
+} // namespace xcapclient::simservs

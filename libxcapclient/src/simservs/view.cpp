@@ -1,0 +1,191 @@
+#include "simservs/view.hpp"
+
+#include "simservs/names.hpp"
+#include "text/text.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
+#include <map>
+#include <utility>
+#include <xcapclient/error.hpp>
+
+namespace xcapclient::simservs {
+namespace {
+
+const Service* serviceWith(Element element, Conditions conditions) {
+    const auto* found = std::ranges::find_if(services, [element, conditions](const Service& service) {
+        return service.element == element &&
+               (service.conditions == conditions || (!conditions.empty() && service.otherConditions == conditions));
+    });
+    return found == services.end() ? nullptr : found;
+}
+
+/// Joins each rule that bars "other identities" with one that lets a list through (TS 34.229-5 8.18, option 2).
+void joinPairs(Section& section) {
+    const auto* exceptService = serviceWith(section.element, {Condition::AllExcept});
+    if (exceptService == nullptr) {
+        return;
+    }
+    // Halves that agree in rule-deactivated are joined first.
+    for (const bool strict : {true, false}) {
+        const auto shape = [strict](const Rule& rule) {
+            return std::array{rule.audio, rule.video, strict && rule.deactivated};
+        };
+        const auto unclaimed = [](const Rule& rule, Condition condition) {
+            return rule.service == nullptr && rule.furtherConditions.empty() &&
+                   rule.conditions == Conditions{condition};
+        };
+        std::multimap<std::array<bool, 3>, std::size_t> allowing;
+        for (std::size_t index = 0; index < section.rules.size(); ++index) {
+            if (const auto& rule = section.rules[index];
+                unclaimed(rule, Condition::Listed) && rule.effect == Effect::Allow) {
+                allowing.emplace(shape(rule), index);
+            }
+        }
+        for (auto& rule : section.rules) {
+            const auto half = allowing.lower_bound(shape(rule));
+            if (unclaimed(rule, Condition::OtherIdentity) &&
+                (rule.effect == Effect::Bar || rule.effect == Effect::Nothing) && half != allowing.end() &&
+                half->first == shape(rule)) {
+                rule.allowHalf = half->second;
+                rule.service = section.rules[half->second].service = exceptService;
+                allowing.erase(half);
+            }
+        }
+    }
+}
+
+void readRules(const xml::Node& ruleset, Section& section) {
+    for (std::size_t position = 0; position < ruleset.children.size(); ++position) {
+        if (ruleset.children[position].is(cp("rule"))) {
+            auto& rule = section.rules.emplace_back(Rule::read(ruleset.children[position], row(section.element).kind));
+            rule.position = position;
+            if (rule.furtherConditions.empty() && rule.effect != Effect::Allow && rule.effect != Effect::Unreadable) {
+                rule.service = serviceWith(section.element, rule.conditions);
+            }
+        }
+    }
+    joinPairs(section);
+}
+
+Section readSection(const xml::Node& root, Element element) {
+    Section section{element, findElement(root, element)};
+    if (section.node == nullptr) {
+        return section;
+    }
+    const auto& node = *section.node;
+    section.active = parseBoolean(node.attribute("active").value_or("true")).value_or(false);
+    section.passwordRequired = parseBoolean(node.attribute("password-required").value_or("")).value_or(false);
+    if (const auto* behaviour = node.child(behaviourName)) {
+        section.restricts = behaviour->text() != notRestricted;
+    }
+    if (const auto* timer = node.child(timerName)) {
+        section.timer = text::parseUnsigned(timer->text());
+    }
+    const auto kind = row(element).kind;
+    if (const auto* ruleset = node.child(cp("ruleset"));
+        ruleset != nullptr && (kind == Kind::Forwarding || kind == Kind::Barring)) {
+        readRules(*ruleset, section);
+    }
+    return section;
+}
+
+bool offersMedia(const xml::Node& capability, Media media) {
+    const auto isMedia = [](const xml::Node& child) { return child.is(ss("media")); };
+    return capability.child(ss("no-media")) == nullptr &&
+           (std::ranges::none_of(capability.children, isMedia) ||
+            std::ranges::any_of(capability.children, [&isMedia, media](const xml::Node& child) {
+                return isMedia(child) && child.text() == (media == Media::Video ? "video" : "audio");
+            }));
+}
+
+} // namespace
+
+xml::Document parseDocument(std::string_view bytes, std::string_view charset) {
+    const std::vector<xml::Binding> usual{{"", std::string(simservsSpace)},
+                                          {"ss", std::string(simservsSpace)},
+                                          {"cp", std::string(policySpace)},
+                                          {"ocp", std::string(omaSpace)}};
+    auto document = xml::parse(bytes, {usual, std::string(charset)});
+    if (!document.root.is(ss("simservs"))) {
+        throw Error(ErrorCode::BadResponse,
+                    fmt::format("the root element is <{}> of namespace {}, not <simservs> of TS 24.623",
+                                text::excerpt(document.root.value), text::excerpt(document.root.space.uri())));
+    }
+    return document;
+}
+
+const xml::Node* findElement(const xml::Node& root, Element element) {
+    const auto* node = root.child(ss(row(element).name));
+    return node != nullptr || row(element).misspelling.empty() ? node : root.child(ss(row(element).misspelling));
+}
+
+xml::Node* findElement(xml::Node& root, Element element) {
+    return const_cast<xml::Node*>(findElement(std::as_const(root), element));
+}
+
+bool mayCreateRule(const xml::Node& root, Element element, Conditions conditions, std::optional<Media> media) {
+    const auto* capabilities = root.child(ss(row(element).capabilities));
+    const auto* offered = capabilities != nullptr ? capabilities->child(ss("serv-cap-conditions")) : nullptr;
+    if (offered == nullptr) {
+        return true;
+    }
+    const auto refused = [offered](bool needed, std::string_view name) {
+        const auto* capability = offered->child(ss(fmt::format("serv-cap-{}", name)));
+        return needed && capability != nullptr &&
+               !parseBoolean(capability->attribute("provisioned").value_or("")).value_or(true);
+    };
+    for (std::size_t index = 0; index < conditionNames.size(); ++index) {
+        if (refused(conditions.has(static_cast<Condition>(index)), conditionNames[index])) {
+            return false;
+        }
+    }
+    const auto* mediaCapability = offered->child(ss("serv-cap-media"));
+    return !refused(conditions.empty(), "unconditional") &&
+           !refused(conditions.has(Condition::Listed) || conditions.has(Condition::AllExcept), "identity") &&
+           !refused(conditions.has(Condition::OtherIdentity), "other-identity") &&
+           (!media || mediaCapability == nullptr || offersMedia(*mediaCapability, *media));
+}
+
+const xml::Node& Section::nodeOf(const Rule& rule) const {
+    return node->child(cp("ruleset"))->children[rule.position];
+}
+
+std::vector<const Rule*> Section::rulesOf(const Service& service, Media media) const {
+    std::vector<const Rule*> found;
+    for (const auto& rule : rules) {
+        if (rule.service == &service && rule.effect != Effect::Allow && rule.video == (media == Media::Video)) {
+            found.push_back(&rule);
+        }
+    }
+    return found;
+}
+
+const std::vector<std::string>& Section::listOf(const Rule& rule) const {
+    return rule.allowHalf ? rules[*rule.allowHalf].identities : rule.identities;
+}
+
+View::View(const xml::Document& document) {
+    std::map<std::string, unsigned> uses;
+    for (const auto& each : elements) {
+        auto& section = sections_.at(static_cast<std::size_t>(each.element));
+        section = readSection(document.root, each.element);
+        for (auto& rule : section.rules) {
+            if (rule.service != nullptr) {
+                rule.label = labelOf(rule.service->name, rule.video ? Media::Video : Media::Audio);
+                continue;
+            }
+            // Servers reuse an id in another service element, or leave it out.
+            rule.label = "rule/" + rule.id;
+            while (const auto earlier = uses[rule.label]++) {
+                rule.label += fmt::format("#{}", earlier + 1);
+            }
+        }
+    }
+}
+
+std::string labelOf(std::string_view name, Media media) {
+    return std::string(name) + (media == Media::Video ? "/video" : "");
+}
+
+} // namespace xcapclient::simservs

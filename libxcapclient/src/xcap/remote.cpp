@@ -1,0 +1,175 @@
+#include "xcap/remote.hpp"
+
+#include "base/bytes.hpp"
+#include "text/text.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
+
+namespace xcapclient::xcap {
+namespace {
+
+constexpr std::string_view auid = "/simservs.ngn.etsi.org";
+
+std::string_view contentType(Selector::Target target) {
+    constexpr std::array types{"application/vnd.etsi.simservs+xml", "application/xcap-el+xml",
+                               "application/xcap-att+xml"};
+    return types.at(static_cast<std::size_t>(target));
+}
+
+bool canHoldPassword(std::string_view identity) {
+    return (text::startsWithIgnoringCase(identity, "sip:") || text::startsWithIgnoringCase(identity, "sips:")) &&
+           identity.find('@') != std::string_view::npos;
+}
+
+/// A quoted-string of RFC 9110 5.6.4.
+std::string quotedForHeader(std::string_view text) {
+    std::string result = "\"";
+    for (const char letter : text) {
+        if (letter == '"' || letter == '\\') {
+            result += '\\';
+        }
+        result += letter;
+    }
+    return result + '"';
+}
+
+void maskIn(std::string& text, std::string_view secret) {
+    for (auto at = text.find(secret); at != std::string::npos; at = text.find(secret, at + Secret::mask.size())) {
+        text.replace(at, secret.size(), Secret::mask);
+    }
+}
+
+} // namespace
+
+Remote::Remote(auth::Session& session, http::Url root, const std::vector<std::string>& identities)
+    : session_(session), root_(std::move(root)) {
+    auto& path = root_.target;
+    path.erase(path.find_last_not_of('/') + 1);
+    for (const auto& ending : {std::string(auid) + "/users", std::string(auid)}) {
+        if (path.ends_with(ending)) {
+            path.resize(path.size() - ending.size());
+        }
+    }
+    for (const auto& identity : identities) {
+        directories_.push_back({identity, false});
+        if (identity.find('+') != std::string::npos) {
+            directories_.push_back({identity, true}); // for servers that decode a path like a form
+        }
+    }
+}
+
+http::Request Remote::request(http::Method method, const Selector& selector, const Secret* password) const {
+    auto directory = directories_.at(current_);
+    // TS 24.623 5.3.1.2: the password travels in the user information of a SIP XUI.
+    if (password != nullptr && !canHoldPassword(directory.identity)) {
+        const auto sip = std::ranges::find_if(directories_, canHoldPassword, &Directory::identity);
+        if (sip == directories_.end()) {
+            throw Error(ErrorCode::InvalidArgs, "the barring password travels inside a SIP identity, and this line has "
+                                                "none; set xui to a sip: URI");
+        }
+        directory.identity = sip->identity;
+    }
+    const std::string_view keep = directory.escapePlus ? ":@;=,!$&'()*" : ":@;=,!$&'()*+";
+    const auto targetWith = [this, &directory, &selector, keep](std::string_view secret) {
+        const std::string_view identity = directory.identity;
+        const auto at = secret.empty() ? identity.size() : identity.find('@');
+        return fmt::format("{}{}/users/{}{}{}{}/simservs.xml{}", root_.target, auid,
+                           escape(identity.substr(0, at), keep), secret.empty() ? "" : ":", secret,
+                           escape(identity.substr(at), keep), selector.suffix());
+    };
+
+    http::Request result{method, root_, {{"X-3GPP-Intended-Identity", quotedForHeader(directory.identity)}}};
+    // Escaped twice: once as part of a SIP URI (RFC 3261 25.1), and that URI as a path segment.
+    result.url.target = targetWith(password != nullptr ? escape(escape(password->reveal(), "!*'()&=+$,"), "") : "");
+    if (password != nullptr) {
+        result.shownTarget = targetWith(Secret::mask);
+    }
+    return result;
+}
+
+Reply Remote::get(const Selector& selector, const Context& context) {
+    constexpr unsigned mostRetries = 5;
+    auto message = request(http::Method::Get, selector, nullptr);
+    message.headers.push_back({"Cache-Control", "no-cache"}); // a proxy's copy would prove nothing
+    for (unsigned retries = 0;; ++retries) {
+        auto reply = Reply::from(session_.send(message, context));
+        if (!reply.unavailable() || !reply.retryAfter || *reply.retryAfter >= context.remaining() ||
+            retries == mostRetries) {
+            return reply;
+        }
+        context.pause(*reply.retryAfter);
+    }
+}
+
+Reply Remote::read(const Context& context) {
+    const auto known = current_;
+    auto reply = get({}, context);
+    // IR.92 2.3.2: a 404 for the whole document sends the UE to its other identities.
+    try {
+        for (std::size_t next = 0; reply.status == 404 && next < directories_.size(); ++next) {
+            if (next != known) {
+                current_ = next;
+                reply = get({}, context);
+            }
+        }
+        if (!reply.ok()) {
+            throw failure(reply, "reading the document");
+        }
+    } catch (const Error&) {
+        current_ = 0;
+        throw;
+    }
+    return reply;
+}
+
+Reply Remote::write(const Write& write, const std::optional<std::string>& ifMatch, const Secret* password,
+                    const Context& context) {
+    auto message = request(write.method, write.selector, password);
+    if (write.method != http::Method::Delete) {
+        message.headers.push_back({"Content-Type", std::string(contentType(write.selector.target()))});
+        message.body = write.body;
+    }
+    if (ifMatch) {
+        message.headers.push_back({"If-Match", *ifMatch});
+    }
+    auto reply = Reply::from(session_.send(message, context));
+    if (password != nullptr) {
+        const auto once = escape(password->reveal(), "!*'()&=+$,");
+        for (const auto& spelling : {escape(once, ""), once, std::string(password->reveal())}) {
+            maskIn(reply.phrase, spelling);
+        }
+    }
+    return reply;
+}
+
+std::string Remote::shownUri(const Write& write, const Secret* password) const {
+    const auto message = request(write.method, write.selector, password);
+    return root_.origin() + message.shownTarget.value_or(message.url.target);
+}
+
+Error Remote::failure(const Reply& reply, std::string_view step) const {
+    const auto error = [this, &reply, step](ErrorCode code, std::string_view advice) {
+        return Error(code, fmt::format("{}: {} answered {}; {}", step, root_.origin(), reply.describe(), advice));
+    };
+    if (reply.status == 403) {
+        return error(ErrorCode::Forbidden, "this subscriber may not use Ut, or not over this bearer or with this "
+                                           "identity. Check the APN and xui, or ask the operator");
+    }
+    if (reply.status == 404) {
+        return error(ErrorCode::NotProvisioned,
+                     "it has no document for this subscriber. Check xcap-root and xui, or ask the operator");
+    }
+    if (reply.unavailable()) {
+        return error(ErrorCode::Unreachable, reply.retryAfter ? fmt::format("it is out of service, try again in {} s",
+                                                                            reply.retryAfter->count())
+                                                              : "it is out of service, try again later");
+    }
+    if ((reply.status >= 300 && reply.status < 400) || reply.status == 511) {
+        return error(ErrorCode::BadResponse,
+                     "redirects are not followed. A captive portal may be in the way, or xcap-root is wrong");
+    }
+    return error(ErrorCode::BadResponse, "check xcap-root, or try again later");
+}
+
+} // namespace xcapclient::xcap

@@ -1,0 +1,54 @@
+#pragma once
+
+#include "auth/session.hpp"
+#include "xcap/reply.hpp"
+#include "xcap/selector.hpp"
+
+#include <string>
+#include <vector>
+
+namespace xcapclient::xcap {
+
+struct Write {
+    http::Method method = http::Method::Put;
+    Selector selector;
+    std::string body;
+};
+
+/// One user's simservs document on its server (TS 24.623 6).
+class Remote {
+public:
+    /// `root` may end in a slash, or in the AUID. `identities` are where the document may be, best first.
+    Remote(auth::Session& session, http::Url root, const std::vector<std::string>& identities);
+
+    /// The whole document, under the first identity that has one. Returns only a 2xx.
+    Reply read(const Context& context);
+
+    /// Sends it once, and returns whatever came back. `password` is the barring password, or null.
+    Reply write(const Write& write, const std::optional<std::string>& ifMatch, const Secret* password,
+                const Context& context);
+
+    /// The URI that write() would use, with the password masked.
+    [[nodiscard]] std::string shownUri(const Write& write, const Secret* password) const;
+
+    /// The error for a status that is neither success nor a refusal of one write.
+    [[nodiscard]] Error failure(const Reply& reply, std::string_view step) const;
+
+    [[nodiscard]] const std::string& host() const { return root_.host; }
+
+private:
+    struct Directory {
+        std::string identity;
+        bool escapePlus;
+    };
+
+    [[nodiscard]] http::Request request(http::Method method, const Selector& selector, const Secret* password) const;
+    Reply get(const Selector& selector, const Context& context);
+
+    auth::Session& session_;
+    http::Url root_;
+    std::vector<Directory> directories_;
+    std::size_t current_ = 0;
+};
+
+} // namespace xcapclient::xcap

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "http/message.hpp"
+
+#include <chrono>
+#include <optional>
+#include <string>
+
+namespace xcapclient::xcap {
+
+/// What an XCAP server answered.
+struct Reply {
+    int status = 0;
+    std::optional<std::string> etag;
+    std::string body;
+    std::string charset;
+    std::optional<std::chrono::seconds> retryAfter;
+
+    /// From an error body (RFC 4825 11): the element's name, or that of the extension in it, and its `phrase`.
+    std::string condition;
+    std::string phrase;
+
+    static Reply from(http::Response response);
+
+    [[nodiscard]] bool ok() const { return status >= 200 && status < 300; }
+    /// The server, or a gateway before it, is out of service for now.
+    [[nodiscard]] bool unavailable() const;
+    [[nodiscard]] bool isPasswordFault() const;
+
+    /// Such as `409 constraint-failure: "Target not allowed"`.
+    [[nodiscard]] std::string describe() const;
+};
+
+/// A weak or unquoted ETag as a strict server compares it (RFC 9110 13.1.1).
+std::string strongSpelling(std::string_view etag);
+
+} // namespace xcapclient::xcap
