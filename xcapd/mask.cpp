@@ -82,10 +82,20 @@ private:
         }
     }
 
+    /// The five bytes that start an APDU, such as 00B0000009, can look like a number after the letter in INS.
+    [[nodiscard]] bool inCommandHeader(std::size_t position) const {
+        if (position < 3) {
+            return false;
+        }
+        const auto before = text_.substr(position - 3, 3);
+        return xcapclient::text::isDigits(before.substr(0, 2)) && before[2] >= 'a' && before[2] <= 'f' &&
+               endOfRun(decimalDigits, position) - position <= 7;
+    }
+
     void hideRuns(std::string_view characters, std::size_t shortest) {
         for (auto begin = text_.find_first_of(characters); begin != std::string_view::npos;) {
             const auto end = endOfRun(characters, begin);
-            if (end - begin >= shortest) {
+            if (end - begin >= shortest && !inCommandHeader(begin)) {
                 hide(begin, end);
             }
             begin = text_.find_first_of(characters, end);

@@ -22,7 +22,8 @@ TEST(Mask, HidesUsersAndNumbers) {
 
 TEST(Mask, KeepsWhatAFaultIsFoundBy) {
     for (const auto* text : {"", "HTTP/1.1 412 from 127.0.0.1:43211", "bsf.mnc001.mcc001.pub.3gppnetwork.org",
-                             "+CME ERROR: 10 on /dev/ttyUSB2", "SELECT: 6A82", "application/xcap-el+xml", "@ + sip:"}) {
+                             "+CME ERROR: 10 on /dev/ttyUSB2", "SELECT: 6A82", "READ BINARY 00B0000009",
+                             "application/xcap-el+xml", "@ + sip:"}) {
         EXPECT_EQ(maskIdentities(text), text);
     }
 }
