@@ -31,7 +31,7 @@ struct LineInfo {
     unsigned cardChanges = 0; ///< goes up when a call finds another card than the one before
 };
 
-/// One subscription. Calls block, start no thread of their own and throw Error; use it from one thread at a time.
+/// One subscription. Calls block, and throw Error; use it from one thread at a time.
 ///
 /// A change that returns has been read back: the network now does what was asked, and nothing else has changed.
 class XCAPCLIENT_API Client {
