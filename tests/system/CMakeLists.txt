@@ -1,0 +1,28 @@
+# The real programs, on a private bus and in a private network. harness/harness.hpp shows how a test is written.
+find_package(LibXml2 REQUIRED)
+find_package(nlohmann_json 3 REQUIRED)
+pkg_check_modules(SYSTEMD REQUIRED IMPORTED_TARGET libsystemd)
+
+file(GLOB sources CONFIGURE_DEPENDS harness/*.cpp)
+add_library(system_harness STATIC ${sources})
+target_include_directories(system_harness PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(system_harness PRIVATE
+    XCAPD_SOURCE_DIR="${PROJECT_SOURCE_DIR}" XCAPD_PCSC=$<BOOL:${XCAPD_PCSC}>)
+target_link_libraries(system_harness PUBLIC GTest::gtest fmt::fmt
+    PRIVATE LibXml2::LibXml2 nlohmann_json::nlohmann_json PkgConfig::SYSTEMD Threads::Threads)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(system_tests ${sources})
+target_link_libraries(system_tests PRIVATE system_harness xcapclient)
+add_dependencies(system_tests xcapd xcapctl xcapsim)
+gtest_discover_tests(system_tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES LABELS system)
+
+# system_tests_TOPIC builds TOPIC_test.cpp alone, for a quick turn.
+if(NOT CMAKE_UNITY_BUILD)
+    foreach(source IN LISTS sources)
+        string(REGEX REPLACE "^.*/|(_test)?\\.cpp$" "" topic ${source})
+        add_executable(system_tests_${topic} EXCLUDE_FROM_ALL ${source})
+        target_link_libraries(system_tests_${topic} PRIVATE system_harness xcapclient)
+        add_dependencies(system_tests_${topic} xcapd xcapctl xcapsim)
+    endforeach()
+endif()
