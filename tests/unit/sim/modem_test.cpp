@@ -174,6 +174,11 @@ TEST_F(CardInModem, APortThatIsHeldIsLeftAlone) {
     EXPECT_THAT(modem.state().commands, testing::IsEmpty());
 }
 
+TEST_F(CardInModem, WhatIsNoPortIsSaidToBeNone) {
+    sim = makeSim({.source = Source::At, .address = "/dev/null"});
+    EXPECT_THAT(openingError(), HasSubstr("not a serial port"));
+}
+
 TEST(AtReply, ALineThatLostCharactersIsNoApdu) {
     const auto parsed = [](std::string_view line) { return at::parseApdu({{Secret(line)}}, "+CSIM"); };
     EXPECT_EQ(parsed("+CSIM: 6,\"019000\""), bytesOf("019000"));

@@ -9,10 +9,12 @@
 #include <fcntl.h>
 #include <filesystem>
 #include <fmt/core.h>
+#include <linux/major.h>
 #include <poll.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
+#include <sys/sysmacros.h>
 #include <termios.h>
 
 namespace xcapclient::sim::at {
@@ -42,6 +44,13 @@ std::string_view adviceFor(int error) {
     return "check that the modem is plugged in and on, and the name after sim = at:";
 }
 
+/// Not every AT port is a terminal (rpmsg channels are not), but each is a character device, and none is /dev/null
+/// or one of its kin.
+bool mayBePort(int descriptor) {
+    struct stat status {};
+    return ::fstat(descriptor, &status) == 0 && S_ISCHR(status.st_mode) && major(status.st_rdev) != MEM_MAJOR;
+}
+
 /// No descriptor where somebody else holds the port.
 Descriptor takePort(const std::string& device, std::string_view place) {
     if (hasLockFile(device)) {
@@ -55,8 +64,7 @@ Descriptor takePort(const std::string& device, std::string_view place) {
     if (!port) {
         return port;
     }
-    // Not every AT port is a terminal (the kernel's WWAN ports are not), but each is a character device.
-    if (struct stat status{}; ::fstat(port.get(), &status) != 0 || !S_ISCHR(status.st_mode)) {
+    if (!mayBePort(port.get())) {
         throw fault(place, "this is not a serial port; check the name after sim = at:");
     }
     // TIOCEXCL does not keep root out, so it is asked for. We do not set it: it could outlive a killed daemon.
