@@ -60,10 +60,7 @@ client::Subscription& Client::Line::enter(const Context& context) {
     return *subscription_;
 }
 
-void Client::Line::leave(const Context& context) noexcept {
-    if (sim_) {
-        sim_->close(context);
-    }
+void Client::Line::leave() noexcept {
     info_.authentication = authenticationFor(subscription_ ? subscription_->scheme() : auth::Scheme::Unknown);
 }
 
@@ -76,14 +73,14 @@ void Client::Line::run(const Call& call, const Work& work) {
         if (error.code() == ErrorCode::Unconfirmed) {
             info_.services.clear();
         }
-        leave(context);
+        leave();
         throw;
     } catch (...) {
-        leave(context);
+        leave();
         throw;
     }
     info_.state = LineState::Ready;
-    leave(context);
+    leave();
 }
 
 void Client::Line::note(const simservs::Outline& document) {

@@ -14,7 +14,7 @@ public:
 
     explicit Line(Configuration configuration);
 
-    /// Holds the card for as long as `work` runs.
+    /// Checks which card is in, runs `work`, and records how that went.
     void run(const Call& call, const Work& work);
 
     /// Reads the document.
@@ -30,7 +30,7 @@ public:
 
 private:
     client::Subscription& enter(const Context& context);
-    void leave(const Context& context) noexcept;
+    void leave() noexcept;
     void note(const simservs::Outline& document);
 
     Configuration configuration_;

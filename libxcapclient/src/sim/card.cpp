@@ -57,8 +57,6 @@ public:
         return identity_;
     }
 
-    void close(const Context& /*context*/) noexcept override {}
-
     Answer authenticate(const Challenge& challenge, SecurityContext security, const Context& context) override {
         const bool gba = security == SecurityContext::GbaBootstrap;
         auto data = gba ? Bytes{bootstrappingMode} : Bytes{};

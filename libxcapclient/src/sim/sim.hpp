@@ -50,14 +50,13 @@ public:
 };
 
 /// The subscriber's credential. Every failure is SimError, the deadline included; a cancelled call is Failed.
+/// No port, reader or logical channel is held from one operation to the next.
 class Sim {
 public:
     virtual ~Sim() = default;
 
     /// Starts a call's use of the card: finds out which card is in, and reads its files only if it is a new one.
     virtual const Identity& open(const Context& context) = 0;
-    /// Gives back the port and any logical channel. Does nothing where nothing is held.
-    virtual void close(const Context& context) noexcept = 0;
 
     virtual Answer authenticate(const Challenge& challenge, SecurityContext security, const Context& context) = 0;
 

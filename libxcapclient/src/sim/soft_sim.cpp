@@ -44,7 +44,6 @@ public:
           algorithm_(config.algorithm), functions_(akaFunctionsFor(config)) {}
 
     const Identity& open(const Context& /*context*/) override { return identity_; }
-    void close(const Context& /*context*/) noexcept override {}
     void reset() override {}
 
     /// TS 33.102 6.3.3. AUTN is (SQN xor AK) || AMF || MAC.

@@ -114,7 +114,6 @@ struct Server final : http::Transport {
 
 struct Card final : sim::Sim {
     const sim::Identity& open(const Context&) override { return identity; }
-    void close(const Context&) noexcept override {}
     void reset() override {}
 
     sim::Answer authenticate(const sim::Challenge& given, sim::SecurityContext security, const Context&) override {
