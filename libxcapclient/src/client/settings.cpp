@@ -15,8 +15,8 @@ using Text = std::string_view;
 void setSource(sim::Config& config, Text value) {
     const auto colon = value.find(':');
     const auto kind = text::lower(value.substr(0, colon));
-    config.address = colon == Text::npos ? "" : values::line(text::trim(value.substr(colon + 1)));
-    const bool addressed = !config.address.empty();
+    auto address = colon == Text::npos ? "" : values::line(text::trim(value.substr(colon + 1)));
+    const bool addressed = !address.empty();
     if (kind == "pcsc") {
         config.source = sim::Source::Pcsc;
     } else if (kind == "at" && addressed) {
@@ -26,6 +26,7 @@ void setSource(sim::Config& config, Text value) {
     } else {
         values::refuse(value, "one of pcsc, pcsc:READER, at:DEVICE, soft, none");
     }
+    config.address = std::move(address);
 }
 
 struct Key {
@@ -67,7 +68,7 @@ constexpr std::array lineKeys = std::to_array<Key>({
         using enum auth::GbaMode;
         to.auth.gba = values::choice<auth::GbaMode>(value, {{"auto", Auto}, {"me", Me}, {"u", U}});
     }},
-    {"naf-host", [](Configuration& to, Text value) { to.auth.nafHost = values::word(value); }},
+    {"naf-host", [](Configuration& to, Text value) { to.auth.nafHost = values::hostName(value); }},
     {"verify-bsf", [](Configuration& to, Text value) { to.auth.verifyBsf = values::yesOrNo(value); }},
     {"digest-username", [](Configuration& to, Text value) { to.auth.digestUsername = values::line(value); }},
     {"digest-password", [](Configuration& to, Text value) { to.auth.digestPassword = Secret(value); }},

@@ -6,9 +6,11 @@
 
 #include <algorithm>
 #include <arpa/inet.h>
+#include <array>
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <net/if.h>
+#include <sys/stat.h>
 #include <system_error>
 
 namespace xcapclient::client::values {
@@ -26,6 +28,25 @@ bool isAddress(std::string_view text) {
 bool isPort(std::string_view text) {
     const auto port = text::parseUnsigned(text);
     return port && *port > 0 && *port <= 0xFFFF;
+}
+
+/// [SCHEME://][USER:PASSWORD@]HOST[:PORT][/], as libcurl takes it.
+bool isProxy(std::string_view value) {
+    constexpr std::array<std::string_view, 6> schemes{"http", "https", "socks4", "socks4a", "socks5", "socks5h"};
+    if (!http::isVisibleAscii(value)) {
+        return false;
+    }
+    if (const auto end = value.find("://"); end != std::string_view::npos) {
+        if (std::ranges::count(schemes, text::lower(value.substr(0, end))) == 0) {
+            return false;
+        }
+        value.remove_prefix(end + 3);
+    }
+    try {
+        return http::Url::parse(fmt::format("http://{}", value.substr(value.rfind('@') + 1))).target == "/";
+    } catch (const Error&) {
+        return false;
+    }
 }
 
 std::vector<std::string> listed(std::string_view value) {
@@ -93,6 +114,13 @@ std::string word(std::string_view value) {
     return line(value);
 }
 
+std::string hostName(std::string_view value) {
+    if (!http::isHostName(value)) {
+        refuse(value, "a host name, without scheme or port");
+    }
+    return std::string(value);
+}
+
 std::string identity(std::string_view value) {
     constexpr std::size_t longest = 1024;
     if (value.size() > longest) {
@@ -117,7 +145,7 @@ std::string interfaceName(std::string_view value) {
 
 std::string proxy(std::string_view value) {
     // It may hold a password, so it is not quoted.
-    if (value.empty() || value.find(' ') != std::string_view::npos || text::printable(value) != value) {
+    if (!isProxy(value)) {
         throw Error(ErrorCode::InvalidArgs, "the value is not a proxy such as http://192.0.2.1:8080");
     }
     return std::string(value);
@@ -128,12 +156,18 @@ std::string readableFile(std::string_view value) {
     if (access(path.c_str(), R_OK) != 0) {
         cannotRead(path);
     }
+    if (struct stat status{}; stat(path.c_str(), &status) == 0 && S_ISDIR(status.st_mode)) {
+        refuse(value, "a file, but a directory");
+    }
     return path;
 }
 
 http::Url url(std::string_view value) {
     auto parsed = http::Url::parse(value.find("://") == std::string_view::npos ? "http://" + std::string(value)
                                                                                : std::string(value));
+    if (text::equalsIgnoringCase(parsed.host, "http") || text::equalsIgnoringCase(parsed.host, "https")) {
+        throw Error(ErrorCode::InvalidArgs, "the URL's scheme is mistyped; it must start with http:// or https://");
+    }
     if (parsed.target.find('?') != std::string::npos) {
         refuse(value, "a URL without a query");
     }

@@ -34,6 +34,7 @@ unsigned number(std::string_view value, unsigned least, unsigned most);
 std::string word(std::string_view value);
 /// Without control characters.
 std::string line(std::string_view value);
+std::string hostName(std::string_view value);
 std::string identity(std::string_view value);
 std::string imsi(std::string_view value);
 std::string interfaceName(std::string_view value);
