@@ -1,4 +1,4 @@
 xcap_layer(client
     SOURCES change.cpp client.cpp exchange.cpp forms.cpp journal.cpp line.cpp planner.cpp settings.cpp subscription.cpp
             transaction.cpp values.cpp
-    LAYERS simservs xcap)
+    LAYERS sim simservs xcap)
