@@ -62,15 +62,15 @@ std::string identitiesOf(const Value& status, std::string_view key, Extent exten
     }
     const auto more = identities.size() - identitiesInBrief;
     identities.resize(identitiesInBrief);
-    return fmt::format("{} and {} more (see \"xcapctl status {}\")", join(identities, ", "), more, key);
+    return fmt::format("{} and {} more (see \"xcapctl status {}\")", join(identities, ", "), more,
+                       key.starts_with("rule/") ? "--json" : key);
 }
 
-/// A foreign rule's summary names its target already.
 std::vector<std::string> detailsOf(const Value& status, std::string_view key, Extent extent) {
-    if (const auto summary = status["summary"].text(); !summary.empty()) {
-        return {std::string(summary)};
-    }
     std::vector<std::string> details;
+    if (const auto summary = status["summary"].text(); !summary.empty()) {
+        details.emplace_back(summary);
+    }
     const auto target = status["target"].text();
     const auto number = status["number"].text();
     if (!target.empty() || !number.empty()) {

@@ -18,7 +18,8 @@ Value listOf(std::string_view item, std::size_t times = 1) {
 
 TEST(CtlView, GroupsTheTable) {
     const Value statuses{Value::Dictionary{
-        {"rule/night", statusOf("active", {{"summary", textValue("forward to voicemail during set times")}})},
+        {"rule/night",
+         statusOf("active", {{"summary", textValue("forward on validity")}, {"target", textValue("sip:a@b")}})},
         {"cfnr", statusOf("active", {{"target", textValue("sip:box@example.org")},
                                      {"timer", {std::int64_t{20}}},
                                      {"notify-caller", {false}},
@@ -39,7 +40,7 @@ Forwarding
 
 Other rules
   rule/night                                        active
-                      forward to voicemail during set times
+                      forward on validity, to sip:a@b
 )");
 }
 
