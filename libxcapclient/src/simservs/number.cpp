@@ -133,9 +133,15 @@ bool isUri(std::string_view word) {
         return false;
     }
     if (parts.scheme == "tel") {
-        return parts.user.substr(0, parts.user.find(';')).find_first_of("0123456789") != npos;
+        // RFC 3966 3: only a local number may hold hexadecimal digits.
+        const auto subscriber = text::lower(parts.user.substr(0, parts.user.find(';')));
+        return parts.number() || (subscriber.find_first_not_of("0123456789abcdef*#%-.()") == npos &&
+                                  subscriber.find_first_of("0123456789") != npos);
     }
-    return !(parts.isSip() ? parts.host : parts.user).empty();
+    if (parts.isSip()) {
+        return !parts.host.empty() && !word.substr(parts.scheme.size()).starts_with(":@");
+    }
+    return !parts.user.empty();
 }
 
 /// Whether `local`, less its trunk or exit prefix, is the end of `global`.

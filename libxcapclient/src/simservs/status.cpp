@@ -37,7 +37,7 @@ void showTarget(Status& status, const std::string& target) {
     }
 }
 
-void showOverrides(Status& status, const std::vector<Override>& overrides) {
+void showOverrides(Status& status, const Rule& rule, const std::vector<Override>& overrides) {
     constexpr std::size_t mostNamed = 3;
     std::set<std::string> total;
     std::set<std::string> partial;
@@ -45,7 +45,7 @@ void showOverrides(Status& status, const std::vector<Override>& overrides) {
         const auto label = each.rule->label == status.service ? "rule/" + each.rule->id : each.rule->label;
         if (each.total) {
             total.insert(label);
-        } else if (each.rule->service == nullptr || !each.intended) {
+        } else if (!each.intended || (each.rule->effect == Effect::Forward && each.rule->stage() == rule.stage())) {
             partial.insert(label);
         }
     }
@@ -96,7 +96,7 @@ Status ruleServiceStatus(const View& view, const Service& service, Media media) 
             }
         }
         if (status.state == State::Active) {
-            showOverrides(status, overridesOf(view, section, *rule));
+            showOverrides(status, *rule, overridesOf(view, section, *rule));
         }
     }
     if (service.kind() == Kind::Barring && section.node != nullptr) {
@@ -153,7 +153,22 @@ Status groupStatus(const View& view, const Subject& group, Media media) {
     return status;
 }
 
-/// Such as "forward when anonymous and validity".
+std::string_view verbFor(const Section& section, const Rule& rule) {
+    const bool incoming = section.element == Element::IncomingBarring;
+    switch (rule.effect) {
+    case Effect::Forward:
+    case Effect::Unregistered:
+        return "forward";
+    case Effect::Bar:
+        return incoming ? "bar incoming" : "bar outgoing";
+    case Effect::Allow:
+        return incoming ? "allow incoming" : "allow outgoing";
+    default:
+        return rule.effect == Effect::Nothing && rule.furtherElements.empty() ? "no action" : "unknown action";
+    }
+}
+
+/// Such as "forward on anonymous, validity".
 std::string summarise(const Section& section, const Rule& rule) {
     std::vector<std::string> conditions;
     if (const auto* node = section.nodeOf(rule).child(cp("conditions"))) {
@@ -163,12 +178,7 @@ std::string summarise(const Section& section, const Rule& rule) {
             }
         }
     }
-    std::string_view verb = "forward";
-    if (section.element != Element::Diversion) {
-        const bool incoming = section.element == Element::IncomingBarring;
-        verb = rule.effect == Effect::Allow ? (incoming ? "allow incoming" : "allow outgoing")
-                                            : (incoming ? "bar incoming" : "bar outgoing");
-    }
+    const auto verb = verbFor(section, rule);
     return conditions.empty() ? fmt::format("{} always", verb)
                               : fmt::format("{} on {}", verb, text::excerpt(text::join(conditions, ", ")));
 }

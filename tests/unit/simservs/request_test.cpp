@@ -1,0 +1,112 @@
+#include "simservs/documents.hpp"
+
+#include <gmock/gmock.h>
+
+namespace xcapclient::simservs::sample {
+
+// The forms are those of RFC 3966 and of RFC 3261, 19.1.6.
+TEST(Numbers, AreWrittenAsUris) {
+    const std::vector<std::array<std::string, 3>> cases{
+        {"+1 (201) 555-01.23", "tel:+12015550123", "sip:+12015550123@home.example;user=phone"},
+        {"\u200E+49\u00A030\u20111\u200F", "tel:+49301", "sip:+49301@home.example;user=phone"},
+        {"+44 (0)20 7946", "tel:+44207946", "sip:+44207946@home.example;user=phone"},
+        {"7042", "tel:7042;phone-context=home.example", "sip:7042;phone-context=home.example@home.example;user=phone"},
+        {"*86#", "tel:*86%23;phone-context=home.example",
+         "sip:*86%23;phone-context=home.example@home.example;user=phone"},
+        {"tel:+1-201-555-0123", "tel:+1-201-555-0123", "tel:+1-201-555-0123"},
+        {" SIP:Alice@[2001:db8::1]:5060\n", "SIP:Alice@[2001:db8::1]:5060", "SIP:Alice@[2001:db8::1]:5060"},
+    };
+    for (const auto& [typed, tel, sip] : cases) {
+        EXPECT_EQ(Address::parse(typed, "target").uri(NumberStyle::Tel, "home.example"), tel);
+        EXPECT_EQ(Address::parse(typed, "target").uri(NumberStyle::Sip, "home.example"), sip);
+    }
+    EXPECT_THAT(errorOf([] { return Address::parse("7042", "target").uri(NumberStyle::Tel, ""); }),
+                testing::HasSubstr("home domain"));
+}
+
+TEST(Numbers, RefusesWhatIsNeitherNumberNorUri) {
+    for (const auto* typed : {"",
+                              " ",
+                              "+",
+                              "--",
+                              "voicemail",
+                              "alice@example.org",
+                              "12x",
+                              "1+2",
+                              "++1",
+                              "+1#",
+                              "tel:",
+                              "tel:abc",
+                              "tel:+1x",
+                              "tel:+1,2",
+                              "sip:",
+                              "sip:alice@",
+                              "sip:@example.org",
+                              "sip:a b@c",
+                              "sip:a@b\r\nX:y",
+                              "sip:\xFF@b",
+                              ":a",
+                              "1:2"}) {
+        EXPECT_THAT(errorOf([typed] { Address::parse(typed, "target"); }),
+                    testing::StartsWith("InvalidArgs: the target"))
+            << typed;
+    }
+}
+
+TEST(Numbers, ShowsWhatADiallerWould) {
+    EXPECT_EQ(dialledNumber("tel:+1-201-555-0123;ext=7"), "+12015550123");
+    EXPECT_EQ(dialledNumber("sip:*86%23;phone-context=a@b;user=phone"), "*86#");
+    EXPECT_EQ(dialledNumber("sip:alice@example.org"), std::nullopt);
+}
+
+TEST(Numbers, TellsARespellingFromAnotherParty) {
+    EXPECT_TRUE(isRespelling("tel:+1-201-555-0123", "sip:+12015550123@a.example;user=phone"));
+    EXPECT_TRUE(isRespelling("tel:030123456;phone-context=a.example", "tel:+4930123456"));
+    EXPECT_TRUE(isRespelling("sip:alice@A.example", "sip:alice@a.example"));
+    EXPECT_FALSE(isRespelling("sip:Alice@a.example", "sip:alice@a.example")); // RFC 3261, 19.1.4
+    EXPECT_FALSE(isRespelling("tel:+4930123456", "tel:+4430123456"));
+    EXPECT_FALSE(isRespelling("tel:+4930123456;ext=1", "tel:+4930123456"));
+    EXPECT_FALSE(isRespelling("sip:+4930123456@a.example", "sip:+4930123456@b.example"));
+}
+
+TEST(Requests, FindServicesByAnyName) {
+    const std::map<std::string, std::string> names{
+        {"CLIP", "oip"},          {"clir", "oir"}, {"colp", "tip"},      {"colr", "tir"},
+        {"CFNRy", "cfnr"},        {"baic", "icb"}, {"boic", "ocb-intl"}, {"bic-roam", "icb-roaming"},
+        {"icbesu", "icb-except"}, {"baoc", "ocb"}, {"CFU", "cfu"},       {"boic-exHC", "ocb-intl-exhc"}};
+    for (const auto& [typed, canonicalName] : names) {
+        EXPECT_EQ(Subject::find(typed).name, canonicalName);
+    }
+}
+
+TEST(Requests, NameWhatDoesNotFit) {
+    using enum Action;
+    using List = std::vector<std::string>;
+    const std::vector<std::tuple<Action, std::string, Options, std::string>> cases{
+        {Query, "", {}, "no service"},
+        {Query, "all-baring", {}, "did you mean \"all-barring\""},
+        {Query, "cfu", {.dryRun = true}, "dry-run"},
+        {Activate, "incoming-barring", {}, "not activated"},
+        {Activate, "icb", {.target = "+1"}, "target"},
+        {Activate, "cfu", {.target = "+" + std::string(1024, '1')}, "1024 bytes"},
+        {Activate, "cfu", {.timer = 20}, "timer"},
+        {Activate, "cfnr", {.timer = 4}, "5 to 180"},
+        {Activate, "cfnr", {.timer = 181}, "5 to 180"},
+        {Activate, "cfu", {.identities = List{"+1"}}, "identities"},
+        {Activate, "icb-from", {.identities = List{}}, "empty"},
+        {Activate, "icb-from", {.identities = List(10'001, "+1")}, "10000"},
+        {Activate, "cw", {.media = Media::Video}, "media"},
+        {Activate, "cfu", {.flags = {{"notify", true}}}, "notify"},
+        {Activate, "icb", {.flags = {{"notify-caller", true}}}, "notify-caller"},
+        {Activate, "cfu", {.erase = true}, "erase"},
+        {Deactivate, "cfu", {.target = "+1"}, "target"},
+        {Deactivate, "oip", {.perCall = true}, "per-call"},
+    };
+    for (const auto& each : cases) {
+        EXPECT_THAT(errorOf([&each] { validate(std::get<0>(each), std::get<1>(each), std::get<2>(each)); }),
+                    testing::AllOf(testing::StartsWith("InvalidArgs"), testing::HasSubstr(std::get<3>(each))));
+    }
+    EXPECT_NO_THROW(validate(Activate, "conditional-forwarding", {.target = "+1", .timer = 180}));
+}
+
+} // namespace xcapclient::simservs::sample
