@@ -62,7 +62,7 @@ Arguments parseArguments(std::span<char*> words, std::string_view busVariable) {
             arguments.file = optarg;
             break;
         case 'S':
-            arguments.overrides.push_back(ini::parseEntry(optarg, "--set"));
+            arguments.overrides.push_back(ini::parseEntry(optarg, ini::overridePlace));
             break;
         case 'U':
             arguments.bus = BusKind::Session;

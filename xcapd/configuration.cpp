@@ -109,8 +109,28 @@ void applyProfile(xcapclient::Settings& settings, const ini::Entry& profile, con
     }
 }
 
+/// "pin" for "pin-file": both set the same thing.
+std::string_view settingOf(std::string_view key) {
+    constexpr std::string_view suffix = "-file";
+    return key == "pin-file" || key == "digest-password-file" ? key.substr(0, key.size() - suffix.size()) : key;
+}
+
+/// Were the later one to win in silence, a stale PIN would cost the card an attempt.
+void refuseTwoSources(const ini::Section& section) {
+    for (auto entry = section.entries.begin(); entry != section.entries.end(); ++entry) {
+        const auto first = std::find_if(section.entries.begin(), entry, [&entry](const ini::Entry& other) {
+            return settingOf(other.key) == settingOf(entry->key);
+        });
+        if (first != entry) {
+            throw ConfigurationError(entry->place, fmt::format("'{}' contradicts '{}' at {}; keep one of them",
+                                                               entry->key, first->key, first->place));
+        }
+    }
+}
+
 /// The profile's keys come first, wherever the line names it, so that the line's own keys win.
 xcapclient::Settings settingsOf(const ini::Section& line, const std::string& profileDirectory) {
+    refuseTwoSources(line);
     xcapclient::Settings settings;
     const auto profile = std::ranges::find(line.entries, profileKey, &ini::Entry::key);
     if (profile != line.entries.end() && !profile->value.empty()) {
@@ -124,7 +144,9 @@ xcapclient::Settings settingsOf(const ini::Section& line, const std::string& pro
     try {
         settings.validate();
     } catch (const xcapclient::Error& error) {
-        throw ConfigurationError(line.place, fmt::format("[line {}]: {}", line.name, error.what()));
+        const auto* hint =
+            line.place == ini::overridePlace ? " (--set defines the line 'default', and changes no other)" : "";
+        throw ConfigurationError(line.place, fmt::format("[line {}]: {}{}", line.name, error.what(), hint));
     }
     return settings;
 }
@@ -174,7 +196,8 @@ void applyOverride(std::vector<ini::Section>& sections, const ini::Entry& entry)
     if (section == sections.end()) {
         section = sections.insert(section, home);
     }
-    std::erase_if(section->entries, [&entry](const ini::Entry& other) { return other.key == entry.key; });
+    std::erase_if(section->entries,
+                  [&entry](const ini::Entry& other) { return settingOf(other.key) == settingOf(entry.key); });
     section->entries.push_back(entry);
 }
 

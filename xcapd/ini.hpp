@@ -17,6 +17,9 @@ public:
 /// start of a comment.
 namespace ini {
 
+/// The place of what the command line sets.
+inline constexpr std::string_view overridePlace = "--set";
+
 struct Entry {
     std::string key; ///< in lower case
     std::string value;

@@ -11,7 +11,7 @@ enum ExitCode { Success = 0, Trouble = 1, BadConfiguration = 2 };
 
 Configuration loadConfiguration(const Arguments& arguments) {
     ConfigurationSources sources{
-        .file = "--set",
+        .file = std::string(ini::overridePlace),
         .overrides = arguments.overrides,
         .profileDirectory = places::profileDirectory(),
         .defaultStateDirectory = places::stateDirectory(arguments.bus),

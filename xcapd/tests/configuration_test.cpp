@@ -90,6 +90,17 @@ TEST_F(Configuring, NamesFileLineAndKey) {
     EXPECT_THAT(fault("\n[line a]\nsim = soft"), StartsWith("f:2: [line a]: "));
 }
 
+TEST_F(Configuring, RefusesTwoSourcesOfOneSecretUnlessOneIsAnOverride) {
+    EXPECT_EQ(fault("[line a]\npin = 1234\npin-file = /p"),
+              "f:3: 'pin-file' contradicts 'pin' at f:2; keep one of them");
+    EXPECT_THAT(fault("[line a]\ndigest-password-file = /p\ndigest-password = x"), HasSubstr("contradicts"));
+    EXPECT_EQ(load("[line default]\nsim = at:/dev/a\npin-file = /missing", {"pin=1234"}).lines.size(), 1U);
+}
+
+TEST_F(Configuring, SaysThatSetDoesNotReachANamedLine) {
+    EXPECT_THAT(fault("[line a]\nsim = at:/dev/a", {"verify=no"}), HasSubstr("--set defines the line 'default'"));
+}
+
 TEST_F(Configuring, NeverQuotesASecret) {
     for (const std::string key : {"pin", "k", "op", "opc", "digest-pasword"}) {
         EXPECT_THAT(fault("", {key + "=hunter2"}), AllOf(StartsWith("--set: "), Not(HasSubstr("hunter2"))));
