@@ -40,7 +40,7 @@ Context::Duration jitter(unsigned round) {
 } // namespace
 
 Snapshot Snapshot::read(xcap::Remote& remote, const Context& context, const simservs::Outline* model) {
-    const auto reply = remote.read(context);
+    const auto reply = model != nullptr ? remote.readAgain(context) : remote.read(context);
     try {
         return {std::make_shared<simservs::Outline>(simservs::parseDocument(reply.body, reply.charset), model),
                 reply.etag};
@@ -130,9 +130,14 @@ bool Exchange::landed(const Step& step, Journal& journal, bool unsure) {
     const bool ours = moved && (holds || unsure);
     if (ours) {
         journal.record(step);
+    }
+    // Where the nodes hold something else, a new ETag points to another device, whose change must not be lost.
+    if (ours && holds) {
         current_.etag.reset();
     }
-    adopt(std::move(snapshot), journal);
+    if (adopt(std::move(snapshot), journal) == Authors::AnotherToo && ours) {
+        contested_ = true;
+    }
     if (ours && holds) {
         inDoubt_ = resent_ = false;
         if (password_.forElement(step.element) != nullptr) {

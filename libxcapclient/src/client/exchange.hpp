@@ -12,6 +12,7 @@ struct Snapshot {
     OutlinePtr outline;
     std::optional<std::string> etag;
 
+    /// With a `model`, it reads again the document that the model came from.
     static Snapshot read(xcap::Remote& remote, const Context& context, const simservs::Outline* model = nullptr);
 };
 
@@ -75,6 +76,8 @@ public:
     [[nodiscard]] bool lacksEtag() const { return usesEtags_ && !current_.etag; }
     /// A write is unanswered, and could still be carried out.
     [[nodiscard]] bool inDoubt() const { return inDoubt_; }
+    /// A write went unanswered while its nodes were changed otherwise, so some of what they hold may be ours.
+    [[nodiscard]] bool contested() const { return contested_; }
     [[nodiscard]] const Context& context() const { return context_; }
     [[nodiscard]] const PasswordGuard& password() const { return password_; }
     [[nodiscard]] PlannedRequest shown(const Step& step) const;
@@ -105,6 +108,7 @@ private:
     bool strongEtags_;
     bool fresh_ = true;
     bool inDoubt_ = false;
+    bool contested_ = false;
     bool resent_ = false;
     unsigned overtakings_ = 0;
 };

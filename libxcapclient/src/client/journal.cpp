@@ -2,6 +2,7 @@
 
 #include "text/text.hpp"
 
+#include <algorithm>
 #include <fmt/core.h>
 
 namespace xcapclient::client {
@@ -54,6 +55,9 @@ void Journal::review(const OutlinePtr& actual, Authors authors) {
         if (authors == Authors::AnotherToo && !(part.kind == Part::Kind::Order && unreviewed_.contains(part))) {
             standing_.erase(part);
             written_.erase(part);
+            if (!actual->bearsOut(*baseline_, part)) {
+                ceded_.insert(part);
+            }
         } else {
             wrong_.insert(part);
             standing_.insert(part);
@@ -61,16 +65,23 @@ void Journal::review(const OutlinePtr& actual, Authors authors) {
     }
     unreviewed_.clear();
     carried_.clear();
-    rebase(actual);
+    rebase(actual, authors);
+}
+
+/// A ceded part that goes wrong again, with nobody else about, was the server's doing the first time too.
+bool Journal::garbled() const {
+    return std::ranges::any_of(wrong_, [this](const Part& part) {
+        return part.kind != Part::Kind::Order && (standing_.contains(part) || ceded_.contains(part));
+    });
 }
 
 void Journal::condone(const OutlinePtr& actual) {
     std::erase_if(standing_, [this](const Part& part) { return wrong_.contains(part); });
     wrong_.clear();
-    rebase(actual);
+    rebase(actual, Authors::Unknown);
 }
 
-void Journal::rebase(const OutlinePtr& actual) {
+void Journal::rebase(const OutlinePtr& actual, Authors authors) {
     intended_ = actual;
     if (standing_.empty()) {
         baseline_ = actual;
@@ -78,7 +89,8 @@ void Journal::rebase(const OutlinePtr& actual) {
     }
     const auto changed = actual->differences(*baseline_);
     std::erase_if(standing_, [&changed](const Part& part) { return !changed.contains(part); });
-    if (changed != standing_) {
+    // Another device may also have changed what is in no part, such as a vendor's element at the root.
+    if (changed != standing_ || authors != Authors::OnlyWe) {
         baseline_ = std::make_shared<Outline>(actual->graft(*baseline_, standing_), baseline_.get());
     }
 }

@@ -24,6 +24,10 @@ public:
     [[nodiscard]] const simservs::Parts& standing() const { return standing_; }
     /// The parts that the last review did not find as we wrote them.
     [[nodiscard]] const simservs::Parts& wrong() const { return wrong_; }
+    /// The parts that we wrote and then found changed, which was put down to another device.
+    [[nodiscard]] const simservs::Parts& ceded() const { return ceded_; }
+    /// Whether a write has left a part neither as it was written nor as it was before.
+    [[nodiscard]] bool garbled() const;
     [[nodiscard]] bool wrote(const simservs::Part& part) const { return written_.contains(part); }
 
     /// The server took this step, or may have.
@@ -35,12 +39,13 @@ public:
 
 private:
     [[nodiscard]] simservs::Parts suspects(const simservs::Outline& actual, Authors authors) const;
-    void rebase(const OutlinePtr& actual);
+    void rebase(const OutlinePtr& actual, Authors authors);
 
     OutlinePtr baseline_;
     OutlinePtr intended_;
     simservs::Parts standing_;
     simservs::Parts wrong_;
+    simservs::Parts ceded_;
     simservs::Parts written_;
     simservs::Parts unreviewed_;
     std::set<simservs::Element> carried_; ///< the elements of the unreviewed writes

@@ -126,7 +126,7 @@ void Transaction::write(const Step& step) {
     switch (outcome.kind) {
     case Exchange::Outcome::Kind::Taken:
         forms_->accepted(step.form);
-        if (exchange_.fresh() && !journal_.wrong().empty()) {
+        if (exchange_.fresh() && (!journal_.wrong().empty() || exchange_.contested())) {
             setBack();
         }
         break;
@@ -205,9 +205,10 @@ bool Transaction::relax(const Refusal& refusal) {
 }
 
 Error Transaction::unconfirmed(std::string_view cause) const {
-    return {ErrorCode::Unconfirmed,
-            fmt::format("{}. When last read, {}. Query the service before relying on it", cause,
-                        describe(*exchange_.current().outline, *journal_.baseline(), journal_.standing()))};
+    auto parts = journal_.standing();
+    parts.insert(journal_.ceded().begin(), journal_.ceded().end());
+    return {ErrorCode::Unconfirmed, fmt::format("{}. When last read, {}. Query the service before relying on it", cause,
+                                                describe(*exchange_.current().outline, *journal_.baseline(), parts))};
 }
 
 /// Returns only if nothing of this call stands any longer.
@@ -218,14 +219,15 @@ void Transaction::undo(const Error& cause) {
     if (exchange_.inDoubt()) {
         throw unconfirmed(fmt::format("a write got no answer, and may yet be carried out ({})", cause.what()));
     }
+    if (exchange_.contested()) {
+        throw unconfirmed(fmt::format("a write got no answer, and what it concerns has changed ({})", cause.what()));
+    }
+    if (journal_.garbled()) {
+        throw unconfirmed(fmt::format("the server stored something other than what was written ({})", cause.what()));
+    }
     const auto& ours = journal_.standing();
     if (ours.empty()) {
         return;
-    }
-    if (std::ranges::any_of(ours, [this](const Part& part) {
-            return part.kind != Part::Kind::Order && journal_.wrong().contains(part);
-        })) {
-        throw unconfirmed(fmt::format("the server stored something other than what was written ({})", cause.what()));
     }
 
     const auto written = exchange_.current().outline;

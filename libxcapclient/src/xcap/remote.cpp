@@ -110,7 +110,10 @@ Reply Remote::read(const Context& context) {
         for (std::size_t next = 0; reply.status == 404 && next < directories_.size(); ++next) {
             if (next != known) {
                 current_ = next;
-                reply = get({}, context);
+                // That the server will not hear of an identity that we guessed says nothing about the subscriber.
+                if (auto other = get({}, context); other.status != 400 && other.status != 403) {
+                    reply = std::move(other);
+                }
             }
         }
         if (!reply.ok()) {
@@ -119,6 +122,14 @@ Reply Remote::read(const Context& context) {
     } catch (const Error&) {
         current_ = 0;
         throw;
+    }
+    return reply;
+}
+
+Reply Remote::readAgain(const Context& context) {
+    auto reply = get({}, context);
+    if (!reply.ok()) {
+        throw failure(reply, "reading the document again");
     }
     return reply;
 }

@@ -23,6 +23,8 @@ public:
 
     /// The whole document, under the first identity that has one. Returns only a 2xx.
     Reply read(const Context& context);
+    /// The same document once more. Another identity's would say nothing about a write to this one.
+    Reply readAgain(const Context& context);
 
     /// Sends it once, and returns whatever came back. `password` is the barring password, or null.
     Reply write(const Write& write, const std::optional<std::string>& ifMatch, const Secret* password,
