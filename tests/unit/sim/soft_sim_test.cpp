@@ -38,6 +38,8 @@ std::map<std::string, std::string> osmoAucGen(const std::string& arguments) {
     return values;
 }
 
+} // namespace
+
 class SoftSimAgainstOsmocom : public testing::Test {
 protected:
     void SetUp() override {
@@ -46,8 +48,6 @@ protected:
         }
     }
 };
-
-} // namespace
 
 TEST(Milenage, MatchesTheFirstThreeSetsOfTs35207) {
     struct Set {
