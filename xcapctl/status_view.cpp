@@ -14,7 +14,7 @@ using xcapclient::text::printable;
 
 constexpr std::size_t titleColumn = 20;
 constexpr std::size_t stateColumn = 52;
-constexpr std::size_t detailColumn = 61;
+constexpr std::size_t detailColumn = 62;
 constexpr std::size_t identitiesInBrief = 5;
 
 enum class Extent { Brief, Full };
@@ -77,7 +77,7 @@ std::vector<std::string> detailsOf(const Value& status, std::string_view key, Ex
         details.push_back(fmt::format("to {}", number.empty() ? target : number));
     }
     if (const auto timer = status["timer"].number()) {
-        details.push_back(fmt::format("after {} s", *timer));
+        details.push_back(fmt::format("{} {} s", details.empty() ? "timer" : "after", *timer));
     }
     if (!status["identities"].items().empty()) {
         details.push_back(identitiesOf(status, key, extent));
@@ -118,7 +118,7 @@ std::string statusRow(std::string_view key, const Value& status, Extent extent, 
 
     const auto details = printable(join(detailsOf(status, key, extent), ", "));
     const auto used = widthOf(label) + widthOf(state);
-    const auto start = std::max(detailColumn, used + 1);
+    const auto start = std::max(detailColumn, used + 2);
     if (details.empty()) {
         row += '\n';
     } else if (start + widthOf(details) <= screenWidth) {

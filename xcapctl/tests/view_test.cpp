@@ -32,7 +32,7 @@ TEST(CtlView, GroupsTheTable) {
   cw                Call waiting                    not-provisioned
 
 Forwarding
-  cfu               Forward all calls               active   to +15550100
+  cfu               Forward all calls               active    to +15550100
   cfu/video           for video calls               inactive
   cfnr              Forward on no reply             active
                       to sip:box@example.org, after 20 s, no-notify-caller
