@@ -86,7 +86,11 @@ void Client::Line::run(const Call& call, const Work& work) {
 void Client::Line::note(const simservs::Outline& document) {
     info_.state = LineState::Ready;
     for (const auto& service : simservs::services) {
-        info_.services[std::string(service.name)] = statusOf(document.view(), simservs::Subject::of(service)).state;
+        if (document.view()[service.element].readable) {
+            info_.services[std::string(service.name)] = statusOf(document.view(), simservs::Subject::of(service)).state;
+        } else {
+            info_.services.erase(std::string(service.name));
+        }
     }
 }
 
@@ -110,7 +114,9 @@ client::Receipt Client::Line::transact(client::Subscription& subscription, const
 }
 
 Status Client::Line::query(const simservs::Request& request, const Call& call) {
-    return statusOf(read(call)->view(), request.subject, request.options.media.value_or(Media::Audio));
+    const auto document = read(call);
+    requireReadable(document->view(), request.subject);
+    return statusOf(document->view(), request.subject, request.options.media.value_or(Media::Audio));
 }
 
 Status Client::Line::change(const simservs::Request& request, const Call& call) {

@@ -22,7 +22,8 @@ struct Policy {
 };
 
 /// The document with the request carried out, and as little else changed as can be. Applying it to its own result
-/// changes nothing. Throws InvalidArgs, NotProvisioned, or Rejected where another rule would defeat the request.
+/// changes nothing. Throws InvalidArgs, NotProvisioned, BadResponse, or Rejected where another rule would defeat the
+/// request.
 xml::Document edit(xml::Document document, const Request& request, const Policy& policy);
 
 /// Sip only where the document has numbers, and all of them are spelt so.

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <fmt/core.h>
 #include <set>
+#include <xcapclient/error.hpp>
 
 namespace xcapclient {
 
@@ -218,6 +219,18 @@ std::string heldTarget(const Section& section, const Rule* leading, const Servic
     return {};
 }
 
+void requireReadable(const View& view, const Subject& subject) {
+    for (const auto& service : subject.members) {
+        if (const auto& section = view[service.element]; !section.readable) {
+            throw Error(ErrorCode::BadResponse,
+                        fmt::format("reading the document: <{}> has active=\"{}\", which is neither true nor false, so "
+                                    "the state of {} is unknown; ask the operator",
+                                    section.node->local(),
+                                    text::excerpt(section.node->attribute("active").value_or("")), service.name));
+        }
+    }
+}
+
 Status statusOf(const View& view, const Subject& subject, Media media) {
     return subject.isGroup() ? groupStatus(view, subject, media) : serviceStatus(view, subject.members.front(), media);
 }
@@ -225,6 +238,7 @@ Status statusOf(const View& view, const Subject& subject, Media media) {
 std::vector<Status> allStatuses(const View& view) {
     std::vector<Status> statuses;
     for (const auto& service : services) {
+        requireReadable(view, Subject::of(service));
         statuses.push_back(serviceStatus(view, service, Media::Audio));
         if (!view[service.element].rulesOf(service, Media::Video).empty()) {
             statuses.push_back(serviceStatus(view, service, Media::Video));

@@ -7,9 +7,12 @@
 
 namespace xcapclient::simservs {
 
+/// Throws BadResponse where the state of `subject` would be a guess.
+void requireReadable(const View& view, const Subject& subject);
+
 Status statusOf(const View& view, const Subject& subject, Media media = Media::Audio);
 
-/// Every service, then its video variant if it has one; foreign rules come last.
+/// Every service, then its video variant if it has one; foreign rules come last. Throws as requireReadable().
 std::vector<Status> allStatuses(const View& view);
 
 /// The rule that speaks for a service: the first that is in effect, else the first live one, else the first.

@@ -74,7 +74,9 @@ Section readSection(const xml::Node& root, Element element) {
         return section;
     }
     const auto& node = *section.node;
-    section.active = parseBoolean(node.attribute("active").value_or("true")).value_or(false);
+    const auto active = parseBoolean(node.attribute("active").value_or("true"));
+    section.readable = active.has_value();
+    section.active = active.value_or(false);
     section.passwordRequired = parseBoolean(node.attribute("password-required").value_or("")).value_or(false);
     if (const auto* behaviour = node.child(behaviourName)) {
         section.restricts = behaviour->text() != notRestricted;

@@ -21,6 +21,7 @@ bool mayCreateRule(const xml::Node& root, Element element, Conditions conditions
 struct Section {
     Element element = Element::Oip;
     const xml::Node* node = nullptr; ///< null where the document has none
+    bool readable = true;            ///< false where `active` is no boolean
     bool active = false;
     bool restricts = true; ///< `default-behaviour`
     bool passwordRequired = false;

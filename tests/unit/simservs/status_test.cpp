@@ -141,6 +141,16 @@ TEST(Reading, ASummaryClaimsOnlyAnActionThatIsThere) {
     EXPECT_EQ(summary(incoming(rule("x", night, "<v:announce/>"))), "unknown action on validity");
 }
 
+TEST(Reading, DoesNotGuessAtAnActiveThatIsNoBoolean) {
+    const auto parsed = document(outgoing(rule("a", "", bar), " active='maybe'") + "<communication-waiting/>");
+    const View view(parsed);
+    const auto refusal = testing::AllOf(testing::StartsWith("BadResponse"), testing::HasSubstr("active=\"maybe\""));
+    EXPECT_THAT(errorOf([&] { allStatuses(view); }), refusal);
+    EXPECT_THAT(errorOf([&] { requireReadable(view, Subject::find("all-barring")); }), refusal);
+    EXPECT_THAT(errorOf([&] { edit(parsed, Request::make(Action::Activate, "ocb", {}), {}); }), refusal);
+    EXPECT_NO_THROW(edit(parsed, Request::make(Action::Deactivate, "cw", {}), {}));
+}
+
 TEST(Reading, KnowsOnlyTheUsualUndeclaredPrefixes) {
     const auto parsed =
         parseDocument("<ss:simservs>" + incoming(rule("a", "", "<ss:allow>false</ss:allow>")) + "</ss:simservs>");
