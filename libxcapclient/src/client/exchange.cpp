@@ -247,6 +247,7 @@ Exchange::Outcome Exchange::unanswered(const Step& step, const Error& cause,
 Exchange::Outcome Exchange::send(const Step& step, Journal& journal) {
     context_.throwIfCancelled();
     context_ = context_.committed();
+    hasWritten_ = true;
     const auto* password = password_.forElement(step.element);
     const auto ifMatch = current_.etag && strongEtags_ ? xcap::strongSpelling(*current_.etag) : current_.etag;
     const auto tell = [this, password](int status) {

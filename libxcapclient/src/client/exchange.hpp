@@ -78,6 +78,7 @@ public:
     [[nodiscard]] bool inDoubt() const { return inDoubt_; }
     /// A write went unanswered while its nodes were changed otherwise, so some of what they hold may be ours.
     [[nodiscard]] bool contested() const { return contested_; }
+    [[nodiscard]] bool hasWritten() const { return hasWritten_; }
     [[nodiscard]] const Context& context() const { return context_; }
     [[nodiscard]] const PasswordGuard& password() const { return password_; }
     [[nodiscard]] PlannedRequest shown(const Step& step) const;
@@ -107,6 +108,7 @@ private:
     bool usesEtags_;
     bool strongEtags_;
     bool fresh_ = true;
+    bool hasWritten_ = false;
     bool inDoubt_ = false;
     bool contested_ = false;
     bool resent_ = false;

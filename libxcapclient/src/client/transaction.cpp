@@ -33,6 +33,15 @@ Receipt Transaction::commit() {
             undo(error);
         }
         throw;
+    } catch (const std::exception& fault) {
+        // Such as a lack of memory, which may have struck between a write and its record.
+        if (exchange_.hasWritten()) {
+            throw Error(
+                ErrorCode::Unconfirmed,
+                fmt::format("the call broke down after a write went out ({}). Query the service before relying on it",
+                            fault.what()));
+        }
+        throw;
     }
     forms_->learn();
     return {journal_.baseline(), exchange_.current().outline, journal_.standing(), notes_};
