@@ -22,6 +22,29 @@ bool mayBeAboutSpelling(const Refusal& refusal) {
            });
 }
 
+/// What a change does to calls that it was not about, without touching their rules.
+std::vector<std::string> sideEffects(const Receipt& receipt, std::optional<Media> media) {
+    std::vector<std::string> notes;
+    for (const auto& part : receipt.changed) {
+        const auto& section = receipt.after->view()[part.element];
+        const auto* rule = receipt.after->rule(part);
+        if (rule == nullptr || rule->service == nullptr) {
+            continue;
+        }
+        if (media == Media::Audio && !rule->audio && !rule->video && rule->effect != simservs::Effect::Allow) {
+            notes.push_back(fmt::format("the rule of {} names no media, so video calls follow it too", rule->label));
+        }
+        const auto barsBesides = [&section, rule](const simservs::Rule& other) {
+            return other.service != rule->service && section.live(other) && other.acts();
+        };
+        if (rule->effect == simservs::Effect::Allow && section.live(*rule) &&
+            std::ranges::any_of(section.rules, barsBesides)) {
+            notes.emplace_back("the listed callers now get past all other incoming barring too");
+        }
+    }
+    return notes;
+}
+
 } // namespace
 
 Change::Change(simservs::Request request, simservs::Policy policy, Habits& habits)
@@ -95,7 +118,9 @@ Status Change::report(const Receipt& receipt) {
     auto status = statusOf(receipt.after->view(), request_.subject, media);
     status.changed = !receipt.changed.empty();
     status.alsoChanged = alsoChanged(receipt);
-    status.notes.insert(status.notes.end(), receipt.notes.begin(), receipt.notes.end());
+    for (const auto& notes : {receipt.notes, sideEffects(receipt, request_.options.media)}) {
+        status.notes.insert(status.notes.end(), notes.begin(), notes.end());
+    }
     for (const auto& member : request_.subject.members) {
         const auto each = statusOf(receipt.after->view(), simservs::Subject::of(member), media);
         if (erasing_ && (each.target || each.identities)) {
