@@ -120,6 +120,11 @@ public:
 private:
     using Step = std::function<void(Exchange&)>;
 
+    struct Known {
+        Bytes iccid;
+        Bytes subject; ///< of the application that authenticates
+    };
+
     /// The ICCID tells cards apart, and EF_IMSI or EF_IMPI the subscribers that one card may hold in turn.
     bool isStillIn(const Context& context) {
         bool same = false;
@@ -130,21 +135,24 @@ private:
     }
 
     bool hasKnownSubject(Exchange& exchange, const Context& context) {
-        const auto& subject = known_->subject.data;
+        const auto& subject = known_->subject;
         return readSubject(identity_.application, exchange, context, subject.size()).data == subject;
     }
 
     void learn(const Context& context) {
-        const auto read = [&](Application application) {
-            std::optional<ApplicationFiles> files;
-            visit(application, context,
-                  [&](Exchange& exchange) { files = readApplication(application, exchange, context); });
-            return files;
-        };
+        CardFiles card;
         // The ISIM is read even where the USIM authenticates: the XCAP server's name follows it (TS 23.003 13.9.1).
-        const CardFiles card{.usim = read(Application::Usim), .isim = read(Application::Isim)};
+        for (const auto application : {Application::Usim, Application::Isim}) {
+            visit(application, context, [&](Exchange& exchange) {
+                (application == Application::Usim ? card.usim : card.isim) =
+                    readApplication(application, exchange, context);
+                if (card.iccid.empty()) {
+                    card.iccid = Files(exchange, context).iccid();
+                }
+            });
+        }
         identity_ = identify(card, config_, transport_->place());
-        known_ = identity_.application == Application::Usim ? card.usim : card.isim;
+        known_ = {card.iccid, (identity_.application == Application::Usim ? card.usim : card.isim)->subject.data};
     }
 
     Response sendAuthenticate(std::uint8_t securityContext, const Bytes& data, const Context& context) {
@@ -242,7 +250,7 @@ private:
     Config config_;
     PinKeeper pin_;
     Identity identity_;
-    std::optional<ApplicationFiles> known_; ///< of the application that authenticates
+    std::optional<Known> known_;
 };
 
 } // namespace

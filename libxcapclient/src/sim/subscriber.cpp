@@ -11,6 +11,7 @@
 namespace xcapclient::sim {
 namespace {
 
+constexpr std::size_t imsiSize = 9;     // TS 31.102 4.2.2
 constexpr unsigned usimGbaService = 68; // TS 31.102 4.2.8
 constexpr unsigned isimGbaService = 2;  // TS 31.103 4.2.7
 
@@ -90,17 +91,17 @@ Response readSubject(Application application, Exchange& exchange, const Context&
 }
 
 ApplicationFiles readApplication(Application application, Exchange& exchange, const Context& context) {
-    ApplicationFiles read{.subject = readSubject(application, exchange, context)};
+    ApplicationFiles read{
+        .subject = readSubject(application, exchange, context, application == Application::Usim ? imsiSize : 0)};
     Files files(exchange, context);
     if (application == Application::Usim) {
         read.administrative = files.read(ef::ad).data;
         read.serviceTable = files.read(ef::ust).data;
         read.numbers = files.records(ef::msisdn, 4);
     } else {
-        read.serviceTable = files.read(ef::ist).data;
+        read.serviceTable = files.read(ef::ist, 1).data; // GBA is in its first byte
         read.numbers = files.records(ef::impu, 16);
     }
-    read.iccid = files.iccid();
     return read;
 }
 
@@ -126,8 +127,7 @@ Identity identify(const CardFiles& card, const Config& config, std::string_view 
     if (!usimFlaw) {
         identity.mncLength = mncLengthOf(*card.usim, identity, config, place);
     }
-    const auto& iccid = (card.usim ? card.usim : card.isim)->iccid;
-    identity.cardId = fingerprint(asBytes(fmt::format("{} {} {}", toHex(iccid), identity.imsi, identity.impi)));
+    identity.cardId = fingerprint(asBytes(fmt::format("{} {} {}", toHex(card.iccid), identity.imsi, identity.impi)));
     return identity;
 }
 

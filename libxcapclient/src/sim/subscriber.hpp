@@ -11,12 +11,12 @@ struct ApplicationFiles {
     Bytes serviceTable;
     Bytes administrative;       ///< the USIM's EF_AD
     std::vector<Bytes> numbers; ///< EF_MSISDN or EF_IMPU
-    Bytes iccid;
 };
 
 struct CardFiles {
     std::optional<ApplicationFiles> usim;
     std::optional<ApplicationFiles> isim;
+    Bytes iccid;
 };
 
 /// Reads EF_IMSI or EF_IMPI, of which `size` bytes where it is given. Throws PinNeeded.

@@ -29,14 +29,19 @@ bool RestrictedAccess::carries(ByteView apdu) {
 }
 
 bool RestrictedAccess::reaches(const File& file, const Context& context) {
-    return succeeded(select(file.id, context));
+    reached_ = select(file.id, context);
+    return succeeded(reached_);
 }
 
 Bytes RestrictedAccess::transmit(ByteView apdu, const Context& context) {
-    const auto reply = Instruction{apdu[1]} == Instruction::Select
-                           ? select(selectedId(apdu), context)
-                           : access(fmt::format("{},{},{},{},{}", apdu[1], selected_, apdu[2], apdu[3], apdu[4]),
-                                    toHex(apdu.subspan(5), LetterCase::Upper), context);
+    const bool selects = Instruction{apdu[1]} == Instruction::Select;
+    if (const auto reached = std::exchange(reached_, std::nullopt);
+        reached && selects && selectedId(apdu) == selected_) {
+        return *reached;
+    }
+    const auto reply = selects ? select(selectedId(apdu), context)
+                               : access(fmt::format("{},{},{},{},{}", apdu[1], selected_, apdu[2], apdu[3], apdu[4]),
+                                        toHex(apdu.subspan(5), LetterCase::Upper), context);
     return reply.value_or(Bytes{0x6A, 0x82});
 }
 

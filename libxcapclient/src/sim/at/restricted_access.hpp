@@ -25,6 +25,7 @@ private:
 
     Modem& modem_;
     unsigned selected_ = 0;
+    std::optional<Bytes> reached_; ///< what reaches() was told, for a SELECT of that file straight after it
     bool givesPath_ = false;
     std::string_view information_; ///< the spelling that this modem takes, once it is known
     bool informationKnown_ = false;
