@@ -28,6 +28,10 @@ std::string_view nameOf(Instruction instruction) {
     return "UNKNOWN";
 }
 
+Instruction instructionOf(const Bytes& apdu) {
+    return static_cast<Instruction>(apdu.size() > 1 ? apdu[1] : 0);
+}
+
 Command Command::parse(const Bytes& apdu) {
     constexpr std::size_t header = 4;
     require(apdu.size() >= header, Status::WrongLength);

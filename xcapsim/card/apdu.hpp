@@ -7,6 +7,8 @@ namespace xcapsim::card {
 /// TS 102 221 10.2.1 and TS 31.102 7.3.
 enum class Status : std::uint16_t {
     Ok = 0x9000,
+    OkWithToolkitCommand = 0x9100,
+    ToolkitBusy = 0x9300,
     MoreData = 0x6100,
     EndOfFile = 0x6282,
     AttemptsLeft = 0x63C0,
@@ -19,6 +21,7 @@ enum class Status : std::uint16_t {
     PinDisabled = 0x6984,
     ConditionsNotSatisfied = 0x6985,
     NoEfSelected = 0x6986,
+    WrongData = 0x6A80,
     FunctionNotSupported = 0x6A81,
     FileNotFound = 0x6A82,
     RecordNotFound = 0x6A83,
@@ -52,6 +55,7 @@ enum class Instruction : std::uint8_t {
 };
 
 std::string_view nameOf(Instruction instruction);
+Instruction instructionOf(const Bytes& apdu);
 
 /// Thrown to end a command with nothing but a status word.
 struct Refusal {
@@ -84,6 +88,10 @@ struct Response {
     Bytes data;
     Status status = Status::Ok;
 
+    bool succeeded() const { return status == Status::Ok || is(Status::OkWithToolkitCommand); }
+    /// Compares SW1 only.
+    bool is(Status kind) const { return status == withCount(kind, count()); }
+    std::uint8_t count() const { return static_cast<std::uint8_t>(status); }
     Bytes encode() const { return concat({data, bigEndian(static_cast<std::uint16_t>(status), 2)}); }
 };
 

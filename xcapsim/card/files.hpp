@@ -15,6 +15,11 @@ constexpr std::uint16_t masterFileId = 0x3F00;
 /// TS 102 221 8.3: stands for the ADF of the channel's application.
 constexpr std::uint16_t currentAdfId = 0x7FFF;
 
+/// EF_GBABP.
+constexpr std::uint16_t bootstrapFileId(Application application) {
+    return application == Application::Usim ? 0x6FD6 : 0x6FD5;
+}
+
 /// The MF, an ADF or an EF (TS 102 221 8.2).
 struct File {
     std::uint16_t id = 0;

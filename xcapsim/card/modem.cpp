@@ -1,5 +1,6 @@
 #include "card/modem.hpp"
 
+#include <algorithm>
 #include <fmt/core.h>
 #include <utility>
 
@@ -12,7 +13,7 @@ struct UiccCommand {
     std::string_view name;
     AtForm form;
     std::size_t maxArguments;
-    std::string (ModemUicc::*run)(const AtCommand&);
+    ModemUicc::Handler run;
 };
 
 constexpr std::array<UiccCommand, 10> uiccCommands{{
@@ -30,7 +31,19 @@ constexpr std::array<UiccCommand, 10> uiccCommands{{
 
 /// V.250 5.7.1, in the verbose format.
 std::string framed(std::string_view text) {
-    return text.empty() ? "" : fmt::format("\r\n{}\r\n", text);
+    return fmt::format("\r\n{}\r\n", text);
+}
+
+/// What modems say unasked, before each line of a reply and after the last.
+std::vector<std::string> withUnsolicited(const std::vector<std::string>& lines) {
+    constexpr std::array reports{"+CREG: 1,\"00C3\",\"0000A13F\",7", "RING", "^RSSI:17", "PB DONE"};
+    std::vector<std::string> mixed;
+    for (const auto& line : lines) {
+        mixed.insert(mixed.end(), reports.begin(), reports.end());
+        mixed.push_back(line);
+    }
+    mixed.emplace_back("+CMTI: \"SM\",1");
+    return mixed;
 }
 
 } // namespace
@@ -38,7 +51,7 @@ std::string framed(std::string_view text) {
 std::string Modem::receive(std::string_view input) {
     std::string output;
     for (const char c : input) {
-        if (echo_) {
+        if ((echo_ || switches_.on("echo")) && switches_.value("silent") != "") {
             output += c;
         }
         if (c == '\r') {
@@ -58,25 +71,79 @@ std::string Modem::answerLine(std::string_view line) {
     if (prefix == std::string_view::npos) {
         return {};
     }
-    const auto body = normaliseAtLine(line.substr(prefix + 2));
+    const bool wasLocked = csimLocked();
+    std::vector<std::string> names;
+    auto lines = line.size() > maxAtLine ? std::vector<std::string>{"ERROR"}
+                                         : executeLine(normaliseAtLine(line.substr(prefix + 2)), names);
+    for (const auto name : uicc_.takeApduNames()) {
+        names.emplace_back(name);
+    }
+    if (csimLocked() != wasLocked) {
+        lines.emplace_back(wasLocked ? "#QSS: 1" : "#QSS: 0");
+    }
+    std::string reply;
+    for (const auto& text : switches_.on("unsolicited") ? withUnsolicited(lines) : lines) {
+        reply += framed(text);
+    }
+
+    if (strikes("vanish", names)) {
+        switches_.disable("vanish");
+        vanished_ = true;
+    }
+    if (vanished_ || strikes("silent", names)) {
+        return {};
+    }
+    if (strikes("late", names)) {
+        switches_.disable("late");
+        return std::exchange(heldReply_, reply);
+    }
+    return std::exchange(heldReply_, {}) + reply;
+}
+
+/// For a fault that may be limited to one AT command or one kind of APDU.
+bool Modem::strikes(std::string_view fault, const std::vector<std::string>& names) const {
+    const auto target = switches_.value(fault);
+    return target && (target->empty() || std::find(names.begin(), names.end(), toUpper(*target)) != names.end());
+}
+
+/// Returns the information texts and the result code, and adds the commands' names to `names`.
+std::vector<std::string> Modem::executeLine(std::string_view body, std::vector<std::string>& names) {
     if (body.empty()) {
-        observer_.atCommand("AT");
+        observer_.atCommand(names.emplace_back("AT"));
     }
-    std::string answer;
+    std::vector<std::string> lines;
     try {
-        require(line.size() <= maxAtLine, AtError::Syntax);
-        for (std::string_view rest = body; !rest.empty();) {
-            const auto command = AtCommand::take(rest);
-            observer_.atCommand(command.name);
-            answer += framed(execute(command));
+        while (!body.empty()) {
+            const auto command = AtCommand::take(body);
+            observer_.atCommand(names.emplace_back(command.name));
+            if (auto text = execute(command); !text.empty()) {
+                lines.push_back(std::move(text));
+            }
         }
+        lines.emplace_back("OK");
     } catch (const AtFailure& failure) {
-        return answer + framed(resultCode(failure.error));
+        lines.push_back(resultCode(failure.error));
     }
-    return answer + framed("OK");
+    return lines;
+}
+
+bool Modem::lacks(std::string_view name) const {
+    if (name == "+CMEE") {
+        return switches_.on("no-cmee");
+    }
+    if (name == "+CSIM") {
+        return switches_.on("no-csim");
+    }
+    if (name == "+CRSM") {
+        return switches_.on("no-crsm") || switches_.on("csim-only");
+    }
+    return (name == "+CCHO" || name == "+CCHC" || name == "+CGLA" || name == "+CRLA" || name == "+CUAD") &&
+           switches_.on("csim-only");
 }
 
 std::string Modem::execute(const AtCommand& command) {
+    require(!lacks(command.name) && (command.form != AtForm::Test || !switches_.on("no-test-commands")),
+            AtError::Syntax);
     if (!command.name.starts_with('+')) {
         return executeBasic(command);
     }
@@ -92,7 +159,7 @@ std::string Modem::execute(const AtCommand& command) {
         }
         if (known.name == command.name && known.form == command.form) {
             require(command.arguments.size() <= known.maxArguments, AtError::IncorrectParameters);
-            return (uicc_.*known.run)(command);
+            return uicc_.run(known.run, command);
         }
     }
     throw AtFailure{AtError::Syntax};
@@ -129,7 +196,7 @@ std::string Modem::errorReporting(const AtCommand& command) {
 }
 
 std::string Modem::resultCode(AtError error) const {
-    if (error == AtError::Syntax || errorStyle_ == 0) {
+    if (error == AtError::Syntax || errorStyle_ == 0 || lacks("+CMEE")) {
         return "ERROR";
     }
     return "+CME ERROR: " + (errorStyle_ == 1 ? std::to_string(static_cast<int>(error)) : std::string(describe(error)));

@@ -5,20 +5,11 @@
 namespace xcapsim::card {
 namespace {
 
-std::string quotedHex(const Bytes& bytes) {
-    return '"' + toUpper(toHex(bytes)) + '"';
-}
-
 /// The length counts characters, not bytes.
 Bytes apduArgument(const AtCommand& command, std::size_t lengthIndex) {
     auto apdu = command.bytes(lengthIndex + 1);
     require(apdu.size() >= 4 && command.number(lengthIndex, 522) == 2 * apdu.size(), AtError::IncorrectParameters);
     return apdu;
-}
-
-std::string apduReply(const AtCommand& command, const Response& response) {
-    const auto bytes = response.encode();
-    return fmt::format("{}: {},{}", command.name, 2 * bytes.size(), quotedHex(bytes));
 }
 
 Bytes selectPathApdu(const Bytes& path) {
@@ -45,57 +36,112 @@ Bytes pathOf(const AtCommand& command, std::size_t idIndex, std::size_t pathInde
 
 } // namespace
 
-ModemUicc::ModemUicc(Uicc& card) : card_(card) {
-    card_.activateUsim();
+std::string ModemUicc::run(Handler handler, const AtCommand& command) {
+    require(slot_.present(), AtError::SimNotInserted);
+    if (std::exchange(knownRestarts_, slot_.restarts()) != slot_.restarts()) {
+        sessions_.clear();
+        slot_.card().activateUsim();
+    }
+    if (busyFor_ > 0) {
+        --busyFor_;
+        throw AtFailure{AtError::SimBusy};
+    }
+    require(!switches_.strike("busy"), AtError::SimBusy);
+    const bool pinNeeded = !pin().satisfied();
+    auto text = (this->*handler)(command);
+    if (pinNeeded && pin().satisfied()) {
+        busyFor_ = switches_.number("busy-after-pin", 3).value_or(0);
+    }
+    return text;
 }
 
-/// For the modem's own commands, where it plays the transport layer of TS 102 221 7.3.1.1 itself.
-Response ModemUicc::exchange(std::size_t channel, Bytes apdu) {
-    apdu[0] = onChannel(apdu[0], channel);
-    auto response = card_.transmit(apdu);
-    const auto word = bigEndian(static_cast<std::uint16_t>(response.status), 2);
-    if (response.status == withCount(Status::MoreData, word[1])) {
-        return card_.transmit({onChannel(0x00, channel), 0xC0, 0x00, 0x00, word[1]});
+Response ModemUicc::transmit(const Bytes& apdu) {
+    apduNames_.push_back(nameOf(instructionOf(apdu)));
+    const auto response = slot_.transmit(apdu);
+    require(response.has_value(), AtError::SimNotInserted);
+    return *response;
+}
+
+/// Plays the transport layer of TS 102 221 7.3.1.1.
+Response ModemUicc::complete(Bytes apdu) {
+    auto response = transmit(apdu);
+    if (response.is(Status::WrongLe) && apdu.size() == 5 && apdu.back() == 0) {
+        apdu.back() = response.count();
+        response = transmit(apdu);
     }
-    if (response.status == withCount(Status::WrongLe, word[1]) && apdu.back() == 0) {
-        apdu.back() = word[1];
-        return card_.transmit(apdu);
+    while (response.is(Status::MoreData)) {
+        const auto more = transmit({onChannel(0x00, channelOf(apdu[0])), 0xC0, 0x00, 0x00, response.count()});
+        response = {concat({response.data, more.data}), more.status};
     }
     return response;
 }
 
+/// For the modem's own commands.
+Response ModemUicc::exchange(std::size_t channel, Bytes apdu) {
+    apdu[0] = onChannel(apdu[0], channel);
+    if (slot_.card().speaksT1() && instructionOf(apdu) == Instruction::Select) {
+        apdu.push_back(0x00);
+    }
+    return complete(apdu);
+}
+
+/// The bytes pass as they are, so 61xx and 6Cxx are the caller's to handle.
+std::string ModemUicc::passThrough(const AtCommand& command, const Bytes& apdu) {
+    const auto bytes = (switches_.on("auto-response") ? complete(apdu) : transmit(apdu)).encode();
+    auto text = quotedHex(bytes);
+    if (switches_.strike("garbage")) {
+        text[1] = '?';
+    }
+    return fmt::format("{}: {},{}", command.name, 2 * bytes.size(), text);
+}
+
+std::string ModemUicc::quotedHex(const Bytes& bytes) const {
+    return '"' + (switches_.on("lower-case") ? toHex(bytes) : toUpper(toHex(bytes))) + '"';
+}
+
 // +CIMI, 5.6.
 std::string ModemUicc::imsi(const AtCommand& /*command*/) {
-    require(card_.pin().satisfied(), card_.pin().attempts() == 0 ? AtError::PukRequired : AtError::PinRequired);
-    return card_.profile().subscriber.imsi;
+    require(pin().satisfied(), pin().attempts() == 0 ? AtError::PukRequired : AtError::PinRequired);
+    return slot_.card().profile().subscriber.imsi;
 }
 
 // +CPIN, 8.3.
 std::string ModemUicc::pinState(const AtCommand& /*command*/) {
-    if (card_.pin().satisfied()) {
+    if (pin().satisfied()) {
         return "+CPIN: READY";
     }
-    return card_.pin().attempts() == 0 ? "+CPIN: SIM PUK" : "+CPIN: SIM PIN";
+    return pin().attempts() == 0 ? "+CPIN: SIM PUK" : "+CPIN: SIM PIN";
 }
 
 std::string ModemUicc::enterPin(const AtCommand& command) {
     const auto digits = command.text(0);
-    require(!card_.pin().satisfied(), AtError::NotAllowed);
-    require(card_.pin().attempts() > 0, AtError::PukRequired);
+    require(!pin().satisfied(), AtError::NotAllowed);
+    require(pin().attempts() > 0, AtError::PukRequired);
     require(Pin::wellFormed(digits), AtError::IncorrectParameters);
     const auto response = exchange(0, concat({{0x00, 0x20, 0x00, 0x01}, lengthValue(Pin::encode(digits))}));
-    require(response.status == Status::Ok, AtError::IncorrectPassword);
+    require(response.succeeded(), AtError::IncorrectPassword);
     return {};
 }
 
 // +CUAD, 8.48.
 std::string ModemUicc::listApplications(const AtCommand& /*command*/) {
-    return "+CUAD: " + quotedHex(card_.files().master.children.front().content);
+    return "+CUAD: " + quotedHex(slot_.card().files().master.children.front().content);
 }
 
-// +CSIM, 8.17: the bytes pass as they are, so 61xx and 6Cxx are the caller's to handle.
+// +CSIM, 8.17.
 std::string ModemUicc::genericAccess(const AtCommand& command) {
-    return apduReply(command, card_.transmit(apduArgument(command, 0)));
+    if (switches_.on("csim-lock")) {
+        if (command.arguments.size() == 1) {
+            locked_ = command.number(0, 1) == 1;
+            return {};
+        }
+        require(locked_, AtError::NotAllowed);
+    }
+    const auto apdu = apduArgument(command, 0);
+    require(channelOf(apdu[0]) == 0 || !switches_.on("csim-basic-only"), AtError::SimFailure);
+    require(instructionOf(apdu) != Instruction::ManageChannel || !switches_.on("modem-no-channels"),
+            AtError::NotAllowed);
+    return passThrough(command, apdu);
 }
 
 // +CRSM, 8.18.
@@ -107,18 +153,27 @@ std::string ModemUicc::restrictedAccess(const AtCommand& command) {
 std::string ModemUicc::openChannel(const AtCommand& command) {
     const auto aid = command.bytes(0);
     require(!aid.empty() && aid.size() <= 16, AtError::IncorrectParameters);
+    require(!switches_.on("modem-no-channels"), AtError::NotAllowed);
     const auto opened = exchange(0, {0x00, 0x70, 0x00, 0x00, 0x01});
-    require(opened.status == Status::Ok, AtError::MemoryFull);
+    require(opened.succeeded(),
+            opened.status == Status::FunctionNotSupported ? AtError::MemoryFull : AtError::SimFailure);
     const std::size_t channel = opened.data[0];
-    if (exchange(channel, concat({{0x00, 0xA4, 0x04, 0x04}, lengthValue(aid)})).status != Status::Ok) {
+    if (!exchange(channel, concat({{0x00, 0xA4, 0x04, 0x04}, lengthValue(aid)})).succeeded()) {
         exchange(0, closeChannelApdu(channel));
         throw AtFailure{AtError::NotFound};
     }
     // An older session may have lost this channel behind the modem's back.
     std::erase_if(sessions_, [channel](const auto& session) { return session.second == channel; });
-    const auto id = std::to_string(nextSession_++);
-    sessions_[id] = channel;
-    return "+CCHO: " + id;
+    const auto id = newSessionId(channel);
+    sessions_[toUpper(id)] = channel;
+    return switches_.on("bare-session-id") ? id : "+CCHO: " + id;
+}
+
+std::string ModemUicc::newSessionId(std::size_t channel) {
+    if (switches_.on("long-session-id")) {
+        return fmt::format("{:016x}", 0x038AA22E + nextSession_++);
+    }
+    return std::to_string(switches_.on("bare-session-id") || switches_.on("cla-as-given") ? channel : nextSession_++);
 }
 
 std::size_t ModemUicc::sessionChannel(const AtCommand& command) const {
@@ -131,14 +186,16 @@ std::size_t ModemUicc::sessionChannel(const AtCommand& command) const {
 std::string ModemUicc::closeChannel(const AtCommand& command) {
     exchange(0, closeChannelApdu(sessionChannel(command)));
     sessions_.erase(command.arguments.front());
-    return {};
+    return switches_.on("cchc-line") ? "+CCHC" : "";
 }
 
 // +CGLA, 8.43: the modem puts the channel into the class byte.
 std::string ModemUicc::genericChannelAccess(const AtCommand& command) {
     auto apdu = apduArgument(command, 1);
-    apdu[0] = onChannel(apdu[0], sessionChannel(command));
-    return apduReply(command, card_.transmit(apdu));
+    const auto channel = sessionChannel(command);
+    require(channelOf(apdu[0]) == channel || !switches_.on("cla-as-given"), AtError::NotAllowed);
+    apdu[0] = onChannel(apdu[0], channel);
+    return passThrough(command, apdu);
 }
 
 // +CRLA, 8.44.
@@ -152,7 +209,9 @@ std::string ModemUicc::accessFile(const AtCommand& command, std::size_t first, s
     Bytes apdu;
     switch (static_cast<Instruction>(byte(0))) {
     case Instruction::Status:
+        break;
     case Instruction::GetResponse:
+        require(command.has(first + 4) || !switches_.on("crsm-needs-p3"), AtError::IncorrectParameters);
         break;
     case Instruction::ReadBinary:
     case Instruction::ReadRecord:
@@ -169,7 +228,7 @@ std::string ModemUicc::accessFile(const AtCommand& command, std::size_t first, s
     const bool status = static_cast<Instruction>(byte(0)) == Instruction::Status;
     auto response = exchange(channel, status ? Bytes{0x80, 0xF2, 0x00, 0x00, 0x00}
                                              : selectPathApdu(pathOf(command, first + 1, first + 6)));
-    if (response.status == Status::Ok && !apdu.empty()) {
+    if (response.succeeded() && !apdu.empty()) {
         response = exchange(channel, apdu);
     }
     const auto word = static_cast<unsigned>(response.status);

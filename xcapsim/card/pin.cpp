@@ -2,6 +2,10 @@
 
 namespace xcapsim::card {
 
+Pin::Pin(const Switches& switches)
+    : switches_(switches),
+      attempts_(std::min<std::size_t>(switches.number("pin-attempts", 1).value_or(allAttempts), allAttempts)) {}
+
 Bytes Pin::encode(std::string_view digits) {
     auto bytes = toBytes(digits);
     bytes.resize(8, 0xFF);
@@ -18,6 +22,7 @@ void Pin::verify(const Command& command) {
     const auto code = switches_.value("pin");
     require(code.has_value(), Status::PinDisabled);
 
+    ++verifications_;
     verified_ = command.data == encode(code->empty() ? "1234" : *code);
     attempts_ = verified_ ? allAttempts : attempts_ - 1;
     require(verified_, withCount(Status::AttemptsLeft, attempts_));

@@ -8,11 +8,13 @@ namespace xcapsim::card {
 /// The application PIN (key reference 01), which USIM and ISIM share. The quirk `pin` enables it.
 class Pin {
 public:
-    explicit Pin(const Switches& switches) : switches_(switches) {}
+    explicit Pin(const Switches& switches);
 
     bool enabled() const { return switches_.on("pin"); }
     bool satisfied() const { return !enabled() || (verified_ && attempts_ > 0); }
     std::size_t attempts() const { return attempts_; }
+    /// How often a PIN was compared, rightly or wrongly.
+    std::size_t verifications() const { return verifications_; }
 
     /// TS 102 221 11.1.9. Throws Refusal.
     void verify(const Command& command);
@@ -29,7 +31,8 @@ private:
     static constexpr std::size_t allAttempts = 3;
 
     const Switches& switches_;
-    std::size_t attempts_ = allAttempts;
+    std::size_t attempts_;
+    std::size_t verifications_ = 0;
     bool verified_ = false;
 };
 

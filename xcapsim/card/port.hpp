@@ -1,5 +1,7 @@
 #pragma once
 
+#include "common/control.hpp"
+
 #include <poll.h>
 #include <vector>
 
@@ -14,6 +16,9 @@ public:
     virtual int timeoutMs() const = 0;
     /// Does whatever can be done now.
     virtual void serve() = 0;
+    /// Offers the control commands that only this kind of port has.
+    virtual void addCommands(Control& /*control*/) {}
+    virtual void describe(Json& /*state*/) const {}
 };
 
 } // namespace xcapsim::card

@@ -62,7 +62,15 @@ File recordFile(std::uint16_t id, std::uint8_t sfi, Access read, std::size_t len
     return file;
 }
 
-File makeUsim(const Subscriber& subscriber) {
+/// The service tables say whether there is GBA_U, and EF_GBABP is there with it.
+void addGba(File& adf, std::uint16_t tableId, std::size_t service) {
+    auto& table = adf.child(tableId)->content;
+    table = exclusiveOr(table, serviceTable({service}, table.size()));
+    adf.children.push_back(
+        transparentFile(bootstrapFileId(adf.application), 0, Access::Pin, padded({}, 200), Access::Pin));
+}
+
+File makeUsim(const Subscriber& subscriber, const Switches& switches) {
     constexpr std::size_t msisdn = 21;
     constexpr std::size_t gsmAccess = 27;
     constexpr std::size_t packetSwitchedDomain = 33;
@@ -74,11 +82,19 @@ File makeUsim(const Subscriber& subscriber) {
                         serviceTable({msisdn, gsmAccess, packetSwitchedDomain}, 12)), // EF_UST
         recordFile(0x6F40, 0, Access::Pin, 30, {}, Access::Pin),                      // EF_MSISDN
     };
+    if (switches.on("short-ad")) {
+        adf.child(0x6FAD)->content.pop_back();
+    }
+    if (switches.on("gba-u")) {
+        addGba(adf, 0x6F38, 68);
+    }
     return adf;
 }
 
-File makeIsim(const Subscriber& subscriber) {
-    const auto text = [](std::string_view value) { return tlv(0x80, toBytes(value)); };
+File makeIsim(const Subscriber& subscriber, const Switches& switches) {
+    const auto text = [&switches](std::string_view value) {
+        return switches.on("blank-isim") ? Bytes{} : tlv(0x80, toBytes(switches.on("empty-isim") ? "" : value));
+    };
     const auto domain = subscriber.impi.substr(subscriber.impi.rfind('@') + 1);
     std::vector<Bytes> impus;
     impus.reserve(subscriber.impus.size());
@@ -93,15 +109,19 @@ File makeIsim(const Subscriber& subscriber) {
         transparentFile(0x6FAD, 0x03, Access::Always, {0, 0, 0}),                       // EF_AD
         transparentFile(0x6F07, 0x07, Access::Pin, serviceTable({}, 1)),                // EF_IST
     };
+    if (switches.on("gba-u")) {
+        addGba(adf, 0x6F07, 2);
+    }
     return adf;
 }
 
 } // namespace
 
-FileSystem personalise(const Profile& profile) {
-    FileSystem files{.master = {.id = masterFileId}, .applications = {makeUsim(profile.subscriber)}};
+FileSystem personalise(const Profile& profile, const Switches& switches) {
+    FileSystem files{.master = {.id = masterFileId}, .applications = {makeUsim(profile.subscriber, switches)}};
     if (profile.isim) {
-        files.applications.push_back(makeIsim(profile.subscriber));
+        auto& list = files.applications;
+        list.insert(switches.on("isim-first") ? list.begin() : list.end(), makeIsim(profile.subscriber, switches));
     }
     std::vector<Bytes> directory;
     for (const auto& adf : files.applications) {

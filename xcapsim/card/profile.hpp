@@ -2,6 +2,7 @@
 
 #include "card/files.hpp"
 #include "common/subscriber.hpp"
+#include "common/switches.hpp"
 
 namespace xcapsim::card {
 
@@ -12,6 +13,6 @@ struct Profile {
 };
 
 /// The files of TS 102 221 clause 13, TS 31.102 4.2 and TS 31.103 4.2 that a Ut client has a use for.
-FileSystem personalise(const Profile& profile);
+FileSystem personalise(const Profile& profile, const Switches& switches);
 
 } // namespace xcapsim::card

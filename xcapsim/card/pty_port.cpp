@@ -85,8 +85,44 @@ void Pty::write(std::string_view bytes) {
     }
 }
 
-PtyPort::PtyPort(const std::string& link, Uicc& card, Observer& observer) : modem_(card, observer), pty_(link) {
-    observer.ready();
+PtyPort::PtyPort(std::string link, Slot& slot, Switches& switches, Observer& observer)
+    : link_(std::move(link)), slot_(slot), switches_(switches), observer_(observer) {
+    plug();
+    observer_.ready();
+}
+
+void PtyPort::plug() {
+    if (!pty_) {
+        pty_.emplace(link_);
+        modem_.emplace(slot_, switches_, observer_);
+    }
+}
+
+/// The card loses its power with the modem.
+void PtyPort::unplug() {
+    pty_.reset();
+    modem_.reset();
+    unsent_.clear();
+    slot_.reset();
+}
+
+void PtyPort::addCommands(Control& control) {
+    control.on("plug", [this](std::string_view, Json&) { plug(); });
+    control.on("unplug", [this](std::string_view, Json&) { unplug(); });
+}
+
+void PtyPort::serve() {
+    if (!pty_) {
+        return;
+    }
+    unsent_ += modem_->receive(pty_->read());
+    if (modem_->vanished()) {
+        unplug();
+        return;
+    }
+    const auto piece = unsent_.substr(0, switches_.on("trickle") ? 7 : std::string::npos);
+    pty_->write(piece);
+    unsent_.erase(0, piece.size());
 }
 
 } // namespace xcapsim::card

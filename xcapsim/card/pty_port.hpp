@@ -34,15 +34,26 @@ private:
 /// The modem, on a pseudo-terminal.
 class PtyPort : public Port {
 public:
-    PtyPort(const std::string& link, Uicc& card, Observer& observer);
+    PtyPort(std::string link, Slot& slot, Switches& switches, Observer& observer);
 
-    std::vector<pollfd> watched() const override { return pty_.watched(); }
-    int timeoutMs() const override { return -1; }
-    void serve() override { pty_.write(modem_.receive(pty_.read())); }
+    std::vector<pollfd> watched() const override { return pty_ ? pty_->watched() : std::vector<pollfd>{}; }
+    int timeoutMs() const override { return unsent_.empty() ? -1 : 1; }
+    void serve() override;
+    void addCommands(Control& control) override;
+    void describe(Json& state) const override { state.add("csim-locked", modem_ && modem_->csimLocked()); }
 
 private:
-    Modem modem_;
-    Pty pty_;
+    void plug();
+    void unplug();
+
+    std::string link_;
+    Slot& slot_;
+    Switches& switches_;
+    Observer& observer_;
+    /// Both are empty while the modem is unplugged.
+    std::optional<Modem> modem_;
+    std::optional<Pty> pty_;
+    std::string unsent_;
 };
 
 } // namespace xcapsim::card

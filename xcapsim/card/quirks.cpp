@@ -5,9 +5,55 @@
 namespace xcapsim {
 
 std::span<const Switch> cardSwitches() {
-    static constexpr std::array catalogue{
-        Switch{SwitchKind::Quirk, "pin", "the card asks for this PIN (default 1234)", SwitchValue::Number},
-    };
+    using enum SwitchKind;
+    using enum SwitchValue;
+    static constexpr auto catalogue = std::to_array<Switch>({
+        {Quirk, "pin", "the card asks for the PIN N (1234)", Number},
+        {Quirk, "no-channels", "the card has no logical channels"},
+        {Quirk, "channels", "the card has N logical channels (1), not 3", Number},
+        {Quirk, "full-aid", "the card selects by the whole AID only"},
+        {Quirk, "toolkit", "the card says 91xx for 9000"},
+        {Quirk, "chunks", "GET RESPONSE gives N bytes at a time (16)", Number},
+        {Quirk, "plain-software", "no channels, 6A88 to an unknown AID, 6B00 to GBA"},
+
+        {Quirk, "pin-attempts", "a new card has N attempts left (1)", Number},
+        {Quirk, "t1", "a new card speaks T=1, and needs Le"},
+        {Quirk, "gba-u", "a new card has GBA_U, on USIM and ISIM"},
+        {Quirk, "sqn-ahead", "a new card's SQN is far ahead of the network's"},
+        {Quirk, "blank-isim", "a new card's ISIM identities are all FF"},
+        {Quirk, "empty-isim", "a new card's ISIM identities have length 0"},
+        {Quirk, "isim-first", "a new card lists the ISIM before the USIM"},
+        {Quirk, "short-ad", "a new card's EF_AD lacks the MNC's length"},
+
+        {Quirk, "long-session-id", "+CCHO gives 16 hexadecimal digits (Sierra)"},
+        {Quirk, "no-test-commands", "=? fails for commands that work (Sierra)"},
+        {Quirk, "bare-session-id", "+CCHO gives a bare number (Fibocom)"},
+        {Quirk, "cchc-line", "+CCHC answers with a line before OK"},
+        {Quirk, "csim-basic-only", "+CSIM opens a channel but cannot use it (Quectel)"},
+        {Quirk, "csim-lock", "+CSIM works between +CSIM=1 and +CSIM=0 (Telit)"},
+        {Quirk, "busy-after-pin", "SIM busy for N commands (3) after the PIN (SIMCom)", Number},
+        {Quirk, "crsm-needs-p3", "+CRSM=192 needs P1, P2 and P3"},
+        {Quirk, "csim-only", "+CSIM is the only way to send an APDU (Dell)"},
+        {Quirk, "no-csim", "the modem lacks +CSIM"},
+        {Quirk, "no-crsm", "the modem lacks +CRSM"},
+        {Quirk, "modem-no-channels", "neither +CCHO nor +CSIM opens a channel (Huawei)"},
+        {Quirk, "cla-as-given", "+CGLA needs the session id in the class byte"},
+        {Quirk, "auto-response", "the modem handles 61xx and 6Cxx itself"},
+        {Quirk, "echo", "the modem echoes in spite of ATE0"},
+        {Quirk, "unsolicited", "unsolicited lines come round and inside replies"},
+        {Quirk, "no-cmee", "the modem lacks +CMEE, and only says ERROR"},
+        {Quirk, "lower-case", "the modem writes hexadecimal in lower case"},
+        {Quirk, "trickle", "replies come seven bytes at a time"},
+
+        {Fault, "toolkit-busy", "AUTHENTICATE gets 9300, N times or always", Number},
+        {Fault, "reset-on-authenticate", "AUTHENTICATE resets the card, N times or always", Number},
+        {Fault, "remove-on-authenticate", "the card leaves at AUTHENTICATE, N times or always", Number},
+        {Fault, "silent", "no reply to TEXT (+CGLA, AUTHENTICATE...) or to anything", Text},
+        {Fault, "late", "one reply, to TEXT or anything, waits for the next command", Text},
+        {Fault, "vanish", "the port goes at TEXT or any command, until `plug`", Text},
+        {Fault, "busy", "SIM busy, for N commands or always", Number},
+        {Fault, "garbage", "an APDU's reply is not hexadecimal, N times or always", Number},
+    });
     return catalogue;
 }
 

@@ -37,18 +37,54 @@ private:
     const CardOptions& options_;
 };
 
-std::unique_ptr<Port> openPort(const CardOptions& options, Uicc& card, Observer& observer) {
+std::unique_ptr<Port> openPort(const CardOptions& options, Slot& slot, Switches& switches, Observer& observer) {
     if (options.pty.empty() == options.vpcd.empty()) {
         throw UsageError("say where the card sits, with either --pty LINK or --vpcd HOST:PORT");
     }
     if (!options.pty.empty()) {
-        return std::make_unique<PtyPort>(options.pty, card, observer);
+        return std::make_unique<PtyPort>(options.pty, slot, switches, observer);
     }
-    auto port = std::make_unique<VpcdPort>(options.vpcd, card, observer);
+    auto port = std::make_unique<VpcdPort>(options.vpcd, slot, observer);
     if (!options.json) {
         printLine(printable("Waiting for the virtual reader at " + options.vpcd));
     }
     return port;
+}
+
+void describeCard(const Slot& slot, Json& state) {
+    const auto& card = slot.card();
+    const auto bootstrap = card.authenticator().lastBootstrap();
+    state.add("open-channels", card.openChannels());
+    state.add("authentications", card.authenticator().runs());
+    state.add("pin-attempts", card.pin().attempts());
+    state.add("pin-verifications", card.pin().verifications());
+    state.add("present", slot.present());
+    state.add("gba-derivations", card.authenticator().derivations());
+    state.add("btid", bootstrap.btid).add("lifetime", bootstrap.lifetime);
+}
+
+void addCardCommands(Control& control, Slot& slot, Port& port) {
+    // The port is served before the reply, so that the change has reached it by then.
+    const auto change = [&control, &port](const char* name, const std::function<void(std::string_view)>& action) {
+        control.on(name, [&port, action](std::string_view argument, Json&) {
+            action(argument);
+            port.serve();
+        });
+    };
+    change("reset", [&slot](std::string_view) { slot.reset(); });
+    change("remove", [&slot](std::string_view) { slot.remove(); });
+    change("insert", [&slot](std::string_view file) {
+        if (file.empty()) {
+            slot.insert();
+        } else {
+            slot.insert(loadSubscriber(std::string(file)));
+        }
+    });
+    control.on("state", [&slot, &port](std::string_view, Json& reply) {
+        describeCard(slot, reply);
+        port.describe(reply);
+    });
+    port.addCommands(control);
 }
 
 /// Without `control`, standard input is left alone.
@@ -80,16 +116,12 @@ int runCard(const CardOptions& options) {
         switches.enable(SwitchKind::Fault, fault);
     }
     card::EventPrinter printer(options);
-    card::Uicc uicc({loadSubscriber(options.subscriberFile), !options.usimOnly}, switches, printer);
+    card::Slot slot({loadSubscriber(options.subscriberFile), !options.usimOnly}, switches, printer);
 
-    Control control(switches);
-    control.on("state", [&uicc](std::string_view, Json& reply) {
-        reply.add("open-channels", uicc.openChannels())
-            .add("authentications", uicc.authentications())
-            .add("pin-attempts", uicc.pin().attempts());
-    });
     const StopSignal stop;
-    const auto port = card::openPort(options, uicc, printer);
+    const auto port = card::openPort(options, slot, switches, printer);
+    Control control(switches);
+    card::addCardCommands(control, slot, *port);
     card::servePort(*port, stop, options.control ? &control : nullptr);
     return 0;
 }

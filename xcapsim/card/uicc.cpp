@@ -3,32 +3,16 @@
 #include <algorithm>
 
 namespace xcapsim::card {
-namespace {
-
-/// TS 102 221 7.3.1.1: under T=0 a command that only fetches data must ask for its exact length.
-Response exactly(const Command& command, Bytes data) {
-    require(command.data.empty(), Status::WrongLength);
-    require(command.le.value_or(maxLe) == data.size(), withCount(Status::WrongLe, data.size()));
-    return {std::move(data)};
-}
-
-/// The same, where the start of the data is a fair thing to ask for.
-Response upTo(const Command& command, Bytes data) {
-    data.resize(std::min(data.size(), command.le.value_or(maxLe)));
-    return exactly(command, std::move(data));
-}
-
-} // namespace
 
 Uicc::Uicc(Profile profile, Switches& switches, Observer& observer)
-    : profile_(std::move(profile)), observer_(observer), files_(personalise(profile_)), pin_(switches),
-      authenticator_(profile_.subscriber.aka()) {
+    : profile_(std::move(profile)), switches_(switches), observer_(observer), t1_(switches.on("t1")),
+      files_(personalise(profile_, switches)), pin_(switches), authenticator_(profile_.subscriber, switches) {
     reset();
 }
 
 Bytes Uicc::answerToReset() const {
-    // TS 102 221 6.3: T=0, the global bytes of T=15, and historical bytes that announce four channels.
-    auto atr = hex("3b9795801fc78031e073fe2113");
+    // TS 102 221 6.3: the protocol, the global bytes of T=15, and historical bytes that announce four channels.
+    auto atr = hex(t1_ ? "3b979581b1fe451fc78031e073fe2113" : "3b9795801fc78031e073fe2113");
     std::uint8_t check = 0;
     for (std::size_t i = 1; i < atr.size(); ++i) {
         check ^= atr[i];
@@ -44,7 +28,7 @@ void Uicc::reset() {
 }
 
 void Uicc::activateUsim() {
-    channels_[0]->select({0x00, Instruction::Select, 0x04, 0x0C, files_.applications.front().aid});
+    channels_[0]->select({0x00, Instruction::Select, 0x04, 0x0C, hex("a0000000871002")});
 }
 
 std::size_t Uicc::openChannels() const {
@@ -53,7 +37,7 @@ std::size_t Uicc::openChannels() const {
 }
 
 Response Uicc::transmit(const Bytes& apdu) {
-    const auto instruction = static_cast<Instruction>(apdu.size() > 1 ? apdu[1] : 0);
+    const auto instruction = instructionOf(apdu);
     // TS 102 221 12.1.1: GET RESPONSE must follow at once.
     if (instruction != Instruction::GetResponse) {
         waiting_ = {};
@@ -64,8 +48,24 @@ Response Uicc::transmit(const Bytes& apdu) {
     } catch (const Refusal& refusal) {
         response.status = refusal.status;
     }
+    response.status = withQuirks(apdu, response.status);
     observer_.apdu(nameOf(instruction), apdu.empty() ? 0 : channelOf(apdu[0]), response.status);
     return response;
+}
+
+Status Uicc::withQuirks(const Bytes& apdu, Status status) const {
+    if (status == Status::Ok && switches_.on("toolkit")) {
+        return withCount(Status::OkWithToolkitCommand, 0x0B);
+    }
+    if (switches_.on("plain-software")) {
+        if (status == Status::FileNotFound && instructionOf(apdu) == Instruction::Select && apdu[2] == 0x04) {
+            return Status::ReferenceNotFound;
+        }
+        if (status == Status::ContextNotSupported) {
+            return Status::WrongOffset;
+        }
+    }
+    return status;
 }
 
 // TS 102 221 10.1.1 and table 10.5.
@@ -83,10 +83,8 @@ Selection& Uicc::selectionFor(const Command& command) {
 Response Uicc::execute(const Command& command) {
     auto& selection = selectionFor(command);
     switch (command.instruction) {
-    case Instruction::Select: {
-        const auto& file = selection.select(command);
-        return (command.p2 & 0x0CU) == 0x0C ? Response{} : announce(command, file.fcp(pin_.enabled()));
-    }
+    case Instruction::Select:
+        return select(command, selection);
     case Instruction::Status:
         return status(command, selection);
     case Instruction::ReadBinary:
@@ -115,8 +113,15 @@ Response Uicc::execute(const Command& command) {
     return {};
 }
 
+Response Uicc::select(const Command& command, Selection& selection) {
+    require(command.p1 != 0x04 || command.data.size() >= 16 || !switches_.on("full-aid"), Status::FileNotFound);
+    const auto& file = selection.select(command);
+    return (command.p2 & 0x0CU) == 0x0C ? Response{} : announce(command, file.fcp(pin_.enabled()));
+}
+
 // TS 102 221 11.1.17.
 Response Uicc::manageChannel(const Command& command, const Selection& origin) {
+    require(!switches_.on("no-channels") && !switches_.on("plain-software"), Status::ChannelNotSupported);
     if (command.p1 == 0x80) {
         require(command.data.empty() && command.le.value_or(maxLe) == maxLe, Status::WrongLength);
         require(command.p2 != 0, Status::WrongParameters);
@@ -125,7 +130,8 @@ Response Uicc::manageChannel(const Command& command, const Selection& origin) {
         return {};
     }
     require(command.p1 == 0 && command.p2 == 0, Status::WrongParameters);
-    for (std::size_t channel = 1; channel < channels_.size(); ++channel) {
+    const auto last = switches_.number("channels", 1).value_or(channels_.size());
+    for (std::size_t channel = 1; channel < channels_.size() && channel <= last; ++channel) {
         if (!channels_[channel]) {
             auto response = exactly(command, bigEndian(channel, 1));
             channels_[channel] = channelOf(command.cla) == 0 ? Selection(files_) : origin.branch();
@@ -151,13 +157,36 @@ Response Uicc::status(const Command& command, const Selection& selection) const 
 
 // TS 31.102 7.1.1: the application must be active, and its ADF the current directory.
 Response Uicc::authenticate(const Command& command, const Selection& selection) {
+    require(!switches_.strike("toolkit-busy"), Status::ToolkitBusy);
     require(&selection.directory() == selection.application(), Status::ConditionsNotSatisfied);
     require(pin_.satisfied(), Status::SecurityNotSatisfied);
     return announce(command, authenticator_.authenticate(command, selection.directory()));
 }
 
-// TS 102 221 7.3.1.1.4: under T=0 a command that carries data cannot return any.
+// TS 102 221 7.3.1.1: under T=0 a command that only fetches data must ask for its exact length. T=1 also takes 00.
+Response Uicc::exactly(const Command& command, Bytes data) const {
+    require(command.data.empty() && (command.le || !t1_), Status::WrongLength);
+    const auto le = command.le.value_or(maxLe);
+    require(le == data.size() || (t1_ && le == maxLe), withCount(Status::WrongLe, data.size()));
+    return {std::move(data)};
+}
+
+// The same, where the start of the data is a fair thing to ask for.
+Response Uicc::upTo(const Command& command, Bytes data) const {
+    const auto le = command.le.value_or(maxLe);
+    if (t1_ && command.data.empty() && le != maxLe && le > data.size()) {
+        return {std::move(data), Status::EndOfFile};
+    }
+    data.resize(std::min(data.size(), le));
+    return exactly(command, std::move(data));
+}
+
+// TS 102 221 7.3.1.1.4: under T=0 a command that carries data cannot return any. Under T=1 it does if it has Le.
 Response Uicc::announce(const Command& command, Bytes data) {
+    if (t1_) {
+        require(command.le.value_or(maxLe) >= data.size(), withCount(Status::WrongLe, data.size()));
+        return {command.le ? std::move(data) : Bytes{}};
+    }
     waiting_ = {std::move(data), channelOf(command.cla)};
     return {{}, withCount(Status::MoreData, waiting_.data.size())};
 }
@@ -166,6 +195,8 @@ Response Uicc::getResponse(const Command& command) {
     require(command.p1 == 0 && command.p2 == 0, Status::WrongParameters);
     require(!waiting_.data.empty() && waiting_.channel == channelOf(command.cla), Status::ConditionsNotSatisfied);
     auto response = upTo(command, waiting_.data);
+    response.data.resize(
+        std::clamp<std::size_t>(switches_.number("chunks", 16).value_or(maxLe), 1, response.data.size()));
     const auto left = waiting_.data.size() - response.data.size();
     waiting_.data = slice(waiting_.data, response.data.size(), left);
     if (left > 0) {

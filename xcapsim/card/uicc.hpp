@@ -8,7 +8,7 @@
 
 namespace xcapsim::card {
 
-/// A UICC (TS 102 221) with a USIM, perhaps an ISIM, and three logical channels besides the basic one. It speaks T=0.
+/// A UICC (TS 102 221) with a USIM, perhaps an ISIM, and three logical channels besides the basic one.
 class Uicc {
 public:
     Uicc(Profile profile, Switches& switches, Observer& observer);
@@ -27,7 +27,8 @@ public:
     const Pin& pin() const { return pin_; }
     /// Not counting the basic channel.
     std::size_t openChannels() const;
-    std::size_t authentications() const { return authenticator_.runs(); }
+    const Authenticator& authenticator() const { return authenticator_; }
+    bool speaksT1() const { return t1_; }
 
 private:
     /// Response data that waits for GET RESPONSE.
@@ -38,14 +39,20 @@ private:
 
     Response execute(const Command& command);
     Selection& selectionFor(const Command& command);
+    Response select(const Command& command, Selection& selection);
     Response manageChannel(const Command& command, const Selection& origin);
     Response status(const Command& command, const Selection& selection) const;
     Response authenticate(const Command& command, const Selection& selection);
     Response getResponse(const Command& command);
     Response announce(const Command& command, Bytes data);
+    Response exactly(const Command& command, Bytes data) const;
+    Response upTo(const Command& command, Bytes data) const;
+    Status withQuirks(const Bytes& apdu, Status status) const;
 
     Profile profile_;
+    Switches& switches_;
     Observer& observer_;
+    bool t1_;
     FileSystem files_;
     Pin pin_;
     Authenticator authenticator_;

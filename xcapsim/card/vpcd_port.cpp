@@ -29,7 +29,7 @@ bool hasOtherPeer(const Descriptor& socket) {
 
 } // namespace
 
-VpcdPort::VpcdPort(const std::string& address, Uicc& card, Observer& observer) : card_(card), observer_(observer) {
+VpcdPort::VpcdPort(const std::string& address, Slot& slot, Observer& observer) : slot_(slot), observer_(observer) {
     const auto colon = address.rfind(':');
     auto host = address.substr(0, colon);
     const auto port = colon == std::string::npos ? 0 : parseNumber(address.substr(colon + 1)).value_or(0);
@@ -52,10 +52,17 @@ std::vector<pollfd> VpcdPort::watched() const {
 }
 
 int VpcdPort::timeoutMs() const {
-    return socket_ ? -1 : static_cast<int>(retryInterval.count());
+    return socket_ || !slot_.present() ? -1 : static_cast<int>(retryInterval.count());
 }
 
 void VpcdPort::serve() {
+    // The only thing that a card can tell this reader is that it has gone.
+    if (std::exchange(knownRestarts_, slot_.restarts()) != slot_.restarts()) {
+        disconnect();
+    }
+    if (!slot_.present()) {
+        return;
+    }
     if (!socket_ && std::chrono::steady_clock::now() >= nextAttempt_) {
         startConnecting();
     }
@@ -95,7 +102,7 @@ void VpcdPort::disconnect() {
     connected_ = false;
     nextAttempt_ = std::chrono::steady_clock::now() + retryInterval;
     received_.clear();
-    card_.reset();
+    slot_.card().reset();
 }
 
 /// A message is a length of two bytes and a payload.
@@ -124,13 +131,20 @@ void VpcdPort::receive() {
 
 void VpcdPort::handle(const Bytes& message) {
     if (message.size() != 1) {
-        send(card_.transmit(message).encode());
+        const auto response = slot_.transmit(message);
+        // A reset in the middle of a command is one that the reader does not notice.
+        knownRestarts_ = slot_.restarts();
+        if (response) {
+            send(response->encode());
+        } else {
+            disconnect();
+        }
     } else if (message[0] == vpcdSendAtr) {
         // pcscd asks for this all the time, to see whether the card is still in.
-        send(card_.answerToReset());
+        send(slot_.card().answerToReset());
     } else {
         // Power off, power on or reset. None is answered.
-        card_.reset();
+        slot_.card().reset();
     }
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "card/port.hpp"
-#include "card/uicc.hpp"
+#include "card/slot.hpp"
 #include "common/descriptor.hpp"
 
 #include <chrono>
@@ -14,7 +14,7 @@ namespace xcapsim::card {
 class VpcdPort : public Port {
 public:
     /// Throws UsageError for an address that is not HOST:PORT.
-    VpcdPort(const std::string& address, Uicc& card, Observer& observer);
+    VpcdPort(const std::string& address, Slot& slot, Observer& observer);
 
     std::vector<pollfd> watched() const override;
     int timeoutMs() const override;
@@ -28,11 +28,12 @@ private:
     void handle(const Bytes& message);
     void send(const Bytes& payload);
 
-    Uicc& card_;
+    Slot& slot_;
     Observer& observer_;
     std::unique_ptr<addrinfo, void (*)(addrinfo*)> addresses_{nullptr, freeaddrinfo};
     const addrinfo* address_ = nullptr;
     Descriptor socket_;
+    std::size_t knownRestarts_ = 0;
     bool connected_ = false;
     bool announced_ = false;
     std::chrono::steady_clock::time_point nextAttempt_;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "card/run.hpp"
-#include "card/uicc.hpp"
+#include "card/slot.hpp"
 
 #include <gtest/gtest.h>
 
@@ -10,7 +10,18 @@ namespace xcapsim::card {
 /// The default subscriber's card. APDUs and answers are written in hexadecimal.
 class SimCard : public testing::Test {
 protected:
-    std::string send(const std::string& apdu) { return toUpper(toHex(uicc.transmit(hex(apdu)).encode())); }
+    std::string send(const std::string& apdu) { return toUpper(toHex(slot.transmit(hex(apdu)).value().encode())); }
+
+    Uicc& uicc() const { return slot.card(); }
+
+    /// Puts in a new card, with these quirks on.
+    void remake(std::initializer_list<const char*> quirks) {
+        switches.clear();
+        for (const auto* quirk : quirks) {
+            switches.enable(SwitchKind::Quirk, quirk);
+        }
+        slot.insert(defaultSubscriber());
+    }
 
     /// Sends a command that answers 61xx, and fetches the data.
     std::string fetch(const std::string& apdu) {
@@ -27,7 +38,7 @@ protected:
 
     Switches switches{cardSwitches()};
     Observer observer;
-    Uicc uicc{{defaultSubscriber()}, switches, observer};
+    Slot slot{{defaultSubscriber()}, switches, observer};
 };
 
 } // namespace xcapsim::card

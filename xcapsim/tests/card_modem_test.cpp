@@ -17,7 +17,7 @@ protected:
         return answer;
     }
 
-    Modem modem{uicc, observer};
+    Modem modem{slot, switches, observer};
 };
 
 TEST_F(SimModem, FramesLinesAsV250Says) {
@@ -49,7 +49,7 @@ TEST_F(SimModem, PassesApdusAsTheyAre) {
 TEST_F(SimModem, KeepsSessionsOnLogicalChannels) {
     const std::string open = R"(+CCHO="A0000000871004")";
     EXPECT_EQ(at(R"(+CCHO="A0000000871009")"), "+CME ERROR: 22");
-    EXPECT_EQ(uicc.openChannels(), 0U);
+    EXPECT_EQ(uicc().openChannels(), 0U);
     EXPECT_EQ(at(open), "+CCHO: 257|OK");
     EXPECT_EQ(at("+CGLA=257,78,\"" + authenticate + "\""), R"(+CGLA: 4,"612C"|OK)");
     EXPECT_EQ(at(R"(+CGLA=257,10,"00C000002C")"), "+CGLA: 92,\"" + keys + "9000\"|OK");
@@ -59,7 +59,7 @@ TEST_F(SimModem, KeepsSessionsOnLogicalChannels) {
     EXPECT_EQ(at(open), "+CME ERROR: 20");
     EXPECT_EQ(at("+CCHC=257"), "OK");
     EXPECT_EQ(at("+CCHC=257"), "+CME ERROR: 21");
-    EXPECT_EQ(uicc.openChannels(), 2U);
+    EXPECT_EQ(uicc().openChannels(), 2U);
 }
 
 TEST_F(SimModem, ReadsFilesWithRestrictedAccess) {
@@ -78,13 +78,79 @@ TEST_F(SimModem, AsksForThePin) {
     switches.enable(SwitchKind::Quirk, "pin=0042");
     EXPECT_EQ(at("+CPIN?;+CIMI"), "+CPIN: SIM PIN|+CME ERROR: 11");
     EXPECT_EQ(at(R"(+CPIN="1234")"), "+CME ERROR: 16");
-    EXPECT_EQ(uicc.pin().attempts(), 2U);
+    EXPECT_EQ(uicc().pin().attempts(), 2U);
     EXPECT_EQ(at(R"(+CPIN="0042";+CPIN?)"), "+CPIN: READY|OK");
-    uicc.reset();
+    uicc().reset();
     for (int attempt = 0; attempt < 3; ++attempt) {
         at(R"(+CPIN="1234")");
     }
     EXPECT_EQ(at(R"(+CPIN?;+CPIN="0042")"), "+CPIN: SIM PUK|+CME ERROR: 12");
+}
+
+TEST_F(SimModem, EachQuirkChangesItsReply) {
+    const std::string open = R"(+CCHO="A0000000871004")";
+    const std::string manage = R"(+CSIM=10,"0070000001")";
+    struct Row {
+        const char* quirk;
+        std::string command, reply;
+    };
+    for (const auto& row : std::vector<Row>{
+             {"long-session-id", open + ";+CCHC=00000000038aa32f", "+CCHO: 00000000038aa32f|OK"},
+             {"cchc-line", open + ";+CCHC=258", "+CCHO: 258|+CCHC|OK"},
+             {"bare-session-id", open, "1|OK"},
+             {"no-test-commands", "+CGLA=?", "ERROR"},
+             {"csim-basic-only", manage + R"(;+CSIM=8,"81F2000C")", R"(+CSIM: 6,"019000"|+CME ERROR: 13)"},
+             {"csim-lock", manage, "+CME ERROR: 3"},
+             {"csim-lock", "+CSIM=1;" + manage, R"(+CSIM: 6,"019000"|OK|#QSS: 0)"},
+             {"crsm-needs-p3", "+CRSM=192,12032", "+CME ERROR: 50"},
+             {"csim-only", open, "ERROR"},
+             {"no-csim", manage, "ERROR"},
+             {"no-crsm", "+CRSM=192,12032", "ERROR"},
+             {"modem-no-channels", open, "+CME ERROR: 3"},
+             {"modem-no-channels", manage, "+CME ERROR: 3"},
+             {"cla-as-given", open + R"(;+CGLA=1,8,"81F2000C";+CGLA=1,8,"80F2000C")",
+              R"(+CCHO: 1|+CGLA: 4,"9000"|+CME ERROR: 3)"},
+             {"auto-response", R"(+CSIM=10,"00B0830000")", R"(+CSIM: 12,"000000029000"|OK)"},
+             {"no-cmee", "+CCHC=9", "ERROR"},
+             {"lower-case", R"(+CSIM=10,"00B0830000")", R"(+CSIM: 4,"6c04"|OK)"},
+             {"toolkit", "+CRSM=176,28589,0,3,1", R"(+CRSM: 145,11,"02"|OK)"},
+             {"t1", "+CRSM=176,28589,0,3,1", R"(+CRSM: 144,0,"02"|OK)"},
+             {"echo", "", "AT\r\r\nOK"},
+         }) {
+        remake({row.quirk});
+        EXPECT_EQ(at(row.command), row.reply) << row.quirk;
+    }
+    remake({"unsolicited"});
+    EXPECT_NE(at("+CIMI").find("001010123456789|+CREG"), std::string::npos);
+    remake({"pin", "busy-after-pin=1"});
+    EXPECT_EQ(at(R"(+CPIN="1234";+CPIN?)"), "+CME ERROR: 14");
+    EXPECT_EQ(at("+CPIN?"), "+CPIN: READY|OK");
+}
+
+TEST_F(SimModem, FaultsStrikeWhereTheyAreAimed) {
+    const auto run = "+CSIM=78,\"" + authenticate + "\"";
+    const auto with = [&](const char* fault) {
+        remake({});
+        switches.enable(SwitchKind::Fault, fault);
+        return at(run);
+    };
+    EXPECT_EQ(with("toolkit-busy"), R"(+CSIM: 4,"9300"|OK)");
+    EXPECT_EQ(with("reset-on-authenticate"), R"(+CSIM: 4,"6985"|OK)");
+    EXPECT_EQ(with("remove-on-authenticate"), "+CME ERROR: 10");
+    EXPECT_EQ(with("busy"), "+CME ERROR: 14");
+    EXPECT_EQ(with("garbage"), R"(+CSIM: 4,"?135"|OK)");
+    EXPECT_EQ(with("silent=+CSIM"), "");
+    EXPECT_EQ(at(""), "OK");
+    EXPECT_EQ(with("late=AUTHENTICATE"), "");
+    EXPECT_EQ(at("+CPIN?"), R"(+CSIM: 4,"6135"|OK|+CPIN: READY|OK)");
+}
+
+TEST_F(SimModem, FollowsTheCardOutAndIn) {
+    at(R"(+CCHO="A0000000871004")");
+    slot.remove();
+    EXPECT_EQ(at("+CPIN?"), "+CME ERROR: 10");
+    slot.insert(parseSubscriber("imsi=234150999999999", ""));
+    EXPECT_EQ(at("+CIMI;+CCHC=257"), "234150999999999|+CME ERROR: 21");
 }
 
 } // namespace

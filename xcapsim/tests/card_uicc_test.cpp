@@ -108,9 +108,9 @@ TEST_F(SimCard, EachChannelHasItsOwnSelection) {
     EXPECT_EQ(send("02B0820001"), "809000");
     EXPECT_EQ(send("0070800200"), "9000");
     EXPECT_EQ(send("0070800200"), "6881");
-    EXPECT_EQ(uicc.openChannels(), 2U);
-    uicc.reset();
-    EXPECT_EQ(uicc.openChannels(), 0U);
+    EXPECT_EQ(uicc().openChannels(), 2U);
+    uicc().reset();
+    EXPECT_EQ(uicc().openChannels(), 0U);
 }
 
 TEST_F(SimCard, ResponseDataWaitsForTheNextCommandOnly) {
@@ -128,11 +128,11 @@ TEST_F(SimCard, AuthenticatesOnceForEachChallenge) {
     send(selectUsim);
     // Kc is osmo-auc-gen's.
     EXPECT_EQ(fetch(authenticate + "00"), keys + "08EAE4BE823AF9A08B9000");
-    uicc.reset();
+    uicc().reset();
     send(selectIsim);
     // AUTS starts with the set's SQN xor its AK*.
     EXPECT_TRUE(fetch(authenticate).starts_with("DC0EBA853F3C123C"));
-    EXPECT_EQ(uicc.authentications(), 2U);
+    EXPECT_EQ(uicc().authenticator().runs(), 2U);
 }
 
 TEST_F(SimCard, TakesAnOlderSqnOnlyWithAnotherIndex) {
@@ -172,12 +172,80 @@ TEST_F(SimCard, ThePinGuardsIdentityAndKeys) {
     EXPECT_EQ(send("0020000100"), "63C2");
     EXPECT_EQ(send(right), "9000");
     EXPECT_EQ(send("00B0870001"), "089000");
-    uicc.reset();
-    EXPECT_FALSE(uicc.pin().satisfied());
+    uicc().reset();
+    EXPECT_FALSE(uicc().pin().satisfied());
     for (const auto* status : {"63C2", "63C1", "63C0"}) {
         EXPECT_EQ(send(wrong), status);
     }
     EXPECT_EQ(send(right), "6983");
+}
+
+TEST_F(SimCard, UnderT1DataComesAtOnceIfAskedFor) {
+    remake({"t1"});
+    EXPECT_EQ(send("00A4040407A0000000871004"), "9000");
+    EXPECT_EQ(send(authenticate + "00"), keys + "9000");
+    EXPECT_EQ(send("00B0830000"), "0000009000");
+    EXPECT_EQ(send("00B0830004"), "0000006282");
+}
+
+TEST_F(SimCard, EachQuirkChangesItsAnswer) {
+    struct Row {
+        const char* quirk;
+        std::string before, apdu, answer;
+    };
+    for (const auto& row : std::vector<Row>{
+             {"no-channels", selectUsim, "0070000001", "6881"},
+             {"channels=1", "0070000001", "0070000001", "6A81"},
+             {"full-aid", selectUsim, selectUsim, "6A82"},
+             {"toolkit", selectUsim, "00B0870001", "08910B"},
+             {"chunks=2", "00A40004023F00", "00C0000004", "62286128"},
+             {"plain-software", selectUsim, "00A4040C07A0000000871009", "6A88"},
+             {"plain-software", selectUsim, "0088008423DD" + challenge, "6B00"},
+             {"pin-attempts=2", selectUsim, "0020000100", "63C2"},
+             {"blank-isim", selectIsim, "00B0820002", "FFFF9000"},
+             {"empty-isim", selectIsim, "00B0820003", "8000FF9000"},
+             {"isim-first", "00A4040C05A000000087", "00B0820001", "809000"},
+             {"short-ad", selectUsim, "00B0830004", "6C03"},
+             {"gba-u", selectUsim, "00B0840801", "089000"},
+             {"gba-u", selectIsim, "00B0870001", "029000"},
+         }) {
+        remake({row.quirk});
+        send(row.before);
+        EXPECT_EQ(send(row.apdu), row.answer) << row.quirk;
+    }
+}
+
+TEST_F(SimCard, AnSqnThatIsAheadIsToldToTheNetwork) {
+    remake({"sqn-ahead"});
+    send(selectUsim);
+    const auto aka = defaultSubscriber().aka();
+    const auto answerTo = [&](std::uint64_t sqn) {
+        return fetch("008800812210" + toHex(Bytes(16)) + "10" + toHex(aka.makeVector(Bytes(16), sqn).autn));
+    };
+    const auto sqn = aka.openAuts(Bytes(16), hex(answerTo(32).substr(4, 28))).value();
+    EXPECT_TRUE(answerTo(sqn + 32).starts_with("DB"));
+}
+
+// MAC*, RES and the key were computed from TS 35.207 set 1 with the openssl program.
+TEST_F(SimCard, RunsGbaUOnEitherApplication) {
+    const auto field = [](const Bytes& value) { return toHex(lengthValue(value)); };
+    const auto naf = "DE" + field(concat({toBytes("xcap.ims.mnc001.mcc001.pub.3gppnetwork.org"), hex("0100000002")}));
+    const auto isimForm = "00880084" + field(hex(naf));
+    const auto usimForm = "00880084" + field(hex(naf + field(toBytes(defaultSubscriber().impi))));
+    for (const bool usim : {true, false}) {
+        remake({"gba-u"});
+        send(usim ? selectUsim : selectIsim);
+        EXPECT_EQ(send("0088008423DD" + challenge), "9862");
+        EXPECT_EQ(fetch("0088008423DD" + challenge.substr(0, 52) + "8C7F3F0D723FB244"), "DB08A54211D5E3BA50BE9000");
+        EXPECT_EQ(send(usim ? usimForm : isimForm), "6985");
+        send(usim ? "00A4000C026FD6" : "00A4000C026FD5");
+        EXPECT_EQ(send("00B0000011"), challenge.substr(0, 34) + "9000");
+        EXPECT_EQ(send("00D60011040142014C"), "9000");
+        EXPECT_EQ(uicc().authenticator().lastBootstrap().btid, "B");
+        EXPECT_EQ(send(usim ? isimForm : usimForm), "6700");
+        EXPECT_EQ(fetch(usim ? usimForm : isimForm),
+                  "DB20FD1AC8D09E974A83D864E40F158DDB173379A13316DE75A7F659D3B4AB4DFFAB9000");
+    }
 }
 
 } // namespace
