@@ -39,6 +39,14 @@ void addNetworkOptions(CLI::App& command, NetworkArguments& network) {
     command.add_option("--auth", network.auth, "gba (the default), digest or none")->type_name("MODE");
     command.add_option("--digest-password", network.digestPassword, "For --auth digest; the username is the IMPI")
         ->type_name("TEXT");
+    auto* certificate =
+        command.add_option("--tls-cert", network.tlsCertificateFile, "Speak HTTPS, with this PEM chain");
+    auto* key = command.add_option("--tls-key", network.tlsKeyFile, "The certificate's key, in PEM");
+    certificate->type_name("FILE")->needs(key);
+    key->type_name("FILE")->needs(certificate);
+    command.add_option("--tls", network.tls, "Which server speaks HTTPS (default: both)")
+        ->check(CLI::IsMember({"xcap", "bsf", "both"}))
+        ->needs(certificate);
 }
 
 CLI::App* addServe(CLI::App& app, ServeOptions& options) {

@@ -4,8 +4,7 @@
 
 #include <fmt/core.h>
 
-#include <array>
-#include <ctime>
+#include <algorithm>
 
 namespace xcapsim {
 namespace {
@@ -13,6 +12,8 @@ namespace {
 /// TS 33.102 C.3.2: the low five bits of SQN are an index, and the rest counts.
 constexpr std::uint64_t sqnStep = 32;
 constexpr std::uint64_t defaultKeyLifetime = 3600;
+constexpr std::uint64_t secondsInYear = std::uint64_t{365} * 24 * 3600;
+constexpr std::string_view tmpiDomain = "@tmpi.bsf.3gppnetwork.org";
 
 /// TS 33.102 C.3.3: a count taken from the clock is above what a card has seen from an earlier run of this program.
 std::uint64_t sqnFromClock(BsfSources::Time now) {
@@ -20,12 +21,15 @@ std::uint64_t sqnFromClock(BsfSources::Time now) {
     return static_cast<std::uint64_t>(elapsed.count()) * sqnStep;
 }
 
-std::string formatUtc(BsfSources::Time time, const char* format) {
-    const auto seconds = std::chrono::system_clock::to_time_t(time);
-    std::tm parts{};
-    gmtime_r(&seconds, &parts);
-    std::array<char, 64> text{};
-    return {text.data(), std::strftime(text.data(), text.size(), format, &parts)};
+/// Seconds, kept within what a time_point can hold.
+std::chrono::seconds boundedSeconds(std::uint64_t count) {
+    return std::chrono::seconds(std::min(count, 50 * secondsInYear));
+}
+
+/// TS 33.220 B.4.
+std::string deriveTmpi(const Bytes& ks, const Bytes& rand, const std::string& impi, const std::string& bsfName) {
+    const auto key = deriveNafKey(ks, rand, impi, concat({toBytes(bsfName), hex("0100000100")}));
+    return toBase64(slice(key, 0, 24)) + std::string(tmpiDomain);
 }
 
 } // namespace
@@ -39,16 +43,20 @@ Bsf::Bsf(Subscriber subscriber, Switches& switches, BsfSources sources)
       sqn_(sqnFromClock(sources_.now())) {}
 
 Response Bsf::handle(const Request& request) {
+    Response response;
     try {
-        return answer(request);
+        response = answer(request);
     } catch (const Refusal& refusal) {
-        return refusal.response();
+        response = refusal.response();
     }
+    response.headers.add("Date", httpDate(now()));
+    response.headers.add("Server", offersTmpi() ? "xcapsim 3gpp-gba-tmpi" : "xcapsim");
+    return response;
 }
 
 std::optional<Bytes> Bsf::nafKey(const std::string& btid, const Bytes& nafId) {
     const auto* session = sessions_.find(btid);
-    if (session == nullptr || sources_.now() >= session->expiry) {
+    if (session == nullptr || now() >= session->expiry) {
         return std::nullopt;
     }
     return deriveNafKey(session->ks, session->rand, session->impi, nafId);
@@ -56,6 +64,9 @@ std::optional<Bytes> Bsf::nafKey(const std::string& btid, const Bytes& nafId) {
 
 /// TS 24.109 4.2.
 Response Bsf::answer(const Request& request) {
+    if (const auto status = switches_.number("bsf-status", 500)) {
+        throw Refusal(validStatus(*status), "the fault bsf-status is on");
+    }
     if (request.method != "GET") {
         auto response = plainResponse(405, "bootstrapping uses GET");
         response.headers.add("Allow", "GET");
@@ -68,25 +79,29 @@ Response Bsf::answer(const Request& request) {
     credentials->requireComplete(request);
     const auto* pending = challenges_.find(credentials->get("nonce"));
     if (pending == nullptr) {
-        return challenge(request, credentials->get("username"));
+        return challenge(request, credentials->get("username"), CardSqn::Unknown);
     }
 
     // RFC 3310 5.3: a vector serves once.
     const auto asked = *pending;
     challenges_.erase(credentials->get("nonce"));
-    if (credentials->get("username") != asked.username || credentials->get("realm") != asked.realm ||
-        credentials->get("opaque") != asked.opaque || credentials->get("qop") != "auth-int" ||
-        !sameIgnoringCase(credentials->algorithm(), "AKAv1-MD5")) {
-        throw Refusal(400, "username, realm, opaque, qop and algorithm must be those of the challenge");
-    }
+    requireEcho(request, *credentials, asked);
     if (credentials->has("auts")) {
         resynchronise(request, *credentials, asked);
-        return challenge(request, asked.username);
+        return challenge(request, asked.username, CardSqn::Learnt);
     }
     return confirm(request, *credentials, asked);
 }
 
 std::string Bsf::identify(const std::string& username) {
+    if (username.ends_with(tmpiDomain)) {
+        const auto* impi = offersTmpi() ? impis_.find(username) : nullptr;
+        const auto forgotten = switches_.number("forget-tmpi", 404);
+        if (impi == nullptr || forgotten) {
+            throw Refusal(validStatus(forgotten.value_or(404)), "the TMPI is unknown");
+        }
+        return *impi;
+    }
     if (username != subscriber_.impi && username != subscriber_.imsiImpi()) {
         throw Refusal(403, "there is no subscriber with this private identity");
     }
@@ -94,18 +109,56 @@ std::string Bsf::identify(const std::string& username) {
 }
 
 /// RFC 3310 3.2.
-Response Bsf::challenge(const Request& request, const std::string& username) {
-    Challenge asked{username, identify(username), request.hostName(), toHex(randomBytes(8)), {}};
-    sqn_ += sqnStep;
-    asked.vector = sources_.vector(subscriber_.aka(), sqn_);
-    const auto nonce = toBase64(concat({asked.vector.rand, asked.vector.autn}));
+Response Bsf::challenge(const Request& request, const std::string& username, CardSqn cardSqn) {
+    const auto realm = switches_.on("bsf-realm") ? "realm.example.net" : request.hostName();
+    Challenge asked{username, identify(username), realm, toHex(randomBytes(8)), nextVector(cardSqn)};
+    const auto serverData = switches_.on("nonce-data") ? randomBytes(9) : Bytes();
+    const auto nonce = toBase64(concat({asked.vector.rand, asked.vector.autn, serverData}));
 
     Response response{.status = 401};
     response.headers.add("WWW-Authenticate",
                          fmt::format(R"(Digest realm={}, nonce="{}", algorithm=AKAv1-MD5, qop="auth-int", opaque="{}")",
                                      quotedString(asked.realm), nonce, asked.opaque));
+    if (switches_.on("cookies")) {
+        response.headers.add("Set-Cookie", fmt::format("run={}; Path=/; HttpOnly", asked.opaque));
+        response.headers.add("Set-Cookie", "node=1; Expires=Fri, 01 Jan 2100 00:00:00 GMT");
+    }
     challenges_.add(nonce, std::move(asked));
     return response;
+}
+
+AuthVector Bsf::nextVector(CardSqn cardSqn) {
+    sqn_ += sqnStep;
+    const bool stale = switches_.on("endless-resync") || (switches_.on("stale-sqn") && cardSqn == CardSqn::Unknown);
+    AuthVector vector;
+    do {
+        vector = sources_.vector(subscriber_.aka(), stale ? 0 : sqn_);
+    } while (switches_.on("res-zero") && vector.res.front() != 0);
+    if (switches_.on("gba-u")) {
+        vector = toggleGbaU(std::move(vector));
+    }
+    if (switches_.on("wrong-mac")) {
+        vector.autn.back() ^= 1U;
+    }
+    return vector;
+}
+
+void Bsf::requireEcho(const Request& request, const DigestCredentials& credentials, const Challenge& asked) const {
+    if (credentials.get("username") != asked.username || credentials.get("realm") != asked.realm ||
+        credentials.get("opaque") != asked.opaque || credentials.get("qop") != "auth-int" ||
+        !sameIgnoringCase(credentials.algorithm(), "AKAv1-MD5")) {
+        throw Refusal(400, "username, realm, opaque, qop and algorithm must be those of the challenge");
+    }
+    if (switches_.on("cookies")) {
+        std::vector<std::string> cookies;
+        for (const auto& cookie : splitAt(request.headers.find("Cookie").value_or(""), ';')) {
+            cookies.emplace_back(trim(cookie));
+        }
+        std::ranges::sort(cookies);
+        if (cookies != std::vector<std::string>{"node=1", "run=" + asked.opaque}) {
+            throw Refusal(403, "the cookies are not those of the challenge");
+        }
+    }
 }
 
 /// RFC 3310 3.4 and TS 33.102 6.3.5.
@@ -127,20 +180,47 @@ Response Bsf::confirm(const Request& request, const DigestCredentials& credentia
     if (!credentials.proves(password, request)) {
         throw Refusal(403, "the response was not computed from the expected RES");
     }
-    const auto now = sources_.now();
-    const auto lifetime = switches_.number("key-lifetime", 1).value_or(defaultKeyLifetime);
-    const auto expiry = now + std::chrono::seconds(lifetime);
-    const auto btid = toBase64(asked.vector.rand) + '@' + asked.realm;
-    sessions_.add(btid, {asked.impi, asked.vector.rand, concat({asked.vector.ck, asked.vector.ik}), expiry});
+    const auto expiry = now() + boundedSeconds(switches_.number("key-lifetime", 1).value_or(defaultKeyLifetime));
+    const auto btid = toBase64(asked.vector.rand) + '@' + request.hostName();
+    const auto ks = concat({asked.vector.ck, asked.vector.ik});
+    sessions_.add(btid, {asked.impi, asked.vector.rand, ks, expiry});
+    impis_.erase(asked.username);
+    impis_.add(deriveTmpi(ks, asked.vector.rand, asked.impi, request.hostName()), asked.impi);
 
-    Response response;
-    response.body = fmt::format(
-        R"(<BootstrappingInfo xmlns="uri:3gpp-gba"><btid>{}</btid><lifetime>{}</lifetime></BootstrappingInfo>)", btid,
-        formatUtc(expiry, "%Y-%m-%dT%H:%M:%SZ"));
+    Response response{.body = bootstrappingInfo(btid, expiry)};
     response.headers.add("Content-Type", "application/vnd.3gpp.bsf+xml");
-    response.headers.add("Date", formatUtc(now, "%a, %d %b %Y %H:%M:%S GMT"));
-    response.headers.add("Authentication-Info", credentials.authenticationInfo(password, response.body));
+    if (!switches_.on("no-rspauth")) {
+        const auto key = switches_.on("wrong-rspauth") ? password + '?' : password;
+        response.headers.add("Authentication-Info", credentials.authenticationInfo(key, response.body));
+    }
     return response;
+}
+
+/// TS 24.109 annex C.
+std::string Bsf::bootstrappingInfo(const std::string& btid, BsfSources::Time expiry) const {
+    if (!switches_.on("bsf-verbose")) {
+        return fmt::format(
+            R"(<BootstrappingInfo xmlns="uri:3gpp-gba"><btid>{}</btid><lifetime>{}</lifetime></BootstrappingInfo>)",
+            btid, formatUtc(expiry, "%FT%TZ"));
+    }
+    return fmt::format(R"(<?xml version="1.0" encoding="UTF-8"?>
+<gba:BootstrappingInfo xmlns:gba="uri:3gpp-gba">
+  <gba:btid>{}</gba:btid>
+  <gba:lifetime>{}</gba:lifetime>
+  <gba:Extension><gba:currenttime>{}</gba:currenttime></gba:Extension>
+</gba:BootstrappingInfo>
+)",
+                       btid, formatUtc(expiry - std::chrono::minutes(210), "%FT%T.000-03:30"),
+                       formatUtc(now(), "%FT%TZ"));
+}
+
+bool Bsf::offersTmpi() const {
+    return switches_.on("tmpi") || switches_.on("forget-tmpi");
+}
+
+BsfSources::Time Bsf::now() const {
+    return sources_.now() + boundedSeconds(switches_.number("bsf-clock-ahead", secondsInYear).value_or(0)) -
+           boundedSeconds(switches_.number("bsf-clock-behind", secondsInYear).value_or(0));
 }
 
 } // namespace xcapsim

@@ -28,13 +28,15 @@ public:
     Response handle(const Request& request);
     /// Ks_NAF; nothing where the B-TID is unknown or its key has expired.
     std::optional<Bytes> nafKey(const std::string& btid, const Bytes& nafId);
+    void forget(const std::string& btid) { sessions_.erase(btid); }
 
 private:
+    enum class CardSqn { Unknown, Learnt };
     struct Challenge {
         std::string username;
         std::string impi;
         std::string realm;
-        std::string opaque;
+        std::string opaque; ///< also the value of the cookie
         AuthVector vector;
     };
     struct Session {
@@ -46,9 +48,14 @@ private:
 
     Response answer(const Request& request);
     std::string identify(const std::string& username);
-    Response challenge(const Request& request, const std::string& username);
+    Response challenge(const Request& request, const std::string& username, CardSqn cardSqn);
+    AuthVector nextVector(CardSqn cardSqn);
+    void requireEcho(const Request& request, const DigestCredentials& credentials, const Challenge& asked) const;
     void resynchronise(const Request& request, const DigestCredentials& credentials, const Challenge& asked);
     Response confirm(const Request& request, const DigestCredentials& credentials, const Challenge& asked);
+    std::string bootstrappingInfo(const std::string& btid, BsfSources::Time expiry) const;
+    bool offersTmpi() const;
+    BsfSources::Time now() const;
 
     Subscriber subscriber_;
     Switches& switches_;
@@ -56,6 +63,7 @@ private:
     std::uint64_t sqn_;
     Recent<Challenge> challenges_; ///< by nonce
     Recent<Session> sessions_;     ///< by B-TID
+    Recent<std::string> impis_;    ///< by TMPI
 };
 
 } // namespace xcapsim

@@ -1,13 +1,20 @@
 #include "net/http_message.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cctype>
 #include <charconv>
+#include <ctime>
 
 namespace xcapsim {
 
 void Headers::add(std::string name, std::string value) {
     fields_.push_back({std::move(name), std::move(value)});
+}
+
+void Headers::set(std::string name, std::string value) {
+    remove(name);
+    add(std::move(name), std::move(value));
 }
 
 void Headers::remove(std::string_view name) {
@@ -60,6 +67,22 @@ std::vector<std::string> splitAt(std::string_view text, char separator) {
     }
     parts.emplace_back(text);
     return parts;
+}
+
+int validStatus(std::uint64_t number) {
+    return static_cast<int>(std::clamp<std::uint64_t>(number, 200, 599));
+}
+
+std::string formatUtc(std::chrono::system_clock::time_point time, const char* format) {
+    const auto seconds = std::chrono::system_clock::to_time_t(time);
+    std::tm parts{};
+    gmtime_r(&seconds, &parts);
+    std::array<char, 64> text{};
+    return {text.data(), std::strftime(text.data(), text.size(), format, &parts)};
+}
+
+std::string httpDate(std::chrono::system_clock::time_point time) {
+    return formatUtc(time, "%a, %d %b %Y %T GMT");
 }
 
 std::string percentDecode(std::string_view text) {

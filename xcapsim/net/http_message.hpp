@@ -2,6 +2,7 @@
 
 #include "common/bytes.hpp"
 
+#include <chrono>
 #include <cstdint>
 #include <optional>
 #include <stdexcept>
@@ -19,6 +20,7 @@ struct Header {
 class Headers {
 public:
     void add(std::string name, std::string value);
+    void set(std::string name, std::string value);
     void remove(std::string_view name);
     /// The field's value; repeated fields are joined by commas (RFC 9110 5.3).
     std::optional<std::string> find(std::string_view name) const;
@@ -34,6 +36,7 @@ struct Request {
     Headers headers;
     std::string body;
     std::uint64_t connection = 0; ///< counted from 1 on each server
+    std::optional<std::uint16_t> tlsSuite;
 
     /// The target without the scheme and authority that a request through a proxy has (RFC 9112 3.2.2).
     std::string originForm() const;
@@ -64,6 +67,13 @@ private:
 
 bool sameIgnoringCase(std::string_view left, std::string_view right);
 std::vector<std::string> splitAt(std::string_view text, char separator);
+
+/// The nearest number that a final response can have.
+int validStatus(std::uint64_t number);
+/// The format is strftime's.
+std::string formatUtc(std::chrono::system_clock::time_point time, const char* format);
+/// RFC 9110 5.6.7.
+std::string httpDate(std::chrono::system_clock::time_point time);
 
 /// RFC 3986 2.1. Refuses a broken escape with 400.
 std::string percentDecode(std::string_view text);

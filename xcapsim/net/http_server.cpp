@@ -2,6 +2,7 @@
 
 #include <microhttpd.h>
 
+#include <array>
 #include <memory>
 
 namespace xcapsim {
@@ -23,6 +24,11 @@ ConnectionState& stateOf(MHD_Connection* connection) {
     return *static_cast<ConnectionState*>(info->socket_context);
 }
 
+gnutls_session_t tlsSessionOf(MHD_Connection* connection) {
+    const auto* info = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_GNUTLS_SESSION);
+    return info != nullptr ? static_cast<gnutls_session_t>(info->tls_session) : nullptr;
+}
+
 MHD_Result collectHeader(void* headers, MHD_ValueKind, const char* name, const char* value) {
     static_cast<Headers*>(headers)->add(name, std::string(trim(value != nullptr ? value : "")));
     return MHD_YES;
@@ -41,11 +47,17 @@ MHD_Result queueResponse(MHD_Connection* connection, Response response) {
 } // namespace
 
 struct HttpServer::Callbacks {
-    static void onConnection(void* server, MHD_Connection*, void** state, MHD_ConnectionNotificationCode event) {
-        if (event == MHD_CONNECTION_NOTIFY_STARTED) {
-            *state = new ConnectionState{.number = ++static_cast<HttpServer*>(server)->connections_};
-        } else {
+    static void onConnection(void* self, MHD_Connection* connection, void** state,
+                             MHD_ConnectionNotificationCode event) {
+        if (event != MHD_CONNECTION_NOTIFY_STARTED) {
             delete static_cast<ConnectionState*>(*state);
+            return;
+        }
+        auto& server = *static_cast<HttpServer*>(self);
+        const auto number = ++server.connections_;
+        *state = new ConnectionState{.number = number};
+        if (auto* session = tlsSessionOf(connection)) {
+            restrictTls(session, server.switches_, number);
         }
     }
 
@@ -63,6 +75,9 @@ struct HttpServer::Callbacks {
         if (!state.headRead) {
             state.headRead = true;
             state.request.method = method;
+            if (auto* session = tlsSessionOf(connection)) {
+                state.request.tlsSuite = negotiatedSuite(session);
+            }
             MHD_get_connection_values(connection, MHD_HEADER_KIND, collectHeader, &state.request.headers);
             return MHD_YES;
         }
@@ -85,12 +100,22 @@ struct HttpServer::Callbacks {
     }
 };
 
-HttpServer::HttpServer(Endpoint endpoint, Handler handler)
-    : endpoint_(std::move(endpoint)), handler_(std::move(handler)) {
+HttpServer::HttpServer(Endpoint endpoint, std::optional<TlsIdentity> tls, const Switches& switches, Handler handler)
+    : endpoint_(std::move(endpoint)), tls_(std::move(tls)), switches_(switches), handler_(std::move(handler)) {
+    // The handler sets Date, since the BSF has a clock of its own.
+    unsigned flags =
+        MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_THREAD_PER_CONNECTION | MHD_USE_ITC | MHD_USE_SUPPRESS_DATE_NO_CLOCK;
+    std::array<MHD_OptionItem, 3> tlsOptions{};
+    if (tls_) {
+        tls_->requireUsable();
+        flags |= MHD_USE_TLS;
+        tlsOptions[0] = {MHD_OPTION_HTTPS_MEM_CERT, 0, tls_->certificate.data()};
+        tlsOptions[1] = {MHD_OPTION_HTTPS_MEM_KEY, 0, tls_->key.data()};
+    }
     const int listener = listenOn(endpoint_);
     // clang-format off
-    daemon_ = MHD_start_daemon(MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_THREAD_PER_CONNECTION | MHD_USE_ITC, 0,
-                               nullptr, nullptr, Callbacks::onRequest, this,
+    daemon_ = MHD_start_daemon(flags, 0, nullptr, nullptr, Callbacks::onRequest, this,
+                               MHD_OPTION_ARRAY, tlsOptions.data(),
                                MHD_OPTION_LISTEN_SOCKET, listener,
                                MHD_OPTION_NOTIFY_CONNECTION, Callbacks::onConnection, this,
                                MHD_OPTION_URI_LOG_CALLBACK, Callbacks::onRequestLine, nullptr,
@@ -107,7 +132,7 @@ HttpServer::~HttpServer() {
 }
 
 std::string HttpServer::url() const {
-    return "http://" + endpoint_.authority();
+    return (tls_ ? "https://" : "http://") + endpoint_.authority();
 }
 
 } // namespace xcapsim

@@ -2,6 +2,7 @@
 
 #include "net/endpoint.hpp"
 #include "net/http_message.hpp"
+#include "net/tls.hpp"
 
 #include <atomic>
 #include <functional>
@@ -15,7 +16,8 @@ class HttpServer {
 public:
     using Handler = std::function<Response(const Request&)>;
 
-    HttpServer(Endpoint endpoint, Handler handler);
+    /// With an identity it speaks HTTPS.
+    HttpServer(Endpoint endpoint, std::optional<TlsIdentity> tls, const Switches& switches, Handler handler);
     ~HttpServer();
     HttpServer(const HttpServer&) = delete;
     HttpServer& operator=(const HttpServer&) = delete;
@@ -27,6 +29,8 @@ private:
     struct Callbacks;
 
     Endpoint endpoint_;
+    std::optional<TlsIdentity> tls_;
+    const Switches& switches_;
     Handler handler_;
     std::atomic<std::uint64_t> connections_ = 0;
     MHD_Daemon* daemon_ = nullptr;

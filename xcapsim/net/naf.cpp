@@ -22,18 +22,17 @@ std::string Naf::randomNonce() {
 }
 
 Response Naf::guard(const Request& request, const Resource& resource) {
-    if (mode_ == AuthMode::None) {
+    if (mode_ == AuthMode::None || switches_.on("no-auth")) {
         return resource(request);
     }
     try {
         const auto credentials = DigestCredentials::of(request);
-        if (!credentials) {
+        if (!credentials || switches_.on("basic")) {
             throw challenge(request, "no Digest credentials");
         }
         const auto password = authenticate(request, *credentials);
         auto response = resource(request);
-        const auto sentBody = request.method == "HEAD" ? "" : std::string_view(response.body);
-        response.headers.add("Authentication-Info", credentials->authenticationInfo(password, sentBody));
+        sign(response, request, *credentials, password);
         return response;
     } catch (const Refusal& refusal) {
         return refusal.response();
@@ -42,10 +41,7 @@ Response Naf::guard(const Request& request, const Resource& resource) {
 
 std::string Naf::authenticate(const Request& request, const DigestCredentials& credentials) {
     credentials.requireComplete(request);
-    const auto offered = splitAt(qopOptions(), ',');
-    if (credentials.get("realm") != realm(request) || credentials.get("opaque") != nafOpaque ||
-        !sameIgnoringCase(credentials.algorithm(), algorithm()) ||
-        std::ranges::find(offered, credentials.get("qop")) == offered.end()) {
+    if (!wasOffered(request, credentials)) {
         throw challenge(request, "realm, opaque, algorithm and qop must be those of the challenge");
     }
     const auto password = passwordOf(request, credentials.get("username"));
@@ -56,9 +52,41 @@ std::string Naf::authenticate(const Request& request, const DigestCredentials& c
     if (!credentials.proves(*password, request)) {
         throw challenge(request, "the digest is wrong");
     }
-    // RFC 7616 3.3: stale is only said to one who knows the password.
-    auto* highestCount = nonceCounts_.find(credentials.get("nonce"));
-    if (highestCount == nullptr) {
+    useNonce(request, credentials);
+    return *password;
+}
+
+bool Naf::wasOffered(const Request& request, const DigestCredentials& credentials) const {
+    const auto isQop = [qop = credentials.get("qop")](const std::string& option) {
+        return trim(option) == qop && qop != "auth-conf";
+    };
+    const auto isAlgorithm = std::bind_front(sameIgnoringCase, credentials.algorithm());
+    return credentials.get("realm") == realm(request) && credentials.get("opaque") == nafOpaque &&
+           std::ranges::any_of(algorithms(), isAlgorithm) && std::ranges::any_of(splitAt(qopOptions(), ','), isQop);
+}
+
+std::optional<std::string> Naf::passwordOf(const Request& request, const std::string& username) {
+    if (mode_ == AuthMode::Digest) {
+        const bool known = username == subscriber_.impi || username == subscriber_.imsiImpi();
+        return known ? std::optional(password_) : std::nullopt;
+    }
+    // TS 33.220 H.3: the Ua security protocol identifier of HTTP Digest, alone or inside TLS.
+    const auto protocol =
+        request.tlsSuite ? concat({hex("010001"), bigEndian(*request.tlsSuite, 2)}) : hex("0100000002");
+    const auto key = bsf_.nafKey(username, concat({toBytes(nafName(request)), protocol}));
+    if (key && switches_.strike("forget-btid")) {
+        bsf_.forget(username);
+        return std::nullopt;
+    }
+    return key ? std::optional(toBase64(*key)) : std::nullopt;
+}
+
+/// RFC 7616 3.3: stale is only said to one who knows the password.
+void Naf::useNonce(const Request& request, const DigestCredentials& credentials) {
+    const auto nonce = credentials.get("nonce");
+    auto* highestCount = nonceCounts_.find(nonce);
+    if (highestCount == nullptr || switches_.strike("stale")) {
+        nonceCounts_.erase(nonce);
         throw challenge(request, "the nonce is not current", Stale::Yes);
     }
     if (credentials.has("qop")) {
@@ -67,46 +95,88 @@ std::string Naf::authenticate(const Request& request, const DigestCredentials& c
         }
         *highestCount = credentials.nonceCount();
     }
-    return *password;
+    if (switches_.on("nextnonce") || switches_.on("one-use-nonce")) {
+        nonceCounts_.erase(nonce);
+    }
 }
 
-std::optional<std::string> Naf::passwordOf(const Request& request, const std::string& username) {
-    if (mode_ == AuthMode::Digest) {
-        const bool known = username == subscriber_.impi || username == subscriber_.imsiImpi();
-        return known ? std::optional(password_) : std::nullopt;
+/// RFC 7616 3.5.
+void Naf::sign(Response& response, const Request& request, const DigestCredentials& credentials,
+               const std::string& password) {
+    if (!switches_.on("naf-no-rspauth")) {
+        const auto sentBody = request.method == "HEAD" ? "" : std::string_view(response.body);
+        const auto key = switches_.on("naf-wrong-rspauth") ? password + '?' : password;
+        response.headers.add("Authentication-Info", credentials.authenticationInfo(key, sentBody));
     }
-    // TS 33.220 H.3: the Ua security protocol identifier of HTTP Digest.
-    const auto key = bsf_.nafKey(username, concat({toBytes(request.hostName()), {0x01, 0x00, 0x00, 0x00, 0x02}}));
-    return key ? std::optional(toBase64(*key)) : std::nullopt;
+    if (switches_.on("nextnonce")) {
+        const auto proof = response.headers.find("Authentication-Info");
+        response.headers.set("Authentication-Info",
+                             fmt::format("nextnonce=\"{}\"{}", issueNonce(), proof ? ", " + *proof : ""));
+    }
 }
 
 Refusal Naf::challenge(const Request& request, const std::string& reason, Stale stale) {
-    const auto nonce = nonces_();
-    nonceCounts_.add(nonce, 0);
-    auto text = fmt::format(R"(Digest realm={}, nonce="{}", opaque="{}", algorithm={})", quotedString(realm(request)),
-                            nonce, nafOpaque, algorithm());
-    if (!qopOptions().empty()) {
-        text += ", qop=" + quotedString(qopOptions());
-    }
-    if (stale == Stale::Yes) {
-        text += ", stale=true";
-    }
     Response response{.status = 401, .note = reason};
-    response.headers.add("WWW-Authenticate", text);
+    const auto realms = quotedString(offeredRealms(request));
+    if (switches_.on("basic")) {
+        response.headers.add("WWW-Authenticate", "Basic realm=" + realms);
+        return Refusal(std::move(response));
+    }
+    auto digest = fmt::format(R"(Digest realm={}, nonce="{}", opaque="{}")", realms, issueNonce(), nafOpaque);
+    digest += qopOptions().empty() ? "" : ", qop=" + quotedString(qopOptions());
+    digest += stale == Stale::Yes ? ", stale=true" : "";
+    std::string before;
+    if (switches_.on("several-challenges")) {
+        response.headers.add("WWW-Authenticate", "Negotiate");
+        response.headers.add("WWW-Authenticate", digest + ", algorithm=SHA3-512");
+        before = R"(Basic realm="Digest, \"or\" Basic", )";
+    }
+    for (const auto& algorithm : algorithms()) {
+        response.headers.add("WWW-Authenticate", fmt::format("{}{}, algorithm={}", before, digest, algorithm));
+    }
     return Refusal(std::move(response));
 }
 
-std::string Naf::realm(const Request& request) const {
-    return mode_ == AuthMode::Gba ? "3GPP-bootstrapping@" + request.hostName() : subscriber_.homeDomain();
+std::string Naf::issueNonce() {
+    auto nonce = nonces_();
+    nonceCounts_.add(nonce, 0);
+    return nonce;
 }
 
-std::string Naf::algorithm() const {
-    return std::string(switches_.on("sha-256") ? "SHA-256" : "MD5") + (switches_.on("sess") ? "-sess" : "");
+std::string Naf::nafName(const Request& request) const {
+    const auto name = switches_.value("realm-host").value_or(request.hostName());
+    return name.empty() ? "naf.example.net" : name;
+}
+
+std::string Naf::realm(const Request& request) const {
+    if (mode_ != AuthMode::Gba) {
+        return subscriber_.homeDomain();
+    }
+    return (switches_.on("uicc-realm") ? "3GPP-bootstrapping-uicc@" : "3GPP-bootstrapping@") + nafName(request);
+}
+
+std::string Naf::offeredRealms(const Request& request) const {
+    if (mode_ != AuthMode::Gba || !switches_.on("several-realms")) {
+        return realm(request);
+    }
+    const auto others = fmt::format("3GPP-bootstrapping-digest@{0};3GPP-bootstrapping-uicc@{0}", nafName(request));
+    return switches_.on("uicc-realm") ? others : others + ';' + realm(request);
+}
+
+std::vector<std::string> Naf::algorithms() const {
+    const std::string form = switches_.on("sess") ? "-sess" : "";
+    if (switches_.on("sha-256")) {
+        return {"SHA-256" + form};
+    }
+    return switches_.on("several-challenges") ? std::vector{"SHA-256" + form, "MD5" + form} : std::vector{"MD5" + form};
 }
 
 std::string Naf::qopOptions() const {
     if (switches_.on("auth-int")) {
         return "auth-int";
+    }
+    if (switches_.on("qop-list")) {
+        return "auth-conf, auth-int, auth";
     }
     // Without qop there is no cnonce, which a session key needs.
     return switches_.on("no-qop") && !switches_.on("sess") ? "" : "auth";

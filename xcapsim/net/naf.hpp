@@ -25,10 +25,19 @@ private:
 
     /// Returns the password that the credentials prove. Throws a Refusal.
     std::string authenticate(const Request& request, const DigestCredentials& credentials);
+    bool wasOffered(const Request& request, const DigestCredentials& credentials) const;
     std::optional<std::string> passwordOf(const Request& request, const std::string& username);
+    void useNonce(const Request& request, const DigestCredentials& credentials);
+    void sign(Response& response, const Request& request, const DigestCredentials& credentials,
+              const std::string& password);
+
     Refusal challenge(const Request& request, const std::string& reason, Stale stale = Stale::No);
+    std::string issueNonce();
+    std::string nafName(const Request& request) const;
+    /// The realm that an answer must name, and the realm string of the challenge, which may list others too.
     std::string realm(const Request& request) const;
-    std::string algorithm() const;
+    std::string offeredRealms(const Request& request) const;
+    std::vector<std::string> algorithms() const;
     std::string qopOptions() const;
 
     AuthMode mode_;

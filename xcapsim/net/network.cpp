@@ -56,8 +56,10 @@ Network::Network(NetworkOptions options, Observer observer)
 }
 
 void Network::listen() {
-    xcapPort_ = std::make_unique<HttpServer>(options_.listen, std::bind_front(&Network::handle, this, Server::Xcap));
-    bsfPort_ = std::make_unique<HttpServer>(options_.bsfListen, std::bind_front(&Network::handle, this, Server::Bsf));
+    xcapPort_ = std::make_unique<HttpServer>(options_.listen, options_.xcapTls, switches_,
+                                             std::bind_front(&Network::handle, this, Server::Xcap));
+    bsfPort_ = std::make_unique<HttpServer>(options_.bsfListen, options_.bsfTls, switches_,
+                                            std::bind_front(&Network::handle, this, Server::Bsf));
 }
 
 std::string Network::xcapRoot() const {
@@ -75,6 +77,7 @@ std::string Network::xui() const {
 Response Network::handle(Server server, const Request& request) {
     const std::lock_guard lock(mutex_);
     auto response = answer(server, request);
+    addGeneralHeaders(response);
     if (observer_) {
         observer_({server, request, response});
     }
@@ -104,10 +107,20 @@ Response Network::answer(Server server, const Request& request) {
     return naf_.guard(request, std::bind_front(&Network::answerAuthenticated, this));
 }
 
+void Network::addGeneralHeaders(Response& response) const {
+    if (switches_.on("no-date")) {
+        response.headers.remove("Date");
+    } else if (!response.headers.find("Date")) {
+        response.headers.add("Date", httpDate(std::chrono::system_clock::now()));
+    }
+    if (switches_.on("close")) {
+        response.headers.add("Connection", "close");
+    }
+}
+
 Response Network::answerAuthenticated(const Request& request) {
     if (const auto status = switches_.number("status", 500)) {
-        return plainResponse(static_cast<int>(std::clamp<std::uint64_t>(*status, 200, 599)),
-                             "the fault 'status' is on");
+        return plainResponse(validStatus(*status), "the fault status is on");
     }
     return xcap_.handle(request);
 }

@@ -17,6 +17,8 @@ struct NetworkOptions {
     AuthMode auth = AuthMode::Gba;
     std::string digestPassword;
     Subscriber subscriber = defaultSubscriber();
+    std::optional<TlsIdentity> xcapTls;
+    std::optional<TlsIdentity> bsfTls;
 };
 
 enum class Server { Xcap, Bsf };
@@ -57,6 +59,7 @@ public:
 
 private:
     Response answer(Server server, const Request& request);
+    void addGeneralHeaders(Response& response) const;
     Response answerAuthenticated(const Request& request);
 
     NetworkOptions options_;

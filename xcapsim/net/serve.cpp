@@ -14,7 +14,7 @@
 namespace xcapsim {
 namespace {
 
-std::string readDocumentFile(const std::string& path) {
+std::string readWholeFile(const std::string& path) {
     constexpr std::size_t maxSize = std::size_t{64} << 20;
     const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
     std::string text;
@@ -34,7 +34,7 @@ std::string readDocumentFile(const std::string& path) {
 
 void loadDocumentFile(Network& network, const std::string& path) {
     try {
-        network.load(readDocumentFile(path));
+        network.load(readWholeFile(path));
     } catch (const xml::ParseError& error) {
         throw UsageError(fmt::format("'{}' is not well-formed XML: {}", path, error.what()));
     }
@@ -53,6 +53,25 @@ std::string readyLine(const Network& network, const Subscriber& subscriber, bool
                        network.bsfUrl(), network.xui(), subscriber.impi);
 }
 
+/// Who the request claims to be from. Nothing that was computed from a secret is shown.
+void addClaim(Json& line, const Request& request) {
+    const auto header = request.headers.find("Authorization");
+    if (!header) {
+        return;
+    }
+    line.add("scheme", header->substr(0, header->find(' ')));
+    try {
+        if (const auto credentials = DigestCredentials::parse(*header)) {
+            line.add("username", credentials->get("username"));
+            if (credentials->has("auts")) {
+                line.add("auts", true);
+            }
+        }
+    } catch (const Refusal&) {
+        return; // The line's reason says what is wrong with the header.
+    }
+}
+
 std::string exchangeLine(const Exchange& exchange, bool json) {
     const auto& [server, request, response] = exchange;
     const std::string_view name = server == Server::Xcap ? "xcap" : "bsf";
@@ -62,6 +81,10 @@ std::string exchangeLine(const Exchange& exchange, bool json) {
     }
     auto line = Json("request").add("server", name).add("method", request.method).add("target", request.target);
     line.add("status", response.status).add("connection", request.connection).add("body", request.body);
+    addClaim(line, request);
+    if (request.tlsSuite) {
+        line.add("tls-suite", toHex(bigEndian(*request.tlsSuite, 2)));
+    }
     if (!response.note.empty()) {
         line.add("reason", response.note);
     }
@@ -85,6 +108,10 @@ NetworkOptions NetworkArguments::resolve() const {
     if (auth != "gba" && auth != "digest" && auth != "none") {
         throw UsageError("--auth is gba, digest or none");
     }
+    std::optional<TlsIdentity> identity;
+    if (!tlsCertificateFile.empty()) {
+        identity = {readWholeFile(tlsCertificateFile), readWholeFile(tlsKeyFile)};
+    }
     const auto xcapEndpoint = Endpoint::parse(listen);
     return {
         .listen = xcapEndpoint,
@@ -94,6 +121,8 @@ NetworkOptions NetworkArguments::resolve() const {
         .auth = auth == "gba" ? AuthMode::Gba : (auth == "digest" ? AuthMode::Digest : AuthMode::None),
         .digestPassword = digestPassword,
         .subscriber = loadSubscriber(subscriberFile),
+        .xcapTls = tls != "bsf" ? identity : std::nullopt,
+        .bsfTls = tls != "xcap" ? identity : std::nullopt,
     };
 }
 

@@ -16,6 +16,9 @@ struct NetworkArguments {
     std::string auth = "gba";
     std::string digestPassword;
     std::string subscriberFile;
+    std::string tlsCertificateFile;
+    std::string tlsKeyFile;
+    std::string tls = "both"; ///< which servers use the certificate
 
     /// Throws UsageError.
     NetworkOptions resolve() const;

@@ -74,6 +74,7 @@ protected:
         Request request{.method = "GET", .target = uaTarget + query};
         request.headers.add("Host", std::string(nafName) + ":8080");
         request.headers.add("Authorization", authorization);
+        request.tlsSuite = tlsSuite;
         return naf.guard(request, [](const Request&) { return Response{.body = "document"}; });
     }
 
@@ -88,6 +89,7 @@ protected:
     BsfSources::Time now = std::chrono::system_clock::from_time_t(1893452400); // 2029-12-31T23:00:00Z
     std::string nextNonce = uaNonce;
     std::uint64_t lastSqn = 0;
+    std::optional<std::uint16_t> tlsSuite;
     Switches switches{networkSwitches()};
     Bsf bsf{defaultSubscriber(),
             switches,
@@ -151,6 +153,38 @@ TEST_F(GbaChain, NafSaysStaleOnlyForARightDigest) {
     nextNonce = "another";
     EXPECT_EQ(challengeIn(askNaf(uaCredentials())).get("stale"), "true");
     EXPECT_FALSE(challengeIn(askNaf(uaCredentials("auth", ubResponse))).has("stale"));
+}
+
+TEST_F(GbaChain, TheKeyFollowsTheTlsSuite) {
+    bootstrap();
+    tlsSuite = 0xc02f;
+    EXPECT_EQ(askNaf(uaCredentials()).status, 401);
+    const auto key = toBase64(hex("1b1864e473732e8d221187a496a2104870043ab3014cc669fd55cb9eccc21f46"));
+    const auto response = DigestCredentials::parse(uaCredentials()).value().digest(key, "GET", "");
+    EXPECT_EQ(askNaf(uaCredentials("auth", response)).status, 200);
+}
+
+TEST_F(GbaChain, TakesTheTmpiOfTheLastRun) {
+    const auto* tmpi = "NdfNQvvGWK4SGbs7c17alrZHQXyhEcrW@tmpi.bsf.3gppnetwork.org";
+    switches.enable(SwitchKind::Quirk, "tmpi");
+    EXPECT_EQ(openUb(tmpi).status, 404);
+    EXPECT_EQ(bootstrap().headers.find("Server"), "xcapsim 3gpp-gba-tmpi");
+    EXPECT_EQ(openUb(tmpi).status, 401);
+    switches.enable(SwitchKind::Quirk, "forget-tmpi=400");
+    EXPECT_EQ(openUb(tmpi).status, 400);
+}
+
+TEST_F(GbaChain, InsistsOnItsCookies) {
+    switches.enable(SwitchKind::Quirk, "cookies");
+    EXPECT_EQ(bootstrap().status, 403);
+}
+
+TEST_F(GbaChain, AOneUseNonceGoesStale) {
+    bootstrap();
+    switches.enable(SwitchKind::Quirk, "one-use-nonce");
+    const auto credentials = uaCredentials();
+    EXPECT_EQ(askNaf(credentials).status, 200);
+    EXPECT_EQ(challengeIn(askNaf(credentials)).get("stale"), "true");
 }
 
 TEST_F(GbaChain, KeysExpire) {
