@@ -1,5 +1,7 @@
 #include "gba/key_store.hpp"
 
+#include <algorithm>
+
 namespace xcapclient::gba {
 namespace {
 
@@ -9,7 +11,8 @@ BootClock::duration usableFor(std::chrono::seconds validity) {
     constexpr std::chrono::seconds longest = std::chrono::days(365);
     // A key that has ended as it is issued shows a wrong clock. The NAF will say when it really has.
     const BootClock::duration time = validity <= 0s ? longest : std::min(validity, longest);
-    return time - std::min<BootClock::duration>(time / 10, 30s);
+    // Date drops the fraction of its second, so up to a second may have gone already.
+    return time - std::min(time / 2, std::clamp<BootClock::duration>(time / 10, 1s, 30s));
 }
 
 } // namespace
