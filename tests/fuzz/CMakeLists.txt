@@ -1,0 +1,14 @@
+# One program holds every target: libFuzzer's under the fuzz preset, and otherwise a test that replays the corpora.
+file(GLOB targets CONFIGURE_DEPENDS *_target.cpp)
+get_property(layers GLOBAL PROPERTY XCAP_LAYERS)
+
+if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
+    add_executable(fuzzer targets.cpp ${targets})
+    target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
+    target_link_libraries(fuzzer PRIVATE ${layers} fmt::fmt)
+else()
+    add_executable(fuzz_replay replay_test.cpp targets.cpp ${targets})
+    target_compile_definitions(fuzz_replay PRIVATE XCAPD_CORPUS="${CMAKE_CURRENT_SOURCE_DIR}/corpus")
+    target_link_libraries(fuzz_replay PRIVATE ${layers} fmt::fmt GTest::gtest_main)
+    gtest_discover_tests(fuzz_replay DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES LABELS unit)
+endif()

@@ -1,0 +1,83 @@
+#include "gba/names.hpp"
+#include "http/message.hpp"
+#include "sim/channel.hpp"
+#include "sim/formats.hpp"
+#include "sim/subscriber.hpp"
+#include "targets.hpp"
+#include "text/text.hpp"
+
+namespace xcapclient::fuzz {
+namespace {
+
+/// Each piece follows its length. Each gets an allocation of its own, so that reading past its end is seen.
+std::vector<Bytes> cardPieces(ByteView input) {
+    std::vector<Bytes> pieces;
+    while (!input.empty()) {
+        const auto piece = input.subspan(1, std::min<std::size_t>(input.front(), input.size() - 1));
+        pieces.emplace_back(piece.begin(), piece.end());
+        input = input.subspan(1 + piece.size());
+    }
+    return pieces;
+}
+
+void parseAsEveryFile(ByteView file) {
+    sim::parseLayout(file);
+    sim::parsePinReference(file);
+    sim::parseDirectoryRecord(file);
+    sim::parseNafKey(file);
+    sim::hasService(file, 68);
+    require(sim::channelNumber(file).value_or(1) - 1 < 19, "a logical channel is 1 to 19");
+    require(sim::parseMncLength(file).value_or(2) / 2 == 1, "an MNC has 2 or 3 digits");
+    if (const auto imsi = sim::parseImsi(file)) {
+        require(text::isDigits(*imsi) && imsi->size() <= 15, "an IMSI is up to 15 digits");
+        sim::usualMncLength(*imsi);
+    }
+    if (const auto number = sim::parseMsisdn(file)) {
+        require(number->starts_with('+') && text::isDigits(number->substr(1)), "an MSISDN is + and digits");
+    }
+    if (const auto identity = sim::parseText(file)) {
+        require(http::isFieldValue(*identity) ||
+                    !(sim::isPrivateIdentity(*identity) || sim::isPublicIdentity(*identity)),
+                "an identity fits into a header");
+    }
+    sim::parseAnswer(file, sim::SecurityContext::GbaBootstrap);
+    if (const auto answer = sim::parseAnswer(file, sim::SecurityContext::Aka)) {
+        const bool hasKeys = answer->ck.reveal().size() == 16 && answer->ik.reveal().size() == 16;
+        require(answer->outcome != sim::Answer::Outcome::Accepted || hasKeys, "CK and IK have 16 bytes");
+    }
+}
+
+/// The pieces are what a card answers, in order, while its USIM and then its ISIM are read.
+void readAsCard(const std::vector<Bytes>& answers) {
+    const Context context(Context::Duration::zero());
+    auto next = answers.begin();
+    sim::Exchange exchange(
+        [&](ByteView, const Context&) {
+            return next == answers.end() ? Bytes{0x6A, 0x82} : *next++;
+        },
+        "card");
+    sim::CardFiles card;
+    card.usim = sim::readApplication(sim::Application::Usim, exchange, context);
+    card.isim = sim::readApplication(sim::Application::Isim, exchange, context);
+
+    const auto identity = sim::identify(card, {}, "card");
+    require(http::isFieldValue(gba::privateIdentity(identity)), "the IMPI fits into a header");
+    for (const auto& uri : gba::publicIdentities(identity)) {
+        require(http::isFieldValue(uri), "an IMPU fits into a header");
+    }
+    for (const auto derive : {gba::homeDomain, gba::bsfHost, gba::xcapHost}) {
+        require(http::isHostName(derive(identity)), "a derived name is a host name");
+    }
+}
+
+} // namespace
+
+bool cardFiles(std::string_view input) {
+    const auto pieces = cardPieces(asBytes(input));
+    for (const auto& piece : pieces) {
+        parseAsEveryFile(piece);
+    }
+    return accepts(ErrorCode::SimError, [&pieces] { readAsCard(pieces); });
+}
+
+} // namespace xcapclient::fuzz

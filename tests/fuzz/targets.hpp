@@ -1,0 +1,43 @@
+#pragma once
+
+#include <span>
+#include <stdexcept>
+#include <string_view>
+#include <xcapclient/error.hpp>
+
+namespace xcapclient::fuzz {
+
+struct Target {
+    std::string_view name; ///< also of its folder in corpus/
+    /// Returns whether the parser made sense of any of `input`, so that a corpus cannot go stale unnoticed.
+    bool (*run)(std::string_view input);
+};
+
+std::span<const Target> targets();
+
+bool cardFiles(std::string_view input);
+bool atReplies(std::string_view input);
+bool authHeaders(std::string_view input);
+
+/// A promise of the parser's, beyond not crashing.
+inline void require(bool holds, const char* promise) {
+    if (!holds) {
+        throw std::logic_error(promise);
+    }
+}
+
+/// False where `function` refuses its input, which it may do only with `expected`.
+template <typename Function>
+bool accepts(ErrorCode expected, const Function& function) {
+    try {
+        function();
+        return true;
+    } catch (const Error& error) {
+        if (error.code() != expected) {
+            throw std::logic_error(error.what());
+        }
+        return false;
+    }
+}
+
+} // namespace xcapclient::fuzz
