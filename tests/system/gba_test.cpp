@@ -221,8 +221,26 @@ TEST(GbaU, TheSettingPinsTheVariant) {
     EXPECT_TRUE(GbaLine(gbaU, {}, {{"gba", "u"}}).failsUnwritten("SimError", "GBA_U"));
 }
 
+/// Self-signed, for the servers; a line that is given keys() trusts it.
+class GbaCertificate {
+public:
+    explicit GbaCertificate(const std::string& name = "IP:127.0.0.1") {
+        EXPECT_TRUE(
+            succeeded(run({tool("openssl"), "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256",
+                           "-nodes", "-subj", "/CN=test", "-addext", "subjectAltName=" + name, "-keyout",
+                           folder_.path("key"), "-out", folder_.path("cert")})));
+    }
+    [[nodiscard]] Words options() const {
+        return {"--tls-cert", folder_.path("cert"), "--tls-key", folder_.path("key")};
+    }
+    [[nodiscard]] Keys keys() const { return {{"ca-file", folder_.path("cert")}}; }
+
+private:
+    Folder folder_;
+};
+
 TEST(GbaOverHttps, TheKeyFollowsTheCipherSuite) {
-    const Certificate certificate;
+    const GbaCertificate certificate;
     for (const auto& quirks : {Words{}, Words{"tls-1.2"}, Words{"gba-u"}}) {
         SCOPED_TRACE(testing::PrintToString(quirks));
         GbaLine line(certificate.options() + withQuirks(quirks + Words{"tls-rotate", "close"}), withQuirks({"gba-u"}),
@@ -237,7 +255,7 @@ TEST(GbaOverHttps, TheKeyFollowsTheCipherSuite) {
 }
 
 TEST(GbaOverHttps, OneServerMayHaveItWithoutTheOther) {
-    const Certificate certificate;
+    const GbaCertificate certificate;
     for (const auto* server : {"xcap", "bsf"}) {
         GbaLine line(certificate.options() + Words{"--tls", server}, {}, certificate.keys());
         EXPECT_TRUE(line.changes()) << server;
@@ -245,10 +263,10 @@ TEST(GbaOverHttps, OneServerMayHaveItWithoutTheOther) {
 }
 
 TEST(GbaOverHttps, ACertificateThatDoesNotVerifyIsUnreachable) {
-    const Certificate unknown;
+    const GbaCertificate unknown;
     EXPECT_TRUE(GbaLine(unknown.options()).failsUnwritten("Unreachable", "certificate does not verify"));
     EXPECT_TRUE(GbaLine(unknown.options() + Words{"--tls", "bsf"}).failsUnwritten("Unreachable", "the BSF"));
-    const Certificate misnamed("DNS:other.example");
+    const GbaCertificate misnamed("DNS:other.example");
     EXPECT_TRUE(GbaLine(misnamed.options(), {}, misnamed.keys()).failsUnwritten("Unreachable", "subject name"));
 }
 
