@@ -3,6 +3,15 @@
 #include <fmt/core.h>
 
 namespace harness {
+namespace {
+
+/// Returns once the call is on the bus.
+Outcome activateWithoutReply(Daemon& daemon, const std::string& line, const std::string& name) {
+    return run({tool("busctl"), "--address=" + daemon.bus().address(), "--expect-reply=no", "call", busName,
+                linePath(line), lineInterface, "Activate", "sa{sv}", name, "0"});
+}
+
+} // namespace
 
 /// A daemon whose line `stuck` has a server that answers nothing until it is thawed, and whose line `free` works.
 class FrozenServer : public testing::Test {
@@ -52,12 +61,10 @@ TEST_F(FrozenServer, ACallerThatLeavesCancelsItsCall) {
 }
 
 TEST_F(FrozenServer, ACallerThatWantsNoReplyMayLeave) {
-    ASSERT_TRUE(succeeded(
-        run({tool("busctl"), "--address=" + daemon.bus().address(), "--expect-reply=no", "call", busName,
-             linePath("stuck"), lineInterface, "Activate", "sa{sv}", "cfu", "1", "target", "s", "+15555550100"})));
+    ASSERT_TRUE(succeeded(activateWithoutReply(daemon, "stuck", "acr")));
     awaitRequest();
     thaw();
-    EXPECT_EQ(daemon.call({"--line", "stuck", "status", "cfu"})["state"], "active");
+    EXPECT_EQ(daemon.call({"--line", "stuck", "status", "acr"})["state"], "active");
 }
 
 TEST_F(FrozenServer, SigtermCancelsACallThatHasNotWritten) {
@@ -72,6 +79,42 @@ TEST_F(FrozenServer, LosingTheBusEndsTheDaemon) {
     awaitRequest();
     daemon.bus().process().stop(SIGKILL);
     EXPECT_TRUE(exitedWith(daemon.process().wait(), 1, "lost the session bus"));
+}
+
+TEST(CardSwap, TheCallThatFindsItGoesOnAndThoseQueuedBehindFail) {
+    const Folder folder;
+    Network network({"--auth", "none"});
+    Modem modem;
+    Daemon daemon(network.keys() + modem.keys() + Keys{{"xui", network.xui()}}, {"--verbose"});
+    daemon.call({"status"});
+    modem.command("insert " + folder.write("other", "imsi = 001019876543210\n"));
+
+    // The first call is held at the server. The second is in the queue once a third has been seen to wait there.
+    network.process().signal(SIGSTOP);
+    auto first = daemon.startCtl({"activate", "oip"});
+    daemon.process().waitFor("http: > GET", 2);
+    EXPECT_TRUE(succeeded(activateWithoutReply(daemon, "default", "acr")));
+    EXPECT_TRUE(failedWith(daemon.json({"--timeout", "1", "status"}), "Timeout", "waited"));
+    network.process().signal(SIGCONT);
+
+    EXPECT_TRUE(succeeded(first.wait()));
+    EXPECT_TRUE(contains(daemon.log(), "SimError: the card was changed"));
+    EXPECT_EQ(daemon.call({"status", "acr"})["state"], "inactive");
+    EXPECT_EQ(daemon.call({"activate", "acr"})["state"], "active");
+}
+
+TEST(CardWait, ACallerThatLeavesFreesTheLineAndThePort) {
+    Network network({"--auth", "gba"});
+    Modem modem({"--fault", "late=AUTHENTICATE"});
+    Daemon daemon(network.keys() + modem.keys(), {"--verbose"});
+    auto caller = daemon.startCtl({"activate", "cfu", "+15555550100"});
+    daemon.process().waitFor("> AUTHENTICATE");
+    caller.stop(SIGKILL);
+    daemon.process().waitFor("cancelled");
+    modem.clear();
+    EXPECT_EQ(daemon.call({"status", "cfu"})["state"], "inactive");
+    EXPECT_EQ(modem.state()["open-channels"], 0);
+    EXPECT_TRUE(network.writes().empty());
 }
 
 TEST(DaemonLog, ShowsIdentitiesOnlyWhenAskedTo) {
