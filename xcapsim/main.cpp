@@ -67,7 +67,9 @@ CLI::App* addCard(CLI::App& app, CardOptions& options) {
     command->add_flag("--usim-only", options.usimOnly, "Have no ISIM");
     addSwitchOptions(*command, options.quirks, options.faults);
     addSharedOptions(*command, options.subscriberFile, options.json);
-    command->add_flag("--control", options.control, "Obey commands on standard input");
+    command->add_flag("--control", options.control,
+                      "Obey standard input: state, reset, remove, insert [FILE], unplug, plug, quirk, fault, clear");
+    command->footer("Example:\n  xcapsim card --pty ./modem --usim-only");
     return command;
 }
 
@@ -107,7 +109,7 @@ int runCommandLine(int argc, char** argv) {
     ListOptions list;
     const auto* serveCommand = addServe(app, serve);
     const auto* cardCommand = addCard(app, card);
-    addList(app, list);
+    addList(app, list)->footer("");
     try {
         app.parse(argc, argv);
     } catch (const CLI::ParseError& error) {
