@@ -89,13 +89,15 @@ void addCardCommands(Control& control, Slot& slot, Port& port) {
 
 /// Without `control`, standard input is left alone.
 void servePort(Port& port, const StopSignal& stop, Control* control) {
+    port.serve();
     for (;;) {
-        port.serve();
         auto watched = port.watched();
         watched.insert(watched.begin(), {{stop.fd(), POLLIN, 0}, {control != nullptr ? STDIN_FILENO : -1, POLLIN, 0}});
         if (::poll(watched.data(), watched.size(), port.timeoutMs()) < 0 && errno != EINTR) {
             throw std::system_error(errno, std::generic_category(), "cannot wait for the card's port");
         }
+        // The port goes first, so that a reply reflects whatever happened there before the command was written.
+        port.serve();
         if (watched[0].revents != 0 || (control != nullptr && watched[1].revents != 0 && !control->readInput())) {
             return;
         }
