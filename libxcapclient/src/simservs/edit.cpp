@@ -90,7 +90,6 @@ void deactivateRules(xml::Document& document, const Section& section, const Requ
     auto& nodes = builder.ruleset(element).children;
     bool any = false;
     bool othersLive = false;
-    // NOLINTNEXTLINE(modernize-loop-convert): clang 16 cannot parse the reverse view of libstdc++ 12
     for (auto rule = section.rules.rbegin(); rule != section.rules.rend(); ++rule) {
         const bool inVariant = !options.media || rule->video == (options.media == Media::Video);
         if (!inVariant || std::ranges::find(switched, rule->service) == switched.end()) {

@@ -54,7 +54,6 @@ void Outline::graftRules(xml::Node& element, Element which, const Outline& sourc
     }
     // A new rule goes before the one that follows it in the source.
     auto follower = names.end();
-    // NOLINTNEXTLINE(modernize-loop-convert): clang 16 cannot parse the reverse view of libstdc++ 12
     for (auto name = source.order(which).rbegin(); name != source.order(which).rend(); ++name) {
         if (const auto found = places.find(*name); found != places.end()) {
             follower = found->second;
