@@ -2,6 +2,7 @@
 #include "sim/fake_modem.hpp"
 
 #include <fcntl.h>
+#include <filesystem>
 #include <sys/file.h>
 
 namespace xcapclient::sim::test {
@@ -151,6 +152,23 @@ TEST_F(CardInModem, AWrongPinCostsOneAttemptWithSessionsAlone) {
     EXPECT_THROW(sim->open(context), Locked);
     EXPECT_THROW(sim->open(context), Locked);
     EXPECT_EQ(modem.state().card.attempts, 2U);
+}
+
+TEST_F(CardInModem, APinWhoseAnswerWasLostIsNotSentAgainAfterARestart) {
+    const Config config{.source = Source::At,
+                        .address = modem.device(),
+                        .pin = Secret("4711"),
+                        .stateDirectory = testing::TempDir() + "xcapd-pin-" + toHex(randomBytes(8)),
+                        .lineName = "sim1"};
+    modem.with([](auto& state) { state.card.pin = "30303030FFFFFFFF"; });
+    std::stop_source stop;
+    filter([stop](const std::string& command, const std::string& reply) mutable {
+        return command.starts_with("AT+CPIN=") && stop.request_stop() ? "" : reply;
+    });
+    EXPECT_THROW(makeSim(config)->open(Context(std::chrono::seconds(10), stop.get_token())), Error);
+    EXPECT_THROW(makeSim(config)->open(context), Locked);
+    EXPECT_EQ(modem.state().card.attempts, 2U);
+    std::filesystem::remove_all(config.stateDirectory);
 }
 
 TEST_F(CardInModem, FaultsNameThePortAndTheCause) {

@@ -11,7 +11,8 @@ constexpr Context::Duration unlockingPause{100};
 
 } // namespace
 
-ModemPinEntry::ModemPinEntry(Modem& modem, Route& session, const Context& context) : modem_(modem), session_(session) {
+ModemPinEntry::ModemPinEntry(Modem& modem, Route& basic, Route& session, const Context& context)
+    : modem_(modem), basic_(basic), session_(session) {
     const auto reply = modem.ask(expecting("+CRSM", fmt::format("AT+CRSM=176,{},0,0,10", ef::iccid.id)), context);
     if (const auto file = parseRestricted(reply); file && file->size() == 12) {
         iccid.assign(file->begin(), file->end() - 2);
@@ -20,25 +21,28 @@ ModemPinEntry::ModemPinEntry(Modem& modem, Route& session, const Context& contex
 
 /// The card's own count comes first: that of a modem may be out of date.
 std::optional<unsigned> ModemPinEntry::attemptsLeft(const Context& context) {
-    const auto query = Command{.instruction = Instruction::VerifyPin, .p2 = reference}.encode();
-    const auto response = parseApdu(modem_.ask(genericAccess(query), context), "+CSIM");
-    if (const auto attempts = response ? attemptsFrom(statusOf(*response)) : std::nullopt) {
+    if (const auto attempts = askCard(basic_, context)) {
         return attempts;
     }
     const auto attempts = parsePinAttempts(modem_.ask(expecting("+CPINR", "AT+CPINR=\"SIM PIN\""), context));
-    return attempts ? attempts : attemptsBySession(query, context);
+    return attempts ? attempts : askCard(session_, context);
 }
 
-std::optional<unsigned> ModemPinEntry::attemptsBySession(ByteView query, const Context& context) {
+std::optional<unsigned> ModemPinEntry::askCard(Route& route, const Context& context) {
     std::optional<unsigned> attempts;
     try {
-        if (session_.open(aidPrefix(Application::Usim), context)) {
-            attempts = attemptsFrom(statusOf(session_.transmit(query, context)));
+        // The basic channel is always open, and asking changes nothing on it.
+        if (&route == &basic_ || route.open(aidPrefix(Application::Usim), context)) {
+            Exchange exchange(std::bind_front(&Route::transmit, &route), modem_.place());
+            attempts =
+                attemptsFrom(exchange.send({.instruction = Instruction::VerifyPin, .p2 = reference}, context).status);
         }
     } catch (const PinNeeded&) {
-        context.trace("at", "the modem does not say how many attempts are left");
+        context.trace("at", "the modem passes no APDU on this way while it is locked");
+    } catch (const Interrupted& error) {
+        context.trace("at", error.what());
     }
-    session_.close(context);
+    route.close(context);
     return attempts;
 }
 

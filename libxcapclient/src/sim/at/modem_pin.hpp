@@ -5,18 +5,19 @@
 
 namespace xcapclient::sim::at {
 
-/// +CPIN (TS 27.007 8.3), on a connected modem that waits for the PIN. `session` is its route through +CCHO.
+/// +CPIN (TS 27.007 8.3), on a connected modem that waits for the PIN. The routes serve to count attempts.
 class ModemPinEntry : public PinEntry {
 public:
-    ModemPinEntry(Modem& modem, Route& session, const Context& context);
+    ModemPinEntry(Modem& modem, Route& basic, Route& session, const Context& context);
 
     std::optional<unsigned> attemptsLeft(const Context& context) override;
     bool verify(const Secret& pin, const Context& context) override;
 
 private:
-    std::optional<unsigned> attemptsBySession(ByteView query, const Context& context);
+    std::optional<unsigned> askCard(Route& route, const Context& context);
 
     Modem& modem_;
+    Route& basic_;
     Route& session_;
 };
 

@@ -34,17 +34,25 @@ Bytes passOn(Modem& modem, std::string_view name, const Request& request, const 
 }
 
 std::string closingCommand(unsigned channel) {
-    const auto request = genericAccess(closeChannelCommand(channel).encode());
-    return request.head + std::string(request.tail.reveal());
+    return fmt::format("AT+CSIM=10,{}", quotedHex(closeChannelCommand(channel).encode()).reveal());
 }
 
-/// +CSIM, inside the lock that Telit's modems want round it.
+std::optional<std::string> closeLateChannel(const Reply& late) {
+    const auto response = parseApdu(late, "+CSIM").value_or(Bytes(2));
+    const auto channel = channelNumber(ByteView(response).first(response.size() - 2));
+    return channel ? std::optional(closingCommand(*channel)) : std::nullopt;
+}
+
+/// +CSIM (TS 27.007 8.17), inside the lock that Telit's modems want round it.
 class GenericAccess {
 public:
     explicit GenericAccess(Modem& modem) : modem_(modem) {}
 
     Bytes transmit(ByteView apdu, const Context& context) {
-        const auto request = genericAccess(apdu);
+        auto request = expecting("+CSIM", fmt::format("AT+CSIM={},", apdu.size() * 2), quotedHex(apdu));
+        if (Instruction{apdu[1]} == Instruction::ManageChannel) {
+            request.undo = closeLateChannel;
+        }
         // Only a connection's first APDU is tried twice, and that one never authenticates.
         if (!std::exchange(started_, true)) {
             try {
@@ -269,18 +277,6 @@ std::unique_ptr<Route> makeChannelRoute(Modem& modem) {
 
 std::unique_ptr<Route> makeBasicRoute(Modem& modem) {
     return std::make_unique<BasicRoute>(modem);
-}
-
-Request genericAccess(ByteView apdu) {
-    auto request = expecting("+CSIM", fmt::format("AT+CSIM={},", apdu.size() * 2), quotedHex(apdu));
-    if (Instruction{apdu[1]} == Instruction::ManageChannel) {
-        request.undo = [](const Reply& late) -> std::optional<std::string> {
-            const auto response = parseApdu(late, "+CSIM").value_or(Bytes(2));
-            const auto channel = channelNumber(ByteView(response).first(response.size() - 2));
-            return channel ? std::optional(closingCommand(*channel)) : std::nullopt;
-        };
-    }
-    return request;
 }
 
 } // namespace xcapclient::sim::at

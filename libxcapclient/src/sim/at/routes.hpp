@@ -28,7 +28,4 @@ std::unique_ptr<Route> makeChannelRoute(Modem& modem);
 /// The modem's own USIM session on the basic channel, whose application is never changed.
 std::unique_ptr<Route> makeBasicRoute(Modem& modem);
 
-/// +CSIM (TS 27.007 8.17).
-Request genericAccess(ByteView apdu);
-
 } // namespace xcapclient::sim::at

@@ -50,7 +50,7 @@ public:
         if (modem_.connect(context) != Result::PinNeeded) {
             return nullptr;
         }
-        return std::make_unique<ModemPinEntry>(modem_, *session_, context);
+        return std::make_unique<ModemPinEntry>(modem_, *basic_, *session_, context);
     }
 
     void reset() override { forget(); }
