@@ -6,10 +6,13 @@ pkg_check_modules(SYSTEMD REQUIRED IMPORTED_TARGET libsystemd)
 file(GLOB sources CONFIGURE_DEPENDS harness/*.cpp)
 add_library(system_harness STATIC ${sources})
 target_include_directories(system_harness PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_compile_definitions(system_harness PRIVATE
-    XCAPD_SOURCE_DIR="${PROJECT_SOURCE_DIR}" XCAPD_PCSC=$<BOOL:${XCAPD_PCSC}>)
+target_compile_definitions(system_harness
+    PUBLIC XCAPD_PCSC=$<BOOL:${XCAPD_PCSC}> PRIVATE XCAPD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(system_harness PUBLIC GTest::gtest fmt::fmt
     PRIVATE LibXml2::LibXml2 nlohmann_json::nlohmann_json PkgConfig::SYSTEMD Threads::Threads)
+if(XCAPD_PCSC)
+    target_link_libraries(system_harness PUBLIC PkgConfig::PCSC)
+endif()
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(system_tests ${sources})
