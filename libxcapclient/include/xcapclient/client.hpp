@@ -49,6 +49,13 @@ public:
     /// Every service, then its video variant if it has one; foreign rules come last.
     std::vector<Status> queryAll(const Call& call = {});
 
+    /// Carries out a code of TS 22.030, such as *21*+15551234567#. Returns the services that it concerns; a dry
+    /// run's requests are in the first. Of the options, it takes `password` and `dryRun`.
+    std::vector<Status> mmi(std::string_view code, const Options& options = {}, const Call& call = {});
+
+    /// Forgets keys, nonces, the connection, the server's habits, and that the card has refused the PIN.
+    void reset();
+
     [[nodiscard]] LineInfo info() const;
 
 private:

@@ -1,6 +1,5 @@
 #include "client/change.hpp"
 
-#include "simservs/status.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>
@@ -45,6 +44,31 @@ std::vector<std::string> sideEffects(const Receipt& receipt, std::optional<Media
     return notes;
 }
 
+/// The services and foreign rules that a change has touched, in the order of the document.
+std::vector<std::string> changedLabels(const Receipt& receipt) {
+    using simservs::Part;
+    std::set<std::string_view> seen;
+    std::vector<std::string> labels;
+    for (const auto& outline : {receipt.after, receipt.before}) {
+        for (const auto& section : outline->view()) {
+            const auto element = section.element;
+            const bool switched = receipt.changed.contains({element, Part::Kind::Active}) &&
+                                  receipt.after->view()[element].active != receipt.before->view()[element].active;
+            const bool timed = receipt.changed.contains({element, Part::Kind::Setting, "NoReplyTimer"});
+            for (const auto& name : outline->order(element)) {
+                const Part part{element, Part::Kind::Rule, name};
+                const auto& rule = *outline->rule(part);
+                const bool sharesTimer = rule.stage() == simservs::Stage::NoAnswer && !rule.timer;
+                if ((receipt.changed.contains(part) || (section.live(rule) && (switched || (timed && sharesTimer)))) &&
+                    seen.insert(rule.label).second) {
+                    labels.push_back(rule.label);
+                }
+            }
+        }
+    }
+    return labels;
+}
+
 } // namespace
 
 Change::Change(simservs::Request request, simservs::Policy policy, Habits& habits)
@@ -80,62 +104,52 @@ bool Change::relax(const Refusal& refusal) {
     return std::exchange(request_.options.erase, false);
 }
 
-std::vector<std::string> Change::alsoChanged(const Receipt& receipt) const {
-    const auto media = request_.options.media.value_or(Media::Audio);
-    std::set<std::string> seen;
-    for (const auto& member : request_.subject.members) {
-        seen.insert(simservs::labelOf(member.name, media));
+/// Where less was done for a service than was asked.
+std::optional<std::string> Change::shortfall(const Status& member) const {
+    if (erasing_ && (member.target || member.identities)) {
+        return fmt::format(
+            "{} is off, but its {} stays on the server, because {}", member.service, member.target ? "number" : "list",
+            creating_ || member.target ? "the server would not erase it" : "its rule could not be created again");
     }
-    std::vector<std::string> labels;
-    const auto add = [&seen, &labels](const std::string& label) {
-        if (seen.insert(label).second) {
-            labels.push_back(label);
-        }
-    };
-    for (const auto& outline : {receipt.after, receipt.before}) {
-        for (const auto& section : outline->view()) {
-            // The timer of the service element is shared by the variants.
-            const bool timerChanged =
-                receipt.changed.contains({section.element, simservs::Part::Kind::Setting, "NoReplyTimer"});
-            for (const auto& name : outline->order(section.element)) {
-                const simservs::Part part{section.element, simservs::Part::Kind::Rule, name};
-                const auto& rule = *outline->rule(part);
-                if (receipt.changed.contains(part) ||
-                    (timerChanged && section.live(rule) && rule.stage() == simservs::Stage::NoAnswer && !rule.timer)) {
-                    add(rule.label);
-                }
-            }
-        }
+    if (request_.action == Action::Activate && member.state == State::NotProvisioned) {
+        return fmt::format("{} is not provisioned, and was left out", member.service);
     }
-    return labels;
+    return std::nullopt;
 }
 
-Status Change::report(const Receipt& receipt) {
+simservs::Report Change::report(const Receipt& receipt) {
     if (otherStyle_) {
         habits_.numberStyle = otherStyle_;
     }
-    const auto media = request_.options.media.value_or(Media::Audio);
-    auto status = statusOf(receipt.after->view(), request_.subject, media);
-    status.changed = !receipt.changed.empty();
-    status.alsoChanged = alsoChanged(receipt);
-    for (const auto& notes : {receipt.notes, sideEffects(receipt, request_.options.media)}) {
-        status.notes.insert(status.notes.end(), notes.begin(), notes.end());
+    auto report = reportOn(receipt.after->view(), request_);
+    auto& [subject, members] = report;
+    const auto labels = changedLabels(receipt);
+
+    subject.alsoChanged = labels;
+    for (const auto& service : request_.subject.members) {
+        std::erase(subject.alsoChanged, simservs::labelOf(service.name, request_.options.media.value_or(Media::Audio)));
     }
-    for (const auto& member : request_.subject.members) {
-        const auto each = statusOf(receipt.after->view(), simservs::Subject::of(member), media);
-        if (erasing_ && (each.target || each.identities)) {
-            status.notes.push_back(fmt::format(
-                "{} is off, but its {} stays on the server, because {}", each.service, each.target ? "number" : "list",
-                creating_ || each.target ? "the server would not erase it" : "its rule could not be created again"));
+    members.front().alsoChanged = labels;
+    for (auto* status : {&subject, &members.front()}) {
+        for (const auto& notes : {receipt.notes, sideEffects(receipt, request_.options.media)}) {
+            status->notes.insert(status->notes.end(), notes.begin(), notes.end());
         }
-        if (request_.action == Action::Activate && each.state == State::NotProvisioned) {
-            status.notes.push_back(fmt::format("{} is not provisioned, and was left out", each.service));
+        if (request_.options.dryRun) {
+            status->requests = receipt.requests;
         }
     }
-    if (request_.options.dryRun) {
-        status.requests = receipt.requests;
+
+    subject.changed = !receipt.changed.empty();
+    for (auto& member : members) {
+        std::erase(members.front().alsoChanged, member.service);
+        member.changed =
+            member.service == subject.service ? subject.changed : std::ranges::count(labels, member.service) > 0;
+        if (const auto note = shortfall(member)) {
+            member.notes.push_back(*note);
+            subject.notes.push_back(*note);
+        }
     }
-    return status;
+    return report;
 }
 
 } // namespace xcapclient::client

@@ -2,6 +2,7 @@
 
 #include "client/transaction.hpp"
 #include "simservs/edit.hpp"
+#include "simservs/status.hpp"
 
 namespace xcapclient::client {
 
@@ -13,12 +14,12 @@ public:
     /// It refers to this object.
     Intent intent();
     /// Also learns from it.
-    Status report(const Receipt& receipt);
+    simservs::Report report(const Receipt& receipt);
 
 private:
     xml::Document edit(const simservs::Outline& document);
     bool relax(const Refusal& refusal);
-    [[nodiscard]] std::vector<std::string> alsoChanged(const Receipt& receipt) const;
+    [[nodiscard]] std::optional<std::string> shortfall(const Status& member) const;
 
     simservs::Request request_;
     simservs::Policy policy_;

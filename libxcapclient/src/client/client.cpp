@@ -1,4 +1,5 @@
 #include "client/line.hpp"
+#include "simservs/mmi.hpp"
 #include "simservs/status.hpp"
 
 #include <xcapclient/client.hpp>
@@ -25,19 +26,27 @@ Client::Client(const Settings& settings) {
 Client::~Client() = default;
 
 Status Client::activate(std::string_view service, const Options& options, const Call& call) {
-    return line_->change(Request::make(Action::Activate, service, options), call);
+    return line_->perform(Request::make(Action::Activate, service, options), call).subject;
 }
 
 Status Client::deactivate(std::string_view service, const Options& options, const Call& call) {
-    return line_->change(Request::make(Action::Deactivate, service, options), call);
+    return line_->perform(Request::make(Action::Deactivate, service, options), call).subject;
 }
 
 Status Client::query(std::string_view service, const Options& options, const Call& call) {
-    return line_->query(Request::make(Action::Query, service, options), call);
+    return line_->perform(Request::make(Action::Query, service, options), call).subject;
 }
 
 std::vector<Status> Client::queryAll(const Call& call) {
     return allStatuses(line_->read(call)->view());
+}
+
+std::vector<Status> Client::mmi(std::string_view code, const Options& options, const Call& call) {
+    return line_->perform(simservs::parseMmi(code, options), call).members;
+}
+
+void Client::reset() {
+    line_->reset();
 }
 
 LineInfo Client::info() const {

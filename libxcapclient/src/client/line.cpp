@@ -113,19 +113,26 @@ client::Receipt Client::Line::transact(client::Subscription& subscription, const
     return receipt;
 }
 
-Status Client::Line::query(const simservs::Request& request, const Call& call) {
-    const auto document = read(call);
-    requireReadable(document->view(), request.subject);
-    return statusOf(document->view(), request.subject, request.options.media.value_or(Media::Audio));
+simservs::Report Client::Line::perform(const simservs::Request& request, const Call& call) {
+    if (request.action == Action::Query) {
+        const auto document = read(call);
+        requireReadable(document->view(), request.subject);
+        return reportOn(document->view(), request);
+    }
+    simservs::Report report;
+    run(call, [this, &request, &report](client::Subscription& subscription, const Context& context) {
+        client::Change change(request, subscription.policy(), subscription.habits());
+        report = change.report(transact(subscription, context, change.intent(), request.options));
+    });
+    return report;
 }
 
-Status Client::Line::change(const simservs::Request& request, const Call& call) {
-    Status status;
-    run(call, [this, &request, &status](client::Subscription& subscription, const Context& context) {
-        client::Change change(request, subscription.policy(), subscription.habits());
-        status = change.report(transact(subscription, context, change.intent(), request.options));
-    });
-    return status;
+void Client::Line::reset() {
+    subscription_.reset();
+    info_ = {.cardChanges = info_.cardChanges};
+    if (sim_) {
+        sim_->reset();
+    }
 }
 
 } // namespace xcapclient

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "client/subscription.hpp"
+#include "simservs/status.hpp"
 
 #include <functional>
 #include <xcapclient/client.hpp>
@@ -23,8 +24,9 @@ public:
     client::Receipt transact(client::Subscription& subscription, const Context& context, client::Intent intent,
                              const Options& options);
 
-    Status query(const simservs::Request& request, const Call& call);
-    Status change(const simservs::Request& request, const Call& call);
+    /// A query or a change.
+    simservs::Report perform(const simservs::Request& request, const Call& call);
+    void reset();
 
     [[nodiscard]] const LineInfo& info() const { return info_; }
 

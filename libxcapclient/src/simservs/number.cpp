@@ -196,6 +196,16 @@ std::string Address::uri(NumberStyle style, std::string_view homeDomain) const {
                                      : fmt::format("sip:{}@{};user=phone", subscriber, homeDomain);
 }
 
+std::string withoutBlanks(std::string_view typed) {
+    std::string compact;
+    while (!typed.empty()) {
+        if (const auto character = text::takeCodePoint(typed).value_or(0); !isBlank(character)) {
+            text::appendUtf8(compact, narrow(character));
+        }
+    }
+    return compact;
+}
+
 std::optional<std::string> dialledNumber(std::string_view uri) {
     return UriParts(uri).number();
 }

@@ -28,6 +28,9 @@ private:
     bool isNumber_;
 };
 
+/// Without spaces and invisible marks, and with full-width forms and other scripts' digits in ASCII.
+std::string withoutBlanks(std::string_view typed);
+
 /// The telephone number in a URI, as a dialler shows it.
 std::optional<std::string> dialledNumber(std::string_view uri);
 

@@ -124,6 +124,13 @@ Status serviceStatus(const View& view, const Service& service, Media media) {
     return status;
 }
 
+void addVariants(const View& view, const Service& service, std::vector<Status>& statuses) {
+    statuses.push_back(serviceStatus(view, service, Media::Audio));
+    if (!view[service.element].rulesOf(service, Media::Video).empty()) {
+        statuses.push_back(serviceStatus(view, service, Media::Video));
+    }
+}
+
 /// Members that are not provisioned do not count. A target is shown where they all have the same.
 Status groupStatus(const View& view, const Subject& group, Media media) {
     Status status{labelOf(group.name, media)};
@@ -235,14 +242,24 @@ Status statusOf(const View& view, const Subject& subject, Media media) {
     return subject.isGroup() ? groupStatus(view, subject, media) : serviceStatus(view, subject.members.front(), media);
 }
 
+Report reportOn(const View& view, const Request& request) {
+    const auto media = request.options.media;
+    Report report{statusOf(view, request.subject, media.value_or(Media::Audio))};
+    for (const auto& service : request.subject.members) {
+        if (media) {
+            report.members.push_back(serviceStatus(view, service, *media));
+        } else {
+            addVariants(view, service, report.members);
+        }
+    }
+    return report;
+}
+
 std::vector<Status> allStatuses(const View& view) {
     std::vector<Status> statuses;
     for (const auto& service : services) {
         requireReadable(view, Subject::of(service));
-        statuses.push_back(serviceStatus(view, service, Media::Audio));
-        if (!view[service.element].rulesOf(service, Media::Video).empty()) {
-            statuses.push_back(serviceStatus(view, service, Media::Video));
-        }
+        addVariants(view, service, statuses);
     }
     for (const auto& section : view) {
         for (const auto& rule : section.rules) {

@@ -12,6 +12,14 @@ void requireReadable(const View& view, const Subject& subject);
 
 Status statusOf(const View& view, const Subject& subject, Media media = Media::Audio);
 
+/// The answer to a request, for callers that want one status and for those that want each service's.
+struct Report {
+    Status subject;
+    std::vector<Status> members; ///< with their video variants, unless the request names a media
+};
+
+Report reportOn(const View& view, const Request& request);
+
 /// Every service, then its video variant if it has one; foreign rules come last. Throws as requireReadable().
 std::vector<Status> allStatuses(const View& view);
 

@@ -20,7 +20,7 @@ Status rehearse(Text content, Action action, Text service, Options options, cons
     options.dryRun = true;
     client::Change change(Request::make(action, service, options), policy, habits);
     client::Exchange exchange(remote, habits, {}, Context(std::chrono::seconds(10)));
-    return change.report(client::Transaction(exchange, habits, {form}, change.intent()).rehearse());
+    return change.report(client::Transaction(exchange, habits, {form}, change.intent()).rehearse()).subject;
 }
 
 /// The last step of each selector, without its bindings.

@@ -49,7 +49,8 @@ protected:
             xcap::Remote remote(session, http::Url::parse("http://x"), {"sip:a@d", "sip:b@d"});
             Change change(simservs::Request::make(Action::Deactivate, service, options), {}, habits);
             Exchange exchange(remote, habits, options.password, Context(std::chrono::seconds(10)));
-            changed = change.report(Transaction(exchange, habits, policy, change.intent()).commit()).changed.value();
+            changed =
+                change.report(Transaction(exchange, habits, policy, change.intent()).commit()).subject.changed.value();
         });
         EXPECT_TRUE(session.script.empty()) << failure;
         return failure != "no failure" ? failure : (changed ? "changed" : "unchanged");

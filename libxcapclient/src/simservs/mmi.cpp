@@ -1,0 +1,170 @@
+#include "simservs/mmi.hpp"
+
+#include "text/text.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
+#include <xcapclient/error.hpp>
+
+namespace xcapclient::simservs {
+namespace {
+
+enum class Procedure { Activation, Deactivation, Interrogation, Registration, Erasure };
+
+/// procedure, SC, then *SIA*SIB*SIC, then #.
+struct Code {
+    Procedure procedure;
+    std::string serviceCode;
+    std::vector<std::string> fields;
+
+    [[nodiscard]] std::string_view field(std::size_t index) const {
+        return index < fields.size() ? std::string_view(fields[index]) : std::string_view();
+    }
+};
+
+[[noreturn]] void badCode(std::string_view cause) {
+    throw Error(ErrorCode::InvalidArgs, fmt::format("the MMI code {}", cause));
+}
+
+[[noreturn]] void notForUt(std::string_view what) {
+    throw Error(ErrorCode::NotSupported, fmt::format("Ut cannot carry {}; pass the code to the modem", what));
+}
+
+Code splitCode(std::string_view typed) {
+    constexpr std::size_t longestCode = 2048;
+    if (typed.size() > longestCode) {
+        badCode("is longer than the limit of 2048 bytes");
+    }
+    const auto compact = withoutBlanks(text::trim(typed));
+    std::string_view rest = compact;
+    constexpr std::array<std::pair<std::string_view, Procedure>, 5> openings{{{"**", Procedure::Registration},
+                                                                              {"##", Procedure::Erasure},
+                                                                              {"*#", Procedure::Interrogation},
+                                                                              {"*", Procedure::Activation},
+                                                                              {"#", Procedure::Deactivation}}};
+    const auto* opening =
+        std::ranges::find_if(openings, [rest](const auto& each) { return rest.starts_with(each.first); });
+    const bool dialable = !rest.empty() && rest.find_first_not_of("0123456789*#+") == std::string_view::npos;
+    // TS 22.030 6.5.3.2: any other string that ends in #, and one of one or two characters, is USSD.
+    if (opening == openings.end() && dialable && (rest.ends_with('#') || rest.size() <= 2)) {
+        notForUt("USSD");
+    }
+    const auto end = opening == openings.end() ? std::string_view::npos : rest.find('#', opening->first.size());
+    if (end == std::string_view::npos) {
+        badCode("must start with * or # and end with #, like *21*+15551234567#");
+    }
+    if (end + 1 != rest.size()) {
+        notForUt("a code that goes on after its #, such as one that hides or shows the number for one call");
+    }
+    const auto parts = text::split(rest.substr(opening->first.size(), end - opening->first.size()), '*');
+    if (!text::isDigits(parts.front()) && !dialable) {
+        badCode("must have a service code of digits, like the 21 of *#21#");
+    }
+    Code code{opening->second, std::string(parts.front()), {parts.begin() + 1, parts.end()}};
+    while (!code.fields.empty() && code.fields.back().empty()) {
+        code.fields.pop_back();
+    }
+    return code;
+}
+
+std::optional<Subject> subjectFor(std::string_view serviceCode) {
+    if (const auto* service = std::ranges::find(services, serviceCode, &Service::mmiCode);
+        service != services.end() && !serviceCode.empty()) {
+        return Subject::of(*service);
+    }
+    const auto* group = std::ranges::find(groups, serviceCode, &Group::mmiCode);
+    return group == groups.end() ? std::nullopt : std::optional(Subject{group->name, group->members()});
+}
+
+/// TS 22.030 annex C. Voice is a teleservice, and video a synchronous bearer service.
+std::optional<Media> mediaFor(std::string_view group) {
+    if (group.empty() || group == "26") {
+        return std::nullopt;
+    }
+    if (group == "10" || group == "11" || group == "19") {
+        return Media::Audio;
+    }
+    if (group == "20" || group == "22" || group == "24") {
+        return Media::Video;
+    }
+    if (!text::isDigits(group) || group.size() > 2) {
+        badCode("has a basic service group that is not a number of two digits");
+    }
+    notForUt("settings for fax, SMS or data");
+}
+
+void limitFields(const Code& code, std::size_t most) {
+    if (code.fields.size() > most) {
+        badCode(fmt::format("has too many fields: service {} takes {}", code.serviceCode, most));
+    }
+}
+
+void readForwardingFields(const Code& code, Options& options) {
+    constexpr unsigned shortest = 5;
+    constexpr unsigned longest = 30;
+    limitFields(code, 3);
+    options.media = mediaFor(code.field(1));
+    options.erase = code.procedure == Procedure::Erasure;
+    if (!code.field(0).empty()) {
+        options.target = code.field(0);
+    }
+    if (!code.field(2).empty()) {
+        options.timer = text::parseUnsigned(code.field(2));
+        if (!options.timer || *options.timer < shortest || *options.timer > longest) {
+            badCode("must have a no-reply timer of 5 to 30 seconds");
+        }
+    }
+    if (code.procedure == Procedure::Registration && !options.target && !options.timer) {
+        badCode(fmt::format("registers a target, so it needs a number; *{}# uses the one that the server holds",
+                            code.serviceCode));
+    }
+}
+
+void readBarringFields(const Code& code, Options& options) {
+    limitFields(code, 2);
+    options.media = mediaFor(code.field(1));
+    if (!code.field(0).empty()) {
+        options.password = Secret(code.field(0));
+    }
+}
+
+Action actionFor(Procedure procedure) {
+    if (procedure == Procedure::Interrogation) {
+        return Action::Query;
+    }
+    return procedure == Procedure::Activation || procedure == Procedure::Registration ? Action::Activate
+                                                                                      : Action::Deactivate;
+}
+
+} // namespace
+
+Request parseMmi(std::string_view typed, const Options& given) {
+    if (given.target || given.timer || given.identities || given.media || !given.flags.empty() || given.erase ||
+        given.perCall) {
+        badCode("says all there is to say: the only options that go with it are \"password\" and \"dry-run\"");
+    }
+    const auto code = splitCode(typed);
+    const auto subject = subjectFor(code.serviceCode);
+    if (!subject) {
+        notForUt("this code, which is USSD, or for the phone or the card");
+    }
+    auto options = given;
+    const auto& first = subject->members.front();
+    if (first.kind() == Kind::Forwarding) {
+        readForwardingFields(code, options);
+    } else if (first.kind() == Kind::Barring) {
+        readBarringFields(code, options);
+    } else {
+        limitFields(code, first.element == Element::Waiting ? 1 : 0);
+        if (mediaFor(code.field(0)) == Media::Video) {
+            notForUt("call waiting for video calls alone");
+        }
+    }
+    return Request::make(actionFor(code.procedure), subject->name, options);
+}
+
+} // namespace xcapclient::simservs
+
+xcapclient::Action xcapclient::validateMmi(std::string_view code, const Options& options) {
+    return simservs::parseMmi(code, options).action;
+}

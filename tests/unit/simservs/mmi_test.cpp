@@ -1,0 +1,71 @@
+#include "simservs/documents.hpp"
+#include "simservs/mmi.hpp"
+
+#include <gmock/gmock.h>
+
+namespace xcapclient::simservs::sample {
+namespace {
+
+std::string meaningOf(std::string_view code) {
+    const auto request = parseMmi(code, {});
+    const auto& options = request.options;
+    constexpr std::array verbs{"query ", "activate ", "deactivate "};
+    return verbs.at(static_cast<std::size_t>(request.action)) + std::string(request.subject.name) +
+           (request.target ? " " + request.target->uri(NumberStyle::Tel, "d") : "") +
+           (options.timer ? " after " + std::to_string(*options.timer) : "") +
+           (options.media ? (*options.media == Media::Audio ? " audio" : " video") : "") +
+           (options.erase ? " erase" : "") +
+           (options.password ? " with " + std::string(options.password->reveal()) : "");
+}
+
+// TS 22.030 6.5.2 and annexes B and C
+TEST(Mmi, ReadsEveryProcedureServiceAndField) {
+    const std::initializer_list<std::pair<const char*, const char*>> rows{
+        {"*21#", "activate cfu"},
+        {"*21*+15551234567#", "activate cfu tel:+15551234567"},
+        {"**67*0171234*11#", "activate cfb tel:0171234;phone-context=d audio"},
+        {"**61*+1555**20#", "activate cfnr tel:+1555 after 20"},
+        {"**61***5#", "activate cfnr after 5"},
+        {"**004*+1555*26*30#", "activate conditional-forwarding tel:+1555 after 30"},
+        {"#62#", "deactivate cfnrc"},
+        {"##002#", "deactivate all-forwarding erase"},
+        {"*#21**24#", "query cfu video"},
+        {"*#21**#", "query cfu"},
+        {"*33*1234#", "activate ocb with 1234"},
+        {"*331#", "activate ocb-intl"},
+        {"#332*0000*11#", "deactivate ocb-intl-exhc audio with 0000"},
+        {"*#35#", "query icb"},
+        {"*351*1234#", "activate icb-roaming with 1234"},
+        {"#330*1234#", "deactivate all-barring with 1234"},
+        {"#333#", "deactivate outgoing-barring"},
+        {"*#353#", "query incoming-barring"},
+        {"*43*11#", "activate cw"},
+        {"*30#", "activate oip"},
+        {"*31#", "activate oir"},
+        {"#76#", "deactivate tip"},
+        {"*#77#", "query tir"},
+        {" *21*\u200E+1\u00A0(555) 123-4567# ", "activate cfu tel:+15551234567"},
+    };
+    for (const auto& [code, meaning] : rows) {
+        EXPECT_EQ(meaningOf(code), meaning) << code;
+    }
+}
+
+TEST(Mmi, LeavesToTheModemWhatUtCannotCarry) {
+    for (const auto* code : {"*100#", "*#06#", "#31#5551234", "*31#5551234", "**21*+1555*13#", "*33*1234*16#",
+                             "*43*24#", "**04*4711*4712*4712#", "123#", "7", "*#*#4636#*#*"}) {
+        EXPECT_THAT(errorOf([code] { parseMmi(code, {}); }),
+                    testing::AllOf(testing::StartsWith("NotSupported"), testing::Not(testing::HasSubstr("4711"))))
+            << code;
+    }
+}
+
+TEST(Mmi, RefusesWhatBreaksItsRules) {
+    for (const auto* code : {"", "hello", "5551234", "*21", "**21#", "*21*abc#", "**61*+1555**4#", "**61*+1555**31#",
+                             "**21*+1555**20#", "*21*1*2*3*4#", "*21*+1555*x#", "*330*1234#", "*30*1#", "#21*+1555#"}) {
+        EXPECT_THAT(errorOf([code] { parseMmi(code, {}); }), testing::StartsWith("InvalidArgs")) << code;
+    }
+}
+
+} // namespace
+} // namespace xcapclient::simservs::sample
