@@ -15,6 +15,9 @@
 namespace xcapclient::xml {
 namespace {
 
+/// Three times the largest reply. Only an encoding that packs several characters into a byte (TSCII) passes it.
+constexpr std::size_t maximumConverted = std::size_t{12} << 20U;
+
 struct Declaration {
     std::size_t end = 0; ///< 0 if there is none
     std::string_view encoding;
@@ -118,6 +121,9 @@ std::string throughIconv(std::string_view bytes, const std::string& encoding) {
         const bool failed =
             iconv(converter.get(), &input, &inputLeft, &output, &outputLeft) == SIZE_MAX && errno != E2BIG;
         result.append(buffer.data(), output);
+        if (result.size() > maximumConverted) {
+            throwOverLimit(1 + countLineEnds(result), maximumConverted, "bytes after conversion to UTF-8");
+        }
         if (failed) {
             throwIllFormed(1 + countLineEnds(result), fmt::format("the bytes are not valid {}", encoding));
         }

@@ -120,6 +120,7 @@ TEST(Xml, NamesItsLimits) {
     EXPECT_THAT(xmlRefusal("<a>" + repeatedXml("<b/>x", 125'000)), HasSubstr("250000 nodes"));
     EXPECT_THAT(xmlRefusal("<a" + repeatedXml(" b=''", 257) + "/>"), HasSubstr("256 attributes"));
     EXPECT_THAT(xmlRefusal("<a xmlns='" + std::string(2049, 'u') + "'/>"), HasSubstr("2048 bytes"));
+    EXPECT_THAT(xmlRefusal(std::string(1'100'000, '\x82'), {.charset = "TSCII"}), HasSubstr("after conversion"));
 }
 
 TEST(Xml, ReadsUtf16InEitherOrder) {
