@@ -1,0 +1,64 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace xcapsim::conformance {
+
+/// What the service's rule does. A `Switch` has no rules, only its `active` attribute.
+enum class Action { Switch, Forward, Bar, BarAllButTarget };
+
+/// How a case's text starts, and what it takes for a pass.
+struct Demands {
+    /// The text gives a starting document, in which the service is off.
+    bool givenStart = false;
+    /// The text, or an edition of it, gives none: the UE adds what is missing.
+    bool emptyStarts = false;
+    /// The starting document's rule must be the one that is switched, with all that it holds.
+    bool keepsRule = false;
+    /// Activation must leave active="true" written out.
+    bool explicitActive = false;
+    /// Deactivation may be active="false".
+    bool offByAttribute = false;
+    /// Deactivation may be <rule-deactivated/>, in a service that stays active.
+    bool offByRule = false;
+};
+
+struct Case {
+    std::string_view id;
+    /// Also the name of the profile that suits it.
+    std::string_view specification;
+    std::string_view title;
+    /// As the trigger is told.
+    std::string_view service;
+    std::string_view element;
+    Action action;
+    /// The rule's conditions, in the simservs namespace. Unused places are empty.
+    std::array<std::string_view, 2> conditions;
+    Demands demands;
+    /// The no-reply time to ask for, in seconds; 0 for none.
+    unsigned timer = 0;
+
+    bool takesTarget() const { return action == Action::Forward || action == Action::BarAllButTarget; }
+};
+
+/// The id of the rule in a starting document.
+constexpr std::string_view givenRuleId = "rule1";
+
+struct Start {
+    /// Empty where the case has only one.
+    std::string name;
+    std::string document;
+};
+
+/// TS 34.229-5 clause 8, then TS 34.229-1 clause 15.
+std::span<const Case> allCases();
+/// Null where there is none.
+const Case* findCase(std::string_view id);
+/// A case is run once from each of these. `target` is the texts' px_XCAP_TargetUri.
+std::vector<Start> startsOf(const Case& testCase, std::string_view target);
+
+} // namespace xcapsim::conformance

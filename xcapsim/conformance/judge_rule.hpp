@@ -1,0 +1,46 @@
+#pragma once
+
+#include "conformance/cases.hpp"
+#include "net/xml.hpp"
+
+namespace xcapsim::conformance {
+
+/// Thrown by a check that fails, with what it found.
+struct Finding {
+    std::string text;
+};
+
+/// An xs:boolean, or nothing.
+std::optional<bool> parseBoolean(std::string_view text);
+
+/// One <cp:rule> (RFC 4745), as the verdicts need to see it.
+class Rule {
+public:
+    explicit Rule(const xmlNode* element);
+
+    std::string id() const;
+    /// For a finding: rule "a" (busy, rule-deactivated).
+    std::string describe() const;
+    /// It has the condition <rule-deactivated/>.
+    bool deactivated() const;
+    /// It has that element nowhere, not even where table 8.18.3.3-1 puts it.
+    bool live() const;
+
+    /// It has the case's conditions, and none that would make it another service's rule.
+    bool serves(const Case& testCase) const;
+    /// The <cp:one> or <cp:many> elements of its identity condition.
+    std::vector<xmlNode*> identities(std::string_view kind) const;
+    bool forOtherIdentities() const;
+
+    /// These throw Finding.
+    void requireAction(const Case& testCase, std::string_view target) const;
+    void requireAllow(std::optional<bool> wanted) const;
+    void requireOnly(const std::vector<xmlNode*>& entries, std::string_view target) const;
+
+private:
+    const xmlNode* element_;
+    const xmlNode* actions_;
+    std::vector<xmlNode*> conditions_;
+};
+
+} // namespace xcapsim::conformance
