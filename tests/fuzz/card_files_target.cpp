@@ -6,6 +6,9 @@
 #include "targets.hpp"
 #include "text/text.hpp"
 
+#include <list>
+#include <map>
+
 namespace xcapclient::fuzz {
 namespace {
 
@@ -47,18 +50,45 @@ void parseAsEveryFile(ByteView file) {
     }
 }
 
-/// The pieces are what a card answers, in order, while its USIM and then its ISIM are read.
-void readAsCard(const std::vector<Bytes>& answers) {
-    const Context context(Context::Duration::zero());
-    auto next = answers.begin();
-    sim::Exchange exchange(
-        [&](ByteView, const Context&) {
-            return next == answers.end() ? Bytes{0x6A, 0x82} : *next++;
-        },
-        "card");
+/// A card whose answers are pieces that start with a key: the application, the low byte of the selected file's id,
+/// and the instruction. Answers with one key are given in order, and the last is repeated.
+class ScriptedCard {
+public:
+    static constexpr std::size_t keySize = 3;
+
+    ScriptedCard(const std::vector<Bytes>& pieces, sim::Application application) {
+        for (const auto& piece : pieces) {
+            if (piece.size() >= keySize && piece[0] == static_cast<std::uint8_t>(application)) {
+                answers_[{piece[1], piece[2]}].emplace_back(piece.begin() + keySize, piece.end());
+            }
+        }
+    }
+
+    Bytes operator()(ByteView apdu, const Context& /*context*/) {
+        if (sim::Instruction{apdu[1]} == sim::Instruction::Select && apdu.size() > 6) {
+            file_ = apdu[6];
+        }
+        auto& queue = answers_[{file_, apdu[1]}];
+        auto answer = queue.empty() ? Bytes{0x6A, 0x82} : queue.front();
+        if (queue.size() > 1) {
+            queue.pop_front();
+        }
+        return answer;
+    }
+
+private:
+    std::map<std::pair<std::uint8_t, std::uint8_t>, std::list<Bytes>> answers_;
+    std::uint8_t file_ = 0;
+};
+
+void readAsCard(const std::vector<Bytes>& pieces) {
+    const auto read = [&pieces](sim::Application application) {
+        sim::Exchange exchange(ScriptedCard(pieces, application), "card");
+        return sim::readApplication(application, exchange, Context(Context::Duration::zero()));
+    };
     sim::CardFiles card;
-    card.usim = sim::readApplication(sim::Application::Usim, exchange, context);
-    card.isim = sim::readApplication(sim::Application::Isim, exchange, context);
+    card.usim = read(sim::Application::Usim);
+    card.isim = read(sim::Application::Isim);
 
     const auto identity = sim::identify(card, {}, "card");
     require(http::isFieldValue(gba::privateIdentity(identity)), "the IMPI fits into a header");
