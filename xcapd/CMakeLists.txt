@@ -47,6 +47,11 @@ if(NOT CMAKE_INSTALL_FULL_LIBDIR MATCHES "^(/usr)?/lib(32|64)?(/${CMAKE_LIBRARY_
 endif()
 install(TARGETS xcapd)
 
+# In the build tree too, the profiles are in ../share/xcapd from the program.
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/xcapd)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/conf/profiles ${PROJECT_BINARY_DIR}/share/xcapd/profiles SYMBOLIC)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/conf/profiles DESTINATION ${CMAKE_INSTALL_DATADIR}/xcapd)
+
 configure_file(install.cmake.in install.cmake @ONLY)
 install(SCRIPT ${CMAKE_CURRENT_BINARY_DIR}/install.cmake)
 
