@@ -140,6 +140,33 @@
     </method>
 
     <!--
+      Mmi:
+      @code: A control string of TS 22.030, as the user dialled it, such as *21*+15555550100# or *#67#.
+      @options: "password", "dry-run", "timeout" and "trace".
+      @statuses: The services that the code concerns, by name. One of them has a dry run's "requests".
+
+      Activates, deactivates, queries, registers or erases, as the code says. A valid code that Ut cannot carry (USSD,
+      a code for the card, *31# before a number, settings for fax) is NotSupported, at once and with no I/O: pass it to
+      the modem. The code is never logged.
+    -->
+    <method name="Mmi">
+      <annotation name="org.freedesktop.DBus.Method.Async" value="server"/>
+      <arg name="code" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="statuses" type="a{sa{sv}}" direction="out"/>
+    </method>
+
+    <!--
+      Reset:
+
+      Forgets keys, nonces, the connection, what was learnt about the server, and that the card has refused the PIN. The
+      next call starts with a fresh bootstrap. Reset waits for the calls before it, and changes nothing in the network.
+    -->
+    <method name="Reset">
+      <annotation name="org.freedesktop.DBus.Method.Async" value="server"/>
+    </method>
+
+    <!--
       Name:
 
       The line's name in the configuration: letters, digits and underscores.

@@ -5,8 +5,8 @@
 namespace xcapctl {
 
 const std::vector<Command>& commands() {
-    static const std::vector<Command> table{statusCommand(), activateCommand(), deactivateCommand(), linesCommand(),
-                                            servicesCommand()};
+    static const std::vector<Command> table{statusCommand(), activateCommand(), deactivateCommand(), mmiCommand(),
+                                            linesCommand(),  servicesCommand(), resetCommand()};
     return table;
 }
 

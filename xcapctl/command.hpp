@@ -49,6 +49,8 @@ std::string commandHelp(const Command& command);
 Command statusCommand();
 Command activateCommand();
 Command deactivateCommand();
+Command mmiCommand();
+Command resetCommand();
 Command linesCommand();
 Command servicesCommand();
 

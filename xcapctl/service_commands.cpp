@@ -62,25 +62,42 @@ void runStatus(Session& session) {
                  statusReport);
 }
 
-void runChange(Session& session, const char* method) {
-    const auto name = ServiceName::require(session.operands().front());
-    auto options = optionsFor(name, session);
-    addOperands(options, name, std::span(session.operands()).subspan(1));
-    if (lookUp<std::string>(options, "password") == "-") {
-        options["password"] = readSecret("the barring password");
+void callAndShow(Session& session, Call call, std::string (*view)(const Value&, Style)) {
+    if (lookUp<std::string>(*call.options, "password") == "-") {
+        (*call.options)["password"] = readSecret("the barring password");
     }
-    const auto effect = isSet(options, "dry-run") ? Effect::Reads : Effect::Writes;
-    const auto status = session.daemon().call({lineInterface, method, {name.base}, std::move(options), effect});
+    if (isSet(*call.options, "dry-run")) {
+        call.effect = Effect::Reads;
+    }
+    const auto result = session.daemon().call(call);
     try {
-        session.show(status, statusReport);
+        session.show(result, view);
     } catch (const Failure& failure) {
-        if (effect == Effect::Reads) {
+        if (call.effect == Effect::Reads) {
             throw;
         }
         // A failing exit status would say that nothing has changed.
         printError(fmt::format("the change is made, but: {}", failure.what()));
     }
 }
+
+void runChange(Session& session, const char* method) {
+    const auto name = ServiceName::require(session.operands().front());
+    auto options = optionsFor(name, session);
+    addOperands(options, name, std::span(session.operands()).subspan(1));
+    callAndShow(session, {lineInterface, method, {name.base}, std::move(options), Effect::Writes}, statusReport);
+}
+
+void runMmi(Session& session) {
+    const auto& code = session.operands().front();
+    // TS 22.030 6.5.2: only an interrogation starts so.
+    const auto effect = code.starts_with("*#") ? Effect::Reads : Effect::Writes;
+    callAndShow(session, {lineInterface, "Mmi", {code}, session.flags(), effect}, statusReports);
+}
+
+constexpr Flag passwordFlag{Flag::Kind::Text, "password", "PASSWORD",
+                            "The barring password; \"-\" reads standard input, which other users cannot see"};
+constexpr Flag dryRunFlag{Flag::Kind::Switch, "dry-run", "", "Write nothing, and show what would be sent"};
 
 std::string_view helpForForwardingFlag(std::string_view name) {
     constexpr std::array<std::pair<std::string_view, std::string_view>, 6> texts{{
@@ -109,9 +126,8 @@ std::vector<Flag> changeFlags(Direction direction) {
         {Switch, "erase", "", off("Forget the target or the list too")},
         {Switch, "per-call", "", off("oir, tir: show my number by default, but keep hiding it for one call possible")},
         {Text, "media", "audio|video", "Only the rule for that kind of call"},
-        {Text, "password", "PASSWORD",
-         "The barring password; \"-\" reads standard input, which other users cannot see"},
-        {Switch, "dry-run", "", "Write nothing, and show what would be sent"},
+        passwordFlag,
+        dryRunFlag,
     };
     for (const auto& flag : simservs::forwardingFlags) {
         flags.push_back({Toggle, flag.name, "", on(helpForForwardingFlag(flag.name))});
@@ -180,6 +196,37 @@ Examples:
 )",
         .flags = changeFlags(Direction::Off),
         .run = [](Session& session) { runChange(session, "Deactivate"); },
+    };
+}
+
+Command mmiCommand() {
+    return {
+        .name = "mmi",
+        .operands = "'CODE'",
+        .fewestOperands = 1,
+        .mostOperands = 1,
+        .summary = "Carry out a dialler's code, such as '*#21#'",
+        .details = R"(Carries out a code of TS 22.030. Put it in quotes, since * and # mean something
+to the shell. A code that Ut cannot carry, such as USSD, fails as NotSupported.
+
+  *SC#  activate     *#SC#  query     **SC*NUMBER#  register and activate
+  #SC#  deactivate                    ##SC#         deactivate and erase
+
+  Forwarding  21 always, 67 busy, 61 no reply, 62 not reachable, 002 all,
+              004 all conditional; then *NUMBER*GROUP*SECONDS
+  Barring     33 outgoing, 331 international, 332 except home, 35 incoming,
+              351 when roaming, 330 all, 333 all outgoing, 353 all incoming;
+              then *PASSWORD*GROUP
+  Others      43 call waiting, 30 oip, 31 oir, 76 tip, 77 tir
+  GROUP       11 voice, 24 video; empty for both
+
+Examples:
+  xcapctl mmi '*21*+15550100#'
+  xcapctl mmi '**61*+15550100**20#'
+  xcapctl mmi '##002#'
+)",
+        .flags = {passwordFlag, dryRunFlag},
+        .run = runMmi,
     };
 }
 

@@ -163,6 +163,43 @@ std::string_view outcomeOf(bool changed, bool dryRun) {
     return changed ? "Changed:" : "Nothing to change:";
 }
 
+/// The order of the service table, with each variant after its service; then groups, then foreign rules.
+std::ptrdiff_t rankOf(const ServiceName& name) {
+    const auto row = name.service != nullptr ? name.service - simservs::services.data()
+                                             : std::ssize(simservs::services) + (name.group != nullptr ? 0 : 1);
+    return 2 * row + (name.media.empty() ? 0 : 1);
+}
+
+std::string reportOn(const std::vector<const Value*>& statuses, Style style) {
+    std::optional<bool> changed;
+    bool dryRun = false;
+    std::vector<std::string> others;
+    std::string report;
+    std::string plan;
+    for (const auto* each : statuses) {
+        const auto& status = *each;
+        if (const auto itself = status["changed"].boolean()) {
+            changed = changed.value_or(false) || *itself;
+        }
+        dryRun = dryRun || status["requests"].exists();
+        for (auto& other : status["also-changed"].texts()) {
+            if (std::ranges::find(others, other) == others.end()) {
+                others.push_back(std::move(other));
+            }
+        }
+        report += statusRow(status["service"].text(), status, Extent::Full, style);
+        plan += dryRunOf(status, style);
+    }
+    if (changed) {
+        report.insert(0, style.paint(Tone::Heading, outcomeOf(*changed, dryRun)) + '\n');
+    }
+    if (!others.empty()) {
+        const auto line = fmt::format("{}: {}", dryRun ? "Would also change" : "Also changed", join(others, ", "));
+        report += style.paint(Tone::Warning, wrapped(printable(line), 0));
+    }
+    return report + plan;
+}
+
 } // namespace
 
 std::string statusTable(const Value& statuses, Style style) {
@@ -174,9 +211,7 @@ std::string statusTable(const Value& statuses, Style style) {
     std::vector<Entry> entries;
     for (const auto& member : statuses.members()) {
         const auto name = ServiceName::find(member.key);
-        const auto row = name.service != nullptr ? name.service - simservs::services.data()
-                                                 : std::ssize(simservs::services) + (name.group != nullptr ? 0 : 1);
-        entries.push_back({2 * row + (name.media.empty() ? 0 : 1), headingOf(name), &member});
+        entries.push_back({rankOf(name), headingOf(name), &member});
     }
     std::ranges::stable_sort(entries, {}, &Entry::rank);
 
@@ -193,17 +228,17 @@ std::string statusTable(const Value& statuses, Style style) {
 }
 
 std::string statusReport(const Value& status, Style style) {
-    const bool dryRun = status["requests"].exists();
-    std::string report;
-    if (const auto changed = status["changed"].boolean()) {
-        report.append(style.paint(Tone::Heading, outcomeOf(*changed, dryRun))).append("\n");
+    return reportOn({&status}, style);
+}
+
+std::string statusReports(const Value& statuses, Style style) {
+    std::vector<const Value*> ordered;
+    for (const auto& member : statuses.members()) {
+        ordered.push_back(&member.value);
     }
-    report += statusRow(status["service"].text(), status, Extent::Full, style);
-    if (const auto others = status["also-changed"].texts(); !others.empty()) {
-        const auto line = fmt::format("{}: {}", dryRun ? "Would also change" : "Also changed", join(others, ", "));
-        report += style.paint(Tone::Warning, wrapped(printable(line), 0));
-    }
-    return report + dryRunOf(status, style);
+    std::ranges::stable_sort(
+        ordered, {}, [](const Value* status) { return rankOf(ServiceName::find((*status)["service"].text())); });
+    return reportOn(ordered, style);
 }
 
 } // namespace xcapctl

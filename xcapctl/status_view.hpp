@@ -12,4 +12,7 @@ std::string statusTable(const Value& statuses, Style style);
 /// One status in full; after a change or a dry run, also what was or would be done.
 std::string statusReport(const Value& status, Style style);
 
+/// The same for the services that one call concerned, by name.
+std::string statusReports(const Value& statuses, Style style);
+
 } // namespace xcapctl

@@ -14,6 +14,18 @@ using xcapclient::Client;
 
 namespace {
 
+/// What the work of a method returns if the method returns nothing.
+struct Nothing {};
+
+void sendResult(const sdbus::Result<>& reply, Nothing /*result*/) {
+    reply.returnResults();
+}
+
+template <typename Encoded, typename Result>
+void sendResult(const sdbus::Result<Encoded>& reply, const Result& result) {
+    reply.returnResults(encode(result));
+}
+
 /// A request that runs `work` on the worker, and sends what that returned from the bus thread.
 template <typename Reply, typename Work>
 Request requestFor(Reply& reply, const CallOptions& options, Work work) {
@@ -26,7 +38,7 @@ Request requestFor(Reply& reply, const CallOptions& options, Work work) {
                 if (failure) {
                     reply->returnError(encode(*failure));
                 } else {
-                    reply->returnResults(encode(*result));
+                    sendResult(*reply, *result);
                 }
             },
     };
@@ -47,6 +59,11 @@ Operation operationFor(Action action) {
         break;
     }
     return {"query", &Client::query};
+}
+
+void describe(Request& request, Action action, std::string_view subject, const xcapclient::Options& options) {
+    request.title = fmt::format("{} {}{}", operationFor(action).verb, subject, options.dryRun ? " (dry run)" : "");
+    request.changes = action != Action::Query && !options.dryRun;
 }
 
 } // namespace
@@ -82,6 +99,31 @@ void LineObject::QueryAll(StatusesReply&& reply, bus::Dictionary options) {
     });
 }
 
+void LineObject::Mmi(StatusesReply&& reply, std::string code, bus::Dictionary options) {
+    accept([&] {
+        const auto decoded = decodeOptions(options, OptionSet::Mmi);
+        const auto action = xcapclient::validateMmi(code, decoded.service);
+        auto request = requestFor(reply, decoded.call, [code, decoded](Client& client, const Call& call) {
+            return client.mmi(code, decoded.service, call);
+        });
+        // The code itself may hold a password.
+        describe(request, action, "by MMI code", decoded.service);
+        return request;
+    });
+}
+
+void LineObject::Reset(sdbus::Result<>&& reply) {
+    accept([&] {
+        auto request = requestFor(reply, {}, [](Client& client, const Call&) {
+            client.reset();
+            return Nothing{};
+        });
+        request.title = "reset";
+        request.changes = true;
+        return request;
+    });
+}
+
 Request LineObject::serviceRequest(StatusReply& reply, Action action, const std::string& service,
                                    const bus::Dictionary& options) {
     const auto decoded = decodeOptions(options, action == Action::Query ? OptionSet::Query : OptionSet::Change);
@@ -90,8 +132,7 @@ Request LineObject::serviceRequest(StatusReply& reply, Action action, const std:
     auto request = requestFor(reply, decoded.call, [operation, service, decoded](Client& client, const Call& call) {
         return (client.*operation.method)(service, decoded.service, call);
     });
-    request.title = fmt::format("{} {}{}", operation.verb, service, decoded.service.dryRun ? " (dry run)" : "");
-    request.changes = action != Action::Query && !decoded.service.dryRun;
+    describe(request, action, service, decoded.service);
     return request;
 }
 

@@ -27,6 +27,8 @@ private:
     void Deactivate(StatusReply&& reply, std::string service, bus::Dictionary options) override;
     void Query(StatusReply&& reply, std::string service, bus::Dictionary options) override;
     void QueryAll(StatusesReply&& reply, bus::Dictionary options) override;
+    void Mmi(StatusesReply&& reply, std::string code, bus::Dictionary options) override;
+    void Reset(sdbus::Result<>&& reply) override;
 
     std::string Name() override;
     std::string State() override;

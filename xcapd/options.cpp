@@ -84,8 +84,12 @@ private:
 
 struct OptionRow {
     std::string_view name;
-    OptionSet set;
+    OptionSet set; ///< the smallest that has it
     void (*store)(DecodedOptions& options, const OptionValue& value);
+
+    [[nodiscard]] bool isIn(OptionSet other) const {
+        return set == other || set == OptionSet::Call || other == OptionSet::Change;
+    }
 };
 
 std::vector<OptionRow> optionRows() {
@@ -101,8 +105,8 @@ std::vector<OptionRow> optionRows() {
         {"identities", Change, [](To& to, const Value& value) { to.service.identities = value.strings(); }},
         {"erase", Change, [](To& to, const Value& value) { to.service.erase = value.boolean(); }},
         {"per-call", Change, [](To& to, const Value& value) { to.service.perCall = value.boolean(); }},
-        {"password", Change, [](To& to, const Value& value) { to.service.password.emplace(value.string()); }},
-        {"dry-run", Change, [](To& to, const Value& value) { to.service.dryRun = value.boolean(); }},
+        {"password", Mmi, [](To& to, const Value& value) { to.service.password.emplace(value.string()); }},
+        {"dry-run", Mmi, [](To& to, const Value& value) { to.service.dryRun = value.boolean(); }},
     };
     for (const auto& flag : xcapclient::simservs::forwardingFlags) {
         rows.push_back(
@@ -117,7 +121,7 @@ DecodedOptions decodeOptions(const bus::Dictionary& options, OptionSet accepted)
     const auto rows = optionRows();
     std::vector<std::string_view> names;
     for (const auto& row : rows) {
-        if (row.set <= accepted) {
+        if (row.isIn(accepted)) {
             names.push_back(row.name);
         }
     }
@@ -128,7 +132,7 @@ DecodedOptions decodeOptions(const bus::Dictionary& options, OptionSet accepted)
         if (row == rows.end()) {
             refuseOptions(unknownWord("option", name, names));
         }
-        if (row->set > accepted) {
+        if (!row->isIn(accepted)) {
             const std::vector<std::string> fitting(names.begin(), names.end());
             refuseOptions(fmt::format("the option '{}' does not fit this call, which takes only: {}", name,
                                       xcapclient::text::join(fitting, ", ")));

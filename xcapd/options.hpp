@@ -7,8 +7,13 @@
 
 namespace xcapd {
 
-/// Which options a method takes. Each takes those of the ones before it too.
-enum class OptionSet { Call, Query, Change };
+/// Which options a method takes.
+enum class OptionSet {
+    Call,   ///< `timeout` and `trace`, which are in every set
+    Query,  ///< and `media`
+    Mmi,    ///< and `password` and `dry-run`
+    Change, ///< all
+};
 
 /// The options that say how a call runs, rather than what it does.
 struct CallOptions {

@@ -77,6 +77,8 @@ TEST(Options, RefuseTheWrongTypeWithoutQuotingTheValue) {
 TEST(Options, RefuseNamesThatAreUnknownOrDoNotFit) {
     EXPECT_EQ(optionError(option("dry_run", true)), "unknown option 'dry_run'; did you mean 'dry-run'?");
     EXPECT_THAT(optionError(option("erase", true), OptionSet::Query), HasSubstr("only: timeout, trace, media"));
+    EXPECT_THAT(optionError(option("erase", true), OptionSet::Mmi),
+                HasSubstr("only: timeout, trace, password, dry-run"));
     EXPECT_THAT(optionError(option("media", std::string("audio")), OptionSet::Call), HasSubstr("does not fit"));
 }
 
