@@ -5,6 +5,7 @@ string(REGEX MATCH "^[0-9]+" sdbus_major ${XCAPCTL_SDBUS_VERSION})
 
 # Not libxcapclient: loading libcurl and OpenSSL would triple the time that a call takes.
 add_library(xcapctl_core STATIC
+    at/at_command.cpp at/classes.cpp at/forwarding.cpp at/interpreter.cpp at/port.cpp at/services.cpp at/syntax.cpp
     arguments.cpp command.cpp daemon.cpp failure.cpp help.cpp json.cpp list_commands.cpp marshal.cpp
     reset_command.cpp service_commands.cpp service_name.cpp session.cpp status_view.cpp terminal.cpp value.cpp)
 target_include_directories(xcapctl_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})

@@ -6,7 +6,7 @@ namespace xcapctl {
 
 const std::vector<Command>& commands() {
     static const std::vector<Command> table{statusCommand(), activateCommand(), deactivateCommand(), mmiCommand(),
-                                            linesCommand(),  servicesCommand(), resetCommand()};
+                                            atCommand(),     linesCommand(),    servicesCommand(),   resetCommand()};
     return table;
 }
 

@@ -51,6 +51,7 @@ Command activateCommand();
 Command deactivateCommand();
 Command mmiCommand();
 Command resetCommand();
+Command atCommand();
 Command linesCommand();
 Command servicesCommand();
 

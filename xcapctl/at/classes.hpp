@@ -1,0 +1,41 @@
+#pragma once
+
+#include "at/services.hpp"
+
+namespace xcapctl::at {
+
+/// A <class>: the kinds of call that a command concerns, as a sum (TS 27.007 7.4). Ut has voice and video, and video
+/// goes as "circuit sync".
+class Classes {
+public:
+    static constexpr unsigned voice = 1;
+    static constexpr unsigned video = 16;
+
+    /// A class for which a service is active.
+    struct Active {
+        unsigned number;
+        Value status;
+    };
+
+    /// Throws NotSupported where it has neither voice nor video.
+    Classes(const Instruction& instruction, std::size_t index);
+
+    [[nodiscard]] unsigned sum() const { return sum_; }
+
+    /// The options that keep a change of `service` to these classes.
+    [[nodiscard]] Options narrow(std::string_view service, const Caller& call) const;
+    [[nodiscard]] std::vector<Active> query(std::string_view service, const Caller& call) const;
+
+private:
+    [[nodiscard]] bool takesInVideo() const;
+
+    unsigned sum_;
+};
+
+/// Also for a group of which only some members are.
+bool isActive(const Value& status);
+
+Value query(std::string_view service, Options options, const Caller& call);
+void change(bool activate, std::string_view service, Options options, const Caller& call);
+
+} // namespace xcapctl::at

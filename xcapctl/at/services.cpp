@@ -1,0 +1,163 @@
+#include "at/services.hpp"
+
+#include "at/classes.hpp"
+#include "service_name.hpp"
+#include "text/text.hpp"
+
+#include <array>
+#include <fmt/core.h>
+
+namespace xcapctl::at {
+namespace {
+
+namespace text = xcapclient::text;
+
+constexpr unsigned queryMode = 2;
+
+std::string_view barringFor(const Instruction& instruction) {
+    constexpr std::array<std::pair<std::string_view, std::string_view>, 8> facilities{{{"AO", "ocb"},
+                                                                                       {"OI", "ocb-intl"},
+                                                                                       {"OX", "ocb-intl-exhc"},
+                                                                                       {"AI", "icb"},
+                                                                                       {"IR", "icb-roaming"},
+                                                                                       {"AB", "all-barring"},
+                                                                                       {"AG", "outgoing-barring"},
+                                                                                       {"AC", "incoming-barring"}}};
+    for (const auto& [facility, service] : facilities) {
+        if (text::equalsIgnoringCase(instruction.text(0), facility)) {
+            return service;
+        }
+    }
+    throw Failure(instruction.text(0).empty() ? "InvalidArgs" : "NotSupported",
+                  instruction.name + ": <fac> must be one of the network's: AO, OI, OX, AI, IR, AB, AG or AC");
+}
+
+/// +XCAP: "SERVICE","STATE"[,"URI"[,TIMER]]
+std::string statusLine(const Value& status) {
+    auto line = fmt::format("+XCAP: {},{}", quote(status["service"].text()), quote(status["state"].text()));
+    const auto uri = status["target"].exists() ? std::string(status["target"].text())
+                                               : text::join(status["identities"].texts(), ",");
+    const auto timer = status["timer"].number();
+    if (!uri.empty() || timer) {
+        line += ',' + quote(uri);
+    }
+    return timer ? fmt::format("{},{}", line, *timer) : line;
+}
+
+Options xcapOptions(const Instruction& instruction, const ServiceName& name) {
+    Options options;
+    if (!name.media.empty()) {
+        options["media"] = name.media;
+    }
+    const auto uri = instruction.text(2);
+    if (!uri.empty() && name.service != nullptr && name.service->takesIdentities()) {
+        const auto identities = text::split(uri, ',');
+        options["identities"] = std::vector<std::string>(identities.begin(), identities.end());
+    } else if (!uri.empty()) {
+        options["target"] = std::string(uri);
+    }
+    if (const auto timer = instruction.number(3, "timer", 180)) {
+        options["timer"] = *timer;
+    }
+    return options;
+}
+
+} // namespace
+
+bool isOn(std::string_view service, const Caller& call) {
+    return isActive(query(service, {}, call));
+}
+
+Lines barring(const Instruction& instruction, const Caller& call) {
+    instruction.limit(4);
+    const auto service = barringFor(instruction);
+    const auto mode = instruction.required(1, "mode", queryMode);
+    const Classes classes(instruction, 3);
+    if (mode == queryMode) {
+        Lines lines;
+        for (const auto& active : classes.query(service, call)) {
+            lines.push_back(fmt::format("+CLCK: 1,{}", active.number));
+        }
+        return lines.empty() ? Lines{fmt::format("+CLCK: 0,{}", classes.sum())} : lines;
+    }
+    auto options = classes.narrow(service, call);
+    if (!instruction.text(2).empty()) {
+        options["password"] = std::string(instruction.text(2));
+    }
+    change(mode == 1, service, std::move(options), call);
+    return {};
+}
+
+Lines barringPassword(const Instruction& instruction, const Caller& call) {
+    instruction.limit(3);
+    barringFor(instruction); // they all share one password
+    if (instruction.text(1).empty() || instruction.text(2).empty()) {
+        throwUsage("+CPWD needs <oldpwd> and <newpwd>");
+    }
+    call({.method = "ChangePassword",
+          .arguments = {instruction.parameters[1], instruction.parameters[2]},
+          .effect = Effect::Writes});
+    return {};
+}
+
+Lines waiting(const Instruction& instruction, const Caller& call) {
+    const auto mode = instruction.required(1, "mode", queryMode);
+    const Classes classes(instruction, 2);
+    if ((classes.sum() & Classes::voice) == 0) {
+        throw Failure("NotSupported", "+CCWA: Ut has no call waiting for video calls alone");
+    }
+    if (mode == queryMode) {
+        return {isOn("cw", call) ? "+CCWA: 1,1" : fmt::format("+CCWA: 0,{}", classes.sum())};
+    }
+    change(mode == 1, "cw", {}, call);
+    return {};
+}
+
+/// <n> is 0 for "as subscribed", which is TS 24.607's temporary mode switched off; 1 and 2 are that mode's defaults.
+Lines restriction(const Instruction& instruction, const Caller& call) {
+    if (instruction.form == Instruction::Form::Set) {
+        instruction.limit(1);
+        const auto setting = instruction.number(0, "n", 2).value_or(0);
+        change(setting == 1, "oir", setting == 2 ? Options{{"per-call", true}} : Options(), call);
+        return {};
+    }
+    const auto status = query("oir", {}, call);
+    if (status["state"].text() == "not-provisioned") {
+        return {"+CLIR: 0,0"};
+    }
+    if (isActive(status)) {
+        return {"+CLIR: 1,3"};
+    }
+    return {status["per-call"].boolean() == true ? "+CLIR: 2,4" : "+CLIR: 0,4"};
+}
+
+Lines dial(const Instruction& instruction, const Caller& call) {
+    const auto code = instruction.text(0);
+    if (!code.starts_with('*') && !code.starts_with('#')) {
+        throw Failure("NotSupported", "D takes the code of a supplementary service, such as *#21#; it makes no calls");
+    }
+    const bool asks = code.starts_with("*#");
+    const auto statuses =
+        call({.method = "Mmi", .arguments = {std::string(code)}, .effect = asks ? Effect::Reads : Effect::Writes});
+    Lines lines;
+    for (const auto& member : statuses.members()) {
+        lines.push_back(statusLine(member.value));
+    }
+    return asks ? lines : Lines();
+}
+
+Lines anyService(const Instruction& instruction, const Caller& call) {
+    instruction.limit(4);
+    const auto action = text::lower(instruction.text(0));
+    if (action != "activate" && action != "deactivate" && action != "query") {
+        throwUsage(R"(+XCAP: the action must be "activate", "deactivate" or "query")");
+    }
+    const auto name = ServiceName::require(instruction.text(1));
+    if (action == "query") {
+        return {statusLine(query(name.base, xcapOptions(instruction, name), call))};
+    }
+    change(action == "activate", name.base, xcapOptions(instruction, name), call);
+    return {};
+}
+
+} // namespace xcapctl::at

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "at/syntax.hpp"
+#include "call.hpp"
+#include "value.hpp"
+
+#include <functional>
+
+/// The commands of TS 27.007 that reach the network, as calls to xcapd. Each returns its information text, and throws
+/// Failure.
+namespace xcapctl::at {
+
+using Caller = std::function<Value(Call)>;
+using Lines = std::vector<std::string>;
+
+/// +CCFC (7.11) and +CCFCU.
+Lines forwarding(const Instruction& instruction, const Caller& call);
+/// +CLCK (7.4).
+Lines barring(const Instruction& instruction, const Caller& call);
+/// +CPWD (7.5).
+Lines barringPassword(const Instruction& instruction, const Caller& call);
+/// +CCWA (7.12) with a <mode>.
+Lines waiting(const Instruction& instruction, const Caller& call);
+/// +CLIR (7.7), set or read.
+Lines restriction(const Instruction& instruction, const Caller& call);
+/// D with an MMI code.
+Lines dial(const Instruction& instruction, const Caller& call);
+/// +XCAP, which is our own.
+Lines anyService(const Instruction& instruction, const Caller& call);
+
+bool isOn(std::string_view service, const Caller& call);
+
+} // namespace xcapctl::at
