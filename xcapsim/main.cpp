@@ -3,6 +3,7 @@
 #include "common/json.hpp"
 #include "net/catalogue.hpp"
 #include "net/serve.hpp"
+#include "run/command.hpp"
 
 #include <CLI/CLI.hpp>
 #include <fmt/core.h>
@@ -60,6 +61,34 @@ CLI::App* addServe(CLI::App& app, ServeOptions& options) {
     return command;
 }
 
+CLI::App* addRun(CLI::App& app, RunOptions& options) {
+    auto* command = app.add_subcommand("run", "Take a UE through the conformance cases");
+    command->add_option("cases", options.cases, "From `xcapsim list cases`; or 34.229-5, 34.229-1, all")
+        ->required()
+        ->type_name("CASE");
+    command->add_option("--trigger", options.trigger, "Makes the UE act (default: ask the operator)")
+        ->type_name("PROGRAM");
+    command->add_option("--before", options.before, "Runs before each starting document is loaded")
+        ->type_name("PROGRAM");
+    command->add_option("--target", options.target, "To forward to, or to except (" + options.target + ")")
+        ->type_name("URI");
+    command->add_option("--settle", options.settleSeconds, "The quiet that ends a step (2; 10 by hand)")
+        ->type_name("SECONDS");
+    command->add_option("--timeout", options.timeoutSeconds, "For the trigger, and again for the UE (60)")
+        ->type_name("SECONDS");
+    command->add_option("--junit", options.junitFile, "Also write the verdicts as JUnit XML")->type_name("FILE");
+    addNetworkOptions(*command, options.network);
+    addSharedOptions(*command, options.network.subscriberFile, options.json);
+    command->footer("A PROGRAM is a path or a shell command. The trigger is called as\n"
+                    "  PROGRAM activate|deactivate SERVICE [TARGET] [--timer SECONDS]\n"
+                    "with XCAPSIM_ROOT, XCAPSIM_BSF, XCAPSIM_XUI, XCAPSIM_IMPI and XCAPSIM_CASE set.\n"
+                    "Exit codes: 0 pass, 1 fail, 2 usage, 3 inconclusive.\n\n"
+                    "Example:\n"
+                    "  xcapsim run 34.229-5 --listen 127.0.0.1:8080 --bsf-listen 127.0.0.1:8081 \\\n"
+                    "      --trigger xcapctl --before 'xcapctl reset' --settle 0");
+    return command;
+}
+
 CLI::App* addCard(CLI::App& app, CardOptions& options) {
     auto* command = app.add_subcommand("card", "Play a card, in a virtual reader or in a modem");
     command->add_option("--vpcd", options.vpcd, "Sit in vsmartcard's virtual reader")->type_name("HOST:PORT");
@@ -74,8 +103,8 @@ CLI::App* addCard(CLI::App& app, CardOptions& options) {
 }
 
 CLI::App* addList(CLI::App& app, ListOptions& options) {
-    auto* command = app.add_subcommand("list", "List the quirks or the faults");
-    command->add_option("what", options.what)->required()->check(CLI::IsMember({"quirks", "faults"}));
+    auto* command = app.add_subcommand("list", "List the cases, the quirks or the faults");
+    command->add_option("what", options.what)->required()->check(CLI::IsMember({"cases", "quirks", "faults"}));
     command->add_flag("--json", options.json, "Print one JSON object for each");
     return command;
 }
@@ -101,13 +130,16 @@ int runCommandLine(int argc, char** argv) {
     app.footer("Examples:\n"
                "  xcapsim serve --listen 127.0.0.1:8080 --bsf-listen 127.0.0.1:8081\n"
                "  xcapsim serve --auth digest --digest-password secret --document simservs.xml\n"
+               "  xcapsim run 8.7 --trigger ./my-ue --junit verdicts.xml\n"
                "  xcapsim card --pty ./modem");
     bool json = false;
     app.add_flag("--json", json, "Print JSON, one object on each line");
     ServeOptions serve;
+    RunOptions run;
     CardOptions card;
     ListOptions list;
     const auto* serveCommand = addServe(app, serve);
+    const auto* runCommand = addRun(app, run);
     const auto* cardCommand = addCard(app, card);
     addList(app, list)->footer("");
     try {
@@ -116,17 +148,24 @@ int runCommandLine(int argc, char** argv) {
         return app.exit(error) == 0 ? 0 : exitUsage;
     }
     if (json) {
-        serve.json = card.json = list.json = true;
+        serve.json = run.json = card.json = list.json = true;
     }
 
     if (serveCommand->parsed()) {
         return runServe(serve);
     }
+    if (runCommand->parsed()) {
+        return runCases(run);
+    }
     if (cardCommand->parsed()) {
         return runCard(card);
     }
-    listSwitches("serve", networkSwitches(), list);
-    listSwitches("card", cardSwitches(), list);
+    if (list.what == "cases") {
+        listCases(list.json);
+    } else {
+        listSwitches("serve", networkSwitches(), list);
+        listSwitches("card", cardSwitches(), list);
+    }
     return 0;
 }
 

@@ -50,6 +50,7 @@ std::string Request::hostName() const {
 
 Response plainResponse(int status, const std::string& reason) {
     Response response{.status = status, .body = reason + "\n", .note = reason};
+    response.offence = status == 400 || status == 403 || status == 405 || status == 415;
     response.headers.add("Content-Type", "text/plain; charset=utf-8");
     return response;
 }

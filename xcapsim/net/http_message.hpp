@@ -48,10 +48,12 @@ struct Response {
     int status = 200;
     Headers headers;
     std::string body;
-    std::string note; ///< why the request was refused, for the log; never sent
+    std::string note;      ///< why the request was refused, for the log; never sent
+    bool admitted = false; ///< the request got past the NAF
+    bool offence = false;  ///< no client that keeps to the standards sends such a request
 };
 
-/// A plain-text answer that gives the reason.
+/// A plain-text answer that gives the reason. A 400, 403, 405 or 415 is marked as an offence.
 Response plainResponse(int status, const std::string& reason);
 
 /// Ends the handling of a request with this response.
@@ -60,6 +62,11 @@ public:
     explicit Refusal(Response response) : std::runtime_error(response.note), response_(std::move(response)) {}
     Refusal(int status, const std::string& reason) : Refusal(plainResponse(status, reason)) {}
     const Response& response() const { return response_; }
+
+    Refusal asOffence(bool offence = true) && {
+        response_.offence = offence;
+        return std::move(*this);
+    }
 
 private:
     Response response_;

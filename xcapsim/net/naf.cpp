@@ -41,8 +41,11 @@ Response Naf::guard(const Request& request, const Resource& resource) {
 
 std::string Naf::authenticate(const Request& request, const DigestCredentials& credentials) {
     credentials.requireComplete(request);
+    // Credentials for a nonce that is not ours may be left over from another server, or from an earlier run.
+    const bool answersUs = nonceCounts_.find(credentials.get("nonce")) != nullptr;
     if (!wasOffered(request, credentials)) {
-        throw challenge(request, "realm, opaque, algorithm and qop must be those of the challenge");
+        throw challenge(request, "realm, opaque, algorithm and qop must be those of the challenge")
+            .asOffence(answersUs);
     }
     const auto password = passwordOf(request, credentials.get("username"));
     if (!password) {
@@ -50,7 +53,7 @@ std::string Naf::authenticate(const Request& request, const DigestCredentials& c
         throw challenge(request, mode_ == AuthMode::Gba ? "the B-TID is unknown or has expired" : "unknown username");
     }
     if (!credentials.proves(*password, request)) {
-        throw challenge(request, "the digest is wrong");
+        throw challenge(request, "the digest is wrong").asOffence(answersUs);
     }
     useNonce(request, credentials);
     return *password;
@@ -91,7 +94,7 @@ void Naf::useNonce(const Request& request, const DigestCredentials& credentials)
     }
     if (credentials.has("qop")) {
         if (credentials.nonceCount() <= *highestCount) {
-            throw challenge(request, "the nc has been used before");
+            throw challenge(request, "the nc has been used before").asOffence();
         }
         *highestCount = credentials.nonceCount();
     }

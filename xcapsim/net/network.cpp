@@ -119,10 +119,10 @@ void Network::addGeneralHeaders(Response& response) const {
 }
 
 Response Network::answerAuthenticated(const Request& request) {
-    if (const auto status = switches_.number("status", 500)) {
-        return plainResponse(validStatus(*status), "the fault status is on");
-    }
-    return xcap_.handle(request);
+    const auto status = switches_.number("status", 500);
+    auto response = status ? plainResponse(validStatus(*status), "the fault status is on") : xcap_.handle(request);
+    response.admitted = true;
+    return response;
 }
 
 } // namespace xcapsim

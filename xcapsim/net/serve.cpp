@@ -40,19 +40,6 @@ void loadDocumentFile(Network& network, const std::string& path) {
     }
 }
 
-std::string readyLine(const Network& network, const Subscriber& subscriber, bool json) {
-    if (json) {
-        return Json("ready")
-            .add("xcap-root", network.xcapRoot())
-            .add("bsf", network.bsfUrl())
-            .add("xui", network.xui())
-            .add("impi", subscriber.impi)
-            .text();
-    }
-    return fmt::format("XCAP root  {}\nBSF        {}\nXUI        {}\nIMPI       {}", network.xcapRoot(),
-                       network.bsfUrl(), network.xui(), subscriber.impi);
-}
-
 /// Who the request claims to be from. Nothing that was computed from a secret is shown.
 void addClaim(Json& line, const Request& request) {
     const auto header = request.headers.find("Authorization");
@@ -124,6 +111,19 @@ NetworkOptions NetworkArguments::resolve() const {
         .xcapTls = tls != "bsf" ? identity : std::nullopt,
         .bsfTls = tls != "xcap" ? identity : std::nullopt,
     };
+}
+
+std::string readyLine(const Network& network, const Subscriber& subscriber, bool json) {
+    if (json) {
+        return Json("ready")
+            .add("xcap-root", network.xcapRoot())
+            .add("bsf", network.bsfUrl())
+            .add("xui", network.xui())
+            .add("impi", subscriber.impi)
+            .text();
+    }
+    return fmt::format("XCAP root  {}\nBSF        {}\nXUI        {}\nIMPI       {}", network.xcapRoot(),
+                       network.bsfUrl(), network.xui(), subscriber.impi);
 }
 
 int runServe(const ServeOptions& options) {

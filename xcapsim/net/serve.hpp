@@ -5,7 +5,9 @@
 
 namespace xcapsim {
 
+class Network;
 struct NetworkOptions;
+struct Subscriber;
 
 /// The arguments that set up the network, as they were typed.
 struct NetworkArguments {
@@ -23,6 +25,9 @@ struct NetworkArguments {
     /// Throws UsageError.
     NetworkOptions resolve() const;
 };
+
+/// Tells where a network listens, and whom it serves.
+std::string readyLine(const Network& network, const Subscriber& subscriber, bool json);
 
 /// The arguments of `xcapsim serve`.
 struct ServeOptions {

@@ -103,10 +103,11 @@ Response XcapServer::route(const Request& request) {
     }
     const auto user = uri.simservsUser();
     if (!user) {
-        throw Refusal(404, fmt::format("the document is {}/simservs.ngn.etsi.org/users/XUI/simservs.xml", root_));
+        throw Refusal(404, fmt::format("the document is {}/simservs.ngn.etsi.org/users/XUI/simservs.xml", root_))
+            .asOffence();
     }
     if (std::ranges::find(users_, *user) == users_.end()) {
-        throw Refusal(404, "there is no such user");
+        throw Refusal(404, "there is no such user").asOffence();
     }
     if (reading) {
         return get(request, uri);

@@ -28,7 +28,7 @@ XcapUri XcapUri::parse(std::string_view target, std::string_view root) {
     auto path = target.substr(0, mark);
     const auto query = mark == std::string_view::npos ? "" : target.substr(mark + 1);
     if (!path.starts_with(std::string(root) + '/')) {
-        throw Refusal(404, fmt::format("the XCAP root is {}/", root));
+        throw Refusal(404, fmt::format("the XCAP root is {}/", root)).asOffence();
     }
     path.remove_prefix(root.size());
 

@@ -102,6 +102,12 @@ std::string quote(std::string_view value) {
             quoted += c;
         }
     }
+    // XML has no way to write these two code points.
+    for (const auto* nonCharacter : {"\uFFFE", "\uFFFF"}) {
+        for (auto at = quoted.find(nonCharacter); at != std::string::npos; at = quoted.find(nonCharacter, at)) {
+            quoted.replace(at, 3, "\uFFFD");
+        }
+    }
     return quoted + '"';
 }
 

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "net/serve.hpp"
+
+#include <optional>
+
+namespace xcapsim {
+
+/// The arguments of `xcapsim run`.
+struct RunOptions {
+    NetworkArguments network;
+    std::vector<std::string> cases; ///< case numbers, specifications, or "all"
+    std::string trigger;
+    std::string before;
+    std::string target = "tel:+15555550100";
+    std::optional<double> settleSeconds;
+    double timeoutSeconds = 60;
+    std::string junitFile;
+    bool json = false;
+};
+
+/// Returns 0 if every case passed, 1 if one failed, and else 3.
+/// Throws UsageError for bad options, and std::runtime_error where a port cannot be opened.
+int runCases(const RunOptions& options);
+
+void listCases(bool json);
+
+} // namespace xcapsim

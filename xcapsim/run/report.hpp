@@ -1,0 +1,21 @@
+#pragma once
+
+#include "run/result.hpp"
+
+#include <span>
+
+namespace xcapsim::run {
+
+Outcome worstOf(std::span<const CaseResult> results);
+
+/// Each is one or more whole lines, without the last line break.
+std::string tableHead();
+std::string tableRow(const CaseResult& result);
+std::string tableFoot(std::span<const CaseResult> results);
+std::string jsonCase(const CaseResult& result);
+std::string jsonSummary(std::span<const CaseResult> results);
+
+/// JUnit XML. An inconclusive case is an error there, since a skipped one would let a pipeline pass.
+std::string junitReport(std::span<const CaseResult> results);
+
+} // namespace xcapsim::run

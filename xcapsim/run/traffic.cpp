@@ -1,0 +1,86 @@
+#include "run/traffic.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace xcapsim::run {
+namespace {
+
+/// TS 24.109 5.2.1: a UE that can use GBA says so with a product token, 3gpp-gba or one of its variants.
+bool announcesGba(const Request& request) {
+    auto agent = toUpper(request.headers.find("User-Agent").value_or(""));
+    std::ranges::replace_if(
+        agent, [](char c) { return c == ';' || c == ',' || c == '\t'; }, ' ');
+    return std::ranges::any_of(splitAt(agent, ' '),
+                               [](const std::string& token) { return token.starts_with("3GPP-GBA"); });
+}
+
+std::string describeExchange(const Exchange& exchange) {
+    const auto& [server, request, response] = exchange;
+    return fmt::format("{}{} {} got {}: {}", server == Server::Bsf ? "at the BSF, " : "", request.method,
+                       request.target, response.status, response.note);
+}
+
+} // namespace
+
+void Traffic::record(const Exchange& exchange) {
+    const auto& [server, request, response] = exchange;
+    const std::lock_guard lock(mutex_);
+    ++summary_.requests;
+    if (!summary_.offence) {
+        summary_.offence = offenceIn(exchange);
+    }
+    if (server == Server::Xcap && !response.admitted) {
+        summary_.lastChallenge = response.note;
+    } else if (server == Server::Xcap) {
+        ++summary_.admitted;
+        const bool writing = request.method == "PUT" || request.method == "DELETE";
+        if (writing && response.status >= 300) {
+            summary_.lastRefusedWrite = describeExchange(exchange);
+        } else if (writing) {
+            ++summary_.writes;
+        }
+    }
+    arrival_.ring();
+}
+
+void Traffic::restart() {
+    const std::lock_guard lock(mutex_);
+    summary_ = {};
+}
+
+TrafficSummary Traffic::summary() const {
+    const std::lock_guard lock(mutex_);
+    return summary_;
+}
+
+bool Traffic::awaitQuiet(Clock::duration settle, Clock::time_point deadline, const StopSignal& stop) const {
+    while (summary().requests == 0) {
+        if (!arrival_.await(deadline, stop)) {
+            return true;
+        }
+    }
+    // The first ring may be an old one, which says nothing about the time.
+    arrival_.await(Clock::now(), stop);
+    while (arrival_.await(Clock::now() + settle, stop)) {
+        if (Clock::now() > deadline) {
+            return false;
+        }
+    }
+    return true;
+}
+
+std::optional<Finding> Traffic::offenceIn(const Exchange& exchange) const {
+    const auto& [server, request, response] = exchange;
+    if (response.offence) {
+        return Finding{Outcome::Fail, response.admitted ? "request" : "authentication", describeExchange(exchange)};
+    }
+    if (server == Server::Xcap && auth_ == AuthMode::Gba && !announcesGba(request)) {
+        return Finding{Outcome::Fail, "request",
+                       fmt::format("{} {} has no 3gpp-gba in its User-Agent", request.method, request.target)};
+    }
+    return std::nullopt;
+}
+
+} // namespace xcapsim::run

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "net/network.hpp"
+#include "run/result.hpp"
+#include "run/waiting.hpp"
+
+namespace xcapsim::run {
+
+/// What the UE sent during one step.
+struct TrafficSummary {
+    std::size_t requests = 0;
+    std::size_t admitted = 0;       ///< those that got past authentication to the XCAP server
+    std::optional<Finding> offence; ///< the first request that broke a rule
+    std::string lastChallenge;      ///< why the NAF last asked for credentials
+    std::string lastRefusedWrite;
+    std::size_t writes = 0; ///< those that were carried out
+};
+
+/// Checks each HTTP request of a step. Any sequence is allowed, and so is a write that the server refuses for its
+/// content or its ETag: in the end the document counts. Thread-safe.
+class Traffic {
+public:
+    explicit Traffic(AuthMode auth) : auth_(auth) {}
+
+    void record(const Exchange& exchange);
+    void restart();
+    TrafficSummary summary() const;
+
+    /// Waits for a first request, and then until none has come for `settle`. False if the UE was still sending at
+    /// the deadline. Throws Interrupted.
+    bool awaitQuiet(Clock::duration settle, Clock::time_point deadline, const StopSignal& stop) const;
+
+private:
+    std::optional<Finding> offenceIn(const Exchange& exchange) const;
+
+    AuthMode auth_;
+    Bell arrival_;
+    mutable std::mutex mutex_;
+    TrafficSummary summary_;
+};
+
+} // namespace xcapsim::run
