@@ -65,7 +65,9 @@ std::vector<Classes::Active> Classes::query(std::string_view service, const Call
 }
 
 bool isActive(const Value& status) {
-    return status["state"].text() == "active" || status["state"].text() == "mixed";
+    const auto state = status["state"].text();
+    return state == "active" ||
+           (state == "mixed" && status["service"].text().find("barring") != std::string_view::npos);
 }
 
 Value query(std::string_view service, Options options, const Caller& call) {

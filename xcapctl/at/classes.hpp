@@ -32,7 +32,7 @@ private:
     unsigned sum_;
 };
 
-/// Also for a group of which only some members are.
+/// A forwarding group is when all its members are. A barring group, which is never switched on whole, when any is.
 bool isActive(const Value& status);
 
 Value query(std::string_view service, Options options, const Caller& call);

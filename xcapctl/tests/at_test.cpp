@@ -128,6 +128,12 @@ TEST_F(At, AQueryGivesALineForEachActiveClass) {
     EXPECT_EQ(send("AT+CLIR=?;+COLR=?;+CCFC=?"), "+CLIR: (0-2) | +CCFC: (0-5,7) | OK");
 }
 
+TEST_F(At, AGroupThatIsPartlyOnForwardsNotEverythingButBarsSomething) {
+    replies["Query all-forwarding"] = status("mixed", {{"service", textValue("all-forwarding")}});
+    replies["Query all-barring"] = status("mixed", {{"service", textValue("all-barring")}});
+    EXPECT_EQ(send(R"(AT+CCFC=4,2;+CLCK="AB",2)"), "+CCFC: 0,7 | +CLCK: 1,1 | OK");
+}
+
 TEST_F(At, BadLinesWriteNothingAndNeverShowAPassword) {
     send("AT+CMEE=1");
     const auto expect = [this](const std::string& result, const std::vector<std::string>& lines) {
