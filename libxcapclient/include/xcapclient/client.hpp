@@ -53,6 +53,9 @@ public:
     /// run's requests are in the first. Of the options, it takes `password` and `dryRun`.
     std::vector<Status> mmi(std::string_view code, const Options& options = {}, const Call& call = {});
 
+    /// Experimental: the form of this request has never met a real server. It is never repeated.
+    void changePassword(const Secret& current, const Secret& next, const Call& call = {});
+
     /// Forgets keys, nonces, the connection, the server's habits, and that the card has refused the PIN.
     void reset();
 

@@ -67,7 +67,8 @@ struct Status {
 /// Throws the InvalidArgs that the call would throw whatever the server holds. It does no I/O.
 XCAPCLIENT_API void validate(Action action, std::string_view service, const Options& options);
 
-/// The same for an MMI code, with NotSupported for one that Ut cannot carry. Returns what the code would do.
+/// The same for an MMI code, with NotSupported for one that Ut cannot carry. Returns what the code would do;
+/// a new password counts as Activate.
 XCAPCLIENT_API Action validateMmi(std::string_view code, const Options& options);
 
 } // namespace xcapclient

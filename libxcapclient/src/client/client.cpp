@@ -42,7 +42,16 @@ std::vector<Status> Client::queryAll(const Call& call) {
 }
 
 std::vector<Status> Client::mmi(std::string_view code, const Options& options, const Call& call) {
-    return line_->perform(simservs::parseMmi(code, options), call).members;
+    const auto parsed = simservs::parseMmi(code, options);
+    if (const auto* request = std::get_if<Request>(&parsed)) {
+        return line_->perform(*request, call).members;
+    }
+    line_->perform(std::get<simservs::PasswordChange>(parsed), call);
+    return {};
+}
+
+void Client::changePassword(const Secret& current, const Secret& next, const Call& call) {
+    line_->perform(simservs::PasswordChange::make(current, next), call);
 }
 
 void Client::reset() {

@@ -1,7 +1,6 @@
 #include "client/exchange.hpp"
 
 #include "base/bytes.hpp"
-#include "text/text.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -14,12 +13,6 @@ using namespace std::chrono_literals;
 
 bool sameEtag(const std::optional<std::string>& one, const std::optional<std::string>& other) {
     return one && other && xcap::strongSpelling(*one) == xcap::strongSpelling(*other);
-}
-
-bool looksLikeHtml(std::string_view body) {
-    constexpr std::size_t opening = 512;
-    const auto start = text::lower(body.substr(0, opening));
-    return start.find("<html") != std::string::npos || start.find("<!doctype html") != std::string::npos;
 }
 
 /// Whether the answer may be about how the write was cut or addressed, and not about what it says.
@@ -45,7 +38,7 @@ Snapshot Snapshot::read(xcap::Remote& remote, const Context& context, const sims
         return {std::make_shared<simservs::Outline>(simservs::parseDocument(reply.body, reply.charset), model),
                 reply.etag};
     } catch (const Error& error) {
-        const auto* cause = looksLikeHtml(reply.body)
+        const auto* cause = reply.isWebPage()
                                 ? "it is a web page. A captive portal may be in the way, or xcap-root is wrong"
                                 : error.what();
         throw Error(error.code(),

@@ -1,6 +1,7 @@
 #include "client/line.hpp"
 
 #include "client/change.hpp"
+#include "client/password_change.hpp"
 #include "simservs/status.hpp"
 
 #include <utility>
@@ -125,6 +126,14 @@ simservs::Report Client::Line::perform(const simservs::Request& request, const C
         report = change.report(transact(subscription, context, change.intent(), request.options));
     });
     return report;
+}
+
+void Client::Line::perform(const simservs::PasswordChange& change, const Call& call) {
+    run(call, [this, &change](client::Subscription& subscription, const Context& context) {
+        // The password goes only to a server that has taken our credentials, and has this user's document.
+        note(*client::Snapshot::read(subscription.remote(), context).outline);
+        client::changePassword(subscription.remote(), change, context);
+    });
 }
 
 void Client::Line::reset() {

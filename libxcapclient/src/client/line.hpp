@@ -26,6 +26,7 @@ public:
 
     /// A query or a change.
     simservs::Report perform(const simservs::Request& request, const Call& call);
+    void perform(const simservs::PasswordChange& change, const Call& call);
     void reset();
 
     [[nodiscard]] const LineInfo& info() const { return info_; }

@@ -128,6 +128,25 @@ void readBarringFields(const Code& code, Options& options) {
     }
 }
 
+/// TS 22.030 6.5.4: **03*ZZ*OLD*NEW*NEW#, where ZZ is a barring code or empty. One password serves all barring.
+PasswordChange readPasswordChange(const Code& code, const Options& options) {
+    const auto subject = subjectFor(code.field(0));
+    if (!code.field(0).empty() && (!subject || subject->members.front().kind() != Kind::Barring)) {
+        notForUt("a password other than that of barring");
+    }
+    if (code.fields.size() != 4 ||
+        (code.procedure != Procedure::Registration && code.procedure != Procedure::Activation)) {
+        badCode("for a new barring password is **03*330*OLD*NEW*NEW#");
+    }
+    if (code.field(2) != code.field(3)) {
+        badCode("gives two different new passwords");
+    }
+    if (options.dryRun || options.password) {
+        badCode("changes the barring password, so it takes neither \"dry-run\" nor \"password\"");
+    }
+    return PasswordChange::make(Secret(code.field(1)), Secret(code.field(2)));
+}
+
 Action actionFor(Procedure procedure) {
     if (procedure == Procedure::Interrogation) {
         return Action::Query;
@@ -138,12 +157,15 @@ Action actionFor(Procedure procedure) {
 
 } // namespace
 
-Request parseMmi(std::string_view typed, const Options& given) {
+std::variant<Request, PasswordChange> parseMmi(std::string_view typed, const Options& given) {
     if (given.target || given.timer || given.identities || given.media || !given.flags.empty() || given.erase ||
         given.perCall) {
         badCode("says all there is to say: the only options that go with it are \"password\" and \"dry-run\"");
     }
     const auto code = splitCode(typed);
+    if (code.serviceCode == "03") {
+        return readPasswordChange(code, given);
+    }
     const auto subject = subjectFor(code.serviceCode);
     if (!subject) {
         notForUt("this code, which is USSD, or for the phone or the card");
@@ -166,5 +188,7 @@ Request parseMmi(std::string_view typed, const Options& given) {
 } // namespace xcapclient::simservs
 
 xcapclient::Action xcapclient::validateMmi(std::string_view code, const Options& options) {
-    return simservs::parseMmi(code, options).action;
+    const auto parsed = simservs::parseMmi(code, options);
+    const auto* request = std::get_if<simservs::Request>(&parsed);
+    return request != nullptr ? request->action : Action::Activate;
 }

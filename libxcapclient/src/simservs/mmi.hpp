@@ -3,6 +3,7 @@
 #include "simservs/request.hpp"
 
 #include <string_view>
+#include <variant>
 
 namespace xcapclient::simservs {
 
@@ -10,6 +11,6 @@ namespace xcapclient::simservs {
 ///
 /// Of the `given` options, it takes the password and dry-run. Throws NotSupported for a code that Ut cannot carry, and
 /// InvalidArgs for what is no code or breaks its rules. No message quotes the code, which may hold a PIN.
-Request parseMmi(std::string_view typed, const Options& given);
+std::variant<Request, PasswordChange> parseMmi(std::string_view typed, const Options& given);
 
 } // namespace xcapclient::simservs

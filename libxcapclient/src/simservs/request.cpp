@@ -1,6 +1,7 @@
 #include "simservs/request.hpp"
 
 #include "text/text.hpp"
+#include "xml/xml.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -51,6 +52,13 @@ void checkOptionsFit(const Request& request) {
     }
 }
 
+/// Networks differ, so four digits are not required.
+void checkPassword(const Secret& password) {
+    if (password.empty() || password.reveal().size() > longestPassword) {
+        refuseRequest("a barring password must be 1 to 256 bytes long");
+    }
+}
+
 void checkOptionRanges(const Options& options) {
     if (options.timer && (*options.timer < shortestTimer || *options.timer > longestTimer)) {
         refuseRequest(fmt::format("the timer must be 5 to 180 seconds, not {}", *options.timer));
@@ -68,10 +76,13 @@ void checkOptionRanges(const Options& options) {
 
 } // namespace
 
-void checkPassword(const Secret& password) {
-    if (password.empty() || password.reveal().size() > longestPassword) {
-        refuseRequest("a barring password must be 1 to 256 bytes long");
+PasswordChange PasswordChange::make(Secret current, Secret next) {
+    checkPassword(current);
+    checkPassword(next);
+    if (!xml::isCharacterData(next.reveal())) {
+        refuseRequest("the new barring password holds a character that XML cannot carry");
     }
+    return {std::move(current), std::move(next)};
 }
 
 Subject Subject::find(std::string_view name) {

@@ -37,7 +37,12 @@ struct Request {
     [[nodiscard]] bool hasNumbers() const;
 };
 
-/// Throws InvalidArgs for what cannot be a barring password. Networks differ, so four digits are not required.
-void checkPassword(const Secret& password);
+struct PasswordChange {
+    Secret current;
+    Secret next;
+
+    /// Throws InvalidArgs.
+    static PasswordChange make(Secret current, Secret next);
+};
 
 } // namespace xcapclient::simservs

@@ -34,12 +34,6 @@ std::string quotedForHeader(std::string_view text) {
     return result + '"';
 }
 
-void maskIn(std::string& text, std::string_view secret) {
-    for (auto at = text.find(secret); at != std::string::npos; at = text.find(secret, at + Secret::mask.size())) {
-        text.replace(at, secret.size(), Secret::mask);
-    }
-}
-
 } // namespace
 
 Remote::Remote(auth::Session& session, http::Url root, const std::vector<std::string>& identities)
@@ -81,7 +75,7 @@ http::Request Remote::request(http::Method method, const Selector& selector, con
 
     http::Request result{method, root_, {{"X-3GPP-Intended-Identity", quotedForHeader(directory.identity)}}};
     // Escaped twice: once as part of a SIP URI (RFC 3261 25.1), and that URI as a path segment.
-    result.url.target = targetWith(password != nullptr ? escape(escape(password->reveal(), "!*'()&=+$,"), "") : "");
+    result.url.target = targetWith(password != nullptr ? escape(asSipPassword(password->reveal()), "") : "");
     if (password != nullptr) {
         result.shownTarget = targetWith(Secret::mask);
     }
@@ -140,16 +134,14 @@ Reply Remote::write(const Write& write, const std::optional<std::string>& ifMatc
     if (write.method != http::Method::Delete) {
         message.headers.push_back({"Content-Type", std::string(contentType(write.selector.target()))});
         message.body = write.body;
+        message.shownBody = write.shownBody;
     }
     if (ifMatch) {
         message.headers.push_back({"If-Match", *ifMatch});
     }
     auto reply = Reply::from(session_.send(message, context));
     if (password != nullptr) {
-        const auto once = escape(password->reveal(), "!*'()&=+$,");
-        for (const auto& spelling : {escape(once, ""), once, std::string(password->reveal())}) {
-            maskIn(reply.phrase, spelling);
-        }
+        reply.conceal(*password);
     }
     return reply;
 }

@@ -13,6 +13,7 @@ struct Write {
     http::Method method = http::Method::Put;
     Selector selector;
     std::string body;
+    std::optional<std::string> shownBody; ///< for traces, where the body holds a password
 };
 
 /// One user's simservs document on its server (TS 24.623 6).

@@ -2,6 +2,7 @@
 
 #include "http/date.hpp"
 #include "text/text.hpp"
+#include "xcap/selector.hpp"
 #include "xml/xml.hpp"
 
 #include <algorithm>
@@ -63,6 +64,22 @@ bool Reply::unavailable() const {
 
 bool Reply::isPasswordFault() const {
     return text::lower(condition).find("password") != std::string::npos || condition == "incorrect-xui-format";
+}
+
+bool Reply::isWebPage() const {
+    constexpr std::size_t opening = 512;
+    const auto start = text::lower(std::string_view(body).substr(0, opening));
+    return start.find("<html") != std::string::npos || start.find("<!doctype html") != std::string::npos;
+}
+
+void Reply::conceal(const Secret& password) {
+    const auto inUri = asSipPassword(password.reveal());
+    for (const auto& secret : {escape(inUri, ""), inUri, std::string(password.reveal())}) {
+        for (auto at = phrase.find(secret); at != std::string::npos;
+             at = phrase.find(secret, at + Secret::mask.size())) {
+            phrase.replace(at, secret.size(), Secret::mask);
+        }
+    }
 }
 
 std::string Reply::describe() const {

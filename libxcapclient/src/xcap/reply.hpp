@@ -5,6 +5,7 @@
 #include <chrono>
 #include <optional>
 #include <string>
+#include <xcapclient/secret.hpp>
 
 namespace xcapclient::xcap {
 
@@ -26,6 +27,12 @@ struct Reply {
     /// The server, or a gateway before it, is out of service for now.
     [[nodiscard]] bool unavailable() const;
     [[nodiscard]] bool isPasswordFault() const;
+
+    /// What a captive portal or a web server answers with.
+    [[nodiscard]] bool isWebPage() const;
+
+    /// Masks a password that the server has quoted back.
+    void conceal(const Secret& password);
 
     /// Such as `409 constraint-failure: "Target not allowed"`.
     [[nodiscard]] std::string describe() const;

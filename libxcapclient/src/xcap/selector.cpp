@@ -20,6 +20,10 @@ std::string escape(std::string_view text, std::string_view keep) {
     return escaped;
 }
 
+std::string asSipPassword(std::string_view password) {
+    return escape(password, "!*'()&=+$,");
+}
+
 std::string Selector::bind(const xml::Node& element) {
     const auto space = element.space.uri();
     if (element.prefix().empty() && space == defaultSpace_) {

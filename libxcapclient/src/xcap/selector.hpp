@@ -11,6 +11,9 @@ namespace xcapclient::xcap {
 /// Percent-escapes all but letters, digits, "-._~" and `keep`.
 std::string escape(std::string_view text, std::string_view keep);
 
+/// As it stands in the user information of a SIP URI (RFC 3261 25.1).
+std::string asSipPassword(std::string_view password);
+
 /// A node selector with its namespace bindings (RFC 4825 6.3 and 6.4). Without a step it is the whole document.
 class Selector {
 public:

@@ -7,7 +7,7 @@ namespace xcapclient::simservs::sample {
 namespace {
 
 std::string meaningOf(std::string_view code) {
-    const auto request = parseMmi(code, {});
+    const auto request = std::get<Request>(parseMmi(code, {}));
     const auto& options = request.options;
     constexpr std::array verbs{"query ", "activate ", "deactivate "};
     return verbs.at(static_cast<std::size_t>(request.action)) + std::string(request.subject.name) +
@@ -48,6 +48,18 @@ TEST(Mmi, ReadsEveryProcedureServiceAndField) {
     };
     for (const auto& [code, meaning] : rows) {
         EXPECT_EQ(meaningOf(code), meaning) << code;
+    }
+}
+
+// TS 22.030 6.5.4
+TEST(Mmi, ReadsAChangeOfPassword) {
+    for (const auto* code : {"**03*330*1234*5678*5678#", "*03**1234*5678*5678#"}) {
+        const auto change = std::get<PasswordChange>(parseMmi(code, {}));
+        EXPECT_EQ(change.current.reveal(), "1234");
+        EXPECT_EQ(change.next.reveal(), "5678");
+    }
+    for (const auto* code : {"**03*330*1234*5678*5679#", "**03*330*1234*5678#", "**03*330**5678*5678#"}) {
+        EXPECT_THAT(errorOf([code] { parseMmi(code, {}); }), testing::StartsWith("InvalidArgs")) << code;
     }
 }
 
