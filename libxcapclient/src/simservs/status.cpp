@@ -104,6 +104,7 @@ Status ruleServiceStatus(const View& view, const Service& service, Media media) 
         status.passwordRequired = section.passwordRequired;
     }
     if (media == Media::Video && status.state != State::Active && liveRuleForAllMedia(section, service) != nullptr) {
+        status.overriddenBy.emplace_back(service.name);
         status.notes.push_back(fmt::format("video calls follow {}, which is active", service.name));
     }
     return status;
