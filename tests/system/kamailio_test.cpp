@@ -1,6 +1,9 @@
 // An XCAP server that we did not write, with default settings on our side.
 #include "harness/harness.hpp"
 
+#include <algorithm>
+#include <sstream>
+
 namespace harness {
 namespace {
 
@@ -18,20 +21,41 @@ Keys outlineOfEachService(const Document& document, const std::string& without) 
     return outlines;
 }
 
-void expectOnAndOff(const Kamailio& kamailio, const Daemon& daemon, const Service& wanted) {
+/// The ids of the service element's rules in `document`, less those that `original` does not have.
+Words orderOfOldRules(const Document& document, const Document& original, const Service& wanted) {
+    const auto old = original.values(wanted.path() + "//cp:rule/@id");
+    auto ids = document.values(wanted.path() + "//cp:rule/@id");
+    std::erase_if(ids, [&old](const std::string& id) { return std::ranges::find(old, id) == old.end(); });
+    return ids;
+}
+
+/// `alsoTouched` selects what may change besides the service's own nodes.
+void expectOnAndOff(const Kamailio& kamailio, const Daemon& daemon, const Service& wanted,
+                    const std::string& alsoTouched = {}) {
     SCOPED_TRACE(wanted.name);
     const auto before = kamailio.document();
-    const auto expectOnly = [&](const Words& active) {
+    const auto touched = wanted.ownNodes() + (alsoTouched.empty() ? "" : " | ") + alsoTouched;
+    for (const bool on : {true, false}) {
+        ASSERT_TRUE(succeeded(
+            daemon.ctl(on ? Words{"activate", wanted.name} + wanted.arguments : Words{"deactivate", wanted.name})));
         const auto after = kamailio.document();
-        EXPECT_EQ(activeServices(after), active);
-        EXPECT_EQ(outlineOfEachService(after, wanted.ownNodes()), outlineOfEachService(before, wanted.ownNodes()));
-        const auto ruleIds = wanted.path() + "//cp:rule/@id";
-        EXPECT_EQ(after.values(ruleIds), before.values(ruleIds));
-    };
-    ASSERT_TRUE(succeeded(daemon.ctl(Words{"activate", wanted.name} + wanted.arguments)));
-    expectOnly({wanted.name});
-    ASSERT_TRUE(succeeded(daemon.ctl({"deactivate", wanted.name})));
-    expectOnly({});
+        EXPECT_EQ(static_cast<bool>(isActive(after, wanted.name)), on) << after.text();
+        EXPECT_EQ(outlineOfEachService(after, touched), outlineOfEachService(before, touched));
+        EXPECT_EQ(orderOfOldRules(after, before, wanted), orderOfOldRules(before, before, wanted));
+    }
+}
+
+/// The conformance cases of one specification: each one's service and first starting document.
+std::vector<std::pair<std::string, std::string>> startsOfCases(const std::string& specification) {
+    std::vector<std::pair<std::string, std::string>> starts;
+    std::istringstream lines(
+        run({program("xcapsim"), "run", specification, "--json", "--settle", "0", "--trigger", "true"}).out);
+    for (std::string line; std::getline(lines, line);) {
+        if (const auto event = Json::parse(line); event["event"] == "case") {
+            starts.emplace_back(event["service"].text(), event["steps"].items().at(0)["before"].text());
+        }
+    }
+    return starts;
 }
 
 struct KamailioSetup {
@@ -49,6 +73,55 @@ TEST_P(AgainstKamailio, EveryServiceGoesOnAndOffInPlace) {
         expectOnAndOff(kamailio, daemon, each);
     }
     EXPECT_EQ(daemon.property("Authentication"), "digest");
+}
+
+TEST_P(AgainstKamailio, EachConformanceCaseGoesOnAndOffWithItsProfile) {
+    const Kamailio kamailio(GetParam().options);
+    std::size_t cases = 0;
+    for (const auto* specification : {"34.229-5", "34.229-1"}) {
+        const Daemon daemon(kamailio.keys() + Keys{{"profile", specification}});
+        for (const auto& [name, start] : startsOfCases(specification)) {
+            kamailio.load(start);
+            expectOnAndOff(kamailio, daemon, service(name), service(name).path());
+            ++cases;
+        }
+    }
+    EXPECT_EQ(cases, 23U);
+}
+
+// Forwarding takes the first rule that matches, so a rule that Kamailio moved to the end would reroute calls.
+TEST_P(AgainstKamailio, RulesStayInOrderWhileOthersAreLive) {
+    const Kamailio kamailio(GetParam().options);
+    const auto original = documentWithEveryService();
+    kamailio.load(original.text());
+    const Daemon daemon(kamailio.keys());
+    daemon.call({"activate", "conditional-forwarding", "+15555550100", "--timer", "10"});
+    expectOnAndOff(kamailio, daemon, service("cfu"));
+    expectOnAndOff(kamailio, daemon, service("cfb"));
+    const auto document = kamailio.document();
+    EXPECT_EQ(activeServices(document), (Words{"cfnr", "cfnrc", "cfnl"}));
+    EXPECT_EQ(orderOfOldRules(document, original, service("cfu")), orderOfOldRules(original, original, service("cfu")));
+    EXPECT_EQ(document.value("//ss:communication-diversion/*[1][self::ss:NoReplyTimer]"), "10");
+}
+
+// Kamailio would put a replaced timer behind the ruleset, where the schema does not allow it.
+TEST_P(AgainstKamailio, TheTimerAloneIsChangedInPlace) {
+    const Kamailio kamailio(GetParam().options);
+    kamailio.load(documentWithEveryService().text());
+    const Daemon daemon(kamailio.keys());
+    daemon.call({"activate", "cfnr", "+15555550100"});
+    daemon.call({"activate", "cfnr", "--timer", "10"});
+    EXPECT_EQ(kamailio.document().value("//ss:communication-diversion/*[1][self::ss:NoReplyTimer]"), "10");
+}
+
+TEST_P(AgainstKamailio, AndroidsDocumentKeepsItsVariantsInOrder) {
+    const auto original = readFile(dataFile("documents/aosp-test-document.xml"));
+    const Kamailio kamailio(GetParam().options);
+    kamailio.load(original);
+    const Daemon daemon(kamailio.keys());
+    for (const auto* name : {"cfb", "cfnr", "acr", "ocb", "oir"}) {
+        expectOnAndOff(kamailio, daemon, service(name));
+    }
 }
 
 TEST_P(AgainstKamailio, AServiceIsCreated) {
