@@ -2,6 +2,15 @@
 file(GLOB targets CONFIGURE_DEPENDS *_target.cpp)
 get_property(layers GLOBAL PROPERTY XCAP_LAYERS)
 
+# The programs' parsers are compiled again here, since their own targets would bring in D-Bus and CLI11.
+set(parsers
+    xcapd/configuration.cpp xcapd/ini.cpp
+    xcapctl/at/classes.cpp xcapctl/at/forwarding.cpp xcapctl/at/interpreter.cpp xcapctl/at/services.cpp
+    xcapctl/at/syntax.cpp xcapctl/failure.cpp xcapctl/service_name.cpp xcapctl/value.cpp)
+list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/)
+list(APPEND targets ${parsers})
+include_directories(${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/xcapctl)
+
 if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
     add_executable(fuzzer targets.cpp ${targets})
     target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)

@@ -38,7 +38,7 @@ bool authHeaders(std::string_view input) {
     const http::Url server{.host = "naf.example", .port = 80, .target = "/"};
     const auth::Config config{.digestUsername = "user", .digestPassword = toSecret(std::string("password"))};
     const sim::Identity card{.imsi = "001010123456789"};
-    accepts(ErrorCode::AuthFailed, [&] {
+    accepts({ErrorCode::AuthFailed}, [&] {
         const auto choice = auth::choose(challenges, server, config, &card);
         require(!choice.naf ||
                     text::equalsIgnoringCase(choice.naf->substr(0, choice.naf->find_last_not_of('.') + 1), server.host),

@@ -107,7 +107,7 @@ bool cardFiles(std::string_view input) {
     for (const auto& piece : pieces) {
         parseAsEveryFile(piece);
     }
-    return accepts(ErrorCode::SimError, [&pieces] { readAsCard(pieces); });
+    return accepts({ErrorCode::SimError}, [&pieces] { readAsCard(pieces); });
 }
 
 } // namespace xcapclient::fuzz

@@ -9,9 +9,9 @@ namespace xcapclient::fuzz {
 namespace {
 
 constexpr std::array allTargets{
-    Target{"at-replies", atReplies},
-    Target{"auth-headers", authHeaders},
-    Target{"card-files", cardFiles},
+    Target{"at-commands", atCommands}, Target{"at-replies", atReplies},        Target{"auth-headers", authHeaders},
+    Target{"card-files", cardFiles},   Target{"configuration", configuration}, Target{"mmi", mmiCodes},
+    Target{"numbers", numbers},        Target{"selectors", selectors},         Target{"xml", xmlDocuments},
 };
 
 const Target& targetFromEnvironment() {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <stdexcept>
 #include <string_view>
@@ -15,9 +16,15 @@ struct Target {
 
 std::span<const Target> targets();
 
-bool cardFiles(std::string_view input);
+bool atCommands(std::string_view input);
 bool atReplies(std::string_view input);
 bool authHeaders(std::string_view input);
+bool cardFiles(std::string_view input);
+bool configuration(std::string_view input);
+bool mmiCodes(std::string_view input);
+bool numbers(std::string_view input);
+bool selectors(std::string_view input);
+bool xmlDocuments(std::string_view input);
 
 /// A promise of the parser's, beyond not crashing.
 inline void require(bool holds, const char* promise) {
@@ -26,14 +33,14 @@ inline void require(bool holds, const char* promise) {
     }
 }
 
-/// False where `function` refuses its input, which it may do only with `expected`.
+/// False where `function` refuses its input, which it may do only with one of `expected`.
 template <typename Function>
-bool accepts(ErrorCode expected, const Function& function) {
+bool accepts(std::initializer_list<ErrorCode> expected, const Function& function) {
     try {
         function();
         return true;
     } catch (const Error& error) {
-        if (error.code() != expected) {
+        if (std::ranges::count(expected, error.code()) == 0) {
             throw std::logic_error(error.what());
         }
         return false;
