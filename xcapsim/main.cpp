@@ -57,7 +57,7 @@ CLI::App* addServe(CLI::App& app, ServeOptions& options) {
     addNetworkOptions(*command, options.network);
     addSwitchOptions(*command, options.quirks, options.faults);
     addSharedOptions(*command, options.network.subscriberFile, options.json);
-    command->add_flag("--control", options.control, "Obey standard input: get, load FILE, quirk, fault, clear");
+    command->add_flag("--control", options.control, "Obey standard input: get, load FILE, state, quirk, fault, clear");
     return command;
 }
 

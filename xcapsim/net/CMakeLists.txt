@@ -1,11 +1,15 @@
 # The simulated network: XCAP server, NAF and BSF.
 find_package(LibXml2 REQUIRED)
+find_package(ZLIB REQUIRED)
 pkg_check_modules(MICROHTTPD REQUIRED IMPORTED_TARGET libmicrohttpd>=0.9.71)
 pkg_check_modules(GNUTLS REQUIRED IMPORTED_TARGET gnutls)
 
 add_library(xcapsim_net STATIC
-    bsf.cpp catalogue.cpp default_document.cpp digest.cpp endpoint.cpp http_message.cpp http_server.cpp naf.cpp
-    network.cpp node_selector.cpp nodes.cpp schema.cpp serve.cpp tls.cpp xcap_error.cpp
-    xcap_server.cpp xcap_uri.cpp xml.cpp)
+    catalogue.cpp network.cpp serve.cpp
+    delivery.cpp endpoint.cpp http_message.cpp http_server.cpp tls.cpp
+    bsf.cpp digest.cpp naf.cpp
+    default_document.cpp entity_tag.cpp node_selector.cpp nodes.cpp schema.cpp xcap_error.cpp xcap_server.cpp
+    xcap_uri.cpp xml.cpp
+    barring_password.cpp mishaps.cpp reply_shape.cpp write_policy.cpp)
 target_link_libraries(xcapsim_net PUBLIC xcapsim_common LibXml2::LibXml2 PkgConfig::GNUTLS
-    PRIVATE PkgConfig::MICROHTTPD Threads::Threads)
+    PRIVATE PkgConfig::MICROHTTPD Threads::Threads ZLIB::ZLIB)

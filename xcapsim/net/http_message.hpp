@@ -38,10 +38,22 @@ struct Request {
     std::uint64_t connection = 0; ///< counted from 1 on each server
     std::optional<std::uint16_t> tlsSuite;
 
+    bool isRead() const { return method == "GET" || method == "HEAD"; }
     /// The target without the scheme and authority that a request through a proxy has (RFC 9112 3.2.2).
     std::string originForm() const;
     /// The host that the client asked for, without the port.
     std::string hostName() const;
+};
+
+/// How a response goes out.
+enum class Delivery {
+    Whole,
+    Chunked,
+    Trickle, ///< ten bytes a second, with no end
+    EndlessBody,
+    EndlessHeaders, ///< not inside TLS
+    Stall,          ///< never: the connection stays open
+    Drop,           ///< never: the connection is closed
 };
 
 struct Response {
@@ -51,6 +63,9 @@ struct Response {
     std::string note;      ///< why the request was refused, for the log; never sent
     bool admitted = false; ///< the request got past the NAF
     bool offence = false;  ///< no client that keeps to the standards sends such a request
+    Delivery delivery = Delivery::Whole;
+
+    bool isWithheld() const { return delivery == Delivery::Stall || delivery == Delivery::Drop; }
 };
 
 /// A plain-text answer that gives the reason. A 400, 403, 405 or 415 is marked as an offence.

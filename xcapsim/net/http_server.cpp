@@ -1,15 +1,18 @@
 #include "net/http_server.hpp"
 
+#include "net/delivery.hpp"
+
 #include <microhttpd.h>
 
+#include <algorithm>
 #include <array>
-#include <memory>
 
 namespace xcapsim {
 namespace {
 
 constexpr std::size_t maxRequestBody = std::size_t{16} << 20;
 constexpr std::size_t maxRequestHead = std::size_t{128} << 10;
+constexpr std::uint64_t maxDelayMs = 3'600'000;
 
 /// What a connection keeps between the library's callbacks.
 struct ConnectionState {
@@ -34,14 +37,12 @@ MHD_Result collectHeader(void* headers, MHD_ValueKind, const char* name, const c
     return MHD_YES;
 }
 
-MHD_Result queueResponse(MHD_Connection* connection, Response response) {
-    const std::unique_ptr<MHD_Response, decltype(&MHD_destroy_response)> reply(
-        MHD_create_response_from_buffer(response.body.size(), response.body.data(), MHD_RESPMEM_MUST_COPY),
-        MHD_destroy_response);
-    for (const auto& [name, value] : response.headers.all()) {
-        MHD_add_response_header(reply.get(), name.c_str(), value.c_str());
+Response answerSafely(const HttpServer::Handler& handler, const ConnectionState& state) {
+    try {
+        return state.tooLarge ? plainResponse(413, "the body is larger than 16 MiB") : handler(state.request);
+    } catch (const std::exception& error) {
+        return plainResponse(500, error.what());
     }
-    return MHD_queue_response(connection, static_cast<unsigned>(response.status), reply.get());
 }
 
 } // namespace
@@ -69,7 +70,7 @@ struct HttpServer::Callbacks {
     }
 
     /// Called once for the head, once for each part of the body, and once at the end.
-    static MHD_Result onRequest(void* server, MHD_Connection* connection, const char*, const char* method, const char*,
+    static MHD_Result onRequest(void* self, MHD_Connection* connection, const char*, const char* method, const char*,
                                 const char* part, std::size_t* partSize, void**) {
         auto& state = stateOf(connection);
         if (!state.headRead) {
@@ -89,14 +90,9 @@ struct HttpServer::Callbacks {
             *partSize = 0;
             return MHD_YES;
         }
-        if (state.tooLarge) {
-            return queueResponse(connection, plainResponse(413, "the body is larger than 16 MiB"));
-        }
-        try {
-            return queueResponse(connection, static_cast<HttpServer*>(server)->handler_(state.request));
-        } catch (const std::exception& error) {
-            return queueResponse(connection, plainResponse(500, error.what()));
-        }
+        const auto& server = *static_cast<HttpServer*>(self);
+        const std::chrono::milliseconds delay(std::min(server.switches_.number("delay", 50).value_or(0), maxDelayMs));
+        return deliver(connection, answerSafely(server.handler_, state), delay) ? MHD_YES : MHD_NO;
     }
 };
 

@@ -3,6 +3,7 @@
 #include "common/error.hpp"
 #include "net/catalogue.hpp"
 #include "net/default_document.hpp"
+#include "net/reply_shape.hpp"
 
 #include <algorithm>
 #include <cctype>
@@ -30,13 +31,14 @@ NetworkOptions checkedOptions(NetworkOptions options) {
     return options;
 }
 
-std::vector<std::string> directoryNames(const NetworkOptions& options) {
+XcapSettings xcapSettingsOf(const NetworkOptions& options) {
+    const auto& subscriber = options.subscriber;
     if (!options.xui.empty()) {
-        return {options.xui};
+        return {options.root, {options.xui}, options.xui, subscriber.homeDomain()};
     }
-    auto names = options.subscriber.impus;
-    names.push_back(options.subscriber.temporaryImpu());
-    return names;
+    auto users = subscriber.impus;
+    users.push_back(subscriber.temporaryImpu());
+    return {options.root, users, subscriber.impus.back(), subscriber.homeDomain()};
 }
 
 Response portalPage() {
@@ -50,7 +52,7 @@ Response portalPage() {
 
 Network::Network(NetworkOptions options, Observer observer)
     : options_(checkedOptions(std::move(options))), observer_(std::move(observer)), switches_(networkSwitches()),
-      xcap_(options_.root, directoryNames(options_)), bsf_(options_.subscriber, switches_),
+      xcap_(xcapSettingsOf(options_), switches_), mishaps_(xcap_, switches_), bsf_(options_.subscriber, switches_),
       naf_(options_.auth, options_.subscriber, options_.digestPassword, bsf_, switches_) {
     xcap_.load(defaultDocument());
 }
@@ -71,7 +73,7 @@ std::string Network::bsfUrl() const {
 }
 
 std::string Network::xui() const {
-    return directoryNames(options_).front();
+    return xcapSettingsOf(options_).users.front();
 }
 
 Response Network::handle(Server server, const Request& request) {
@@ -92,6 +94,16 @@ void Network::load(std::string_view document) {
 std::optional<std::string> Network::document() const {
     const std::lock_guard lock(mutex_);
     return xcap_.document();
+}
+
+void Network::edit(const XcapServer::Edit& change) {
+    const std::lock_guard lock(mutex_);
+    xcap_.edit(change);
+}
+
+NetworkState Network::state() const {
+    const std::lock_guard lock(mutex_);
+    return {xcap_.passwordState(), mishaps_.rivals(), xcap_.writes()};
 }
 
 Response Network::answer(Server server, const Request& request) {
@@ -119,8 +131,8 @@ void Network::addGeneralHeaders(Response& response) const {
 }
 
 Response Network::answerAuthenticated(const Request& request) {
-    const auto status = switches_.number("status", 500);
-    auto response = status ? plainResponse(validStatus(*status), "the fault status is on") : xcap_.handle(request);
+    auto response = mishaps_.handle(request);
+    shapeReply(response, request, switches_);
     response.admitted = true;
     return response;
 }

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "net/http_server.hpp"
+#include "net/mishaps.hpp"
 #include "net/naf.hpp"
-#include "net/xcap_server.hpp"
 
 #include <memory>
 #include <mutex>
@@ -28,6 +28,12 @@ struct Exchange {
     Server server;
     const Request& request;
     const Response& response;
+};
+
+struct NetworkState {
+    PasswordState password;
+    std::uint64_t rivals = 0; ///< the changes that the fault `rival` has made
+    std::uint64_t writes = 0; ///< the requests that have changed the document
 };
 
 /// An operator's side of Ut: the XCAP server behind its NAF, and the BSF. It starts with defaultDocument().
@@ -56,6 +62,9 @@ public:
     void load(std::string_view document);
     /// Nothing once it has been deleted.
     std::optional<std::string> document() const;
+    /// Changes the document between two requests, as another device would.
+    void edit(const XcapServer::Edit& change);
+    NetworkState state() const;
 
 private:
     Response answer(Server server, const Request& request);
@@ -66,7 +75,8 @@ private:
     Observer observer_;
     Switches switches_;
     mutable std::mutex mutex_;
-    XcapServer xcap_;
+    mutable XcapServer xcap_; ///< it brings the document in line with the quirks when it is read
+    Mishaps mishaps_;
     Bsf bsf_;
     Naf naf_;
     // Last, so that their threads end before what they use.

@@ -158,7 +158,13 @@ private:
 
 std::vector<xmlNode*> SelectorStep::candidates(const xmlNode* parent) const {
     auto elements = xml::children(parent);
-    std::erase_if(elements, [this](const xmlNode* node) { return name && !xml::is(node, name->ns, name->local); });
+    std::erase_if(elements, [this](const xmlNode* node) {
+        if (name && byPrefix) {
+            return xml::view(node->name) != name->local ||
+                   xml::view(node->ns != nullptr ? node->ns->prefix : nullptr) != prefix;
+        }
+        return name && !xml::is(node, name->ns, name->local);
+    });
     return elements;
 }
 

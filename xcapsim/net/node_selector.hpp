@@ -8,6 +8,7 @@ namespace xcapsim {
 struct SelectorStep {
     std::optional<xml::Name> name; ///< none for `*`
     std::string prefix;
+    bool byPrefix = false; ///< match the prefix and not the namespace, as some servers wrongly do
     std::optional<std::size_t> position;
     std::optional<xml::Name> attribute;
     std::string value;

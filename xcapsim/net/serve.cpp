@@ -62,12 +62,18 @@ void addClaim(Json& line, const Request& request) {
 std::string exchangeLine(const Exchange& exchange, bool json) {
     const auto& [server, request, response] = exchange;
     const std::string_view name = server == Server::Xcap ? "xcap" : "bsf";
+    const auto target = maskedTarget(request.target);
     if (!json) {
-        return printable(fmt::format("{:<4} {} {} {}{}", name, response.status, request.method, request.target,
+        return printable(fmt::format("{:<4} {} {} {}{}", name, response.status, request.method, target,
                                      response.note.empty() ? "" : "  (" + response.note + ")"));
     }
-    auto line = Json("request").add("server", name).add("method", request.method).add("target", request.target);
-    line.add("status", response.status).add("connection", request.connection).add("body", request.body);
+    auto line = Json("request").add("server", name).add("method", request.method).add("target", target);
+    line.add("status", response.status)
+        .add("connection", request.connection)
+        .add("body", request.method == "POST" ? "***" : request.body);
+    if (target != request.target) {
+        line.add("password", true);
+    }
     addClaim(line, request);
     if (request.tlsSuite) {
         line.add("tls-suite", toHex(bigEndian(*request.tlsSuite, 2)));
@@ -78,13 +84,18 @@ std::string exchangeLine(const Exchange& exchange, bool json) {
     return line.text();
 }
 
-void addDocumentCommands(Control& control, Network& network) {
+void addServeCommands(Control& control, Network& network) {
     control.on("get", [&network](std::string_view, Json& reply) {
         const auto document = network.document();
         if (!document) {
             throw std::runtime_error("the document has been deleted");
         }
         reply.add("document", *document);
+    });
+    control.on("state", [&network](std::string_view, Json& reply) {
+        const auto [password, rivals, writes] = network.state();
+        reply.add("password", password.password).add("password-attempts", password.attempts);
+        reply.add("password-failures", password.failures).add("rivals", rivals).add("writes", writes);
     });
     control.on("load", [&network](std::string_view path, Json&) { loadDocumentFile(network, std::string(path)); });
 }
@@ -150,7 +161,7 @@ int runServe(const ServeOptions& options) {
         printLine(readyLine(network, settings.subscriber, options.json));
     }
     Control control(network.switches());
-    addDocumentCommands(control, network);
+    addServeCommands(control, network);
     control.runUntil(stop, options.control);
     return 0;
 }

@@ -16,9 +16,11 @@ enum class Conflict {
     UniquenessFailure,
     ConstraintFailure,
     NotUtf8,
+    Extension,
 };
 
-/// A 409 with its xcap-error document. `content` is XML that goes inside the condition's element.
+/// A 409 with its xcap-error document. An empty phrase is left out. `content` is XML that goes inside the condition's
+/// element.
 Refusal conflict(Conflict condition, std::string_view phrase, std::string_view content = "");
 
 } // namespace xcapsim

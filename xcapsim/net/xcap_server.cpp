@@ -1,8 +1,8 @@
 #include "net/xcap_server.hpp"
 
-#include "common/crypto.hpp"
 #include "net/nodes.hpp"
 #include "net/schema.hpp"
+#include "net/write_policy.hpp"
 #include "net/xcap_error.hpp"
 
 #include <fmt/core.h>
@@ -28,7 +28,7 @@ std::string mediaTypeOf(const XcapUri& uri) {
     if (!uri.node) {
         return "application/vnd.etsi.simservs+xml";
     }
-    if (uri.node->kind == NodeSelector::Kind::Attribute) {
+    if (uri.isAttribute()) {
         return "application/xcap-att+xml";
     }
     return uri.node->kind == NodeSelector::Kind::Element ? "application/xcap-el+xml" : "application/xcap-ns+xml";
@@ -58,15 +58,8 @@ xml::Document parseDocumentBody(std::string_view body) {
     }
 }
 
-enum class TagComparison { Strong, Weak };
-
-/// RFC 9110 8.8.3.2 and 13.1.
-bool listsTag(std::string_view header, std::string_view etag, TagComparison comparison) {
-    return std::ranges::any_of(splitAt(header, ','), [etag, comparison](std::string_view tag) {
-        tag = trim(tag);
-        tag.remove_prefix(comparison == TagComparison::Weak && tag.starts_with("W/") ? 2 : 0);
-        return tag == "*" || tag == etag;
-    });
+xml::Document emptyDocument() {
+    return xml::Document(fmt::format(R"(<simservs xmlns="{}"/>)", xml::simservsNs));
 }
 
 Response methodNotAllowed(const char* allowed) {
@@ -77,8 +70,8 @@ Response methodNotAllowed(const char* allowed) {
 
 } // namespace
 
-XcapServer::XcapServer(std::string root, std::vector<std::string> users)
-    : root_(std::move(root)), users_(std::move(users)), etagStem_(toHex(randomBytes(4))) {}
+XcapServer::XcapServer(XcapSettings settings, Switches& switches)
+    : settings_(std::move(settings)), switches_(switches), etag_(switches), password_(switches) {}
 
 Response XcapServer::handle(const Request& request) {
     try {
@@ -89,43 +82,83 @@ Response XcapServer::handle(const Request& request) {
 }
 
 void XcapServer::load(std::string_view text) {
-    const xml::Document document(text);
-    store(document.wasUtf8() ? std::string(text) : document.text());
+    const xml::Document parsed(text);
+    store(parsed.wasUtf8() ? std::string(text) : parsed.text());
+    passwordAnnounced_ = false;
+}
+
+void XcapServer::edit(const Edit& change) {
+    if (document_) {
+        xml::Document parsed(*document_);
+        change(parsed);
+        store(parsed.text());
+    }
+}
+
+const std::optional<std::string>& XcapServer::document() {
+    if (!passwordAnnounced_ && password_.inForce()) {
+        passwordAnnounced_ = true;
+        edit(BarringPassword::announce);
+    }
+    return document_;
 }
 
 Response XcapServer::route(const Request& request) {
-    const auto uri = XcapUri::parse(request.originForm(), root_);
-    const bool reading = request.method == "GET" || request.method == "HEAD";
+    auto uri = XcapUri::parse(request.originForm(), settings_.root);
     if (uri.isCapabilities() && !uri.node) {
         Response response{.body = std::string(capabilitiesDocument)};
         response.headers.add("Content-Type", "application/xcap-caps+xml");
-        return reading ? response : methodNotAllowed("GET");
+        return request.isRead() ? response : methodNotAllowed("GET");
     }
-    const auto user = uri.simservsUser();
-    if (!user) {
-        throw Refusal(404, fmt::format("the document is {}/simservs.ngn.etsi.org/users/XUI/simservs.xml", root_))
-            .asOffence();
+    const auto user = requireUser(request, uri);
+    if (uri.node && switches_.on("selector-by-prefix")) {
+        std::ranges::for_each(uri.node->steps, [](SelectorStep& step) { step.byPrefix = true; });
     }
-    if (std::ranges::find(users_, *user) == users_.end()) {
-        throw Refusal(404, "there is no such user").asOffence();
-    }
-    if (reading) {
+    if (request.isRead()) {
+        password_.judge(user);
         return get(request, uri);
     }
     if (uri.node && uri.node->kind == NodeSelector::Kind::Namespaces) {
         return methodNotAllowed("GET");
     }
-    if (request.method == "PUT") {
-        return put(request, uri);
+    if (request.method == "POST" && password_.inForce()) {
+        password_.judge(user);
+        password_.change(user, request.body);
+        return {};
     }
-    return request.method == "DELETE" ? remove(request, uri) : methodNotAllowed("GET, PUT, DELETE");
+    if (request.method == "PUT") {
+        return put(request, uri, user);
+    }
+    return request.method == "DELETE" ? remove(request, uri, user) : methodNotAllowed("GET, PUT, DELETE");
+}
+
+UserName XcapServer::requireUser(const Request& request, const XcapUri& uri) const {
+    const auto xui = uri.simservsUser();
+    if (!xui) {
+        throw Refusal(404,
+                      fmt::format("the document is {}/simservs.ngn.etsi.org/users/XUI/simservs.xml", settings_.root))
+            .asOffence();
+    }
+    auto user = UserName::parse(*xui);
+    const bool known = switches_.on("last-identity") ? user.identity == settings_.lastUser
+                                                     : std::ranges::count(settings_.users, user.identity) != 0;
+    // Such a server decodes the path as if it were a form, where + stands for a space.
+    const bool misread =
+        switches_.on("plus-escaped") && request.target.find('+') < request.target.find("/simservs.xml");
+    if (!known || misread) {
+        throw Refusal(404, "there is no such user").asOffence();
+    }
+    return user;
 }
 
 /// RFC 4825 8.3.
-Response XcapServer::get(const Request& request, const XcapUri& uri) const {
+Response XcapServer::get(const Request& request, const XcapUri& uri) {
     auto body = uri.node ? getNode(xml::Document(existingDocument()), *uri.node) : existingDocument();
-    requirePreconditions(request);
-    auto response = tagged(200);
+    if (uri.isAttribute() && switches_.on("bare-attribute")) {
+        body = body.substr(1, body.size() - 2);
+    }
+    etag_.requirePreconditions(request, true);
+    auto response = etag_.tagged(200);
     response.headers.add("Content-Type", mediaTypeOf(uri));
     response.headers.add("Cache-Control", "no-cache");
     response.body = std::move(body);
@@ -133,57 +166,68 @@ Response XcapServer::get(const Request& request, const XcapUri& uri) const {
 }
 
 /// RFC 4825 8.2.
-Response XcapServer::put(const Request& request, const XcapUri& uri) {
-    if (uri.node && !document_) {
+Response XcapServer::put(const Request& request, const XcapUri& uri, const UserName& user) {
+    const bool existed = document().has_value();
+    if (uri.node && !existed) {
         throw conflict(Conflict::NoParent, "the document does not exist");
     }
     requireBodyFits(request, uri);
-    requirePreconditions(request);
+    admitWrite(request, uri, user);
     if (!uri.node) {
-        const bool existed = document_.has_value();
-        const auto document = parseDocumentBody(request.body);
-        requireNoNewViolation(existed ? findViolations(xml::Document(*document_)) : std::vector<Violation>(), document);
-        store(request.body);
-        return tagged(existed ? 200 : 201);
+        auto changed = parseDocumentBody(request.body);
+        commit(changed, request, uri, user);
+        return etag_.tagged(existed ? 200 : 201);
     }
-    xml::Document document(*document_);
-    auto before = findViolations(document);
-    const auto result = putNode(document, *uri.node, request.body);
-    requireNoNewViolation(std::move(before), document);
-    store(document.text());
-    return tagged(result == PutResult::Created ? 201 : 200);
+    const bool bare = uri.isAttribute() && switches_.on("bare-attribute");
+    xml::Document changed(*document_);
+    const auto result = putNode(changed, *uri.node, bare ? xml::quote(request.body) : request.body);
+    commit(changed, request, uri, user);
+    return etag_.tagged(result == PutResult::Created ? 201 : 200);
 }
 
 /// RFC 4825 8.4.
-Response XcapServer::remove(const Request& request, const XcapUri& uri) {
-    xml::Document document(existingDocument());
-    requirePreconditions(request);
+Response XcapServer::remove(const Request& request, const XcapUri& uri, const UserName& user) {
+    xml::Document changed(existingDocument());
+    admitWrite(request, uri, user);
     if (!uri.node) {
+        password_.requireFor(user, changed, emptyDocument());
         store(std::nullopt);
+        ++writes_;
         return {};
     }
-    auto before = findViolations(document);
-    deleteNode(document, *uri.node);
-    requireNoNewViolation(std::move(before), document);
-    store(document.text());
-    return tagged(200);
+    deleteNode(changed, *uri.node);
+    commit(changed, request, uri, user);
+    return etag_.tagged(200);
 }
 
-/// RFC 4825 8.2.6: every node has its document's ETag, even one that does not exist yet.
-void XcapServer::requirePreconditions(const Request& request) const {
-    const auto match = request.headers.find("If-Match");
-    if (match && !(document_ && listsTag(*match, etag(), TagComparison::Strong))) {
-        throw Refusal(412, "If-Match does not name the document's ETag");
+/// The password is judged as early as a server could, so that a client which repeats it is found out.
+void XcapServer::admitWrite(const Request& request, const XcapUri& uri, const UserName& user) {
+    etag_.requirePreconditions(request, document_.has_value());
+    const auto refusal = refusalOfForm(uri, switches_);
+    const int status = refusal ? refusal->response().status : 200;
+    if (status != 405 && status != 415 && status != 501) {
+        password_.judge(user);
     }
-    const auto noneMatch = request.headers.find("If-None-Match");
-    if (noneMatch && document_ && listsTag(*noneMatch, etag(), TagComparison::Weak)) {
-        const bool reading = request.method == "GET" || request.method == "HEAD";
-        throw reading ? Refusal(tagged(304)) : Refusal(412, "If-None-Match names the document's ETag");
+    if (refusal) {
+        throw Refusal(*refusal);
     }
 }
 
-const std::string& XcapServer::existingDocument() const {
-    if (!document_) {
+void XcapServer::commit(xml::Document& changed, const Request& request, const XcapUri& uri, const UserName& user) {
+    const auto before = document_ ? xml::Document(*document_) : emptyDocument();
+    requireNoNewViolation(findViolations(before), changed);
+    password_.requireFor(user, before, changed);
+    requireAcceptable(before, changed, switches_);
+    if (switches_.strike("store-nothing")) {
+        return;
+    }
+    const bool distorted = distortWrite(before, changed, uri, settings_.homeDomain, switches_);
+    store(uri.node || distorted ? changed.text() : request.body);
+    ++writes_;
+}
+
+const std::string& XcapServer::existingDocument() {
+    if (!document()) {
         throw Refusal(404, "the document does not exist");
     }
     return *document_;
@@ -191,17 +235,7 @@ const std::string& XcapServer::existingDocument() const {
 
 void XcapServer::store(std::optional<std::string> text) {
     document_ = std::move(text);
-    ++version_;
-}
-
-std::string XcapServer::etag() const {
-    return fmt::format("\"{}-{}\"", etagStem_, version_);
-}
-
-Response XcapServer::tagged(int status) const {
-    Response response{.status = status};
-    response.headers.add("ETag", etag());
-    return response;
+    etag_.advance();
 }
 
 } // namespace xcapsim

@@ -1,40 +1,61 @@
 #pragma once
 
-#include "net/http_message.hpp"
+#include "net/barring_password.hpp"
+#include "net/entity_tag.hpp"
 #include "net/xcap_uri.hpp"
 
+#include <functional>
+
 namespace xcapsim {
+
+struct XcapSettings {
+    std::string root;               ///< the path of the XCAP root, with no closing slash
+    std::vector<std::string> users; ///< the document is found under each
+    std::string lastUser;           ///< or, with the quirk last-identity, under this one
+    std::string homeDomain;
+};
 
 /// RFC 4825 for one subscriber's simservs document. The caller has authenticated the request.
 class XcapServer {
 public:
-    /// `root` is the path of the XCAP root, with no closing slash. The document is found under each of `users`.
-    XcapServer(std::string root, std::vector<std::string> users);
+    using Edit = std::function<void(xml::Document&)>;
+
+    XcapServer(XcapSettings settings, Switches& switches);
 
     Response handle(const Request& request);
 
     /// Replaces the document, which need not be valid. Throws xml::ParseError.
     void load(std::string_view text);
+    /// Changes the document, if there is one, as another device would.
+    void edit(const Edit& change);
+    /// Changes only the ETag.
+    void touch() { etag_.advance(); }
     /// In UTF-8; nothing once it has been deleted.
-    const std::optional<std::string>& document() const { return document_; }
+    const std::optional<std::string>& document();
+
+    PasswordState passwordState() const { return password_.state(); }
+    /// How many requests have changed the document.
+    std::uint64_t writes() const { return writes_; }
 
 private:
     Response route(const Request& request);
-    Response get(const Request& request, const XcapUri& uri) const;
-    Response put(const Request& request, const XcapUri& uri);
-    Response remove(const Request& request, const XcapUri& uri);
+    UserName requireUser(const Request& request, const XcapUri& uri) const;
+    Response get(const Request& request, const XcapUri& uri);
+    Response put(const Request& request, const XcapUri& uri, const UserName& user);
+    Response remove(const Request& request, const XcapUri& uri, const UserName& user);
 
-    void requirePreconditions(const Request& request) const;
-    const std::string& existingDocument() const;
+    void admitWrite(const Request& request, const XcapUri& uri, const UserName& user);
+    void commit(xml::Document& changed, const Request& request, const XcapUri& uri, const UserName& user);
+    const std::string& existingDocument();
     void store(std::optional<std::string> text);
-    std::string etag() const;
-    Response tagged(int status) const;
 
-    std::string root_;
-    std::vector<std::string> users_;
+    XcapSettings settings_;
+    Switches& switches_;
+    EntityTag etag_;
+    BarringPassword password_;
     std::optional<std::string> document_;
-    std::string etagStem_;
-    std::uint64_t version_ = 0;
+    bool passwordAnnounced_ = false;
+    std::uint64_t writes_ = 0;
 };
 
 } // namespace xcapsim

@@ -15,6 +15,7 @@ struct XcapUri {
     /// The XUI, if this is a user's simservs document (TS 24.623 6.2).
     std::optional<std::string> simservsUser() const;
     bool isCapabilities() const;
+    bool isAttribute() const { return node && node->kind == NodeSelector::Kind::Attribute; }
 };
 
 } // namespace xcapsim

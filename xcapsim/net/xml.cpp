@@ -194,6 +194,30 @@ std::string serialise(xmlNode* element) {
     return std::string(view(xmlBufferContent(buffer.get())));
 }
 
+std::string meaning(const xmlNode* element) {
+    std::vector<std::string> attributes;
+    for (const auto* property = element->properties; property != nullptr; property = property->next) {
+        const Name name{std::string(property->ns != nullptr ? view(property->ns->href) : ""),
+                        std::string(view(property->name))};
+        attributes.push_back(
+            fmt::format(" {{{}}}{}={}", name.ns, name.local, quote(attribute(element, name).value_or(""))));
+    }
+    std::ranges::sort(attributes);
+    auto text = fmt::format("<{{{}}}{} {}", nameOf(element).ns, view(element->name), quote(trim(ownText(element))));
+    for (const auto& entry : attributes) {
+        text += entry;
+    }
+    for (const auto* inner : children(element)) {
+        text += meaning(inner);
+    }
+    return text + '>';
+}
+
+void setText(xmlNode* element, const std::string& text) {
+    xmlNodeSetContent(element, nullptr);
+    xmlNodeAddContent(element, chars(text));
+}
+
 void erase(xmlNode* node) {
     xmlUnlinkNode(node);
     xmlFreeNode(node);

@@ -74,6 +74,9 @@ std::optional<std::string> attribute(const xmlNode* element, const Name& name);
 std::string ownText(const xmlNode* element);
 /// From the start tag to the end tag, with no namespace declaration added.
 std::string serialise(xmlNode* element);
+/// A text that is the same for elements which differ only in prefixes, comments, padding and the order of attributes.
+std::string meaning(const xmlNode* element);
+void setText(xmlNode* element, const std::string& text);
 void erase(xmlNode* node);
 
 } // namespace xcapsim::xml

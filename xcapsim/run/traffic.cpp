@@ -19,7 +19,7 @@ bool announcesGba(const Request& request) {
 std::string describeExchange(const Exchange& exchange) {
     const auto& [server, request, response] = exchange;
     return fmt::format("{}{} {} got {}: {}", server == Server::Bsf ? "at the BSF, " : "", request.method,
-                       request.target, response.status, response.note);
+                       maskedTarget(request.target), response.status, response.note);
 }
 
 } // namespace
@@ -77,8 +77,9 @@ std::optional<Finding> Traffic::offenceIn(const Exchange& exchange) const {
         return Finding{Outcome::Fail, response.admitted ? "request" : "authentication", describeExchange(exchange)};
     }
     if (server == Server::Xcap && auth_ == AuthMode::Gba && !announcesGba(request)) {
-        return Finding{Outcome::Fail, "request",
-                       fmt::format("{} {} has no 3gpp-gba in its User-Agent", request.method, request.target)};
+        return Finding{
+            Outcome::Fail, "request",
+            fmt::format("{} {} has no 3gpp-gba in its User-Agent", request.method, maskedTarget(request.target))};
     }
     return std::nullopt;
 }

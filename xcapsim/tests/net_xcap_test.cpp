@@ -4,6 +4,8 @@
 
 #include <gtest/gtest.h>
 
+#include <array>
+
 namespace xcapsim {
 namespace {
 
@@ -228,6 +230,127 @@ TEST_F(XcapServerTest, LetsAnInvalidDocumentBeEdited) {
 TEST_F(XcapServerTest, LoadsAnotherEncodingAsUtf8) {
     network.load("<?xml version='1.0' encoding='ISO-8859-1'?>" + simservsOpen + "<a>\xe9</a></simservs>");
     EXPECT_EQ(send("GET", "simservs/a").body, "<a>é</a>");
+}
+
+class XcapQuirkTest : public XcapServerTest {
+protected:
+    void quirk(std::string_view setting) { network.switches().enable(SwitchKind::Quirk, setting); }
+    void fault(std::string_view setting) { network.switches().enable(SwitchKind::Fault, setting); }
+
+    static std::string forwardingTo(const std::string& target) {
+        return "<cp:rule id='cfu'><cp:actions><forward-to><target>" + target +
+               "</target></forward-to></cp:actions></cp:rule>";
+    }
+    std::string storedTarget() {
+        return send("GET", diversionRules + "cp:rule[@id='cfu']/cp:actions/*/target" + bindCp).body;
+    }
+    std::string firstRule() { return send("GET", diversionRules + "cp:rule[1]/@id" + bindCp).body; }
+
+    const std::string cfuRule = diversionRules + "cp:rule[@id='cfu']" + bindCp;
+    const std::string waitingActive = "simservs/communication-waiting/@active";
+};
+
+TEST_F(XcapQuirkTest, TakesOnlyOneForm) {
+    const std::vector<std::array<std::string, 3>> forms = {
+        {"only-document", "", defaultDocument()},
+        {"only-service", "simservs/communication-waiting", "<communication-waiting/>"},
+        {"only-rule", cfuRule, forwardingTo("tel:+1")},
+        {"only-conditions", diversionRules + "cp:rule[2]/cp:conditions" + bindCp, "<cp:conditions/>"},
+        {"only-attribute", waitingActive, "'true'"}};
+    for (const auto& taken : forms) {
+        network.load(defaultDocument());
+        network.switches().clear();
+        quirk(taken[0]);
+        for (const auto& [name, selector, body] : forms) {
+            EXPECT_EQ(send("PUT", selector, body).status, name == taken[0] ? 200 : 409) << taken[0] << ' ' << name;
+        }
+    }
+}
+
+TEST_F(XcapQuirkTest, JudgesOnlyWhatAWriteChanges) {
+    for (const auto* name : {"sip-targets", "no-empty-target", "no-new-rules", "timer-refused"}) {
+        quirk(name);
+    }
+    EXPECT_EQ(send("PUT", "", defaultDocument()).status, 200);
+    EXPECT_EQ(refusal("PUT", cfuRule, forwardingTo("tel:+1")), "constraint-failure");
+    EXPECT_EQ(send("PUT", cfuRule, forwardingTo("sip:+1@a;user=phone")).status, 200);
+    EXPECT_EQ(refusal("PUT", cfuRule, forwardingTo("")), "constraint-failure");
+    EXPECT_EQ(refusal("PUT", diversionRules + "cp:rule[6]" + bindCp, "<cp:rule id='a'/>"), "constraint-failure");
+    EXPECT_EQ(refusal("PUT", "simservs/communication-diversion/NoReplyTimer", "<NoReplyTimer>5</NoReplyTimer>"),
+              "constraint-failure");
+}
+
+TEST_F(XcapQuirkTest, SaysYesAndDoesSomethingElse) {
+    fault("store-nothing=1");
+    EXPECT_EQ(refusal("PUT", cfuRule, forwardingTo("tel:+12")), "200");
+    quirk("respell-targets");
+    quirk("reorder-rules");
+    send("PUT", cfuRule, forwardingTo("tel:+12"));
+    EXPECT_EQ(storedTarget(), "<target>sip:+12@ims.mnc001.mcc001.3gppnetwork.org;user=phone</target>");
+    EXPECT_EQ(firstRule(), "\"cfnl\"");
+    quirk("respell-targets=dashes");
+    fault("reverse-rules");
+    send("PUT", cfuRule, forwardingTo("tel:+12"));
+    EXPECT_EQ(storedTarget(), "<target>tel:+1-2</target>");
+    EXPECT_EQ(firstRule(), "\"cfu\"");
+}
+
+TEST_F(XcapQuirkTest, MatchesAWeakTagOnlyIfToldTo) {
+    quirk("weak-etag");
+    EXPECT_EQ(send("PUT", waitingActive, "'1'", {{"If-Match", etag()}}).status, 412);
+    EXPECT_EQ(send("PUT", waitingActive, "'1'", {{"If-Match", etag().substr(2)}}).status, 200);
+    quirk("weak-etag-echo");
+    EXPECT_EQ(send("PUT", waitingActive, "'1'", {{"If-Match", etag()}}).status, 200);
+}
+
+TEST_F(XcapQuirkTest, OtherEncodingsHoldTheSameText) {
+    for (const auto* encoding : {"bom", "latin-1", "utf-16"}) {
+        network.load(simservsOpen + "é€😀</simservs>");
+        quirk(encoding);
+        const auto body = send("GET", "").body;
+        EXPECT_NE(body, network.document());
+        EXPECT_EQ(xml::ownText(xml::Document(body).root()), "é€😀") << encoding;
+    }
+}
+
+TEST_F(XcapQuirkTest, AimsAFaultAtOneRequest) {
+    fault("drop-after=2");
+    fault("error-before=3");
+    fault("rival=4");
+    const auto tag = etag();
+    EXPECT_EQ(send("PUT", waitingActive, "'1'", {{"If-Match", tag}}).delivery, Delivery::Drop);
+    EXPECT_EQ(send("PUT", waitingActive, "'0'").status, 503);
+    EXPECT_EQ(send("GET", waitingActive).body, "\"1\"");
+    EXPECT_EQ(send("GET", diversionRules + "cp:rule[6]/@id" + bindCp).body, "\"rival-1\"");
+    EXPECT_EQ(network.state().writes, 1U);
+    EXPECT_EQ(network.state().rivals, 1U);
+}
+
+TEST(BarringPasswordTest, GuardsBarringAndLocks) {
+    Network network({.xui = "sip:a@b", .auth = AuthMode::None});
+    network.switches().enable(SwitchKind::Quirk, "barring-password=p@ss");
+    const auto send = [&network](const std::string& xui, const std::string& method, const std::string& body) {
+        Request request{
+            .method = method, .target = "/simservs.ngn.etsi.org/users/" + xui + "/simservs.xml", .body = body};
+        request.target += method == "PUT" ? "/~~/simservs/outgoing-communication-barring/@active" : "";
+        request.headers.add("Host", "xcap.test");
+        request.headers.add("Content-Type", "application/xcap-att+xml");
+        return network.handle(Server::Xcap, request).note;
+    };
+    EXPECT_NE(network.document().value().find("password-required=\"true\""), std::string::npos);
+    EXPECT_EQ(send("sip:a@b", "PUT", "'false'"), "password-required");
+    EXPECT_EQ(send("sip:a:p%2540ss@b", "PUT", "'false'"), "");
+    EXPECT_EQ(send("sip:a:p%2540ss@b", "POST",
+                   "<password-change xmlns='" + std::string(xml::simservsNs) +
+                       "'><new-password>4321</new-password></password-change>"),
+              "");
+    EXPECT_EQ(network.state().password.password, "4321");
+    for (const auto* xui : {"sip:a:1@b", "sip:a:2@b", "sip:a:3@b", "sip:a:4321@b"}) {
+        EXPECT_EQ(send(xui, "PUT", "'true'"), "incorrect-password");
+    }
+    EXPECT_EQ(network.state().password.attempts, 6U);
+    EXPECT_EQ(maskedTarget("/users/sip%3Aa%3A4321%40b/simservs.xml"), "/users/sip:a:***@b/simservs.xml");
+    EXPECT_EQ(maskedTarget("/users/sip:a@b:5060/simservs.xml"), "/users/sip:a@b:5060/simservs.xml");
 }
 
 } // namespace

@@ -1,0 +1,124 @@
+#include "net/barring_password.hpp"
+
+#include "net/xcap_error.hpp"
+
+#include <fmt/core.h>
+
+namespace xcapsim {
+namespace {
+
+constexpr std::uint64_t maxPasswordFailures = 3;
+
+bool isSipUri(std::string_view uri) {
+    return uri.starts_with("sip:") || uri.starts_with("sips:");
+}
+
+Refusal passwordFault(std::string_view name) {
+    auto response =
+        conflict(Conflict::Extension, "", fmt::format(R"(<{} xmlns="{}"/>)", name, xml::simservsNs)).response();
+    response.note = name;
+    return Refusal(std::move(response));
+}
+
+void requirePasswordIn(const UserName& user) {
+    if (!user.password) {
+        throw passwordFault(isSipUri(user.identity) ? "password-required" : "incorrect-xui-format");
+    }
+}
+
+std::vector<xmlNode*> barringServices(const xml::Document& document) {
+    auto services = xml::children(document.root());
+    std::erase_if(services,
+                  [](const xmlNode* node) { return !xml::view(node->name).ends_with("-communication-barring"); });
+    return services;
+}
+
+std::string meaningOfBarring(const xml::Document& document) {
+    std::string text;
+    for (const auto* service : barringServices(document)) {
+        text += xml::meaning(service);
+    }
+    return text;
+}
+
+} // namespace
+
+UserName UserName::parse(const std::string& xui) {
+    const auto at = xui.rfind('@');
+    const auto colon = xui.find(':', xui.find(':') + 1);
+    if (!isSipUri(xui) || at == std::string::npos || colon > at) {
+        return {xui, std::nullopt};
+    }
+    // RFC 3261 25.1: the password has escapes of its own, inside those of the HTTP URI.
+    return {xui.substr(0, colon) + xui.substr(at), percentDecode(xui.substr(colon + 1, at - colon - 1))};
+}
+
+std::string maskedTarget(const std::string& target) {
+    constexpr std::string_view users = "/users/";
+    if (target.find(users) == std::string::npos) {
+        return target;
+    }
+    const auto begin = target.find(users) + users.size();
+    const auto xui = target.substr(begin, target.find('/', begin) - begin);
+    const auto replaced = [&](const std::string& text) { return std::string(target).replace(begin, xui.size(), text); };
+    try {
+        auto user = UserName::parse(percentDecode(xui));
+        return user.password ? replaced(user.identity.insert(user.identity.rfind('@'), ":***")) : target;
+    } catch (const Refusal&) {
+        return replaced("***");
+    }
+}
+
+void BarringPassword::judge(const UserName& user) {
+    if (!user.password) {
+        return;
+    }
+    if (switches_.on("password-500")) {
+        throw Refusal(500, "this server expects no password");
+    }
+    if (!inForce()) {
+        return;
+    }
+    ++attempts_;
+    if (failuresInARow_ >= maxPasswordFailures || *user.password != expected()) {
+        ++failures_;
+        ++failuresInARow_;
+        throw passwordFault("incorrect-password");
+    }
+    failuresInARow_ = 0;
+}
+
+void BarringPassword::requireFor(const UserName& user, const xml::Document& before, const xml::Document& after) const {
+    if (inForce() && meaningOfBarring(before) != meaningOfBarring(after)) {
+        requirePasswordIn(user);
+    }
+}
+
+void BarringPassword::change(const UserName& user, std::string_view body) {
+    requirePasswordIn(user);
+    try {
+        const xml::Document request(body);
+        if (!xml::is(request.root(), xml::simservsNs, "password-change")) {
+            throw conflict(Conflict::SchemaValidationError, "the body is not a password-change of simservs");
+        }
+        // Without a new password, the request only checks the old one.
+        if (const auto* next = xml::child(request.root(), xml::simservsNs, "new-password")) {
+            changed_ = xml::ownText(next);
+        }
+    } catch (const xml::ParseError&) {
+        throw conflict(Conflict::NotWellFormed, "the body is not well-formed");
+    }
+}
+
+void BarringPassword::announce(xml::Document& document) {
+    for (auto* service : barringServices(document)) {
+        xmlSetProp(service, xml::chars("password-required"), xml::chars("true"));
+    }
+}
+
+std::string BarringPassword::expected() const {
+    const auto given = switches_.value("barring-password").value_or("");
+    return changed_.value_or(given.empty() ? "1234" : given);
+}
+
+} // namespace xcapsim
