@@ -81,6 +81,30 @@ std::span<const Switch> networkSwitches() {
         {Fault, "store-nothing", "says 200 to the next N writes (all) and stores nothing", Number},
         {Fault, "reverse-rules", "reverses the rules in the next N writes (all)", Number},
 
+        // The shape of the stored document. Switching one of these on rewrites it.
+        {Quirk, "ss-prefix", "has the prefix ss: on every simservs element"},
+        {Quirk, "mixed-prefixes", "has the prefix ss: on some elements"},
+        {Quirk, "no-prefixes", "has no prefixes, only changes of the default namespace"},
+        {Quirk, "other-prefixes", "has ns2: for cp:, and ns3: for ocp:"},
+        {Quirk, "inner-declarations", "declares prefixes on inner elements"},
+        {Quirk, "own-ids", "numbers its rules"},
+        {Quirk, "swapped-ids", "the rule called cfnr is the one for not-reachable"},
+        {Quirk, "no-actions", "unused rules have no cp:actions"},
+        {Quirk, "no-conditions", "unused unconditional rules have no cp:conditions"},
+        {Quirk, "media-variants", "has each rule for video, for audio and plain"},
+        {Quirk, "empty-rulesets", "has no rules"},
+        {Quirk, "inactive-services", "has active=\"false\" over rules that look live"},
+        {Quirk, "vendor-elements", "has a vendor's elements at the root and in rules"},
+        {Quirk, "timer-in-rule", "keeps NoReplyTimer in the rule's actions"},
+        {Quirk, "timer-missing", "has no NoReplyTimer"},
+
+        // The spelling of the document that is sent
+        {Quirk, "undeclared-prefix", "does not declare the prefix cp:"},
+        {Quirk, "cdata", "puts values into CDATA sections"},
+        {Quirk, "character-references", "writes values as character references"},
+        {Quirk, "comments", "has comments everywhere, inside values too"},
+        {Quirk, "padding", "has white space round values"},
+
         // ETags
         {Quirk, "no-etag", "sends no ETag"},
         {Quirk, "no-put-etag", "sends no ETag in the reply to a PUT"},

@@ -1,5 +1,6 @@
 #include "net/reply_shape.hpp"
 
+#include "net/dialect.hpp"
 #include "net/xml.hpp"
 
 #include <fmt/core.h>
@@ -92,6 +93,9 @@ void encodeBody(Response& response, const Switches& switches) {
     const auto type = response.headers.find("Content-Type");
     if (type != "application/vnd.etsi.simservs+xml" && type != "application/xcap-error+xml") {
         return;
+    }
+    if (type == "application/vnd.etsi.simservs+xml") {
+        response.body = respell(response.body, switches);
     }
     if (switches.on("utf-16")) {
         response.body = inUtf16(response.body);

@@ -1,5 +1,6 @@
 #include "net/xcap_server.hpp"
 
+#include "net/dialect.hpp"
 #include "net/nodes.hpp"
 #include "net/schema.hpp"
 #include "net/write_policy.hpp"
@@ -85,6 +86,7 @@ void XcapServer::load(std::string_view text) {
     const xml::Document parsed(text);
     store(parsed.wasUtf8() ? std::string(text) : parsed.text());
     passwordAnnounced_ = false;
+    dialect_.clear();
 }
 
 void XcapServer::edit(const Edit& change) {
@@ -96,6 +98,10 @@ void XcapServer::edit(const Edit& change) {
 }
 
 const std::optional<std::string>& XcapServer::document() {
+    if (const auto dialect = dialectOf(switches_); document_ && dialect != dialect_) {
+        dialect_ = dialect;
+        store(reshape(*document_, switches_));
+    }
     if (!passwordAnnounced_ && password_.inForce()) {
         passwordAnnounced_ = true;
         edit(BarringPassword::announce);

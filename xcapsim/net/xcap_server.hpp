@@ -54,6 +54,7 @@ private:
     EntityTag etag_;
     BarringPassword password_;
     std::optional<std::string> document_;
+    std::string dialect_;
     bool passwordAnnounced_ = false;
     std::uint64_t writes_ = 0;
 };

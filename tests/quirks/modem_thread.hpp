@@ -1,0 +1,27 @@
+#pragma once
+
+#include "card/pty_port.hpp"
+
+#include <thread>
+
+namespace quirks {
+
+/// The virtual modem on a thread of its own, for the quirks that need an ISIM's list of identities, or GBA_U.
+class ModemThread {
+public:
+    ModemThread(const xcapsim::Subscriber& subscriber, bool gbaU);
+    ~ModemThread();
+
+    const std::string& link() const { return link_; }
+
+private:
+    std::string link_;
+    xcapsim::Switches switches_;
+    xcapsim::card::Observer observer_;
+    xcapsim::card::Slot slot_;
+    xcapsim::card::PtyPort port_;
+    xcapsim::Descriptor stop_;
+    std::thread thread_;
+};
+
+} // namespace quirks

@@ -1,0 +1,182 @@
+#include "trial.hpp"
+
+#include "net/default_document.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
+
+namespace quirks {
+namespace {
+
+using xcapclient::ErrorCode;
+
+void require(bool condition, std::string_view otherwise) {
+    if (!condition) throw std::logic_error(std::string(otherwise));
+}
+
+/// A server can only be particular about identities where the card has several, and one with a plus.
+xcapsim::Subscriber subscriberFor(const std::vector<std::string>& quirks) {
+    const auto on = [&quirks](const char* quirk) { return std::ranges::count(quirks, quirk) > 0; };
+    auto subscriber = xcapsim::defaultSubscriber();
+    if (on("last-identity") || on("plus-escaped")) {
+        // A barring password travels in a SIP URI.
+        subscriber.impus = {"sip:+15555550100@example.org", on("barring-password") ? "sip:me@example.org" : "tel:+15555550100"};
+    }
+    return subscriber;
+}
+
+/// The rule that takes the job's voice calls, or null.
+const Rule* ruleInEffect(const Job& job, const Effects& effects) {
+    for (const auto& rule : effects.services.at(job.element).rules) {
+        if (rule.conditions == job.conditions && rule.inEffect && !rule.video) return &rule;
+    }
+    return nullptr;
+}
+
+bool isOn(const Job& job, const Effects& effects) {
+    return job.conditions ? ruleInEffect(job, effects) != nullptr : effects.services.at(job.element).on;
+}
+
+void requireDone(const Job& job, bool on, const Effects& after) {
+    const auto& service = after.services.at(job.element);
+    require(isOn(job, after) == on, "false success: the service is not as asked");
+    for (const auto& rule : service.rules) {
+        if (rule.conditions == job.conditions && rule.inEffect) {
+            require(on, "false success: a variant is still in effect");
+            require(rule.parties == partyOf(job.party), "false success: rule " + rule.id + " names " + rule.parties);
+        }
+    }
+    require(!on || !job.timer || service.timers.contains(std::to_string(*job.timer)), "false success: the timer is not set");
+}
+
+/// All that the job has no business with. The order of forwarding rules decides which one wins.
+Effects withoutJob(const Job& job, Effects effects) {
+    auto& service = effects.services.at(job.element);
+    std::erase_if(service.rules, [&job](const Rule& rule) { return rule.conditions == job.conditions; });
+    service.on = false;
+    if (job.timer) service.timers.clear();
+    return effects;
+}
+
+bool keepsOrder(const Service& before, const Service& after) {
+    auto next = after.rules.begin();
+    return std::ranges::all_of(before.rules, [&](const Rule& rule) {
+        next = std::find_if(next, after.rules.end(), [&rule](const Rule& other) { return other.id == rule.id; });
+        return next != after.rules.end();
+    });
+}
+
+} // namespace
+
+Trial::Trial(const std::vector<std::string>& quirks) : subscriber_(subscriberFor(quirks)), network_({.listen = {"127.0.0.1", 0}, .bsfListen = {"127.0.0.1", 0}, .subscriber = subscriber_}, [this](const xcapsim::Exchange& exchange) {
+          const std::lock_guard lock(mutex_);
+          const auto target = exchange.request.originForm();
+          const auto node = target.find("/~~/");
+          requests_ += fmt::format("    {} {} {} {}\n", exchange.response.status, exchange.request.method, node == std::string::npos ? "" : target.substr(node),
+                                   exchange.response.status >= 400 ? exchange.response.body.substr(0, 300) : "");
+      }) {
+    for (const auto& quirk : quirks) network_.switches().enable(xcapsim::SwitchKind::Quirk, quirk);
+    network_.load(xcapsim::defaultDocument());
+    network_.listen();
+    xcapclient::Settings settings;
+    settings.set("xcap-root", network_.xcapRoot()).set("bsf", network_.bsfUrl());
+    if (subscriber_.impus.size() > 1 || has("gba-u")) {
+settings.set("sim", "at:" + modem_.emplace(subscriber_, has("gba-u")).link());
+} else {
+settings.set("sim", "soft").set("imsi", subscriber_.imsi).set("mnc-length", "2");
+settings.set("k", xcapsim::toHex(subscriber_.k)).set("opc", xcapsim::toHex(subscriber_.opc));
+}
+client_.emplace(settings);
+}
+
+bool Trial::has(std::string_view quirk) { return network_.switches().on(quirk); }
+
+/// For an activation. Empty where it must succeed.
+std::set<ErrorCode> Trial::expectedErrors(const Job& job) {
+    const bool newRule = job.conditions && has("empty-rulesets");
+    const bool asleep = job.conditions && has("inactive-services");
+    const bool timerOutsideRule = job.timer && (!has("timer-in-rule") || has("timer-missing") || newRule);
+    const bool changesActions = job.forwards() || (job.bars() && has("no-actions"));
+    const bool changesBehaviour = job.service == "oir";
+
+    const bool inexpressible = (has("only-attribute") && (job.conditions || changesBehaviour)) ||
+        (has("only-rule") && (!job.conditions || asleep || timerOutsideRule)) ||
+        (has("only-conditions") && (!job.conditions || asleep || newRule || changesActions)) ||
+        (has("only-document") && has("no-etag"));
+    std::set<ErrorCode> errors;
+    if (inexpressible || (job.timer && has("no-timer"))) errors.insert(ErrorCode::Rejected);
+    if (newRule && (inexpressible || has("no-new-rules"))) errors.insert(ErrorCode::NotProvisioned);
+    return errors;
+}
+
+xcapclient::Options Trial::optionsFor(const Job& job, bool on) {
+    xcapclient::Options options;
+    if (on && job.forwards()) {
+        options.target = job.party;
+        options.timer = job.timer;
+    } else if (on && !job.party.empty()) {
+        options.identities = {{job.party}};
+    }
+    if (job.bars() && (has("barring-password") || has("password-500"))) options.password = xcapclient::Secret("1234");
+    return options;
+}
+
+void Trial::change(const Job& job, bool on) {
+    const auto before = stored();
+    const auto expected = on ? expectedErrors(job) : std::set<ErrorCode>();
+    try {
+        const auto options = optionsFor(job, on);
+        const auto status = on ? client_->activate(job.service, options) : client_->deactivate(job.service, options);
+        require((status.state == xcapclient::State::Active) == on, "the status is not as asked");
+    } catch (const xcapclient::Error& error) {
+        const auto said = fmt::format("{}: {}", name(error.code()), error.what());
+        require(stored() == before, "changed, in spite of " + said);
+        require(expected.contains(error.code()), said);
+        return;
+    }
+    const auto after = stored();
+    requireDone(job, on, after);
+    require(withoutJob(job, after) == withoutJob(job, before), "something else has changed");
+    require(keepsOrder(before.services.at(job.element), after.services.at(job.element)), "the order of the rules has changed");
+    require(expected.empty(), "it succeeded on a server that should not allow it");
+}
+
+void Trial::query(const Job& job) {
+    const auto effects = stored();
+    const auto status = client_->query(job.service);
+    require((status.state == xcapclient::State::Active) == isOn(job, effects), "the state is wrong");
+    if (const auto* rule = ruleInEffect(job, effects); rule != nullptr && job.forwards()) {
+        require(partyOf(status.target.value_or("")) == rule->parties, "the target is wrong");
+        require(!job.timer || status.timer == job.timer, "the timer is wrong");
+    }
+}
+
+std::optional<ErrorCode> Trial::failureUnder(xcapsim::SwitchKind kind, std::string_view name) {
+    network_.switches().enable(kind, name);
+    const auto before = network_.document();
+    try {
+        client_->activate("cfu", {.target = "+15555550123"});
+    } catch (const xcapclient::Error& error) {
+        return network_.document() == before ? std::optional(error.code()) : std::nullopt;
+    }
+    return std::nullopt;
+}
+
+std::string Trial::run(const Job& job) {
+    const char* step = "activate";
+    try {
+        change(job, true);
+        step = "query";
+        query(job);
+        step = "deactivate";
+        change(job, false);
+    } catch (const std::exception& error) {
+        const std::lock_guard lock(mutex_);
+        return fmt::format("{} {}: {}\n{}", step, job.service, error.what(), requests_);
+    }
+    const std::lock_guard lock(mutex_);
+    requests_.clear();
+    return {};
+}
+
+} // namespace quirks

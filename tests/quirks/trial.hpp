@@ -1,0 +1,53 @@
+#pragma once
+
+#include "effects.hpp"
+#include "modem_thread.hpp"
+#include "net/network.hpp"
+
+#include <optional>
+#include <xcapclient/client.hpp>
+
+namespace quirks {
+
+/// One service to switch on, query and switch off.
+struct Job {
+    std::string service;
+    std::string element;
+    /// As in Rule; nothing for a service without rules.
+    std::optional<std::string> conditions;
+    /// The target, or the one identity.
+    std::string party;
+    std::optional<unsigned> timer;
+
+    bool forwards() const { return element == "communication-diversion"; }
+    bool bars() const { return element.ends_with("-barring"); }
+};
+
+/// A server with some quirks, and a new client that has only been told where it is.
+class Trial {
+public:
+    /// Each is NAME or NAME=VALUE.
+    explicit Trial(const std::vector<std::string>& quirks);
+
+    /// What went wrong, with the requests; empty if nothing did.
+    std::string run(const Job& job);
+/// The error of an activation once that switch is on. Nothing if it succeeds, or if the document changes.
+std::optional<xcapclient::ErrorCode> failureUnder(xcapsim::SwitchKind kind, std::string_view name);
+
+private:
+    bool has(std::string_view quirk);
+    std::set<xcapclient::ErrorCode> expectedErrors(const Job& job);
+    void change(const Job& job, bool on);
+    void query(const Job& job);
+    xcapclient::Options optionsFor(const Job& job, bool on);
+    Effects stored() const { return Effects(network_.document().value()); }
+
+    xcapsim::Subscriber subscriber_;
+std::optional<ModemThread> modem_;
+std::mutex mutex_;
+    std::string requests_;
+    xcapsim::Network network_;
+    std::optional<xcapclient::Client> client_;
+};
+
+} // namespace quirks

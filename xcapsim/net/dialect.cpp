@@ -1,0 +1,256 @@
+#include "net/dialect.hpp"
+
+#include "common/bytes.hpp"
+#include "net/spelling.hpp"
+
+#include <algorithm>
+#include <array>
+#include <fmt/core.h>
+
+namespace xcapsim {
+namespace {
+
+constexpr std::string_view vendorNs = "urn:example:vendor";
+
+std::vector<xmlNode*> rulesBelow(const xmlNode* parent) {
+    return xml::descendants(parent, xml::policyNs, "rule");
+}
+
+xmlNode* firstBelow(const xmlNode* parent, std::string_view local) {
+    const auto found = xml::descendants(parent, xml::simservsNs, local);
+    return found.empty() ? nullptr : found.front();
+}
+
+std::string idOfRule(const xmlNode* rule) {
+    return xml::attribute(rule, {"", "id"}).value_or("");
+}
+
+void setPlainAttribute(xmlNode* element, const std::string& name, const std::string& value) {
+    xmlSetProp(element, xml::chars(name), xml::chars(value));
+}
+
+xmlNode* appendElement(xmlNode* parent, std::string_view ns, const std::string& local, const std::string& text = {}) {
+    auto* element = xmlNewTextChild(parent, nullptr, xml::chars(local), text.empty() ? nullptr : xml::chars(text));
+    auto* bound = xmlSearchNsByHref(parent->doc, parent, xml::chars(std::string(ns)));
+    xmlSetNs(element, bound != nullptr ? bound : xmlNewNs(element, xml::chars(std::string(ns)), nullptr));
+    return element;
+}
+
+/// Made where it is missing.
+xmlNode* rulePart(xmlNode* rule, const std::string& name) {
+    if (auto* part = xml::child(rule, xml::policyNs, name)) {
+        return part;
+    }
+    auto* next = name == "conditions" ? xmlFirstElementChild(rule) : xml::child(rule, xml::policyNs, "transformations");
+    auto* part = appendElement(rule, xml::policyNs, name);
+    return next == nullptr ? part : xmlAddPrevSibling(next, part);
+}
+
+bool hasTarget(const xmlNode* rule) {
+    const auto* target = firstBelow(rule, "target");
+    return target != nullptr && !trim(xml::ownText(target)).empty();
+}
+
+void emptyRulesets(xmlNode* root) {
+    std::ranges::for_each(rulesBelow(root), xml::erase);
+}
+
+void deactivateServices(xmlNode* root) {
+    for (auto* service : xml::children(root)) {
+        if (xml::child(service, xml::policyNs, "ruleset") == nullptr) {
+            continue;
+        }
+        setPlainAttribute(service, "active", "false");
+        std::ranges::for_each(xml::descendants(service, xml::simservsNs, "rule-deactivated"), xml::erase);
+        for (auto* target : xml::descendants(service, xml::simservsNs, "target")) {
+            if (trim(xml::ownText(target)).empty()) {
+                xmlNodeSetContent(target, xml::chars("tel:+15555550199"));
+            }
+        }
+    }
+}
+
+void dropActions(xmlNode* root) {
+    for (auto* rule : rulesBelow(root)) {
+        if (firstBelow(rule, "rule-deactivated") != nullptr && !hasTarget(rule)) {
+            xml::erase(rulePart(rule, "actions"));
+        }
+    }
+}
+
+/// Only from rules that do nothing, which therefore stay without effect.
+void dropConditions(xmlNode* root) {
+    for (auto* rule : rulesBelow(root)) {
+        auto* conditions = xml::child(rule, xml::policyNs, "conditions");
+        const std::size_t markers = firstBelow(rule, "rule-deactivated") != nullptr ? 1 : 0;
+        const bool idle = !hasTarget(rule) && firstBelow(rule, "allow") == nullptr;
+        if (conditions != nullptr && xml::children(conditions).size() == markers && (idle || markers == 0)) {
+            xml::erase(conditions);
+        }
+    }
+}
+
+void addMediaVariants(xmlNode* root) {
+    for (auto* rule : firstBelow(root, "media") == nullptr ? rulesBelow(root) : std::vector<xmlNode*>()) {
+        for (const bool video : {true, false}) {
+            auto* variant = xmlAddPrevSibling(rule, xmlCopyNode(rule, 1));
+            setPlainAttribute(variant, "id", idOfRule(rule) + (video ? "-video" : "-audio"));
+            appendElement(rulePart(variant, "conditions"), xml::simservsNs, "media", "audio");
+            if (video) {
+                appendElement(rulePart(variant, "conditions"), xml::simservsNs, "media", "video");
+            }
+        }
+    }
+}
+
+void dropTimer(xmlNode* root) {
+    std::ranges::for_each(xml::descendants(root, xml::simservsNs, "NoReplyTimer"), xml::erase);
+}
+
+void moveTimerIntoRules(xmlNode* root) {
+    auto* service = xml::child(root, xml::simservsNs, "communication-diversion");
+    auto* timer = xml::child(service, xml::simservsNs, "NoReplyTimer");
+    if (timer == nullptr) {
+        return;
+    }
+    for (auto* rule : rulesBelow(service)) {
+        if (firstBelow(rule, "no-answer") != nullptr) {
+            appendElement(rulePart(rule, "actions"), xml::simservsNs, "NoReplyTimer", xml::ownText(timer));
+        }
+    }
+    xml::erase(timer);
+}
+
+void addVendorContent(xmlNode* root) {
+    if (xml::child(root, vendorNs, "profile") != nullptr) {
+        return;
+    }
+    auto* vendor = xmlNewNs(root, xml::chars(std::string(vendorNs)), xml::chars("vendor"));
+    // These bear the standard's names, to catch a client that does not look at the namespace.
+    appendElement(appendElement(root, vendorNs, "profile"), vendorNs, "communication-waiting", "Büro & <Co>");
+    for (auto* rule : rulesBelow(root)) {
+        if (auto* actions = xml::child(rule, xml::policyNs, "actions")) {
+            appendElement(actions, vendorNs, "target", "mailbox 7");
+        }
+    }
+    int count = 0;
+    for (auto* ruleset : xml::descendants(root, xml::policyNs, "ruleset")) {
+        xmlSetNsProp(ruleset->parent, vendor, xml::chars("revision"), xml::chars("7"));
+        auto* rule = appendElement(ruleset, xml::policyNs, "rule");
+        setPlainAttribute(rule, "id", fmt::format("vendor-{}", ++count));
+        appendElement(rulePart(rule, "conditions"), vendorNs, "busy");
+        if (xml::nameOf(ruleset->parent).local == "communication-diversion") {
+            appendElement(appendElement(rulePart(rule, "actions"), xml::simservsNs, "forward-to"), xml::simservsNs,
+                          "target", "sip:voicemail@example.org");
+        } else {
+            appendElement(rulePart(rule, "actions"), xml::simservsNs, "allow", "false");
+        }
+    }
+}
+
+void numberRules(xmlNode* root) {
+    int count = 0;
+    for (auto* rule : rulesBelow(root)) {
+        setPlainAttribute(rule, "id", fmt::format("Rule_{}.x", ++count));
+    }
+}
+
+void swapRuleIds(xmlNode* root) {
+    for (auto* rule : rulesBelow(root)) {
+        if (idOfRule(rule) == "cfnr" && firstBelow(rule, "no-answer") != nullptr) {
+            setPlainAttribute(rule, "id", "cfnry");
+        } else if (idOfRule(rule) == "cfnrc") {
+            setPlainAttribute(rule, "id", "cfnr");
+        }
+    }
+}
+
+struct Reshaping {
+    std::string_view quirk;
+    void (*apply)(xmlNode* root);
+};
+
+/// What removes comes before what adds.
+constexpr auto reshapings = std::to_array<Reshaping>({
+    {"empty-rulesets", emptyRulesets},
+    {"no-actions", dropActions},
+    {"inactive-services", deactivateServices},
+    {"no-conditions", dropConditions},
+    {"media-variants", addMediaVariants},
+    {"timer-missing", dropTimer},
+    {"timer-in-rule", moveTimerIntoRules},
+    {"vendor-elements", addVendorContent},
+    {"swapped-ids", swapRuleIds},
+    {"own-ids", numberRules},
+});
+
+/// Nothing where no quirk concerns prefixes.
+std::optional<Spelling> prefixSpelling(const Switches& switches) {
+    const bool none = switches.on("no-prefixes");
+    const bool everywhere = switches.on("ss-prefix");
+    const bool mixed = switches.on("mixed-prefixes");
+    const bool other = switches.on("other-prefixes");
+    const bool inner = switches.on("inner-declarations");
+    if (!none && !everywhere && !mixed && !other && !inner) {
+        return std::nullopt;
+    }
+    const auto prefix = [=](const xmlNode* element) -> std::string {
+        const auto [ns, local] = xml::nameOf(element);
+        if (none || ns.empty()) {
+            return "";
+        }
+        if (ns == xml::simservsNs) {
+            return everywhere || (mixed && local.size() % 2 == 1) ? "ss" : "";
+        }
+        if (ns == xml::policyNs) {
+            return other ? "ns2" : "cp";
+        }
+        if (ns == xml::omaPolicyNs) {
+            return other ? "ns3" : "ocp";
+        }
+        return std::string(xml::view(element->ns->prefix));
+    };
+    return Spelling{.prefix = prefix, .innerDeclarations = inner};
+}
+
+} // namespace
+
+std::string dialectOf(const Switches& switches) {
+    std::string names;
+    for (const auto& reshaping : reshapings) {
+        names += switches.on(reshaping.quirk) ? reshaping.quirk : "";
+    }
+    for (const auto* quirk : {"no-prefixes", "ss-prefix", "mixed-prefixes", "other-prefixes", "inner-declarations"}) {
+        names += switches.on(quirk) ? quirk : "";
+    }
+    return names;
+}
+
+std::string reshape(std::string document, const Switches& switches) {
+    std::optional<xml::Document> tree;
+    const auto parsed = [&]() -> xml::Document& { return tree ? *tree : tree.emplace(document); };
+    for (const auto& reshaping : reshapings) {
+        if (switches.on(reshaping.quirk)) {
+            reshaping.apply(parsed().root());
+        }
+    }
+    if (const auto spelling = prefixSpelling(switches)) {
+        return spell(parsed(), *spelling);
+    }
+    return tree ? spell(*tree, {}) : document;
+}
+
+std::string respell(std::string document, const Switches& switches) {
+    const Spelling spelling{.undeclared = switches.on("undeclared-prefix") ? "cp" : "",
+                            .cdata = switches.on("cdata"),
+                            .characterReferences = switches.on("character-references"),
+                            .comments = switches.on("comments"),
+                            .padding = switches.on("padding")};
+    if (spelling.undeclared.empty() && !spelling.cdata && !spelling.characterReferences && !spelling.comments &&
+        !spelling.padding) {
+        return document;
+    }
+    return spell(xml::Document(document), spelling);
+}
+
+} // namespace xcapsim
