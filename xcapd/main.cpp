@@ -55,6 +55,7 @@ int main(int count, char** words) {
     using namespace xcapd;
     try {
         process::keepMemoryPrivate();
+        process::useOneHeap();
         perform(parseArguments({words, static_cast<std::size_t>(count)}, places::environment("XCAP_BUS")));
         return Success;
     } catch (const ConfigurationError& error) {

@@ -2,6 +2,7 @@
 
 #include <cerrno>
 #include <csignal>
+#include <malloc.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/signalfd.h>
@@ -28,6 +29,12 @@ void keepMemoryPrivate() {
     if (::setrlimit(RLIMIT_CORE, &none) != 0 || ::prctl(PR_SET_DUMPABLE, 0L, 0L, 0L, 0L) != 0) {
         throw std::system_error(errno, std::generic_category(), "cannot turn core dumps off");
     }
+}
+
+void useOneHeap() {
+#ifdef __GLIBC__
+    ::mallopt(M_ARENA_MAX, 1);
+#endif
 }
 
 StopSignals::StopSignals() {

@@ -8,6 +8,9 @@ namespace xcapd::process {
 /// Memory holds keys and PINs: no core dump is written, and the same user's other programs cannot read it.
 void keepMemoryPrivate();
 
+/// Has all threads share one heap. The C library would reserve 64 MiB of address space for each worker's own.
+void useOneHeap();
+
 /// Turns the signals that would end the process into input, so that none cuts a write short. Threads inherit that,
 /// so there must be none yet.
 class StopSignals {
