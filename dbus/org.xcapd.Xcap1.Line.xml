@@ -143,7 +143,8 @@
       Mmi:
       @code: A control string of TS 22.030, as the user dialled it, such as *21*+15555550100# or *#67#.
       @options: "password", "dry-run", "timeout" and "trace".
-      @statuses: The services that the code concerns, by name. One of them has a dry run's "requests".
+      @statuses: The services that the code concerns, by name. One of them has a dry run's "requests". Empty after a
+        change of the barring password, **03*330*OLD*NEW*NEW#.
 
       Activates, deactivates, queries, registers or erases, as the code says. A valid code that Ut cannot carry (USSD,
       a code for the card, *31# before a number, settings for fax) is NotSupported, at once and with no I/O: pass it to
@@ -154,6 +155,24 @@
       <arg name="code" type="s" direction="in"/>
       <arg name="options" type="a{sv}" direction="in"/>
       <arg name="statuses" type="a{sa{sv}}" direction="out"/>
+    </method>
+
+    <!--
+      ChangePassword:
+      @current: The barring password.
+      @next: What it is to become.
+      @options: "timeout" and "trace".
+
+      Changes the barring password (TS 24.623). Experimental: the form of the request has never met a real server.
+
+      The request is never repeated, so a wrong password costs one attempt, and fails as Password. A password cannot be
+      read back: without a clear answer the error is Unconfirmed, and either password may be the valid one.
+    -->
+    <method name="ChangePassword">
+      <annotation name="org.freedesktop.DBus.Method.Async" value="server"/>
+      <arg name="current" type="s" direction="in"/>
+      <arg name="next" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
     </method>
 
     <!--

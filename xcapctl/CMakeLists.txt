@@ -7,7 +7,7 @@ string(REGEX MATCH "^[0-9]+" sdbus_major ${XCAPCTL_SDBUS_VERSION})
 add_library(xcapctl_core STATIC
     at/at_command.cpp at/classes.cpp at/forwarding.cpp at/interpreter.cpp at/port.cpp at/services.cpp at/syntax.cpp
     arguments.cpp command.cpp daemon.cpp failure.cpp help.cpp json.cpp list_commands.cpp marshal.cpp
-    reset_command.cpp service_commands.cpp service_name.cpp session.cpp status_view.cpp terminal.cpp value.cpp)
+    password_command.cpp reset_command.cpp service_commands.cpp service_name.cpp session.cpp status_view.cpp terminal.cpp value.cpp)
 target_include_directories(xcapctl_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(xcapctl_core PRIVATE XCAPCTL_SDBUS_MAJOR=${sdbus_major})
 target_link_libraries(xcapctl_core

@@ -5,8 +5,9 @@
 namespace xcapctl {
 
 const std::vector<Command>& commands() {
-    static const std::vector<Command> table{statusCommand(), activateCommand(), deactivateCommand(), mmiCommand(),
-                                            atCommand(),     linesCommand(),    servicesCommand(),   resetCommand()};
+    static const std::vector<Command> table{statusCommand(), activateCommand(),       deactivateCommand(),
+                                            mmiCommand(),    changePasswordCommand(), atCommand(),
+                                            linesCommand(),  servicesCommand(),       resetCommand()};
     return table;
 }
 

@@ -50,6 +50,7 @@ Command statusCommand();
 Command activateCommand();
 Command deactivateCommand();
 Command mmiCommand();
+Command changePasswordCommand();
 Command resetCommand();
 Command atCommand();
 Command linesCommand();

@@ -88,11 +88,16 @@ void runChange(Session& session, const char* method) {
     callAndShow(session, {lineInterface, method, {name.base}, std::move(options), Effect::Writes}, statusReport);
 }
 
+/// Only a change of the password concerns no service.
+std::string mmiReport(const Value& statuses, Style style) {
+    return statuses.members().empty() ? std::string(passwordChanged) : statusReports(statuses, style);
+}
+
 void runMmi(Session& session) {
     const auto& code = session.operands().front();
     // TS 22.030 6.5.2: only an interrogation starts so.
     const auto effect = code.starts_with("*#") ? Effect::Reads : Effect::Writes;
-    callAndShow(session, {lineInterface, "Mmi", {code}, session.flags(), effect}, statusReports);
+    callAndShow(session, {lineInterface, "Mmi", {code}, session.flags(), effect}, mmiReport);
 }
 
 constexpr Flag passwordFlag{Flag::Kind::Text, "password", "PASSWORD",
@@ -218,6 +223,7 @@ to the shell. A code that Ut cannot carry, such as USSD, fails as NotSupported.
               351 when roaming, 330 all, 333 all outgoing, 353 all incoming;
               then *PASSWORD*GROUP
   Others      43 call waiting, 30 oip, 31 oir, 76 tip, 77 tir
+  Password    **03*330*OLD*NEW*NEW# changes it (experimental)
   GROUP       11 voice, 24 video; empty for both
 
 Examples:

@@ -15,4 +15,6 @@ std::string statusReport(const Value& status, Style style);
 /// The same for the services that one call concerned, by name.
 std::string statusReports(const Value& statuses, Style style);
 
+inline constexpr std::string_view passwordChanged = "The barring password is changed.\n";
+
 } // namespace xcapctl

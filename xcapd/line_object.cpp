@@ -11,6 +11,7 @@ namespace xcapd {
 using xcapclient::Action;
 using xcapclient::Call;
 using xcapclient::Client;
+using xcapclient::Secret;
 
 namespace {
 
@@ -108,6 +109,20 @@ void LineObject::Mmi(StatusesReply&& reply, std::string code, bus::Dictionary op
         });
         // The code itself may hold a password.
         describe(request, action, "by MMI code", decoded.service);
+        return request;
+    });
+}
+
+void LineObject::ChangePassword(sdbus::Result<>&& reply, std::string current, std::string next,
+                                bus::Dictionary options) {
+    accept([&] {
+        auto request = requestFor(reply, decodeOptions(options, OptionSet::Call).call,
+                                  [current = Secret(current), next = Secret(next)](Client& client, const Call& call) {
+                                      client.changePassword(current, next, call);
+                                      return Nothing{};
+                                  });
+        request.title = "change the barring password";
+        request.changes = true;
         return request;
     });
 }

@@ -28,6 +28,8 @@ private:
     void Query(StatusReply&& reply, std::string service, bus::Dictionary options) override;
     void QueryAll(StatusesReply&& reply, bus::Dictionary options) override;
     void Mmi(StatusesReply&& reply, std::string code, bus::Dictionary options) override;
+    void ChangePassword(sdbus::Result<>&& reply, std::string current, std::string next,
+                        bus::Dictionary options) override;
     void Reset(sdbus::Result<>&& reply) override;
 
     std::string Name() override;
