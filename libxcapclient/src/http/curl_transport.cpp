@@ -11,31 +11,35 @@ public:
     CurlTransport(const Peer& peer, Route route) : peer_(peer), route_(std::move(route)) {}
 
     Response exchange(const Request& request, const Authoriser& authorise, const Context& context) override {
-        if (!easy_) {
+        if (easy_) {
+            // Or libcurl counts dead connections over the handle's life, and gives up on each sixth. Cookies stay.
+            curl_easy_reset(easy_.get());
+        } else {
             easy_ = makeEasy();
         }
+        setProtocol(easy_.get());
+        setRoute(easy_.get());
         if (!multi_) {
             multi_.reset(curl_multi_init());
             if (!multi_) {
                 throw Error(ErrorCode::Failed, "libcurl cannot start: out of memory or of file descriptors");
             }
         }
-        // These entries live in the multi handle's cache, so each new one must be given them.
-        setOption(easy_.get(), CURLOPT_RESOLVE, resolve_.get());
         return Transfer(easy_.get(), request, authorise, context).run(multi_.get(), peer_, route_);
     }
 
     void disconnect() override { multi_.reset(); }
 
 private:
-    EasyHandle makeEasy() {
+    EasyHandle makeEasy() const {
         static const auto started = curl_global_init(CURL_GLOBAL_DEFAULT);
         EasyHandle easy(started == CURLE_OK ? curl_easy_init() : nullptr);
         if (!easy) {
             throw Error(ErrorCode::Failed, "libcurl cannot start");
         }
-        setProtocol(easy.get());
-        setRoute(easy.get());
+        if (peer_.cookies) {
+            setOption(easy.get(), CURLOPT_COOKIEFILE, ""); // in memory only
+        }
         return easy;
     }
 
@@ -49,9 +53,6 @@ private:
         setOption(easy, CURLOPT_MAXFILESIZE_LARGE, static_cast<curl_off_t>(maxBodySize));
         setOption(easy, CURLOPT_NOSIGNAL, 1L);
         setOption(easy, CURLOPT_QUICK_EXIT, 1L); // or giving up would wait for a getaddrinfo() that hangs
-        if (peer_.cookies) {
-            setOption(easy, CURLOPT_COOKIEFILE, ""); // in memory only
-        }
     }
 
     void setRoute(CURL* easy) {
@@ -73,12 +74,13 @@ private:
         for (const auto& entry : route_.resolve) {
             append(resolve_, entry);
         }
+        setOption(easy, CURLOPT_RESOLVE, resolve_.get());
     }
 
     Peer peer_;
     Route route_;
     StringList resolve_;
-    EasyHandle easy_;   ///< holds the options and the cookies
+    EasyHandle easy_;   ///< holds the cookies and the TLS session
     MultiHandle multi_; ///< holds the connection
 };
 

@@ -88,6 +88,17 @@ TEST_F(HttpTransport, SendsAGetAgainWithNewCredentials) {
     EXPECT_THAT(server.requests().at(2), AllOf(HasSubstr("Authorization: 2\r\n"), Not(HasSubstr("Authorization: 1"))));
 }
 
+TEST_F(HttpTransport, SendsAGetAgainHoweverOftenThatWasNeededBefore) {
+    std::vector<WireServer::Step> steps{{ok()}};
+    for (int round = 0; round < 8; ++round) {
+        steps.insert(steps.end(), {{"", true}, {ok()}});
+    }
+    const WireServer server(steps);
+    for (int request = 0; request <= 8; ++request) {
+        EXPECT_EQ(failure({.url = server.url()}), "no failure") << request;
+    }
+}
+
 TEST_F(HttpTransport, TellsWhenNothingWentOut) {
     const WireServer server({{ok()}});
     EXPECT_THAT(failure({Method::Put, server.url(), {{"If-Match", "a\r\nX: y"}}}), StartsWith("InvalidArgs"));
