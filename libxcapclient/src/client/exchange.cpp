@@ -66,26 +66,25 @@ PlannedRequest Exchange::shown(const Step& step) const {
             step.write.body};
 }
 
-/// Once something may have been written, the outcome hangs on this reading, so it is worth a few tries.
+/// The outcome of the call hangs on this reading, so it is worth a few tries.
 Snapshot Exchange::readAgain(const Journal& journal, const simservs::Outline& model, bool unsure) {
     constexpr unsigned mostTries = 3;
-    const bool atStake = unsure || inDoubt_ || !journal.standing().empty();
+    const bool atStake = unsure || inDoubt_ || contested_ || !journal.traces().empty();
     for (unsigned tries = 1;; ++tries) {
-        const bool last = !atStake || tries == mostTries;
         try {
-            return Snapshot::read(remote_, last || tries > 1 ? context_ : context_.within(context_.remaining() * 2 / 3),
+            return Snapshot::read(remote_, tries > 1 ? context_ : context_.within(context_.remaining() * 2 / 3),
                                   &model);
         } catch (const Error& error) {
-            if (!atStake) {
-                throw;
-            }
-            if (last || context_.expired() || error.code() == ErrorCode::Forbidden) {
+            if (tries < mostTries && !context_.expired() && error.code() != ErrorCode::Forbidden) {
+                context_.pause(jitter(tries));
+            } else if (atStake) {
                 throw Error(ErrorCode::Unconfirmed,
                             fmt::format("a write went out, and its result could not be read back ({}). Query the "
                                         "service before relying on it",
                                         error.what()));
+            } else {
+                throw;
             }
-            context_.pause(jitter(tries));
         }
     }
 }
@@ -93,10 +92,12 @@ Snapshot Exchange::readAgain(const Journal& journal, const simservs::Outline& mo
 Authors Exchange::adopt(Snapshot snapshot, Journal& journal) {
     auto authors = Authors::Unknown;
     if (current_.etag && snapshot.etag && !sameEtag(snapshot.etag, lastRead_.etag)) {
-        // A server that stores nothing may still hand out new ETags.
+        // A third ETag on the old content is another device's that took our change back; but if that happens again,
+        // it is a server that stores nothing and still hands out new ETags.
         if (sameEtag(snapshot.etag, current_.etag)) {
             authors = Authors::OnlyWe;
-        } else if (!snapshot.outline->differences(*lastRead_.outline).empty()) {
+        } else if (!snapshot.outline->differences(*lastRead_.outline).empty() ||
+                   (!fresh_ && !std::exchange(takenBack_, true))) {
             authors = Authors::AnotherToo;
         }
         inDoubt_ = false; // its If-Match can no longer hold
@@ -124,11 +125,8 @@ bool Exchange::landed(const Step& step, Journal& journal, bool unsure) {
     if (ours) {
         journal.record(step);
     }
-    // Where the nodes hold something else, a new ETag points to another device, whose change must not be lost.
-    if (ours && holds) {
-        current_.etag.reset();
-    }
-    if (adopt(std::move(snapshot), journal) == Authors::AnotherToo && ours) {
+    // Without the write's own ETag, a new one may be another device's, whose change must not be lost.
+    if (adopt(std::move(snapshot), journal) == Authors::AnotherToo && ours && !holds) {
         contested_ = true;
     }
     if (ours && holds) {

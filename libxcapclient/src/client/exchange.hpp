@@ -111,6 +111,7 @@ private:
     bool hasWritten_ = false;
     bool inDoubt_ = false;
     bool contested_ = false;
+    bool takenBack_ = false;
     bool resent_ = false;
     unsigned overtakings_ = 0;
 };

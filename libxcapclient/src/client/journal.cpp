@@ -1,5 +1,6 @@
 #include "client/journal.hpp"
 
+#include "simservs/number.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>
@@ -10,6 +11,27 @@ namespace xcapclient::client {
 using simservs::Outline;
 using simservs::Part;
 using simservs::Parts;
+
+namespace {
+
+/// Whether some of what a write did to a rule is still in it, after someone else has changed it too.
+bool retainsSome(const simservs::Rule* before, const simservs::Rule* written, const simservs::Rule* actual) {
+    if (written == nullptr || actual == nullptr || before == nullptr) {
+        return written != nullptr && actual != nullptr;
+    }
+    using simservs::Rule;
+    const auto kept = [before, written, actual](auto member) {
+        return written->*member != before->*member && actual->*member == written->*member;
+    };
+    const auto notBack = [before, written, actual](auto member) {
+        return written->*member != before->*member && actual->*member != before->*member;
+    };
+    return kept(&Rule::deactivated) || kept(&Rule::conditions) || kept(&Rule::effect) || kept(&Rule::timer) ||
+           notBack(&Rule::flags) || notBack(&Rule::identities) ||
+           (written->target != before->target && simservs::isRespelling(written->target, actual->target));
+}
+
+} // namespace
 
 void Journal::record(const Step& step) {
     intended_ = step.result;
@@ -58,6 +80,9 @@ void Journal::review(const OutlinePtr& actual, Authors authors) {
             if (!actual->bearsOut(*baseline_, part)) {
                 ceded_.insert(part);
             }
+            if (retainsSome(baseline_->rule(part), intended_->rule(part), actual->rule(part))) {
+                shared_.insert(part);
+            }
         } else {
             wrong_.insert(part);
             standing_.insert(part);
@@ -66,6 +91,12 @@ void Journal::review(const OutlinePtr& actual, Authors authors) {
     unreviewed_.clear();
     carried_.clear();
     rebase(actual, authors);
+}
+
+Parts Journal::traces() const {
+    auto parts = standing_;
+    parts.insert(shared_.begin(), shared_.end());
+    return parts;
 }
 
 /// A ceded part that goes wrong again, with nobody else about, was the server's doing the first time too.

@@ -26,6 +26,10 @@ public:
     [[nodiscard]] const simservs::Parts& wrong() const { return wrong_; }
     /// The parts that we wrote and then found changed, which was put down to another device.
     [[nodiscard]] const simservs::Parts& ceded() const { return ceded_; }
+    /// The ceded parts that still hold some of our change. An undo would take the other device's with it.
+    [[nodiscard]] const simservs::Parts& shared() const { return shared_; }
+    /// The standing parts and the shared ones: all that this call has left.
+    [[nodiscard]] simservs::Parts traces() const;
     /// Whether a write has left a part neither as it was written nor as it was before.
     [[nodiscard]] bool garbled() const;
     [[nodiscard]] bool wrote(const simservs::Part& part) const { return written_.contains(part); }
@@ -46,6 +50,7 @@ private:
     simservs::Parts standing_;
     simservs::Parts wrong_;
     simservs::Parts ceded_;
+    simservs::Parts shared_;
     simservs::Parts written_;
     simservs::Parts unreviewed_;
     std::set<simservs::Element> carried_; ///< the elements of the unreviewed writes

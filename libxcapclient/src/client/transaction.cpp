@@ -44,7 +44,7 @@ Receipt Transaction::commit() {
         throw;
     }
     forms_->learn();
-    return {journal_.baseline(), exchange_.current().outline, journal_.standing(), notes_};
+    return {journal_.baseline(), exchange_.current().outline, journal_.traces(), notes_};
 }
 
 Receipt Transaction::rehearse() {
@@ -228,17 +228,24 @@ void Transaction::undo(const Error& cause) {
     if (exchange_.inDoubt()) {
         throw unconfirmed(fmt::format("a write got no answer, and may yet be carried out ({})", cause.what()));
     }
-    if (exchange_.contested()) {
-        throw unconfirmed(fmt::format("a write got no answer, and what it concerns has changed ({})", cause.what()));
-    }
     if (journal_.garbled()) {
         throw unconfirmed(fmt::format("the server stored something other than what was written ({})", cause.what()));
     }
-    const auto& ours = journal_.standing();
-    if (ours.empty()) {
-        return;
+    if (!journal_.standing().empty()) {
+        reverse(cause);
     }
+    if (exchange_.contested()) {
+        throw unconfirmed(fmt::format("a write got no answer, and what it concerns has changed ({})", cause.what()));
+    }
+    if (!journal_.shared().empty()) {
+        throw unconfirmed(
+            fmt::format("another device has built on a part of the change, so that was not undone ({})", cause.what()));
+    }
+}
 
+/// Puts back the parts that still hold what we wrote.
+void Transaction::reverse(const Error& cause) {
+    const auto& ours = journal_.standing();
     const auto written = exchange_.current().outline;
     const auto takeBack = [this, &ours, &written](const Outline& current) {
         auto parts = ours;
@@ -253,6 +260,7 @@ void Transaction::undo(const Error& cause) {
         throw unconfirmed(fmt::format("the change was made only in part ({}), and that could not be undone ({})",
                                       cause.what(), error.what()));
     }
+    journal_.review(exchange_.current().outline, Authors::AnotherToo); // for what another device has built on meanwhile
 }
 
 } // namespace xcapclient::client

@@ -53,6 +53,7 @@ private:
     void setBack();
     bool relax(const Refusal& refusal);
     void undo(const Error& cause);
+    void reverse(const Error& cause);
     [[nodiscard]] Error unconfirmed(std::string_view cause) const;
 
     Exchange& exchange_;

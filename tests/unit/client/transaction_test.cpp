@@ -183,6 +183,20 @@ TEST_F(Writing, KeepsWhatAnotherDeviceAddedOutsideTheServices) {
     EXPECT_THAT(body(7), HasSubstr("urn:v"));
 }
 
+TEST_F(Writing, AChangeThatAnotherDeviceBuiltOnIsNotHidden) {
+    const auto shared = get(document(rule("busy", false, "tel:+15559999") + cfnr), "3");
+    EXPECT_EQ(run({get(on, "1"), put(200, "2"), shared}), "changed");
+    policy.pinned = Form::Rule;
+    EXPECT_THAT(run({get(on, "1"), put(200, "2"), put(403), shared}, "all-forwarding"),
+                AllOf(StartsWith("Unconfirmed"), HasSubstr("cfb is inactive")));
+}
+
+TEST_F(Writing, AWriteWithoutAReplyDoesNotClaimTheEarlierOnes) {
+    policy.pinned = Form::Rule;
+    const auto theirs = document(rule("busy", false, "tel:+15559999") + rule("no-answer", false));
+    EXPECT_EQ(run({get(on, "1"), put(200, "2"), put(504), get(theirs, "4")}, "all-forwarding"), "changed");
+}
+
 TEST_F(Writing, AGarbledWriteIsNotBlamedOnAnotherDevice) {
     const auto garbled = document(rule("busy", true, "tel:+4400") + cfnr);
     EXPECT_THAT(run({get(on, "1"), put(200, "2"), get(garbled, "3"), put(200, "4"), get(garbled, "4"), put(200, "5"),
