@@ -1,5 +1,6 @@
 add_subdirectory(unit)
 add_subdirectory(fuzz)
 if(XCAPD_SIMULATOR)
+    add_subdirectory(quirks)
     add_subdirectory(system)
 endif()

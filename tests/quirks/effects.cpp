@@ -8,9 +8,13 @@ namespace {
 
 namespace xml = xcapsim::xml;
 
-std::string textOf(const xmlNode* element) { return element == nullptr ? "" : std::string(xcapsim::trim(xml::ownText(element))); }
+std::string textOf(const xmlNode* element) {
+    return element == nullptr ? "" : std::string(xcapsim::trim(xml::ownText(element)));
+}
 
-std::string idOf(const xmlNode* element) { return xml::attribute(element, {"", "id"}).value_or(""); }
+std::string idOf(const xmlNode* element) {
+    return xml::attribute(element, {"", "id"}).value_or("");
+}
 
 Rule readRule(const xmlNode* element, bool serviceActive) {
     Rule rule{.id = idOf(element)};
@@ -24,15 +28,20 @@ Rule readRule(const xmlNode* element, bool serviceActive) {
         } else if (xml::is(condition, xml::policyNs, "identity")) {
             const bool many = xml::child(condition, xml::policyNs, "many") != nullptr;
             conditions.insert(many ? "many" : "one");
-            for (const auto* party : xml::descendants(condition, xml::policyNs, many ? "except" : "one")) rule.parties += partyOf(idOf(party));
+            for (const auto* party : xml::descendants(condition, xml::policyNs, many ? "except" : "one")) {
+                rule.parties += partyOf(idOf(party));
+            }
         } else {
             const auto name = xml::nameOf(condition);
             conditions.insert(name.ns == xml::simservsNs ? name.local : name.ns + name.local);
         }
     }
-    for (const auto& condition : conditions) rule.conditions += (rule.conditions.empty() ? "" : " ") + condition;
+    for (const auto& condition : conditions) {
+        rule.conditions += (rule.conditions.empty() ? "" : " ") + condition;
+    }
     const auto* actions = xml::child(element, xml::policyNs, "actions");
-    const auto target = textOf(xml::child(xml::child(actions, xml::simservsNs, "forward-to"), xml::simservsNs, "target"));
+    const auto target =
+        textOf(xml::child(xml::child(actions, xml::simservsNs, "forward-to"), xml::simservsNs, "target"));
     rule.parties += partyOf(target);
     rule.allow = textOf(xml::child(actions, xml::simservsNs, "allow"));
     rule.inEffect = serviceActive && !deactivated && (!target.empty() || rule.allow == "false");
@@ -42,20 +51,27 @@ Rule readRule(const xmlNode* element, bool serviceActive) {
 void collectForeign(const xmlNode* element, std::string place, std::multiset<std::string>& foreign) {
     const auto [ns, local] = xml::nameOf(element);
     place += "/" + local + idOf(element);
-    if (ns != xml::simservsNs && ns != xml::policyNs && ns != xml::omaPolicyNs) foreign.insert(place + " " + ns + " " + xml::ownText(element));
+    if (ns != xml::simservsNs && ns != xml::policyNs && ns != xml::omaPolicyNs) {
+        foreign.insert(place + " " + ns + " " + xml::ownText(element));
+    }
     for (const auto* property = element->properties; property != nullptr; property = property->next) {
         if (property->ns != nullptr) {
             const xml::Name name{std::string(xml::view(property->ns->href)), std::string(xml::view(property->name))};
-            foreign.insert(place + "/@" + name.local + " " + name.ns + " " + xml::attribute(element, name).value_or(""));
+            foreign.insert(place + "/@" + name.local + " " + name.ns + " " +
+                           xml::attribute(element, name).value_or(""));
         }
     }
-    for (const auto* child : xml::children(element)) collectForeign(child, place, foreign);
+    for (const auto* child : xml::children(element)) {
+        collectForeign(child, place, foreign);
+    }
 }
 
 } // namespace
 
 std::string partyOf(std::string_view uri) {
-    if (!uri.starts_with("tel:") && !uri.starts_with('+') && !uri.ends_with(";user=phone")) return std::string(uri);
+    if (!uri.starts_with("tel:") && !uri.starts_with('+') && !uri.ends_with(";user=phone")) {
+        return std::string(uri);
+    }
     std::string digits(uri.substr(0, uri.find_first_of("@;")));
     std::erase_if(digits, [](char c) { return c < '0' || c > '9'; });
     return digits;
@@ -68,9 +84,14 @@ Effects::Effects(const std::string& document) {
         auto& service = services[xml::nameOf(element).local];
         const bool active = xcapsim::trim(xml::attribute(element, {"", "active"}).value_or("true")) == "true";
         const auto* ruleset = xml::child(element, xml::policyNs, "ruleset");
-        service.on = active && ruleset == nullptr && textOf(xml::child(element, xml::simservsNs, "default-behaviour")) != "presentation-not-restricted";
-        for (const auto* rule : xml::children(ruleset)) service.rules.push_back(readRule(rule, active));
-        for (const auto* timer : xml::descendants(element, xml::simservsNs, "NoReplyTimer")) service.timers.insert(textOf(timer));
+        service.on = active && ruleset == nullptr &&
+                     textOf(xml::child(element, xml::simservsNs, "default-behaviour")) != "presentation-not-restricted";
+        for (const auto* rule : xml::children(ruleset)) {
+            service.rules.push_back(readRule(rule, active));
+        }
+        for (const auto* timer : xml::descendants(element, xml::simservsNs, "NoReplyTimer")) {
+            service.timers.insert(textOf(timer));
+        }
     }
 }
 

@@ -9,16 +9,19 @@
 namespace quirks {
 
 ModemThread::ModemThread(const xcapsim::Subscriber& subscriber, bool gbaU)
-    : link_(testing::TempDir() + "xcapsim-" + xcapsim::toHex(xcapsim::randomBytes(8))), switches_(xcapsim::cardSwitches()),
-      slot_({subscriber}, switches_, observer_), port_(link_, slot_, switches_, observer_), stop_(::eventfd(0, EFD_CLOEXEC)) {
+    : link_(testing::TempDir() + "xcapsim-" + xcapsim::toHex(xcapsim::randomBytes(8))),
+      switches_(xcapsim::cardSwitches()), slot_({subscriber}, switches_, observer_),
+      port_(link_, slot_, switches_, observer_), stop_(::eventfd(0, EFD_CLOEXEC)) {
     if (gbaU) {
-switches_.enable(xcapsim::SwitchKind::Quirk, "gba-u");
-slot_.insert(subscriber);
-}
-thread_ = std::thread([this] {
+        switches_.enable(xcapsim::SwitchKind::Quirk, "gba-u");
+        slot_.insert(subscriber);
+    }
+    thread_ = std::thread([this] {
         auto watched = port_.watched();
         watched.push_back({stop_.get(), POLLIN, 0});
-        while (::poll(watched.data(), watched.size(), -1) > 0 && watched.back().revents == 0) port_.serve();
+        while (::poll(watched.data(), watched.size(), -1) > 0 && watched.back().revents == 0) {
+            port_.serve();
+        }
     });
 }
 

@@ -6,12 +6,14 @@
 #include <algorithm>
 #include <cstdlib>
 #include <gtest/gtest.h>
+#include <utility>
 
 namespace quirks {
 namespace {
 
 using Names = std::vector<std::string>;
 
+/// The first four are one of each kind.
 const std::vector<Job>& jobs() {
     static const std::vector<Job> all{
         {"cfnr", "communication-diversion", "no-answer", "+15555550123", 25},
@@ -26,25 +28,63 @@ const std::vector<Job>& jobs() {
     return all;
 }
 
-bool among(const Names& names, std::string_view name) { return std::ranges::find(names, name.substr(0, name.find('='))) != names.end(); }
+/// XCAPD_ALL_PAIRS=1 gives each pair every job, and lets every quirk join in. It takes minutes.
+bool thorough() {
+    return std::getenv("XCAPD_ALL_PAIRS") != nullptr;
+}
+
+/// The time goes into parsing, so the default document is cut down to the job's rule, the next one, and call waiting.
+std::string documentFor(const Job& job) {
+    namespace xml = xcapsim::xml;
+    const xml::Document document(xcapsim::defaultDocument());
+    for (auto* service : xml::children(document.root())) {
+        if (const auto name = xml::nameOf(service).local; name != job.element && name != "communication-waiting") {
+            xml::erase(service);
+            continue;
+        }
+        const auto rules = xml::descendants(service, xml::policyNs, "rule");
+        bool follows = !rules.empty() && xml::attribute(rules.back(), {"", "id"}) == job.service;
+        for (auto* rule : rules) {
+            const bool own = xml::attribute(rule, {"", "id"}) == job.service;
+            if (!std::exchange(follows, own) && !own) {
+                xml::erase(rule);
+            }
+        }
+    }
+    return document.text();
+}
+
+std::string attempt(const Names& quirks, const Job& job) {
+    return Trial(quirks, documentFor(job)).run(job);
+}
+
+bool among(const Names& names, std::string_view name) {
+    return std::ranges::find(names, name.substr(0, name.find('='))) != names.end();
+}
 
 /// Every quirk of the catalogue, so that a new one is tried without being listed here.
 Names allQuirks() {
     // These only tune another quirk, or need TLS or patience. A foreign realm has a test of its own.
-    const Names apart{"delay", "tls-1.2", "tls-cipher", "tls-rotate", "realm-host", "refuse-with", "error-status", "retry-after"};
+    const Names apart{"delay",      "tls-1.2",     "tls-cipher",   "tls-rotate",
+                      "realm-host", "refuse-with", "error-status", "retry-after"};
     // Without a count, these would never let anybody in.
     const Names counted{"stale", "forget-btid"};
     Names names;
     for (const auto& entry : xcapsim::networkSwitches()) {
-        if (entry.kind == xcapsim::SwitchKind::Quirk && !among(apart, entry.name)) names.push_back(std::string(entry.name) + (among(counted, entry.name) ? "=1" : ""));
+        if (entry.kind == xcapsim::SwitchKind::Quirk && !among(apart, entry.name)) {
+            names.push_back(std::string(entry.name) + (among(counted, entry.name) ? "=1" : ""));
+        }
     }
     names.emplace_back("respell-targets=dashes");
     return names;
 }
 
-/// The BSF has had its say before the XCAP server's quirks come into play.
-bool concernsOnlyTheBsf(const std::string& quirk) {
-    return quirk.starts_with("bsf-") || among({"gba-u", "stale-sqn", "res-zero", "nonce-data", "key-lifetime", "tmpi", "forget-tmpi", "cookies"}, quirk);
+/// Details of authentication, which is over before the XCAP server's quirks come into play.
+bool pairedOnlyWhenThorough(const std::string& quirk) {
+    return quirk.starts_with("bsf-") ||
+           among({"gba-u", "stale-sqn", "res-zero", "nonce-data", "key-lifetime", "tmpi", "forget-tmpi", "cookies",
+                  "uicc-realm", "qop-list", "no-qop", "sha-256", "sess", "naf-no-rspauth", "no-date"},
+                 quirk);
 }
 
 bool canCoexist(const std::string& first, const std::string& second) {
@@ -56,19 +96,22 @@ bool canCoexist(const std::string& first, const std::string& second) {
         {"barring-password", "password-500"},
         {"respell-targets"},
     };
-    return std::ranges::none_of(exclusive, [&](const Names& group) { return among(group, first) && among(group, second); });
+    return std::ranges::none_of(exclusive,
+                                [&](const Names& group) { return among(group, first) && among(group, second); });
 }
 
 TEST(Quirks, EachAloneWithEveryKindOfService) {
     for (const auto& quirk : allQuirks()) {
-        for (const auto& job : jobs()) EXPECT_EQ(Trial({quirk}).run(job), "") << quirk;
+        for (const auto& job : std::span(jobs()).first(thorough() ? jobs().size() : 4)) {
+            EXPECT_EQ(attempt({quirk}, job), "") << quirk;
+        }
     }
 }
 
 TEST(Quirks, AnyStatusMayRefuseAForm) {
     for (const std::string form : {"only-service", "only-document"}) {
         for (const std::string status : {"400", "404", "405", "415", "500", "501"}) {
-            EXPECT_EQ(Trial({form, "refuse-with=" + status}).run(jobs().front()), "") << form << " " << status;
+            EXPECT_EQ(attempt({form, "refuse-with=" + status}, jobs().front()), "") << form << " " << status;
         }
     }
 }
@@ -76,14 +119,16 @@ TEST(Quirks, AnyStatusMayRefuseAForm) {
 TEST(Quirks, SomeServersCannotBeServed) {
     using enum xcapclient::ErrorCode;
     using enum xcapsim::SwitchKind;
-    EXPECT_EQ(Trial({}).failureUnder(Quirk, "realm-host"), AuthFailed);
-    EXPECT_EQ(Trial({}).failureUnder(Fault, "portal"), BadResponse);
-    EXPECT_EQ(Trial({}).failureUnder(Fault, "store-nothing"), Rejected);
+    const auto document = xcapsim::defaultDocument();
+    EXPECT_EQ(Trial({}, document).failureUnder(Quirk, "realm-host"), AuthFailed);
+    EXPECT_EQ(Trial({}, document).failureUnder(Fault, "portal"), BadResponse);
+    EXPECT_EQ(Trial({}, document).failureUnder(Fault, "store-nothing"), Rejected);
 }
 
 TEST(Quirks, TheSimulatorsDialectsDifferInFormOnly) {
     const auto plain = xcapsim::defaultDocument();
-    for (const auto* quirk : {"ss-prefix", "no-prefixes", "mixed-prefixes", "other-prefixes", "inner-declarations", "cdata", "character-references", "comments", "padding"}) {
+    for (const auto* quirk : {"ss-prefix", "no-prefixes", "mixed-prefixes", "other-prefixes", "inner-declarations",
+                              "cdata", "character-references", "comments", "padding"}) {
         xcapsim::Switches switches(xcapsim::networkSwitches());
         switches.enable(xcapsim::SwitchKind::Quirk, quirk);
         const auto sent = xcapsim::respell(xcapsim::reshape(plain, switches), switches);
@@ -96,15 +141,15 @@ constexpr std::size_t shards = 4;
 
 class QuirkPairs : public testing::TestWithParam<std::size_t> {};
 
-/// Each pair gets one job, in rotation. With XCAPD_ALL_PAIRS set it gets them all, and the BSF's quirks join in.
+/// Each pair gets one job, in rotation.
 TEST_P(QuirkPairs, ThatCanCoexist) {
-    const bool thorough = std::getenv("XCAPD_ALL_PAIRS") != nullptr;
     auto quirks = allQuirks();
-    std::erase_if(quirks, [thorough](const std::string& quirk) { return !thorough && concernsOnlyTheBsf(quirk); });
+    std::erase_if(quirks, [](const std::string& quirk) { return !thorough() && pairedOnlyWhenThorough(quirk); });
     for (std::size_t i = GetParam(); i < quirks.size(); i += shards) {
         for (std::size_t j = 0; j < i; ++j) {
-            for (std::size_t k = 0; k < (thorough ? jobs().size() : 1) && canCoexist(quirks[i], quirks[j]); ++k) {
-                EXPECT_EQ(Trial({quirks[i], quirks[j]}).run(jobs()[(i + j + k) % jobs().size()]), "") << quirks[i] << " + " << quirks[j];
+            for (std::size_t k = 0; k < (thorough() ? jobs().size() : 1) && canCoexist(quirks[i], quirks[j]); ++k) {
+                EXPECT_EQ(attempt({quirks[i], quirks[j]}, jobs()[(i + j + k) % jobs().size()]), "")
+                    << quirks[i] << " + " << quirks[j];
             }
         }
     }

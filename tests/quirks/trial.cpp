@@ -1,7 +1,5 @@
 #include "trial.hpp"
 
-#include "net/default_document.hpp"
-
 #include <algorithm>
 #include <fmt/core.h>
 
@@ -11,7 +9,9 @@ namespace {
 using xcapclient::ErrorCode;
 
 void require(bool condition, std::string_view otherwise) {
-    if (!condition) throw std::logic_error(std::string(otherwise));
+    if (!condition) {
+        throw std::logic_error(std::string(otherwise));
+    }
 }
 
 /// A server can only be particular about identities where the card has several, and one with a plus.
@@ -20,7 +20,8 @@ xcapsim::Subscriber subscriberFor(const std::vector<std::string>& quirks) {
     auto subscriber = xcapsim::defaultSubscriber();
     if (on("last-identity") || on("plus-escaped")) {
         // A barring password travels in a SIP URI.
-        subscriber.impus = {"sip:+15555550100@example.org", on("barring-password") ? "sip:me@example.org" : "tel:+15555550100"};
+        const bool password = on("barring-password") || on("password-500");
+        subscriber.impus = {"sip:+15555550100@example.org", password ? "sip:me@example.org" : "tel:+15555550100"};
     }
     return subscriber;
 }
@@ -28,7 +29,9 @@ xcapsim::Subscriber subscriberFor(const std::vector<std::string>& quirks) {
 /// The rule that takes the job's voice calls, or null.
 const Rule* ruleInEffect(const Job& job, const Effects& effects) {
     for (const auto& rule : effects.services.at(job.element).rules) {
-        if (rule.conditions == job.conditions && rule.inEffect && !rule.video) return &rule;
+        if (rule.conditions == job.conditions && rule.inEffect && !rule.video) {
+            return &rule;
+        }
     }
     return nullptr;
 }
@@ -46,7 +49,8 @@ void requireDone(const Job& job, bool on, const Effects& after) {
             require(rule.parties == partyOf(job.party), "false success: rule " + rule.id + " names " + rule.parties);
         }
     }
-    require(!on || !job.timer || service.timers.contains(std::to_string(*job.timer)), "false success: the timer is not set");
+    require(!on || !job.timer || service.timers.contains(std::to_string(*job.timer)),
+            "false success: the timer is not set");
 }
 
 /// All that the job has no business with. The order of forwarding rules decides which one wins.
@@ -54,7 +58,9 @@ Effects withoutJob(const Job& job, Effects effects) {
     auto& service = effects.services.at(job.element);
     std::erase_if(service.rules, [&job](const Rule& rule) { return rule.conditions == job.conditions; });
     service.on = false;
-    if (job.timer) service.timers.clear();
+    if (job.timer) {
+        service.timers.clear();
+    }
     return effects;
 }
 
@@ -68,31 +74,49 @@ bool keepsOrder(const Service& before, const Service& after) {
 
 } // namespace
 
-Trial::Trial(const std::vector<std::string>& quirks) : subscriber_(subscriberFor(quirks)), network_({.listen = {"127.0.0.1", 0}, .bsfListen = {"127.0.0.1", 0}, .subscriber = subscriber_}, [this](const xcapsim::Exchange& exchange) {
-          const std::lock_guard lock(mutex_);
-          const auto target = exchange.request.originForm();
-          const auto node = target.find("/~~/");
-          requests_ += fmt::format("    {} {} {} {}\n", exchange.response.status, exchange.request.method, node == std::string::npos ? "" : target.substr(node),
+Trial::Trial(const std::vector<std::string>& quirks, const std::string& document)
+    : subscriber_(subscriberFor(quirks)),
+      network_({.listen = {"127.0.0.1", 0}, .bsfListen = {"127.0.0.1", 0}, .subscriber = subscriber_},
+               [this](const xcapsim::Exchange& exchange) {
+                   const std::lock_guard lock(mutex_);
+                   const auto target = exchange.request.originForm();
+                   const auto node = target.find("/~~/");
+                   requests_ +=
+                       fmt::format("    {} {} {} {}\n", exchange.response.status, exchange.request.method,
+                                   node == std::string::npos ? "" : target.substr(node),
                                    exchange.response.status >= 400 ? exchange.response.body.substr(0, 300) : "");
-      }) {
-    for (const auto& quirk : quirks) network_.switches().enable(xcapsim::SwitchKind::Quirk, quirk);
-    network_.load(xcapsim::defaultDocument());
+               }) {
+    for (const auto& quirk : quirks) {
+        network_.switches().enable(xcapsim::SwitchKind::Quirk, quirk);
+    }
+    // Only a UE that runs GBA_U can answer that realm.
+    if (has("uicc-realm")) {
+        network_.switches().enable(xcapsim::SwitchKind::Quirk, "gba-u");
+    }
+    network_.load(document);
     network_.listen();
     xcapclient::Settings settings;
     settings.set("xcap-root", network_.xcapRoot()).set("bsf", network_.bsfUrl());
     if (subscriber_.impus.size() > 1 || has("gba-u")) {
-settings.set("sim", "at:" + modem_.emplace(subscriber_, has("gba-u")).link());
-} else {
-settings.set("sim", "soft").set("imsi", subscriber_.imsi).set("mnc-length", "2");
-settings.set("k", xcapsim::toHex(subscriber_.k)).set("opc", xcapsim::toHex(subscriber_.opc));
-}
-client_.emplace(settings);
+        settings.set("sim", "at:" + modem_.emplace(subscriber_, has("gba-u")).link());
+    } else {
+        settings.set("sim", "soft").set("imsi", subscriber_.imsi).set("mnc-length", "2");
+        settings.set("k", xcapsim::toHex(subscriber_.k)).set("opc", xcapsim::toHex(subscriber_.opc));
+    }
+    client_.emplace(settings);
 }
 
-bool Trial::has(std::string_view quirk) { return network_.switches().on(quirk); }
+bool Trial::has(std::string_view quirk) {
+    return network_.switches().on(quirk);
+}
 
-/// For an activation. Empty where it must succeed.
-std::set<ErrorCode> Trial::expectedErrors(const Job& job) {
+/// Empty where the change must succeed.
+std::set<ErrorCode> Trial::expectedErrors(const Job& job, bool on) {
+    if (!on) {
+        // RFC 4825 8.2.3 would put a new cp:conditions after cp:actions, where the schema forbids it.
+        const bool unmarkable = job.service == "cfu" && has("no-conditions") && has("only-conditions");
+        return unmarkable ? std::set{ErrorCode::Rejected} : std::set<ErrorCode>();
+    }
     const bool newRule = job.conditions && has("empty-rulesets");
     const bool asleep = job.conditions && has("inactive-services");
     const bool timerOutsideRule = job.timer && (!has("timer-in-rule") || has("timer-missing") || newRule);
@@ -100,12 +124,16 @@ std::set<ErrorCode> Trial::expectedErrors(const Job& job) {
     const bool changesBehaviour = job.service == "oir";
 
     const bool inexpressible = (has("only-attribute") && (job.conditions || changesBehaviour)) ||
-        (has("only-rule") && (!job.conditions || asleep || timerOutsideRule)) ||
-        (has("only-conditions") && (!job.conditions || asleep || newRule || changesActions)) ||
-        (has("only-document") && has("no-etag"));
+                               (has("only-rule") && (!job.conditions || asleep || timerOutsideRule)) ||
+                               (has("only-conditions") && (!job.conditions || asleep || newRule || changesActions)) ||
+                               (has("only-document") && has("no-etag"));
     std::set<ErrorCode> errors;
-    if (inexpressible || (job.timer && has("no-timer"))) errors.insert(ErrorCode::Rejected);
-    if (newRule && (inexpressible || has("no-new-rules"))) errors.insert(ErrorCode::NotProvisioned);
+    if (inexpressible || (job.timer && has("timer-refused"))) {
+        errors.insert(ErrorCode::Rejected);
+    }
+    if (newRule && (inexpressible || has("no-new-rules"))) {
+        errors.insert(ErrorCode::NotProvisioned);
+    }
     return errors;
 }
 
@@ -117,13 +145,15 @@ xcapclient::Options Trial::optionsFor(const Job& job, bool on) {
     } else if (on && !job.party.empty()) {
         options.identities = {{job.party}};
     }
-    if (job.bars() && (has("barring-password") || has("password-500"))) options.password = xcapclient::Secret("1234");
+    if (job.bars() && (has("barring-password") || has("password-500"))) {
+        options.password = xcapclient::Secret("1234");
+    }
     return options;
 }
 
 void Trial::change(const Job& job, bool on) {
     const auto before = stored();
-    const auto expected = on ? expectedErrors(job) : std::set<ErrorCode>();
+    const auto expected = expectedErrors(job, on);
     try {
         const auto options = optionsFor(job, on);
         const auto status = on ? client_->activate(job.service, options) : client_->deactivate(job.service, options);
@@ -137,7 +167,8 @@ void Trial::change(const Job& job, bool on) {
     const auto after = stored();
     requireDone(job, on, after);
     require(withoutJob(job, after) == withoutJob(job, before), "something else has changed");
-    require(keepsOrder(before.services.at(job.element), after.services.at(job.element)), "the order of the rules has changed");
+    require(keepsOrder(before.services.at(job.element), after.services.at(job.element)),
+            "the order of the rules has changed");
     require(expected.empty(), "it succeeded on a server that should not allow it");
 }
 

@@ -27,24 +27,24 @@ struct Job {
 class Trial {
 public:
     /// Each is NAME or NAME=VALUE.
-    explicit Trial(const std::vector<std::string>& quirks);
+    Trial(const std::vector<std::string>& quirks, const std::string& document);
 
     /// What went wrong, with the requests; empty if nothing did.
     std::string run(const Job& job);
-/// The error of an activation once that switch is on. Nothing if it succeeds, or if the document changes.
-std::optional<xcapclient::ErrorCode> failureUnder(xcapsim::SwitchKind kind, std::string_view name);
+    /// The error of an activation once that switch is on. Nothing if it succeeds, or if the document changes.
+    std::optional<xcapclient::ErrorCode> failureUnder(xcapsim::SwitchKind kind, std::string_view name);
 
 private:
     bool has(std::string_view quirk);
-    std::set<xcapclient::ErrorCode> expectedErrors(const Job& job);
+    std::set<xcapclient::ErrorCode> expectedErrors(const Job& job, bool on);
     void change(const Job& job, bool on);
     void query(const Job& job);
     xcapclient::Options optionsFor(const Job& job, bool on);
     Effects stored() const { return Effects(network_.document().value()); }
 
     xcapsim::Subscriber subscriber_;
-std::optional<ModemThread> modem_;
-std::mutex mutex_;
+    std::optional<ModemThread> modem_;
+    std::mutex mutex_;
     std::string requests_;
     xcapsim::Network network_;
     std::optional<xcapclient::Client> client_;

@@ -11,13 +11,15 @@ std::string Switch::usage() const {
     return std::string(name) + (value == SwitchValue::None ? "" : value == SwitchValue::Number ? "[=N]" : "[=TEXT]");
 }
 
-const Switch* Switches::find(std::string_view name) const {
-    for (const auto& entry : catalogue_) {
-        if (entry.name == name) {
-            return &entry;
-        }
+Switches::Switches(std::span<const Switch> catalogue) {
+    for (const auto& entry : catalogue) {
+        catalogue_.emplace(entry.name, &entry);
     }
-    return nullptr;
+}
+
+const Switch* Switches::find(std::string_view name) const {
+    const auto found = catalogue_.find(name);
+    return found == catalogue_.end() ? nullptr : found->second;
 }
 
 void Switches::requireKnown(std::string_view name) const {

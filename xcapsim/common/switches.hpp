@@ -7,6 +7,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <unordered_map>
 
 namespace xcapsim {
 
@@ -31,7 +32,7 @@ struct Switch {
 class Switches {
 public:
     /// The catalogue must outlive this object.
-    explicit Switches(std::span<const Switch> catalogue) : catalogue_(catalogue) {}
+    explicit Switches(std::span<const Switch> catalogue);
 
     /// Takes NAME or NAME=VALUE. Throws UsageError.
     void enable(SwitchKind kind, std::string_view setting);
@@ -50,7 +51,7 @@ private:
     const Switch* find(std::string_view name) const;
     void requireKnown(std::string_view name) const;
 
-    std::span<const Switch> catalogue_;
+    std::unordered_map<std::string_view, const Switch*> catalogue_;
     mutable std::mutex mutex_;
     std::map<std::string, std::string, std::less<>> enabled_;
 };
