@@ -17,10 +17,9 @@ bool hasVideoRule(std::string_view service, const Caller& call) {
     return query(service, mediaOption("video"), call)["state"].text() != "not-provisioned";
 }
 
-/// A rule that names no media takes video calls too, which the status of the video variant has as a note.
-bool followsVoice(const Value& videoStatus) {
-    return std::ranges::any_of(videoStatus["notes"].items(),
-                               [](const Value& note) { return note.text().starts_with("video calls follow"); });
+/// A rule that names no media takes video calls too, and so overrides a video variant that is off.
+bool followsVoice(const Value& videoStatus, std::string_view service) {
+    return std::ranges::count(videoStatus["overridden-by"].texts(), service) > 0;
 }
 
 } // namespace
@@ -57,7 +56,7 @@ std::vector<Classes::Active> Classes::query(std::string_view service, const Call
     if (takesInVideo()) {
         if (auto status = at::query(service, mediaOption("video"), call); isActive(status)) {
             active.push_back({video, std::move(status)});
-        } else if ((sum_ & video) != 0 && followsVoice(status)) {
+        } else if ((sum_ & video) != 0 && followsVoice(status, service)) {
             active.push_back({video, at::query(service, {}, call)});
         }
     }

@@ -180,8 +180,8 @@ void Exchange::throwIfFinal(const Step& step, const xcap::Reply& reply) const {
                          current_.outline->view()[step.element].passwordRequired;
     if ((reply.isPasswordFault() || missing) && password_.withheld()) {
         throw Error(ErrorCode::Rejected,
-                    fmt::format("{} failed (500) on the write with the barring password, and takes "
-                                "none without it; try again",
+                    fmt::format("{} refused the write with the barring password, and takes none without it; try "
+                                "again, and another form of write will be used",
                                 remote_.host()));
     }
     if (reply.isPasswordFault() || missing) {
@@ -206,8 +206,11 @@ Exchange::Outcome Exchange::refused(const Step& step, const xcap::Reply& reply, 
     if (landed(step, journal, reply.status >= 500 || reply.status == 303)) {
         return {Outcome::Kind::Taken};
     }
-    if (reply.status == 500 && carriedPassword && !password_.accepted()) {
-        password_.withhold(); // some servers fail on a password that they do not expect
+    // Diallers always give a password. A server that expects none may fail on it, or not know the identity with it.
+    const bool unexpected = reply.status == 500 || ((reply.status == 400 || reply.status == 404) &&
+                                                    !current_.outline->view()[step.element].passwordRequired);
+    if (unexpected && carriedPassword && !password_.accepted()) {
+        password_.withhold(step.form);
         return {Outcome::Kind::Again};
     }
     if (refusesTheForm(reply)) {

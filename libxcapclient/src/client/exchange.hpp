@@ -38,18 +38,19 @@ public:
     [[nodiscard]] const Secret* forElement(simservs::Element element) const;
     /// It went out in a write with this answer; 0 for none.
     void answered(int status);
-    void withhold() { withheld_ = true; }
+    /// It stays back from now on, since a write in `form` may have failed because of it.
+    void withhold(Form form) { withheld_ = form; }
 
     /// It may have been judged wrong, and must not go out again.
     [[nodiscard]] bool spent() const { return judged_ && !accepted_ && !withheld_; }
     [[nodiscard]] bool accepted() const { return accepted_; }
-    [[nodiscard]] bool withheld() const { return withheld_; }
+    [[nodiscard]] std::optional<Form> withheld() const { return withheld_; }
 
 private:
     std::optional<Secret> password_;
     bool judged_ = false;
     bool accepted_ = false;
-    bool withheld_ = false;
+    std::optional<Form> withheld_;
 };
 
 /// One call's requests: it sends single writes, finds out what became of each, and knows the document as it stands.

@@ -29,6 +29,11 @@ Receipt Transaction::commit() {
     try {
         pursue();
     } catch (const Error& error) {
+        // Going without the password did not help, so it was the form that the server minded.
+        if (const auto form = exchange_.password().withheld(); form && error.code() == ErrorCode::Rejected) {
+            forms_->refused(*form);
+            forms_->shunRefused();
+        }
         if (error.code() != ErrorCode::Unconfirmed) {
             undo(error);
         }

@@ -151,12 +151,20 @@ TEST_F(Writing, RisksTheBarringPasswordOnce) {
         return std::ranges::count_if(session.seen, [](const auto& each) { return each.shownTarget.has_value(); });
     };
     options.password = Secret("1234");
-    for (const int status : {400, 409, 503, lost}) {
+    for (const int status : {409, 503, lost}) {
         EXPECT_NE(run({get(barred, "1"), put(status), get(barred, "1")}, "ocb"), "changed");
         EXPECT_EQ(carried(), 1);
     }
-    EXPECT_THAT(run({get(barred, "1"), put(500), get(barred, "1"), put(403)}, "ocb"), StartsWith("Forbidden"));
-    EXPECT_EQ(carried(), 1);
+    // It goes on without a password that the server may not expect. If that was not the cause, the form was.
+    const auto needed = put(409, "", "<xcap-error><extension><password-required/></extension></xcap-error>");
+    std::string lastForm;
+    habits = {};
+    for (const int status : {400, 404, 500}) {
+        EXPECT_THAT(run({get(barred, "1"), put(status), get(barred, "1"), needed}, "ocb"), StartsWith("Rejected"));
+        EXPECT_EQ(carried(), 1);
+        EXPECT_NE(target(3), lastForm);
+        lastForm = target(3);
+    }
 }
 
 TEST_F(Writing, ReadsBackUnderTheIdentityThatItWroteTo) {
