@@ -227,7 +227,13 @@ void Activation::editChosen() {
             auto& conditions = barring.child(cp("conditions"))->children;
             conditions.emplace_back(xml::Node(conditions.back())).setText("audio");
         }
-        builder_.ruleset(builder_.element(document_.root)).children.push_back(std::move(barring));
+        // Last, where a single PUT can put it, unless it would then be read as the other half of a later list.
+        const bool listFollows = std::ranges::any_of(section_.rules, [&rule](const Rule& other) {
+            return other.position > rule.position && other.effect == Effect::Allow && other.service == nullptr &&
+                   other.conditions.has(Condition::Listed);
+        });
+        insertRule(builder_.ruleset(builder_.element(document_.root)),
+                   listFollows ? rule.position + 1 : std::numeric_limits<std::size_t>::max(), std::move(barring));
     }
 }
 

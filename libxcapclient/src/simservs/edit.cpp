@@ -66,9 +66,11 @@ void activateRules(xml::Document& document, const Request& request, const Policy
     for (const auto* service : switchedBy(request, policy)) {
         Activation activation(document, *service, request, policy);
         const bool follower = !request.subject.isGroup() && service->name != request.subject.name;
-        const bool cannotFill = request.subject.isGroup() && !request.target;
+        // A group does without a member that it cannot create, unless that would drop the timer in silence.
+        const bool needed = !request.subject.isGroup() || (request.options.timer && service->takesTimer());
+        const bool cannotFill = !needed && !request.target;
         const auto obstacle = activation.obstacle();
-        if (obstacle && (!request.subject.isGroup() || (request.options.timer && service->takesTimer())) && !follower) {
+        if (obstacle && needed && !follower) {
             notProvisioned(labelOf(service->name, media), *obstacle);
         }
         reason = obstacle.value_or(reason);

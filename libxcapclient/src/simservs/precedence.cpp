@@ -73,11 +73,35 @@ void addForwardingOverrides(const Section& section, const Rule& rule, std::vecto
     }
 }
 
+/// Whether `list` lets its callers through in every case that `rule` is meant for.
+bool freesItsCallers(const Section& section, const Rule& list, const Rule& rule) {
+    Rule theirCalls{
+        .conditions = rule.conditions, .audio = rule.audio, .video = rule.video, .identities = list.identities};
+    theirCalls.conditions.add(Condition::Listed);
+    return list.conditions.has(Condition::Listed) && covers(section, list, theirCalls);
+}
+
+/// Rules that allow add up (TS 24.611 4.9.1): lists that each leave some callers barred may together leave none.
 void addBarringOverrides(const Section& section, const Rule& rule, std::vector<Override>& found) {
+    std::vector<const Rule*> allowing;
+    std::set<std::string> freed;
     for (const auto& other : section.rules) {
         if (section.live(other) && other.effect == Effect::Allow && meets(section, other, rule)) {
-            found.push_back({&other, covers(section, other, rule), false});
+            allowing.push_back(&other);
+            if (freesItsCallers(section, other, rule)) {
+                std::ranges::transform(other.identities, std::inserter(freed, freed.end()), partyKey);
+            }
         }
+    }
+    const auto isFreed = [&freed](const std::string& caller) { return freed.contains(partyKey(caller)); };
+    const bool allFreed = rule.conditions.has(Condition::Listed) && std::ranges::all_of(rule.identities, isFreed);
+    for (const auto* other : allowing) {
+        auto widened = *other;
+        if (widened.conditions.has(Condition::AllExcept)) {
+            std::erase_if(widened.identities, isFreed);
+        }
+        found.push_back(
+            {other, covers(section, widened, rule) || (allFreed && freesItsCallers(section, *other, rule)), false});
     }
 }
 

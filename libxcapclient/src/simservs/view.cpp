@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <fmt/core.h>
 #include <map>
+#include <set>
 #include <utility>
 #include <xcapclient/error.hpp>
 
@@ -35,21 +36,24 @@ void joinPairs(Section& section) {
             return rule.service == nullptr && rule.furtherConditions.empty() &&
                    rule.conditions == Conditions{condition};
         };
-        std::multimap<std::array<bool, 3>, std::size_t> allowing;
+        std::map<std::array<bool, 3>, std::set<std::size_t>> allowing;
         for (std::size_t index = 0; index < section.rules.size(); ++index) {
             if (const auto& rule = section.rules[index];
                 unclaimed(rule, Condition::Listed) && rule.effect == Effect::Allow) {
-                allowing.emplace(shape(rule), index);
+                allowing[shape(rule)].insert(index);
             }
         }
-        for (auto& rule : section.rules) {
-            const auto half = allowing.lower_bound(shape(rule));
+        for (std::size_t index = 0; index < section.rules.size(); ++index) {
+            auto& rule = section.rules[index];
+            auto& halves = allowing[shape(rule)];
             if (unclaimed(rule, Condition::OtherIdentity) &&
-                (rule.effect == Effect::Bar || rule.effect == Effect::Nothing) && half != allowing.end() &&
-                half->first == shape(rule)) {
-                rule.allowHalf = half->second;
-                rule.service = section.rules[half->second].service = exceptService;
-                allowing.erase(half);
+                (rule.effect == Effect::Bar || rule.effect == Effect::Nothing) && !halves.empty()) {
+                // The nearest list before it, else the first after it. Any other is somebody else's.
+                const auto following = halves.lower_bound(index);
+                const auto half = following == halves.begin() ? following : std::prev(following);
+                rule.allowHalf = *half;
+                rule.service = section.rules[*half].service = exceptService;
+                halves.erase(half);
             }
         }
     }

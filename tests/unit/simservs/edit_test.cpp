@@ -207,4 +207,29 @@ TEST(Editing, SpellsNumbersAsTheServerDoes) {
     });
 }
 
+TEST(Editing, AGroupDoesNotDropItsTimerInSilence) {
+    expectEdits({{activate("conditional-forwarding", {.timer = 10}), diversion(rule("b", busy, toOne)),
+                  "InvalidArgs: cfnr needs a target"}});
+}
+
+TEST(Editing, APairDoesNotTakeOverAnotherList) {
+    const auto foreign = rule("f", only("tel:+1"), allow);
+    const auto request = activate("icb-except", {.identities = Strings{"tel:+9"}});
+    const auto ours = rule("a", only("tel:+9"), allow);
+    expectEdits({{request, incoming(foreign + rule("a", only("tel:+2"), allow) + rule("b", others, bar)),
+                  incoming(foreign + ours + rule("b", others, bar))},
+                 {request,
+                  incoming(rule("a", allBut("tel:+2"), bar) + foreign),
+                  incoming(ours + rule("icb-except-others", others, bar) + foreign),
+                  {.exceptStyle = ExceptStyle::Pair}}});
+}
+
+TEST(Editing, RulesThatAllowCanDefeatBarringTogether) {
+    const auto first = rule("f", only("tel:+1"), allow);
+    expectEdits({{activate("icb-except", {.identities = Strings{"tel:+2"}}),
+                  incoming(first + rule("g", allBut("tel:+1"), allow)), "Rejected"},
+                 {activate("icb-from", {.identities = Strings{"tel:+1", "tel:+2"}}),
+                  incoming(first + rule("g", only("tel:+2"), allow)), "Rejected"}});
+}
+
 } // namespace xcapclient::simservs::sample
