@@ -1,4 +1,5 @@
 add_subdirectory(unit)
+add_subdirectory(properties)
 add_subdirectory(fuzz)
 if(XCAPD_SIMULATOR)
     add_subdirectory(quirks)

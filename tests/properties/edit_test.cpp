@@ -1,0 +1,264 @@
+// The promise, for the edit alone. RC_PARAMS="seed=2 max_success=100000" runs other and more trials.
+#include "judge.hpp"
+#include "simservs/view.hpp"
+#include "trial.hpp"
+
+#include <algorithm>
+#include <gtest/gtest.h>
+#include <rapidcheck.h>
+#include <xcapclient/error.hpp>
+
+namespace properties {
+namespace {
+
+using judge::Names;
+using judge::Rule;
+using xcapclient::ErrorCode;
+namespace simservs = xcapclient::simservs;
+
+std::string edited(const Trial& trial, const std::string& document) {
+    const auto request = simservs::Request::make(trial.action, trial.subject, trial.options);
+    return xcapclient::xml::serialise(simservs::edit(simservs::parseDocument(document), request, trial.policy));
+}
+
+/// A trial that the library carried out, with the element that it is about as the judge reads it.
+struct Change : Trial {
+    std::string result;
+    std::string name = judge::services().at(services.front()).element;
+    judge::Document was{document};
+    judge::Document is{result};
+    judge::Element before = was.elements.contains(name) ? was.elements.at(name) : judge::Element();
+    judge::Element after = is.elements.contains(name) ? is.elements.at(name) : judge::Element();
+
+    [[nodiscard]] bool activates() const { return action == xcapclient::Action::Activate; }
+    [[nodiscard]] bool video() const { return options.media == xcapclient::Media::Video; }
+    [[nodiscard]] bool forwarding() const { return name == "communication-diversion"; }
+    [[nodiscard]] bool hasRules() const { return forwarding() || name.ends_with("barring"); }
+    [[nodiscard]] bool inVariant(const Rule& rule) const { return rule.media.contains("video") == video(); }
+    [[nodiscard]] bool mayTouch(const Rule& rule) const {
+        return std::ranges::count(services, rule.service) > 0 && (!options.media || inVariant(rule));
+    }
+};
+
+void require(bool holds, const std::string& what) {
+    if (!holds) {
+        throw std::runtime_error(what);
+    }
+}
+
+/// So that a library that refuses everything does not pass.
+void requireReason(const Trial& trial, const xcapclient::Error& error) {
+    auto document = judge::Document(trial.document);
+    const auto& rules = document.elements[judge::services().at(trial.services.front()).element].rules;
+    const bool given = trial.options.target || trial.options.identities;
+    const bool isGroup = !judge::services().contains(trial.subject);
+    require((error.code() == ErrorCode::InvalidArgs && !given &&
+             std::string(error.what()).find("holds none") != std::string::npos) ||
+                (error.code() == ErrorCode::NotProvisioned && (!trial.policy.createRules || (isGroup && !given))) ||
+                (error.code() == ErrorCode::Rejected && std::ranges::any_of(rules, &Rule::live)),
+            std::string("refused without a reason: ") + error.what());
+}
+
+void forAllChanges(const std::function<void(const Change&)>& property) {
+    ::setenv("RC_PARAMS", "seed=1 max_success=500", 0);
+    constexpr std::size_t mostChoices = 256;
+    const auto anyByte = rc::gen::resize(rc::kNominalSize, rc::gen::arbitrary<std::uint8_t>());
+    unsigned carriedOut = 0;
+    unsigned refused = 0;
+    const bool held = rc::check([&] {
+        const auto choices = *rc::gen::container<std::vector<std::uint8_t>>(mostChoices, anyByte);
+        auto next = choices.begin();
+        const auto trial = Trial::draw([&](std::size_t limit) { return next == choices.end() ? 0 : *next++ % limit; });
+        std::string result;
+        try {
+            try {
+                result = edited(trial, trial.document);
+            } catch (const xcapclient::Error& error) {
+                ++refused;
+                return requireReason(trial, error);
+            }
+            ++carriedOut;
+            property(Change{trial, result});
+        } catch (const std::exception& failure) {
+            RC_FAIL(std::string(failure.what()) + "\n" + trial.describe() + "\nafter: " + result);
+        }
+    });
+    ASSERT_TRUE(held);
+    EXPECT_GT(carriedOut, 2 * refused);
+}
+
+/// The plainest calls that a service is meant for.
+std::vector<judge::Call> callsFor(const Change& change, const Rule& rule) {
+    auto facts = rule.conditions;
+    if (facts.contains("international-exHC")) {
+        facts.insert("international");
+    }
+    Names callers{judge::Call().caller, ""};
+    for (const auto& other : change.after.rules) {
+        callers.insert(other.list.begin(), other.list.end());
+    }
+    std::vector<judge::Call> calls;
+    for (auto media :
+         change.video() ? std::vector{Names{"video"}, Names{"audio", "video"}} : std::vector{Names{"audio"}}) {
+        media.insert(facts.begin(), facts.end());
+        for (const auto& caller : rule.service == "icb-from" ? rule.list : callers) {
+            calls.push_back({media, caller});
+        }
+    }
+    return calls;
+}
+
+/// It is carried out as asked, unless another service takes the call first, as cfu does for cfb.
+bool takesEffect(const Change& change, const Rule& rule) {
+    return std::ranges::any_of(callsFor(change, rule), [&change, &rule](const judge::Call& call) {
+        const auto* deciding = change.forwarding() ? change.after.forwards(call) : change.after.bars(call);
+        return deciding != nullptr && (deciding->target() == rule.target() ||
+                                       (!deciding->service.empty() && deciding->service != rule.service));
+    });
+}
+
+void requireActive(const Change& change, const std::string& service) {
+    const auto& options = change.options;
+    const auto ours = [&change, &service](const Rule& rule) {
+        return rule.service == service && change.inVariant(rule);
+    };
+    if (service != change.subject && std::ranges::none_of(change.after.rules, ours)) {
+        return; // a member of a group that is not provisioned
+    }
+    bool effective = false;
+    for (const auto& rule : change.after.rules) {
+        if (rule.service != service || !rule.acts() || !change.mayTouch(rule)) {
+            continue;
+        }
+        require(!options.target || rule.target() == *options.target, rule.id + " forwards to another target");
+        require(!options.identities || rule.list == Names(options.identities->begin(), options.identities->end()),
+                rule.id + " has another list");
+        const bool hasFlags = std::ranges::all_of(options.flags, [&rule](const auto& flag) {
+            return rule.forwardTo.contains(flag.first) &&
+                   rule.forwardTo.at(flag.first) == (flag.second ? "true" : "false");
+        });
+        effective = effective || (ours(rule) && hasFlags && takesEffect(change, rule));
+    }
+    require(effective, service + " has no effect on a call");
+}
+
+void requireInactive(const Change& change) {
+    for (const auto& rule : change.after.rules) {
+        const bool asked = std::ranges::count(change.services, rule.service) > 0;
+        require(!asked || !rule.acts() || !(change.mayTouch(rule) || rule.media.empty()), rule.id + " still acts");
+        if (change.options.erase && change.mayTouch(rule)) {
+            require(rule.target().empty() && (rule.list.empty() || !change.policy.createRules),
+                    rule.id + " was not erased");
+        }
+    }
+}
+
+void requireSwitched(const Change& change) {
+    auto settings = change.after.settings;
+    require((change.after.active && settings["default-behaviour"] != "presentation-not-restricted") ==
+                change.activates(),
+            "the service is not as asked");
+    require(!change.options.perCall || change.after.active || !change.was.elements.contains(change.name),
+            "the identity cannot be hidden for one call");
+}
+
+void requireRuleKept(const Change& change, const Rule& old) {
+    const auto* now = change.after.find(old.id);
+    if (!change.mayTouch(old)) {
+        require(now != nullptr && now->content == old.content, old.id + " was changed or removed");
+        require(now->live == old.live, old.id + " was switched");
+        require(now->service == old.service, old.id + " now belongs to another service");
+        return;
+    }
+    if (now == nullptr) {
+        return require(change.options.erase && !old.list.empty(), old.id + " was removed");
+    }
+    require(now->extensions == old.extensions && now->media == old.media, old.id + " lost a part");
+    require(!change.activates() || change.inVariant(old) || now->live == old.live,
+            "the variant " + old.id + " was switched");
+    for (const auto& [flag, value] : old.forwardTo) {
+        require(flag == "target" || change.options.flags.contains(flag) || now->forwardTo.at(flag) == value,
+                flag + " of " + old.id + " was changed");
+    }
+}
+
+/// The ids of `element`'s rules that `other` has too, in order.
+std::vector<std::string> sharedIds(const judge::Element& element, const judge::Element& other) {
+    std::vector<std::string> ids;
+    for (const auto& rule : element.rules) {
+        if (other.find(rule.id) != nullptr) {
+            ids.push_back(rule.id);
+        }
+    }
+    return ids;
+}
+
+std::map<std::string, std::string> contentsBut(const judge::Document& document, const std::string& name) {
+    std::map<std::string, std::string> contents;
+    for (const auto& [each, element] : document.elements) {
+        contents[each] = element.content;
+    }
+    contents.erase(name);
+    return contents;
+}
+
+TEST(AnyEdit, BringsAboutWhatWasAsked) {
+    forAllChanges([](const Change& change) {
+        if (!change.hasRules()) {
+            return requireSwitched(change);
+        }
+        if (!change.activates()) {
+            return requireInactive(change);
+        }
+        for (const auto& service : change.services) {
+            requireActive(change, service);
+        }
+        auto settings = change.after.settings;
+        require(!change.options.timer || settings["NoReplyTimer"] == std::to_string(*change.options.timer),
+                "the timer is not as asked");
+    });
+}
+
+TEST(AnyEdit, LeavesAllElseAsItWas) {
+    forAllChanges([](const Change& change) {
+        require(contentsBut(change.is, change.name) == contentsBut(change.was, change.name), "another element changed");
+        require(change.is.comments == change.was.comments, "a comment was lost");
+        require(!change.hasRules() || change.options.timer || change.after.settings == change.before.settings,
+                "the timer changed");
+        require(sharedIds(change.before, change.after) == sharedIds(change.after, change.before),
+                "rules were reordered");
+        for (const auto& old : change.before.rules) {
+            requireRuleKept(change, old);
+        }
+        for (const auto& rule : change.after.rules) {
+            require(change.before.find(rule.id) != nullptr || (change.activates() && change.mayTouch(rule)),
+                    rule.id + " was added");
+        }
+    });
+}
+
+TEST(AnyEdit, ChangesNothingMoreTheSecondTime) {
+    forAllChanges([](const Change& change) {
+        const auto again = edited(change, change.result);
+        require(again == change.result, "the second time gave " + again);
+    });
+}
+
+TEST(AnyEdit, KeepsAValidDocumentValid) {
+    const char* data = std::getenv("XCAPD_TEST_DATA");
+    if (data == nullptr) {
+        GTEST_SKIP() << "XCAPD_TEST_DATA does not name the folder with the schemas";
+    }
+    const judge::Schema schema(std::string(data) + "/xsd/mmtel.xsd");
+    ASSERT_NE(schema.complaint("<simservs xmlns='http://uri.etsi.org/ngn/params/xml/simservs/xcap'><x/></simservs>"),
+              "");
+    forAllChanges([&schema](const Change& change) {
+        for (const auto& text : {change.document, change.result}) {
+            const auto complaint = schema.complaint(text);
+            require(complaint.empty(), complaint);
+        }
+    });
+}
+
+} // namespace
+} // namespace properties
