@@ -64,9 +64,9 @@ bool among(const Names& names, std::string_view name) {
 
 /// Every quirk of the catalogue, so that a new one is tried without being listed here.
 Names allQuirks() {
-    // These only tune another quirk, or need TLS or patience. A foreign realm has a test of its own.
-    const Names apart{"delay",      "tls-1.2",     "tls-cipher",   "tls-rotate",
-                      "realm-host", "refuse-with", "error-status", "retry-after"};
+    // These only tune another quirk, or need TLS, or depend on the clock. A foreign realm has a test of its own.
+    const Names apart{"delay",      "key-lifetime", "tls-1.2",      "tls-cipher", "tls-rotate",
+                      "realm-host", "refuse-with",  "error-status", "retry-after"};
     // Without a count, these would never let anybody in.
     const Names counted{"stale", "forget-btid"};
     Names names;
@@ -82,8 +82,8 @@ Names allQuirks() {
 /// Details of authentication, which is over before the XCAP server's quirks come into play.
 bool pairedOnlyWhenThorough(const std::string& quirk) {
     return quirk.starts_with("bsf-") ||
-           among({"gba-u", "stale-sqn", "res-zero", "nonce-data", "key-lifetime", "tmpi", "forget-tmpi", "cookies",
-                  "uicc-realm", "qop-list", "no-qop", "sha-256", "sess", "naf-no-rspauth", "no-date"},
+           among({"gba-u", "stale-sqn", "res-zero", "nonce-data", "tmpi", "forget-tmpi", "cookies", "uicc-realm",
+                  "qop-list", "no-qop", "sha-256", "sess", "naf-no-rspauth", "no-date"},
                  quirk);
 }
 
