@@ -56,6 +56,10 @@ public:
     /// Experimental: the form of this request has never met a real server. It is never repeated.
     void changePassword(const Secret& current, const Secret& next, const Call& call = {});
 
+    /// The P-Associated-URI of the IMS registration, default first; none forgets them. They are kept for the card
+    /// that is in, and are where its document is looked for, unless `xui` is set. It touches no network.
+    void setIdentities(const std::vector<std::string>& uris, const Call& call = {});
+
     /// Forgets keys, nonces, the connection, the server's habits, and that the card has refused the PIN.
     void reset();
 

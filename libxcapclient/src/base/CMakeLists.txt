@@ -1,1 +1,2 @@
-xcap_layer(base SOURCES bytes.cpp clock.cpp context.cpp error.cpp secret.cpp LAYERS text LIBRARIES OpenSSL::Crypto)
+xcap_layer(base SOURCES bytes.cpp clock.cpp context.cpp error.cpp secret.cpp state_file.cpp
+    LAYERS text LIBRARIES OpenSSL::Crypto)

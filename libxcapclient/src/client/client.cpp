@@ -54,6 +54,10 @@ void Client::changePassword(const Secret& current, const Secret& next, const Cal
     line_->perform(simservs::PasswordChange::make(current, next), call);
 }
 
+void Client::setIdentities(const std::vector<std::string>& uris, const Call& call) {
+    line_->setIdentities(client::RegisteredIdentities::checked(uris), call);
+}
+
 void Client::reset() {
     line_->reset();
 }

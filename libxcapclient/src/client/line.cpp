@@ -80,7 +80,6 @@ void Client::Line::run(const Call& call, const Work& work) {
         leave();
         throw;
     }
-    info_.state = LineState::Ready;
     leave();
 }
 
@@ -133,6 +132,17 @@ void Client::Line::perform(const simservs::PasswordChange& change, const Call& c
         // The password goes only to a server that has taken our credentials, and has this user's document.
         note(*client::Snapshot::read(subscription.remote(), context).outline);
         client::changePassword(subscription.remote(), change, context);
+    });
+}
+
+void Client::Line::setIdentities(const std::vector<std::string>& uris, const Call& call) {
+    run(call, [this, &uris](client::Subscription& subscription, const Context& context) {
+        if (!subscription.setIdentities(uris)) {
+            context.trace("client", "the identities cannot be stored, and will be lost with this process");
+        }
+        if (info_.state == LineState::NoSim || info_.state == LineState::SimLocked) {
+            info_.state = LineState::Unknown;
+        }
     });
 }
 

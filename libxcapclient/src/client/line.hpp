@@ -27,6 +27,7 @@ public:
     /// A query or a change.
     simservs::Report perform(const simservs::Request& request, const Call& call);
     void perform(const simservs::PasswordChange& change, const Call& call);
+    void setIdentities(const std::vector<std::string>& uris, const Call& call);
     void reset();
 
     [[nodiscard]] const LineInfo& info() const { return info_; }

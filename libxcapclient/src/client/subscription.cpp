@@ -7,24 +7,29 @@
 namespace xcapclient::client {
 namespace {
 
-std::vector<std::string> identitiesFor(const Configuration& configuration, const std::optional<auth::Card>& card) {
+std::vector<std::string> identitiesFor(const Configuration& configuration, const std::optional<auth::Card>& card,
+                                       std::vector<std::string> identities) {
     if (!configuration.xui.empty()) {
         return {configuration.xui};
     }
-    auto identities = card ? gba::publicIdentities(card->identity) : std::vector<std::string>();
+    const auto add = [&identities](const std::string& identity) {
+        if (std::ranges::count(identities, identity) == 0) {
+            identities.push_back(identity);
+        }
+    };
+    if (card) {
+        std::ranges::for_each(gba::publicIdentities(card->identity), add);
+    }
     // TS 23.003 13.4B: a private identity is also the user part of a temporary public one.
     if (const auto& username = configuration.auth.digestUsername; !card && username.find('@') != std::string::npos) {
-        identities.push_back(username.starts_with("sip:") ? username : "sip:" + username);
+        add(username.starts_with("sip:") ? username : "sip:" + username);
     }
     // A SIP identity that is a telephone number has a tel alias, under which some servers keep the document.
     for (const auto& identity : std::vector(identities)) {
         const auto alias = "tel:" + simservs::dialledNumber(identity).value_or("");
-        if (alias.starts_with("tel:+") && std::ranges::count(identities, alias) == 0) {
-            identities.push_back(alias);
+        if (alias.starts_with("tel:+")) {
+            add(alias);
         }
-    }
-    if (identities.empty()) {
-        throw Error(ErrorCode::InvalidArgs, "this line has no card and no identity to find its document by; set xui");
     }
     return identities;
 }
@@ -50,10 +55,35 @@ std::string homeDomainFor(const std::optional<auth::Card>& card, const std::vect
 
 } // namespace
 
-Subscription::Subscription(const Configuration& configuration, const std::optional<auth::Card>& card)
-    : session_(auth::makeSession(configuration.auth, card)), identities_(identitiesFor(configuration, card)),
-      remote_(*session_, rootFor(configuration, card), identities_), policy_(configuration.edit) {
-    policy_.homeDomain = homeDomainFor(card, identities_, configuration.auth.digestUsername);
+Subscription::Subscription(const Configuration& configuration, std::optional<auth::Card> card)
+    : configuration_(configuration), card_(std::move(card)), session_(auth::makeSession(configuration.auth, card_)),
+      registered_(configuration.sim.stateDirectory,
+                  card_ ? card_->identity.cardId : "line-" + configuration.sim.lineName),
+      policy_(configuration.edit) {
+    locate();
+}
+
+void Subscription::locate() {
+    const auto identities = identitiesFor(configuration_, card_, registered_.uris());
+    remote_.reset();
+    if (!identities.empty()) {
+        remote_.emplace(*session_, rootFor(configuration_, card_), identities);
+    }
+    policy_.homeDomain = homeDomainFor(card_, identities, configuration_.auth.digestUsername);
+}
+
+bool Subscription::setIdentities(std::vector<std::string> uris) {
+    const bool stored = registered_.replace(std::move(uris));
+    locate();
+    return stored;
+}
+
+xcap::Remote& Subscription::remote() {
+    if (!remote_) {
+        throw Error(ErrorCode::InvalidArgs,
+                    "this line has no card and no identity to find its document by; set xui, or call SetIdentities");
+    }
+    return *remote_;
 }
 
 } // namespace xcapclient::client

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "client/configuration.hpp"
+#include "client/identities.hpp"
 
 #include <memory>
 
@@ -11,17 +12,24 @@ namespace xcapclient::client {
 class Subscription {
 public:
     /// Touches neither card nor network.
-    Subscription(const Configuration& configuration, const std::optional<auth::Card>& card);
+    Subscription(const Configuration& configuration, std::optional<auth::Card> card);
 
-    [[nodiscard]] xcap::Remote& remote() { return remote_; }
+    /// A new registration: the search for the document starts over. False where the identities could not be stored.
+    bool setIdentities(std::vector<std::string> uris);
+
+    [[nodiscard]] xcap::Remote& remote();
     [[nodiscard]] Habits& habits() { return habits_; }
     [[nodiscard]] const simservs::Policy& policy() const { return policy_; }
     [[nodiscard]] auth::Scheme scheme() const { return session_->scheme(); }
 
 private:
+    void locate();
+
+    const Configuration& configuration_;
+    std::optional<auth::Card> card_;
     std::unique_ptr<auth::Session> session_;
-    std::vector<std::string> identities_;
-    xcap::Remote remote_;
+    RegisteredIdentities registered_;
+    std::optional<xcap::Remote> remote_;
     simservs::Policy policy_;
     Habits habits_;
 };

@@ -1,38 +1,17 @@
 #include "sim/pin_marks.hpp"
 
-#include "base/descriptor.hpp"
+#include "base/state_file.hpp"
 #include "text/text.hpp"
 
-#include <array>
-#include <cerrno>
-#include <cstdio>
-#include <fcntl.h>
-#include <filesystem>
 #include <fmt/core.h>
+#include <unistd.h>
+#include <utility>
 
 namespace xcapclient::sim {
 namespace {
 
 constexpr std::string_view marksFormat = "xcapd refused-pin 1";
 constexpr std::size_t mostMarks = 32;
-
-/// The file is whole and on the disk, or as it was.
-bool replaceFile(const std::filesystem::path& path, std::string_view content) {
-    std::error_code ignored;
-    std::filesystem::create_directories(path.parent_path(), ignored);
-    auto temporary = path.string() + ".XXXXXX";
-    const Descriptor file(mkostemp(temporary.data(), O_CLOEXEC));
-    if (!file) {
-        return false;
-    }
-    if (::write(file.get(), content.data(), content.size()) != static_cast<ssize_t>(content.size()) ||
-        ::fsync(file.get()) != 0 || std::rename(temporary.c_str(), path.c_str()) != 0) {
-        ::unlink(temporary.c_str());
-        return false;
-    }
-    ::fsync(Descriptor(::open(path.parent_path().c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC)).get());
-    return true;
-}
 
 } // namespace
 
@@ -80,13 +59,11 @@ void PinMarks::load() {
     if (std::exchange(loaded_, true) || path_.empty()) {
         return;
     }
-    const Descriptor file(::open(path_.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
-    if (!file && (errno == ENOENT || errno == ENOTDIR)) {
+    const auto content = readFile(path_, 4096);
+    if (!content) {
         return;
     }
-    std::array<char, 4096> buffer{};
-    const auto size = std::max<ssize_t>(::read(file.get(), buffer.data(), buffer.size()), 0);
-    const auto lines = text::split(text::trim({buffer.data(), static_cast<std::size_t>(size)}), '\n');
+    const auto lines = text::split(text::trim(*content), '\n');
     for (const auto line : std::span(lines).subspan(1)) {
         const auto fields = text::split(line, ' ');
         if (fields.size() == 3 && text::parseUnsigned(fields[1]) && text::parseUnsigned(fields[2])) {
