@@ -8,9 +8,11 @@
 
 namespace xcapclient {
 
+class BearerAgent;
+class CardAgent;
 struct Configuration;
 
-/// How to reach one subscription: the keys of a line in xcapd.conf(5), but for `profile`.
+/// How to reach one subscription: the keys of a line in xcapd.conf(5), but for `profile` and the agents.
 class XCAPCLIENT_API Settings {
 public:
     Settings();
@@ -26,6 +28,10 @@ public:
 
     /// Where to keep what must outlive the process, in files whose names start with `line`. Without it, nothing is.
     Settings& keepStateIn(std::string_view directory, std::string_view line);
+
+    /// In place of the key `sim`. `name` stands for the agent in messages.
+    Settings& useCardAgent(std::shared_ptr<CardAgent> agent, std::string_view name);
+    Settings& useBearerAgent(std::shared_ptr<BearerAgent> agent);
 
     /// Throws InvalidArgs where keys contradict each other, or one is missing.
     void validate() const;

@@ -13,6 +13,7 @@ namespace xcapclient {
 struct Configuration {
     sim::Config sim;
     auth::Config auth;
+    std::shared_ptr<BearerAgent> bearer;
     std::optional<http::Url> xcapRoot;
     std::string xui;
     std::chrono::seconds timeout{20};

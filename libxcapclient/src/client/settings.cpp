@@ -156,6 +156,19 @@ Settings& Settings::keepStateIn(std::string_view directory, std::string_view lin
     return *this;
 }
 
+Settings& Settings::useCardAgent(std::shared_ptr<CardAgent> agent, std::string_view name) {
+    require(agent != nullptr, "sim: the card agent is null");
+    configuration_->sim.source = sim::Source::Agent;
+    configuration_->sim.agent = std::move(agent);
+    configuration_->sim.address = name;
+    return *this;
+}
+
+Settings& Settings::useBearerAgent(std::shared_ptr<BearerAgent> agent) {
+    configuration_->bearer = std::move(agent);
+    return *this;
+}
+
 void Settings::validate() const {
     const auto& card = configuration_->sim;
     const auto& auth = configuration_->auth;

@@ -1,5 +1,6 @@
 #include "sim/sim.hpp"
 
+#include "sim/agent_transport.hpp"
 #include "sim/at/transport.hpp"
 #include "sim/card.hpp"
 #include "sim/pcsc/transport.hpp"
@@ -15,6 +16,8 @@ std::unique_ptr<Sim> makeSim(const Config& config) {
         return makeSoftSim(config);
     case Source::At:
         return makeCard(at::makeTransport(config.address), config);
+    case Source::Agent:
+        return makeCard(makeAgentTransport(config.agent, config.address), config);
     case Source::Pcsc:
 #ifdef XCAPD_PCSC
         return makeCard(pcsc::makeTransport(config.address), config);

@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 #include <vector>
+#include <xcapclient/agent.hpp>
 #include <xcapclient/error.hpp>
 
 namespace xcapclient::sim {
@@ -70,12 +71,13 @@ public:
     virtual void reset() = 0;
 };
 
-enum class Source { None, Pcsc, At, Soft };
+enum class Source { None, Pcsc, At, Soft, Agent };
 enum class Algorithm { Milenage, Xor };
 
 struct Config {
     Source source = Source::None;
-    std::string address;                    ///< part of a reader's name, or the AT device
+    std::string address; ///< part of a reader's name, the AT device, or the agent's name
+    std::shared_ptr<CardAgent> agent;
     std::optional<Application> application; ///< left out: the ISIM where it is usable
     Secret pin;
     std::string stateDirectory; ///< empty: nothing can be stored
