@@ -1,0 +1,160 @@
+xcapctl(1)
+
+# NAME
+
+xcapctl - show and switch call forwarding, barring, waiting and caller ID
+
+# SYNOPSIS
+
+*xcapctl* [_option_...] [_command_]
+
+# DESCRIPTION
+
+*xcapctl* asks *xcapd*(8) over D-Bus to read or change the supplementary
+services that an operator keeps for a line. Success means that the network now
+does what was asked, and that nothing else has changed.
+
+# OPTIONS
+
+These work before and after the command.
+
+*--line* _name_
+	The line to use. It may be left out where there is only one.
+
+*--json*
+	Print the result as one JSON object. A failure is
+	{"error": {"name": ..., "message": ...}}, also on standard output.
+
+*--timeout* _seconds_
+	For the whole call, 1 to 120. The default is the line's *timeout*.
+
+*--session*
+	Use the session bus.
+
+*-h*, *--help*
+	Show the commands, or the options and examples of one.
+
+*--version*
+	Show the version.
+
+# COMMANDS
+
+*status* [_service_] [*--media* audio|video]
+	The default. The state is the effect on a call: active, inactive or
+	not-provisioned; for a group also mixed. A video variant shows as
+	cfu/video, and a rule that belongs to no service as rule/_id_.
+
+*activate* _service_ [_target_ | _identity_...]
+	Switch a service on. Forwarding takes a target; icb-from and icb-except take
+	identities, which replace the list. Each is a telephone number or a URI.
+	What is left out stays as the network has it.
+
+*deactivate* _service_
+	Switch a service or a group off. The network keeps its target or list.
+
+*mmi* _code_
+	Carry out a dialler's code (TS 22.030), such as '\*#21#'.
+
+*change-password* [_old_ [_new_]]
+	Change the barring password; also with *--old* and *--new*. What is left
+	out is asked for, or read from standard input. Experimental: the request
+	has never met a real server.
+
+*at* [*--pty* _link_ | *--device* _tty_]
+	Take the AT commands of TS 27.007 from standard input or on a port. *xcapctl
+	at --help* lists them. The exit status does not depend on their results.
+
+*lines*
+	List the lines, each with its state after its last call.
+
+*services*
+	List the services and groups. It needs no daemon.
+
+*reset*
+	Make the line forget its keys, its connection, what it has learnt about the
+	server, and a refused PIN. Correct the PIN first.
+
+# OPTIONS OF A CHANGE
+
+*--target* _target_, *--identities* _identity_
+	The same as the operands. Repeat the second for each identity.
+
+*--timer* _seconds_
+	How long cfnr lets it ring, 5 to 180.
+
+*--media* audio|video
+	Change only the rule for that kind of call.
+
+*--erase*
+	With *deactivate*: forget the target or the list too.
+
+*--per-call*
+	With *deactivate* oir or tir: show the number by default, but keep hiding it
+	for one call possible.
+
+*--password* _password_
+	The barring password. "-" reads standard input, which other users cannot
+	see. One call costs at most one attempt.
+
+*--dry-run*
+	Write nothing, and show what would be sent.
+
+*--notify-caller*, *--reveal-identity-to-caller*,
+*--reveal-served-user-identity-to-caller*, *--notify-served-user*,
+*--notify-served-user-on-outbound-call*, *--reveal-identity-to-target*
+	The flags of a forwarding rule (TS 24.604). Each has a *--no-* form.
+
+# SERVICES
+
+```
+oip  tip                     show the caller; show who answered
+oir  tir                     hide my number when I call; answer
+cw                           call waiting
+cfu  cfb  cfnr               forward always; busy; no reply
+cfnrc  cfnl                  not reachable; not logged in
+icb  icb-roaming  acr        bar incoming: all; roaming; anonymous
+icb-from  icb-except         listed callers; all but those
+ocb  ocb-intl                bar outgoing: all; international
+ocb-intl-exhc                international except home
+ocb-intl-roaming             international when roaming
+```
+
+The groups are all-forwarding, conditional-forwarding, all-barring,
+incoming-barring and outgoing-barring. Barring groups cannot be activated.
+
+# EXIT STATUS
+
+The names are those of *--json* and of the D-Bus errors.
+
+```
+0  done
+1  BadResponse, Busy, Failed
+2  InvalidArgs, NotSupported
+3  Unreachable, Timeout
+4  Forbidden, NotProvisioned, Rejected, Password, Conflict
+5  AuthFailed
+6  SimError
+7  Unconfirmed: a change went out, and its result is unknown
+8  NoDaemon: xcapd cannot be reached
+9  AccessDenied
+```
+
+# ENVIRONMENT
+
+*XCAP_BUS*
+	session or system.
+
+*NO_COLOR*
+	If not empty, no colour is used on a terminal.
+
+# EXAMPLES
+
+```
+xcapctl activate cfnr +15550100 --timer 20
+xcapctl deactivate all-forwarding
+xcapctl --json status cfu
+```
+
+# SEE ALSO
+
+*xcapd*(8), *xcapd.conf*(5), *xcapsim*(1)

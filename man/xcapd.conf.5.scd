@@ -1,0 +1,125 @@
+xcapd.conf(5)
+
+# NAME
+
+xcapd.conf - the configuration of xcapd
+
+# DESCRIPTION
+
+The file has an optional section [daemon], and a section [line _name_] for each
+subscription. A name is letters, digits and underscores. With a card, *sim* is
+the only key needed:
+
+```
+[line sim1]
+sim = at:/dev/xcap-modem
+```
+
+A comment takes a whole line, after # or ;, so a value may hold both. One pair
+of quotes round a value is dropped. An unknown or repeated key is an error.
+*xcapd --check-config* checks the file. Where a key has a list of values below,
+the first is the default.
+
+# DAEMON
+
+*state-dir* = _directory_
+	Holds what must outlive a restart. The default is /var/lib/xcapd.
+
+*group* = _name_
+	Its members may do everything on the system bus. The default is xcap.
+
+*log-identities* = no|yes
+	Show identities and telephone numbers in the log.
+
+# CARD
+
+*sim* = none|at:_device_|pcsc|pcsc:_reader_|agent:_busname_|soft
+	No card; a modem's AT port that no other program uses; a reader, by part of
+	its name; a SimAgent on the bus; or a card in software, for labs.
+
+*sim-app* = auto|isim|usim
+	auto is the ISIM where there is a usable one.
+
+*pin* = _digits_, *pin-file* = _file_
+	A PIN that the card has refused is not sent again until *xcapctl reset*. It
+	is never sent for the last attempt.
+
+*imsi*, *k*, *op*, *opc*, *algorithm* = milenage|xor
+	For sim = soft. Keys are 32 hex digits.
+
+*mnc-length* = _digits_
+	2 or 3, for a soft card and for one that does not say.
+
+# SERVERS
+
+*xcap-root* = _url_, *bsf* = _url_, *xui* = _uri_
+	The XCAP server, the bootstrapping server, and the user's directory. By
+	default they are derived from the card (TS 23.003). A configured *xui* wins
+	over SetIdentities.
+
+*auth* = auto|gba|digest|none
+	auto follows the server's challenge; the others allow only that.
+
+*gba* = auto|me|u
+	GBA_ME or GBA_U.
+
+*naf-host* = _host_
+	A host that a GBA realm may name, besides the XCAP server's own.
+
+*verify-bsf* = yes|no
+	Whether the BSF must prove itself with rspauth.
+
+*digest-username*, *digest-password*, *digest-password-file*
+	For HTTP Digest. The default user name is the card's IMPI.
+
+*ca-file* = _file_
+	The authorities to trust instead of the system's. Certificates are always
+	verified.
+
+*timeout* = _seconds_
+	For a whole call, 1 to 120. The default, 20, is below D-Bus's usual 25.
+
+# BEARER
+
+*interface* = _name_, *dns* = _addresses_, *proxy* = _url_
+	The network interface, name servers and HTTP proxy of a bearer that is
+	always up. Lists are separated by commas.
+
+*resolve* = _host_:_port_:_address_,...
+	Fixed addresses, as for curl's --resolve.
+
+*bearer* = agent:_busname_
+	A BearerAgent that brings the bearer up on demand.
+
+# WRITING
+
+*profile* = _name_
+	Defaults for the line's keys: ir92, 34.229-5, 34.229-1, or a file of keys by
+	its absolute path.
+
+*deactivate* = rule|service
+	rule marks the rules; service also switches the element off once no rule is
+	live.
+
+*create-rules* = yes|no
+	Whether a rule that the server lacks may be created.
+
+*except-style* = auto|many|pair
+	The shape of icb-except: the server's, one rule, or two.
+
+*cfnl-follows-cfnrc* = no|yes
+	Whether a change of cfnrc changes cfnl too.
+
+*write* = auto|attribute|conditions|rule|service|document
+	What one request replaces. auto finds what the server takes.
+
+*target-style* = auto|tel|sip
+	How a bare number is written. auto follows the server's own targets.
+
+*verify* = yes|no
+	Whether a change is read back. Without that, success only means that the
+	server said yes.
+
+# SEE ALSO
+
+*xcapd*(8), *xcapctl*(1)

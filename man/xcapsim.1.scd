@@ -1,0 +1,99 @@
+xcapsim(1)
+
+# NAME
+
+xcapsim - play the network and the card for a client of the Ut interface
+
+# SYNOPSIS
+
+*xcapsim serve* [_option_...]
+
+*xcapsim run* _case_... [_option_...]
+
+*xcapsim card* *--pty* _link_ | *--vpcd* _host_:_port_ [_option_...]
+
+*xcapsim list* cases|quirks|faults
+
+# DESCRIPTION
+
+*serve* plays an XCAP server and a BSF. *run* does the same while it takes any
+UE through conformance cases of TS 34.229-5 and TS 34.229-1; a pass is not
+certification. *card* plays a USIM and an ISIM, behind a modem's AT port on a
+pseudo-terminal or in vsmartcard's virtual reader.
+
+# COMMON OPTIONS
+
+*--subscriber* _file_
+	The keys of a soft card in *xcapd.conf*(5), and impi and impu. The default
+	is a test subscriber of PLMN 001-01.
+
+*--json*
+	Print one JSON object for each event.
+
+*--quirk* _name_[=_value_], *--fault* _name_[=_value_]
+	For *serve* and *card*: a habit or a failure from *xcapsim list*.
+
+*--control*
+	For *serve* and *card*: obey the commands on standard input that *--help*
+	lists.
+
+*--document* _file_
+	For *serve*: the document at the start. The default has all services, off.
+
+*--usim-only*
+	For *card*: have no ISIM.
+
+# OPTIONS OF SERVE AND RUN
+
+*--listen* _host_:_port_, *--bsf-listen* _host_:_port_
+	The two addresses. The default is a free port on loopback, which is printed.
+
+*--root* _path_, *--xui* _uri_
+	The path of the XCAP root, and the user's directory.
+
+*--auth* gba|digest|none, *--digest-password* _text_
+	The default is gba. The Digest user name is the IMPI.
+
+*--tls-cert* _file_, *--tls-key* _file_, *--tls* xcap|bsf|both
+	Speak HTTPS, with a chain and a key in PEM.
+
+# OPTIONS OF RUN
+
+A _case_ is one from *xcapsim list cases*, or 34.229-5, 34.229-1 or all.
+
+*--trigger* _program_
+	Makes the UE act; without it, the operator is asked. It is called with
+	activate|deactivate _service_ [_target_] [--timer _seconds_], which
+	*xcapctl*(1) fits, and with XCAPSIM_ROOT, XCAPSIM_BSF, XCAPSIM_XUI,
+	XCAPSIM_IMPI and XCAPSIM_CASE set.
+
+*--before* _program_
+	Runs before each starting document is loaded.
+
+*--target* _uri_
+	To forward to, or to except.
+
+*--settle* _seconds_
+	The quiet that ends a step: 2, or 10 without a trigger.
+
+*--timeout* _seconds_
+	For the trigger, and again for the UE: 60.
+
+*--junit* _file_
+	Also write the verdicts as JUnit XML.
+
+# EXIT STATUS
+
+Of *run*: 0 pass, 1 fail, 2 usage, 3 inconclusive.
+
+# EXAMPLES
+
+```
+xcapsim serve --listen 127.0.0.1:8080 --bsf-listen 127.0.0.1:8081
+xcapsim card --pty ./modem
+xcapsim run 8.7 --trigger ./my-ue --junit verdicts.xml
+```
+
+# SEE ALSO
+
+*xcapd*(8), *xcapctl*(1)
