@@ -198,6 +198,10 @@ Process::Process(const Words& command, const Keys& environment, int lastSignal)
     : child_(std::make_unique<Child>(command, environment, lastSignal)) {}
 
 Process::~Process() {
+    // A sanitizer's exit code can pass for the program's own, and a program that is killed has none.
+    if (const auto log = err(); occurrences(log, "Sanitizer:") + occurrences(log, ": runtime error: ") > 0) {
+        ADD_FAILURE() << "a sanitizer has a finding:" << child_->snapshot();
+    }
     if (!child_->awaited && (testing::Test::HasFailure() || std::uncaught_exceptions() > 0) &&
         !testing::Test::IsSkipped()) {
         const auto log = child_->snapshot();
