@@ -51,6 +51,7 @@ install(TARGETS xcapd)
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/xcapd)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/conf/profiles ${PROJECT_BINARY_DIR}/share/xcapd/profiles SYMBOLIC)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/conf/profiles DESTINATION ${CMAKE_INSTALL_DATADIR}/xcapd)
+install(FILES ${PROJECT_SOURCE_DIR}/systemd/78-xcap-modem.rules DESTINATION ${CMAKE_INSTALL_DATADIR}/xcapd)
 
 configure_file(install.cmake.in install.cmake @ONLY)
 install(SCRIPT ${CMAKE_CURRENT_BINARY_DIR}/install.cmake)

@@ -20,7 +20,7 @@ xcapsim::Subscriber subscriberFor(const std::vector<std::string>& quirks) {
     auto subscriber = xcapsim::defaultSubscriber();
     if (on("last-identity") || on("plus-escaped")) {
         // A barring password travels in a SIP URI.
-        const bool password = on("barring-password") || on("password-500");
+        const bool password = on("barring-password");
         subscriber.impus = {"sip:+15555550100@example.org", password ? "sip:me@example.org" : "tel:+15555550100"};
     }
     return subscriber;
