@@ -9,7 +9,7 @@
 namespace xcapclient {
 
 /// What every call has in common: its context, the check of the card, and the record of how the line fared.
-class Client::Line {
+class [[gnu::visibility("hidden")]] Client::Line {
 public:
     using Work = std::function<void(client::Subscription&, const Context&)>;
 
