@@ -7,6 +7,7 @@
 #include <vector>
 #include <xcapclient/call.hpp>
 #include <xcapclient/error.hpp>
+#include <xcapclient/explanation.hpp>
 #include <xcapclient/export.hpp>
 #include <xcapclient/service.hpp>
 #include <xcapclient/settings.hpp>
@@ -55,6 +56,20 @@ public:
 
     /// Experimental: the form of this request has never met a real server. It is never repeated.
     void changePassword(const Secret& current, const Secret& next, const Call& call = {});
+
+    /// What the document does with a call, and which rule decides.
+    Explanation explain(const Scenario& scenario, const Call& call = {});
+
+    /// Takes the services back to a document that getNode("") returned, with all the care of any other change. Of the
+    /// options, it takes `password` and `dryRun`. The status has no `service` and no `state`, and lists every service
+    /// that changed in `alsoChanged`.
+    Status restore(std::string_view document, const Options& options = {}, const Call& call = {});
+
+    /// Raw XCAP (RFC 4825), with the line's authentication and If-Match. The selector is unescaped, and the empty one
+    /// is the whole document; `ss`, `cp` and `ocp` are bound. Of the options, the writes take `password`.
+    std::string getNode(std::string_view selector, const Call& call = {});
+    void putNode(std::string_view selector, std::string_view body, const Options& options = {}, const Call& call = {});
+    void deleteNode(std::string_view selector, const Options& options = {}, const Call& call = {});
 
     /// The P-Associated-URI of the IMS registration, default first; none forgets them. They are kept for the card
     /// that is in, and are where its document is looked for, unless `xui` is set. It touches no network.

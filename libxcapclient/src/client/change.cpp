@@ -44,31 +44,6 @@ std::vector<std::string> sideEffects(const Receipt& receipt, std::optional<Media
     return notes;
 }
 
-/// The services and foreign rules that a change has touched, in the order of the document.
-std::vector<std::string> changedLabels(const Receipt& receipt) {
-    using simservs::Part;
-    std::set<std::string_view> seen;
-    std::vector<std::string> labels;
-    for (const auto& outline : {receipt.after, receipt.before}) {
-        for (const auto& section : outline->view()) {
-            const auto element = section.element;
-            const bool switched = receipt.changed.contains({element, Part::Kind::Active}) &&
-                                  receipt.after->view()[element].active != receipt.before->view()[element].active;
-            const bool timed = receipt.changed.contains({element, Part::Kind::Setting, "NoReplyTimer"});
-            for (const auto& name : outline->order(element)) {
-                const Part part{element, Part::Kind::Rule, name};
-                const auto& rule = *outline->rule(part);
-                const bool sharesTimer = rule.stage() == simservs::Stage::NoAnswer && !rule.timer;
-                if ((receipt.changed.contains(part) || (section.live(rule) && (switched || (timed && sharesTimer)))) &&
-                    seen.insert(rule.label).second) {
-                    labels.push_back(rule.label);
-                }
-            }
-        }
-    }
-    return labels;
-}
-
 } // namespace
 
 Change::Change(simservs::Request request, simservs::Policy policy, Habits& habits)
@@ -123,7 +98,7 @@ simservs::Report Change::report(const Receipt& receipt) {
     }
     auto report = reportOn(receipt.after->view(), request_);
     auto& [subject, members] = report;
-    const auto labels = changedLabels(receipt);
+    const auto labels = receipt.changedRules();
 
     subject.alsoChanged = labels;
     for (const auto& service : request_.subject.members) {
@@ -131,12 +106,9 @@ simservs::Report Change::report(const Receipt& receipt) {
     }
     members.front().alsoChanged = labels;
     for (auto* status : {&subject, &members.front()}) {
-        for (const auto& notes : {receipt.notes, sideEffects(receipt, request_.options.media)}) {
-            status->notes.insert(status->notes.end(), notes.begin(), notes.end());
-        }
-        if (request_.options.dryRun) {
-            status->requests = receipt.requests;
-        }
+        receipt.addTo(*status);
+        const auto notes = sideEffects(receipt, request_.options.media);
+        status->notes.insert(status->notes.end(), notes.begin(), notes.end());
     }
 
     subject.changed = !receipt.changed.empty();

@@ -1,4 +1,5 @@
 #include "client/line.hpp"
+#include "client/raw_access.hpp"
 #include "simservs/mmi.hpp"
 #include "simservs/status.hpp"
 
@@ -52,6 +53,27 @@ std::vector<Status> Client::mmi(std::string_view code, const Options& options, c
 
 void Client::changePassword(const Secret& current, const Secret& next, const Call& call) {
     line_->perform(simservs::PasswordChange::make(current, next), call);
+}
+
+Explanation Client::explain(const Scenario& scenario, const Call& call) {
+    return line_->explain(simservs::Question::make(scenario), call);
+}
+
+Status Client::restore(std::string_view document, const Options& options, const Call& call) {
+    simservs::checkGeneralOptions(options, "a restore");
+    return line_->restore(document, options, call);
+}
+
+std::string Client::getNode(std::string_view selector, const Call& call) {
+    return line_->get(client::raw::parseSelector(selector), call);
+}
+
+void Client::putNode(std::string_view selector, std::string_view body, const Options& options, const Call& call) {
+    line_->write(client::raw::putOf(selector, body), options, call);
+}
+
+void Client::deleteNode(std::string_view selector, const Options& options, const Call& call) {
+    line_->write({http::Method::Delete, client::raw::parseSelector(selector)}, options, call);
 }
 
 void Client::setIdentities(const std::vector<std::string>& uris, const Call& call) {

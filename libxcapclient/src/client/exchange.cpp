@@ -33,7 +33,10 @@ Context::Duration jitter(unsigned round) {
 } // namespace
 
 Snapshot Snapshot::read(xcap::Remote& remote, const Context& context, const simservs::Outline* model) {
-    const auto reply = model != nullptr ? remote.readAgain(context) : remote.read(context);
+    return parse(model != nullptr ? remote.readAgain(context) : remote.read(context), remote, model);
+}
+
+Snapshot Snapshot::parse(const xcap::Reply& reply, const xcap::Remote& remote, const simservs::Outline* model) {
     try {
         return {std::make_shared<simservs::Outline>(simservs::parseDocument(reply.body, reply.charset), model),
                 reply.etag};

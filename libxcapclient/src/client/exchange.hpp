@@ -14,6 +14,8 @@ struct Snapshot {
 
     /// With a `model`, it reads again the document that the model came from.
     static Snapshot read(xcap::Remote& remote, const Context& context, const simservs::Outline* model = nullptr);
+    static Snapshot parse(const xcap::Reply& reply, const xcap::Remote& remote,
+                          const simservs::Outline* model = nullptr);
 };
 
 /// The server will not have this change. Another spelling of it may still do.

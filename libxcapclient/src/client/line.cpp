@@ -2,6 +2,8 @@
 
 #include "client/change.hpp"
 #include "client/password_change.hpp"
+#include "client/raw_access.hpp"
+#include "client/restore.hpp"
 #include "simservs/status.hpp"
 
 #include <utility>
@@ -132,6 +134,49 @@ void Client::Line::perform(const simservs::PasswordChange& change, const Call& c
         // The password goes only to a server that has taken our credentials, and has this user's document.
         note(*client::Snapshot::read(subscription.remote(), context).outline);
         client::changePassword(subscription.remote(), change, context);
+    });
+}
+
+Explanation Client::Line::explain(const simservs::Question& question, const Call& call) {
+    const auto document = read(call);
+    for (const auto* group : {"all-forwarding", "all-barring"}) {
+        requireReadable(document->view(), simservs::Subject::find(group));
+    }
+    return simservs::explain(document->view(), question, subscription_->policy().homeDomain);
+}
+
+Status Client::Line::restore(std::string_view backup, const Options& options, const Call& call) {
+    client::Restore restore(backup, configuration_.edit.createRules);
+    Status status;
+    run(call, [this, &restore, &options, &status](client::Subscription& subscription, const Context& context) {
+        status = restore.report(transact(subscription, context, restore.intent(), options));
+    });
+    return status;
+}
+
+std::string Client::Line::get(const xcap::Selector& selector, const Call& call) {
+    std::string node;
+    run(call, [&selector, &node](client::Subscription& subscription, const Context& context) {
+        node = client::raw::get(subscription.remote(), selector, context);
+    });
+    info_.state = LineState::Ready;
+    return node;
+}
+
+void Client::Line::write(const xcap::Write& write, const Options& options, const Call& call) {
+    simservs::checkGeneralOptions(options, "raw XCAP");
+    if (options.dryRun) {
+        throw Error(ErrorCode::InvalidArgs, "raw XCAP has no dry run: it sends what it is given");
+    }
+    run(call, [this, &write, &options](client::Subscription& subscription, const Context& context) {
+        const auto after =
+            client::raw::write(subscription.remote(), write, options.password ? &*options.password : nullptr, context);
+        info_.state = LineState::Ready;
+        try {
+            note(*client::Snapshot::parse(after.value_or(xcap::Reply()), subscription.remote()).outline);
+        } catch (const Error&) {
+            info_.services.clear(); // the write has left no document that can be read
+        }
     });
 }
 

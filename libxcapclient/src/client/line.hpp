@@ -1,6 +1,7 @@
 #pragma once
 
 #include "client/subscription.hpp"
+#include "simservs/explain.hpp"
 #include "simservs/status.hpp"
 
 #include <functional>
@@ -27,6 +28,10 @@ public:
     /// A query or a change.
     simservs::Report perform(const simservs::Request& request, const Call& call);
     void perform(const simservs::PasswordChange& change, const Call& call);
+    Explanation explain(const simservs::Question& question, const Call& call);
+    Status restore(std::string_view backup, const Options& options, const Call& call);
+    std::string get(const xcap::Selector& selector, const Call& call);
+    void write(const xcap::Write& write, const Options& options, const Call& call);
     void setIdentities(const std::vector<std::string>& uris, const Call& call);
     void reset();
 

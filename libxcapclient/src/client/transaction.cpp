@@ -54,13 +54,14 @@ Receipt Transaction::commit() {
 
 Receipt Transaction::rehearse() {
     Receipt receipt{journal_.baseline(), journal_.baseline()};
+    receipt.requests.emplace();
     for (auto parts = remaining(*receipt.after); !parts.empty(); parts = remaining(*receipt.after)) {
         const auto step =
             forms_->next({receipt.after, goal_, parts, intent_.activating}, exchange_.current().etag.has_value());
         if (!step) {
             throw Error(ErrorCode::Rejected, "no form of write that is allowed here can express this change");
         }
-        receipt.requests.push_back(exchange_.shown(*step));
+        receipt.requests->push_back(exchange_.shown(*step));
         journal_.record(*step);
         receipt.after = step->result;
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "client/exchange.hpp"
+#include "client/receipt.hpp"
 
 #include <functional>
 #include <string>
@@ -20,15 +21,6 @@ struct Intent {
 struct WritePolicy {
     std::optional<Form> pinned;
     bool verify = true;
-};
-
-/// A change that was made, or in a dry run would be.
-struct Receipt {
-    OutlinePtr before; ///< with what other devices have done meanwhile
-    OutlinePtr after;
-    simservs::Parts changed;
-    std::vector<std::string> notes;
-    std::vector<PlannedRequest> requests; ///< of a dry run
 };
 
 /// Takes the server's document to what is intended. When it returns, that stands and nothing else has changed by our

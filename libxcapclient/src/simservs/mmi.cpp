@@ -158,10 +158,7 @@ Action actionFor(Procedure procedure) {
 } // namespace
 
 std::variant<Request, PasswordChange> parseMmi(std::string_view typed, const Options& given) {
-    if (given.target || given.timer || given.identities || given.media || !given.flags.empty() || given.erase ||
-        given.perCall) {
-        badCode("says all there is to say: the only options that go with it are \"password\" and \"dry-run\"");
-    }
+    checkGeneralOptions(given, "an MMI code");
     const auto code = splitCode(typed);
     if (code.serviceCode == "03") {
         return readPasswordChange(code, given);

@@ -76,6 +76,14 @@ void checkOptionRanges(const Options& options) {
 
 } // namespace
 
+void checkGeneralOptions(const Options& options, std::string_view what) {
+    if (options.target || options.timer || options.identities || options.media || !options.flags.empty() ||
+        options.erase || options.perCall) {
+        refuseRequest(fmt::format("the options of a service do not go with {}", what));
+    }
+    checkOptionRanges(options);
+}
+
 PasswordChange PasswordChange::make(Secret current, Secret next) {
     checkPassword(current);
     checkPassword(next);

@@ -37,6 +37,9 @@ struct Request {
     [[nodiscard]] bool hasNumbers() const;
 };
 
+/// For what is not about one service: throws InvalidArgs for any option but a valid password and dry-run.
+void checkGeneralOptions(const Options& options, std::string_view what);
+
 struct PasswordChange {
     Secret current;
     Secret next;

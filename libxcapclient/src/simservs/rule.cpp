@@ -62,12 +62,11 @@ bool readCondition(const xml::Node& node, Rule& rule) {
         rule.conditions.add(Condition::OtherIdentity);
         return true;
     }
-    const auto* known = std::ranges::find(conditionNames, node.local());
-    if (node.space.uri() != simservsSpace || known == conditionNames.end()) {
-        return false;
+    const auto known = plainCondition(node);
+    if (known) {
+        rule.conditions.add(*known);
     }
-    rule.conditions.add(static_cast<Condition>(known - conditionNames.begin()));
-    return true;
+    return known.has_value();
 }
 
 void readFurtherElement(const xml::Node& node, Rule& rule) {
@@ -168,6 +167,14 @@ Stage Rule::stage() const {
 bool Rule::acts() const {
     const bool matchesNobody = conditions.has(Condition::Listed) && identities.empty();
     return (effect == Effect::Forward || effect == Effect::Bar) && !matchesNobody;
+}
+
+std::optional<Condition> plainCondition(const xml::Node& element) {
+    const auto* known = std::ranges::find(conditionNames, element.local());
+    if (element.space.uri() != simservsSpace || known == conditionNames.end()) {
+        return std::nullopt;
+    }
+    return static_cast<Condition>(known - conditionNames.begin());
 }
 
 std::optional<bool> parseBoolean(std::string_view text) {

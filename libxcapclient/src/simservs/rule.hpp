@@ -56,6 +56,9 @@ struct Rule {
     [[nodiscard]] bool acts() const;
 };
 
+/// The Condition that an element stands for, if it is one of `conditionNames`.
+std::optional<Condition> plainCondition(const xml::Node& element);
+
 /// xs:boolean, in any letter case.
 std::optional<bool> parseBoolean(std::string_view text);
 

@@ -107,12 +107,15 @@ bool offersMedia(const xml::Node& capability, Media media) {
 
 } // namespace
 
+std::vector<xml::Binding> usualBindings() {
+    return {{"", std::string(simservsSpace)},
+            {"ss", std::string(simservsSpace)},
+            {"cp", std::string(policySpace)},
+            {"ocp", std::string(omaSpace)}};
+}
+
 xml::Document parseDocument(std::string_view bytes, std::string_view charset) {
-    const std::vector<xml::Binding> usual{{"", std::string(simservsSpace)},
-                                          {"ss", std::string(simservsSpace)},
-                                          {"cp", std::string(policySpace)},
-                                          {"ocp", std::string(omaSpace)}};
-    auto document = xml::parse(bytes, {usual, std::string(charset)});
+    auto document = xml::parse(bytes, {usualBindings(), std::string(charset)});
     if (!document.root.is(ss("simservs"))) {
         throw Error(ErrorCode::BadResponse,
                     fmt::format("the root element is <{}> of namespace {}, not <simservs> of TS 24.623",

@@ -8,6 +8,9 @@
 
 namespace xcapclient::simservs {
 
+/// What no prefix, `ss`, `cp` and `ocp` mean where nothing declares them.
+std::vector<xml::Binding> usualBindings();
+
 /// Throws BadResponse for what is not a simservs document. It need not be valid.
 xml::Document parseDocument(std::string_view bytes, std::string_view charset = {});
 

@@ -1,1 +1,1 @@
-xcap_layer(text SOURCES text.cpp unicode.cpp)
+xcap_layer(text SOURCES diff.cpp text.cpp unicode.cpp)

@@ -27,6 +27,9 @@ public:
     /// The same document once more. Another identity's would say nothing about a write to this one.
     Reply readAgain(const Context& context);
 
+    /// One node, under the identity that was last read. Returns any status.
+    Reply get(const Selector& selector, const Context& context);
+
     /// Sends it once, and returns whatever came back. `password` is the barring password, or null.
     Reply write(const Write& write, const std::optional<std::string>& ifMatch, const Secret* password,
                 const Context& context);
@@ -46,7 +49,6 @@ private:
     };
 
     [[nodiscard]] http::Request request(http::Method method, const Selector& selector, const Secret* password) const;
-    Reply get(const Selector& selector, const Context& context);
 
     auth::Session& session_;
     http::Url root_;

@@ -23,6 +23,10 @@ public:
     /// Unprefixed steps are in `defaultSpace`.
     explicit Selector(std::string_view defaultSpace) : defaultSpace_(defaultSpace) {}
 
+    /// As a person writes it: unescaped, with or without the step to `root`, and with `?xmlns(p=URI)` for prefixes
+    /// that `usual` lacks. Throws InvalidArgs.
+    static Selector parse(std::string_view text, std::string_view root, std::vector<xml::Binding> usual);
+
     /// Adds a step to `element`. It keeps the element's own prefix where it can, since some servers compare prefixes.
     Selector& child(const xml::Node& element);
     /// Narrows the last step; positions count from 1.

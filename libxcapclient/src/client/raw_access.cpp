@@ -1,0 +1,166 @@
+#include "client/raw_access.hpp"
+
+#include "client/exchange.hpp"
+#include "simservs/names.hpp"
+#include "text/text.hpp"
+
+#include <fmt/core.h>
+
+namespace xcapclient::client::raw {
+namespace {
+
+using Target = xcap::Selector::Target;
+
+/// Equal for two spellings of one node.
+std::string meaningOf(std::string_view body, Target target) {
+    if (target == Target::Attribute) {
+        body = text::trim(body);
+        const bool quoted = body.size() >= 2 && (body.front() == '"' || body.front() == '\'');
+        return simservs::canonical(
+            xml::parse(fmt::format("<a b={}/>", quoted ? std::string(body) : xml::quoted(body))).root);
+    }
+    return simservs::canonical(xml::parse(body, {simservs::usualBindings()}).root);
+}
+
+bool isPlainUtf8(std::string_view body) {
+    const auto declaration = text::lower(body.starts_with("<?xml") ? body.substr(0, body.find("?>")) : "");
+    return text::trim(body).starts_with('<') && xml::isCharacterData(body) &&
+           (declaration.find("encoding") == std::string::npos || declaration.find("utf-8") != std::string::npos);
+}
+
+std::optional<xcap::Reply> documentIfAny(xcap::Remote& remote, bool mayLack, const Context& context) {
+    try {
+        return remote.read(context);
+    } catch (const Error& error) {
+        if (mayLack && error.code() == ErrorCode::NotProvisioned) {
+            return std::nullopt;
+        }
+        throw;
+    }
+}
+
+[[noreturn]] void throwRefusal(const xcap::Remote& remote, const xcap::Reply& reply) {
+    const auto answer = fmt::format("writing the node: {} answered {}", remote.host(), reply.describe());
+    if (reply.isPasswordFault()) {
+        throw Error(ErrorCode::Password, answer + "; check the barring password");
+    }
+    if (reply.status == 412) {
+        throw Error(ErrorCode::Conflict, answer + "; another device has changed the document, so look at it again");
+    }
+    if (reply.status == 403 || reply.status < 400 || reply.unavailable()) {
+        throw remote.failure(reply, "writing the node");
+    }
+    throw Error(reply.status == 404 ? ErrorCode::NotProvisioned : ErrorCode::Rejected, answer);
+}
+
+xcap::Reply sendUnderEtag(xcap::Remote& remote, const xcap::Write& write, const std::optional<std::string>& etag,
+                          const Secret* password, const Context& context) {
+    auto reply = remote.write(write, etag, password, context);
+    if (reply.status == 412 && etag && xcap::strongSpelling(*etag) != *etag) {
+        reply = remote.write(write, xcap::strongSpelling(*etag), password, context);
+    }
+    return reply;
+}
+
+Error rawUnconfirmed(std::string_view cause) {
+    return {ErrorCode::Unconfirmed,
+            fmt::format("the write went out, and its result is unknown ({}); get the node to see", cause)};
+}
+
+} // namespace
+
+xcap::Selector parseSelector(std::string_view text) {
+    return xcap::Selector::parse(text, "simservs", simservs::usualBindings());
+}
+
+xcap::Write putOf(std::string_view selector, std::string_view body) {
+    xcap::Write write{http::Method::Put, parseSelector(selector)};
+    try {
+        if (write.selector.target() == Target::Document) {
+            write.body = xml::serialise(simservs::parseDocument(body));
+        } else if (write.selector.target() == Target::Element) {
+            write.body = xml::serialise(xml::parse(body, {simservs::usualBindings()}).root);
+        } else {
+            static_cast<void>(meaningOf(body, Target::Attribute));
+            const auto value = text::trim(body);
+            write.body = value.starts_with('"') || value.starts_with('\'') ? std::string(value) : xml::quoted(value);
+        }
+    } catch (const Error& error) {
+        throw Error(ErrorCode::InvalidArgs,
+                    fmt::format("the body is unusable, so nothing was written: {}", error.what()));
+    }
+    return write;
+}
+
+std::string get(xcap::Remote& remote, const xcap::Selector& selector, const Context& context) {
+    // The whole document comes first in any case: only its 404 tells that it is under another identity.
+    auto reply = remote.read(context);
+    if (selector.target() == Target::Document) {
+        const auto document = Snapshot::parse(reply, remote).outline;
+        return isPlainUtf8(reply.body) ? reply.body : xml::serialise(document->document());
+    }
+    reply = remote.get(selector, context);
+    if (reply.status == 404) {
+        throw Error(ErrorCode::NotProvisioned, "reading the node: the selector matches nothing in the document (404)");
+    }
+    if (reply.status == 400 || reply.status == 409 || reply.status == 500) {
+        throw Error(ErrorCode::Rejected, fmt::format("reading the node: {} answered {}; check the selector",
+                                                     remote.host(), reply.describe()));
+    }
+    if (!reply.ok()) {
+        throw remote.failure(reply, "reading the node");
+    }
+    if (selector.target() == Target::Attribute || isPlainUtf8(reply.body)) {
+        return text::wellFormed(reply.body);
+    }
+    return xml::serialise(xml::parse(reply.body, {simservs::usualBindings(), reply.charset}).root);
+}
+
+std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write, const Secret* password,
+                                 const Context& context) {
+    const bool whole = write.selector.target() == Target::Document;
+    const bool deleting = write.method == http::Method::Delete;
+    const auto before = documentIfAny(remote, whole && !deleting, context);
+    if (context.remaining() < context.timeout() / 4) {
+        throw Error(ErrorCode::Timeout, "too little of the timeout was left to write and read back; try again");
+    }
+    context.throwIfCancelled();
+    const auto committed = context.committed();
+
+    xcap::Reply reply;
+    try {
+        reply = sendUnderEtag(remote, write, before ? before->etag : std::nullopt, password, committed);
+    } catch (const http::NoReply& silence) {
+        throw rawUnconfirmed(silence.what());
+    }
+    if (!reply.ok() && reply.status < 500) {
+        throwRefusal(remote, reply);
+    }
+
+    std::optional<xcap::Reply> after;
+    bool stands = false;
+    try {
+        after = documentIfAny(remote, whole, committed);
+        const auto target = write.selector.target();
+        const auto node = whole ? after : remote.get(write.selector, committed);
+        // A position selects the next node once its own is deleted, and a server may respell what it stores.
+        stands = node && node->ok() ? !deleting && meaningOf(node->body, target) == meaningOf(write.body, target)
+                                    : deleting && whole;
+    } catch (const Error& error) {
+        throw rawUnconfirmed(error.what());
+    }
+    const bool changed = before.has_value() != after.has_value() || (before && before->body != after->body);
+    if (stands || (changed && reply.ok())) {
+        return after;
+    }
+    if (changed) {
+        throw rawUnconfirmed(
+            fmt::format("{} answered {}, but the document has changed", remote.host(), reply.describe()));
+    }
+    if (reply.ok()) {
+        throw Error(ErrorCode::Rejected, "writing the node: the server said yes, but the document is as it was");
+    }
+    throwRefusal(remote, reply);
+}
+
+} // namespace xcapclient::client::raw

@@ -1,0 +1,117 @@
+#include "client/restore.hpp"
+
+#include "simservs/builder.hpp"
+#include "simservs/names.hpp"
+#include "simservs/status.hpp"
+#include "text/text.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
+#include <utility>
+
+namespace xcapclient::client {
+namespace {
+
+using simservs::Outline;
+using simservs::Part;
+
+xml::Document parseBackup(std::string_view backup) {
+    constexpr std::size_t largest = std::size_t{4} << 20U;
+    try {
+        if (backup.size() > largest) {
+            throw Error(ErrorCode::InvalidArgs, "it is larger than the limit of 4 MiB");
+        }
+        auto document = simservs::parseDocument(backup);
+        const simservs::View view(document);
+        for (const auto& service : simservs::services) {
+            requireReadable(view, simservs::Subject::of(service));
+        }
+        return document;
+    } catch (const Error& error) {
+        throw Error(ErrorCode::InvalidArgs,
+                    fmt::format("the backup is unusable, so nothing was written: {}", error.what()));
+    }
+}
+
+/// The root's children that are no service elements, by their canonical form.
+std::map<std::string, std::string> othersIn(const Outline& outline) {
+    std::map<std::string, std::string> others;
+    for (const auto& child : outline.document().root.children) {
+        const auto isIt = [&child](const simservs::Section& section) { return section.node == &child; };
+        if (child.isElement() && std::ranges::none_of(outline.view(), isIt)) {
+            others.emplace(simservs::canonical(child), child.value);
+        }
+    }
+    return others;
+}
+
+} // namespace
+
+Restore::Restore(std::string_view backup, bool mayRemove) : backup_(parseBackup(backup)), removing_(mayRemove) {}
+
+Intent Restore::intent() {
+    return {[this](const Outline& current) { return edit(current); },
+            [this](const Refusal& /*refusal*/) { return std::exchange(removing_, false); }};
+}
+
+xml::Document Restore::edit(const Outline& current) const {
+    auto parts = current.differences(backup_);
+    std::erase_if(parts, [this, &current](const Part& part) {
+        const bool onlySpelling =
+            part.kind == Part::Kind::Active && current.has(part) && current.bearsOut(backup_, part);
+        return onlySpelling || (!removing_ && !backup_.has(part) && part.kind != Part::Kind::Order);
+    });
+    auto document = current.graft(backup_, parts);
+    if (removing_) {
+        return document;
+    }
+
+    // What stays although the backup lacks it must have no effect.
+    const Outline kept(document);
+    for (const auto& section : kept.view()) {
+        auto* element = simservs::findElement(document.root, section.element);
+        if (section.active && section.rules.empty() && backup_.view()[section.element].node == nullptr) {
+            element->setAttribute("active", "false");
+        }
+        const simservs::Builder builder(document.root, section.element);
+        for (const auto& name : kept.order(section.element)) {
+            if (const Part part{section.element, Part::Kind::Rule, name};
+                !backup_.has(part) && !kept.rule(part)->deactivated) {
+                builder.mark(builder.ruleset(*element).children[kept.rule(part)->position]);
+            }
+        }
+    }
+    return document;
+}
+
+Status Restore::report(const Receipt& receipt) const {
+    Status status{.changed = !receipt.changed.empty()};
+    receipt.addTo(status);
+    for (const auto& service : simservs::services) {
+        const auto concerns = [&service](const Part& part) { return part.element == service.element; };
+        if (!service.hasRules() && std::ranges::any_of(receipt.changed, concerns)) {
+            status.alsoChanged.emplace_back(service.name);
+        }
+    }
+    const auto labels = receipt.changedRules();
+    status.alsoChanged.insert(status.alsoChanged.end(), labels.begin(), labels.end());
+
+    const auto left = receipt.after->differences(backup_);
+    if (!removing_ && std::ranges::any_of(left, [this](const Part& part) {
+            return part.kind != Part::Kind::Order && !backup_.has(part);
+        })) {
+        status.notes.emplace_back(
+            "what was added since the backup stays on the server; its services and rules are switched off");
+    }
+    const auto present = othersIn(*receipt.after);
+    for (const auto& [content, name] : othersIn(backup_)) {
+        if (!present.contains(content)) {
+            status.notes.push_back(
+                fmt::format("<{}> differs from the backup, and was left alone: it is not one of the services",
+                            text::excerpt(name)));
+        }
+    }
+    return status;
+}
+
+} // namespace xcapclient::client

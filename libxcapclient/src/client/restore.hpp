@@ -1,0 +1,25 @@
+#pragma once
+
+#include "client/transaction.hpp"
+
+namespace xcapclient::client {
+
+/// Takes the service elements back to what a backup has. What else the two documents hold is the operator's.
+class Restore {
+public:
+    /// Throws InvalidArgs for a damaged backup. With `mayRemove`, rules and elements that it lacks are removed, if the
+    /// server lets them go; else they are switched off.
+    Restore(std::string_view backup, bool mayRemove);
+
+    /// It refers to this object.
+    Intent intent();
+    [[nodiscard]] Status report(const Receipt& receipt) const;
+
+private:
+    [[nodiscard]] xml::Document edit(const simservs::Outline& current) const;
+
+    simservs::Outline backup_;
+    bool removing_;
+};
+
+} // namespace xcapclient::client

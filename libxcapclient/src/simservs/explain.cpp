@@ -1,0 +1,133 @@
+#include "simservs/explain.hpp"
+
+#include "simservs/matcher.hpp"
+#include "text/text.hpp"
+
+#include <fmt/core.h>
+#include <xcapclient/error.hpp>
+
+namespace xcapclient {
+
+std::string_view name(Outcome outcome) {
+    constexpr std::array names{"delivered", "forwarded", "barred", "unknown"};
+    return names.at(static_cast<std::size_t>(outcome));
+}
+
+} // namespace xcapclient
+
+namespace xcapclient::simservs {
+namespace {
+
+Explanation decidedBy(const Rule& rule, Outcome outcome, std::string_view what) {
+    const auto named = rule.service != nullptr ? fmt::format("{} (rule \"{}\")", rule.label, text::excerpt(rule.id))
+                                               : fmt::format("the rule \"{}\"", text::excerpt(rule.id));
+    return {outcome, outcome == Outcome::Forwarded ? std::optional(rule.target) : std::nullopt, rule.id, rule.label,
+            fmt::format("{} {}", named, what)};
+}
+
+Explanation inDoubt(const Rule& rule, const Match& match) {
+    return decidedBy(rule, Outcome::Unknown,
+                     match.truth == Truth::Yes ? "matches, and has no action that can be judged"
+                                               : "may or may not match: that depends on " + match.doubt);
+}
+
+/// TS 24.611 4.9.1: every matching rule counts, and one that allows outweighs all that bar.
+std::optional<Explanation> judgeBarring(const Section& section, const Matcher& matcher) {
+    std::optional<Explanation> barred;
+    std::optional<Explanation> mayBar;
+    std::optional<Explanation> mayAllow;
+    for (const auto& rule : section.rules) {
+        const auto match = matcher.match(rule);
+        if (match.truth == Truth::Yes && rule.effect == Effect::Allow) {
+            return decidedBy(rule, Outcome::Delivered, "lets it through");
+        }
+        if (match.truth == Truth::Yes && rule.effect == Effect::Bar) {
+            barred = barred ? barred : decidedBy(rule, Outcome::Barred, "bars it");
+        } else if (match.truth != Truth::No) {
+            if (rule.effect != Effect::Allow && !mayBar) {
+                mayBar = inDoubt(rule, match);
+            }
+            if ((rule.effect == Effect::Allow || rule.effect == Effect::Unreadable) && !mayAllow) {
+                mayAllow = inDoubt(rule, match);
+            }
+        }
+    }
+    return barred ? mayAllow.value_or(*barred) : mayBar;
+}
+
+/// TS 24.604 4.9.1: of the rules for one stage, the first that matches decides. `otherwise` is what becomes of a call
+/// that none of them forwards.
+Explanation judgeForwarding(const Section& section, const Matcher& matcher, Stage stage, Explanation otherwise) {
+    const auto verdictOf = [&otherwise](const Rule& rule) {
+        if (rule.effect == Effect::Forward) {
+            return decidedBy(rule, Outcome::Forwarded, "forwards it");
+        }
+        if (rule.effect != Effect::Nothing || !rule.furtherElements.empty()) {
+            return inDoubt(rule, {Truth::Yes});
+        }
+        return otherwise.outcome != Outcome::Delivered
+                   ? otherwise
+                   : decidedBy(rule, Outcome::Delivered, "matches, and forwards nowhere");
+    };
+    std::vector<std::pair<const Rule*, Match>> doubtful;
+    std::optional<Explanation> certain;
+    for (const auto& rule : section.rules) {
+        auto match =
+            rule.stage() == stage && rule.effect != Effect::Unregistered ? matcher.match(rule) : Match{Truth::No};
+        if (match.truth == Truth::Yes) {
+            certain = verdictOf(rule);
+            break;
+        }
+        if (match.truth == Truth::Maybe) {
+            doubtful.emplace_back(&rule, std::move(match));
+        }
+    }
+    auto result = certain.value_or(otherwise);
+    for (const auto& [rule, match] : doubtful) {
+        if (const auto other = verdictOf(*rule); other.outcome != result.outcome || other.target != result.target) {
+            return inDoubt(*rule, match);
+        }
+    }
+    return result;
+}
+
+} // namespace
+
+Question Question::make(const Scenario& scenario) {
+    const bool incoming = scenario.direction == Direction::Incoming;
+    if (incoming ? scenario.emergency : scenario.when.has_value()) {
+        throw Error(ErrorCode::InvalidArgs,
+                    incoming ? "\"emergency\" is for outgoing calls" : "\"when\" is for incoming calls");
+    }
+    const auto from = scenario.from ? std::optional(Address::parse(*scenario.from, "caller")) : std::nullopt;
+    const auto to = scenario.to ? std::optional(Address::parse(*scenario.to, "called party")) : std::nullopt;
+    return {scenario, incoming ? from : to};
+}
+
+Explanation explain(const View& view, const Question& question, std::string_view homeDomain) {
+    const auto& scenario = question.scenario;
+    if (scenario.emergency) {
+        return {.reason = "emergency calls are never barred"};
+    }
+    std::optional<std::string> party;
+    if (question.party) {
+        party = question.party->uri(NumberStyle::Tel, homeDomain.empty() ? "unknown.invalid" : homeDomain);
+    }
+    const bool incoming = scenario.direction == Direction::Incoming;
+    const auto& barring = view[incoming ? Element::IncomingBarring : Element::OutgoingBarring];
+    auto result = judgeBarring(barring, Matcher(barring, scenario, party))
+                      .value_or(Explanation{.reason = incoming ? "no rule bars or forwards it" : "no rule bars it"});
+    if (!incoming || result.outcome != Outcome::Delivered) {
+        return result;
+    }
+
+    const auto& diversion = view[Element::Diversion];
+    const Matcher matcher(diversion, scenario, party);
+    constexpr std::array stages{Stage::Busy, Stage::NoAnswer, Stage::NotReachable};
+    if (scenario.when && scenario.when != Unanswered::NotRegistered) {
+        result = judgeForwarding(diversion, matcher, stages.at(static_cast<std::size_t>(*scenario.when)), result);
+    }
+    return judgeForwarding(diversion, matcher, Stage::Arrival, result);
+}
+
+} // namespace xcapclient::simservs
