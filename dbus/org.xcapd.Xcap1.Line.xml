@@ -13,6 +13,10 @@
     does what was asked, and nothing else has changed. Calls on one line run in order; lines run side by side. A caller
     that leaves the bus cancels its call, unless the first write has gone out or it asked for no reply.
 
+    On the system bus, root, the daemon's own user and the members of its group may call everything. Others need a polkit
+    action: org.xcapd.xcap1.query to read, .modify to change or for a dry run, and .admin for SetIdentities, for Reset,
+    and in addition for the option "trace". Rules get the line's name as the detail "line".
+
     Services, in either letter case:
 
       oip oir tip tir                                 identity (also clip, clir, colp, colr)
@@ -173,6 +177,18 @@
       <arg name="current" type="s" direction="in"/>
       <arg name="next" type="s" direction="in"/>
       <arg name="options" type="a{sv}" direction="in"/>
+    </method>
+
+    <!--
+      SetIdentities:
+      @uris: The P-Associated-URI of the IMS registration, the default identity first. An empty list forgets them.
+
+      Says under which identities the user's document is looked for, unless the line has the setting "xui". They are
+      kept for the card that is in, across restarts. The call reads the card, and touches no network.
+    -->
+    <method name="SetIdentities">
+      <annotation name="org.freedesktop.DBus.Method.Async" value="server"/>
+      <arg name="uris" type="as" direction="in"/>
     </method>
 
     <!--

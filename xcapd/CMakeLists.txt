@@ -13,11 +13,16 @@ foreach(interface org.xcapd.Xcap1.Line org.xcapd.Xcap1.Diagnostics)
     list(APPEND adaptors ${generated}/${interface}.h)
     install(FILES ${xml} DESTINATION ${CMAKE_INSTALL_DATADIR}/dbus-1/interfaces)
 endforeach()
+foreach(agent SimAgent BearerAgent)
+    install(FILES ${PROJECT_SOURCE_DIR}/dbus/org.xcapd.Xcap1.${agent}.xml
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/dbus-1/interfaces)
+endforeach()
 
 # Everything but main(), for the tests to link.
 add_library(xcapd_parts STATIC
-    access.cpp arguments.cpp configuration.cpp daemon.cpp departures.cpp encoding.cpp event_loop.cpp ini.cpp line.cpp
-    line_object.cpp log.cpp mask.cpp options.cpp places.cpp process.cpp queue.cpp ${adaptors})
+    access.cpp agent_link.cpp agents.cpp arguments.cpp configuration.cpp daemon.cpp departures.cpp encoding.cpp
+    event_loop.cpp ini.cpp line.cpp line_object.cpp log.cpp mask.cpp options.cpp peer.cpp places.cpp polkit.cpp
+    process.cpp queue.cpp ${adaptors})
 target_include_directories(xcapd_parts PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_include_directories(xcapd_parts SYSTEM PRIVATE ${generated})
 target_compile_definitions(xcapd_parts PUBLIC XCAPD_SDBUS_MAJOR=${sdbus_major})
@@ -29,6 +34,8 @@ target_compile_definitions(xcapd_parts PRIVATE
     XCAPD_STATE_DIRECTORY="${CMAKE_INSTALL_FULL_LOCALSTATEDIR}/lib/xcapd"
     XCAPD_PROFILES="${CMAKE_INSTALL_FULL_DATADIR}/xcapd/profiles"
     XCAPD_PROFILES_FROM_BINDIR="${profiles_from_bindir}")
+
+target_compile_definitions(xcapd_parts PRIVATE XCAPD_POLKIT=$<BOOL:${XCAPD_POLKIT}>)
 
 if(XCAPD_SYSTEMD)
     pkg_check_modules(LIBSYSTEMD REQUIRED IMPORTED_TARGET libsystemd)

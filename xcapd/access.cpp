@@ -1,5 +1,7 @@
 #include "access.hpp"
 
+#include "queue.hpp"
+
 #include <algorithm>
 #include <fmt/core.h>
 #include <grp.h>
@@ -18,6 +20,10 @@ std::optional<Type> credential(const bus::Dictionary& credentials, const char* n
     return found->second.get<Type>();
 }
 
+std::chrono::milliseconds timeLeft(const Access::Petition& petition) {
+    return std::chrono::ceil<std::chrono::milliseconds>(petition.deadline - EventLoop::Clock::now());
+}
+
 bool listedAsMember(uid_t user, const group& members) {
     const auto* account = ::getpwuid(user);
     if (account == nullptr) {
@@ -34,34 +40,94 @@ bool listedAsMember(uid_t user, const group& members) {
 } // namespace
 
 Access::Access(sdbus::IConnection& connection, BusKind bus, std::string group)
-    : bus_(bus), group_(std::move(group)),
-      driver_(sdbus::createProxy(connection, bus::ServiceName(bus::driver), sdbus::ObjectPath(bus::driverPath))) {}
+    : bus_(bus), group_(std::move(group)), driver_(connection, bus::driver, bus::driverPath, bus::driver),
+      polkit_(connection) {}
 
-void Access::check(const Caller& caller, std::function<void(const Verdict&)> decided) {
-    driver_->callMethodAsync("GetConnectionCredentials")
-        .onInterface(bus::driver)
-        .withArguments(caller.name)
-        .uponReplyInvoke(
-            // NOLINTNEXTLINE(performance-unnecessary-value-param): sdbus-c++ 2 wants the error by value
-            [this, caller, decided = std::move(decided)](bus::ReplyError error, const bus::Dictionary& credentials) {
-                decided(judge(caller, error ? bus::Dictionary() : credentials));
-            });
+void Access::check(Petition petition) {
+    const auto credentials = std::make_shared<bus::Dictionary>();
+    const auto caller = petition.caller.name;
+    const auto timeout = timeLeft(petition);
+    driver_.call(
+        "GetConnectionCredentials", timeout, [&caller](sdbus::Message& call) { call << caller; },
+        [credentials](sdbus::Message& reply) { reply >> *credentials; },
+        [this, credentials, petition = std::move(petition)](const sdbus::Error*) { judge(petition, *credentials); });
 }
 
-Access::Verdict Access::judge(const Caller& caller, const bus::Dictionary& credentials) const {
+void Access::close() {
+    closed_ = true;
+    for (const auto& petition : std::exchange(referred_, {})) {
+        petition.decided({petition.user, Failure::stopping()});
+    }
+}
+
+void Access::judge(Petition petition, const bus::Dictionary& credentials) {
     const auto user = credential<std::uint32_t>(credentials, "UnixUserID");
     // A session bus checks nobody. The question was put to learn whether the caller is still there.
-    if (bus_ == BusKind::Session && (!credentials.empty() || !caller.awaitsReply)) {
-        return {user.value_or(::geteuid())};
+    if (bus_ == BusKind::Session && (!credentials.empty() || !petition.caller.awaitsReply)) {
+        petition.decided({user.value_or(::geteuid())});
+    } else if (!user) {
+        petition.decided({.refusal = Failure::accessDenied("the bus cannot say who the caller is; it may have left")});
+    } else if (*user == 0 || *user == ::geteuid() || inGroup(*user, credentials)) {
+        petition.decided({*user});
+    } else if (XCAPD_POLKIT == 0) {
+        petition.decided({*user, denial(*user, "xcapd was built without polkit")});
+    } else {
+        petition.user = *user;
+        refer(std::move(petition));
     }
-    if (!user) {
-        return {.refusal = Failure::accessDenied("the bus cannot say who the caller is; it may have left")};
-    }
-    if (*user == 0 || *user == ::geteuid() || inGroup(*user, credentials)) {
-        return {*user};
-    }
+}
+
+Failure Access::denial(uid_t user, std::string_view cause) const {
     const auto cure = group_.empty() ? "" : fmt::format(", or join the group '{}' and log in again", group_);
-    return {*user, Failure::accessDenied(fmt::format("user {} may not use xcapd; call as root{}", *user, cure))};
+    return Failure::accessDenied(fmt::format("user {} may not do this: {}; call as root{}", user, cause, cure));
+}
+
+void Access::refer(Petition petition) {
+    const auto ahead = std::ranges::count_if(referred_, [&petition](const Petition& other) {
+        return other.user == petition.user && other.line == petition.line;
+    });
+    if (closed_) {
+        petition.decided({petition.user, Failure::stopping()});
+    } else if (static_cast<std::size_t>(ahead) > Queue::mostWaitingForEachUser) {
+        petition.decided(
+            {petition.user, Failure::busy(fmt::format("{} calls of this user on this line are waiting for polkit, "
+                                                      "which is the limit; try again when they have been answered",
+                                                      Queue::mostWaitingForEachUser))});
+    } else if (const auto place = referred_.insert(referred_.end(), std::move(petition)); firstLike(*place) == place) {
+        askPolkit(place);
+    }
+}
+
+void Access::askPolkit(Place place) {
+    polkit_.check(place->caller.name, place->needs.front(), place->line, timeLeft(*place),
+                  [this, place](const std::optional<std::string>& refusal) {
+                      if (closed_) {
+                          return;
+                      }
+                      place->needs.erase(place->needs.begin());
+                      if (refusal) {
+                          conclude(place, denial(place->user, *refusal));
+                      } else if (place->needs.empty()) {
+                          conclude(place, std::nullopt);
+                      } else {
+                          askPolkit(place);
+                      }
+                  });
+}
+
+void Access::conclude(Place place, std::optional<Failure> refusal) {
+    const auto petition = std::move(*place);
+    referred_.erase(place);
+    petition.decided({petition.user, std::move(refusal)});
+    if (const auto next = firstLike(petition); next != referred_.end()) {
+        askPolkit(next);
+    }
+}
+
+Access::Place Access::firstLike(const Petition& petition) {
+    return std::ranges::find_if(referred_, [&petition](const Petition& other) {
+        return other.caller.name == petition.caller.name && other.line == petition.line;
+    });
 }
 
 /// The group is looked up each time, since it may be made after the daemon has started.

@@ -1,10 +1,11 @@
 #pragma once
 
 #include "arguments.hpp"
-#include "bus.hpp"
+#include "event_loop.hpp"
 #include "failure.hpp"
+#include "polkit.hpp"
 
-#include <functional>
+#include <list>
 #include <sys/types.h>
 
 namespace xcapd {
@@ -15,7 +16,8 @@ struct Caller {
     bool awaitsReply = true;
 };
 
-/// Decides who may call: on the system bus root, the daemon's own user and one group; on a session bus, anyone.
+/// Decides who may call. On the system bus, root, the daemon's own user and one group may do everything, and others
+/// what polkit grants them. On a session bus, anyone may.
 class Access {
 public:
     struct Verdict {
@@ -23,19 +25,40 @@ public:
         std::optional<Failure> refusal;
     };
 
+    struct Petition {
+        Caller caller;
+        std::string line;
+        std::vector<Privilege> needs;
+        EventLoop::Clock::time_point deadline;
+        std::function<void(const Verdict&)> decided;
+        uid_t user = 0; ///< filled in by the check
+    };
+
     Access(sdbus::IConnection& connection, BusKind bus, std::string group);
 
-    /// Asks the bus who the caller is, without waiting. Verdicts come in the order of the checks. A check that fails
-    /// is a refusal.
-    void check(const Caller& caller, std::function<void(const Verdict&)> decided);
+    /// It does not wait. One caller's petitions for one line are granted in order. A check that fails is a refusal.
+    void check(Petition petition);
+
+    /// Fails the petitions that wait for polkit, and all later ones that would.
+    void close();
 
 private:
-    [[nodiscard]] Verdict judge(const Caller& caller, const bus::Dictionary& credentials) const;
+    using Place = std::list<Petition>::iterator;
+
+    void judge(Petition petition, const bus::Dictionary& credentials);
     [[nodiscard]] bool inGroup(uid_t user, const bus::Dictionary& credentials) const;
+    [[nodiscard]] Failure denial(uid_t user, std::string_view cause) const;
+    void refer(Petition petition);
+    void askPolkit(Place place);
+    void conclude(Place place, std::optional<Failure> refusal);
+    Place firstLike(const Petition& petition);
 
     BusKind bus_;
     std::string group_;
-    std::unique_ptr<sdbus::IProxy> driver_;
+    Peer driver_;
+    Polkit polkit_;
+    std::list<Petition> referred_; ///< of each caller and line, the first is with polkit
+    bool closed_ = false;
 };
 
 } // namespace xcapd

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <optional>
 #include <sdbus-c++/sdbus-c++.h>
@@ -12,15 +13,17 @@ namespace xcapd::bus {
 
 using Dictionary = std::map<std::string, sdbus::Variant>;
 
+/// `error` is null if the call succeeded.
+using ReplyHandler = std::function<void(sdbus::Message& reply, const sdbus::Error* error)>;
+
 #if XCAPD_SDBUS_MAJOR >= 2
 
 using ServiceName = sdbus::ServiceName;
 using InterfaceName = sdbus::InterfaceName;
+using MethodName = sdbus::MethodName;
 using SignalName = sdbus::SignalName;
 using PropertyName = sdbus::PropertyName;
 using ErrorName = sdbus::Error::Name;
-/// The first parameter of an asynchronous call's callback.
-using ReplyError = std::optional<sdbus::Error>;
 using MatchedMessage = sdbus::Message;
 
 inline bool processOne(sdbus::IConnection& connection) {
@@ -39,14 +42,24 @@ inline sdbus::Message currentMessage(const sdbus::IObject& object) {
     return object.getCurrentlyProcessedMessage();
 }
 
+inline void send(sdbus::IProxy& proxy, const sdbus::MethodCall& call, ReplyHandler handler,
+                 std::uint64_t microseconds) {
+    proxy.callMethodAsync(
+        call,
+        [handler = std::move(handler)](sdbus::MethodReply reply, std::optional<sdbus::Error> error) {
+            handler(reply, error ? &*error : nullptr);
+        },
+        microseconds);
+}
+
 #else
 
 using ServiceName = std::string;
 using InterfaceName = std::string;
+using MethodName = std::string;
 using SignalName = std::string;
 using PropertyName = std::string;
 using ErrorName = std::string;
-using ReplyError = const sdbus::Error*;
 using MatchedMessage = sdbus::Message&;
 
 inline bool processOne(sdbus::IConnection& connection) {
@@ -63,6 +76,11 @@ inline void addObjectManager(sdbus::IConnection& connection, const sdbus::Object
 
 inline const sdbus::Message& currentMessage(const sdbus::IObject& object) {
     return *object.getCurrentlyProcessedMessage();
+}
+
+inline void send(sdbus::IProxy& proxy, const sdbus::MethodCall& call, ReplyHandler handler,
+                 std::uint64_t microseconds) {
+    proxy.callMethod(call, std::move(handler), microseconds);
 }
 
 #endif

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <filesystem>
+#include <xcapclient/agent.hpp>
 #include <xcapclient/error.hpp>
 
 namespace xcapd {
@@ -23,7 +24,7 @@ bool isAmong(std::span<const std::string_view> words, std::string_view word) {
 
 std::vector<std::string_view> lineKeys() {
     auto keys = xcapclient::Settings::keys();
-    keys.push_back(profileKey);
+    keys.insert(keys.end(), {profileKey, "bearer"});
     return keys;
 }
 
@@ -51,7 +52,50 @@ void setDaemonKey(Configuration& configuration, const ini::Entry& entry) {
     }
 }
 
-void setLineKey(xcapclient::Settings& settings, const ini::Entry& entry) {
+/// The name in "agent:BUSNAME", or nothing for any other value (D-Bus specification, "Bus names").
+std::string agentIn(const ini::Entry& entry) {
+    constexpr std::string_view prefix = "agent:";
+    if (!text::startsWithIgnoringCase(entry.value + ':', prefix)) {
+        return {};
+    }
+    const auto name = text::trim(std::string_view(entry.value).substr(std::min(prefix.size(), entry.value.size())));
+    const auto elements = text::split(name, '.');
+    const auto isElement = [](std::string_view element) {
+        return !element.empty() && !text::isDigits(element.substr(0, 1)) &&
+               text::lower(element).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_-") == std::string::npos;
+    };
+    if (name.size() > 255 || elements.size() < 2 || !std::ranges::all_of(elements, isElement)) {
+        throw ConfigurationError(
+            entry.place,
+            fmt::format("{}: an agent needs a well-known bus name, as in agent:com.example.Modem", entry.key));
+    }
+    return std::string(name);
+}
+
+/// Agents are the daemon's own matter. Returns false for what is the library's.
+bool setAgent(LineConfiguration& line, const ini::Entry& entry) {
+    if (entry.key == "sim") {
+        line.cardAgent = agentIn(entry);
+        return !line.cardAgent.empty();
+    }
+    if (entry.key == "bearer") {
+        line.bearerAgent = agentIn(entry);
+        if (line.bearerAgent.empty() && !entry.value.empty()) {
+            throw ConfigurationError(entry.place,
+                                     "bearer: must be agent:BUSNAME; for a bearer that is always up, set interface");
+        }
+    }
+    return entry.key == "bearer";
+}
+
+/// Stands in for the agent while the settings are checked, which needs no bus.
+class AbsentCardAgent : public xcapclient::CardAgent {
+    bool open(std::span<const std::uint8_t>, const xcapclient::Wait&) override { return false; }
+    std::vector<std::uint8_t> transmit(std::span<const std::uint8_t>, const xcapclient::Wait&) override { return {}; }
+    void close(const xcapclient::Wait&) override {}
+};
+
+void setLineKey(LineConfiguration& line, const ini::Entry& entry) {
     if (isAmong(daemonKeys, entry.key)) {
         throw ConfigurationError(entry.place, fmt::format("the key '{}' belongs under [daemon]", entry.key));
     }
@@ -59,14 +103,18 @@ void setLineKey(xcapclient::Settings& settings, const ini::Entry& entry) {
         keys.insert(keys.end(), daemonKeys.begin(), daemonKeys.end());
         throw ConfigurationError(entry.place, unknownWord("key", entry.key, keys));
     }
+    if (setAgent(line, entry)) {
+        return;
+    }
     try {
-        settings.set(entry.key, entry.value);
+        line.settings.set(entry.key, entry.value);
     } catch (const xcapclient::Error& error) {
         const bool commented = std::ranges::any_of(std::array{" #", " ;", "\t#", "\t;"}, [&entry](const char* mark) {
             return entry.value.find(mark) != std::string::npos;
         });
-        throw ConfigurationError(entry.place,
-                                 fmt::format("{}{}", error.what(), commented ? " (a comment takes a whole line)" : ""));
+        const auto* hint = entry.key == "sim" ? " (or agent:BUSNAME)" : "";
+        throw ConfigurationError(
+            entry.place, fmt::format("{}{}", error.what(), commented ? " (a comment takes a whole line)" : hint));
     }
 }
 
@@ -90,7 +138,7 @@ std::string findProfile(const ini::Entry& entry, const std::string& directory) {
                                                       unknownWord("profile", entry.value, known), directory));
 }
 
-void applyProfile(xcapclient::Settings& settings, const ini::Entry& profile, const std::string& directory) {
+void applyProfile(LineConfiguration& line, const ini::Entry& profile, const std::string& directory) {
     const auto file = findProfile(profile, directory);
     try {
         for (const auto& section : ini::read(file)) {
@@ -101,7 +149,7 @@ void applyProfile(xcapclient::Settings& settings, const ini::Entry& profile, con
                 if (entry.key == profileKey) {
                     throw ConfigurationError(entry.place, "a profile cannot name another profile");
                 }
-                setLineKey(settings, entry);
+                setLineKey(line, entry);
             }
         }
     } catch (const ConfigurationError& error) {
@@ -129,26 +177,29 @@ void refuseTwoSources(const ini::Section& section) {
 }
 
 /// The profile's keys come first, wherever the line names it, so that the line's own keys win.
-xcapclient::Settings settingsOf(const ini::Section& line, const std::string& profileDirectory) {
+LineConfiguration configureLine(const ini::Section& line, const std::string& profileDirectory) {
     refuseTwoSources(line);
-    xcapclient::Settings settings;
+    LineConfiguration configured{line.name};
     const auto profile = std::ranges::find(line.entries, profileKey, &ini::Entry::key);
     if (profile != line.entries.end() && !profile->value.empty()) {
-        applyProfile(settings, *profile, profileDirectory);
+        applyProfile(configured, *profile, profileDirectory);
     }
     for (const auto& entry : line.entries) {
         if (entry.key != profileKey) {
-            setLineKey(settings, entry);
+            setLineKey(configured, entry);
         }
     }
+    if (!configured.cardAgent.empty()) {
+        configured.settings.useCardAgent(std::make_shared<AbsentCardAgent>(), configured.cardAgent);
+    }
     try {
-        settings.validate();
+        configured.settings.validate();
     } catch (const xcapclient::Error& error) {
         const auto* hint =
             line.place == ini::overridePlace ? " (--set defines the line 'default', and changes no other)" : "";
         throw ConfigurationError(line.place, fmt::format("[line {}]: {}{}", line.name, error.what(), hint));
     }
-    return settings;
+    return configured;
 }
 
 /// The name is an element of an object path (D-Bus specification, "Valid Object Paths"), and starts a file's name.
@@ -213,7 +264,7 @@ Configuration configure(const ConfigurationSources& sources) {
     Configuration configuration{.stateDirectory = sources.defaultStateDirectory};
     for (const auto& section : sections) {
         if (section.kind == "line") {
-            configuration.lines.push_back({section.name, settingsOf(section, sources.profileDirectory)});
+            configuration.lines.push_back(configureLine(section, sources.profileDirectory));
             continue;
         }
         for (const auto& entry : section.entries) {

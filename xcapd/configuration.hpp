@@ -11,6 +11,8 @@ namespace xcapd {
 struct LineConfiguration {
     std::string name;
     xcapclient::Settings settings;
+    std::string cardAgent;   ///< a bus name, or empty
+    std::string bearerAgent; ///< likewise
 };
 
 struct Configuration {

@@ -95,6 +95,7 @@ private:
         log_.write(Priority::Info, stopping_ ? "still waiting for a call to finish" : "stopping");
         stopping_ = true;
         process::announceStopping();
+        access_.close();
         closeLines();
     }
 

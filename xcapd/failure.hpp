@@ -19,6 +19,11 @@ struct Failure {
         return of(error != nullptr ? error->code() : xcapclient::ErrorCode::Failed, exception.what());
     }
 
+    static Failure stopping() {
+        return of(xcapclient::ErrorCode::Failed,
+                  "xcapd is stopping, and did not start the call; try again once it is back");
+    }
+
     static Failure busy(std::string message) { return {"Busy", std::move(message)}; }
     static Failure accessDenied(std::string message) { return {"AccessDenied", std::move(message)}; }
 };

@@ -1,5 +1,7 @@
 #include "line.hpp"
 
+#include "names.hpp"
+
 #include <fmt/core.h>
 
 namespace xcapd {
@@ -15,8 +17,36 @@ struct Line::Pending {
 
 Line::Line(const LineConfiguration& configuration, const Surroundings& surroundings, Observer& observer)
     : name_(configuration.name), defaultTimeout_(configuration.settings.timeout()), surroundings_(surroundings),
-      observer_(observer), client_(configuration.settings), info_(client_.info()),
-      queue_(surroundings.loop, [this] { takeInfo(); }) {}
+      observer_(observer), client_(withAgents(configuration)), info_(client_.info()),
+      queue_(surroundings.loop, [this] { afterWork(); }) {}
+
+xcapclient::Settings Line::withAgents(const LineConfiguration& configuration) {
+    const auto link = [this](const std::string& agent, const char* interface) {
+        return AgentLink(surroundings_.loop,
+                         Peer(surroundings_.connection, agent, names::linePrefix + name_, interface));
+    };
+    auto settings = configuration.settings;
+    if (const auto& agent = configuration.cardAgent; !agent.empty()) {
+        settings.useCardAgent(std::make_shared<BusCardAgent>(link(agent, names::cardAgent), surroundings_.log), agent);
+    }
+    if (const auto& agent = configuration.bearerAgent; !agent.empty()) {
+        bearer_ = std::make_shared<BusBearerAgent>(link(agent, names::bearerAgent), surroundings_.log);
+        settings.useBearerAgent(bearer_);
+    }
+    return settings;
+}
+
+void Line::close() {
+    closed_ = true;
+    queue_.close();
+    if (bearer_ && queue_.idle()) {
+        bearer_->releaseForExit();
+    }
+}
+
+bool Line::idle() const {
+    return queue_.idle() && !(bearer_ && bearer_->releasingForExit());
+}
 
 void Line::submit(Request request) {
     const auto pending = std::make_shared<Pending>();
@@ -27,7 +57,12 @@ void Line::submit(Request request) {
     if (caller.awaitsReply) {
         pending->callerWatch = surroundings_.departures.watch(caller.name, pending->stop);
     }
-    surroundings_.access.check(caller, [this, pending](const Access::Verdict& verdict) { enqueue(pending, verdict); });
+    std::vector needs{pending->request.privilege};
+    if (pending->request.options.trace && needs.front() != Privilege::Admin) {
+        needs.push_back(Privilege::Admin);
+    }
+    surroundings_.access.check({caller, name_, std::move(needs), pending->deadline,
+                                [this, pending](const Access::Verdict& verdict) { enqueue(pending, verdict); }});
 }
 
 void Line::enqueue(const std::shared_ptr<Pending>& pending, const Access::Verdict& verdict) {
@@ -79,7 +114,12 @@ xcapclient::TraceSink Line::traceSink(const Request& request) const {
     };
 }
 
-void Line::takeInfo() {
+void Line::afterWork() {
+    if (bearer_ && closed_) {
+        bearer_->releaseForExit();
+    } else if (bearer_) {
+        bearer_->releaseWhenIdle();
+    }
     const auto before = std::exchange(info_, client_.info());
     observer_.infoChanged(before);
     if (info_.cardChanges != before.cardChanges) {

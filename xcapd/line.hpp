@@ -1,6 +1,7 @@
 #pragma once
 
 #include "access.hpp"
+#include "agents.hpp"
 #include "configuration.hpp"
 #include "departures.hpp"
 #include "log.hpp"
@@ -23,6 +24,7 @@ struct Surroundings {
 /// A method call whose arguments have been checked.
 struct Request {
     Caller caller;
+    Privilege privilege = Privilege::Admin;
     std::string title;    ///< for the log, such as "activate cfu"
     bool changes = false; ///< its success is logged even without --verbose
     CallOptions options;
@@ -53,8 +55,9 @@ public:
     /// As the last call left it.
     [[nodiscard]] const xcapclient::LineInfo& info() const { return info_; }
 
-    void close() { queue_.close(); }
-    [[nodiscard]] bool idle() const { return queue_.idle(); }
+    /// Ends its calls, then releases the bearer. The loop must turn until the line is idle.
+    void close();
+    [[nodiscard]] bool idle() const;
 
 private:
     struct Pending;
@@ -62,12 +65,15 @@ private:
     void enqueue(const std::shared_ptr<Pending>& pending, const Access::Verdict& verdict);
     void finish(const Pending& pending, const std::optional<Failure>& failure) const;
     [[nodiscard]] xcapclient::TraceSink traceSink(const Request& request) const;
-    void takeInfo();
+    [[nodiscard]] xcapclient::Settings withAgents(const LineConfiguration& configuration);
+    void afterWork();
 
     std::string name_;
     std::chrono::seconds defaultTimeout_;
     Surroundings surroundings_;
     Observer& observer_;
+    std::shared_ptr<BusBearerAgent> bearer_;
+    bool closed_ = false;
     xcapclient::Client client_;
     xcapclient::LineInfo info_;
     Queue queue_; ///< last, so that its worker has ended before the client goes

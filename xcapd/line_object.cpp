@@ -64,6 +64,7 @@ Operation operationFor(Action action) {
 
 void describe(Request& request, Action action, std::string_view subject, const xcapclient::Options& options) {
     request.title = fmt::format("{} {}{}", operationFor(action).verb, subject, options.dryRun ? " (dry run)" : "");
+    request.privilege = action == Action::Query ? Privilege::Query : Privilege::Modify;
     request.changes = action != Action::Query && !options.dryRun;
 }
 
@@ -95,6 +96,7 @@ void LineObject::QueryAll(StatusesReply&& reply, bus::Dictionary options) {
     accept([&] {
         auto request = requestFor(reply, decodeOptions(options, OptionSet::Call).call,
                                   [](Client& client, const Call& call) { return client.queryAll(call); });
+        request.privilege = Privilege::Query;
         request.title = "query all";
         return request;
     });
@@ -121,7 +123,20 @@ void LineObject::ChangePassword(sdbus::Result<>&& reply, std::string current, st
                                       client.changePassword(current, next, call);
                                       return Nothing{};
                                   });
+        request.privilege = Privilege::Modify;
         request.title = "change the barring password";
+        request.changes = true;
+        return request;
+    });
+}
+
+void LineObject::SetIdentities(sdbus::Result<>&& reply, std::vector<std::string> uris) {
+    accept([&] {
+        auto request = requestFor(reply, {}, [uris = std::move(uris)](Client& client, const Call& call) {
+            client.setIdentities(uris, call);
+            return Nothing{};
+        });
+        request.title = "set the identities";
         request.changes = true;
         return request;
     });

@@ -30,6 +30,7 @@ private:
     void Mmi(StatusesReply&& reply, std::string code, bus::Dictionary options) override;
     void ChangePassword(sdbus::Result<>&& reply, std::string current, std::string next,
                         bus::Dictionary options) override;
+    void SetIdentities(sdbus::Result<>&& reply, std::vector<std::string> uris) override;
     void Reset(sdbus::Result<>&& reply) override;
 
     std::string Name() override;

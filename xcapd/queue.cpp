@@ -10,10 +10,6 @@ using xcapclient::ErrorCode;
 
 namespace {
 
-Failure stopping() {
-    return Failure::of(ErrorCode::Failed, "xcapd is stopping, and did not start the call; try again once it is back");
-}
-
 Failure expiredInQueue() {
     return Failure::of(ErrorCode::Timeout, "the time ran out while the call waited for earlier calls on this line, "
                                            "and nothing was sent; try again, or give a longer timeout");
@@ -35,7 +31,7 @@ Queue::~Queue() {
 
 void Queue::submit(Job job) {
     if (closed_) {
-        job.finish(stopping());
+        job.finish(Failure::stopping());
         return;
     }
     dropCancelled();
@@ -59,7 +55,7 @@ void Queue::failWaiting(const Failure& failure) {
 
 void Queue::close() {
     closed_ = true;
-    failWaiting(stopping());
+    failWaiting(Failure::stopping());
     if (running_) {
         running_->stop.request_stop();
     }

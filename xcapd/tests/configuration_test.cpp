@@ -101,6 +101,18 @@ TEST_F(Configuring, SaysThatSetDoesNotReachANamedLine) {
     EXPECT_THAT(fault("[line a]\nsim = at:/dev/a", {"verify=no"}), HasSubstr("--set defines the line 'default'"));
 }
 
+TEST_F(Configuring, TakesAgentsByTheirBusNames) {
+    const auto line = load("[line a]\nsim = Agent:com.example.Sim-1\nbearer = agent: com.example.Apn").lines.at(0);
+    EXPECT_EQ(line.cardAgent, "com.example.Sim-1");
+    EXPECT_EQ(line.bearerAgent, "com.example.Apn");
+    addProfile("lent", "sim = agent:com.example.Sim");
+    EXPECT_EQ(load("[line a]\nprofile = lent\nsim = at:/dev/a").lines.at(0).cardAgent, "");
+    for (const std::string bad : {"agent", "agent:", "agent:modem", "agent:a..b", "agent:a.1b", "agent:a.b/c"}) {
+        EXPECT_THAT(fault("[line a]\nsim = " + bad), StartsWith("f:2: sim: an agent needs a well-known bus name"));
+    }
+    EXPECT_THAT(fault("[line a]\nbearer = wwan0"), StartsWith("f:2: bearer: must be agent:BUSNAME"));
+}
+
 TEST_F(Configuring, NeverQuotesASecret) {
     for (const std::string key : {"pin", "k", "op", "opc", "digest-pasword"}) {
         EXPECT_THAT(fault("", {key + "=hunter2"}), AllOf(StartsWith("--set: "), Not(HasSubstr("hunter2"))));
@@ -121,7 +133,7 @@ TEST_F(Configuring, TheShippedFileIsValidAndShowsOnlyValidKeys) {
     EXPECT_EQ(configure({file, ini::read(file)}).lines.size(), 1U);
 
     auto keys = xcapclient::Settings::keys();
-    keys.insert(keys.end(), {"profile", "state-dir", "group", "log-identities"});
+    keys.insert(keys.end(), {"profile", "bearer", "state-dir", "group", "log-identities"});
     std::ifstream lines(file);
     for (std::string line; std::getline(lines, line);) {
         if (line.starts_with('#') && line.size() > 1 && line[1] != ' ') {
