@@ -4,6 +4,7 @@ project(xcapd VERSION 0.1.0 DESCRIPTION "Supplementary services over Ut (XCAP an
 option(BUILD_TESTING "Build the tests" ON)
 option(XCAPD_PCSC "Reach cards in readers through pcsc-lite" ON)
 option(XCAPD_POLKIT "Ask polkit about callers who are neither root nor in the group" ON)
+option(XCAPD_CARES "Ask the bearer's own name servers through c-ares" ON)
 option(XCAPD_SYSTEMD "Install the systemd unit" ON)
 option(XCAPD_SIMULATOR "Build xcapsim" ON)
 option(XCAPD_WERROR "Treat warnings as errors (for developers)" OFF)

@@ -57,6 +57,11 @@ http::Response DigestSession::send(const http::Request& request, const Context& 
     }
 }
 
+void DigestSession::reroute(const http::Route& route) {
+    server_->reroute(route);
+    bsf_->reroute(route);
+}
+
 http::Response DigestSession::attempt(const http::Request& request, const Context& context) {
     if (!standing_) {
         auto response = server_->exchange(request, {}, context);

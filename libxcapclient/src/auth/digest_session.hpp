@@ -14,6 +14,7 @@ public:
     DigestSession(Config config, std::optional<Card> card, const Connector& connect);
 
     http::Response send(const http::Request& request, const Context& context) override;
+    void reroute(const http::Route& route) override;
     [[nodiscard]] Scheme scheme() const override { return scheme_; }
 
 private:

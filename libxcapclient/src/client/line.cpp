@@ -68,6 +68,13 @@ void Client::Line::leave() noexcept {
 }
 
 void Client::Line::run(const Call& call, const Work& work) {
+    runOffline(call, [&work](client::Subscription& subscription, const Context& context) {
+        subscription.connect(context);
+        work(subscription, context);
+    });
+}
+
+void Client::Line::runOffline(const Call& call, const Work& work) {
     const Context context(call.timeout.value_or(configuration_.timeout), call.stop, call.trace);
     try {
         work(enter(context), context);
@@ -181,7 +188,7 @@ void Client::Line::write(const xcap::Write& write, const Options& options, const
 }
 
 void Client::Line::setIdentities(const std::vector<std::string>& uris, const Call& call) {
-    run(call, [this, &uris](client::Subscription& subscription, const Context& context) {
+    runOffline(call, [this, &uris](client::Subscription& subscription, const Context& context) {
         if (!subscription.setIdentities(uris)) {
             context.trace("client", "the identities cannot be stored, and will be lost with this process");
         }

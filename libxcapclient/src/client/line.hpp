@@ -16,8 +16,10 @@ public:
 
     explicit Line(Configuration configuration);
 
-    /// Checks which card is in, runs `work`, and records how that went.
+    /// Checks which card is in, brings the bearer up, runs `work`, and records how that went.
     void run(const Call& call, const Work& work);
+    /// The same without the bearer.
+    void runOffline(const Call& call, const Work& work);
 
     /// Reads the document.
     client::OutlinePtr read(const Call& call);

@@ -1,5 +1,6 @@
 #include "client/subscription.hpp"
 
+#include "client/bearer.hpp"
 #include "gba/names.hpp"
 
 #include <algorithm>
@@ -76,6 +77,10 @@ bool Subscription::setIdentities(std::vector<std::string> uris) {
     const bool stored = registered_.replace(std::move(uris));
     locate();
     return stored;
+}
+
+void Subscription::connect(const Context& context) {
+    session_->reroute(bringUpBearer(configuration_, context));
 }
 
 xcap::Remote& Subscription::remote() {

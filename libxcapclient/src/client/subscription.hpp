@@ -17,6 +17,9 @@ public:
     /// A new registration: the search for the document starts over. False where the identities could not be stored.
     bool setIdentities(std::vector<std::string> uris);
 
+    /// Brings the bearer up, if it is an agent's.
+    void connect(const Context& context);
+
     [[nodiscard]] xcap::Remote& remote();
     [[nodiscard]] Habits& habits() { return habits_; }
     [[nodiscard]] const simservs::Policy& policy() const { return policy_; }

@@ -2,6 +2,7 @@
 
 #include "base/bytes.hpp"
 #include "base/descriptor.hpp"
+#include "http/resolver.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>
@@ -176,6 +177,9 @@ http::Url url(std::string_view value) {
 
 std::vector<std::string> nameServers(std::string_view value) {
     auto servers = listed(value);
+    if (!servers.empty() && !http::hasOwnResolver()) {
+        throw Error(ErrorCode::InvalidArgs, "this build has no c-ares (XCAPD_CARES) to ask them with; use resolve");
+    }
     for (const std::string_view server : servers) {
         const auto colon = server.rfind(':');
         if (!isAddress(server) && (colon == std::string_view::npos || !isAddress(server.substr(0, colon)) ||

@@ -1,8 +1,16 @@
 find_package(CURL 7.87 REQUIRED)
 find_package(ZLIB REQUIRED)
+if(XCAPD_CARES)
+    pkg_check_modules(CARES REQUIRED IMPORTED_TARGET GLOBAL libcares>=1.16)
+    set(resolver resolver_cares.cpp)
+    set(resolver_library PkgConfig::CARES)
+else()
+    set(resolver resolver_absent.cpp)
+endif()
 
 xcap_layer(http
-    SOURCES curl_transport.cpp date.cpp failure.cpp message.cpp reply_reader.cpp trace.cpp transfer.cpp
+    SOURCES curl_transport.cpp date.cpp failure.cpp message.cpp path.cpp reply_reader.cpp trace.cpp transfer.cpp
+            ${resolver}
     LAYERS base text
-    LIBRARIES CURL::libcurl OpenSSL::SSL ZLIB::ZLIB)
+    LIBRARIES CURL::libcurl OpenSSL::SSL ZLIB::ZLIB ${resolver_library})
 target_compile_definitions(xcap_http PRIVATE XCAPCLIENT_VERSION="${PROJECT_VERSION}")

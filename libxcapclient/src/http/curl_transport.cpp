@@ -1,3 +1,4 @@
+#include "http/path.hpp"
 #include "http/transfer.hpp"
 #include "http/transport.hpp"
 
@@ -8,9 +9,13 @@ namespace {
 
 class CurlTransport final : public Transport {
 public:
-    CurlTransport(const Peer& peer, Route route) : peer_(peer), route_(std::move(route)) {}
+    CurlTransport(const Peer& peer, Route route) : peer_(peer), path_(std::move(route)) {}
 
     Response exchange(const Request& request, const Authoriser& authorise, const Context& context) override {
+        if (!path_.isAsBefore(peer_, request.url)) {
+            disconnect();
+        }
+        const auto addresses = path_.addressesFor(peer_, request.url, context);
         if (easy_) {
             // Or libcurl counts dead connections over the handle's life, and gives up on each sixth. Cookies stay.
             curl_easy_reset(easy_.get());
@@ -18,19 +23,42 @@ public:
             easy_ = makeEasy();
         }
         setProtocol(easy_.get());
-        setRoute(easy_.get());
+        setRoute(easy_.get(), path_.route(), addresses);
         if (!multi_) {
             multi_.reset(curl_multi_init());
             if (!multi_) {
                 throw Error(ErrorCode::Failed, "libcurl cannot start: out of memory or of file descriptors");
             }
         }
-        return Transfer(easy_.get(), request, authorise, context).run(multi_.get(), peer_, route_);
+        try {
+            auto response = Transfer(easy_.get(), request, authorise, context).run(multi_.get(), peer_, path_.route());
+            path_.connectedFrom(localAddress());
+            return response;
+        } catch (const Error&) {
+            path_.forgetAddresses(); // the server may have moved
+            throw;
+        }
     }
 
-    void disconnect() override { multi_.reset(); }
+    void disconnect() override {
+        multi_.reset();
+        path_.forgetAddresses();
+    }
+
+    void reroute(const Route& route) override {
+        if (route != path_.route()) {
+            disconnect();
+            path_ = Path(route);
+        }
+    }
 
 private:
+    [[nodiscard]] std::string localAddress() const {
+        const char* address = nullptr;
+        curl_easy_getinfo(easy_.get(), CURLINFO_LOCAL_IP, &address);
+        return address != nullptr ? address : "";
+    }
+
     EasyHandle makeEasy() const {
         static const auto started = curl_global_init(CURL_GLOBAL_DEFAULT);
         EasyHandle easy(started == CURLE_OK ? curl_easy_init() : nullptr);
@@ -38,7 +66,8 @@ private:
             throw Error(ErrorCode::Failed, "libcurl cannot start");
         }
         if (peer_.cookies) {
-            setOption(easy.get(), CURLOPT_COOKIEFILE, ""); // in memory only
+            // An empty CURLOPT_COOKIEFILE would do, but libcurl 7.88 leaks it. This adds a comment to a jar in memory.
+            setOption(easy.get(), CURLOPT_COOKIELIST, "#");
         }
         return easy;
     }
@@ -55,30 +84,31 @@ private:
         setOption(easy, CURLOPT_QUICK_EXIT, 1L); // or giving up would wait for a getaddrinfo() that hangs
     }
 
-    void setRoute(CURL* easy) {
-        if (!route_.dns.empty()) {
-            throw Error(ErrorCode::InvalidArgs, "`dns` needs a build with c-ares; use `resolve` instead");
+    void setRoute(CURL* easy, const Route& route, const std::vector<std::string>& addresses) {
+        if (route.onDemand) {
+            // Such a bearer is released after 30 idle seconds, and no peer is told that its connections are dead.
+            setOption(easy, CURLOPT_MAXAGE_CONN, 25L);
         }
         // Even when they are empty, these two keep libcurl from reading the environment's.
-        setOption(easy, CURLOPT_PROXY, route_.proxy.c_str());
+        setOption(easy, CURLOPT_PROXY, route.proxy.c_str());
         setOption(easy, CURLOPT_NOPROXY, "");
         setOption(easy, CURLOPT_SUPPRESS_CONNECT_HEADERS, 1L);
-        if (!route_.interface.empty()) {
-            setOption(easy, CURLOPT_INTERFACE, ("if!" + route_.interface).c_str());
+        if (!route.interface.empty()) {
+            setOption(easy, CURLOPT_INTERFACE, ("if!" + route.interface).c_str());
         }
-        if (!route_.caFile.empty()) {
-            setOption(easy, CURLOPT_CAINFO, route_.caFile.c_str());
+        if (!route.caFile.empty()) {
+            setOption(easy, CURLOPT_CAINFO, route.caFile.c_str());
             curl_easy_setopt(easy, CURLOPT_CAPATH, nullptr); // not every TLS library has one
         }
         resolve_.reset();
-        for (const auto& entry : route_.resolve) {
+        for (const auto& entry : addresses) {
             append(resolve_, entry);
         }
         setOption(easy, CURLOPT_RESOLVE, resolve_.get());
     }
 
     Peer peer_;
-    Route route_;
+    Path path_;
     StringList resolve_;
     EasyHandle easy_;   ///< holds the cookies and the TLS session
     MultiHandle multi_; ///< holds the connection

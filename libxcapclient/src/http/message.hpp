@@ -77,6 +77,7 @@ struct Route {
     std::string proxy;
     std::vector<std::string> resolve; ///< as curl's --resolve
     std::string caFile;
+    bool onDemand = false; ///< the bearer goes down when it is idle
 
     bool operator==(const Route&) const = default;
 };

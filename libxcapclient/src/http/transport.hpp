@@ -39,6 +39,8 @@ public:
 
     /// Closes the connection. Cookies stay.
     virtual void disconnect() = 0;
+    /// Closes the connection if `route` is another than before.
+    virtual void reroute(const Route& route) = 0;
 };
 
 /// Touches nothing yet.

@@ -105,6 +105,7 @@ struct Server final : http::Transport {
         return next(seen.back());
     }
     void disconnect() override { connected = false; }
+    void reroute(const http::Route&) override {}
 
     std::deque<Reply> replies;
     std::vector<Seen> seen;

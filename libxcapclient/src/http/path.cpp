@@ -1,0 +1,110 @@
+#include "http/path.hpp"
+
+#include "base/descriptor.hpp"
+#include "http/resolver.hpp"
+#include "text/text.hpp"
+
+#include <algorithm>
+#include <arpa/inet.h>
+#include <fmt/core.h>
+#include <net/if.h>
+#include <utility>
+
+namespace xcapclient::http {
+namespace {
+
+using namespace std::chrono_literals;
+
+struct Endpoint {
+    std::string host;
+    unsigned port;
+};
+
+bool isNumeric(const std::string& host) {
+    in_addr address{};
+    return host.find(':') != std::string::npos || inet_pton(AF_INET, host.c_str(), &address) == 1;
+}
+
+/// Trying to bind needs no netlink socket, which a hardened service may not have.
+bool hasGone(const std::string& address) {
+    sockaddr_in four{.sin_family = AF_INET};
+    sockaddr_in6 six{.sin6_family = AF_INET6};
+    const bool isFour = inet_pton(AF_INET, address.c_str(), &four.sin_addr) == 1;
+    if (!isFour && inet_pton(AF_INET6, address.c_str(), &six.sin6_addr) != 1) {
+        return false;
+    }
+    const Descriptor probe(socket(isFour ? AF_INET : AF_INET6, SOCK_DGRAM | SOCK_CLOEXEC, 0));
+    const int result = isFour ? bind(probe.get(), reinterpret_cast<sockaddr*>(&four), sizeof four)
+                              : bind(probe.get(), reinterpret_cast<sockaddr*>(&six), sizeof six);
+    return result != 0 && errno == EADDRNOTAVAIL;
+}
+
+/// What libcurl would look up itself. Most proxies find the server on their own.
+std::vector<Endpoint> endpointsFor(const Url& url, std::string_view proxy) {
+    if (proxy.empty()) {
+        return {{url.host, url.port}};
+    }
+    const auto schemeEnd = proxy.find("://");
+    const auto scheme = text::lower(proxy.substr(0, schemeEnd == std::string_view::npos ? 0 : schemeEnd));
+    proxy.remove_prefix(scheme.empty() ? 0 : schemeEnd + 3);
+    proxy.remove_prefix(proxy.rfind('@') + 1);
+    const auto address = Url::parse(fmt::format("http://{}", proxy));
+    const unsigned usualPort = scheme == "https" ? 443 : 1080;
+    std::vector<Endpoint> endpoints{
+        {address.host, proxy.find(':') == std::string_view::npos ? usualPort : address.port}};
+    if (scheme == "socks4" || scheme == "socks5") {
+        endpoints.push_back({url.host, url.port});
+    }
+    return endpoints;
+}
+
+} // namespace
+
+bool Path::isAsBefore(const Peer& peer, const Url& url) {
+    const auto index = route_.interface.empty() ? 0 : if_nametoindex(route_.interface.c_str());
+    if (index == 0 && !route_.interface.empty()) {
+        throw Error(ErrorCode::Unreachable,
+                    fmt::format("cannot reach {} at {}: there is no interface \"{}\"; check that the bearer is up, "
+                                "and `interface`",
+                                peer.role, url.authority(), route_.interface));
+    }
+    const auto address = std::exchange(localAddress_, {});
+    return std::exchange(interfaceIndex_, index) == index && !hasGone(address);
+}
+
+std::vector<std::string> Path::addressesFor(const Peer& peer, const Url& url, const Context& context) {
+    auto entries = route_.resolve;
+    for (const auto& [host, port] : route_.dns.empty() ? std::vector<Endpoint>() : endpointsFor(url, route_.proxy)) {
+        const auto key = fmt::format("{}:{}:", host, port);
+        const auto covers = [&key, any = fmt::format("*:{}:", port)](const std::string& entry) {
+            return text::startsWithIgnoringCase(entry, key) || entry.starts_with(any);
+        };
+        if (isNumeric(host) || std::ranges::any_of(route_.resolve, covers)) {
+            continue;
+        }
+        try {
+            entries.push_back(key + addressesOf(host, context));
+        } catch (const Error& error) {
+            context.throwIfCancelled();
+            throw Error(error.code(),
+                        fmt::format("cannot reach {} at {}: DNS cannot resolve {}: {}; check the APN, `dns` and `{}`",
+                                    peer.role, url.authority(), host == url.host ? "its name" : "the proxy's name",
+                                    error.what(), host == url.host ? peer.setting : "proxy"));
+        }
+    }
+    return entries;
+}
+
+const std::string& Path::addressesOf(const std::string& host, const Context& context) {
+    auto& known = known_[host];
+    if (known.addresses.empty() || BootClock::now() >= known.expiry) {
+        const auto found = lookUp(host, route_, context);
+        // At least for a call, whose requests share a connection whatever the name says meanwhile.
+        known = {text::join(found.list, ","),
+                 BootClock::now() + std::clamp<std::chrono::seconds>(found.lifetime, 2min, 1h)};
+        context.trace("http", fmt::format("DNS: {} is {}", host, known.addresses));
+    }
+    return known.addresses;
+}
+
+} // namespace xcapclient::http

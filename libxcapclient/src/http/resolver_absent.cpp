@@ -1,0 +1,13 @@
+#include "http/resolver.hpp"
+
+namespace xcapclient::http {
+
+bool hasOwnResolver() {
+    return false;
+}
+
+Addresses lookUp(const std::string& /*host*/, const Route& /*route*/, const Context& /*context*/) {
+    throw Error(ErrorCode::Unreachable, "this build cannot ask name servers of its own (XCAPD_CARES is off)");
+}
+
+} // namespace xcapclient::http
