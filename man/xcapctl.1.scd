@@ -28,6 +28,10 @@ These work before and after the command.
 *--timeout* _seconds_
 	For the whole call, 1 to 120. The default is the line's *timeout*.
 
+*--trace*
+	Show the HTTP messages and the APDUs on standard error as they happen, with
+	times. Keys, PINs and passwords are masked; numbers are not.
+
 *--session*
 	Use the session bus.
 
@@ -51,6 +55,31 @@ These work before and after the command.
 
 *deactivate* _service_
 	Switch a service or a group off. The network keeps its target or list.
+
+*explain* incoming|outgoing [_option_...]
+	Say whether a call would be delivered, forwarded or barred, and by which
+	rule; or unknown. The call is described by *--from* _caller_, *--to*
+	_callee_, *--anonymous*, *--roaming*, *--video*, *--international*,
+	*--to-home-country*, *--emergency* and *--when*
+	busy|no-answer|not-reachable|not-registered.
+
+*doctor*
+	Check card, names, bearer, DNS, connection, bootstrap and document, and stop
+	at the first failure with its exit status. It writes nothing.
+
+*monitor*
+	Print each change of a line's state or of a service's, until stopped. It
+	sees what calls through xcapd find, and does not ask the network itself.
+
+*backup* [_file_]
+	Save the server's document, with mode 0600, or print it.
+
+*restore* _file_ [*--dry-run*] [*--password* _password_]
+	Take the services back to a backup. "-" is standard input.
+
+*xcap* get|put|delete [_selector_ [_file_]] [*--password* _password_]
+	Read or write a raw node (RFC 4825). *put* reads _file_, or standard input.
+	The empty selector is the whole document; *delete* needs it written out.
 
 *mmi* _code_
 	Carry out a dialler's code (TS 22.030), such as '\*#21#'.

@@ -3,16 +3,18 @@ find_package(CLI11 REQUIRED)
 find_package(nlohmann_json 3 REQUIRED)
 string(REGEX MATCH "^[0-9]+" sdbus_major ${XCAPCTL_SDBUS_VERSION})
 
-# Not libxcapclient: loading libcurl and OpenSSL would triple the time that a call takes.
+# Not libxcapclient: loading libcurl and OpenSSL would triple the time that a call takes. Of xcap_xml, only
+# the decoding of encodings is linked, which needs no library.
 add_library(xcapctl_core STATIC
     at/at_command.cpp at/classes.cpp at/forwarding.cpp at/interpreter.cpp at/port.cpp at/services.cpp at/syntax.cpp
-    arguments.cpp command.cpp daemon.cpp failure.cpp help.cpp json.cpp list_commands.cpp marshal.cpp
-    password_command.cpp reset_command.cpp service_commands.cpp service_name.cpp session.cpp status_view.cpp terminal.cpp value.cpp)
+    arguments.cpp command.cpp daemon.cpp diagnostic_commands.cpp document_commands.cpp failure.cpp files.cpp help.cpp
+    inbox.cpp json.cpp list_commands.cpp marshal.cpp monitor_command.cpp password_command.cpp progress.cpp
+    reset_command.cpp service_commands.cpp service_name.cpp session.cpp status_view.cpp terminal.cpp value.cpp)
 target_include_directories(xcapctl_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(xcapctl_core PRIVATE XCAPCTL_SDBUS_MAJOR=${sdbus_major})
 target_link_libraries(xcapctl_core
     PUBLIC xcap_text
-    PRIVATE PkgConfig::XCAPCTL_SDBUS CLI11::CLI11 nlohmann_json::nlohmann_json fmt::fmt)
+    PRIVATE xcap_xml PkgConfig::XCAPCTL_SDBUS CLI11::CLI11 nlohmann_json::nlohmann_json fmt::fmt)
 
 add_executable(xcapctl main.cpp)
 target_compile_definitions(xcapctl PRIVATE XCAPCTL_VERSION="${PROJECT_VERSION}")

@@ -11,6 +11,8 @@
 namespace xcapctl {
 
 inline constexpr const char* lineInterface = "org.xcapd.Xcap1.Line";
+inline constexpr const char* diagnosticsInterface = "org.xcapd.Xcap1.Diagnostics";
+inline constexpr const char* documentInterface = "org.xcapd.Xcap1.Document";
 
 using Option = std::variant<bool, std::uint32_t, std::string, std::vector<std::string>>;
 using Options = std::map<std::string, Option>;

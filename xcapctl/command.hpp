@@ -53,6 +53,12 @@ Command mmiCommand();
 Command changePasswordCommand();
 Command resetCommand();
 Command atCommand();
+Command explainCommand();
+Command doctorCommand();
+Command monitorCommand();
+Command backupCommand();
+Command restoreCommand();
+Command xcapCommand();
 Command linesCommand();
 Command servicesCommand();
 

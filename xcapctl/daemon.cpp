@@ -1,6 +1,8 @@
 #include "daemon.hpp"
 
+#include "inbox.hpp"
 #include "marshal.hpp"
+#include "progress.hpp"
 #include "sdbus_compat.hpp"
 #include "text/text.hpp"
 
@@ -87,8 +89,72 @@ Value Daemon::call(Call call) {
     if (call.options && settings_.timeoutSeconds) {
         call.options->emplace("timeout", *settings_.timeoutSeconds);
     }
+    if (call.options && settings_.trace) {
+        call.options->emplace("trace", true);
+        lines(); // to learn whose signals count
+    }
     return send(fmt::format("{}/line/{}", daemonRootPath, lineName()), call,
                 settings_.timeoutSeconds.value_or(maximumTimeoutSeconds) + graceSeconds);
+}
+
+sdbus::MethodReply Daemon::awaitReply(sdbus::IProxy& proxy, const sdbus::MethodCall& message, std::uint32_t waitSeconds,
+                                      bool traced) {
+    Inbox inbox(*connection_);
+    if (traced) {
+        inbox.subscribe(daemonBusName, diagnosticsInterface, "Trace");
+    }
+    std::optional<sdbus::MethodReply> reply;
+    std::optional<sdbus::Error> error;
+    compat::callLater(proxy, message, std::uint64_t{waitSeconds} * 1'000'000,
+                      [&reply, &error](sdbus::MethodReply& answer, const sdbus::Error* failure) {
+                          if (failure != nullptr) {
+                              error.emplace(*failure);
+                          } else {
+                              reply = answer;
+                          }
+                      });
+    Progress progress;
+    while (!reply && !error) {
+        if (const auto signal = inbox.turn(progress.update()); signal && signal->sender == owner_) {
+            progress.trace(signal->argument(0).text(), signal->argument(1).text());
+        }
+    }
+    if (error) {
+        throw sdbus::Error(*error);
+    }
+    return *reply;
+}
+
+void Daemon::watch(const std::function<void(const std::string&, const Value&)>& changed,
+                   const std::function<void(bool)>& running) {
+    constexpr const char* busItself = "org.freedesktop.DBus";
+    const auto reportAll = [this, &changed] {
+        const auto all = lines();
+        for (const auto& [name, properties] : all.members()) {
+            changed(name, properties);
+        }
+    };
+    try {
+        Inbox inbox(*connection_);
+        inbox.subscribe(daemonBusName, "org.freedesktop.DBus.Properties", "PropertiesChanged", lineInterface);
+        inbox.subscribe(busItself, busItself, "NameOwnerChanged", daemonBusName);
+        reportAll();
+        while (true) {
+            const auto signal = inbox.turn(-1).value_or(Inbox::Signal());
+            const auto name = signal.path.substr(signal.path.rfind('/') + 1);
+            if (signal.sender == busItself) {
+                const bool started = !signal.argument(2).text().empty();
+                running(started);
+                if (started) {
+                    reportAll();
+                }
+            } else if (signal.sender == owner_ && settings_.line.value_or(name) == name) {
+                changed(name, signal.argument(1));
+            }
+        }
+    } catch (const sdbus::Error& error) {
+        throw Failure("NoDaemon", fmt::format("the connection to the bus is lost: {}", error.getMessage()));
+    }
 }
 
 Value Daemon::send(const std::string& path, const Call& call, std::uint32_t waitSeconds) {
@@ -96,7 +162,10 @@ Value Daemon::send(const std::string& path, const Call& call, std::uint32_t wait
         const auto proxy = compat::proxy(*connection_, daemonBusName, path);
         auto message = compat::methodCall(*proxy, call.interface, call.method);
         writeArguments(message, call);
-        auto reply = proxy->callMethod(message, std::chrono::seconds(waitSeconds));
+        const bool traced = call.options && settings_.trace;
+        auto reply = traced || Progress::isVisible() ? awaitReply(*proxy, message, waitSeconds, traced)
+                                                     : proxy->callMethod(message, std::chrono::seconds(waitSeconds));
+        owner_ = compat::textOf(reply.getSender());
         return readValue(reply);
     } catch (const sdbus::Error& error) {
         if (path != daemonRootPath && error.getName().starts_with("org.freedesktop.DBus.Error.Unknown")) {

@@ -3,11 +3,15 @@
 #include "call.hpp"
 #include "value.hpp"
 
+#include <functional>
 #include <memory>
 
 namespace sdbus {
 class IConnection;
-}
+class IProxy;
+class MethodCall;
+class MethodReply;
+} // namespace sdbus
 
 namespace xcapctl {
 
@@ -18,6 +22,7 @@ struct DaemonSettings {
     Bus bus = Bus::System;
     std::optional<std::string> line; ///< left out: the only one
     std::optional<std::uint32_t> timeoutSeconds;
+    bool trace = false;
 };
 
 /// xcapd, as seen over the bus. Everything throws Failure.
@@ -31,11 +36,19 @@ public:
 
     Value call(Call call);
 
+    /// Gives `changed` a line's name and properties, first for every line and then as they change, and `running`
+    /// each stop and start of the daemon. It returns only by throwing.
+    [[noreturn]] void watch(const std::function<void(const std::string&, const Value&)>& changed,
+                            const std::function<void(bool)>& running);
+
 private:
+    sdbus::MethodReply awaitReply(sdbus::IProxy& proxy, const sdbus::MethodCall& message, std::uint32_t waitSeconds,
+                                  bool traced);
     Value send(const std::string& path, const Call& call, std::uint32_t waitSeconds);
     const std::string& lineName();
 
     DaemonSettings settings_;
+    std::string owner_; ///< the daemon's unique name, since anyone can send us a signal
     std::unique_ptr<sdbus::IConnection> connection_;
 };
 

@@ -53,6 +53,7 @@ Examples:
   xcapctl activate cfnr +15550100 --timer 20      forward after 20 s of ringing
   xcapctl deactivate all-forwarding
   xcapctl --json status cfu
+  xcapctl doctor                                  find out why it does not work
   xcapctl activate --help                         the options of one command
 
 Exit status:

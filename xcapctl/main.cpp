@@ -5,7 +5,7 @@
 namespace xcapctl {
 namespace {
 
-void run(Arguments arguments) {
+int run(Arguments arguments) {
     const auto* command = arguments.command;
     if (isSet(arguments.globals, "help")) {
         print(command != nullptr ? commandHelp(*command) : generalHelp());
@@ -14,12 +14,13 @@ void run(Arguments arguments) {
     } else {
         Session session(std::move(arguments));
         (command != nullptr ? *command : commands().front()).run(session);
+        return session.exitCode();
     }
+    return 0;
 }
 
 int report(const Failure& failure, bool asJson) {
-    const Value error{Value::Dictionary{{"name", textValue(failure.name())}, {"message", textValue(failure.what())}}};
-    if (!asJson || std::puts(toJson({Value::Dictionary{{"error", error}}}).c_str()) == EOF ||
+    if (!asJson || std::puts(toJson({Value::Dictionary{{"error", toValue(failure)}}}).c_str()) == EOF ||
         std::fflush(stdout) != 0) {
         printError(failure.what());
     }
@@ -37,8 +38,7 @@ int main(int argc, char** argv) {
         asJson = asksForJson(words);
         auto arguments = parseArguments(words);
         asJson = isSet(arguments.globals, "json");
-        run(std::move(arguments));
-        return 0;
+        return run(std::move(arguments));
     } catch (const Failure& failure) {
         return report(failure, asJson);
     } catch (const std::exception& error) {

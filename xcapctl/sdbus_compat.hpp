@@ -9,6 +9,9 @@
 /// All that differs between sdbus-c++ 1.2 and 2.x.
 namespace xcapctl::compat {
 
+using MessageHandler = std::function<void(sdbus::Message&)>;
+using ReplyHandler = std::function<void(sdbus::MethodReply&, const sdbus::Error*)>;
+
 struct NextType {
     char code = '\0'; ///< zero at the end of a container
     std::string contents;
@@ -29,6 +32,33 @@ inline NextType nextType(const sdbus::Message& message) {
     return {code, contents != nullptr ? contents : ""};
 }
 
+inline sdbus::Slot addMatch(sdbus::IConnection& connection, const std::string& rule, const MessageHandler& handler) {
+    return connection.addMatch(
+        rule, [handler](sdbus::Message message) { handler(message); }, sdbus::return_slot);
+}
+
+inline void callLater(sdbus::IProxy& proxy, const sdbus::MethodCall& message, std::uint64_t microseconds,
+                      const ReplyHandler& handler) {
+    proxy.callMethodAsync(
+        message,
+        [handler](sdbus::MethodReply reply, const std::optional<sdbus::Error>& error) {
+            handler(reply, error ? &*error : nullptr);
+        },
+        microseconds);
+}
+
+inline bool processOne(sdbus::IConnection& connection) {
+    return connection.processPendingEvent();
+}
+
+inline int wakeUpDescriptor(const sdbus::IConnection::PollData& data) {
+    return data.eventFd;
+}
+
+inline std::string textOf(const char* field) {
+    return field != nullptr ? field : "";
+}
+
 #else
 
 inline std::unique_ptr<sdbus::IProxy> proxy(sdbus::IConnection& connection, const char* name, const std::string& path) {
@@ -44,6 +74,27 @@ inline NextType nextType(const sdbus::Message& message) {
     std::string contents;
     message.peekType(code, contents);
     return {code.empty() ? '\0' : code.front(), contents};
+}
+
+inline sdbus::Slot addMatch(sdbus::IConnection& connection, const std::string& rule, const MessageHandler& handler) {
+    return connection.addMatch(rule, handler);
+}
+
+inline void callLater(sdbus::IProxy& proxy, const sdbus::MethodCall& message, std::uint64_t microseconds,
+                      const ReplyHandler& handler) {
+    proxy.callMethod(message, sdbus::async_reply_handler(handler), microseconds);
+}
+
+inline bool processOne(sdbus::IConnection& connection) {
+    return connection.processPendingRequest();
+}
+
+inline int wakeUpDescriptor(const sdbus::IConnection::PollData& /*data*/) {
+    return -1;
+}
+
+inline std::string textOf(std::string field) {
+    return field;
 }
 
 #endif

@@ -28,10 +28,14 @@ bool isLineName(std::string_view name) {
 
 } // namespace
 
+Value toValue(const Failure& failure) {
+    return {Value::Dictionary{{"name", textValue(failure.name())}, {"message", textValue(failure.what())}}};
+}
+
 Session::Session(Arguments arguments)
     : arguments_(std::move(arguments)),
       settings_{chosenBus(arguments_.globals), lookUp<std::string>(arguments_.globals, "line"),
-                lookUp<std::uint32_t>(arguments_.globals, "timeout")} {
+                lookUp<std::uint32_t>(arguments_.globals, "timeout"), isSet(arguments_.globals, "trace")} {
     if (settings_.line && !isLineName(*settings_.line)) {
         throwUsage(
             fmt::format("there is no line \"{}\": a name has only letters, digits and '_'; see \"xcapctl lines\"",

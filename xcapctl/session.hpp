@@ -6,6 +6,9 @@
 
 namespace xcapctl {
 
+/// What --json shows under "error".
+Value toValue(const Failure& failure);
+
 /// What a command works with.
 class Session {
 public:
@@ -25,7 +28,25 @@ public:
         print(wantsJson() ? toJson(result) + '\n' : view(result, Style::ofStandardOutput()));
     }
 
+    /// The same after a call. Once that has written, a failing exit status would say that nothing has changed.
+    template <typename View>
+    void showResultOf(Effect effect, const Value& result, const View& view) const {
+        try {
+            show(result, view);
+        } catch (const Failure& failure) {
+            if (effect == Effect::Reads) {
+                throw;
+            }
+            printError(std::string("the change is made, but: ") + failure.what());
+        }
+    }
+
+    /// For a command that has shown its failure itself.
+    void failWith(const Failure& failure) { exitCode_ = failure.exitCode(); }
+    [[nodiscard]] int exitCode() const { return exitCode_; }
+
 private:
+    int exitCode_ = 0;
     Arguments arguments_;
     DaemonSettings settings_;
     std::optional<Daemon> daemon_;

@@ -129,18 +129,6 @@ std::string statusRow(std::string_view key, const Value& status, Extent extent, 
     return row + warningsOf(status, style);
 }
 
-std::string printableLines(std::string_view content, Style diffStyle = {}) {
-    std::string result;
-    if (content.ends_with('\n')) {
-        content.remove_suffix(1);
-    }
-    for (const auto line : xcapclient::text::split(content, '\n')) {
-        const auto tone = line.starts_with('+') ? Tone::Good : (line.starts_with('-') ? Tone::Bad : Tone::Plain);
-        result.append(diffStyle.paint(tone, printable(line))).append("\n");
-    }
-    return result;
-}
-
 std::string dryRunOf(const Value& status, Style style) {
     std::string result;
     for (const auto& request : status["requests"].items()) {
@@ -201,6 +189,35 @@ std::string reportOn(const std::vector<const Value*>& statuses, Style style) {
 }
 
 } // namespace
+
+std::string printableLines(std::string_view content, Style diffStyle) {
+    std::string result;
+    if (content.ends_with('\n')) {
+        content.remove_suffix(1);
+    }
+    for (const auto raw : xcapclient::text::split(content, '\n')) {
+        std::string line(raw.substr(0, raw.size() - (raw.ends_with('\r') ? 1 : 0)));
+        std::ranges::replace(line, '\t', ' ');
+        const auto tone = line.starts_with('+') ? Tone::Good : (line.starts_with('-') ? Tone::Bad : Tone::Plain);
+        result.append(diffStyle.paint(tone, printable(line))).append("\n");
+    }
+    return result;
+}
+
+std::string restoreReport(const Value& result, Style style) {
+    const bool dryRun = result["requests"].exists();
+    std::string report = "Nothing to change: the network has these settings already.\n";
+    if (result["changed"].boolean() == true) {
+        const auto services = join(result["also-changed"].texts(), ", ");
+        report = wrapped(fmt::format("{}{}{}", dryRun ? "Dry run, nothing was written. Would restore" : "Restored",
+                                     services.empty() ? "." : ": ", printable(services)),
+                         0);
+    }
+    for (const auto& note : result["notes"].texts()) {
+        report += style.paint(Tone::Warning, wrapped(printable(note), 2).replace(0, 1, "!"));
+    }
+    return report + dryRunOf(result, style);
+}
 
 std::string statusTable(const Value& statuses, Style style) {
     struct Entry {

@@ -45,6 +45,11 @@ void selectEach(xcap::Selector selector, const xml::Node& element, std::size_t d
 
 bool selectors(std::string_view input) {
     require(withoutEscapes(xcap::escape(input, ":@+")) == input, "escaping loses nothing");
+    accepts({ErrorCode::InvalidArgs}, [input] {
+        const auto suffix = xcap::Selector::parse(input, "simservs", {{"cp", "urn:p"}}).suffix();
+        require(suffix.empty() || (http::isVisibleAscii(suffix) && suffix.find('#') == std::string::npos),
+                "a typed selector fits into a URI");
+    });
     xml::Document document;
     if (!accepts({ErrorCode::BadResponse}, [&] { document = xml::parse(input); })) {
         return false;

@@ -1,0 +1,154 @@
+#include "files.hpp"
+#include "session.hpp"
+#include "status_view.hpp"
+#include "text/text.hpp"
+
+#include <algorithm>
+#include <array>
+#include <fmt/core.h>
+#include <unistd.h>
+
+namespace xcapctl {
+namespace {
+
+constexpr Flag documentPassword{Flag::Kind::Text, "password", "PASSWORD",
+                                "The barring password; \"-\" reads standard input"};
+
+std::string operandOr(const Session& session, std::size_t index, std::string_view otherwise) {
+    return index < session.operands().size() ? session.operands()[index] : std::string(otherwise);
+}
+
+Options writeOptions(const Session& session, std::string_view source) {
+    auto options = session.flags();
+    if (lookUp<std::string>(options, "password") == "-") {
+        if (source == "-") {
+            throwUsage("standard input cannot hold both the password and the XML; give the XML in a file");
+        }
+        options["password"] = readSecret("the barring password");
+    }
+    return options;
+}
+
+Value getNode(Session& session, const std::string& selector) {
+    return session.daemon().call({documentInterface, "Get", {selector}, session.flags()});
+}
+
+/// A file or a pipe gets the server's bytes.
+void showXml(const Session& session, const char* key, const Value& body) {
+    session.show({Value::Dictionary{{key, body}}}, [&body](const Value&, Style) {
+        return isatty(STDOUT_FILENO) == 1 ? printableLines(body.text()) : std::string(body.text());
+    });
+}
+
+void runBackup(Session& session) {
+    const auto path = operandOr(session, 0, "-");
+    const auto document = getNode(session, "");
+    if (path == "-") {
+        showXml(session, "document", document);
+        return;
+    }
+    writePrivately(path, document.text());
+    session.show({Value::Dictionary{{"file", textValue(path)}}}, [&path](const Value&, Style) {
+        return fmt::format("Saved to {}\n", xcapclient::text::printable(path));
+    });
+}
+
+void runRestore(Session& session) {
+    const auto& path = session.operands().front();
+    const auto options = writeOptions(session, path);
+    const auto document = readXml(path);
+    const auto effect = isSet(options, "dry-run") ? Effect::Reads : Effect::Writes;
+    session.showResultOf(effect, session.daemon().call({documentInterface, "Restore", {document}, options, effect}),
+                         restoreReport);
+}
+
+void runXcap(Session& session) {
+    constexpr std::array<std::string_view, 3> verbs{"get", "put", "delete"};
+    const auto verb = xcapclient::text::lower(session.operands().front());
+    const auto selector = operandOr(session, 1, "");
+    if (std::ranges::count(verbs, verb) == 0) {
+        throwUsage(fmt::format("xcap cannot \"{}\"; {}", verb, suggestion(verb, verbs, "it takes get, put or delete")));
+    }
+    if (verb != "put" && session.operands().size() > 2) {
+        throwUsage(fmt::format("too many arguments for xcap {}; put the selector in quotes", verb));
+    }
+    if (verb == "get") {
+        showXml(session, "body", getNode(session, selector));
+        return;
+    }
+    if (verb == "delete" && session.operands().size() < 2) {
+        throwUsage("xcap delete needs a selector; '' deletes the whole document, which few servers will take back");
+    }
+    const auto source = verb == "put" ? operandOr(session, 2, "-") : "";
+    Call call{documentInterface, "Delete", {selector}, writeOptions(session, source), Effect::Writes};
+    if (verb == "put") {
+        call.method = "Put";
+        call.arguments.push_back(readXml(source));
+    }
+    session.daemon().call(std::move(call));
+    session.showResultOf(Effect::Writes, {Value::Dictionary()}, [&verb](const Value&, Style) {
+        return std::string(verb == "put" ? "Written.\n" : "Deleted.\n");
+    });
+}
+
+} // namespace
+
+Command backupCommand() {
+    return {
+        .name = "backup",
+        .operands = "[FILE]",
+        .mostOperands = 1,
+        .summary = "Save the network's settings as XML",
+        .details = R"(Saves the server's document as plain XML, or prints it. The file is replaced
+whole or not at all, and only you can read it.
+
+Example:
+  xcapctl backup settings.xml
+)",
+        .run = runBackup,
+    };
+}
+
+Command restoreCommand() {
+    return {
+        .name = "restore",
+        .operands = "FILE",
+        .fewestOperands = 1,
+        .mostOperands = 1,
+        .summary = "Take the settings back to a backup",
+        .details = R"(Takes the services back to a backup, one service element at a time, and reads
+the result back. A damaged file is refused before anything is written. "-" is
+standard input.
+
+Examples:
+  xcapctl restore settings.xml --dry-run
+  xcapctl restore settings.xml
+)",
+        .flags = {{Flag::Kind::Switch, "dry-run", "", "Write nothing, and show what would be sent"}, documentPassword},
+        .run = runRestore,
+    };
+}
+
+Command xcapCommand() {
+    return {
+        .name = "xcap",
+        .operands = "get|put|delete [SELECTOR [FILE]]",
+        .fewestOperands = 1,
+        .mostOperands = 3,
+        .summary = "Read or write a raw node of the document",
+        .details = R"(Reads or writes one node (RFC 4825), with the line's authentication and
+If-Match. Write the selector without percent escapes; the prefixes ss, cp and
+ocp are bound. Without one, it is the whole document, which "delete" wants
+written out as ''. "put" reads FILE, or standard input.
+
+Examples:
+  xcapctl xcap get 'simservs/communication-diversion/cp:ruleset/cp:rule[1]'
+  echo '"false"' | xcapctl xcap put simservs/communication-waiting/@active
+  xcapctl xcap delete simservs/communication-diversion/NoReplyTimer
+)",
+        .flags = {documentPassword},
+        .run = runXcap,
+    };
+}
+
+} // namespace xcapctl
