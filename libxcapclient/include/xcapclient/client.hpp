@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 #include <xcapclient/call.hpp>
+#include <xcapclient/check.hpp>
 #include <xcapclient/error.hpp>
 #include <xcapclient/explanation.hpp>
 #include <xcapclient/export.hpp>
@@ -56,6 +57,10 @@ public:
 
     /// Experimental: the form of this request has never met a real server. It is never repeated.
     void changePassword(const Secret& current, const Secret& next, const Call& call = {});
+
+    /// Walks the way from the card to the document, with a new connection and a new key, and writes nothing. Returns
+    /// the steps in order, up to and including the first that fails. It throws only if it is cancelled.
+    std::vector<Step> check(const Call& call = {});
 
     /// What the document does with a call, and which rule decides.
     Explanation explain(const Scenario& scenario, const Call& call = {});

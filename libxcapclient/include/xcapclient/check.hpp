@@ -1,0 +1,21 @@
+#pragma once
+
+#include <chrono>
+#include <optional>
+#include <string>
+#include <xcapclient/error.hpp>
+
+namespace xcapclient {
+
+/// One step on the way from the card to the document.
+struct Step {
+    std::string name; ///< "card", "names", "bearer", "dns", "connect", "bootstrap" or "document"
+    bool ok = false;
+    /// What was found; after a failure, the cause and what to try. It may name the user's identity, and no secret.
+    /// Valid UTF-8 without control characters.
+    std::string text;
+    std::optional<ErrorCode> error; ///< unless `ok`
+    std::chrono::milliseconds duration{};
+};
+
+} // namespace xcapclient
