@@ -41,6 +41,18 @@ Context Context::grace(Duration limit) const {
     return Context(limit, {}, trace_);
 }
 
+Context Context::watchedBy(Watcher watcher) const {
+    auto watched = *this;
+    watched.watcher_ = std::move(watcher);
+    return watched;
+}
+
+void Context::reached(Milestone milestone, std::string_view detail) const {
+    if (watcher_) {
+        watcher_(milestone, detail);
+    }
+}
+
 bool Context::poll(std::span<pollfd> descriptors) const {
     const Descriptor wake(stop_.stop_possible() ? eventfd(0, EFD_CLOEXEC) : -1);
     const std::stop_callback onStop(stop_, [&wake] { eventfd_write(wake.get(), 1); });

@@ -10,10 +10,14 @@ struct pollfd;
 
 namespace xcapclient {
 
+/// Points on the way of a request, which tell a check where a failure belongs.
+enum class Milestone { Resolved, Connected, Bootstrapping, Bootstrapped };
+
 /// One call's deadline, stop token and trace. Every wait takes one.
 class Context {
 public:
     using Duration = std::chrono::milliseconds;
+    using Watcher = std::function<void(Milestone, std::string_view detail)>;
 
     explicit Context(Duration timeout, std::stop_token stop = {}, TraceSink trace = {});
 
@@ -34,6 +38,10 @@ public:
     /// For tidying up: `limit` from now, even after the deadline or a cancellation.
     [[nodiscard]] Context grace(Duration limit) const;
 
+    /// The same call, whose milestones go to `watcher`.
+    [[nodiscard]] Context watchedBy(Watcher watcher) const;
+    void reached(Milestone milestone, std::string_view detail = {}) const;
+
     /// poll(2). False once the deadline has passed; throws Failed when the call is cancelled.
     [[nodiscard]] bool poll(std::span<pollfd> descriptors) const;
     [[nodiscard]] bool poll(int descriptor, short events) const;
@@ -49,6 +57,7 @@ private:
     std::chrono::steady_clock::time_point deadline_;
     std::stop_token stop_;
     TraceSink trace_;
+    Watcher watcher_;
 };
 
 } // namespace xcapclient

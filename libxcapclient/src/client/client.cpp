@@ -55,6 +55,10 @@ void Client::changePassword(const Secret& current, const Secret& next, const Cal
     line_->perform(simservs::PasswordChange::make(current, next), call);
 }
 
+std::vector<Step> Client::check(const Call& call) {
+    return line_->check(call);
+}
+
 Explanation Client::explain(const Scenario& scenario, const Call& call) {
     return line_->explain(simservs::Question::make(scenario), call);
 }

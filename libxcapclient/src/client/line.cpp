@@ -1,6 +1,7 @@
 #include "client/line.hpp"
 
 #include "client/change.hpp"
+#include "client/checkup.hpp"
 #include "client/password_change.hpp"
 #include "client/raw_access.hpp"
 #include "client/restore.hpp"
@@ -142,6 +143,21 @@ void Client::Line::perform(const simservs::PasswordChange& change, const Call& c
         note(*client::Snapshot::read(subscription.remote(), context).outline);
         client::changePassword(subscription.remote(), change, context);
     });
+}
+
+std::vector<Step> Client::Line::check(const Call& call) {
+    client::Checkup checkup(configuration_);
+    try {
+        runOffline(call, [this, &checkup](client::Subscription& subscription, const Context& context) {
+            note(*checkup.walk(subscription, context));
+        });
+    } catch (const Error& error) {
+        if (call.stop.stop_requested()) {
+            throw;
+        }
+        checkup.fail(error);
+    }
+    return checkup.steps();
 }
 
 Explanation Client::Line::explain(const simservs::Question& question, const Call& call) {

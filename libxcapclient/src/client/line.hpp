@@ -30,6 +30,7 @@ public:
     /// A query or a change.
     simservs::Report perform(const simservs::Request& request, const Call& call);
     void perform(const simservs::PasswordChange& change, const Call& call);
+    std::vector<Step> check(const Call& call);
     Explanation explain(const simservs::Question& question, const Call& call);
     Status restore(std::string_view backup, const Options& options, const Call& call);
     std::string get(const xcap::Selector& selector, const Call& call);

@@ -79,8 +79,16 @@ bool Subscription::setIdentities(std::vector<std::string> uris) {
     return stored;
 }
 
-void Subscription::connect(const Context& context) {
-    session_->reroute(bringUpBearer(configuration_, context));
+http::Route Subscription::connect(const Context& context) {
+    auto route = bringUpBearer(configuration_, context);
+    session_->reroute(route);
+    return route;
+}
+
+void Subscription::startAfresh() {
+    remote_.reset();
+    session_ = auth::makeSession(configuration_.auth, card_);
+    locate();
 }
 
 xcap::Remote& Subscription::remote() {

@@ -17,8 +17,12 @@ public:
     /// A new registration: the search for the document starts over. False where the identities could not be stored.
     bool setIdentities(std::vector<std::string> uris);
 
-    /// Brings the bearer up, if it is an agent's.
-    void connect(const Context& context);
+    /// Brings the bearer up, if it is an agent's. Returns the way to the servers.
+    http::Route connect(const Context& context);
+    /// Forgets keys, nonces and connections. Identities and the server's habits stay.
+    void startAfresh();
+
+    [[nodiscard]] const std::optional<auth::Card>& card() const { return card_; }
 
     [[nodiscard]] xcap::Remote& remote();
     [[nodiscard]] Habits& habits() { return habits_; }

@@ -28,6 +28,7 @@ Bootstrapper::Bootstrapper(Bsf bsf, sim::Sim& sim, std::string impi, std::vector
 
 Bootstrap Bootstrapper::run(const Context& context) {
     const std::unique_ptr<Bsf, HangUp> connection(&bsf_);
+    context.reached(Milestone::Bootstrapping);
     auto bootstrap = runPrivately(context);
     context.trace("gba", fmt::format("bootstrapped with {}: B-TID {}, valid until {}", nameOf(bootstrap.variant),
                                      bootstrap.grant.info.btid, bootstrap.grant.info.lifetime));
@@ -40,6 +41,9 @@ Bootstrap Bootstrapper::run(const Context& context) {
             tmpi_ = tmpiFrom(*key);
         }
     }
+    context.reached(Milestone::Bootstrapped,
+                    fmt::format("{} with {}; the key lasts until {}", nameOf(bootstrap.variant), bsf_.name(),
+                                bootstrap.grant.info.lifetime));
     return bootstrap;
 }
 

@@ -119,13 +119,15 @@ bool Transfer::guarded(Step step) noexcept {
 
 void Transfer::listen() {
     const curl_sockopt_callback onSocket = [](void* self, curl_socket_t, curlsocktype) {
-        static_cast<Transfer*>(self)->connecting_ = true;
+        auto& transfer = *static_cast<Transfer*>(self);
+        transfer.connecting_ = true;
+        transfer.guarded([&transfer] { transfer.context_.reached(Milestone::Resolved); });
         return CURL_SOCKOPT_OK;
     };
-    const curl_prereq_callback onReady = [](void* self, char*, char*, int, int) {
+    const curl_prereq_callback onReady = [](void* self, char* address, char*, int port, int) {
         auto& transfer = *static_cast<Transfer*>(self);
         bool proceed = false;
-        transfer.guarded([&transfer, &proceed] { proceed = transfer.onConnected(); });
+        transfer.guarded([&transfer, &proceed, address, port] { proceed = transfer.onConnected(address, port); });
         return proceed ? CURL_PREREQFUNC_OK : CURL_PREREQFUNC_ABORT;
     };
     const curl_write_callback onLine = [](char* bytes, std::size_t, std::size_t size, void* self) {
@@ -156,7 +158,10 @@ void Transfer::listen() {
     setOption(easy_, CURLOPT_ERRORBUFFER, detail_.data());
 }
 
-bool Transfer::onConnected() {
+bool Transfer::onConnected(std::string_view address, int port) {
+    context_.reached(
+        Milestone::Connected,
+        fmt::format("{} port {}, {}", address, port, request_.url.tls ? "TLS with a good certificate" : "plain HTTP"));
     // libcurl sends any request again when a kept connection dies, though the server may have acted on it.
     if (sent_ && (request_.method != Method::Get || request_.shownTarget)) {
         return false;

@@ -28,7 +28,7 @@ private:
     [[nodiscard]] Failure failure(CURLcode code) const;
 
     /// The connection stands. False if the request must not go out.
-    bool onConnected();
+    bool onConnected(std::string_view address, int port);
     void onHeadSent(std::string_view bytes);
 
     /// Keeps what `step` throws from passing through libcurl. False if it threw.

@@ -41,6 +41,9 @@ public:
     [[nodiscard]] Error failure(const Reply& reply, std::string_view step) const;
 
     [[nodiscard]] const std::string& host() const { return root_.host; }
+    [[nodiscard]] const http::Url& root() const { return root_; }
+    /// The one that was last read, or that is tried first.
+    [[nodiscard]] const std::string& identity() const { return directories_.at(current_).identity; }
 
 private:
     struct Directory {
