@@ -8,6 +8,7 @@ add_library(system_harness STATIC ${sources})
 target_include_directories(system_harness PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(system_harness
     PUBLIC XCAPD_PCSC=$<BOOL:${XCAPD_PCSC}> PRIVATE XCAPD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_compile_definitions(system_harness PUBLIC XCAPD_POLKIT=$<BOOL:${XCAPD_POLKIT}>)
 target_link_libraries(system_harness PUBLIC GTest::gtest fmt::fmt
     PRIVATE LibXml2::LibXml2 nlohmann_json::nlohmann_json PkgConfig::SYSTEMD Threads::Threads)
 if(XCAPD_PCSC)
