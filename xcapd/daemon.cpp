@@ -42,7 +42,7 @@ public:
         takeName();
         announce();
         try {
-            while (!stopping_ || !idle()) {
+            while (!finished()) {
                 turn();
             }
         } catch (const sdbus::Error& error) {
@@ -82,6 +82,10 @@ private:
     /// One message at a time, so that a flood of them starves neither replies nor signals.
     void turn() {
         const bool mayBeMore = bus::processOne(*connection_);
+        // A call that times out may have been the last thing to wait for, and counts as no message.
+        if (finished()) {
+            return;
+        }
         const auto wanted = connection_->getEventLoopPollData();
         std::array<pollfd, 2> descriptors{{{signals_.descriptor(), POLLIN, 0}, {wanted.fd, wanted.events, 0}}};
         loop_.turn(descriptors, mayBeMore ? 0 : wanted.getPollTimeout());
@@ -105,8 +109,8 @@ private:
         }
     }
 
-    bool idle() {
-        return std::ranges::all_of(lines_, [](LineObject& object) { return object.line().idle(); });
+    bool finished() {
+        return stopping_ && std::ranges::all_of(lines_, [](LineObject& object) { return object.line().idle(); });
     }
 
     BusKind bus_;
