@@ -3,6 +3,8 @@
 #include "names.hpp"
 #include "text/text.hpp"
 
+#include <fmt/core.h>
+
 namespace xcapd {
 
 using xcapclient::text::wellFormed;
@@ -91,6 +93,53 @@ std::map<std::string, std::string> encode(const std::map<std::string, xcapclient
         encoded.emplace(wellFormed(service), name(state));
     }
     return encoded;
+}
+
+std::vector<bus::Dictionary> encode(const std::vector<xcapclient::Step>& steps) {
+    std::vector<bus::Dictionary> encoded;
+    encoded.reserve(steps.size());
+    for (const auto& step : steps) {
+        encoded.push_back({{"step", variantOf(step.name)},
+                           {"ok", variantOf(step.ok)},
+                           {"text", variantOf(step.text)},
+                           {"error", variantOf(step.error ? name(*step.error) : std::string_view())},
+                           {"ms", variantOf(static_cast<unsigned>(step.duration.count()))}});
+    }
+    return encoded;
+}
+
+bus::Dictionary encode(const xcapclient::Explanation& explanation) {
+    bus::Dictionary encoded{{"outcome", variantOf(name(explanation.outcome))},
+                            {"reason", variantOf(explanation.reason)}};
+    addIfAny(encoded, "target", explanation.target);
+    addIfAny(encoded, "rule", explanation.rule);
+    addIfAny(encoded, "service", explanation.service);
+    return encoded;
+}
+
+bus::Dictionary encode(const Restoration& restoration) {
+    auto encoded = encode(restoration.status);
+    encoded.erase("service");
+    encoded.erase("state");
+    return encoded;
+}
+
+std::string encode(const XmlText& xml) {
+    std::string encoded;
+    for (std::string_view rest = xml.text; !rest.empty();) {
+        const auto before = rest;
+        const auto character = xcapclient::text::takeCodePoint(rest).value_or(0);
+        const auto bytes = before.substr(0, before.size() - rest.size());
+        // XML 1.0 2.2 leaves out only the noncharacters U+FFFE and U+FFFF.
+        const bool refusedByBusAlone =
+            (character >= 0xFDD0 && character <= 0xFDEF) || (character > 0xFFFF && (character & 0xFFFEU) == 0xFFFEU);
+        if (refusedByBusAlone) {
+            encoded += fmt::format("&#x{:X};", static_cast<unsigned>(character));
+        } else {
+            encoded += bytes;
+        }
+    }
+    return wellFormed(encoded);
 }
 
 sdbus::Error encode(const Failure& failure) {

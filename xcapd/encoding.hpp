@@ -3,6 +3,8 @@
 #include "bus.hpp"
 #include "failure.hpp"
 
+#include <xcapclient/check.hpp>
+#include <xcapclient/explanation.hpp>
 #include <xcapclient/service.hpp>
 
 /// The library's results as D-Bus carries them. Every string is made well-formed here, because sd-bus refuses a whole
@@ -15,6 +17,22 @@ bus::Dictionary encode(const xcapclient::Status& status);
 std::map<std::string, bus::Dictionary> encode(const std::vector<xcapclient::Status>& statuses);
 
 std::map<std::string, std::string> encode(const std::map<std::string, xcapclient::State>& states);
+
+std::vector<bus::Dictionary> encode(const std::vector<xcapclient::Step>& steps);
+
+bus::Dictionary encode(const xcapclient::Explanation& explanation);
+
+/// The outcome of a restore, which is about no one service.
+struct Restoration {
+    xcapclient::Status status;
+};
+bus::Dictionary encode(const Restoration& restoration);
+
+/// It may become a backup, so a character that XML allows and sd-bus does not is kept, as a character reference.
+struct XmlText {
+    std::string text;
+};
+std::string encode(const XmlText& xml);
 
 sdbus::Error encode(const Failure& failure);
 

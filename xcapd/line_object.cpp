@@ -1,8 +1,7 @@
 #include "line_object.hpp"
 
-#include "encoding.hpp"
 #include "names.hpp"
-#include "text/text.hpp"
+#include "request_for.hpp"
 
 #include <fmt/core.h>
 
@@ -14,36 +13,6 @@ using xcapclient::Client;
 using xcapclient::Secret;
 
 namespace {
-
-/// What the work of a method returns if the method returns nothing.
-struct Nothing {};
-
-void sendResult(const sdbus::Result<>& reply, Nothing /*result*/) {
-    reply.returnResults();
-}
-
-template <typename Encoded, typename Result>
-void sendResult(const sdbus::Result<Encoded>& reply, const Result& result) {
-    reply.returnResults(encode(result));
-}
-
-/// A request that runs `work` on the worker, and sends what that returned from the bus thread.
-template <typename Reply, typename Work>
-Request requestFor(Reply& reply, const CallOptions& options, Work work) {
-    const auto result = std::make_shared<std::invoke_result_t<Work, Client&, const Call&>>();
-    return {
-        .options = options,
-        .work = [result, work = std::move(work)](Client& client, const Call& call) { *result = work(client, call); },
-        .reply =
-            [result, reply = std::make_shared<Reply>(std::move(reply))](const std::optional<Failure>& failure) {
-                if (failure) {
-                    reply->returnError(encode(*failure));
-                } else {
-                    sendResult(*reply, *result);
-                }
-            },
-    };
-}
 
 struct Operation {
     std::string_view verb;
@@ -104,7 +73,7 @@ void LineObject::QueryAll(StatusesReply&& reply, bus::Dictionary options) {
 
 void LineObject::Mmi(StatusesReply&& reply, std::string code, bus::Dictionary options) {
     accept([&] {
-        const auto decoded = decodeOptions(options, OptionSet::Mmi);
+        const auto decoded = decodeOptions(options, OptionSet::Write);
         const auto action = xcapclient::validateMmi(code, decoded.service);
         auto request = requestFor(reply, decoded.call, [code, decoded](Client& client, const Call& call) {
             return client.mmi(code, decoded.service, call);
@@ -208,15 +177,6 @@ void LineObject::infoChanged(const xcapclient::LineInfo& before) {
     if (!changed.empty()) {
         getObject().emitPropertiesChangedSignal(bus::InterfaceName(Line_adaptor::INTERFACE_NAME), changed);
     }
-}
-
-/// The generated emitTrace would broadcast, and a trace holds numbers.
-void LineObject::traced(const Caller& caller, const std::string& layer, const std::string& text) {
-    auto signal =
-        getObject().createSignal(bus::InterfaceName(Diagnostics_adaptor::INTERFACE_NAME), bus::SignalName("Trace"));
-    signal.setDestination(caller.name);
-    signal << xcapclient::text::wellFormed(layer) << xcapclient::text::wellFormed(text);
-    getObject().emitSignal(signal);
 }
 
 } // namespace xcapd

@@ -3,13 +3,15 @@
 #include "line.hpp"
 
 #include <org.xcapd.Xcap1.Diagnostics.h>
+#include <org.xcapd.Xcap1.Document.h>
 #include <org.xcapd.Xcap1.Line.h>
 
 namespace xcapd {
 
 /// A line as it appears on the bus: it turns method calls into requests, and what the line learns into signals.
 class LineObject final
-    : public sdbus::AdaptorInterfaces<org::xcapd::Xcap1::Line_adaptor, org::xcapd::Xcap1::Diagnostics_adaptor>,
+    : public sdbus::AdaptorInterfaces<org::xcapd::Xcap1::Line_adaptor, org::xcapd::Xcap1::Diagnostics_adaptor,
+                                      org::xcapd::Xcap1::Document_adaptor>,
       private Line::Observer {
 public:
     LineObject(const LineConfiguration& configuration, const Surroundings& surroundings);
@@ -32,6 +34,14 @@ private:
                         bus::Dictionary options) override;
     void SetIdentities(sdbus::Result<>&& reply, std::vector<std::string> uris) override;
     void Reset(sdbus::Result<>&& reply) override;
+
+    void Check(sdbus::Result<std::vector<bus::Dictionary>>&& reply, bus::Dictionary options) override;
+    void Explain(StatusReply&& reply, std::string direction, bus::Dictionary options) override;
+
+    void Get(sdbus::Result<std::string>&& reply, std::string selector, bus::Dictionary options) override;
+    void Put(sdbus::Result<>&& reply, std::string selector, std::string body, bus::Dictionary options) override;
+    void Delete(sdbus::Result<>&& reply, std::string selector, bus::Dictionary options) override;
+    void Restore(StatusReply&& reply, std::string document, bus::Dictionary options) override;
 
     std::string Name() override;
     std::string State() override;

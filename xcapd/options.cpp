@@ -51,6 +51,20 @@ public:
         return word == "audio" ? xcapclient::Media::Audio : xcapclient::Media::Video;
     }
 
+    [[nodiscard]] xcapclient::Unanswered when() const {
+        using enum xcapclient::Unanswered;
+        const auto word = xcapclient::text::lower(string());
+        for (const auto& [name, reason] : {std::pair{"busy", Busy},
+                                           {"no-answer", NoAnswer},
+                                           {"not-reachable", NotReachable},
+                                           {"not-registered", NotRegistered}}) {
+            if (word == name) {
+                return reason;
+            }
+        }
+        refuse("must be busy, no-answer, not-reachable or not-registered");
+    }
+
 private:
     [[noreturn]] void refuse(std::string_view cause) const {
         refuseOptions(fmt::format("the option '{}' {}", name_, cause));
@@ -88,7 +102,7 @@ struct OptionRow {
     void (*store)(DecodedOptions& options, const OptionValue& value);
 
     [[nodiscard]] bool isIn(OptionSet other) const {
-        return set == other || set == OptionSet::Call || other == OptionSet::Change;
+        return set == other || set == OptionSet::Call || (other == OptionSet::Change && set != OptionSet::Explain);
     }
 };
 
@@ -105,8 +119,17 @@ std::vector<OptionRow> optionRows() {
         {"identities", Change, [](To& to, const Value& value) { to.service.identities = value.strings(); }},
         {"erase", Change, [](To& to, const Value& value) { to.service.erase = value.boolean(); }},
         {"per-call", Change, [](To& to, const Value& value) { to.service.perCall = value.boolean(); }},
-        {"password", Mmi, [](To& to, const Value& value) { to.service.password.emplace(value.string()); }},
-        {"dry-run", Mmi, [](To& to, const Value& value) { to.service.dryRun = value.boolean(); }},
+        {"password", Write, [](To& to, const Value& value) { to.service.password.emplace(value.string()); }},
+        {"dry-run", Write, [](To& to, const Value& value) { to.service.dryRun = value.boolean(); }},
+        {"from", Explain, [](To& to, const Value& value) { to.scenario.from = value.string(); }},
+        {"to", Explain, [](To& to, const Value& value) { to.scenario.to = value.string(); }},
+        {"anonymous", Explain, [](To& to, const Value& value) { to.scenario.anonymous = value.boolean(); }},
+        {"roaming", Explain, [](To& to, const Value& value) { to.scenario.roaming = value.boolean(); }},
+        {"video", Explain, [](To& to, const Value& value) { to.scenario.video = value.boolean(); }},
+        {"international", Explain, [](To& to, const Value& value) { to.scenario.international = value.boolean(); }},
+        {"to-home-country", Explain, [](To& to, const Value& value) { to.scenario.toHomeCountry = value.boolean(); }},
+        {"emergency", Explain, [](To& to, const Value& value) { to.scenario.emergency = value.boolean(); }},
+        {"when", Explain, [](To& to, const Value& value) { to.scenario.when = value.when(); }},
     };
     for (const auto& flag : xcapclient::simservs::forwardingFlags) {
         rows.push_back(
@@ -140,6 +163,15 @@ DecodedOptions decodeOptions(const bus::Dictionary& options, OptionSet accepted)
         row->store(decoded, OptionValue(name, variant));
     }
     return decoded;
+}
+
+xcapclient::Direction decodeDirection(std::string_view word) {
+    constexpr std::array<std::string_view, 2> directions{"incoming", "outgoing"};
+    const auto lower = xcapclient::text::lower(word);
+    if (lower != directions[0] && lower != directions[1]) {
+        refuseOptions(unknownWord("direction", word, directions));
+    }
+    return lower == directions[0] ? xcapclient::Direction::Incoming : xcapclient::Direction::Outgoing;
 }
 
 } // namespace xcapd

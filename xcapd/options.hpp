@@ -3,16 +3,18 @@
 #include "bus.hpp"
 
 #include <chrono>
+#include <xcapclient/explanation.hpp>
 #include <xcapclient/service.hpp>
 
 namespace xcapd {
 
 /// Which options a method takes.
 enum class OptionSet {
-    Call,   ///< `timeout` and `trace`, which are in every set
-    Query,  ///< and `media`
-    Mmi,    ///< and `password` and `dry-run`
-    Change, ///< all
+    Call,    ///< `timeout` and `trace`, which are in every set
+    Query,   ///< and `media`
+    Write,   ///< and `password` and `dry-run`
+    Change,  ///< all of those, and what a service is set to
+    Explain, ///< `timeout`, `trace`, and the facts of a call
 };
 
 /// The options that say how a call runs, rather than what it does.
@@ -24,9 +26,13 @@ struct CallOptions {
 struct DecodedOptions {
     CallOptions call;
     xcapclient::Options service;
+    xcapclient::Scenario scenario;
 };
 
 /// Checks names and types, and throws InvalidArgs. Whether the values fit the service is for the library to say.
 DecodedOptions decodeOptions(const bus::Dictionary& options, OptionSet accepted);
+
+/// Throws InvalidArgs.
+xcapclient::Direction decodeDirection(std::string_view word);
 
 } // namespace xcapd

@@ -121,9 +121,14 @@ protected:
         return run(accounts.as(user, "xcapctl", group) + Words{"--json"} + arguments, bus.environment());
     }
 
-    Outcome busctl(int user, const std::string& verb, const Words& arguments, int group = 0) {
-        return run(accounts.as(user, tool("busctl"), group) + Words{verb, busName, linePath(), lineInterface} +
-                       arguments,
+    /// A member of another interface than Line is given as in "Document.Get".
+    Outcome busctl(int user, const std::string& verb, Words arguments, int group = 0) {
+        std::string interface = lineInterface;
+        if (const auto dot = arguments.front().find('.'); dot != std::string::npos) {
+            interface = fmt::format("{}.{}", busName, arguments.front().substr(0, dot));
+            arguments.front().erase(0, dot + 1);
+        }
+        return run(accounts.as(user, tool("busctl"), group) + Words{verb, busName, linePath(), interface} + arguments,
                    bus.environment());
     }
 
@@ -141,7 +146,14 @@ protected:
                  {"password", {"ChangePassword", "ssa{sv}", "1111", "2222", "0"}},
                  {"trace", {"QueryAll", "a{sv}", "1", "trace", "b", "true"}},
                  {"identities", {"SetIdentities", "as", "0"}},
-                 {"reset", {"Reset"}}}) {
+                 {"reset", {"Reset"}},
+                 {"explain", {"Diagnostics.Explain", "sa{sv}", "incoming", "0"}},
+                 {"check", {"Diagnostics.Check", "a{sv}", "0"}},
+                 {"get", {"Document.Get", "sa{sv}", "", "0"}},
+                 {"delete", {"Document.Delete", "sa{sv}", "simservs/communication-waiting", "0"}},
+                 {"put",
+                  {"Document.Put", "ssa{sv}", "simservs/communication-waiting", "<communication-waiting/>", "0"}},
+                 {"restore", {"Document.Restore", "sa{sv}", network.document().text(), "0"}}}) {
             const auto outcome = busctl(user, "call", call, group);
             kinds += contains(outcome.err, "may not do this") ? "" : kind + " ";
             // This server has no password to change.
@@ -150,7 +162,8 @@ protected:
         return kinds;
     }
 
-    const std::string everything = "query all *# on off dry # password trace identities reset ";
+    const std::string everything =
+        "query all *# on off dry # password trace identities reset explain check get delete put restore ";
     Accounts accounts;
     Network network;
     Bus bus{BusType::System, "<include>/usr/share/dbus-1/system.d/org.freedesktop.PolicyKit1.conf</include>"};
@@ -172,9 +185,9 @@ TEST_F(WhoMayCall, AStrangerGetsNeitherChangeNorTraceNorNumber) {
 
 TEST_F(WhoMayCall, ARuleGrantsItsActionsAndNoMore) {
     startPolkit();
-    EXPECT_EQ(permitted(reader), "query all *# ");
+    EXPECT_EQ(permitted(reader), "query all *# explain ");
     EXPECT_TRUE(network.writes().empty());
-    EXPECT_EQ(permitted(changer), "query all *# on off dry # password ");
+    EXPECT_EQ(permitted(changer), "query all *# on off dry # password explain restore ");
     EXPECT_EQ(permitted(administrator), everything);
 }
 

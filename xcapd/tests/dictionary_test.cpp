@@ -77,9 +77,29 @@ TEST(Options, RefuseTheWrongTypeWithoutQuotingTheValue) {
 TEST(Options, RefuseNamesThatAreUnknownOrDoNotFit) {
     EXPECT_EQ(optionError(option("dry_run", true)), "unknown option 'dry_run'; did you mean 'dry-run'?");
     EXPECT_THAT(optionError(option("erase", true), OptionSet::Query), HasSubstr("only: timeout, trace, media"));
-    EXPECT_THAT(optionError(option("erase", true), OptionSet::Mmi),
+    EXPECT_THAT(optionError(option("erase", true), OptionSet::Write),
                 HasSubstr("only: timeout, trace, password, dry-run"));
     EXPECT_THAT(optionError(option("media", std::string("audio")), OptionSet::Call), HasSubstr("does not fit"));
+}
+
+TEST(Options, DescribeACallOnlyForExplain) {
+    const auto scenario = decodeOptions({{"from", sdbus::Variant("a")},
+                                         {"to-home-country", sdbus::Variant(true)},
+                                         {"when", sdbus::Variant("not-registered")}},
+                                        OptionSet::Explain)
+                              .scenario;
+    EXPECT_EQ(scenario.from, "a");
+    EXPECT_TRUE(scenario.toHomeCountry && !scenario.roaming);
+    EXPECT_EQ(scenario.when, xcapclient::Unanswered::NotRegistered);
+    EXPECT_THAT(optionError(option("when", std::string("late")), OptionSet::Explain), HasSubstr("must be busy"));
+    EXPECT_THAT(optionError(option("video", true)), HasSubstr("does not fit"));
+    EXPECT_THAT(optionError(option("dry-run", true), OptionSet::Explain), HasSubstr("does not fit"));
+    EXPECT_EQ(decodeDirection("Outgoing"), xcapclient::Direction::Outgoing);
+    EXPECT_THAT(refusalOf<xcapclient::Error>([] { decodeDirection("incomming"); }), HasSubstr("mean 'incoming'?"));
+}
+
+TEST(Encoding, KeepsEveryCharacterThatXmlAllows) {
+    EXPECT_EQ(encode(XmlText{"<a>\u00E9\xEF\xB7\x90\xF0\x9F\xBF\xBF\xFF</a>"}), "<a>\u00E9&#xFDD0;&#x1FFFF;\uFFFD</a>");
 }
 
 TEST(Encoding, LeavesOutWhatDoesNotApply) {
