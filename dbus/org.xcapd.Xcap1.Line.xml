@@ -13,9 +13,9 @@
     does what was asked, and nothing else has changed. Calls on one line run in order; lines run side by side. A caller
     that leaves the bus cancels its call, unless the first write has gone out or it asked for no reply.
 
-    On the system bus, root, the daemon's own user and the members of its group may call everything. Others need a polkit
-    action: org.xcapd.xcap1.query to read, .modify to change or for a dry run, and .admin for SetIdentities, for Reset,
-    and in addition for the option "trace". Rules get the line's name as the detail "line".
+    On the system bus, root, the daemon's own user and the members of its group may call everything. Others need a
+    polkit action: org.xcapd.xcap1.query to read, .modify to change or for a dry run, and .admin for SetIdentities, for
+    Reset, and in addition for the option "trace". Rules get the line's name as the detail "line".
 
     Services, in either letter case:
 
