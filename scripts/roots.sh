@@ -43,7 +43,7 @@ use_root() {
 }
 
 # usage: in_root COMMAND... The checkout is /src, read-only. It is bubblewrap and not chroot, since the tests make
-# namespaces of their own, which Linux forbids in a chroot.
+# namespaces of their own, which Linux forbids in a chroot. The test of the systemd unit makes a control group.
 in_root() {
     local data=()
     if [ -n "${XCAPD_TEST_DATA:-}" ]; then
@@ -51,6 +51,7 @@ in_root() {
     fi
     bwrap --bind "$root" / --dev /dev --proc /proc --ro-bind /sys /sys --perms 1777 --tmpfs /tmp --tmpfs /run \
         --ro-bind "$checkout" /src --chdir /src --unshare-pid --die-with-parent --cap-add ALL \
+        --bind-try /sys/fs/cgroup /sys/fs/cgroup \
         --ro-bind-try /etc/resolv.conf /etc/resolv.conf --ro-bind-try /etc/hosts /etc/hosts \
         --setenv PATH /usr/sbin:/usr/bin --setenv HOME /root --setenv LC_ALL C.UTF-8 --unsetenv TMPDIR \
         --setenv DEBIAN_FRONTEND noninteractive "${data[@]}" "$@"

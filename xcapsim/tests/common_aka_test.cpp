@@ -83,14 +83,20 @@ std::map<std::string, std::string> osmoAucGen(const std::string& arguments) {
     return fields;
 }
 
+/// Newer versions of the program have renamed it.
+const char* osmocomXorName() {
+    static const bool renamed = osmoAucGen(fmt::format("-a XOR-3G -k {0} -O {0}", toHex(Bytes(16)))).contains("RES");
+    return renamed ? "XOR-3G" : "XOR";
+}
+
 void compareWithOsmocom(Algorithm algorithm) {
     const auto k = randomBytes(16);
     const auto op = randomBytes(16);
     const auto rand = randomBytes(16);
     const auto amf = randomBytes(2);
     const auto arguments =
-        fmt::format("-a {} -k {} -O {} -r {} -f {}", algorithm == Algorithm::Xor ? "XOR" : "MILENAGE", toHex(k),
-                    toHex(op), toHex(rand), toHex(amf));
+        fmt::format("-a {} -k {} -O {} -r {} -f {}", algorithm == Algorithm::Xor ? osmocomXorName() : "MILENAGE",
+                    toHex(k), toHex(op), toHex(rand), toHex(amf));
     const auto wanted = 64 + fromBigEndian(randomBytes(5));
     SCOPED_TRACE(fmt::format("{} -s {}", arguments, wanted));
     auto theirs = osmoAucGen(fmt::format("{} -s {}", arguments, wanted));

@@ -92,14 +92,17 @@ TEST(SoftSim, NamesTheKeyThatIsMissing) {
 }
 
 TEST_F(SoftSimAgainstOsmocom, AgreesOnRandomInputs) {
+    // Newer versions of the program have renamed the test algorithm.
+    const bool renamed = osmoAucGen(fmt::format("-a xor-3g -k {0} -O {0}", hexOf(firstSet().k))).contains("RES");
+    const auto* xorName = renamed ? "xor-3g" : "xor";
     for (int round = 0; round < 8; ++round) {
         auto config = firstSet();
         config.k = toSecret(randomBytes(16));
         config.op = toSecret(randomBytes(16));
         config.algorithm = round % 2 == 0 ? Algorithm::Milenage : Algorithm::Xor;
-        const auto arguments =
-            fmt::format("-a {} -k {} -O {} -r {} -s 0x{} -f 80{}", round % 2 == 0 ? "milenage" : "xor", hexOf(config.k),
-                        hexOf(config.op), toHex(randomBytes(16)), toHex(randomBytes(5)), toHex(randomBytes(1)));
+        const auto arguments = fmt::format("-a {} -k {} -O {} -r {} -s 0x{} -f 80{}",
+                                           round % 2 == 0 ? "milenage" : xorName, hexOf(config.k), hexOf(config.op),
+                                           toHex(randomBytes(16)), toHex(randomBytes(5)), toHex(randomBytes(1)));
         SCOPED_TRACE(arguments);
         const auto vector = osmoAucGen(arguments);
         const auto answer = answerOf(*makeSim(config), {bytesOf(vector.at("RAND")), bytesOf(vector.at("AUTN"))});
