@@ -15,7 +15,8 @@ using simservs::Parts;
 /// Servers differ in how they read escapes in a predicate, so other rules are selected by their position.
 bool isPlainId(std::string_view id) {
     return !id.empty() && std::ranges::none_of(id, [](char letter) {
-        return letter == '"' || letter == '&' || letter == '<' || letter == '>' || (letter >= 0 && letter < ' ');
+        return letter == '"' || letter == '&' || letter == '<' || letter == '>' ||
+               static_cast<unsigned char>(letter) < ' ';
     });
 }
 
