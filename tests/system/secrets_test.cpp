@@ -183,6 +183,48 @@ TEST(Secrets, NoDigestPassword) {
     EXPECT_FALSE(shows(leftBehind(daemon), password));
 }
 
+/// Whether a password of four digits stands in the text. They may well be part of a nonce or a port.
+bool showsPassword(const std::string& text, const std::string& digits) {
+    for (auto at = text.find(digits); at != std::string::npos; at = text.find(digits, at + 1)) {
+        const bool starts =
+            std::isalnum(static_cast<unsigned char>(text[at - 1])) == 0 || text.substr(at - 3, 2) == "%3";
+        if (starts && std::isalnum(static_cast<unsigned char>(text[at + digits.size()])) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+TEST(Secrets, NoneInATraceOrADryRun) {
+    Network network({"--quirk", "barring-password=4857"});
+    const Modem modem(lockedCard());
+    const Daemon daemon(network.keys() + modem.keys() + Keys{{"pin", rightPin}}, loudest());
+    std::string text;
+    for (const auto& command : std::vector<Words>{{"activate", "ocb", "--password", "4857", "--dry-run"},
+                                                  {"activate", "ocb", "--password", "4857", "--dry-run", "--json"},
+                                                  {"mmi", "*33*4857#", "--dry-run"},
+                                                  {"activate", "ocb", "--password", "4857"},
+                                                  {"deactivate", "ocb", "--password", "6392"},
+                                                  {"change-password", "4857", "7164"}}) {
+        const auto outcome = daemon.ctl(command + Words{"--trace"});
+        EXPECT_EQ(outcome.code, command.back() == "6392" ? 4 : 0) << outcome;
+        text += "\n" + outcome.out + outcome.err;
+    }
+    for (const auto* traced : {"VERIFY PIN", "AUTHENTICATE", "Authorization", "PUT "}) {
+        EXPECT_TRUE(contains(text, traced));
+    }
+    EXPECT_TRUE(showsPassword("sip:a:4857@b", "4857") && showsPassword("sip%3Aa%3A4857%40b", "4857"));
+    for (const auto* password : {"4857", "6392", "7164"}) {
+        EXPECT_FALSE(showsPassword(text, password)) << password << " in " << text;
+    }
+    for (const auto& [name, secret] : keysOfTheRun(daemon, network)) {
+        EXPECT_FALSE(shows(text, secret)) << name;
+    }
+    for (auto at = text.find("response="); at != std::string::npos; at = text.find("response=", at + 1)) {
+        EXPECT_EQ(std::isalnum(static_cast<unsigned char>(text.at(at + 10))), 0) << "a digest: " << text.substr(at, 44);
+    }
+}
+
 TEST(Secrets, CoreDumpsAreOffEvenIfTheCallerHasThemOn) {
     Daemon daemon(DaemonOptions{
         .lines = {{"default", softCard()}},
