@@ -51,10 +51,34 @@ Restore::Restore(std::string_view backup, bool mayRemove) : backup_(parseBackup(
 
 Intent Restore::intent() {
     return {[this](const Outline& current) { return edit(current); },
-            [this](const Refusal& /*refusal*/) { return std::exchange(removing_, false); }};
+            [this](const Refusal& /*refusal*/) {
+                // Some servers take no empty target, and let no rule go.
+                return (emptiesTarget_ && !std::exchange(keepingTargets_, true)) || std::exchange(removing_, false);
+            }};
 }
 
-xml::Document Restore::edit(const Outline& current) const {
+/// A rule whose target cannot be emptied is switched off instead, which has the same effect.
+void Restore::treatEmptiedTargets(xml::Document& document, const Outline& current) {
+    constexpr auto element = simservs::Element::Diversion;
+    const simservs::Builder builder(document.root, element);
+    const Outline planned(document);
+    emptiesTarget_ = false;
+    for (const auto& name : planned.order(element)) {
+        const Part part{element, Part::Kind::Rule, name};
+        const auto* held = current.rule(part);
+        if (held == nullptr || held->target.empty() || planned.rule(part)->effect != simservs::Effect::Unregistered) {
+            continue;
+        }
+        emptiesTarget_ = true;
+        if (keepingTargets_) {
+            auto& node = builder.ruleset(builder.element(document.root)).children[planned.rule(part)->position];
+            builder.setTarget(node, held->target);
+            builder.mark(node);
+        }
+    }
+}
+
+xml::Document Restore::edit(const Outline& current) {
     auto parts = current.differences(backup_);
     std::erase_if(parts, [this, &current](const Part& part) {
         const bool onlySpelling =
@@ -62,6 +86,7 @@ xml::Document Restore::edit(const Outline& current) const {
         return onlySpelling || (!removing_ && !backup_.has(part) && part.kind != Part::Kind::Order);
     });
     auto document = current.graft(backup_, parts);
+    treatEmptiedTargets(document, current);
     if (removing_) {
         return document;
     }
@@ -102,6 +127,9 @@ Status Restore::report(const Receipt& receipt) const {
         })) {
         status.notes.emplace_back(
             "what was added since the backup stays on the server; its services and rules are switched off");
+    }
+    if (keepingTargets_ && emptiesTarget_) {
+        status.notes.emplace_back("numbers that the backup lacks stay on the server; their forwarding is switched off");
     }
     const auto present = othersIn(*receipt.after);
     for (const auto& [content, name] : othersIn(backup_)) {

@@ -16,10 +16,13 @@ public:
     [[nodiscard]] Status report(const Receipt& receipt) const;
 
 private:
-    [[nodiscard]] xml::Document edit(const simservs::Outline& current) const;
+    xml::Document edit(const simservs::Outline& current);
+    void treatEmptiedTargets(xml::Document& document, const simservs::Outline& current);
 
     simservs::Outline backup_;
     bool removing_;
+    bool emptiesTarget_ = false; ///< of the last edit
+    bool keepingTargets_ = false;
 };
 
 } // namespace xcapclient::client
