@@ -69,16 +69,7 @@ void callAndShow(Session& session, Call call, std::string (*view)(const Value&, 
     if (isSet(*call.options, "dry-run")) {
         call.effect = Effect::Reads;
     }
-    const auto result = session.daemon().call(call);
-    try {
-        session.show(result, view);
-    } catch (const Failure& failure) {
-        if (call.effect == Effect::Reads) {
-            throw;
-        }
-        // A failing exit status would say that nothing has changed.
-        printError(fmt::format("the change is made, but: {}", failure.what()));
-    }
+    session.showResultOf(call.effect, session.daemon().call(call), view);
 }
 
 void runChange(Session& session, const char* method) {

@@ -1,0 +1,71 @@
+// What xcapctl itself adds to the diagnostic and document calls.
+#include "harness/harness.hpp"
+
+#include <filesystem>
+#include <fstream>
+
+namespace harness {
+
+class CtlTools : public testing::Test {
+protected:
+    Network network;
+    Daemon daemon{network.keys() + softCard()};
+    std::string file = daemon.stateDir() + "/backup.xml";
+};
+
+TEST_F(CtlTools, MonitorShowsEachChangeAndOutlivesARestart) {
+    auto monitor = daemon.startCtl({"monitor"});
+    monitor.waitFor("authentication");
+    daemon.call({"activate", "cfu", "+15555550100"});
+    daemon.call({"deactivate", "cfu"});
+    monitor.waitFor("cfu               inactive (was active)");
+    daemon.restart();
+    monitor.waitFor("xcapd has started");
+    monitor.waitFor("authentication    unknown", 2);
+    daemon.call({"activate", "cw"});
+    monitor.waitFor("cw                active");
+    EXPECT_EQ(monitor.stop().code, 0);
+}
+
+TEST_F(CtlTools, ATraceGoesToStandardErrorAlsoWhenTheCallFails) {
+    const auto traced = daemon.json({"--trace", "status", "cw"});
+    EXPECT_EQ(traced.json()["state"], "inactive");
+    EXPECT_NE(traced.err.find("> GET "), std::string::npos) << traced;
+    const auto refused = daemon.json({"--trace", "activate", "cfu"});
+    EXPECT_TRUE(failedWith(refused, "InvalidArgs", "target"));
+    EXPECT_NE(refused.err.find("> GET "), std::string::npos) << refused;
+}
+
+TEST_F(CtlTools, ABackupIsPrivateAndRestoresFromUtf16) {
+    namespace fs = std::filesystem;
+    daemon.call({"backup", file});
+    EXPECT_EQ(fs::status(file).permissions(), fs::perms::owner_read | fs::perms::owner_write);
+    std::ifstream saved(file);
+    auto document = std::string(std::istreambuf_iterator<char>(saved), {});
+    EXPECT_EQ(document, daemon.ctl({"backup"}).out);
+
+    daemon.call({"activate", "cfu", "+15555550100"});
+    EXPECT_TRUE(failedWith(daemon.json({"restore", "-"}, document.substr(0, 500)), "InvalidArgs", "well-formed"));
+    EXPECT_EQ(activeServices(network.document()), Words{"cfu"});
+
+    std::string wide = "\xFF\xFE";
+    for (const char byte : document.replace(document.find("UTF-8"), 5, "UTF-16")) {
+        wide += {byte, '\0'};
+    }
+    EXPECT_TRUE(succeeded(daemon.ctl({"restore", "-"}, wide)));
+    EXPECT_EQ(activeServices(network.document()), Words{});
+}
+
+TEST_F(CtlTools, TheWholeDocumentIsNotDeletedByOmission) {
+    EXPECT_TRUE(failedWith(daemon.json({"xcap", "delete"}), "InvalidArgs", "selector"));
+    EXPECT_EQ(daemon.call({"status", "cw"})["state"], "inactive");
+}
+
+TEST_F(CtlTools, DoctorExplainsAMissingDaemon) {
+    const auto outcome = run({program("xcapctl"), "--session", "--json", "doctor"},
+                             {{"DBUS_SESSION_BUS_ADDRESS", "unix:path=" + daemon.stateDir() + "/no-bus"}});
+    EXPECT_EQ(outcome.code, 8);
+    EXPECT_NE(outcome.out.find(R"("step":"daemon")"), std::string::npos) << outcome;
+}
+
+} // namespace harness
