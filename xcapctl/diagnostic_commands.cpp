@@ -58,13 +58,7 @@ std::string explanationView(const Value& result, Style style) {
     if (const auto target = result["target"].text(); !target.empty()) {
         head += " to " + printable(target);
     }
-    auto report = style.paint(Tone::Heading, wrapped("Outcome: " + head, 0));
-    if (const auto rule = result["rule"].text(); !rule.empty()) {
-        const auto service = result["service"].text();
-        report += wrapped(printable(service.empty() ? fmt::format("Rule:    \"{}\"", rule)
-                                                    : fmt::format("Rule:    \"{}\" ({})", rule, service)),
-                          0);
-    }
+    const auto report = style.paint(Tone::Heading, wrapped("Outcome: " + head, 0));
     constexpr std::string_view why = "Why:     ";
     return report + wrapped(printable(result["reason"].text()), why.size()).replace(0, why.size(), why);
 }

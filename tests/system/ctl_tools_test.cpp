@@ -10,7 +10,8 @@ class CtlTools : public testing::Test {
 protected:
     Network network;
     Daemon daemon{network.keys() + softCard()};
-    std::string file = daemon.stateDir() + "/backup.xml";
+    Folder folder;
+    std::string file = folder.path("backup.xml");
 };
 
 TEST_F(CtlTools, MonitorShowsEachChangeAndOutlivesARestart) {
