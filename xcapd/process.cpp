@@ -37,6 +37,12 @@ void useOneHeap() {
 #endif
 }
 
+void returnFreeMemory() {
+#ifdef __GLIBC__
+    ::malloc_trim(0);
+#endif
+}
+
 StopSignals::StopSignals() {
     static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
 

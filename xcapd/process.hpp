@@ -11,6 +11,9 @@ void keepMemoryPrivate();
 /// Has all threads share one heap. The C library would reserve 64 MiB of address space for each worker's own.
 void useOneHeap();
 
+/// Gives free heap back to the system. The C library would keep what the largest document so far has needed.
+void returnFreeMemory();
+
 /// Turns the signals that would end the process into input, so that none cuts a write short. Threads inherit that,
 /// so there must be none yet.
 class StopSignals {

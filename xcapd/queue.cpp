@@ -1,5 +1,7 @@
 #include "queue.hpp"
 
+#include "process.hpp"
+
 #include <algorithm>
 #include <fmt/core.h>
 #include <system_error>
@@ -111,6 +113,9 @@ void Queue::finishRunning(const std::optional<Failure>& failure) {
     running_->finish(failure);
     running_.reset();
     startNext();
+    if (!running_) {
+        process::returnFreeMemory();
+    }
 }
 
 } // namespace xcapd

@@ -1,0 +1,202 @@
+"""Measures each performance target beside its baseline, and prints them as a Markdown table."""
+
+import itertools
+import os
+import shutil
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from lab import PASSWORD, Caller, Keys, Lab, Server, medians, run
+
+NUMBERS = (f"+1555{number:07}" for number in itertools.count())
+
+
+def row(what: str, measured: str, target: str, holds: bool) -> None:
+    print(f"| {what} | {measured} | {target} | {'yes' if holds else '**no**'} |", flush=True)
+
+
+def change(line: int = 0) -> None:
+    run("xcapctl", "--line", f"l{line}", "activate", "cfu", next(NUMBERS))
+
+
+def simservs(element: str, rules: str) -> str:
+    return (
+        '<simservs xmlns="http://uri.etsi.org/ngn/params/xml/simservs/xcap" '
+        f'xmlns:cp="urn:ietf:params:xml:ns:common-policy"><{element} active="true"><cp:ruleset>{rules}</cp:ruleset>'
+        f"</{element}></simservs>"
+    )
+
+
+def forwarding(name: str, conditions: str) -> str:
+    return (
+        f'<cp:rule id="{name}"><cp:conditions>{conditions}</cp:conditions><cp:actions><forward-to>'
+        "<target>tel:+15555550100</target></forward-to></cp:actions></cp:rule>"
+    )
+
+
+def curl(keys: Keys, *arguments: str, stdin: bytes | None = None) -> bytes:
+    url = f"{keys['xcap-root']}/simservs.ngn.etsi.org/users/{keys['xui']}/simservs.xml"
+    return run("curl", "-sSf", "--digest", "-u", f"{keys['digest-username']}:{PASSWORD}", *arguments, url, stdin=stdin)
+
+
+def curl_put(keys: Keys, document: bytes) -> None:
+    curl(keys, "-XPUT", "-HContent-Type: application/vnd.etsi.simservs+xml", "-HExpect:", "--data-binary", "@-", stdin=document)
+
+
+def curl_change(keys: Keys) -> None:
+    curl_put(keys, curl(keys))
+    curl(keys)
+
+
+def counts() -> None:
+    with Lab() as lab:
+        (network, keys), (modem, card) = lab.network(), lab.modem()
+        fussy, fussy_keys = lab.digest_network("--quirk", "only-document")
+        lab.daemon(keys | card, keys | card | {"verify": "no"}, fussy_keys)
+
+        def requests(server: Server, job: Callable[[], object]) -> int:
+            server.events("request")
+            job()
+            return len(server.events("request"))
+
+        change()
+        first, commands = network.events("request"), modem.events("apdu")
+        connections = len({(event["server"], event["connection"]) for event in first})
+        runs = sum(event["name"] == "AUTHENTICATE" for event in commands)
+        cold = (len(first), runs, connections)
+        row("First change with GBA: requests, AKA runs, connections", "%d, %d, %d" % cold, "6, 1, 2", cold == (6, 1, 2))
+
+        verified = requests(network, change)
+        names = [event["name"] for event in modem.events("apdu")]
+        change(1)
+        warm = (verified, requests(network, lambda: change(1)), requests(network, lambda: run("xcapctl", "--line", "l0")))
+        row("Requests: warm change, with `verify = no`, query of all", "%d, %d, %d" % warm, "3, 2, 1", warm == (3, 2, 1))
+
+        change(2)
+        learnt = requests(fussy, lambda: change(2))
+        row("Requests: warm change where only one form is taken", str(learnt), "3", learnt == 3)
+        reads = sum(name.startswith("READ") for name in names)
+        row("Card commands of a warm call", f"{len(names)}, of which {reads} read a file", "the check of ICCID and subscriber",
+            reads == 2 and "AUTHENTICATE" not in names)
+
+
+def beside_curl(what: str, keys: Keys, rounds: int, target: float) -> None:
+    change()
+    ours, theirs = medians(rounds, change, lambda: curl_change(keys))
+    row(what, f"{theirs / ours:.2f} times as fast ({ours:.1f} ms, curl {theirs:.1f} ms)", f"{target} or more", theirs / ours >= target)
+
+
+def slow_network() -> None:
+    with Lab() as lab:
+        keys = lab.digest_network("--quirk", "delay=50")[1]
+        lab.daemon(keys)
+        beside_curl("Warm change at 50 ms a round trip", keys, 9, 1.7)
+
+
+def kamailio() -> None:
+    with Lab() as lab:
+        lab.start("xcap server ready", "kamailio-xcap", str(lab.folder / "kamailio"), "5080", "alice", PASSWORD)
+        keys = {"xcap-root": "http://127.0.0.1:5080/xcap-root", "xui": "sip:alice@example.org",
+                "digest-username": "alice", "digest-password": PASSWORD}
+        curl_put(keys, simservs("communication-diversion", forwarding("cfu", "")).encode())
+        lab.daemon(keys)
+        beside_curl("Warm change on loopback, against Kamailio", keys, 51, 4)
+
+
+def start_up() -> None:
+    with Lab() as lab:
+        lab.daemon(lab.digest_network()[1])
+        ours, theirs = medians(
+            101,
+            lambda: run("xcapctl", "status", "cfu"),
+            lambda: run("busctl", "--user", "call", "org.xcapd.Xcap1", "/org/xcapd/Xcap1/line/l0",
+                        "org.xcapd.Xcap1.Line", "Query", "sa{sv}", "cfu", "0"),
+        )
+        row("`xcapctl` beside `busctl`, same call", f"{ours / theirs:.2f} times ({ours:.1f} ms, {theirs:.1f} ms)", "1.5 at most", ours / theirs <= 1.5)
+
+
+def change_all(callers: list[Caller]) -> None:
+    for caller in callers:
+        caller.start_change()
+    for caller in callers:
+        caller.finish()
+
+
+def memory_and_idle() -> None:
+    with Lab() as lab:
+        daemon = lab.daemon(lab.network()[1] | lab.modem()[1])
+        sizes, caller = [daemon.anonymous_kb()], lab.caller(0)
+        for changes in (200, 1800):
+            for _ in range(changes):
+                change_all([caller])
+            sizes.append(daemon.anonymous_kb())
+        row("RssAnon at the start, after 200 and after 2,000 changes", "%d, %d, %d kB" % tuple(sizes), "3 MB at most, and flat",
+            sizes[2] <= 3000 and sizes[2] - sizes[1] <= 64)
+
+        def switches() -> int:
+            lines = [line for task in daemon.proc("task").iterdir() for line in (task / "status").read_text().splitlines()]
+            return sum(int(line.split()[1]) for line in lines if "ctxt_switches" in line)
+
+        time.sleep(0.5)
+        before = switches()
+        time.sleep(10)
+        files = [os.readlink(link) for link in daemon.proc("fd").iterdir()]
+        idle = (switches() - before, sum("timerfd" in name for name in files), sum(name.startswith("/dev/pts/") for name in files))
+        row("Idle for 10 s: wake-ups, timers, ports held", "%d, %d, %d" % idle, "0, 0, 0", idle == (0, 0, 0))
+
+
+def cost(document: str, call: Callable[[], object]) -> tuple[float, int]:
+    """The daemon's least CPU time for a call, and its memory afterwards."""
+    with Lab() as lab:
+        (lab.folder / "document.xml").write_text(document)
+        daemon = lab.daemon(lab.digest_network("--document", str(lab.folder / "document.xml"))[1] | {"timeout": "120"})
+        spent = []
+        for _ in range(5):
+            before = daemon.cpu_ms()
+            call()
+            spent.append(daemon.cpu_ms() - before)
+        time.sleep(0.2)
+        return min(spent), daemon.anonymous_kb()
+
+
+def many_rules(size: int) -> tuple[float, int]:
+    rules = "".join(forwarding(f"r{n}", f'<cp:identity><cp:one id="sip:u{n}@example.org"/></cp:identity>') for n in range(size))
+    return cost(simservs("communication-diversion", rules + forwarding("cfu", "")), change)
+
+
+def many_identities(size: int) -> tuple[float, int]:
+    return cost(simservs("incoming-communication-barring", ""),
+                lambda: run("xcapctl", "--json", "activate", "icb-from", *itertools.islice(NUMBERS, size)))
+
+
+def scaling() -> None:
+    for name, measure in (("rules", many_rules), ("identities", many_identities)):
+        (small, _), (large, memory) = measure(500), measure(5000)
+        row(f"CPU for 5,000 {name} beside 500, and RssAnon afterwards",
+            f"{large / small:.1f} times ({large:.0f} ms, {small:.1f} ms), {memory} kB", "15 at most; memory comes back",
+            large / small <= 15 and memory <= 4000)
+
+
+def many_lines() -> None:
+    with Lab() as lab:
+        lab.daemon(*(lab.digest_network("--quirk", "delay=50")[1] for _ in range(32)))
+        callers = [lab.caller(line) for line in range(32)]
+        change_all(callers)
+        many, one = medians(9, lambda: change_all(callers), lambda: change_all(callers[:1]))
+        row("32 lines at once beside one, at 50 ms", f"{many / one:.2f} times ({many:.0f} ms, {one:.0f} ms)", "1.5 at most", many / one <= 1.5)
+
+
+def sizes() -> None:
+    programs = Path(shutil.which("xcapd") or "").parent
+    print("\n| Binary | Stripped |\n|---|---|")
+    with Lab() as lab:
+        for path in (programs.parent / "lib/libxcapclient.so", programs / "xcapd", programs / "xcapctl", programs / "xcapsim"):
+            run("strip", "-o", str(lab.folder / "stripped"), str(path))
+            print(f"| `{path.name}` | {(lab.folder / 'stripped').stat().st_size // 1000} kB |")
+
+
+if __name__ == "__main__":
+    print("| What | Measured | Target | Holds |\n|---|---|---|---|")
+    for benchmark in (counts, slow_network, kamailio, start_up, memory_and_idle, scaling, many_lines, sizes):
+        benchmark()

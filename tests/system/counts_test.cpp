@@ -1,0 +1,78 @@
+#include "harness/harness.hpp"
+
+#include <algorithm>
+#include <gmock/gmock.h>
+#include <set>
+
+namespace harness {
+namespace {
+
+const Words threeRequests{"xcap GET 200", "xcap PUT 200", "xcap GET 200"};
+
+Words requestsOf(Network& network, const Daemon& daemon, const Words& command) {
+    network.forgetEvents();
+    EXPECT_TRUE(succeeded(daemon.ctl(command)));
+    return network.requests();
+}
+
+TEST(Counts, AFirstChangeWithGbaIsSixRequestsOnTwoConnections) {
+    Network network;
+    Modem modem;
+    Daemon daemon(network.keys() + modem.keys());
+    for (int start = 1; start <= 2; ++start) {
+        EXPECT_EQ(requestsOf(network, daemon, {"activate", "cfu", "+155555501" + std::to_string(start)}),
+                  (Words{"xcap GET 401", "bsf GET 401", "bsf GET 200"} + threeRequests));
+        std::set<std::string> connections;
+        for (const auto& request : network.events("request")) {
+            connections.insert(request["server"].text() + std::to_string(request["connection"].number()));
+        }
+        EXPECT_EQ(connections.size(), 2U);
+        EXPECT_EQ(modem.state()["authentications"].number(), start);
+        daemon.restart();
+    }
+}
+
+TEST(Counts, AWarmChangeIsThreeRequestsAndAQueryOne) {
+    Network network;
+    Daemon daemon(network.keys() + softCard());
+    requestsOf(network, daemon, {"status"});
+    EXPECT_EQ(requestsOf(network, daemon, {"activate", "cfu", "+15555550100"}), threeRequests);
+    EXPECT_EQ(requestsOf(network, daemon, {"status"}), Words{"xcap GET 200"});
+}
+
+TEST(Counts, AnUnverifiedChangeIsTwoRequests) {
+    Network network;
+    Daemon daemon(network.keys() + softCard() + Keys{{"verify", "no"}});
+    requestsOf(network, daemon, {"status"});
+    EXPECT_EQ(requestsOf(network, daemon, {"activate", "cfu", "+15555550100"}), (Words{"xcap GET 200", "xcap PUT 200"}));
+}
+
+TEST(Counts, TheOnlyFormOfAServerIsLearntOnce) {
+    for (const auto* quirk : {"only-document", "only-service", "only-conditions"}) {
+        Network network({"--quirk", quirk});
+        Daemon daemon(network.keys() + softCard());
+        EXPECT_GT(requestsOf(network, daemon, {"activate", "acr"}).size(), 6U) << quirk;
+        EXPECT_EQ(requestsOf(network, daemon, {"activate", "ocb"}), threeRequests) << quirk;
+    }
+}
+
+TEST(Counts, AWarmCallOnlyAsksTheCardWhoItIs) {
+    Network network;
+    Modem modem;
+    Daemon daemon(network.keys() + modem.keys());
+    requestsOf(network, daemon, {"status"});
+    modem.forgetEvents();
+    requestsOf(network, daemon, {"activate", "cfu", "+15555550100"});
+    Words commands;
+    for (const auto& apdu : modem.events("apdu")) {
+        commands.push_back(apdu["name"].text());
+    }
+    // EF_IMPI and EF_ICCID, on a channel that is opened and closed.
+    EXPECT_EQ(std::ranges::count(commands, "READ BINARY"), 2);
+    EXPECT_THAT(commands, testing::Each(testing::AnyOf("MANAGE CHANNEL", "SELECT", "READ BINARY", "GET RESPONSE")));
+    EXPECT_LE(commands.size(), 8U);
+    EXPECT_EQ(modem.state()["open-channels"].number(), 0);
+}
+
+} // namespace
+} // namespace harness
