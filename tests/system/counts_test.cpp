@@ -44,7 +44,8 @@ TEST(Counts, AnUnverifiedChangeIsTwoRequests) {
     Network network;
     Daemon daemon(network.keys() + softCard() + Keys{{"verify", "no"}});
     requestsOf(network, daemon, {"status"});
-    EXPECT_EQ(requestsOf(network, daemon, {"activate", "cfu", "+15555550100"}), (Words{"xcap GET 200", "xcap PUT 200"}));
+    EXPECT_EQ(requestsOf(network, daemon, {"activate", "cfu", "+15555550100"}),
+              (Words{"xcap GET 200", "xcap PUT 200"}));
 }
 
 TEST(Counts, TheOnlyFormOfAServerIsLearntOnce) {
