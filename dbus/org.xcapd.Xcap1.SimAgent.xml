@@ -19,7 +19,8 @@
       @aid: The application's identifier, or just the 7-byte prefix of a USIM or an ISIM. Never empty.
 
       Selects the application on a logical channel. An error of the agent's own means that the card has no such
-      application. If a channel is still open for this line, as after a crash of xcapd, close it first.
+      application; if it has neither USIM nor ISIM, the caller gets the error's text. If a channel is still open for
+      this line, as after a crash of xcapd, close it first.
     -->
     <method name="Open">
       <arg name="aid" type="ay" direction="in"/>

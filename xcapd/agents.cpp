@@ -42,13 +42,17 @@ Type bearerValue(const bus::Dictionary& values, const char* key) {
 } // namespace
 
 bool BusCardAgent::open(std::span<const std::uint8_t> aid, const Wait& wait) {
+    const bool noUsim = std::exchange(usimJustRefused_, false);
     try {
         link_.call("Open", wait, writing(aid));
         return true;
     } catch (const AgentRefusal& refusal) {
-        // Many cards have no ISIM. Without a USIM, the agent's words probably tell why there is no card.
-        log_.write(namesIsim(aid) ? Priority::Debug : Priority::Warning, "agent " + link_.peer().name(),
-                   refusal.what());
+        log_.write(Priority::Debug, "agent " + link_.peer().name(), refusal.what());
+        // The library asks for the USIM, then for the ISIM. Where both are refused, only the agent knows why.
+        if (noUsim && namesIsim(aid)) {
+            throw std::runtime_error(fmt::format("it opens neither a USIM nor an ISIM: {}", refusal.what()));
+        }
+        usimJustRefused_ = !namesIsim(aid);
         return false;
     }
 }

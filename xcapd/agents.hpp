@@ -17,6 +17,7 @@ public:
 private:
     AgentLink link_;
     const Log& log_;
+    bool usimJustRefused_ = false;
 };
 
 /// Only connect() is for the worker.

@@ -172,7 +172,7 @@ TEST(SimAgent, ThatIsMissingDiesOrMisbehavesIsASimErrorAndTheNextOneServes) {
                                                                              {"Transmit", Dies, "it ended"},
                                                                              {"Transmit", Refuses, "the modem says no"},
                                                                              {"Transmit", AnswersWrongly, "wrong type"},
-                                                                             {"Open", Refuses, agentName}}) {
+                                                                             {"Open", Refuses, "the modem says no"}}) {
         const Modem modem;
         TestAgent agent(daemon.bus(), modem);
         agent.fail(method, fault);
