@@ -16,14 +16,16 @@ sim = at:/dev/xcap-modem
 ```
 
 A comment takes a whole line, after # or ;, so a value may hold both. One pair
-of quotes round a value is dropped. An unknown or repeated key is an error.
+of quotes round a value is dropped. An unknown or repeated key is an error,
+and so is a secret given both as a value and as a file.
 *xcapd --check-config* checks the file. Where a key has a list of values below,
 the first is the default.
 
 # DAEMON
 
 *state-dir* = _directory_
-	Holds what must outlive a restart. The default is /var/lib/xcapd.
+	Holds what must outlive a restart. The default is /var/lib/xcapd, and on the
+	session bus $XDG_STATE_HOME/xcapd. With an empty value, nothing is kept.
 
 *group* = _name_
 	Its members may do everything on the system bus. The default is xcap.
@@ -83,7 +85,8 @@ the first is the default.
 
 *interface* = _name_, *dns* = _addresses_, *proxy* = _url_
 	The network interface, name servers and HTTP proxy of a bearer that is
-	always up. Lists are separated by commas.
+	always up. Lists are separated by commas. Without *dns*, names go to the
+	system's resolver.
 
 *resolve* = _host_:_port_:_address_,...
 	Fixed addresses, as for curl's --resolve.
