@@ -21,8 +21,8 @@ endforeach()
 # Everything but main(), for the tests to link.
 add_library(xcapd_parts STATIC
     access.cpp agent_link.cpp agents.cpp arguments.cpp configuration.cpp daemon.cpp departures.cpp encoding.cpp
-    event_loop.cpp ini.cpp line.cpp line_diagnostics.cpp line_document.cpp line_object.cpp log.cpp mask.cpp
-    options.cpp peer.cpp places.cpp polkit.cpp process.cpp queue.cpp ${adaptors})
+    event_loop.cpp ini.cpp line.cpp line_configuration.cpp line_diagnostics.cpp line_document.cpp
+    line_object.cpp log.cpp mask.cpp options.cpp peer.cpp places.cpp polkit.cpp process.cpp queue.cpp ${adaptors})
 target_include_directories(xcapd_parts PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_include_directories(xcapd_parts SYSTEM PRIVATE ${generated})
 target_compile_definitions(xcapd_parts PUBLIC XCAPD_SDBUS_MAJOR=${sdbus_major})

@@ -4,7 +4,7 @@ get_property(layers GLOBAL PROPERTY XCAP_LAYERS)
 
 # The programs' parsers are compiled again here, since their own targets would bring in D-Bus and CLI11.
 set(parsers
-    xcapd/configuration.cpp xcapd/ini.cpp
+    xcapd/configuration.cpp xcapd/ini.cpp xcapd/line_configuration.cpp
     xcapctl/at/classes.cpp xcapctl/at/forwarding.cpp xcapctl/at/interpreter.cpp xcapctl/at/services.cpp
     xcapctl/at/syntax.cpp xcapctl/failure.cpp xcapctl/service_name.cpp xcapctl/value.cpp)
 list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/)
