@@ -103,8 +103,7 @@ digest::Credentials DigestSession::credentials(const http::Url& url, const http:
 
 void DigestSession::accept(const http::Response& response, const digest::Answer& answer, const http::Url& url) {
     const auto info = digest::parseInfo(response.all("Authentication-Info"));
-    if (info.rspauth && !answer.isProvenBy(info, response.body) &&
-        !(response.encodedBody && answer.isProvenBy(info, *response.encodedBody))) {
+    if (info.rspauth && !answer.isProvenBy(info, response.body, response.encodedBody)) {
         standing_.reset();
         const auto error = refusedBy(url, "did not prove itself: its rspauth is wrong, so its reply may be forged or "
                                           "altered; check `xcap-root` and `proxy`");

@@ -227,15 +227,14 @@ Exchange::Outcome Exchange::refused(const Step& step, const xcap::Reply& reply, 
 
 Exchange::Outcome Exchange::unanswered(const Step& step, const Error& cause,
                                        std::optional<std::chrono::seconds> retryAfter, Journal& journal) {
-    const bool canWait = !retryAfter || *retryAfter < context_.remaining() - context_.timeout() / 4;
+    const bool canWait = !retryAfter || *retryAfter < timeToSpare(context_);
     if (retryAfter && canWait && !resent_) {
         context_.pause(*retryAfter);
     }
     if (landed(step, journal, true)) {
         return {Outcome::Kind::Taken};
     }
-    if (std::exchange(resent_, true) || !canWait || password_.spent() ||
-        context_.remaining() < context_.timeout() / 4) {
+    if (std::exchange(resent_, true) || !canWait || password_.spent() || isTooLateToWrite(context_)) {
         throw Error(cause.code(), cause.what());
     }
     return {Outcome::Kind::Again};

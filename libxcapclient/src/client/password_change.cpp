@@ -1,5 +1,6 @@
 #include "client/password_change.hpp"
 
+#include "client/exchange.hpp"
 #include "simservs/names.hpp"
 
 #include <fmt/core.h>
@@ -24,7 +25,7 @@ Error passwordUnconfirmed(std::string_view cause) {
 } // namespace
 
 void changePassword(xcap::Remote& remote, const simservs::PasswordChange& change, const Context& context) {
-    if (context.remaining() < context.timeout() / 4) {
+    if (isTooLateToWrite(context)) {
         throw Error(ErrorCode::Timeout, "too little of the timeout was left to change the barring password; try again");
     }
     context.throwIfCancelled();

@@ -130,7 +130,7 @@ void Transaction::write(const Step& step) {
                                 refusal_ ? refusal_->what() : "the server did not take the change"));
     }
     // An undo is worth trying in whatever time is left.
-    if (context.remaining() < context.timeout() / 4 && (!undoing_ || context.expired())) {
+    if (isTooLateToWrite(context) && (!undoing_ || context.expired())) {
         throw Error(
             setbacks_ > 0 ? ErrorCode::Conflict : ErrorCode::Timeout,
             fmt::format("{}too little of the timeout was left to write and read back; try again, or allow more time",

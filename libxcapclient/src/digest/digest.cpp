@@ -1,7 +1,7 @@
 #include "digest/digest.hpp"
 
 #include "base/bytes.hpp"
-#include "digest/syntax.hpp"
+#include "text/quoted_string.hpp"
 #include "text/text.hpp"
 
 #include <array>
@@ -57,8 +57,8 @@ std::string countOf(const Use& use) {
 
 std::string leadingParameters(std::string_view username, std::string_view realm, std::string_view nonce,
                               std::string_view uri) {
-    return fmt::format("Digest username={}, realm={}, nonce={}, uri={}", quote(username), quote(realm), quote(nonce),
-                       quote(uri));
+    return fmt::format("Digest username={}, realm={}, nonce={}, uri={}", text::quotedString(username),
+                       text::quotedString(realm), text::quotedString(nonce), text::quotedString(uri));
 }
 
 } // namespace
@@ -74,22 +74,26 @@ Answer::Answer(const Challenge& challenge, const Credentials& credentials, const
         authorization_ += fmt::format(", qop={}, nc={}", tokenOf(use_.qop), countOf(use_));
     }
     if (use_.qop != Qop::None || challenge.algorithm.session) {
-        authorization_ += ", cnonce=" + quote(use_.cnonce);
+        authorization_ += ", cnonce=" + text::quotedString(use_.cnonce);
     }
-    authorization_ += ", response=" + quote(compute(message.method, message.body, use_.qop));
+    authorization_ += ", response=" + text::quotedString(compute(message.method, message.body, use_.qop));
     if (challenge.opaque) {
-        authorization_ += ", opaque=" + quote(*challenge.opaque);
+        authorization_ += ", opaque=" + text::quotedString(*challenge.opaque);
     }
     if (!challenge.algorithm.token.empty()) {
         authorization_ += ", algorithm=" + challenge.algorithm.token;
     }
 }
 
-bool Answer::isProvenBy(const Info& info, std::string_view body) const {
+bool Answer::isProvenBy(const Info& info, std::string_view body, const std::optional<std::string>& encoded) const {
     // RFC 7616 3.5: the server should use the request's qop, but need not.
-    const auto expected = compute("", body, use_.qop == Qop::None ? Qop::None : info.qop.value_or(use_.qop));
+    const auto qop = use_.qop == Qop::None ? Qop::None : info.qop.value_or(use_.qop);
     const auto given = text::lower(info.rspauth.value_or(""));
-    return given.size() == expected.size() && CRYPTO_memcmp(given.data(), expected.data(), given.size()) == 0;
+    const auto covers = [this, qop, &given](std::string_view content) {
+        const auto expected = compute("", content, qop);
+        return given.size() == expected.size() && CRYPTO_memcmp(given.data(), expected.data(), given.size()) == 0;
+    };
+    return (encoded && covers(*encoded)) || covers(body);
 }
 
 std::string Answer::compute(std::string_view method, std::string_view body, Qop qop) const {

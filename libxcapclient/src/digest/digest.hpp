@@ -38,8 +38,10 @@ public:
     /// The value of the Authorization header.
     [[nodiscard]] const std::string& authorization() const { return authorization_; }
 
-    /// Whether `info` has an rspauth that proves the password, for a reply with this body (RFC 7616 3.5).
-    [[nodiscard]] bool isProvenBy(const Info& info, std::string_view body) const;
+    /// Whether `info` has an rspauth that proves the password, for a reply with this body (RFC 7616 3.5). It should
+    /// cover a compressed body as it was sent, `encoded`, but a proxy may have compressed it afterwards.
+    [[nodiscard]] bool isProvenBy(const Info& info, std::string_view body,
+                                  const std::optional<std::string>& encoded = {}) const;
 
 private:
     [[nodiscard]] std::string compute(std::string_view method, std::string_view body, Qop qop) const;

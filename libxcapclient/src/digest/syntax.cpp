@@ -83,15 +83,4 @@ std::vector<Offer> parseOffers(const std::vector<std::string_view>& headers) {
     return offers;
 }
 
-std::string quote(std::string_view value) {
-    std::string quoted = "\"";
-    for (const char c : value) {
-        if (c == '"' || c == '\\') {
-            quoted += '\\';
-        }
-        quoted += c;
-    }
-    return quoted + '"';
-}
-
 } // namespace xcapclient::digest

@@ -26,6 +26,4 @@ struct Offer {
 /// a quote that is never closed or at a control character.
 std::vector<Offer> parseOffers(const std::vector<std::string_view>& headers);
 
-std::string quote(std::string_view value);
-
 } // namespace xcapclient::digest

@@ -129,8 +129,7 @@ AkaChallenge Bsf::challengeIn(const http::Response& response, std::string_view s
 
 void Bsf::checkProof(const http::Response& response, const digest::Answer& answer) const {
     const auto info = digest::parseInfo(response.all("Authentication-Info"));
-    if (!answer.isProvenBy(info, response.body) &&
-        !(response.encodedBody && answer.isProvenBy(info, *response.encodedBody))) {
+    if (!answer.isProvenBy(info, response.body, response.encodedBody)) {
         throw Error(ErrorCode::AuthFailed,
                     fmt::format("{} did not prove itself: its rspauth is {}, so its reply may be forged; check `bsf`",
                                 name(), info.rspauth ? "wrong" : "missing"));

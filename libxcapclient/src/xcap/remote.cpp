@@ -1,6 +1,7 @@
 #include "xcap/remote.hpp"
 
 #include "base/bytes.hpp"
+#include "text/quoted_string.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>
@@ -20,18 +21,6 @@ std::string_view contentType(Selector::Target target) {
 bool canHoldPassword(std::string_view identity) {
     return (text::startsWithIgnoringCase(identity, "sip:") || text::startsWithIgnoringCase(identity, "sips:")) &&
            identity.find('@') != std::string_view::npos;
-}
-
-/// A quoted-string of RFC 9110 5.6.4.
-std::string quotedForHeader(std::string_view text) {
-    std::string result = "\"";
-    for (const char letter : text) {
-        if (letter == '"' || letter == '\\') {
-            result += '\\';
-        }
-        result += letter;
-    }
-    return result + '"';
 }
 
 } // namespace
@@ -73,7 +62,7 @@ http::Request Remote::request(http::Method method, const Selector& selector, con
                            escape(identity.substr(at), keep), selector.suffix());
     };
 
-    http::Request result{method, root_, {{"X-3GPP-Intended-Identity", quotedForHeader(directory.identity)}}};
+    http::Request result{method, root_, {{"X-3GPP-Intended-Identity", text::quotedString(directory.identity)}}};
     // Escaped twice: once as part of a SIP URI (RFC 3261 25.1), and that URI as a path segment.
     result.url.target = targetWith(password != nullptr ? escape(asSipPassword(password->reveal()), "") : "");
     if (password != nullptr) {
