@@ -63,5 +63,30 @@ TEST_F(RawXcap, IsNoSuccessWhereTheServerStoresNothing) {
     EXPECT_TRUE(failedWith(put(), "Rejected"));
 }
 
+TEST_F(RawXcap, IsNoSuccessWhereOnlyAnotherDeviceChangedTheDocument) {
+    ASSERT_TRUE(succeeded(daemon.ctl({"status"})));
+    network.quirk("no-etag");
+    network.fault("store-nothing");
+    network.fault("rival");
+    EXPECT_TRUE(failedWith(put(), "Unconfirmed"));
+    EXPECT_TRUE(failedWith(daemon.json({"xcap", "delete", "simservs/communication-waiting"}), "Unconfirmed"));
+}
+
+TEST_F(RawXcap, TakesARespeltNumberAndAnotherEncodingAsWritten) {
+    for (const auto* quirk : {"respell-targets", "default-flags", "latin-1"}) {
+        network.quirk(quirk);
+    }
+    EXPECT_TRUE(succeeded(daemon.ctl(
+        {"xcap", "put", rule}, "<cp:rule id='mine'><cp:actions><forward-to><target>tel:+15555550100</target>"
+                               "</forward-to><v:name xmlns:v='urn:v'>Zo\xC3\xAB</v:name></cp:actions></cp:rule>")));
+    EXPECT_TRUE(contains(network.document().value("//cp:rule[@id='mine']//ss:target"), "sip:"));
+}
+
+TEST_F(RawXcap, CreatesADocumentOnlyIfThereIsStillNone) {
+    ASSERT_TRUE(succeeded(daemon.ctl({"xcap", "delete", ""})));
+    const auto outcome = daemon.ctl({"xcap", "put", "--trace"}, simservs(""));
+    EXPECT_TRUE(exitedWith(outcome, 0, "If-None-Match: *"));
+}
+
 } // namespace
 } // namespace harness

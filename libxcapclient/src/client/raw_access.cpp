@@ -2,8 +2,10 @@
 
 #include "client/exchange.hpp"
 #include "simservs/names.hpp"
+#include "simservs/number.hpp"
 #include "text/text.hpp"
 
+#include <algorithm>
 #include <fmt/core.h>
 
 namespace xcapclient::client::raw {
@@ -11,15 +13,57 @@ namespace {
 
 using Target = xcap::Selector::Target;
 
+/// A server may respell a number, and write out a flag that has its default value.
+void undoRespelling(xml::Node& node) {
+    if (node.is(simservs::ss("target"))) {
+        node.setText(simservs::partyKey(node.text()));
+    } else if ((node.is(simservs::cp("one")) || node.is(simservs::cp("except"))) && node.attribute("id")) {
+        node.setAttribute("id", simservs::partyKey(*node.attribute("id")));
+    }
+    std::erase_if(node.children, [](const xml::Node& child) {
+        return std::ranges::any_of(simservs::forwardingFlags, [&child](const auto& flag) {
+            return child.is(simservs::ss(flag.name)) && simservs::parseBoolean(child.text()) == flag.byDefault;
+        });
+    });
+    std::ranges::for_each(node.children, undoRespelling);
+}
+
 /// Equal for two spellings of one node.
-std::string meaningOf(std::string_view body, Target target) {
+std::string meaningOf(std::string_view body, Target target, const std::string& charset = {}) {
     if (target == Target::Attribute) {
         body = text::trim(body);
         const bool quoted = body.size() >= 2 && (body.front() == '"' || body.front() == '\'');
         return simservs::canonical(
-            xml::parse(fmt::format("<a b={}/>", quoted ? std::string(body) : xml::quoted(body))).root);
+            xml::parse(fmt::format("<a b={}/>", quoted ? std::string(body) : xml::quoted(body)), {{}, charset}).root);
     }
-    return simservs::canonical(xml::parse(body, {simservs::usualBindings()}).root);
+    auto node = xml::parse(body, {simservs::usualBindings(), charset}).root;
+    undoRespelling(node);
+    return simservs::canonical(node);
+}
+
+/// No value for a node that is not there. One that cannot be parsed, and may be about to be mended, is its bytes.
+std::optional<std::string> meaningIfAny(const std::optional<xcap::Reply>& node, Target target) {
+    try {
+        return node ? std::optional(meaningOf(node->body, target, node->charset)) : std::nullopt;
+    } catch (const Error&) {
+        return node->body;
+    }
+}
+
+/// Under the identity that was last read.
+std::optional<xcap::Reply> nodeIfAny(xcap::Remote& remote, const xcap::Selector& selector, const Context& context) {
+    auto reply = remote.get(selector, context);
+    if (reply.status == 404) {
+        return std::nullopt;
+    }
+    if (reply.status == 400 || reply.status == 409 || reply.status == 500) {
+        throw Error(ErrorCode::Rejected, fmt::format("reading the node: {} answered {}; check the selector",
+                                                     remote.host(), reply.describe()));
+    }
+    if (!reply.ok()) {
+        throw remote.failure(reply, "reading the node");
+    }
+    return reply;
 }
 
 bool isPlainUtf8(std::string_view body) {
@@ -99,17 +143,11 @@ std::string get(xcap::Remote& remote, const xcap::Selector& selector, const Cont
         const auto document = Snapshot::parse(reply, remote).outline;
         return isPlainUtf8(reply.body) ? reply.body : xml::serialise(document->document());
     }
-    reply = remote.get(selector, context);
-    if (reply.status == 404) {
+    const auto node = nodeIfAny(remote, selector, context);
+    if (!node) {
         throw Error(ErrorCode::NotProvisioned, "reading the node: the selector matches nothing in the document (404)");
     }
-    if (reply.status == 400 || reply.status == 409 || reply.status == 500) {
-        throw Error(ErrorCode::Rejected, fmt::format("reading the node: {} answered {}; check the selector",
-                                                     remote.host(), reply.describe()));
-    }
-    if (!reply.ok()) {
-        throw remote.failure(reply, "reading the node");
-    }
+    reply = *node;
     if (selector.target() == Target::Attribute || isPlainUtf8(reply.body)) {
         return text::wellFormed(reply.body);
     }
@@ -121,6 +159,8 @@ std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write,
     const bool whole = write.selector.target() == Target::Document;
     const bool deleting = write.method == http::Method::Delete;
     const auto before = documentIfAny(remote, whole && !deleting, context);
+    const auto target = write.selector.target();
+    const auto wanted = deleting ? std::nullopt : std::optional(meaningOf(write.body, target));
     if (context.remaining() < context.timeout() / 4) {
         throw Error(ErrorCode::Timeout, "too little of the timeout was left to write and read back; try again");
     }
@@ -129,7 +169,9 @@ std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write,
 
     xcap::Reply reply;
     try {
-        reply = sendUnderEtag(remote, write, before ? before->etag : std::nullopt, password, committed);
+        auto guarded = write;
+        guarded.onlyIfAbsent = !before;
+        reply = sendUnderEtag(remote, guarded, before ? before->etag : std::nullopt, password, committed);
     } catch (const http::NoReply& silence) {
         throw rawUnconfirmed(silence.what());
     }
@@ -138,24 +180,20 @@ std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write,
     }
 
     std::optional<xcap::Reply> after;
-    bool stands = false;
+    std::optional<std::string> is;
     try {
-        after = documentIfAny(remote, whole, committed);
-        const auto target = write.selector.target();
-        const auto node = whole ? after : remote.get(write.selector, committed);
-        // A position selects the next node once its own is deleted, and a server may respell what it stores.
-        stands = node && node->ok() ? !deleting && meaningOf(node->body, target) == meaningOf(write.body, target)
-                                    : deleting && whole;
+        after = nodeIfAny(remote, {}, committed);
+        is = meaningIfAny(whole ? after : nodeIfAny(remote, write.selector, committed), target);
     } catch (const Error& error) {
         throw rawUnconfirmed(error.what());
     }
-    const bool changed = before.has_value() != after.has_value() || (before && before->body != after->body);
-    if (stands || (changed && reply.ok())) {
+    if (is == wanted) {
         return after;
     }
-    if (changed) {
-        throw rawUnconfirmed(
-            fmt::format("{} answered {}, but the document has changed", remote.host(), reply.describe()));
+    // The node may have been stored where the selector does not find it, so it alone cannot show that nothing was.
+    if (meaningIfAny(after, Target::Document) != meaningIfAny(before, Target::Document)) {
+        throw rawUnconfirmed(fmt::format("{} answered {}, and the document has changed, but the node is not as written",
+                                         remote.host(), reply.describe()));
     }
     if (reply.ok()) {
         throw Error(ErrorCode::Rejected, "writing the node: the server said yes, but the document is as it was");

@@ -127,6 +127,8 @@ Reply Remote::write(const Write& write, const std::optional<std::string>& ifMatc
     }
     if (ifMatch) {
         message.headers.push_back({"If-Match", *ifMatch});
+    } else if (write.onlyIfAbsent) {
+        message.headers.push_back({"If-None-Match", "*"});
     }
     auto reply = Reply::from(session_.send(message, context));
     if (password != nullptr) {

@@ -14,6 +14,7 @@ struct Write {
     Selector selector;
     std::string body;
     std::optional<std::string> shownBody; ///< for traces, where the body holds a password
+    bool onlyIfAbsent = false;
 };
 
 /// One user's simservs document on its server (TS 24.623 6).
