@@ -139,9 +139,12 @@ Folder::Folder() : path_((sandboxed ? "/run" : std::filesystem::temp_directory_p
     check(::mkdtemp(path_.data()) != nullptr ? 0 : -1, "cannot make " + path_);
 }
 
+// In the sandbox a test may have mounted a real folder inside this one, which remove_all() would empty.
 Folder::~Folder() {
-    std::error_code ignored;
-    std::filesystem::remove_all(path_, ignored);
+    if (!sandboxed) {
+        std::error_code ignored;
+        std::filesystem::remove_all(path_, ignored);
+    }
 }
 
 std::string Folder::write(const std::string& name, const std::string& content) const {
