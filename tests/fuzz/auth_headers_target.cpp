@@ -2,6 +2,7 @@
 #include "digest/digest.hpp"
 #include "digest/syntax.hpp"
 #include "targets.hpp"
+#include "text/quoted_string.hpp"
 #include "text/text.hpp"
 
 namespace xcapclient::fuzz {
@@ -27,7 +28,7 @@ bool authHeaders(std::string_view input) {
     const auto headers = text::split(input, '\n');
     const auto challenges = digest::parseChallenges(headers);
     const auto info = digest::parseInfo(headers);
-    require(http::isFieldValue(digest::quote(info.nextNonce.value_or(""))), "the next nonce fits into a header");
+    require(http::isFieldValue(text::quotedString(info.nextNonce.value_or(""))), "the next nonce fits into a header");
     for (const auto& challenge : challenges.usable) {
         answerChallenge(challenge, info);
         if (challenge.algorithm.aka) {
