@@ -45,6 +45,9 @@ public:
             while (!finished()) {
                 turn();
             }
+            // The bus may drop what it has not yet read from a connection that closes. Its answer to this shows that
+            // it has passed the last replies on.
+            connection_->releaseName(bus::ServiceName(names::service));
         } catch (const sdbus::Error& error) {
             closeLines();
             throw std::runtime_error(fmt::format("lost the {}: {}", nameOf(bus_), error.getMessage()));
