@@ -15,8 +15,8 @@ Words effectOf(const Document& document) {
     auto effect = activeServices(document);
     for (const auto& name : activeServices(document)) {
         const auto rules = service(name).rules() + "[not(.//ss:rule-deactivated)]";
-        for (auto party :
-             service(name).hasRules() ? document.values(rules + "//ss:target | " + rules + "//cp:one/@id") : Words{}) {
+        const auto parties = fmt::format("{0}//ss:target | {0}//cp:one/@id", rules);
+        for (auto party : service(name).hasRules() ? document.values(parties) : Words{}) {
             std::erase_if(party, [](char letter) { return letter < '0' || letter > '9'; });
             effect.push_back(name + " " + party.substr(0, 11));
         }

@@ -14,3 +14,9 @@ xcap_layer(http
     LAYERS base text
     LIBRARIES CURL::libcurl OpenSSL::SSL ZLIB::ZLIB ${resolver_library})
 target_compile_definitions(xcap_http PRIVATE XCAPCLIENT_VERSION="${PROJECT_VERSION}")
+
+# Keeps the stand-in compiling, and in sight of the linter.
+if(BUILD_TESTING AND XCAPD_CARES)
+    add_library(xcap_http_without_cares OBJECT resolver_absent.cpp)
+    target_link_libraries(xcap_http_without_cares PRIVATE xcap_base)
+endif()
