@@ -1,6 +1,8 @@
 // Backup and restore, and dry runs.
 #include "harness/harness.hpp"
 
+#include <fmt/core.h>
+
 namespace harness::backups {
 namespace {
 
