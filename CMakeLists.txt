@@ -27,6 +27,7 @@ if(BUILD_TESTING)
 endif()
 
 add_subdirectory(libxcapclient)
+add_subdirectory(bus)
 add_subdirectory(xcapd)
 add_subdirectory(xcapctl)
 add_subdirectory(man)

@@ -1,6 +1,6 @@
 include(${PROJECT_SOURCE_DIR}/cmake/Layer.cmake)
 
-foreach(layer text base xml http digest sim gba auth xcap simservs client)
+foreach(layer text os base xml http digest sim gba auth xcap simservs client)
     add_subdirectory(src/${layer})
 endforeach()
 

@@ -1,7 +1,5 @@
-pkg_check_modules(XCAPCTL_SDBUS REQUIRED IMPORTED_TARGET sdbus-c++>=1.2)
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json 3 REQUIRED)
-string(REGEX MATCH "^[0-9]+" sdbus_major ${XCAPCTL_SDBUS_VERSION})
 
 # Not libxcapclient: loading libcurl and OpenSSL would triple the time that a call takes. Of xcap_xml, only
 # the decoding of encodings is linked, which needs no library.
@@ -11,10 +9,9 @@ add_library(xcapctl_core STATIC
     inbox.cpp json.cpp list_commands.cpp marshal.cpp monitor_command.cpp password_command.cpp progress.cpp
     reset_command.cpp service_commands.cpp service_name.cpp session.cpp status_view.cpp terminal.cpp value.cpp)
 target_include_directories(xcapctl_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_compile_definitions(xcapctl_core PRIVATE XCAPCTL_SDBUS_MAJOR=${sdbus_major})
 target_link_libraries(xcapctl_core
-    PUBLIC xcap_text
-    PRIVATE xcap_xml PkgConfig::XCAPCTL_SDBUS CLI11::CLI11 nlohmann_json::nlohmann_json fmt::fmt)
+    PUBLIC xcap_bus xcap_os xcap_text
+    PRIVATE xcap_xml CLI11::CLI11 nlohmann_json::nlohmann_json fmt::fmt)
 
 add_executable(xcapctl main.cpp)
 target_compile_definitions(xcapctl PRIVATE XCAPCTL_VERSION="${PROJECT_VERSION}")

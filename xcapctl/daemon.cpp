@@ -13,20 +13,17 @@
 namespace xcapctl {
 namespace {
 
-constexpr const char* daemonBusName = "org.xcapd.Xcap1";
-constexpr const char* daemonRootPath = "/org/xcapd/Xcap1";
-
 /// The daemon's own verdict says more than our timeout can, so we wait past its deadline.
 constexpr std::uint32_t graceSeconds = 10;
 /// D-Bus's usual timeout, for what the daemon answers at once. It leaves the bus time to start it.
 constexpr std::uint32_t promptSeconds = 25;
 
-std::unique_ptr<sdbus::IConnection> connectTo(Bus bus) {
+std::unique_ptr<sdbus::IConnection> connectTo(bus::Kind bus) {
     try {
-        return bus == Bus::Session ? sdbus::createSessionBusConnection() : sdbus::createSystemBusConnection();
+        return bus::connect(bus);
     } catch (const sdbus::Error& error) {
         throw Failure("NoDaemon",
-                      bus == Bus::Session
+                      bus == bus::Kind::Session
                           ? fmt::format("cannot connect to the session bus: {}; check DBUS_SESSION_BUS_ADDRESS",
                                         error.getMessage())
                           : fmt::format("cannot connect to the system bus: {}; check that D-Bus is running, or use "
@@ -52,11 +49,11 @@ Daemon::~Daemon() = default;
 Value Daemon::lines() {
     const Call listing{"org.freedesktop.DBus.ObjectManager", "GetManagedObjects", {}, std::nullopt};
     const auto wait = std::min(promptSeconds, settings_.timeoutSeconds.value_or(promptSeconds) + graceSeconds);
-    const auto objects = send(daemonRootPath, listing, wait);
+    const auto objects = send(bus::root, listing, wait);
 
     Value::Dictionary lines;
     for (const auto& [path, interfaces] : objects.members()) {
-        if (const auto& properties = interfaces[lineInterface]; properties.exists()) {
+        if (const auto& properties = interfaces[bus::lineInterface]; properties.exists()) {
             lines.push_back({path.substr(path.rfind('/') + 1), properties});
         }
     }
@@ -91,28 +88,30 @@ Value Daemon::call(Call call) {
     }
     if (call.options && settings_.trace) {
         call.options->emplace("trace", true);
-        lines(); // to learn whose signals count
+        if (settings_.line) {
+            lines(); // to learn whose signals count, as finding the line's name otherwise does
+        }
     }
-    return send(fmt::format("{}/line/{}", daemonRootPath, lineName()), call,
-                settings_.timeoutSeconds.value_or(maximumTimeoutSeconds) + graceSeconds);
+    return send(bus::linePrefix + lineName(), call,
+                settings_.timeoutSeconds.value_or(bus::longestTimeoutSeconds) + graceSeconds);
 }
 
 sdbus::MethodReply Daemon::awaitReply(sdbus::IProxy& proxy, const sdbus::MethodCall& message, std::uint32_t waitSeconds,
                                       bool traced) {
     Inbox inbox(*connection_);
     if (traced) {
-        inbox.subscribe(daemonBusName, diagnosticsInterface, "Trace");
+        inbox.subscribe(bus::service, bus::diagnosticsInterface, "Trace");
     }
     std::optional<sdbus::MethodReply> reply;
     std::optional<sdbus::Error> error;
-    compat::callLater(proxy, message, std::uint64_t{waitSeconds} * 1'000'000,
-                      [&reply, &error](sdbus::MethodReply& answer, const sdbus::Error* failure) {
-                          if (failure != nullptr) {
-                              error.emplace(*failure);
-                          } else {
-                              reply = answer;
-                          }
-                      });
+    const auto keep = [&reply, &error](sdbus::MethodReply& answer, const sdbus::Error* failure) {
+        if (failure != nullptr) {
+            error.emplace(*failure);
+        } else {
+            reply = answer;
+        }
+    };
+    bus::send(proxy, message, keep, std::uint64_t{waitSeconds} * 1'000'000);
     Progress progress;
     while (!reply && !error) {
         if (const auto signal = inbox.turn(progress.update()); signal && signal->sender == owner_) {
@@ -127,7 +126,7 @@ sdbus::MethodReply Daemon::awaitReply(sdbus::IProxy& proxy, const sdbus::MethodC
 
 void Daemon::watch(const std::function<void(const std::string&, const Value&)>& changed,
                    const std::function<void(bool)>& running) {
-    constexpr const char* busItself = "org.freedesktop.DBus";
+
     const auto reportAll = [this, &changed] {
         const auto all = lines();
         for (const auto& [name, properties] : all.members()) {
@@ -136,13 +135,13 @@ void Daemon::watch(const std::function<void(const std::string&, const Value&)>& 
     };
     try {
         Inbox inbox(*connection_);
-        inbox.subscribe(daemonBusName, "org.freedesktop.DBus.Properties", "PropertiesChanged", lineInterface);
-        inbox.subscribe(busItself, busItself, "NameOwnerChanged", daemonBusName);
+        inbox.subscribe(bus::service, "org.freedesktop.DBus.Properties", "PropertiesChanged", bus::lineInterface);
+        inbox.subscribe(bus::driver, bus::driver, "NameOwnerChanged", bus::service);
         reportAll();
         while (true) {
             const auto signal = inbox.turn(-1).value_or(Inbox::Signal());
             const auto name = signal.path.substr(signal.path.rfind('/') + 1);
-            if (signal.sender == busItself) {
+            if (signal.sender == bus::driver) {
                 const bool started = !signal.argument(2).text().empty();
                 running(started);
                 if (started) {
@@ -159,16 +158,16 @@ void Daemon::watch(const std::function<void(const std::string&, const Value&)>& 
 
 Value Daemon::send(const std::string& path, const Call& call, std::uint32_t waitSeconds) {
     try {
-        const auto proxy = compat::proxy(*connection_, daemonBusName, path);
-        auto message = compat::methodCall(*proxy, call.interface, call.method);
+        const auto proxy = sdbus::createProxy(*connection_, bus::ServiceName(bus::service), sdbus::ObjectPath(path));
+        auto message = proxy->createMethodCall(bus::InterfaceName(call.interface), bus::MethodName(call.method));
         writeArguments(message, call);
         const bool traced = call.options && settings_.trace;
         auto reply = traced || Progress::isVisible() ? awaitReply(*proxy, message, waitSeconds, traced)
                                                      : proxy->callMethod(message, std::chrono::seconds(waitSeconds));
-        owner_ = compat::textOf(reply.getSender());
+        owner_ = bus::textOf(reply.getSender());
         return readValue(reply);
     } catch (const sdbus::Error& error) {
-        if (path != daemonRootPath && error.getName().starts_with("org.freedesktop.DBus.Error.Unknown")) {
+        if (path != bus::root && error.getName().starts_with("org.freedesktop.DBus.Error.Unknown")) {
             lines(); // throws if the cause is a wrong --line, which is not worth a round trip beforehand
         }
         throw failureFromBus(error.getName(), error.getMessage(), settings_.bus, call.effect);

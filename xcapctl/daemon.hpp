@@ -15,11 +15,8 @@ class MethodReply;
 
 namespace xcapctl {
 
-/// The longest that xcapd gives a call, whatever its configuration.
-inline constexpr std::uint32_t maximumTimeoutSeconds = 120;
-
 struct DaemonSettings {
-    Bus bus = Bus::System;
+    bus::Kind bus = bus::Kind::System;
     std::optional<std::string> line; ///< left out: the only one
     std::optional<std::uint32_t> timeoutSeconds;
     bool trace = false;

@@ -8,7 +8,7 @@ namespace {
 
 Value stepsOf(Session& session) {
     try {
-        return session.daemon().call({diagnosticsInterface, "Check"});
+        return session.daemon().call({bus::diagnosticsInterface, "Check"});
     } catch (const Failure& failure) {
         if (failure.name() != "NoDaemon") {
             throw;
@@ -65,7 +65,7 @@ std::string explanationView(const Value& result, Style style) {
 
 void runExplain(Session& session) {
     const auto direction = xcapclient::text::lower(session.operands().front());
-    session.show(session.daemon().call({diagnosticsInterface, "Explain", {direction}, session.flags()}),
+    session.show(session.daemon().call({bus::diagnosticsInterface, "Explain", {direction}, session.flags()}),
                  explanationView);
 }
 

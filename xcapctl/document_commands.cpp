@@ -30,7 +30,7 @@ Options writeOptions(const Session& session, std::string_view source) {
 }
 
 Value getNode(Session& session, const std::string& selector) {
-    return session.daemon().call({documentInterface, "Get", {selector}, session.flags()});
+    return session.daemon().call({bus::documentInterface, "Get", {selector}, session.flags()});
 }
 
 /// A file or a pipe gets the server's bytes.
@@ -58,8 +58,8 @@ void runRestore(Session& session) {
     const auto options = writeOptions(session, path);
     const auto document = readXml(path);
     const auto effect = isSet(options, "dry-run") ? Effect::Reads : Effect::Writes;
-    session.showResultOf(effect, session.daemon().call({documentInterface, "Restore", {document}, options, effect}),
-                         restoreReport);
+    session.showResultOf(
+        effect, session.daemon().call({bus::documentInterface, "Restore", {document}, options, effect}), restoreReport);
 }
 
 void runXcap(Session& session) {
@@ -80,7 +80,7 @@ void runXcap(Session& session) {
         throwUsage("xcap delete needs a selector; '' deletes the whole document, which few servers will take back");
     }
     const auto source = verb == "put" ? operandOr(session, 2, "-") : "";
-    Call call{documentInterface, "Delete", {selector}, writeOptions(session, source), Effect::Writes};
+    Call call{bus::documentInterface, "Delete", {selector}, writeOptions(session, source), Effect::Writes};
     if (verb == "put") {
         call.method = "Put";
         call.arguments.push_back(readXml(source));

@@ -39,15 +39,15 @@ std::string suggestion(std::string_view word, std::span<const std::string_view> 
     return nearest ? fmt::format("did you mean \"{}\"?", *nearest) : std::string(otherwise);
 }
 
-Failure failureFromBus(std::string_view name, const std::string& message, Bus bus, Effect effect) {
-    constexpr std::string_view daemonPrefix = "org.xcapd.Xcap1.Error.";
+Failure failureFromBus(std::string_view name, const std::string& message, bus::Kind bus, Effect effect) {
+    constexpr std::string_view daemonPrefix = bus::errorPrefix;
     constexpr std::string_view busPrefix = "org.freedesktop.DBus.Error.";
     if (name.starts_with(daemonPrefix)) {
         return {name.substr(daemonPrefix.size()), message};
     }
     const auto cause = name.starts_with(busPrefix) ? name.substr(busPrefix.size()) : name;
     if (cause == "ServiceUnknown" || cause == "NameHasNoOwner") {
-        return {"NoDaemon", bus == Bus::Session
+        return {"NoDaemon", bus == bus::Kind::Session
                                 ? "xcapd is not running on the session bus; start it with \"xcapd --session\""
                                 : "xcapd is not running on the system bus; start it with \"systemctl start xcapd\", "
                                   "or use --session for one on the session bus"};

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "bus_names.hpp"
+
 #include <span>
 #include <stdexcept>
 #include <string>
@@ -25,12 +27,10 @@ private:
 /// "did you mean ...?" if a candidate is close to `word`, else `otherwise`.
 std::string suggestion(std::string_view word, std::span<const std::string_view> candidates, std::string_view otherwise);
 
-enum class Bus { System, Session };
-
 /// Whether a call may write to the network.
 enum class Effect { Reads, Writes };
 
 /// What a D-Bus error, the daemon's or the bus's own, means to the user.
-Failure failureFromBus(std::string_view name, const std::string& message, Bus bus, Effect effect);
+Failure failureFromBus(std::string_view name, const std::string& message, bus::Kind bus, Effect effect);
 
 } // namespace xcapctl

@@ -15,11 +15,11 @@ void Inbox::subscribe(std::string_view sender, std::string_view interface, std::
     if (!firstArgument.empty()) {
         rule += fmt::format(",arg0='{}'", firstArgument);
     }
-    subscriptions_.push_back(compat::addMatch(connection_, rule, [this](sdbus::Message& message) { keep(message); }));
+    subscriptions_.push_back(bus::addMatch(connection_, rule, [this](sdbus::Message& message) { keep(message); }));
 }
 
 void Inbox::keep(sdbus::Message& message) {
-    Signal signal{compat::textOf(message.getSender()), compat::textOf(message.getPath())};
+    Signal signal{bus::textOf(message.getSender()), bus::textOf(message.getPath())};
     try {
         for (auto value = readValue(message); value.exists(); value = readValue(message)) {
             signal.arguments.push_back(std::move(value));
@@ -31,10 +31,10 @@ void Inbox::keep(sdbus::Message& message) {
 }
 
 std::optional<Inbox::Signal> Inbox::turn(int milliseconds) {
-    if (signals_.empty() && !compat::processOne(connection_)) {
+    if (signals_.empty() && !bus::processOne(connection_)) {
         const auto data = connection_.getEventLoopPollData();
         const int own = data.getPollTimeout();
-        std::array<pollfd, 2> descriptors{{{data.fd, data.events, 0}, {compat::wakeUpDescriptor(data), POLLIN, 0}}};
+        std::array<pollfd, 2> descriptors{{{data.fd, data.events, 0}, {bus::wakeUpDescriptor(data), POLLIN, 0}}};
         poll(descriptors.data(), descriptors.size(),
              own < 0 || milliseconds < 0 ? std::max(own, milliseconds) : std::min(own, milliseconds));
     }

@@ -36,7 +36,7 @@ Value readScalar(sdbus::Message& message) {
 Value readDictionary(sdbus::Message& message, const char* signature) {
     Value::Dictionary members;
     message.enterContainer(signature);
-    for (auto entry = compat::nextType(message); entry.code != '\0'; entry = compat::nextType(message)) {
+    for (auto entry = bus::nextType(message); entry.code != '\0'; entry = bus::nextType(message)) {
         const char* keyAndValue = entry.contents.c_str();
         message.enterDictEntry(keyAndValue);
         std::string key(readValue(message).text());
@@ -50,7 +50,7 @@ Value readDictionary(sdbus::Message& message, const char* signature) {
 Value readList(sdbus::Message& message, const char* signature) {
     Value::List items;
     message.enterContainer(signature);
-    while (compat::nextType(message).code != '\0') {
+    while (bus::nextType(message).code != '\0') {
         items.push_back(readValue(message));
     }
     message.exitContainer();
@@ -81,7 +81,7 @@ void writeArguments(sdbus::Message& message, const Call& call) {
 }
 
 Value readValue(sdbus::Message& message) {
-    const auto [code, contents] = compat::nextType(message);
+    const auto [code, contents] = bus::nextType(message);
     switch (code) {
     case '\0':
         return {};

@@ -76,7 +76,7 @@ void runChange(Session& session, const char* method) {
     const auto name = ServiceName::require(session.operands().front());
     auto options = optionsFor(name, session);
     addOperands(options, name, std::span(session.operands()).subspan(1));
-    callAndShow(session, {lineInterface, method, {name.base}, std::move(options), Effect::Writes}, statusReport);
+    callAndShow(session, {bus::lineInterface, method, {name.base}, std::move(options), Effect::Writes}, statusReport);
 }
 
 /// Only a change of the password concerns no service.
@@ -88,7 +88,7 @@ void runMmi(Session& session) {
     const auto& code = session.operands().front();
     // TS 22.030 6.5.2: only an interrogation starts so.
     const auto effect = code.starts_with("*#") ? Effect::Reads : Effect::Writes;
-    callAndShow(session, {lineInterface, "Mmi", {code}, session.flags(), effect}, mmiReport);
+    callAndShow(session, {bus::lineInterface, "Mmi", {code}, session.flags(), effect}, mmiReport);
 }
 
 constexpr Flag passwordFlag{Flag::Kind::Text, "password", "PASSWORD",

@@ -1,29 +1,21 @@
 #include "session.hpp"
 
-#include "text/text.hpp"
+#include "os/os.hpp"
 
-#include <cstdlib>
 #include <fmt/core.h>
 
 namespace xcapctl {
 namespace {
 
-Bus chosenBus(const Options& globals) {
+bus::Kind chosenBus(const Options& globals) {
     if (const auto session = lookUp<bool>(globals, "session")) {
-        return *session ? Bus::Session : Bus::System;
+        return *session ? bus::Kind::Session : bus::Kind::System;
     }
-    const char* variable = std::getenv("XCAP_BUS");
-    const std::string_view name = variable != nullptr ? variable : "";
-    // A misspelling must not send a change that was meant for a test daemon to the real one.
-    if (!name.empty() && name != "system" && name != "session") {
-        throwUsage(fmt::format("XCAP_BUS is \"{}\"; set it to \"session\" or \"system\"", name));
+    const auto name = xcapclient::os::environment("XCAP_BUS");
+    if (const auto kind = bus::kindNamed(name)) {
+        return *kind;
     }
-    return name == "session" ? Bus::Session : Bus::System;
-}
-
-bool isLineName(std::string_view name) {
-    constexpr std::string_view allowed = "abcdefghijklmnopqrstuvwxyz0123456789_";
-    return !name.empty() && xcapclient::text::lower(name).find_first_not_of(allowed) == std::string::npos;
+    throwUsage(fmt::format("XCAP_BUS is \"{}\"; set it to \"session\" or \"system\"", name));
 }
 
 } // namespace
@@ -36,13 +28,14 @@ Session::Session(Arguments arguments)
     : arguments_(std::move(arguments)),
       settings_{chosenBus(arguments_.globals), lookUp<std::string>(arguments_.globals, "line"),
                 lookUp<std::uint32_t>(arguments_.globals, "timeout"), isSet(arguments_.globals, "trace")} {
-    if (settings_.line && !isLineName(*settings_.line)) {
+    if (settings_.line && !bus::isLineName(*settings_.line)) {
         throwUsage(
             fmt::format("there is no line \"{}\": a name has only letters, digits and '_'; see \"xcapctl lines\"",
                         *settings_.line));
     }
-    if (const auto seconds = settings_.timeoutSeconds; seconds && (*seconds == 0 || *seconds > maximumTimeoutSeconds)) {
-        throwUsage(fmt::format("--timeout takes 1 to {} seconds, not {}", maximumTimeoutSeconds, *seconds));
+    if (const auto seconds = settings_.timeoutSeconds;
+        seconds && (*seconds == 0 || *seconds > bus::longestTimeoutSeconds)) {
+        throwUsage(fmt::format("--timeout takes 1 to {} seconds, not {}", bus::longestTimeoutSeconds, *seconds));
     }
 }
 

@@ -1,6 +1,7 @@
 #include "terminal.hpp"
 
 #include "failure.hpp"
+#include "os/os.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>
@@ -8,7 +9,6 @@
 #include <cerrno>
 #include <csignal>
 #include <cstdio>
-#include <cstdlib>
 #include <cstring>
 #include <fmt/core.h>
 #include <termios.h>
@@ -16,11 +16,6 @@
 
 namespace xcapctl {
 namespace {
-
-std::string_view environmentValue(const char* name) {
-    const char* value = std::getenv(name);
-    return value != nullptr ? value : "";
-}
 
 /// Turns echo off on standard input, and on again even after Ctrl-C.
 class HiddenInput {
@@ -61,7 +56,8 @@ private:
 } // namespace
 
 Style Style::ofStandardOutput() {
-    return {isatty(STDOUT_FILENO) == 1 && environmentValue("NO_COLOR").empty() && environmentValue("TERM") != "dumb"};
+    using xcapclient::os::environment;
+    return {isatty(STDOUT_FILENO) == 1 && environment("NO_COLOR").empty() && environment("TERM") != "dumb"};
 }
 
 std::string Style::paint(Tone tone, std::string_view text) const {

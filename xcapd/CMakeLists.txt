@@ -1,5 +1,3 @@
-pkg_check_modules(SDBUS REQUIRED IMPORTED_TARGET sdbus-c++>=1.2)
-string(REGEX MATCH "^[0-9]+" sdbus_major ${SDBUS_VERSION})
 find_program(SDBUS_XML2CPP sdbus-c++-xml2cpp REQUIRED)
 
 # The documented XML is the source of the interfaces.
@@ -25,8 +23,7 @@ add_library(xcapd_parts STATIC
     line_object.cpp log.cpp mask.cpp options.cpp peer.cpp places.cpp polkit.cpp process.cpp queue.cpp ${adaptors})
 target_include_directories(xcapd_parts PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_include_directories(xcapd_parts SYSTEM PRIVATE ${generated})
-target_compile_definitions(xcapd_parts PUBLIC XCAPD_SDBUS_MAJOR=${sdbus_major})
-target_link_libraries(xcapd_parts PUBLIC xcapclient xcap_text fmt::fmt PkgConfig::SDBUS Threads::Threads)
+target_link_libraries(xcapd_parts PUBLIC xcapclient xcap_bus xcap_os xcap_text fmt::fmt Threads::Threads)
 
 file(RELATIVE_PATH profiles_from_bindir ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/xcapd/profiles)
 target_compile_definitions(xcapd_parts PRIVATE

@@ -39,7 +39,7 @@ bool listedAsMember(uid_t user, const group& members) {
 
 } // namespace
 
-Access::Access(sdbus::IConnection& connection, BusKind bus, std::string group)
+Access::Access(sdbus::IConnection& connection, bus::Kind bus, std::string group)
     : bus_(bus), group_(std::move(group)), driver_(connection, bus::driver, bus::driverPath, bus::driver),
       polkit_(connection) {}
 
@@ -63,7 +63,7 @@ void Access::close() {
 void Access::judge(Petition petition, const bus::Dictionary& credentials) {
     const auto user = credential<std::uint32_t>(credentials, "UnixUserID");
     // A session bus checks nobody. The question was put to learn whether the caller is still there.
-    if (bus_ == BusKind::Session && (!credentials.empty() || !petition.caller.awaitsReply)) {
+    if (bus_ == bus::Kind::Session && (!credentials.empty() || !petition.caller.awaitsReply)) {
         petition.decided({user.value_or(::geteuid())});
     } else if (!user) {
         petition.decided({.refusal = Failure::accessDenied("the bus cannot say who the caller is; it may have left")});

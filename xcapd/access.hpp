@@ -34,7 +34,7 @@ public:
         uid_t user = 0; ///< filled in by the check
     };
 
-    Access(sdbus::IConnection& connection, BusKind bus, std::string group);
+    Access(sdbus::IConnection& connection, bus::Kind bus, std::string group);
 
     /// It does not wait. One caller's petitions for one line are granted in order. A check that fails is a refusal.
     void check(Petition petition);
@@ -53,7 +53,7 @@ private:
     void conclude(Place place, std::optional<Failure> refusal);
     Place firstLike(const Petition& petition);
 
-    BusKind bus_;
+    bus::Kind bus_;
     std::string group_;
     Peer driver_;
     Polkit polkit_;

@@ -36,12 +36,9 @@ std::string whyRefused(std::string_view word) {
     return unknownWord("option", name, std::vector<std::string_view>(names.begin(), names.end()));
 }
 
-BusKind busNamed(std::string_view name) {
-    if (xcapclient::text::equalsIgnoringCase(name, "session")) {
-        return BusKind::Session;
-    }
-    if (name.empty() || xcapclient::text::equalsIgnoringCase(name, "system")) {
-        return BusKind::System;
+bus::Kind busNamed(std::string_view name) {
+    if (const auto kind = bus::kindNamed(name)) {
+        return *kind;
     }
     throw ConfigurationError("XCAP_BUS", "must be session or system");
 }
@@ -65,7 +62,7 @@ Arguments parseArguments(std::span<char*> words, std::string_view busVariable) {
             arguments.overrides.push_back(ini::parseEntry(optarg, ini::overridePlace));
             break;
         case 'U':
-            arguments.bus = BusKind::Session;
+            arguments.bus = bus::Kind::Session;
             break;
         case 'K':
             arguments.task = Arguments::Task::CheckConfiguration;
@@ -85,7 +82,7 @@ Arguments parseArguments(std::span<char*> words, std::string_view busVariable) {
                                                                   "its own --set, and a file needs --config",
                                                                   optind));
             }
-            if (arguments.bus != BusKind::Session) {
+            if (arguments.bus != bus::Kind::Session) {
                 arguments.bus = busNamed(busVariable);
             }
             return arguments;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "bus_names.hpp"
 #include "ini.hpp"
 
 #include <optional>
@@ -9,15 +10,13 @@
 
 namespace xcapd {
 
-enum class BusKind { System, Session };
-
 struct Arguments {
     enum class Task { Serve, CheckConfiguration, ShowHelp, ShowVersion };
 
     Task task = Task::Serve;
     std::optional<std::string> file;
     std::vector<ini::Entry> overrides;
-    BusKind bus = BusKind::System;
+    bus::Kind bus = bus::Kind::System;
     bool verbose = false;
 };
 

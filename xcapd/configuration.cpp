@@ -1,5 +1,6 @@
 #include "configuration.hpp"
 
+#include "bus_names.hpp"
 #include "line_configuration.hpp"
 #include "suggestion.hpp"
 
@@ -36,12 +37,10 @@ void setDaemonKey(Configuration& configuration, const ini::Entry& entry) {
     }
 }
 
-/// The name is an element of an object path (D-Bus specification, "Valid Object Paths"), and starts a file's name.
+/// The name also starts a file's name, so it must be short.
 void checkLineName(const ini::Section& line) {
     constexpr std::size_t longest = 64;
-    const auto name = text::lower(line.name);
-    if (name.empty() || name.size() > longest ||
-        name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") != std::string::npos) {
+    if (!bus::isLineName(line.name) || line.name.size() > longest) {
         throw ConfigurationError(line.place, fmt::format("[line {}]: a line needs a name of 1 to {} letters, digits "
                                                          "and underscores, as in [line sim1]",
                                                          text::excerpt(line.name), longest));

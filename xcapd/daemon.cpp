@@ -1,7 +1,7 @@
 #include "daemon.hpp"
 
+#include "bus_names.hpp"
 #include "line_object.hpp"
-#include "names.hpp"
 #include "process.hpp"
 
 #include <algorithm>
@@ -12,16 +12,16 @@
 namespace xcapd {
 namespace {
 
-std::string_view nameOf(BusKind bus) {
-    return bus == BusKind::Session ? "session bus" : "system bus";
+std::string_view nameOf(bus::Kind bus) {
+    return bus == bus::Kind::Session ? "session bus" : "system bus";
 }
 
-std::unique_ptr<sdbus::IConnection> connectTo(BusKind bus) {
+std::unique_ptr<sdbus::IConnection> connectTo(bus::Kind bus) {
     try {
-        return bus == BusKind::Session ? sdbus::createSessionBusConnection() : sdbus::createSystemBusConnection();
+        return bus::connect(bus);
     } catch (const sdbus::Error& error) {
         throw std::runtime_error(fmt::format("cannot connect to the {}: {}; {}", nameOf(bus), error.getMessage(),
-                                             bus == BusKind::Session
+                                             bus == bus::Kind::Session
                                                  ? "check DBUS_SESSION_BUS_ADDRESS, or start one with dbus-run-session"
                                                  : "start D-Bus, or use --session"));
     }
@@ -29,10 +29,10 @@ std::unique_ptr<sdbus::IConnection> connectTo(BusKind bus) {
 
 class Daemon {
 public:
-    Daemon(const Configuration& configuration, BusKind bus, const Log& log)
+    Daemon(const Configuration& configuration, bus::Kind bus, const Log& log)
         : bus_(bus), log_(log), connection_(connectTo(bus)), departures_(*connection_, loop_),
           access_(*connection_, bus, configuration.group) {
-        bus::addObjectManager(*connection_, sdbus::ObjectPath(names::root));
+        bus::addObjectManager(*connection_, sdbus::ObjectPath(bus::root));
         for (const auto& line : configuration.lines) {
             lines_.emplace_back(line, Surroundings{*connection_, loop_, access_, departures_, log_});
         }
@@ -47,7 +47,7 @@ public:
             }
             // The bus may drop what it has not yet read from a connection that closes. Its answer to this shows that
             // it has passed the last replies on.
-            connection_->releaseName(bus::ServiceName(names::service));
+            connection_->releaseName(bus::ServiceName(bus::service));
         } catch (const sdbus::Error& error) {
             closeLines();
             throw std::runtime_error(fmt::format("lost the {}: {}", nameOf(bus_), error.getMessage()));
@@ -57,7 +57,7 @@ public:
 private:
     void takeName() {
         try {
-            connection_->requestName(bus::ServiceName(names::service));
+            connection_->requestName(bus::ServiceName(bus::service));
         } catch (const sdbus::Error& error) {
             auto cause = error.getMessage();
             if (error.getName() == "org.freedesktop.DBus.Error.FileExists") {
@@ -65,10 +65,10 @@ private:
             } else if (error.getName() == "org.freedesktop.DBus.Error.AccessDenied") {
                 cause = fmt::format("the bus does not allow it; install dbus-1/system.d/{}.conf and run as root or as "
                                     "the user xcapd, or use --session",
-                                    names::service);
+                                    bus::service);
             }
             throw std::runtime_error(
-                fmt::format("cannot take the name {} on the {}: {}", names::service, nameOf(bus_), cause));
+                fmt::format("cannot take the name {} on the {}: {}", bus::service, nameOf(bus_), cause));
         }
     }
 
@@ -77,8 +77,7 @@ private:
         for (auto& object : lines_) {
             lines += (lines.empty() ? "" : ", ") + object.line().name();
         }
-        log_.write(Priority::Info,
-                   fmt::format("ready as {} on the {}; lines: {}", names::service, nameOf(bus_), lines));
+        log_.write(Priority::Info, fmt::format("ready as {} on the {}; lines: {}", bus::service, nameOf(bus_), lines));
         process::announceReady();
     }
 
@@ -116,7 +115,7 @@ private:
         return stopping_ && std::ranges::all_of(lines_, [](LineObject& object) { return object.line().idle(); });
     }
 
-    BusKind bus_;
+    bus::Kind bus_;
     const Log& log_;
     std::unique_ptr<sdbus::IConnection> connection_;
     process::StopSignals signals_;
@@ -129,7 +128,7 @@ private:
 
 } // namespace
 
-void serve(const Configuration& configuration, BusKind bus, const Log& log) {
+void serve(const Configuration& configuration, bus::Kind bus, const Log& log) {
     Daemon(configuration, bus, log).run();
 }
 

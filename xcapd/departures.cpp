@@ -8,7 +8,7 @@ sdbus::Slot Departures::watch(const std::string& caller, std::stop_source stop) 
     if (!match_) {
         const auto rule =
             fmt::format("type='signal',sender='{0}',interface='{0}',member='NameOwnerChanged',arg2=''", bus::driver);
-        match_ = bus::addMatch(connection_, rule, [this](bus::MatchedMessage signal) { ownerChanged(signal); });
+        match_ = bus::addMatch(connection_, rule, [this](sdbus::Message& signal) { ownerChanged(signal); });
     }
     const auto call = watched_.emplace(caller, std::move(stop));
     return {this, [this, call](void*) { forget(call); }};
@@ -16,7 +16,7 @@ sdbus::Slot Departures::watch(const std::string& caller, std::stop_source stop) 
 
 void Departures::ownerChanged(sdbus::Message& signal) {
     // Anyone can address a signal to us, and the bus applies no match rule to those.
-    if (std::string(signal.getSender()) != bus::driver) {
+    if (bus::textOf(signal.getSender()) != bus::driver) {
         return;
     }
     std::string caller;

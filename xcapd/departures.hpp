@@ -1,7 +1,7 @@
 #pragma once
 
-#include "bus.hpp"
 #include "event_loop.hpp"
+#include "sdbus_compat.hpp"
 
 #include <stop_token>
 

@@ -1,6 +1,6 @@
 #include "encoding.hpp"
 
-#include "names.hpp"
+#include "bus_names.hpp"
 #include "text/text.hpp"
 
 #include <fmt/core.h>
@@ -143,7 +143,7 @@ std::string encode(const XmlText& xml) {
 }
 
 sdbus::Error encode(const Failure& failure) {
-    return {bus::ErrorName(names::errorPrefix + failure.name), wellFormed(failure.message)};
+    return {bus::ErrorName(bus::errorPrefix + failure.name), wellFormed(failure.message)};
 }
 
 } // namespace xcapd

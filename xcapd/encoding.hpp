@@ -1,7 +1,7 @@
 #pragma once
 
-#include "bus.hpp"
 #include "failure.hpp"
+#include "sdbus_compat.hpp"
 
 #include <xcapclient/check.hpp>
 #include <xcapclient/explanation.hpp>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/descriptor.hpp"
+#include "os/descriptor.hpp"
 
 #include <chrono>
 #include <cstdint>

@@ -1,14 +1,13 @@
 #include "ini.hpp"
 
+#include "os/os.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>
 #include <array>
 #include <cerrno>
-#include <cstdio>
 #include <cstring>
 #include <fmt/core.h>
-#include <memory>
 
 namespace xcapd {
 
@@ -75,10 +74,6 @@ void refuseDuplicate(const Section& section, const Entry& entry) {
     }
 }
 
-struct FileCloser {
-    void operator()(std::FILE* file) const { static_cast<void>(std::fclose(file)); }
-};
-
 } // namespace
 
 Entry parseEntry(std::string_view line, std::string_view place) {
@@ -121,20 +116,15 @@ std::vector<Section> parse(std::string_view content, std::string_view file) {
 }
 
 std::vector<Section> read(const std::string& file) {
-    const std::unique_ptr<std::FILE, FileCloser> stream(std::fopen(file.c_str(), "re"));
-    std::string content;
-    std::array<char, 4096> block{};
-    while (stream && std::feof(stream.get()) == 0 && std::ferror(stream.get()) == 0) {
-        content.append(block.data(), std::fread(block.data(), 1, block.size(), stream.get()));
-        if (content.size() > largestFile) {
-            throw ConfigurationError(file, "the file is larger than the limit of 4 MiB");
-        }
-    }
-    if (!stream || std::ferror(stream.get()) != 0) {
+    const auto content = xcapclient::os::readFile(file, largestFile);
+    if (!content) {
         const std::string_view cause = std::strerror(errno);
         throw ConfigurationError(file, fmt::format("cannot read the file: {}", cause));
     }
-    return parse(content, file);
+    if (content->size() > largestFile) {
+        throw ConfigurationError(file, "the file is larger than the limit of 4 MiB");
+    }
+    return parse(*content, file);
 }
 
 } // namespace ini

@@ -1,6 +1,6 @@
 #include "line.hpp"
 
-#include "names.hpp"
+#include "bus_names.hpp"
 
 #include <fmt/core.h>
 
@@ -22,15 +22,15 @@ Line::Line(const LineConfiguration& configuration, const Surroundings& surroundi
 
 xcapclient::Settings Line::withAgents(const LineConfiguration& configuration) {
     const auto link = [this](const std::string& agent, const char* interface) {
-        return AgentLink(surroundings_.loop,
-                         Peer(surroundings_.connection, agent, names::linePrefix + name_, interface));
+        return AgentLink(surroundings_.loop, Peer(surroundings_.connection, agent, bus::linePrefix + name_, interface));
     };
     auto settings = configuration.settings;
     if (const auto& agent = configuration.cardAgent; !agent.empty()) {
-        settings.useCardAgent(std::make_shared<BusCardAgent>(link(agent, names::cardAgent), surroundings_.log), agent);
+        settings.useCardAgent(std::make_shared<BusCardAgent>(link(agent, bus::cardAgentInterface), surroundings_.log),
+                              agent);
     }
     if (const auto& agent = configuration.bearerAgent; !agent.empty()) {
-        bearer_ = std::make_shared<BusBearerAgent>(link(agent, names::bearerAgent), surroundings_.log);
+        bearer_ = std::make_shared<BusBearerAgent>(link(agent, bus::bearerAgentInterface), surroundings_.log);
         settings.useBearerAgent(bearer_);
     }
     return settings;

@@ -1,6 +1,6 @@
 #include "line_object.hpp"
 
-#include "names.hpp"
+#include "bus_names.hpp"
 #include "request_for.hpp"
 
 #include <fmt/core.h>
@@ -40,7 +40,7 @@ void describe(Request& request, Action action, std::string_view subject, const x
 } // namespace
 
 LineObject::LineObject(const LineConfiguration& configuration, const Surroundings& surroundings)
-    : AdaptorInterfaces(surroundings.connection, sdbus::ObjectPath(names::linePrefix + configuration.name)),
+    : AdaptorInterfaces(surroundings.connection, sdbus::ObjectPath(bus::linePrefix + configuration.name)),
       line_(configuration, surroundings, *this) {
     registerAdaptor();
 }

@@ -1,7 +1,7 @@
 #include "log.hpp"
 
 #include "mask.hpp"
-#include "places.hpp"
+#include "os/os.hpp"
 #include "text/text.hpp"
 
 #include <cstdio>
@@ -17,7 +17,7 @@ namespace {
 bool logsToJournal() {
     struct stat stream {};
     return ::fstat(STDERR_FILENO, &stream) == 0 &&
-           places::environment("JOURNAL_STREAM") == fmt::format("{}:{}", stream.st_dev, stream.st_ino);
+           xcapclient::os::environment("JOURNAL_STREAM") == fmt::format("{}:{}", stream.st_dev, stream.st_ino);
 }
 
 bool logIsStuck() {

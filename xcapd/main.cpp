@@ -1,4 +1,5 @@
 #include "daemon.hpp"
+#include "os/os.hpp"
 #include "places.hpp"
 #include "process.hpp"
 
@@ -56,7 +57,7 @@ int main(int count, char** words) {
     try {
         process::keepMemoryPrivate();
         process::useOneHeap();
-        perform(parseArguments({words, static_cast<std::size_t>(count)}, places::environment("XCAP_BUS")));
+        perform(parseArguments({words, static_cast<std::size_t>(count)}, xcapclient::os::environment("XCAP_BUS")));
         return Success;
     } catch (const ConfigurationError& error) {
         return giveUp(error, BadConfiguration);

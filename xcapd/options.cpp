@@ -10,8 +10,6 @@
 namespace xcapd {
 namespace {
 
-constexpr unsigned longestTimeout = 120;
-
 [[noreturn]] void refuseOptions(const std::string& message) {
     throw xcapclient::Error(xcapclient::ErrorCode::InvalidArgs, message);
 }
@@ -37,8 +35,8 @@ public:
 
     [[nodiscard]] std::chrono::seconds timeout() const {
         const auto seconds = number();
-        if (seconds < 1 || seconds > longestTimeout) {
-            refuse(fmt::format("must be 1 to {} seconds, not {}", longestTimeout, seconds));
+        if (seconds < 1 || seconds > bus::longestTimeoutSeconds) {
+            refuse(fmt::format("must be 1 to {} seconds, not {}", bus::longestTimeoutSeconds, seconds));
         }
         return std::chrono::seconds(seconds);
     }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bus.hpp"
+#include "sdbus_compat.hpp"
 
 #include <chrono>
 #include <xcapclient/explanation.hpp>

@@ -1,14 +1,10 @@
 #include "places.hpp"
 
-#include <cstdlib>
+#include "os/os.hpp"
+
 #include <filesystem>
 
 namespace xcapd::places {
-
-std::string environment(const char* variable) {
-    const char* value = std::getenv(variable);
-    return value == nullptr ? "" : value;
-}
 
 std::string configurationFile() {
     return XCAPD_CONFIGURATION_FILE;
@@ -26,11 +22,12 @@ std::string profileDirectory() {
     return XCAPD_PROFILES;
 }
 
-std::string stateDirectory(BusKind bus) {
+std::string stateDirectory(bus::Kind bus) {
+    using xcapclient::os::environment;
     if (const auto fromSystemd = environment("STATE_DIRECTORY"); !fromSystemd.empty()) {
         return fromSystemd.substr(0, fromSystemd.find(':'));
     }
-    if (bus == BusKind::System) {
+    if (bus == bus::Kind::System) {
         return XCAPD_STATE_DIRECTORY;
     }
     // The XDG Base Directory Specification has relative paths ignored.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/descriptor.hpp"
+#include "os/descriptor.hpp"
 
 /// What the daemon asks of the operating system and tells its service manager.
 namespace xcapd::process {

@@ -1,6 +1,7 @@
 #include "at/port.hpp"
 
 #include "failure.hpp"
+#include "os/os.hpp"
 #include "terminal.hpp"
 
 #include <array>
@@ -18,6 +19,7 @@ namespace xcapctl::at {
 namespace {
 
 using xcapclient::Descriptor;
+using xcapclient::os::makeRaw;
 
 constexpr int portFlags = O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC;
 
@@ -25,16 +27,6 @@ void require(bool done, std::string_view step, std::string_view name, std::strin
     if (!done) {
         throw Failure(error, fmt::format("cannot {} {}: {}", step, name, std::strerror(errno)));
     }
-}
-
-bool makeRaw(int terminal) {
-    termios settings{};
-    if (tcgetattr(terminal, &settings) != 0) {
-        return false;
-    }
-    cfmakeraw(&settings);
-    settings.c_cflag |= CLOCAL | CREAD;
-    return tcsetattr(terminal, TCSANOW, &settings) == 0;
 }
 
 /// A run that was killed leaves a link to a terminal that is gone, or whose number is now ours.

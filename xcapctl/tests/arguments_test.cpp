@@ -95,7 +95,7 @@ TEST(CtlHelp, FitsTheScreen) {
 
 TEST(CtlFailure, ALostAnswerToAChangeIsUnconfirmed) {
     const auto exitCode = [](const std::string& name, Effect effect) {
-        return failureFromBus("org.freedesktop.DBus.Error." + name, "", Bus::System, effect).exitCode();
+        return failureFromBus("org.freedesktop.DBus.Error." + name, "", bus::Kind::System, effect).exitCode();
     };
     for (const auto* name : {"NoReply", "Timeout", "Disconnected"}) {
         EXPECT_EQ(exitCode(name, Effect::Writes), 7);
@@ -103,7 +103,7 @@ TEST(CtlFailure, ALostAnswerToAChangeIsUnconfirmed) {
     }
     EXPECT_EQ(exitCode("ServiceUnknown", Effect::Writes), 8);
     EXPECT_EQ(exitCode("AccessDenied", Effect::Writes), 9);
-    EXPECT_EQ(failureFromBus("org.xcapd.Xcap1.Error.Timeout", "", Bus::System, Effect::Writes).exitCode(), 3);
+    EXPECT_EQ(failureFromBus("org.xcapd.Xcap1.Error.Timeout", "", bus::Kind::System, Effect::Writes).exitCode(), 3);
 }
 
 } // namespace xcapctl

@@ -31,9 +31,9 @@ TEST(Arguments, TakesEveryOption) {
 }
 
 TEST(Arguments, ChoosesTheBus) {
-    EXPECT_EQ(parsed({}).bus, BusKind::System);
-    EXPECT_EQ(parsed({}, "session").bus, BusKind::Session);
-    EXPECT_EQ(parsed({"--session"}, "system").bus, BusKind::Session);
+    EXPECT_EQ(parsed({}).bus, bus::Kind::System);
+    EXPECT_EQ(parsed({}, "session").bus, bus::Kind::Session);
+    EXPECT_EQ(parsed({"--session"}, "system").bus, bus::Kind::Session);
     EXPECT_EQ(usageError({}, "sesion"), "XCAP_BUS: must be session or system");
 }
 

@@ -1,2 +1,2 @@
 xcap_layer(base SOURCES bytes.cpp clock.cpp context.cpp error.cpp secret.cpp state_file.cpp
-    LAYERS text LIBRARIES OpenSSL::Crypto)
+    LAYERS os text LIBRARIES OpenSSL::Crypto)

@@ -1,6 +1,6 @@
 #include "base/context.hpp"
 
-#include "base/descriptor.hpp"
+#include "os/descriptor.hpp"
 #include "text/text.hpp"
 
 #include <cerrno>

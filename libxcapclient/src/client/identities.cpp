@@ -19,7 +19,7 @@ constexpr std::size_t mostRegistered = 100;
 
 RegisteredIdentities::RegisteredIdentities(const std::string& stateDirectory, const std::string& owner)
     : path_(stateDirectory.empty() ? "" : fmt::format("{}/{}.identities", stateDirectory, owner)) {
-    const auto file = readFile(path_, (mostRegistered + 1) * 1025).value_or("");
+    const auto file = readStateFile(path_, (mostRegistered + 1) * 1025).value_or("");
     std::string_view content = file;
     if (!content.starts_with(identitiesOpening)) {
         return;
@@ -62,10 +62,10 @@ bool RegisteredIdentities::replace(std::vector<std::string> uris) {
         return true;
     }
     uris_ = std::move(uris);
-    stored_ =
-        !path_.empty() && (uris_.empty() ? ::unlink(path_.c_str()) == 0
-                                         : replaceFile(path_, fmt::format("{}{}{}", identitiesOpening,
-                                                                          text::join(uris_, "\n"), identitiesClosing)));
+    stored_ = !path_.empty() &&
+              (uris_.empty() ? ::unlink(path_.c_str()) == 0
+                             : writeStateFile(path_, fmt::format("{}{}{}", identitiesOpening, text::join(uris_, "\n"),
+                                                                 identitiesClosing)));
     return stored_;
 }
 

@@ -1,8 +1,8 @@
 #include "client/values.hpp"
 
 #include "base/bytes.hpp"
-#include "base/descriptor.hpp"
 #include "http/resolver.hpp"
+#include "os/descriptor.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 #include "http/path.hpp"
 
-#include "base/descriptor.hpp"
 #include "http/resolver.hpp"
+#include "os/descriptor.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>

@@ -59,7 +59,7 @@ void PinMarks::load() {
     if (std::exchange(loaded_, true) || path_.empty()) {
         return;
     }
-    const auto content = readFile(path_, 4096);
+    const auto content = readStateFile(path_, 4096);
     if (!content) {
         return;
     }
@@ -87,7 +87,7 @@ bool PinMarks::store() const {
     for (const auto& [key, attemptsNeeded] : marks_) {
         content += fmt::format("{} {} {}\n", key.card, key.reference, attemptsNeeded);
     }
-    return replaceFile(path_, content);
+    return writeStateFile(path_, content);
 }
 
 } // namespace xcapclient::sim

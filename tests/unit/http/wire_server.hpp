@@ -1,7 +1,7 @@
 #pragma once
 
-#include "base/descriptor.hpp"
 #include "http/message.hpp"
+#include "os/descriptor.hpp"
 
 #include <functional>
 #include <memory>

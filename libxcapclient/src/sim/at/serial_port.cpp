@@ -1,5 +1,6 @@
 #include "sim/at/serial_port.hpp"
 
+#include "os/os.hpp"
 #include "sim/transport.hpp"
 #include "text/text.hpp"
 
@@ -27,13 +28,8 @@ constexpr Context::Duration holderPause{25};
 bool hasLockFile(const std::string& device) {
     std::error_code ignored;
     const auto real = std::filesystem::canonical(device, ignored);
-    const Descriptor file(
-        ::open(("/var/lock/LCK.." + real.filename().string()).c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
-    std::array<char, 16> content{};
-    if (!file || ::read(file.get(), content.data(), content.size() - 1) <= 0) {
-        return false;
-    }
-    const auto owner = static_cast<pid_t>(text::parseUnsigned(text::trim(content.data())).value_or(0));
+    const auto content = os::readFile("/var/lock/LCK.." + real.filename().string(), 16, O_NONBLOCK).value_or("");
+    const auto owner = static_cast<pid_t>(text::parseUnsigned(text::trim(content.c_str())).value_or(0));
     return owner > 0 && (::kill(owner, 0) == 0 || errno == EPERM);
 }
 
@@ -76,17 +72,6 @@ Descriptor takePort(const std::string& device, std::string_view place) {
     return port;
 }
 
-/// The speed and the flow control stay as they were set; over USB they mean nothing.
-void makeRaw(int port) {
-    termios settings{};
-    if (::tcgetattr(port, &settings) == 0) {
-        ::cfmakeraw(&settings);
-        settings.c_cflag |= CLOCAL | CREAD;
-        settings.c_cflag &= ~static_cast<tcflag_t>(HUPCL); // a dropped DTR sends some modems to sleep
-        ::tcsetattr(port, TCSANOW, &settings);
-    }
-}
-
 } // namespace
 
 SerialPort::SerialPort(const std::string& device, std::string place, const Context& context)
@@ -100,7 +85,7 @@ SerialPort::SerialPort(const std::string& device, std::string place, const Conte
         patience.pause(holderPause);
         port_ = takePort(device, place_);
     }
-    makeRaw(port_.get());
+    os::makeRaw(port_.get()); // fails on a port that is no terminal, and needs none of it
 }
 
 SerialPort::~SerialPort() {

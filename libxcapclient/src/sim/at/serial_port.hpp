@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/context.hpp"
-#include "base/descriptor.hpp"
+#include "os/descriptor.hpp"
 
 #include <optional>
 #include <string>

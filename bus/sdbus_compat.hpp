@@ -1,5 +1,7 @@
 #pragma once
 
+#include "bus_names.hpp"
+
 #include <functional>
 #include <map>
 #include <optional>
@@ -8,13 +10,19 @@
 #include <vector>
 
 /// Everything that differs between sdbus-c++ 1.2 and 2.x. sd-bus is not thread-safe: connections, messages and
-/// variants are made, used and destroyed on the bus thread alone.
-namespace xcapd::bus {
+/// variants are made, used and destroyed on one thread.
+namespace bus {
 
 using Dictionary = std::map<std::string, sdbus::Variant>;
 
+using SignalHandler = std::function<void(sdbus::Message& signal)>;
 /// `error` is null if the call succeeded.
-using ReplyHandler = std::function<void(sdbus::Message& reply, const sdbus::Error* error)>;
+using ReplyHandler = std::function<void(sdbus::MethodReply& reply, const sdbus::Error* error)>;
+
+struct NextType {
+    char code = '\0'; ///< zero at the end of a container
+    std::string contents;
+};
 
 #if XCAPD_SDBUS_MAJOR >= 2
 
@@ -24,14 +32,18 @@ using MethodName = sdbus::MethodName;
 using SignalName = sdbus::SignalName;
 using PropertyName = sdbus::PropertyName;
 using ErrorName = sdbus::Error::Name;
-using MatchedMessage = sdbus::Message;
 
 inline bool processOne(sdbus::IConnection& connection) {
     return connection.processPendingEvent();
 }
 
-inline sdbus::Slot addMatch(sdbus::IConnection& connection, const std::string& rule, sdbus::message_handler handler) {
-    return connection.addMatch(rule, std::move(handler), sdbus::return_slot);
+inline int wakeUpDescriptor(const sdbus::IConnection::PollData& data) {
+    return data.eventFd;
+}
+
+inline sdbus::Slot addMatch(sdbus::IConnection& connection, const std::string& rule, const SignalHandler& handler) {
+    return connection.addMatch(
+        rule, [handler](sdbus::Message signal) { handler(signal); }, sdbus::return_slot);
 }
 
 inline void addObjectManager(sdbus::IConnection& connection, const sdbus::ObjectPath& path) {
@@ -52,6 +64,16 @@ inline void send(sdbus::IProxy& proxy, const sdbus::MethodCall& call, ReplyHandl
         microseconds);
 }
 
+inline NextType nextType(const sdbus::Message& message) {
+    const auto [code, contents] = message.peekType();
+    return {code, contents != nullptr ? contents : ""};
+}
+
+/// A message's sender or path.
+inline std::string textOf(const char* field) {
+    return field != nullptr ? field : "";
+}
+
 #else
 
 using ServiceName = std::string;
@@ -60,14 +82,17 @@ using MethodName = std::string;
 using SignalName = std::string;
 using PropertyName = std::string;
 using ErrorName = std::string;
-using MatchedMessage = sdbus::Message&;
 
 inline bool processOne(sdbus::IConnection& connection) {
     return connection.processPendingRequest();
 }
 
-inline sdbus::Slot addMatch(sdbus::IConnection& connection, const std::string& rule, sdbus::message_handler handler) {
-    return connection.addMatch(rule, std::move(handler));
+inline int wakeUpDescriptor(const sdbus::IConnection::PollData& /*data*/) {
+    return -1;
+}
+
+inline sdbus::Slot addMatch(sdbus::IConnection& connection, const std::string& rule, const SignalHandler& handler) {
+    return connection.addMatch(rule, handler);
 }
 
 inline void addObjectManager(sdbus::IConnection& connection, const sdbus::ObjectPath& path) {
@@ -83,11 +108,22 @@ inline void send(sdbus::IProxy& proxy, const sdbus::MethodCall& call, ReplyHandl
     proxy.callMethod(call, std::move(handler), microseconds);
 }
 
+inline NextType nextType(const sdbus::Message& message) {
+    std::string code;
+    std::string contents;
+    message.peekType(code, contents);
+    return {code.empty() ? '\0' : code.front(), contents};
+}
+
+inline std::string textOf(std::string field) {
+    return field;
+}
+
 #endif
 
-/// The bus itself: its name, which is also its interface, and its object.
-inline constexpr const char* driver = "org.freedesktop.DBus";
-inline constexpr const char* driverPath = "/org/freedesktop/DBus";
+inline std::unique_ptr<sdbus::IConnection> connect(Kind kind) {
+    return kind == Kind::Session ? sdbus::createSessionBusConnection() : sdbus::createSystemBusConnection();
+}
 
 /// The method call that `object` is handling. Both versions hand it out as a plain message, which hides its flags.
 class CurrentCall : public sdbus::MethodCall {
@@ -95,4 +131,4 @@ public:
     explicit CurrentCall(const sdbus::IObject& object) { sdbus::Message::operator=(currentMessage(object)); }
 };
 
-} // namespace xcapd::bus
+} // namespace bus
