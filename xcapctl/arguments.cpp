@@ -56,12 +56,8 @@ Option convertFlag(const Flag& flag, const std::vector<std::string>& values) {
     const auto& value = values.back();
     if (flag.kind == Flag::Kind::Switch || flag.kind == Flag::Kind::Toggle) {
         // CLI11 spells a negated "true" as -1.
-        const auto word = xcapclient::text::lower(value);
-        if (word == "true" || word == "yes" || word == "on" || word == "1") {
-            return true;
-        }
-        if (word == "false" || word == "no" || word == "off" || word == "0" || word == "-1") {
-            return false;
+        if (const auto setting = xcapclient::text::parseYesOrNo(value == "-1" ? "no" : value)) {
+            return *setting;
         }
         throwUsage(fmt::format("--{} takes true or false, not \"{}\"", flag.name, value));
     }
@@ -101,7 +97,8 @@ std::string helpHint(const Command* command) {
     for (const auto& command : commands()) {
         names.push_back(command.name);
     }
-    throwUsage(fmt::format("unknown command \"{}\"; {}", word, suggestion(word, names, helpHint(nullptr))));
+    throwUsage(
+        fmt::format("unknown command \"{}\"; {}", word, xcapclient::text::suggestion(word, names, helpHint(nullptr))));
 }
 
 [[noreturn]] void throwUnknownFlag(std::string_view word, const Command* command) {
@@ -115,7 +112,8 @@ std::string helpHint(const Command* command) {
     const std::vector<std::string_view> names(known.begin(), known.end());
     const bool misplaced = std::ranges::find(names, word) != names.end();
     throwUsage(misplaced ? fmt::format("{} belongs after the command", word)
-                         : fmt::format("unknown option \"{}\"; {}", word, suggestion(word, names, helpHint(command))));
+                         : fmt::format("unknown option \"{}\"; {}", word,
+                                       xcapclient::text::suggestion(word, names, helpHint(command))));
 }
 
 void checkOperands(const Command& command, const std::vector<std::string>& operands) {

@@ -22,4 +22,13 @@ struct Call {
     Effect effect = Effect::Reads;
 };
 
+inline Call mmiCall(std::string_view code, Options options = {}) {
+    // TS 22.030 6.5.2: only an interrogation starts so.
+    return {bus::lineInterface,
+            "Mmi",
+            {std::string(code)},
+            std::move(options),
+            code.starts_with("*#") ? Effect::Reads : Effect::Writes};
+}
+
 } // namespace xcapctl

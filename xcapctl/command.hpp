@@ -25,6 +25,10 @@ struct Flag {
     std::string_view help; ///< empty: accepted, but not shown
 };
 
+inline constexpr Flag passwordFlag{Flag::Kind::Text, "password", "PASSWORD",
+                                   "The barring password; \"-\" reads standard input, which other users cannot see"};
+inline constexpr Flag dryRunFlag{Flag::Kind::Switch, "dry-run", "", "Write nothing, and show what would be sent"};
+
 /// A row of the table that parsing, help and dispatch all read.
 struct Command {
     std::string_view name;

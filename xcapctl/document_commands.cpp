@@ -11,22 +11,15 @@
 namespace xcapctl {
 namespace {
 
-constexpr Flag documentPassword{Flag::Kind::Text, "password", "PASSWORD",
-                                "The barring password; \"-\" reads standard input"};
-
 std::string operandOr(const Session& session, std::size_t index, std::string_view otherwise) {
     return index < session.operands().size() ? session.operands()[index] : std::string(otherwise);
 }
 
-Options writeOptions(const Session& session, std::string_view source) {
-    auto options = session.flags();
-    if (lookUp<std::string>(options, "password") == "-") {
-        if (source == "-") {
-            throwUsage("standard input cannot hold both the password and the XML; give the XML in a file");
-        }
-        options["password"] = readSecret("the barring password");
+std::string xmlFrom(const Session& session, const std::string& source) {
+    if (source == "-" && lookUp<std::string>(session.flags(), "password") == "-") {
+        throwUsage("standard input cannot hold both the password and the XML; give the XML in a file");
     }
-    return options;
+    return readXml(source);
 }
 
 Value getNode(Session& session, const std::string& selector) {
@@ -54,12 +47,8 @@ void runBackup(Session& session) {
 }
 
 void runRestore(Session& session) {
-    const auto& path = session.operands().front();
-    const auto options = writeOptions(session, path);
-    const auto document = readXml(path);
-    const auto effect = isSet(options, "dry-run") ? Effect::Reads : Effect::Writes;
-    session.showResultOf(
-        effect, session.daemon().call({bus::documentInterface, "Restore", {document}, options, effect}), restoreReport);
+    const auto document = xmlFrom(session, session.operands().front());
+    session.change({bus::documentInterface, "Restore", {document}, session.flags(), Effect::Writes}, restoreReport);
 }
 
 void runXcap(Session& session) {
@@ -67,7 +56,8 @@ void runXcap(Session& session) {
     const auto verb = xcapclient::text::lower(session.operands().front());
     const auto selector = operandOr(session, 1, "");
     if (std::ranges::count(verbs, verb) == 0) {
-        throwUsage(fmt::format("xcap cannot \"{}\"; {}", verb, suggestion(verb, verbs, "it takes get, put or delete")));
+        throwUsage(fmt::format("xcap cannot \"{}\"; {}", verb,
+                               xcapclient::text::suggestion(verb, verbs, "it takes get, put or delete")));
     }
     if (verb != "put" && session.operands().size() > 2) {
         throwUsage(fmt::format("too many arguments for xcap {}; put the selector in quotes", verb));
@@ -79,16 +69,14 @@ void runXcap(Session& session) {
     if (verb == "delete" && session.operands().size() < 2) {
         throwUsage("xcap delete needs a selector; '' deletes the whole document, which few servers will take back");
     }
-    const auto source = verb == "put" ? operandOr(session, 2, "-") : "";
-    Call call{bus::documentInterface, "Delete", {selector}, writeOptions(session, source), Effect::Writes};
+
+    Call call{bus::documentInterface, "Delete", {selector}, session.flags(), Effect::Writes};
     if (verb == "put") {
         call.method = "Put";
-        call.arguments.push_back(readXml(source));
+        call.arguments.push_back(xmlFrom(session, operandOr(session, 2, "-")));
     }
-    session.daemon().call(std::move(call));
-    session.showResultOf(Effect::Writes, {Value::Dictionary()}, [&verb](const Value&, Style) {
-        return std::string(verb == "put" ? "Written.\n" : "Deleted.\n");
-    });
+    session.change(std::move(call),
+                   [&verb](const Value&, Style) { return std::string(verb == "put" ? "Written.\n" : "Deleted.\n"); });
 }
 
 } // namespace
@@ -124,7 +112,7 @@ Examples:
   xcapctl restore settings.xml --dry-run
   xcapctl restore settings.xml
 )",
-        .flags = {{Flag::Kind::Switch, "dry-run", "", "Write nothing, and show what would be sent"}, documentPassword},
+        .flags = {dryRunFlag, passwordFlag},
         .run = runRestore,
     };
 }
@@ -146,7 +134,7 @@ Examples:
   echo '"false"' | xcapctl xcap put simservs/communication-waiting/@active
   xcapctl xcap delete simservs/communication-diversion/NoReplyTimer
 )",
-        .flags = {documentPassword},
+        .flags = {passwordFlag},
         .run = runXcap,
     };
 }

@@ -1,7 +1,5 @@
 #include "failure.hpp"
 
-#include "text/text.hpp"
-
 #include <algorithm>
 #include <array>
 #include <fmt/core.h>
@@ -31,12 +29,6 @@ int Failure::exitCode() const {
 
 void throwUsage(const std::string& message) {
     throw Failure("InvalidArgs", message);
-}
-
-std::string suggestion(std::string_view word, std::span<const std::string_view> candidates,
-                       std::string_view otherwise) {
-    const auto nearest = xcapclient::text::nearest(word, candidates);
-    return nearest ? fmt::format("did you mean \"{}\"?", *nearest) : std::string(otherwise);
 }
 
 Failure failureFromBus(std::string_view name, const std::string& message, bus::Kind bus, Effect effect) {

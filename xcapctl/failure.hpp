@@ -2,7 +2,6 @@
 
 #include "bus_names.hpp"
 
-#include <span>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -23,9 +22,6 @@ private:
 };
 
 [[noreturn]] void throwUsage(const std::string& message);
-
-/// "did you mean ...?" if a candidate is close to `word`, else `otherwise`.
-std::string suggestion(std::string_view word, std::span<const std::string_view> candidates, std::string_view otherwise);
 
 /// Whether a call may write to the network.
 enum class Effect { Reads, Writes };

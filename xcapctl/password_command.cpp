@@ -33,13 +33,8 @@ void runChangePassword(Session& session) {
     const auto newGiven = passwordGiven(session, 1, "new");
     const auto current = oldGiven ? *oldGiven : readSecret("the old barring password");
     const auto next = newGiven ? *newGiven : readNewPassword();
-    session.daemon().call({.method = "ChangePassword", .arguments = {current, next}, .effect = Effect::Writes});
-    try {
-        session.show(Value{Value::Dictionary()}, [](const Value&, Style) { return std::string(passwordChanged); });
-    } catch (const Failure& failure) {
-        // A failing exit status would say that the old password still holds.
-        printError(fmt::format("the password is changed, but: {}", failure.what()));
-    }
+    session.change({.method = "ChangePassword", .arguments = {current, next}, .effect = Effect::Writes},
+                   [](const Value&, Style) { return std::string(passwordChanged); });
 }
 
 } // namespace

@@ -62,21 +62,11 @@ void runStatus(Session& session) {
                  statusReport);
 }
 
-void callAndShow(Session& session, Call call, std::string (*view)(const Value&, Style)) {
-    if (lookUp<std::string>(*call.options, "password") == "-") {
-        (*call.options)["password"] = readSecret("the barring password");
-    }
-    if (isSet(*call.options, "dry-run")) {
-        call.effect = Effect::Reads;
-    }
-    session.showResultOf(call.effect, session.daemon().call(call), view);
-}
-
 void runChange(Session& session, const char* method) {
     const auto name = ServiceName::require(session.operands().front());
     auto options = optionsFor(name, session);
     addOperands(options, name, std::span(session.operands()).subspan(1));
-    callAndShow(session, {bus::lineInterface, method, {name.base}, std::move(options), Effect::Writes}, statusReport);
+    session.change({bus::lineInterface, method, {name.base}, std::move(options), Effect::Writes}, statusReport);
 }
 
 /// Only a change of the password concerns no service.
@@ -85,15 +75,8 @@ std::string mmiReport(const Value& statuses, Style style) {
 }
 
 void runMmi(Session& session) {
-    const auto& code = session.operands().front();
-    // TS 22.030 6.5.2: only an interrogation starts so.
-    const auto effect = code.starts_with("*#") ? Effect::Reads : Effect::Writes;
-    callAndShow(session, {bus::lineInterface, "Mmi", {code}, session.flags(), effect}, mmiReport);
+    session.change(mmiCall(session.operands().front(), session.flags()), mmiReport);
 }
-
-constexpr Flag passwordFlag{Flag::Kind::Text, "password", "PASSWORD",
-                            "The barring password; \"-\" reads standard input, which other users cannot see"};
-constexpr Flag dryRunFlag{Flag::Kind::Switch, "dry-run", "", "Write nothing, and show what would be sent"};
 
 std::string_view helpForForwardingFlag(std::string_view name) {
     constexpr std::array<std::pair<std::string_view, std::string_view>, 6> texts{{

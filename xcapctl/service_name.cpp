@@ -14,17 +14,11 @@ ServiceName ServiceName::find(std::string_view name) {
         media = base.substr(base.rfind('/') + 1);
         base.resize(base.rfind('/'));
     }
-    for (const auto& service : simservs::services) {
-        if (base == service.name || (base == service.alias && !base.empty())) {
-            return {&service, nullptr, std::string(service.name), media};
-        }
+    if (const auto* service = simservs::findService(base)) {
+        return {service, nullptr, std::string(service->name), media};
     }
-    for (const auto& group : simservs::groups) {
-        if (base == group.name) {
-            return {nullptr, &group, base, media};
-        }
-    }
-    return {};
+    const auto* group = simservs::findGroup(base);
+    return group != nullptr ? ServiceName{nullptr, group, base, media} : ServiceName();
 }
 
 ServiceName ServiceName::require(std::string_view name) {
@@ -34,18 +28,9 @@ ServiceName ServiceName::require(std::string_view name) {
     if (name.starts_with("rule/")) {
         throwUsage(fmt::format("\"{}\" is a rule that belongs to no service; \"xcapctl status\" shows it", name));
     }
-    std::vector<std::string_view> names;
-    for (const auto& service : simservs::services) {
-        names.push_back(service.name);
-        if (!service.alias.empty()) {
-            names.push_back(service.alias);
-        }
-    }
-    for (const auto& group : simservs::groups) {
-        names.push_back(group.name);
-    }
-    throwUsage(fmt::format("unknown service \"{}\"; {}", name,
-                           suggestion(xcapclient::text::lower(name), names, "\"xcapctl services\" lists them")));
+    throwUsage(
+        fmt::format("unknown service \"{}\"; {}", name,
+                    xcapclient::text::suggestion(name, simservs::knownNames(), "\"xcapctl services\" lists them")));
 }
 
 } // namespace xcapctl

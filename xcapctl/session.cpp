@@ -43,4 +43,29 @@ Daemon& Session::daemon() {
     return daemon_ ? *daemon_ : daemon_.emplace(settings_);
 }
 
+void Session::show(const Value& result, const View& view) const {
+    print(wantsJson() ? toJson(result) + '\n' : view(result, Style::ofStandardOutput()));
+}
+
+void Session::change(Call call, const View& view) {
+    auto& options = call.options.value();
+    if (lookUp<std::string>(options, "password") == "-") {
+        options["password"] = readSecret("the barring password");
+    }
+    if (isSet(options, "dry-run")) {
+        call.effect = Effect::Reads;
+    }
+    const auto effect = call.effect;
+    const auto result = daemon().call(std::move(call));
+    try {
+        show(result.exists() ? result : Value{Value::Dictionary()}, view);
+    } catch (const Failure& failure) {
+        // After a write, a failing exit status would say that nothing has changed.
+        if (effect == Effect::Reads) {
+            throw;
+        }
+        printError(fmt::format("the change is made, but: {}", failure.what()));
+    }
+}
+
 } // namespace xcapctl

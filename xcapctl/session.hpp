@@ -4,6 +4,8 @@
 #include "daemon.hpp"
 #include "terminal.hpp"
 
+#include <functional>
+
 namespace xcapctl {
 
 /// What --json shows under "error".
@@ -12,6 +14,8 @@ Value toValue(const Failure& failure);
 /// What a command works with.
 class Session {
 public:
+    using View = std::function<std::string(const Value& result, Style style)>;
+
     /// Throws InvalidArgs for a bad global option.
     explicit Session(Arguments arguments);
 
@@ -23,23 +27,10 @@ public:
     Daemon& daemon();
 
     /// Prints `result` as JSON, or as `view(result, style)` shows it to people.
-    template <typename View>
-    void show(const Value& result, const View& view) const {
-        print(wantsJson() ? toJson(result) + '\n' : view(result, Style::ofStandardOutput()));
-    }
+    void show(const Value& result, const View& view) const;
 
-    /// The same after a call. Once that has written, a failing exit status would say that nothing has changed.
-    template <typename View>
-    void showResultOf(Effect effect, const Value& result, const View& view) const {
-        try {
-            show(result, view);
-        } catch (const Failure& failure) {
-            if (effect == Effect::Reads) {
-                throw;
-            }
-            printError(std::string("the change is made, but: ") + failure.what());
-        }
-    }
+    /// Makes a call that may write, and shows its result. It reads a password of "-" from standard input.
+    void change(Call call, const View& view);
 
     /// For a command that has shown its failure itself.
     void failWith(const Failure& failure) { exitCode_ = failure.exitCode(); }

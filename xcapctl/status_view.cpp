@@ -170,10 +170,8 @@ std::string reportOn(const std::vector<const Value*>& statuses, Style style) {
             changed = changed.value_or(false) || *itself;
         }
         dryRun = dryRun || status["requests"].exists();
-        for (auto& other : status["also-changed"].texts()) {
-            if (std::ranges::find(others, other) == others.end()) {
-                others.push_back(std::move(other));
-            }
+        for (const auto& other : status["also-changed"].texts()) {
+            xcapclient::text::addOnce(others, other);
         }
         report += statusRow(status["service"].text(), status, Extent::Full, style);
         plan += dryRunOf(status, style);
@@ -189,20 +187,6 @@ std::string reportOn(const std::vector<const Value*>& statuses, Style style) {
 }
 
 } // namespace
-
-std::string printableLines(std::string_view content, Style diffStyle) {
-    std::string result;
-    if (content.ends_with('\n')) {
-        content.remove_suffix(1);
-    }
-    for (const auto raw : xcapclient::text::split(content, '\n')) {
-        std::string line(raw.substr(0, raw.size() - (raw.ends_with('\r') ? 1 : 0)));
-        std::ranges::replace(line, '\t', ' ');
-        const auto tone = line.starts_with('+') ? Tone::Good : (line.starts_with('-') ? Tone::Bad : Tone::Plain);
-        result.append(diffStyle.paint(tone, printable(line))).append("\n");
-    }
-    return result;
-}
 
 std::string restoreReport(const Value& result, Style style) {
     const bool dryRun = result["requests"].exists();

@@ -18,9 +18,6 @@ std::string statusReports(const Value& statuses, Style style);
 /// What a restore has done, or would do.
 std::string restoreReport(const Value& result, Style style);
 
-/// Text of several lines, made safe.
-std::string printableLines(std::string_view content, Style diffStyle = {});
-
 inline constexpr std::string_view passwordChanged = "The barring password is changed.\n";
 
 } // namespace xcapctl

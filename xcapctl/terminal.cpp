@@ -97,6 +97,20 @@ std::string wrapped(std::string_view text, std::size_t indent) {
     return result + '\n';
 }
 
+std::string printableLines(std::string_view content, Style diffStyle) {
+    std::string result;
+    if (content.ends_with('\n')) {
+        content.remove_suffix(1);
+    }
+    for (const auto raw : xcapclient::text::split(content, '\n')) {
+        std::string line(raw.substr(0, raw.size() - (raw.ends_with('\r') ? 1 : 0)));
+        std::ranges::replace(line, '\t', ' ');
+        const auto tone = line.starts_with('+') ? Tone::Good : (line.starts_with('-') ? Tone::Bad : Tone::Plain);
+        result.append(diffStyle.paint(tone, xcapclient::text::printable(line))).append("\n");
+    }
+    return result;
+}
+
 void print(std::string_view text) {
     if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
         throw Failure("Failed", fmt::format("cannot write to standard output: {}", std::strerror(errno)));

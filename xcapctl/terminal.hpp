@@ -27,6 +27,9 @@ std::string padded(std::string_view text, std::size_t width);
 /// Indented lines that fit the screen. A longer word stays whole, so that a URI can be copied.
 std::string wrapped(std::string_view text, std::size_t indent);
 
+/// Text of several lines, made safe. With colour, it is painted as a diff.
+std::string printableLines(std::string_view content, Style diffStyle = {});
+
 /// To standard output. Throws Failed if it cannot be written.
 void print(std::string_view text);
 

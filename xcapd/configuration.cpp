@@ -5,7 +5,6 @@
 #include "suggestion.hpp"
 
 #include <algorithm>
-#include <array>
 
 namespace xcapd {
 
@@ -14,13 +13,11 @@ namespace text = xcapclient::text;
 namespace {
 
 bool yesOrNo(const ini::Entry& entry) {
-    constexpr std::array<std::string_view, 4> yes{"yes", "true", "on", "1"};
-    constexpr std::array<std::string_view, 4> no{"no", "false", "off", "0"};
-    const auto value = text::lower(entry.value);
-    if (!isAmong(yes, value) && !isAmong(no, value)) {
+    const auto value = text::parseYesOrNo(entry.value);
+    if (!value) {
         throw ConfigurationError(entry.place, fmt::format("{}: must be yes or no", entry.key));
     }
-    return isAmong(yes, value);
+    return *value;
 }
 
 void setDaemonKey(Configuration& configuration, const ini::Entry& entry) {

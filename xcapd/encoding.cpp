@@ -131,9 +131,7 @@ std::string encode(const XmlText& xml) {
         const auto character = xcapclient::text::takeCodePoint(rest).value_or(0);
         const auto bytes = before.substr(0, before.size() - rest.size());
         // XML 1.0 2.2 leaves out only the noncharacters U+FFFE and U+FFFF.
-        const bool refusedByBusAlone =
-            (character >= 0xFDD0 && character <= 0xFDEF) || (character > 0xFFFF && (character & 0xFFFEU) == 0xFFFEU);
-        if (refusedByBusAlone) {
+        if (xcapclient::text::isNoncharacter(character) && character != 0xFFFE && character != 0xFFFF) {
             encoded += fmt::format("&#x{:X};", static_cast<unsigned>(character));
         } else {
             encoded += bytes;

@@ -136,14 +136,13 @@ Lines dial(const Instruction& instruction, const Caller& call) {
     if (!code.starts_with('*') && !code.starts_with('#')) {
         throw Failure("NotSupported", "D takes the code of a supplementary service, such as *#21#; it makes no calls");
     }
-    const bool asks = code.starts_with("*#");
-    const auto statuses =
-        call({.method = "Mmi", .arguments = {std::string(code)}, .effect = asks ? Effect::Reads : Effect::Writes});
+    const auto request = mmiCall(code);
+    const auto statuses = call(request);
     Lines lines;
     for (const auto& member : statuses.members()) {
         lines.push_back(statusLine(member.value));
     }
-    return asks ? lines : Lines();
+    return request.effect == Effect::Reads ? lines : Lines();
 }
 
 Lines anyService(const Instruction& instruction, const Caller& call) {

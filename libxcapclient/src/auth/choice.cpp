@@ -126,8 +126,8 @@ Choice choose(const digest::Challenges& challenges, const http::Url& server, con
             }
             return choice;
         }
-        if (obstacles.size() < maxObstacles && std::ranges::find(obstacles, *obstacle) == obstacles.end()) {
-            obstacles.push_back(std::move(*obstacle));
+        if (obstacles.size() < maxObstacles) {
+            text::addOnce(obstacles, *obstacle);
         }
     }
     if (obstacles.empty()) {

@@ -14,7 +14,7 @@ namespace {
 constexpr int maxChallenges = 5;
 
 gba::Bsf::Config bsfConfig(const Config& config, const sim::Identity& card) {
-    const auto url = config.bsf ? *config.bsf : http::Url::parse("http://" + gba::bsfHost(card));
+    const auto url = bsfUrl(config, card);
     // The first request's realm is the BSF's domain name, which an address or a bare host name is not.
     const auto dot = url.host.rfind('.');
     const bool named = dot != std::string::npos && !text::isDigits(std::string_view(url.host).substr(dot + 1));
@@ -167,6 +167,10 @@ gba::KeyStore& DigestSession::keys() {
                                         gba::privateIdentity(card), variantsFor(config_.gba, card)));
     }
     return *keys_;
+}
+
+http::Url bsfUrl(const Config& config, const sim::Identity& card) {
+    return config.bsf ? *config.bsf : http::Url::parse("http://" + gba::bsfHost(card));
 }
 
 std::unique_ptr<Session> makeSession(const Config& config, const std::optional<Card>& card) {

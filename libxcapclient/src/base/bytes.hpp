@@ -21,6 +21,15 @@ inline std::string_view asText(ByteView bytes) {
     return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
 }
 
+/// The halves of a 16-bit field.
+constexpr std::uint8_t highByte(std::size_t value) {
+    return static_cast<std::uint8_t>(value >> 8U);
+}
+
+constexpr std::uint8_t lowByte(std::size_t value) {
+    return static_cast<std::uint8_t>(value);
+}
+
 enum class LetterCase { Lower, Upper };
 
 std::string toHex(ByteView bytes, LetterCase letters = LetterCase::Lower);

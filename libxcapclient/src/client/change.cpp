@@ -58,7 +58,7 @@ Intent Change::intent() {
 xml::Document Change::edit(const simservs::Outline& document) {
     auto policy = policy_;
     if (!policy.numberStyle && request_.hasNumbers()) {
-        serverStyle_ = habits_.numberStyle ? *habits_.numberStyle : simservs::numberStyleOf(document.document());
+        serverStyle_ = habits_.numberStyle ? *habits_.numberStyle : simservs::numberStyleOf(document.view());
         policy.numberStyle = otherStyle_ ? otherStyle_ : habits_.numberStyle;
     }
     return simservs::edit(document.document(), request_, policy);

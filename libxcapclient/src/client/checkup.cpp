@@ -1,12 +1,10 @@
 #include "client/checkup.hpp"
 
 #include "client/exchange.hpp"
-#include "gba/names.hpp"
 #include "simservs/status.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>
-#include <arpa/inet.h>
 #include <fmt/core.h>
 #include <net/if.h>
 #include <utility>
@@ -44,15 +42,10 @@ std::string describeResolution(const http::Url& url, const http::Route& route) {
     if (!route.proxy.empty()) {
         return "the proxy's address is known";
     }
-    in_addr address{};
-    if (url.host.find(':') != std::string::npos || inet_pton(AF_INET, url.host.c_str(), &address) == 1) {
+    if (http::isNumericHost(url.host)) {
         return fmt::format("not needed: {} is an address", url.host);
     }
-    const auto covers = [&url](const std::string& entry) {
-        return text::startsWithIgnoringCase(entry, fmt::format("{}:{}:", url.host, url.port)) ||
-               entry.starts_with(fmt::format("*:{}:", url.port));
-    };
-    if (std::ranges::any_of(route.resolve, covers)) {
+    if (route.resolves(url.host, url.port)) {
         return fmt::format("{} is given by `resolve`", url.host);
     }
     return fmt::format("{} is known to {}", url.host,
@@ -92,7 +85,7 @@ void Checkup::foundCard(const std::optional<auth::Card>& card) {
     const auto& identity = card->identity;
     pass(fmt::format("{} {}{}", identity.application == sim::Application::Isim ? "ISIM" : "USIM",
                      placeOfCard(configuration_.sim), identity.gbaU ? ", with GBA_U" : ""));
-    bsf_ = configuration_.auth.bsf ? configuration_.auth.bsf->origin() : "http://" + gba::bsfHost(identity);
+    bsf_ = auth::bsfUrl(configuration_.auth, identity).origin();
 }
 
 OutlinePtr Checkup::walk(Subscription& subscription, const Context& context) {

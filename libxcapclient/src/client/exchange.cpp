@@ -1,6 +1,7 @@
 #include "client/exchange.hpp"
 
 #include "base/bytes.hpp"
+#include "client/write_time.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -31,33 +32,6 @@ Context::Duration jitter(unsigned round) {
 }
 
 } // namespace
-
-Snapshot Snapshot::read(xcap::Remote& remote, const Context& context, const simservs::Outline* model) {
-    return parse(model != nullptr ? remote.readAgain(context) : remote.read(context), remote, model);
-}
-
-Snapshot Snapshot::parse(const xcap::Reply& reply, const xcap::Remote& remote, const simservs::Outline* model) {
-    try {
-        return {std::make_shared<simservs::Outline>(simservs::parseDocument(reply.body, reply.charset), model),
-                reply.etag};
-    } catch (const Error& error) {
-        const auto* cause = reply.isWebPage()
-                                ? "it is a web page. A captive portal may be in the way, or xcap-root is wrong"
-                                : error.what();
-        throw Error(error.code(),
-                    fmt::format("reading the document: the reply of {} is unusable: {}", remote.host(), cause));
-    }
-}
-
-const Secret* PasswordGuard::forElement(simservs::Element element) const {
-    return password_ && !withheld_ && row(element).kind == simservs::Kind::Barring ? &*password_ : nullptr;
-}
-
-void PasswordGuard::answered(int status) {
-    constexpr std::array cannotHaveJudged{405, 412, 415, 501};
-    accepted_ = accepted_ || (status >= 200 && status < 300);
-    judged_ = judged_ || std::ranges::count(cannotHaveJudged, status) == 0;
-}
 
 Exchange::Exchange(xcap::Remote& remote, Habits& habits, std::optional<Secret> password, Context context)
     : remote_(remote), habits_(habits), password_(std::move(password)), context_(std::move(context)),

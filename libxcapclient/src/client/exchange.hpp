@@ -2,30 +2,11 @@
 
 #include "client/forms.hpp"
 #include "client/journal.hpp"
+#include "client/password_guard.hpp"
 
 #include <optional>
 
 namespace xcapclient::client {
-
-/// How much longer a write may wait. None starts in the last quarter of the timeout, which is for its outcome.
-inline Context::Duration timeToSpare(const Context& context) {
-    return context.remaining() - context.timeout() / 4;
-}
-
-inline bool isTooLateToWrite(const Context& context) {
-    return timeToSpare(context) < Context::Duration::zero();
-}
-
-/// Reads and parses the whole document.
-struct Snapshot {
-    OutlinePtr outline;
-    std::optional<std::string> etag;
-
-    /// With a `model`, it reads again the document that the model came from.
-    static Snapshot read(xcap::Remote& remote, const Context& context, const simservs::Outline* model = nullptr);
-    static Snapshot parse(const xcap::Reply& reply, const xcap::Remote& remote,
-                          const simservs::Outline* model = nullptr);
-};
 
 /// The server will not have this change. Another spelling of it may still do.
 class Refusal : public Error {
@@ -38,30 +19,6 @@ public:
 
 private:
     std::string phrase_;
-};
-
-/// Networks lock the barring password after three failures, so one call risks it once.
-class PasswordGuard {
-public:
-    explicit PasswordGuard(std::optional<Secret> password) : password_(std::move(password)) {}
-
-    /// What a write to `element` carries; null for nothing.
-    [[nodiscard]] const Secret* forElement(simservs::Element element) const;
-    /// It went out in a write with this answer; 0 for none.
-    void answered(int status);
-    /// It stays back from now on, since a write in `form` may have failed because of it.
-    void withhold(Form form) { withheld_ = form; }
-
-    /// It may have been judged wrong, and must not go out again.
-    [[nodiscard]] bool spent() const { return judged_ && !accepted_ && !withheld_; }
-    [[nodiscard]] bool accepted() const { return accepted_; }
-    [[nodiscard]] std::optional<Form> withheld() const { return withheld_; }
-
-private:
-    std::optional<Secret> password_;
-    bool judged_ = false;
-    bool accepted_ = false;
-    std::optional<Form> withheld_;
 };
 
 /// One call's requests: it sends single writes, finds out what became of each, and knows the document as it stands.

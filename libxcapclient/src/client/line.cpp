@@ -10,39 +10,6 @@
 #include <utility>
 
 namespace xcapclient {
-namespace {
-
-LineState stateAfter(const Error& error, LineState before) {
-    switch (error.code()) {
-    case ErrorCode::SimError:
-        return dynamic_cast<const sim::Locked*>(&error) != nullptr ? LineState::SimLocked : LineState::NoSim;
-    case ErrorCode::Unreachable:
-    case ErrorCode::Timeout:
-    case ErrorCode::BadResponse:
-        return LineState::Unreachable;
-    case ErrorCode::Forbidden:
-        return LineState::Forbidden;
-    case ErrorCode::AuthFailed:
-        return LineState::AuthFailed;
-    case ErrorCode::NotProvisioned:
-    case ErrorCode::Rejected:
-    case ErrorCode::Password:
-    case ErrorCode::Conflict:
-        return LineState::Ready;
-    case ErrorCode::Unconfirmed:
-        return LineState::Unknown;
-    default:
-        return before;
-    }
-}
-
-Authentication authenticationFor(auth::Scheme scheme) {
-    constexpr std::array byScheme{Authentication::Unknown, Authentication::None, Authentication::Digest,
-                                  Authentication::GbaMe, Authentication::GbaU};
-    return byScheme.at(static_cast<std::size_t>(scheme));
-}
-
-} // namespace
 
 Client::Line::Line(Configuration configuration)
     : configuration_(std::move(configuration)), sim_(sim::makeSim(configuration_.sim)) {}
@@ -55,17 +22,13 @@ client::Subscription& Client::Line::enter(const Context& context) {
         if (const auto former = std::exchange(cardId_, card->identity.cardId); !former.empty() && former != cardId_) {
             context.trace("client", "another card is in: keys and identities are dropped");
             subscription_.reset();
-            info_ = {.cardChanges = info_.cardChanges + 1};
+            record_.sawAnotherCard();
         }
     }
     if (!subscription_) {
         subscription_ = std::make_unique<client::Subscription>(configuration_, card);
     }
     return *subscription_;
-}
-
-void Client::Line::leave() noexcept {
-    info_.authentication = authenticationFor(subscription_ ? subscription_->scheme() : auth::Scheme::Unknown);
 }
 
 void Client::Line::run(const Call& call, const Work& work) {
@@ -77,13 +40,11 @@ void Client::Line::run(const Call& call, const Work& work) {
 
 void Client::Line::runOffline(const Call& call, const Work& work) {
     const Context context(call.timeout.value_or(configuration_.timeout), call.stop, call.trace);
+    const auto leave = [this] { record_.sawScheme(subscription_ ? subscription_->scheme() : auth::Scheme::Unknown); };
     try {
         work(enter(context), context);
     } catch (const Error& error) {
-        info_.state = stateAfter(error, info_.state);
-        if (error.code() == ErrorCode::Unconfirmed) {
-            info_.services.clear();
-        }
+        record_.sawFailure(error);
         leave();
         throw;
     } catch (...) {
@@ -93,33 +54,22 @@ void Client::Line::runOffline(const Call& call, const Work& work) {
     leave();
 }
 
-void Client::Line::note(const simservs::Outline& document) {
-    info_.state = LineState::Ready;
-    for (const auto& service : simservs::services) {
-        if (document.view()[service.element].readable) {
-            info_.services[std::string(service.name)] = statusOf(document.view(), simservs::Subject::of(service)).state;
-        } else {
-            info_.services.erase(std::string(service.name));
-        }
-    }
-}
-
 client::OutlinePtr Client::Line::read(const Call& call) {
     client::OutlinePtr document;
     run(call, [&document](client::Subscription& subscription, const Context& context) {
         document = client::Snapshot::read(subscription.remote(), context).outline;
     });
-    note(*document);
+    record_.sawDocument(*document);
     return document;
 }
 
 client::Receipt Client::Line::transact(client::Subscription& subscription, const Context& context,
                                        client::Intent intent, const Options& options) {
     client::Exchange exchange(subscription.remote(), subscription.habits(), options.password, context);
-    note(*exchange.current().outline);
+    record_.sawDocument(*exchange.current().outline);
     client::Transaction transaction(exchange, subscription.habits(), configuration_.write, std::move(intent));
     auto receipt = options.dryRun ? transaction.rehearse() : transaction.commit();
-    note(*exchange.current().outline);
+    record_.sawDocument(*exchange.current().outline);
     return receipt;
 }
 
@@ -140,7 +90,7 @@ simservs::Report Client::Line::perform(const simservs::Request& request, const C
 void Client::Line::perform(const simservs::PasswordChange& change, const Call& call) {
     run(call, [this, &change](client::Subscription& subscription, const Context& context) {
         // The password goes only to a server that has taken our credentials, and has this user's document.
-        note(*client::Snapshot::read(subscription.remote(), context).outline);
+        record_.sawDocument(*client::Snapshot::read(subscription.remote(), context).outline);
         client::changePassword(subscription.remote(), change, context);
     });
 }
@@ -149,7 +99,7 @@ std::vector<Step> Client::Line::check(const Call& call) {
     client::Checkup checkup(configuration_);
     try {
         runOffline(call, [this, &checkup](client::Subscription& subscription, const Context& context) {
-            note(*checkup.walk(subscription, context));
+            record_.sawDocument(*checkup.walk(subscription, context));
         });
     } catch (const Error& error) {
         if (call.stop.stop_requested()) {
@@ -182,7 +132,7 @@ std::string Client::Line::get(const xcap::Selector& selector, const Call& call) 
     run(call, [&selector, &node](client::Subscription& subscription, const Context& context) {
         node = client::raw::get(subscription.remote(), selector, context);
     });
-    info_.state = LineState::Ready;
+    record_.sawServer();
     return node;
 }
 
@@ -194,11 +144,11 @@ void Client::Line::write(const xcap::Write& write, const Options& options, const
     run(call, [this, &write, &options](client::Subscription& subscription, const Context& context) {
         const auto after =
             client::raw::write(subscription.remote(), write, options.password ? &*options.password : nullptr, context);
-        info_.state = LineState::Ready;
+        record_.sawServer();
         try {
-            note(*client::Snapshot::parse(after.value_or(xcap::Reply()), subscription.remote()).outline);
+            record_.sawDocument(*client::Snapshot::parse(after.value_or(xcap::Reply()), subscription.remote()).outline);
         } catch (const Error&) {
-            info_.services.clear(); // the write has left no document that can be read
+            record_.forgetServices(); // the write has left no document that can be read
         }
     });
 }
@@ -208,15 +158,13 @@ void Client::Line::setIdentities(const std::vector<std::string>& uris, const Cal
         if (!subscription.setIdentities(uris)) {
             context.trace("client", "the identities cannot be stored, and will be lost with this process");
         }
-        if (info_.state == LineState::NoSim || info_.state == LineState::SimLocked) {
-            info_.state = LineState::Unknown;
-        }
+        record_.sawCard();
     });
 }
 
 void Client::Line::reset() {
     subscription_.reset();
-    info_ = {.cardChanges = info_.cardChanges};
+    record_.forget();
     if (sim_) {
         sim_->reset();
     }

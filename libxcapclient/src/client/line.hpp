@@ -1,5 +1,6 @@
 #pragma once
 
+#include "client/line_record.hpp"
 #include "client/subscription.hpp"
 #include "simservs/explain.hpp"
 #include "simservs/status.hpp"
@@ -9,24 +10,13 @@
 
 namespace xcapclient {
 
-/// What every call has in common: its context, the check of the card, and the record of how the line fared.
+/// Carries out the calls whose arguments Client has checked, each for the card that is in.
 class [[gnu::visibility("hidden")]] Client::Line {
 public:
-    using Work = std::function<void(client::Subscription&, const Context&)>;
-
     explicit Line(Configuration configuration);
-
-    /// Checks which card is in, brings the bearer up, runs `work`, and records how that went.
-    void run(const Call& call, const Work& work);
-    /// The same without the bearer.
-    void runOffline(const Call& call, const Work& work);
 
     /// Reads the document.
     client::OutlinePtr read(const Call& call);
-    /// Makes a change, or rehearses it.
-    client::Receipt transact(client::Subscription& subscription, const Context& context, client::Intent intent,
-                             const Options& options);
-
     /// A query or a change.
     simservs::Report perform(const simservs::Request& request, const Call& call);
     void perform(const simservs::PasswordChange& change, const Call& call);
@@ -38,18 +28,25 @@ public:
     void setIdentities(const std::vector<std::string>& uris, const Call& call);
     void reset();
 
-    [[nodiscard]] const LineInfo& info() const { return info_; }
+    [[nodiscard]] const LineInfo& info() const { return record_.info(); }
 
 private:
+    using Work = std::function<void(client::Subscription&, const Context&)>;
+
+    /// Checks which card is in, brings the bearer up, runs `work`, and records how that went.
+    void run(const Call& call, const Work& work);
+    /// The same without the bearer.
+    void runOffline(const Call& call, const Work& work);
     client::Subscription& enter(const Context& context);
-    void leave() noexcept;
-    void note(const simservs::Outline& document);
+    /// Makes a change, or rehearses it.
+    client::Receipt transact(client::Subscription& subscription, const Context& context, client::Intent intent,
+                             const Options& options);
 
     Configuration configuration_;
     std::unique_ptr<sim::Sim> sim_;
     std::string cardId_;
     std::unique_ptr<client::Subscription> subscription_;
-    LineInfo info_;
+    client::LineRecord record_;
 };
 
 } // namespace xcapclient

@@ -1,6 +1,6 @@
 #include "client/password_change.hpp"
 
-#include "client/exchange.hpp"
+#include "client/write_time.hpp"
 #include "simservs/names.hpp"
 
 #include <fmt/core.h>

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "client/snapshot.hpp"
 #include "simservs/outline.hpp"
 #include "xcap/remote.hpp"
 
@@ -8,8 +9,6 @@
 #include <vector>
 
 namespace xcapclient::client {
-
-using OutlinePtr = std::shared_ptr<const simservs::Outline>;
 
 /// What one request carries. Those below Service may take several requests for one change.
 enum class Form { Attribute, BareAttribute, Conditions, Rule, Service, Document };

@@ -1,6 +1,7 @@
 #include "client/raw_access.hpp"
 
-#include "client/exchange.hpp"
+#include "client/snapshot.hpp"
+#include "client/write_time.hpp"
 #include "simservs/names.hpp"
 #include "simservs/number.hpp"
 #include "text/text.hpp"
@@ -161,7 +162,7 @@ std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write,
     const auto before = documentIfAny(remote, whole && !deleting, context);
     const auto target = write.selector.target();
     const auto wanted = deleting ? std::nullopt : std::optional(meaningOf(write.body, target));
-    if (context.remaining() < context.timeout() / 4) {
+    if (isTooLateToWrite(context)) {
         throw Error(ErrorCode::Timeout, "too little of the timeout was left to write and read back; try again");
     }
     context.throwIfCancelled();

@@ -137,10 +137,8 @@ std::vector<std::string_view> Settings::keys() {
 Settings& Settings::set(std::string_view key, std::string_view value) {
     const auto* found = std::ranges::find(lineKeys, text::lower(key), &Key::name);
     if (found == lineKeys.end()) {
-        const auto nearest = text::nearest(key, keys());
-        throw Error(ErrorCode::InvalidArgs,
-                    fmt::format("unknown key \"{}\"{}", text::excerpt(key),
-                                nearest ? fmt::format("; did you mean \"{}\"?", *nearest) : ""));
+        throw Error(ErrorCode::InvalidArgs, fmt::format("unknown key \"{}\"; {}", text::excerpt(key),
+                                                        text::suggestion(key, keys(), "xcapd.conf(5) lists them")));
     }
     try {
         found->set(*configuration_, value);
@@ -172,20 +170,13 @@ Settings& Settings::useBearerAgent(std::shared_ptr<BearerAgent> agent) {
 void Settings::validate() const {
     const auto& card = configuration_->sim;
     const auto& auth = configuration_->auth;
-    if (card.source == sim::Source::Soft) {
-        require(!card.imsi.empty(), "imsi: a soft card needs it");
-        require(!card.k.empty(), "k: a soft card needs it");
-        require(card.op.empty() || card.opc.empty(), "opc: give op or opc, not both");
-        require(card.algorithm == sim::Algorithm::Xor || !card.op.empty() || !card.opc.empty(),
-                "opc: a soft card with Milenage needs op or opc");
-    }
+    static_cast<void>(sim::makeSim(card)); // refuses an incomplete soft card, and a source left out of the build
     if (card.source == sim::Source::None) {
         require(configuration_->xcapRoot.has_value(), "xcap-root: without a card (sim), it must be given");
         require(auth.policy != auth::Policy::Gba, "auth: gba needs a card (sim)");
     }
     require(auth.policy != auth::Policy::Digest || !auth.digestPassword.empty(),
             "digest-password: auth = digest needs it");
-    static_cast<void>(sim::makeSim(card)); // refuses a source that was left out of the build
 }
 
 std::chrono::seconds Settings::timeout() const {

@@ -2,6 +2,7 @@
 
 #include "client/bearer.hpp"
 #include "gba/names.hpp"
+#include "text/text.hpp"
 
 #include <algorithm>
 
@@ -13,23 +14,18 @@ std::vector<std::string> identitiesFor(const Configuration& configuration, const
     if (!configuration.xui.empty()) {
         return {configuration.xui};
     }
-    const auto add = [&identities](const std::string& identity) {
-        if (std::ranges::count(identities, identity) == 0) {
-            identities.push_back(identity);
-        }
-    };
-    if (card) {
-        std::ranges::for_each(gba::publicIdentities(card->identity), add);
+    for (const auto& identity : card ? gba::publicIdentities(card->identity) : std::vector<std::string>()) {
+        text::addOnce(identities, identity);
     }
     // TS 23.003 13.4B: a private identity is also the user part of a temporary public one.
     if (const auto& username = configuration.auth.digestUsername; !card && username.find('@') != std::string::npos) {
-        add(username.starts_with("sip:") ? username : "sip:" + username);
+        text::addOnce(identities, username.starts_with("sip:") ? username : "sip:" + username);
     }
     // A SIP identity that is a telephone number has a tel alias, under which some servers keep the document.
     for (const auto& identity : std::vector(identities)) {
         const auto alias = "tel:" + simservs::dialledNumber(identity).value_or("");
         if (alias.starts_with("tel:+")) {
-            add(alias);
+            text::addOnce(identities, alias);
         }
     }
     return identities;

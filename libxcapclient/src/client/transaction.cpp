@@ -1,5 +1,7 @@
 #include "client/transaction.hpp"
 
+#include "client/write_time.hpp"
+
 #include <algorithm>
 #include <fmt/core.h>
 

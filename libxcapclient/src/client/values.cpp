@@ -31,25 +31,6 @@ bool isPort(std::string_view text) {
     return port && *port > 0 && *port <= 0xFFFF;
 }
 
-/// [SCHEME://][USER:PASSWORD@]HOST[:PORT][/], as libcurl takes it.
-bool isProxy(std::string_view value) {
-    constexpr std::array<std::string_view, 6> schemes{"http", "https", "socks4", "socks4a", "socks5", "socks5h"};
-    if (!http::isVisibleAscii(value)) {
-        return false;
-    }
-    if (const auto end = value.find("://"); end != std::string_view::npos) {
-        if (std::ranges::count(schemes, text::lower(value.substr(0, end))) == 0) {
-            return false;
-        }
-        value.remove_prefix(end + 3);
-    }
-    try {
-        return http::Url::parse(fmt::format("http://{}", value.substr(value.rfind('@') + 1))).target == "/";
-    } catch (const Error&) {
-        return false;
-    }
-}
-
 std::vector<std::string> listed(std::string_view value) {
     std::string spaced(value);
     std::ranges::replace_if(
@@ -83,14 +64,11 @@ std::size_t indexOf(std::string_view value, std::span<const std::string_view> wo
 }
 
 bool yesOrNo(std::string_view value) {
-    return choice<bool>(value, {{"yes", true},
-                                {"no", false},
-                                {"true", true},
-                                {"false", false},
-                                {"on", true},
-                                {"off", false},
-                                {"1", true},
-                                {"0", false}});
+    const auto parsed = text::parseYesOrNo(value);
+    if (!parsed) {
+        refuse(value, "yes or no");
+    }
+    return *parsed;
 }
 
 unsigned number(std::string_view value, unsigned least, unsigned most) {
@@ -146,7 +124,7 @@ std::string interfaceName(std::string_view value) {
 
 std::string proxy(std::string_view value) {
     // It may hold a password, so it is not quoted.
-    if (!isProxy(value)) {
+    if (!http::Proxy::parse(value)) {
         throw Error(ErrorCode::InvalidArgs, "the value is not a proxy such as http://192.0.2.1:8080");
     }
     return std::string(value);

@@ -11,14 +11,6 @@ void appendBytes(Bytes& to, ByteView bytes) {
     to.insert(to.end(), bytes.begin(), bytes.end());
 }
 
-std::uint8_t highByte(std::size_t value) {
-    return static_cast<std::uint8_t>(value >> 8);
-}
-
-std::uint8_t lowByte(std::size_t value) {
-    return static_cast<std::uint8_t>(value);
-}
-
 Bytes withProtocol(std::string_view fqdn, const Bytes& protocol) {
     Bytes id(fqdn.begin(), fqdn.end());
     appendBytes(id, protocol);

@@ -76,18 +76,16 @@ std::string xcapHost(const sim::Identity& card) {
 
 std::vector<std::string> publicIdentities(const sim::Identity& card) {
     std::vector<std::string> identities;
-    const auto add = [&identities](const std::string& identity) {
-        if (!identity.empty() && std::ranges::find(identities, identity) == identities.end()) {
-            identities.push_back(identity);
-        }
-    };
-    std::ranges::for_each(card.impus, add);
+    for (const auto& impu : card.impus) {
+        text::addOnce(identities, impu);
+    }
     if (identities.empty()) {
-        add("sip:" + (card.imsi.empty() ? privateIdentity(card) : impiFromImsi(card))); // TS 23.003 13.4B
+        text::addOnce(identities,
+                      "sip:" + (card.imsi.empty() ? privateIdentity(card) : impiFromImsi(card))); // TS 23.003 13.4B
     }
     if (!card.msisdn.empty()) {
-        add(fmt::format("sip:{}@{}", card.msisdn, homeDomain(card)));
-        add("tel:" + card.msisdn);
+        text::addOnce(identities, fmt::format("sip:{}@{}", card.msisdn, homeDomain(card)));
+        text::addOnce(identities, "tel:" + card.msisdn);
     }
     return identities;
 }

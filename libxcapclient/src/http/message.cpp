@@ -52,6 +52,11 @@ bool isHostName(std::string_view host) {
            text::lower(host).find_first_not_of(allowed) == std::string::npos;
 }
 
+bool isNumericHost(const std::string& host) {
+    in_addr address{};
+    return host.find(':') != std::string::npos || inet_pton(AF_INET, host.c_str(), &address) == 1;
+}
+
 bool isVisibleAscii(std::string_view content) {
     return std::ranges::all_of(content, [](char c) { return c > ' ' && c < '\x7f'; });
 }
@@ -98,6 +103,36 @@ std::string Url::authority() const {
 
 std::string Url::origin() const {
     return (tls ? "https://" : "http://") + authority();
+}
+
+std::optional<Proxy> Proxy::parse(std::string_view text) {
+    constexpr std::array<std::string_view, 6> schemes{"http", "https", "socks4", "socks4a", "socks5", "socks5h"};
+    Proxy proxy{"http"};
+    auto rest = text;
+    if (const auto end = rest.find("://"); end != std::string_view::npos) {
+        proxy.scheme = text::lower(rest.substr(0, end));
+        rest.remove_prefix(end + 3);
+    }
+    rest.remove_prefix(rest.rfind('@') + 1);
+    try {
+        const auto address = Url::parse(fmt::format("http://{}", rest));
+        const bool hasPort = rest.find(':', rest.rfind(']') + 1) != std::string_view::npos;
+        const unsigned usualPort = proxy.scheme == "https" ? 443 : 1080;
+        proxy.host = address.host;
+        proxy.port = hasPort ? address.port : usualPort;
+        const bool usable =
+            isVisibleAscii(text) && std::ranges::count(schemes, proxy.scheme) > 0 && address.target == "/";
+        return usable ? std::optional(proxy) : std::nullopt;
+    } catch (const Error&) {
+        return std::nullopt;
+    }
+}
+
+bool Route::resolves(std::string_view host, unsigned port) const {
+    return std::ranges::any_of(resolve, [host, port](const std::string& entry) {
+        return text::startsWithIgnoringCase(entry, fmt::format("{}:{}:", host, port)) ||
+               entry.starts_with(fmt::format("*:{}:", port));
+    });
 }
 
 std::optional<std::string_view> Response::header(std::string_view name) const {

@@ -15,6 +15,8 @@ std::string_view name(Method method);
 
 /// A DNS name or an IPv4 address.
 bool isHostName(std::string_view host);
+/// Whether the host of a URL needs no lookup.
+bool isNumericHost(const std::string& host);
 /// No space, no control character and nothing beyond ASCII.
 bool isVisibleAscii(std::string_view content);
 /// Whether a header can carry `content` (RFC 9110 5.5).
@@ -70,6 +72,15 @@ public:
     using Error::Error;
 };
 
+struct Proxy {
+    std::string scheme; ///< in lower case
+    std::string host;
+    unsigned port = 0;
+
+    /// [SCHEME://][USER:PASSWORD@]HOST[:PORT][/], as libcurl takes it.
+    static std::optional<Proxy> parse(std::string_view text);
+};
+
 /// How servers are reached.
 struct Route {
     std::string interface;
@@ -79,6 +90,8 @@ struct Route {
     std::string caFile;
     bool onDemand = false; ///< the bearer goes down when it is idle
 
+    /// Whether `resolve` gives the address.
+    [[nodiscard]] bool resolves(std::string_view host, unsigned port) const;
     bool operator==(const Route&) const = default;
 };
 

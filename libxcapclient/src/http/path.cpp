@@ -20,11 +20,6 @@ struct Endpoint {
     unsigned port;
 };
 
-bool isNumeric(const std::string& host) {
-    in_addr address{};
-    return host.find(':') != std::string::npos || inet_pton(AF_INET, host.c_str(), &address) == 1;
-}
-
 /// Trying to bind needs no netlink socket, which a hardened service may not have.
 bool hasGone(const std::string& address) {
     sockaddr_in four{.sin_family = AF_INET};
@@ -40,19 +35,13 @@ bool hasGone(const std::string& address) {
 }
 
 /// What libcurl would look up itself. Most proxies find the server on their own.
-std::vector<Endpoint> endpointsFor(const Url& url, std::string_view proxy) {
-    if (proxy.empty()) {
+std::vector<Endpoint> endpointsFor(const Url& url, const Route& route) {
+    const auto proxy = Proxy::parse(route.proxy);
+    if (!proxy) {
         return {{url.host, url.port}};
     }
-    const auto schemeEnd = proxy.find("://");
-    const auto scheme = text::lower(proxy.substr(0, schemeEnd == std::string_view::npos ? 0 : schemeEnd));
-    proxy.remove_prefix(scheme.empty() ? 0 : schemeEnd + 3);
-    proxy.remove_prefix(proxy.rfind('@') + 1);
-    const auto address = Url::parse(fmt::format("http://{}", proxy));
-    const unsigned usualPort = scheme == "https" ? 443 : 1080;
-    std::vector<Endpoint> endpoints{
-        {address.host, proxy.find(':') == std::string_view::npos ? usualPort : address.port}};
-    if (scheme == "socks4" || scheme == "socks5") {
+    std::vector<Endpoint> endpoints{{proxy->host, proxy->port}};
+    if (proxy->scheme == "socks4" || proxy->scheme == "socks5") {
         endpoints.push_back({url.host, url.port});
     }
     return endpoints;
@@ -74,16 +63,12 @@ bool Path::isAsBefore(const Peer& peer, const Url& url) {
 
 std::vector<std::string> Path::addressesFor(const Peer& peer, const Url& url, const Context& context) {
     auto entries = route_.resolve;
-    for (const auto& [host, port] : route_.dns.empty() ? std::vector<Endpoint>() : endpointsFor(url, route_.proxy)) {
-        const auto key = fmt::format("{}:{}:", host, port);
-        const auto covers = [&key, any = fmt::format("*:{}:", port)](const std::string& entry) {
-            return text::startsWithIgnoringCase(entry, key) || entry.starts_with(any);
-        };
-        if (isNumeric(host) || std::ranges::any_of(route_.resolve, covers)) {
+    for (const auto& [host, port] : route_.dns.empty() ? std::vector<Endpoint>() : endpointsFor(url, route_)) {
+        if (isNumericHost(host) || route_.resolves(host, port)) {
             continue;
         }
         try {
-            entries.push_back(key + addressesOf(host, context));
+            entries.push_back(fmt::format("{}:{}:{}", host, port, addressesOf(host, context)));
         } catch (const Error& error) {
             context.throwIfCancelled();
             throw Error(error.code(),

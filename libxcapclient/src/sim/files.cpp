@@ -14,14 +14,6 @@ constexpr std::size_t largestPiece = 255;
 constexpr std::uint8_t selectPathFromMaster = 0x08;
 constexpr std::uint8_t returnFcp = 0x04;
 
-std::uint8_t highByte(std::size_t value) {
-    return static_cast<std::uint8_t>(value >> 8U);
-}
-
-std::uint8_t lowByte(std::size_t value) {
-    return static_cast<std::uint8_t>(value);
-}
-
 bool delivered(const Response& response) {
     return response.ok() || (response.status == Status::EndOfFile && !response.data.empty());
 }

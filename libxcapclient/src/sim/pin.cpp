@@ -2,7 +2,6 @@
 
 #include "sim/formats.hpp"
 #include "sim/subscriber.hpp"
-#include "text/text.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -43,12 +42,7 @@ std::optional<unsigned> attemptsFrom(Status status) {
     return status == Status::PinBlocked ? std::optional(0U) : std::nullopt;
 }
 
-PinKeeper::PinKeeper(const Config& config) : pin_(config.pin), marks_(config.stateDirectory, config.lineName) {
-    const auto digits = pin_.reveal();
-    if (!digits.empty() && (!text::isDigits(digits) || digits.size() < 4 || digits.size() > 8)) {
-        throw Error(ErrorCode::InvalidArgs, "pin must have 4 to 8 digits");
-    }
-}
+PinKeeper::PinKeeper(const Config& config) : pin_(config.pin), marks_(config.stateDirectory, config.lineName) {}
 
 void PinKeeper::present(PinEntry& entry, std::string_view place, const Context& context) {
     const auto attempts = entry.attemptsLeft(context);

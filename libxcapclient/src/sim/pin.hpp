@@ -24,7 +24,7 @@ std::optional<unsigned> attemptsFrom(Status status);
 /// Decides whether the configured PIN may be sent, so that a wrong one costs a card one attempt in all.
 class PinKeeper {
 public:
-    /// Throws InvalidArgs for a PIN that no card can have.
+    /// The PIN has 4 to 8 digits, or none.
     explicit PinKeeper(const Config& config);
 
     /// Throws Locked unless the PIN was sent and accepted.

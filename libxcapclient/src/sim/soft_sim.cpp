@@ -1,11 +1,9 @@
 #include "sim/soft_sim.hpp"
 
 #include "sim/aka.hpp"
-#include "text/text.hpp"
 
 #include <algorithm>
 #include <array>
-#include <fmt/core.h>
 #include <openssl/crypto.h>
 
 namespace xcapclient::sim {
@@ -21,20 +19,12 @@ Bytes concealed(ByteView sqn, ByteView ak) {
     return result;
 }
 
-const Secret& checkedKey(const Secret& key, std::string_view name) {
-    if (key.reveal().size() != 16) {
-        throw Error(ErrorCode::InvalidArgs, fmt::format("sim = soft needs {} of 32 hexadecimal digits", name));
-    }
-    return key;
-}
-
 std::unique_ptr<AkaFunctions> akaFunctionsFor(const Config& config) {
-    const auto& k = checkedKey(config.k, "a k");
     if (config.algorithm == Algorithm::Xor) {
-        return std::make_unique<XorAlgorithm>(k);
+        return std::make_unique<XorAlgorithm>(config.k);
     }
-    const auto& operatorKey = checkedKey(config.opc.empty() ? config.op : config.opc, "an op or opc");
-    return std::make_unique<Milenage>(k, config.opc.empty() ? Milenage::deriveOpc(k, operatorKey) : operatorKey);
+    return std::make_unique<Milenage>(config.k,
+                                      config.opc.empty() ? Milenage::deriveOpc(config.k, config.op) : config.opc);
 }
 
 class SoftSim : public Sim {
@@ -105,12 +95,17 @@ private:
 } // namespace
 
 std::unique_ptr<Sim> makeSoftSim(const Config& config) {
-    if (!text::isDigits(config.imsi) || config.imsi.size() < 6 || config.imsi.size() > 15) {
-        throw Error(ErrorCode::InvalidArgs, "sim = soft needs an imsi of 6 to 15 digits");
-    }
-    if (config.application == Application::Isim) {
-        throw Error(ErrorCode::InvalidArgs, "a soft card has no ISIM; leave sim-app out");
-    }
+    const auto require = [](bool holds, std::string_view complaint) {
+        if (!holds) {
+            throw Error(ErrorCode::InvalidArgs, complaint);
+        }
+    };
+    require(!config.imsi.empty(), "imsi: a soft card needs it");
+    require(!config.k.empty(), "k: a soft card needs it");
+    require(config.op.empty() || config.opc.empty(), "opc: give op or opc, not both");
+    require(config.algorithm == Algorithm::Xor || !config.op.empty() || !config.opc.empty(),
+            "opc: a soft card with Milenage needs op or opc");
+    require(config.application != Application::Isim, "sim-app: a soft card has no ISIM; leave it out");
     return std::make_unique<SoftSim>(config);
 }
 

@@ -4,7 +4,7 @@
 
 namespace xcapclient::sim {
 
-/// A USIM in software, for labs. Throws InvalidArgs where the IMSI or a key is missing or malformed.
+/// A USIM in software, for labs. Throws InvalidArgs where the IMSI or a key is missing.
 std::unique_ptr<Sim> makeSoftSim(const Config& config);
 
 } // namespace xcapclient::sim

@@ -46,7 +46,7 @@ void insertRule(xml::Node& ruleset, std::size_t position, xml::Node rule) {
 Activation::Activation(xml::Document& document, const Service& service, const Request& request, const Policy& policy)
     : document_(document), service_(service), request_(request), policy_(policy), view_(document),
       section_(view_[service.element]), builder_(document.root, service.element),
-      style_(policy.numberStyle ? *policy.numberStyle : numberStyleOf(document)), chosen_(choose()) {}
+      style_(policy.numberStyle ? *policy.numberStyle : numberStyleOf(view_)), chosen_(choose()) {}
 
 /// The first live rule, else the first; one that names audio if audio was asked for.
 const Rule* Activation::choose() const {

@@ -152,14 +152,15 @@ void checkEffect(const xml::Document& document, const Request& request) {
 } // namespace
 
 xml::Document edit(xml::Document document, const Request& request, const Policy& policy) {
-    requireReadable(View(document), request.subject);
+    const View before(document);
+    requireReadable(before, request.subject);
     const auto& first = request.subject.members.front();
     if (!first.hasRules()) {
         switchElement(document, request, policy);
     } else if (request.action == Action::Activate) {
         activateRules(document, request, policy);
     } else {
-        for (const auto& section : View(document)) {
+        for (const auto& section : before) {
             if (!section.rules.empty()) {
                 deactivateRules(document, section, request, policy);
             }
@@ -173,14 +174,13 @@ xml::Document edit(xml::Document document, const Request& request, const Policy&
     return document;
 }
 
-NumberStyle numberStyleOf(const xml::Document& document) {
+NumberStyle numberStyleOf(const View& view) {
     std::array<bool, 2> seen{};
     const auto note = [&seen](std::string_view uri) {
         if (const auto style = numberStyle(uri)) {
             seen.at(static_cast<std::size_t>(*style)) = true;
         }
     };
-    const View view(document);
     for (const auto& rule : view[Element::Diversion].rules) {
         note(rule.target);
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "simservs/request.hpp"
+#include "simservs/view.hpp"
 #include "xml/xml.hpp"
 
 #include <optional>
@@ -27,6 +28,6 @@ struct Policy {
 xml::Document edit(xml::Document document, const Request& request, const Policy& policy);
 
 /// Sip only where the document has numbers, and all of them are spelt so.
-NumberStyle numberStyleOf(const xml::Document& document);
+NumberStyle numberStyleOf(const View& view);
 
 } // namespace xcapclient::simservs

@@ -94,23 +94,15 @@ PasswordChange PasswordChange::make(Secret current, Secret next) {
 }
 
 Subject Subject::find(std::string_view name) {
-    std::vector<std::string_view> known;
-    for (const auto& service : services) {
-        if (text::equalsIgnoringCase(name, service.name) ||
-            (!name.empty() && text::equalsIgnoringCase(name, service.alias))) {
-            return of(service);
-        }
-        known.push_back(service.name);
+    const auto word = text::lower(name);
+    if (const auto* service = findService(word)) {
+        return of(*service);
     }
-    for (const auto& group : groups) {
-        if (text::equalsIgnoringCase(name, group.name)) {
-            return {group.name, group.members()};
-        }
-        known.push_back(group.name);
+    if (const auto* group = findGroup(word)) {
+        return {group->name, group->members()};
     }
-    const auto nearest = text::nearest(name, known);
-    refuseRequest(fmt::format("there is no service \"{}\"; {}`xcapctl services` lists them all", text::excerpt(name),
-                              nearest ? fmt::format("did you mean \"{}\"? ", *nearest) : ""));
+    refuseRequest(fmt::format("there is no service \"{}\"; {}", text::excerpt(name),
+                              text::suggestion(name, knownNames(), "`xcapctl services` lists them all")));
 }
 
 Request Request::make(Action action, std::string_view service, const Options& options) {

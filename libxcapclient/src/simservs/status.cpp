@@ -25,12 +25,6 @@ State stateFor(bool active) {
     return active ? State::Active : State::Inactive;
 }
 
-void addOnce(std::vector<std::string>& list, const std::string& entry) {
-    if (std::ranges::find(list, entry) == list.end()) {
-        list.push_back(entry);
-    }
-}
-
 void showTarget(Status& status, const std::string& target) {
     if (!target.empty()) {
         status.target = target;
@@ -152,7 +146,7 @@ Status groupStatus(const View& view, const Subject& group, Media media) {
         }
         for (const auto& other : member.overriddenBy) {
             if (std::ranges::find(group.members, other, &Service::name) == group.members.end()) {
-                addOnce(status.overriddenBy, other);
+                text::addOnce(status.overriddenBy, other);
             }
         }
     }

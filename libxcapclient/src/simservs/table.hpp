@@ -4,6 +4,7 @@
 #include <initializer_list>
 #include <span>
 #include <string_view>
+#include <vector>
 
 /// Every service and group. A service is one row here. The header stands alone, so that xcapctl can list and spell
 /// services without loading the library.
@@ -150,6 +151,40 @@ inline constexpr std::array<Group, 5> groups{{
     {"incoming-barring", "All incoming barring", "353", "icb", "icb-from"},
     {"outgoing-barring", "All outgoing barring", "333", "ocb", "ocb-intl-roaming"},
 }};
+
+/// By name or alias, in lower case. Null where there is none.
+constexpr const Service* findService(std::string_view name) {
+    for (const auto& service : services) {
+        if (name == service.name || (name == service.alias && !name.empty())) {
+            return &service;
+        }
+    }
+    return nullptr;
+}
+
+constexpr const Group* findGroup(std::string_view name) {
+    for (const auto& group : groups) {
+        if (name == group.name) {
+            return &group;
+        }
+    }
+    return nullptr;
+}
+
+/// All that those two find.
+inline std::vector<std::string_view> knownNames() {
+    std::vector<std::string_view> names;
+    for (const auto& service : services) {
+        names.push_back(service.name);
+        if (!service.alias.empty()) {
+            names.push_back(service.alias);
+        }
+    }
+    for (const auto& group : groups) {
+        names.push_back(group.name);
+    }
+    return names;
+}
 
 /// The boolean children of `forward-to`, in the schema's order, after `target` (TS 24.604 4.9.2).
 struct ForwardingFlag {

@@ -73,6 +73,12 @@ std::string join(std::span<const std::string> parts, std::string_view separator)
     return result;
 }
 
+void addOnce(std::vector<std::string>& list, std::string_view entry) {
+    if (std::find(list.begin(), list.end(), entry) == list.end()) {
+        list.emplace_back(entry);
+    }
+}
+
 bool isDigits(std::string_view text) {
     return !text.empty() && text.find_first_not_of("0123456789") == std::string_view::npos;
 }
@@ -83,6 +89,14 @@ std::optional<unsigned> parseUnsigned(std::string_view text) {
         return std::nullopt;
     }
     return value;
+}
+
+std::optional<bool> parseYesOrNo(std::string_view text) {
+    const auto word = lower(text);
+    if (word == "yes" || word == "true" || word == "on" || word == "1") {
+        return true;
+    }
+    return word == "no" || word == "false" || word == "off" || word == "0" ? std::optional(false) : std::nullopt;
 }
 
 std::optional<std::string_view> nearest(std::string_view word, std::span<const std::string_view> candidates) {
@@ -103,6 +117,12 @@ std::optional<std::string_view> nearest(std::string_view word, std::span<const s
         return candidate.find(typed) != std::string_view::npos;
     });
     return longer == candidates.end() ? std::nullopt : std::optional(*longer);
+}
+
+std::string suggestion(std::string_view word, std::span<const std::string_view> candidates,
+                       std::string_view otherwise) {
+    const auto meant = nearest(word, candidates);
+    return meant ? "did you mean \"" + std::string(*meant) + "\"?" : std::string(otherwise);
 }
 
 } // namespace xcapclient::text

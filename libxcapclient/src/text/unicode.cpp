@@ -11,10 +11,6 @@ bool isContinuation(char byte) {
     return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80U;
 }
 
-bool isNoncharacter(char32_t character) {
-    return (character >= 0xFDD0 && character <= 0xFDEF) || (character & 0xFFFEU) == 0xFFFEU;
-}
-
 /// C0 and C1 controls, and what breaks or reorders a line.
 bool steersTheDisplay(char32_t character) {
     return character < 0x20 || (character >= 0x7F && character <= 0x9F) ||
@@ -75,6 +71,10 @@ bool isUtf8(std::string_view text) {
         }
     }
     return true;
+}
+
+bool isNoncharacter(char32_t character) {
+    return (character >= 0xFDD0 && character <= 0xFDEF) || (character & 0xFFFEU) == 0xFFFEU;
 }
 
 std::string wellFormed(std::string_view text) {

@@ -1,0 +1,24 @@
+#include "client/snapshot.hpp"
+
+#include <fmt/core.h>
+
+namespace xcapclient::client {
+
+Snapshot Snapshot::read(xcap::Remote& remote, const Context& context, const simservs::Outline* model) {
+    return parse(model != nullptr ? remote.readAgain(context) : remote.read(context), remote, model);
+}
+
+Snapshot Snapshot::parse(const xcap::Reply& reply, const xcap::Remote& remote, const simservs::Outline* model) {
+    try {
+        return {std::make_shared<simservs::Outline>(simservs::parseDocument(reply.body, reply.charset), model),
+                reply.etag};
+    } catch (const Error& error) {
+        const auto* cause = reply.isWebPage()
+                                ? "it is a web page. A captive portal may be in the way, or xcap-root is wrong"
+                                : error.what();
+        throw Error(error.code(),
+                    fmt::format("reading the document: the reply of {} is unusable: {}", remote.host(), cause));
+    }
+}
+
+} // namespace xcapclient::client
