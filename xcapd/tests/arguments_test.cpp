@@ -33,6 +33,7 @@ TEST(Arguments, TakesEveryOption) {
 TEST(Arguments, ChoosesTheBus) {
     EXPECT_EQ(parsed({}).bus, bus::Kind::System);
     EXPECT_EQ(parsed({}, "session").bus, bus::Kind::Session);
+    EXPECT_EQ(parsed({}, "Session").bus, bus::Kind::Session);
     EXPECT_EQ(parsed({"--session"}, "system").bus, bus::Kind::Session);
     EXPECT_EQ(usageError({}, "sesion"), "XCAP_BUS: must be session or system");
 }

@@ -26,6 +26,20 @@ TEST(Url, RefusesWhatCannotBeSentAndNeverQuotesAPassword) {
     }
 }
 
+// The defaults are those of CURLOPT_PROXY(3).
+TEST(Proxy, HasLibcurlsDefaults) {
+    const auto spelt = [](std::string_view text) {
+        const auto proxy = Proxy::parse(text);
+        return proxy ? proxy->scheme + ' ' + proxy->host + ' ' + std::to_string(proxy->port) : "refused";
+    };
+    EXPECT_EQ(spelt("proxy.example"), "http proxy.example 1080");
+    EXPECT_EQ(spelt("HTTPS://u:p@[2001:db8::1]/"), "https 2001:db8::1 443");
+    EXPECT_EQ(spelt("socks5h://[2001:db8::1]:80"), "socks5h 2001:db8::1 80");
+    for (const auto* text : {"", "ftp://proxy.example", "proxy.example/path", "u p@proxy.example"}) {
+        EXPECT_EQ(spelt(text), "refused") << text;
+    }
+}
+
 TEST(HttpDate, RetryAfterIsADelayOrADateByTheServersClock) {
     using namespace std::chrono_literals;
     const Header date{"date", "Fri, 31 Dec 1999 23:59:00 GMT"};
