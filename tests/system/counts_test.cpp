@@ -9,9 +9,9 @@ namespace {
 
 const Words threeRequests{"xcap GET 200", "xcap PUT 200", "xcap GET 200"};
 
-Words requestsOf(Network& network, const Daemon& daemon, const Words& command) {
+Words requestsOf(Network& network, const Daemon& daemon, const Words& command, std::string_view input = {}) {
     network.forgetEvents();
-    EXPECT_TRUE(succeeded(daemon.ctl(command)));
+    EXPECT_TRUE(succeeded(daemon.ctl(command, input)));
     return network.requests();
 }
 
@@ -38,6 +38,31 @@ TEST(Counts, AWarmChangeIsThreeRequestsAndAQueryOne) {
     requestsOf(network, daemon, {"status"});
     EXPECT_EQ(requestsOf(network, daemon, {"activate", "cfu", "+15555550100"}), threeRequests);
     EXPECT_EQ(requestsOf(network, daemon, {"status"}), Words{"xcap GET 200"});
+}
+
+TEST(Counts, EveryWayOfAskingIsOneRequest) {
+    Network network;
+    Daemon daemon(network.keys() + softCard());
+    requestsOf(network, daemon, {"activate", "cfu", "+15555550100"});
+    for (const auto& command : std::vector<Words>{{"status", "all-forwarding"},
+                                                  {"mmi", "*#21#"},
+                                                  {"explain", "incoming"},
+                                                  {"backup"},
+                                                  {"xcap", "get", "communication-diversion"}}) {
+        EXPECT_EQ(requestsOf(network, daemon, command), Words{"xcap GET 200"}) << command.front();
+    }
+    for (const auto* line : {"AT+CCFC=0,2", "AT+CCFC=0,2,,,1", "AT+CLCK=\"AO\",2", "AT+CCWA=1,2", "AT+CLIR?"}) {
+        EXPECT_EQ(requestsOf(network, daemon, {"at"}, line), Words{"xcap GET 200"}) << line;
+    }
+}
+
+TEST(Counts, AChangeByCodeOrAtCommandIsThreeRequests) {
+    Network network;
+    Daemon daemon(network.keys() + softCard());
+    requestsOf(network, daemon, {"status"});
+    EXPECT_EQ(requestsOf(network, daemon, {"mmi", "**21*+15555550100#"}), threeRequests);
+    EXPECT_EQ(requestsOf(network, daemon, {"at"}, "AT+CCFC=0,3,\"+15555550101\""), threeRequests);
+    EXPECT_EQ(requestsOf(network, daemon, {"at"}, "AT+CCFC=0,0,,,1"), threeRequests);
 }
 
 TEST(Counts, AnUnverifiedChangeIsTwoRequests) {

@@ -35,6 +35,11 @@ struct RegisteredIdentity : testing::Test {
     Daemon daemon{network.keys() + modem.keys()};
 };
 
+TEST_F(RegisteredIdentity, ASingleNodeIsFoundUnderALaterOne) {
+    ASSERT_TRUE(succeeded(setIdentities(daemon, {"sip:first@operator.example", registered})));
+    EXPECT_TRUE(contains(daemon.ctl({"xcap", "get", "communication-diversion"}).out, "ruleset"));
+}
+
 TEST_F(RegisteredIdentity, IsUsedAndOutlastsARestartUntilItIsCleared) {
     expectNoDocument();
     network.forgetEvents();

@@ -1,5 +1,7 @@
 #include "at/classes.hpp"
 
+#include "service_name.hpp"
+
 #include <algorithm>
 #include <fmt/core.h>
 
@@ -38,27 +40,36 @@ bool Classes::takesInVideo() const {
     return (sum_ & (dataClass | video)) != 0;
 }
 
-Options Classes::narrow(std::string_view service, const Caller& call) const {
+Options Classes::narrow(bool activating, std::string_view service, const Caller& call) const {
     if ((sum_ & voice) == 0) {
         return mediaOption("video");
     }
-    // Diallers send class 1 as a matter of course. It asks for a rule of its own only where video has one.
-    return !takesInVideo() && hasVideoRule(service, call) ? mediaOption("audio") : Options();
+    // Diallers send class 1 as a matter of course. It asks for a rule of its own only where video has one. Switching
+    // off creates no rule, so that need not be known.
+    return !takesInVideo() && (!activating || hasVideoRule(service, call)) ? mediaOption("audio") : Options();
+}
+
+std::pair<Value, Value> Classes::statuses(std::string_view service, const Caller& call) const {
+    // One interrogation has the video variant too, if that has a rule. Only class 16 itself asks for more than that.
+    const auto* row = ServiceName::find(service).service;
+    if ((sum_ & video) == 0 && takesInVideo() && row != nullptr && !row->mmiCode.empty()) {
+        const auto both = call(mmiCall(fmt::format("*#{}#", row->mmiCode)));
+        return {both[service], both[fmt::format("{}/video", service)]};
+    }
+    return {(sum_ & voice) != 0 ? at::query(service, {}, call) : Value(),
+            takesInVideo() ? at::query(service, mediaOption("video"), call) : Value()};
 }
 
 std::vector<Classes::Active> Classes::query(std::string_view service, const Caller& call) const {
+    const auto [forVoice, forVideo] = statuses(service, call);
     std::vector<Active> active;
-    if ((sum_ & voice) != 0) {
-        if (auto status = at::query(service, {}, call); isActive(status)) {
-            active.push_back({voice, std::move(status)});
-        }
+    if (isActive(forVoice)) {
+        active.push_back({voice, forVoice});
     }
-    if (takesInVideo()) {
-        if (auto status = at::query(service, mediaOption("video"), call); isActive(status)) {
-            active.push_back({video, std::move(status)});
-        } else if ((sum_ & video) != 0 && followsVoice(status, service)) {
-            active.push_back({video, at::query(service, {}, call)});
-        }
+    if (isActive(forVideo)) {
+        active.push_back({video, forVideo});
+    } else if ((sum_ & video) != 0 && followsVoice(forVideo, service)) {
+        active.push_back({video, forVoice.exists() ? forVoice : at::query(service, {}, call)});
     }
     return active;
 }

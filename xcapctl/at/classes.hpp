@@ -23,11 +23,13 @@ public:
     [[nodiscard]] unsigned sum() const { return sum_; }
 
     /// The options that keep a change of `service` to these classes.
-    [[nodiscard]] Options narrow(std::string_view service, const Caller& call) const;
+    [[nodiscard]] Options narrow(bool activating, std::string_view service, const Caller& call) const;
     [[nodiscard]] std::vector<Active> query(std::string_view service, const Caller& call) const;
 
 private:
     [[nodiscard]] bool takesInVideo() const;
+    /// For voice and for video; empty for one that is not asked for.
+    [[nodiscard]] std::pair<Value, Value> statuses(std::string_view service, const Caller& call) const;
 
     unsigned sum_;
 };

@@ -105,7 +105,7 @@ Lines forwarding(const Instruction& instruction, const Caller& call) {
     if (mode == Mode::Erase) {
         options["erase"] = true;
     }
-    options.merge(classes.narrow(service, call));
+    options.merge(classes.narrow(activate, service, call));
     change(activate, service, std::move(options), call);
     return {};
 }

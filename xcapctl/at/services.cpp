@@ -80,7 +80,7 @@ Lines barring(const Instruction& instruction, const Caller& call) {
         }
         return lines.empty() ? Lines{fmt::format("+CLCK: 0,{}", classes.sum())} : lines;
     }
-    auto options = classes.narrow(service, call);
+    auto options = classes.narrow(mode == 1, service, call);
     if (!instruction.text(2).empty()) {
         options["password"] = std::string(instruction.text(2));
     }

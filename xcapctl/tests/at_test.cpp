@@ -111,19 +111,22 @@ TEST_F(At, AQueryGivesALineForEachActiveClass) {
                                               {"number", textValue("+1555")},
                                               {"timer", {std::int64_t{20}}}});
     replies["Query cfnr media=video"] = status("active", {{"target", textValue("sip:\"\r\nOK@é")}});
-    replies["Query ocb"] = status("active");
+    replies["Mmi *#33#"] = {Value::Dictionary{{"ocb", status("active")}}};
     replies["Query oip"] = status("active");
     replies["Query oir"] = status("inactive", {{"per-call", {true}}});
-    replies["Mmi *#61#"] = {Value::Dictionary{{"cfnr", replies["Query cfnr"]}}};
+    replies["Mmi *#61#"] = {
+        Value::Dictionary{{"cfnr", replies["Query cfnr"]}, {"cfnr/video", replies["Query cfnr media=video"]}}};
+    replies["Mmi *#61**11#"] = {Value::Dictionary{{"cfnr", replies["Query cfnr"]}}};
 
     EXPECT_EQ(send("AT+CCFC=2,2"), R"(+CCFC: 1,1,"+1555",145,,,20 | +CCFC: 1,16,"sip:\22\0D\0AOK@\C3\A9",129 | OK)");
+    EXPECT_EQ(send("AT+CCFC=2,2,,,17"), send("AT+CCFC=2,2"));
     EXPECT_EQ(send(R"(AT+CCFCU=2,2,2,129,"",1)"), R"(+CCFCU: 1,1,2,1,"+1555",,,20 | OK)");
     EXPECT_EQ(send("AT+CCFC=0,2"), "+CCFC: 0,7 | OK");
     EXPECT_EQ(send(R"(AT+CLCK="AO",2;+CLCK="AI",2,,1)"), "+CLCK: 1,1 | +CLCK: 0,1 | OK");
     EXPECT_EQ(send("AT+CCWA=1,2;+CCWA?"), "+CCWA: 0,7 | +CCWA: 1 | OK");
     EXPECT_EQ(send("AT+CLIP=1;+CLIP?;+COLP?;+COLR;+CLIR?"), "+CLIP: 1,1 | +COLP: 0,0 | +COLR: 0 | +CLIR: 2,4 | OK");
     EXPECT_TRUE(writes.empty());
-    EXPECT_EQ(send("ATD*#61#;"), R"(+XCAP: "cfnr","active","tel:+1555",20 | OK)");
+    EXPECT_EQ(send("ATD*#61**11#;"), R"(+XCAP: "cfnr","active","tel:+1555",20 | OK)");
     EXPECT_EQ(send(R"(AT+XCAP="query","cfnr")"), R"(+XCAP: "cfnr","active","tel:+1555",20 | OK)");
     EXPECT_EQ(send("AT+CLIR=?;+COLR=?;+CCFC=?"), "+CLIR: (0-2) | +CCFC: (0-5,7) | OK");
 }

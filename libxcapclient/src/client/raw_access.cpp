@@ -138,21 +138,23 @@ xcap::Write putOf(std::string_view selector, std::string_view body) {
 }
 
 std::string get(xcap::Remote& remote, const xcap::Selector& selector, const Context& context) {
-    // The whole document comes first in any case: only its 404 tells that it is under another identity.
-    auto reply = remote.read(context);
     if (selector.target() == Target::Document) {
+        const auto reply = remote.read(context);
         const auto document = Snapshot::parse(reply, remote).outline;
         return isPlainUtf8(reply.body) ? reply.body : xml::serialise(document->document());
     }
-    const auto node = nodeIfAny(remote, selector, context);
+    auto node = nodeIfAny(remote, selector, context);
+    // Only a 404 for the whole document tells that it is under another identity.
+    if (!node && remote.relocate(context)) {
+        node = nodeIfAny(remote, selector, context);
+    }
     if (!node) {
         throw Error(ErrorCode::NotProvisioned, "reading the node: the selector matches nothing in the document (404)");
     }
-    reply = *node;
-    if (selector.target() == Target::Attribute || isPlainUtf8(reply.body)) {
-        return text::wellFormed(reply.body);
+    if (selector.target() == Target::Attribute || isPlainUtf8(node->body)) {
+        return text::wellFormed(node->body);
     }
-    return xml::serialise(xml::parse(reply.body, {simservs::usualBindings(), reply.charset}).root);
+    return xml::serialise(xml::parse(node->body, {simservs::usualBindings(), node->charset}).root);
 }
 
 std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write, const Secret* password,

@@ -109,6 +109,12 @@ Reply Remote::read(const Context& context) {
     return reply;
 }
 
+bool Remote::relocate(const Context& context) {
+    const auto known = current_;
+    read(context);
+    return current_ != known;
+}
+
 Reply Remote::readAgain(const Context& context) {
     auto reply = get({}, context);
     if (!reply.ok()) {

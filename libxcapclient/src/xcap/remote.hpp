@@ -25,6 +25,8 @@ public:
 
     /// The whole document, under the first identity that has one. Returns only a 2xx.
     Reply read(const Context& context);
+    /// Reads it, and says whether it was under another identity than before.
+    bool relocate(const Context& context);
     /// The same document once more. Another identity's would say nothing about a write to this one.
     Reply readAgain(const Context& context);
 
