@@ -15,6 +15,19 @@ void requireOpenSsl(bool succeeded, const char* what) {
     }
 }
 
+/// TS 33.220 B.2, with FC = 01.
+Bytes kdf(const Bytes& key, std::initializer_list<Bytes> parameters) {
+    Bytes input{0x01};
+    for (const auto& parameter : parameters) {
+        input = concat({input, parameter, bigEndian(parameter.size(), 2)});
+    }
+    Bytes derived(32);
+    requireOpenSsl(HMAC(EVP_sha256(), key.data(), static_cast<int>(key.size()), input.data(), input.size(),
+                        derived.data(), nullptr) != nullptr,
+                   "HMAC-SHA-256");
+    return derived;
+}
+
 } // namespace
 
 Bytes hash(Hash algorithm, const Bytes& data) {
@@ -47,18 +60,6 @@ Bytes encryptBlock(const Bytes& key, const Bytes& block) {
                        EVP_EncryptUpdate(context.get(), result.data(), &length, block.data(), size) == 1,
                    "AES");
     return result;
-}
-
-Bytes kdf(const Bytes& key, std::initializer_list<Bytes> parameters) {
-    Bytes input{0x01};
-    for (const auto& parameter : parameters) {
-        input = concat({input, parameter, bigEndian(parameter.size(), 2)});
-    }
-    Bytes derived(32);
-    requireOpenSsl(HMAC(EVP_sha256(), key.data(), static_cast<int>(key.size()), input.data(), input.size(),
-                        derived.data(), nullptr) != nullptr,
-                   "HMAC-SHA-256");
-    return derived;
 }
 
 Bytes deriveNafKey(const Bytes& ks, const Bytes& rand, std::string_view impi, const Bytes& nafId) {

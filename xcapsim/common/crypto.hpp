@@ -13,8 +13,6 @@ Bytes randomBytes(std::size_t count);
 /// One block of AES-128.
 Bytes encryptBlock(const Bytes& key, const Bytes& block);
 
-/// TS 33.220 B.2, with FC = 01.
-Bytes kdf(const Bytes& key, std::initializer_list<Bytes> parameters);
 /// TS 33.220 B.3: Ks_NAF, which is also Ks_ext_NAF. `ks` is CK || IK; `nafId` is the FQDN || the Ua protocol id.
 Bytes deriveNafKey(const Bytes& ks, const Bytes& rand, std::string_view impi, const Bytes& nafId);
 

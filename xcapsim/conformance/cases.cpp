@@ -118,15 +118,6 @@ std::span<const Case> allCases() {
     return caseTable;
 }
 
-const Case* findCase(std::string_view id) {
-    for (const auto& testCase : caseTable) {
-        if (testCase.id == id) {
-            return &testCase;
-        }
-    }
-    return nullptr;
-}
-
 std::vector<Start> startsOf(const Case& testCase, std::string_view target) {
     std::vector<Start> starts;
     if (testCase.demands.givenStart) {

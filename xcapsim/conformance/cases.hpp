@@ -56,8 +56,6 @@ struct Start {
 
 /// TS 34.229-5 clause 8, then TS 34.229-1 clause 15.
 std::span<const Case> allCases();
-/// Null where there is none.
-const Case* findCase(std::string_view id);
 /// A case is run once from each of these. `target` is the texts' px_XCAP_TargetUri.
 std::vector<Start> startsOf(const Case& testCase, std::string_view target);
 

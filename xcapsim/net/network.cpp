@@ -96,11 +96,6 @@ std::optional<std::string> Network::document() const {
     return xcap_.document();
 }
 
-void Network::edit(const XcapServer::Edit& change) {
-    const std::lock_guard lock(mutex_);
-    xcap_.edit(change);
-}
-
 NetworkState Network::state() const {
     const std::lock_guard lock(mutex_);
     return {xcap_.passwordState(), mishaps_.rivals(), xcap_.writes()};

@@ -62,8 +62,6 @@ public:
     void load(std::string_view document);
     /// Nothing once it has been deleted.
     std::optional<std::string> document() const;
-    /// Changes the document between two requests, as another device would.
-    void edit(const XcapServer::Edit& change);
     NetworkState state() const;
 
 private:

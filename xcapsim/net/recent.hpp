@@ -25,7 +25,6 @@ public:
     }
 
     void erase(const std::string& key) { entries_.erase(key); }
-    void clear() { *this = {}; }
 
 private:
     static constexpr std::size_t capacity = 4096;

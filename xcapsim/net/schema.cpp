@@ -6,11 +6,18 @@
 
 #include <algorithm>
 #include <charconv>
+#include <compare>
 #include <initializer_list>
 #include <set>
 
 namespace xcapsim {
 namespace {
+
+struct Violation {
+    std::string phrase;
+    bool duplicateId = false;
+    auto operator<=>(const Violation&) const = default;
+};
 
 using WordList = std::initializer_list<std::string_view>;
 
@@ -193,13 +200,10 @@ private:
 
 } // namespace
 
-std::vector<Violation> findViolations(const xml::Document& document) {
-    return SchemaCheck().run(document.root());
-}
-
-void requireNoNewViolation(std::vector<Violation> before, const xml::Document& after) {
-    std::multiset<Violation> known(std::make_move_iterator(before.begin()), std::make_move_iterator(before.end()));
-    for (const auto& violation : findViolations(after)) {
+void requireNoNewViolation(const xml::Document& before, const xml::Document& after) {
+    const auto old = SchemaCheck().run(before.root());
+    std::multiset<Violation> known(old.begin(), old.end());
+    for (const auto& violation : SchemaCheck().run(after.root())) {
         if (!known.extract(violation).empty()) {
             continue;
         }

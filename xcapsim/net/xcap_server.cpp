@@ -221,7 +221,7 @@ void XcapServer::admitWrite(const Request& request, const XcapUri& uri, const Us
 
 void XcapServer::commit(xml::Document& changed, const Request& request, const XcapUri& uri, const UserName& user) {
     const auto before = document_ ? xml::Document(*document_) : emptyDocument();
-    requireNoNewViolation(findViolations(before), changed);
+    requireNoNewViolation(before, changed);
     password_.requireFor(user, before, changed);
     requireAcceptable(before, changed, switches_);
     if (switches_.strike("store-nothing")) {

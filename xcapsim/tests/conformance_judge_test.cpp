@@ -1,4 +1,5 @@
 #include "conformance/judge.hpp"
+#include "conformance_fixture.hpp"
 
 #include <fmt/core.h>
 #include <gtest/gtest.h>
@@ -80,7 +81,7 @@ constexpr std::array<Shown, 23> shownByTexts{{
 }};
 
 Verdict verdictOn(std::string_view id, Phase phase, std::string_view document) {
-    auto verdict = judge(*findCase(id), phase, document, judgedTarget);
+    auto verdict = judge(caseNumbered(id), phase, document, judgedTarget);
     EXPECT_EQ(verdict.passed, verdict.finding.empty());
     return verdict;
 }
@@ -96,7 +97,7 @@ TEST(SimVerdict, PassesItsOwnServiceAndNoOther) {
     ASSERT_EQ(allCases().size(), shownByTexts.size());
     for (const auto& testCase : allCases()) {
         for (const auto& shown : shownByTexts) {
-            EXPECT_EQ(isOn(testCase.id, shown.activated()), findCase(shown.id)->service == testCase.service)
+            EXPECT_EQ(isOn(testCase.id, shown.activated()), caseNumbered(shown.id).service == testCase.service)
                 << testCase.id << " given " << shown.id;
         }
     }
@@ -126,7 +127,7 @@ TEST(SimVerdict, TheGivenDocumentsLackOnlyTheSwitch) {
 TEST(SimVerdict, FailsAWrongTargetOrAllow) {
     for (const auto& shown : shownByTexts) {
         SCOPED_TRACE(shown.id);
-        if (findCase(shown.id)->takesTarget()) {
+        if (caseNumbered(shown.id).takesTarget()) {
             EXPECT_FALSE(isOn(shown.id, swapped(shown.activated(), "example.org", "example.com")));
         }
         if (shown.actions == bars) {
@@ -215,7 +216,6 @@ TEST(SimVerdict, AFailNamesTheStepAndWhatWasFound) {
     EXPECT_EQ(broken.step, "step 9");
     EXPECT_TRUE(broken.finding.starts_with("the stored document cannot be read"));
     EXPECT_FALSE(isOff("8.1", ""));
-    EXPECT_EQ(findCase("8.3"), nullptr);
 }
 
 } // namespace

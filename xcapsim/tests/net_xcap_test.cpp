@@ -66,7 +66,7 @@ TEST_F(XcapServerTest, ServesAValidDocumentAtFirst) {
     const auto response = send("GET", "");
     EXPECT_EQ(response.status, 200);
     EXPECT_EQ(response.headers.find("Content-Type"), "application/vnd.etsi.simservs+xml");
-    EXPECT_TRUE(findViolations(xml::Document(response.body)).empty());
+    EXPECT_NO_THROW(requireNoNewViolation(xml::Document(simservsOpen + "</simservs>"), xml::Document(response.body)));
 }
 
 TEST_F(XcapServerTest, FindsTheDocumentOnlyAtItsUri) {

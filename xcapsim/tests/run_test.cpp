@@ -1,4 +1,5 @@
 #include "common/error.hpp"
+#include "conformance_fixture.hpp"
 #include "net/xml.hpp"
 #include "run/command.hpp"
 #include "run/report.hpp"
@@ -27,7 +28,7 @@ class RunnerTest : public testing::Test {
 protected:
     CaseResult runWith(const std::string& trigger) {
         settings.trigger = std::string(curlUe) + trigger;
-        return Runner(network, settings, stop).run(*conformance::findCase("8.1"));
+        return Runner(network, settings, stop).run(conformance::caseNumbered("8.1"));
     }
 
     void expectEnd(const std::string& trigger, Outcome outcome, std::string_view explanation) {
@@ -81,7 +82,7 @@ TEST_F(RunnerTest, ABrokenTriggerIsInconclusive) {
 TEST_F(RunnerTest, TheShellNeverReadsTheTarget) {
     settings.target = "sip:$(false)'\"@a;b";
     settings.trigger = "say() { echo \"$XCAPSIM_CASE $*\"; return 1; }; say";
-    const auto result = Runner(network, settings, stop).run(*conformance::findCase("15.7"));
+    const auto result = Runner(network, settings, stop).run(conformance::caseNumbered("15.7"));
     EXPECT_TRUE(tableRow(result).ends_with("15.7 activate cfnr " + settings.target + " --timer 10"))
         << tableRow(result);
 }
