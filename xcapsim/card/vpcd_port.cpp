@@ -1,5 +1,6 @@
 #include "card/vpcd_port.hpp"
 
+#include "common/endpoint.hpp"
 #include "common/error.hpp"
 
 #include <cstring>
@@ -30,14 +31,9 @@ bool hasOtherPeer(const Descriptor& socket) {
 } // namespace
 
 VpcdPort::VpcdPort(const std::string& address, Slot& slot, Observer& observer) : slot_(slot), observer_(observer) {
-    const auto colon = address.rfind(':');
-    auto host = address.substr(0, colon);
-    const auto port = colon == std::string::npos ? 0 : parseNumber(address.substr(colon + 1)).value_or(0);
-    if (host.empty() || port == 0 || port > 65535) {
+    const auto [host, port] = Endpoint::parse(address);
+    if (port == 0) {
         throw UsageError(fmt::format("--vpcd takes HOST:PORT, such as 127.0.0.1:35963, not '{}'", address));
-    }
-    if (host.starts_with('[') && host.ends_with(']')) {
-        host = host.substr(1, host.size() - 2);
     }
     const addrinfo hints{.ai_socktype = SOCK_STREAM};
     addrinfo* found = nullptr;

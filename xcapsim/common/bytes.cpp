@@ -1,5 +1,7 @@
 #include "common/bytes.hpp"
 
+#include <algorithm>
+#include <cctype>
 #include <charconv>
 #include <openssl/evp.h>
 #include <stdexcept>
@@ -134,6 +136,21 @@ std::string toUpper(std::string_view text) {
         }
     }
     return upper;
+}
+
+bool sameIgnoringCase(std::string_view left, std::string_view right) {
+    return std::ranges::equal(left, right,
+                              [](unsigned char a, unsigned char b) { return std::tolower(a) == std::tolower(b); });
+}
+
+std::vector<std::string> splitAt(std::string_view text, char separator) {
+    std::vector<std::string> parts;
+    for (auto end = text.find(separator); end != std::string_view::npos; end = text.find(separator)) {
+        parts.emplace_back(text.substr(0, end));
+        text.remove_prefix(end + 1);
+    }
+    parts.emplace_back(text);
+    return parts;
 }
 
 } // namespace xcapsim

@@ -36,5 +36,8 @@ std::optional<Bytes> parseBase64(std::string_view text);
 std::optional<std::uint64_t> parseNumber(std::string_view text);
 std::string_view trim(std::string_view text);
 std::string toUpper(std::string_view text);
+bool sameIgnoringCase(std::string_view left, std::string_view right);
+/// Keeps empty parts, so the result is never empty.
+std::vector<std::string> splitAt(std::string_view text, char separator);
 
 } // namespace xcapsim

@@ -1,12 +1,9 @@
 #include "common/subscriber.hpp"
 
 #include "common/error.hpp"
+#include "common/file.hpp"
 
-#include <cerrno>
-#include <cstdio>
-#include <cstring>
 #include <fmt/core.h>
-#include <memory>
 
 namespace xcapsim {
 namespace {
@@ -29,15 +26,13 @@ Bytes parseKey(std::string_view key, std::string_view value) {
 }
 
 void addImpus(std::vector<std::string>& impus, std::string_view list) {
-    for (std::size_t start = 0; start <= list.size();) {
-        const auto end = std::min(list.find(',', start), list.size());
-        const auto uri = trim(list.substr(start, end - start));
+    for (const auto& entry : splitAt(list, ',')) {
+        const auto uri = trim(entry);
         requireValue((uri.starts_with("sip:") || uri.starts_with("sips:") || uri.starts_with("tel:")) &&
                          uri.size() <= 250,
                      "impu", "a sip: or tel: URI of at most 250 bytes");
         impus.emplace_back(uri);
         requireValue(impus.size() <= 32, "impu", "given at most 32 times");
-        start = end + 1;
     }
 }
 
@@ -94,10 +89,10 @@ Subscriber defaultSubscriber() {
 
 Subscriber parseSubscriber(std::string_view text, std::string_view fileName) {
     SubscriberDraft draft;
-    for (int number = 1; !text.empty(); ++number) {
-        const auto end = std::min(text.find('\n'), text.size() - 1);
-        const auto line = trim(text.substr(0, end + 1));
-        text.remove_prefix(end + 1);
+    int number = 0;
+    for (const auto& padded : splitAt(text, '\n')) {
+        ++number;
+        const auto line = trim(padded);
         // A section header is skipped, so that a line of xcapd.conf can be copied as it is.
         if (line.empty() || line[0] == '#' || line[0] == ';' || line[0] == '[') {
             continue;
@@ -114,19 +109,7 @@ Subscriber parseSubscriber(std::string_view text, std::string_view fileName) {
 }
 
 Subscriber loadSubscriber(const std::string& path) {
-    if (path.empty()) {
-        return defaultSubscriber();
-    }
-    const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "re"), std::fclose);
-    std::string text(65536, '\0');
-    const auto size = file ? std::fread(text.data(), 1, text.size(), file.get()) : 0;
-    if (!file || std::ferror(file.get()) != 0) {
-        throw UsageError(fmt::format("cannot read the subscriber file {}: {}", path, std::strerror(errno)));
-    }
-    if (size == text.size()) {
-        throw UsageError(fmt::format("{} is too long for a subscriber file", path));
-    }
-    return parseSubscriber(std::string_view(text).substr(0, size), path);
+    return path.empty() ? defaultSubscriber() : parseSubscriber(readWholeFile(path), path);
 }
 
 } // namespace xcapsim

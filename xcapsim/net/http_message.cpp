@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
-#include <charconv>
 #include <ctime>
 
 namespace xcapsim {
@@ -55,21 +53,6 @@ Response plainResponse(int status, const std::string& reason) {
     return response;
 }
 
-bool sameIgnoringCase(std::string_view left, std::string_view right) {
-    return std::ranges::equal(left, right,
-                              [](unsigned char a, unsigned char b) { return std::tolower(a) == std::tolower(b); });
-}
-
-std::vector<std::string> splitAt(std::string_view text, char separator) {
-    std::vector<std::string> parts;
-    for (auto end = text.find(separator); end != std::string_view::npos; end = text.find(separator)) {
-        parts.emplace_back(text.substr(0, end));
-        text.remove_prefix(end + 1);
-    }
-    parts.emplace_back(text);
-    return parts;
-}
-
 int validStatus(std::uint64_t number) {
     return static_cast<int>(std::clamp<std::uint64_t>(number, 200, 599));
 }
@@ -93,12 +76,11 @@ std::string percentDecode(std::string_view text) {
             decoded += text[at];
             continue;
         }
-        const auto digits = text.substr(at + 1, 2);
-        unsigned char byte = 0;
-        if (digits.size() != 2 || std::from_chars(digits.begin(), digits.end(), byte, 16).ptr != digits.end()) {
+        const auto byte = parseHex(text.substr(at + 1, 2)).value_or(Bytes());
+        if (byte.empty()) {
             throw Refusal(400, "a % in the URI is not followed by two hexadecimal digits");
         }
-        decoded += static_cast<char>(byte);
+        decoded += toText(byte);
         at += 2;
     }
     return decoded;

@@ -87,9 +87,6 @@ private:
     Response response_;
 };
 
-bool sameIgnoringCase(std::string_view left, std::string_view right);
-std::vector<std::string> splitAt(std::string_view text, char separator);
-
 /// The nearest number that a final response can have.
 int validStatus(std::uint64_t number);
 /// The format is strftime's.

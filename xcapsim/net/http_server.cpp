@@ -1,6 +1,7 @@
 #include "net/http_server.hpp"
 
 #include "net/delivery.hpp"
+#include "net/listener.hpp"
 
 #include <microhttpd.h>
 

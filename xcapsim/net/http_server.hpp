@@ -1,6 +1,6 @@
 #pragma once
 
-#include "net/endpoint.hpp"
+#include "common/endpoint.hpp"
 #include "net/http_message.hpp"
 #include "net/tls.hpp"
 

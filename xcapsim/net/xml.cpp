@@ -1,6 +1,6 @@
 #include "net/xml.hpp"
 
-#include "net/http_message.hpp"
+#include "common/bytes.hpp"
 
 #include <fmt/core.h>
 #include <libxml/parser.h>

@@ -15,7 +15,4 @@ struct Endpoint {
     std::string authority() const;
 };
 
-/// Returns a listening socket that the caller owns, and fills in the port that it got. Throws std::runtime_error.
-int listenOn(Endpoint& endpoint);
-
 } // namespace xcapsim
