@@ -1,33 +1,11 @@
 #pragma once
 
+#include "net/arguments.hpp"
+
 #include <string>
 #include <vector>
 
 namespace xcapsim {
-
-class Network;
-struct NetworkOptions;
-struct Subscriber;
-
-/// The arguments that set up the network, as they were typed.
-struct NetworkArguments {
-    std::string listen = "127.0.0.1:0";
-    std::string bsfListen; ///< if empty, a free port at the address of `listen`
-    std::string root;
-    std::string xui;
-    std::string auth = "gba";
-    std::string digestPassword;
-    std::string subscriberFile;
-    std::string tlsCertificateFile;
-    std::string tlsKeyFile;
-    std::string tls = "both"; ///< which servers use the certificate
-
-    /// Throws UsageError.
-    NetworkOptions resolve() const;
-};
-
-/// Tells where a network listens, and whom it serves.
-std::string readyLine(const Network& network, const Subscriber& subscriber, bool json);
 
 /// The arguments of `xcapsim serve`.
 struct ServeOptions {

@@ -1,8 +1,9 @@
 #pragma once
 
-#include "net/serve.hpp"
+#include "net/arguments.hpp"
 
 #include <optional>
+#include <vector>
 
 namespace xcapsim {
 
