@@ -90,7 +90,7 @@ public:
 
 private:
     /// TS 24.623 6.3: true where the attribute is missing.
-    std::optional<bool> active() const { return parseBoolean(attribute_.value_or("true")); }
+    std::optional<bool> active() const { return xml::parseBoolean(attribute_.value_or("true")); }
 
     std::string describeAttribute() const {
         return fmt::format("<{}> has {}", case_.element,
@@ -181,7 +181,7 @@ private:
     void requireTimer() const {
         for (const auto* timer : xml::descendants(service_, xml::simservsNs, "NoReplyTimer")) {
             const auto text = xml::ownText(timer);
-            if (case_.timer != 0 && parseNumber(trim(text)) != case_.timer) {
+            if (case_.timer != 0 && xml::parseUnsigned(text) != case_.timer) {
                 throw Finding{fmt::format("<NoReplyTimer> is \"{}\", not {}", trim(text), case_.timer)};
             }
         }

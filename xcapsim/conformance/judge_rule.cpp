@@ -24,14 +24,6 @@ bool tellsServicesApart(const xml::Name& condition) {
 
 } // namespace
 
-std::optional<bool> parseBoolean(std::string_view text) {
-    text = trim(text);
-    if (text == "true" || text == "1") {
-        return true;
-    }
-    return text == "false" || text == "0" ? std::optional(false) : std::nullopt;
-}
-
 Rule::Rule(const xmlNode* element) : element_(element), actions_(xml::child(element, xml::policyNs, "actions")) {
     if (const auto* conditions = xml::child(element, xml::policyNs, "conditions")) {
         conditions_ = xml::children(conditions);
@@ -108,7 +100,7 @@ void Rule::requireAction(const Case& testCase, std::string_view target) const {
     if (testCase.demands.keepsRule && id() == givenRuleId) {
         const auto* notify = xml::child(forwardTo, xml::simservsNs, "notify-caller");
         // An empty element has the schema's default, which is true.
-        if (notify == nullptr || !parseBoolean(xml::ownText(notify)).value_or(xml::ownText(notify).empty())) {
+        if (notify == nullptr || !xml::parseBoolean(xml::ownText(notify)).value_or(xml::ownText(notify).empty())) {
             throw Finding{describe() + " has lost its <notify-caller>true</notify-caller>"};
         }
     }
@@ -120,7 +112,7 @@ void Rule::requireAllow(std::optional<bool> wanted) const {
         throw Finding{describe() + " has no <allow> action"};
     }
     const auto text = xml::ownText(allow);
-    const auto value = parseBoolean(text);
+    const auto value = xml::parseBoolean(text);
     if (!value || (wanted && value != wanted)) {
         throw Finding{fmt::format("{} has <allow> \"{}\", not {}", describe(), trim(text), wanted.value_or(false))};
     }

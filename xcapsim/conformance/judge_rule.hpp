@@ -10,9 +10,6 @@ struct Finding {
     std::string text;
 };
 
-/// An xs:boolean, or nothing.
-std::optional<bool> parseBoolean(std::string_view text);
-
 /// One <cp:rule> (RFC 4745), as the verdicts need to see it.
 class Rule {
 public:

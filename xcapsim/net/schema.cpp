@@ -5,7 +5,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <compare>
 #include <initializer_list>
 #include <set>
@@ -180,13 +179,11 @@ private:
         found_.push_back({fmt::format("<{}> {}", xml::view(element->name), fault)});
     }
 
-    static bool isBoolean(std::string_view text) { return isAmong(trim(text), {"true", "false", "1", "0"}); }
+    static bool isBoolean(std::string_view text) { return xml::parseBoolean(text).has_value(); }
 
     static bool isTimer(std::string_view text) {
-        text = trim(text);
-        text.remove_prefix(text.starts_with('+') ? 1 : 0);
-        int seconds = 0;
-        return std::from_chars(text.begin(), text.end(), seconds).ptr == text.end() && seconds >= 5 && seconds <= 180;
+        const auto seconds = xml::parseUnsigned(text).value_or(0);
+        return seconds >= 5 && seconds <= 180;
     }
 
     static bool isEmptyCondition(std::string_view name) {

@@ -119,6 +119,19 @@ bool isNcName(const std::string& text) {
     return isUtf8(text) && xmlValidateNCName(chars(text), 0) == 0;
 }
 
+std::optional<bool> parseBoolean(std::string_view text) {
+    text = trim(text);
+    if (text == "true" || text == "1") {
+        return true;
+    }
+    return text == "false" || text == "0" ? std::optional(false) : std::nullopt;
+}
+
+std::optional<std::uint64_t> parseUnsigned(std::string_view text) {
+    text = trim(text);
+    return parseNumber(text.substr(text.starts_with('+') ? 1 : 0));
+}
+
 std::string_view view(const xmlChar* text) {
     return text != nullptr ? reinterpret_cast<const char*>(text) : "";
 }

@@ -2,6 +2,7 @@
 
 #include <libxml/tree.h>
 
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <stdexcept>
@@ -57,6 +58,10 @@ std::string parseAttributeValue(std::string_view quoted);
 std::string quote(std::string_view value);
 bool isUtf8(std::string_view text);
 bool isNcName(const std::string& text);
+/// An xs:boolean (XML Schema part 2, 3.2.2), or nothing.
+std::optional<bool> parseBoolean(std::string_view text);
+/// An xs:nonNegativeInteger (3.3.20), or nothing.
+std::optional<std::uint64_t> parseUnsigned(std::string_view text);
 
 std::string_view view(const xmlChar* text);
 const xmlChar* chars(const std::string& text);

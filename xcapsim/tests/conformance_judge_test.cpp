@@ -189,6 +189,13 @@ TEST(SimVerdict, TheTimerMayStandInEitherPlace) {
     }
 }
 
+// XML Schema part 2, 3.3.25.1: a positiveInteger may have a plus sign and leading zeros.
+TEST(SimVerdict, TheTimerCountsByItsValue) {
+    const auto document = storedDocument(cdiv, ruleText("<s:no-answer/>", forwards));
+    EXPECT_TRUE(isOn("15.7", swapped(document, "<ruleset>", "<s:NoReplyTimer> +010 </s:NoReplyTimer><ruleset>")));
+    EXPECT_FALSE(isOn("15.7", swapped(document, "<ruleset>", "<s:NoReplyTimer>-10</s:NoReplyTimer><ruleset>")));
+}
+
 TEST(SimVerdict, TheExceptionMayBeAPairOfRules) {
     const auto first = ruleText(onlyTarget, allows, "a");
     const auto second = ruleText("<o:other-identity/>", bars, "b");
