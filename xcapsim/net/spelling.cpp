@@ -18,6 +18,11 @@ std::string qualified(std::string_view prefix, const xmlChar* local) {
     return fmt::format("{}{}{}", prefix, prefix.empty() ? "" : ":", xml::view(local));
 }
 
+/// Only such a byte is a whole character. A char is unsigned on ARM, so its sign does not tell.
+bool isVisibleAscii(char c) {
+    return c > ' ' && c <= '~';
+}
+
 class Speller {
 public:
     explicit Speller(const Spelling& spelling) : spelling_(spelling) {}
@@ -75,7 +80,7 @@ private:
         std::string text;
         for (const char c : value) {
             const bool must = c == '&' || c == '<' || c == '>' || c == '"' || (c > 0 && c < ' ');
-            const bool may = spelling_.characterReferences && c > ' ';
+            const bool may = spelling_.characterReferences && isVisibleAscii(c);
             text += !must && !may ? std::string(1, c)
                     : c % 2 == 0  ? fmt::format("&#{};", int{c})
                                   : fmt::format("&#x{:X};", int{c});
@@ -107,7 +112,7 @@ private:
             spelling_.padding && ns == xml::simservsNs &&
             (name == "target" || name == "allow" || name == "NoReplyTimer" || name.starts_with("notify-"));
         text = padded ? std::string(trim(text)) : text;
-        const std::size_t cut = text.front() > ' ' ? 1 : 0;
+        const std::size_t cut = isVisibleAscii(text.front()) ? 1 : 0;
         const auto rest = text.substr(cut);
         const bool inSection =
             spelling_.cdata && rest.find("]]>") == std::string::npos && rest.find('\r') == std::string::npos;

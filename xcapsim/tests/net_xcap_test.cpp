@@ -313,6 +313,16 @@ TEST_F(XcapQuirkTest, OtherEncodingsHoldTheSameText) {
     }
 }
 
+// XML 1.0 4.1: a reference stands for a character, not for a byte of one.
+TEST_F(XcapQuirkTest, OtherSpellingsKeepCharactersWhole) {
+    network.load(simservsOpen + "é€a</simservs>");
+    for (const auto* spelling : {"character-references", "comments", "cdata"}) {
+        network.switches().clear();
+        quirk(spelling);
+        EXPECT_EQ(xml::ownText(xml::Document(send("GET", "").body).root()), "é€a") << spelling;
+    }
+}
+
 TEST_F(XcapQuirkTest, AimsAFaultAtOneRequest) {
     fault("drop-after=2");
     fault("error-before=3");
