@@ -196,9 +196,10 @@ Response XcapServer::remove(const Request& request, const XcapUri& uri, const Us
     xml::Document changed(existingDocument());
     admitWrite(request, uri, user);
     if (!uri.node) {
-        password_.requireFor(user, changed, emptyDocument());
-        store(std::nullopt);
-        ++writes_;
+        if (takesChange(changed, emptyDocument(), user)) {
+            store(std::nullopt);
+            ++writes_;
+        }
         return {};
     }
     deleteNode(changed, *uri.node);
@@ -219,12 +220,17 @@ void XcapServer::admitWrite(const Request& request, const XcapUri& uri, const Us
     }
 }
 
+/// Throws a Refusal. False where the server only pretends to take the change.
+bool XcapServer::takesChange(const xml::Document& before, const xml::Document& after, const UserName& user) {
+    requireNoNewViolation(before, after);
+    password_.requireFor(user, before, after);
+    requireAcceptable(before, after, switches_);
+    return !switches_.strike("store-nothing");
+}
+
 void XcapServer::commit(xml::Document& changed, const Request& request, const XcapUri& uri, const UserName& user) {
     const auto before = document_ ? xml::Document(*document_) : emptyDocument();
-    requireNoNewViolation(before, changed);
-    password_.requireFor(user, before, changed);
-    requireAcceptable(before, changed, switches_);
-    if (switches_.strike("store-nothing")) {
+    if (!takesChange(before, changed, user)) {
         return;
     }
     const bool distorted = distortWrite(before, changed, uri, settings_.homeDomain, switches_);

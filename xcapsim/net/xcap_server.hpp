@@ -45,6 +45,7 @@ private:
     Response remove(const Request& request, const XcapUri& uri, const UserName& user);
 
     void admitWrite(const Request& request, const XcapUri& uri, const UserName& user);
+    bool takesChange(const xml::Document& before, const xml::Document& after, const UserName& user);
     void commit(xml::Document& changed, const Request& request, const XcapUri& uri, const UserName& user);
     const std::string& existingDocument();
     void store(std::optional<std::string> text);

@@ -295,6 +295,14 @@ TEST_F(XcapQuirkTest, SaysYesAndDoesSomethingElse) {
     EXPECT_EQ(firstRule(), "\"cfu\"");
 }
 
+// `xcapsim list faults` promises these for every write.
+TEST_F(XcapQuirkTest, DeletingTheDocumentIsAWriteToo) {
+    fault("store-nothing=1");
+    EXPECT_EQ(refusal("DELETE", ""), "200");
+    fault("phrase");
+    EXPECT_EQ(refusal("DELETE", ""), "constraint-failure");
+}
+
 TEST_F(XcapQuirkTest, MatchesAWeakTagOnlyIfToldTo) {
     quirk("weak-etag");
     EXPECT_EQ(send("PUT", waitingActive, "'1'", {{"If-Match", etag()}}).status, 412);
