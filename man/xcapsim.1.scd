@@ -24,11 +24,14 @@ pseudo-terminal or in vsmartcard's virtual reader.
 # COMMON OPTIONS
 
 *--subscriber* _file_
-	The keys of a soft card in *xcapd.conf*(5), and impi and impu. The default
-	is a test subscriber of PLMN 001-01.
+	For *serve*, *run* and *card*: the keys of a soft card in *xcapd.conf*(5),
+	and impi and impu. The default is a test subscriber of PLMN 001-01.
 
 *--json*
 	Print one JSON object for each event.
+
+*--help*, *--version*
+	Print the options of a command; or, without a command, the version.
 
 *--quirk* _name_[=_value_], *--fault* _name_[=_value_]
 	For *serve* and *card*: a habit or a failure from *xcapsim list*.
@@ -46,16 +49,19 @@ pseudo-terminal or in vsmartcard's virtual reader.
 # OPTIONS OF SERVE AND RUN
 
 *--listen* _host_:_port_, *--bsf-listen* _host_:_port_
-	The two addresses. The default is a free port on loopback, which is printed.
+	The addresses of the XCAP server and the BSF, which are printed. Port 0
+	picks a free one. By default the server has a free port on loopback, and the
+	BSF a free port at the server's address.
 
 *--root* _path_, *--xui* _uri_
-	The path of the XCAP root, and the user's directory.
+	The path of the XCAP root, and the user's directory. By default each public
+	identity names the directory.
 
 *--auth* gba|digest|none, *--digest-password* _text_
 	The default is gba. The Digest user name is the IMPI.
 
 *--tls-cert* _file_, *--tls-key* _file_, *--tls* xcap|bsf|both
-	Speak HTTPS, with a chain and a key in PEM.
+	Speak HTTPS, with a chain and a key in PEM. By default both servers do.
 
 # OPTIONS OF RUN
 
@@ -71,7 +77,7 @@ A _case_ is one from *xcapsim list cases*, or 34.229-5, 34.229-1 or all.
 	Runs before each starting document is loaded.
 
 *--target* _uri_
-	To forward to, or to except.
+	To forward to, or to except: tel:+15555550100.
 
 *--settle* _seconds_
 	The quiet that ends a step: 2, or 10 without a trigger.
@@ -84,7 +90,9 @@ A _case_ is one from *xcapsim list cases*, or 34.229-5, 34.229-1 or all.
 
 # EXIT STATUS
 
-Of *run*: 0 pass, 1 fail, 2 usage, 3 inconclusive.
+Of *run*: 0 pass, 1 fail, 2 usage, 3 inconclusive. The other commands exit with 0,
+or with 2 for usage. Any command exits with 1 where the system refuses it
+something, such as a port.
 
 # EXAMPLES
 
