@@ -1,22 +1,12 @@
 #pragma once
 
-#include "common/descriptor.hpp"
 #include "common/json.hpp"
+#include "common/stop_signal.hpp"
 #include "common/switches.hpp"
 
 #include <functional>
 
 namespace xcapsim {
-
-/// Makes SIGTERM and SIGINT readable instead of fatal, and ignores SIGPIPE. Create it before any thread.
-class StopSignal {
-public:
-    StopSignal();
-    int fd() const { return fd_.get(); }
-
-private:
-    Descriptor fd_;
-};
 
 /// `--control`: commands on standard input, one a line, each answered by one line of JSON on standard output.
 /// `quirk NAME[=VALUE]`, `fault NAME[=VALUE]` and `clear` are built in.

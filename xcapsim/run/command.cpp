@@ -1,6 +1,7 @@
 #include "run/command.hpp"
 
 #include "common/error.hpp"
+#include "common/json.hpp"
 #include "run/report.hpp"
 #include "run/runner.hpp"
 

@@ -2,6 +2,9 @@
 
 #include "run/waiting.hpp"
 
+#include <string>
+#include <vector>
+
 namespace xcapsim::run {
 
 /// A program of the user's to call.

@@ -1,5 +1,7 @@
 #include "run/runner.hpp"
 
+#include "common/json.hpp"
+
 #include <fmt/core.h>
 
 namespace xcapsim::run {

@@ -1,8 +1,9 @@
 #pragma once
 
-#include "common/control.hpp"
+#include "common/stop_signal.hpp"
 
 #include <chrono>
+#include <optional>
 #include <stdexcept>
 
 namespace xcapsim::run {
