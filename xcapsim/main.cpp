@@ -1,23 +1,19 @@
 #include "card/run.hpp"
 #include "common/error.hpp"
 #include "common/json.hpp"
-#include "net/catalogue.hpp"
+#include "list.hpp"
 #include "net/serve.hpp"
 #include "run/command.hpp"
 
 #include <CLI/CLI.hpp>
-#include <fmt/core.h>
+
+#include <cstdio>
 
 namespace xcapsim {
 namespace {
 
 constexpr int exitFailure = 1;
 constexpr int exitUsage = 2;
-
-struct ListOptions {
-    std::string what;
-    bool json = false;
-};
 
 void addSharedOptions(CLI::App& command, std::string& subscriberFile, bool& json) {
     command.add_option("--subscriber", subscriberFile, "Identities and keys (default: a test subscriber of 001-01)")
@@ -102,25 +98,11 @@ CLI::App* addCard(CLI::App& app, CardOptions& options) {
     return command;
 }
 
-CLI::App* addList(CLI::App& app, ListOptions& options) {
+void addList(CLI::App& app, ListOptions& options) {
     auto* command = app.add_subcommand("list", "List the cases, the quirks or the faults");
     command->add_option("what", options.what)->required()->check(CLI::IsMember({"cases", "quirks", "faults"}));
     command->add_flag("--json", options.json, "Print one JSON object for each");
-    return command;
-}
-
-void listSwitches(std::string_view command, std::span<const Switch> catalogue, const ListOptions& options) {
-    if (!options.json) {
-        printLine(fmt::format("xcapsim {}", command));
-    }
-    for (const auto& entry : catalogue) {
-        if (entry.kind != (options.what == "quirks" ? SwitchKind::Quirk : SwitchKind::Fault)) {
-            continue;
-        }
-        auto row = Json().add("name", entry.name).add("command", command).add("usage", entry.usage());
-        printLine(options.json ? row.add("description", entry.description).text()
-                               : fmt::format("  {:<24} {}", entry.usage(), entry.description));
-    }
+    command->footer("");
 }
 
 int runCommandLine(int argc, char** argv) {
@@ -141,7 +123,7 @@ int runCommandLine(int argc, char** argv) {
     const auto* serveCommand = addServe(app, serve);
     const auto* runCommand = addRun(app, run);
     const auto* cardCommand = addCard(app, card);
-    addList(app, list)->footer("");
+    addList(app, list);
     try {
         app.parse(argc, argv);
     } catch (const CLI::ParseError& error) {
@@ -160,13 +142,7 @@ int runCommandLine(int argc, char** argv) {
     if (cardCommand->parsed()) {
         return runCard(card);
     }
-    if (list.what == "cases") {
-        listCases(list.json);
-    } else {
-        listSwitches("serve", networkSwitches(), list);
-        listSwitches("card", cardSwitches(), list);
-    }
-    return 0;
+    return runList(list);
 }
 
 int reportFailure(const std::exception& error, int exitCode) {

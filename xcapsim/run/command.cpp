@@ -105,13 +105,4 @@ int runCases(const RunOptions& options) {
     return worst == run::Outcome::Pass ? 0 : worst == run::Outcome::Fail ? 1 : 3;
 }
 
-void listCases(bool json) {
-    for (const auto& entry : conformance::allCases()) {
-        auto row = Json().add("case", entry.id).add("spec", entry.specification).add("title", entry.title);
-        printLine(
-            json ? row.add("service", entry.service).text()
-                 : fmt::format("{:<7} {:<9} {:<17} {}", entry.id, entry.specification, entry.service, entry.title));
-    }
-}
-
 } // namespace xcapsim

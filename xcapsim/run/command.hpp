@@ -24,6 +24,4 @@ struct RunOptions {
 /// Throws UsageError for bad options, and std::runtime_error where a port cannot be opened.
 int runCases(const RunOptions& options);
 
-void listCases(bool json);
-
 } // namespace xcapsim
