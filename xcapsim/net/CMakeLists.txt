@@ -5,7 +5,7 @@ pkg_check_modules(MICROHTTPD REQUIRED IMPORTED_TARGET libmicrohttpd>=0.9.71)
 pkg_check_modules(GNUTLS REQUIRED IMPORTED_TARGET gnutls)
 
 add_library(xcapsim_net STATIC
-    arguments.cpp catalogue.cpp network.cpp serve.cpp
+    arguments.cpp catalogue.cpp event_lines.cpp network.cpp serve.cpp
     delivery.cpp http_message.cpp http_server.cpp listener.cpp tls.cpp
     bsf.cpp digest.cpp naf.cpp
     default_document.cpp entity_tag.cpp node_selector.cpp nodes.cpp schema.cpp xcap_error.cpp xcap_server.cpp

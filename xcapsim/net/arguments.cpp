@@ -2,10 +2,7 @@
 
 #include "common/error.hpp"
 #include "common/file.hpp"
-#include "common/json.hpp"
 #include "net/network.hpp"
-
-#include <fmt/core.h>
 
 namespace xcapsim {
 
@@ -29,19 +26,6 @@ NetworkOptions NetworkArguments::resolve() const {
         .xcapTls = tls != "bsf" ? identity : std::nullopt,
         .bsfTls = tls != "xcap" ? identity : std::nullopt,
     };
-}
-
-std::string readyLine(const Network& network, const Subscriber& subscriber, bool json) {
-    if (json) {
-        return Json("ready")
-            .add("xcap-root", network.xcapRoot())
-            .add("bsf", network.bsfUrl())
-            .add("xui", network.xui())
-            .add("impi", subscriber.impi)
-            .text();
-    }
-    return fmt::format("XCAP root  {}\nBSF        {}\nXUI        {}\nIMPI       {}", network.xcapRoot(),
-                       network.bsfUrl(), network.xui(), subscriber.impi);
 }
 
 } // namespace xcapsim

@@ -5,9 +5,7 @@
 /// What `xcapsim serve` and `xcapsim run` have in common.
 namespace xcapsim {
 
-class Network;
 struct NetworkOptions;
-struct Subscriber;
 
 /// The arguments that set up the network, as they were typed.
 struct NetworkArguments {
@@ -25,8 +23,5 @@ struct NetworkArguments {
     /// Throws UsageError.
     NetworkOptions resolve() const;
 };
-
-/// Tells where a network listens, and whom it serves.
-std::string readyLine(const Network& network, const Subscriber& subscriber, bool json);
 
 } // namespace xcapsim

@@ -53,6 +53,7 @@ public:
     std::string bsfUrl() const;
     /// The default name of the user's directory.
     std::string xui() const;
+    const std::string& impi() const { return options_.subscriber.impi; }
 
     /// What the ports do with a request.
     Response handle(Server server, const Request& request);

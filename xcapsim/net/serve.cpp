@@ -3,6 +3,7 @@
 #include "common/control.hpp"
 #include "common/error.hpp"
 #include "common/file.hpp"
+#include "net/event_lines.hpp"
 #include "net/network.hpp"
 
 #include <fmt/core.h>
@@ -16,50 +17,6 @@ void loadDocumentFile(Network& network, const std::string& path) {
     } catch (const xml::ParseError& error) {
         throw UsageError(fmt::format("'{}' is not well-formed XML: {}", path, error.what()));
     }
-}
-
-/// Who the request claims to be from. Nothing that was computed from a secret is shown.
-void addClaim(Json& line, const Request& request) {
-    const auto header = request.headers.find("Authorization");
-    if (!header) {
-        return;
-    }
-    line.add("scheme", header->substr(0, header->find(' ')));
-    try {
-        if (const auto credentials = DigestCredentials::parse(*header)) {
-            line.add("username", credentials->get("username"));
-            if (credentials->has("auts")) {
-                line.add("auts", true);
-            }
-        }
-    } catch (const Refusal&) {
-        return; // The line's reason says what is wrong with the header.
-    }
-}
-
-std::string exchangeLine(const Exchange& exchange, bool json) {
-    const auto& [server, request, response] = exchange;
-    const std::string_view name = server == Server::Xcap ? "xcap" : "bsf";
-    const auto target = maskedTarget(request.target);
-    if (!json) {
-        return printable(fmt::format("{:<4} {} {} {}{}", name, response.status, request.method, target,
-                                     response.note.empty() ? "" : "  (" + response.note + ")"));
-    }
-    auto line = Json("request").add("server", name).add("method", request.method).add("target", target);
-    line.add("status", response.status)
-        .add("connection", request.connection)
-        .add("body", request.method == "POST" ? "***" : request.body);
-    if (target != request.target) {
-        line.add("password", true);
-    }
-    addClaim(line, request);
-    if (request.tlsSuite) {
-        line.add("tls-suite", toHex(bigEndian(*request.tlsSuite, 2)));
-    }
-    if (!response.note.empty()) {
-        line.add("reason", response.note);
-    }
-    return line.text();
 }
 
 void addServeCommands(Control& control, Network& network) {
@@ -82,10 +39,9 @@ void addServeCommands(Control& control, Network& network) {
 
 int runServe(const ServeOptions& options) {
     const StopSignal stop;
-    const auto settings = options.network.resolve();
     // A client that knows the port can be quicker than the first line, which must stay the first.
     std::mutex output;
-    Network network(settings, [&output, json = options.json](const Exchange& exchange) {
+    Network network(options.network.resolve(), [&output, json = options.json](const Exchange& exchange) {
         const std::lock_guard lock(output);
         printLine(exchangeLine(exchange, json));
     });
@@ -101,7 +57,7 @@ int runServe(const ServeOptions& options) {
     {
         const std::lock_guard lock(output);
         network.listen();
-        printLine(readyLine(network, settings.subscriber, options.json));
+        printLine(readyLine(network, options.json));
     }
     Control control(network.switches());
     addServeCommands(control, network);

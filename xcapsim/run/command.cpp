@@ -2,6 +2,7 @@
 
 #include "common/error.hpp"
 #include "common/json.hpp"
+#include "net/event_lines.hpp"
 #include "run/report.hpp"
 #include "run/runner.hpp"
 
@@ -85,7 +86,7 @@ int runCases(const RunOptions& options) {
     run::Runner runner(network, settingsOf(options), stop);
     const auto report = openReport(options.junitFile);
 
-    printLine(readyLine(runner.network(), network.subscriber, options.json));
+    printLine(readyLine(runner.network(), options.json));
     if (!options.json) {
         printLine('\n' + run::tableHead());
     }

@@ -26,7 +26,7 @@ std::vector<std::string> triggerArguments(const conformance::Case& testCase, Pha
 } // namespace
 
 Runner::Runner(const NetworkOptions& network, RunSettings settings, const StopSignal& stop)
-    : settings_(std::move(settings)), stop_(stop), impi_(network.subscriber.impi), traffic_(network.auth),
+    : settings_(std::move(settings)), stop_(stop), traffic_(network.auth),
       network_(network, std::bind_front(&Traffic::record, &traffic_)) {
     network_.listen();
 }
@@ -138,7 +138,7 @@ std::optional<std::string> Runner::call(const std::string& command, std::vector<
     const Invocation invocation{command,
                                 std::move(arguments),
                                 {"XCAPSIM_ROOT=" + network_.xcapRoot(), "XCAPSIM_BSF=" + network_.bsfUrl(),
-                                 "XCAPSIM_XUI=" + network_.xui(), "XCAPSIM_IMPI=" + impi_,
+                                 "XCAPSIM_XUI=" + network_.xui(), "XCAPSIM_IMPI=" + network_.impi(),
                                  fmt::format("XCAPSIM_CASE={}", testCase.id)}};
     return runProgram(invocation, Clock::now() + settings_.timeout, stop_);
 }

@@ -36,7 +36,6 @@ private:
 
     RunSettings settings_;
     const StopSignal& stop_;
-    std::string impi_;
     bool interrupted_ = false;
     Traffic traffic_;
     Network network_;
