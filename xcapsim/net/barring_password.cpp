@@ -9,10 +9,6 @@ namespace {
 
 constexpr std::uint64_t maxPasswordFailures = 3;
 
-bool isSipUri(std::string_view uri) {
-    return uri.starts_with("sip:") || uri.starts_with("sips:");
-}
-
 Refusal passwordFault(std::string_view name) {
     auto response =
         conflict(Conflict::Extension, "", fmt::format(R"(<{} xmlns="{}"/>)", name, xml::simservsNs)).response();
@@ -22,7 +18,7 @@ Refusal passwordFault(std::string_view name) {
 
 void requirePasswordIn(const UserName& user) {
     if (!user.password) {
-        throw passwordFault(isSipUri(user.identity) ? "password-required" : "incorrect-xui-format");
+        throw passwordFault(user.isSip() ? "password-required" : "incorrect-xui-format");
     }
 }
 
@@ -42,32 +38,6 @@ std::string meaningOfBarring(const xml::Document& document) {
 }
 
 } // namespace
-
-UserName UserName::parse(const std::string& xui) {
-    const auto at = xui.rfind('@');
-    const auto colon = xui.find(':', xui.find(':') + 1);
-    if (!isSipUri(xui) || at == std::string::npos || colon > at) {
-        return {xui, std::nullopt};
-    }
-    // RFC 3261 25.1: the password has escapes of its own, inside those of the HTTP URI.
-    return {xui.substr(0, colon) + xui.substr(at), percentDecode(xui.substr(colon + 1, at - colon - 1))};
-}
-
-std::string maskedTarget(const std::string& target) {
-    constexpr std::string_view users = "/users/";
-    if (target.find(users) == std::string::npos) {
-        return target;
-    }
-    const auto begin = target.find(users) + users.size();
-    const auto xui = target.substr(begin, target.find('/', begin) - begin);
-    const auto replaced = [&](const std::string& text) { return std::string(target).replace(begin, xui.size(), text); };
-    try {
-        auto user = UserName::parse(percentDecode(xui));
-        return user.password ? replaced(user.identity.insert(user.identity.rfind('@'), ":***")) : target;
-    } catch (const Refusal&) {
-        return replaced("***");
-    }
-}
 
 void BarringPassword::judge(const UserName& user) {
     if (!user.password) {

@@ -1,20 +1,10 @@
 #pragma once
 
 #include "common/switches.hpp"
+#include "net/user_name.hpp"
 #include "net/xml.hpp"
 
 namespace xcapsim {
-
-/// An XUI, and the barring password that a SIP URI may carry as sip:user:password@domain.
-struct UserName {
-    std::string identity;
-    std::optional<std::string> password;
-
-    static UserName parse(const std::string& xui);
-};
-
-/// The request target with *** in place of a password.
-std::string maskedTarget(const std::string& target);
 
 struct PasswordState {
     std::string password;

@@ -1,6 +1,7 @@
 #include "net/event_lines.hpp"
 
 #include "common/json.hpp"
+#include "net/user_name.hpp"
 
 #include <fmt/core.h>
 

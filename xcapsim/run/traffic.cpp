@@ -1,5 +1,7 @@
 #include "run/traffic.hpp"
 
+#include "net/user_name.hpp"
+
 #include <fmt/core.h>
 
 #include <algorithm>

@@ -1,0 +1,44 @@
+#include "net/user_name.hpp"
+
+#include "net/http_message.hpp"
+
+namespace xcapsim {
+namespace {
+
+bool isSipUri(std::string_view uri) {
+    return uri.starts_with("sip:") || uri.starts_with("sips:");
+}
+
+} // namespace
+
+UserName UserName::parse(const std::string& xui) {
+    const auto at = xui.rfind('@');
+    const auto colon = xui.find(':', xui.find(':') + 1);
+    if (!isSipUri(xui) || at == std::string::npos || colon > at) {
+        return {xui, std::nullopt};
+    }
+    // RFC 3261 25.1: the password has escapes of its own, inside those of the HTTP URI.
+    return {xui.substr(0, colon) + xui.substr(at), percentDecode(xui.substr(colon + 1, at - colon - 1))};
+}
+
+bool UserName::isSip() const {
+    return isSipUri(identity);
+}
+
+std::string maskedTarget(const std::string& target) {
+    constexpr std::string_view users = "/users/";
+    if (target.find(users) == std::string::npos) {
+        return target;
+    }
+    const auto begin = target.find(users) + users.size();
+    const auto xui = target.substr(begin, target.find('/', begin) - begin);
+    const auto replaced = [&](const std::string& text) { return std::string(target).replace(begin, xui.size(), text); };
+    try {
+        auto user = UserName::parse(percentDecode(xui));
+        return user.password ? replaced(user.identity.insert(user.identity.rfind('@'), ":***")) : target;
+    } catch (const Refusal&) {
+        return replaced("***");
+    }
+}
+
+} // namespace xcapsim
