@@ -82,7 +82,7 @@ void BarringPassword::change(const UserName& user, std::string_view body) {
 
 void BarringPassword::announce(xml::Document& document) {
     for (auto* service : barringServices(document)) {
-        xmlSetProp(service, xml::chars("password-required"), xml::chars("true"));
+        xml::setAttribute(service, "password-required", "true");
     }
 }
 

@@ -25,10 +25,6 @@ std::string idOfRule(const xmlNode* rule) {
     return xml::attribute(rule, {"", "id"}).value_or("");
 }
 
-void setPlainAttribute(xmlNode* element, const std::string& name, const std::string& value) {
-    xmlSetProp(element, xml::chars(name), xml::chars(value));
-}
-
 xmlNode* appendElement(xmlNode* parent, std::string_view ns, const std::string& local, const std::string& text = {}) {
     auto* element = xmlNewTextChild(parent, nullptr, xml::chars(local), text.empty() ? nullptr : xml::chars(text));
     auto* bound = xmlSearchNsByHref(parent->doc, parent, xml::chars(std::string(ns)));
@@ -60,11 +56,11 @@ void deactivateServices(xmlNode* root) {
         if (xml::child(service, xml::policyNs, "ruleset") == nullptr) {
             continue;
         }
-        setPlainAttribute(service, "active", "false");
+        xml::setAttribute(service, "active", "false");
         std::ranges::for_each(xml::descendants(service, xml::simservsNs, "rule-deactivated"), xml::erase);
         for (auto* target : xml::descendants(service, xml::simservsNs, "target")) {
             if (trim(xml::ownText(target)).empty()) {
-                xmlNodeSetContent(target, xml::chars("tel:+15555550199"));
+                xml::setText(target, "tel:+15555550199");
             }
         }
     }
@@ -94,7 +90,7 @@ void addMediaVariants(xmlNode* root) {
     for (auto* rule : firstBelow(root, "media") == nullptr ? rulesBelow(root) : std::vector<xmlNode*>()) {
         for (const bool video : {true, false}) {
             auto* variant = xmlAddPrevSibling(rule, xmlCopyNode(rule, 1));
-            setPlainAttribute(variant, "id", idOfRule(rule) + (video ? "-video" : "-audio"));
+            xml::setAttribute(variant, "id", idOfRule(rule) + (video ? "-video" : "-audio"));
             appendElement(rulePart(variant, "conditions"), xml::simservsNs, "media", "audio");
             if (video) {
                 appendElement(rulePart(variant, "conditions"), xml::simservsNs, "media", "video");
@@ -137,7 +133,7 @@ void addVendorContent(xmlNode* root) {
     for (auto* ruleset : xml::descendants(root, xml::policyNs, "ruleset")) {
         xmlSetNsProp(ruleset->parent, vendor, xml::chars("revision"), xml::chars("7"));
         auto* rule = appendElement(ruleset, xml::policyNs, "rule");
-        setPlainAttribute(rule, "id", fmt::format("vendor-{}", ++count));
+        xml::setAttribute(rule, "id", fmt::format("vendor-{}", ++count));
         appendElement(rulePart(rule, "conditions"), vendorNs, "busy");
         if (xml::nameOf(ruleset->parent).local == "communication-diversion") {
             appendElement(appendElement(rulePart(rule, "actions"), xml::simservsNs, "forward-to"), xml::simservsNs,
@@ -151,16 +147,16 @@ void addVendorContent(xmlNode* root) {
 void numberRules(xmlNode* root) {
     int count = 0;
     for (auto* rule : rulesBelow(root)) {
-        setPlainAttribute(rule, "id", fmt::format("Rule_{}.x", ++count));
+        xml::setAttribute(rule, "id", fmt::format("Rule_{}.x", ++count));
     }
 }
 
 void swapRuleIds(xmlNode* root) {
     for (auto* rule : rulesBelow(root)) {
         if (idOfRule(rule) == "cfnr" && firstBelow(rule, "no-answer") != nullptr) {
-            setPlainAttribute(rule, "id", "cfnry");
+            xml::setAttribute(rule, "id", "cfnry");
         } else if (idOfRule(rule) == "cfnrc") {
-            setPlainAttribute(rule, "id", "cfnr");
+            xml::setAttribute(rule, "id", "cfnr");
         }
     }
 }
@@ -208,7 +204,7 @@ std::optional<Spelling> prefixSpelling(const Switches& switches) {
         if (ns == xml::omaPolicyNs) {
             return other ? "ns3" : "ocp";
         }
-        return std::string(xml::view(element->ns->prefix));
+        return std::string(xml::prefixOf(element->ns));
     };
     return Spelling{.prefix = prefix, .innerDeclarations = inner};
 }

@@ -32,7 +32,7 @@ std::string takePointerData(std::string_view& query) {
 
 /// RFC 4825 6.4: the query is an XPointer, of which only the xmlns() parts count.
 PrefixBindings parseBindings(std::string_view query) {
-    PrefixBindings bindings{{"xml", "http://www.w3.org/XML/1998/namespace"}};
+    PrefixBindings bindings{{"xml", std::string(xml::builtInNs)}};
     while (!query.empty()) {
         const auto open = query.find('(');
         const std::string scheme(query.substr(0, open));
@@ -160,8 +160,7 @@ std::vector<xmlNode*> SelectorStep::candidates(const xmlNode* parent) const {
     auto elements = xml::children(parent);
     std::erase_if(elements, [this](const xmlNode* node) {
         if (name && byPrefix) {
-            return xml::view(node->name) != name->local ||
-                   xml::view(node->ns != nullptr ? node->ns->prefix : nullptr) != prefix;
+            return xml::view(node->name) != name->local || xml::prefixOf(node->ns) != prefix;
         }
         return name && !xml::is(node, name->ns, name->local);
     });

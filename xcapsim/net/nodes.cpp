@@ -20,15 +20,10 @@ xmlNode* existingElement(const xml::Document& document, const NodeSelector& sele
 
 /// RFC 4825 10: an empty element of the same name that declares every binding in scope.
 std::string namespaceBindings(const xmlNode* element) {
-    std::string text = "<";
-    if (element->ns != nullptr && element->ns->prefix != nullptr) {
-        text += fmt::format("{}:", xml::view(element->ns->prefix));
-    }
-    text += xml::view(element->name);
+    auto text = '<' + xml::qualified(xml::prefixOf(element->ns), element->name);
     const std::unique_ptr<xmlNs*, xmlFreeFunc> inScope(xmlGetNsList(element->doc, element), xmlFree);
     for (auto** ns = inScope.get(); ns != nullptr && *ns != nullptr; ++ns) {
-        const auto prefix = xml::view((*ns)->prefix);
-        text += fmt::format(" xmlns{}{}={}", prefix.empty() ? "" : ":", prefix, xml::quote(xml::view((*ns)->href)));
+        text += xml::declaration(xml::prefixOf(*ns), xml::view((*ns)->href));
     }
     return text + "/>";
 }

@@ -14,10 +14,6 @@ constexpr std::string_view remark = "<!-- <rule-deactivated/> -->";
 /// Namespaces by prefix.
 using Bindings = std::map<std::string, std::string>;
 
-std::string qualified(std::string_view prefix, const xmlChar* local) {
-    return fmt::format("{}{}{}", prefix, prefix.empty() ? "" : ":", xml::view(local));
-}
-
 /// Only such a byte is a whole character. A char is unsigned on ARM, so its sign does not tell.
 bool isVisibleAscii(char c) {
     return c > ' ' && c <= '~';
@@ -42,8 +38,7 @@ public:
 
 private:
     std::string prefixOf(const xmlNode* node) const {
-        return spelling_.prefix ? spelling_.prefix(node)
-                                : std::string(xml::view(node->ns != nullptr ? node->ns->prefix : nullptr));
+        return spelling_.prefix ? spelling_.prefix(node) : std::string(xml::prefixOf(node->ns));
     }
 
     void collectBindings(const xmlNode* node, Bindings& bindings, bool deep) const {
@@ -70,7 +65,7 @@ private:
         std::string text;
         for (const auto& [prefix, uri] : wanted) {
             if (std::exchange(scope[prefix], uri) != uri && (prefix.empty() || prefix != spelling_.undeclared)) {
-                text += fmt::format(" xmlns{}{}={}", prefix.empty() ? "" : ":", prefix, xml::quote(uri));
+                text += xml::declaration(prefix, uri);
             }
         }
         return text;
@@ -91,11 +86,8 @@ private:
     std::string attributes(const xmlNode* node) const {
         std::string text;
         for (const auto* property = node->properties; property != nullptr; property = property->next) {
-            const auto* ns = property->ns;
-            const auto name = qualified(xml::view(ns != nullptr ? ns->prefix : nullptr), property->name);
-            auto value = xml::attribute(node, {std::string(xml::view(ns != nullptr ? ns->href : nullptr)),
-                                               std::string(xml::view(property->name))})
-                             .value_or("");
+            const auto name = xml::qualified(xml::prefixOf(property->ns), property->name);
+            auto value = xml::attribute(node, xml::nameOf(property)).value_or("");
             if (spelling_.padding && name == "active") {
                 value = fmt::format(" {} ", trim(value));
             }
@@ -121,7 +113,7 @@ private:
     }
 
     std::string element(const xmlNode* node, Bindings scope) const {
-        const auto name = qualified(prefixOf(node), node->name);
+        const auto name = xml::qualified(prefixOf(node), node->name);
         const auto start = name + declarations(node, scope) + attributes(node);
         const auto text = xml::ownText(node);
         const auto inner =
@@ -135,7 +127,7 @@ private:
 } // namespace
 
 std::string spell(const xml::Document& document, const Spelling& spelling) {
-    const Bindings builtIn{{"xml", "http://www.w3.org/XML/1998/namespace"}};
+    const Bindings builtIn{{"xml", std::string(xml::builtInNs)}};
     return fmt::format("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{}\n",
                        Speller(spelling).content(document.top(), builtIn));
 }

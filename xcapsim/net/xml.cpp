@@ -26,6 +26,10 @@ std::string takeString(xmlChar* text) {
     return std::string(view(text));
 }
 
+std::string_view uriOf(const xmlNs* ns) {
+    return ns != nullptr ? view(ns->href) : "";
+}
+
 /// libxml2 goes on after an undeclared prefix, and leaves it in the local name.
 void requireDeclaredPrefixes(const xmlNode* element) {
     const auto require = [](const xmlChar* name) {
@@ -111,6 +115,14 @@ std::string quote(std::string_view value) {
     return quoted + '"';
 }
 
+std::string qualified(std::string_view prefix, const xmlChar* local) {
+    return fmt::format("{}{}{}", prefix, prefix.empty() ? "" : ":", view(local));
+}
+
+std::string declaration(std::string_view prefix, std::string_view ns) {
+    return fmt::format(" xmlns{}{}={}", prefix.empty() ? "" : ":", prefix, quote(ns));
+}
+
 bool isUtf8(std::string_view text) {
     return text.find('\0') == std::string_view::npos && xmlCheckUTF8(chars(std::string(text))) != 0;
 }
@@ -141,11 +153,19 @@ const xmlChar* chars(const std::string& text) {
 }
 
 Name nameOf(const xmlNode* element) {
-    return {std::string(element->ns != nullptr ? view(element->ns->href) : ""), std::string(view(element->name))};
+    return {std::string(uriOf(element->ns)), std::string(view(element->name))};
+}
+
+Name nameOf(const xmlAttr* property) {
+    return {std::string(uriOf(property->ns)), std::string(view(property->name))};
+}
+
+std::string_view prefixOf(const xmlNs* ns) {
+    return ns != nullptr ? view(ns->prefix) : "";
 }
 
 bool is(const xmlNode* element, std::string_view ns, std::string_view local) {
-    return view(element->name) == local && (element->ns != nullptr ? view(element->ns->href) : "") == ns;
+    return view(element->name) == local && uriOf(element->ns) == ns;
 }
 
 std::vector<xmlNode*> children(const xmlNode* parent) {
@@ -210,8 +230,7 @@ std::string serialise(xmlNode* element) {
 std::string meaning(const xmlNode* element) {
     std::vector<std::string> attributes;
     for (const auto* property = element->properties; property != nullptr; property = property->next) {
-        const Name name{std::string(property->ns != nullptr ? view(property->ns->href) : ""),
-                        std::string(view(property->name))};
+        const auto name = nameOf(property);
         attributes.push_back(
             fmt::format(" {{{}}}{}={}", name.ns, name.local, quote(attribute(element, name).value_or(""))));
     }
@@ -224,6 +243,10 @@ std::string meaning(const xmlNode* element) {
         text += meaning(inner);
     }
     return text + '>';
+}
+
+void setAttribute(xmlNode* element, const std::string& name, const std::string& value) {
+    xmlSetProp(element, chars(name), chars(value));
 }
 
 void setText(xmlNode* element, const std::string& text) {

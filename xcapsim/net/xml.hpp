@@ -16,6 +16,8 @@ namespace xcapsim::xml {
 constexpr std::string_view simservsNs = "http://uri.etsi.org/ngn/params/xml/simservs/xcap";
 constexpr std::string_view policyNs = "urn:ietf:params:xml:ns:common-policy";
 constexpr std::string_view omaPolicyNs = "urn:oma:xml:xdm:common-policy";
+/// The prefix xml is bound to this without a declaration.
+constexpr std::string_view builtInNs = "http://www.w3.org/XML/1998/namespace";
 
 /// An expanded name.
 struct Name {
@@ -56,6 +58,10 @@ LooseNode parseElement(std::string_view text, xmlNode* parent);
 std::string parseAttributeValue(std::string_view quoted);
 /// The text as an AttValue, in double quotes.
 std::string quote(std::string_view value);
+/// PREFIX:LOCAL, or LOCAL where the prefix is empty.
+std::string qualified(std::string_view prefix, const xmlChar* local);
+/// The xmlns attribute that binds the prefix, with a space before it.
+std::string declaration(std::string_view prefix, std::string_view ns);
 bool isUtf8(std::string_view text);
 bool isNcName(const std::string& text);
 /// An xs:boolean (XML Schema part 2, 3.2.2), or nothing.
@@ -67,6 +73,9 @@ std::string_view view(const xmlChar* text);
 const xmlChar* chars(const std::string& text);
 
 Name nameOf(const xmlNode* element);
+Name nameOf(const xmlAttr* property);
+/// Empty for the default namespace, and for none.
+std::string_view prefixOf(const xmlNs* ns);
 bool is(const xmlNode* element, std::string_view ns, std::string_view local);
 std::vector<xmlNode*> children(const xmlNode* parent);
 /// The first child element of that name, or null. The parent may be null.
@@ -81,6 +90,8 @@ std::string ownText(const xmlNode* element);
 std::string serialise(xmlNode* element);
 /// A text that is the same for elements which differ only in prefixes, comments, padding and the order of attributes.
 std::string meaning(const xmlNode* element);
+/// For an attribute that has no namespace.
+void setAttribute(xmlNode* element, const std::string& name, const std::string& value);
 void setText(xmlNode* element, const std::string& text);
 void erase(xmlNode* node);
 
