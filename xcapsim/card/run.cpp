@@ -111,12 +111,7 @@ namespace xcapsim {
 
 int runCard(const CardOptions& options) {
     Switches switches(cardSwitches());
-    for (const auto& quirk : options.quirks) {
-        switches.enable(SwitchKind::Quirk, quirk);
-    }
-    for (const auto& fault : options.faults) {
-        switches.enable(SwitchKind::Fault, fault);
-    }
+    switches.enableAll(options.quirks, options.faults);
     card::EventPrinter printer(options);
     card::Slot slot({loadSubscriber(options.subscriberFile), !options.usimOnly}, switches, printer);
 

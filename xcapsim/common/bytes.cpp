@@ -138,6 +138,10 @@ std::string toUpper(std::string_view text) {
     return upper;
 }
 
+bool isAlphanumericOr(char c, std::string_view punctuation) {
+    return std::isalnum(static_cast<unsigned char>(c)) != 0 || punctuation.find(c) != std::string_view::npos;
+}
+
 bool sameIgnoringCase(std::string_view left, std::string_view right) {
     return std::ranges::equal(left, right,
                               [](unsigned char a, unsigned char b) { return std::tolower(a) == std::tolower(b); });

@@ -1,10 +1,11 @@
 #include "common/endpoint.hpp"
 
+#include "common/bytes.hpp"
 #include "common/error.hpp"
 
 #include <fmt/core.h>
 
-#include <charconv>
+#include <limits>
 
 namespace xcapsim {
 
@@ -15,12 +16,11 @@ Endpoint Endpoint::parse(std::string_view text) {
     if (host.starts_with('[') && host.ends_with(']')) {
         host = host.substr(1, host.size() - 2);
     }
-    std::uint16_t port = 0;
-    const auto [end, error] = std::from_chars(digits.begin(), digits.end(), port);
-    if (host.empty() || error != std::errc() || end != digits.end()) {
+    const auto port = parseNumber(digits);
+    if (host.empty() || !port || *port > std::numeric_limits<std::uint16_t>::max()) {
         throw UsageError(fmt::format("'{}' is not HOST:PORT, such as 127.0.0.1:8080 or [::1]:8080", text));
     }
-    return {std::string(host), port};
+    return {std::string(host), static_cast<std::uint16_t>(*port)};
 }
 
 std::string Endpoint::authority() const {

@@ -21,6 +21,8 @@ struct Subscriber {
     std::string homeDomain() const;
     /// TS 23.003 13.3: the private identity of a UE that uses the USIM.
     std::string imsiImpi() const { return imsi + "@" + homeDomain(); }
+    /// Whether it is the private identity of the ISIM or of the USIM.
+    bool hasImpi(std::string_view name) const { return name == impi || name == imsiImpi(); }
     /// TS 23.003 13.4B: the public identity of a UE without an ISIM.
     std::string temporaryImpu() const { return "sip:" + imsiImpi(); }
 };

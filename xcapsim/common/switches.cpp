@@ -52,6 +52,15 @@ void Switches::enable(SwitchKind kind, std::string_view setting) {
     enabled_[std::string(name)] = given;
 }
 
+void Switches::enableAll(std::span<const std::string> quirks, std::span<const std::string> faults) {
+    for (const auto& quirk : quirks) {
+        enable(SwitchKind::Quirk, quirk);
+    }
+    for (const auto& fault : faults) {
+        enable(SwitchKind::Fault, fault);
+    }
+}
+
 void Switches::disable(std::string_view name) {
     requireKnown(name);
     const std::lock_guard lock(mutex_);

@@ -36,6 +36,8 @@ public:
 
     /// Takes NAME or NAME=VALUE. Throws UsageError.
     void enable(SwitchKind kind, std::string_view setting);
+    /// The values of --quirk and --fault. Throws UsageError.
+    void enableAll(std::span<const std::string> quirks, std::span<const std::string> faults);
     void disable(std::string_view name);
     void clear();
 

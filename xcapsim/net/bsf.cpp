@@ -102,7 +102,7 @@ std::string Bsf::identify(const std::string& username) {
         }
         return *impi;
     }
-    if (username != subscriber_.impi && username != subscriber_.imsiImpi()) {
+    if (!subscriber_.hasImpi(username)) {
         throw Refusal(403, "there is no subscriber with this private identity");
     }
     return username;

@@ -16,10 +16,7 @@ Refusal badAuthorization(std::string_view fault) {
 
 /// RFC 9110 5.6.2.
 std::string takeHttpToken(std::string_view& text) {
-    const auto* end = std::ranges::find_if(text, [](char c) {
-        return std::isalnum(static_cast<unsigned char>(c)) == 0 &&
-               std::string_view("!#$%&'*+-.^_`|~").find(c) == std::string_view::npos;
-    });
+    const auto* end = std::ranges::find_if(text, [](char c) { return !isAlphanumericOr(c, "!#$%&'*+-.^_`|~"); });
     std::string token(text.begin(), end);
     text = trim(text.substr(token.size()));
     return token;

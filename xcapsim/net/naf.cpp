@@ -70,8 +70,7 @@ bool Naf::wasOffered(const Request& request, const DigestCredentials& credential
 
 std::optional<std::string> Naf::passwordOf(const Request& request, const std::string& username) {
     if (mode_ == AuthMode::Digest) {
-        const bool known = username == subscriber_.impi || username == subscriber_.imsiImpi();
-        return known ? std::optional(password_) : std::nullopt;
+        return subscriber_.hasImpi(username) ? std::optional(password_) : std::nullopt;
     }
     // TS 33.220 H.3: the Ua security protocol identifier of HTTP Digest, alone or inside TLS.
     const auto protocol =

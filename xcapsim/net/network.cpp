@@ -6,15 +6,12 @@
 #include "net/reply_shape.hpp"
 
 #include <algorithm>
-#include <cctype>
 
 namespace xcapsim {
 namespace {
 
 bool consistsOf(std::string_view text, std::string_view punctuation) {
-    return std::ranges::all_of(text, [punctuation](char c) {
-        return std::isalnum(static_cast<unsigned char>(c)) != 0 || punctuation.find(c) != std::string_view::npos;
-    });
+    return std::ranges::all_of(text, [punctuation](char c) { return isAlphanumericOr(c, punctuation); });
 }
 
 NetworkOptions checkedOptions(NetworkOptions options) {

@@ -48,12 +48,7 @@ int runServe(const ServeOptions& options) {
     if (!options.documentFile.empty()) {
         loadDocumentFile(network, options.documentFile);
     }
-    for (const auto& quirk : options.quirks) {
-        network.switches().enable(SwitchKind::Quirk, quirk);
-    }
-    for (const auto& fault : options.faults) {
-        network.switches().enable(SwitchKind::Fault, fault);
-    }
+    network.switches().enableAll(options.quirks, options.faults);
     {
         const std::lock_guard lock(output);
         network.listen();

@@ -4,8 +4,6 @@
 
 #include <fmt/core.h>
 
-#include <cctype>
-
 namespace xcapsim {
 namespace {
 
@@ -13,8 +11,8 @@ namespace {
 void requireUriCharacters(std::string_view target) {
     constexpr std::string_view punctuation = "-._~!$&'()*+,;=:@/?%";
     for (const char c : target) {
-        const auto byte = static_cast<unsigned char>(c);
-        if (std::isalnum(byte) == 0 && punctuation.find(c) == std::string_view::npos) {
+        if (!isAlphanumericOr(c, punctuation)) {
+            const auto byte = static_cast<unsigned char>(c);
             throw Refusal(400, fmt::format("the URI has a character that must be written %{:02X}", byte));
         }
     }
