@@ -5,7 +5,7 @@
 namespace xcapsim {
 namespace {
 
-xmlNode* appendElement(xmlNode* parent, const std::string& text) {
+xmlNode* appendParsed(xmlNode* parent, const std::string& text) {
     return xmlAddChild(parent, xml::parseElement(text, parent).release());
 }
 
@@ -13,21 +13,21 @@ xmlNode* appendElement(xmlNode* parent, const std::string& text) {
 void addRivalRule(xml::Document& document, std::string_view serviceName, std::uint64_t number) {
     auto* service = xml::child(document.root(), xml::simservsNs, serviceName);
     if (service == nullptr) {
-        service = appendElement(document.root(), fmt::format(R"(<{} xmlns="{}"/>)", serviceName, xml::simservsNs));
+        service = appendParsed(document.root(), fmt::format(R"(<{} xmlns="{}"/>)", serviceName, xml::simservsNs));
     }
     auto* ruleset = xml::child(service, xml::policyNs, "ruleset");
     if (ruleset == nullptr) {
-        ruleset = appendElement(service, fmt::format(R"(<cp:ruleset xmlns:cp="{}"/>)", xml::policyNs));
+        ruleset = appendParsed(service, fmt::format(R"(<cp:ruleset xmlns:cp="{}"/>)", xml::policyNs));
     }
     const auto* action = serviceName.ends_with("barring")
                              ? "<allow>false</allow>"
                              : "<forward-to><target>tel:+15555550199</target></forward-to>";
-    appendElement(ruleset,
-                  fmt::format(R"(<cp:rule xmlns="{}" xmlns:cp="{}" id="rival-{}"><cp:conditions><rule-deactivated/>)"
-                              "<cp:validity><cp:from>2001-01-01T00:00:00Z</cp:from>"
-                              "<cp:until>2002-01-01T00:00:00Z</cp:until></cp:validity>"
-                              "</cp:conditions><cp:actions>{}</cp:actions></cp:rule>",
-                              xml::simservsNs, xml::policyNs, number, action));
+    appendParsed(ruleset,
+                 fmt::format(R"(<cp:rule xmlns="{}" xmlns:cp="{}" id="rival-{}"><cp:conditions><rule-deactivated/>)"
+                             "<cp:validity><cp:from>2001-01-01T00:00:00Z</cp:from>"
+                             "<cp:until>2002-01-01T00:00:00Z</cp:until></cp:validity>"
+                             "</cp:conditions><cp:actions>{}</cp:actions></cp:rule>",
+                             xml::simservsNs, xml::policyNs, number, action));
 }
 
 } // namespace

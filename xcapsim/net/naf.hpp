@@ -18,10 +18,10 @@ public:
     /// Challenges the request, or passes it to the resource and signs the response.
     Response guard(const Request& request, const Resource& resource);
 
-    static std::string randomNonce();
-
 private:
     enum class Stale { No, Yes };
+
+    static std::string randomNonce();
 
     /// Returns the password that the credentials prove. Throws a Refusal.
     std::string authenticate(const Request& request, const DigestCredentials& credentials);
