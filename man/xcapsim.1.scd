@@ -12,7 +12,7 @@ xcapsim - play the network and the card for a client of the Ut interface
 
 *xcapsim card* *--pty* _link_ | *--vpcd* _host_:_port_ [_option_...]
 
-*xcapsim list* cases|quirks|faults
+*xcapsim list* cases|quirks|faults [_option_...]
 
 # DESCRIPTION
 
@@ -24,8 +24,8 @@ pseudo-terminal or in vsmartcard's virtual reader.
 # COMMON OPTIONS
 
 *--subscriber* _file_
-	For *serve*, *run* and *card*: the keys of a soft card in *xcapd.conf*(5),
-	and impi and impu. The default is a test subscriber of PLMN 001-01.
+	The keys of a soft card in *xcapd.conf*(5), and impi and impu. The default is
+	a test subscriber of PLMN 001-01. *list* takes the option and ignores it.
 
 *--json*
 	Print one JSON object for each event.

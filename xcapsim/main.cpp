@@ -101,6 +101,8 @@ CLI::App* addCard(CLI::App& app, CardOptions& options) {
 void addList(CLI::App& app, ListOptions& options) {
     auto* command = app.add_subcommand("list", "List the cases, the quirks or the faults");
     command->add_option("what", options.what)->required()->check(CLI::IsMember({"cases", "quirks", "faults"}));
+    command->add_option("--subscriber", "Taken as by the other commands; the lists do not depend on it")
+        ->type_name("FILE");
     command->add_flag("--json", options.json, "Print one JSON object for each");
     command->footer("");
 }
