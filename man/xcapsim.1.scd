@@ -28,7 +28,8 @@ pseudo-terminal or in vsmartcard's virtual reader.
 	a test subscriber of PLMN 001-01. *list* takes the option and ignores it.
 
 *--json*
-	Print one JSON object for each event.
+	Print one JSON object for each event, or for each row of a list. It may also
+	stand before the command.
 
 *--help*, *--version*
 	Print the options of a command; or, without a command, the version.
@@ -37,14 +38,14 @@ pseudo-terminal or in vsmartcard's virtual reader.
 	For *serve* and *card*: a habit or a failure from *xcapsim list*.
 
 *--control*
-	For *serve* and *card*: obey the commands on standard input that *--help*
-	lists.
+	For *serve* and *card*: obey commands on standard input, one a line, answer
+	each with a line of JSON, and exit at the end of input. Both take state,
+	quirk _name_[=_value_], fault _name_[=_value_] and clear. *serve* also takes
+	get and load _file_; *card* takes reset, remove, insert [_file_] and, with
+	*--pty*, unplug and plug.
 
 *--document* _file_
 	For *serve*: the document at the start. The default has all services, off.
-
-*--usim-only*
-	For *card*: have no ISIM.
 
 # OPTIONS OF SERVE AND RUN
 
@@ -87,6 +88,19 @@ A _case_ is one from *xcapsim list cases*, or 34.229-5, 34.229-1 or all.
 
 *--junit* _file_
 	Also write the verdicts as JUnit XML.
+
+# OPTIONS OF CARD
+
+Exactly one of *--pty* and *--vpcd* is given.
+
+*--pty* _link_
+	Sit in a modem, and make a symbolic link to its AT port.
+
+*--vpcd* _host_:_port_
+	Sit in vsmartcard's virtual reader at this address.
+
+*--usim-only*
+	Have no ISIM.
 
 # EXIT STATUS
 
