@@ -56,7 +56,8 @@ PrefixBindings parseBindings(std::string_view query) {
 
 class SelectorParser {
 public:
-    SelectorParser(std::string_view text, PrefixBindings bindings) : rest_(text), bindings_(std::move(bindings)) {}
+    SelectorParser(std::string_view text, PrefixBindings bindings, std::string_view defaultNs)
+        : rest_(text), bindings_(std::move(bindings)), defaultNs_(defaultNs) {}
 
     NodeSelector parse() {
         NodeSelector selector;
@@ -80,7 +81,7 @@ private:
         SelectorStep parsed;
         if (!take("*")) {
             const auto name = until("/[");
-            parsed.name = expand(name, xml::simservsNs);
+            parsed.name = expand(name, defaultNs_);
             parsed.prefix = name.find(':') == std::string_view::npos ? "" : name.substr(0, name.find(':'));
         }
         if (!rest_.starts_with("[@") && take("[")) {
@@ -152,6 +153,7 @@ private:
 
     std::string_view rest_;
     PrefixBindings bindings_;
+    std::string_view defaultNs_;
 };
 
 } // namespace
@@ -181,8 +183,8 @@ xmlNode* SelectorStep::select(const xmlNode* parent) const {
     return elements.size() == 1 ? elements.front() : nullptr;
 }
 
-NodeSelector NodeSelector::parse(std::string_view selector, std::string_view query) {
-    return SelectorParser(selector, parseBindings(query)).parse();
+NodeSelector NodeSelector::parse(std::string_view selector, std::string_view query, std::string_view defaultNs) {
+    return SelectorParser(selector, parseBindings(query), defaultNs).parse();
 }
 
 xmlNode* NodeSelector::element(const xml::Document& document) const {

@@ -27,8 +27,8 @@ struct NodeSelector {
     std::vector<SelectorStep> steps; ///< never empty
     xml::Name attribute;             ///< for Kind::Attribute
 
-    /// Both arguments are percent-decoded already. Refuses bad syntax and unbound prefixes with 400.
-    static NodeSelector parse(std::string_view selector, std::string_view query);
+    /// Selector and query are percent-decoded already. Refuses bad syntax and unbound prefixes with 400.
+    static NodeSelector parse(std::string_view selector, std::string_view query, std::string_view defaultNs);
 
     /// The element that all steps lead to, or null.
     xmlNode* element(const xml::Document& document) const;

@@ -35,6 +35,13 @@ std::string mediaTypeOf(const XcapUri& uri) {
     return uri.node->kind == NodeSelector::Kind::Element ? "application/xcap-el+xml" : "application/xcap-ns+xml";
 }
 
+Response capabilities(const XcapUri& uri) {
+    const std::string document(capabilitiesDocument);
+    Response response{.body = uri.node ? getNode(xml::Document(document), *uri.node) : document};
+    response.headers.add("Content-Type", uri.node ? mediaTypeOf(uri) : "application/xcap-caps+xml");
+    return response;
+}
+
 /// RFC 4825 8.2.2. TS 24.623 has had two names for the document's type.
 void requireBodyFits(const Request& request, const XcapUri& uri) {
     const auto given = splitAt(request.headers.find("Content-Type").value_or(""), ';').front();
@@ -111,10 +118,8 @@ const std::optional<std::string>& XcapServer::document() {
 
 Response XcapServer::route(const Request& request) {
     auto uri = XcapUri::parse(request.originForm(), settings_.root);
-    if (uri.isCapabilities() && !uri.node) {
-        Response response{.body = std::string(capabilitiesDocument)};
-        response.headers.add("Content-Type", "application/xcap-caps+xml");
-        return request.isRead() ? response : methodNotAllowed("GET");
+    if (uri.isCapabilities()) {
+        return request.isRead() ? capabilities(uri) : methodNotAllowed("GET");
     }
     const auto user = requireUser(request, uri);
     if (uri.node && switches_.on("selector-by-prefix")) {

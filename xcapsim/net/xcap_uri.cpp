@@ -37,7 +37,9 @@ XcapUri XcapUri::parse(std::string_view target, std::string_view root) {
         path.remove_prefix(raw.size());
         auto segment = percentDecode(raw);
         if (segment == "~~") {
-            uri.node = NodeSelector::parse(percentDecode(path.substr(path.empty() ? 0 : 1)), percentDecode(query));
+            // RFC 4825 6.4: each application usage has its own default namespace.
+            uri.node = NodeSelector::parse(percentDecode(path.substr(path.empty() ? 0 : 1)), percentDecode(query),
+                                           uri.isCapabilities() ? "urn:ietf:params:xml:ns:xcap-caps" : xml::simservsNs);
             break;
         }
         uri.document.push_back(std::move(segment));

@@ -73,6 +73,7 @@ TEST_F(XcapServerTest, FindsTheDocumentOnlyAtItsUri) {
     EXPECT_EQ(statusOfTarget("/root/simservs.ngn.etsi.org/users/tel%3A%2B1555/simservs.xml"), 200);
     EXPECT_EQ(statusOfTarget("http://xcap.test/root/simservs.ngn.etsi.org/users/tel:+1555/simservs.xml"), 200);
     EXPECT_EQ(statusOfTarget("/root/xcap-caps/global/index"), 200);
+    EXPECT_EQ(statusOfTarget("/root/xcap-caps/global/index/~~/xcap-caps/auids"), 200);
     EXPECT_EQ(statusOfTarget("/simservs.ngn.etsi.org/users/tel:+1555/simservs.xml"), 404);
     EXPECT_EQ(statusOfTarget("/root//simservs.ngn.etsi.org/users/tel:+1555/simservs.xml"), 404);
     EXPECT_EQ(statusOfTarget("/root/simservs.ngn.etsi.org/users/tel:+1556/simservs.xml"), 404);
