@@ -65,6 +65,13 @@ TEST(Counts, AChangeByCodeOrAtCommandIsThreeRequests) {
     EXPECT_EQ(requestsOf(network, daemon, {"at"}, "AT+CCFC=0,0,,,1"), threeRequests);
 }
 
+// Loading libraries is most of the time that a call of xcapctl takes on a fast network.
+TEST(Counts, XcapctlLoadsNoneOfTheDaemonsLibraries) {
+    const auto loaded = run({program("xcapctl")}, {{"LD_TRACE_LOADED_OBJECTS", "1"}}).out;
+    EXPECT_THAT(loaded, testing::HasSubstr("libsdbus-c++"));
+    EXPECT_THAT(loaded, testing::Not(testing::ContainsRegex("lib(xcapclient|curl|crypto|tinyxml2)\\.so")));
+}
+
 TEST(Counts, AnUnverifiedChangeIsTwoRequests) {
     Network network;
     Daemon daemon(network.keys() + softCard() + Keys{{"verify", "no"}});
