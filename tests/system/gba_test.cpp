@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <sys/mount.h>
 
 namespace harness {
 namespace {
@@ -234,6 +235,7 @@ public:
         return {"--tls-cert", folder_.path("cert"), "--tls-key", folder_.path("key")};
     }
     [[nodiscard]] Keys keys() const { return {{"ca-file", folder_.path("cert")}}; }
+    [[nodiscard]] std::string pem() const { return readFile(folder_.path("cert")); }
 
 private:
     Folder folder_;
@@ -260,6 +262,39 @@ TEST(GbaOverHttps, OneServerMayHaveItWithoutTheOther) {
         GbaLine line(certificate.options() + Words{"--tls", server}, {}, certificate.keys());
         EXPECT_TRUE(line.changes()) << server;
     }
+}
+
+/// The test's own authorities, mounted over the machine's inside the sandbox.
+struct SystemAuthorities : testing::Test {
+    void SetUp() override {
+        needSandbox();
+        ASSERT_EQ(::mount(folder.path().c_str(), place, nullptr, MS_BIND, nullptr), 0);
+    }
+    void TearDown() override {
+        if (!IsSkipped()) {
+            ::umount2(place, MNT_DETACH);
+        }
+    }
+
+    static constexpr const char* place = "/etc/ssl/certs";
+    Folder folder;
+    GbaCertificate certificate;
+};
+
+TEST_F(SystemAuthorities, TheBundleIsNotParsedWhereTheFolderDoes) {
+    folder.write("operator.pem", certificate.pem());
+    ASSERT_TRUE(succeeded(run({tool("openssl"), "rehash", folder.path()})));
+    folder.write("ca-certificates.crt", "libcurl refuses this file, if it reads it");
+    EXPECT_TRUE(GbaLine(certificate.options()).changes());
+}
+
+TEST_F(SystemAuthorities, OneThatIsOnlyInTheBundleIsTrusted) {
+    folder.write("ca-certificates.crt", certificate.pem());
+    GbaLine line(certificate.options());
+    EXPECT_TRUE(line.changes());
+    EXPECT_EQ(line.network.requests().size(), 6U);
+    const GbaCertificate other;
+    EXPECT_TRUE(GbaLine(other.options()).failsUnwritten("Unreachable", "certificate does not verify"));
 }
 
 TEST(GbaOverHttps, ACertificateThatDoesNotVerifyIsUnreachable) {

@@ -24,6 +24,7 @@ public:
         }
         setProtocol(easy_.get());
         setRoute(easy_.get(), path_.route(), addresses);
+        const auto authorities = setAuthorities(easy_.get(), path_.route());
         if (!multi_) {
             multi_.reset(curl_multi_init());
             if (!multi_) {
@@ -34,10 +35,18 @@ public:
             auto response = Transfer(easy_.get(), request, authorise, context).run(multi_.get(), peer_, path_.route());
             path_.connectedFrom(localAddress());
             return response;
-        } catch (const Error&) {
+        } catch (const NoReply&) {
             path_.forgetAddresses(); // the server may have moved
             throw;
+        } catch (const Error&) {
+            if (authorities != Authorities::SystemFolder || !certificateWasRefused()) {
+                path_.forgetAddresses();
+                throw;
+            }
         }
+        context.trace("http", "trying the system's bundle of authorities as well as its folder");
+        needsBundle_ = true;
+        return exchange(request, authorise, context);
     }
 
     void disconnect() override {
@@ -53,6 +62,14 @@ public:
     }
 
 private:
+    enum class Authorities { CaFile, SystemFolder, WholeSystem };
+
+    [[nodiscard]] bool certificateWasRefused() const {
+        long result = 0;
+        curl_easy_getinfo(easy_.get(), CURLINFO_SSL_VERIFYRESULT, &result);
+        return result > 1; // 1 is a handshake that ended before the certificate was judged
+    }
+
     [[nodiscard]] std::string localAddress() const {
         const char* address = nullptr;
         curl_easy_getinfo(easy_.get(), CURLINFO_LOCAL_IP, &address);
@@ -96,10 +113,6 @@ private:
         if (!route.interface.empty()) {
             setOption(easy, CURLOPT_INTERFACE, ("if!" + route.interface).c_str());
         }
-        if (!route.caFile.empty()) {
-            setOption(easy, CURLOPT_CAINFO, route.caFile.c_str());
-            curl_easy_setopt(easy, CURLOPT_CAPATH, nullptr); // not every TLS library has one
-        }
         resolve_.reset();
         for (const auto& entry : addresses) {
             append(resolve_, entry);
@@ -107,8 +120,26 @@ private:
         setOption(easy, CURLOPT_RESOLVE, resolve_.get());
     }
 
+    /// libcurl parses the system's whole bundle for each connection, and keeps a megabyte of it. From the system's
+    /// folder, OpenSSL reads only the authority that it needs. So the bundle waits until the folder has failed.
+    Authorities setAuthorities(CURL* easy, const Route& route) const {
+        if (!route.caFile.empty()) {
+            setOption(easy, CURLOPT_CAINFO, route.caFile.c_str());
+            curl_easy_setopt(easy, CURLOPT_CAPATH, nullptr); // not every TLS library has one
+            return Authorities::CaFile;
+        }
+        const char* folder = nullptr;
+        curl_easy_getinfo(easy, CURLINFO_CAPATH, &folder);
+        if (needsBundle_ || folder == nullptr) {
+            return Authorities::WholeSystem;
+        }
+        setOption(easy, CURLOPT_CAINFO, static_cast<const char*>(nullptr));
+        return Authorities::SystemFolder;
+    }
+
     Peer peer_;
     Path path_;
+    bool needsBundle_ = false;
     StringList resolve_;
     EasyHandle easy_;   ///< holds the cookies and the TLS session
     MultiHandle multi_; ///< holds the connection
