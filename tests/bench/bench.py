@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from lab import PASSWORD, Caller, Keys, Lab, Server, medians, run
+from lab import PASSWORD, Caller, Keys, Lab, Server, medians, run, unit_environment
 
 NUMBERS = (f"+1555{number:07}" for number in itertools.count())
 
@@ -123,16 +123,36 @@ def change_all(callers: list[Caller]) -> None:
         caller.finish()
 
 
-def memory_and_idle() -> None:
+def memory_sizes(lab: Lab, keys: Keys) -> tuple[int, ...]:
+    """RssAnon at the start, after 200 changes and after 2,000."""
+    daemon = lab.daemon(keys | lab.modem()[1])
+    sizes, caller = [daemon.anonymous_kb()], lab.caller(0)
+    for changes in (200, 1800):
+        for _ in range(changes):
+            change_all([caller])
+        time.sleep(0.1)  # it trims its heap after the reply
+        sizes.append(daemon.anonymous_kb())
+    return tuple(sizes)
+
+
+def memory() -> None:
+    with Lab() as lab:
+        with unit_environment():
+            sizes = memory_sizes(lab, lab.network()[1])
+        row("RssAnon at the start, after 200 and after 2,000 changes", "%d, %d, %d kB" % sizes, "3 MB at most, and flat",
+            sizes[2] <= 3000 and sizes[2] - sizes[1] <= 32)
+    with Lab() as lab:
+        sizes = memory_sizes(lab, lab.network()[1])
+        row("The same without the unit's environment", "%d, %d, %d kB" % sizes, "3 MB at most", sizes[2] <= 3000)
+    with Lab() as lab:
+        sizes = memory_sizes(lab, lab.network(*lab.trusted_certificate())[1])
+        row("The same over HTTPS, with the system's authorities", "%d, %d, %d kB" % sizes, "3 MB at most", sizes[2] <= 3000)
+
+
+def idle() -> None:
     with Lab() as lab:
         daemon = lab.daemon(lab.network()[1] | lab.modem()[1])
-        sizes, caller = [daemon.anonymous_kb()], lab.caller(0)
-        for changes in (200, 1800):
-            for _ in range(changes):
-                change_all([caller])
-            sizes.append(daemon.anonymous_kb())
-        row("RssAnon at the start, after 200 and after 2,000 changes", "%d, %d, %d kB" % tuple(sizes), "3 MB at most, and flat",
-            sizes[2] <= 3000 and sizes[2] - sizes[1] <= 64)
+        change()
 
         def switches() -> int:
             lines = [line for task in daemon.proc("task").iterdir() for line in (task / "status").read_text().splitlines()]
@@ -142,8 +162,8 @@ def memory_and_idle() -> None:
         before = switches()
         time.sleep(10)
         files = [os.readlink(link) for link in daemon.proc("fd").iterdir()]
-        idle = (switches() - before, sum("timerfd" in name for name in files), sum(name.startswith("/dev/pts/") for name in files))
-        row("Idle for 10 s: wake-ups, timers, ports held", "%d, %d, %d" % idle, "0, 0, 0", idle == (0, 0, 0))
+        seen = (switches() - before, sum("timerfd" in name for name in files), sum(name.startswith("/dev/pts/") for name in files))
+        row("Idle for 10 s: wake-ups, timers, ports held", "%d, %d, %d" % seen, "0, 0, 0", seen == (0, 0, 0))
 
 
 def cost(document: str, call: Callable[[], object]) -> tuple[float, int]:
@@ -172,10 +192,10 @@ def many_identities(size: int) -> tuple[float, int]:
 
 def scaling() -> None:
     for name, measure in (("rules", many_rules), ("identities", many_identities)):
-        (small, _), (large, memory) = measure(500), measure(5000)
+        (small, _), (large, left) = measure(500), measure(5000)
         row(f"CPU for 5,000 {name} beside 500, and RssAnon afterwards",
-            f"{large / small:.1f} times ({large:.0f} ms, {small:.1f} ms), {memory} kB", "15 at most; memory comes back",
-            large / small <= 15 and memory <= 4000)
+            f"{large / small:.1f} times ({large:.0f} ms, {small:.1f} ms), {left} kB", "15 at most; memory comes back",
+            large / small <= 15 and left <= 3000)
 
 
 def many_lines() -> None:
@@ -198,5 +218,5 @@ def sizes() -> None:
 
 if __name__ == "__main__":
     print("| What | Measured | Target | Holds |\n|---|---|---|---|")
-    for benchmark in (counts, slow_network, kamailio, start_up, memory_and_idle, scaling, many_lines, sizes):
+    for benchmark in (counts, slow_network, kamailio, start_up, memory, idle, scaling, many_lines, sizes):
         benchmark()

@@ -3,6 +3,8 @@
 import contextlib
 import json
 import os
+import re
+import shutil
 import statistics
 import subprocess
 import tempfile
@@ -10,13 +12,21 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 Keys = dict[str, str]
 PASSWORD = "throw-away"
 
 
-def run(*command: str, stdin: bytes | None = None) -> bytes:
-    return subprocess.run(command, input=stdin, check=True, stdout=subprocess.PIPE).stdout
+def run(*command: str, stdin: bytes | None = None, quiet: bool = False) -> bytes:
+    errors = subprocess.DEVNULL if quiet else None
+    return subprocess.run(command, input=stdin, check=True, stdout=subprocess.PIPE, stderr=errors).stdout
+
+
+def unit_environment() -> contextlib.AbstractContextManager[object]:
+    """What the systemd unit gives the daemon."""
+    unit = (Path(__file__).parents[2] / "systemd/xcapd.service.in").read_text()
+    return mock.patch.dict(os.environ, re.findall(r"^Environment=(\w+)=(.*)$", unit, re.MULTILINE))
 
 
 def medians(rounds: int, *jobs: Callable[[], object]) -> list[float]:
@@ -89,6 +99,21 @@ class Lab(contextlib.ExitStack):
 
     def digest_network(self, *options: str) -> tuple[Server, Keys]:
         return self.network("--auth", "digest", "--digest-password", PASSWORD, *options)
+
+    def trusted_certificate(self) -> list[str]:
+        """xcapsim's options for HTTPS. Its certificate joins a copy of the system's, which only the sandbox sees."""
+        system, copy, key = "/etc/ssl/certs", self.folder / "certs", str(self.folder / "key")
+        shutil.copytree(system, copy, ignore_dangling_symlinks=True)
+        certificate = copy / "lab.pem"
+        run("openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-subj", "/CN=lab",
+            "-addext", "subjectAltName=IP:127.0.0.1", "-keyout", key, "-out", str(certificate), quiet=True)
+        name = run("openssl", "x509", "-hash", "-noout", "-in", str(certificate)).decode().strip()
+        (copy / f"{name}.0").symlink_to(certificate.name)
+        with (copy / "ca-certificates.crt").open("a") as bundle:
+            bundle.write(certificate.read_text())
+        run("mount", "--bind", str(copy), system)
+        self.callback(run, "umount", system)
+        return ["--tls-cert", str(certificate), "--tls-key", key]
 
     def modem(self) -> tuple[Server, Keys]:
         port = self.folder / "modem"
