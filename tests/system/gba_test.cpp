@@ -288,6 +288,15 @@ TEST_F(SystemAuthorities, TheBundleIsNotParsedWhereTheFolderDoes) {
     EXPECT_TRUE(GbaLine(certificate.options()).changes());
 }
 
+// update-ca-certificates links to an authority's file, which the daemon's user may be unable to read.
+TEST_F(SystemAuthorities, TheBundleStandsInForAnUnusableFile) {
+    folder.write("operator.pem", certificate.pem());
+    ASSERT_TRUE(succeeded(run({tool("openssl"), "rehash", folder.path()})));
+    folder.write("operator.pem", "");
+    folder.write("ca-certificates.crt", certificate.pem());
+    EXPECT_TRUE(GbaLine(certificate.options()).changes());
+}
+
 TEST_F(SystemAuthorities, OneThatIsOnlyInTheBundleIsTrusted) {
     folder.write("ca-certificates.crt", certificate.pem());
     GbaLine line(certificate.options());

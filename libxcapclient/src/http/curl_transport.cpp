@@ -12,41 +12,19 @@ public:
     CurlTransport(const Peer& peer, Route route) : peer_(peer), path_(std::move(route)) {}
 
     Response exchange(const Request& request, const Authoriser& authorise, const Context& context) override {
-        if (!path_.isAsBefore(peer_, request.url)) {
-            disconnect();
-        }
-        const auto addresses = path_.addressesFor(peer_, request.url, context);
-        if (easy_) {
-            // Or libcurl counts dead connections over the handle's life, and gives up on each sixth. Cookies stay.
-            curl_easy_reset(easy_.get());
-        } else {
-            easy_ = makeEasy();
-        }
-        setProtocol(easy_.get());
-        setRoute(easy_.get(), path_.route(), addresses);
-        const auto authorities = setAuthorities(easy_.get(), path_.route());
-        if (!multi_) {
-            multi_.reset(curl_multi_init());
-            if (!multi_) {
-                throw Error(ErrorCode::Failed, "libcurl cannot start: out of memory or of file descriptors");
-            }
-        }
         try {
-            auto response = Transfer(easy_.get(), request, authorise, context).run(multi_.get(), peer_, path_.route());
-            path_.connectedFrom(localAddress());
-            return response;
+            return attempt(request, authorise, context, needsBundle_);
         } catch (const NoReply&) {
-            path_.forgetAddresses(); // the server may have moved
             throw;
-        } catch (const Error&) {
-            if (authorities != Authorities::SystemFolder || !certificateWasRefused()) {
-                path_.forgetAddresses();
+        } catch (const Error& error) {
+            if (error.code() != ErrorCode::Unreachable || !folderMayHaveFailed_) {
                 throw;
             }
         }
         context.trace("http", "trying the system's bundle of authorities as well as its folder");
+        auto response = attempt(request, authorise, context, true);
         needsBundle_ = true;
-        return exchange(request, authorise, context);
+        return response;
     }
 
     void disconnect() override {
@@ -64,10 +42,43 @@ public:
 private:
     enum class Authorities { CaFile, SystemFolder, WholeSystem };
 
-    [[nodiscard]] bool certificateWasRefused() const {
+    Response attempt(const Request& request, const Authoriser& authorise, const Context& context, bool withBundle) {
+        folderMayHaveFailed_ = false;
+        if (!path_.isAsBefore(peer_, request.url)) {
+            disconnect();
+        }
+        const auto addresses = path_.addressesFor(peer_, request.url, context);
+        if (easy_) {
+            // Or libcurl counts dead connections over the handle's life, and gives up on each sixth. Cookies stay.
+            curl_easy_reset(easy_.get());
+        } else {
+            easy_ = makeEasy();
+        }
+        setProtocol(easy_.get());
+        setRoute(easy_.get(), path_.route(), addresses);
+        const auto authorities = setAuthorities(easy_.get(), path_.route(), withBundle);
+        if (!multi_) {
+            multi_.reset(curl_multi_init());
+            if (!multi_) {
+                throw Error(ErrorCode::Failed, "libcurl cannot start: out of memory or of file descriptors");
+            }
+        }
+        try {
+            auto response = Transfer(easy_.get(), request, authorise, context).run(multi_.get(), peer_, path_.route());
+            path_.connectedFrom(localAddress());
+            return response;
+        } catch (const Error&) {
+            folderMayHaveFailed_ = authorities == Authorities::SystemFolder && handshakeFailed();
+            path_.forgetAddresses(); // the server may have moved
+            throw;
+        }
+    }
+
+    /// For any cause, since libcurl does not report an unreadable file in the folder as a failed verification.
+    [[nodiscard]] bool handshakeFailed() const {
         long result = 0;
         curl_easy_getinfo(easy_.get(), CURLINFO_SSL_VERIFYRESULT, &result);
-        return result > 1; // 1 is a handshake that ended before the certificate was judged
+        return result != 0;
     }
 
     [[nodiscard]] std::string localAddress() const {
@@ -122,7 +133,7 @@ private:
 
     /// libcurl parses the system's whole bundle for each connection, and keeps a megabyte of it. From the system's
     /// folder, OpenSSL reads only the authority that it needs. So the bundle waits until the folder has failed.
-    Authorities setAuthorities(CURL* easy, const Route& route) const {
+    static Authorities setAuthorities(CURL* easy, const Route& route, bool withBundle) {
         if (!route.caFile.empty()) {
             setOption(easy, CURLOPT_CAINFO, route.caFile.c_str());
             curl_easy_setopt(easy, CURLOPT_CAPATH, nullptr); // not every TLS library has one
@@ -130,7 +141,7 @@ private:
         }
         const char* folder = nullptr;
         curl_easy_getinfo(easy, CURLINFO_CAPATH, &folder);
-        if (needsBundle_ || folder == nullptr) {
+        if (withBundle || folder == nullptr) {
             return Authorities::WholeSystem;
         }
         setOption(easy, CURLOPT_CAINFO, static_cast<const char*>(nullptr));
@@ -139,6 +150,7 @@ private:
 
     Peer peer_;
     Path path_;
+    bool folderMayHaveFailed_ = false; ///< in the last attempt
     bool needsBundle_ = false;
     StringList resolve_;
     EasyHandle easy_;   ///< holds the cookies and the TLS session
