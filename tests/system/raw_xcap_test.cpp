@@ -28,6 +28,12 @@ TEST_F(RawXcap, PutsGetsAndDeletesAnElement) {
     EXPECT_TRUE(failedWith(daemon.json({"xcap", "delete", rule}), "NotProvisioned"));
 }
 
+TEST_F(RawXcap, AFailingServerIsNotBlamedOnTheSelector) {
+    network.fault("status=500");
+    EXPECT_TRUE(failedWith(daemon.json({"xcap", "get", "communication-diversion"}), "BadResponse"));
+    EXPECT_EQ(daemon.property("State"), "unreachable");
+}
+
 TEST_F(RawXcap, PutsAnAttributeWithOrWithoutItsQuotes) {
     const std::string selector = "simservs/communication-waiting/@active";
     ASSERT_TRUE(succeeded(daemon.ctl({"xcap", "put", selector}, "true\n")));

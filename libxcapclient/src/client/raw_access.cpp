@@ -51,13 +51,16 @@ std::optional<std::string> meaningIfAny(const std::optional<xcap::Reply>& node, 
     }
 }
 
-/// Under the identity that was last read.
-std::optional<xcap::Reply> nodeIfAny(xcap::Remote& remote, const xcap::Selector& selector, const Context& context) {
-    auto reply = remote.get(selector, context);
+bool mayRefuseSelector(const xcap::Reply& reply) {
+    return reply.status == 400 || reply.status == 409 || reply.status == 500;
+}
+
+/// For a node of a document that is known to be there.
+std::optional<xcap::Reply> nodeIn(xcap::Reply reply, const xcap::Remote& remote) {
     if (reply.status == 404) {
         return std::nullopt;
     }
-    if (reply.status == 400 || reply.status == 409 || reply.status == 500) {
+    if (mayRefuseSelector(reply)) {
         throw Error(ErrorCode::Rejected, fmt::format("reading the node: {} answered {}; check the selector",
                                                      remote.host(), reply.describe()));
     }
@@ -65,6 +68,11 @@ std::optional<xcap::Reply> nodeIfAny(xcap::Remote& remote, const xcap::Selector&
         throw remote.failure(reply, "reading the node");
     }
     return reply;
+}
+
+/// Under the identity that was last read.
+std::optional<xcap::Reply> nodeIfAny(xcap::Remote& remote, const xcap::Selector& selector, const Context& context) {
+    return nodeIn(remote.get(selector, context), remote);
 }
 
 bool isPlainUtf8(std::string_view body) {
@@ -143,11 +151,12 @@ std::string get(xcap::Remote& remote, const xcap::Selector& selector, const Cont
         const auto document = Snapshot::parse(reply, remote).outline;
         return isPlainUtf8(reply.body) ? reply.body : xml::serialise(document->document());
     }
-    auto node = nodeIfAny(remote, selector, context);
-    // Only a 404 for the whole document tells that it is under another identity.
-    if (!node && remote.relocate(context)) {
-        node = nodeIfAny(remote, selector, context);
+    auto reply = remote.get(selector, context);
+    // Only the whole document tells whether the fault lies with the selector, the identity or the server.
+    if ((reply.status == 404 || mayRefuseSelector(reply)) && remote.relocate(context)) {
+        reply = remote.get(selector, context);
     }
+    const auto node = nodeIn(std::move(reply), remote);
     if (!node) {
         throw Error(ErrorCode::NotProvisioned, "reading the node: the selector matches nothing in the document (404)");
     }
