@@ -126,7 +126,6 @@ sdbus::MethodReply Daemon::awaitReply(sdbus::IProxy& proxy, const sdbus::MethodC
 
 void Daemon::watch(const std::function<void(const std::string&, const Value&)>& changed,
                    const std::function<void(bool)>& running) {
-
     const auto reportAll = [this, &changed] {
         const auto all = lines();
         for (const auto& [name, properties] : all.members()) {

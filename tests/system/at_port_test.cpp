@@ -5,6 +5,7 @@
 #include <fcntl.h>
 #include <filesystem>
 #include <poll.h>
+#include <termios.h>
 #include <unistd.h>
 
 namespace harness {
@@ -63,8 +64,14 @@ TEST_F(AtPort, ASerialDeviceIsServedUntilItGoes) {
     const int cable = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC);
     std::array<char, 64> device{};
     ASSERT_TRUE(grantpt(cable) == 0 && unlockpt(cable) == 0 && ptsname_r(cable, device.data(), device.size()) == 0);
+    termios settings{};
+    ASSERT_EQ(tcgetattr(cable, &settings), 0);
+    settings.c_cflag |= HUPCL;
+    ASSERT_EQ(tcsetattr(cable, TCSANOW, &settings), 0);
     auto server = daemon.startCtl({"at", "--device", device.data()});
     server.waitFor("ready on");
+    ASSERT_EQ(tcgetattr(cable, &settings), 0);
+    EXPECT_NE(settings.c_cflag & HUPCL, 0U) << "the test system should see DTR drop at the end";
     EXPECT_EQ(converse(cable, "ate0+clir=1"), "ate0+clir=1\r\r\nOK\r\n");
     EXPECT_EQ(converse(cable, "AT+CLIR?"), "\r\n+CLIR: 1,3\r\n\r\nOK\r\n");
     close(cable);

@@ -72,6 +72,14 @@ TEST_F(Ir92Profile, NotLoggedInFollowsNotReachable) {
     EXPECT_EQ(activeServices(network.document()), Words{});
 }
 
+// In TS 27.007, class 1 is voice.
+TEST_F(Ir92Profile, SwitchingVoiceOffLeavesTheFollowersVideoRule) {
+    loadDiversion("<not-registered/><media>video</media>");
+    daemon.call({"activate", "cfnl", "+15555550100", "--media", "video"});
+    EXPECT_TRUE(contains(daemon.ctl({"at"}, "AT+CCFC=3,0,,,1").out, "OK"));
+    EXPECT_EQ(daemon.call({"status", "cfnl", "--media", "video"})["state"], "active");
+}
+
 TEST(Profiles, TheGenerationsDeactivateDifferently) {
     for (const auto& [profile, active] : Keys{{"34.229-5", "true"}, {"34.229-1", "false"}}) {
         Network network;

@@ -66,14 +66,16 @@ bool replaceFile(const std::string& path, std::string_view content) {
     return true;
 }
 
-bool makeRaw(int terminal) {
+bool makeRaw(int terminal, HangUp hangUp) {
     termios settings{};
     if (::tcgetattr(terminal, &settings) != 0) {
         return false;
     }
     ::cfmakeraw(&settings);
     settings.c_cflag |= CLOCAL | CREAD;
-    settings.c_cflag &= ~static_cast<tcflag_t>(HUPCL);
+    if (hangUp == HangUp::Never) {
+        settings.c_cflag &= ~static_cast<tcflag_t>(HUPCL);
+    }
     return ::tcsetattr(terminal, TCSANOW, &settings) == 0;
 }
 

@@ -19,8 +19,10 @@ std::optional<std::string> readAll(int descriptor, std::size_t limit);
 /// The file is whole, private and on the disk, or as it was.
 [[nodiscard]] bool replaceFile(const std::string& path, std::string_view content);
 
-/// Passes bytes as they are. The speed and the flow control stay as they were set, and closing leaves DTR up, since
-/// dropping it sends some modems to sleep.
-bool makeRaw(int terminal);
+/// Whether closing a terminal drops DTR, which sends some modems to sleep.
+enum class HangUp { AsSet, Never };
+
+/// Passes bytes as they are. The speed and the flow control stay as they were set.
+bool makeRaw(int terminal, HangUp hangUp = HangUp::AsSet);
 
 } // namespace xcapclient::os

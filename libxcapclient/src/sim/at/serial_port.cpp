@@ -85,7 +85,7 @@ SerialPort::SerialPort(const std::string& device, std::string place, const Conte
         patience.pause(holderPause);
         port_ = takePort(device, place_);
     }
-    os::makeRaw(port_.get()); // fails on a port that is no terminal, and needs none of it
+    os::makeRaw(port_.get(), os::HangUp::Never); // fails on a port that is no terminal, and needs none of it
 }
 
 SerialPort::~SerialPort() {
