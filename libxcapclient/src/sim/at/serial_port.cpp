@@ -29,7 +29,8 @@ bool hasLockFile(const std::string& device) {
     std::error_code ignored;
     const auto real = std::filesystem::canonical(device, ignored);
     const auto content = os::readFile("/var/lock/LCK.." + real.filename().string(), 16, O_NONBLOCK).value_or("");
-    const auto owner = static_cast<pid_t>(text::parseUnsigned(text::trim(content.c_str())).value_or(0));
+    const auto digits = text::trim(std::string_view(content).substr(0, content.find('\0')));
+    const auto owner = static_cast<pid_t>(text::parseUnsigned(digits).value_or(0));
     return owner > 0 && (::kill(owner, 0) == 0 || errno == EPERM);
 }
 
