@@ -12,8 +12,7 @@
 
 namespace xcapsim {
 
-std::string readWholeFile(const std::string& path) {
-    constexpr std::size_t maxSize = std::size_t{64} << 20;
+std::string readWholeFile(const std::string& path, std::size_t maxSize) {
     const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
     std::string text;
     std::array<char, 16384> buffer{};
@@ -27,7 +26,7 @@ std::string readWholeFile(const std::string& path) {
         }
         text.append(buffer.data(), static_cast<std::size_t>(count));
     }
-    throw UsageError(fmt::format("'{}' is larger than 64 MiB", path));
+    throw UsageError(fmt::format("'{}' is larger than the limit of {} bytes", path, maxSize));
 }
 
 } // namespace xcapsim

@@ -109,7 +109,8 @@ Subscriber parseSubscriber(std::string_view text, std::string_view fileName) {
 }
 
 Subscriber loadSubscriber(const std::string& path) {
-    return path.empty() ? defaultSubscriber() : parseSubscriber(readWholeFile(path), path);
+    constexpr std::size_t maxSize = 65535;
+    return path.empty() ? defaultSubscriber() : parseSubscriber(readWholeFile(path, maxSize), path);
 }
 
 } // namespace xcapsim

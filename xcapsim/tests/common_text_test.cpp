@@ -61,6 +61,12 @@ TEST(SimSubscriber, AnErrorNamesTheLineButNeverTheValue) {
         EXPECT_THROW(parseSubscriber(bad, "f"), UsageError) << bad;
     }
     EXPECT_THROW(loadSubscriber("/nonexistent/subscriber"), UsageError);
+    try {
+        loadSubscriber("/dev/zero");
+        ADD_FAILURE() << "an endless file was taken";
+    } catch (const UsageError& error) {
+        EXPECT_STREQ(error.what(), "'/dev/zero' is larger than the limit of 65535 bytes");
+    }
 }
 
 TEST(SimControl, SwitchesQuirksAndFaults) {

@@ -223,6 +223,7 @@ TEST(SimVerdict, AFailNamesTheStepAndWhatWasFound) {
     EXPECT_EQ(broken.step, "step 9");
     EXPECT_TRUE(broken.finding.starts_with("the stored document cannot be read"));
     EXPECT_FALSE(isOff("8.1", ""));
+    EXPECT_THROW(caseNumbered("8.3"), std::out_of_range);
 }
 
 } // namespace
