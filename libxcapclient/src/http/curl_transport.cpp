@@ -7,6 +7,12 @@
 namespace xcapclient::http {
 namespace {
 
+/// A handshake failed while only the system's folder of authorities was in use. Nothing was sent.
+class FailedWithoutBundle : public Error {
+public:
+    using Error::Error;
+};
+
 class CurlTransport final : public Transport {
 public:
     CurlTransport(const Peer& peer, Route route) : peer_(peer), path_(std::move(route)) {}
@@ -14,14 +20,9 @@ public:
     Response exchange(const Request& request, const Authoriser& authorise, const Context& context) override {
         try {
             return attempt(request, authorise, context, needsBundle_);
-        } catch (const NoReply&) {
-            throw;
-        } catch (const Error& error) {
-            if (error.code() != ErrorCode::Unreachable || !folderMayHaveFailed_) {
-                throw;
-            }
+        } catch (const FailedWithoutBundle&) {
+            context.trace("http", "trying the system's bundle of authorities as well as its folder");
         }
-        context.trace("http", "trying the system's bundle of authorities as well as its folder");
         auto response = attempt(request, authorise, context, true);
         needsBundle_ = true;
         return response;
@@ -40,10 +41,7 @@ public:
     }
 
 private:
-    enum class Authorities { CaFile, SystemFolder, WholeSystem };
-
     Response attempt(const Request& request, const Authoriser& authorise, const Context& context, bool withBundle) {
-        folderMayHaveFailed_ = false;
         if (!path_.isAsBefore(peer_, request.url)) {
             disconnect();
         }
@@ -56,7 +54,7 @@ private:
         }
         setProtocol(easy_.get());
         setRoute(easy_.get(), path_.route(), addresses);
-        const auto authorities = setAuthorities(easy_.get(), path_.route(), withBundle);
+        const bool folderOnly = !withBundle && path_.route().caFile.empty() && leaveBundleOut(easy_.get());
         if (!multi_) {
             multi_.reset(curl_multi_init());
             if (!multi_) {
@@ -67,9 +65,12 @@ private:
             auto response = Transfer(easy_.get(), request, authorise, context).run(multi_.get(), peer_, path_.route());
             path_.connectedFrom(localAddress());
             return response;
-        } catch (const Error&) {
-            folderMayHaveFailed_ = authorities == Authorities::SystemFolder && handshakeFailed();
+        } catch (const Error& error) {
             path_.forgetAddresses(); // the server may have moved
+            const bool sent = dynamic_cast<const NoReply*>(&error) != nullptr;
+            if (folderOnly && !sent && error.code() == ErrorCode::Unreachable && handshakeFailed()) {
+                throw FailedWithoutBundle(error.code(), error.what());
+            }
             throw;
         }
     }
@@ -124,6 +125,10 @@ private:
         if (!route.interface.empty()) {
             setOption(easy, CURLOPT_INTERFACE, ("if!" + route.interface).c_str());
         }
+        if (!route.caFile.empty()) {
+            setOption(easy, CURLOPT_CAINFO, route.caFile.c_str());
+            curl_easy_setopt(easy, CURLOPT_CAPATH, nullptr); // not every TLS library has one
+        }
         resolve_.reset();
         for (const auto& entry : addresses) {
             append(resolve_, entry);
@@ -133,24 +138,19 @@ private:
 
     /// libcurl parses the system's whole bundle for each connection, and keeps a megabyte of it. From the system's
     /// folder, OpenSSL reads only the authority that it needs. So the bundle waits until the folder has failed.
-    static Authorities setAuthorities(CURL* easy, const Route& route, bool withBundle) {
-        if (!route.caFile.empty()) {
-            setOption(easy, CURLOPT_CAINFO, route.caFile.c_str());
-            curl_easy_setopt(easy, CURLOPT_CAPATH, nullptr); // not every TLS library has one
-            return Authorities::CaFile;
-        }
+    /// False where libcurl knows no such folder.
+    static bool leaveBundleOut(CURL* easy) {
         const char* folder = nullptr;
         curl_easy_getinfo(easy, CURLINFO_CAPATH, &folder);
-        if (withBundle || folder == nullptr) {
-            return Authorities::WholeSystem;
+        if (folder == nullptr) {
+            return false;
         }
         setOption(easy, CURLOPT_CAINFO, static_cast<const char*>(nullptr));
-        return Authorities::SystemFolder;
+        return true;
     }
 
     Peer peer_;
     Path path_;
-    bool folderMayHaveFailed_ = false; ///< in the last attempt
     bool needsBundle_ = false;
     StringList resolve_;
     EasyHandle easy_;   ///< holds the cookies and the TLS session
