@@ -40,7 +40,7 @@ TEST(Counts, AWarmChangeIsThreeRequestsAndAQueryOne) {
     EXPECT_EQ(requestsOf(network, daemon, {"status"}), Words{"xcap GET 200"});
 }
 
-TEST(Counts, EveryWayOfAskingIsOneRequest) {
+TEST(Counts, TheUsualQueriesAreOneRequestEach) {
     Network network;
     Daemon daemon(network.keys() + softCard());
     requestsOf(network, daemon, {"activate", "cfu", "+15555550100"});

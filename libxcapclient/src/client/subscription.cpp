@@ -4,8 +4,6 @@
 #include "gba/names.hpp"
 #include "text/text.hpp"
 
-#include <algorithm>
-
 namespace xcapclient::client {
 namespace {
 

@@ -3,7 +3,6 @@
 #include "http/message.hpp"
 #include "text/text.hpp"
 
-#include <algorithm>
 #include <fmt/core.h>
 
 namespace xcapclient::gba {

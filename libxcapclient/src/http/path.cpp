@@ -4,7 +4,6 @@
 #include "os/descriptor.hpp"
 #include "text/text.hpp"
 
-#include <algorithm>
 #include <arpa/inet.h>
 #include <fmt/core.h>
 #include <net/if.h>
