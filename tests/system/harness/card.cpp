@@ -6,7 +6,8 @@
 namespace harness {
 namespace {
 
-constexpr int vpcdPort = 35963;
+/// vpcd takes this port and the next. Its usual 35963 is an ephemeral one, which an earlier connection may still hold.
+constexpr int vpcdPort = 25963;
 
 Words pcscdCommand(const Folder& folder) {
     constexpr const char* driver = "/usr/lib/pcsc/drivers/serial/libifdvpcd.so";
