@@ -1,14 +1,17 @@
-# xcap_layer(NAME SOURCES file... [LAYERS layer...] [LIBRARIES library...])
+# xcap_layer(NAME [COMMON] SOURCES file... [LAYERS layer...] [LIBRARIES library...])
 #
 # One folder of the library, as the static target xcap_NAME. With the tests on, the folder is also linked with nothing
-# but what it declares, so that a dependency against the arrows of docs/architecture.md fails to link.
+# but what it declares, so that a dependency against the arrows of docs/architecture.md fails to link. A COMMON layer
+# is linked by the programs too, so it gives no access to the library's headers.
 function(xcap_layer name)
-    cmake_parse_arguments(PARSE_ARGV 1 ARG "" "" "SOURCES;LAYERS;LIBRARIES")
+    cmake_parse_arguments(PARSE_ARGV 1 ARG "COMMON" "" "SOURCES;LAYERS;LIBRARIES")
     list(TRANSFORM ARG_LAYERS PREPEND xcap_)
     add_library(xcap_${name} STATIC ${ARG_SOURCES})
-    target_include_directories(xcap_${name} PUBLIC
-        ${PROJECT_SOURCE_DIR}/libxcapclient/src ${PROJECT_SOURCE_DIR}/libxcapclient/include)
-    target_link_libraries(xcap_${name} PUBLIC ${ARG_LAYERS} PRIVATE fmt::fmt ${ARG_LIBRARIES})
+    if(NOT ARG_COMMON)
+        target_include_directories(xcap_${name} PUBLIC
+            ${PROJECT_SOURCE_DIR}/libxcapclient/src ${PROJECT_SOURCE_DIR}/libxcapclient/include)
+    endif()
+    target_link_libraries(xcap_${name} PUBLIC xcap_common ${ARG_LAYERS} PRIVATE fmt::fmt ${ARG_LIBRARIES})
     set_property(GLOBAL APPEND PROPERTY XCAP_LAYERS xcap_${name})
 
     if(BUILD_TESTING AND NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")

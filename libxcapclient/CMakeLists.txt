@@ -1,6 +1,4 @@
-include(${PROJECT_SOURCE_DIR}/cmake/Layer.cmake)
-
-foreach(layer text os base xml http digest sim gba auth xcap simservs client)
+foreach(layer base xml http digest sim gba auth xcap simservs write config client)
     add_subdirectory(src/${layer})
 endforeach()
 

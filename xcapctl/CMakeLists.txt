@@ -6,6 +6,7 @@ find_package(nlohmann_json 3 REQUIRED)
 set(decoding base/error.cpp xml/characters.cpp xml/encoding.cpp)
 list(TRANSFORM decoding PREPEND ${PROJECT_SOURCE_DIR}/libxcapclient/src/)
 add_library(xcapctl_decoding STATIC ${decoding})
+target_include_directories(xcapctl_decoding PUBLIC ${PROJECT_SOURCE_DIR}/libxcapclient/src ${PROJECT_SOURCE_DIR}/libxcapclient/include)
 target_link_libraries(xcapctl_decoding PRIVATE xcap_text fmt::fmt)
 
 add_library(xcapctl_core STATIC

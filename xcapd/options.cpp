@@ -1,6 +1,6 @@
 #include "options.hpp"
 
-#include "simservs/table.hpp"
+#include "services/table.hpp"
 #include "suggestion.hpp"
 
 #include <algorithm>

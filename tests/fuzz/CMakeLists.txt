@@ -9,7 +9,7 @@ set(parsers
     xcapctl/at/syntax.cpp xcapctl/failure.cpp xcapctl/service_name.cpp xcapctl/value.cpp)
 list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/)
 list(APPEND targets ${parsers})
-include_directories(${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/bus ${PROJECT_SOURCE_DIR}/xcapctl)
+include_directories(${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/common/bus ${PROJECT_SOURCE_DIR}/xcapctl)
 
 if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
     add_executable(fuzzer targets.cpp ${targets})

@@ -83,8 +83,8 @@ private:
 
 void readAsCard(const std::vector<Bytes>& pieces) {
     const auto read = [&pieces](sim::Application application) {
-        sim::Exchange exchange(ScriptedCard(pieces, application), "card");
-        return sim::readApplication(application, exchange, Context(Context::Duration::zero()));
+        sim::ApduSession exchange(ScriptedCard(pieces, application), "card");
+        return sim::readApplication(application, session, Context(Context::Duration::zero()));
     };
     sim::CardFiles card;
     card.usim = read(sim::Application::Usim);

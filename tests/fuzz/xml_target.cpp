@@ -1,5 +1,5 @@
 #include "simservs/edit.hpp"
-#include "simservs/outline.hpp"
+#include "simservs/indexed_document.hpp"
 #include "simservs/status.hpp"
 #include "targets.hpp"
 
@@ -16,12 +16,12 @@ void roundTrip(const xml::Document& document) {
 
 void editAndJudge(const xml::Document& document, const simservs::Request& request, const simservs::Policy& policy) {
     accepts({ErrorCode::BadResponse, ErrorCode::InvalidArgs, ErrorCode::NotProvisioned, ErrorCode::Rejected}, [&] {
-        const simservs::Outline after(simservs::parseDocument(xml::serialise(edit(document, request, policy))));
+        const simservs::IndexedDocument after(simservs::parseDocument(xml::serialise(edit(document, request, policy))));
         const bool active = statusOf(after.view(), request.subject).state == State::Active;
         require(active == (request.action == Action::Activate), "an edit gives the state that was asked for");
 
-        const simservs::Outline before(document);
-        roundTrip(before.graft(after, before.differences(after)));
+        const simservs::IndexedDocument before(document);
+        roundTrip(before.withPartsFrom(after, before.differences(after)));
     });
 }
 

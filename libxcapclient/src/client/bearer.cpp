@@ -1,6 +1,6 @@
 #include "client/bearer.hpp"
 
-#include "client/values.hpp"
+#include "config/parse_value.hpp"
 #include "http/resolver.hpp"
 #include "text/text.hpp"
 
@@ -13,14 +13,14 @@ namespace {
 http::Route routeOver(const Bearer& bearer, http::Route route) {
     route.onDemand = true;
     if (!bearer.interface.empty()) {
-        route.interface = values::interfaceName(bearer.interface);
+        route.interface = config::interfaceName(bearer.interface);
     }
     // A build without a resolver of its own leaves names to the system's, which may have been told the same servers.
     if (!bearer.dns.empty() && http::hasOwnResolver()) {
-        route.dns = values::nameServers(text::join(bearer.dns, ","));
+        route.dns = config::nameServers(text::join(bearer.dns, ","));
     }
     if (!bearer.proxy.empty()) {
-        route.proxy = values::proxy(bearer.proxy);
+        route.proxy = config::proxy(bearer.proxy);
     }
     return route;
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "client/configuration.hpp"
+#include "config/configuration.hpp"
 
 namespace xcapclient::client {
 

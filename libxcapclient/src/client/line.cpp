@@ -1,11 +1,11 @@
 #include "client/line.hpp"
 
-#include "client/change.hpp"
-#include "client/checkup.hpp"
+#include "client/doctor.hpp"
 #include "client/password_change.hpp"
 #include "client/raw_access.hpp"
-#include "client/restore.hpp"
 #include "simservs/status.hpp"
+#include "write/change.hpp"
+#include "write/restore.hpp"
 
 #include <utility>
 
@@ -54,23 +54,23 @@ void Client::Line::runOffline(const Call& call, const Work& work) {
     leave();
 }
 
-client::OutlinePtr Client::Line::read(const Call& call) {
-    client::OutlinePtr document;
+write::DocumentPtr Client::Line::read(const Call& call) {
+    write::DocumentPtr document;
     run(call, [&document](client::Subscription& subscription, const Context& context) {
-        document = client::Snapshot::read(subscription.remote(), context).outline;
+        document = write::Snapshot::read(subscription.remote(), context).document;
     });
     record_.sawDocument(*document);
     return document;
 }
 
-client::Receipt Client::Line::transact(client::Subscription& subscription, const Context& context,
-                                       client::Intent intent, const Options& options) {
-    client::Exchange exchange(subscription.remote(), subscription.habits(), options.password, context);
-    record_.sawDocument(*exchange.current().outline);
-    client::Transaction transaction(exchange, subscription.habits(), configuration_.write, std::move(intent));
-    auto receipt = options.dryRun ? transaction.rehearse() : transaction.commit();
-    record_.sawDocument(*exchange.current().outline);
-    return receipt;
+write::WriteResult Client::Line::transact(client::Subscription& subscription, const Context& context,
+                                          write::Intent intent, const Options& options) {
+    write::Exchange exchange(subscription.remote(), subscription.habits(), options.password, context);
+    record_.sawDocument(*exchange.current().document);
+    write::Transaction transaction(exchange, subscription.habits(), configuration_.write, std::move(intent));
+    auto result = options.dryRun ? transaction.rehearse() : transaction.commit();
+    record_.sawDocument(*exchange.current().document);
+    return result;
 }
 
 simservs::Report Client::Line::perform(const simservs::Request& request, const Call& call) {
@@ -81,7 +81,7 @@ simservs::Report Client::Line::perform(const simservs::Request& request, const C
     }
     simservs::Report report;
     run(call, [this, &request, &report](client::Subscription& subscription, const Context& context) {
-        client::Change change(request, subscription.policy(), subscription.habits());
+        write::Change change(request, subscription.policy(), subscription.habits());
         report = change.report(transact(subscription, context, change.intent(), request.options));
     });
     return report;
@@ -90,24 +90,24 @@ simservs::Report Client::Line::perform(const simservs::Request& request, const C
 void Client::Line::perform(const simservs::PasswordChange& change, const Call& call) {
     run(call, [this, &change](client::Subscription& subscription, const Context& context) {
         // The password goes only to a server that has taken our credentials, and has this user's document.
-        record_.sawDocument(*client::Snapshot::read(subscription.remote(), context).outline);
+        record_.sawDocument(*write::Snapshot::read(subscription.remote(), context).document);
         client::changePassword(subscription.remote(), change, context);
     });
 }
 
 std::vector<Step> Client::Line::check(const Call& call) {
-    client::Checkup checkup(configuration_);
+    client::Doctor doctor(configuration_);
     try {
-        runOffline(call, [this, &checkup](client::Subscription& subscription, const Context& context) {
-            record_.sawDocument(*checkup.walk(subscription, context));
+        runOffline(call, [this, &doctor](client::Subscription& subscription, const Context& context) {
+            record_.sawDocument(*doctor.walk(subscription, context));
         });
     } catch (const Error& error) {
         if (call.stop.stop_requested()) {
             throw;
         }
-        checkup.fail(error);
+        doctor.fail(error);
     }
-    return checkup.steps();
+    return doctor.steps();
 }
 
 Explanation Client::Line::explain(const simservs::Question& question, const Call& call) {
@@ -119,7 +119,7 @@ Explanation Client::Line::explain(const simservs::Question& question, const Call
 }
 
 Status Client::Line::restore(std::string_view backup, const Options& options, const Call& call) {
-    client::Restore restore(backup, configuration_.edit.createRules);
+    write::Restore restore(backup, configuration_.edit.createRules);
     Status status;
     run(call, [this, &restore, &options, &status](client::Subscription& subscription, const Context& context) {
         status = restore.report(transact(subscription, context, restore.intent(), options));
@@ -146,7 +146,7 @@ void Client::Line::write(const xcap::Write& write, const Options& options, const
             client::raw::write(subscription.remote(), write, options.password ? &*options.password : nullptr, context);
         record_.sawServer();
         try {
-            record_.sawDocument(*client::Snapshot::parse(after.value_or(xcap::Reply()), subscription.remote()).outline);
+            record_.sawDocument(*write::Snapshot::parse(after.value_or(xcap::Reply()), subscription.remote()).document);
         } catch (const Error&) {
             record_.forgetServices(); // the write has left no document that can be read
         }

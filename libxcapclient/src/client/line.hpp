@@ -16,7 +16,7 @@ public:
     explicit Line(Configuration configuration);
 
     /// Reads the document.
-    client::OutlinePtr read(const Call& call);
+    write::DocumentPtr read(const Call& call);
     /// A query or a change.
     simservs::Report perform(const simservs::Request& request, const Call& call);
     void perform(const simservs::PasswordChange& change, const Call& call);
@@ -39,8 +39,8 @@ private:
     void runOffline(const Call& call, const Work& work);
     client::Subscription& enter(const Context& context);
     /// Makes a change, or rehearses it.
-    client::Receipt transact(client::Subscription& subscription, const Context& context, client::Intent intent,
-                             const Options& options);
+    write::WriteResult transact(client::Subscription& subscription, const Context& context, write::Intent intent,
+                                const Options& options);
 
     Configuration configuration_;
     std::unique_ptr<sim::Sim> sim_;

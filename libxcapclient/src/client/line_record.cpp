@@ -31,7 +31,7 @@ LineState stateAfter(const Error& error, LineState before) {
 
 } // namespace
 
-void LineRecord::sawDocument(const simservs::Outline& document) {
+void LineRecord::sawDocument(const simservs::IndexedDocument& document) {
     sawServer();
     for (const auto& service : simservs::services) {
         if (document.view()[service.element].readable) {

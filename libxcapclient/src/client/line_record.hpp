@@ -1,7 +1,7 @@
 #pragma once
 
 #include "auth/session.hpp"
-#include "simservs/outline.hpp"
+#include "simservs/indexed_document.hpp"
 
 #include <xcapclient/client.hpp>
 
@@ -12,7 +12,7 @@ class LineRecord {
 public:
     [[nodiscard]] const LineInfo& info() const { return info_; }
 
-    void sawDocument(const simservs::Outline& document);
+    void sawDocument(const simservs::IndexedDocument& document);
     /// The server has answered, with something other than the whole document.
     void sawServer() { info_.state = LineState::Ready; }
     void sawCard();

@@ -1,7 +1,7 @@
 #include "client/password_change.hpp"
 
-#include "client/write_time.hpp"
 #include "simservs/names.hpp"
+#include "write/write_time.hpp"
 
 #include <fmt/core.h>
 
@@ -25,7 +25,7 @@ Error passwordUnconfirmed(std::string_view cause) {
 } // namespace
 
 void changePassword(xcap::Remote& remote, const simservs::PasswordChange& change, const Context& context) {
-    if (isTooLateToWrite(context)) {
+    if (write::isTooLateToWrite(context)) {
         throw Error(ErrorCode::Timeout, "too little of the timeout was left to change the barring password; try again");
     }
     context.throwIfCancelled();

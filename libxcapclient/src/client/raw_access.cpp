@@ -1,10 +1,10 @@
 #include "client/raw_access.hpp"
 
-#include "client/snapshot.hpp"
-#include "client/write_time.hpp"
 #include "simservs/names.hpp"
 #include "simservs/number.hpp"
 #include "text/text.hpp"
+#include "write/snapshot.hpp"
+#include "write/write_time.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -148,7 +148,7 @@ xcap::Write putOf(std::string_view selector, std::string_view body) {
 std::string get(xcap::Remote& remote, const xcap::Selector& selector, const Context& context) {
     if (selector.target() == Target::Document) {
         const auto reply = remote.read(context);
-        const auto document = Snapshot::parse(reply, remote).outline;
+        const auto document = write::Snapshot::parse(reply, remote).document;
         return isPlainUtf8(reply.body) ? reply.body : xml::serialise(document->document());
     }
     auto reply = remote.get(selector, context);
@@ -173,7 +173,7 @@ std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write,
     const auto before = documentIfAny(remote, whole && !deleting, context);
     const auto target = write.selector.target();
     const auto wanted = deleting ? std::nullopt : std::optional(meaningOf(write.body, target));
-    if (isTooLateToWrite(context)) {
+    if (write::isTooLateToWrite(context)) {
         throw Error(ErrorCode::Timeout, "too little of the timeout was left to write and read back; try again");
     }
     context.throwIfCancelled();

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "client/configuration.hpp"
 #include "client/identities.hpp"
+#include "config/configuration.hpp"
 
 #include <memory>
 
@@ -25,7 +25,7 @@ public:
     [[nodiscard]] const std::optional<auth::Card>& card() const { return card_; }
 
     [[nodiscard]] xcap::Remote& remote();
-    [[nodiscard]] Habits& habits() { return habits_; }
+    [[nodiscard]] write::Habits& habits() { return habits_; }
     [[nodiscard]] const simservs::Policy& policy() const { return policy_; }
     [[nodiscard]] auth::Scheme scheme() const { return session_->scheme(); }
 
@@ -38,7 +38,7 @@ private:
     RegisteredIdentities registered_;
     std::optional<xcap::Remote> remote_;
     simservs::Policy policy_;
-    Habits habits_;
+    write::Habits habits_;
 };
 
 } // namespace xcapclient::client

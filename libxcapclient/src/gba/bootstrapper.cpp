@@ -52,7 +52,7 @@ Bootstrap Bootstrapper::runPrivately(const Context& context) {
     if (!tmpi_.empty()) {
         try {
             return runAs(tmpi_, context);
-        } catch (const Refusal&) {
+        } catch (const BsfRefusal&) {
             context.trace("gba", "the BSF does not take the TMPI: using the IMPI");
             tmpi_.clear();
         } catch (const Error& error) {
@@ -89,10 +89,10 @@ Bootstrap Bootstrapper::runAs(const std::string& username, const Context& contex
         // A card takes each challenge only once.
         auto& next = std::get<AkaChallenge>(reply);
         if (++responses == maxResponses || next.aka.rand == challenge.aka.rand) {
-            throw Refusal(ErrorCode::AuthFailed,
-                          fmt::format("{} refused the card's answer; check `sim-app` and `gba`, and that the "
-                                      "subscription has GBA",
-                                      bsf_.name()));
+            throw BsfRefusal(ErrorCode::AuthFailed,
+                             fmt::format("{} refused the card's answer; check `sim-app` and `gba`, and that the "
+                                         "subscription has GBA",
+                                         bsf_.name()));
         }
         challenge = std::move(next);
     }

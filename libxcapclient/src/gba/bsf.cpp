@@ -95,11 +95,12 @@ digest::Answer Bsf::answer(const AkaChallenge& challenge, const digest::Credenti
 AkaChallenge Bsf::challengeIn(const http::Response& response, std::string_view subject) const {
     const int status = response.status;
     if (status >= 502 && status <= 504) {
-        throw Refusal(ErrorCode::Unreachable, fmt::format("{} is unavailable ({}); try again later", name(), status));
+        throw BsfRefusal(ErrorCode::Unreachable,
+                         fmt::format("{} is unavailable ({}); try again later", name(), status));
     }
     if (status >= 500) {
-        throw Refusal(ErrorCode::BadResponse,
-                      fmt::format("{} failed with {} on {}; try again later", name(), status, subject));
+        throw BsfRefusal(ErrorCode::BadResponse,
+                         fmt::format("{} failed with {} on {}; try again later", name(), status, subject));
     }
     if (status < 400) {
         throw Error(ErrorCode::BadResponse,
@@ -109,9 +110,10 @@ AkaChallenge Bsf::challengeIn(const http::Response& response, std::string_view s
     }
     const auto challenges = digest::parseChallenges(response.all("WWW-Authenticate"));
     if (status != 401 || (challenges.usable.empty() && challenges.others.empty())) {
-        throw Refusal(ErrorCode::AuthFailed,
-                      fmt::format("{} refused {} with {}; check `bsf` and `sim-app`, and that the subscription has GBA",
-                                  name(), subject, status));
+        throw BsfRefusal(
+            ErrorCode::AuthFailed,
+            fmt::format("{} refused {} with {}; check `bsf` and `sim-app`, and that the subscription has GBA", name(),
+                        subject, status));
     }
     for (const auto& challenge : challenges.usable) {
         if (!challenge.algorithm.aka) {
@@ -120,11 +122,11 @@ AkaChallenge Bsf::challengeIn(const http::Response& response, std::string_view s
         if (auto aka = akaIn(challenge.nonce)) {
             return {challenge, std::move(*aka)};
         }
-        throw Refusal(ErrorCode::BadResponse,
-                      fmt::format("the nonce of {} is not RAND and AUTN in base64; check `bsf`", name()));
+        throw BsfRefusal(ErrorCode::BadResponse,
+                         fmt::format("the nonce of {} is not RAND and AUTN in base64; check `bsf`", name()));
     }
-    throw Refusal(ErrorCode::AuthFailed, fmt::format("{} asks for {} instead of Digest AKAv1; check `bsf`", name(),
-                                                     challenges.usable.empty() ? challenges.others : "a password"));
+    throw BsfRefusal(ErrorCode::AuthFailed, fmt::format("{} asks for {} instead of Digest AKAv1; check `bsf`", name(),
+                                                        challenges.usable.empty() ? challenges.others : "a password"));
 }
 
 void Bsf::checkProof(const http::Response& response, const digest::Answer& answer) const {

@@ -25,7 +25,7 @@ struct Grant {
 };
 
 /// The BSF answered, and would not go on with this user name.
-class Refusal : public Error {
+class BsfRefusal : public Error {
 public:
     using Error::Error;
 };

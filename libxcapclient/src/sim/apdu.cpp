@@ -108,7 +108,7 @@ Bytes withLe(ByteView apdu) {
     return result;
 }
 
-Response Exchange::send(const Command& command, const Context& context, Fetch fetch) {
+Response ApduSession::send(const Command& command, const Context& context, Fetch fetch) {
     auto response = sendWithRightLength(command, context);
     while (response.status == Status::ToolkitBusy) { // the command was not carried out
         context.pause(toolkitPause);
@@ -137,7 +137,7 @@ Response Exchange::send(const Command& command, const Context& context, Fetch fe
 }
 
 /// Sends again only what is harmless to repeat, so never an AUTHENTICATE or a PIN.
-Response Exchange::sendWithRightLength(const Command& command, const Context& context) {
+Response ApduSession::sendWithRightLength(const Command& command, const Context& context) {
     auto sent = command.encode();
     if (sendLe_) {
         sent = withLe(sent);
@@ -162,7 +162,7 @@ Response Exchange::sendWithRightLength(const Command& command, const Context& co
     return response;
 }
 
-Response Exchange::transmit(const Bytes& apdu, Instruction purpose, const Context& context) {
+Response ApduSession::transmit(const Bytes& apdu, Instruction purpose, const Context& context) {
     if (context.tracing()) {
         const auto header = ByteView(apdu).first(std::min(apdu.size(), headerSize));
         context.trace("card",

@@ -80,12 +80,12 @@ Bytes withLe(ByteView apdu);
 using Link = std::function<Bytes(ByteView apdu, const Context& context)>;
 
 /// Runs commands to their end over a link, whichever protocol the card speaks, and traces them.
-class Exchange {
+class ApduSession {
 public:
     /// Whether data that a T=0 card holds back is worth a GET RESPONSE.
     enum class Fetch { Data, StatusOnly };
 
-    Exchange(Link link, std::string place) : link_(std::move(link)), place_(std::move(place)) {}
+    ApduSession(Link link, std::string place) : link_(std::move(link)), place_(std::move(place)) {}
 
     Response send(const Command& command, const Context& context, Fetch fetch = Fetch::Data);
 

@@ -85,7 +85,7 @@ public:
         auto status = Status::WrongLength;
         if (Bytes content; appendCounted(content, {rand, asBytes(btid), asBytes(lifetime)})) {
             const auto& file = identity_.application == Application::Usim ? ef::usimGbabp : ef::isimGbabp;
-            visitKnown(context, [&](Exchange& exchange) { status = Files(exchange, context).write(file, content); });
+            visitKnown(context, [&](ApduSession& session) { status = Files(session, context).write(file, content); });
         }
         if (status != Status::Ok) {
             context.trace("card", "EF_GBABP was not written: " + describe(status));
@@ -118,7 +118,7 @@ public:
     }
 
 private:
-    using Step = std::function<void(Exchange&)>;
+    using Step = std::function<void(ApduSession&)>;
 
     struct Known {
         Bytes iccid;
@@ -128,26 +128,26 @@ private:
     /// The ICCID tells cards apart, and EF_IMSI or EF_IMPI the subscribers that one card may hold in turn.
     bool isStillIn(const Context& context) {
         bool same = false;
-        visit(identity_.application, context, [&](Exchange& exchange) {
-            same = hasKnownSubject(exchange, context) && Files(exchange, context).iccid() == known_->iccid;
+        visit(identity_.application, context, [&](ApduSession& session) {
+            same = hasKnownSubject(session, context) && Files(session, context).iccid() == known_->iccid;
         });
         return same;
     }
 
-    bool hasKnownSubject(Exchange& exchange, const Context& context) {
+    bool hasKnownSubject(ApduSession& session, const Context& context) {
         const auto& subject = known_->subject;
-        return readSubject(identity_.application, exchange, context, subject.size()).data == subject;
+        return readSubject(identity_.application, session, context, subject.size()).data == subject;
     }
 
     void learn(const Context& context) {
         CardFiles card;
         // The ISIM is read even where the USIM authenticates: the XCAP server's name follows it (TS 23.003 13.9.1).
         for (const auto application : {Application::Usim, Application::Isim}) {
-            visit(application, context, [&](Exchange& exchange) {
+            visit(application, context, [&](ApduSession& session) {
                 (application == Application::Usim ? card.usim : card.isim) =
-                    readApplication(application, exchange, context);
+                    readApplication(application, session, context);
                 if (card.iccid.empty()) {
-                    card.iccid = Files(exchange, context).iccid();
+                    card.iccid = Files(session, context).iccid();
                 }
             });
         }
@@ -157,19 +157,19 @@ private:
 
     Response sendAuthenticate(std::uint8_t securityContext, const Bytes& data, const Context& context) {
         Response response;
-        visitKnown(context, [&](Exchange& exchange) {
+        visitKnown(context, [&](ApduSession& session) {
             try {
-                response = exchange.send(
-                    {.instruction = Instruction::Authenticate, .p2 = securityContext, .data = data}, context);
+                response = session.send({.instruction = Instruction::Authenticate, .p2 = securityContext, .data = data},
+                                        context);
             } catch (const Interrupted& error) {
                 // The card may have used the sequence number, and would take a second try for a replay.
                 throw Error(error.code(), error.what());
             }
             if (response.status == Status::PinNeeded) {
-                throw PinNeeded(exchange.place());
+                throw PinNeeded(session.place());
             }
             if (response.status == Status::ChannelUnsupported) {
-                throw Interrupted(exchange.place(), "the card lost its logical channel; try again");
+                throw Interrupted(session.place(), "the card lost its logical channel; try again");
             }
         });
         return response;
@@ -185,9 +185,9 @@ private:
     void visitKnown(const Context& context, const Step& step) {
         bool done = false;
         if (known_) {
-            visit(identity_.application, context, [&](Exchange& exchange) {
-                if (hasKnownSubject(exchange, context)) {
-                    step(exchange);
+            visit(identity_.application, context, [&](ApduSession& session) {
+                if (hasKnownSubject(session, context)) {
+                    step(session);
                     done = true;
                 }
             });
@@ -221,11 +221,11 @@ private:
             return run(application, context, step);
         }
         Bytes iccid;
-        run(application, context, [&](Exchange& exchange) { iccid = Files(exchange, context).iccid(); });
-        run(application, context, [&](Exchange& exchange) {
-            CardPinEntry entry(exchange, iccid, context);
-            pin_.present(entry, exchange.place(), context);
-            step(exchange);
+        run(application, context, [&](ApduSession& session) { iccid = Files(session, context).iccid(); });
+        run(application, context, [&](ApduSession& session) {
+            CardPinEntry entry(session, iccid, context);
+            pin_.present(entry, session.place(), context);
+            step(session);
         });
     }
 
@@ -241,8 +241,8 @@ private:
     void run(Application application, const Context& context, const Step& step) {
         const Closer closer(*transport_, context);
         if (transport_->open(aidPrefix(application), context)) {
-            Exchange exchange(std::bind_front(&Transport::transmit, transport_.get()), transport_->place());
-            step(exchange);
+            ApduSession session(std::bind_front(&Transport::transmit, transport_.get()), transport_->place());
+            step(session);
         }
     }
 

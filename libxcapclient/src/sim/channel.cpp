@@ -4,7 +4,7 @@
 
 namespace xcapclient::sim {
 
-std::optional<unsigned> openChannel(Exchange& basic, const Context& context) {
+std::optional<unsigned> openChannel(ApduSession& basic, const Context& context) {
     const auto response = basic.send({.instruction = Instruction::ManageChannel, .expected = 1}, context);
     return response.ok() ? channelNumber(response.data) : std::nullopt;
 }

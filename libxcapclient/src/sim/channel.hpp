@@ -5,7 +5,7 @@
 namespace xcapclient::sim {
 
 /// MANAGE CHANNEL (TS 102 221 11.1.17), sent on the basic channel. No value where the card has none to spare.
-std::optional<unsigned> openChannel(Exchange& basic, const Context& context);
+std::optional<unsigned> openChannel(ApduSession& basic, const Context& context);
 /// The number in the data of a successful answer to it.
 std::optional<unsigned> channelNumber(ByteView data);
 Command closeChannelCommand(unsigned channel);

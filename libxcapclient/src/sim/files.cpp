@@ -33,7 +33,7 @@ Command selectByAid(ByteView aid) {
 }
 
 Response Files::read(const File& file, std::size_t size) {
-    auto selected = select(file, size == 0 ? Exchange::Fetch::Data : Exchange::Fetch::StatusOnly);
+    auto selected = select(file, size == 0 ? ApduSession::Fetch::Data : ApduSession::Fetch::StatusOnly);
     if (!selected.ok()) {
         return {.status = selected.status};
     }
@@ -56,7 +56,7 @@ Response Files::read(const File& file, std::size_t size) {
 
 std::vector<Bytes> Files::records(const File& file, unsigned most) {
     constexpr std::uint8_t absoluteMode = 0x04;
-    const auto selected = select(file, Exchange::Fetch::Data);
+    const auto selected = select(file, ApduSession::Fetch::Data);
     if (!selected.ok()) {
         return {};
     }
@@ -78,7 +78,7 @@ std::vector<Bytes> Files::records(const File& file, unsigned most) {
 }
 
 Status Files::write(const File& file, Bytes content) {
-    const auto selected = select(file, Exchange::Fetch::Data);
+    const auto selected = select(file, ApduSession::Fetch::Data);
     if (!selected.ok()) {
         return selected.status;
     }
@@ -119,7 +119,7 @@ std::vector<Bytes> Files::applications() {
     return aids;
 }
 
-Response Files::select(const File& file, Exchange::Fetch fetch) {
+Response Files::select(const File& file, ApduSession::Fetch fetch) {
     auto command = selectById(file.id);
     if (file.parent == File::Parent::Application) {
         return send(command, file, fetch);
@@ -128,16 +128,16 @@ Response Files::select(const File& file, Exchange::Fetch fetch) {
     if (auto byPath = send(command, file, fetch); byPath.ok()) {
         return byPath;
     }
-    auto master = send(selectById(masterFile), file, Exchange::Fetch::StatusOnly);
+    auto master = send(selectById(masterFile), file, ApduSession::Fetch::StatusOnly);
     return master.ok() ? send(selectById(file.id), file, fetch) : master;
 }
 
 /// A passing fault must not be taken for a missing file: the wrong identity would be remembered.
-Response Files::send(const Command& command, const File& file, Exchange::Fetch fetch) {
-    auto response = exchange_.send(command, context_, fetch);
+Response Files::send(const Command& command, const File& file, ApduSession::Fetch fetch) {
+    auto response = session_.send(command, context_, fetch);
     if (response.status == Status::ChannelUnsupported || response.malfunction()) {
-        throw Interrupted(exchange_.place(), fmt::format("the card answered {} for {}; try again, or reseat the card",
-                                                         describe(response.status), file.name));
+        throw Interrupted(session_.place(), fmt::format("the card answered {} for {}; try again, or reseat the card",
+                                                        describe(response.status), file.name));
     }
     return response;
 }

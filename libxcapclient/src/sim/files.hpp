@@ -42,7 +42,7 @@ Command selectByAid(ByteView aid);
 /// directory: open it again before using it.
 class Files {
 public:
-    Files(Exchange& exchange, const Context& context) : exchange_(exchange), context_(context) {}
+    Files(ApduSession& session, const Context& context) : session_(session), context_(context) {}
 
     /// A transparent file. With `size` given, its first bytes, at the cost of one command fewer under T=0.
     Response read(const File& file, std::size_t size = 0);
@@ -57,10 +57,10 @@ public:
     std::vector<Bytes> applications();
 
 private:
-    Response select(const File& file, Exchange::Fetch fetch);
-    Response send(const Command& command, const File& file, Exchange::Fetch fetch = Exchange::Fetch::Data);
+    Response select(const File& file, ApduSession::Fetch fetch);
+    Response send(const Command& command, const File& file, ApduSession::Fetch fetch = ApduSession::Fetch::Data);
 
-    Exchange& exchange_;
+    ApduSession& session_;
     const Context& context_;
 };
 

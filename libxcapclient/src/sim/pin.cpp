@@ -19,19 +19,19 @@ std::string attemptsNote(std::optional<unsigned> attempts) {
 
 } // namespace
 
-CardPinEntry::CardPinEntry(Exchange& exchange, Bytes cardIccid, const Context& context) : exchange_(exchange) {
+CardPinEntry::CardPinEntry(ApduSession& session, Bytes cardIccid, const Context& context) : session_(session) {
     iccid = std::move(cardIccid);
-    reference = parsePinReference(exchange.send(selectById(currentApplication), context).data).value_or(reference);
+    reference = parsePinReference(session.send(selectById(currentApplication), context).data).value_or(reference);
 }
 
 std::optional<unsigned> CardPinEntry::attemptsLeft(const Context& context) {
-    return attemptsFrom(exchange_.send({.instruction = Instruction::VerifyPin, .p2 = reference}, context).status);
+    return attemptsFrom(session_.send({.instruction = Instruction::VerifyPin, .p2 = reference}, context).status);
 }
 
 bool CardPinEntry::verify(const Secret& pin, const Context& context) {
     Command command{.instruction = Instruction::VerifyPin, .p2 = reference, .data = Bytes(8, 0xFF)};
     std::ranges::copy(asBytes(pin.reveal()), command.data.begin());
-    return exchange_.send(command, context).ok();
+    return session_.send(command, context).ok();
 }
 
 std::optional<unsigned> attemptsFrom(Status status) {

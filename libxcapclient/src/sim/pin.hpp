@@ -9,13 +9,13 @@ namespace xcapclient::sim {
 /// VERIFY PIN (TS 102 221 11.1.9), on a channel whose current directory is the application.
 class CardPinEntry : public PinEntry {
 public:
-    CardPinEntry(Exchange& exchange, Bytes cardIccid, const Context& context);
+    CardPinEntry(ApduSession& session, Bytes cardIccid, const Context& context);
 
     std::optional<unsigned> attemptsLeft(const Context& context) override;
     bool verify(const Secret& pin, const Context& context) override;
 
 private:
-    Exchange& exchange_;
+    ApduSession& session_;
 };
 
 /// Reads the answer to a VERIFY PIN without data.

@@ -82,18 +82,18 @@ unsigned mncLengthOf(const ApplicationFiles& usim, const Identity& identity, con
 
 } // namespace
 
-Response readSubject(Application application, Exchange& exchange, const Context& context, std::size_t size) {
-    auto subject = Files(exchange, context).read(application == Application::Usim ? ef::imsi : ef::impi, size);
+Response readSubject(Application application, ApduSession& session, const Context& context, std::size_t size) {
+    auto subject = Files(session, context).read(application == Application::Usim ? ef::imsi : ef::impi, size);
     if (subject.status == Status::PinNeeded || subject.status == Status::PinBlocked) {
-        throw PinNeeded(exchange.place());
+        throw PinNeeded(session.place());
     }
     return subject;
 }
 
-ApplicationFiles readApplication(Application application, Exchange& exchange, const Context& context) {
+ApplicationFiles readApplication(Application application, ApduSession& session, const Context& context) {
     ApplicationFiles read{
-        .subject = readSubject(application, exchange, context, application == Application::Usim ? imsiSize : 0)};
-    Files files(exchange, context);
+        .subject = readSubject(application, session, context, application == Application::Usim ? imsiSize : 0)};
+    Files files(session, context);
     if (application == Application::Usim) {
         read.administrative = files.read(ef::ad).data;
         read.serviceTable = files.read(ef::ust).data;

@@ -20,9 +20,9 @@ struct CardFiles {
 };
 
 /// Reads EF_IMSI or EF_IMPI, of which `size` bytes where it is given. Throws PinNeeded.
-Response readSubject(Application application, Exchange& exchange, const Context& context, std::size_t size = 0);
+Response readSubject(Application application, ApduSession& session, const Context& context, std::size_t size = 0);
 
-ApplicationFiles readApplication(Application application, Exchange& exchange, const Context& context);
+ApplicationFiles readApplication(Application application, ApduSession& session, const Context& context);
 
 /// Chooses the application that authenticates. Throws SimError where the card gives no usable identity.
 Identity identify(const CardFiles& card, const Config& config, std::string_view place);

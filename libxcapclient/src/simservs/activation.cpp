@@ -165,7 +165,7 @@ void Activation::keepOthersAsleep() {
     auto* ruleset = builder_.element(document_.root).child(cp("ruleset"));
     for (const auto& rule : section_.rules) {
         if (!rule.deactivated && &rule != chosen_) {
-            builder_.mark(ruleset->children[rule.position]);
+            builder_.setDeactivated(ruleset->children[rule.position]);
         }
     }
 }
@@ -193,7 +193,7 @@ void Activation::updateLiveVariants() {
 
 /// Gives `node` its action and its list. `rule` is what it said before, or null for a new one.
 void Activation::fill(xml::Node& node, const Rule* rule) {
-    Builder::unmark(node);
+    Builder::clearDeactivated(node);
     if (service_.takesTarget()) {
         builder_.setTarget(node, target(rule));
         for (const auto& [flag, value] : request_.options.flags) {
@@ -215,7 +215,7 @@ void Activation::editChosen() {
     fill(nodeOf(rule), &rule);
     if (rule.allowHalf) {
         auto& allowing = nodeOf(section_.rules[*rule.allowHalf]);
-        Builder::unmark(allowing);
+        Builder::clearDeactivated(allowing);
         builder_.setList(allowing, list(&rule));
     } else if (wantsPair()) {
         Builder::dropMany(nodeOf(rule));

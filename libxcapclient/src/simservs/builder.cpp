@@ -119,7 +119,7 @@ xml::Node Builder::rule(std::string_view id, Conditions conditions, std::optiona
     return node;
 }
 
-void Builder::mark(xml::Node& rule) const {
+void Builder::setDeactivated(xml::Node& rule) const {
     auto& conditions = child(rule, cp("conditions"));
     if (conditions.child(markerName) == nullptr) {
         removeMarkers(conditions);
@@ -127,7 +127,7 @@ void Builder::mark(xml::Node& rule) const {
     }
 }
 
-void Builder::unmark(xml::Node& rule) {
+void Builder::clearDeactivated(xml::Node& rule) {
     for (auto& conditions : rule.children) {
         if (conditions.is(cp("conditions"))) {
             removeMarkers(conditions);

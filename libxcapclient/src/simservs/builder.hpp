@@ -1,6 +1,6 @@
 #pragma once
 
-#include "simservs/table.hpp"
+#include "services/table.hpp"
 #include "xml/xml.hpp"
 
 #include <optional>
@@ -24,8 +24,8 @@ public:
     /// A rule without an action. An identity condition starts with an empty list.
     [[nodiscard]] xml::Node rule(std::string_view id, Conditions conditions, std::optional<Media> media) const;
 
-    void mark(xml::Node& rule) const;
-    static void unmark(xml::Node& rule);
+    void setDeactivated(xml::Node& rule) const;
+    static void clearDeactivated(xml::Node& rule);
 
     void setTarget(xml::Node& rule, std::string_view target) const;
     void setFlag(xml::Node& rule, std::string_view flag, bool value) const;

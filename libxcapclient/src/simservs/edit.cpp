@@ -104,7 +104,7 @@ void deactivateRules(xml::Document& document, const Section& section, const Requ
             continue;
         }
         if (!rule->deactivated) {
-            builder.mark(nodes[rule->position]);
+            builder.setDeactivated(nodes[rule->position]);
         }
         if (options.erase && rule->effect == Effect::Forward) {
             builder.setTarget(nodes[rule->position], "");

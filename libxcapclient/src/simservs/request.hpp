@@ -1,7 +1,7 @@
 #pragma once
 
+#include "services/table.hpp"
 #include "simservs/number.hpp"
-#include "simservs/table.hpp"
 
 #include <optional>
 #include <span>

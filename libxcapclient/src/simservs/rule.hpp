@@ -1,6 +1,6 @@
 #pragma once
 
-#include "simservs/table.hpp"
+#include "services/table.hpp"
 #include "xml/xml.hpp"
 
 #include <optional>

@@ -11,8 +11,8 @@ constexpr Context::Duration unlockingPause{100};
 
 } // namespace
 
-ModemPinEntry::ModemPinEntry(Modem& modem, Route& basic, Route& session, const Context& context)
-    : modem_(modem), basic_(basic), session_(session) {
+ModemPinEntry::ModemPinEntry(Modem& modem, Route& basic, Route& channel, const Context& context)
+    : modem_(modem), basic_(basic), channel_(channel) {
     const auto reply = modem.ask(expecting("+CRSM", fmt::format("AT+CRSM=176,{},0,0,10", ef::iccid.id)), context);
     if (const auto file = parseRestricted(reply); file && file->size() == 12) {
         iccid.assign(file->begin(), file->end() - 2);
@@ -25,7 +25,7 @@ std::optional<unsigned> ModemPinEntry::attemptsLeft(const Context& context) {
         return attempts;
     }
     const auto attempts = parsePinAttempts(modem_.ask(expecting("+CPINR", "AT+CPINR=\"SIM PIN\""), context));
-    return attempts ? attempts : askCard(session_, context);
+    return attempts ? attempts : askCard(channel_, context);
 }
 
 std::optional<unsigned> ModemPinEntry::askCard(Route& route, const Context& context) {
@@ -33,9 +33,9 @@ std::optional<unsigned> ModemPinEntry::askCard(Route& route, const Context& cont
     try {
         // The basic channel is always open, and asking changes nothing on it.
         if (&route == &basic_ || route.open(aidPrefix(Application::Usim), context)) {
-            Exchange exchange(std::bind_front(&Route::transmit, &route), modem_.place());
+            ApduSession session(std::bind_front(&Route::transmit, &route), modem_.place());
             attempts =
-                attemptsFrom(exchange.send({.instruction = Instruction::VerifyPin, .p2 = reference}, context).status);
+                attemptsFrom(session.send({.instruction = Instruction::VerifyPin, .p2 = reference}, context).status);
         }
     } catch (const PinNeeded&) {
         context.trace("at", "the modem passes no APDU on this way while it is locked");

@@ -74,7 +74,7 @@ public:
         }
     }
 
-    Exchange exchange() { return {std::bind_front(&GenericAccess::transmit, this), modem_.place()}; }
+    ApduSession session() { return {std::bind_front(&GenericAccess::transmit, this), modem_.place()}; }
 
 private:
     Modem& modem_;
@@ -135,8 +135,8 @@ private:
 
     bool reachesCard(const Context& context) {
         try {
-            Exchange exchange(std::bind_front(&SessionRoute::transmit, this), modem_.place());
-            const auto response = exchange.send(selectById(ef::ad.id), context, Exchange::Fetch::StatusOnly);
+            ApduSession session(std::bind_front(&SessionRoute::transmit, this), modem_.place());
+            const auto response = session.send(selectById(ef::ad.id), context, ApduSession::Fetch::StatusOnly);
             return response.status != Status::ChannelUnsupported && response.status != Status::ClassUnsupported &&
                    !response.malfunction();
         } catch (const Refused&) {
@@ -161,8 +161,8 @@ public:
 
     bool open(ByteView aid, const Context& context) override {
         bool selected = false;
-        onNewChannel(context, [&](Exchange& exchange) {
-            selected = exchange.send(selectByAid(aid), context, Exchange::Fetch::StatusOnly).ok();
+        onNewChannel(context, [&](ApduSession& session) {
+            selected = session.send(selectByAid(aid), context, ApduSession::Fetch::StatusOnly).ok();
         });
         if (!selected) {
             close(context);
@@ -184,19 +184,19 @@ public:
 
     std::vector<Bytes> applications(const Context& context) override {
         std::vector<Bytes> aids;
-        onNewChannel(context, [&](Exchange& exchange) { aids = Files(exchange, context).applications(); });
+        onNewChannel(context, [&](ApduSession& session) { aids = Files(session, context).applications(); });
         close(context);
         return aids;
     }
 
 private:
-    void onNewChannel(const Context& context, const std::function<void(Exchange&)>& step) {
+    void onNewChannel(const Context& context, const std::function<void(ApduSession&)>& step) {
         try {
-            auto basic = generic_.exchange();
+            auto basic = generic_.session();
             channel_ = openChannel(basic, context);
             if (channel_) {
-                Exchange exchange(std::bind_front(&ChannelRoute::transmit, this), modem_.place());
-                step(exchange);
+                ApduSession session(std::bind_front(&ChannelRoute::transmit, this), modem_.place());
+                step(session);
             }
         } catch (const Interrupted& error) { // some modems open a channel, and then let nothing through on it
             context.trace("at", error.what());
@@ -243,17 +243,17 @@ public:
     void close(const Context& context) noexcept override { generic_.finish(context); }
 
     std::vector<Bytes> applications(const Context& context) override {
-        Exchange exchange(std::bind_front(&RestrictedAccess::transmit, &restricted_), modem_.place());
-        return restricted_.reaches(ef::dir, context) ? Files(exchange, context).applications() : std::vector<Bytes>();
+        ApduSession session(std::bind_front(&RestrictedAccess::transmit, &restricted_), modem_.place());
+        return restricted_.reaches(ef::dir, context) ? Files(session, context).applications() : std::vector<Bytes>();
     }
 
 private:
     /// Makes the active application the current directory. Only where there is none is the USIM selected.
     bool enterUsim(const Context& context) {
-        auto exchange = generic_.exchange();
-        const bool entered = exchange.send(selectById(currentApplication), context).ok() ||
-                             exchange.send(selectByAid(usim_), context).ok();
-        needsLe_ = exchange.sendsLe();
+        auto session = generic_.session();
+        const bool entered = session.send(selectById(currentApplication), context).ok() ||
+                             session.send(selectByAid(usim_), context).ok();
+        needsLe_ = session.sendsLe();
         return entered;
     }
 

@@ -47,21 +47,21 @@ public:
     void reset() override { directory_ = {}; }
 
 private:
-    Exchange exchange() { return {std::bind_front(&ReaderTransport::transmit, this), place()}; }
+    ApduSession session() { return {std::bind_front(&ReaderTransport::transmit, this), place()}; }
 
     /// A channel of our own leaves another program's selection as it was. Without one, the basic channel does.
     void connect(const std::string& reader, const Context& context) {
         connection_.connect(reader, context);
         channel_ = 0;
-        auto basic = exchange();
+        auto basic = session();
         channel_ = openChannel(basic, context).value_or(0);
     }
 
     bool select(ByteView prefix, Directory& directory, const Context& context) {
-        auto channel = exchange();
+        auto channel = session();
         return directory.select(
             prefix, [&] { return Files(channel, context).applications(); },
-            [&](ByteView aid) { return channel.send(selectByAid(aid), context, Exchange::Fetch::StatusOnly).ok(); });
+            [&](ByteView aid) { return channel.send(selectByAid(aid), context, ApduSession::Fetch::StatusOnly).ok(); });
     }
 
     std::string chooseReader(const Context& context) {

@@ -1,0 +1,1 @@
+xcap_layer(os COMMON SOURCES os.cpp)

@@ -1,0 +1,1 @@
+xcap_layer(text COMMON SOURCES diff.cpp text.cpp unicode.cpp)

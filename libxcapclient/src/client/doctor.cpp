@@ -1,0 +1,148 @@
+#include "client/doctor.hpp"
+
+#include "simservs/status.hpp"
+#include "text/text.hpp"
+#include "write/exchange.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
+#include <net/if.h>
+#include <utility>
+
+namespace xcapclient::client {
+namespace {
+
+std::string placeOfCard(const sim::Config& config) {
+    switch (config.source) {
+    case sim::Source::At:
+        return "in the modem at " + config.address;
+    case sim::Source::Pcsc:
+        return config.address.empty() ? "in a reader" : fmt::format("in the reader \"{}\"", config.address);
+    case sim::Source::Agent:
+        return config.address.empty() ? "behind the agent" : "behind the agent " + config.address;
+    default:
+        return "in software";
+    }
+}
+
+/// A missing interface would otherwise come to light while the name is looked up.
+std::string describeBearer(const http::Route& route, bool byAgent) {
+    if (!route.interface.empty() && if_nametoindex(route.interface.c_str()) == 0) {
+        throw Error(ErrorCode::Unreachable,
+                    fmt::format("there is no interface \"{}\"; check that the bearer is up, and {}", route.interface,
+                                byAgent ? "the agent" : "`interface`"));
+    }
+    // The proxy is not named, since its URL may hold a password.
+    return fmt::format("{}{}{}",
+                       route.interface.empty() ? "the system's default route" : "interface " + route.interface,
+                       route.proxy.empty() ? "" : ", through the proxy", byAgent ? ", from the agent" : "");
+}
+
+std::string describeResolution(const http::Url& url, const http::Route& route) {
+    if (!route.proxy.empty()) {
+        return "the proxy's address is known";
+    }
+    if (http::isNumericHost(url.host)) {
+        return fmt::format("not needed: {} is an address", url.host);
+    }
+    if (route.resolves(url.host, url.port)) {
+        return fmt::format("{} is given by `resolve`", url.host);
+    }
+    return fmt::format("{} is known to {}", url.host,
+                       route.dns.empty() ? "the system's resolver" : text::join(route.dns, " or "));
+}
+
+std::string describeDocument(const simservs::IndexedDocument& document, std::string_view identity) {
+    int provisioned = 0;
+    int active = 0;
+    for (const auto& service : simservs::services) {
+        if (document.view()[service.element].readable) {
+            const auto state = statusOf(document.view(), simservs::Subject::of(service)).state;
+            provisioned += state != State::NotProvisioned ? 1 : 0;
+            active += state == State::Active ? 1 : 0;
+        }
+    }
+    return fmt::format("read as {}; services: {} provisioned, {} active", identity, provisioned, active);
+}
+
+} // namespace
+
+void Doctor::moveTo(Stage stage) {
+    const auto now = Clock::now();
+    times_.at(std::exchange(stage_, stage)) += now - std::exchange(since_, now);
+}
+
+void Doctor::pass(std::string finding) {
+    texts_.at(stage_) = std::move(finding);
+    moveTo(static_cast<Stage>(stage_ + 1));
+}
+
+void Doctor::foundCard(const std::optional<auth::Card>& card) {
+    if (!card) {
+        pass("none is configured");
+        return;
+    }
+    const auto& identity = card->identity;
+    pass(fmt::format("{} {}{}", identity.application == sim::Application::Isim ? "ISIM" : "USIM",
+                     placeOfCard(configuration_.sim), identity.gbaU ? ", with GBA_U" : ""));
+    bsf_ = auth::bsfUrl(configuration_.auth, identity).origin();
+}
+
+write::DocumentPtr Doctor::walk(Subscription& subscription, const Context& context) {
+    foundCard(subscription.card());
+    subscription.startAfresh();
+    auto& remote = subscription.remote();
+    const auto& root = remote.root();
+    pass(fmt::format("XCAP root {}{}{}, user {}", root.origin(), root.target, bsf_.empty() ? "" : ", BSF " + bsf_,
+                     remote.identity()));
+
+    const auto route = subscription.connect(context);
+    pass(describeBearer(route, configuration_.bearer != nullptr));
+
+    resolution_ = describeResolution(root, route);
+    texts_[Bootstrap] = "not needed: the server has not asked for GBA";
+    const auto watched =
+        context.watchedBy([this](Milestone milestone, std::string_view detail) { follow(milestone, detail); });
+    auto document = write::Snapshot::read(remote, watched).document;
+    if (subscription.scheme() == auth::Scheme::Digest) {
+        texts_[Bootstrap] = "not needed: the server takes the Digest password";
+    }
+    texts_[Document] = describeDocument(*document, remote.identity());
+    moveTo(Document);
+    return document;
+}
+
+// Only the first connection is a step of its own. Whether GBA is needed shows in the reply to the first request.
+void Doctor::follow(Milestone milestone, std::string_view detail) {
+    if (milestone == Milestone::Resolved && stage_ == Dns) {
+        pass(resolution_);
+    } else if (milestone == Milestone::Connected && stage_ == Connect) {
+        texts_[Connect] = detail;
+        moveTo(Document);
+    } else if (milestone == Milestone::Bootstrapping) {
+        moveTo(Bootstrap);
+    } else if (milestone == Milestone::Bootstrapped) {
+        pass(std::string(detail));
+    }
+}
+
+void Doctor::fail(const Error& error) {
+    // Credentials that the XCAP server refuses, or that the card cannot give, are no fault of the document.
+    const bool credentials = error.code() == ErrorCode::AuthFailed || error.code() == ErrorCode::SimError;
+    moveTo(stage_ == Document && credentials ? Bootstrap : stage_);
+    texts_.at(stage_) = error.what();
+    error_ = error.code();
+}
+
+std::vector<xcapclient::Step> Doctor::steps() const {
+    constexpr std::array names{"card", "names", "bearer", "dns", "connect", "bootstrap", "document"};
+    std::vector<xcapclient::Step> steps;
+    for (std::size_t stage = 0; stage <= stage_; ++stage) {
+        const auto error = stage == stage_ ? error_ : std::nullopt;
+        steps.push_back({names.at(stage), !error, text::printable(texts_.at(stage)), error,
+                         std::chrono::round<std::chrono::milliseconds>(times_.at(stage))});
+    }
+    return steps;
+}
+
+} // namespace xcapclient::client

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "client/subscription.hpp"
+
+#include <array>
+#include <xcapclient/check.hpp>
+
+namespace xcapclient::client {
+
+/// The record of one check. It follows an ordinary read by its milestones, so it cannot differ from what a call does.
+class Doctor {
+public:
+    explicit Doctor(const Configuration& configuration) : configuration_(configuration) {}
+
+    /// Goes on from the open card to the document. Throws what a read throws.
+    write::DocumentPtr walk(Subscription& subscription, const Context& context);
+    /// Ends the record at the step that was under way.
+    void fail(const Error& error);
+
+    [[nodiscard]] std::vector<xcapclient::Step> steps() const;
+
+private:
+    using Clock = std::chrono::steady_clock;
+    enum Stage : std::size_t { Card, Names, Bearer, Dns, Connect, Bootstrap, Document, Count };
+
+    void foundCard(const std::optional<auth::Card>& card);
+    void moveTo(Stage stage);
+    /// Notes what the current step found, and starts the next.
+    void pass(std::string finding);
+    void follow(Milestone milestone, std::string_view detail);
+
+    const Configuration& configuration_;
+    std::string bsf_;
+    std::string resolution_;
+    Stage stage_ = Card;
+    Clock::time_point since_ = Clock::now();
+    std::array<std::string, Count> texts_;
+    std::array<Clock::duration, Count> times_{};
+    std::optional<ErrorCode> error_;
+};
+
+} // namespace xcapclient::client

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "auth/session.hpp"
+#include "sim/sim.hpp"
+#include "simservs/edit.hpp"
+#include "write/transaction.hpp"
+
+#include <chrono>
+
+namespace xcapclient {
+
+/// What Settings holds, sorted by the layer that reads it.
+struct Configuration {
+    sim::Config sim;
+    auth::Config auth;
+    std::shared_ptr<BearerAgent> bearer;
+    std::optional<http::Url> xcapRoot;
+    std::string xui;
+    std::chrono::seconds timeout{20};
+    simservs::Policy edit;
+    write::WritePolicy write;
+};
+
+} // namespace xcapclient

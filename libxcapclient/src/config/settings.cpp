@@ -1,0 +1,185 @@
+#include "config/configuration.hpp"
+#include "config/parse_value.hpp"
+#include "text/text.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
+#include <xcapclient/settings.hpp>
+
+namespace xcapclient {
+namespace {
+
+using Text = std::string_view;
+
+void setSource(sim::Config& config, Text value) {
+    const auto colon = value.find(':');
+    const auto kind = text::lower(value.substr(0, colon));
+    auto address = colon == Text::npos ? "" : config::line(text::trim(value.substr(colon + 1)));
+    const bool addressed = !address.empty();
+    if (kind == "pcsc") {
+        config.source = sim::Source::Pcsc;
+    } else if (kind == "at" && addressed) {
+        config.source = sim::Source::At;
+    } else if ((kind == "soft" || kind == "none") && !addressed) {
+        config.source = kind == "soft" ? sim::Source::Soft : sim::Source::None;
+    } else {
+        config::refuse(value, "one of pcsc, pcsc:READER, at:DEVICE, soft, none");
+    }
+    config.address = std::move(address);
+}
+
+struct Key {
+    Text name;
+    void (*set)(Configuration&, Text);
+};
+
+// clang-format off
+constexpr std::array lineKeys = std::to_array<Key>({
+    {"sim", [](Configuration& to, Text value) { setSource(to.sim, value); }},
+    {"sim-app", [](Configuration& to, Text value) {
+        to.sim.application = config::choice<std::optional<sim::Application>>(
+            value, {{"auto", {}}, {"isim", sim::Application::Isim}, {"usim", sim::Application::Usim}});
+    }},
+    {"pin", [](Configuration& to, Text value) { to.sim.pin = config::pin(value); }},
+    {"pin-file", [](Configuration& to, Text value) {
+        to.sim.pin = config::pin(text::trim(config::secretFile(value).reveal()));
+    }},
+    {"imsi", [](Configuration& to, Text value) { to.sim.imsi = config::imsi(value); }},
+    {"k", [](Configuration& to, Text value) { to.sim.k = config::key(value); }},
+    {"op", [](Configuration& to, Text value) { to.sim.op = config::key(value); }},
+    {"opc", [](Configuration& to, Text value) { to.sim.opc = config::key(value); }},
+    {"algorithm", [](Configuration& to, Text value) {
+        to.sim.algorithm = config::choice<sim::Algorithm>(
+            value, {{"milenage", sim::Algorithm::Milenage}, {"xor", sim::Algorithm::Xor}});
+    }},
+    {"mnc-length", [](Configuration& to, Text value) { to.sim.mncLength = config::number(value, 2, 3); }},
+
+    {"xcap-root", [](Configuration& to, Text value) { to.xcapRoot = config::url(value); }},
+    {"bsf", [](Configuration& to, Text value) { to.auth.bsf = config::url(value); }},
+    {"xui", [](Configuration& to, Text value) { to.xui = config::identity(value); }},
+
+    {"auth", [](Configuration& to, Text value) {
+        using enum auth::Policy;
+        to.auth.policy = config::choice<auth::Policy>(
+            value, {{"auto", Auto}, {"gba", Gba}, {"digest", Digest}, {"none", None}});
+    }},
+    {"gba", [](Configuration& to, Text value) {
+        using enum auth::GbaMode;
+        to.auth.gba = config::choice<auth::GbaMode>(value, {{"auto", Auto}, {"me", Me}, {"u", U}});
+    }},
+    {"naf-host", [](Configuration& to, Text value) { to.auth.nafHost = config::hostName(value); }},
+    {"verify-bsf", [](Configuration& to, Text value) { to.auth.verifyBsf = config::yesOrNo(value); }},
+    {"digest-username", [](Configuration& to, Text value) { to.auth.digestUsername = config::line(value); }},
+    {"digest-password", [](Configuration& to, Text value) { to.auth.digestPassword = Secret(value); }},
+    {"digest-password-file", [](Configuration& to, Text value) { to.auth.digestPassword = config::secretFile(value); }},
+
+    {"ca-file", [](Configuration& to, Text value) { to.auth.route.caFile = config::readableFile(value); }},
+    {"interface", [](Configuration& to, Text value) { to.auth.route.interface = config::interfaceName(value); }},
+    {"dns", [](Configuration& to, Text value) { to.auth.route.dns = config::nameServers(value); }},
+    {"proxy", [](Configuration& to, Text value) { to.auth.route.proxy = config::proxy(value); }},
+    {"resolve", [](Configuration& to, Text value) { to.auth.route.resolve = config::resolveEntries(value); }},
+    {"timeout", [](Configuration& to, Text value) { to.timeout = std::chrono::seconds(config::number(value, 1, 120)); }},
+
+    {"deactivate", [](Configuration& to, Text value) {
+        using enum simservs::Deactivation;
+        to.edit.deactivation = config::choice<simservs::Deactivation>(value, {{"rule", Rule}, {"service", Service}});
+    }},
+    {"create-rules", [](Configuration& to, Text value) { to.edit.createRules = config::yesOrNo(value); }},
+    {"except-style", [](Configuration& to, Text value) {
+        using enum simservs::ExceptStyle;
+        to.edit.exceptStyle = config::choice<simservs::ExceptStyle>(
+            value, {{"auto", Auto}, {"many", Many}, {"pair", Pair}});
+    }},
+    {"cfnl-follows-cfnrc", [](Configuration& to, Text value) { to.edit.cfnlFollowsCfnrc = config::yesOrNo(value); }},
+    {"target-style", [](Configuration& to, Text value) {
+        using enum simservs::NumberStyle;
+        to.edit.numberStyle = config::choice<std::optional<simservs::NumberStyle>>(
+            value, {{"auto", {}}, {"tel", Tel}, {"sip", Sip}});
+    }},
+    {"write", [](Configuration& to, Text value) {
+        using enum write::Form;
+        to.write.pinned = config::choice<std::optional<write::Form>>(
+            value, {{"auto", {}}, {"attribute", Attribute}, {"conditions", Conditions}, {"rule", Rule},
+                    {"service", Service}, {"document", Document}});
+    }},
+    {"verify", [](Configuration& to, Text value) { to.write.verify = config::yesOrNo(value); }},
+});
+// clang-format on
+
+void require(bool holds, Text complaint) {
+    if (!holds) {
+        throw Error(ErrorCode::InvalidArgs, complaint);
+    }
+}
+
+} // namespace
+
+Settings::Settings() : configuration_(std::make_unique<Configuration>()) {}
+
+Settings::Settings(const Settings& other) : configuration_(std::make_unique<Configuration>(*other.configuration_)) {}
+
+Settings& Settings::operator=(const Settings& other) {
+    if (this != &other) {
+        *configuration_ = *other.configuration_;
+    }
+    return *this;
+}
+
+Settings::~Settings() = default;
+
+std::vector<std::string_view> Settings::keys() {
+    std::vector<std::string_view> names(lineKeys.size());
+    std::ranges::transform(lineKeys, names.begin(), &Key::name);
+    return names;
+}
+
+Settings& Settings::set(std::string_view key, std::string_view value) {
+    const auto* found = std::ranges::find(lineKeys, text::lower(key), &Key::name);
+    if (found == lineKeys.end()) {
+        throw Error(ErrorCode::InvalidArgs, fmt::format("unknown key \"{}\"; {}", text::excerpt(key),
+                                                        text::suggestion(key, keys(), "xcapd.conf(5) lists them")));
+    }
+    try {
+        found->set(*configuration_, value);
+    } catch (const Error& error) {
+        throw Error(ErrorCode::InvalidArgs, fmt::format("{}: {}", found->name, error.what()));
+    }
+    return *this;
+}
+
+Settings& Settings::keepStateIn(std::string_view directory, std::string_view line) {
+    configuration_->sim.stateDirectory = directory;
+    configuration_->sim.lineName = line;
+    return *this;
+}
+
+Settings& Settings::useCardAgent(std::shared_ptr<CardAgent> agent, std::string_view name) {
+    require(agent != nullptr, "sim: the card agent is null");
+    configuration_->sim.source = sim::Source::Agent;
+    configuration_->sim.agent = std::move(agent);
+    configuration_->sim.address = name;
+    return *this;
+}
+
+Settings& Settings::useBearerAgent(std::shared_ptr<BearerAgent> agent) {
+    configuration_->bearer = std::move(agent);
+    return *this;
+}
+
+void Settings::validate() const {
+    const auto& card = configuration_->sim;
+    const auto& auth = configuration_->auth;
+    static_cast<void>(sim::makeSim(card)); // refuses an incomplete soft card, and a source left out of the build
+    if (card.source == sim::Source::None) {
+        require(configuration_->xcapRoot.has_value(), "xcap-root: without a card (sim), it must be given");
+        require(auth.policy != auth::Policy::Gba, "auth: gba needs a card (sim)");
+    }
+    require(auth.policy != auth::Policy::Digest || !auth.digestPassword.empty(),
+            "digest-password: auth = digest needs it");
+}
+
+std::chrono::seconds Settings::timeout() const {
+    return configuration_->timeout;
+}
+
+} // namespace xcapclient

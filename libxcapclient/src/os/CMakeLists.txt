@@ -1,1 +1,0 @@
-xcap_layer(os SOURCES os.cpp)

@@ -1,0 +1,129 @@
+#include "simservs/builder.hpp"
+#include "simservs/indexed_document.hpp"
+#include "simservs/names.hpp"
+
+#include <algorithm>
+#include <list>
+
+namespace xcapclient::simservs {
+namespace {
+
+void copySetting(xml::Node& element, const xml::Node* source, xml::Name name) {
+    const auto* setting = source != nullptr ? source->child(name) : nullptr;
+    if (setting == nullptr) {
+        std::erase_if(element.children, [name](const xml::Node& child) { return child.is(name); });
+    } else if (auto* existing = element.child(name)) {
+        *existing = *setting;
+    } else {
+        element.children.insert(element.children.begin(), *setting);
+    }
+}
+
+void copyActive(xml::Node& element, const xml::Node& source) {
+    if (const auto active = source.attribute("active")) {
+        element.setAttribute("active", *active);
+    } else {
+        std::erase_if(element.attributes, [](const xml::Attribute& attribute) { return attribute.name == "active"; });
+    }
+}
+
+/// Puts the names that `model` has into its order. The others keep their places.
+void sortLike(std::list<std::string>& names, const std::vector<std::string>& model) {
+    const std::set<std::string> present(names.begin(), names.end());
+    const std::set<std::string> known(model.begin(), model.end());
+    auto next = model.begin();
+    for (auto& name : names) {
+        if (known.contains(name)) {
+            next =
+                std::find_if(next, model.end(), [&present](const std::string& each) { return present.contains(each); });
+            name = *next++;
+        }
+    }
+}
+
+} // namespace
+
+void IndexedDocument::copyRules(xml::Node& element, Element which, const IndexedDocument& source,
+                                const Parts& parts) const {
+    const auto part = [which](const std::string& name) { return Part{which, Part::Kind::Rule, name}; };
+    std::list<std::string> names;
+    std::map<std::string, std::list<std::string>::iterator> places;
+    for (const auto& name : order(which)) {
+        if (!parts.contains(part(name)) || source.has(part(name))) {
+            places[name] = names.insert(names.end(), name);
+        }
+    }
+    // A new rule goes before the one that follows it in the source.
+    auto follower = names.end();
+    for (auto name = source.order(which).rbegin(); name != source.order(which).rend(); ++name) {
+        if (const auto found = places.find(*name); found != places.end()) {
+            follower = found->second;
+        } else if (parts.contains(part(*name))) {
+            follower = names.insert(follower, *name);
+        }
+    }
+    if (parts.contains({which, Part::Kind::Order})) {
+        sortLike(names, source.order(which));
+    }
+    if (names.empty() && order(which).empty()) {
+        return;
+    }
+
+    // The rules fill the old rules' places, so that comments and white space stay.
+    auto& ruleset = Builder(source.document_.root, which).ruleset(element);
+    std::vector<xml::Node> children;
+    const auto takeNext = [this, &source, &parts, &part, &names, &children, which] {
+        const auto& from = parts.contains(part(names.front())) ? source : *this;
+        children.push_back(from.view_[which].nodeOf(*from.rule(part(names.front()))));
+        names.pop_front();
+    };
+    for (auto& child : ruleset.children) {
+        if (!child.is(cp("rule"))) {
+            children.push_back(std::move(child));
+        } else if (!names.empty()) {
+            takeNext();
+        }
+    }
+    while (!names.empty()) {
+        takeNext();
+    }
+    ruleset.children = std::move(children);
+}
+
+xml::Document IndexedDocument::withPartsFrom(const IndexedDocument& source, const Parts& parts) const {
+    auto result = document_;
+    for (const auto& each : elements) {
+        const auto which = each.element;
+        const auto* from = source.view_[which].node;
+        auto* element = findElement(result.root, which);
+        const auto first = parts.lower_bound({which, Part::Kind::Active});
+        if (first == parts.end() || first->element != which || (element == nullptr && from == nullptr)) {
+            continue;
+        }
+        if (element == nullptr) {
+            element = &insertElement(result.root, {from->kind, from->space, from->value, from->attributes});
+        }
+        if (parts.contains({which, Part::Kind::Rest}) && from != nullptr) {
+            *element = *from;
+            continue;
+        }
+        for (const auto name : {timerName, behaviourName}) {
+            if (parts.contains({which, Part::Kind::Setting, std::string(name.local)})) {
+                copySetting(*element, from, name);
+            }
+        }
+        copyRules(*element, which, source, parts);
+        if (!parts.contains({which, Part::Kind::Active})) {
+            continue;
+        }
+        const auto* ruleset = element->child(cp("ruleset"));
+        if (from != nullptr) {
+            copyActive(*element, *from);
+        } else if (ruleset == nullptr || ruleset->child(cp("rule")) == nullptr) {
+            result.root.children.erase(result.root.children.begin() + (element - result.root.children.data()));
+        }
+    }
+    return result;
+}
+
+} // namespace xcapclient::simservs

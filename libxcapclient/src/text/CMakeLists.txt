@@ -1,1 +1,0 @@
-xcap_layer(text SOURCES diff.cpp text.cpp unicode.cpp)

@@ -1,0 +1,127 @@
+#include "write/change.hpp"
+
+#include "text/text.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
+#include <utility>
+
+namespace xcapclient::write {
+namespace {
+
+using simservs::NumberStyle;
+
+/// An operator's reason is final, unless it is about how a number is spelt.
+bool mayBeAboutSpelling(const Refusal& refusal) {
+    auto words = text::lower(refusal.phrase());
+    std::ranges::replace_if(
+        words, [](char letter) { return letter < 'a' || letter > 'z'; }, ' ');
+    return words.empty() || std::ranges::any_of(text::split(words, ' '), [](std::string_view word) {
+               return word == "sip" || word == "tel" || word == "uri" || word == "scheme" || word == "format";
+           });
+}
+
+/// What a change does to calls that it was not about, without touching their rules.
+std::vector<std::string> sideEffects(const WriteResult& result, std::optional<Media> media) {
+    std::vector<std::string> notes;
+    for (const auto& part : result.changed) {
+        const auto& section = result.after->view()[part.element];
+        const auto* rule = result.after->rule(part);
+        if (rule == nullptr || rule->service == nullptr) {
+            continue;
+        }
+        if (media == Media::Audio && !rule->audio && !rule->video && rule->effect != simservs::Effect::Allow) {
+            notes.push_back(fmt::format("the rule of {} names no media, so video calls follow it too", rule->label));
+        }
+        const auto barsBesides = [&section, rule](const simservs::Rule& other) {
+            return other.service != rule->service && section.live(other) && other.acts();
+        };
+        if (rule->effect == simservs::Effect::Allow && section.live(*rule) &&
+            std::ranges::any_of(section.rules, barsBesides)) {
+            notes.emplace_back("the listed callers now get past all other incoming barring too");
+        }
+    }
+    return notes;
+}
+
+} // namespace
+
+Change::Change(simservs::Request request, simservs::Policy policy, Habits& habits)
+    : request_(std::move(request)), policy_(std::move(policy)), habits_(habits), erasing_(request_.options.erase),
+      creating_(policy_.createRules), mayRespell_(!policy_.numberStyle && request_.hasNumbers()) {}
+
+Intent Change::intent() {
+    return {[this](const simservs::IndexedDocument& document) { return edit(document); },
+            [this](const Refusal& refusal) { return relax(refusal); }, request_.action == Action::Activate};
+}
+
+xml::Document Change::edit(const simservs::IndexedDocument& document) {
+    auto policy = policy_;
+    if (!policy.numberStyle && request_.hasNumbers()) {
+        serverStyle_ = habits_.numberStyle ? *habits_.numberStyle : simservs::numberStyleOf(document.view());
+        policy.numberStyle = otherStyle_ ? otherStyle_ : habits_.numberStyle;
+    }
+    return simservs::edit(document.document(), request_, policy);
+}
+
+bool Change::relax(const Refusal& refusal) {
+    // A group can do without the members that the server will not create.
+    if (request_.subject.isGroup() && refusal.code() == ErrorCode::NotProvisioned && policy_.createRules) {
+        policy_.createRules = false;
+        return true;
+    }
+    if (mayRespell_ && mayBeAboutSpelling(refusal)) {
+        mayRespell_ = false;
+        otherStyle_ = serverStyle_ == NumberStyle::Sip ? NumberStyle::Tel : NumberStyle::Sip;
+        return true;
+    }
+    // Some servers take no empty target, and let no rule go.
+    return std::exchange(request_.options.erase, false);
+}
+
+/// Where less was done for a service than was asked.
+std::optional<std::string> Change::shortfall(const Status& member) const {
+    if (erasing_ && (member.target || member.identities)) {
+        return fmt::format(
+            "{} is off, but its {} stays on the server, because {}", member.service, member.target ? "number" : "list",
+            creating_ || member.target ? "the server would not erase it" : "its rule could not be created again");
+    }
+    if (request_.action == Action::Activate && member.state == State::NotProvisioned) {
+        return fmt::format("{} is not provisioned, and was left out", member.service);
+    }
+    return std::nullopt;
+}
+
+simservs::Report Change::report(const WriteResult& result) {
+    if (otherStyle_) {
+        habits_.numberStyle = otherStyle_;
+    }
+    auto report = reportOn(result.after->view(), request_);
+    auto& [subject, members] = report;
+    const auto labels = result.changedRules();
+
+    subject.alsoChanged = labels;
+    for (const auto& service : request_.subject.members) {
+        std::erase(subject.alsoChanged, simservs::labelOf(service.name, request_.options.media.value_or(Media::Audio)));
+    }
+    members.front().alsoChanged = labels;
+    for (auto* status : {&subject, &members.front()}) {
+        result.addTo(*status);
+        const auto notes = sideEffects(result, request_.options.media);
+        status->notes.insert(status->notes.end(), notes.begin(), notes.end());
+    }
+
+    subject.changed = !result.changed.empty();
+    for (auto& member : members) {
+        std::erase(members.front().alsoChanged, member.service);
+        member.changed =
+            member.service == subject.service ? subject.changed : std::ranges::count(labels, member.service) > 0;
+        if (const auto note = shortfall(member)) {
+            member.notes.push_back(*note);
+            subject.notes.push_back(*note);
+        }
+    }
+    return report;
+}
+
+} // namespace xcapclient::write

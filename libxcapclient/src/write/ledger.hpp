@@ -1,0 +1,63 @@
+#pragma once
+
+#include "write/planner.hpp"
+
+#include <set>
+#include <string>
+
+namespace xcapclient::write {
+
+/// Who has written to the document since it was last read, as far as the ETags tell.
+enum class Authors { OnlyWe, AnotherToo, Unknown };
+
+/// Keeps apart what one call has done to a document and what others have. Pure.
+class WriteLedger {
+public:
+    explicit WriteLedger(const DocumentPtr& start) : baseline_(start), intended_(start) {}
+
+    /// The document as it would be without our writes. Edits start from it, and an undo goes back to it.
+    [[nodiscard]] const DocumentPtr& baseline() const { return baseline_; }
+    /// The document as our writes should have left it.
+    [[nodiscard]] const DocumentPtr& intended() const { return intended_; }
+
+    /// The parts that differ from the baseline because of us.
+    [[nodiscard]] const simservs::Parts& standing() const { return standing_; }
+    /// The parts that the last review did not find as we wrote them.
+    [[nodiscard]] const simservs::Parts& wrong() const { return wrong_; }
+    /// The parts that we wrote and then found changed, which was put down to another device.
+    [[nodiscard]] const simservs::Parts& ceded() const { return ceded_; }
+    /// The ceded parts that still hold some of our change. An undo would take the other device's with it.
+    [[nodiscard]] const simservs::Parts& shared() const { return shared_; }
+    /// The standing parts and the shared ones: all that this call has left.
+    [[nodiscard]] simservs::Parts traces() const;
+    /// Whether a write has left a part neither as it was written nor as it was before.
+    [[nodiscard]] bool garbled() const;
+    [[nodiscard]] bool wrote(const simservs::Part& part) const { return written_.contains(part); }
+
+    /// The server took this step, or may have.
+    void record(const PlannedWrite& step);
+    /// The document has been read.
+    void review(const DocumentPtr& actual, Authors authors);
+    /// What is wrong is left so, and no longer counts as ours.
+    void condone(const DocumentPtr& actual);
+
+private:
+    [[nodiscard]] simservs::Parts suspects(const simservs::IndexedDocument& actual, Authors authors) const;
+    void rebase(const DocumentPtr& actual, Authors authors);
+
+    DocumentPtr baseline_;
+    DocumentPtr intended_;
+    simservs::Parts standing_;
+    simservs::Parts wrong_;
+    simservs::Parts ceded_;
+    simservs::Parts shared_;
+    simservs::Parts written_;
+    simservs::Parts unreviewed_;
+    std::set<simservs::Element> carried_; ///< the elements of the unreviewed writes
+};
+
+/// What `parts` are in `document`, for people: "cfu is active (tel:+15551234567), cfb is inactive".
+std::string describe(const simservs::IndexedDocument& document, const simservs::IndexedDocument& baseline,
+                     const simservs::Parts& parts);
+
+} // namespace xcapclient::write

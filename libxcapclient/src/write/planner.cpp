@@ -1,0 +1,281 @@
+#include "write/planner.hpp"
+
+#include "simservs/names.hpp"
+
+#include <algorithm>
+#include <tuple>
+
+namespace xcapclient::write {
+namespace {
+
+using simservs::cp;
+using simservs::Part;
+using simservs::Parts;
+
+/// Servers differ in how they read escapes in a predicate, so other rules are selected by their position.
+bool isPlainId(std::string_view id) {
+    return !id.empty() && std::ranges::none_of(id, [](char letter) {
+        return letter == '"' || letter == '&' || letter == '<' || letter == '>' ||
+               static_cast<unsigned char>(letter) < ' ';
+    });
+}
+
+std::size_t positionOf(const simservs::IndexedDocument& document, const Part& part) {
+    const auto& order = document.order(part.element);
+    return static_cast<std::size_t>(std::ranges::find(order, part.name) - order.begin()) + 1;
+}
+
+/// Rules that let calls through, and forwarding that takes every call, come on first and go off last.
+bool shields(const simservs::Rule* rule) {
+    return rule != nullptr && (rule->effect == simservs::Effect::Allow || rule->conditions.empty());
+}
+
+} // namespace
+
+Planner::Planner(DocumentPtr current, DocumentPtr goal, Parts remaining, bool activating)
+    : current_(std::move(current)), goal_(std::move(goal)), remaining_(std::move(remaining)), activating_(activating),
+      element_(remaining_.begin()->element), parts_(remaining_) {
+    std::erase_if(parts_, [this](const Part& part) { return part.element != element_; });
+}
+
+const xml::Node* Planner::currentRuleset() const {
+    const auto* element = current_->view()[element_].node;
+    return element != nullptr ? element->child(cp("ruleset")) : nullptr;
+}
+
+bool Planner::onlyReorders() const {
+    return parts_.size() == 1 && parts_.begin()->kind == Part::Kind::Order;
+}
+
+bool Planner::isOneWholeRule() const {
+    const auto& part = *parts_.begin();
+    return parts_.size() == 1 && part.kind == Part::Kind::Rule && currentRuleset() != nullptr &&
+           (current_->has(part) || goal_->order(element_).back() == part.name);
+}
+
+bool Planner::changesOnlyConditions(const Part& part) const {
+    if (part.kind != Part::Kind::Rule || !current_->has(part) || !goal_->has(part)) {
+        return false;
+    }
+    const auto withoutConditions = [&part](const simservs::IndexedDocument& document) {
+        auto node = document.view()[part.element].nodeOf(*document.rule(part));
+        std::erase_if(node.children, [](const xml::Node& child) { return child.is(cp("conditions")); });
+        return simservs::canonical(node);
+    };
+    return withoutConditions(*current_) == withoutConditions(*goal_) &&
+           goal_->view()[element_].nodeOf(*goal_->rule(part)).child(cp("conditions")) != nullptr;
+}
+
+std::vector<Form> Planner::naturalOrder() const {
+    if (isOneWholeRule()) {
+        return {Form::Rule, Form::Service, Form::Conditions, Form::Document};
+    }
+    // A new element is appended, which would put it behind `extensions`, against the schema.
+    if (current_->view()[element_].node == nullptr &&
+        current_->document().root.child(simservs::ss("extensions")) != nullptr) {
+        return {Form::Document, Form::Service};
+    }
+    return {Form::Service, Form::Conditions, Form::Attribute, Form::BareAttribute, Form::Rule, Form::Document};
+}
+
+std::vector<Form> Planner::formsFor(Form pinned) const {
+    const auto kind = row(element_).kind;
+    bool expressible = true;
+    if (pinned == Form::Attribute) {
+        expressible = parts_.size() == 1 && step(pinned);
+    } else if (pinned == Form::Conditions) {
+        expressible = std::ranges::all_of(parts_, [this](const Part& part) { return changesOnlyConditions(part); });
+    } else if (pinned == Form::Rule) {
+        expressible = (kind == simservs::Kind::Forwarding || kind == simservs::Kind::Barring) && nextPiece();
+    }
+    if (!expressible) {
+        return {};
+    }
+    if (pinned == Form::Attribute || pinned == Form::Rule) {
+        return {pinned, Form::Attribute, Form::BareAttribute};
+    }
+    return {pinned};
+}
+
+/// No value where the change cannot be made piece by piece.
+std::optional<Part> Planner::nextPiece() const {
+    const auto& goal = goal_->view()[element_];
+    if (goal.node == nullptr || parts_.contains({element_, Part::Kind::Rest})) {
+        return std::nullopt;
+    }
+    const auto rank = [this, &goal](const Part& part) -> std::tuple<int, bool, std::size_t> {
+        if (part.kind == Part::Kind::Active) {
+            return {goal.active ? 5 : 0, false, 0};
+        }
+        if (part.kind != Part::Kind::Rule) {
+            return {part.kind == Part::Kind::Setting ? 1 : 4, false, 0};
+        }
+        if (const auto* rule = goal_->rule(part); rule != nullptr && !rule->deactivated) {
+            return {2, !shields(rule), rule->position};
+        }
+        return {3, shields(current_->rule(part)), 0};
+    };
+    return *std::ranges::min_element(parts_, {}, rank);
+}
+
+xcap::Selector Planner::elementSelector(const xml::Node& element) const {
+    const auto& root = current_->document().root;
+    xcap::Selector selector(simservs::simservsSpace);
+    selector.child(root).child(element);
+    const xml::Name name{element.space.uri(), element.local()};
+    if (std::ranges::count_if(root.children, [name](const xml::Node& child) { return child.is(name); }) > 1) {
+        selector.at(1);
+    }
+    return selector;
+}
+
+xcap::Selector Planner::ruleSelector(const Part& part, const simservs::IndexedDocument& result) const {
+    const auto& holder = current_->has(part) ? *current_ : result;
+    const auto& section = holder.view()[element_];
+    const auto& rule = *holder.rule(part);
+    auto selector = elementSelector(*section.node);
+    selector.child(*currentRuleset()).child(section.nodeOf(rule));
+    const bool named = isPlainId(rule.id) && std::ranges::count(section.rules, rule.id, &simservs::Rule::id) == 1;
+    // RFC 4825 8.2.3: with a position and an id that matches nothing, a new rule is inserted at that position.
+    const bool inserted = !current_->has(part) && holder.order(element_).back() != part.name;
+    if (!named || inserted) {
+        selector.at(positionOf(holder, part));
+    }
+    if (named || !current_->has(part)) {
+        selector.withId(rule.id);
+    }
+    return selector;
+}
+
+PlannedWrite Planner::stepFor(Form form, Parts parts) const {
+    const bool reachesGoal = parts == remaining_ && parts == current_->differences(*goal_);
+    auto result =
+        reachesGoal ? goal_
+                    : std::make_shared<simservs::IndexedDocument>(current_->withPartsFrom(*goal_, parts), goal_.get());
+    return {form, element_, {}, std::move(parts), std::move(result)};
+}
+
+void Planner::spellOutActive(xml::Node& element) const {
+    if (activating_ && !element.attribute("active")) {
+        element.setAttribute("active", "true");
+    }
+}
+
+PlannedWrite Planner::attributeStep(Form form, const Part& part) const {
+    auto step = stepFor(form, {part});
+    const std::string value = goal_->view()[element_].active ? "true" : "false";
+    step.write.selector = elementSelector(*current_->view()[element_].node).attribute("active");
+    step.write.body = form == Form::Attribute ? xml::quoted(value) : value;
+    return step;
+}
+
+PlannedWrite Planner::ruleStep(Form form, const Part& part) const {
+    auto step = stepFor(form, {part});
+    step.write.selector = ruleSelector(part, *step.result);
+    if (!goal_->has(part)) {
+        step.write.method = http::Method::Delete;
+        return step;
+    }
+    const auto* node = &goal_->view()[element_].nodeOf(*goal_->rule(part));
+    if (form == Form::Conditions) {
+        node = node->child(cp("conditions"));
+        step.write.selector.child(*node);
+    }
+    step.write.body = xml::serialise(*node);
+    return step;
+}
+
+PlannedWrite Planner::settingStep(const Part& part) const {
+    // IR.92 2.3: a new timer goes before the ruleset, so only the service element can carry it.
+    if (!current_->has(part) || !goal_->has(part)) {
+        return serviceStep(Form::Rule, {part});
+    }
+    auto step = stepFor(Form::Rule, {part});
+    const auto& setting = *goal_->view()[element_].node->child(simservs::ss(part.name));
+    step.write.selector = elementSelector(*current_->view()[element_].node).child(setting);
+    step.write.body = xml::serialise(setting);
+    return step;
+}
+
+/// A server that moves a replaced rule to the end puts the rules in order if the later ones are written again.
+PlannedWrite Planner::rotationStep() const {
+    const auto& have = current_->order(element_);
+    auto wanted = goal_->order(element_).begin();
+    for (auto at = std::ranges::find(have, *wanted); at != have.end(); at = std::find(at, have.end(), *wanted)) {
+        ++wanted;
+    }
+    const Part part{element_, Part::Kind::Rule, *wanted};
+    const auto& rule = *current_->rule(part);
+
+    auto document = current_->document();
+    auto& nodes = simservs::findElement(document.root, element_)->child(cp("ruleset"))->children;
+    const auto moved = nodes.begin() + static_cast<std::ptrdiff_t>(rule.position);
+    std::rotate(moved, moved + 1, nodes.end());
+    xcap::Write write{http::Method::Put, ruleSelector(part, *current_), xml::serialise(nodes.back())};
+    return {Form::Rule, element_, std::move(write), parts_,
+            std::make_shared<simservs::IndexedDocument>(std::move(document))};
+}
+
+PlannedWrite Planner::serviceStep(Form form, Parts parts) const {
+    auto step = stepFor(form, std::move(parts));
+    const auto* before = current_->view()[element_].node;
+    const auto* after = step.result->view()[element_].node;
+    step.write.selector = elementSelector(before != nullptr ? *before : *after);
+    if (after == nullptr) {
+        step.write.method = http::Method::Delete;
+        return step;
+    }
+    auto element = *after;
+    spellOutActive(element);
+    step.write.body = xml::serialise(element);
+    return step;
+}
+
+PlannedWrite Planner::documentStep() const {
+    auto step = stepFor(Form::Document, remaining_);
+    auto document = step.result->document();
+    if (auto* element = simservs::findElement(document.root, element_)) {
+        spellOutActive(*element);
+    }
+    step.write.body = xml::serialise(document);
+    return step;
+}
+
+std::optional<PlannedWrite> Planner::step(Form form) const {
+    if (form == Form::Document) {
+        return documentStep();
+    }
+    if (form == Form::Service) {
+        return serviceStep(form, parts_);
+    }
+    const auto piece = nextPiece();
+    if (!piece) {
+        return std::nullopt;
+    }
+    const bool exists = current_->view()[element_].node != nullptr;
+    if (form == Form::Attribute || form == Form::BareAttribute) {
+        return exists && piece->kind == Part::Kind::Active ? std::optional(attributeStep(form, *piece)) : std::nullopt;
+    }
+    if (form == Form::Conditions) {
+        const bool fits = piece->kind == Part::Kind::Rule && std::ranges::all_of(parts_, [this](const Part& part) {
+                              return part.kind == Part::Kind::Active || changesOnlyConditions(part);
+                          });
+        return fits ? std::optional(ruleStep(form, *piece)) : std::nullopt;
+    }
+    // A first rule has no parent to go into, so it travels in its service element.
+    if (!exists || (piece->kind == Part::Kind::Rule && currentRuleset() == nullptr)) {
+        return serviceStep(form, exists ? Parts{*piece} : Parts{*piece, {element_, Part::Kind::Active}});
+    }
+    switch (piece->kind) {
+    case Part::Kind::Setting:
+        return settingStep(*piece);
+    case Part::Kind::Rule:
+        return ruleStep(form, *piece);
+    case Part::Kind::Order:
+        return rotationStep();
+    default:
+        return std::nullopt;
+    }
+}
+
+} // namespace xcapclient::write

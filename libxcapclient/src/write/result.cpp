@@ -1,0 +1,39 @@
+#include "write/result.hpp"
+
+#include "text/diff.hpp"
+
+namespace xcapclient::write {
+
+std::vector<std::string> WriteResult::changedRules() const {
+    using simservs::Part;
+    std::set<std::string_view> seen;
+    std::vector<std::string> labels;
+    for (const auto& document : {after, before}) {
+        for (const auto& section : document->view()) {
+            const auto element = section.element;
+            const bool switched = changed.contains({element, Part::Kind::Active}) &&
+                                  after->view()[element].active != before->view()[element].active;
+            const bool timed = changed.contains({element, Part::Kind::Setting, "NoReplyTimer"});
+            for (const auto& name : document->order(element)) {
+                const Part part{element, Part::Kind::Rule, name};
+                const auto& rule = *document->rule(part);
+                const bool sharesTimer = rule.stage() == simservs::Stage::NoAnswer && !rule.timer;
+                if ((changed.contains(part) || (section.live(rule) && (switched || (timed && sharesTimer)))) &&
+                    seen.insert(rule.label).second) {
+                    labels.push_back(rule.label);
+                }
+            }
+        }
+    }
+    return labels;
+}
+
+void WriteResult::addTo(Status& status) const {
+    status.notes.insert(status.notes.end(), notes.begin(), notes.end());
+    if (requests) {
+        status.requests = requests;
+        status.diff = text::unifiedDiff(xml::indented(before->document().root), xml::indented(after->document().root));
+    }
+}
+
+} // namespace xcapclient::write

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "write/planner.hpp"
+
+#include <string>
+#include <vector>
+
+namespace xcapclient::write {
+
+/// A change that was made, or in a dry run would be.
+struct WriteResult {
+    DocumentPtr before; ///< with what other devices have done meanwhile
+    DocumentPtr after;
+    simservs::Parts changed;
+    std::vector<std::string> notes;
+    std::optional<std::vector<PlannedRequest>> requests; ///< of a dry run
+
+    /// The services and foreign rules whose rules were changed, or work differently now, in the document's order.
+    [[nodiscard]] std::vector<std::string> changedRules() const;
+    /// Adds the notes, and of a dry run the requests and the diff.
+    void addTo(Status& status) const;
+};
+
+} // namespace xcapclient::write

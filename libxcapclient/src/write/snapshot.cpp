@@ -1,0 +1,24 @@
+#include "write/snapshot.hpp"
+
+#include <fmt/core.h>
+
+namespace xcapclient::write {
+
+Snapshot Snapshot::read(xcap::Remote& remote, const Context& context, const simservs::IndexedDocument* model) {
+    return parse(model != nullptr ? remote.readAgain(context) : remote.read(context), remote, model);
+}
+
+Snapshot Snapshot::parse(const xcap::Reply& reply, const xcap::Remote& remote, const simservs::IndexedDocument* model) {
+    try {
+        return {std::make_shared<simservs::IndexedDocument>(simservs::parseDocument(reply.body, reply.charset), model),
+                reply.etag};
+    } catch (const Error& error) {
+        const auto* cause = reply.isWebPage()
+                                ? "it is a web page. A captive portal may be in the way, or xcap-root is wrong"
+                                : error.what();
+        throw Error(error.code(),
+                    fmt::format("reading the document: the reply of {} is unusable: {}", remote.host(), cause));
+    }
+}
+
+} // namespace xcapclient::write

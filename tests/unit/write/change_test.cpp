@@ -1,0 +1,77 @@
+#include "simservs/documents.hpp"
+#include "write/change.hpp"
+#include "xcap/scripted_session.hpp"
+
+#include <gmock/gmock.h>
+
+namespace xcapclient::simservs::sample {
+namespace {
+
+using testing::Contains;
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+Status rehearse(Text content, Action action, Text service, Options options, const Policy& policy = {},
+                std::optional<write::Form> form = {}) {
+    xcap::ScriptedSession session;
+    session.script = {{http::Method::Get, {200, {{"ETag", "\"1\""}}, xml::serialise(document(content))}}};
+    xcap::Remote remote(session, http::Url::parse("http://x"), {"sip:a@d"});
+    write::Habits habits;
+    options.dryRun = true;
+    write::Change change(Request::make(action, service, options), policy, habits);
+    write::Exchange exchange(remote, habits, {}, Context(std::chrono::seconds(10)));
+    return change.report(write::Transaction(exchange, habits, {form}, change.intent()).rehearse()).subject;
+}
+
+/// The last step of each selector, without its bindings.
+std::vector<std::string> lastSteps(const Status& status) {
+    std::vector<std::string> steps;
+    for (const auto& request : status.requests.value()) {
+        const auto path = request.uri.substr(0, request.uri.find('?'));
+        steps.push_back(path.substr(path.rfind('/') + 1));
+    }
+    return steps;
+}
+
+std::string ruleStep(Text id) {
+    return "cp:rule%5B@id=%22" + id + "%22%5D";
+}
+
+TEST(Change, SaysWhenVideoCallsFollowAnAudioChange) {
+    const auto status =
+        rehearse(diversion(rule("a", "", to("tel:+1"))), Action::Deactivate, "cfu", {.media = Media::Audio});
+    EXPECT_THAT(status.notes, Contains(HasSubstr("video calls follow")));
+}
+
+TEST(Change, SaysWhenAListGetsPastOtherBarring) {
+    const auto status = rehearse(incoming(rule("a", "", bar)), Action::Activate, "icb-except",
+                                 {.identities = {{"+1555"}}}, {.exceptStyle = ExceptStyle::Pair});
+    EXPECT_THAT(status.notes, Contains(HasSubstr("past all other incoming barring")));
+}
+
+TEST(Change, SwitchesTheElementOnOnlyAfterItsOtherRulesAreMarked) {
+    const auto status = rehearse(diversion(rule("u", "", to("tel:+1")) + rule("b", off + busy), disabled),
+                                 Action::Activate, "cfb", {.target = "+2"}, {}, write::Form::Rule);
+    EXPECT_THAT(lastSteps(status), ElementsAre(ruleStep("b"), ruleStep("u"), "@active"));
+    EXPECT_THAT(status.alsoChanged, ElementsAre("cfu"));
+}
+
+TEST(Change, NeverBarsTheListedCallersOfAPairInBetween) {
+    const auto pair = [](Text marker) {
+        return incoming(rule("rest", marker + others, bar) + rule("list", marker + only("tel:+1"), allow));
+    };
+    EXPECT_THAT(lastSteps(rehearse(pair(off), Action::Activate, "icb-except", {}, {}, write::Form::Rule)),
+                ElementsAre(ruleStep("list"), ruleStep("rest")));
+    EXPECT_THAT(lastSteps(rehearse(pair(""), Action::Deactivate, "icb-except", {}, {}, write::Form::Rule)),
+                ElementsAre(ruleStep("rest"), ruleStep("list")));
+}
+
+// RFC 4825 8.2.3
+TEST(Change, InsertsARuleByPositionWhereOnlyRulesMayBeWritten) {
+    const auto status = rehearse(diversion(rule("b", busy) + rule("l", notRegistered, to("tel:+1"))), Action::Activate,
+                                 "cfu", {.target = "+2"}, {}, write::Form::Rule);
+    EXPECT_THAT(lastSteps(status), ElementsAre("cp:rule%5B2%5D%5B@id=%22cfu%22%5D"));
+}
+
+} // namespace
+} // namespace xcapclient::simservs::sample
