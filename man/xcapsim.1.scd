@@ -102,6 +102,14 @@ Exactly one of *--pty* and *--vpcd* is given.
 *--usim-only*
 	Have no ISIM.
 
+# A LAGGING REPLICA
+
+With the quirk *replica-lag* or *stale-reads*, a read shows an earlier document
+with the ETag that it had, until the write is old enough or enough reads have
+followed it. With both, a write waits for both. Writes and their If-Match are
+judged against the primary, which is also what the command get shows. A document
+from *--document* or the command load is in the replica at once.
+
 # EXIT STATUS
 
 Of *run*: 0 pass, 1 fail, 2 usage, 3 inconclusive. The other commands exit with 0,

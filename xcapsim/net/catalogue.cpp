@@ -79,6 +79,7 @@ std::span<const Switch> networkSwitches() {
         {Quirk, "password-500", "answers 500 to any barring password"},
         {Fault, "phrase", "refuses every write, with this phrase for the user", Text},
         {Fault, "store-nothing", "says 200 to the next N writes (all) and stores nothing", Number},
+        {Fault, "truncate-target", "keeps only the last N digits (6) of a target that is written", Number},
         {Fault, "reverse-rules", "reverses the rules in the next N writes (all)", Number},
 
         // The shape of the stored document. Switching one of these on rewrites it.
@@ -114,6 +115,10 @@ std::span<const Switch> networkSwitches() {
         {Quirk, "unquoted-etag-echo", "sends an ETag without quotes, and matches it as sent"},
         {Quirk, "fixed-etag", "the ETag never changes"},
         {Quirk, "conflicts", "answers the next N writes (3) with 412", Number},
+
+        // Reads come from a replica, while writes are judged against the primary.
+        {Quirk, "replica-lag", "reads show a write only after N milliseconds (200)", Number},
+        {Quirk, "stale-reads", "reads show a write only after N further reads (2)", Number},
 
         // Replies
         {Quirk, "wrong-content-type", "calls every body text/html"},

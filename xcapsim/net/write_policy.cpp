@@ -90,6 +90,17 @@ std::string respeltTarget(std::string target, bool dashes, const std::string& ho
     return isSipNumber(target) ? "tel:" + target.substr(4, target.find('@') - 4) : target;
 }
 
+/// The last digits of a telephone number, as a tel URI. Nothing for a target that is not a number.
+std::optional<std::string> truncatedTarget(std::string_view target, std::uint64_t length) {
+    const auto user = target.substr(target.find(':') + 1);
+    std::string digits(user.substr(0, user.find_first_of(";@")));
+    std::erase_if(digits, [](char c) { return std::string_view("+-.()").find(c) != std::string_view::npos; });
+    if (digits.empty() || digits.find_first_not_of("0123456789") != std::string::npos) {
+        return std::nullopt;
+    }
+    return "tel:" + digits.substr(digits.size() - std::min<std::uint64_t>(length, digits.size()));
+}
+
 void moveToEnd(xmlNode* element) {
     auto* parent = element->parent;
     xmlUnlinkNode(element);
@@ -148,6 +159,14 @@ bool distortWrite(const xml::Document& before, xml::Document& after, const XcapU
             xml::setText(target,
                          respeltTarget(std::string(trim(xml::ownText(target))), *style == "dashes", homeDomain));
             touched = true;
+        }
+    }
+    if (const auto length = switches.number("truncate-target", 6)) {
+        for (auto* target : writtenElements(before, after, xml::simservsNs, "target")) {
+            if (const auto truncated = truncatedTarget(trim(xml::ownText(target)), *length)) {
+                xml::setText(target, *truncated);
+                touched = true;
+            }
         }
     }
     if (switches.on("reorder-rules") && formOf(uri) == "rule" && uri.node->element(after) != nullptr) {

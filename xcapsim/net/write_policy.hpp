@@ -13,7 +13,7 @@ std::optional<Refusal> refusalOfForm(const XcapUri& uri, const Switches& switche
 /// Refuses new rules, timers and targets.
 void requireAcceptable(const xml::Document& before, const xml::Document& after, const Switches& switches);
 
-/// Respells and reorders what the write changed. Returns whether it touched anything.
+/// Respells, truncates and reorders what the write changed. Returns whether it touched anything.
 bool distortWrite(const xml::Document& before, xml::Document& after, const XcapUri& uri, const std::string& homeDomain,
                   Switches& switches);
 

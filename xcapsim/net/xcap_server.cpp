@@ -70,6 +70,13 @@ xml::Document emptyDocument() {
     return xml::Document(fmt::format(R"(<simservs xmlns="{}"/>)", xml::simservsNs));
 }
 
+const std::string& requireExisting(const std::optional<std::string>& document) {
+    if (!document) {
+        throw Refusal(404, "the document does not exist");
+    }
+    return *document;
+}
+
 Response methodNotAllowed(const char* allowed) {
     auto response = plainResponse(405, fmt::format("this resource takes only {}", allowed));
     response.headers.add("Allow", allowed);
@@ -79,7 +86,8 @@ Response methodNotAllowed(const char* allowed) {
 } // namespace
 
 XcapServer::XcapServer(XcapSettings settings, Switches& switches)
-    : settings_(std::move(settings)), switches_(switches), etag_(switches), password_(switches) {}
+    : settings_(std::move(settings)), switches_(switches), primary_{std::nullopt, EntityTag(switches)},
+      replica_(switches), password_(switches) {}
 
 Response XcapServer::handle(const Request& request) {
     try {
@@ -91,29 +99,30 @@ Response XcapServer::handle(const Request& request) {
 
 void XcapServer::load(std::string_view text) {
     const xml::Document parsed(text);
-    store(parsed.wasUtf8() ? std::string(text) : parsed.text());
+    storeEverywhere(parsed.wasUtf8() ? std::string(text) : parsed.text());
     passwordAnnounced_ = false;
     dialect_.clear();
 }
 
 void XcapServer::edit(const Edit& change) {
-    if (document_) {
-        xml::Document parsed(*document_);
+    if (document()) {
+        xml::Document parsed(*primary_.text);
         change(parsed);
         store(parsed.text());
     }
 }
 
 const std::optional<std::string>& XcapServer::document() {
-    if (const auto dialect = dialectOf(switches_); document_ && dialect != dialect_) {
+    if (const auto dialect = dialectOf(switches_); primary_.text && dialect != dialect_) {
         dialect_ = dialect;
-        store(reshape(*document_, switches_));
+        storeEverywhere(reshape(*primary_.text, switches_));
     }
     if (!passwordAnnounced_ && password_.inForce()) {
         passwordAnnounced_ = true;
         edit(BarringPassword::announce);
+        replica_.catchUp();
     }
-    return document_;
+    return primary_.text;
 }
 
 Response XcapServer::route(const Request& request) {
@@ -164,12 +173,15 @@ UserName XcapServer::requireUser(const Request& request, const XcapUri& uri) con
 
 /// RFC 4825 8.3.
 Response XcapServer::get(const Request& request, const XcapUri& uri) {
-    auto body = uri.node ? getNode(xml::Document(existingDocument()), *uri.node) : existingDocument();
+    document(); // applies the quirks that were switched on since the last request
+    const auto seen = replica_.read(primary_, Replica::Clock::now());
+    const auto& text = requireExisting(seen.text);
+    auto body = uri.node ? getNode(xml::Document(text), *uri.node) : text;
     if (uri.isAttribute() && switches_.on("bare-attribute")) {
         body = body.substr(1, body.size() - 2);
     }
-    etag_.requirePreconditions(request, true);
-    auto response = etag_.tagged(200);
+    seen.etag.requirePreconditions(request, true);
+    auto response = seen.etag.tagged(200);
     response.headers.add("Content-Type", mediaTypeOf(uri));
     response.headers.add("Cache-Control", "no-cache");
     response.body = std::move(body);
@@ -187,18 +199,18 @@ Response XcapServer::put(const Request& request, const XcapUri& uri, const UserN
     if (!uri.node) {
         auto changed = parseDocumentBody(request.body);
         commit(changed, request, uri, user);
-        return etag_.tagged(existed ? 200 : 201);
+        return primary_.etag.tagged(existed ? 200 : 201);
     }
     const bool bare = uri.isAttribute() && switches_.on("bare-attribute");
-    xml::Document changed(*document_);
+    xml::Document changed(*primary_.text);
     const auto result = putNode(changed, *uri.node, bare ? xml::quote(request.body) : request.body);
     commit(changed, request, uri, user);
-    return etag_.tagged(result == PutResult::Created ? 201 : 200);
+    return primary_.etag.tagged(result == PutResult::Created ? 201 : 200);
 }
 
 /// RFC 4825 8.4.
 Response XcapServer::remove(const Request& request, const XcapUri& uri, const UserName& user) {
-    xml::Document changed(existingDocument());
+    xml::Document changed(requireExisting(document()));
     admitWrite(request, uri, user);
     if (!uri.node) {
         if (takesChange(changed, emptyDocument(), user)) {
@@ -209,12 +221,12 @@ Response XcapServer::remove(const Request& request, const XcapUri& uri, const Us
     }
     deleteNode(changed, *uri.node);
     commit(changed, request, uri, user);
-    return etag_.tagged(200);
+    return primary_.etag.tagged(200);
 }
 
 /// The password is judged as early as a server could, so that a client which repeats it is found out.
 void XcapServer::admitWrite(const Request& request, const XcapUri& uri, const UserName& user) {
-    etag_.requirePreconditions(request, document_.has_value());
+    primary_.etag.requirePreconditions(request, primary_.text.has_value());
     const auto refusal = refusalOfForm(uri, switches_);
     const int status = refusal ? refusal->response().status : 200;
     if (status != 405 && status != 415 && status != 501) {
@@ -234,7 +246,7 @@ bool XcapServer::takesChange(const xml::Document& before, const xml::Document& a
 }
 
 void XcapServer::commit(xml::Document& changed, const Request& request, const XcapUri& uri, const UserName& user) {
-    const auto before = document_ ? xml::Document(*document_) : emptyDocument();
+    const auto before = primary_.text ? xml::Document(*primary_.text) : emptyDocument();
     if (!takesChange(before, changed, user)) {
         return;
     }
@@ -243,16 +255,16 @@ void XcapServer::commit(xml::Document& changed, const Request& request, const Xc
     ++writes_;
 }
 
-const std::string& XcapServer::existingDocument() {
-    if (!document()) {
-        throw Refusal(404, "the document does not exist");
-    }
-    return *document_;
+void XcapServer::store(std::optional<std::string> text) {
+    replica_.noteWrite(primary_, Replica::Clock::now());
+    primary_.text = std::move(text);
+    primary_.etag.advance();
 }
 
-void XcapServer::store(std::optional<std::string> text) {
-    document_ = std::move(text);
-    etag_.advance();
+/// For what the test puts in place, which the replica shows at once.
+void XcapServer::storeEverywhere(std::string text) {
+    store(std::move(text));
+    replica_.catchUp();
 }
 
 } // namespace xcapsim

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "net/barring_password.hpp"
-#include "net/entity_tag.hpp"
+#include "net/replica.hpp"
 #include "net/xcap_uri.hpp"
 
 #include <functional>
@@ -29,8 +29,8 @@ public:
     /// Changes the document, if there is one, as another device would.
     void edit(const Edit& change);
     /// Changes only the ETag.
-    void touch() { etag_.advance(); }
-    /// In UTF-8; nothing once it has been deleted.
+    void touch() { store(primary_.text); }
+    /// The primary's, in UTF-8; nothing once it has been deleted.
     const std::optional<std::string>& document();
 
     PasswordState passwordState() const { return password_.state(); }
@@ -47,14 +47,14 @@ private:
     void admitWrite(const Request& request, const XcapUri& uri, const UserName& user);
     bool takesChange(const xml::Document& before, const xml::Document& after, const UserName& user);
     void commit(xml::Document& changed, const Request& request, const XcapUri& uri, const UserName& user);
-    const std::string& existingDocument();
     void store(std::optional<std::string> text);
+    void storeEverywhere(std::string text);
 
     XcapSettings settings_;
     Switches& switches_;
-    EntityTag etag_;
+    DocumentVersion primary_;
+    Replica replica_;
     BarringPassword password_;
-    std::optional<std::string> document_;
     std::string dialect_;
     bool passwordAnnounced_ = false;
     std::uint64_t writes_ = 0;

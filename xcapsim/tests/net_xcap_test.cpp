@@ -1,5 +1,7 @@
+#include "net/catalogue.hpp"
 #include "net/default_document.hpp"
 #include "net/network.hpp"
+#include "net/replica.hpp"
 #include "net/schema.hpp"
 
 #include <gtest/gtest.h>
@@ -343,6 +345,75 @@ TEST_F(XcapQuirkTest, AimsAFaultAtOneRequest) {
     EXPECT_EQ(send("GET", diversionRules + "cp:rule[6]/@id" + bindCp).body, "\"rival-1\"");
     EXPECT_EQ(network.state().writes, 1U);
     EXPECT_EQ(network.state().rivals, 1U);
+}
+
+TEST_F(XcapQuirkTest, StaleReadsShowEachVersionWithItsEtag) {
+    quirk("stale-reads=3");
+    const auto old = send("GET", "");
+    const auto oldTag = old.headers.find("ETag").value();
+    const auto first = send("PUT", waitingActive, "'1'", {{"If-Match", oldTag}});
+    EXPECT_NE(network.document(), old.body);
+    EXPECT_EQ(send("PUT", waitingActive, "'0'", {{"If-Match", oldTag}}).status, 412);
+    EXPECT_EQ(send("GET", "").body, old.body);
+    EXPECT_EQ(send("PUT", waitingActive, "'0'", {{"If-Match", first.headers.find("ETag").value()}}).status, 200);
+    EXPECT_EQ(send("GET", "simservs/communication-waiting").headers.find("ETag"), oldTag);
+    EXPECT_EQ(send("GET", waitingActive, "", {{"If-None-Match", oldTag}}).status, 304);
+    const auto between = send("GET", waitingActive);
+    EXPECT_EQ(between.body, "\"1\"");
+    EXPECT_EQ(between.headers.find("ETag"), first.headers.find("ETag"));
+    EXPECT_EQ(send("GET", waitingActive).body, "\"0\"");
+}
+
+TEST_F(XcapQuirkTest, TheReplicaLagsBehindRivalsAndDeletionsButNotBehindTheTest) {
+    quirk("replica-lag=86400000");
+    quirk("weak-etag");
+    const auto old = send("GET", "");
+    fault("rival=1");
+    EXPECT_EQ(send("GET", "").body, old.body);
+    EXPECT_NE(network.document().value().find("rival-1"), std::string::npos);
+    EXPECT_EQ(send("DELETE", "").status, 200);
+    EXPECT_EQ(etag(), old.headers.find("ETag"));
+    EXPECT_TRUE(etag().starts_with("W/"));
+
+    network.load(simservsOpen + "<communication-waiting active='0'/></simservs>");
+    EXPECT_EQ(send("PUT", waitingActive, "'1'").status, 200);
+    EXPECT_EQ(send("GET", waitingActive).body, "\"0\"");
+    network.switches().clear();
+    EXPECT_EQ(send("GET", waitingActive).body, "\"1\"");
+}
+
+TEST(ReplicaTest, ShowsTheDocumentAsItWasTheLagAgo) {
+    Switches switches(networkSwitches());
+    switches.enable(SwitchKind::Quirk, "replica-lag=2000");
+    const auto version = [&switches](const char* text) { return DocumentVersion{text, EntityTag(switches)}; };
+    const auto at = [](int ms) { return Replica::Clock::time_point(std::chrono::milliseconds(ms)); };
+    Replica replica(switches);
+    replica.noteWrite(version("a"), at(0));
+    replica.noteWrite(version("b"), at(500));
+    EXPECT_EQ(replica.read(version("c"), at(1999)).text, "a");
+    EXPECT_EQ(replica.read(version("c"), at(2000)).text, "b");
+    EXPECT_EQ(replica.read(version("c"), at(2499)).text, "b");
+    EXPECT_EQ(replica.read(version("c"), at(2500)).text, "c");
+}
+
+TEST_F(XcapQuirkTest, TruncatesOnlyTheNumbersThatAreWritten) {
+    const auto stored = [this](const std::string& id, const std::string& target) {
+        const auto rule = diversionRules + "cp:rule[@id='" + id + "']" + bindCp;
+        const auto body = "<cp:rule id='" + id + "'><cp:actions><forward-to><target>" + target +
+                          "</target></forward-to></cp:actions></cp:rule>";
+        EXPECT_EQ(send("PUT", rule, body).status, 200);
+        const auto text = send("GET", rule).body;
+        const auto start = text.find("<target>") + 8;
+        return text.substr(start, text.find("</target>") - start);
+    };
+    stored("cfu", "tel:+15555550111");
+    fault("truncate-target");
+    EXPECT_EQ(stored("cfb", "tel:+1-555-555-0123"), "tel:550123");
+    fault("truncate-target=4");
+    EXPECT_EQ(stored("cfb", "sip:+15555550124;npdi@ims1.test;user=phone"), "tel:0124");
+    EXPECT_EQ(stored("cfb", "tel:123;phone-context=+1555"), "tel:123");
+    EXPECT_EQ(stored("cfb", "sip:box12345@ims.test"), "sip:box12345@ims.test");
+    EXPECT_NE(network.document().value().find("tel:+15555550111"), std::string::npos);
 }
 
 TEST(BarringPasswordTest, GuardsBarringAndLocks) {
