@@ -18,9 +18,13 @@ endforeach()
 
 # Everything but main(), for the tests to link.
 add_library(xcapd_parts STATIC
-    access.cpp agent_link.cpp agents.cpp arguments.cpp configuration.cpp daemon.cpp departures.cpp encoding.cpp
-    event_loop.cpp ini.cpp line.cpp line_configuration.cpp line_diagnostics.cpp line_document.cpp
-    line_object.cpp log.cpp mask.cpp options.cpp peer.cpp places.cpp polkit.cpp process.cpp queue.cpp ${adaptors})
+    daemon.cpp event_loop.cpp log.cpp mask_identities.cpp process.cpp
+    access/access.cpp access/polkit.cpp
+    agents/agent_link.cpp agents/agents.cpp
+    bus/caller_watch.cpp bus/decode_options.cpp bus/encode_results.cpp bus/line_object.cpp
+    bus/line_object_diagnostics.cpp bus/line_object_document.cpp bus/peer.cpp ${adaptors}
+    config/arguments.cpp config/daemon_configuration.cpp config/ini.cpp config/line_configuration.cpp config/paths.cpp
+    line/line.cpp line/queue.cpp)
 target_include_directories(xcapd_parts PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_include_directories(xcapd_parts SYSTEM PRIVATE ${generated})
 target_link_libraries(xcapd_parts PUBLIC xcapclient xcap_bus xcap_os xcap_text fmt::fmt Threads::Threads)

@@ -1,7 +1,7 @@
 #include "daemon.hpp"
 
+#include "bus/line_object.hpp"
 #include "bus_names.hpp"
-#include "line_object.hpp"
 #include "process.hpp"
 
 #include <algorithm>
@@ -30,11 +30,11 @@ std::unique_ptr<sdbus::IConnection> connectTo(bus::Kind bus) {
 class Daemon {
 public:
     Daemon(const Configuration& configuration, bus::Kind bus, const Log& log)
-        : bus_(bus), log_(log), connection_(connectTo(bus)), departures_(*connection_, loop_),
+        : bus_(bus), log_(log), connection_(connectTo(bus)), callers_(*connection_, loop_),
           access_(*connection_, bus, configuration.group) {
         bus::addObjectManager(*connection_, sdbus::ObjectPath(bus::root));
         for (const auto& line : configuration.lines) {
-            lines_.emplace_back(line, Surroundings{*connection_, loop_, access_, departures_, log_});
+            lines_.emplace_back(line, Shared{*connection_, loop_, access_, callers_, log_});
         }
     }
 
@@ -120,7 +120,7 @@ private:
     std::unique_ptr<sdbus::IConnection> connection_;
     process::StopSignals signals_;
     EventLoop loop_;
-    Departures departures_;
+    CallerWatch callers_;
     Access access_;
     std::list<LineObject> lines_;
     bool stopping_ = false;

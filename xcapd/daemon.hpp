@@ -1,7 +1,7 @@
 #pragma once
 
-#include "arguments.hpp"
-#include "configuration.hpp"
+#include "config/arguments.hpp"
+#include "config/daemon_configuration.hpp"
 #include "log.hpp"
 
 namespace xcapd {

@@ -1,6 +1,6 @@
 #include "log.hpp"
 
-#include "mask.hpp"
+#include "mask_identities.hpp"
 #include "os/os.hpp"
 #include "text/text.hpp"
 

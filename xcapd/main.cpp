@@ -1,6 +1,6 @@
+#include "config/paths.hpp"
 #include "daemon.hpp"
 #include "os/os.hpp"
-#include "places.hpp"
 #include "process.hpp"
 
 #include <fmt/core.h>
@@ -14,11 +14,11 @@ Configuration loadConfiguration(const Arguments& arguments) {
     ConfigurationSources sources{
         .file = std::string(ini::overridePlace),
         .overrides = arguments.overrides,
-        .profileDirectory = places::profileDirectory(),
-        .defaultStateDirectory = places::stateDirectory(arguments.bus),
+        .profileDirectory = paths::profileDirectory(),
+        .defaultStateDirectory = paths::stateDirectory(arguments.bus),
     };
     if (arguments.file || arguments.overrides.empty()) {
-        sources.file = arguments.file.value_or(places::configurationFile());
+        sources.file = arguments.file.value_or(paths::configurationFile());
         sources.sections = ini::read(sources.file);
     }
     return configure(sources);
@@ -27,7 +27,7 @@ Configuration loadConfiguration(const Arguments& arguments) {
 void perform(const Arguments& arguments) {
     switch (arguments.task) {
     case Arguments::Task::ShowHelp:
-        fmt::print("{}", usage(places::configurationFile()));
+        fmt::print("{}", usage(paths::configurationFile()));
         break;
     case Arguments::Task::ShowVersion:
         fmt::print("xcapd {}\n", XCAPD_VERSION);

@@ -4,12 +4,13 @@ get_property(layers GLOBAL PROPERTY XCAP_LAYERS)
 
 # The programs' parsers are compiled again here, since their own targets would bring in D-Bus and CLI11.
 set(parsers
-    xcapd/configuration.cpp xcapd/ini.cpp xcapd/line_configuration.cpp
+    xcapd/config/daemon_configuration.cpp xcapd/config/ini.cpp xcapd/config/line_configuration.cpp
     xcapctl/at/classes.cpp xcapctl/at/forwarding.cpp xcapctl/at/interpreter.cpp xcapctl/at/services.cpp
     xcapctl/at/syntax.cpp xcapctl/failure.cpp xcapctl/service_name.cpp xcapctl/value.cpp)
 list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/)
 list(APPEND targets ${parsers})
 include_directories(${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/common/bus ${PROJECT_SOURCE_DIR}/xcapctl)
+include_directories(${PROJECT_SOURCE_DIR}/xcapd) # last: both programs have a failure.hpp
 
 if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
     add_executable(fuzzer targets.cpp ${targets})

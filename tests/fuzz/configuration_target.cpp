@@ -1,6 +1,6 @@
 #include "targets.hpp"
 #include "text/text.hpp"
-#include "xcapd/configuration.hpp"
+#include "xcapd/config/daemon_configuration.hpp"
 
 namespace xcapclient::fuzz {
 

@@ -1,4 +1,4 @@
-#include "arguments.hpp"
+#include "config/arguments.hpp"
 #include "refusal.hpp"
 
 namespace xcapd {

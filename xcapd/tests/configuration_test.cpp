@@ -1,4 +1,4 @@
-#include "configuration.hpp"
+#include "config/daemon_configuration.hpp"
 #include "refusal.hpp"
 
 #include <cstdlib>

@@ -1,5 +1,5 @@
-#include "encoding.hpp"
-#include "options.hpp"
+#include "bus/decode_options.hpp"
+#include "bus/encode_results.hpp"
 #include "refusal.hpp"
 
 namespace xcapd {

@@ -1,4 +1,4 @@
-#include "mask.hpp"
+#include "mask_identities.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,4 +1,4 @@
-#include "queue.hpp"
+#include "line/queue.hpp"
 #include "refusal.hpp"
 
 #include <condition_variable>

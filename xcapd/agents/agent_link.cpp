@@ -1,0 +1,78 @@
+#include "agents/agent_link.hpp"
+
+#include <algorithm>
+#include <array>
+#include <condition_variable>
+#include <fmt/core.h>
+
+namespace xcapd {
+namespace {
+
+/// Where the bus thread leaves the outcome for the worker.
+struct AgentAnswer {
+    std::mutex mutex;
+    std::condition_variable_any given;
+    bool ready = false;
+    std::string errorName;
+    std::string errorMessage;
+};
+
+/// What to say of an error that comes from the bus or a binding, rather than from the agent's own code.
+std::optional<std::string_view> busFault(std::string_view errorName) {
+    constexpr std::string_view prefix = "org.freedesktop.DBus.Error.";
+    constexpr std::array<std::pair<std::string_view, std::string_view>, 12> faults{{
+        {"ServiceUnknown", "it is not on the bus; start it, or check its name"},
+        {"NameHasNoOwner", "it is not on the bus; start it, or check its name"},
+        {"Spawn.", "the bus could not start it; see the bus's log"},
+        {"NoReply", "it ended, or did not answer in time; see its log"},
+        {"Time", "it did not answer in time; see its log"},
+        {"Disconnected", "the bus has gone"},
+        {"LimitsExceeded", "it has left too many calls unanswered; restart it"},
+        {"AccessDenied", "xcapd may not call it; check the bus policy"},
+        {"UnknownObject", "it does not serve this line's object path"},
+        {"UnknownInterface", "it does not have this interface at the line's object path"},
+        {"UnknownMethod", "it does not have this method at the line's object path"},
+        {"InvalidSignature", "its reply does not fit the interface"},
+    }};
+    if (errorName.starts_with("org.freedesktop.systemd1.")) {
+        return "systemd could not start it";
+    }
+    if (!errorName.starts_with(prefix)) {
+        return std::nullopt;
+    }
+    errorName.remove_prefix(prefix.size());
+    const auto* fault =
+        std::ranges::find_if(faults, [errorName](const auto& row) { return errorName.starts_with(row.first); });
+    return fault == faults.end() ? std::nullopt : std::optional(fault->second);
+}
+
+} // namespace
+
+void AgentLink::call(const char* method, const xcapclient::Wait& wait, Peer::Writer write, Peer::Reader read) {
+    const auto answer = std::make_shared<AgentAnswer>();
+    const auto done = [answer](const sdbus::Error* error) {
+        const std::lock_guard lock(answer->mutex);
+        answer->ready = true;
+        if (error != nullptr) {
+            answer->errorName = error->getName();
+            answer->errorMessage = error->getMessage();
+        }
+        answer->given.notify_one();
+    };
+    loop_.post([this, method, timeout = wait.timeout, write = std::move(write), read = std::move(read), done] {
+        peer_.call(method, timeout, write, read, done);
+    });
+
+    std::unique_lock lock(answer->mutex);
+    if (!answer->given.wait_for(lock, wait.stop, wait.timeout, [&answer] { return answer->ready; })) {
+        throw std::runtime_error(fmt::format("{} failed: it did not answer in time; see its log", method));
+    }
+    if (const auto fault = busFault(answer->errorName)) {
+        throw std::runtime_error(fmt::format("{} failed: {} ({})", method, *fault, answer->errorMessage));
+    }
+    if (!answer->errorName.empty()) {
+        throw AgentRefusal(fmt::format("{} failed: {} ({})", method, answer->errorMessage, answer->errorName));
+    }
+}
+
+} // namespace xcapd

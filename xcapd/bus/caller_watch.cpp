@@ -1,0 +1,39 @@
+#include "bus/caller_watch.hpp"
+
+#include <fmt/core.h>
+
+namespace xcapd {
+
+sdbus::Slot CallerWatch::watch(const std::string& caller, std::stop_source stop) {
+    if (!match_) {
+        const auto rule =
+            fmt::format("type='signal',sender='{0}',interface='{0}',member='NameOwnerChanged',arg2=''", bus::driver);
+        match_ = bus::addMatch(connection_, rule, [this](sdbus::Message& signal) { ownerChanged(signal); });
+    }
+    const auto call = watched_.emplace(caller, std::move(stop));
+    return {this, [this, call](void*) { forget(call); }};
+}
+
+void CallerWatch::ownerChanged(sdbus::Message& signal) {
+    // Anyone can address a signal to us, and the bus applies no match rule to those.
+    if (bus::textOf(signal.getSender()) != bus::driver) {
+        return;
+    }
+    std::string caller;
+    signal >> caller;
+    for (auto [call, end] = watched_.equal_range(caller); call != end; ++call) {
+        call->second.request_stop();
+    }
+}
+
+void CallerWatch::forget(Watched::iterator call) {
+    watched_.erase(call);
+    // Later, because sd-bus may be dispatching a message now.
+    loop_.post([this] {
+        if (watched_.empty()) {
+            match_.reset();
+        }
+    });
+}
+
+} // namespace xcapd

@@ -1,0 +1,175 @@
+#include "bus/decode_options.hpp"
+
+#include "services/table.hpp"
+#include "suggestion.hpp"
+
+#include <algorithm>
+#include <utility>
+#include <xcapclient/error.hpp>
+
+namespace xcapd {
+namespace {
+
+[[noreturn]] void refuseOptions(const std::string& message) {
+    throw xcapclient::Error(xcapclient::ErrorCode::InvalidArgs, message);
+}
+
+/// One option's value. Its errors name the option, and quote no text: that may be a password under the wrong name.
+class OptionValue {
+public:
+    OptionValue(const std::string& name, const sdbus::Variant& variant) : name_(name), variant_(variant) {}
+
+    [[nodiscard]] const std::string& name() const { return name_; }
+    [[nodiscard]] bool boolean() const { return as<bool>("a boolean (b)"); }
+    [[nodiscard]] std::string string() const { return as<std::string>("a string (s)"); }
+
+    [[nodiscard]] std::vector<std::string> strings() const {
+        return as<std::vector<std::string>>("an array of strings (as)");
+    }
+
+    /// Bindings for languages with one integer type pick the D-Bus type themselves, so each will do.
+    [[nodiscard]] unsigned number() const {
+        return integer<std::uint32_t, std::int32_t, std::uint64_t, std::int64_t, std::uint16_t, std::int16_t,
+                       std::uint8_t>();
+    }
+
+    [[nodiscard]] std::chrono::seconds timeout() const {
+        const auto seconds = number();
+        if (seconds < 1 || seconds > bus::longestTimeoutSeconds) {
+            refuse(fmt::format("must be 1 to {} seconds, not {}", bus::longestTimeoutSeconds, seconds));
+        }
+        return std::chrono::seconds(seconds);
+    }
+
+    [[nodiscard]] xcapclient::Media media() const {
+        const auto word = xcapclient::text::lower(string());
+        if (word != "audio" && word != "video") {
+            refuse("must be audio or video");
+        }
+        return word == "audio" ? xcapclient::Media::Audio : xcapclient::Media::Video;
+    }
+
+    [[nodiscard]] xcapclient::Unanswered when() const {
+        using enum xcapclient::Unanswered;
+        const auto word = xcapclient::text::lower(string());
+        for (const auto& [name, reason] : {std::pair{"busy", Busy},
+                                           {"no-answer", NoAnswer},
+                                           {"not-reachable", NotReachable},
+                                           {"not-registered", NotRegistered}}) {
+            if (word == name) {
+                return reason;
+            }
+        }
+        refuse("must be busy, no-answer, not-reachable or not-registered");
+    }
+
+private:
+    [[noreturn]] void refuse(std::string_view cause) const {
+        refuseOptions(fmt::format("the option '{}' {}", name_, cause));
+    }
+
+    template <typename Type>
+    [[nodiscard]] Type as(std::string_view description) const {
+        if (!variant_.containsValueOfType<Type>()) {
+            refuse(fmt::format("must be {}, but has the type {}", description, variant_.peekValueType()));
+        }
+        return variant_.get<Type>();
+    }
+
+    template <typename Type, typename... Others>
+    [[nodiscard]] unsigned integer() const {
+        if constexpr (sizeof...(Others) > 0) {
+            if (!variant_.containsValueOfType<Type>()) {
+                return integer<Others...>();
+            }
+        }
+        const auto value = as<Type>("an integer (u)");
+        if (!std::in_range<unsigned>(value)) {
+            refuse(fmt::format("is out of range: {}", value));
+        }
+        return static_cast<unsigned>(value);
+    }
+
+    const std::string& name_;
+    const sdbus::Variant& variant_;
+};
+
+struct OptionRow {
+    std::string_view name;
+    OptionSet set; ///< the smallest that has it
+    void (*store)(DecodedOptions& options, const OptionValue& value);
+
+    [[nodiscard]] bool isIn(OptionSet other) const {
+        return set == other || set == OptionSet::Call || (other == OptionSet::Change && set != OptionSet::Explain);
+    }
+};
+
+std::vector<OptionRow> optionRows() {
+    using enum OptionSet;
+    using To = DecodedOptions;
+    using Value = OptionValue;
+    std::vector<OptionRow> rows{
+        {"timeout", Call, [](To& to, const Value& value) { to.call.timeout = value.timeout(); }},
+        {"trace", Call, [](To& to, const Value& value) { to.call.trace = value.boolean(); }},
+        {"media", Query, [](To& to, const Value& value) { to.service.media = value.media(); }},
+        {"target", Change, [](To& to, const Value& value) { to.service.target = value.string(); }},
+        {"timer", Change, [](To& to, const Value& value) { to.service.timer = value.number(); }},
+        {"identities", Change, [](To& to, const Value& value) { to.service.identities = value.strings(); }},
+        {"erase", Change, [](To& to, const Value& value) { to.service.erase = value.boolean(); }},
+        {"per-call", Change, [](To& to, const Value& value) { to.service.perCall = value.boolean(); }},
+        {"password", Write, [](To& to, const Value& value) { to.service.password.emplace(value.string()); }},
+        {"dry-run", Write, [](To& to, const Value& value) { to.service.dryRun = value.boolean(); }},
+        {"from", Explain, [](To& to, const Value& value) { to.scenario.from = value.string(); }},
+        {"to", Explain, [](To& to, const Value& value) { to.scenario.to = value.string(); }},
+        {"anonymous", Explain, [](To& to, const Value& value) { to.scenario.anonymous = value.boolean(); }},
+        {"roaming", Explain, [](To& to, const Value& value) { to.scenario.roaming = value.boolean(); }},
+        {"video", Explain, [](To& to, const Value& value) { to.scenario.video = value.boolean(); }},
+        {"international", Explain, [](To& to, const Value& value) { to.scenario.international = value.boolean(); }},
+        {"to-home-country", Explain, [](To& to, const Value& value) { to.scenario.toHomeCountry = value.boolean(); }},
+        {"emergency", Explain, [](To& to, const Value& value) { to.scenario.emergency = value.boolean(); }},
+        {"when", Explain, [](To& to, const Value& value) { to.scenario.when = value.when(); }},
+    };
+    for (const auto& flag : xcapclient::simservs::forwardingFlags) {
+        rows.push_back(
+            {flag.name, Change, [](To& to, const Value& value) { to.service.flags[value.name()] = value.boolean(); }});
+    }
+    return rows;
+}
+
+} // namespace
+
+DecodedOptions decodeOptions(const bus::Dictionary& options, OptionSet accepted) {
+    const auto rows = optionRows();
+    std::vector<std::string_view> names;
+    for (const auto& row : rows) {
+        if (row.isIn(accepted)) {
+            names.push_back(row.name);
+        }
+    }
+
+    DecodedOptions decoded;
+    for (const auto& [name, variant] : options) {
+        const auto row = std::ranges::find(rows, name, &OptionRow::name);
+        if (row == rows.end()) {
+            refuseOptions(unknownWord("option", name, names));
+        }
+        if (!row->isIn(accepted)) {
+            const std::vector<std::string> fitting(names.begin(), names.end());
+            refuseOptions(fmt::format("the option '{}' does not fit this call, which takes only: {}", name,
+                                      xcapclient::text::join(fitting, ", ")));
+        }
+        row->store(decoded, OptionValue(name, variant));
+    }
+    return decoded;
+}
+
+xcapclient::Direction decodeDirection(std::string_view word) {
+    constexpr std::array<std::string_view, 2> directions{"incoming", "outgoing"};
+    const auto lower = xcapclient::text::lower(word);
+    if (lower != directions[0] && lower != directions[1]) {
+        refuseOptions(unknownWord("direction", word, directions));
+    }
+    return lower == directions[0] ? xcapclient::Direction::Incoming : xcapclient::Direction::Outgoing;
+}
+
+} // namespace xcapd

@@ -1,0 +1,182 @@
+#include "bus/line_object.hpp"
+
+#include "bus/request_for.hpp"
+#include "bus_names.hpp"
+
+#include <fmt/core.h>
+
+namespace xcapd {
+
+using xcapclient::Action;
+using xcapclient::Call;
+using xcapclient::Client;
+using xcapclient::Secret;
+
+namespace {
+
+struct Operation {
+    std::string_view verb;
+    decltype(&Client::query) method;
+};
+
+Operation operationFor(Action action) {
+    switch (action) {
+    case Action::Activate:
+        return {"activate", &Client::activate};
+    case Action::Deactivate:
+        return {"deactivate", &Client::deactivate};
+    case Action::Query:
+        break;
+    }
+    return {"query", &Client::query};
+}
+
+void describe(Request& request, Action action, std::string_view subject, const xcapclient::Options& options) {
+    request.title = fmt::format("{} {}{}", operationFor(action).verb, subject, options.dryRun ? " (dry run)" : "");
+    request.privilege = action == Action::Query ? Privilege::Query : Privilege::Modify;
+    request.changes = action != Action::Query && !options.dryRun;
+}
+
+} // namespace
+
+LineObject::LineObject(const LineConfiguration& configuration, const Shared& shared)
+    : AdaptorInterfaces(shared.connection, sdbus::ObjectPath(bus::linePrefix + configuration.name)),
+      line_(configuration, shared, *this) {
+    registerAdaptor();
+}
+
+LineObject::~LineObject() {
+    unregisterAdaptor();
+}
+
+void LineObject::Activate(StatusReply&& reply, std::string service, bus::Dictionary options) {
+    accept([&] { return serviceRequest(reply, Action::Activate, service, options); });
+}
+
+void LineObject::Deactivate(StatusReply&& reply, std::string service, bus::Dictionary options) {
+    accept([&] { return serviceRequest(reply, Action::Deactivate, service, options); });
+}
+
+void LineObject::Query(StatusReply&& reply, std::string service, bus::Dictionary options) {
+    accept([&] { return serviceRequest(reply, Action::Query, service, options); });
+}
+
+void LineObject::QueryAll(StatusesReply&& reply, bus::Dictionary options) {
+    accept([&] {
+        auto request = requestFor(reply, decodeOptions(options, OptionSet::Call).call,
+                                  [](Client& client, const Call& call) { return client.queryAll(call); });
+        request.privilege = Privilege::Query;
+        request.title = "query all";
+        return request;
+    });
+}
+
+void LineObject::Mmi(StatusesReply&& reply, std::string code, bus::Dictionary options) {
+    accept([&] {
+        const auto decoded = decodeOptions(options, OptionSet::Write);
+        const auto action = xcapclient::validateMmi(code, decoded.service);
+        auto request = requestFor(reply, decoded.call, [code, decoded](Client& client, const Call& call) {
+            return client.mmi(code, decoded.service, call);
+        });
+        // The code itself may hold a password.
+        describe(request, action, "by MMI code", decoded.service);
+        return request;
+    });
+}
+
+void LineObject::ChangePassword(sdbus::Result<>&& reply, std::string current, std::string next,
+                                bus::Dictionary options) {
+    accept([&] {
+        auto request = requestFor(reply, decodeOptions(options, OptionSet::Call).call,
+                                  [current = Secret(current), next = Secret(next)](Client& client, const Call& call) {
+                                      client.changePassword(current, next, call);
+                                      return Nothing{};
+                                  });
+        request.privilege = Privilege::Modify;
+        request.title = "change the barring password";
+        request.changes = true;
+        return request;
+    });
+}
+
+void LineObject::SetIdentities(sdbus::Result<>&& reply, std::vector<std::string> uris) {
+    accept([&] {
+        auto request = requestFor(reply, {}, [uris = std::move(uris)](Client& client, const Call& call) {
+            client.setIdentities(uris, call);
+            return Nothing{};
+        });
+        request.title = "set the identities";
+        request.changes = true;
+        return request;
+    });
+}
+
+void LineObject::Reset(sdbus::Result<>&& reply) {
+    accept([&] {
+        auto request = requestFor(reply, {}, [](Client& client, const Call&) {
+            client.reset();
+            return Nothing{};
+        });
+        request.title = "reset";
+        request.changes = true;
+        return request;
+    });
+}
+
+Request LineObject::serviceRequest(StatusReply& reply, Action action, const std::string& service,
+                                   const bus::Dictionary& options) {
+    const auto decoded = decodeOptions(options, action == Action::Query ? OptionSet::Query : OptionSet::Change);
+    xcapclient::validate(action, service, decoded.service);
+    const auto operation = operationFor(action);
+    auto request = requestFor(reply, decoded.call, [operation, service, decoded](Client& client, const Call& call) {
+        return (client.*operation.method)(service, decoded.service, call);
+    });
+    describe(request, action, service, decoded.service);
+    return request;
+}
+
+void LineObject::accept(const std::function<Request()>& prepare) {
+    try {
+        auto request = prepare();
+        const bus::CurrentCall call(getObject());
+        request.caller = {call.getSender(), !call.doesntExpectReply()};
+        line_.submit(std::move(request));
+    } catch (const std::exception& exception) {
+        throw encode(Failure::of(exception));
+    }
+}
+
+std::string LineObject::Name() {
+    return line_.name();
+}
+
+std::string LineObject::State() {
+    return std::string(name(line_.info().state));
+}
+
+std::string LineObject::Authentication() {
+    return std::string(name(line_.info().authentication));
+}
+
+std::map<std::string, std::string> LineObject::Services() {
+    return encode(line_.info().services);
+}
+
+void LineObject::infoChanged(const xcapclient::LineInfo& before) {
+    const auto& now = line_.info();
+    std::vector<bus::PropertyName> changed;
+    if (now.state != before.state) {
+        changed.emplace_back("State");
+    }
+    if (now.authentication != before.authentication) {
+        changed.emplace_back("Authentication");
+    }
+    if (now.services != before.services) {
+        changed.emplace_back("Services");
+    }
+    if (!changed.empty()) {
+        getObject().emitPropertiesChangedSignal(bus::InterfaceName(Line_adaptor::INTERFACE_NAME), changed);
+    }
+}
+
+} // namespace xcapd

@@ -1,0 +1,63 @@
+#pragma once
+
+#include "line/line.hpp"
+
+#include <org.xcapd.Xcap1.Diagnostics.h>
+#include <org.xcapd.Xcap1.Document.h>
+#include <org.xcapd.Xcap1.Line.h>
+
+namespace xcapd {
+
+/// A line as it appears on the bus: it turns method calls into requests, and what the line learns into signals.
+class LineObject final
+    : public sdbus::AdaptorInterfaces<org::xcapd::Xcap1::Line_adaptor, org::xcapd::Xcap1::Diagnostics_adaptor,
+                                      org::xcapd::Xcap1::Document_adaptor>,
+      private Line::Observer {
+public:
+    LineObject(const LineConfiguration& configuration, const Shared& shared);
+    LineObject(const LineObject&) = delete;
+    LineObject& operator=(const LineObject&) = delete;
+    ~LineObject();
+
+    [[nodiscard]] Line& line() { return line_; }
+
+private:
+    using StatusReply = sdbus::Result<bus::Dictionary>;
+    using StatusesReply = sdbus::Result<std::map<std::string, bus::Dictionary>>;
+
+    void Activate(StatusReply&& reply, std::string service, bus::Dictionary options) override;
+    void Deactivate(StatusReply&& reply, std::string service, bus::Dictionary options) override;
+    void Query(StatusReply&& reply, std::string service, bus::Dictionary options) override;
+    void QueryAll(StatusesReply&& reply, bus::Dictionary options) override;
+    void Mmi(StatusesReply&& reply, std::string code, bus::Dictionary options) override;
+    void ChangePassword(sdbus::Result<>&& reply, std::string current, std::string next,
+                        bus::Dictionary options) override;
+    void SetIdentities(sdbus::Result<>&& reply, std::vector<std::string> uris) override;
+    void Reset(sdbus::Result<>&& reply) override;
+
+    void Check(sdbus::Result<std::vector<bus::Dictionary>>&& reply, bus::Dictionary options) override;
+    void Explain(StatusReply&& reply, std::string direction, bus::Dictionary options) override;
+
+    void Get(sdbus::Result<std::string>&& reply, std::string selector, bus::Dictionary options) override;
+    void Put(sdbus::Result<>&& reply, std::string selector, std::string body, bus::Dictionary options) override;
+    void Delete(sdbus::Result<>&& reply, std::string selector, bus::Dictionary options) override;
+    void Restore(StatusReply&& reply, std::string document, bus::Dictionary options) override;
+
+    std::string Name() override;
+    std::string State() override;
+    std::string Authentication() override;
+    std::map<std::string, std::string> Services() override;
+
+    void infoChanged(const xcapclient::LineInfo& before) override;
+    void traced(const Caller& caller, const std::string& layer, const std::string& text) override;
+
+    Request serviceRequest(StatusReply& reply, xcapclient::Action action, const std::string& service,
+                           const bus::Dictionary& options);
+
+    /// Submits the request that `prepare` returns. What that throws is the caller's answer.
+    void accept(const std::function<Request()>& prepare);
+
+    Line line_;
+};
+
+} // namespace xcapd
