@@ -15,11 +15,17 @@ std::string operandOr(const Session& session, std::size_t index, std::string_vie
     return index < session.operands().size() ? session.operands()[index] : std::string(otherwise);
 }
 
-std::string xmlFrom(const Session& session, const std::string& source) {
+/// RFC 4825 6.3: an attribute is selected by a last step of "@name". Within a step, "@" is inside brackets.
+XmlKind kindSelectedBy(std::string_view selector) {
+    const auto steps = selector.substr(0, selector.find("?xmlns("));
+    return steps.substr(steps.find_last_of("/]") + 1).starts_with('@') ? XmlKind::AttributeValue : XmlKind::Element;
+}
+
+std::string xmlFrom(const Session& session, const std::string& source, XmlKind kind) {
     if (source == "-" && lookUp<std::string>(session.flags(), "password") == "-") {
         throwUsage("standard input cannot hold both the password and the XML; give the XML in a file");
     }
-    return readXml(source);
+    return readXml(source, kind);
 }
 
 Value getNode(Session& session, const std::string& selector) {
@@ -47,7 +53,7 @@ void runBackup(Session& session) {
 }
 
 void runRestore(Session& session) {
-    const auto document = xmlFrom(session, session.operands().front());
+    const auto document = xmlFrom(session, session.operands().front(), XmlKind::Element);
     session.change({bus::documentInterface, "Restore", {document}, session.flags(), Effect::Writes}, restoreReport);
 }
 
@@ -73,7 +79,7 @@ void runXcap(Session& session) {
     Call call{bus::documentInterface, "Delete", {selector}, session.flags(), Effect::Writes};
     if (verb == "put") {
         call.method = "Put";
-        call.arguments.push_back(xmlFrom(session, operandOr(session, 2, "-")));
+        call.arguments.push_back(xmlFrom(session, operandOr(session, 2, "-"), kindSelectedBy(selector)));
     }
     session.change(std::move(call),
                    [&verb](const Value&, Style) { return std::string(verb == "put" ? "Written.\n" : "Deleted.\n"); });

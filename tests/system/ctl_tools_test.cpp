@@ -57,6 +57,49 @@ TEST_F(CtlTools, ABackupIsPrivateAndRestoresFromUtf16) {
     EXPECT_EQ(activeServices(network.document()), Words{});
 }
 
+TEST_F(CtlTools, ReadsFilesAsEditorsSaveThem) {
+    const auto utf16 = [](const std::string& text) {
+        return run({tool("iconv"), "-f", "UTF-8", "-t", "UTF-16"}, {}, text).out;
+    };
+    const auto spellings = [&utf16](const std::string& text) {
+        auto latin1 = text;
+        latin1.replace(latin1.find("\u00E9"), 2, "\xE9");
+        return Words{text, "\xEF\xBB\xBF" + text, utf16(text), "<?xml version='1.0' encoding='ISO-8859-1'?>" + latin1};
+    };
+    const std::string target = "sip:andr\u00E9@example.net?a&b";
+    const std::string rule = "<cp:rule\r\nid='r'><cp:actions><forward-to><target>\r\nsip:andr\u00E9@example.net?a&amp;b"
+                             "</target></forward-to></cp:actions></cp:rule>\r\n";
+    const auto diversion = [](const std::string& rules) {
+        const auto whole = simservs("<communication-diversion active='true'><cp:ruleset>" + rules +
+                                    "</cp:ruleset></communication-diversion>");
+        return whole.substr(whole.find("<simservs"));
+    };
+    const std::string selector = "simservs/communication-diversion/cp:ruleset/cp:rule[@id='r']";
+
+    for (const auto& backup : spellings(diversion(rule))) {
+        network.load(diversion(""));
+        EXPECT_TRUE(succeeded(daemon.ctl({"restore", "-"}, backup)));
+        EXPECT_EQ(daemon.call({"status", "cfu"})["target"], target);
+    }
+    for (const auto& element : spellings(rule)) {
+        network.load(diversion(""));
+        EXPECT_TRUE(succeeded(daemon.ctl({"xcap", "put", selector}, element)));
+        EXPECT_EQ(daemon.call({"status", "cfu"})["target"], target);
+    }
+    for (const auto& value : spellings("\"sip:andr\u00E9@example.net?a&amp;b\"\r\n")) {
+        network.load(diversion("<cp:rule id='r'><cp:conditions><cp:identity><cp:one id='tel:+1'/></cp:identity>"
+                               "</cp:conditions></cp:rule>"));
+        EXPECT_TRUE(succeeded(daemon.ctl({"xcap", "put", selector + "/cp:conditions/cp:identity/cp:one/@id"}, value)));
+        EXPECT_EQ(network.document().value("//cp:one/@id"), target);
+    }
+
+    network.forgetEvents();
+    EXPECT_TRUE(failedWith(daemon.json({"restore", "-"}, "<simservs>\n\xE9</simservs>"), "InvalidArgs", "line 2"));
+    EXPECT_TRUE(failedWith(daemon.json({"restore", "-"}, utf16("<?xml version='1.0' encoding='UTF-8'?><simservs/>")),
+                           "InvalidArgs", "encoding"));
+    EXPECT_EQ(network.requests(), Words{});
+}
+
 TEST_F(CtlTools, TheWholeDocumentIsNotDeletedByOmission) {
     EXPECT_TRUE(failedWith(daemon.json({"xcap", "delete"}), "InvalidArgs", "selector"));
     EXPECT_EQ(daemon.call({"status", "cw"})["state"], "inactive");
