@@ -1,5 +1,6 @@
 # The simulator shares no code with the client, so that one misreading of a standard cannot pass on both sides.
 find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
 
 add_subdirectory(common)
 add_subdirectory(card)

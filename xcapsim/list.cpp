@@ -1,20 +1,22 @@
 #include "list.hpp"
 
 #include "card/run.hpp"
-#include "common/json.hpp"
+#include "common/output.hpp"
 #include "conformance/cases.hpp"
 #include "net/catalogue.hpp"
 
 #include <fmt/core.h>
+#include <nlohmann/json.hpp>
 
 namespace xcapsim {
 namespace {
 
 void listCases(bool json) {
     for (const auto& entry : conformance::allCases()) {
-        auto row = Json().add("case", entry.id).add("spec", entry.specification).add("title", entry.title);
+        const Json row{
+            {"case", entry.id}, {"spec", entry.specification}, {"title", entry.title}, {"service", entry.service}};
         printLine(
-            json ? row.add("service", entry.service).text()
+            json ? jsonLine(row)
                  : fmt::format("{:<7} {:<9} {:<17} {}", entry.id, entry.specification, entry.service, entry.title));
     }
 }
@@ -27,9 +29,9 @@ void listSwitches(std::string_view command, std::span<const Switch> catalogue, c
         if (entry.kind != (options.what == "quirks" ? SwitchKind::Quirk : SwitchKind::Fault)) {
             continue;
         }
-        auto row = Json().add("name", entry.name).add("command", command).add("usage", entry.usage());
-        printLine(options.json ? row.add("description", entry.description).text()
-                               : fmt::format("  {:<24} {}", entry.usage(), entry.description));
+        const Json row{
+            {"name", entry.name}, {"command", command}, {"usage", entry.usage()}, {"description", entry.description}};
+        printLine(options.json ? jsonLine(row) : fmt::format("  {:<24} {}", entry.usage(), entry.description));
     }
 }
 

@@ -1,6 +1,6 @@
 #include "card/run.hpp"
 #include "common/error.hpp"
-#include "common/json.hpp"
+#include "common/output.hpp"
 #include "list.hpp"
 #include "net/serve.hpp"
 #include "run/command.hpp"

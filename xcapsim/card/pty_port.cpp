@@ -1,5 +1,7 @@
 #include "card/pty_port.hpp"
 
+#include <nlohmann/json.hpp>
+
 #include <climits>
 #include <cstdlib>
 #include <fcntl.h>
@@ -104,6 +106,10 @@ void PtyPort::unplug() {
     modem_.reset();
     unsent_.clear();
     slot_.reset();
+}
+
+void PtyPort::describe(Json& state) const {
+    state["csim-locked"] = modem_ && modem_->csimLocked();
 }
 
 void PtyPort::addCommands(Control& control) {

@@ -40,7 +40,7 @@ public:
     int timeoutMs() const override { return unsent_.empty() ? -1 : 1; }
     void serve() override;
     void addCommands(Control& control) override;
-    void describe(Json& state) const override { state.add("csim-locked", modem_ && modem_->csimLocked()); }
+    void describe(Json& state) const override;
 
 private:
     void plug();

@@ -6,6 +6,7 @@
 #include "common/error.hpp"
 
 #include <fmt/core.h>
+#include <nlohmann/json.hpp>
 #include <system_error>
 
 namespace xcapsim::card {
@@ -17,21 +18,21 @@ public:
     explicit EventPrinter(const CardOptions& options) : options_(options) {}
 
     void ready() override {
-        print(Json("ready"), options_.pty.empty() ? "The card is in the virtual reader at " + options_.vpcd
-                                                  : "The modem's AT port is " + options_.pty);
+        print({{"event", "ready"}}, options_.pty.empty() ? "The card is in the virtual reader at " + options_.vpcd
+                                                         : "The modem's AT port is " + options_.pty);
     }
     void apdu(std::string_view name, std::size_t channel, Status status) override {
         const auto word = fmt::format("{:04X}", static_cast<unsigned>(status));
-        print(Json("apdu").add("name", name).add("channel", channel).add("sw", word),
+        print({{"event", "apdu"}, {"name", name}, {"channel", channel}, {"sw", word}},
               fmt::format("card   {:<14} channel {}  {}", name, channel, word));
     }
     void atCommand(std::string_view name) override {
-        print(Json("at").add("command", name), fmt::format("modem  AT{}", name == "AT" ? "" : name));
+        print({{"event", "at"}, {"command", name}}, fmt::format("modem  AT{}", name == "AT" ? "" : name));
     }
 
 private:
     void print(const Json& event, std::string_view text) const {
-        printLine(options_.json ? event.text() : printable(text));
+        printLine(options_.json ? jsonLine(event) : printable(text));
     }
 
     const CardOptions& options_;
@@ -54,13 +55,14 @@ std::unique_ptr<Port> openPort(const CardOptions& options, Slot& slot, Switches&
 void describeCard(const Slot& slot, Json& state) {
     const auto& card = slot.card();
     const auto bootstrap = card.authenticator().lastBootstrap();
-    state.add("open-channels", card.openChannels());
-    state.add("authentications", card.authenticator().runs());
-    state.add("pin-attempts", card.pin().attempts());
-    state.add("pin-verifications", card.pin().verifications());
-    state.add("present", slot.present());
-    state.add("gba-derivations", card.authenticator().derivations());
-    state.add("btid", bootstrap.btid).add("lifetime", bootstrap.lifetime);
+    state["open-channels"] = card.openChannels();
+    state["authentications"] = card.authenticator().runs();
+    state["pin-attempts"] = card.pin().attempts();
+    state["pin-verifications"] = card.pin().verifications();
+    state["present"] = slot.present();
+    state["gba-derivations"] = card.authenticator().derivations();
+    state["btid"] = bootstrap.btid;
+    state["lifetime"] = bootstrap.lifetime;
 }
 
 void addCardCommands(Control& control, Slot& slot, Port& port) {

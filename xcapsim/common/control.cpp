@@ -3,6 +3,8 @@
 #include "common/bytes.hpp"
 #include "common/error.hpp"
 
+#include <nlohmann/json.hpp>
+
 #include <array>
 #include <cerrno>
 #include <poll.h>
@@ -20,7 +22,7 @@ void Control::on(const std::string& command, Handler handler) {
     handlers_[command] = std::move(handler);
 }
 
-Json Control::execute(std::string_view line) {
+std::string Control::execute(std::string_view line) {
     line = trim(line);
     const auto command = line.substr(0, line.find_first_of(" \t"));
     try {
@@ -32,11 +34,11 @@ Json Control::execute(std::string_view line) {
             }
             throw UsageError(message);
         }
-        auto reply = Json("reply").add("ok", true);
+        Json reply{{"event", "reply"}, {"ok", true}};
         found->second(trim(line.substr(command.size())), reply);
-        return reply;
+        return jsonLine(reply);
     } catch (const std::exception& error) {
-        return Json("reply").add("ok", false).add("error", error.what());
+        return jsonLine({{"event", "reply"}, {"ok", false}, {"error", error.what()}});
     }
 }
 
@@ -52,7 +54,7 @@ bool Control::readInput() {
         pending_ += '\n';
     }
     for (auto end = pending_.find('\n'); end != std::string::npos; end = pending_.find('\n')) {
-        printLine(execute(std::string_view(pending_).substr(0, end)).text());
+        printLine(execute(std::string_view(pending_).substr(0, end)));
         pending_.erase(0, end + 1);
     }
     return count > 0;

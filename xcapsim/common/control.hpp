@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/json.hpp"
+#include "common/output.hpp"
 #include "common/stop_signal.hpp"
 #include "common/switches.hpp"
 
@@ -19,7 +19,8 @@ public:
 
     /// Adds a command, or replaces one.
     void on(const std::string& command, Handler handler);
-    Json execute(std::string_view line);
+    /// Returns the reply.
+    std::string execute(std::string_view line);
     /// Reads standard input once and answers each complete line. False at the end of input.
     bool readInput();
     /// Returns on the signal. With `reading` it also answers commands, and returns at the end of input.

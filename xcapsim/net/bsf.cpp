@@ -68,9 +68,7 @@ Response Bsf::answer(const Request& request) {
         throw Refusal(validStatus(*status), "the fault bsf-status is on");
     }
     if (request.method != "GET") {
-        auto response = plainResponse(405, "bootstrapping uses GET");
-        response.headers.add("Allow", "GET");
-        return response;
+        return plainResponse(405, "bootstrapping uses GET");
     }
     const auto credentials = DigestCredentials::of(request);
     if (!credentials) {

@@ -1,12 +1,15 @@
 #include "net/encodings.hpp"
 
 #include "common/bytes.hpp"
-#include "net/xml.hpp"
+#include "common/output.hpp"
 
 #include <fmt/core.h>
+#include <libxml/parser.h>
+#include <libxml/xmlIO.h>
 #include <zlib.h>
 
 #include <algorithm>
+#include <stdexcept>
 
 namespace xcapsim {
 namespace {
@@ -19,26 +22,34 @@ std::string littleEndian(std::uint64_t value, std::size_t length) {
     return toText(bytes);
 }
 
-std::u32string codePointsOf(const std::string& text) {
-    std::u32string points;
-    for (std::size_t at = 0; at < text.size();) {
-        int length = static_cast<int>(std::min<std::size_t>(text.size() - at, 4));
-        const int point = xmlGetUTF8Char(xml::chars(text) + at, &length);
-        points += point < 0 ? U'\uFFFD' : static_cast<char32_t>(point);
-        at += static_cast<std::size_t>(std::max(length, 1));
-    }
-    return points;
-}
-
 std::string declaredAs(std::string_view document, std::string_view encoding) {
     document.remove_prefix(document.starts_with(utf8Mark) ? utf8Mark.size() : 0);
     document.remove_prefix(document.starts_with("<?xml ") ? document.find("?>") + 2 : 0);
     return fmt::format(R"(<?xml version="1.0" encoding="{}"?>{})", encoding, document);
 }
 
+/// The text is not parsed, since a quirk may have made it ill-formed. libxml2 writes a character that the encoding
+/// lacks as a character reference, and starts UTF-16 with a byte order mark.
+std::string convertedTo(const char* encoding, std::string_view document) {
+    const auto text = validUtf8(declaredAs(document, encoding));
+    const auto append = [](void* output, const char* bytes, int length) {
+        static_cast<std::string*>(output)->append(bytes, static_cast<std::size_t>(length));
+        return length;
+    };
+    std::string converted;
+    xmlInitParser();
+    auto* buffer = xmlOutputBufferCreateIO(append, nullptr, &converted, xmlFindCharEncodingHandler(encoding));
+    xmlOutputBufferWrite(buffer, static_cast<int>(text.size()), text.data());
+    if (xmlOutputBufferClose(buffer) < 0) {
+        throw std::runtime_error(fmt::format("cannot convert the document to {}", encoding));
+    }
+    return converted;
+}
+
 } // namespace
 
-/// A fully flushed block stands alone, so a bomb costs only one compression.
+/// zlib compresses the text once, into a fully flushed block, which can be repeated as it is. Letting zlib write the
+/// whole file would take seconds for the gibibyte of gzip-bomb, so the header and the trailer are written here.
 std::string gzipped(const std::string& text, std::size_t repeats) {
     auto input = toBytes(text);
     z_stream stream{};
@@ -64,20 +75,11 @@ std::string gzipped(const std::string& text, std::size_t repeats) {
 }
 
 std::string inLatin1(std::string_view document) {
-    std::string bytes;
-    for (const std::uint32_t point : codePointsOf(declaredAs(document, "ISO-8859-1"))) {
-        bytes += point <= 0xFF ? std::string(1, static_cast<char>(point)) : fmt::format("&#{};", point);
-    }
-    return bytes;
+    return convertedTo("ISO-8859-1", document);
 }
 
 std::string inUtf16(std::string_view document) {
-    auto bytes = littleEndian(0xFEFF, 2);
-    for (const std::uint32_t point : codePointsOf(declaredAs(document, "UTF-16"))) {
-        bytes += point <= 0xFFFF ? littleEndian(point, 2)
-                                 : littleEndian(0xD7C0 + (point >> 10), 2) + littleEndian(0xDC00 + (point & 0x3FF), 2);
-    }
-    return bytes;
+    return convertedTo("UTF-16", document);
 }
 
 std::string inMarkedUtf8(std::string_view document) {

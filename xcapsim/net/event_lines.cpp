@@ -1,9 +1,10 @@
 #include "net/event_lines.hpp"
 
-#include "common/json.hpp"
+#include "common/output.hpp"
 #include "net/user_name.hpp"
 
 #include <fmt/core.h>
+#include <nlohmann/json.hpp>
 
 namespace xcapsim {
 namespace {
@@ -14,12 +15,12 @@ void addClaim(Json& line, const Request& request) {
     if (!header) {
         return;
     }
-    line.add("scheme", header->substr(0, header->find(' ')));
+    line["scheme"] = header->substr(0, header->find(' '));
     try {
         if (const auto credentials = DigestCredentials::parse(*header)) {
-            line.add("username", credentials->get("username"));
+            line["username"] = credentials->get("username");
             if (credentials->has("auts")) {
-                line.add("auts", true);
+                line["auts"] = true;
             }
         }
     } catch (const Refusal&) {
@@ -31,12 +32,11 @@ void addClaim(Json& line, const Request& request) {
 
 std::string readyLine(const Network& network, bool json) {
     if (json) {
-        return Json("ready")
-            .add("xcap-root", network.xcapRoot())
-            .add("bsf", network.bsfUrl())
-            .add("xui", network.xui())
-            .add("impi", network.impi())
-            .text();
+        return jsonLine({{"event", "ready"},
+                         {"xcap-root", network.xcapRoot()},
+                         {"bsf", network.bsfUrl()},
+                         {"xui", network.xui()},
+                         {"impi", network.impi()}});
     }
     return fmt::format("XCAP root  {}\nBSF        {}\nXUI        {}\nIMPI       {}", network.xcapRoot(),
                        network.bsfUrl(), network.xui(), network.impi());
@@ -50,21 +50,24 @@ std::string exchangeLine(const Exchange& exchange, bool json) {
         return printable(fmt::format("{:<4} {} {} {}{}", name, response.status, request.method, target,
                                      response.note.empty() ? "" : "  (" + response.note + ")"));
     }
-    auto line = Json("request").add("server", name).add("method", request.method).add("target", target);
-    line.add("status", response.status)
-        .add("connection", request.connection)
-        .add("body", request.method == "POST" ? "***" : request.body);
+    Json line{{"event", "request"},
+              {"server", name},
+              {"method", request.method},
+              {"target", target},
+              {"status", response.status},
+              {"connection", request.connection},
+              {"body", request.method == "POST" ? "***" : request.body}};
     if (target != request.target) {
-        line.add("password", true);
+        line["password"] = true;
     }
     addClaim(line, request);
     if (request.tlsSuite) {
-        line.add("tls-suite", toHex(bigEndian(*request.tlsSuite, 2)));
+        line["tls-suite"] = toHex(bigEndian(*request.tlsSuite, 2));
     }
     if (!response.note.empty()) {
-        line.add("reason", response.note);
+        line["reason"] = response.note;
     }
-    return line.text();
+    return jsonLine(line);
 }
 
 } // namespace xcapsim

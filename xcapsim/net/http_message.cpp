@@ -50,6 +50,9 @@ Response plainResponse(int status, const std::string& reason) {
     Response response{.status = status, .body = reason + "\n", .note = reason};
     response.offence = status == 400 || status == 403 || status == 405 || status == 415;
     response.headers.add("Content-Type", "text/plain; charset=utf-8");
+    if (status == 405) {
+        response.headers.add("Allow", "GET"); // RFC 9110 15.5.6
+    }
     return response;
 }
 

@@ -69,6 +69,7 @@ struct Response {
 };
 
 /// A plain-text answer that gives the reason. A 400, 403, 405 or 415 is marked as an offence.
+/// A 405 allows GET, unless the caller sets Allow to more.
 Response plainResponse(int status, const std::string& reason);
 
 /// Ends the handling of a request with this response.

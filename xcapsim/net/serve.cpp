@@ -7,6 +7,7 @@
 #include "net/network.hpp"
 
 #include <fmt/core.h>
+#include <nlohmann/json.hpp>
 
 namespace xcapsim {
 namespace {
@@ -25,12 +26,15 @@ void addServeCommands(Control& control, Network& network) {
         if (!document) {
             throw std::runtime_error("the document has been deleted");
         }
-        reply.add("document", *document);
+        reply["document"] = *document;
     });
     control.on("state", [&network](std::string_view, Json& reply) {
         const auto [password, rivals, writes] = network.state();
-        reply.add("password", password.password).add("password-attempts", password.attempts);
-        reply.add("password-failures", password.failures).add("rivals", rivals).add("writes", writes);
+        reply["password"] = password.password;
+        reply["password-attempts"] = password.attempts;
+        reply["password-failures"] = password.failures;
+        reply["rivals"] = rivals;
+        reply["writes"] = writes;
     });
     control.on("load", [&network](std::string_view path, Json&) { loadDocumentFile(network, std::string(path)); });
 }

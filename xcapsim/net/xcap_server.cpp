@@ -79,7 +79,7 @@ const std::string& requireExisting(const std::optional<std::string>& document) {
 
 Response methodNotAllowed(const char* allowed) {
     auto response = plainResponse(405, fmt::format("this resource takes only {}", allowed));
-    response.headers.add("Allow", allowed);
+    response.headers.set("Allow", allowed);
     return response;
 }
 

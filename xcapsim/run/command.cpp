@@ -1,7 +1,7 @@
 #include "run/command.hpp"
 
 #include "common/error.hpp"
-#include "common/json.hpp"
+#include "common/output.hpp"
 #include "net/event_lines.hpp"
 #include "run/report.hpp"
 #include "run/runner.hpp"

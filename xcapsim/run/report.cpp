@@ -1,9 +1,10 @@
 #include "run/report.hpp"
 
-#include "common/json.hpp"
+#include "common/output.hpp"
 #include "net/xml.hpp"
 
 #include <fmt/core.h>
+#include <nlohmann/json.hpp>
 
 #include <algorithm>
 
@@ -58,27 +59,32 @@ std::string tableFoot(std::span<const CaseResult> results) {
 
 std::string jsonCase(const CaseResult& result) {
     const auto& testCase = *result.testCase;
-    auto line = Json("case").add("case", testCase.id).add("spec", testCase.specification).add("title", testCase.title);
-    line.add("service", testCase.service).add("verdict", outcomeName(result.outcome())).add("ms", result.time.count());
+    Json line{{"event", "case"},          {"case", testCase.id},         {"spec", testCase.specification},
+              {"title", testCase.title},  {"service", testCase.service}, {"verdict", outcomeName(result.outcome())},
+              {"ms", result.time.count()}};
     if (const auto& last = result.steps.back(); last.finding) {
-        line.add("start", last.start).add("step", last.step);
-        line.add("check", last.finding->check).add("finding", last.finding->text);
+        line["start"] = last.start;
+        line["step"] = last.step;
+        line["check"] = last.finding->check;
+        line["finding"] = last.finding->text;
     }
-    std::vector<Json> steps;
     for (const auto& step : result.steps) {
-        auto& entry = steps.emplace_back();
-        entry.add("start", step.start).add("step", step.step).add("verdict", outcomeName(step.outcome()));
-        entry.add("requests", step.requests).add("before", step.before).add("document", step.after);
+        line["steps"].push_back({{"start", step.start},
+                                 {"step", step.step},
+                                 {"verdict", outcomeName(step.outcome())},
+                                 {"requests", step.requests},
+                                 {"before", step.before},
+                                 {"document", step.after}});
     }
-    return line.add("steps", steps).text();
+    return jsonLine(line);
 }
 
 std::string jsonSummary(std::span<const CaseResult> results) {
-    auto line = Json("summary").add("verdict", outcomeName(worstOf(results)));
+    Json line{{"event", "summary"}, {"verdict", outcomeName(worstOf(results))}};
     for (const auto outcome : {Outcome::Pass, Outcome::Fail, Outcome::Inconclusive}) {
-        line.add(outcomeName(outcome), countOf(results, outcome));
+        line[std::string(outcomeName(outcome))] = countOf(results, outcome);
     }
-    return line.text();
+    return jsonLine(line);
 }
 
 std::string junitReport(std::span<const CaseResult> results) {

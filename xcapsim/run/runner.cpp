@@ -1,6 +1,6 @@
 #include "run/runner.hpp"
 
-#include "common/json.hpp"
+#include "common/output.hpp"
 
 #include <fmt/core.h>
 

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <gtest/gtest.h>
+#include <nlohmann/json.hpp>
 
 namespace xcapsim {
 namespace {
@@ -28,12 +29,10 @@ TEST(SimText, HexIsOnlyPairsOfDigits) {
 }
 
 TEST(SimText, JsonAndTerminalTextSurviveAnyBytes) {
-    const auto json = Json("e")
-                          .add("text", "\"\\\n\xC3\xA9\xFF")
-                          .add("n", -1)
-                          .add("b", true)
-                          .add("list", std::vector<std::string>{"a", "b"});
-    EXPECT_EQ(json.text(), R"({"event":"e","text":"\"\\\u000aé�","n":-1,"b":true,"list":["a","b"]})");
+    const Json json{{"event", "e"}, {"text", "\"\\\n\xC3\xA9\xFF"}, {"n", -1}, {"b", true}, {"list", {"a", "b"}}};
+    EXPECT_EQ(jsonLine(json), R"({"event":"e","text":"\"\\\u000aé�","n":-1,"b":true,"list":["a","b"]})");
+    EXPECT_EQ(jsonLine("\\n\t\x7F\xC2\x9B\xC2\xA0"), "\"\\\\n\\u0009\\u007f\\u009b\xC2\xA0\"");
+    EXPECT_EQ(printable(std::string("\"\\\0\xC2", 4)), "\"\\\\u0000\uFFFD");
     EXPECT_EQ(printable("\x1B[2J\xC2\x9B"), "\\u001b[2J\\u009b");
 }
 
@@ -75,9 +74,9 @@ TEST(SimControl, SwitchesQuirksAndFaults) {
     Switches switches(catalogue);
     Control control(switches);
     for (const auto* bad : {"quirk", "quirk drop", "quirk odd=1", "fault drop=x", "fault other", "dance", ""}) {
-        EXPECT_TRUE(control.execute(bad).text().starts_with(R"({"event":"reply","ok":false,"error":")")) << bad;
+        EXPECT_TRUE(control.execute(bad).starts_with(R"({"event":"reply","ok":false,"error":")")) << bad;
     }
-    EXPECT_EQ(control.execute("fault drop=2\r").text(), R"({"event":"reply","ok":true})");
+    EXPECT_EQ(control.execute("fault drop=2\r"), R"({"event":"reply","ok":true})");
     EXPECT_TRUE(switches.strike("drop"));
     EXPECT_TRUE(switches.strike("drop"));
     EXPECT_FALSE(switches.strike("drop"));

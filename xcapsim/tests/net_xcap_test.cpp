@@ -324,6 +324,43 @@ TEST_F(XcapQuirkTest, OtherEncodingsHoldTheSameText) {
     }
 }
 
+// Long enough for libxml2 to convert it in several pieces.
+TEST_F(XcapQuirkTest, OtherEncodingsHaveTheirStandardBytes) {
+    std::string text;
+    std::string latin1;
+    std::string utf16;
+    for (int count = 0; count < 50000; ++count) {
+        text += "é€😀";
+        latin1 += "\xE9&#8364;&#128512;";
+        utf16.append("\xE9\x00\xAC\x20\x3D\xD8\x00\xDE", 8);
+    }
+    network.load(simservsOpen + text + "</simservs>");
+    quirk("latin-1");
+    EXPECT_TRUE(send("GET", "").body ==
+                R"(<?xml version="1.0" encoding="ISO-8859-1"?>)" + simservsOpen + latin1 + "</simservs>");
+    quirk("utf-16");
+    const auto body = send("GET", "").body;
+    EXPECT_TRUE(body.starts_with(std::string("\xFF\xFE<\0?\0", 6)));
+    EXPECT_NE(body.find(utf16), std::string::npos);
+    fault("phrase=\xFF");
+    EXPECT_NE(send("PUT", "", simservsOpen + "</simservs>").body.find("\xFD\xFF"), std::string::npos);
+}
+
+// RFC 9110 15.5.6.
+TEST_F(XcapQuirkTest, Every405SaysWhatIsAllowed) {
+    const auto allowed = [this](const std::string& method) {
+        const auto response = send(method, waitingActive, "'1'");
+        EXPECT_EQ(response.status, 405);
+        return response.headers.find("Allow");
+    };
+    EXPECT_EQ(allowed("PATCH"), "GET, PUT, DELETE");
+    quirk("only-document");
+    quirk("refuse-with=405");
+    EXPECT_EQ(allowed("PUT"), "GET");
+    fault("status=405");
+    EXPECT_EQ(allowed("PUT"), "GET");
+}
+
 // XML 1.0 4.1: a reference stands for a character, not for a byte of one.
 TEST_F(XcapQuirkTest, OtherSpellingsKeepCharactersWhole) {
     network.load(simservsOpen + "é€a</simservs>");
