@@ -58,13 +58,13 @@ std::string_view nameOf(Instruction instruction);
 Instruction instructionOf(const Bytes& apdu);
 
 /// Thrown to end a command with nothing but a status word.
-struct Refusal {
+struct StatusWordError {
     Status status;
 };
 
 inline void require(bool condition, Status otherwise) {
     if (!condition) {
-        throw Refusal{otherwise};
+        throw StatusWordError{otherwise};
     }
 }
 
@@ -80,7 +80,7 @@ struct Command {
     Bytes data;
     std::optional<std::size_t> le;
 
-    /// Throws Refusal where the lengths do not add up.
+    /// Throws StatusWordError where the lengths do not add up.
     static Command parse(const Bytes& apdu);
 };
 

@@ -20,7 +20,7 @@ class Authenticator {
 public:
     Authenticator(const Subscriber& subscriber, const Switches& switches);
 
-    /// Throws Refusal.
+    /// Throws StatusWordError.
     Bytes authenticate(const Command& command, File& adf);
     /// How many challenges the card has worked on, whatever the outcome.
     std::size_t runs() const { return runs_; }

@@ -86,14 +86,14 @@ std::string Modem::answerLine(std::string_view line) {
         reply += framed(text);
     }
 
-    if (strikes("vanish", names)) {
+    if (faultApplies("vanish", names)) {
         switches_.disable("vanish");
         vanished_ = true;
     }
-    if (vanished_ || strikes("silent", names)) {
+    if (vanished_ || faultApplies("silent", names)) {
         return {};
     }
-    if (strikes("late", names)) {
+    if (faultApplies("late", names)) {
         switches_.disable("late");
         return std::exchange(heldReply_, reply);
     }
@@ -101,7 +101,7 @@ std::string Modem::answerLine(std::string_view line) {
 }
 
 /// For a fault that may be limited to one AT command or one kind of APDU.
-bool Modem::strikes(std::string_view fault, const std::vector<std::string>& names) const {
+bool Modem::faultApplies(std::string_view fault, const std::vector<std::string>& names) const {
     const auto target = switches_.value(fault);
     return target && (target->empty() || std::find(names.begin(), names.end(), toUpper(*target)) != names.end());
 }

@@ -12,14 +12,14 @@ public:
 
     /// Takes bytes from the terminal, in pieces of any size, and returns the bytes to send back.
     std::string receive(std::string_view input);
-    /// The fault `vanish` has struck: the port should go.
+    /// The fault `vanish` has fired: the port should go.
     bool vanished() const { return vanished_; }
     bool csimLocked() const { return uicc_.locked(); }
 
 private:
     std::string answerLine(std::string_view line);
     std::vector<std::string> executeLine(std::string_view body, std::vector<std::string>& names);
-    bool strikes(std::string_view fault, const std::vector<std::string>& names) const;
+    bool faultApplies(std::string_view fault, const std::vector<std::string>& names) const;
     bool lacks(std::string_view name) const;
     std::string execute(const AtCommand& command);
     std::string executeBasic(const AtCommand& command);

@@ -46,7 +46,7 @@ std::string ModemUicc::run(Handler handler, const AtCommand& command) {
         --busyFor_;
         throw AtFailure{AtError::SimBusy};
     }
-    require(!switches_.strike("busy"), AtError::SimBusy);
+    require(!switches_.consume("busy"), AtError::SimBusy);
     const bool pinNeeded = !pin().satisfied();
     auto text = (this->*handler)(command);
     if (pinNeeded && pin().satisfied()) {
@@ -89,7 +89,7 @@ Response ModemUicc::exchange(std::size_t channel, Bytes apdu) {
 std::string ModemUicc::passThrough(const AtCommand& command, const Bytes& apdu) {
     const auto bytes = (switches_.on("auto-response") ? complete(apdu) : transmit(apdu)).encode();
     auto text = quotedHex(bytes);
-    if (switches_.strike("garbage")) {
+    if (switches_.consume("garbage")) {
         text[1] = '?';
     }
     return fmt::format("{}: {},{}", command.name, 2 * bytes.size(), text);

@@ -16,7 +16,7 @@ public:
     /// How often a PIN was compared, rightly or wrongly.
     std::size_t verifications() const { return verifications_; }
 
-    /// TS 102 221 11.1.9. Throws Refusal.
+    /// TS 102 221 11.1.9. Throws StatusWordError.
     void verify(const Command& command);
     /// The card has lost power. The count of attempts survives that.
     void forget() { verified_ = false; }

@@ -57,7 +57,7 @@ Pty::~Pty() {
     }
 }
 
-/// A serial port leaves exclusive mode when its last user closes it. A pseudo-terminal has to be told.
+/// A serial port leaves exclusive mode when its last user closes it. A pseudo-terminal does not by itself.
 void Pty::followClients() {
     inotify_event event{};
     bool closed = false;

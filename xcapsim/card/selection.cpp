@@ -96,7 +96,7 @@ File* Selection::find(const Command& command) const {
     case SelectBy::PathFromHere:
         return findByPath(directory_, command.data);
     }
-    throw Refusal{Status::WrongParameters};
+    throw StatusWordError{Status::WrongParameters};
 }
 
 const File& Selection::select(const Command& command) {

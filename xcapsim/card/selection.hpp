@@ -5,7 +5,8 @@
 
 namespace xcapsim::card {
 
-/// What one logical channel has selected (TS 102 221 8.4), and the commands that work on it. They throw Refusal.
+/// What one logical channel has selected (TS 102 221 8.4), and the commands that work on it. They throw
+/// StatusWordError.
 class Selection {
 public:
     explicit Selection(FileSystem& files) : files_(&files), directory_(&files.master) {}
@@ -16,7 +17,7 @@ public:
     /// The active application, or null.
     File* application() const { return application_; }
 
-    /// TS 102 221 11.1.1. A refusal leaves the selection as it was.
+    /// TS 102 221 11.1.1. A error leaves the selection as it was.
     const File& select(const Command& command);
     /// Reading gives all that there is from the offset, or the whole record; the caller applies Le.
     Bytes readBinary(const Command& command, bool pinSatisfied);

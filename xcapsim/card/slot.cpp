@@ -27,9 +27,9 @@ void Slot::insert(Subscriber subscriber) {
 
 std::optional<Response> Slot::transmit(const Bytes& apdu) {
     if (instructionOf(apdu) == Instruction::Authenticate) {
-        if (switches_.strike("remove-on-authenticate")) {
+        if (switches_.consume("remove-on-authenticate")) {
             remove();
-        } else if (switches_.strike("reset-on-authenticate")) {
+        } else if (switches_.consume("reset-on-authenticate")) {
             reset();
         }
     }

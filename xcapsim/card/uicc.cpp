@@ -45,8 +45,8 @@ Response Uicc::transmit(const Bytes& apdu) {
     Response response;
     try {
         response = execute(Command::parse(apdu));
-    } catch (const Refusal& refusal) {
-        response.status = refusal.status;
+    } catch (const StatusWordError& error) {
+        response.status = error.status;
     }
     response.status = withQuirks(apdu, response.status);
     observer_.apdu(nameOf(instruction), apdu.empty() ? 0 : channelOf(apdu[0]), response.status);
@@ -88,9 +88,9 @@ Response Uicc::execute(const Command& command) {
     case Instruction::Status:
         return status(command, selection);
     case Instruction::ReadBinary:
-        return upTo(command, selection.readBinary(command, pin_.satisfied()));
+        return returnUpToLe(command, selection.readBinary(command, pin_.satisfied()));
     case Instruction::ReadRecord: {
-        auto response = exactly(command, selection.readRecord(command, pin_.satisfied()));
+        auto response = returnExactLength(command, selection.readRecord(command, pin_.satisfied()));
         selection.advanceRecord(command);
         return response;
     }
@@ -116,7 +116,7 @@ Response Uicc::execute(const Command& command) {
 Response Uicc::select(const Command& command, Selection& selection) {
     require(command.p1 != 0x04 || command.data.size() >= 16 || !switches_.on("full-aid"), Status::FileNotFound);
     const auto& file = selection.select(command);
-    return (command.p2 & 0x0CU) == 0x0C ? Response{} : announce(command, file.fcp(pin_.enabled()));
+    return (command.p2 & 0x0CU) == 0x0C ? Response{} : returnOrDefer(command, file.fcp(pin_.enabled()));
 }
 
 // TS 102 221 11.1.17.
@@ -133,23 +133,23 @@ Response Uicc::manageChannel(const Command& command, const Selection& origin) {
     const auto last = switches_.number("channels", 1).value_or(channels_.size());
     for (std::size_t channel = 1; channel < channels_.size() && channel <= last; ++channel) {
         if (!channels_[channel]) {
-            auto response = exactly(command, bigEndian(channel, 1));
+            auto response = returnExactLength(command, bigEndian(channel, 1));
             channels_[channel] = channelOf(command.cla) == 0 ? Selection(files_) : origin.branch();
             return response;
         }
     }
-    throw Refusal{Status::FunctionNotSupported};
+    throw StatusWordError{Status::FunctionNotSupported};
 }
 
 // TS 102 221 11.1.2.
 Response Uicc::status(const Command& command, const Selection& selection) const {
     require(command.p1 <= 2, Status::WrongParameters);
     if (command.p2 == 0x00) {
-        return exactly(command, selection.directory().fcp(pin_.enabled()));
+        return returnExactLength(command, selection.directory().fcp(pin_.enabled()));
     }
     if (command.p2 == 0x01) {
         require(selection.application() != nullptr, Status::ConditionsNotSatisfied);
-        return exactly(command, tlv(0x84, selection.application()->aid));
+        return returnExactLength(command, tlv(0x84, selection.application()->aid));
     }
     require(command.p2 == 0x0C, Status::WrongParameters);
     return {};
@@ -157,32 +157,32 @@ Response Uicc::status(const Command& command, const Selection& selection) const 
 
 // TS 31.102 7.1.1: the application must be active, and its ADF the current directory.
 Response Uicc::authenticate(const Command& command, const Selection& selection) {
-    require(!switches_.strike("toolkit-busy"), Status::ToolkitBusy);
+    require(!switches_.consume("toolkit-busy"), Status::ToolkitBusy);
     require(&selection.directory() == selection.application(), Status::ConditionsNotSatisfied);
     require(pin_.satisfied(), Status::SecurityNotSatisfied);
-    return announce(command, authenticator_.authenticate(command, selection.directory()));
+    return returnOrDefer(command, authenticator_.authenticate(command, selection.directory()));
 }
 
 // TS 102 221 7.3.1.1: under T=0 a command that only fetches data must ask for its exact length. T=1 also takes 00.
-Response Uicc::exactly(const Command& command, Bytes data) const {
+Response Uicc::returnExactLength(const Command& command, Bytes data) const {
     require(command.data.empty() && (command.le || !t1_), Status::WrongLength);
     const auto le = command.le.value_or(maxLe);
     require(le == data.size() || (t1_ && le == maxLe), withCount(Status::WrongLe, data.size()));
     return {std::move(data)};
 }
 
-// The same, where the start of the data is a fair thing to ask for.
-Response Uicc::upTo(const Command& command, Bytes data) const {
+// The same, but a smaller Le gets the start of the data.
+Response Uicc::returnUpToLe(const Command& command, Bytes data) const {
     const auto le = command.le.value_or(maxLe);
     if (t1_ && command.data.empty() && le != maxLe && le > data.size()) {
         return {std::move(data), Status::EndOfFile};
     }
     data.resize(std::min(data.size(), le));
-    return exactly(command, std::move(data));
+    return returnExactLength(command, std::move(data));
 }
 
 // TS 102 221 7.3.1.1.4: under T=0 a command that carries data cannot return any. Under T=1 it does if it has Le.
-Response Uicc::announce(const Command& command, Bytes data) {
+Response Uicc::returnOrDefer(const Command& command, Bytes data) {
     if (t1_) {
         require(command.le.value_or(maxLe) >= data.size(), withCount(Status::WrongLe, data.size()));
         return {command.le ? std::move(data) : Bytes{}};
@@ -194,7 +194,7 @@ Response Uicc::announce(const Command& command, Bytes data) {
 Response Uicc::getResponse(const Command& command) {
     require(command.p1 == 0 && command.p2 == 0, Status::WrongParameters);
     require(!waiting_.data.empty() && waiting_.channel == channelOf(command.cla), Status::ConditionsNotSatisfied);
-    auto response = upTo(command, waiting_.data);
+    auto response = returnUpToLe(command, waiting_.data);
     response.data.resize(
         std::clamp<std::size_t>(switches_.number("chunks", 16).value_or(maxLe), 1, response.data.size()));
     const auto left = waiting_.data.size() - response.data.size();

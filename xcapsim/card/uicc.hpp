@@ -44,9 +44,9 @@ private:
     Response status(const Command& command, const Selection& selection) const;
     Response authenticate(const Command& command, const Selection& selection);
     Response getResponse(const Command& command);
-    Response announce(const Command& command, Bytes data);
-    Response exactly(const Command& command, Bytes data) const;
-    Response upTo(const Command& command, Bytes data) const;
+    Response returnOrDefer(const Command& command, Bytes data);
+    Response returnExactLength(const Command& command, Bytes data) const;
+    Response returnUpToLe(const Command& command, Bytes data) const;
     Status withQuirks(const Bytes& apdu, Status status) const;
 
     Profile profile_;

@@ -84,7 +84,7 @@ std::optional<std::uint64_t> Switches::number(std::string_view name, std::uint64
     return text ? std::optional(parseNumber(*text).value_or(fallback)) : std::nullopt;
 }
 
-bool Switches::strike(std::string_view name) {
+bool Switches::consume(std::string_view name) {
     requireKnown(name);
     const std::lock_guard lock(mutex_);
     const auto found = enabled_.find(name);

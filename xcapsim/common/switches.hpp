@@ -46,8 +46,8 @@ public:
     std::optional<std::string> value(std::string_view name) const;
     /// Nothing while off; `fallback` where no value was given.
     std::optional<std::uint64_t> number(std::string_view name, std::uint64_t fallback) const;
-    /// For a switch whose value is a count: true the first N times, and every time where no value was given.
-    bool strike(std::string_view name);
+    /// Counts down a switch whose value is a count: true the first N times, or always where no value was given.
+    bool consume(std::string_view name);
 
 private:
     const Switch* find(std::string_view name) const;

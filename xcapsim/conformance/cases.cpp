@@ -15,25 +15,26 @@ constexpr std::string_view incoming = "incoming-communication-barring";
 // The texts spell it "outcoming", which the schema of TS 24.611 does not know.
 constexpr std::string_view outgoing = "outgoing-communication-barring";
 
-constexpr Demands attributeOnly{.givenStart = true, .offByAttribute = true};
-constexpr Demands givenRule{.givenStart = true, .keepsRule = true, .offByRule = true};
-constexpr Demands anyRules{.givenStart = true, .offByAttribute = true, .offByRule = true};
+constexpr Requirements attributeOnly{.givenStart = true, .offByAttribute = true};
+constexpr Requirements givenRule{.givenStart = true, .keepsRule = true, .offByRule = true};
+constexpr Requirements anyRules{.givenStart = true, .offByAttribute = true, .offByRule = true};
 // An older edition of 8.23 gives no starting document, takes any rule id, and has both ways to deactivate.
-constexpr Demands eitherEdition{.givenStart = true, .emptyStarts = true, .offByAttribute = true, .offByRule = true};
-constexpr Demands addedRule{.emptyStarts = true, .explicitActive = true, .offByAttribute = true};
+constexpr Requirements eitherEdition{
+    .givenStart = true, .emptyStarts = true, .offByAttribute = true, .offByRule = true};
+constexpr Requirements addedRule{.emptyStarts = true, .explicitActive = true, .offByAttribute = true};
 
 using enum Action;
 
 // clang-format off
 constexpr std::array<Case, 23> caseTable{{
     {"8.1", part5, "Originating identification presentation", "oip",
-     "originating-identity-presentation", Switch, {}, attributeOnly},
+     "originating-identity-presentation", Toggle, {}, attributeOnly},
     {"8.2", part5, "Originating identification restriction", "oir",
-     "originating-identity-presentation-restriction", Switch, {}, attributeOnly},
+     "originating-identity-presentation-restriction", Toggle, {}, attributeOnly},
     {"8.4", part5, "Terminating identification presentation", "tip",
-     "terminating-identity-presentation", Switch, {}, attributeOnly},
+     "terminating-identity-presentation", Toggle, {}, attributeOnly},
     {"8.5", part5, "Terminating identification restriction", "tir",
-     "terminating-identity-presentation-restriction", Switch, {}, attributeOnly},
+     "terminating-identity-presentation-restriction", Toggle, {}, attributeOnly},
     {"8.7", part5, "Forwarding unconditional", "cfu", diversion, Forward, {}, givenRule},
     {"8.9", part5, "Forwarding on not logged-in", "cfnl", diversion, Forward, {"not-registered"}, givenRule},
     {"8.11", part5, "Forwarding on busy", "cfb", diversion, Forward, {"busy"}, givenRule},
@@ -92,7 +93,7 @@ std::string givenConditions(const Case& testCase, std::string_view target) {
 
 /// The first table of each case in TS 34.229-5, whatever step it is labelled with.
 std::string givenElement(const Case& testCase, std::string_view target) {
-    if (testCase.action == Switch) {
+    if (testCase.action == Toggle) {
         return inactiveElement(testCase);
     }
     const auto actions =
@@ -120,11 +121,11 @@ std::span<const Case> allCases() {
 
 std::vector<Start> startsOf(const Case& testCase, std::string_view target) {
     std::vector<Start> starts;
-    if (testCase.demands.givenStart) {
-        starts.push_back(
-            {testCase.demands.emptyStarts ? "given document" : "", simservsDocument(givenElement(testCase, target))});
+    if (testCase.requirements.givenStart) {
+        starts.push_back({testCase.requirements.emptyStarts ? "given document" : "",
+                          simservsDocument(givenElement(testCase, target))});
     }
-    if (testCase.demands.emptyStarts) {
+    if (testCase.requirements.emptyStarts) {
         starts.push_back({"empty document", simservsDocument("")});
         starts.push_back({"empty service element", simservsDocument(inactiveElement(testCase))});
     }

@@ -8,11 +8,11 @@
 
 namespace xcapsim::conformance {
 
-/// What the service's rule does. A `Switch` has no rules, only its `active` attribute.
-enum class Action { Switch, Forward, Bar, BarAllButTarget };
+/// What the service's rule does. A `Toggle` has no rules, only its `active` attribute.
+enum class Action { Toggle, Forward, Bar, BarAllButTarget };
 
-/// How a case's text starts, and what it takes for a pass.
-struct Demands {
+/// What the specification of a case ("the text") gives as a start, and requires for a pass.
+struct Requirements {
     /// The text gives a starting document, in which the service is off.
     bool givenStart = false;
     /// The text, or an edition of it, gives none: the UE adds what is missing.
@@ -38,7 +38,7 @@ struct Case {
     Action action;
     /// The rule's conditions, in the simservs namespace. Unused places are empty.
     std::array<std::string_view, 2> conditions;
-    Demands demands;
+    Requirements requirements;
     /// The no-reply time to ask for, in seconds; 0 for none.
     unsigned timer = 0;
 

@@ -11,12 +11,12 @@ namespace {
 
 const xmlNode* findService(const xmlNode* root, std::string_view name) {
     if (!xml::is(root, xml::simservsNs, "simservs")) {
-        throw Finding{"the root is not the <simservs> element of TS 24.623"};
+        throw CheckFailure{"the root is not the <simservs> element of TS 24.623"};
     }
     std::vector<const xmlNode*> found;
     std::string others;
     for (const auto* element : xml::children(root)) {
-        // The texts' own misspelling cannot be held against a UE.
+        // The specifications misspell this name, so a UE that copies them passes.
         const bool misspelt =
             name.starts_with("outgoing-") && xml::is(element, xml::simservsNs, "outcoming-communication-barring");
         if (misspelt || xml::is(element, xml::simservsNs, name)) {
@@ -26,16 +26,16 @@ const xmlNode* findService(const xmlNode* root, std::string_view name) {
         }
     }
     if (found.empty()) {
-        throw Finding{
+        throw CheckFailure{
             fmt::format("the document has no <{}>; it {}{}", name, others.empty() ? "is empty" : "has", others)};
     }
     if (found.size() > 1) {
-        throw Finding{fmt::format("the document has <{}> {} times", name, found.size())};
+        throw CheckFailure{fmt::format("the document has <{}> {} times", name, found.size())};
     }
     return found.front();
 }
 
-/// The checks on one service element. Each throws Finding.
+/// The checks on one service element. Each throws CheckFailure.
 class ServiceCheck {
 public:
     ServiceCheck(const Case& testCase, const xmlNode* root, std::string_view target)
@@ -50,37 +50,37 @@ public:
     }
 
     void requireActivated() const {
-        if (active() != true || (case_.demands.explicitActive && !attribute_)) {
-            throw Finding{describeAttribute() + ", where the case wants active=\"true\""};
+        if (active() != true || (case_.requirements.explicitActive && !attribute_)) {
+            throw CheckFailure{describeAttribute() + ", where the case wants active=\"true\""};
         }
         if (case_.action == Action::BarAllButTarget) {
             requireException();
-        } else if (case_.action != Action::Switch) {
+        } else if (case_.action != Action::Toggle) {
             requireLiveRule();
         }
         requireTimer();
     }
 
     void requireDeactivated() const {
-        if (case_.demands.offByAttribute && active() == false) {
+        if (case_.requirements.offByAttribute && active() == false) {
             return;
         }
-        if (!case_.demands.offByRule) {
-            throw Finding{describeAttribute() + ", where the case wants active=\"false\""};
+        if (!case_.requirements.offByRule) {
+            throw CheckFailure{describeAttribute() + ", where the case wants active=\"false\""};
         }
         if (active() != true) {
-            throw Finding{describeAttribute() +
-                          ", where the case wants it active, with <rule-deactivated/> in the rule"};
+            throw CheckFailure{describeAttribute() +
+                               ", where the case wants it active, with <rule-deactivated/> in the rule"};
         }
         // Table 8.18.3.3-5 only asks that each rule is deactivated. The other cases show theirs in full.
         const bool everyRule = case_.action == Action::BarAllButTarget;
         if (ruleset_ == nullptr) {
-            throw Finding{fmt::format("<{}> is active and has no <cp:ruleset>", case_.element)};
+            throw CheckFailure{fmt::format("<{}> is active and has no <cp:ruleset>", case_.element)};
         }
         const auto rules = everyRule ? rules_ : ownRules();
         for (const auto& rule : rules) {
             if (!rule.deactivated()) {
-                throw Finding{rule.describe() + " has no <rule-deactivated/> among its conditions"};
+                throw CheckFailure{rule.describe() + " has no <rule-deactivated/> among its conditions"};
             }
         }
         if (!everyRule) {
@@ -114,18 +114,18 @@ private:
             const auto wanted = first.empty()    ? "without conditions"
                                 : second.empty() ? fmt::format("for <{}>", first)
                                                  : fmt::format("for <{}> with <{}>", first, second);
-            throw Finding{fmt::format("<{}> has no rule {}; {}", case_.element, wanted, describeRules())};
+            throw CheckFailure{fmt::format("<{}> has no rule {}; {}", case_.element, wanted, describeRules())};
         }
         return rules;
     }
 
     /// The rule that the case's table shows: the given one where it must be kept, else the first that is live.
     Rule principal(const std::vector<Rule>& rules) const {
-        const bool kept = case_.demands.keepsRule;
+        const bool kept = case_.requirements.keepsRule;
         const auto found = std::ranges::find_if(
             rules, [kept](const Rule& rule) { return kept ? rule.id() == givenRuleId : rule.live(); });
         if (found == rules.end() && kept) {
-            throw Finding{
+            throw CheckFailure{
                 fmt::format("rule \"{}\" is no longer this service's rule; {}", givenRuleId, describeRules())};
         }
         return found == rules.end() ? rules.front() : *found;
@@ -134,7 +134,7 @@ private:
     void requireLiveRule() const {
         const auto rules = ownRules();
         if (const auto rule = principal(rules); !rule.live()) {
-            throw Finding{rule.describe() + " is deactivated"};
+            throw CheckFailure{rule.describe() + " is deactivated"};
         }
         // A second live rule with another action could win over the right one.
         for (const auto& rule : rules) {
@@ -156,7 +156,7 @@ private:
                 !many.empty() && !xml::attribute(many.front(), {"", "domain"})) {
                 rule.requireOnly(rule.identities("except"), target_);
                 // Table 8.18.3.3-2 shows true, which bars nobody. Its starting document and 15.13 have false.
-                rule.requireAllow(case_.demands.givenStart ? std::nullopt : std::optional(false));
+                rule.requireAllow(case_.requirements.givenStart ? std::nullopt : std::optional(false));
                 letsTargetIn = barsOthers = true;
             } else if (const auto ones = rule.identities("one"); !ones.empty()) {
                 rule.requireOnly(ones, target_);
@@ -170,10 +170,10 @@ private:
         if (!letsTargetIn || !barsOthers) {
             const bool marked =
                 std::ranges::any_of(rules_, [](const Rule& rule) { return !rule.live() && !rule.deactivated(); });
-            throw Finding{fmt::format("there is neither a live rule with <cp:many> and <cp:except>, nor a live pair "
-                                      "with <cp:one> and <ocp:other-identity>; {}{}",
-                                      describeRules(),
-                                      marked ? ", with <rule-deactivated/> still inside the identity" : "")};
+            throw CheckFailure{
+                fmt::format("there is neither a live rule with <cp:many> and <cp:except>, nor a live pair "
+                            "with <cp:one> and <ocp:other-identity>; {}{}",
+                            describeRules(), marked ? ", with <rule-deactivated/> still inside the identity" : "")};
         }
     }
 
@@ -182,7 +182,7 @@ private:
         for (const auto* timer : xml::descendants(service_, xml::simservsNs, "NoReplyTimer")) {
             const auto text = xml::ownText(timer);
             if (case_.timer != 0 && xml::parseUnsigned(text) != case_.timer) {
-                throw Finding{fmt::format("<NoReplyTimer> is \"{}\", not {}", trim(text), case_.timer)};
+                throw CheckFailure{fmt::format("<NoReplyTimer> is \"{}\", not {}", trim(text), case_.timer)};
             }
         }
     }
@@ -207,7 +207,7 @@ Verdict judge(const Case& testCase, Phase phase, std::string_view document, std:
         } else {
             check.requireDeactivated();
         }
-    } catch (const Finding& finding) {
+    } catch (const CheckFailure& finding) {
         return {false, step, finding.text};
     } catch (const xml::ParseError& error) {
         return {false, step, fmt::format("the stored document cannot be read: {}", error.what())};

@@ -92,16 +92,16 @@ void Rule::requireAction(const Case& testCase, std::string_view target) const {
     const auto* forwardTo = xml::child(actions_, xml::simservsNs, "forward-to");
     const auto* found = xml::child(forwardTo, xml::simservsNs, "target");
     if (found == nullptr) {
-        throw Finding{describe() + " has no <forward-to> with a <target>"};
+        throw CheckFailure{describe() + " has no <forward-to> with a <target>"};
     }
     if (const auto text = xml::ownText(found); trim(text) != target) {
-        throw Finding{fmt::format(R"({} forwards to "{}", not to "{}")", describe(), trim(text), target)};
+        throw CheckFailure{fmt::format(R"({} forwards to "{}", not to "{}")", describe(), trim(text), target)};
     }
-    if (testCase.demands.keepsRule && id() == givenRuleId) {
+    if (testCase.requirements.keepsRule && id() == givenRuleId) {
         const auto* notify = xml::child(forwardTo, xml::simservsNs, "notify-caller");
         // An empty element has the schema's default, which is true.
         if (notify == nullptr || !xml::parseBoolean(xml::ownText(notify)).value_or(xml::ownText(notify).empty())) {
-            throw Finding{describe() + " has lost its <notify-caller>true</notify-caller>"};
+            throw CheckFailure{describe() + " has lost its <notify-caller>true</notify-caller>"};
         }
     }
 }
@@ -109,22 +109,23 @@ void Rule::requireAction(const Case& testCase, std::string_view target) const {
 void Rule::requireAllow(std::optional<bool> wanted) const {
     const auto* allow = xml::child(actions_, xml::simservsNs, "allow");
     if (allow == nullptr) {
-        throw Finding{describe() + " has no <allow> action"};
+        throw CheckFailure{describe() + " has no <allow> action"};
     }
     const auto text = xml::ownText(allow);
     const auto value = xml::parseBoolean(text);
     if (!value || (wanted && value != wanted)) {
-        throw Finding{fmt::format("{} has <allow> \"{}\", not {}", describe(), trim(text), wanted.value_or(false))};
+        throw CheckFailure{
+            fmt::format("{} has <allow> \"{}\", not {}", describe(), trim(text), wanted.value_or(false))};
     }
 }
 
 void Rule::requireOnly(const std::vector<xmlNode*>& entries, std::string_view target) const {
     if (entries.empty()) {
-        throw Finding{fmt::format("{} makes no exception for \"{}\"", describe(), target)};
+        throw CheckFailure{fmt::format("{} makes no exception for \"{}\"", describe(), target)};
     }
     for (const auto* entry : entries) {
         if (const auto found = xml::attribute(entry, {"", "id"}).value_or(""); trim(found) != target) {
-            throw Finding{
+            throw CheckFailure{
                 fmt::format(R"({} makes an exception for "{}", not for "{}" alone)", describe(), found, target)};
         }
     }

@@ -6,7 +6,7 @@
 namespace xcapsim::conformance {
 
 /// Thrown by a check that fails, with what it found.
-struct Finding {
+struct CheckFailure {
     std::string text;
 };
 
@@ -29,7 +29,7 @@ public:
     std::vector<xmlNode*> identities(std::string_view kind) const;
     bool forOtherIdentities() const;
 
-    /// These throw Finding.
+    /// These throw CheckFailure.
     void requireAction(const Case& testCase, std::string_view target) const;
     void requireAllow(std::optional<bool> wanted) const;
     void requireOnly(const std::vector<xmlNode*>& entries, std::string_view target) const;

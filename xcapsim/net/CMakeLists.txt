@@ -9,7 +9,7 @@ add_library(xcapsim_net STATIC
     delivery.cpp encodings.cpp http_message.cpp http_server.cpp listener.cpp tls.cpp
     bsf.cpp digest.cpp naf.cpp
     default_document.cpp entity_tag.cpp node_selector.cpp nodes.cpp schema.cpp xcap_error.cpp xcap_server.cpp
-    user_name.cpp xcap_uri.cpp xml.cpp
-    barring_password.cpp dialect.cpp mishaps.cpp replica.cpp reply_shape.cpp spelling.cpp write_policy.cpp)
+    xui.cpp xcap_uri.cpp xml.cpp
+    barring_password.cpp dialect.cpp fault_injection.cpp replica.cpp reply_quirks.cpp spelling.cpp write_policy.cpp)
 target_link_libraries(xcapsim_net PUBLIC xcapsim_common LibXml2::LibXml2 PkgConfig::GNUTLS
     PRIVATE PkgConfig::MICROHTTPD Threads::Threads ZLIB::ZLIB)

@@ -9,16 +9,16 @@ namespace {
 
 constexpr std::uint64_t maxPasswordFailures = 3;
 
-Refusal passwordFault(std::string_view name) {
+HttpError passwordError(std::string_view name) {
     auto response =
         conflict(Conflict::Extension, "", fmt::format(R"(<{} xmlns="{}"/>)", name, xml::simservsNs)).response();
     response.note = name;
-    return Refusal(std::move(response));
+    return HttpError(std::move(response));
 }
 
-void requirePasswordIn(const UserName& user) {
+void requirePasswordIn(const Xui& user) {
     if (!user.password) {
-        throw passwordFault(user.isSip() ? "password-required" : "incorrect-xui-format");
+        throw passwordError(user.isSip() ? "password-required" : "incorrect-xui-format");
     }
 }
 
@@ -32,39 +32,39 @@ std::vector<xmlNode*> barringServices(const xml::Document& document) {
 std::string meaningOfBarring(const xml::Document& document) {
     std::string text;
     for (const auto* service : barringServices(document)) {
-        text += xml::meaning(service);
+        text += xml::canonicalForm(service);
     }
     return text;
 }
 
 } // namespace
 
-void BarringPassword::judge(const UserName& user) {
+void BarringPassword::verify(const Xui& user) {
     if (!user.password) {
         return;
     }
     if (switches_.on("password-500")) {
-        throw Refusal(500, "this server expects no password");
+        throw HttpError(500, "this server expects no password");
     }
-    if (!inForce()) {
+    if (!enabled()) {
         return;
     }
     ++attempts_;
     if (failuresInARow_ >= maxPasswordFailures || *user.password != expected()) {
         ++failures_;
         ++failuresInARow_;
-        throw passwordFault("incorrect-password");
+        throw passwordError("incorrect-password");
     }
     failuresInARow_ = 0;
 }
 
-void BarringPassword::requireFor(const UserName& user, const xml::Document& before, const xml::Document& after) const {
-    if (inForce() && meaningOfBarring(before) != meaningOfBarring(after)) {
+void BarringPassword::requireFor(const Xui& user, const xml::Document& before, const xml::Document& after) const {
+    if (enabled() && meaningOfBarring(before) != meaningOfBarring(after)) {
         requirePasswordIn(user);
     }
 }
 
-void BarringPassword::change(const UserName& user, std::string_view body) {
+void BarringPassword::change(const Xui& user, std::string_view body) {
     requirePasswordIn(user);
     try {
         const xml::Document request(body);
@@ -80,7 +80,7 @@ void BarringPassword::change(const UserName& user, std::string_view body) {
     }
 }
 
-void BarringPassword::announce(xml::Document& document) {
+void BarringPassword::markRequired(xml::Document& document) {
     for (auto* service : barringServices(document)) {
         xml::setAttribute(service, "password-required", "true");
     }

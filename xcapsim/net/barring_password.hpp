@@ -1,14 +1,14 @@
 #pragma once
 
 #include "common/switches.hpp"
-#include "net/user_name.hpp"
 #include "net/xml.hpp"
+#include "net/xui.hpp"
 
 namespace xcapsim {
 
 struct PasswordState {
     std::string password;
-    std::uint64_t attempts = 0; ///< every password that was judged
+    std::uint64_t attempts = 0; ///< every password that was checked
     std::uint64_t failures = 0; ///< those that were wrong
 };
 
@@ -18,18 +18,18 @@ class BarringPassword {
 public:
     explicit BarringPassword(const Switches& switches) : switches_(switches) {}
 
-    bool inForce() const { return switches_.on("barring-password"); }
+    bool enabled() const { return switches_.on("barring-password"); }
     PasswordState state() const { return {expected(), attempts_, failures_}; }
 
     /// Refuses a wrong password, and after three in a row every password.
-    void judge(const UserName& user);
+    void verify(const Xui& user);
     /// Refuses a change to barring that comes without a password.
-    void requireFor(const UserName& user, const xml::Document& before, const xml::Document& after) const;
-    /// Takes a <password-change>, after judge().
-    void change(const UserName& user, std::string_view body);
+    void requireFor(const Xui& user, const xml::Document& before, const xml::Document& after) const;
+    /// Takes a <password-change>, after verify().
+    void change(const Xui& user, std::string_view body);
 
     /// Sets password-required on the barring services.
-    static void announce(xml::Document& document);
+    static void markRequired(xml::Document& document);
 
 private:
     std::string expected() const;

@@ -9,7 +9,7 @@
 namespace xcapsim {
 namespace {
 
-/// TS 33.102 C.3.2: the low five bits of SQN are an index, and the rest counts.
+/// TS 33.102 C.3.2: the low five bits of SQN are an index, and the rest is a counter.
 constexpr std::uint64_t sqnStep = 32;
 constexpr std::uint64_t defaultKeyLifetime = 3600;
 constexpr std::uint64_t secondsInYear = std::uint64_t{365} * 24 * 3600;
@@ -46,7 +46,7 @@ Response Bsf::handle(const Request& request) {
     Response response;
     try {
         response = answer(request);
-    } catch (const Refusal& refusal) {
+    } catch (const HttpError& refusal) {
         response = refusal.response();
     }
     response.headers.add("Date", httpDate(now()));
@@ -65,14 +65,14 @@ std::optional<Bytes> Bsf::nafKey(const std::string& btid, const Bytes& nafId) {
 /// TS 24.109 4.2.
 Response Bsf::answer(const Request& request) {
     if (const auto status = switches_.number("bsf-status", 500)) {
-        throw Refusal(validStatus(*status), "the fault bsf-status is on");
+        throw HttpError(validStatus(*status), "the fault bsf-status is on");
     }
     if (request.method != "GET") {
         return plainResponse(405, "bootstrapping uses GET");
     }
     const auto credentials = DigestCredentials::of(request);
     if (!credentials) {
-        throw Refusal(400, "a request to the BSF names the user in an Authorization header of HTTP Digest");
+        throw HttpError(400, "a request to the BSF names the user in an Authorization header of HTTP Digest");
     }
     credentials->requireComplete(request);
     const auto* pending = challenges_.find(credentials->get("nonce"));
@@ -80,10 +80,10 @@ Response Bsf::answer(const Request& request) {
         return challenge(request, credentials->get("username"), CardSqn::Unknown);
     }
 
-    // RFC 3310 5.3: a vector serves once.
+    // RFC 3310 5.3: an authentication vector is used only once.
     const auto asked = *pending;
     challenges_.erase(credentials->get("nonce"));
-    requireEcho(request, *credentials, asked);
+    requireChallengeEchoed(request, *credentials, asked);
     if (credentials->has("auts")) {
         resynchronise(request, *credentials, asked);
         return challenge(request, asked.username, CardSqn::Learnt);
@@ -96,12 +96,12 @@ std::string Bsf::identify(const std::string& username) {
         const auto* impi = offersTmpi() ? impis_.find(username) : nullptr;
         const auto forgotten = switches_.number("forget-tmpi", 404);
         if (impi == nullptr || forgotten) {
-            throw Refusal(validStatus(forgotten.value_or(404)), "the TMPI is unknown");
+            throw HttpError(validStatus(forgotten.value_or(404)), "the TMPI is unknown");
         }
         return *impi;
     }
     if (!subscriber_.hasImpi(username)) {
-        throw Refusal(403, "there is no subscriber with this private identity");
+        throw HttpError(403, "there is no subscriber with this private identity");
     }
     return username;
 }
@@ -141,11 +141,12 @@ AuthVector Bsf::nextVector(CardSqn cardSqn) {
     return vector;
 }
 
-void Bsf::requireEcho(const Request& request, const DigestCredentials& credentials, const Challenge& asked) const {
+void Bsf::requireChallengeEchoed(const Request& request, const DigestCredentials& credentials,
+                                 const Challenge& asked) const {
     if (credentials.get("username") != asked.username || credentials.get("realm") != asked.realm ||
         credentials.get("opaque") != asked.opaque || credentials.get("qop") != "auth-int" ||
         !sameIgnoringCase(credentials.algorithm(), "AKAv1-MD5")) {
-        throw Refusal(400, "username, realm, opaque, qop and algorithm must be those of the challenge");
+        throw HttpError(400, "username, realm, opaque, qop and algorithm must be those of the challenge");
     }
     if (switches_.on("cookies")) {
         std::vector<std::string> cookies;
@@ -154,7 +155,7 @@ void Bsf::requireEcho(const Request& request, const DigestCredentials& credentia
         }
         std::ranges::sort(cookies);
         if (cookies != std::vector<std::string>{"node=1", "run=" + asked.opaque}) {
-            throw Refusal(403, "the cookies are not those of the challenge");
+            throw HttpError(403, "the cookies are not those of the challenge");
         }
     }
 }
@@ -162,12 +163,12 @@ void Bsf::requireEcho(const Request& request, const DigestCredentials& credentia
 /// RFC 3310 3.4 and TS 33.102 6.3.5.
 void Bsf::resynchronise(const Request& request, const DigestCredentials& credentials, const Challenge& asked) {
     if (!credentials.proves("", request)) {
-        throw Refusal(403, "with auts, the response is computed with an empty password");
+        throw HttpError(403, "with auts, the response is computed with an empty password");
     }
     const auto auts = parseBase64(credentials.get("auts"));
     const auto cardSqn = auts ? subscriber_.aka().openAuts(asked.vector.rand, *auts) : std::nullopt;
     if (!cardSqn) {
-        throw Refusal(403, "auts does not verify");
+        throw HttpError(403, "auts does not verify");
     }
     sqn_ = *cardSqn;
 }
@@ -176,7 +177,7 @@ void Bsf::resynchronise(const Request& request, const DigestCredentials& credent
 Response Bsf::confirm(const Request& request, const DigestCredentials& credentials, const Challenge& asked) {
     const auto password = toText(asked.vector.res);
     if (!credentials.proves(password, request)) {
-        throw Refusal(403, "the response was not computed from the expected RES");
+        throw HttpError(403, "the response was not computed from the expected RES");
     }
     const auto expiry = now() + boundedSeconds(switches_.number("key-lifetime", 1).value_or(defaultKeyLifetime));
     const auto btid = toBase64(asked.vector.rand) + '@' + request.hostName();

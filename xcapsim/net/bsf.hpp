@@ -2,8 +2,8 @@
 
 #include "common/subscriber.hpp"
 #include "common/switches.hpp"
+#include "net/bounded_map.hpp"
 #include "net/digest.hpp"
-#include "net/recent.hpp"
 
 #include <chrono>
 #include <functional>
@@ -50,7 +50,8 @@ private:
     std::string identify(const std::string& username);
     Response challenge(const Request& request, const std::string& username, CardSqn cardSqn);
     AuthVector nextVector(CardSqn cardSqn);
-    void requireEcho(const Request& request, const DigestCredentials& credentials, const Challenge& asked) const;
+    void requireChallengeEchoed(const Request& request, const DigestCredentials& credentials,
+                                const Challenge& asked) const;
     void resynchronise(const Request& request, const DigestCredentials& credentials, const Challenge& asked);
     Response confirm(const Request& request, const DigestCredentials& credentials, const Challenge& asked);
     std::string bootstrappingInfo(const std::string& btid, BsfSources::Time expiry) const;
@@ -61,9 +62,9 @@ private:
     Switches& switches_;
     BsfSources sources_;
     std::uint64_t sqn_;
-    Recent<Challenge> challenges_; ///< by nonce
-    Recent<Session> sessions_;     ///< by B-TID
-    Recent<std::string> impis_;    ///< by TMPI
+    BoundedMap<Challenge> challenges_; ///< by nonce
+    BoundedMap<Session> sessions_;     ///< by B-TID
+    BoundedMap<std::string> impis_;    ///< by TMPI
 };
 
 } // namespace xcapsim

@@ -32,7 +32,7 @@ xmlNode* appendElement(xmlNode* parent, std::string_view ns, const std::string& 
     return element;
 }
 
-/// Made where it is missing.
+/// Creates the element if it is missing.
 xmlNode* rulePart(xmlNode* rule, const std::string& name) {
     if (auto* part = xml::child(rule, xml::policyNs, name)) {
         return part;
@@ -166,7 +166,7 @@ struct Reshaping {
     void (*apply)(xmlNode* root);
 };
 
-/// What removes comes before what adds.
+/// The quirks that remove elements run before those that add some.
 constexpr auto reshapings = std::to_array<Reshaping>({
     {"empty-rulesets", emptyRulesets},
     {"no-actions", dropActions},

@@ -10,7 +10,7 @@
 namespace xcapsim {
 namespace {
 
-Refusal badAuthorization(std::string_view fault) {
+HttpError badAuthorization(std::string_view fault) {
     return {400, fmt::format("the Authorization header {}", fault)};
 }
 

@@ -31,12 +31,12 @@ void EntityTag::requirePreconditions(const Request& request, bool documentExists
     const bool echoed = switches_.on("weak-etag-echo") || switches_.on("unquoted-etag-echo");
     const auto match = request.headers.find("If-Match");
     if (match && !(documentExists && listsTag(*match, echoed ? sentForm() : strongForm()))) {
-        throw Refusal(412, "If-Match does not name the document's ETag");
+        throw HttpError(412, "If-Match does not name the document's ETag");
     }
     const auto noneMatch = request.headers.find("If-None-Match");
     if (noneMatch && documentExists &&
         (listsTag(*noneMatch, strongForm()) || listsTag(*noneMatch, "W/" + strongForm()))) {
-        throw request.isRead() ? Refusal(tagged(304)) : Refusal(412, "If-None-Match names the document's ETag");
+        throw request.isRead() ? HttpError(tagged(304)) : HttpError(412, "If-None-Match names the document's ETag");
     }
 }
 

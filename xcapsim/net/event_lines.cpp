@@ -1,7 +1,7 @@
 #include "net/event_lines.hpp"
 
 #include "common/output.hpp"
-#include "net/user_name.hpp"
+#include "net/xui.hpp"
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
@@ -10,7 +10,7 @@ namespace xcapsim {
 namespace {
 
 /// Who the request claims to be from. Nothing that was computed from a secret is shown.
-void addClaim(Json& line, const Request& request) {
+void addClaimedIdentity(Json& line, const Request& request) {
     const auto header = request.headers.find("Authorization");
     if (!header) {
         return;
@@ -23,7 +23,7 @@ void addClaim(Json& line, const Request& request) {
                 line["auts"] = true;
             }
         }
-    } catch (const Refusal&) {
+    } catch (const HttpError&) {
         return; // The line's reason says what is wrong with the header.
     }
 }
@@ -60,7 +60,7 @@ std::string exchangeLine(const Exchange& exchange, bool json) {
     if (target != request.target) {
         line["password"] = true;
     }
-    addClaim(line, request);
+    addClaimedIdentity(line, request);
     if (request.tlsSuite) {
         line["tls-suite"] = toHex(bigEndian(*request.tlsSuite, 2));
     }

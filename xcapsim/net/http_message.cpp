@@ -48,7 +48,7 @@ std::string Request::hostName() const {
 
 Response plainResponse(int status, const std::string& reason) {
     Response response{.status = status, .body = reason + "\n", .note = reason};
-    response.offence = status == 400 || status == 403 || status == 405 || status == 415;
+    response.protocolError = status == 400 || status == 403 || status == 405 || status == 415;
     response.headers.add("Content-Type", "text/plain; charset=utf-8");
     if (status == 405) {
         response.headers.add("Allow", "GET"); // RFC 9110 15.5.6
@@ -81,7 +81,7 @@ std::string percentDecode(std::string_view text) {
         }
         const auto byte = parseHex(text.substr(at + 1, 2)).value_or(Bytes());
         if (byte.empty()) {
-            throw Refusal(400, "a % in the URI is not followed by two hexadecimal digits");
+            throw HttpError(400, "a % in the URI is not followed by two hexadecimal digits");
         }
         decoded += toText(byte);
         at += 2;

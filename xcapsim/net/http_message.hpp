@@ -60,27 +60,27 @@ struct Response {
     int status = 200;
     Headers headers;
     std::string body;
-    std::string note;      ///< why the request was refused, for the log; never sent
-    bool admitted = false; ///< the request got past the NAF
-    bool offence = false;  ///< no client that keeps to the standards sends such a request
+    std::string note;           ///< why the request was refused, for the log; never sent
+    bool authenticated = false; ///< the request got past the NAF
+    bool protocolError = false; ///< the request broke a standard, which fails a conformance case
     Delivery delivery = Delivery::Whole;
 
     bool isWithheld() const { return delivery == Delivery::Stall || delivery == Delivery::Drop; }
 };
 
-/// A plain-text answer that gives the reason. A 400, 403, 405 or 415 is marked as an offence.
+/// A plain-text answer that gives the reason. A 400, 403, 405 or 415 is marked as a protocol error.
 /// A 405 allows GET, unless the caller sets Allow to more.
 Response plainResponse(int status, const std::string& reason);
 
 /// Ends the handling of a request with this response.
-class Refusal : public std::runtime_error {
+class HttpError : public std::runtime_error {
 public:
-    explicit Refusal(Response response) : std::runtime_error(response.note), response_(std::move(response)) {}
-    Refusal(int status, const std::string& reason) : Refusal(plainResponse(status, reason)) {}
+    explicit HttpError(Response response) : std::runtime_error(response.note), response_(std::move(response)) {}
+    HttpError(int status, const std::string& reason) : HttpError(plainResponse(status, reason)) {}
     const Response& response() const { return response_; }
 
-    Refusal asOffence(bool offence = true) && {
-        response_.offence = offence;
+    HttpError asProtocolError(bool protocolError = true) && {
+        response_.protocolError = protocolError;
         return std::move(*this);
     }
 

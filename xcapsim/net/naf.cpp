@@ -34,7 +34,7 @@ Response Naf::guard(const Request& request, const Resource& resource) {
         auto response = resource(request);
         sign(response, request, *credentials, password);
         return response;
-    } catch (const Refusal& refusal) {
+    } catch (const HttpError& refusal) {
         return refusal.response();
     }
 }
@@ -45,7 +45,7 @@ std::string Naf::authenticate(const Request& request, const DigestCredentials& c
     const bool answersUs = nonceCounts_.find(credentials.get("nonce")) != nullptr;
     if (!wasOffered(request, credentials)) {
         throw challenge(request, "realm, opaque, algorithm and qop must be those of the challenge")
-            .asOffence(answersUs);
+            .asProtocolError(answersUs);
     }
     const auto password = passwordOf(request, credentials.get("username"));
     if (!password) {
@@ -53,7 +53,7 @@ std::string Naf::authenticate(const Request& request, const DigestCredentials& c
         throw challenge(request, mode_ == AuthMode::Gba ? "the B-TID is unknown or has expired" : "unknown username");
     }
     if (!credentials.proves(*password, request)) {
-        throw challenge(request, "the digest is wrong").asOffence(answersUs);
+        throw challenge(request, "the digest is wrong").asProtocolError(answersUs);
     }
     useNonce(request, credentials);
     return *password;
@@ -76,24 +76,24 @@ std::optional<std::string> Naf::passwordOf(const Request& request, const std::st
     const auto protocol =
         request.tlsSuite ? concat({hex("010001"), bigEndian(*request.tlsSuite, 2)}) : hex("0100000002");
     const auto key = bsf_.nafKey(username, concat({toBytes(nafName(request)), protocol}));
-    if (key && switches_.strike("forget-btid")) {
+    if (key && switches_.consume("forget-btid")) {
         bsf_.forget(username);
         return std::nullopt;
     }
     return key ? std::optional(toBase64(*key)) : std::nullopt;
 }
 
-/// RFC 7616 3.3: stale is only said to one who knows the password.
+/// RFC 7616 3.3: stale=true is sent only to a client that proved the password.
 void Naf::useNonce(const Request& request, const DigestCredentials& credentials) {
     const auto nonce = credentials.get("nonce");
     auto* highestCount = nonceCounts_.find(nonce);
-    if (highestCount == nullptr || switches_.strike("stale")) {
+    if (highestCount == nullptr || switches_.consume("stale")) {
         nonceCounts_.erase(nonce);
         throw challenge(request, "the nonce is not current", Stale::Yes);
     }
     if (credentials.has("qop")) {
         if (credentials.nonceCount() <= *highestCount) {
-            throw challenge(request, "the nc has been used before").asOffence();
+            throw challenge(request, "the nc has been used before").asProtocolError();
         }
         *highestCount = credentials.nonceCount();
     }
@@ -117,12 +117,12 @@ void Naf::sign(Response& response, const Request& request, const DigestCredentia
     }
 }
 
-Refusal Naf::challenge(const Request& request, const std::string& reason, Stale stale) {
+HttpError Naf::challenge(const Request& request, const std::string& reason, Stale stale) {
     Response response{.status = 401, .note = reason};
     const auto realms = quotedString(offeredRealms(request));
     if (switches_.on("basic")) {
         response.headers.add("WWW-Authenticate", "Basic realm=" + realms);
-        return Refusal(std::move(response));
+        return HttpError(std::move(response));
     }
     auto digest = fmt::format(R"(Digest realm={}, nonce="{}", opaque="{}")", realms, issueNonce(), nafOpaque);
     digest += qopOptions().empty() ? "" : ", qop=" + quotedString(qopOptions());
@@ -136,7 +136,7 @@ Refusal Naf::challenge(const Request& request, const std::string& reason, Stale 
     for (const auto& algorithm : algorithms()) {
         response.headers.add("WWW-Authenticate", fmt::format("{}{}, algorithm={}", before, digest, algorithm));
     }
-    return Refusal(std::move(response));
+    return HttpError(std::move(response));
 }
 
 std::string Naf::issueNonce() {

@@ -23,7 +23,7 @@ private:
 
     static std::string randomNonce();
 
-    /// Returns the password that the credentials prove. Throws a Refusal.
+    /// Returns the password that the credentials prove. Throws an HttpError.
     std::string authenticate(const Request& request, const DigestCredentials& credentials);
     bool wasOffered(const Request& request, const DigestCredentials& credentials) const;
     std::optional<std::string> passwordOf(const Request& request, const std::string& username);
@@ -31,7 +31,7 @@ private:
     void sign(Response& response, const Request& request, const DigestCredentials& credentials,
               const std::string& password);
 
-    Refusal challenge(const Request& request, const std::string& reason, Stale stale = Stale::No);
+    HttpError challenge(const Request& request, const std::string& reason, Stale stale = Stale::No);
     std::string issueNonce();
     std::string nafName(const Request& request) const;
     /// The realm that an answer must name, and the realm string of the challenge, which may list others too.
@@ -46,7 +46,7 @@ private:
     Bsf& bsf_;
     Switches& switches_;
     NonceSource nonces_;
-    Recent<std::uint32_t> nonceCounts_; ///< the highest nc seen, by nonce
+    BoundedMap<std::uint32_t> nonceCounts_; ///< the highest nc seen, by nonce
 };
 
 } // namespace xcapsim

@@ -3,7 +3,7 @@
 #include "common/error.hpp"
 #include "net/catalogue.hpp"
 #include "net/default_document.hpp"
-#include "net/reply_shape.hpp"
+#include "net/reply_quirks.hpp"
 
 #include <algorithm>
 
@@ -49,7 +49,7 @@ Response portalPage() {
 
 Network::Network(NetworkOptions options, Observer observer)
     : options_(checkedOptions(std::move(options))), observer_(std::move(observer)), switches_(networkSwitches()),
-      xcap_(xcapSettingsOf(options_), switches_), mishaps_(xcap_, switches_), bsf_(options_.subscriber, switches_),
+      xcap_(xcapSettingsOf(options_), switches_), faults_(xcap_, switches_), bsf_(options_.subscriber, switches_),
       naf_(options_.auth, options_.subscriber, options_.digestPassword, bsf_, switches_) {
     xcap_.load(defaultDocument());
 }
@@ -95,7 +95,7 @@ std::optional<std::string> Network::document() const {
 
 NetworkState Network::state() const {
     const std::lock_guard lock(mutex_);
-    return {xcap_.passwordState(), mishaps_.rivals(), xcap_.writes()};
+    return {xcap_.passwordState(), faults_.rivals(), xcap_.writes()};
 }
 
 Response Network::answer(Server server, const Request& request) {
@@ -123,9 +123,9 @@ void Network::addGeneralHeaders(Response& response) const {
 }
 
 Response Network::answerAuthenticated(const Request& request) {
-    auto response = mishaps_.handle(request);
-    shapeReply(response, request, switches_);
-    response.admitted = true;
+    auto response = faults_.handle(request);
+    applyReplyQuirks(response, request, switches_);
+    response.authenticated = true;
     return response;
 }
 

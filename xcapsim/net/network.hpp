@@ -1,7 +1,7 @@
 #pragma once
 
+#include "net/fault_injection.hpp"
 #include "net/http_server.hpp"
-#include "net/mishaps.hpp"
 #include "net/naf.hpp"
 
 #include <memory>
@@ -75,7 +75,7 @@ private:
     Switches switches_;
     mutable std::mutex mutex_;
     mutable XcapServer xcap_; ///< it brings the document in line with the quirks when it is read
-    Mishaps mishaps_;
+    FaultInjector faults_;
     Bsf bsf_;
     Naf naf_;
     // Last, so that their threads end before what they use.

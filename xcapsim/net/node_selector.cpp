@@ -27,7 +27,7 @@ std::string takePointerData(std::string_view& query) {
         }
         data += query[at];
     }
-    throw Refusal(400, "the query lacks a closing parenthesis");
+    throw HttpError(400, "the query lacks a closing parenthesis");
 }
 
 /// RFC 4825 6.4: the query is an XPointer, of which only the xmlns() parts count.
@@ -37,7 +37,7 @@ PrefixBindings parseBindings(std::string_view query) {
         const auto open = query.find('(');
         const std::string scheme(query.substr(0, open));
         if (open == std::string_view::npos || !xml::isNcName(scheme.substr(scheme.find(':') + 1))) {
-            throw Refusal(400, "the query is not a row of xmlns(PREFIX=NAMESPACE) with nothing between them");
+            throw HttpError(400, "the query is not a row of xmlns(PREFIX=NAMESPACE) with nothing between them");
         }
         query.remove_prefix(open + 1);
         const auto data = takePointerData(query);
@@ -47,7 +47,7 @@ PrefixBindings parseBindings(std::string_view query) {
         const auto equals = data.find('=');
         const std::string prefix(trim(std::string_view(data).substr(0, equals)));
         if (equals == std::string::npos || !xml::isNcName(prefix)) {
-            throw Refusal(400, fmt::format("xmlns({}) does not bind a prefix", data));
+            throw HttpError(400, fmt::format("xmlns({}) does not bind a prefix", data));
         }
         bindings[prefix] = trim(std::string_view(data).substr(equals + 1));
     }
@@ -113,7 +113,7 @@ private:
             rest_.remove_prefix(quoted.size());
             return value;
         } catch (const xml::ParseError& error) {
-            throw Refusal(400, fmt::format("a value in the node selector is not valid XML: {}", error.what()));
+            throw HttpError(400, fmt::format("a value in the node selector is not valid XML: {}", error.what()));
         }
     }
 
@@ -121,12 +121,13 @@ private:
         const auto colon = qualified.find(':');
         xml::Name name{std::string(defaultNs), std::string(qualified.substr(colon + 1))};
         if (!xml::isNcName(name.local)) {
-            throw Refusal(400, fmt::format("'{}' in the node selector is not a name", qualified));
+            throw HttpError(400, fmt::format("'{}' in the node selector is not a name", qualified));
         }
         if (colon != std::string_view::npos) {
             const auto bound = bindings_.find(std::string(qualified.substr(0, colon)));
             if (bound == bindings_.end()) {
-                throw Refusal(400, fmt::format("the prefix of {} is not bound by an xmlns() in the query", qualified));
+                throw HttpError(400,
+                                fmt::format("the prefix of {} is not bound by an xmlns() in the query", qualified));
             }
             name.ns = bound->second;
         }
@@ -147,7 +148,7 @@ private:
 
     void require(bool found, std::string_view expected) const {
         if (!found) {
-            throw Refusal(400, fmt::format("the node selector has '{}' in place of {}", rest_, expected));
+            throw HttpError(400, fmt::format("the node selector has '{}' in place of {}", rest_, expected));
         }
     }
 

@@ -10,10 +10,10 @@ namespace {
 xmlNode* existingElement(const xml::Document& document, const NodeSelector& selector) {
     auto* element = selector.element(document);
     if (element == nullptr) {
-        throw Refusal(404, "the node selector matches no element, or more than one");
+        throw HttpError(404, "the node selector matches no element, or more than one");
     }
     if (selector.kind == NodeSelector::Kind::Attribute && xml::findAttribute(element, selector.attribute) == nullptr) {
-        throw Refusal(404, "the element has no attribute " + selector.attribute.local);
+        throw HttpError(404, "the element has no attribute " + selector.attribute.local);
     }
     return element;
 }

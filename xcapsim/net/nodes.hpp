@@ -2,7 +2,8 @@
 
 #include "net/node_selector.hpp"
 
-/// RFC 4825 8.2 to 8.4 for the nodes of one document. Each throws a Refusal, and may then leave the tree half changed.
+/// RFC 4825 8.2 to 8.4 for the nodes of one document. Each throws an HttpError, and may then leave the tree half
+/// changed.
 namespace xcapsim {
 
 enum class PutResult { Replaced, Created };

@@ -9,7 +9,7 @@
 namespace xcapsim {
 namespace {
 
-constexpr std::string_view remark = "<!-- <rule-deactivated/> -->";
+constexpr std::string_view decoyComment = "<!-- <rule-deactivated/> -->";
 
 /// Namespaces by prefix.
 using Bindings = std::map<std::string, std::string>;
@@ -27,9 +27,9 @@ public:
         std::string text;
         for (auto* node = parent->children; node != nullptr; node = node->next) {
             if (node->type == XML_ELEMENT_NODE) {
-                text += std::string(spelling_.comments ? remark : "") + element(node, scope);
-            } else if (const auto other = xml::serialise(node); !spelling_.comments || other != remark) {
-                // Remarks that a client has written back would otherwise pile up.
+                text += std::string(spelling_.comments ? decoyComment : "") + element(node, scope);
+            } else if (const auto other = xml::serialise(node); !spelling_.comments || other != decoyComment) {
+                // Drop the decoy comments that a client has written back, or they would pile up.
                 text += other;
             }
         }
@@ -96,7 +96,7 @@ private:
         return text;
     }
 
-    /// In two pieces, since a careless reader takes only the first.
+    /// Splits the text after its first character, to catch a client that reads only the first text node.
     std::string value(const xmlNode* node, std::string text) const {
         // XML Schema strips white space round booleans, numbers and URIs, but not round strings.
         const auto [ns, name] = xml::nameOf(node);
@@ -109,7 +109,8 @@ private:
         const bool inSection =
             spelling_.cdata && rest.find("]]>") == std::string::npos && rest.find('\r') == std::string::npos;
         return fmt::format("{0}{1}{2}{3}{0}", padded ? "\n\t " : "", escaped(text.substr(0, cut)),
-                           spelling_.comments ? remark : "", inSection ? "<![CDATA[" + rest + "]]>" : escaped(rest));
+                           spelling_.comments ? decoyComment : "",
+                           inSection ? "<![CDATA[" + rest + "]]>" : escaped(rest));
     }
 
     std::string element(const xmlNode* node, Bindings scope) const {

@@ -38,7 +38,7 @@ void restrictTls(gnutls_session_t session, const Switches& switches, std::uint64
         priority += fmt::format(":-CIPHER-ALL:+{}", ciphers.at(connection % ciphers.size()));
     }
     if (gnutls_priority_set_direct(session, priority.c_str(), nullptr) < 0) {
-        // The handshake had better fail than pass with a cipher that was not asked for.
+        // Fail the handshake, so that it cannot pass with a cipher that was not asked for.
         std::fputs("xcapsim: the quirk tls-cipher names no cipher of GnuTLS\n", stderr);
         gnutls_credentials_clear(session);
     }

@@ -10,7 +10,7 @@
 namespace xcapsim {
 namespace {
 
-/// The end of the name of the quirk that lets this write through.
+/// What the write addresses, as in the names of the quirks only-document, only-rule and so on.
 std::string_view formOf(const XcapUri& uri) {
     if (!uri.node) {
         return "document";
@@ -40,11 +40,11 @@ std::vector<xmlNode*> writtenElements(const xml::Document& before, const xml::Do
                                       std::string_view local) {
     std::set<std::pair<std::string, std::string>> old;
     for (const auto* element : xml::descendants(before.root(), ns, local)) {
-        old.emplace(ruleIdAround(element), xml::meaning(element));
+        old.emplace(ruleIdAround(element), xml::canonicalForm(element));
     }
     auto elements = xml::descendants(after.root(), ns, local);
     std::erase_if(elements, [&old](const xmlNode* node) {
-        return old.contains({ruleIdAround(node), xml::meaning(node)});
+        return old.contains({ruleIdAround(node), xml::canonicalForm(node)});
     });
     return elements;
 }
@@ -120,14 +120,14 @@ bool addDefaultFlags(const std::vector<xmlNode*>& forwardings) {
 
 } // namespace
 
-std::optional<Refusal> refusalOfForm(const XcapUri& uri, const Switches& switches) {
+std::optional<HttpError> refusalOfForm(const XcapUri& uri, const Switches& switches) {
     for (const std::string_view form : {"document", "service", "rule", "conditions", "attribute"}) {
         if (!switches.on(fmt::format("only-{}", form)) || form == formOf(uri)) {
             continue;
         }
         const auto status = switches.number("refuse-with", 400).value_or(409);
         return status == 409 ? conflict(Conflict::ConstraintFailure, "")
-                             : Refusal(validStatus(status), fmt::format("the quirk only-{} is on", form));
+                             : HttpError(validStatus(status), fmt::format("the quirk only-{} is on", form));
     }
     return std::nullopt;
 }
@@ -150,8 +150,8 @@ void requireAcceptable(const xml::Document& before, const xml::Document& after, 
     }
 }
 
-bool distortWrite(const xml::Document& before, xml::Document& after, const XcapUri& uri, const std::string& homeDomain,
-                  Switches& switches) {
+bool alterWrite(const xml::Document& before, xml::Document& after, const XcapUri& uri, const std::string& homeDomain,
+                Switches& switches) {
     bool touched =
         switches.on("default-flags") && addDefaultFlags(writtenElements(before, after, xml::simservsNs, "forward-to"));
     if (const auto style = switches.value("respell-targets")) {
@@ -173,7 +173,7 @@ bool distortWrite(const xml::Document& before, xml::Document& after, const XcapU
         moveToEnd(uri.node->element(after));
         touched = true;
     }
-    if (switches.strike("reverse-rules")) {
+    if (switches.consume("reverse-rules")) {
         for (const auto* ruleset : writtenElements(before, after, xml::policyNs, "ruleset")) {
             const auto rules = xml::children(ruleset);
             std::for_each(rules.rbegin(), rules.rend(), moveToEnd);

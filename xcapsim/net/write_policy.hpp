@@ -4,17 +4,17 @@
 #include "net/http_message.hpp"
 #include "net/xcap_uri.hpp"
 
-/// What operators' servers refuse of a valid write, and what they make of one that they take.
+/// What operators' servers refuse of a valid write, and how they alter one that they accept.
 namespace xcapsim {
 
 /// The refusal, if the server does not take writes of this node's kind.
-std::optional<Refusal> refusalOfForm(const XcapUri& uri, const Switches& switches);
+std::optional<HttpError> refusalOfForm(const XcapUri& uri, const Switches& switches);
 
 /// Refuses new rules, timers and targets.
 void requireAcceptable(const xml::Document& before, const xml::Document& after, const Switches& switches);
 
 /// Respells, truncates and reorders what the write changed. Returns whether it touched anything.
-bool distortWrite(const xml::Document& before, xml::Document& after, const XcapUri& uri, const std::string& homeDomain,
-                  Switches& switches);
+bool alterWrite(const xml::Document& before, xml::Document& after, const XcapUri& uri, const std::string& homeDomain,
+                Switches& switches);
 
 } // namespace xcapsim

@@ -8,7 +8,7 @@
 
 namespace xcapsim {
 
-Refusal conflict(Conflict condition, std::string_view phrase, std::string_view content) {
+HttpError conflict(Conflict condition, std::string_view phrase, std::string_view content) {
     constexpr std::array elements = {"not-well-formed",    "not-xml-frag",  "no-parent",     "schema-validation-error",
                                      "not-xml-att-value",  "cannot-insert", "cannot-delete", "uniqueness-failure",
                                      "constraint-failure", "not-utf-8",     "extension"};
@@ -20,7 +20,7 @@ Refusal conflict(Conflict condition, std::string_view phrase, std::string_view c
                                 "<xcap-error xmlns=\"urn:ietf:params:xml:ns:xcap-error\">"
                                 "<{0}{1}>{2}</{0}></xcap-error>\n",
                                 element, phrase.empty() ? "" : " phrase=" + xml::quote(phrase), content);
-    return Refusal(std::move(response));
+    return HttpError(std::move(response));
 }
 
 } // namespace xcapsim

@@ -21,6 +21,6 @@ enum class Conflict {
 
 /// A 409 with its xcap-error document. An empty phrase is left out. `content` is XML that goes inside the condition's
 /// element.
-Refusal conflict(Conflict condition, std::string_view phrase, std::string_view content = "");
+HttpError conflict(Conflict condition, std::string_view phrase, std::string_view content = "");
 
 } // namespace xcapsim

@@ -47,7 +47,7 @@ void requireBodyFits(const Request& request, const XcapUri& uri) {
     const auto given = splitAt(request.headers.find("Content-Type").value_or(""), ';').front();
     const bool olderName = !uri.node && sameIgnoringCase(trim(given), "application/simservs+xml");
     if (!olderName && !sameIgnoringCase(trim(given), mediaTypeOf(uri))) {
-        throw Refusal(415, "the Content-Type must be " + mediaTypeOf(uri));
+        throw HttpError(415, "the Content-Type must be " + mediaTypeOf(uri));
     }
     if (!xml::isUtf8(request.body)) {
         throw conflict(Conflict::NotUtf8, "the body is not in UTF-8");
@@ -72,7 +72,7 @@ xml::Document emptyDocument() {
 
 const std::string& requireExisting(const std::optional<std::string>& document) {
     if (!document) {
-        throw Refusal(404, "the document does not exist");
+        throw HttpError(404, "the document does not exist");
     }
     return *document;
 }
@@ -92,7 +92,7 @@ XcapServer::XcapServer(XcapSettings settings, Switches& switches)
 Response XcapServer::handle(const Request& request) {
     try {
         return route(request);
-    } catch (const Refusal& refusal) {
+    } catch (const HttpError& refusal) {
         return refusal.response();
     }
 }
@@ -100,7 +100,7 @@ Response XcapServer::handle(const Request& request) {
 void XcapServer::load(std::string_view text) {
     const xml::Document parsed(text);
     storeEverywhere(parsed.wasUtf8() ? std::string(text) : parsed.text());
-    passwordAnnounced_ = false;
+    passwordMarked_ = false;
     dialect_.clear();
 }
 
@@ -117,9 +117,9 @@ const std::optional<std::string>& XcapServer::document() {
         dialect_ = dialect;
         storeEverywhere(reshape(*primary_.text, switches_));
     }
-    if (!passwordAnnounced_ && password_.inForce()) {
-        passwordAnnounced_ = true;
-        edit(BarringPassword::announce);
+    if (!passwordMarked_ && password_.enabled()) {
+        passwordMarked_ = true;
+        edit(BarringPassword::markRequired);
         replica_.catchUp();
     }
     return primary_.text;
@@ -135,14 +135,14 @@ Response XcapServer::route(const Request& request) {
         std::ranges::for_each(uri.node->steps, [](SelectorStep& step) { step.byPrefix = true; });
     }
     if (request.isRead()) {
-        password_.judge(user);
+        password_.verify(user);
         return get(request, uri);
     }
     if (uri.node && uri.node->kind == NodeSelector::Kind::Namespaces) {
         return methodNotAllowed("GET");
     }
-    if (request.method == "POST" && password_.inForce()) {
-        password_.judge(user);
+    if (request.method == "POST" && password_.enabled()) {
+        password_.verify(user);
         password_.change(user, request.body);
         return {};
     }
@@ -152,21 +152,21 @@ Response XcapServer::route(const Request& request) {
     return request.method == "DELETE" ? remove(request, uri, user) : methodNotAllowed("GET, PUT, DELETE");
 }
 
-UserName XcapServer::requireUser(const Request& request, const XcapUri& uri) const {
+Xui XcapServer::requireUser(const Request& request, const XcapUri& uri) const {
     const auto xui = uri.simservsUser();
     if (!xui) {
-        throw Refusal(404,
-                      fmt::format("the document is {}/simservs.ngn.etsi.org/users/XUI/simservs.xml", settings_.root))
-            .asOffence();
+        throw HttpError(404,
+                        fmt::format("the document is {}/simservs.ngn.etsi.org/users/XUI/simservs.xml", settings_.root))
+            .asProtocolError();
     }
-    auto user = UserName::parse(*xui);
+    auto user = Xui::parse(*xui);
     const bool known = switches_.on("last-identity") ? user.identity == settings_.lastUser
                                                      : std::ranges::count(settings_.users, user.identity) != 0;
     // Such a server decodes the path as if it were a form, where + stands for a space.
     const bool misread =
         switches_.on("plus-escaped") && request.target.find('+') < request.target.find("/simservs.xml");
     if (!known || misread) {
-        throw Refusal(404, "there is no such user").asOffence();
+        throw HttpError(404, "there is no such user").asProtocolError();
     }
     return user;
 }
@@ -189,13 +189,13 @@ Response XcapServer::get(const Request& request, const XcapUri& uri) {
 }
 
 /// RFC 4825 8.2.
-Response XcapServer::put(const Request& request, const XcapUri& uri, const UserName& user) {
+Response XcapServer::put(const Request& request, const XcapUri& uri, const Xui& user) {
     const bool existed = document().has_value();
     if (uri.node && !existed) {
         throw conflict(Conflict::NoParent, "the document does not exist");
     }
     requireBodyFits(request, uri);
-    admitWrite(request, uri, user);
+    requireWriteAllowed(request, uri, user);
     if (!uri.node) {
         auto changed = parseDocumentBody(request.body);
         commit(changed, request, uri, user);
@@ -209,11 +209,11 @@ Response XcapServer::put(const Request& request, const XcapUri& uri, const UserN
 }
 
 /// RFC 4825 8.4.
-Response XcapServer::remove(const Request& request, const XcapUri& uri, const UserName& user) {
+Response XcapServer::remove(const Request& request, const XcapUri& uri, const Xui& user) {
     xml::Document changed(requireExisting(document()));
-    admitWrite(request, uri, user);
+    requireWriteAllowed(request, uri, user);
     if (!uri.node) {
-        if (takesChange(changed, emptyDocument(), user)) {
+        if (acceptsChange(changed, emptyDocument(), user)) {
             store(std::nullopt);
             ++writes_;
         }
@@ -224,34 +224,34 @@ Response XcapServer::remove(const Request& request, const XcapUri& uri, const Us
     return primary_.etag.tagged(200);
 }
 
-/// The password is judged as early as a server could, so that a client which repeats it is found out.
-void XcapServer::admitWrite(const Request& request, const XcapUri& uri, const UserName& user) {
+/// The password is checked as early as a server could, to catch a client that retries with a wrong one.
+void XcapServer::requireWriteAllowed(const Request& request, const XcapUri& uri, const Xui& user) {
     primary_.etag.requirePreconditions(request, primary_.text.has_value());
     const auto refusal = refusalOfForm(uri, switches_);
     const int status = refusal ? refusal->response().status : 200;
     if (status != 405 && status != 415 && status != 501) {
-        password_.judge(user);
+        password_.verify(user);
     }
     if (refusal) {
-        throw Refusal(*refusal);
+        throw HttpError(*refusal);
     }
 }
 
-/// Throws a Refusal. False where the server only pretends to take the change.
-bool XcapServer::takesChange(const xml::Document& before, const xml::Document& after, const UserName& user) {
+/// Throws an HttpError. False under the fault store-nothing, where the server only pretends to accept.
+bool XcapServer::acceptsChange(const xml::Document& before, const xml::Document& after, const Xui& user) {
     requireNoNewViolation(before, after);
     password_.requireFor(user, before, after);
     requireAcceptable(before, after, switches_);
-    return !switches_.strike("store-nothing");
+    return !switches_.consume("store-nothing");
 }
 
-void XcapServer::commit(xml::Document& changed, const Request& request, const XcapUri& uri, const UserName& user) {
+void XcapServer::commit(xml::Document& changed, const Request& request, const XcapUri& uri, const Xui& user) {
     const auto before = primary_.text ? xml::Document(*primary_.text) : emptyDocument();
-    if (!takesChange(before, changed, user)) {
+    if (!acceptsChange(before, changed, user)) {
         return;
     }
-    const bool distorted = distortWrite(before, changed, uri, settings_.homeDomain, switches_);
-    store(uri.node || distorted ? changed.text() : request.body);
+    const bool altered = alterWrite(before, changed, uri, settings_.homeDomain, switches_);
+    store(uri.node || altered ? changed.text() : request.body);
     ++writes_;
 }
 

@@ -39,14 +39,14 @@ public:
 
 private:
     Response route(const Request& request);
-    UserName requireUser(const Request& request, const XcapUri& uri) const;
+    Xui requireUser(const Request& request, const XcapUri& uri) const;
     Response get(const Request& request, const XcapUri& uri);
-    Response put(const Request& request, const XcapUri& uri, const UserName& user);
-    Response remove(const Request& request, const XcapUri& uri, const UserName& user);
+    Response put(const Request& request, const XcapUri& uri, const Xui& user);
+    Response remove(const Request& request, const XcapUri& uri, const Xui& user);
 
-    void admitWrite(const Request& request, const XcapUri& uri, const UserName& user);
-    bool takesChange(const xml::Document& before, const xml::Document& after, const UserName& user);
-    void commit(xml::Document& changed, const Request& request, const XcapUri& uri, const UserName& user);
+    void requireWriteAllowed(const Request& request, const XcapUri& uri, const Xui& user);
+    bool acceptsChange(const xml::Document& before, const xml::Document& after, const Xui& user);
+    void commit(xml::Document& changed, const Request& request, const XcapUri& uri, const Xui& user);
     void store(std::optional<std::string> text);
     void storeEverywhere(std::string text);
 
@@ -56,7 +56,7 @@ private:
     Replica replica_;
     BarringPassword password_;
     std::string dialect_;
-    bool passwordAnnounced_ = false;
+    bool passwordMarked_ = false;
     std::uint64_t writes_ = 0;
 };
 

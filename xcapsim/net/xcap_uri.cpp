@@ -13,7 +13,7 @@ void requireUriCharacters(std::string_view target) {
     for (const char c : target) {
         if (!isAlphanumericOr(c, punctuation)) {
             const auto byte = static_cast<unsigned char>(c);
-            throw Refusal(400, fmt::format("the URI has a character that must be written %{:02X}", byte));
+            throw HttpError(400, fmt::format("the URI has a character that must be written %{:02X}", byte));
         }
     }
 }
@@ -26,7 +26,7 @@ XcapUri XcapUri::parse(std::string_view target, std::string_view root) {
     auto path = target.substr(0, mark);
     const auto query = mark == std::string_view::npos ? "" : target.substr(mark + 1);
     if (!path.starts_with(std::string(root) + '/')) {
-        throw Refusal(404, fmt::format("the XCAP root is {}/", root)).asOffence();
+        throw HttpError(404, fmt::format("the XCAP root is {}/", root)).asProtocolError();
     }
     path.remove_prefix(root.size());
 

@@ -227,7 +227,7 @@ std::string serialise(xmlNode* element) {
     return std::string(view(xmlBufferContent(buffer.get())));
 }
 
-std::string meaning(const xmlNode* element) {
+std::string canonicalForm(const xmlNode* element) {
     std::vector<std::string> attributes;
     for (const auto* property = element->properties; property != nullptr; property = property->next) {
         const auto name = nameOf(property);
@@ -240,7 +240,7 @@ std::string meaning(const xmlNode* element) {
         text += entry;
     }
     for (const auto* inner : children(element)) {
-        text += meaning(inner);
+        text += canonicalForm(inner);
     }
     return text + '>';
 }

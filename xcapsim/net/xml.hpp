@@ -89,7 +89,7 @@ std::string ownText(const xmlNode* element);
 /// From the start tag to the end tag, with no namespace declaration added.
 std::string serialise(xmlNode* element);
 /// A text that is the same for elements which differ only in prefixes, comments, padding and the order of attributes.
-std::string meaning(const xmlNode* element);
+std::string canonicalForm(const xmlNode* element);
 /// For an attribute that has no namespace.
 void setAttribute(xmlNode* element, const std::string& name, const std::string& value);
 void setText(xmlNode* element, const std::string& text);

@@ -60,7 +60,7 @@ public:
         watcher_ = std::thread([this] {
             // WNOWAIT keeps the id ours for as long as we may send a signal to it.
             waitid(P_PID, static_cast<id_t>(pid_), &end_, WEXITED | WNOWAIT);
-            ended_.ring();
+            ended_.notify();
         });
     }
 
@@ -90,7 +90,7 @@ public:
 private:
     pid_t pid_ = 0;
     siginfo_t end_{};
-    Bell ended_;
+    WakeEvent ended_;
     std::thread watcher_;
 };
 

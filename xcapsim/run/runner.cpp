@@ -105,13 +105,13 @@ std::optional<Finding> Runner::assess(const conformance::Case& testCase, Phase p
                                       const std::optional<std::string>& triggerFailure) const {
     const auto traffic = traffic_.summary();
     const auto triggerNote = triggerFailure ? "; the trigger " + *triggerFailure : "";
-    if (traffic.offence) {
-        return traffic.offence;
+    if (traffic.protocolError) {
+        return traffic.protocolError;
     }
     if (traffic.requests == 0) {
         return Finding{Outcome::Fail, "request", "the UE sent no request"};
     }
-    if (traffic.admitted == 0) {
+    if (traffic.authenticated == 0) {
         const auto cause = traffic.lastChallenge.empty() ? "it only spoke to the BSF" : traffic.lastChallenge;
         return Finding{Outcome::Fail, "authentication",
                        fmt::format("the UE never authenticated ({}){}", cause, triggerNote)};

@@ -1,6 +1,6 @@
 #include "run/traffic.hpp"
 
-#include "net/user_name.hpp"
+#include "net/xui.hpp"
 
 #include <fmt/core.h>
 
@@ -30,13 +30,13 @@ void Traffic::record(const Exchange& exchange) {
     const auto& [server, request, response] = exchange;
     const std::lock_guard lock(mutex_);
     ++summary_.requests;
-    if (!summary_.offence) {
-        summary_.offence = offenceIn(exchange);
+    if (!summary_.protocolError) {
+        summary_.protocolError = protocolErrorIn(exchange);
     }
-    if (server == Server::Xcap && !response.admitted) {
+    if (server == Server::Xcap && !response.authenticated) {
         summary_.lastChallenge = response.note;
     } else if (server == Server::Xcap) {
-        ++summary_.admitted;
+        ++summary_.authenticated;
         const bool writing = request.method == "PUT" || request.method == "DELETE";
         if (writing && response.status >= 300) {
             summary_.lastRefusedWrite = describeExchange(exchange);
@@ -44,7 +44,7 @@ void Traffic::record(const Exchange& exchange) {
             ++summary_.writes;
         }
     }
-    arrival_.ring();
+    arrival_.notify();
 }
 
 void Traffic::restart() {
@@ -63,7 +63,7 @@ bool Traffic::awaitQuiet(Clock::duration settle, Clock::time_point deadline, con
             return true;
         }
     }
-    // The first ring may be an old one, which says nothing about the time.
+    // Discard earlier notifications, so that the quiet is measured from now.
     arrival_.await(Clock::now(), stop);
     while (arrival_.await(Clock::now() + settle, stop)) {
         if (Clock::now() > deadline) {
@@ -73,10 +73,11 @@ bool Traffic::awaitQuiet(Clock::duration settle, Clock::time_point deadline, con
     return true;
 }
 
-std::optional<Finding> Traffic::offenceIn(const Exchange& exchange) const {
+std::optional<Finding> Traffic::protocolErrorIn(const Exchange& exchange) const {
     const auto& [server, request, response] = exchange;
-    if (response.offence) {
-        return Finding{Outcome::Fail, response.admitted ? "request" : "authentication", describeExchange(exchange)};
+    if (response.protocolError) {
+        return Finding{Outcome::Fail, response.authenticated ? "request" : "authentication",
+                       describeExchange(exchange)};
     }
     if (server == Server::Xcap && auth_ == AuthMode::Gba && !announcesGba(request)) {
         return Finding{

@@ -9,9 +9,9 @@ namespace xcapsim::run {
 /// What the UE sent during one step.
 struct TrafficSummary {
     std::size_t requests = 0;
-    std::size_t admitted = 0;       ///< those that got past authentication to the XCAP server
-    std::optional<Finding> offence; ///< the first request that broke a rule
-    std::string lastChallenge;      ///< why the NAF last asked for credentials
+    std::size_t authenticated = 0;        ///< those that got past authentication to the XCAP server
+    std::optional<Finding> protocolError; ///< the first request that broke a rule
+    std::string lastChallenge;            ///< why the NAF last asked for credentials
     std::string lastRefusedWrite;
     std::size_t writes = 0; ///< those that were carried out
 };
@@ -31,10 +31,10 @@ public:
     bool awaitQuiet(Clock::duration settle, Clock::time_point deadline, const StopSignal& stop) const;
 
 private:
-    std::optional<Finding> offenceIn(const Exchange& exchange) const;
+    std::optional<Finding> protocolErrorIn(const Exchange& exchange) const;
 
     AuthMode auth_;
-    Bell arrival_;
+    WakeEvent arrival_;
     mutable std::mutex mutex_;
     TrafficSummary summary_;
 };

@@ -27,17 +27,17 @@ bool awaitReadable(int fd, std::optional<Clock::time_point> deadline, const Stop
     return watched[1].revents != 0;
 }
 
-Bell::Bell() : event_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {
+WakeEvent::WakeEvent() : event_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {
     if (!event_) {
         throw std::system_error(errno, std::generic_category(), "cannot create an eventfd");
     }
 }
 
-void Bell::ring() const {
+void WakeEvent::notify() const {
     eventfd_write(event_.get(), 1);
 }
 
-bool Bell::await(Clock::time_point deadline, const StopSignal& stop) const {
+bool WakeEvent::await(Clock::time_point deadline, const StopSignal& stop) const {
     eventfd_t rings = 0;
     return awaitReadable(event_.get(), deadline, stop) && eventfd_read(event_.get(), &rings) == 0;
 }

@@ -20,11 +20,11 @@ public:
 bool awaitReadable(int fd, std::optional<Clock::time_point> deadline, const StopSignal& stop);
 
 /// Lets one thread wake another that is in awaitReadable().
-class Bell {
+class WakeEvent {
 public:
-    Bell();
-    void ring() const;
-    /// Whether it has rung since the last wait, or does so before the deadline. Throws Interrupted.
+    WakeEvent();
+    void notify() const;
+    /// Whether it was notified since the last wait, or is before the deadline. Throws Interrupted.
     bool await(Clock::time_point deadline, const StopSignal& stop) const;
 
 private:

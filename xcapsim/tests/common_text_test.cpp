@@ -77,9 +77,9 @@ TEST(SimControl, SwitchesQuirksAndFaults) {
         EXPECT_TRUE(control.execute(bad).starts_with(R"({"event":"reply","ok":false,"error":")")) << bad;
     }
     EXPECT_EQ(control.execute("fault drop=2\r"), R"({"event":"reply","ok":true})");
-    EXPECT_TRUE(switches.strike("drop"));
-    EXPECT_TRUE(switches.strike("drop"));
-    EXPECT_FALSE(switches.strike("drop"));
+    EXPECT_TRUE(switches.consume("drop"));
+    EXPECT_TRUE(switches.consume("drop"));
+    EXPECT_FALSE(switches.consume("drop"));
     control.execute("quirk odd");
     EXPECT_TRUE(switches.on("odd"));
     control.execute("clear");

@@ -115,9 +115,9 @@ TEST(SimVerdict, FailsAUeThatDoesNothing) {
 
 TEST(SimVerdict, TheGivenDocumentsLackOnlyTheSwitch) {
     for (const auto& testCase : allCases()) {
-        if (testCase.demands.givenStart) {
+        if (testCase.requirements.givenStart) {
             const auto start = startsOf(testCase, judgedTarget).front().document;
-            const auto on = testCase.action == Action::Switch ? swapped(start, "false", "true")
+            const auto on = testCase.action == Action::Toggle ? swapped(start, "false", "true")
                                                               : swapped(start, "<rule-deactivated/>", "");
             EXPECT_TRUE(isOn(testCase.id, on)) << testCase.id;
         }

@@ -31,7 +31,7 @@ TEST(ServerDigest, ParsesStrictly) {
     EXPECT_EQ(DigestCredentials::parse(R"(digest username="a\"b,c")").value().get("username"), "a\"b,c");
     EXPECT_FALSE(DigestCredentials::parse("Basic YTpi"));
     for (const auto* header : {"Digest a", "Digest a=\"b", "Digest a=b c=d", "Digest a=b, A=c", "Digest uri=/x"}) {
-        EXPECT_THROW(DigestCredentials::parse(header), Refusal) << header;
+        EXPECT_THROW(DigestCredentials::parse(header), HttpError) << header;
     }
 }
 

@@ -1,4 +1,4 @@
-#include "net/reply_shape.hpp"
+#include "net/reply_quirks.hpp"
 
 #include "net/dialect.hpp"
 #include "net/encodings.hpp"
@@ -39,7 +39,7 @@ void encodeBody(Response& response, const Switches& switches) {
     }
 }
 
-void exceedLimits(Response& response, const Switches& switches) {
+void applyOversizeFaults(Response& response, const Switches& switches) {
     if (const auto depth = switches.number("deep-nesting", 100'000)) {
         response.body = deeplyNested(*depth);
         response.headers.remove("Content-Encoding");
@@ -57,7 +57,7 @@ void exceedLimits(Response& response, const Switches& switches) {
 
 } // namespace
 
-void shapeReply(Response& response, const Request& request, const Switches& switches) {
+void applyReplyQuirks(Response& response, const Request& request, const Switches& switches) {
     if (response.isWithheld()) {
         return;
     }
@@ -80,7 +80,7 @@ void shapeReply(Response& response, const Request& request, const Switches& swit
             response.delivery = Delivery::Chunked;
         }
     }
-    exceedLimits(response, switches);
+    applyOversizeFaults(response, switches);
 }
 
 } // namespace xcapsim

@@ -8,7 +8,7 @@ namespace xcapsim {
 
 /// A map that forgets its oldest entries, so that nonces and keys do not pile up in a long run.
 template <typename Value>
-class Recent {
+class BoundedMap {
 public:
     void add(const std::string& key, Value value) {
         entries_.insert_or_assign(key, std::move(value));

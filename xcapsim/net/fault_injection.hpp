@@ -4,18 +4,18 @@
 
 namespace xcapsim {
 
-/// The faults that befall single requests on their way into the XCAP server and out of it.
-class Mishaps {
+/// Passes requests to the XCAP server, and injects the faults that are aimed at single requests.
+class FaultInjector {
 public:
-    Mishaps(XcapServer& server, Switches& switches) : server_(server), switches_(switches) {}
+    FaultInjector(XcapServer& server, Switches& switches) : server_(server), switches_(switches) {}
 
     Response handle(const Request& request);
-    /// How many changes the rival has made.
+    /// How many changes the fault `rival` has made, as another device would.
     std::uint64_t rivals() const { return rivals_; }
 
 private:
-    bool hits(const std::string& fault, const Request& request);
-    bool conflicts(const Request& request);
+    bool firesOn(const std::string& fault, const Request& request);
+    bool consumeConflict(const Request& request);
     std::optional<Response> failure(std::string_view moment, const Request& request);
     void actAsRival(const Request& request);
 

@@ -6,6 +6,6 @@
 namespace xcapsim {
 
 /// Applies the quirks and faults that change how the XCAP server's reply is written, and not what the server did.
-void shapeReply(Response& response, const Request& request, const Switches& switches);
+void applyReplyQuirks(Response& response, const Request& request, const Switches& switches);
 
 } // namespace xcapsim

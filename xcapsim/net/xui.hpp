@@ -6,11 +6,11 @@
 namespace xcapsim {
 
 /// An XUI, and the barring password that a SIP URI may carry as sip:user:password@domain.
-struct UserName {
+struct Xui {
     std::string identity;
     std::optional<std::string> password;
 
-    static UserName parse(const std::string& xui);
+    static Xui parse(const std::string& xui);
     bool isSip() const;
 };
 

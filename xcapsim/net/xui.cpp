@@ -1,4 +1,4 @@
-#include "net/user_name.hpp"
+#include "net/xui.hpp"
 
 #include "net/http_message.hpp"
 
@@ -11,7 +11,7 @@ bool isSipUri(std::string_view uri) {
 
 } // namespace
 
-UserName UserName::parse(const std::string& xui) {
+Xui Xui::parse(const std::string& xui) {
     const auto at = xui.rfind('@');
     const auto colon = xui.find(':', xui.find(':') + 1);
     if (!isSipUri(xui) || at == std::string::npos || colon > at) {
@@ -21,7 +21,7 @@ UserName UserName::parse(const std::string& xui) {
     return {xui.substr(0, colon) + xui.substr(at), percentDecode(xui.substr(colon + 1, at - colon - 1))};
 }
 
-bool UserName::isSip() const {
+bool Xui::isSip() const {
     return isSipUri(identity);
 }
 
@@ -34,9 +34,9 @@ std::string maskedTarget(const std::string& target) {
     const auto xui = target.substr(begin, target.find('/', begin) - begin);
     const auto replaced = [&](const std::string& text) { return std::string(target).replace(begin, xui.size(), text); };
     try {
-        auto user = UserName::parse(percentDecode(xui));
+        auto user = Xui::parse(percentDecode(xui));
         return user.password ? replaced(user.identity.insert(user.identity.rfind('@'), ":***")) : target;
-    } catch (const Refusal&) {
+    } catch (const HttpError&) {
         return replaced("***");
     }
 }

@@ -1,4 +1,4 @@
-#include "net/mishaps.hpp"
+#include "net/fault_injection.hpp"
 
 #include <fmt/core.h>
 
@@ -9,7 +9,7 @@ xmlNode* appendParsed(xmlNode* parent, const std::string& text) {
     return xmlAddChild(parent, xml::parseElement(text, parent).release());
 }
 
-/// Foreign for its validity period, and deactivated, so that it changes the document and no call.
+/// The rule is deactivated, so it affects no call. Its validity period keeps a client from taking it for its own.
 void addRivalRule(xml::Document& document, std::string_view serviceName, std::uint64_t number) {
     auto* service = xml::child(document.root(), xml::simservsNs, serviceName);
     if (service == nullptr) {
@@ -32,10 +32,10 @@ void addRivalRule(xml::Document& document, std::string_view serviceName, std::ui
 
 } // namespace
 
-Response Mishaps::handle(const Request& request) {
-    // Every aimed fault counts this request, whichever of them ends it.
-    const bool rival = hits("rival", request);
-    const bool precondition = hits("precondition", request);
+Response FaultInjector::handle(const Request& request) {
+    // Each fault counts this request, even if another fault ends it.
+    const bool rival = firesOn("rival", request);
+    const bool precondition = firesOn("precondition", request);
     auto before = failure("before", request);
     auto after = failure("after", request);
 
@@ -48,7 +48,7 @@ Response Mishaps::handle(const Request& request) {
     if (before) {
         return std::move(*before);
     }
-    if (precondition || conflicts(request)) {
+    if (precondition || consumeConflict(request)) {
         server_.touch();
         return plainResponse(412, "the document has changed");
     }
@@ -57,23 +57,23 @@ Response Mishaps::handle(const Request& request) {
 }
 
 /// With a number, the fault is for the request of that number alone; without, for every write.
-bool Mishaps::hits(const std::string& fault, const Request& request) {
+bool FaultInjector::firesOn(const std::string& fault, const Request& request) {
     if (switches_.value(fault) == "") {
         return !request.isRead();
     }
-    return switches_.strike(fault) && !switches_.on(fault);
+    return switches_.consume(fault) && !switches_.on(fault);
 }
 
-bool Mishaps::conflicts(const Request& request) {
+bool FaultInjector::consumeConflict(const Request& request) {
     if (switches_.value("conflicts") == "") {
         switches_.enable(SwitchKind::Quirk, "conflicts=3");
     }
-    return !request.isRead() && switches_.strike("conflicts");
+    return !request.isRead() && switches_.consume("conflicts");
 }
 
-std::optional<Response> Mishaps::failure(std::string_view moment, const Request& request) {
+std::optional<Response> FaultInjector::failure(std::string_view moment, const Request& request) {
     std::optional<Response> response;
-    if (hits(fmt::format("error-{}", moment), request)) {
+    if (firesOn(fmt::format("error-{}", moment), request)) {
         response = plainResponse(validStatus(switches_.number("error-status", 503).value_or(503)),
                                  fmt::format("the fault error-{}", moment));
         if (const auto seconds = switches_.number("retry-after", 1)) {
@@ -82,14 +82,14 @@ std::optional<Response> Mishaps::failure(std::string_view moment, const Request&
     }
     for (const auto delivery : {Delivery::Stall, Delivery::Drop}) {
         const auto fault = fmt::format("{}-{}", delivery == Delivery::Stall ? "stall" : "drop", moment);
-        if (hits(fault, request)) {
+        if (firesOn(fault, request)) {
             response = Response{.status = 0, .note = "the fault " + fault, .delivery = delivery};
         }
     }
     return response;
 }
 
-void Mishaps::actAsRival(const Request& request) {
+void FaultInjector::actAsRival(const Request& request) {
     std::string_view service = "communication-diversion";
     for (const std::string_view barring : {"incoming-communication-barring", "outgoing-communication-barring"}) {
         service = request.target.find(barring) != std::string::npos ? barring : service;
