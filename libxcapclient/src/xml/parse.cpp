@@ -1,141 +1,246 @@
 #include "text/text.hpp"
-#include "xml/characters.hpp"
-#include "xml/encoding.hpp"
-#include "xml/scan.hpp"
+#include "xml/iconv_hook.hpp"
+#include "xml/parse_error.hpp"
 #include "xml/scope.hpp"
 #include "xml/xml.hpp"
 
 #include <algorithm>
+#include <exception>
 #include <fmt/core.h>
 #include <set>
-#include <tinyxml2.h>
+#include <xcapclient/error.hpp>
 
 namespace xcapclient::xml {
 namespace {
 
+constexpr std::size_t maximumDepth = 64;
+constexpr std::size_t maximumAttributes = 256;
 /// A namespace name is written once, but compared at every node that uses it.
 constexpr std::size_t maximumNamespaceLength = 2048;
 
-template <typename Source>
-std::size_t lineOf(const Source& source) {
-    return static_cast<std::size_t>(source.GetLineNum());
+std::string_view withoutLeadingSpace(std::string_view bytes) {
+    return bytes.substr(std::min(bytes.find_first_not_of(" \t\r\n"), bytes.size()));
 }
 
-void checkQualifiedName(std::string_view name, std::size_t line) {
-    const auto local = localOf(name);
-    if (name.starts_with(':') || nameLength(local) == 0 || local.find(':') != std::string_view::npos) {
-        throwIllFormed(line, fmt::format("\"{}\" is not a valid qualified name", text::excerpt(name)));
-    }
-}
-
-/// XML 1.0, 3.3.3: white space that is written as such becomes a space; a reference to it stays what it is.
-std::string attributeValue(const tinyxml2::XMLAttribute& source) {
-    std::string raw = source.Value();
-    std::ranges::replace(raw, '\n', ' ');
-    std::ranges::replace(raw, '\t', ' ');
-    return decodeReferences(raw, lineOf(source));
-}
-
-/// Joins tinyxml2's elements with the leaves that the scan set aside, and resolves the prefixes.
-class TreeBuilder {
+/// Builds the tree from expat's events. Prefixes are resolved here, since expat forgives no undeclared one.
+class Reader {
 public:
-    TreeBuilder(std::deque<Node>& leaves, const std::vector<Binding>& assumed) : leaves_(leaves) {
+    Reader(std::string_view bytes, const ParseOptions& options) : bytes_(bytes) {
+        if (!parser_) {
+            throw std::bad_alloc();
+        }
         scope_.bind("", Namespace());
-        for (const auto& binding : assumed) {
+        for (const auto& binding : options.assumed) {
             scope_.bind(binding.prefix, Namespace(binding.uri));
         }
+        chooseEncoding(options.charset);
     }
 
-    Node build(const tinyxml2::XMLElement& source) {
-        Node node{.value = source.Name()};
-        const auto line = lineOf(source);
-        checkQualifiedName(node.value, line);
-        scope_.enter();
-        for (const auto* attribute = source.FirstAttribute(); attribute != nullptr; attribute = attribute->Next()) {
-            checkQualifiedName(attribute->Name(), lineOf(*attribute));
-            node.attributes.push_back({attribute->Name(), attributeValue(*attribute)});
-            if (const auto prefix = declaredPrefix(attribute->Name())) {
-                declare(*prefix, node.attributes.back().value, lineOf(*attribute));
-            }
+    Document read() {
+        auto* parser = parser_.get();
+        XML_SetUserData(parser, this);
+        XML_SetEncoding(parser, encoding_.empty() ? nullptr : encoding_.c_str());
+        XML_SetUnknownEncodingHandler(parser, describeEncoding, nullptr);
+        XML_SetXmlDeclHandler(parser, handler<&Reader::onDeclaration>);
+        XML_SetStartDoctypeDeclHandler(parser, handler<&Reader::onDoctype>);
+        XML_SetElementHandler(parser, handler<&Reader::onStartTag>, handler<&Reader::onEndTag>);
+        XML_SetCharacterDataHandler(parser, handler<&Reader::onText>);
+        XML_SetCommentHandler(parser, handler<&Reader::onComment>);
+        XML_SetProcessingInstructionHandler(parser, handler<&Reader::onInstruction>);
+        if (XML_Parse(parser, bytes_.data(), static_cast<int>(bytes_.size()), XML_TRUE) != XML_STATUS_OK) {
+            throwParseError();
         }
-        node.space = resolve(node.prefix(), line);
-        resolveAttributes(node, line);
-        for (const auto* child = source.FirstChild(); child != nullptr; child = child->NextSibling()) {
-            node.children.push_back(child->ToElement() != nullptr ? build(*child->ToElement()) : takeLeaf());
-        }
-        scope_.leave();
-        return node;
+        return std::move(document_);
     }
 
 private:
-    Node takeLeaf() {
-        auto leaf = std::move(leaves_.at(0));
-        leaves_.pop_front();
-        return leaf;
+    /// No exception may pass through expat, which is C.
+    template <auto method, typename... Arguments>
+    static void handler(void* self, Arguments... arguments) {
+        auto& reader = *static_cast<Reader*>(self);
+        auto* parser = reader.parser_.get();
+        try {
+            if (!reader.failure_) {
+                (reader.*method)(arguments...);
+                reader.done_ =
+                    static_cast<std::size_t>(XML_GetCurrentByteIndex(parser) + XML_GetCurrentByteCount(parser));
+            }
+        } catch (...) {
+            reader.failure_ = std::current_exception();
+            XML_StopParser(parser, XML_FALSE);
+        }
+    }
+
+    /// A byte order mark decides (XML 1.0, appendix F), else the declaration, which expat reads.
+    void chooseEncoding(const std::string& charset) {
+        const bool bigEndian = bytes_.starts_with("\xFE\xFF") || bytes_.starts_with('\0');
+        if (bigEndian || bytes_.starts_with("\xFF\xFE") || bytes_.substr(0, 2).ends_with('\0')) {
+            encoding_ = "UTF-16";
+            // Expat would join a first surrogate with whatever follows it.
+            for (std::size_t high = bigEndian ? 0 : 1; high + 2 < bytes_.size(); high += 2) {
+                if (((bytes_[high] & 0xFC) == 0xD8) != ((bytes_[high + 2] & 0xFC) == 0xDC)) {
+                    throw Error(ErrorCode::BadResponse, "the XML is not valid UTF-16: it has an unpaired surrogate");
+                }
+            }
+            return;
+        }
+        const bool marked = bytes_.starts_with("\xEF\xBB\xBF");
+        // White space before the declaration is not legal, but server-side templates often leave some.
+        const auto content = withoutLeadingSpace(bytes_.substr(marked ? 3 : 0));
+        skippedLines_ = static_cast<std::size_t>(std::count(bytes_.data(), content.data(), '\n'));
+        bytes_ = content;
+        const auto declaration = content.substr(0, content.starts_with("<?xml") ? content.find("?>") : 0);
+        if (marked) {
+            encoding_ = "UTF-8";
+        } else if (declaration.find("encoding") == std::string_view::npos && !text::isUtf8(content)) {
+            // Web servers add a default charset without looking at the body, so it never overrules valid UTF-8.
+            encoding_ = charset;
+        }
+    }
+
+    void onDeclaration(const char* /*version*/, const char* encoding, int /*standalone*/) {
+        if (encoding_.empty() && encoding != nullptr) {
+            encoding_ = encoding;
+        }
+    }
+
+    void onDoctype(const char* /*name*/, const char* /*system*/, const char* /*public*/, int /*hasSubset*/) const {
+        throw Error(ErrorCode::BadResponse,
+                    fmt::format("the XML has a DOCTYPE at line {}, which is not accepted", line()));
+    }
+
+    void onStartTag(const char* name, const char** attributes) {
+        const auto count = static_cast<std::size_t>(XML_GetSpecifiedAttributeCount(parser_.get())) / 2;
+        limit(open_.size() + 1, maximumDepth, "levels of depth");
+        limit(count, maximumAttributes, "attributes on one element");
+        countNodes(1 + count);
+        auto& node = open_.emplace_back(Node{.value = qualifiedName(name)});
+        scope_.enter();
+        for (; *attributes != nullptr; attributes += 2) {
+            node.attributes.push_back({qualifiedName(attributes[0]), attributes[1]});
+            if (const auto prefix = declaredPrefix(attributes[0])) {
+                declare(*prefix, attributes[1]);
+            }
+        }
+        node.space = resolve(node.prefix());
+        // Namespaces in XML, 6.2 and 6.3.
+        std::set<std::pair<std::string_view, std::string_view>> seen;
+        for (auto& attribute : node.attributes) {
+            if (!prefixOf(attribute.name).empty() && !declaredPrefix(attribute.name)) {
+                attribute.space = resolve(prefixOf(attribute.name));
+                if (!seen.emplace(localOf(attribute.name), attribute.space.uri()).second) {
+                    fail("an attribute appears twice, under two prefixes");
+                }
+            }
+        }
+    }
+
+    void onEndTag(const char* /*name*/) {
+        auto node = std::move(open_.back());
+        open_.pop_back();
+        scope_.leave();
+        (open_.empty() ? document_.root : open_.back().children.emplace_back()) = std::move(node);
+    }
+
+    /// Expat hands one text over in pieces.
+    void onText(const char* piece, int length) {
+        auto& siblings = open_.back().children;
+        if (siblings.empty() || siblings.back().kind != Node::Kind::Text) {
+            addLeaf(Node::Kind::Text, "");
+        }
+        siblings.back().value.append(piece, static_cast<std::size_t>(length));
+    }
+
+    void onComment(const char* content) { addLeaf(Node::Kind::Comment, content); }
+
+    void onInstruction(const char* target, const char* data) {
+        addLeaf(Node::Kind::Instruction, *data == '\0' ? target : fmt::format("{} {}", target, data));
+    }
+
+    void addLeaf(Node::Kind kind, std::string content) {
+        countNodes(1);
+        auto& outside = document_.root.value.empty() ? document_.prolog : document_.epilog;
+        (open_.empty() ? outside : open_.back().children).push_back({.kind = kind, .value = std::move(content)});
+    }
+
+    [[nodiscard]] std::string qualifiedName(std::string_view name) const {
+        const auto local = localOf(name);
+        if (name.starts_with(':') || local.empty() || local.find(':') != std::string_view::npos ||
+            local.find_first_of("0123456789-.") == 0) {
+            fail(fmt::format("\"{}\" is not a valid qualified name", text::excerpt(name)));
+        }
+        return std::string(name);
     }
 
     // Namespaces in XML, section 3.
-    void declare(std::string_view prefix, std::string_view uri, std::size_t line) {
-        if (uri.size() > maximumNamespaceLength) {
-            throwOverLimit(line, maximumNamespaceLength, "bytes in a namespace name");
-        }
+    void declare(std::string_view prefix, std::string_view uri) {
+        limit(uri.size(), maximumNamespaceLength, "bytes in a namespace name");
         if (prefix == "xmlns" || uri == xmlnsNamespace || (prefix == "xml") != (uri == xmlNamespace)) {
-            throwIllFormed(line, "a reserved prefix or namespace is declared");
+            fail("a reserved prefix or namespace is declared");
         }
         if (!prefix.empty() && uri.empty()) {
-            throwIllFormed(line, fmt::format("the prefix \"{}\" is declared with no namespace", text::excerpt(prefix)));
+            fail(fmt::format("the prefix \"{}\" is declared with no namespace", text::excerpt(prefix)));
         }
         scope_.bind(prefix, Namespace(uri));
     }
 
-    [[nodiscard]] Namespace resolve(std::string_view prefix, std::size_t line) const {
+    [[nodiscard]] Namespace resolve(std::string_view prefix) const {
         const auto* space = scope_.find(prefix);
         if (space == nullptr) {
-            throwIllFormed(line, fmt::format("the prefix \"{}\" is not declared", text::excerpt(prefix)));
+            fail(fmt::format("the prefix \"{}\" is not declared", text::excerpt(prefix)));
         }
         return *space;
     }
 
-    // Namespaces in XML, 6.2 and 6.3.
-    void resolveAttributes(Node& node, std::size_t line) const {
-        std::set<std::pair<std::string_view, std::string_view>> seen;
-        for (auto& attribute : node.attributes) {
-            if (prefixOf(attribute.name).empty() || declaredPrefix(attribute.name)) {
-                continue;
-            }
-            attribute.space = resolve(prefixOf(attribute.name), line);
-            if (!seen.emplace(localOf(attribute.name), attribute.space.uri()).second) {
-                throwIllFormed(line, "an attribute appears twice, under two prefixes");
-            }
+    void countNodes(std::size_t count) { limit(nodes_ += count, maximumNodes, "nodes and attributes"); }
+
+    void limit(std::size_t count, std::size_t maximum, std::string_view what) const {
+        if (count > maximum) {
+            throw Error(ErrorCode::BadResponse,
+                        fmt::format("the XML passes the limit of {} {} at line {}", maximum, what, line()));
         }
     }
 
-    std::deque<Node>& leaves_;
-    Scope scope_;
-};
-
-/// After the scan, the first two are all that is left to go wrong.
-std::string_view causeOf(tinyxml2::XMLError error) {
-    switch (error) {
-    case tinyxml2::XML_ERROR_MISMATCHED_ELEMENT:
-        return "an element that starts there is closed by the end tag of another";
-    case tinyxml2::XML_ERROR_PARSING_ATTRIBUTE:
-        return "an attribute appears twice";
-    default:
-        return tinyxml2::XMLDocument::ErrorIDToName(error);
+    [[noreturn]] void fail(std::string_view cause) const {
+        throw Error(ErrorCode::BadResponse, fmt::format("the XML is not well-formed at line {}: {}", line(), cause));
     }
-}
+
+    [[noreturn]] void throwParseError() const {
+        if (failure_) {
+            std::rethrow_exception(failure_);
+        }
+        const auto encoding = encoding_.empty() ? "UTF-8" : text::excerpt(encoding_, 40);
+        ParseError error{.code = XML_GetErrorCode(parser_.get()), .encoding = encoding, .insideRoot = !open_.empty()};
+        if (error.code == XML_ERROR_UNKNOWN_ENCODING) {
+            throw Error(ErrorCode::BadResponse,
+                        fmt::format("the XML is in the encoding \"{}\", which this system cannot read", encoding));
+        }
+        const auto at = static_cast<std::size_t>(XML_GetCurrentByteIndex(parser_.get()));
+        if (encoding != "UTF-16" && done_ <= at && at <= bytes_.size()) {
+            error.token = withoutLeadingSpace(bytes_.substr(done_, at - done_));
+            error.rest = bytes_.substr(at);
+        }
+        fail(error.cause());
+    }
+
+    [[nodiscard]] std::size_t line() const { return skippedLines_ + XML_GetCurrentLineNumber(parser_.get()); }
+
+    std::unique_ptr<XML_ParserStruct, void (*)(XML_Parser)> parser_{XML_ParserCreate(nullptr), XML_ParserFree};
+    std::string_view bytes_;
+    std::string encoding_; ///< empty while nothing has named one
+    std::size_t skippedLines_ = 0;
+    std::size_t done_ = 0; ///< the bytes that expat has reported
+    std::size_t nodes_ = 0;
+    std::exception_ptr failure_;
+    Scope scope_;
+    std::vector<Node> open_; ///< the elements whose end tags are still to come
+    Document document_;
+};
 
 } // namespace
 
 Document parse(std::string_view bytes, const ParseOptions& options) {
-    auto scanned = scan(decodeEntity(bytes, options.charset));
-    tinyxml2::XMLDocument source(/*processEntities=*/false);
-    if (const auto error = source.Parse(scanned.tags.data(), scanned.tags.size()); error != tinyxml2::XML_SUCCESS) {
-        throwIllFormed(static_cast<std::size_t>(source.ErrorLineNum()), causeOf(error));
-    }
-    auto root = TreeBuilder(scanned.leaves, options.assumed).build(*source.RootElement());
-    return {std::move(scanned.prolog), std::move(root), std::move(scanned.epilog)};
+    return Reader(bytes, options).read();
 }
 
 } // namespace xcapclient::xml

@@ -28,7 +28,7 @@ inline std::optional<std::string_view> declaredPrefix(std::string_view name) {
     return name.starts_with("xmlns:") ? std::optional(localOf(name)) : std::nullopt;
 }
 
-/// The bindings in force during a walk of the tree. The prefixes must outlive it.
+/// The bindings in force during a walk of the tree.
 class Scope {
 public:
     Scope() { bind("xml", Namespace(xmlNamespace)); }
@@ -37,14 +37,13 @@ public:
 
     void leave() {
         for (; order_.size() > marks_.back(); order_.pop_back()) {
-            bindings_[order_.back()].pop_back();
+            order_.back()->pop_back();
         }
         marks_.pop_back();
     }
 
     void bind(std::string_view prefix, const Namespace& space) {
-        bindings_[prefix].push_back(space);
-        order_.push_back(prefix);
+        order_.emplace_back(&bindings_[std::string(prefix)])->push_back(space);
     }
 
     [[nodiscard]] const Namespace* find(std::string_view prefix) const {
@@ -53,9 +52,9 @@ public:
     }
 
 private:
-    std::map<std::string_view, std::vector<Namespace>> bindings_;
-    std::vector<std::string_view> order_;
-    std::vector<std::size_t> marks_;
+    std::map<std::string, std::vector<Namespace>, std::less<>> bindings_;
+    std::vector<std::vector<Namespace>*> order_; ///< of each binding, the stack that it is on
+    std::vector<std::size_t> marks_;             ///< the size of `order_` at each enter()
 };
 
 } // namespace xcapclient::xml

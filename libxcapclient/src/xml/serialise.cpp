@@ -2,58 +2,50 @@
 #include "xml/scope.hpp"
 #include "xml/xml.hpp"
 
-#include <algorithm>
+#include <array>
+#include <tinyxml2.h>
 
 namespace xcapclient::xml {
 namespace {
 
-enum class Place { Text, Attribute };
+constexpr std::string_view specialInText = "&<>\r";
+constexpr std::string_view specialInAttribute = "&<>\r\"\n\t";
 
-/// A parser turns a raw CR into LF, and in an attribute all raw white space into spaces (XML 1.0, 2.11 and 3.3.3).
-void appendEscaped(std::string& out, std::string_view content, Place place) {
-    const bool inAttribute = place == Place::Attribute;
+/// Not left to tinyxml2, which writes white space raw: a parser turns a raw CR into LF, and in an attribute all raw
+/// white space into spaces (XML 1.0, 2.11 and 3.3.3).
+std::string escaped(std::string_view content, std::string_view special) {
+    constexpr std::array references{"&amp;", "&lt;", "&gt;", "&#13;", "&quot;", "&#10;", "&#9;"};
+    std::string out;
     for (const char byte : content) {
-        switch (byte) {
-        case '&':
-            out += "&amp;";
-            break;
-        case '<':
-            out += "&lt;";
-            break;
-        case '>':
-            out += "&gt;";
-            break;
-        case '\r':
-            out += "&#13;";
-            break;
-        case '"':
-            out += inAttribute ? "&quot;" : "\"";
-            break;
-        case '\n':
-            out += inAttribute ? "&#10;" : "\n";
-            break;
-        case '\t':
-            out += inAttribute ? "&#9;" : "\t";
-            break;
-        default:
-            out += byte;
+        const auto index = special.find(byte);
+        out += index == std::string_view::npos ? std::string_view(&byte, 1) : references.at(index);
+    }
+    return out;
+}
+
+class Printer : public tinyxml2::XMLPrinter {
+public:
+    explicit Printer(bool compact) : XMLPrinter(nullptr, compact) {
+        XMLPrinter::VisitEnter(tinyxml2::XMLDocument(/*processEntities=*/false));
+    }
+
+    void attribute(const std::string& name, std::string_view value) {
+        PushAttribute(name.c_str(), escaped(value, specialInAttribute).c_str());
+    }
+
+    void leaf(Node::Kind kind, const std::string& content) {
+        if (kind == Node::Kind::Comment) {
+            PushComment(content.c_str());
+        } else if (kind == Node::Kind::Instruction) {
+            PushDeclaration(content.c_str());
+        } else if (!content.empty()) {
+            PushText(escaped(content, specialInText).c_str());
         }
     }
-}
 
-void appendAttribute(std::string& out, std::string_view name, std::string_view value) {
-    out.append(" ").append(name).append("=").append(xml::quoted(value));
-}
-
-void appendLeaf(std::string& out, const Node& node) {
-    if (node.kind == Node::Kind::Comment) {
-        out.append("<!--").append(node.value).append("-->");
-    } else if (node.kind == Node::Kind::Instruction) {
-        out.append("<?").append(node.value).append("?>");
-    } else {
-        appendEscaped(out, node.value, Place::Text);
-    }
-}
+private:
+    void PrintSpace(int depth) override { Print("%*s", 2 * depth, ""); }
+};
 
 using Prefixes = std::map<std::string_view, Namespace>;
 
@@ -90,16 +82,16 @@ void findUndeclared(const Node& node, Scope& scope, Prefixes& undeclared) {
 }
 
 /// Each node keeps its namespace, even one that was moved to where its prefix means something else.
-void appendNode(std::string& out, const Node& node, Scope& scope, Prefixes inherited = {}) {
+void printExactly(Printer& printer, const Node& node, Scope& scope, Prefixes inherited = {}) {
     if (!node.isElement()) {
-        appendLeaf(out, node);
+        printer.leaf(node.kind, node.value);
         return;
     }
     auto needed = prefixesUsedBy(node);
     needed.merge(inherited);
 
     scope.enter();
-    out.append("<").append(node.value);
+    printer.OpenElement(node.value.c_str(), /*compactMode=*/true);
     for (const auto& attribute : node.attributes) {
         std::string_view value = attribute.value;
         if (const auto prefix = declaredPrefix(attribute.name)) {
@@ -107,58 +99,35 @@ void appendNode(std::string& out, const Node& node, Scope& scope, Prefixes inher
             value = use == needed.end() ? value : use->second.uri();
             scope.bind(*prefix, Namespace(value));
         }
-        appendAttribute(out, attribute.name, value);
+        printer.attribute(attribute.name, value);
     }
     for (const auto& [prefix, space] : needed) {
         const auto* bound = scope.find(prefix);
         if ((bound == nullptr ? std::string_view() : bound->uri()) != space.uri()) {
-            appendAttribute(out, prefix.empty() ? "xmlns" : "xmlns:" + std::string(prefix), space.uri());
+            printer.attribute(prefix.empty() ? "xmlns" : "xmlns:" + std::string(prefix), space.uri());
             scope.bind(prefix, space);
         }
     }
-    if (node.children.empty()) {
-        out += "/>";
-    } else {
-        out += '>';
-        for (const auto& child : node.children) {
-            appendNode(out, child, scope);
-        }
-        out.append("</").append(node.value).append(">");
+    for (const auto& child : node.children) {
+        printExactly(printer, child, scope);
     }
+    printer.CloseElement(/*compactMode=*/true);
     scope.leave();
 }
 
-void appendIndented(std::string& out, const Node& node, std::size_t depth) {
-    if (node.kind == Node::Kind::Text) {
-        if (const auto content = text::trim(node.value); !content.empty()) {
-            appendEscaped(out.append(2 * depth, ' '), content, Place::Text);
-            out += '\n';
-        }
-        return;
-    }
-    out.append(2 * depth, ' ');
+void printIndented(Printer& printer, const Node& node) {
     if (!node.isElement()) {
-        appendLeaf(out, node);
-        out += '\n';
+        printer.leaf(node.kind, node.kind == Node::Kind::Text ? std::string(text::trim(node.value)) : node.value);
         return;
     }
-    out.append("<").append(node.value);
+    printer.OpenElement(node.value.c_str());
     for (const auto& attribute : node.attributes) {
-        appendAttribute(out, attribute.name, attribute.value);
+        printer.attribute(attribute.name, attribute.value);
     }
-    if (std::ranges::any_of(node.children, [](const Node& child) { return child.kind != Node::Kind::Text; })) {
-        out += ">\n";
-        for (const auto& child : node.children) {
-            appendIndented(out, child, depth + 1);
-        }
-        out.append(2 * depth, ' ');
-    } else if (const auto content = node.text(); !content.empty()) {
-        appendEscaped(out.append(">"), content, Place::Text);
-    } else {
-        out += "/>\n";
-        return;
+    for (const auto& child : node.children) {
+        printIndented(printer, child);
     }
-    out.append("</").append(node.value).append(">\n");
+    printer.CloseElement();
 }
 
 } // namespace
@@ -167,9 +136,9 @@ std::string serialise(const Node& element) {
     Scope scope;
     Prefixes undeclared;
     findUndeclared(element, scope, undeclared);
-    std::string out;
-    appendNode(out, element, scope, std::move(undeclared));
-    return out;
+    Printer printer(/*compact=*/true);
+    printExactly(printer, element, scope, std::move(undeclared));
+    return printer.CStr();
 }
 
 std::string serialise(const Document& document) {
@@ -185,16 +154,24 @@ std::string serialise(const Document& document) {
 }
 
 std::string indented(const Node& element) {
-    std::string out;
-    appendIndented(out, element, 0);
-    return out;
+    Printer printer(/*compact=*/false);
+    printIndented(printer, element);
+    return printer.CStr();
 }
 
 std::string quoted(std::string_view content) {
-    std::string out = "\"";
-    appendEscaped(out, content, Place::Attribute);
-    out += '"';
-    return out;
+    return '"' + escaped(content, specialInAttribute) + '"';
+}
+
+bool isCharacterData(std::string_view content) {
+    while (!content.empty()) {
+        // XML 1.0, production 2. Surrogates are not valid UTF-8.
+        const auto code = text::takeCodePoint(content).value_or(0);
+        if ((code < ' ' && code != '\t' && code != '\n' && code != '\r') || code == 0xFFFE || code == 0xFFFF) {
+            return false;
+        }
+    }
+    return true;
 }
 
 } // namespace xcapclient::xml

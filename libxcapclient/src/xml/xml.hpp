@@ -10,6 +10,9 @@
 /// of attributes, comments, processing instructions and white space.
 namespace xcapclient::xml {
 
+/// The most nodes and attributes that parse() accepts in one document.
+inline constexpr std::size_t maximumNodes = 250'000;
+
 /// An expanded name. No namespace is the empty one.
 struct Name {
     std::string_view space;
@@ -81,7 +84,8 @@ struct Binding {
 struct ParseOptions {
     /// What a prefix means where the document does not declare it. Any other undeclared prefix is an error.
     std::vector<Binding> assumed;
-    /// The charset parameter of the Content-Type, if any. A byte order mark wins over it.
+    /// The charset parameter of the Content-Type, if any. It counts only for a document that has no byte order mark,
+    /// declares no encoding and is not valid UTF-8.
     std::string charset;
 };
 

@@ -1,5 +1,6 @@
 #include "xml/xml.hpp"
 
+#include <array>
 #include <gmock/gmock.h>
 #include <xcapclient/error.hpp>
 
@@ -118,9 +119,15 @@ TEST(Xml, NamesItsLimits) {
     EXPECT_EQ(xmlRefusal(repeatedXml("<a>", 64) + repeatedXml("</a>", 64)), "accepted");
     EXPECT_THAT(xmlRefusal(repeatedXml("<a>", 65)), HasSubstr("64 levels of depth"));
     EXPECT_THAT(xmlRefusal("<a>" + repeatedXml("<b/>x", 125'000)), HasSubstr("250000 nodes"));
-    EXPECT_THAT(xmlRefusal("<a" + repeatedXml(" b=''", 257) + "/>"), HasSubstr("256 attributes"));
+    std::string attributes;
+    for (int number = 0; number < 256; ++number) {
+        attributes += " b" + std::to_string(number) + "=''";
+    }
+    EXPECT_EQ(xmlRefusal("<a" + attributes + "/>"), "accepted");
+    EXPECT_THAT(xmlRefusal("<a" + attributes + " c=''/>"), HasSubstr("256 attributes"));
     EXPECT_THAT(xmlRefusal("<a xmlns='" + std::string(2049, 'u') + "'/>"), HasSubstr("2048 bytes"));
-    EXPECT_THAT(xmlRefusal(std::string(1'100'000, '\x82'), {.charset = "TSCII"}), HasSubstr("after conversion"));
+    // In TSCII this byte stands for four characters, so it could make a reply grow twelvefold.
+    EXPECT_THAT(xmlRefusal(std::string(1'100'000, '\x82'), {.charset = "TSCII"}), HasSubstr("not valid TSCII"));
 }
 
 TEST(Xml, ReadsUtf16InEitherOrder) {
@@ -139,12 +146,50 @@ TEST(Xml, ChoosesTheEncoding) {
     };
     EXPECT_EQ(read("ISO-8859-1", "utf-8", "\xFC"), "\u00FC");
     EXPECT_EQ(read("", "iso-8859-1", "\xFC"), "\u00FC");
-    EXPECT_EQ(read("UTF-8", "iso-8859-1", "\xFC"), "\u00FC");
     EXPECT_EQ(read("", "iso-8859-1", "\xC3\xBC"), "\u00FC");
-    EXPECT_EQ(read("utf-16", "", "\xC3\xBC"), "\u00FC");
     EXPECT_EQ(read("windows-1252", "", std::string(9000, '\x80')), repeatedXml("\u20AC", 9000));
     EXPECT_EQ(parse("\xEF\xBB\xBF<a>\xC3\xBC</a>", {.charset = "iso-8859-1"}).root.text(), "\u00FC");
     EXPECT_THAT(xmlRefusal("<?xml version='1.0' encoding='x-none'?><a/>"), HasSubstr("\"x-none\""));
+}
+
+TEST(Xml, SaysWhenBytesContradictTheEncoding) {
+    const auto declaring = [](const std::string& encoding, const std::string& content) {
+        return xmlRefusal("<?xml version='1.0' encoding='" + encoding + "'?><a>" + content + "</a>",
+                          {.charset = "iso-8859-1"});
+    };
+    EXPECT_THAT(declaring("UTF-8", "\xFC"), HasSubstr("0xFC is not valid UTF-8"));
+    EXPECT_THAT(declaring("US-ASCII", "\xC3\xBC"), HasSubstr("0xC3 is not valid US-ASCII"));
+    EXPECT_THAT(declaring("windows-1252", "\x81"), HasSubstr("0x81 is not valid windows-1252"));
+    EXPECT_THAT(declaring("utf-16", "\xC3\xBC"), HasSubstr("contradict the encoding"));
+    EXPECT_THAT(xmlRefusal(asUtf16(u"<a>\xD83Dx</a>", true)), HasSubstr("surrogate"));
+    EXPECT_THAT(xmlRefusal("<a>\x81</a>", {.charset = "windows-1252//IGNORE"}), HasSubstr("cannot read"));
+}
+
+// The bytes are those of Python's codecs.
+TEST(Xml, ReadsOtherDeclaredEncodings) {
+    for (const auto& [encoding, bytes, expected] : std::vector<std::array<std::string, 3>>{
+             {"latin1", "\xFC", "\u00FC"},
+             {"utf8", "\xC3\xBC\xE2\x82\xAC", "\u00FC\u20AC"},
+             {"ISO-8859-15", "\xA4", "\u20AC"},
+             {"windows-1255", "\xF9\xEC", "\u05E9\u05DC"},
+             {"Shift_JIS", "\x93\x64\x98\x62", "\u96FB\u8A71"},
+             {"EUC-KR", "\xC0\xFC\xC8\xAD", "\uC804\uD654"},
+             {"GBK", "\xB5\xE7\xBB\xB0", "\u7535\u8BDD"},
+         }) {
+        const auto root =
+            parse("<?xml version='1.0' encoding='" + encoding + "'?><a b='" + bytes + "'>" + bytes + "</a>").root;
+        EXPECT_EQ(root.text(), expected) << encoding;
+        EXPECT_EQ(root.attribute("b"), expected) << encoding;
+    }
+}
+
+TEST(Xml, ForgivesWhatServersPutBeforeTheRoot) {
+    const std::string latin = "<?xml version='1.0' encoding='ISO-8859-1'?>";
+    EXPECT_EQ(parse("\r\n\t " + latin + "<a>\xFC</a>").root.text(), "\u00FC");
+    EXPECT_EQ(parse("\xEF\xBB\xBF\n" + latin + "<a>\xC3\xBC</a>").root.text(), "\u00FC");
+    EXPECT_EQ(parse("<?xml version='1.0'?><a>\x80</a>", {.charset = "windows-1252"}).root.text(), "\u20AC");
+    EXPECT_EQ(parse(asUtf16(u"\uFEFF<?xml version='1.0' encoding='UTF-8'?><a>\u00FC</a>", false)).root.text(),
+              "\u00FC");
 }
 
 TEST(Xml, AssumesOnlyWhatIsNotDeclared) {
