@@ -114,13 +114,16 @@ TEST_P(AgainstKamailio, TheTimerAloneIsChangedInPlace) {
     EXPECT_EQ(kamailio.document().value("//ss:communication-diversion/*[1][self::ss:NoReplyTimer]"), "10");
 }
 
-TEST_P(AgainstKamailio, AndroidsDocumentKeepsItsVariantsInOrder) {
-    const auto original = readFile(dataFile("documents/aosp-test-document.xml"));
-    const Kamailio kamailio(GetParam().options);
-    kamailio.load(original);
-    const Daemon daemon(kamailio.keys());
-    for (const auto* name : {"cfb", "cfnr", "acr", "ocb", "oir"}) {
-        expectOnAndOff(kamailio, daemon, service(name));
+TEST_P(AgainstKamailio, ADocumentKeepsItsVariantsInOrder) {
+    for (const auto& sample : variantSamples()) {
+        SCOPED_TRACE(sample.file);
+        const auto original = readFile(sample.file);
+        const Kamailio kamailio(GetParam().options);
+        kamailio.load(original);
+        const Daemon daemon(kamailio.keys());
+        for (const auto* name : {"cfb", "cfnr", "acr", "ocb", "oir"}) {
+            expectOnAndOff(kamailio, daemon, service(name));
+        }
     }
 }
 
@@ -134,16 +137,21 @@ TEST_P(AgainstKamailio, AServiceIsCreated) {
 }
 
 // Its elements have prefixes, so Kamailio alone takes nothing but the whole document.
-TEST_P(AgainstKamailio, AnOperatorsDocumentIsEdited) {
-    const auto original = readFile(dataFile("documents/operator-capture.xml"));
-    const Kamailio kamailio(GetParam().options);
-    kamailio.load(original);
-    EXPECT_TRUE(succeeded(Daemon(kamailio.keys()).ctl({"activate", "cfb", "+15555550100"})));
-    const auto document = kamailio.document();
-    EXPECT_EQ(activeServices(document), (Words{"oip", "cw", "cfb"}));
-    const auto touched = service("cfb").rules() + " | //ss:communication-diversion/@active";
-    EXPECT_EQ(outlineOfEachService(document, touched), outlineOfEachService(Document(original), touched));
-    EXPECT_TRUE(document.validates());
+TEST_P(AgainstKamailio, ASparseDocumentIsEdited) {
+    for (const auto& sample : sparseSamples()) {
+        SCOPED_TRACE(sample.file);
+        const auto original = readFile(sample.file);
+        const Kamailio kamailio(GetParam().options);
+        kamailio.load(original);
+        EXPECT_TRUE(succeeded(Daemon(kamailio.keys()).ctl({"activate", "cfb", "+15555550100"})));
+        const auto document = kamailio.document();
+        EXPECT_EQ(activeServices(document), (Words{"oip", "cw", "cfb"}));
+        const auto touched = service("cfb").rules() + " | //ss:communication-diversion/@active";
+        EXPECT_EQ(outlineOfEachService(document, touched), outlineOfEachService(Document(original), touched));
+        if (hasDataFiles()) {
+            EXPECT_TRUE(document.validates());
+        }
+    }
 }
 
 INSTANTIATE_TEST_SUITE_P(Each, AgainstKamailio,

@@ -1,6 +1,7 @@
 # One binary, with a folder for each layer of the library.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 get_property(layers GLOBAL PROPERTY XCAP_LAYERS)
+add_compile_definitions(XCAPD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 add_executable(unit_tests ${sources})
 target_include_directories(unit_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})

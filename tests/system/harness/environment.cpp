@@ -109,12 +109,16 @@ std::string sourceFile(const std::string& relative) {
     return XCAPD_SOURCE_DIR "/" + relative;
 }
 
-std::string dataFile(const std::string& relative) {
+bool hasDataFiles() {
     const char* folder = std::getenv("XCAPD_TEST_DATA");
-    if (folder == nullptr || *folder == '\0') {
-        skip("XCAPD_TEST_DATA does not name a folder of third parties' documents and schemas");
+    return folder != nullptr && *folder != '\0';
+}
+
+std::string dataFile(const std::string& relative) {
+    if (!hasDataFiles()) {
+        skip("XCAPD_TEST_DATA does not name the folder with the schemas");
     }
-    return fmt::format("{}/{}", folder, relative);
+    return fmt::format("{}/{}", std::getenv("XCAPD_TEST_DATA"), relative);
 }
 
 int freePort() {

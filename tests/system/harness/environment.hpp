@@ -21,6 +21,9 @@ std::string tool(const std::string& name);
 /// The path of a file in the source tree.
 std::string sourceFile(const std::string& relative);
 
+/// Whether $XCAPD_TEST_DATA is set.
+bool hasDataFiles();
+
 /// The path of a file under $XCAPD_TEST_DATA. Skips where that is not set.
 std::string dataFile(const std::string& relative);
 

@@ -20,4 +20,5 @@
 #include "harness/environment.hpp"
 #include "harness/kamailio.hpp"
 #include "harness/network.hpp"
+#include "harness/samples.hpp"
 #include "harness/services.hpp"

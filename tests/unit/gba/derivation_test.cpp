@@ -106,15 +106,17 @@ TEST(BootstrapInfo, TakesPrefixesAndExtensions) {
 }
 
 TEST(BootstrapInfo, ReadsAnOperatorsReply) {
-    const char* data = std::getenv("XCAPD_TEST_DATA");
-    if (data == nullptr) {
-        GTEST_SKIP() << "XCAPD_TEST_DATA is not set";
+    const auto expectReply = [](const std::string& folder, const std::string& btidEnding, long expiry) {
+        std::string body;
+        std::getline(std::ifstream(folder + "/bsf-reply.xml"), body, '\0');
+        const auto info = parseBootstrapInfo(body);
+        EXPECT_THAT(info.btid, testing::EndsWith(btidEnding));
+        EXPECT_EQ(info.expiry.time_since_epoch().count(), expiry);
+    };
+    expectReply(XCAPD_SOURCE_DIR "/tests/data", "==@bsf.ims.mnc001.mcc001.pub.3gppnetwork.org", 1614834367);
+    if (const char* data = std::getenv("XCAPD_TEST_DATA"); data != nullptr && *data != '\0') {
+        expectReply(data, "==@bsf.ims.mnc045.mcc123.pub.3gppnetwork.org", 1603928186);
     }
-    std::string body;
-    std::getline(std::ifstream(std::string(data) + "/bsf-reply.xml"), body, '\0');
-    const auto info = parseBootstrapInfo(body);
-    EXPECT_THAT(info.btid, testing::EndsWith("==@bsf.ims.mnc045.mcc123.pub.3gppnetwork.org"));
-    EXPECT_EQ(info.expiry.time_since_epoch().count(), 1603928186);
 }
 
 } // namespace xcapclient::gba
