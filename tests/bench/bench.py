@@ -190,8 +190,18 @@ def many_identities(size: int) -> tuple[float, int]:
                 lambda: run("xcapctl", "--json", "activate", "icb-from", *itertools.islice(NUMBERS, size)))
 
 
+def rules_beside_list(size: int) -> tuple[float, int]:
+    rules = "".join(
+        f'<cp:rule id="r{n}"><cp:conditions><cp:identity><cp:one id="sip:u{n}@example.org"/></cp:identity></cp:conditions>'
+        "<cp:actions><allow>true</allow></cp:actions></cp:rule>" for n in range(size)
+    )
+    return cost(simservs("incoming-communication-barring", rules),
+                lambda: run("xcapctl", "--json", "activate", "icb-from", *itertools.islice(NUMBERS, size)))
+
+
 def scaling() -> None:
-    for name, measure in (("rules", many_rules), ("identities", many_identities)):
+    for name, measure in (("rules", many_rules), ("identities", many_identities),
+                          ("allow rules and as many identities", rules_beside_list)):
         (small, _), (large, left) = measure(500), measure(5000)
         row(f"CPU for 5,000 {name} beside 500, and RssAnon afterwards",
             f"{large / small:.1f} times ({large:.0f} ms, {small:.1f} ms), {left} kB", "15 at most; memory comes back",

@@ -173,20 +173,35 @@ void Activation::keepOthersAsleep() {
 /// No call may go on to the old target, or be judged by the old list.
 void Activation::updateLiveVariants() {
     const auto& options = request_.options;
+    std::vector<const Rule*> variants;
     for (const auto media : {Media::Audio, Media::Video}) {
         for (const auto* rule : section_.rulesOf(service_, media)) {
-            if (rule == chosen_ || !section_.live(*rule) || !rule->acts() || options.media.value_or(media) != media) {
-                continue;
+            if (rule != chosen_ && section_.live(*rule) && rule->acts() && options.media.value_or(media) == media) {
+                variants.push_back(rule);
             }
-            if (request_.target) {
-                builder_.setTarget(nodeOf(*rule), target(rule));
-            }
-            if (request_.identities) {
-                builder_.setList(nodeOf(rule->allowHalf ? section_.rules[*rule->allowHalf] : *rule), list(rule));
-            }
-            if (options.timer && rule->timer) {
-                builder_.setRuleTimer(nodeOf(*rule), *options.timer);
-            }
+        }
+    }
+    if (variants.empty()) {
+        return;
+    }
+    // An entry is an element and an attribute. A document past the limit could not be read back.
+    if (request_.identities && 2 * (variants.size() + 1) * request_.identities->size() > xml::maximumNodes) {
+        throw Error(ErrorCode::InvalidArgs,
+                    fmt::format("{} has {} live rules, and giving each this list would pass the limit of {} nodes and "
+                                "attributes in a document; deactivate it first",
+                                service_.name, variants.size() + 1, xml::maximumNodes));
+    }
+    auto& nodes = builder_.ruleset(builder_.element(document_.root)).children;
+    for (const auto* rule : variants) {
+        if (request_.target) {
+            builder_.setTarget(nodes[rule->position], target(rule));
+        }
+        if (request_.identities) {
+            builder_.setList(nodes[rule->allowHalf ? section_.rules[*rule->allowHalf].position : rule->position],
+                             list(rule));
+        }
+        if (options.timer && rule->timer) {
+            builder_.setRuleTimer(nodes[rule->position], *options.timer);
         }
     }
 }

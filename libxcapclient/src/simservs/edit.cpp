@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <fmt/core.h>
+#include <set>
 #include <xcapclient/error.hpp>
 
 namespace xcapclient::simservs {
@@ -92,24 +93,26 @@ void deactivateRules(xml::Document& document, const Section& section, const Requ
     auto& nodes = builder.ruleset(element).children;
     bool any = false;
     bool othersLive = false;
-    for (auto rule = section.rules.rbegin(); rule != section.rules.rend(); ++rule) {
-        const bool inVariant = !options.media || rule->video == (options.media == Media::Video);
-        if (!inVariant || std::ranges::find(switched, rule->service) == switched.end()) {
-            othersLive = othersLive || !rule->deactivated;
+    std::set<const xml::Node*> erased;
+    for (const auto& rule : section.rules) {
+        const bool inVariant = !options.media || rule.video == (options.media == Media::Video);
+        if (!inVariant || std::ranges::find(switched, rule.service) == switched.end()) {
+            othersLive = othersLive || !rule.deactivated;
             continue;
         }
         any = true;
-        if (options.erase && rule->service->takesIdentities() && policy.createRules) {
-            nodes.erase(nodes.begin() + static_cast<std::ptrdiff_t>(rule->position)); // a list cannot be empty
+        if (options.erase && rule.service->takesIdentities() && policy.createRules) {
+            erased.insert(&nodes[rule.position]); // a list cannot be empty
             continue;
         }
-        if (!rule->deactivated) {
-            builder.setDeactivated(nodes[rule->position]);
+        if (!rule.deactivated) {
+            builder.setDeactivated(nodes[rule.position]);
         }
-        if (options.erase && rule->effect == Effect::Forward) {
-            builder.setTarget(nodes[rule->position], "");
+        if (options.erase && rule.effect == Effect::Forward) {
+            builder.setTarget(nodes[rule.position], "");
         }
     }
+    std::erase_if(nodes, [&erased](const xml::Node& node) { return erased.contains(&node); });
     if (any && !othersLive && policy.deactivation == Deactivation::Service) {
         setActive(element, false);
     }

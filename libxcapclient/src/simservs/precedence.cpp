@@ -8,110 +8,121 @@
 namespace xcapclient::simservs {
 namespace {
 
-/// How many of the callers in `callers` are in `list`.
-std::size_t countListed(const std::vector<std::string>& callers, const std::vector<std::string>& list) {
-    std::set<std::string> keys;
-    for (const auto& identity : list) {
-        keys.insert(partyKey(identity));
-    }
-    return static_cast<std::size_t>(
-        std::ranges::count_if(callers, [&keys](const std::string& caller) { return keys.contains(partyKey(caller)); }));
+/// By partyKey().
+using Parties = std::set<std::string>;
+
+Parties partiesIn(const std::vector<std::string>& identities) {
+    Parties parties;
+    std::ranges::transform(identities, std::inserter(parties, parties.end()), partyKey);
+    return parties;
 }
 
+/// A rule with its list indexed. One rule is compared with every other, so a comparison must only walk the other's
+/// list.
+struct IndexedRule {
+    const Rule& rule;
+    Parties list;
+
+    [[nodiscard]] std::size_t countAlsoIn(const Parties& others) const {
+        return static_cast<std::size_t>(
+            std::ranges::count_if(list, [&others](const std::string& party) { return others.contains(party); }));
+    }
+};
+
 /// Whether `wide` matches every call that `narrow` is meant for.
-bool covers(const Section& section, const Rule& wide, const Rule& narrow) {
-    auto known = narrow.conditions;
+bool covers(const IndexedRule& wide, const IndexedRule& narrow) {
+    auto known = narrow.rule.conditions;
     if (known.has(Condition::InternationalExHc)) {
         known.add(Condition::International);
     }
-    const auto& list = section.listOf(narrow);
-    if (wide.conditions.has(Condition::AllExcept)) {
-        const bool listed = known.has(Condition::Listed);
-        const bool allExcept = known.has(Condition::AllExcept) || narrow.allowHalf;
-        if (listed ? countListed(list, wide.identities) > 0
-                   : !allExcept || countListed(wide.identities, list) < wide.identities.size()) {
+    const auto shared = wide.countAlsoIn(narrow.list);
+    if (wide.rule.conditions.has(Condition::AllExcept)) {
+        const bool allExcept = known.has(Condition::AllExcept) || narrow.rule.allowHalf;
+        if (known.has(Condition::Listed) ? shared > 0 : !allExcept || shared < wide.list.size()) {
             return false;
         }
         known.add(Condition::AllExcept);
     }
-    if (wide.conditions.has(Condition::Listed) && countListed(list, wide.identities) < list.size()) {
+    if (wide.rule.conditions.has(Condition::Listed) && shared < narrow.list.size()) {
         return false;
     }
-    const bool hasAudio = narrow.audio || !narrow.video;
-    return wide.furtherConditions.empty() && known.includes(wide.conditions) && (!wide.audio || hasAudio) &&
-           (!wide.video || narrow.video);
+    const bool hasAudio = narrow.rule.audio || !narrow.rule.video;
+    return wide.rule.furtherConditions.empty() && known.includes(wide.rule.conditions) &&
+           (!wide.rule.audio || hasAudio) && (!wide.rule.video || narrow.rule.video);
 }
 
-/// Whether `other` can match some of the calls that `rule` is meant for.
-bool meets(const Section& section, const Rule& other, const Rule& rule) {
-    if (other.video && !rule.video) {
+/// Whether `other` can match some of the calls that `ours` is meant for.
+bool meets(const IndexedRule& other, const IndexedRule& ours) {
+    if (other.rule.video && !ours.rule.video) {
         return false;
     }
-    if (!other.conditions.has(Condition::Listed)) {
+    if (!other.rule.conditions.has(Condition::Listed)) {
         return true;
     }
-    const auto shared = countListed(other.identities, section.listOf(rule));
-    return rule.conditions.has(Condition::Listed)
+    const auto shared = other.countAlsoIn(ours.list);
+    return ours.rule.conditions.has(Condition::Listed)
                ? shared > 0
-               : shared < other.identities.size() && !rule.conditions.has(Condition::Anonymous);
+               : shared < other.list.size() && !ours.rule.conditions.has(Condition::Anonymous);
 }
 
-void addForwardingOverrides(const Section& section, const Rule& rule, std::vector<Override>& found) {
+void addForwardingOverrides(const Section& section, const IndexedRule& ours, std::vector<Override>& found) {
+    const auto& rule = ours.rule;
+    const auto target = partyKey(rule.target);
     for (const auto& other : section.rules) {
         const bool earlierInTurn = other.stage() == rule.stage() && other.position < rule.position;
         const bool earlierInTime =
             other.stage() == Stage::Arrival && rule.stage() != Stage::Arrival && other.effect == Effect::Forward;
-        if (!section.live(other) || other.effect == Effect::Unregistered || !(earlierInTurn || earlierInTime) ||
-            !meets(section, other, rule)) {
+        if (!section.live(other) || other.effect == Effect::Unregistered || !(earlierInTurn || earlierInTime)) {
             continue;
         }
+        const IndexedRule theirs{other, partiesIn(other.identities)};
         const bool otherService = other.service != nullptr && other.service != rule.service;
-        const bool total = covers(section, other, rule);
-        if (partyKey(other.target) != partyKey(rule.target) || (otherService && total)) {
+        const bool total = covers(theirs, ours);
+        if (meets(theirs, ours) && (partyKey(other.target) != target || (otherService && total))) {
             found.push_back({&other, total, otherService && other.effect == Effect::Forward});
         }
     }
 }
 
-/// Whether `list` lets its callers through in every case that `rule` is meant for.
-bool freesItsCallers(const Section& section, const Rule& list, const Rule& rule) {
-    Rule theirCalls{
-        .conditions = rule.conditions, .audio = rule.audio, .video = rule.video, .identities = list.identities};
+/// Whether `allowing` lets the callers on its list through in every case that `rule` is meant for.
+bool freesItsCallers(const IndexedRule& allowing, const Rule& rule) {
+    Rule theirCalls{.conditions = rule.conditions, .audio = rule.audio, .video = rule.video};
     theirCalls.conditions.add(Condition::Listed);
-    return list.conditions.has(Condition::Listed) && covers(section, list, theirCalls);
+    return allowing.rule.conditions.has(Condition::Listed) && covers(allowing, {theirCalls, allowing.list});
 }
 
 /// Rules that allow add up (TS 24.611 4.9.1): lists that each leave some callers barred may together leave none.
-void addBarringOverrides(const Section& section, const Rule& rule, std::vector<Override>& found) {
-    std::vector<const Rule*> allowing;
-    std::set<std::string> freed;
+void addBarringOverrides(const Section& section, const IndexedRule& ours, std::vector<Override>& found) {
+    std::vector<IndexedRule> allowing;
+    Parties freed;
     for (const auto& other : section.rules) {
-        if (section.live(other) && other.effect == Effect::Allow && meets(section, other, rule)) {
-            allowing.push_back(&other);
-            if (freesItsCallers(section, other, rule)) {
-                std::ranges::transform(other.identities, std::inserter(freed, freed.end()), partyKey);
+        if (!section.live(other) || other.effect != Effect::Allow) {
+            continue;
+        }
+        if (IndexedRule theirs{other, partiesIn(other.identities)}; meets(theirs, ours)) {
+            if (freesItsCallers(theirs, ours.rule)) {
+                freed.insert(theirs.list.begin(), theirs.list.end());
             }
+            allowing.push_back(std::move(theirs));
         }
     }
-    const auto isFreed = [&freed](const std::string& caller) { return freed.contains(partyKey(caller)); };
-    const bool allFreed = rule.conditions.has(Condition::Listed) && std::ranges::all_of(rule.identities, isFreed);
-    for (const auto* other : allowing) {
-        auto widened = *other;
-        if (widened.conditions.has(Condition::AllExcept)) {
-            std::erase_if(widened.identities, isFreed);
+    const bool allFreed = ours.rule.conditions.has(Condition::Listed) && std::ranges::includes(freed, ours.list);
+    for (auto& theirs : allowing) {
+        if (theirs.rule.conditions.has(Condition::AllExcept)) {
+            std::erase_if(theirs.list, [&freed](const std::string& party) { return freed.contains(party); });
         }
         found.push_back(
-            {other, covers(section, widened, rule) || (allFreed && freesItsCallers(section, *other, rule)), false});
+            {&theirs.rule, covers(theirs, ours) || (allFreed && freesItsCallers(theirs, ours.rule)), false});
     }
 }
 
 /// Barring comes before forwarding, so nothing is left to forward while every incoming call is barred.
-void addBarringOfAll(const Section& barring, const Rule& rule, std::vector<Override>& found) {
+void addBarringOfAll(const Section& barring, const IndexedRule& ours, std::vector<Override>& found) {
     const auto liveWith = [&barring](Effect effect) {
         return [&barring, effect](const Rule& each) { return barring.live(each) && each.effect == effect; };
     };
     for (const auto& other : barring.rules) {
-        if (liveWith(Effect::Bar)(other) && other.conditions.empty() && covers(barring, other, rule)) {
+        if (liveWith(Effect::Bar)(other) && other.conditions.empty() && covers({other, {}}, ours)) {
             found.push_back({&other, std::ranges::none_of(barring.rules, liveWith(Effect::Allow)), true});
             return;
         }
@@ -121,12 +132,13 @@ void addBarringOfAll(const Section& barring, const Rule& rule, std::vector<Overr
 } // namespace
 
 std::vector<Override> overridesOf(const View& view, const Section& section, const Rule& rule) {
+    const IndexedRule ours{rule, partiesIn(section.listOf(rule))};
     std::vector<Override> found;
     if (row(section.element).kind == Kind::Forwarding) {
-        addBarringOfAll(view[Element::IncomingBarring], rule, found);
-        addForwardingOverrides(section, rule, found);
+        addBarringOfAll(view[Element::IncomingBarring], ours, found);
+        addForwardingOverrides(section, ours, found);
     } else {
-        addBarringOverrides(section, rule, found);
+        addBarringOverrides(section, ours, found);
     }
     return found;
 }

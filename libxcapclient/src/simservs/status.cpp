@@ -130,6 +130,7 @@ void addVariants(const View& view, const Service& service, std::vector<Status>& 
 Status groupStatus(const View& view, const Subject& group, Media media) {
     Status status{labelOf(group.name, media)};
     std::set<std::string> targets;
+    std::set<std::string> overriding;
     std::string target;
     for (const auto& service : group.members) {
         const auto member = serviceStatus(view, service, media);
@@ -145,8 +146,9 @@ Status groupStatus(const View& view, const Subject& group, Media media) {
             status.passwordRequired = *member.passwordRequired || status.passwordRequired.value_or(false);
         }
         for (const auto& other : member.overriddenBy) {
-            if (std::ranges::find(group.members, other, &Service::name) == group.members.end()) {
-                text::addOnce(status.overriddenBy, other);
+            if (std::ranges::find(group.members, other, &Service::name) == group.members.end() &&
+                overriding.insert(other).second) {
+                status.overriddenBy.push_back(other);
             }
         }
     }

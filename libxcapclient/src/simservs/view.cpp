@@ -91,6 +91,7 @@ Section readSection(const xml::Node& root, Element element) {
     const auto kind = row(element).kind;
     if (const auto* ruleset = node.child(cp("ruleset"));
         ruleset != nullptr && (kind == Kind::Forwarding || kind == Kind::Barring)) {
+        section.ruleset = ruleset;
         readRules(*ruleset, section);
     }
     return section;
@@ -157,7 +158,7 @@ bool mayCreateRule(const xml::Node& root, Element element, Conditions conditions
 }
 
 const xml::Node& Section::nodeOf(const Rule& rule) const {
-    return node->child(cp("ruleset"))->children[rule.position];
+    return ruleset->children[rule.position];
 }
 
 std::vector<const Rule*> Section::rulesOf(const Service& service, Media media) const {

@@ -23,8 +23,9 @@ bool mayCreateRule(const xml::Node& root, Element element, Conditions conditions
 /// What one service element says.
 struct Section {
     Element element = Element::Oip;
-    const xml::Node* node = nullptr; ///< null where the document has none
-    bool readable = true;            ///< false where `active` is no boolean
+    const xml::Node* node = nullptr;    ///< null where the document has none
+    const xml::Node* ruleset = nullptr; ///< where it has one that can hold rules
+    bool readable = true;               ///< false where `active` is no boolean
     bool active = false;
     bool restricts = true; ///< `default-behaviour`
     bool passwordRequired = false;
