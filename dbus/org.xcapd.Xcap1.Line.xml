@@ -70,7 +70,7 @@
       InvalidArgs     refused before anything was written
       NotSupported    a valid request that Ut cannot carry; no I/O was done
       Unreachable     DNS, connection, TLS, or the status 502, 503 or 504
-      Timeout         the time ran out
+      Timeout         the time ran out, which includes the wait for earlier calls
       Forbidden       the status 403: no Ut for this user
       NotProvisioned  no document; or no such service or rule, and it cannot be created
       Rejected        the server refused or ignored the change

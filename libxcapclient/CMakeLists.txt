@@ -11,7 +11,9 @@ target_link_libraries(xcapclient PRIVATE ${layers})
 target_include_directories(xcapclient PUBLIC
     $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(xcapclient PUBLIC cxx_std_20)
-set_target_properties(xcapclient PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+# The file's name starts with the soname, so that packages of two sonames can be installed side by side.
+set(soversion 1)
+set_target_properties(xcapclient PROPERTIES VERSION ${soversion}.${PROJECT_VERSION} SOVERSION ${soversion})
 target_link_options(xcapclient PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/xcapclient.map)
 set_property(TARGET xcapclient PROPERTY LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/xcapclient.map)
 add_library(xcapclient::xcapclient ALIAS xcapclient)

@@ -26,6 +26,8 @@ the first is the default.
 *state-dir* = _directory_
 	Holds what must outlive a restart. The default is /var/lib/xcapd, and on the
 	session bus $XDG_STATE_HOME/xcapd. With an empty value, nothing is kept.
+	Where it is full or read-only, calls go on and the log warns of what a
+	restart will lose.
 
 *group* = _name_
 	Its members may do everything on the system bus. The default is xcap.

@@ -24,7 +24,7 @@ add_library(xcapd_parts STATIC
     bus/caller_watch.cpp bus/decode_options.cpp bus/encode_results.cpp bus/line_object.cpp
     bus/line_object_diagnostics.cpp bus/line_object_document.cpp bus/peer.cpp ${adaptors}
     config/arguments.cpp config/daemon_configuration.cpp config/ini.cpp config/line_configuration.cpp config/paths.cpp
-    line/line.cpp line/queue.cpp)
+    line/line.cpp line/lines.cpp line/queue.cpp)
 target_include_directories(xcapd_parts PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_include_directories(xcapd_parts SYSTEM PRIVATE ${generated})
 target_link_libraries(xcapd_parts PUBLIC xcapclient xcap_bus xcap_os xcap_text fmt::fmt Threads::Threads)

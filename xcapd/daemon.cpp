@@ -1,13 +1,12 @@
 #include "daemon.hpp"
 
-#include "bus/line_object.hpp"
 #include "bus_names.hpp"
+#include "line/lines.hpp"
 #include "process.hpp"
+#include "text/text.hpp"
 
-#include <algorithm>
 #include <array>
 #include <fmt/core.h>
-#include <list>
 
 namespace xcapd {
 namespace {
@@ -31,10 +30,10 @@ class Daemon {
 public:
     Daemon(const Configuration& configuration, bus::Kind bus, const Log& log)
         : bus_(bus), log_(log), connection_(connectTo(bus)), callers_(*connection_, loop_),
-          access_(*connection_, bus, configuration.group) {
+          access_(*connection_, bus, configuration.group), lines_({*connection_, loop_, access_, callers_, log_}) {
         bus::addObjectManager(*connection_, sdbus::ObjectPath(bus::root));
         for (const auto& line : configuration.lines) {
-            lines_.emplace_back(line, Shared{*connection_, loop_, access_, callers_, log_});
+            lines_.add(line);
         }
     }
 
@@ -49,7 +48,7 @@ public:
             // it has passed the last replies on.
             connection_->releaseName(bus::ServiceName(bus::service));
         } catch (const sdbus::Error& error) {
-            closeLines();
+            lines_.stop();
             throw std::runtime_error(fmt::format("lost the {}: {}", nameOf(bus_), error.getMessage()));
         }
     }
@@ -73,10 +72,7 @@ private:
     }
 
     void announce() {
-        std::string lines;
-        for (auto& object : lines_) {
-            lines += (lines.empty() ? "" : ", ") + object.line().name();
-        }
+        const auto lines = xcapclient::text::join(lines_.names(), ", ");
         log_.write(Priority::Info, fmt::format("ready as {} on the {}; lines: {}", bus::service, nameOf(bus_), lines));
         process::announceReady();
     }
@@ -101,19 +97,10 @@ private:
         log_.write(Priority::Info, stopping_ ? "still waiting for a call to finish" : "stopping");
         stopping_ = true;
         process::announceStopping();
-        access_.close();
-        closeLines();
+        lines_.stop();
     }
 
-    void closeLines() {
-        for (auto& object : lines_) {
-            object.line().close();
-        }
-    }
-
-    bool finished() {
-        return stopping_ && std::ranges::all_of(lines_, [](LineObject& object) { return object.line().idle(); });
-    }
+    [[nodiscard]] bool finished() const { return stopping_ && lines_.ended(); }
 
     bus::Kind bus_;
     const Log& log_;
@@ -122,7 +109,7 @@ private:
     EventLoop loop_;
     CallerWatch callers_;
     Access access_;
-    std::list<LineObject> lines_;
+    Lines lines_;
     bool stopping_ = false;
 };
 

@@ -24,6 +24,16 @@ struct Failure {
                   "xcapd is stopping, and did not start the call; try again once it is back");
     }
 
+    static Failure lineRemoved() {
+        return of(xcapclient::ErrorCode::Failed,
+                  "the line was removed, and did not start the call; see xcapctl lines for those that there are now");
+    }
+
+    static Failure cardChanged() {
+        return of(xcapclient::ErrorCode::SimError, "the card was changed while the call waited, so it was not started; "
+                                                   "repeat it if it is meant for the new card");
+    }
+
     static Failure busy(std::string message) { return {"Busy", std::move(message)}; }
     static Failure accessDenied(std::string message) { return {"AccessDenied", std::move(message)}; }
 };

@@ -21,6 +21,12 @@ target_link_libraries(system_tests PRIVATE system_harness xcapclient)
 add_dependencies(system_tests xcapd xcapctl xcapsim)
 gtest_discover_tests(system_tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES LABELS system)
 
+# The daemon's owner of lines, in the test's own process.
+add_executable(lines_tests lines/lines_test.cpp lines/party.cpp)
+target_link_libraries(lines_tests PRIVATE system_harness xcapd_parts GTest::gmock PkgConfig::SYSTEMD)
+add_dependencies(lines_tests xcapsim)
+gtest_discover_tests(lines_tests DISCOVERY_MODE PRE_TEST PROPERTIES LABELS system)
+
 # system_tests_TOPIC builds TOPIC_test.cpp alone, for a quick turn.
 if(NOT CMAKE_UNITY_BUILD)
     foreach(source IN LISTS sources)

@@ -70,6 +70,22 @@ TEST_F(Install, GivesAPkgConfigFile) {
     expectExampleWorks(root.path("example"));
 }
 
+TEST_F(Install, AProgramWrittenForTheFirstReleaseStillCompilesAndWorks) {
+    needPlainLibrary();
+    tool("pkg-config");
+    ASSERT_TRUE(
+        succeeded(run({tool("sh"), "-c",
+                       R"(c++ -std=c++20 -Wall -Wextra -Werror "$0" -o "$1" $(pkg-config --cflags --libs xcapclient))",
+                       sourceFile("tests/system/released/program.cpp"), root.path("program")},
+                      {{"PKG_CONFIG_PATH", libraryFolder() / "pkgconfig"}})));
+    Network network;
+    const auto outcome = run(Words{root.path("program")} + assignments(network.keys() + softCard()),
+                             {{"LD_LIBRARY_PATH", libraryFolder()}});
+    EXPECT_EQ(outcome.out, "active\nforwarded\nPUT\nready\nSimError\n") << outcome;
+    EXPECT_EQ(activeServices(network.document()), Words{"cfnr"});
+    EXPECT_TRUE(std::filesystem::exists(libraryFolder() / "libxcapclient.so.1"));
+}
+
 TEST_F(Install, ThePublicHeadersIncludeOnlyEachOtherAndTheStandardLibrary) {
     const auto folder = std::filesystem::path(findInstalled(root, "client.hpp")).parent_path();
     for (const auto& header : std::filesystem::directory_iterator(folder)) {
@@ -96,7 +112,7 @@ TEST_F(Install, TheLibraryExportsOnlyWhatItsHeadersName) {
         const auto name = line.substr(0, line.find_first_of("([@"));
         const bool declared = contains(name, "xcapclient::") && !contains(name, "std::") &&
                               !contains(name, "::Line::") && contains(headers, name.substr(name.rfind(':') + 1));
-        EXPECT_TRUE(declared || name == "XCAPCLIENT_0") << line;
+        EXPECT_TRUE(declared || name == "XCAPCLIENT_1") << line;
     }
 }
 

@@ -20,8 +20,8 @@ std::optional<Type> credential(const bus::Dictionary& credentials, const char* n
     return found->second.get<Type>();
 }
 
-std::chrono::milliseconds timeLeft(const Access::Petition& petition) {
-    return std::chrono::ceil<std::chrono::milliseconds>(petition.deadline - EventLoop::Clock::now());
+std::chrono::milliseconds timeLeft(const Access::Question& question) {
+    return std::chrono::ceil<std::chrono::milliseconds>(question.deadline - EventLoop::Clock::now());
 }
 
 bool listedAsMember(uid_t user, const group& members) {
@@ -43,37 +43,49 @@ Access::Access(sdbus::IConnection& connection, bus::Kind bus, std::string group)
     : bus_(bus), group_(std::move(group)), driver_(connection, bus::driver, bus::driverPath, bus::driver),
       polkit_(connection) {}
 
-void Access::check(Petition petition) {
+void Access::check(Question question) {
+    const auto id = ++lastId_;
+    const auto caller = question.caller.name;
+    const auto timeout = timeLeft(question);
+    checks_.emplace(id, Check{std::move(question)});
     const auto credentials = std::make_shared<bus::Dictionary>();
-    const auto caller = petition.caller.name;
-    const auto timeout = timeLeft(petition);
     driver_.call(
         "GetConnectionCredentials", timeout, [&caller](sdbus::Message& call) { call << caller; },
         [credentials](sdbus::Message& reply) { reply >> *credentials; },
-        [this, credentials, petition = std::move(petition)](const sdbus::Error*) { judge(petition, *credentials); });
+        [this, id, credentials](const sdbus::Error*) {
+            if (checks_.contains(id)) {
+                judge(id, *credentials);
+            }
+        });
 }
 
-void Access::close() {
-    closed_ = true;
-    for (const auto& petition : std::exchange(referred_, {})) {
-        petition.decided({petition.user, Failure::stopping()});
+void Access::refuseAll(const std::string& line, const Failure& reason) {
+    for (auto next = checks_.begin(); next != checks_.end();) {
+        if (const auto place = next++; place->second.question.line == line) {
+            const auto refused = checks_.extract(place);
+            if (refused.mapped().stage == Stage::WithPolkit) {
+                polkit_.cancel(refused.key());
+            }
+            refused.mapped().question.decided({refused.mapped().user, reason});
+        }
     }
 }
 
-void Access::judge(Petition petition, const bus::Dictionary& credentials) {
+void Access::judge(Id id, const bus::Dictionary& credentials) {
+    auto& check = checks_.at(id);
     const auto user = credential<std::uint32_t>(credentials, "UnixUserID");
-    // A session bus checks nobody. The question was put to learn whether the caller is still there.
-    if (bus_ == bus::Kind::Session && (!credentials.empty() || !petition.caller.awaitsReply)) {
-        petition.decided({user.value_or(::geteuid())});
+    check.user = user.value_or(::geteuid());
+    // A session bus checks nobody. The bus was asked only to learn whether the caller is still there.
+    const bool allowedOnSessionBus =
+        bus_ == bus::Kind::Session && (!credentials.empty() || !check.question.caller.awaitsReply);
+    if (allowedOnSessionBus || (user && (*user == 0 || *user == ::geteuid() || inGroup(*user, credentials)))) {
+        conclude(id, std::nullopt);
     } else if (!user) {
-        petition.decided({.refusal = Failure::accessDenied("the bus cannot say who the caller is; it may have left")});
-    } else if (*user == 0 || *user == ::geteuid() || inGroup(*user, credentials)) {
-        petition.decided({*user});
+        conclude(id, Failure::accessDenied("the bus cannot say who the caller is; it may have left"));
     } else if (XCAPD_POLKIT == 0) {
-        petition.decided({*user, denial(*user, "xcapd was built without polkit")});
+        conclude(id, denial(*user, "xcapd was built without polkit"));
     } else {
-        petition.user = *user;
-        refer(std::move(petition));
+        queueForPolkit(id);
     }
 }
 
@@ -82,52 +94,59 @@ Failure Access::denial(uid_t user, std::string_view cause) const {
     return Failure::accessDenied(fmt::format("user {} may not do this: {}; call as root{}", user, cause, cure));
 }
 
-void Access::refer(Petition petition) {
-    const auto ahead = std::ranges::count_if(referred_, [&petition](const Petition& other) {
-        return other.user == petition.user && other.line == petition.line;
+void Access::queueForPolkit(Id id) {
+    auto& check = checks_.at(id);
+    const auto ahead = std::ranges::count_if(checks_, [&check](const auto& entry) {
+        const auto& other = entry.second;
+        return other.stage != Stage::Identifying && other.user == check.user &&
+               other.question.line == check.question.line;
     });
-    if (closed_) {
-        petition.decided({petition.user, Failure::stopping()});
-    } else if (static_cast<std::size_t>(ahead) > Queue::mostWaitingForEachUser) {
-        petition.decided(
-            {petition.user, Failure::busy(fmt::format("{} calls of this user on this line are waiting for polkit, "
-                                                      "which is the limit; try again when they have been answered",
-                                                      Queue::mostWaitingForEachUser))});
-    } else if (const auto place = referred_.insert(referred_.end(), std::move(petition)); firstLike(*place) == place) {
-        askPolkit(place);
+    if (static_cast<std::size_t>(ahead) > Queue::mostWaitingForEachUser) {
+        conclude(id, Failure::busy(fmt::format("{} calls of this user on this line are waiting for polkit, "
+                                               "which is the limit; try again when they have been answered",
+                                               Queue::mostWaitingForEachUser)));
+        return;
+    }
+    check.stage = Stage::WaitingForPolkit;
+    askPolkitNext(check.question.caller.name, check.question.line);
+}
+
+/// Of each caller and line, only the oldest question is with polkit, so that the calls keep their order.
+void Access::askPolkitNext(const std::string& caller, const std::string& line) {
+    const auto oldest = std::ranges::find_if(checks_, [&caller, &line](const auto& entry) {
+        const auto& other = entry.second;
+        return other.stage != Stage::Identifying && other.question.caller.name == caller && other.question.line == line;
+    });
+    if (oldest != checks_.end() && oldest->second.stage == Stage::WaitingForPolkit) {
+        oldest->second.stage = Stage::WithPolkit;
+        askPolkit(oldest->first);
     }
 }
 
-void Access::askPolkit(Place place) {
-    polkit_.check(place->caller.name, place->needs.front(), place->line, timeLeft(*place),
-                  [this, place](const std::optional<std::string>& refusal) {
-                      if (closed_) {
+void Access::askPolkit(Id id) {
+    const auto& question = checks_.at(id).question;
+    polkit_.check(id, question.caller.name, question.needs.front(), question.line, timeLeft(question),
+                  [this, id](const std::optional<std::string>& refusal) {
+                      if (!checks_.contains(id)) {
                           return;
                       }
-                      place->needs.erase(place->needs.begin());
+                      auto& check = checks_.at(id);
+                      auto& needs = check.question.needs;
+                      needs.erase(needs.begin());
                       if (refusal) {
-                          conclude(place, denial(place->user, *refusal));
-                      } else if (place->needs.empty()) {
-                          conclude(place, std::nullopt);
+                          conclude(id, denial(check.user, *refusal));
+                      } else if (needs.empty()) {
+                          conclude(id, std::nullopt);
                       } else {
-                          askPolkit(place);
+                          askPolkit(id);
                       }
                   });
 }
 
-void Access::conclude(Place place, std::optional<Failure> refusal) {
-    const auto petition = std::move(*place);
-    referred_.erase(place);
-    petition.decided({petition.user, std::move(refusal)});
-    if (const auto next = firstLike(petition); next != referred_.end()) {
-        askPolkit(next);
-    }
-}
-
-Access::Place Access::firstLike(const Petition& petition) {
-    return std::ranges::find_if(referred_, [&petition](const Petition& other) {
-        return other.caller.name == petition.caller.name && other.line == petition.line;
-    });
+void Access::conclude(Id id, std::optional<Failure> refusal) {
+    const auto check = std::move(checks_.extract(id).mapped());
+    check.question.decided({check.user, std::move(refusal)});
+    askPolkitNext(check.question.caller.name, check.question.line);
 }
 
 /// The group is looked up each time, since it may be made after the daemon has started.

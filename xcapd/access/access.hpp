@@ -5,7 +5,7 @@
 #include "event_loop.hpp"
 #include "failure.hpp"
 
-#include <list>
+#include <map>
 #include <sys/types.h>
 
 namespace xcapd {
@@ -25,40 +25,47 @@ public:
         std::optional<Failure> refusal;
     };
 
-    struct Petition {
+    /// May this caller do these things on this line?
+    struct Question {
         Caller caller;
         std::string line;
         std::vector<Privilege> needs;
         EventLoop::Clock::time_point deadline;
-        std::function<void(const Verdict&)> decided;
-        uid_t user = 0; ///< filled in by the check
+        std::function<void(const Verdict&)> decided; ///< runs once
     };
 
     Access(sdbus::IConnection& connection, bus::Kind bus, std::string group);
 
-    /// It does not wait. One caller's petitions for one line are granted in order. A check that fails is a refusal.
-    void check(Petition petition);
+    /// It does not wait. One caller's questions about one line are granted in order. A check that fails is a refusal.
+    void check(Question question);
 
-    /// Fails the petitions that wait for polkit, and all later ones that would.
-    void close();
+    /// Refuses the open questions about this line now. Answers that come later are ignored.
+    void refuseAll(const std::string& line, const Failure& reason);
 
 private:
-    using Place = std::list<Petition>::iterator;
+    using Id = std::uint64_t;
+    enum class Stage { Identifying, WaitingForPolkit, WithPolkit };
 
-    void judge(Petition petition, const bus::Dictionary& credentials);
+    struct Check {
+        Question question;
+        Stage stage = Stage::Identifying;
+        uid_t user = 0;
+    };
+
+    void judge(Id id, const bus::Dictionary& credentials);
     [[nodiscard]] bool inGroup(uid_t user, const bus::Dictionary& credentials) const;
     [[nodiscard]] Failure denial(uid_t user, std::string_view cause) const;
-    void refer(Petition petition);
-    void askPolkit(Place place);
-    void conclude(Place place, std::optional<Failure> refusal);
-    Place firstLike(const Petition& petition);
+    void queueForPolkit(Id id);
+    void askPolkitNext(const std::string& caller, const std::string& line);
+    void askPolkit(Id id);
+    void conclude(Id id, std::optional<Failure> refusal);
 
     bus::Kind bus_;
     std::string group_;
     Peer driver_;
     Polkit polkit_;
-    std::list<Petition> referred_; ///< of each caller and line, the first is with polkit
-    bool closed_ = false;
+    std::map<Id, Check> checks_; ///< the open ones, oldest first
+    Id lastId_ = 0;
 };
 
 } // namespace xcapd

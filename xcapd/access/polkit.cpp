@@ -21,15 +21,14 @@ Polkit::Polkit(sdbus::IConnection& connection)
     : authority_(connection, "org.freedesktop.PolicyKit1", "/org/freedesktop/PolicyKit1/Authority",
                  "org.freedesktop.PolicyKit1.Authority") {}
 
-void Polkit::check(const std::string& caller, Privilege privilege, const std::string& line,
+void Polkit::check(std::uint64_t id, const std::string& caller, Privilege privilege, const std::string& line,
                    std::chrono::milliseconds timeout, Answer answer) {
     const auto action = actionFor(privilege);
-    const auto id = std::to_string(++checksMade_);
     const auto write = [&](sdbus::Message& call) {
         // The subject is the connection, since a process id can be used again.
         const sdbus::Struct<std::string, bus::Dictionary> subject(std::string("system-bus-name"),
                                                                   bus::Dictionary{{"name", sdbus::Variant(caller)}});
-        call << subject << action << PolkitDetails{{"line", line}} << allowUserInteraction << id;
+        call << subject << action << PolkitDetails{{"line", line}} << allowUserInteraction << std::to_string(id);
     };
     const auto authorized = std::make_shared<bool>(false);
     const auto read = [authorized](sdbus::Message& reply) {
@@ -43,14 +42,17 @@ void Polkit::check(const std::string& caller, Privilege privilege, const std::st
             return;
         }
         if (error->getName().ends_with(".NoReply") || error->getName().ends_with(".Timeout")) {
-            // Takes down a password dialogue that nothing waits for any more.
-            authority_.call(
-                "CancelCheckAuthorization", std::chrono::seconds(1), [&id](sdbus::Message& call) { call << id; }, {},
-                [](const sdbus::Error*) {});
+            cancel(id);
         }
         answer(fmt::format("polkit gave no verdict on {} ({})", action, error->getMessage()));
     };
     authority_.call("CheckAuthorization", timeout, write, read, done);
+}
+
+void Polkit::cancel(std::uint64_t id) {
+    authority_.call(
+        "CancelCheckAuthorization", std::chrono::seconds(1), [id](sdbus::Message& call) { call << std::to_string(id); },
+        {}, [](const sdbus::Error*) {});
 }
 
 } // namespace xcapd

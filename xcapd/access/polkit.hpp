@@ -16,12 +16,15 @@ public:
     explicit Polkit(sdbus::IConnection& connection);
 
     /// `caller` is a unique bus name. The user may be asked for a password. Anything but a clear yes is a refusal.
-    void check(const std::string& caller, Privilege privilege, const std::string& line,
+    /// `id` must differ from that of every other check that is out.
+    void check(std::uint64_t id, const std::string& caller, Privilege privilege, const std::string& line,
                std::chrono::milliseconds timeout, Answer answer);
+
+    /// Takes down a password dialogue that nothing waits for any more.
+    void cancel(std::uint64_t id);
 
 private:
     Peer authority_;
-    std::uint64_t checksMade_ = 0;
 };
 
 } // namespace xcapd

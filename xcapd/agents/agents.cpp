@@ -14,7 +14,7 @@ using Octets = std::vector<std::uint8_t>;
 
 constexpr std::chrono::seconds bearerIdleTime{30};
 constexpr std::chrono::seconds patienceWithDisconnect{25};
-constexpr std::chrono::milliseconds patienceAtExit{500};
+constexpr std::chrono::milliseconds patienceWhenClosing{500};
 
 Peer::Writer writing(std::span<const std::uint8_t> bytes) {
     return [copy = Octets(bytes.begin(), bytes.end())](sdbus::Message& call) { call << copy; };
@@ -90,14 +90,15 @@ xcapclient::Bearer BusBearerAgent::connect(const Wait& wait) {
 void BusBearerAgent::releaseWhenIdle() {
     if (held_ && !idleTimer_) {
         idleTimer_ = link_.loop().schedule(EventLoop::Clock::now() + bearerIdleTime,
-                                           [this] { release(patienceWithDisconnect); });
+                                           [this] { release(patienceWithDisconnect, [] {}); });
     }
 }
 
-void BusBearerAgent::releaseForExit() {
+void BusBearerAgent::releaseNow(const EventLoop::Task& released) {
     if (held_) {
-        releasingForExit_ = true;
-        release(patienceAtExit);
+        release(patienceWhenClosing, released);
+    } else {
+        released();
     }
 }
 
@@ -108,14 +109,14 @@ void BusBearerAgent::cancelRelease() {
     }
 }
 
-void BusBearerAgent::release(std::chrono::milliseconds patience) {
+void BusBearerAgent::release(std::chrono::milliseconds patience, const EventLoop::Task& released) {
     cancelRelease();
     held_ = false;
-    link_.peer().call("Disconnect", patience, {}, {}, [this](const sdbus::Error* error) {
-        releasingForExit_ = false;
+    link_.peer().call("Disconnect", patience, {}, {}, [this, released](const sdbus::Error* error) {
         if (error != nullptr) {
             log_.write(Priority::Warning, "agent " + link_.peer().name(), "Disconnect failed: " + error->getMessage());
         }
+        released();
     });
 }
 

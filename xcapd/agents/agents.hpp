@@ -30,18 +30,17 @@ public:
     /// After a call: releases the bearer in 30 seconds, unless another call asks for it.
     void releaseWhenIdle();
 
-    /// Releases it now. The agent gets a moment to answer, since it may want to see who is calling.
-    void releaseForExit();
-    [[nodiscard]] bool releasingForExit() const { return releasingForExit_; }
+    /// Releases it now, and then runs `released`. The agent gets a moment to answer, since it may want to see who is
+    /// calling.
+    void releaseNow(const EventLoop::Task& released);
 
 private:
     void cancelRelease();
-    void release(std::chrono::milliseconds patience);
+    void release(std::chrono::milliseconds patience, const EventLoop::Task& released);
 
     AgentLink link_;
     const Log& log_;
     bool held_ = false;
-    bool releasingForExit_ = false;
     std::optional<EventLoop::Timer> idleTimer_;
 };
 

@@ -39,14 +39,21 @@ void describe(Request& request, Action action, std::string_view subject, const x
 
 } // namespace
 
-LineObject::LineObject(const LineConfiguration& configuration, const Shared& shared)
-    : AdaptorInterfaces(shared.connection, sdbus::ObjectPath(bus::linePrefix + configuration.name)),
-      line_(configuration, shared, *this) {
+LineObject::LineObject(sdbus::IConnection& connection, Line& line)
+    : AdaptorInterfaces(connection, sdbus::ObjectPath(bus::linePrefix + line.name())), line_(&line) {
     registerAdaptor();
+    line_->setObserver(this);
 }
 
 LineObject::~LineObject() {
+    line_->setObserver(nullptr);
     unregisterAdaptor();
+}
+
+void LineObject::serve(Line& line) {
+    line_->setObserver(nullptr);
+    line_ = &line;
+    line_->setObserver(this);
 }
 
 void LineObject::Activate(StatusReply&& reply, std::string service, bus::Dictionary options) {
@@ -140,30 +147,30 @@ void LineObject::accept(const std::function<Request()>& prepare) {
         auto request = prepare();
         const bus::CurrentCall call(getObject());
         request.caller = {call.getSender(), !call.doesntExpectReply()};
-        line_.submit(std::move(request));
+        line_->submit(std::move(request));
     } catch (const std::exception& exception) {
         throw encode(Failure::of(exception));
     }
 }
 
 std::string LineObject::Name() {
-    return line_.name();
+    return line_->name();
 }
 
 std::string LineObject::State() {
-    return std::string(name(line_.info().state));
+    return std::string(name(line_->info().state));
 }
 
 std::string LineObject::Authentication() {
-    return std::string(name(line_.info().authentication));
+    return std::string(name(line_->info().authentication));
 }
 
 std::map<std::string, std::string> LineObject::Services() {
-    return encode(line_.info().services);
+    return encode(line_->info().services);
 }
 
 void LineObject::infoChanged(const xcapclient::LineInfo& before) {
-    const auto& now = line_.info();
+    const auto& now = line_->info();
     std::vector<bus::PropertyName> changed;
     if (now.state != before.state) {
         changed.emplace_back("State");

@@ -14,12 +14,19 @@ class LineObject final
                                       org::xcapd::Xcap1::Document_adaptor>,
       private Line::Observer {
 public:
-    LineObject(const LineConfiguration& configuration, const Shared& shared);
+    /// The object must outlive every call that it has taken: sd-bus checks a reply against the method's signature, to
+    /// which the call only points.
+    LineObject(sdbus::IConnection& connection, Line& line);
     LineObject(const LineObject&) = delete;
     LineObject& operator=(const LineObject&) = delete;
     ~LineObject();
 
-    [[nodiscard]] Line& line() { return line_; }
+    /// Stands for another line of the same name from now on.
+    void serve(Line& line);
+
+    /// Has the ObjectManager say that the object has come, or is about to go.
+    void announceAdded() { getObject().emitInterfacesAddedSignal(); }
+    void announceRemoved() { getObject().emitInterfacesRemovedSignal(); }
 
 private:
     using StatusReply = sdbus::Result<bus::Dictionary>;
@@ -57,7 +64,7 @@ private:
     /// Submits the request that `prepare` returns. What that throws is the caller's answer.
     void accept(const std::function<Request()>& prepare);
 
-    Line line_;
+    Line* line_;
 };
 
 } // namespace xcapd

@@ -5,26 +5,34 @@
 #include <fmt/core.h>
 
 namespace xcapd {
+namespace {
+
+/// An access check that takes longer has waited for a person, who has had the time to swap the card.
+constexpr std::chrono::seconds promptAccessCheck{1};
+
+} // namespace
 
 /// A request from its arrival to its reply.
 struct Line::Pending {
     Request request;
-    EventLoop::Clock::time_point deadline;
+    EventLoop::Clock::time_point arrival;
+    std::chrono::milliseconds timeout{};
+    unsigned cardChanges = 0; ///< at its arrival
     std::stop_source stop;
     sdbus::Slot callerWatch;
     std::optional<uid_t> admittedUser;
 };
 
-Line::Line(const LineConfiguration& configuration, const Shared& shared, Observer& observer)
+Line::Line(const LineConfiguration& configuration, const Shared& shared)
     : name_(configuration.name), defaultTimeout_(configuration.settings.timeout()), shared_(shared),
-      observer_(observer), client_(withAgents(configuration)), info_(client_.info()),
-      queue_(shared.loop, [this] { afterWork(); }) {}
+      client_(settingsFor(configuration)), info_(client_.info()), queue_(shared.loop, [this] { afterWork(); }) {}
 
-xcapclient::Settings Line::withAgents(const LineConfiguration& configuration) {
+xcapclient::Settings Line::settingsFor(const LineConfiguration& configuration) {
     const auto link = [this](const std::string& agent, const char* interface) {
         return AgentLink(shared_.loop, Peer(shared_.connection, agent, bus::linePrefix + name_, interface));
     };
     auto settings = configuration.settings;
+    settings.sendWarningsTo([this](std::string_view text) { shared_.log.write(Priority::Warning, name_, text); });
     if (const auto& agent = configuration.cardAgent; !agent.empty()) {
         settings.useCardAgent(std::make_shared<BusCardAgent>(link(agent, bus::cardAgentInterface), shared_.log), agent);
     }
@@ -35,22 +43,45 @@ xcapclient::Settings Line::withAgents(const LineConfiguration& configuration) {
     return settings;
 }
 
-void Line::close() {
-    closed_ = true;
-    queue_.close();
-    if (bearer_ && queue_.idle()) {
-        bearer_->releaseForExit();
+void Line::close(const Failure& reason, EventLoop::Task whenEnded) {
+    if (closed_) {
+        return;
+    }
+    closed_ = reason;
+    whenEnded_ = std::move(whenEnded);
+    queue_.close(reason);
+    shared_.access.refuseAll(name_, reason);
+    if (queue_.idle()) {
+        end();
     }
 }
 
-bool Line::idle() const {
-    return queue_.idle() && !(bearer_ && bearer_->releasingForExit());
+/// The last step is posted: it then follows all that the worker has posted, and runs outside the queue's and the
+/// agent's own code. The task has its own copy of `whenEnded_`, which may destroy the line.
+void Line::end() {
+    const auto announce = [this] {
+        shared_.loop.post([this, whenEnded = whenEnded_] {
+            ended_ = true;
+            whenEnded();
+        });
+    };
+    if (bearer_) {
+        bearer_->releaseNow(announce);
+    } else {
+        announce();
+    }
 }
 
 void Line::submit(Request request) {
     const auto pending = std::make_shared<Pending>();
-    pending->deadline = EventLoop::Clock::now() + request.options.timeout.value_or(defaultTimeout_);
+    pending->arrival = EventLoop::Clock::now();
+    pending->timeout = request.options.timeout.value_or(defaultTimeout_);
+    pending->cardChanges = info_.cardChanges;
     pending->request = std::move(request);
+    if (closed_) {
+        finish(*pending, closed_);
+        return;
+    }
     const auto& caller = pending->request.caller;
     // The watch comes first: a caller that left before it began then fails the check.
     if (caller.awaitsReply) {
@@ -60,7 +91,7 @@ void Line::submit(Request request) {
     if (pending->request.options.trace && needs.front() != Privilege::Admin) {
         needs.push_back(Privilege::Admin);
     }
-    shared_.access.check({caller, name_, std::move(needs), pending->deadline,
+    shared_.access.check({caller, name_, std::move(needs), pending->arrival + pending->timeout,
                           [this, pending](const Access::Verdict& verdict) { enqueue(pending, verdict); }});
 }
 
@@ -70,13 +101,23 @@ void Line::enqueue(const std::shared_ptr<Pending>& pending, const Access::Verdic
         return;
     }
     pending->admittedUser = verdict.user;
+    if (pending->cardChanges != info_.cardChanges) {
+        finish(*pending, Failure::cardChanged());
+        return;
+    }
+    // A call that starts at once is meant for whichever card is in. One that waits is meant for the card of before.
+    const bool waits = queue_.busy() || EventLoop::Clock::now() - pending->arrival > promptAccessCheck;
     queue_.submit({
         .user = verdict.user,
-        .deadline = pending->deadline,
+        .deadline = pending->arrival + pending->timeout,
         .stop = pending->stop,
         .work =
-            [this, pending](std::chrono::milliseconds left, const std::stop_token& stop) {
-                pending->request.work(client_, {left, stop, traceSink(pending->request)});
+            [this, pending, waits](std::chrono::milliseconds left, const std::stop_token& stop) {
+                pending->request.work(client_, {.timeout = pending->timeout,
+                                                .stop = stop,
+                                                .trace = traceSink(pending->request),
+                                                .waited = pending->timeout - left,
+                                                .sameCard = waits});
             },
         .finish = [this, pending](const std::optional<Failure>& failure) { finish(*pending, failure); },
     });
@@ -108,24 +149,26 @@ xcapclient::TraceSink Line::traceSink(const Request& request) const {
         }
         if (request.options.trace) {
             shared_.loop.post([this, caller = request.caller, layer = std::string(layer), text = std::string(text)] {
-                observer_.traced(caller, layer, text);
+                if (observer_ != nullptr) {
+                    observer_->traced(caller, layer, text);
+                }
             });
         }
     };
 }
 
 void Line::afterWork() {
-    if (bearer_ && closed_) {
-        bearer_->releaseForExit();
+    if (closed_) {
+        end();
     } else if (bearer_) {
         bearer_->releaseWhenIdle();
     }
     const auto before = std::exchange(info_, client_.info());
-    observer_.infoChanged(before);
+    if (observer_ != nullptr) {
+        observer_->infoChanged(before);
+    }
     if (info_.cardChanges != before.cardChanges) {
-        queue_.failWaiting(Failure::of(xcapclient::ErrorCode::SimError,
-                                       "the card was changed while the call waited, so it was not started; "
-                                       "repeat it if it is meant for the new card"));
+        queue_.failWaiting(Failure::cardChanged());
     }
 }
 

@@ -47,7 +47,10 @@ public:
         ~Observer() = default;
     };
 
-    Line(const LineConfiguration& configuration, const Shared& shared, Observer& observer);
+    Line(const LineConfiguration& configuration, const Shared& shared);
+
+    /// Null for none.
+    void setObserver(Observer* observer) { observer_ = observer; }
 
     void submit(Request request);
 
@@ -55,9 +58,15 @@ public:
     /// As the last call left it.
     [[nodiscard]] const xcapclient::LineInfo& info() const { return info_; }
 
-    /// Ends its calls, then releases the bearer. The loop must turn until the line is idle.
-    void close();
-    [[nodiscard]] bool idle() const;
+    /// While it is paused, it takes calls and starts none.
+    void setPaused(bool paused) { queue_.setPaused(paused); }
+
+    /// Fails the calls that have not started, and all later ones, with `reason`. Cancels the running call, which goes
+    /// on if it has begun to write. Then releases the bearer, and has the loop run `whenEnded`. It does not wait, and
+    /// does nothing the second time.
+    void close(const Failure& reason, EventLoop::Task whenEnded);
+    /// From then on no worker, task, timer or reply refers to the line, and it may be destroyed.
+    [[nodiscard]] bool ended() const { return ended_; }
 
 private:
     struct Pending;
@@ -65,15 +74,18 @@ private:
     void enqueue(const std::shared_ptr<Pending>& pending, const Access::Verdict& verdict);
     void finish(const Pending& pending, const std::optional<Failure>& failure) const;
     [[nodiscard]] xcapclient::TraceSink traceSink(const Request& request) const;
-    [[nodiscard]] xcapclient::Settings withAgents(const LineConfiguration& configuration);
+    [[nodiscard]] xcapclient::Settings settingsFor(const LineConfiguration& configuration);
     void afterWork();
+    void end();
 
     std::string name_;
     std::chrono::seconds defaultTimeout_;
     Shared shared_;
-    Observer& observer_;
+    Observer* observer_ = nullptr;
     std::shared_ptr<BusBearerAgent> bearer_;
-    bool closed_ = false;
+    std::optional<Failure> closed_;
+    EventLoop::Task whenEnded_;
+    bool ended_ = false;
     xcapclient::Client client_;
     xcapclient::LineInfo info_;
     Queue queue_; ///< last, so that its worker has ended before the client goes

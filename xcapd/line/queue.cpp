@@ -33,7 +33,7 @@ Queue::~Queue() {
 
 void Queue::submit(Job job) {
     if (closed_) {
-        job.finish(Failure::stopping());
+        job.finish(closed_);
         return;
     }
     dropCancelled();
@@ -55,9 +55,14 @@ void Queue::failWaiting(const Failure& failure) {
     }
 }
 
-void Queue::close() {
-    closed_ = true;
-    failWaiting(Failure::stopping());
+void Queue::setPaused(bool paused) {
+    paused_ = paused;
+    startNext();
+}
+
+void Queue::close(const Failure& reason) {
+    closed_ = reason;
+    failWaiting(reason);
     if (running_) {
         running_->stop.request_stop();
     }
@@ -80,7 +85,7 @@ void Queue::dropCancelled() {
 
 void Queue::startNext() {
     dropCancelled();
-    while (!running_ && !waiting_.empty()) {
+    while (!busy() && !waiting_.empty()) {
         auto job = take(waiting_.begin());
         const auto left = std::chrono::ceil<std::chrono::milliseconds>(job.deadline - EventLoop::Clock::now());
         if (left.count() <= 0) {

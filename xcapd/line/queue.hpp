@@ -40,9 +40,14 @@ public:
     /// Fails the jobs that have not started.
     void failWaiting(const Failure& failure);
 
-    /// Fails the waiting jobs and all later ones, and cancels the running one.
-    void close();
+    /// While it is paused, jobs wait or expire, and none starts.
+    void setPaused(bool paused);
 
+    /// Fails the waiting jobs and all later ones with `reason`, and cancels the running one.
+    void close(const Failure& reason = Failure::stopping());
+
+    /// Whether a job that came now would have to wait.
+    [[nodiscard]] bool busy() const { return paused_ || running_; }
     [[nodiscard]] bool idle() const { return !running_ && waiting_.empty(); }
 
 private:
@@ -63,7 +68,8 @@ private:
     std::list<Waiting> waiting_;
     std::optional<Job> running_;
     std::thread worker_;
-    bool closed_ = false;
+    bool paused_ = false;
+    std::optional<Failure> closed_;
 };
 
 } // namespace xcapd

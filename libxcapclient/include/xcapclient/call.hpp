@@ -18,6 +18,11 @@ struct Call {
     /// Cancels the call, until its first write goes out. After that it runs to its end.
     std::stop_token stop;
     TraceSink trace;
+    /// For a program that queues calls: the part of `timeout` that has already passed. A call that has lost more than
+    /// half of it, and then runs out of time, fails with Timeout and blames neither card nor network.
+    std::chrono::milliseconds waited{0};
+    /// Fail with SimError, before anything is sent, if the card is not the one that the last call found.
+    bool sameCard = false;
 };
 
 } // namespace xcapclient

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <functional>
 #include <memory>
 #include <string_view>
 #include <vector>
@@ -11,6 +12,10 @@ namespace xcapclient {
 class BearerAgent;
 class CardAgent;
 struct Configuration;
+
+/// Receives what an administrator should know although it fails no call, such as state that could not be stored.
+/// It is called on the thread of the Client's call.
+using WarningSink = std::function<void(std::string_view text)>;
 
 /// How to reach one subscription: the keys of a line in xcapd.conf(5), but for `profile` and the agents.
 class XCAPCLIENT_API Settings {
@@ -28,6 +33,7 @@ public:
 
     /// Where to keep what must outlive the process, in files whose names start with `line`. Without it, nothing is.
     Settings& keepStateIn(std::string_view directory, std::string_view line);
+    Settings& sendWarningsTo(WarningSink sink);
 
     /// In place of the key `sim`. `name` stands for the agent in messages.
     Settings& useCardAgent(std::shared_ptr<CardAgent> agent, std::string_view name);

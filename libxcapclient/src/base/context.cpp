@@ -3,6 +3,7 @@
 #include "os/descriptor.hpp"
 #include "text/text.hpp"
 
+#include <algorithm>
 #include <cerrno>
 #include <poll.h>
 #include <sys/eventfd.h>
@@ -23,6 +24,10 @@ void Context::throwIfCancelled() const {
     if (stop_.stop_requested()) {
         throw Error(ErrorCode::Failed, "the call was cancelled before anything was written");
     }
+}
+
+Context Context::afterWaiting(Duration waited) const {
+    return within(timeout_ - std::clamp(waited, Duration::zero(), std::max(timeout_, Duration::zero())));
 }
 
 Context Context::within(Duration limit) const {

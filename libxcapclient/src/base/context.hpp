@@ -21,7 +21,7 @@ public:
 
     explicit Context(Duration timeout, std::stop_token stop = {}, TraceSink trace = {});
 
-    /// What the whole call was given.
+    /// What the whole call was given, its time in a queue included.
     [[nodiscard]] Duration timeout() const { return timeout_; }
     /// Never below zero.
     [[nodiscard]] Duration remaining() const;
@@ -31,6 +31,8 @@ public:
     /// Throws Failed.
     void throwIfCancelled() const;
 
+    /// The same call, of whose timeout `waited` had passed before it began.
+    [[nodiscard]] Context afterWaiting(Duration waited) const;
     /// The same call, with a deadline no later than `limit` from now.
     [[nodiscard]] Context within(Duration limit) const;
     /// The same call, which can no longer be cancelled.

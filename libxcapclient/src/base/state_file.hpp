@@ -3,13 +3,33 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <system_error>
+#include <xcapclient/settings.hpp>
 
 namespace xcapclient {
 
-/// The file is whole, private and on the disk, or as it was. Its folder is made if need be.
-[[nodiscard]] bool writeStateFile(const std::string& path, std::string_view content);
+/// A file in the state directory. Every change that cannot be made is reported as a warning.
+class StateFile {
+public:
+    /// With an empty `directory` nothing is kept, and nothing is reported. `subject` says in warnings what the file
+    /// holds: its name may identify a card.
+    StateFile(std::string directory, std::string_view name, std::string subject, WarningSink warn);
 
-/// No value where there is no such file. One that cannot be read, or is over `limit`, is empty.
-std::optional<std::string> readStateFile(const std::string& path, std::size_t limit);
+    /// No value where there is no such file. One that cannot be read, or is over `limit`, is empty.
+    [[nodiscard]] std::optional<std::string> read(std::size_t limit) const;
+
+    /// The file is whole, private and on the disk, or as it was. The directory is made if need be.
+    [[nodiscard]] bool write(std::string_view content) const;
+    /// True also where there was no such file.
+    [[nodiscard]] bool remove() const;
+
+private:
+    void report(std::string_view failure, std::error_code cause) const;
+
+    std::string directory_;
+    std::string path_;
+    std::string subject_;
+    WarningSink warn_;
+};
 
 } // namespace xcapclient

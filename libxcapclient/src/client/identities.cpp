@@ -1,11 +1,9 @@
 #include "client/identities.hpp"
 
-#include "base/state_file.hpp"
 #include "simservs/number.hpp"
 #include "text/text.hpp"
 
 #include <fmt/core.h>
-#include <unistd.h>
 #include <xcapclient/error.hpp>
 
 namespace xcapclient::client {
@@ -17,9 +15,10 @@ constexpr std::size_t mostRegistered = 100;
 
 } // namespace
 
-RegisteredIdentities::RegisteredIdentities(const std::string& stateDirectory, const std::string& owner)
-    : path_(stateDirectory.empty() ? "" : fmt::format("{}/{}.identities", stateDirectory, owner)) {
-    const auto file = readStateFile(path_, (mostRegistered + 1) * 1025).value_or("");
+RegisteredIdentities::RegisteredIdentities(const std::string& stateDirectory, const std::string& owner,
+                                           WarningSink warn)
+    : file_(stateDirectory, owner + ".identities", "the identities", std::move(warn)) {
+    const auto file = file_.read((mostRegistered + 1) * 1025).value_or("");
     std::string_view content = file;
     if (!content.starts_with(identitiesOpening)) {
         return;
@@ -62,10 +61,9 @@ bool RegisteredIdentities::replace(std::vector<std::string> uris) {
         return true;
     }
     uris_ = std::move(uris);
-    stored_ = !path_.empty() &&
-              (uris_.empty() ? ::unlink(path_.c_str()) == 0
-                             : writeStateFile(path_, fmt::format("{}{}{}", identitiesOpening, text::join(uris_, "\n"),
-                                                                 identitiesClosing)));
+    stored_ = uris_.empty()
+                  ? file_.remove()
+                  : file_.write(fmt::format("{}{}{}", identitiesOpening, text::join(uris_, "\n"), identitiesClosing));
     return stored_;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "base/state_file.hpp"
+
 #include <string>
 #include <vector>
 
@@ -11,7 +13,7 @@ namespace xcapclient::client {
 class RegisteredIdentities {
 public:
     /// `owner` names the card, or the line where there is none. A file that is missing or spoilt holds none.
-    RegisteredIdentities(const std::string& stateDirectory, const std::string& owner);
+    RegisteredIdentities(const std::string& stateDirectory, const std::string& owner, WarningSink warn = {});
 
     /// Strips angle brackets and padding. Throws InvalidArgs for what is no SIP or tel URI.
     static std::vector<std::string> checked(const std::vector<std::string>& uris);
@@ -21,7 +23,7 @@ public:
     bool replace(std::vector<std::string> uris);
 
 private:
-    std::string path_;
+    StateFile file_;
     std::vector<std::string> uris_;
     bool stored_ = true;
 };

@@ -10,11 +10,30 @@
 #include <utility>
 
 namespace xcapclient {
+namespace {
+
+/// It says nothing against the new card, so the line's state does not follow it.
+class CardChanged : public Error {
+public:
+    CardChanged()
+        : Error(ErrorCode::SimError, "the card was changed while the call waited, so it was not started; "
+                                     "repeat it if it is meant for the new card") {}
+};
+
+/// Whether the call failed for want of the time that it spent in a queue. Whichever card, agent or server it was
+/// waiting for at the deadline has then had no fair chance to answer.
+bool lostItsTimeWaiting(const Call& call, const Context& context, const Error& error) {
+    const bool noAnswer =
+        (error.code() == ErrorCode::SimError || error.code() == ErrorCode::Unreachable) && context.expired();
+    return call.waited > context.timeout() / 2 && (noAnswer || error.code() == ErrorCode::Timeout);
+}
+
+} // namespace
 
 Client::Line::Line(Configuration configuration)
     : configuration_(std::move(configuration)), sim_(sim::makeSim(configuration_.sim)) {}
 
-client::Subscription& Client::Line::enter(const Context& context) {
+client::Subscription& Client::Line::enter(const Call& call, const Context& context) {
     context.throwIfCancelled();
     std::optional<auth::Card> card;
     if (sim_) {
@@ -23,6 +42,9 @@ client::Subscription& Client::Line::enter(const Context& context) {
             context.trace("client", "another card is in: keys and identities are dropped");
             subscription_.reset();
             record_.sawAnotherCard();
+            if (call.sameCard) {
+                throw CardChanged();
+            }
         }
     }
     if (!subscription_) {
@@ -39,13 +61,22 @@ void Client::Line::run(const Call& call, const Work& work) {
 }
 
 void Client::Line::runOffline(const Call& call, const Work& work) {
-    const Context context(call.timeout.value_or(configuration_.timeout), call.stop, call.trace);
+    const auto context =
+        Context(call.timeout.value_or(configuration_.timeout), call.stop, call.trace).afterWaiting(call.waited);
     const auto leave = [this] { record_.sawScheme(subscription_ ? subscription_->scheme() : auth::Scheme::Unknown); };
     try {
-        work(enter(context), context);
+        work(enter(call, context), context);
+    } catch (const CardChanged&) {
+        throw;
     } catch (const Error& error) {
-        record_.sawFailure(error);
         leave();
+        if (lostItsTimeWaiting(call, context, error)) {
+            context.trace("client", error.what());
+            throw Error(ErrorCode::Timeout,
+                        "the call waited for most of its timeout before it could start, and the rest was too short; "
+                        "nothing has changed: try again, or give a longer timeout");
+        }
+        record_.sawFailure(error);
         throw;
     } catch (...) {
         leave();

@@ -37,7 +37,8 @@ private:
     void run(const Call& call, const Work& work);
     /// The same without the bearer.
     void runOffline(const Call& call, const Work& work);
-    client::Subscription& enter(const Context& context);
+    /// Finds out which card is in. Throws SimError if it is another one, and the call asks for the same.
+    client::Subscription& enter(const Call& call, const Context& context);
     /// Makes a change, or rehearses it.
     write::WriteResult transact(client::Subscription& subscription, const Context& context, write::Intent intent,
                                 const Options& options);

@@ -53,7 +53,7 @@ std::string homeDomainFor(const std::optional<auth::Card>& card, const std::vect
 Subscription::Subscription(const Configuration& configuration, std::optional<auth::Card> card)
     : configuration_(configuration), card_(std::move(card)), session_(auth::makeSession(configuration.auth, card_)),
       registered_(configuration.sim.stateDirectory,
-                  card_ ? card_->identity.cardId : "line-" + configuration.sim.lineName),
+                  card_ ? card_->identity.cardId : "line-" + configuration.sim.lineName, configuration.sim.warn),
       policy_(configuration.edit) {
     locate();
 }

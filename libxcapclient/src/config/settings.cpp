@@ -153,6 +153,11 @@ Settings& Settings::keepStateIn(std::string_view directory, std::string_view lin
     return *this;
 }
 
+Settings& Settings::sendWarningsTo(WarningSink sink) {
+    configuration_->sim.warn = std::move(sink);
+    return *this;
+}
+
 Settings& Settings::useCardAgent(std::shared_ptr<CardAgent> agent, std::string_view name) {
     require(agent != nullptr, "sim: the card agent is null");
     configuration_->sim.source = sim::Source::Agent;

@@ -42,7 +42,8 @@ std::optional<unsigned> attemptsFrom(Status status) {
     return status == Status::PinBlocked ? std::optional(0U) : std::nullopt;
 }
 
-PinKeeper::PinKeeper(const Config& config) : pin_(config.pin), marks_(config.stateDirectory, config.lineName) {}
+PinKeeper::PinKeeper(const Config& config)
+    : pin_(config.pin), marks_(config.stateDirectory, config.lineName, config.warn) {}
 
 void PinKeeper::present(PinEntry& entry, std::string_view place, const Context& context) {
     const auto attempts = entry.attemptsLeft(context);

@@ -1,10 +1,8 @@
 #include "sim/pin_marks.hpp"
 
-#include "base/state_file.hpp"
 #include "text/text.hpp"
 
 #include <fmt/core.h>
-#include <unistd.h>
 #include <utility>
 
 namespace xcapclient::sim {
@@ -19,8 +17,8 @@ bool PinMarks::Mark::concerns(const Key& other) const {
     return key.card == anyCard || other.card == anyCard || (key.card == other.card && key.reference == other.reference);
 }
 
-PinMarks::PinMarks(const std::string& directory, const std::string& line)
-    : path_(directory.empty() ? "" : fmt::format("{}/{}.refused-pin", directory, line)) {}
+PinMarks::PinMarks(const std::string& directory, const std::string& line, WarningSink warn)
+    : file_(directory, line + ".refused-pin", "the record of refused PINs", std::move(warn)) {}
 
 std::optional<unsigned> PinMarks::find(const Key& key) {
     load();
@@ -56,10 +54,10 @@ void PinMarks::clear() {
 }
 
 void PinMarks::load() {
-    if (std::exchange(loaded_, true) || path_.empty()) {
+    if (std::exchange(loaded_, true)) {
         return;
     }
-    const auto content = readStateFile(path_, 4096);
+    const auto content = file_.read(4096);
     if (!content) {
         return;
     }
@@ -77,17 +75,14 @@ void PinMarks::load() {
 }
 
 bool PinMarks::store() const {
-    if (path_.empty()) {
-        return false;
-    }
     if (marks_.empty()) {
-        return ::unlink(path_.c_str()) == 0;
+        return file_.remove();
     }
     auto content = fmt::format("{}\n", marksFormat);
     for (const auto& [key, attemptsNeeded] : marks_) {
         content += fmt::format("{} {} {}\n", key.card, key.reference, attemptsNeeded);
     }
-    return writeStateFile(path_, content);
+    return file_.write(content);
 }
 
 } // namespace xcapclient::sim

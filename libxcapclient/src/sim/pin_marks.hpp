@@ -1,5 +1,7 @@
 #pragma once
 
+#include "base/state_file.hpp"
+
 #include <optional>
 #include <string>
 #include <vector>
@@ -19,7 +21,7 @@ public:
     };
 
     /// An empty `directory` stores nothing.
-    PinMarks(const std::string& directory, const std::string& line);
+    PinMarks(const std::string& directory, const std::string& line, WarningSink warn = {});
 
     /// For a marked card: how many attempts it must have before the PIN is sent again.
     std::optional<unsigned> find(const Key& key);
@@ -39,7 +41,7 @@ private:
     void load();
     [[nodiscard]] bool store() const;
 
-    std::string path_;
+    StateFile file_;
     bool loaded_ = false;
     std::vector<Mark> marks_;
 };

@@ -9,6 +9,7 @@
 #include <vector>
 #include <xcapclient/agent.hpp>
 #include <xcapclient/error.hpp>
+#include <xcapclient/settings.hpp>
 
 namespace xcapclient::sim {
 
@@ -82,6 +83,7 @@ struct Config {
     Secret pin;
     std::string stateDirectory; ///< empty: nothing can be stored
     std::string lineName;
+    WarningSink warn; ///< told when a state file cannot be written
 
     std::optional<unsigned> mncLength; ///< for a soft card, and for one whose EF_AD does not say
     std::string imsi;                  ///< this and the rest: a soft card
