@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-/// Small string helpers with no dependency, so that the programs can link them too.
+/// Small string helpers, for the library and the programs.
 namespace xcapclient::text {
 
 /// Without ASCII white space at either end.

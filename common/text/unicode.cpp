@@ -1,11 +1,19 @@
 #include "text/text.hpp"
 
+#include <algorithm>
 #include <array>
+#include <cstdint>
+#include <unictype.h>
+#include <unistr.h>
 
 namespace xcapclient::text {
 namespace {
 
 constexpr char32_t replacementCharacter = 0xFFFD;
+
+const std::uint8_t* unitsOf(std::string_view text) {
+    return reinterpret_cast<const std::uint8_t*>(text.data());
+}
 
 bool isContinuation(char byte) {
     return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80U;
@@ -28,53 +36,24 @@ void appendEscape(std::string& text, char32_t value) {
 } // namespace
 
 std::optional<char32_t> takeCodePoint(std::string_view& text) {
-    const auto lead = static_cast<unsigned char>(text.front());
-    text.remove_prefix(1);
-    if (lead < 0x80) {
-        return lead;
-    }
-    const std::size_t following = lead >= 0xF0 ? 3 : (lead >= 0xE0 ? 2 : 1);
-    if (lead < 0xC0 || lead > 0xF4 || text.size() < following) {
-        return std::nullopt;
-    }
-    char32_t value = lead & (0x3FU >> following);
-    for (const char byte : text.substr(0, following)) {
-        if (!isContinuation(byte)) {
-            return std::nullopt;
-        }
-        value = (value << 6U) | (static_cast<unsigned char>(byte) & 0x3FU);
-    }
-    constexpr std::array<char32_t, 3> shortest{0x80, 0x800, 0x10000};
-    if (value < shortest[following - 1] || value > 0x10FFFF || (value >= 0xD800 && value <= 0xDFFF)) {
-        return std::nullopt;
-    }
-    text.remove_prefix(following);
-    return value;
+    ucs4_t character = 0;
+    const int length = u8_mbtoucr(&character, unitsOf(text), text.size());
+    text.remove_prefix(length > 0 ? static_cast<std::size_t>(length) : 1);
+    return length > 0 ? std::optional<char32_t>(character) : std::nullopt;
 }
 
 void appendUtf8(std::string& text, char32_t codePoint) {
-    if (codePoint < 0x80) {
-        text += static_cast<char>(codePoint);
-        return;
-    }
-    unsigned following = codePoint >= 0x10000 ? 3 : (codePoint >= 0x800 ? 2 : 1);
-    text += static_cast<char>((0xFF80U >> following) | (codePoint >> (6 * following)));
-    while (following-- > 0) {
-        text += static_cast<char>(0x80U | ((codePoint >> (6 * following)) & 0x3FU));
-    }
+    std::array<std::uint8_t, 4> units{};
+    const int length = u8_uctomb(units.data(), codePoint, units.size());
+    text.append(reinterpret_cast<const char*>(units.data()), static_cast<std::size_t>(std::max(length, 0)));
 }
 
 bool isUtf8(std::string_view text) {
-    while (!text.empty()) {
-        if (!takeCodePoint(text)) {
-            return false;
-        }
-    }
-    return true;
+    return u8_check(unitsOf(text), text.size()) == nullptr;
 }
 
 bool isNoncharacter(char32_t character) {
-    return (character >= 0xFDD0 && character <= 0xFDEF) || (character & 0xFFFEU) == 0xFFFEU;
+    return uc_is_property_not_a_character(character);
 }
 
 std::string wellFormed(std::string_view text) {

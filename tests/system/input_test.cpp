@@ -124,6 +124,20 @@ TEST(PeoplesInput, PastedNumbersWork) {
     }
 }
 
+TEST(PeoplesInput, DigitsOfAnyScriptWork) {
+    Network network;
+    const Daemon daemon(network.keys() + softCard());
+    // Full-width, Arabic-Indic, Persian, Devanagari, Bengali, Thai.
+    for (const std::string typed : {"＋１５５５０１９", "+١٥٥٥٠١٩", "+۱۵۵۵۰۱۹", "+१५५५०१९", "+১৫৫৫০১৯", "+๑๕๕๕๐๑๙"}) {
+        EXPECT_EQ(daemon.call({"activate", "cfu", typed})["target"], "tel:+1555019") << typed;
+        EXPECT_EQ(daemon.call({"mmi", "*67*" + typed + "#"})["cfb"]["target"], "tel:+1555019") << typed;
+    }
+    // A superscript or a circled digit is a footnote's mark, not a part of the number.
+    for (const auto* typed : {"+1555019²", "+1555019①"}) {
+        EXPECT_TRUE(failedWith(daemon.json({"activate", "cfu", typed}), "InvalidArgs", "telephone number"));
+    }
+}
+
 TEST(PeoplesInput, EveryLegalSpellingOfADocumentReadsLikeThePlainOne) {
     const auto with = [](const std::string& target) { return diversion(forwardingRule("r", "", target)); };
     const auto body = [&with](const std::string& target) {

@@ -4,7 +4,10 @@
 #include "xml/xml.hpp"
 
 #include <algorithm>
+#include <array>
 #include <fmt/core.h>
+#include <unictype.h>
+#include <uninorm.h>
 #include <xcapclient/error.hpp>
 
 namespace xcapclient::simservs {
@@ -25,17 +28,14 @@ bool isSeparator(char32_t character) {
            character == ']' || (character >= 0x2010 && character <= 0x2015) || character == 0x2212;
 }
 
-/// Full-width forms and Arabic-Indic digits, as ASCII.
-char32_t narrow(char32_t character) {
-    if (character >= 0xFF01 && character <= 0xFF5E) {
-        return character - 0xFEE0;
+/// A digit of any script, or a full-width form, as ASCII.
+char32_t asAscii(char32_t character) {
+    if (const int digit = uc_decimal_value(character); digit >= 0) {
+        return U'0' + static_cast<char32_t>(digit);
     }
-    for (const char32_t zero : {U'\u0660', U'\u06F0'}) {
-        if (character >= zero && character <= zero + 9) {
-            return character - zero + '0';
-        }
-    }
-    return character;
+    int kind = 0;
+    std::array<ucs4_t, UC_DECOMPOSITION_MAX_LENGTH> parts{};
+    return uc_decomposition(character, &kind, parts.data()) == 1 && kind == UC_DECOMP_WIDE ? parts[0] : character;
 }
 
 /// "+" and digits, or a local number, which may hold * and #.
@@ -47,7 +47,7 @@ std::optional<std::string> numberIn(std::string_view typed) {
             typed.remove_prefix(3);
             continue;
         }
-        const auto character = narrow(text::takeCodePoint(typed).value_or(U'?'));
+        const auto character = asAscii(text::takeCodePoint(typed).value_or(U'?'));
         if (!isBlank(character) && !isSeparator(character)) {
             text::appendUtf8(number, character);
         }
@@ -200,7 +200,7 @@ std::string withoutBlanks(std::string_view typed) {
     std::string compact;
     while (!typed.empty()) {
         if (const auto character = text::takeCodePoint(typed).value_or(0); !isBlank(character)) {
-            text::appendUtf8(compact, narrow(character));
+            text::appendUtf8(compact, asAscii(character));
         }
     }
     return compact;
