@@ -65,7 +65,8 @@
       diff               s       in a dry run: the document's change, as a unified diff
 
     Errors are named org.xcapd.Xcap1.Error.NAME. The message gives the step, the cause and what to try. After each but
-    Unconfirmed, the network is as it was before the call.
+    Unconfirmed, the network is as it was before the call. Treat org.freedesktop.DBus.Error.NoReply, and any other loss
+    of the answer, like Unconfirmed: if xcapd was killed or the caller gave up, the change may stand, whole or in part.
 
       InvalidArgs     refused before anything was written
       NotSupported    a valid request that Ut cannot carry; no I/O was done

@@ -169,6 +169,14 @@ The names are those of *--json* and of the D-Bus errors.
 9  AccessDenied
 ```
 
+After Unconfirmed the change may stand, whole or in part: see with *xcapctl
+status*. It is also the error when xcapd dies or gives no answer during a change
+(D-Bus's NoReply). After any other error, nothing has changed.
+
+Interrupting *xcapctl* does not take back what has been sent. On SIGINT, SIGTERM
+or SIGHUP during a change, it says that the change may stand, with *--json* also
+as the error Unconfirmed, and is then ended by the signal.
+
 # ENVIRONMENT
 
 *XCAP_BUS*

@@ -4,14 +4,18 @@ find_package(nlohmann_json 3 REQUIRED)
 
 # Not libxcapclient: loading libcurl and OpenSSL would triple the time that a call takes.
 add_library(xcapctl_core STATIC
-    at/at_command.cpp at/classes.cpp at/forwarding.cpp at/interpreter.cpp at/port.cpp at/services.cpp at/syntax.cpp
-    arguments.cpp command.cpp daemon.cpp diagnostic_commands.cpp document_commands.cpp failure.cpp files.cpp help.cpp
-    inbox.cpp json.cpp list_commands.cpp marshal.cpp monitor_command.cpp password_command.cpp progress.cpp
-    reset_command.cpp service_commands.cpp service_name.cpp session.cpp status_view.cpp terminal.cpp value.cpp)
+    at/classes.cpp at/forwarding.cpp at/interpreter.cpp at/port.cpp at/services.cpp at/syntax.cpp
+    commands/at.cpp commands/command.cpp commands/diagnostics.cpp commands/documents.cpp commands/invocation.cpp
+    commands/lists.cpp commands/monitor.cpp commands/password.cpp commands/reset.cpp commands/services.cpp
+    daemon/daemon.cpp daemon/inbox.cpp daemon/marshal.cpp
+    input/arguments.cpp input/password_prompt.cpp input/xml_file.cpp
+    output/help.cpp output/interruption.cpp output/json_text.cpp output/private_file.cpp output/progress.cpp
+    output/status_view.cpp output/terminal.cpp
+    failure.cpp service_name.cpp)
 target_include_directories(xcapctl_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(xcapctl_core
-    PUBLIC xcap_bus xcap_os xcap_text
-    PRIVATE CLI11::CLI11 EXPAT::EXPAT nlohmann_json::nlohmann_json fmt::fmt)
+    PUBLIC xcap_bus xcap_os xcap_text nlohmann_json::nlohmann_json
+    PRIVATE CLI11::CLI11 EXPAT::EXPAT ${UNISTRING_LIBRARY} fmt::fmt)
 
 add_executable(xcapctl main.cpp)
 target_compile_definitions(xcapctl PRIVATE XCAPCTL_VERSION="${PROJECT_VERSION}")

@@ -31,7 +31,8 @@ void throwUsage(const std::string& message) {
     throw Failure("InvalidArgs", message);
 }
 
-Failure failureFromBus(std::string_view name, const std::string& message, bus::Kind bus, Effect effect) {
+Failure failureFromBus(std::string_view name, const std::string& message, bus::Kind bus, Effect effect,
+                       std::string_view howToCheck) {
     constexpr std::string_view daemonPrefix = bus::errorPrefix;
     constexpr std::string_view busPrefix = "org.freedesktop.DBus.Error.";
     if (name.starts_with(daemonPrefix)) {
@@ -63,9 +64,10 @@ Failure failureFromBus(std::string_view name, const std::string& message, bus::K
     }
     // After any other error, the daemon may have acted on the call.
     if (effect == Effect::Writes) {
-        return {"Unconfirmed", fmt::format("the result is unknown: xcapd gave no answer to the change ({}); see what "
-                                           "stands with \"xcapctl status\"",
-                                           message)};
+        return {"Unconfirmed",
+                fmt::format(
+                    "the result is unknown: xcapd gave no answer ({}), and the change may stand, whole or in part; {}",
+                    message, howToCheck)};
     }
     return {"NoDaemon", fmt::format("xcapd gave no answer ({}); see its log", message)};
 }

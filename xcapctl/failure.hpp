@@ -26,7 +26,9 @@ private:
 /// Whether a call may write to the network.
 enum class Effect { Reads, Writes };
 
-/// What a D-Bus error, the daemon's or the bus's own, means to the user.
-Failure failureFromBus(std::string_view name, const std::string& message, bus::Kind bus, Effect effect);
+/// What a D-Bus error, the daemon's or the bus's own, means to the user. `howToCheck` ends the message about a
+/// change whose result is unknown.
+Failure failureFromBus(std::string_view name, const std::string& message, bus::Kind bus, Effect effect,
+                       std::string_view howToCheck = {});
 
 } // namespace xcapctl

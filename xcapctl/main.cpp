@@ -1,6 +1,8 @@
-#include "session.hpp"
+#include "commands/invocation.hpp"
+#include "output/json_text.hpp"
 
 #include <cstdio>
+#include <nlohmann/json.hpp>
 
 namespace xcapctl {
 namespace {
@@ -12,16 +14,15 @@ int run(Arguments arguments) {
     } else if (isSet(arguments.globals, "version")) {
         print("xcapctl " XCAPCTL_VERSION "\n");
     } else {
-        Session session(std::move(arguments));
-        (command != nullptr ? *command : commands().front()).run(session);
-        return session.exitCode();
+        Invocation invocation(std::move(arguments));
+        (command != nullptr ? *command : commands().front()).run(invocation);
+        return invocation.exitCode();
     }
     return 0;
 }
 
 int report(const Failure& failure, bool asJson) {
-    if (!asJson || std::puts(toJson({Value::Dictionary{{"error", toValue(failure)}}}).c_str()) == EOF ||
-        std::fflush(stdout) != 0) {
+    if (!asJson || std::puts(jsonText(errorObject(failure)).c_str()) == EOF || std::fflush(stdout) != 0) {
         printError(failure.what());
     }
     return failure.exitCode();

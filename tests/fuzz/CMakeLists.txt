@@ -1,4 +1,5 @@
 # One program holds every target: libFuzzer's under the fuzz preset, and otherwise a test that replays the corpora.
+find_package(nlohmann_json 3 REQUIRED)
 file(GLOB targets CONFIGURE_DEPENDS *_target.cpp)
 get_property(layers GLOBAL PROPERTY XCAP_LAYERS)
 
@@ -6,7 +7,7 @@ get_property(layers GLOBAL PROPERTY XCAP_LAYERS)
 set(parsers
     xcapd/config/daemon_configuration.cpp xcapd/config/ini.cpp xcapd/config/line_configuration.cpp
     xcapctl/at/classes.cpp xcapctl/at/forwarding.cpp xcapctl/at/interpreter.cpp xcapctl/at/services.cpp
-    xcapctl/at/syntax.cpp xcapctl/failure.cpp xcapctl/service_name.cpp xcapctl/value.cpp)
+    xcapctl/at/syntax.cpp xcapctl/failure.cpp xcapctl/service_name.cpp)
 list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/)
 list(APPEND targets ${parsers})
 include_directories(${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/common/bus ${PROJECT_SOURCE_DIR}/xcapctl)
@@ -15,10 +16,10 @@ include_directories(${PROJECT_SOURCE_DIR}/xcapd) # last: both programs have a fa
 if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
     add_executable(fuzzer targets.cpp ${targets})
     target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
-    target_link_libraries(fuzzer PRIVATE ${layers} fmt::fmt)
+    target_link_libraries(fuzzer PRIVATE ${layers} fmt::fmt nlohmann_json::nlohmann_json)
 else()
     add_executable(fuzz_replay replay_test.cpp targets.cpp ${targets})
     target_compile_definitions(fuzz_replay PRIVATE XCAPD_CORPUS="${CMAKE_CURRENT_SOURCE_DIR}/corpus")
-    target_link_libraries(fuzz_replay PRIVATE ${layers} fmt::fmt GTest::gtest_main)
+    target_link_libraries(fuzz_replay PRIVATE ${layers} fmt::fmt nlohmann_json::nlohmann_json GTest::gtest_main)
     gtest_discover_tests(fuzz_replay DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES LABELS unit)
 endif()

@@ -1,6 +1,8 @@
 #include "at/interpreter.hpp"
 #include "targets.hpp"
 
+#include <nlohmann/json.hpp>
+
 namespace xcapclient::fuzz {
 namespace {
 
@@ -17,8 +19,8 @@ std::string atTranscript(std::string_view input, std::size_t step, unsigned& cal
         if (call.options && call.options->contains("target")) {
             target = std::get<std::string>(call.options->at("target"));
         }
-        const Value status{Value::Dictionary{{"state", textValue("active")}, {"target", textValue(target)}}};
-        return std::string_view(call.method) == "Mmi" ? Value{Value::Dictionary{{"cfu", status}}} : status;
+        const Json status{{"state", "active"}, {"target", target}};
+        return std::string_view(call.method) == "Mmi" ? Json{{"cfu", status}} : status;
     };
     std::string output;
     const auto source = input.size() % 2 == 0 ? at::Interpreter::Source::Port : at::Interpreter::Source::Script;

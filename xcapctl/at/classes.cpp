@@ -16,12 +16,12 @@ Options mediaOption(const char* media) {
 }
 
 bool hasVideoRule(std::string_view service, const Caller& call) {
-    return query(service, mediaOption("video"), call)["state"].text() != "not-provisioned";
+    return query(service, mediaOption("video"), call).value("state", "") != "not-provisioned";
 }
 
 /// A rule that names no media takes video calls too, and so overrides a video variant that is off.
-bool followsVoice(const Value& videoStatus, std::string_view service) {
-    return std::ranges::count(videoStatus["overridden-by"].texts(), service) > 0;
+bool followsVoice(const Json& videoStatus, std::string_view service) {
+    return std::ranges::count(videoStatus.value("overridden-by", Strings()), service) > 0;
 }
 
 } // namespace
@@ -49,15 +49,15 @@ Options Classes::narrow(bool activating, std::string_view service, const Caller&
     return !takesInVideo() && (!activating || hasVideoRule(service, call)) ? mediaOption("audio") : Options();
 }
 
-std::pair<Value, Value> Classes::statuses(std::string_view service, const Caller& call) const {
+std::pair<Json, Json> Classes::statuses(std::string_view service, const Caller& call) const {
     // One interrogation has the video variant too, if that has a rule. Only class 16 itself asks for more than that.
     const auto* row = ServiceName::find(service).service;
     if ((sum_ & video) == 0 && takesInVideo() && row != nullptr && !row->mmiCode.empty()) {
         const auto both = call(mmiCall(fmt::format("*#{}#", row->mmiCode)));
-        return {both[service], both[fmt::format("{}/video", service)]};
+        return {both.value(service, Json::object()), both.value(fmt::format("{}/video", service), Json::object())};
     }
-    return {(sum_ & voice) != 0 ? at::query(service, {}, call) : Value(),
-            takesInVideo() ? at::query(service, mediaOption("video"), call) : Value()};
+    return {(sum_ & voice) != 0 ? at::query(service, {}, call) : Json::object(),
+            takesInVideo() ? at::query(service, mediaOption("video"), call) : Json::object()};
 }
 
 std::vector<Classes::Active> Classes::query(std::string_view service, const Caller& call) const {
@@ -69,18 +69,17 @@ std::vector<Classes::Active> Classes::query(std::string_view service, const Call
     if (isActive(forVideo)) {
         active.push_back({video, forVideo});
     } else if ((sum_ & video) != 0 && followsVoice(forVideo, service)) {
-        active.push_back({video, forVoice.exists() ? forVoice : at::query(service, {}, call)});
+        active.push_back({video, !forVoice.empty() ? forVoice : at::query(service, {}, call)});
     }
     return active;
 }
 
-bool isActive(const Value& status) {
-    const auto state = status["state"].text();
-    return state == "active" ||
-           (state == "mixed" && status["service"].text().find("barring") != std::string_view::npos);
+bool isActive(const Json& status) {
+    const auto state = status.value("state", "");
+    return state == "active" || (state == "mixed" && status.value("service", "").find("barring") != std::string::npos);
 }
 
-Value query(std::string_view service, Options options, const Caller& call) {
+Json query(std::string_view service, Options options, const Caller& call) {
     return call({.method = "Query", .arguments = {std::string(service)}, .options = std::move(options)});
 }
 

@@ -2,6 +2,8 @@
 
 #include "at/services.hpp"
 
+#include <nlohmann/json.hpp>
+
 namespace xcapctl::at {
 
 /// A <class>: the kinds of call that a command concerns, as a sum (TS 27.007 7.4). Ut has voice and video, and video
@@ -14,7 +16,7 @@ public:
     /// A class for which a service is active.
     struct Active {
         unsigned number;
-        Value status;
+        Json status;
     };
 
     /// Throws NotSupported where it has neither voice nor video.
@@ -28,16 +30,16 @@ public:
 
 private:
     [[nodiscard]] bool takesInVideo() const;
-    /// For voice and for video; empty for one that is not asked for.
-    [[nodiscard]] std::pair<Value, Value> statuses(std::string_view service, const Caller& call) const;
+    /// For voice and for video; an empty object for one that is not asked for.
+    [[nodiscard]] std::pair<Json, Json> statuses(std::string_view service, const Caller& call) const;
 
     unsigned sum_;
 };
 
 /// A forwarding group is when all its members are. A barring group, which is never switched on whole, when any is.
-bool isActive(const Value& status);
+bool isActive(const Json& status);
 
-Value query(std::string_view service, Options options, const Caller& call);
+Json query(std::string_view service, Options options, const Caller& call);
 void change(bool activate, std::string_view service, Options options, const Caller& call);
 
 } // namespace xcapctl::at

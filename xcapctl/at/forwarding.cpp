@@ -2,6 +2,7 @@
 
 #include <array>
 #include <fmt/core.h>
+#include <nlohmann/json.hpp>
 
 namespace xcapctl::at {
 namespace {
@@ -69,14 +70,13 @@ Options activationOptions(const Instruction& instruction, const Layout& layout, 
 }
 
 /// What follows <status> and <class>.
-std::string destinationOf(const Value& status, const Layout& layout) {
-    const auto number = status["number"].text();
-    const auto shown = quote(number.empty() ? status["target"].text() : number);
-    if (!status["target"].exists()) {
+std::string destinationOf(const Json& status, const Layout& layout) {
+    const auto number = status.value("number", "");
+    const auto shown = quote(number.empty() ? status.value("target", "") : number);
+    if (!status.contains("target")) {
         return {};
     }
-    const auto time = status["timer"].number();
-    const auto tail = time ? fmt::format(",,,{}", *time) : "";
+    const auto tail = status.contains("timer") ? fmt::format(",,,{}", status.value("timer", 0U)) : "";
     if (layout.takesUris) {
         return fmt::format(",{},{},{}{}", number.empty() ? 1 : 2, number.starts_with('+') ? 1 : 0, shown, tail);
     }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <fmt/core.h>
+#include <nlohmann/json.hpp>
 #include <utility>
 
 namespace xcapctl::at {

@@ -2,7 +2,7 @@
 
 #include "failure.hpp"
 #include "os/os.hpp"
-#include "terminal.hpp"
+#include "output/terminal.hpp"
 
 #include <array>
 #include <cerrno>

@@ -6,6 +6,7 @@
 
 #include <array>
 #include <fmt/core.h>
+#include <nlohmann/json.hpp>
 
 namespace xcapctl::at {
 namespace {
@@ -33,15 +34,15 @@ std::string_view barringFor(const Instruction& instruction) {
 }
 
 /// +XCAP: "SERVICE","STATE"[,"URI"[,TIMER]]
-std::string statusLine(const Value& status) {
-    auto line = fmt::format("+XCAP: {},{}", quote(status["service"].text()), quote(status["state"].text()));
-    const auto uri = status["target"].exists() ? std::string(status["target"].text())
-                                               : text::join(status["identities"].texts(), ",");
-    const auto timer = status["timer"].number();
-    if (!uri.empty() || timer) {
+std::string statusLine(const Json& status) {
+    auto line = fmt::format("+XCAP: {},{}", quote(status.value("service", "")), quote(status.value("state", "")));
+    const auto uri =
+        status.contains("target") ? status.value("target", "") : text::join(status.value("identities", Strings()), ",");
+    const bool hasTimer = status.contains("timer");
+    if (!uri.empty() || hasTimer) {
         line += ',' + quote(uri);
     }
-    return timer ? fmt::format("{},{}", line, *timer) : line;
+    return hasTimer ? fmt::format("{},{}", line, status.value("timer", 0U)) : line;
 }
 
 Options xcapOptions(const Instruction& instruction, const ServiceName& name) {
@@ -122,13 +123,13 @@ Lines restriction(const Instruction& instruction, const Caller& call) {
         return {};
     }
     const auto status = query("oir", {}, call);
-    if (status["state"].text() == "not-provisioned") {
+    if (status.value("state", "") == "not-provisioned") {
         return {"+CLIR: 0,0"};
     }
     if (isActive(status)) {
         return {"+CLIR: 1,3"};
     }
-    return {status["per-call"].boolean() == true ? "+CLIR: 2,4" : "+CLIR: 0,4"};
+    return {status.value("per-call", false) ? "+CLIR: 2,4" : "+CLIR: 0,4"};
 }
 
 Lines dial(const Instruction& instruction, const Caller& call) {
@@ -139,8 +140,8 @@ Lines dial(const Instruction& instruction, const Caller& call) {
     const auto request = mmiCall(code);
     const auto statuses = call(request);
     Lines lines;
-    for (const auto& member : statuses.members()) {
-        lines.push_back(statusLine(member.value));
+    for (const auto& status : statuses) {
+        lines.push_back(statusLine(status));
     }
     return request.effect == Effect::Reads ? lines : Lines();
 }

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "at/syntax.hpp"
-#include "call.hpp"
-#include "value.hpp"
+#include "daemon/call.hpp"
+#include "json.hpp"
 
 #include <functional>
 
@@ -10,7 +10,7 @@
 /// Failure.
 namespace xcapctl::at {
 
-using Caller = std::function<Value(Call)>;
+using Caller = std::function<Json(Call)>;
 using Lines = std::vector<std::string>;
 
 /// +CCFC (7.11) and +CCFCU.

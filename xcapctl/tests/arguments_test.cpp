@@ -1,5 +1,5 @@
+#include "commands/invocation.hpp"
 #include "service_name.hpp"
-#include "session.hpp"
 #include "text/text.hpp"
 
 #include <gmock/gmock.h>
@@ -9,7 +9,7 @@ namespace {
 
 std::string usageError(const std::vector<std::string>& words) {
     try {
-        const Session session(parseArguments(words));
+        const Invocation invocation(parseArguments(words));
     } catch (const Failure& failure) {
         EXPECT_EQ(failure.exitCode(), 2);
         return failure.what();

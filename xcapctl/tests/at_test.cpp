@@ -2,6 +2,7 @@
 #include "text/text.hpp"
 
 #include <gmock/gmock.h>
+#include <nlohmann/json.hpp>
 
 namespace xcapctl::at {
 
@@ -19,7 +20,7 @@ protected:
         return std::holds_alternative<bool>(option) ? "yes" : std::get<std::string>(option);
     }
 
-    Value answer(const Call& call) {
+    Json answer(const Call& call) {
         std::string words = call.method + (' ' + xcapclient::text::join(call.arguments, " "));
         for (const auto& [key, option] : call.options.value()) {
             words += ' ' + key + '=' + spell(option);
@@ -30,12 +31,15 @@ protected:
         if (!failure.empty()) {
             throw Failure(failure, "because");
         }
-        return replies.contains(words) ? replies[words] : status("not-provisioned");
+        if (replies.contains(words)) {
+            return replies[words];
+        }
+        return words.starts_with("Mmi") ? Json::object() : status("not-provisioned");
     }
 
-    static Value status(std::string_view state, Value::Dictionary more = {}) {
-        more.push_back({"state", textValue(state)});
-        return {more};
+    static Json status(std::string_view state, Json more = {}) {
+        more["state"] = state;
+        return more;
     }
 
     Interpreter make(Interpreter::Source source) {
@@ -64,7 +68,7 @@ protected:
     }
 
     Interpreter interpreter = make(Interpreter::Source::Script);
-    std::map<std::string, Value> replies;
+    std::map<std::string, Json> replies;
     std::string failure;
     std::vector<std::string> writes;
     std::string output;
@@ -106,17 +110,14 @@ TEST_F(At, VoiceAloneLeavesAVideoRuleAsItIs) {
 }
 
 TEST_F(At, AQueryGivesALineForEachActiveClass) {
-    replies["Query cfnr"] = status("active", {{"service", textValue("cfnr")},
-                                              {"target", textValue("tel:+1555")},
-                                              {"number", textValue("+1555")},
-                                              {"timer", {std::int64_t{20}}}});
-    replies["Query cfnr media=video"] = status("active", {{"target", textValue("sip:\"\r\nOK@é")}});
-    replies["Mmi *#33#"] = {Value::Dictionary{{"ocb", status("active")}}};
+    replies["Query cfnr"] =
+        status("active", {{"service", "cfnr"}, {"target", "tel:+1555"}, {"number", "+1555"}, {"timer", 20}});
+    replies["Query cfnr media=video"] = status("active", {{"target", "sip:\"\r\nOK@é"}});
+    replies["Mmi *#33#"] = {{"ocb", status("active")}};
     replies["Query oip"] = status("active");
-    replies["Query oir"] = status("inactive", {{"per-call", {true}}});
-    replies["Mmi *#61#"] = {
-        Value::Dictionary{{"cfnr", replies["Query cfnr"]}, {"cfnr/video", replies["Query cfnr media=video"]}}};
-    replies["Mmi *#61**11#"] = {Value::Dictionary{{"cfnr", replies["Query cfnr"]}}};
+    replies["Query oir"] = status("inactive", {{"per-call", true}});
+    replies["Mmi *#61#"] = {{"cfnr", replies["Query cfnr"]}, {"cfnr/video", replies["Query cfnr media=video"]}};
+    replies["Mmi *#61**11#"] = {{"cfnr", replies["Query cfnr"]}};
 
     EXPECT_EQ(send("AT+CCFC=2,2"), R"(+CCFC: 1,1,"+1555",145,,,20 | +CCFC: 1,16,"sip:\22\0D\0AOK@\C3\A9",129 | OK)");
     EXPECT_EQ(send("AT+CCFC=2,2,,,17"), send("AT+CCFC=2,2"));
@@ -132,8 +133,8 @@ TEST_F(At, AQueryGivesALineForEachActiveClass) {
 }
 
 TEST_F(At, AGroupThatIsPartlyOnForwardsNotEverythingButBarsSomething) {
-    replies["Query all-forwarding"] = status("mixed", {{"service", textValue("all-forwarding")}});
-    replies["Query all-barring"] = status("mixed", {{"service", textValue("all-barring")}});
+    replies["Query all-forwarding"] = status("mixed", {{"service", "all-forwarding"}});
+    replies["Query all-barring"] = status("mixed", {{"service", "all-barring"}});
     EXPECT_EQ(send(R"(AT+CCFC=4,2;+CLCK="AB",2)"), "+CCFC: 0,7 | +CLCK: 1,1 | OK");
 }
 

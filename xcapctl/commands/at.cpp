@@ -1,0 +1,108 @@
+#include "at/interpreter.hpp"
+#include "at/port.hpp"
+#include "commands/invocation.hpp"
+#include "text/text.hpp"
+
+#include <csignal>
+#include <nlohmann/json.hpp>
+
+namespace xcapctl::at {
+namespace {
+
+/// Serving a port ends with a signal, which may come while xcapd is at work. xcapd finishes any write by itself.
+class OrderlyEnd {
+public:
+    /// `link` is removed at the end, unless it is empty.
+    explicit OrderlyEnd(std::string link) : link_(std::move(link)) {
+        linkToRemove = link_.c_str();
+        handleWith([](int) {
+            unlink(linkToRemove);
+            _exit(0);
+        });
+    }
+    OrderlyEnd(const OrderlyEnd&) = delete;
+    OrderlyEnd& operator=(const OrderlyEnd&) = delete;
+    ~OrderlyEnd() {
+        handleWith(SIG_DFL);
+        unlink(linkToRemove);
+    }
+
+private:
+    static void handleWith(void (*handler)(int)) {
+        for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
+            if (std::signal(number, handler) == SIG_IGN) {
+                std::signal(number, SIG_IGN); // as under nohup
+            }
+        }
+    }
+
+    static inline const char* linkToRemove = "";
+    std::string link_;
+};
+
+void serve(Port& port, Interpreter::Source source, Invocation& invocation) {
+    Interpreter interpreter(
+        source,
+        [&invocation](Call call) {
+            const auto notice = invocation.noticeFor(call);
+            return invocation.daemon().call(std::move(call));
+        },
+        [&port](std::string_view bytes) { port.write(bytes); }, printError);
+    for (auto bytes = port.read(); !bytes.empty(); bytes = port.read()) {
+        interpreter.receive(bytes);
+    }
+    interpreter.receive("\n"); // a file's last line may lack its end
+}
+
+void runAt(Invocation& invocation) {
+    const auto link = lookUp<std::string>(invocation.flags(), "pty");
+    const auto device = lookUp<std::string>(invocation.flags(), "device");
+    if (link && device) {
+        throwUsage("give --pty or --device, not both");
+    }
+    if (!link && !device) {
+        auto port = Port::standardStreams();
+        serve(port, Interpreter::Source::Script, invocation);
+        return;
+    }
+    auto port = link ? Port::pseudoTerminal(*link) : Port::device(*device);
+    const OrderlyEnd end(link.value_or(""));
+    invocation.show({{"port", link ? *link : *device}}, [](const Json& result, Style) {
+        return "ready on " + xcapclient::text::printable(result.value("port", "")) + '\n';
+    });
+    serve(port, Interpreter::Source::Port, invocation);
+}
+
+} // namespace
+} // namespace xcapctl::at
+
+xcapctl::Command xcapctl::atCommand() {
+    return {
+        .name = "at",
+        .summary = "Take AT commands, as a modem does",
+        .details = R"(Reads the commands of TS 27.007 from standard input, or serves them on a port
+until it is stopped. Each result is OK or an error; the cause of an error goes
+to standard error, and the exit code does not depend on it.
+
+  +CCFC, +CCFCU   forwarding; <reason> 7 is "not logged in"
+  +CLCK, +CPWD    barring and its password: AO OI OX AI IR AB AG AC
+  +CCWA           call waiting
+  +CLIR           oir: 1 on, 0 off, 2 off but possible for one call
+  +CLIP?, +COLP?, +COLR   whether oip, tip or tir is on
+  D<code>;        an MMI code
+  +XCAP="activate|deactivate|query","SERVICE"[,"URI"[,TIMER]]
+                  any service; commas separate the identities of a list
+  +CMEE, E, V, Q, Z, &F, I, A/
+
+<class> 1 is voice and 16 is video; the default, 7, is both.
+
+Examples:
+  echo 'AT+CCFC=2,3,"+15555550100",145,1,,,20' | xcapctl at
+  echo 'AT+CMEE=2;+CLCK="AO",2' | xcapctl at
+  xcapctl at --pty /tmp/ue
+)",
+        .flags = {{Flag::Kind::Text, "pty", "LINK", "Make a pseudo-terminal, and this link to it"},
+                  {Flag::Kind::Text, "device", "TTY", "Use a serial device, at its present speed"}},
+        .run = at::runAt,
+    };
+}

@@ -1,0 +1,29 @@
+#include "commands/command.hpp"
+
+#include <array>
+
+namespace xcapctl {
+
+const std::vector<Command>& commands() {
+    static const std::vector<Command> table{
+        statusCommand(),  activateCommand(),       deactivateCommand(), explainCommand(),  doctorCommand(),
+        monitorCommand(), backupCommand(),         restoreCommand(),    xcapCommand(),     mmiCommand(),
+        atCommand(),      changePasswordCommand(), linesCommand(),      servicesCommand(), resetCommand()};
+    return table;
+}
+
+std::span<const Flag> globalFlags() {
+    using enum Flag::Kind;
+    static constexpr std::array<Flag, 7> table{{
+        {Text, "line", "NAME", "The line to use, where xcapd has several"},
+        {Switch, "json", "", "Print the result or the error as one JSON object"},
+        {Number, "timeout", "SECONDS", "For the whole call, 1 to 120 (default: the line's)"},
+        {Switch, "trace", "", "Show the messages to card and network, secrets masked"},
+        {Switch, "session", "", "Use the session bus, as XCAP_BUS=session does"},
+        {Switch, "help", "", "Show this help, or a command's"},
+        {Switch, "version", "", "Show the version"},
+    }};
+    return table;
+}
+
+} // namespace xcapctl

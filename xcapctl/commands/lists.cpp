@@ -1,0 +1,110 @@
+#include "commands/invocation.hpp"
+#include "service_name.hpp"
+#include "text/text.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+namespace xcapctl {
+namespace {
+
+std::string linesView(const Json& lines, Style style) {
+    using xcapclient::text::printable;
+    std::size_t nameWidth = 10;
+    for (const auto& line : lines.items()) {
+        nameWidth = std::max(nameWidth, line.key().size() + 2);
+    }
+    const auto columns = [nameWidth](std::string_view name, std::string_view state, std::string_view authentication) {
+        return padded(printable(name), nameWidth) + padded(printable(state), 14) + printable(authentication) + '\n';
+    };
+    auto table = style.paint(Tone::Heading, columns("LINE", "STATE", "AUTHENTICATION"));
+    for (const auto& [name, properties] : lines.items()) {
+        table += columns(name, properties.value("State", ""), properties.value("Authentication", ""));
+    }
+    return table;
+}
+
+std::string_view operandOf(const simservs::Service& service) {
+    if (service.takesTarget()) {
+        return "target";
+    }
+    return service.takesIdentities() ? "identities" : "";
+}
+
+Json describe(std::initializer_list<std::pair<const char*, std::string_view>> facts, const Strings& members = {}) {
+    auto description = Json::object();
+    for (const auto& [key, content] : facts) {
+        if (!content.empty()) {
+            description[key] = content;
+        }
+    }
+    if (!members.empty()) {
+        description["members"] = members;
+    }
+    return description;
+}
+
+Strings membersOf(const simservs::Group& group) {
+    Strings members;
+    for (const auto& member : group.members()) {
+        members.emplace_back(member.name);
+    }
+    return members;
+}
+
+Json catalogue() {
+    auto entries = Json::object();
+    for (const auto& service : simservs::services) {
+        entries[service.name] =
+            describe({{"title", service.title}, {"alias", service.alias}, {"takes", operandOf(service)}});
+    }
+    for (const auto& group : simservs::groups) {
+        entries[group.name] = describe({{"title", group.title}}, membersOf(group));
+    }
+    return entries;
+}
+
+/// From the table of services, whose order a JSON object does not keep.
+std::string catalogueView(const Json& /*catalogue*/, Style style) {
+    constexpr std::size_t membersColumn = 24;
+    const auto columns = [](std::string_view name, std::string_view alias, std::string_view title,
+                            std::string_view takes) {
+        const auto row = padded(name, 18) + padded(alias, 11) + padded(title, 32).append(takes);
+        return std::string(xcapclient::text::trim(row)) + '\n';
+    };
+    auto services = style.paint(Tone::Heading, columns("SERVICE", "ALIAS", "MEANING", "TAKES"));
+    auto groups = style.paint(Tone::Heading, padded("GROUP", membersColumn) + "MEMBERS\n");
+    for (const auto& service : simservs::services) {
+        services += columns(service.name, service.alias, service.title, operandOf(service));
+    }
+    for (const auto& group : simservs::groups) {
+        groups += wrapped(xcapclient::text::join(membersOf(group), " "), membersColumn)
+                      .replace(0, group.name.size(), group.name);
+    }
+    return services + '\n' + groups;
+}
+
+} // namespace
+
+Command linesCommand() {
+    return {
+        .name = "lines",
+        .summary = "List xcapd's lines, one for each subscription",
+        .details = "Lists xcapd's lines, each with its state after its last call. It asks neither\n"
+                   "the card nor the network.\n",
+        .run = [](Invocation& invocation) { invocation.show(invocation.daemon().lines(), linesView); },
+    };
+}
+
+Command servicesCommand() {
+    return {
+        .name = "services",
+        .summary = "List the names of the services and groups",
+        .details = "Lists the services and groups. Barring groups can be queried and deactivated,\n"
+                   "but not activated. This command needs no daemon.\n",
+        .run = [](Invocation& invocation) { invocation.show(catalogue(), catalogueView); },
+    };
+}
+
+} // namespace xcapctl

@@ -1,0 +1,94 @@
+#include "commands/invocation.hpp"
+#include "text/text.hpp"
+
+#include <array>
+#include <csignal>
+#include <ctime>
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+#include <unistd.h>
+
+namespace xcapctl {
+namespace {
+
+/// Turns whole properties into one event for each thing that differs from before.
+class Monitor {
+public:
+    explicit Monitor(const Invocation& invocation) : invocation_(invocation) {}
+
+    void changed(const std::string& line, const Json& properties) {
+        for (const auto* name : {"State", "Authentication"}) {
+            if (properties.contains(name)) {
+                compare(line, "property", name, properties.value(name, ""));
+            }
+        }
+        const auto services = properties.value("Services", Json::object());
+        for (const auto& [service, state] : services.items()) {
+            compare(line, "service", service, state.get<std::string>());
+        }
+    }
+
+    void running(bool started) {
+        known_.clear();
+        const auto* word = started ? "started" : "stopped";
+        emit({{"daemon", word}}, fmt::format("xcapd has {}", word));
+    }
+
+private:
+    void compare(const std::string& line, std::string_view kind, const std::string& name, std::string_view value) {
+        auto& known = known_[{line, name}];
+        if (known == value) {
+            return;
+        }
+        Json event{{"line", line}, {std::string(kind), name}, {kind == "service" ? "state" : "value", value}};
+        if (!known.empty()) {
+            event["previous"] = known;
+        }
+        emit(std::move(event), fmt::format("{}  {:17} {}{}", line, xcapclient::text::lower(name), value,
+                                           known.empty() ? "" : " (was " + known + ")"));
+        known = value;
+    }
+
+    void emit(Json event, std::string_view words) const {
+        const auto now = std::time(nullptr);
+        event["time"] = now;
+        invocation_.show(event, [now, words](const Json&, Style style) {
+            std::tm local{};
+            std::array<char, 16> clock{};
+            std::strftime(clock.data(), clock.size(), "%T", localtime_r(&now, &local));
+            return fmt::format("{}  {}\n", style.paint(Tone::Faint, clock.data()), xcapclient::text::printable(words));
+        });
+    }
+
+    const Invocation& invocation_;
+    std::map<std::pair<std::string, std::string>, std::string> known_;
+};
+
+void runMonitor(Invocation& invocation) {
+    for (const int number : {SIGINT, SIGTERM}) {
+        std::signal(number, [](int) { _exit(0); }); // every event is flushed as it is printed
+    }
+    Monitor monitor(invocation);
+    invocation.daemon().watch(
+        [&monitor](const std::string& line, const Json& values) { monitor.changed(line, values); },
+        [&monitor](bool started) { monitor.running(started); });
+}
+
+} // namespace
+
+Command monitorCommand() {
+    return {
+        .name = "monitor",
+        .summary = "Show changes of state as they happen",
+        .details = R"(Prints what xcapd knows of its lines and their services, then each change, a
+line each, until it is stopped. With --json, each line is an object. xcapd does
+not poll the network, so another device's change shows after the next call.
+
+Example:
+  xcapctl monitor
+)",
+        .run = runMonitor,
+    };
+}
+
+} // namespace xcapctl

@@ -1,0 +1,217 @@
+#include "commands/invocation.hpp"
+#include "output/status_view.hpp"
+#include "service_name.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
+#include <limits>
+#include <nlohmann/json.hpp>
+
+namespace xcapctl {
+namespace {
+
+constexpr auto anyNumber = std::numeric_limits<std::size_t>::max();
+
+/// Each flag has the name of its D-Bus option. Whether it fits the service is for the daemon to say.
+Options optionsFor(const ServiceName& name, const Invocation& invocation) {
+    auto options = invocation.flags();
+    if (!name.media.empty() && options.emplace("media", name.media).first->second != Option(name.media)) {
+        throwUsage(fmt::format("--media contradicts \"{}/{}\"", name.base, name.media));
+    }
+    return options;
+}
+
+void addOperands(Options& options, const ServiceName& name, std::span<const std::string> operands) {
+    if (operands.empty()) {
+        return;
+    }
+    const bool isList = name.service != nullptr && name.service->takesIdentities();
+    if (!isList && operands.size() > 1) {
+        throwUsage(fmt::format("too many arguments for {}; put a number with spaces in quotes", name.base));
+    }
+    const std::string key = isList ? "identities" : "target";
+    const auto value = isList ? Option(std::vector(operands.begin(), operands.end())) : Option(operands.front());
+    if (!options.emplace(key, value).second) {
+        throwUsage(fmt::format("give the {0} either after the service or with --{0}, not both", key));
+    }
+}
+
+Json onlyMembersOf(const simservs::Group& group, const Json& statuses) {
+    auto members = Json::object();
+    for (const auto& [name, status] : statuses.items()) {
+        if (std::ranges::count(group.members(), ServiceName::find(name).base, &simservs::Service::name) > 0) {
+            members[name] = status;
+        }
+    }
+    return members;
+}
+
+void runStatus(Invocation& invocation) {
+    if (invocation.operands().empty()) {
+        if (!invocation.flags().empty()) {
+            throwUsage("--media needs a service; without one, status shows the video variants too");
+        }
+        invocation.show(invocation.daemon().call({.method = "QueryAll"}), statusTable);
+        return;
+    }
+    const auto name = ServiceName::require(invocation.operands().front());
+    auto options = optionsFor(name, invocation);
+    if (name.group != nullptr && options.empty() && !invocation.wantsJson()) {
+        // A group's "mixed" would tell a person little, and its members cost the same one request.
+        invocation.show(onlyMembersOf(*name.group, invocation.daemon().call({.method = "QueryAll"})), statusTable);
+        return;
+    }
+    invocation.show(
+        invocation.daemon().call({.method = "Query", .arguments = {name.base}, .options = std::move(options)}),
+        statusReport);
+}
+
+void runChange(Invocation& invocation, const char* method) {
+    const auto name = ServiceName::require(invocation.operands().front());
+    auto options = optionsFor(name, invocation);
+    addOperands(options, name, std::span(invocation.operands()).subspan(1));
+    invocation.change({bus::lineInterface, method, {name.base}, std::move(options), Effect::Writes}, statusReport);
+}
+
+/// Only a change of the password concerns no service.
+std::string mmiReport(const Json& statuses, Style style) {
+    return statuses.empty() ? std::string(passwordChanged) : statusReports(statuses, style);
+}
+
+void runMmi(Invocation& invocation) {
+    invocation.change(mmiCall(invocation.operands().front(), invocation.flags()), mmiReport);
+}
+
+std::string_view helpForForwardingFlag(std::string_view name) {
+    constexpr std::array<std::pair<std::string_view, std::string_view>, 6> texts{{
+        {"notify-caller", "Tell the caller that the call is forwarded"},
+        {"reveal-identity-to-caller", "Show the target to the caller"},
+        {"reveal-served-user-identity-to-caller", "Show my identity to the caller"},
+        {"notify-served-user", "Tell me when a call is forwarded"},
+        {"notify-served-user-on-outbound-call", "Remind me of the forwarding when I call"},
+        {"reveal-identity-to-target", "Show my identity to the target"},
+    }};
+    const auto* const found = std::ranges::find_if(texts, [name](const auto& row) { return row.first == name; });
+    return found == texts.end() ? name : found->second;
+}
+
+enum class Direction { On, Off };
+
+/// Both commands take all flags, so that the daemon can say why one does not fit. Help shows those that do.
+std::vector<Flag> changeFlags(Direction direction) {
+    using enum Flag::Kind;
+    const auto on = [direction](std::string_view help) { return direction == Direction::On ? help : ""; };
+    const auto off = [direction](std::string_view help) { return direction == Direction::Off ? help : ""; };
+    std::vector<Flag> flags{
+        {Text, "target", "TARGET", on("The same as TARGET after the service")},
+        {List, "identities", "IDENTITY", on("The same as IDENTITY; repeat it for each")},
+        {Number, "timer", "SECONDS", on("How long cfnr lets it ring, 5 to 180")},
+        {Switch, "erase", "", off("Forget the target or the list too")},
+        {Switch, "per-call", "", off("oir, tir: show my number by default, but keep hiding it for one call possible")},
+        {Text, "media", "audio|video", "Only the rule for that kind of call"},
+        passwordFlag,
+        dryRunFlag,
+    };
+    for (const auto& flag : simservs::forwardingFlags) {
+        flags.push_back({Toggle, flag.name, "", on(helpForForwardingFlag(flag.name))});
+    }
+    return flags;
+}
+
+} // namespace
+
+Command statusCommand() {
+    return {
+        .name = "status",
+        .operands = "[SERVICE]",
+        .mostOperands = 1,
+        .summary = "Show what the network does now (the default)",
+        .details = R"(Asks the network for every service, or for one service or group. The state is
+the effect on a call: "active", "inactive", or "not-provisioned" where the
+network holds no setting for the service.
+
+Examples:
+  xcapctl status
+  xcapctl status all-forwarding
+  xcapctl status cfu --json
+)",
+        .flags = {{Flag::Kind::Text, "media", "audio|video", "The rule for that kind of call"}},
+        .run = runStatus,
+    };
+}
+
+Command activateCommand() {
+    return {
+        .name = "activate",
+        .operands = "SERVICE [TARGET | IDENTITY...]",
+        .fewestOperands = 1,
+        .mostOperands = anyNumber,
+        .summary = "Switch a service on",
+        .details = R"(Switches a service on. Forwarding takes a target; icb-from and icb-except take
+identities, which replace the list. Each is a telephone number or a URI. What
+is left out stays as the network has it. "xcapctl services" lists the names.
+
+Examples:
+  xcapctl activate cfu "+1 555 0100"
+  xcapctl activate cfnr sip:voicemail@example.org --timer 20 --no-notify-caller
+  xcapctl activate icb-from +15550101 +15550102
+  xcapctl activate ocb-intl --password -
+)",
+        .flags = changeFlags(Direction::On),
+        .run = [](Invocation& invocation) { runChange(invocation, "Activate"); },
+    };
+}
+
+Command deactivateCommand() {
+    return {
+        .name = "deactivate",
+        .operands = "SERVICE",
+        .fewestOperands = 1,
+        .mostOperands = anyNumber,
+        .summary = "Switch a service or a group off",
+        .details = R"(Switches a service or a group off. The network keeps the target or the list for
+the next activation, unless --erase is given.
+
+Examples:
+  xcapctl deactivate cfu
+  xcapctl deactivate all-forwarding --erase
+  xcapctl deactivate oir --per-call
+)",
+        .flags = changeFlags(Direction::Off),
+        .run = [](Invocation& invocation) { runChange(invocation, "Deactivate"); },
+    };
+}
+
+Command mmiCommand() {
+    return {
+        .name = "mmi",
+        .operands = "'CODE'",
+        .fewestOperands = 1,
+        .mostOperands = 1,
+        .summary = "Carry out a dialler's code, such as '*#21#'",
+        .details = R"(Carries out a code of TS 22.030. Put it in quotes, since * and # mean something
+to the shell. A code that Ut cannot carry, such as USSD, fails as NotSupported.
+
+  *SC#  activate     *#SC#  query     **SC*NUMBER#  register and activate
+  #SC#  deactivate                    ##SC#         deactivate and erase
+
+  Forwarding  21 always, 67 busy, 61 no reply, 62 not reachable, 002 all,
+              004 all conditional; then *NUMBER*GROUP*SECONDS
+  Barring     33 outgoing, 331 international, 332 except home, 35 incoming,
+              351 when roaming, 330 all, 333 all outgoing, 353 all incoming;
+              then *PASSWORD*GROUP
+  Others      43 call waiting, 30 oip, 31 oir, 76 tip, 77 tir
+  Password    **03*330*OLD*NEW*NEW# changes it (experimental)
+  GROUP       11 voice, 24 video; empty for both
+
+Examples:
+  xcapctl mmi '*21*+15550100#'
+  xcapctl mmi '**61*+15550100**20#'
+  xcapctl mmi '##002#'
+)",
+        .flags = {passwordFlag, dryRunFlag},
+        .run = runMmi,
+    };
+}
+
+} // namespace xcapctl

@@ -1,0 +1,59 @@
+#include "input/xml_file.hpp"
+
+#include "failure.hpp"
+#include "os/os.hpp"
+
+#include <cerrno>
+#include <cstring>
+#include <expat.h>
+#include <fmt/core.h>
+#include <memory>
+#include <unistd.h>
+
+namespace xcapctl {
+
+namespace os = xcapclient::os;
+
+namespace {
+
+/// Expat hands whatever has no handler of its own to the default handler, as it was written but in UTF-8.
+std::string xmlAsUtf8(std::string_view bytes, XmlKind kind, std::string_view fileName) {
+    using Parser = std::unique_ptr<XML_ParserStruct, decltype(&XML_ParserFree)>;
+    const Parser ofElement(XML_ParserCreate(nullptr), XML_ParserFree);
+    // An external entity may be text with no element round it (XML 1.0, 4.3.2).
+    const Parser ofText(ofElement ? XML_ExternalEntityParserCreate(ofElement.get(), "", nullptr) : nullptr,
+                        XML_ParserFree);
+    if (!ofText) {
+        throw std::bad_alloc();
+    }
+    auto* const parser = kind == XmlKind::Element ? ofElement.get() : ofText.get();
+
+    std::string utf8;
+    XML_SetUserData(parser, &utf8);
+    XML_SetXmlDeclHandler(parser, [](void*, const char*, const char*, int) {});
+    XML_SetDefaultHandler(parser, [](void* result, const char* markup, int length) {
+        static_cast<std::string*>(result)->append(markup, static_cast<std::size_t>(length));
+    });
+    if (XML_Parse(parser, bytes.data(), static_cast<int>(bytes.size()), XML_TRUE) != XML_STATUS_OK) {
+        throwUsage(fmt::format("{} is not well-formed XML, so nothing was written: line {}: {}", fileName,
+                               XML_GetCurrentLineNumber(parser), XML_ErrorString(XML_GetErrorCode(parser))));
+    }
+    return utf8;
+}
+
+} // namespace
+
+std::string readXml(const std::string& path, XmlKind kind) {
+    constexpr std::size_t largest = std::size_t{4} << 20U;
+    const auto name = path == "-" ? "standard input" : path;
+    const auto content = path == "-" ? os::readAll(STDIN_FILENO, largest) : os::readFile(path, largest);
+    if (!content) {
+        throwUsage(fmt::format("cannot read {}: {}", name, std::strerror(errno)));
+    }
+    if (content->size() > largest) {
+        throwUsage(fmt::format("{} is larger than the limit of 4 MiB", name));
+    }
+    return xmlAsUtf8(*content, kind, name);
+}
+
+} // namespace xcapctl

@@ -1,0 +1,248 @@
+#include "output/status_view.hpp"
+
+#include "service_name.hpp"
+#include "text/text.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+namespace xcapctl {
+namespace {
+
+using xcapclient::text::join;
+using xcapclient::text::printable;
+
+constexpr std::size_t titleColumn = 20;
+constexpr std::size_t stateColumn = 52;
+constexpr std::size_t detailColumn = 62;
+constexpr std::size_t identitiesInBrief = 5;
+
+enum class Extent { Brief, Full };
+
+std::string_view headingOf(const ServiceName& name) {
+    if (name.service == nullptr) {
+        return name.group != nullptr ? "Groups" : "Other rules";
+    }
+    switch (name.service->element) {
+    case simservs::Element::Diversion:
+        return "Forwarding";
+    case simservs::Element::IncomingBarring:
+        return "Incoming barring";
+    case simservs::Element::OutgoingBarring:
+        return "Outgoing barring";
+    default:
+        return "Caller ID and call waiting";
+    }
+}
+
+std::string_view titleOf(const ServiceName& name) {
+    if (!name.media.empty()) {
+        return name.media == "video" ? "  for video calls" : "  for voice calls";
+    }
+    if (name.service != nullptr) {
+        return name.service->title;
+    }
+    return name.group != nullptr ? name.group->title : "";
+}
+
+Tone toneOf(std::string_view state) {
+    if (state == "active") {
+        return Tone::Good;
+    }
+    if (state == "inactive") {
+        return Tone::Plain;
+    }
+    return state == "not-provisioned" ? Tone::Faint : Tone::Warning;
+}
+
+std::string identitiesOf(const Json& status, std::string_view key, Extent extent) {
+    auto identities = status.value("identities", Strings());
+    if (extent == Extent::Full || identities.size() <= identitiesInBrief) {
+        return join(identities, ", ");
+    }
+    const auto more = identities.size() - identitiesInBrief;
+    identities.resize(identitiesInBrief);
+    return fmt::format("{} and {} more (see \"xcapctl status {}\")", join(identities, ", "), more,
+                       key.starts_with("rule/") ? "--json" : key);
+}
+
+std::vector<std::string> detailsOf(const Json& status, std::string_view key, Extent extent) {
+    std::vector<std::string> details;
+    if (const auto summary = status.value("summary", ""); !summary.empty()) {
+        details.emplace_back(summary);
+    }
+    const auto target = status.value("target", "");
+    const auto number = status.value("number", "");
+    if (!target.empty() || !number.empty()) {
+        details.push_back(fmt::format("to {}", number.empty() ? target : number));
+    }
+    if (status.contains("timer")) {
+        details.push_back(
+            fmt::format("{} {} s", details.empty() ? "timer" : "after", status.at("timer").get<std::int64_t>()));
+    }
+    if (!status.value("identities", Json::array()).empty()) {
+        details.push_back(identitiesOf(status, key, extent));
+    }
+    if (status.value("per-call", false) && status.value("state", "") == "inactive") {
+        details.emplace_back("can hide per call");
+    }
+    for (const auto& flag : simservs::forwardingFlags) {
+        if (status.value(flag.name, flag.byDefault) != flag.byDefault) {
+            details.push_back(fmt::format("{}{}", flag.byDefault ? "no-" : "", flag.name));
+        }
+    }
+    if (status.value("password-required", false)) {
+        details.emplace_back("password required");
+    }
+    return details;
+}
+
+std::string warningsOf(const Json& status, Style style) {
+    auto warnings = status.value("notes", Strings());
+    if (const auto others = status.value("overridden-by", Strings()); !others.empty()) {
+        warnings.insert(warnings.begin(), "overridden by " + join(others, ", "));
+    }
+    std::string result;
+    for (const auto& warning : warnings) {
+        result += style.paint(Tone::Warning, wrapped(printable(warning), titleColumn + 2).replace(titleColumn, 1, "!"));
+    }
+    return result;
+}
+
+/// Name, title and state in columns. Details follow on the same line while they fit, and else below.
+std::string statusRow(std::string_view key, const Json& status, Extent extent, Style style) {
+    const auto state = printable(status.value("state", ""));
+    const auto label =
+        padded(padded("  " + printable(key), titleColumn).append(titleOf(ServiceName::find(key))), stateColumn);
+    auto row = style.paint(toneOf(state) == Tone::Faint ? Tone::Faint : Tone::Plain, label) +
+               style.paint(toneOf(state), state);
+
+    const auto details = printable(join(detailsOf(status, key, extent), ", "));
+    const auto used = widthOf(label) + widthOf(state);
+    const auto start = std::max(detailColumn, used + 2);
+    if (details.empty()) {
+        row += '\n';
+    } else if (start + widthOf(details) <= screenWidth) {
+        row.append(start - used, ' ').append(details).append("\n");
+    } else {
+        row.append("\n").append(wrapped(details, titleColumn + 2));
+    }
+    return row + warningsOf(status, style);
+}
+
+std::string dryRunOf(const Json& status, Style style) {
+    std::string result;
+    for (const auto& request : status.value("requests", Json::array())) {
+        const auto head = fmt::format("{} {}", request.value("method", ""), request.value("uri", ""));
+        result.append("\n").append(style.paint(Tone::Heading, printable(head))).append("\n");
+        if (const auto body = request.value("body", ""); !body.empty()) {
+            result += printableLines(body);
+        }
+    }
+    if (const auto diff = status.value("diff", ""); !diff.empty()) {
+        result.append("\n").append(printableLines(diff, style));
+    }
+    return result;
+}
+
+std::string_view outcomeOf(bool changed, bool dryRun) {
+    if (dryRun) {
+        return changed ? "Dry run, nothing was written. The result would be:" : "Dry run. Nothing would change:";
+    }
+    return changed ? "Changed:" : "Nothing to change:";
+}
+
+/// The order of the service table, with each variant after its service; then groups, then foreign rules.
+std::ptrdiff_t rankOf(const ServiceName& name) {
+    const auto row = name.service != nullptr ? name.service - simservs::services.data()
+                                             : std::ssize(simservs::services) + (name.group != nullptr ? 0 : 1);
+    return 2 * row + (name.media.empty() ? 0 : 1);
+}
+
+std::string reportOn(const std::vector<const Json*>& statuses, Style style) {
+    std::optional<bool> changed;
+    bool dryRun = false;
+    std::vector<std::string> others;
+    std::string report;
+    std::string plan;
+    for (const auto* each : statuses) {
+        const auto& status = *each;
+        if (status.contains("changed")) {
+            changed = changed.value_or(false) || status.value("changed", false);
+        }
+        dryRun = dryRun || status.contains("requests");
+        for (const auto& other : status.value("also-changed", Strings())) {
+            xcapclient::text::addOnce(others, other);
+        }
+        report += statusRow(status.value("service", ""), status, Extent::Full, style);
+        plan += dryRunOf(status, style);
+    }
+    if (changed) {
+        report.insert(0, style.paint(Tone::Heading, outcomeOf(*changed, dryRun)) + '\n');
+    }
+    if (!others.empty()) {
+        const auto line = fmt::format("{}: {}", dryRun ? "Would also change" : "Also changed", join(others, ", "));
+        report += style.paint(Tone::Warning, wrapped(printable(line), 0));
+    }
+    return report + plan;
+}
+
+} // namespace
+
+std::string restoreReport(const Json& result, Style style) {
+    const bool dryRun = result.contains("requests");
+    std::string report = "Nothing to change: the network has these settings already.\n";
+    if (result.value("changed", false)) {
+        const auto services = join(result.value("also-changed", Strings()), ", ");
+        report = wrapped(fmt::format("{}{}{}", dryRun ? "Dry run, nothing was written. Would restore" : "Restored",
+                                     services.empty() ? "." : ": ", printable(services)),
+                         0);
+    }
+    for (const auto& note : result.value("notes", Strings())) {
+        report += style.paint(Tone::Warning, wrapped(printable(note), 2).replace(0, 1, "!"));
+    }
+    return report + dryRunOf(result, style);
+}
+
+std::string statusTable(const Json& statuses, Style style) {
+    struct Entry {
+        std::ptrdiff_t rank;
+        std::string_view heading;
+        std::string_view key;
+        const Json* status;
+    };
+    std::vector<Entry> entries;
+    for (const auto& [key, status] : statuses.items()) {
+        const auto name = ServiceName::find(key);
+        entries.push_back({rankOf(name), headingOf(name), key, &status});
+    }
+    std::ranges::stable_sort(entries, {}, &Entry::rank);
+
+    std::string table;
+    std::string_view heading;
+    for (const auto& entry : entries) {
+        if (entry.heading != heading) {
+            heading = entry.heading;
+            table.append(table.empty() ? "" : "\n").append(style.paint(Tone::Heading, heading)).append("\n");
+        }
+        table += statusRow(entry.key, *entry.status, Extent::Brief, style);
+    }
+    return table;
+}
+
+std::string statusReport(const Json& status, Style style) {
+    return reportOn({&status}, style);
+}
+
+std::string statusReports(const Json& statuses, Style style) {
+    std::vector<const Json*> ordered;
+    for (const auto& status : statuses) {
+        ordered.push_back(&status);
+    }
+    std::ranges::stable_sort(
+        ordered, {}, [](const Json* status) { return rankOf(ServiceName::find(status->value("service", ""))); });
+    return reportOn(ordered, style);
+}
+
+} // namespace xcapctl
