@@ -2,6 +2,7 @@
 // installed.
 #include "harness/harness.hpp"
 #include "harness/posix.hpp"
+#include "timeouts.hpp"
 
 #include <filesystem>
 #include <fmt/core.h>
@@ -206,7 +207,8 @@ TEST_F(WhoMayCall, ASilentPolkitDeniesAndHoldsUpNobodyElse) {
             accounts.as(stranger, "xcapctl") + Words{"--json", "--timeout", "120", "status"}, bus.environment());
     }
     xcapd->waitFor("Busy: 32 calls");
-    EXPECT_TRUE(failedWith(ctl(reader, {"--timeout", "1", "status"}), "AccessDenied", "no verdict"));
+    const auto status = [this](const Words& timeout) { return ctl(reader, timeout + Words{"status"}); };
+    EXPECT_TRUE(failedWith(timeOutAtStep(status, "no verdict"), "AccessDenied", "no verdict"));
     EXPECT_TRUE(succeeded(ctl(stranger, {"status"}, xcapGroup)));
 
     EXPECT_TRUE(succeeded(xcapd->stop(SIGTERM)));

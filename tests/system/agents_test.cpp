@@ -1,6 +1,7 @@
 // The daemon's side of SimAgent and BearerAgent, with agents that can be made to misbehave.
 #include "harness/harness.hpp"
 #include "harness/posix.hpp"
+#include "timeouts.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -202,7 +203,8 @@ TEST(SimAgent, ThatHangsIsASimErrorAndHoldsUpNeitherOtherLinesNorSigterm) {
     Daemon next(network.keys() + through("sim"));
     TestAgent hanging(next.bus(), modem);
     hanging.fail("Open", Hangs);
-    EXPECT_TRUE(failedWith(next.json({"--timeout", "1", "status"}), "SimError", "in time"));
+    const auto status = [&next](const Words& timeout) { return next.json(timeout + Words{"status"}); };
+    EXPECT_TRUE(failedWith(timeOutAtStep(status, "in time"), "SimError", "in time"));
 }
 
 TEST(BearerAgent, IsAskedBeforeEachCallAndReleasedAtExit) {

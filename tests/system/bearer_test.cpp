@@ -109,6 +109,15 @@ std::string failureWith(const Keys& keys, std::chrono::milliseconds timeout = pa
     return failureOf(client, timeout);
 }
 
+/// For a name server that never answers. On a busy machine a short timeout can end before the question is asked.
+std::string failureAtDns(const Keys& keys) {
+    for (std::chrono::milliseconds timeout(200);; timeout *= 2) {
+        if (auto failure = failureWith(keys, timeout); contains(failure, "DNS") || timeout > patience / 4) {
+            return failure;
+        }
+    }
+}
+
 TEST(Bearer, CarriesDnsTheBsfAndXcapInEitherFamily) {
     for (const auto* family : {&ipv4, &ipv6}) {
         Operator remote(*family);
@@ -122,10 +131,9 @@ TEST(Bearer, EachFailureNamesItsCause) {
     const Keys keys{{"interface", "ut0"}, {"dns", ipv4.dns}};
     EXPECT_TRUE(contains(failureWith(keys + Keys{{"interface", "ut9"}}), "there is no interface \"ut9\""));
     EXPECT_TRUE(contains(failureWith(keys + Keys{{"xcap-root", "http://unknown.example"}}), "does not know it"));
-    EXPECT_TRUE(
-        contains(failureWith(keys + Keys{{"dns", ipv4.dns + ":54"}}, std::chrono::milliseconds(200)), "192.0.2.53:54"));
+    EXPECT_TRUE(contains(failureAtDns(keys + Keys{{"dns", ipv4.dns + ":54"}}), "192.0.2.53:54"));
     // Unbound, the question goes where the routing table sends it.
-    const auto unbound = failureWith({{"dns", ipv4.dns}}, std::chrono::milliseconds(200));
+    const auto unbound = failureAtDns({{"dns", ipv4.dns}});
     EXPECT_TRUE(contains(unbound, "Timeout: cannot reach the XCAP server at " + xcapName + ": DNS"));
     EXPECT_EQ(remote.network->requests(), Words{});
     EXPECT_EQ(failureWith(keys + Keys{{"dns", ipv4.dns + ":54, " + ipv4.dns}}), "");

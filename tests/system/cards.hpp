@@ -1,6 +1,7 @@
 #pragma once
 
 #include "harness/harness.hpp"
+#include "timeouts.hpp"
 
 /// What the tests of modems, readers and the PIN have in common.
 namespace harness::cards {
@@ -29,9 +30,19 @@ inline void expectChanges(Network& network, const Daemon& daemon) {
 }
 
 /// A change fails with SimError, and nothing is written.
-inline void expectSimError(Network& network, const Daemon& daemon, const std::string& cause, const Words& flags = {}) {
+inline void expectSimError(Network& network, const Daemon& daemon, const std::string& cause) {
     network.forgetEvents();
-    EXPECT_TRUE(failedWith(daemon.json(flags + Words{"activate", "cfu", "+15555550100"}), "SimError", cause));
+    EXPECT_TRUE(failedWith(daemon.json({"activate", "cfu", "+15555550100"}), "SimError", cause));
+    EXPECT_TRUE(network.writes().empty());
+}
+
+/// The same for a card that is waited for until the timeout.
+inline void expectSimErrorAtTimeout(Network& network, const Daemon& daemon, const std::string& cause) {
+    network.forgetEvents();
+    const auto change = [&daemon](const Words& timeout) {
+        return daemon.json(timeout + Words{"activate", "cfu", "+15555550100"});
+    };
+    EXPECT_TRUE(failedWith(timeOutAtStep(change, cause), "SimError", cause));
     EXPECT_TRUE(network.writes().empty());
 }
 

@@ -1,14 +1,13 @@
 // Each broken set-up is blamed on the right step, by the real xcapctl and xcapd.
 #include "harness/harness.hpp"
+#include "timeouts.hpp"
 
 namespace harness {
 namespace {
 
 /// Every step before the last must have passed.
-void expectDiagnosis(const Keys& line, const std::string& step, const std::string& error, int code,
-                     const std::string& mention, const Words& options = {}) {
-    const Daemon daemon(line);
-    const auto outcome = daemon.json(Words{"doctor"} + options);
+void expectSteps(const Outcome& outcome, const std::string& step, const std::string& error, int code,
+                 const std::string& mention) {
     SCOPED_TRACE(outcome.out + outcome.err);
     EXPECT_EQ(outcome.code, code);
     const auto steps = outcome.json()["steps"].items();
@@ -23,6 +22,11 @@ void expectDiagnosis(const Keys& line, const std::string& step, const std::strin
     if (!error.empty()) {
         EXPECT_EQ(steps.back()["error"].text(), error);
     }
+}
+
+void expectDiagnosis(const Keys& line, const std::string& step, const std::string& error, int code,
+                     const std::string& mention) {
+    expectSteps(Daemon(line).json({"doctor"}), step, error, code, mention);
 }
 
 TEST(Doctor, PassesAHealthyLineAndWritesNothing) {
@@ -56,7 +60,9 @@ TEST(Doctor, FindsALockedCard) {
 TEST(Doctor, FindsASilentModem) {
     const Network network;
     const Modem modem({"--fault", "silent"});
-    expectDiagnosis(network.keys() + modem.keys(), "card", "SimError", 6, modem.port(), {"--timeout", "1"});
+    const Daemon daemon(network.keys() + modem.keys());
+    const auto doctor = [&daemon](const Words& timeout) { return daemon.json(timeout + Words{"doctor"}); };
+    expectSteps(timeOutAtStep(doctor, modem.port()), "card", "SimError", 6, modem.port());
 }
 
 TEST(Doctor, FindsAMissingIdentityOrInterface) {

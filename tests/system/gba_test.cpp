@@ -144,12 +144,20 @@ TEST(Gba, ACardThatIsAheadResynchronises) {
 
 TEST(Gba, AKeyIsRenewedBeforeItEndsByTheBsfsClock) {
     GbaLine line(withQuirks({"key-lifetime=2", "bsf-clock-ahead"}));
-    const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(20);
-    while (line.bootstraps() < 2 && std::chrono::steady_clock::now() < deadline) {
+    const auto deadline = std::chrono::steady_clock::now() + patience;
+    // On a busy machine such a key can end on its way to the server.
+    while (!succeeded(line.daemon.ctl({"status"}))) {
+        ASSERT_LT(std::chrono::steady_clock::now(), deadline);
+    }
+    // With its clock set back the server takes that key for a year, so only the daemon's reckoning can end it.
+    line.network.quirk("key-lifetime=3600");
+    line.network.quirk("bsf-clock-ahead=60");
+    line.network.forgetEvents();
+    while (line.bootstraps() == 0 && std::chrono::steady_clock::now() < deadline) {
         ASSERT_TRUE(line.changes());
     }
-    EXPECT_GE(line.bootstraps(), 2);
-    EXPECT_EQ(line.count("xcap GET 401") + line.count("xcap PUT 401"), 1);
+    EXPECT_EQ(line.bootstraps(), 1);
+    EXPECT_EQ(line.count("xcap GET 401") + line.count("xcap PUT 401"), 0);
 }
 
 TEST(Gba, AServerThatForgetsTheBtidGetsANewOne) {

@@ -1,6 +1,7 @@
 // Cards behind an AT port, with the habits and faults of modems in the field.
 #include "cards.hpp"
 
+#include <algorithm>
 #include <fcntl.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
@@ -50,6 +51,22 @@ struct ModemInUse : testing::Test {
     Network network;
     Modem modem;
     Daemon daemon{network.keys() + modem.keys()};
+
+    /// A change times out while the modem holds back its answer to `command`, whose events are of that `kind`.
+    void expectSimErrorAtLateAnswer(const std::string& command, const std::string& kind) {
+        const auto change = [&](const Words& timeout) {
+            modem.fault("late=" + command);
+            modem.forgetEvents();
+            return daemon.json(timeout + Words{"activate", "cfu", "+15555550100"});
+        };
+        const auto wasSent = [&](const Outcome&) {
+            return std::ranges::any_of(modem.events(kind), [&command](const Json& event) {
+                return static_cast<bool>(contains(event.dump(), command));
+            });
+        };
+        EXPECT_TRUE(failedWith(timeOutAtStep(change, wasSent), "SimError", modem.port()));
+        EXPECT_TRUE(network.writes().empty());
+    }
 };
 
 TEST_F(ModemInUse, WaitsWhileItIsBusy) {
@@ -74,21 +91,19 @@ TEST_F(ModemInUse, ReadsAgainAfterAGarbledReply) {
 
 TEST_F(ModemInUse, SilenceIsASimErrorThatNamesThePort) {
     modem.fault("silent");
-    expectSimError(network, daemon, modem.port() + ": no answer", {"--timeout", "1"});
+    expectSimErrorAtTimeout(network, daemon, modem.port() + ": no answer");
     modem.clear();
     expectChanges(network, daemon);
 }
 
 TEST_F(ModemInUse, ALateAnswerToAuthenticateIsNotUsedAndLeaksNoChannel) {
-    modem.fault("late=AUTHENTICATE");
-    expectSimError(network, daemon, modem.port(), {"--timeout", "2"});
+    expectSimErrorAtLateAnswer("AUTHENTICATE", "apdu");
     expectChanges(network, daemon);
     EXPECT_EQ(modem.state()["open-channels"], 0);
 }
 
 TEST_F(ModemInUse, AChannelThatOpensLateIsClosed) {
-    modem.fault("late=+CCHO");
-    expectSimError(network, daemon, modem.port(), {"--timeout", "1"});
+    expectSimErrorAtLateAnswer("+CCHO", "at");
     expectChanges(network, daemon);
     EXPECT_EQ(modem.state()["open-channels"], 0);
 }
@@ -113,7 +128,7 @@ TEST_F(ModemInUse, ItsPortVanishesAndComesBack) {
 TEST_F(ModemInUse, APortThatAnotherHoldsGetsNoCommand) {
     const int holder = ::open(modem.port().c_str(), O_RDWR | O_NOCTTY | O_CLOEXEC);
     ASSERT_EQ(::ioctl(holder, TIOCEXCL), 0); // as ModemManager does
-    expectSimError(network, daemon, "another program holds it", {"--timeout", "1"});
+    expectSimErrorAtTimeout(network, daemon, "another program holds it");
     EXPECT_TRUE(modem.events("at").empty());
     ::ioctl(holder, TIOCNXCL);
 

@@ -123,11 +123,11 @@ TEST_F(ASharedReader, KeepsTheOthersSelectionAndSurvivesItsReset) {
 TEST_F(ASharedReader, IsWaitedForNoLongerThanTheTimeout) {
     {
         const OtherProgram other(SCARD_SHARE_EXCLUSIVE);
-        expectSimError(network, daemon, "the reader is busy", {"--timeout", "1"});
+        expectSimErrorAtTimeout(network, daemon, "the reader is busy");
     }
     const OtherProgram other(SCARD_SHARE_SHARED);
     ASSERT_EQ(SCardBeginTransaction(other.card()), SCARD_S_SUCCESS);
-    expectSimError(network, daemon, "stayed busy", {"--timeout", "1"});
+    expectSimErrorAtTimeout(network, daemon, "stayed busy");
     SCardEndTransaction(other.card(), SCARD_LEAVE_CARD);
     expectChanges(network, daemon);
 }

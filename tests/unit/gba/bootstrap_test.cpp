@@ -117,6 +117,15 @@ TEST_F(Ub, TheLifetimeIsReckonedByTheBsfsClock) {
     EXPECT_EQ(card.asked.size(), 2U);
 }
 
+TEST_F(Ub, AKeyIsRenewedBeforeItEnds) {
+    bsf.replies = {akaChallenge(), grant({{"Date", "Mon, 31 Dec 2029 23:59:58 GMT"}}), akaChallenge(), grant()};
+    auto keys = store();
+    keys.ensure(context);
+    now += 1s; // of its two; the other may have gone already, since Date drops the fraction of its second
+    keys.ensure(context);
+    EXPECT_EQ(card.asked.size(), 2U);
+}
+
 TEST_F(Ub, UsesTheTmpiUntilTheBsfForgetsIt) {
     const auto offer = grant({{"Server", "BSF/1;3gpp-gba-tmpi"}});
     bsf.replies = {akaChallenge(), offer,   akaChallenge(), offer,  reply(400),

@@ -5,6 +5,7 @@
 #include "http/wire_server.hpp"
 
 #include <gmock/gmock.h>
+#include <optional>
 #include <zlib.h>
 
 namespace xcapclient::http {
@@ -119,17 +120,23 @@ TEST_F(HttpTransport, TellsWhenNothingWentOut) {
 
 TEST_F(HttpTransport, EndsAWaitAtTheDeadlineOrWhenStopped) {
     std::stop_source stop;
-    const WireServer server({{"HTTP/1.1 200 OK\r\n"}, {"", false, [&stop] { stop.request_stop(); }}, {ok("next")}});
-    context = Context(1h);
-    const Authoriser shorten = [this](const Channel&) {
-        context = Context(50ms);
-        return "x";
-    };
-    EXPECT_THAT(failure({.url = server.url()}, shorten), StartsWith("NoReply Timeout: the time ran out while waiting"));
+    std::optional<WireServer> server;
+    std::string late;
+    // On a busy machine a short time can end before the request has gone out.
+    for (auto time = 50ms; !late.starts_with("NoReply") && time < 30s; time *= 2) {
+        server.emplace(std::vector<WireServer::Step>{
+            {"HTTP/1.1 200 OK\r\n"}, {"", false, [&stop] { stop.request_stop(); }}, {ok("next")}});
+        context = Context(1h);
+        late = failure({.url = server->url()}, [this, time](const Channel&) {
+            context = Context(time);
+            return "x";
+        });
+    }
+    EXPECT_THAT(late, StartsWith("NoReply Timeout: the time ran out while waiting"));
     context = Context(1h, stop.get_token());
-    EXPECT_THAT(failure({.url = server.url()}), StartsWith("NoReply Failed"));
+    EXPECT_THAT(failure({.url = server->url()}), StartsWith("NoReply Failed"));
     context = Context(10s);
-    EXPECT_EQ(send({.url = server.url()}).body, "next");
+    EXPECT_EQ(send({.url = server->url()}).body, "next");
 }
 
 TEST_F(HttpTransport, NamesEachLimitAndEachBrokenReply) {

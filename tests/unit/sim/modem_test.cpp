@@ -26,6 +26,15 @@ protected:
         return simErrorOf([this, timeout] { sim->open(context.within(timeout)); });
     }
 
+    /// For a wait that only the timeout ends. On a busy machine a short one can end before `step`, so it is doubled.
+    std::string openingErrorAt(std::string_view step) {
+        for (std::chrono::milliseconds timeout(30);; timeout *= 2) {
+            if (auto error = openingError(timeout); error.find(step) != std::string::npos || timeout.count() > 5000) {
+                return error;
+            }
+        }
+    }
+
     /// One AKA run succeeds, no channel stays open, and the modem's own application is still selected.
     void expectWorks(Application application) {
         EXPECT_EQ(sim->open(context).application, application);
@@ -182,13 +191,13 @@ TEST_F(CardInModem, FaultsNameThePortAndTheCause) {
     filter([](const auto&, const auto&) { return std::string(4100, 'x'); });
     EXPECT_THAT(openingError(), names("4 KiB"));
     filter([](const auto&, const auto&) { return ""; });
-    EXPECT_THAT(openingError(std::chrono::milliseconds(50)), names("no answer to AT+CPIN?"));
+    EXPECT_THAT(openingErrorAt("AT+CPIN?"), names("no answer to AT+CPIN?"));
 }
 
 TEST_F(CardInModem, APortThatIsHeldIsLeftAlone) {
     const Descriptor holder(::open(modem.device().c_str(), O_RDWR | O_NOCTTY | O_CLOEXEC));
     ASSERT_EQ(::flock(holder.get(), LOCK_EX), 0);
-    EXPECT_THAT(openingError(std::chrono::milliseconds(30)), HasSubstr("another program holds it"));
+    EXPECT_THAT(openingErrorAt("holds it"), HasSubstr("another program holds it"));
     EXPECT_THAT(modem.state().commands, testing::IsEmpty());
 }
 
