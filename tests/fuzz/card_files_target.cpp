@@ -83,7 +83,7 @@ private:
 
 void readAsCard(const std::vector<Bytes>& pieces) {
     const auto read = [&pieces](sim::Application application) {
-        sim::ApduSession exchange(ScriptedCard(pieces, application), "card");
+        sim::ApduSession session(ScriptedCard(pieces, application), "card");
         return sim::readApplication(application, session, Context(Context::Duration::zero()));
     };
     sim::CardFiles card;
