@@ -65,10 +65,10 @@ bool among(const Names& names, std::string_view name) {
 /// Every quirk of the catalogue, so that a new one is tried without being listed here.
 Names allQuirks() {
     // These only tune another quirk, or need TLS, or depend on the clock. A foreign realm has a test of its own.
-    const Names apart{"delay",      "key-lifetime", "tls-1.2",      "tls-cipher", "tls-rotate",
-                      "realm-host", "refuse-with",  "error-status", "retry-after"};
-    // Without a count, these would never let anybody in.
-    const Names counted{"stale", "forget-btid"};
+    const Names apart{"delay",      "key-lifetime", "tls-1.2",      "tls-cipher",  "tls-rotate",
+                      "realm-host", "refuse-with",  "error-status", "retry-after", "replica-lag"};
+    // Without a count, these would never let anybody in, or be slow.
+    const Names counted{"stale", "forget-btid", "stale-reads"};
     Names names;
     for (const auto& entry : xcapsim::networkSwitches()) {
         if (entry.kind == xcapsim::SwitchKind::Quirk && !among(apart, entry.name)) {

@@ -151,5 +151,51 @@ TEST_F(WithAStrictServer, ADamagedBackupIsRefusedBeforeAnyRequest) {
     EXPECT_EQ(network.requests(), Words{});
 }
 
+std::string forwardingRule(const std::string& id, const std::string& conditions) {
+    return "<cp:rule id='" + id + "'><cp:conditions>" + conditions +
+           "</cp:conditions><cp:actions><forward-to><target>tel:+15555550100</target></forward-to></cp:actions></"
+           "cp:rule>";
+}
+
+std::string withForwarding(const std::string& rules, const std::string& more = "") {
+    return simservs("<communication-diversion active='true'><cp:ruleset>" + rules + "</cp:ruleset>" + more +
+                    "</communication-diversion>");
+}
+
+TEST(Restore, StopsAtOnceWhereSingleRulesCannotBeReordered) {
+    const Folder folder;
+    Network network({"--quirk", "only-rule"});
+    const Daemon daemon(network.keys() + softCard() + Keys{{"write", "rule"}});
+    const auto busy = forwardingRule("b", "<busy/>");
+    const auto plain = forwardingRule("u", "");
+    const auto video = forwardingRule("v", "<media>video</media>");
+    const auto backup = folder.write("backup.xml", withForwarding(video + plain + busy));
+
+    // Busy comes into play later than the others, wherever it stands.
+    network.load(withForwarding(busy + video + plain));
+    EXPECT_TRUE(contains(daemon.call({"restore", backup})["notes"].items().at(0).text(), "order of its own"));
+    EXPECT_EQ(network.writes().size(), 1U);
+
+    network.forgetEvents();
+    network.load(withForwarding(plain + video + busy));
+    EXPECT_TRUE(failedWith(daemon.json({"restore", backup}), "Rejected"));
+    EXPECT_LE(network.writes().size(), 2U);
+}
+
+TEST(Restore, KeepsRulesThatCannotBeMadeAgainWhereAVendorsElementDiffers) {
+    const Folder folder;
+    Network network;
+    const Daemon daemon(network.keys() + softCard() + Keys{{"create-rules", "no"}});
+    const auto note = [](const std::string& text) { return "<v:note xmlns:v='urn:example'>" + text + "</v:note>"; };
+    const auto busy = forwardingRule("b", "<busy/>");
+    network.load(withForwarding(busy + forwardingRule("u", ""), note("new")));
+
+    daemon.call({"restore", folder.write("backup.xml", withForwarding(busy, note("old")))});
+    const auto stored = network.document();
+    EXPECT_EQ(stored.values("//cp:rule/@id"), (Words{"b", "u"}));
+    EXPECT_EQ(activeServices(stored), Words{"cfb"});
+    EXPECT_EQ(stored.values("//ss:communication-diversion/*[local-name()='note']"), Words{"old"});
+}
+
 } // namespace
 } // namespace harness::backups

@@ -239,6 +239,8 @@ protected:
         auto outcome =
             trial.run(client, stalls ? forAStall : ample, [&](int requests) { return requests == turn ? cell : ""; });
         lastRequests = trial.requests();
+        // A dozen of them may be the reads that wait for a write with an error status to show.
+        EXPECT_LE(lastRequests, 2 * GetParam().requests + 18) << "one fault must not set off a flood of requests";
         return outcome;
     }
 
@@ -278,6 +280,8 @@ INSTANTIATE_TEST_SUITE_P(Each, FaultSweep,
                              {"sequence of services", "auto", {"all-barring"}, 4},
                              {"document", "document", {"all-forwarding"}},
                              {"second form", "auto", forwardWhenBusy, 5, "only-service"},
+                             {"lagging replica", "auto", forwardWhenBusy, 5, "stale-reads=2"},
+                             {"sequence to a lagging replica", "rule", {"all-forwarding"}, 7, "stale-reads=2"},
                          }),
                          ByName());
 
@@ -303,9 +307,15 @@ public:
         for (const auto& fault : faults) {
             network_.fault(fault);
         }
-        SCOPED_TRACE(form_ + testing::PrintToString(faults));
+        // A stall's timeout is too short to see through a lag that is not yet known (docs/promise.md).
+        const auto lag = !stalls && oneIn(4) ? pick({"stale-reads=1", "stale-reads=3", "replica-lag=30"}) : "";
+        if (!lag.empty()) {
+            network_.quirk(lag);
+        }
+        SCOPED_TRACE(form_ + ' ' + lag + testing::PrintToString(faults));
         Trial trial(network_, wish(), cells_);
         ++outcomes_[trial.run(client_, stalls ? forAStall : ample, [this](int) { return oneIn(5) ? cell() : ""; })];
+        EXPECT_LE(trial.requests(), 80);
         cells_ = trial.cells();
     }
 

@@ -2,7 +2,7 @@
 
 #include "simservs/status.hpp"
 #include "text/text.hpp"
-#include "write/exchange.hpp"
+#include "write/snapshot.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>

@@ -5,7 +5,9 @@
 #include "client/raw_access.hpp"
 #include "simservs/status.hpp"
 #include "write/change.hpp"
+#include "write/dry_run.hpp"
 #include "write/restore.hpp"
+#include "write/transaction.hpp"
 
 #include <utility>
 
@@ -94,13 +96,18 @@ write::DocumentPtr Client::Line::read(const Call& call) {
     return document;
 }
 
-write::WriteResult Client::Line::transact(client::Subscription& subscription, const Context& context,
-                                          write::Intent intent, const Options& options) {
-    write::Exchange exchange(subscription.remote(), subscription.habits(), options.password, context);
-    record_.sawDocument(*exchange.current().document);
-    write::Transaction transaction(exchange, subscription.habits(), configuration_.write, std::move(intent));
-    auto result = options.dryRun ? transaction.rehearse() : transaction.commit();
-    record_.sawDocument(*exchange.current().document);
+write::WriteResult Client::Line::transact(client::Subscription& subscription, const Context& context, write::Goal& goal,
+                                          const Options& options) {
+    auto& remote = subscription.remote();
+    const auto start = write::Snapshot::read(remote, context);
+    record_.sawDocument(*start.document);
+    const write::PasswordGuard password(options.password);
+    if (options.dryRun) {
+        return write::dryRun(remote, start, goal, subscription.habits(), configuration_.write, password);
+    }
+    auto result =
+        write::Transaction(remote, start, goal, subscription.habits(), configuration_.write, password, context).run();
+    record_.sawDocument(*result.after);
     return result;
 }
 
@@ -113,7 +120,7 @@ simservs::Report Client::Line::perform(const simservs::Request& request, const C
     simservs::Report report;
     run(call, [this, &request, &report](client::Subscription& subscription, const Context& context) {
         write::Change change(request, subscription.policy(), subscription.habits());
-        report = change.report(transact(subscription, context, change.intent(), request.options));
+        report = change.report(transact(subscription, context, change, request.options));
     });
     return report;
 }
@@ -153,7 +160,7 @@ Status Client::Line::restore(std::string_view backup, const Options& options, co
     write::Restore restore(backup, configuration_.edit.createRules);
     Status status;
     run(call, [this, &restore, &options, &status](client::Subscription& subscription, const Context& context) {
-        status = restore.report(transact(subscription, context, restore.intent(), options));
+        status = restore.report(transact(subscription, context, restore, options));
     });
     return status;
 }

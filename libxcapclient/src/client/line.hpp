@@ -4,6 +4,8 @@
 #include "client/subscription.hpp"
 #include "simservs/explain.hpp"
 #include "simservs/status.hpp"
+#include "write/goal.hpp"
+#include "write/result.hpp"
 
 #include <functional>
 #include <xcapclient/client.hpp>
@@ -40,7 +42,7 @@ private:
     /// Finds out which card is in. Throws SimError if it is another one, and the call asks for the same.
     client::Subscription& enter(const Call& call, const Context& context);
     /// Makes a change, or rehearses it.
-    write::WriteResult transact(client::Subscription& subscription, const Context& context, write::Intent intent,
+    write::WriteResult transact(client::Subscription& subscription, const Context& context, write::Goal& goal,
                                 const Options& options);
 
     Configuration configuration_;

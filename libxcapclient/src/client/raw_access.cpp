@@ -3,6 +3,7 @@
 #include "simservs/names.hpp"
 #include "simservs/number.hpp"
 #include "text/text.hpp"
+#include "write/replica.hpp"
 #include "write/snapshot.hpp"
 #include "write/write_time.hpp"
 
@@ -120,6 +121,19 @@ Error rawUnconfirmed(std::string_view cause) {
             fmt::format("the write went out, and its result is unknown ({}); get the node to see", cause)};
 }
 
+/// After a write: the whole document, and the meaning of the node in it.
+std::pair<std::optional<xcap::Reply>, std::optional<std::string>>
+readBack(xcap::Remote& remote, const xcap::Selector& selector, const Context& context) {
+    try {
+        auto document = nodeIfAny(remote, {}, context);
+        const auto target = selector.target();
+        auto node = meaningIfAny(target == Target::Document ? document : nodeIfAny(remote, selector, context), target);
+        return {std::move(document), std::move(node)};
+    } catch (const Error& error) {
+        throw rawUnconfirmed(error.what());
+    }
+}
+
 } // namespace
 
 xcap::Selector parseSelector(std::string_view text) {
@@ -191,21 +205,33 @@ std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write,
         throwRefusal(remote, reply);
     }
 
-    std::optional<xcap::Reply> after;
-    std::optional<std::string> is;
-    try {
-        after = nodeIfAny(remote, {}, committed);
-        is = meaningIfAny(whole ? after : nodeIfAny(remote, write.selector, committed), target);
-    } catch (const Error& error) {
-        throw rawUnconfirmed(error.what());
-    }
-    if (is == wanted) {
-        return after;
-    }
-    // The node may have been stored where the selector does not find it, so it alone cannot show that nothing was.
-    if (meaningIfAny(after, Target::Document) != meaningIfAny(before, Target::Document)) {
-        throw rawUnconfirmed(fmt::format("{} answered {}, and the document has changed, but the node is not as written",
-                                         remote.host(), reply.describe()));
+    const auto etagOf = [](const std::optional<xcap::Reply>& document) {
+        return document ? document->etag : std::nullopt;
+    };
+    write::ReplicaWait wait;
+    wait.wrote();
+    while (true) {
+        wait.reading();
+        const auto [after, node] = readBack(remote, write.selector, committed);
+        if (node == wanted) {
+            return after;
+        }
+        // The node may have been stored where the selector does not find it, so it alone cannot show that nothing was.
+        if (meaningIfAny(after, Target::Document) != meaningIfAny(before, Target::Document)) {
+            throw rawUnconfirmed(
+                fmt::format("{} answered {}, and the document has changed, but the node is not as written",
+                            remote.host(), reply.describe()));
+        }
+        const auto freshness = reply.ok() ? write::freshnessOf(etagOf(before), reply.etag, etagOf(after))
+                                          : write::Freshness::StaleOrIgnored;
+        if (freshness == write::Freshness::Current ||
+            (freshness == write::Freshness::StaleOrIgnored && wait.isLongEnough())) {
+            break;
+        }
+        if (!wait.pause(committed)) {
+            throw rawUnconfirmed(fmt::format("{} answered {}, and within the timeout its reads showed no change",
+                                             remote.host(), reply.describe()));
+        }
     }
     if (reply.ok()) {
         throw Error(ErrorCode::Rejected, "writing the node: the server said yes, but the document is as it was");

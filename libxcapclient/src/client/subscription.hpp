@@ -2,6 +2,7 @@
 
 #include "client/identities.hpp"
 #include "config/configuration.hpp"
+#include "xcap/remote.hpp"
 
 #include <memory>
 

@@ -3,7 +3,7 @@
 #include "auth/session.hpp"
 #include "sim/sim.hpp"
 #include "simservs/edit.hpp"
-#include "write/transaction.hpp"
+#include "write/policy.hpp"
 
 #include <chrono>
 

@@ -27,6 +27,35 @@ void copyActive(xml::Node& element, const xml::Node& source) {
     }
 }
 
+/// Replaces the children that are in no part of their own, such as a vendor's, with those of `source`.
+void copyOtherChildren(xml::Node& parent, const xml::Node* source, bool (*isPart)(const xml::Node&)) {
+    const auto isOther = [isPart](const xml::Node& child) { return child.isElement() && !isPart(child); };
+    std::erase_if(parent.children, isOther);
+    if (source == nullptr) {
+        return;
+    }
+    // Each goes after as many parts as it follows in the source.
+    auto place = parent.children.begin();
+    for (const auto& child : source->children) {
+        if (isOther(child)) {
+            place = parent.children.insert(place, child) + 1;
+        } else if (const auto next = std::find_if(place, parent.children.end(), isPart); isPart(child)) {
+            place = next == parent.children.end() ? next : next + 1;
+        }
+    }
+}
+
+void copyRest(xml::Node& element, const xml::Node& source, const Builder& builder) {
+    const auto* sourceRuleset = source.child(cp("ruleset"));
+    if (sourceRuleset != nullptr || element.child(cp("ruleset")) != nullptr) {
+        copyOtherChildren(builder.ruleset(element), sourceRuleset,
+                          [](const xml::Node& child) { return child.is(cp("rule")); });
+    }
+    copyOtherChildren(element, &source, [](const xml::Node& child) {
+        return child.is(cp("ruleset")) || child.is(timerName) || child.is(behaviourName);
+    });
+}
+
 /// Puts the names that `model` has into its order. The others keep their places.
 void sortLike(std::list<std::string>& names, const std::vector<std::string>& model) {
     const std::set<std::string> present(names.begin(), names.end());
@@ -103,16 +132,15 @@ xml::Document IndexedDocument::withPartsFrom(const IndexedDocument& source, cons
         if (element == nullptr) {
             element = &insertElement(result.root, {from->kind, from->space, from->value, from->attributes});
         }
-        if (parts.contains({which, Part::Kind::Rest}) && from != nullptr) {
-            *element = *from;
-            continue;
-        }
         for (const auto name : {timerName, behaviourName}) {
             if (parts.contains({which, Part::Kind::Setting, std::string(name.local)})) {
                 copySetting(*element, from, name);
             }
         }
         copyRules(*element, which, source, parts);
+        if (parts.contains({which, Part::Kind::Rest}) && from != nullptr) {
+            copyRest(*element, *from, Builder(source.document_.root, which));
+        }
         if (!parts.contains({which, Part::Kind::Active})) {
             continue;
         }

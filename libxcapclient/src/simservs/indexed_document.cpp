@@ -40,7 +40,7 @@ bool sameParties(const std::vector<std::string>& written, const std::vector<std:
     return std::ranges::all_of(missing, [&byEnding, &ending](std::string_view identity) {
         const auto [first, last] = byEnding.equal_range(ending(identity));
         const auto match =
-            std::find_if(first, last, [identity](const auto& entry) { return isRespelling(identity, entry.second); });
+            std::find_if(first, last, [identity](const auto& entry) { return keepsNumber(identity, entry.second); });
         if (match == last) {
             return false;
         }
@@ -56,7 +56,7 @@ bool sameAction(const Rule& written, const Rule& stored) {
         };
         return written.effect == stored.effect || (idle(written) && idle(stored));
     }
-    return stored.effect == Effect::Forward && isRespelling(written.target, stored.target) &&
+    return stored.effect == Effect::Forward && keepsNumber(written.target, stored.target) &&
            std::ranges::all_of(forwardingFlags, [&written, &stored](const ForwardingFlag& flag) {
                const auto ours = written.flags.find(std::string(flag.name));
                const auto theirs = stored.flags.find(std::string(flag.name));

@@ -157,6 +157,18 @@ bool isLocalFormOf(std::string_view local, std::string_view global) {
     return local.size() >= shortestSubscriberNumber && global.ends_with(local);
 }
 
+/// E.164 country codes have one, two or three digits, and none starts another.
+std::size_t countryCodeLength(std::string_view digits) {
+    constexpr std::array twoDigits{"20", "27", "30", "31", "32", "33", "34", "36", "39", "40", "41",
+                                   "43", "44", "45", "46", "47", "48", "49", "51", "52", "53", "54",
+                                   "55", "56", "57", "58", "60", "61", "62", "63", "64", "65", "66",
+                                   "81", "82", "84", "86", "90", "91", "92", "93", "94", "95", "98"};
+    if (digits.starts_with('1') || digits.starts_with('7')) {
+        return 1;
+    }
+    return std::ranges::count(twoDigits, digits.substr(0, 2)) > 0 ? 2 : 3;
+}
+
 } // namespace
 
 Address Address::parse(std::string_view typed, std::string_view role) {
@@ -248,6 +260,19 @@ bool isRespelling(std::string_view written, std::string_view stored) {
         return false;
     }
     return *one == *other || isLocalFormOf(*one, *other) || isLocalFormOf(*other, *one);
+}
+
+bool keepsNumber(std::string_view written, std::string_view stored) {
+    if (!isRespelling(written, stored)) {
+        return false;
+    }
+    const auto global = UriParts(written).number().value_or("");
+    const auto local = UriParts(stored).number().value_or("");
+    if (!global.starts_with('+') || local.starts_with('+')) {
+        return true;
+    }
+    const auto digits = std::string_view(global).substr(1);
+    return local.ends_with(digits.substr(std::min(countryCodeLength(digits), digits.size())));
 }
 
 } // namespace xcapclient::simservs

@@ -47,4 +47,7 @@ std::string partyKey(std::string_view uri);
 /// or the reverse.
 bool isRespelling(std::string_view written, std::string_view stored);
 
+/// Whether `stored` is a respelling that has lost no digit but the country code, so that it reaches the same phone.
+bool keepsNumber(std::string_view written, std::string_view stored);
+
 } // namespace xcapclient::simservs

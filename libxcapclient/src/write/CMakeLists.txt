@@ -1,4 +1,5 @@
 xcap_layer(write
-    SOURCES change.cpp exchange.cpp forms.cpp ledger.cpp password_guard.cpp planner.cpp restore.cpp result.cpp
-            snapshot.cpp transaction.cpp
+    SOURCES change.cpp dry_run.cpp forms.cpp ledger.cpp password_guard.cpp planner.cpp progress.cpp replica.cpp
+            restore.cpp result.cpp server_state.cpp snapshot.cpp transaction.cpp transaction_read_back.cpp
+            transaction_send.cpp transaction_undo.cpp verdict.cpp
     LAYERS simservs xcap)

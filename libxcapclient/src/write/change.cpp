@@ -13,7 +13,7 @@ using simservs::NumberStyle;
 
 /// An operator's reason is final, unless it is about how a number is spelt.
 bool mayBeAboutSpelling(const Refusal& refusal) {
-    auto words = text::lower(refusal.phrase());
+    auto words = text::lower(refusal.phrase);
     std::ranges::replace_if(
         words, [](char letter) { return letter < 'a' || letter > 'z'; }, ' ');
     return words.empty() || std::ranges::any_of(text::split(words, ' '), [](std::string_view word) {
@@ -46,33 +46,28 @@ std::vector<std::string> sideEffects(const WriteResult& result, std::optional<Me
 
 } // namespace
 
-Change::Change(simservs::Request request, simservs::Policy policy, Habits& habits)
-    : request_(std::move(request)), policy_(std::move(policy)), habits_(habits), erasing_(request_.options.erase),
-      creating_(policy_.createRules), mayRespell_(!policy_.numberStyle && request_.hasNumbers()) {}
-
-Intent Change::intent() {
-    return {[this](const simservs::IndexedDocument& document) { return edit(document); },
-            [this](const Refusal& refusal) { return relax(refusal); }, request_.action == Action::Activate};
-}
-
-xml::Document Change::edit(const simservs::IndexedDocument& document) {
-    auto policy = policy_;
-    if (!policy.numberStyle && request_.hasNumbers()) {
-        serverStyle_ = habits_.numberStyle ? *habits_.numberStyle : simservs::numberStyleOf(document.view());
-        policy.numberStyle = otherStyle_ ? otherStyle_ : habits_.numberStyle;
+Change::Change(simservs::Request request, simservs::Policy policy, const Habits& habits)
+    : request_(std::move(request)), policy_(std::move(policy)), erasing_(request_.options.erase),
+      creating_(policy_.createRules), mayRespell_(!policy_.numberStyle && request_.hasNumbers()) {
+    if (mayRespell_) {
+        policy_.numberStyle = habits.numberStyle;
     }
-    return simservs::edit(document.document(), request_, policy);
 }
 
-bool Change::relax(const Refusal& refusal) {
+xml::Document Change::wanted(const simservs::IndexedDocument& baseline) const {
+    return simservs::edit(baseline.document(), request_, policy_);
+}
+
+bool Change::relax(const Refusal& refusal, const simservs::IndexedDocument& baseline) {
     // A group can do without the members that the server will not create.
-    if (request_.subject.isGroup() && refusal.code() == ErrorCode::NotProvisioned && policy_.createRules) {
+    if (request_.subject.isGroup() && refusal.code == ErrorCode::NotProvisioned && policy_.createRules) {
         policy_.createRules = false;
         return true;
     }
     if (mayRespell_ && mayBeAboutSpelling(refusal)) {
         mayRespell_ = false;
-        otherStyle_ = serverStyle_ == NumberStyle::Sip ? NumberStyle::Tel : NumberStyle::Sip;
+        const auto refused = policy_.numberStyle.value_or(simservs::numberStyleOf(baseline.view()));
+        policy_.numberStyle = otherStyle_ = refused == NumberStyle::Sip ? NumberStyle::Tel : NumberStyle::Sip;
         return true;
     }
     // Some servers take no empty target, and let no rule go.
@@ -92,10 +87,7 @@ std::optional<std::string> Change::shortfall(const Status& member) const {
     return std::nullopt;
 }
 
-simservs::Report Change::report(const WriteResult& result) {
-    if (otherStyle_) {
-        habits_.numberStyle = otherStyle_;
-    }
+simservs::Report Change::report(const WriteResult& result) const {
     auto report = reportOn(result.after->view(), request_);
     auto& [subject, members] = report;
     const auto labels = result.changedRules();

@@ -2,32 +2,32 @@
 
 #include "simservs/edit.hpp"
 #include "simservs/status.hpp"
-#include "write/transaction.hpp"
+#include "write/goal.hpp"
+#include "write/habits.hpp"
+#include "write/result.hpp"
 
 namespace xcapclient::write {
 
 /// An activation or a deactivation: what it wants of the document, what it would settle for, and how it is reported.
-class Change {
+class Change final : public Goal {
 public:
-    Change(simservs::Request request, simservs::Policy policy, Habits& habits);
+    Change(simservs::Request request, simservs::Policy policy, const Habits& habits);
 
-    /// It refers to this object.
-    Intent intent();
-    /// Also learns from it.
-    simservs::Report report(const WriteResult& result);
+    [[nodiscard]] xml::Document wanted(const simservs::IndexedDocument& baseline) const override;
+    bool relax(const Refusal& refusal, const simservs::IndexedDocument& baseline) override;
+    [[nodiscard]] bool activates() const override { return request_.action == Action::Activate; }
+    [[nodiscard]] std::optional<simservs::NumberStyle> otherNumberStyle() const override { return otherStyle_; }
+
+    [[nodiscard]] simservs::Report report(const WriteResult& result) const;
 
 private:
-    xml::Document edit(const simservs::IndexedDocument& document);
-    bool relax(const Refusal& refusal);
     [[nodiscard]] std::optional<std::string> shortfall(const Status& member) const;
 
     simservs::Request request_;
     simservs::Policy policy_;
-    Habits& habits_;
-    bool erasing_;
-    bool creating_;
+    bool erasing_;  ///< as it was asked, before relax()
+    bool creating_; ///< as it was configured, before relax()
     bool mayRespell_;
-    std::optional<simservs::NumberStyle> serverStyle_;
     std::optional<simservs::NumberStyle> otherStyle_;
 };
 

@@ -5,14 +5,15 @@
 namespace xcapclient::write {
 
 std::vector<Form> Forms::candidates(const Planner& planner, bool hasEtag) const {
+    const auto& preferred = habits_->preferred;
     if (auto forms = pinned_ ? planner.formsFor(*pinned_) : std::vector<Form>(); !forms.empty()) {
         std::ranges::stable_partition(forms,
-                                      [this](Form form) { return std::ranges::count(habits_.preferred, form) > 0; });
+                                      [&preferred](Form form) { return std::ranges::count(preferred, form) > 0; });
         return forms;
     }
     auto forms = planner.naturalOrder();
-    std::ranges::stable_sort(forms, {}, [this](Form form) {
-        return std::pair(habits_.shunned.contains(form), std::ranges::find(habits_.preferred, form));
+    std::ranges::stable_sort(forms, {}, [this, &preferred](Form form) {
+        return std::pair(habits_->postponed.contains(form), std::ranges::find(preferred, form));
     });
     if (!hasEtag) {
         std::erase(forms, Form::Document);
@@ -27,49 +28,46 @@ std::optional<PlannedWrite> Forms::next(const Planner& planner, bool hasEtag) {
     }
     const auto forms = candidates(planner, hasEtag);
     for (const auto form : forms) {
-        if (auto step = refused_.contains(form) || disproved_.contains(form) ? std::nullopt : planner.step(form)) {
-            return step;
+        if (auto write = refused_.contains(form) || misstored_.contains(form) ? std::nullopt : planner.next(form)) {
+            return write;
         }
     }
     // Where a rule's write moved it, and nothing larger is taken, more such writes can move the others after it.
     if (planner.onlyReorders() && !refused_.contains(Form::Rule) && std::ranges::count(forms, Form::Rule) > 0) {
-        return planner.step(Form::Rule);
+        return planner.next(Form::Rule);
     }
+    refused_.clear(); // what every form fails at says nothing about forms
     return std::nullopt;
 }
 
 void Forms::accepted(Form form) {
-    unconfirmed_.insert(form);
-    if (!refused_.empty() || !disproved_.empty() || !habits_.shunned.empty()) {
-        rescuers_.push_back(form);
+    refused_.erase(form); // an error status, and the write was stored all the same
+    unverified_.insert(form);
+    if (!refused_.empty() || !misstored_.empty() || !habits_->postponed.empty()) {
+        workedInstead_.push_back(form);
     }
 }
 
-void Forms::refused(Form form) {
-    refused_.insert(form);
+void Forms::misstored() {
+    std::erase_if(workedInstead_, [this](Form form) { return unverified_.contains(form); });
+    misstored_.merge(unverified_);
+    unverified_.clear();
 }
 
-void Forms::disproved() {
-    std::erase_if(rescuers_, [this](Form form) { return unconfirmed_.contains(form); });
-    disproved_.merge(unconfirmed_);
-    unconfirmed_.clear();
-}
-
-void Forms::learn() {
-    std::erase_if(habits_.preferred, [this](Form form) { return disproved_.contains(form); });
-    for (const auto form : rescuers_) {
-        std::erase(habits_.preferred, form);
-        habits_.preferred.insert(habits_.preferred.begin(), form);
-        habits_.shunned.clear();
+void Forms::teach(Habits& habits) const {
+    std::erase_if(habits.preferred, [this](Form form) { return misstored_.contains(form); });
+    for (const auto form : workedInstead_) {
+        std::erase(habits.preferred, form);
+        habits.preferred.insert(habits.preferred.begin(), form);
+        habits.postponed.clear();
     }
-}
-
-void Forms::shunRefused() {
-    // When its turn comes round again, the form that failed first is as good a guess as any.
-    if (std::ranges::includes(habits_.shunned, refused_)) {
-        habits_.shunned.clear();
+    if (workedInstead_.empty() && !refused_.empty()) {
+        // Once every form has had its turn, the round starts again.
+        if (std::ranges::includes(habits.postponed, refused_)) {
+            habits.postponed.clear();
+        }
+        habits.postponed.insert(refused_.begin(), refused_.end());
     }
-    habits_.shunned.insert(refused_.begin(), refused_.end());
 }
 
 } // namespace xcapclient::write

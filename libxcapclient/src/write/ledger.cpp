@@ -33,24 +33,24 @@ bool retainsSome(const simservs::Rule* before, const simservs::Rule* written, co
 
 } // namespace
 
-void WriteLedger::record(const PlannedWrite& step) {
-    intended_ = step.result;
-    for (const auto& part : step.parts) {
+void WriteLedger::record(const PlannedWrite& write) {
+    intended_ = write.result;
+    for (const auto& part : write.parts) {
         standing_.insert(part);
         written_.insert(part);
         unreviewed_.insert(part);
         unreviewed_.insert({part.element, Part::Kind::Order});
         carried_.insert(part.element);
     }
-    if (step.form == Form::Document) {
+    if (write.form == Form::Document) {
         for (const auto& each : simservs::elements) {
             carried_.insert(each.element);
         }
     }
 }
 
-/// What we wrote. Where nobody else can have written, also whatever has changed beside it.
-Parts WriteLedger::suspects(const IndexedDocument& actual, Authors authors) const {
+/// What we wrote; and where nobody else can have written, whatever else has changed in the same elements.
+Parts WriteLedger::partsToCheck(const IndexedDocument& actual, Authors authors) const {
     auto parts = unreviewed_;
     parts.insert(standing_.begin(), standing_.end());
     if (authors != Authors::OnlyWe) {
@@ -68,23 +68,24 @@ Parts WriteLedger::suspects(const IndexedDocument& actual, Authors authors) cons
 }
 
 void WriteLedger::review(const DocumentPtr& actual, Authors authors) {
-    wrong_.clear();
-    for (const auto& part : suspects(*actual, authors)) {
+    misstored_.clear();
+    for (const auto& part : partsToCheck(*actual, authors)) {
         if (actual->meansSameAs(*intended_, part)) {
             continue;
         }
-        // Another device may overwrite what we wrote. An order that changed with our write is still laid at our door.
+        // Another device may overwrite what we wrote. But if the order changed with our write, the server moved the
+        // rule.
         if (authors == Authors::AnotherToo && !(part.kind == Part::Kind::Order && unreviewed_.contains(part))) {
             standing_.erase(part);
             written_.erase(part);
             if (!actual->meansSameAs(*baseline_, part)) {
-                ceded_.insert(part);
+                overwritten_.insert(part);
             }
             if (retainsSome(baseline_->rule(part), intended_->rule(part), actual->rule(part))) {
-                shared_.insert(part);
+                builtOn_.insert(part);
             }
         } else {
-            wrong_.insert(part);
+            misstored_.insert(part);
             standing_.insert(part);
         }
     }
@@ -93,22 +94,22 @@ void WriteLedger::review(const DocumentPtr& actual, Authors authors) {
     rebase(actual, authors);
 }
 
-Parts WriteLedger::traces() const {
+Parts WriteLedger::remains() const {
     auto parts = standing_;
-    parts.insert(shared_.begin(), shared_.end());
+    parts.insert(builtOn_.begin(), builtOn_.end());
     return parts;
 }
 
-/// A ceded part that goes wrong again, with nobody else about, was the server's doing the first time too.
+/// If a part that seemed overwritten is misstored when nobody else has written, the server spoilt it both times.
 bool WriteLedger::garbled() const {
-    return std::ranges::any_of(wrong_, [this](const Part& part) {
-        return part.kind != Part::Kind::Order && (standing_.contains(part) || ceded_.contains(part));
+    return std::ranges::any_of(misstored_, [this](const Part& part) {
+        return part.kind != Part::Kind::Order && (standing_.contains(part) || overwritten_.contains(part));
     });
 }
 
-void WriteLedger::condone(const DocumentPtr& actual) {
-    std::erase_if(standing_, [this](const Part& part) { return wrong_.contains(part); });
-    wrong_.clear();
+void WriteLedger::acceptAsStored(const DocumentPtr& actual) {
+    std::erase_if(standing_, [this](const Part& part) { return misstored_.contains(part); });
+    misstored_.clear();
     rebase(actual, Authors::Unknown);
 }
 

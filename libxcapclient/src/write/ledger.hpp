@@ -23,34 +23,34 @@ public:
     /// The parts that differ from the baseline because of us.
     [[nodiscard]] const simservs::Parts& standing() const { return standing_; }
     /// The parts that the last review did not find as we wrote them.
-    [[nodiscard]] const simservs::Parts& wrong() const { return wrong_; }
-    /// The parts that we wrote and then found changed, which was put down to another device.
-    [[nodiscard]] const simservs::Parts& ceded() const { return ceded_; }
-    /// The ceded parts that still hold some of our change. An undo would take the other device's with it.
-    [[nodiscard]] const simservs::Parts& shared() const { return shared_; }
-    /// The standing parts and the shared ones: all that this call has left.
-    [[nodiscard]] simservs::Parts traces() const;
+    [[nodiscard]] const simservs::Parts& misstored() const { return misstored_; }
+    /// The parts that we wrote and then found changed, presumably by another device.
+    [[nodiscard]] const simservs::Parts& overwritten() const { return overwritten_; }
+    /// The overwritten parts that still hold some of our change. An undo would take the other device's with it.
+    [[nodiscard]] const simservs::Parts& builtOn() const { return builtOn_; }
+    /// The standing parts and those built on: all that this call has left in the document.
+    [[nodiscard]] simservs::Parts remains() const;
     /// Whether a write has left a part neither as it was written nor as it was before.
     [[nodiscard]] bool garbled() const;
     [[nodiscard]] bool wrote(const simservs::Part& part) const { return written_.contains(part); }
 
-    /// The server took this step, or may have.
-    void record(const PlannedWrite& step);
+    /// The server took this write, or may have.
+    void record(const PlannedWrite& write);
     /// The document has been read.
     void review(const DocumentPtr& actual, Authors authors);
-    /// What is wrong is left so, and no longer counts as ours.
-    void condone(const DocumentPtr& actual);
+    /// What is misstored stays so, and no longer counts as ours.
+    void acceptAsStored(const DocumentPtr& actual);
 
 private:
-    [[nodiscard]] simservs::Parts suspects(const simservs::IndexedDocument& actual, Authors authors) const;
+    [[nodiscard]] simservs::Parts partsToCheck(const simservs::IndexedDocument& actual, Authors authors) const;
     void rebase(const DocumentPtr& actual, Authors authors);
 
     DocumentPtr baseline_;
     DocumentPtr intended_;
     simservs::Parts standing_;
-    simservs::Parts wrong_;
-    simservs::Parts ceded_;
-    simservs::Parts shared_;
+    simservs::Parts misstored_;
+    simservs::Parts overwritten_;
+    simservs::Parts builtOn_;
     simservs::Parts written_;
     simservs::Parts unreviewed_;
     std::set<simservs::Element> carried_; ///< the elements of the unreviewed writes

@@ -3,6 +3,7 @@
 #include "simservs/names.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <tuple>
 
 namespace xcapclient::write {
@@ -25,16 +26,35 @@ std::size_t positionOf(const simservs::IndexedDocument& document, const Part& pa
     return static_cast<std::size_t>(std::ranges::find(order, part.name) - order.begin()) + 1;
 }
 
-/// Rules that let calls through, and forwarding that takes every call, come on first and go off last.
-bool shields(const simservs::Rule* rule) {
-    return rule != nullptr && (rule->effect == simservs::Effect::Allow || rule->conditions.empty());
+/// Where a piece comes among the writes of one element: the lowest first.
+using Rank = std::tuple<int, int, std::ptrdiff_t>;
+
+/// Which rules decide a call before others: 0 before 1. In barring, a rule that allows wins wherever it stands
+/// (TS 24.611 4.9.1). In forwarding, the rules for a call's arrival come first (TS 24.604 4.9.1), and the later
+/// stages exclude each other.
+int tierOf(const simservs::Rule& rule, simservs::Kind kind) {
+    if (kind == simservs::Kind::Barring) {
+        return rule.effect == simservs::Effect::Allow ? 0 : 1;
+    }
+    return static_cast<int>(rule.stage());
+}
+
+/// Rules come on in the order in which they decide, and go off in the reverse. So a rule never takes a call that an
+/// earlier rule has before the change, or will have after it.
+Rank rankOfRule(const simservs::Rule* now, const simservs::Rule* wanted, simservs::Kind kind) {
+    if (wanted != nullptr && !wanted->deactivated && wanted->effect != simservs::Effect::Unregistered) {
+        return {2, tierOf(*wanted, kind), wanted->position};
+    }
+    const auto& rule = now != nullptr ? *now : *wanted;
+    const auto tier = tierOf(rule, kind);
+    return {3, tier == 0 ? std::numeric_limits<int>::max() : tier, -static_cast<std::ptrdiff_t>(rule.position)};
 }
 
 } // namespace
 
-Planner::Planner(DocumentPtr current, DocumentPtr goal, Parts remaining, bool activating)
-    : current_(std::move(current)), goal_(std::move(goal)), remaining_(std::move(remaining)), activating_(activating),
-      element_(remaining_.begin()->element), parts_(remaining_) {
+Planner::Planner(DocumentPtr current, DocumentPtr wanted, Parts remaining, bool activating)
+    : current_(std::move(current)), wanted_(std::move(wanted)), remaining_(std::move(remaining)),
+      activating_(activating), element_(remaining_.begin()->element), parts_(remaining_) {
     std::erase_if(parts_, [this](const Part& part) { return part.element != element_; });
 }
 
@@ -50,11 +70,11 @@ bool Planner::onlyReorders() const {
 bool Planner::isOneWholeRule() const {
     const auto& part = *parts_.begin();
     return parts_.size() == 1 && part.kind == Part::Kind::Rule && currentRuleset() != nullptr &&
-           (current_->has(part) || goal_->order(element_).back() == part.name);
+           (current_->has(part) || wanted_->order(element_).back() == part.name);
 }
 
 bool Planner::changesOnlyConditions(const Part& part) const {
-    if (part.kind != Part::Kind::Rule || !current_->has(part) || !goal_->has(part)) {
+    if (part.kind != Part::Kind::Rule || !current_->has(part) || !wanted_->has(part)) {
         return false;
     }
     const auto withoutConditions = [&part](const simservs::IndexedDocument& document) {
@@ -62,8 +82,8 @@ bool Planner::changesOnlyConditions(const Part& part) const {
         std::erase_if(node.children, [](const xml::Node& child) { return child.is(cp("conditions")); });
         return simservs::canonical(node);
     };
-    return withoutConditions(*current_) == withoutConditions(*goal_) &&
-           goal_->view()[element_].nodeOf(*goal_->rule(part)).child(cp("conditions")) != nullptr;
+    return withoutConditions(*current_) == withoutConditions(*wanted_) &&
+           wanted_->view()[element_].nodeOf(*wanted_->rule(part)).child(cp("conditions")) != nullptr;
 }
 
 std::vector<Form> Planner::naturalOrder() const {
@@ -82,7 +102,7 @@ std::vector<Form> Planner::formsFor(Form pinned) const {
     const auto kind = row(element_).kind;
     bool expressible = true;
     if (pinned == Form::Attribute) {
-        expressible = parts_.size() == 1 && step(pinned);
+        expressible = parts_.size() == 1 && next(pinned);
     } else if (pinned == Form::Conditions) {
         expressible = std::ranges::all_of(parts_, [this](const Part& part) { return changesOnlyConditions(part); });
     } else if (pinned == Form::Rule) {
@@ -99,21 +119,18 @@ std::vector<Form> Planner::formsFor(Form pinned) const {
 
 /// No value where the change cannot be made piece by piece.
 std::optional<Part> Planner::nextPiece() const {
-    const auto& goal = goal_->view()[element_];
-    if (goal.node == nullptr || parts_.contains({element_, Part::Kind::Rest})) {
+    const auto& wanted = wanted_->view()[element_];
+    if (wanted.node == nullptr || parts_.contains({element_, Part::Kind::Rest})) {
         return std::nullopt;
     }
-    const auto rank = [this, &goal](const Part& part) -> std::tuple<int, bool, std::size_t> {
+    const auto rank = [this, &wanted](const Part& part) -> Rank {
         if (part.kind == Part::Kind::Active) {
-            return {goal.active ? 5 : 0, false, 0};
+            return {wanted.active ? 5 : 0, 0, 0};
         }
         if (part.kind != Part::Kind::Rule) {
-            return {part.kind == Part::Kind::Setting ? 1 : 4, false, 0};
+            return {part.kind == Part::Kind::Setting ? 1 : 4, 0, 0};
         }
-        if (const auto* rule = goal_->rule(part); rule != nullptr && !rule->deactivated) {
-            return {2, !shields(rule), rule->position};
-        }
-        return {3, shields(current_->rule(part)), 0};
+        return rankOfRule(current_->rule(part), wanted_->rule(part), row(element_).kind);
     };
     return *std::ranges::min_element(parts_, {}, rank);
 }
@@ -147,11 +164,11 @@ xcap::Selector Planner::ruleSelector(const Part& part, const simservs::IndexedDo
     return selector;
 }
 
-PlannedWrite Planner::stepFor(Form form, Parts parts) const {
-    const bool reachesGoal = parts == remaining_ && parts == current_->differences(*goal_);
+PlannedWrite Planner::writeOf(Form form, Parts parts) const {
+    const bool isLast = parts == remaining_ && parts == current_->differences(*wanted_);
     auto result =
-        reachesGoal ? goal_
-                    : std::make_shared<simservs::IndexedDocument>(current_->withPartsFrom(*goal_, parts), goal_.get());
+        isLast ? wanted_
+               : std::make_shared<simservs::IndexedDocument>(current_->withPartsFrom(*wanted_, parts), wanted_.get());
     return {form, element_, {}, std::move(parts), std::move(result)};
 }
 
@@ -161,46 +178,46 @@ void Planner::spellOutActive(xml::Node& element) const {
     }
 }
 
-PlannedWrite Planner::attributeStep(Form form, const Part& part) const {
-    auto step = stepFor(form, {part});
-    const std::string value = goal_->view()[element_].active ? "true" : "false";
-    step.write.selector = elementSelector(*current_->view()[element_].node).attribute("active");
-    step.write.body = form == Form::Attribute ? xml::quoted(value) : value;
-    return step;
+PlannedWrite Planner::attributeWrite(Form form, const Part& part) const {
+    auto planned = writeOf(form, {part});
+    const std::string value = wanted_->view()[element_].active ? "true" : "false";
+    planned.request.selector = elementSelector(*current_->view()[element_].node).attribute("active");
+    planned.request.body = form == Form::Attribute ? xml::quoted(value) : value;
+    return planned;
 }
 
-PlannedWrite Planner::ruleStep(Form form, const Part& part) const {
-    auto step = stepFor(form, {part});
-    step.write.selector = ruleSelector(part, *step.result);
-    if (!goal_->has(part)) {
-        step.write.method = http::Method::Delete;
-        return step;
+PlannedWrite Planner::ruleWrite(Form form, const Part& part) const {
+    auto planned = writeOf(form, {part});
+    planned.request.selector = ruleSelector(part, *planned.result);
+    if (!wanted_->has(part)) {
+        planned.request.method = http::Method::Delete;
+        return planned;
     }
-    const auto* node = &goal_->view()[element_].nodeOf(*goal_->rule(part));
+    const auto* node = &wanted_->view()[element_].nodeOf(*wanted_->rule(part));
     if (form == Form::Conditions) {
         node = node->child(cp("conditions"));
-        step.write.selector.child(*node);
+        planned.request.selector.child(*node);
     }
-    step.write.body = xml::serialise(*node);
-    return step;
+    planned.request.body = xml::serialise(*node);
+    return planned;
 }
 
-PlannedWrite Planner::settingStep(const Part& part) const {
+PlannedWrite Planner::settingWrite(const Part& part) const {
     // IR.92 2.3: a new timer goes before the ruleset, so only the service element can carry it.
-    if (!current_->has(part) || !goal_->has(part)) {
-        return serviceStep(Form::Rule, {part});
+    if (!current_->has(part) || !wanted_->has(part)) {
+        return serviceWrite(Form::Rule, {part});
     }
-    auto step = stepFor(Form::Rule, {part});
-    const auto& setting = *goal_->view()[element_].node->child(simservs::ss(part.name));
-    step.write.selector = elementSelector(*current_->view()[element_].node).child(setting);
-    step.write.body = xml::serialise(setting);
-    return step;
+    auto planned = writeOf(Form::Rule, {part});
+    const auto& setting = *wanted_->view()[element_].node->child(simservs::ss(part.name));
+    planned.request.selector = elementSelector(*current_->view()[element_].node).child(setting);
+    planned.request.body = xml::serialise(setting);
+    return planned;
 }
 
 /// A server that moves a replaced rule to the end puts the rules in order if the later ones are written again.
-PlannedWrite Planner::rotationStep() const {
+PlannedWrite Planner::rotationWrite() const {
     const auto& have = current_->order(element_);
-    auto wanted = goal_->order(element_).begin();
+    auto wanted = wanted_->order(element_).begin();
     for (auto at = std::ranges::find(have, *wanted); at != have.end(); at = std::find(at, have.end(), *wanted)) {
         ++wanted;
     }
@@ -216,37 +233,37 @@ PlannedWrite Planner::rotationStep() const {
             std::make_shared<simservs::IndexedDocument>(std::move(document))};
 }
 
-PlannedWrite Planner::serviceStep(Form form, Parts parts) const {
-    auto step = stepFor(form, std::move(parts));
+PlannedWrite Planner::serviceWrite(Form form, Parts parts) const {
+    auto planned = writeOf(form, std::move(parts));
     const auto* before = current_->view()[element_].node;
-    const auto* after = step.result->view()[element_].node;
-    step.write.selector = elementSelector(before != nullptr ? *before : *after);
+    const auto* after = planned.result->view()[element_].node;
+    planned.request.selector = elementSelector(before != nullptr ? *before : *after);
     if (after == nullptr) {
-        step.write.method = http::Method::Delete;
-        return step;
+        planned.request.method = http::Method::Delete;
+        return planned;
     }
     auto element = *after;
     spellOutActive(element);
-    step.write.body = xml::serialise(element);
-    return step;
+    planned.request.body = xml::serialise(element);
+    return planned;
 }
 
-PlannedWrite Planner::documentStep() const {
-    auto step = stepFor(Form::Document, remaining_);
-    auto document = step.result->document();
+PlannedWrite Planner::documentWrite() const {
+    auto planned = writeOf(Form::Document, remaining_);
+    auto document = planned.result->document();
     if (auto* element = simservs::findElement(document.root, element_)) {
         spellOutActive(*element);
     }
-    step.write.body = xml::serialise(document);
-    return step;
+    planned.request.body = xml::serialise(document);
+    return planned;
 }
 
-std::optional<PlannedWrite> Planner::step(Form form) const {
+std::optional<PlannedWrite> Planner::next(Form form) const {
     if (form == Form::Document) {
-        return documentStep();
+        return documentWrite();
     }
     if (form == Form::Service) {
-        return serviceStep(form, parts_);
+        return serviceWrite(form, parts_);
     }
     const auto piece = nextPiece();
     if (!piece) {
@@ -254,25 +271,25 @@ std::optional<PlannedWrite> Planner::step(Form form) const {
     }
     const bool exists = current_->view()[element_].node != nullptr;
     if (form == Form::Attribute || form == Form::BareAttribute) {
-        return exists && piece->kind == Part::Kind::Active ? std::optional(attributeStep(form, *piece)) : std::nullopt;
+        return exists && piece->kind == Part::Kind::Active ? std::optional(attributeWrite(form, *piece)) : std::nullopt;
     }
     if (form == Form::Conditions) {
         const bool fits = piece->kind == Part::Kind::Rule && std::ranges::all_of(parts_, [this](const Part& part) {
                               return part.kind == Part::Kind::Active || changesOnlyConditions(part);
                           });
-        return fits ? std::optional(ruleStep(form, *piece)) : std::nullopt;
+        return fits ? std::optional(ruleWrite(form, *piece)) : std::nullopt;
     }
     // A first rule has no parent to go into, so it travels in its service element.
     if (!exists || (piece->kind == Part::Kind::Rule && currentRuleset() == nullptr)) {
-        return serviceStep(form, exists ? Parts{*piece} : Parts{*piece, {element_, Part::Kind::Active}});
+        return serviceWrite(form, exists ? Parts{*piece} : Parts{*piece, {element_, Part::Kind::Active}});
     }
     switch (piece->kind) {
     case Part::Kind::Setting:
-        return settingStep(*piece);
+        return settingWrite(*piece);
     case Part::Kind::Rule:
-        return ruleStep(form, *piece);
+        return ruleWrite(form, *piece);
     case Part::Kind::Order:
-        return rotationStep();
+        return rotationWrite();
     default:
         return std::nullopt;
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "simservs/indexed_document.hpp"
+#include "write/habits.hpp"
 #include "write/snapshot.hpp"
 #include "xcap/remote.hpp"
 
@@ -10,19 +11,20 @@
 
 namespace xcapclient::write {
 
-/// What one request carries. Those below Service may take several requests for one change.
-enum class Form { Attribute, BareAttribute, Conditions, Rule, Service, Document };
-
 /// One write, and the document that it should leave.
 struct PlannedWrite {
     Form form;
     simservs::Element element;
-    xcap::Write write;
+    xcap::Write request;
     simservs::Parts parts;
     DocumentPtr result;
+
+    [[nodiscard]] bool onlyReorders() const {
+        return parts.size() == 1 && parts.begin()->kind == simservs::Part::Kind::Order;
+    }
 };
 
-/// Finds the next write that takes a document towards a goal. Pure.
+/// Finds the next write that takes a document towards the wanted one. Pure.
 ///
 /// It works on one service element at a time. Where that takes several writes, they come in an order in which no call
 /// is misrouted in between.
@@ -30,7 +32,7 @@ class Planner {
 public:
     /// `remaining` are the parts that are still to be written, and not none. With `activating`, a write of a whole
     /// service element spells its active="true" out.
-    Planner(DocumentPtr current, DocumentPtr goal, simservs::Parts remaining, bool activating);
+    Planner(DocumentPtr current, DocumentPtr wanted, simservs::Parts remaining, bool activating);
 
     [[nodiscard]] simservs::Element element() const { return element_; }
 
@@ -41,7 +43,7 @@ public:
     [[nodiscard]] bool onlyReorders() const;
 
     /// No value where the form cannot express what comes next.
-    [[nodiscard]] std::optional<PlannedWrite> step(Form form) const;
+    [[nodiscard]] std::optional<PlannedWrite> next(Form form) const;
 
 private:
     [[nodiscard]] std::optional<simservs::Part> nextPiece() const;
@@ -52,18 +54,18 @@ private:
     [[nodiscard]] xcap::Selector elementSelector(const xml::Node& element) const;
     [[nodiscard]] xcap::Selector ruleSelector(const simservs::Part& part,
                                               const simservs::IndexedDocument& result) const;
-    [[nodiscard]] PlannedWrite stepFor(Form form, simservs::Parts parts) const;
+    [[nodiscard]] PlannedWrite writeOf(Form form, simservs::Parts parts) const;
     void spellOutActive(xml::Node& element) const;
 
-    [[nodiscard]] PlannedWrite attributeStep(Form form, const simservs::Part& part) const;
-    [[nodiscard]] PlannedWrite ruleStep(Form form, const simservs::Part& part) const;
-    [[nodiscard]] PlannedWrite settingStep(const simservs::Part& part) const;
-    [[nodiscard]] PlannedWrite rotationStep() const;
-    [[nodiscard]] PlannedWrite serviceStep(Form form, simservs::Parts parts) const;
-    [[nodiscard]] PlannedWrite documentStep() const;
+    [[nodiscard]] PlannedWrite attributeWrite(Form form, const simservs::Part& part) const;
+    [[nodiscard]] PlannedWrite ruleWrite(Form form, const simservs::Part& part) const;
+    [[nodiscard]] PlannedWrite settingWrite(const simservs::Part& part) const;
+    [[nodiscard]] PlannedWrite rotationWrite() const;
+    [[nodiscard]] PlannedWrite serviceWrite(Form form, simservs::Parts parts) const;
+    [[nodiscard]] PlannedWrite documentWrite() const;
 
     DocumentPtr current_;
-    DocumentPtr goal_;
+    DocumentPtr wanted_;
     simservs::Parts remaining_;
     bool activating_;
     simservs::Element element_;

@@ -49,36 +49,40 @@ std::map<std::string, std::string> othersIn(const IndexedDocument& document) {
 
 Restore::Restore(std::string_view backup, bool mayRemove) : backup_(parseBackup(backup)), removing_(mayRemove) {}
 
-Intent Restore::intent() {
-    return {[this](const IndexedDocument& current) { return edit(current); },
-            [this](const Refusal& /*refusal*/) {
-                // Some servers take no empty target, and let no rule go.
-                return (emptiesTarget_ && !std::exchange(keepingTargets_, true)) || std::exchange(removing_, false);
-            }};
+/// Some servers take no empty target, and let no rule go.
+bool Restore::relax(const Refusal& /*refusal*/, const IndexedDocument& baseline) {
+    if (!keepingTargets_ && !emptiedTargets(baseline).empty()) {
+        keepingTargets_ = true;
+        return true;
+    }
+    return std::exchange(removing_, false);
+}
+
+/// The forwarding rules that have a target now, and an empty one in the backup.
+std::vector<Part> Restore::emptiedTargets(const IndexedDocument& current) const {
+    std::vector<Part> parts;
+    for (const auto& name : backup_.order(simservs::Element::Diversion)) {
+        const Part part{simservs::Element::Diversion, Part::Kind::Rule, name};
+        const auto* now = current.rule(part);
+        if (now != nullptr && !now->target.empty() && backup_.rule(part)->effect == simservs::Effect::Unregistered) {
+            parts.push_back(part);
+        }
+    }
+    return parts;
 }
 
 /// A rule whose target cannot be emptied is switched off instead, which has the same effect.
-void Restore::treatEmptiedTargets(xml::Document& document, const IndexedDocument& current) {
-    constexpr auto element = simservs::Element::Diversion;
-    const simservs::Builder builder(document.root, element);
+void Restore::keepTargets(xml::Document& document, const IndexedDocument& current) const {
+    const simservs::Builder builder(document.root, simservs::Element::Diversion);
     const IndexedDocument planned(document);
-    emptiesTarget_ = false;
-    for (const auto& name : planned.order(element)) {
-        const Part part{element, Part::Kind::Rule, name};
-        const auto* held = current.rule(part);
-        if (held == nullptr || held->target.empty() || planned.rule(part)->effect != simservs::Effect::Unregistered) {
-            continue;
-        }
-        emptiesTarget_ = true;
-        if (keepingTargets_) {
-            auto& node = builder.ruleset(builder.element(document.root)).children[planned.rule(part)->position];
-            builder.setTarget(node, held->target);
-            builder.setDeactivated(node);
-        }
+    for (const auto& part : emptiedTargets(current)) {
+        auto& node = builder.ruleset(builder.element(document.root)).children[planned.rule(part)->position];
+        builder.setTarget(node, current.rule(part)->target);
+        builder.setDeactivated(node);
     }
 }
 
-xml::Document Restore::edit(const IndexedDocument& current) {
+xml::Document Restore::wanted(const IndexedDocument& current) const {
     auto parts = current.differences(backup_);
     std::erase_if(parts, [this, &current](const Part& part) {
         const bool onlySpelling =
@@ -86,7 +90,9 @@ xml::Document Restore::edit(const IndexedDocument& current) {
         return onlySpelling || (!removing_ && !backup_.has(part) && part.kind != Part::Kind::Order);
     });
     auto document = current.withPartsFrom(backup_, parts);
-    treatEmptiedTargets(document, current);
+    if (keepingTargets_) {
+        keepTargets(document, current);
+    }
     if (removing_) {
         return document;
     }
@@ -128,7 +134,7 @@ Status Restore::report(const WriteResult& result) const {
         status.notes.emplace_back(
             "what was added since the backup stays on the server; its services and rules are switched off");
     }
-    if (keepingTargets_ && emptiesTarget_) {
+    if (keepingTargets_ && !emptiedTargets(*result.after).empty()) {
         status.notes.emplace_back("numbers that the backup lacks stay on the server; their forwarding is switched off");
     }
     const auto present = othersIn(*result.after);

@@ -1,65 +1,92 @@
 #pragma once
 
-#include "write/exchange.hpp"
+#include "write/password_guard.hpp"
+#include "write/policy.hpp"
+#include "write/progress.hpp"
 #include "write/result.hpp"
+#include "write/server_state.hpp"
+#include "write/undo.hpp"
+#include "write/verdict.hpp"
 
-#include <functional>
-#include <string>
-#include <vector>
+#include <exception>
 
 namespace xcapclient::write {
 
-/// What a change is for.
-struct Intent {
-    /// The wanted document, given the one that the server would have without this call. Pure; it may throw.
-    std::function<xml::Document(const simservs::IndexedDocument&)> edit;
-    /// Asks `edit` to settle for something that the server may like better. False if there is nothing.
-    std::function<bool(const Refusal&)> relax;
-    bool activating = false;
-};
-
-struct WritePolicy {
-    std::optional<Form> pinned;
-    bool verify = true;
-};
-
-/// Takes the server's document to what is intended. When it returns, that stands and nothing else has changed by our
+/// Takes the server's document to a goal. When run() returns, the goal stands and nothing else has changed by our
 /// hand. When it throws, nothing has, or else the error is Unconfirmed and says what stands.
+///
+/// docs/architecture.md has a diagram of the phases.
 class Transaction {
 public:
-    Transaction(Exchange& exchange, Habits& habits, WritePolicy policy, Intent intent);
+    /// `start` is the document as it has just been read. Throws where the goal cannot be reached from it.
+    Transaction(xcap::Remote& remote, const Snapshot& start, Goal& goal, Habits& habits, const WritePolicy& policy,
+                PasswordGuard password, Context context);
 
-    WriteResult commit();
-    /// The writes that commit() would send to a server that takes them all.
-    WriteResult rehearse();
+    WriteResult run();
 
 private:
-    [[nodiscard]] DocumentPtr aim() const;
-    [[nodiscard]] simservs::Parts remaining(const simservs::IndexedDocument& current) const;
-    [[nodiscard]] bool onlyHarmlessOrderIsWrong() const;
+    enum class Phase { Plan, Send, ReadBack, Relax, Undo, Done };
 
-    void pursue();
-    void advance();
-    void write(const PlannedWrite& step);
-    void readBack();
-    void setBack();
-    bool relax(const Refusal& refusal);
-    void undo(const Error& cause);
-    void reverse(const Error& cause);
-    [[nodiscard]] Error unconfirmed(std::string_view cause) const;
+    /// The reply to the last write, until the read that follows it has been judged.
+    struct Answer {
+        Verdict verdict = Verdict::Accepted;
+        Refusal refusal;
+        bool mayResend = true; ///< false where the server asks for a longer wait than the call has time for
+    };
 
-    Exchange& exchange_;
+    struct Failure {
+        Error error;
+        std::exception_ptr thrown; ///< the same with its own type, where a lower layer threw it
+    };
+
+    /// All that changes during the call.
+    struct State {
+        ServerState server;
+        Progress progress; ///< towards the goal; during an undo, towards that
+        PasswordGuard password;
+        ReplicaWait wait;
+        Context context;
+        bool strongEtags = false;
+
+        std::optional<PlannedWrite> write; ///< about to be sent, or the last one
+        std::optional<Answer> answer;
+        unsigned sent = 0;
+        unsigned unanswered = 0; ///< since a write was last stored
+        unsigned staleReads = 0;
+        bool waitedInVain = false; ///< an accepted write never showed
+
+        std::optional<Failure> failure;
+        std::optional<Undo> undo;
+        std::optional<Progress> undone; ///< the progress that is being taken back
+        std::vector<std::string> notes;
+    };
+
+    Phase step(Phase phase);
+    Phase plan();
+    Phase send();
+    Phase readBack();
+    Phase relax();
+    Phase undo();
+
+    Phase afterReply(const xcap::Reply& reply, const WriteFacts& facts);
+    Phase afterStaleRead(Freshness freshness);
+    Phase afterAcceptedWrites(Authors authors, bool wasComplete);
+    Phase afterUnacceptedWrite(const Answer& answer, bool etagIsUnchanged);
+    Phase afterConflict();
+    Phase refuse(Refusal refusal);
+    Phase fail(Error error, std::exception_ptr thrown = nullptr);
+    Phase leaveUnconfirmed(std::string_view cause, const WriteLedger& ledger);
+
+    [[nodiscard]] std::optional<Error> reasonNotToWrite() const;
+    [[nodiscard]] WriteFacts factsOfWrite() const;
+    [[nodiscard]] bool mayHaveChangedSomething() const;
+    [[nodiscard]] Snapshot readAgain();
+    void remember();
+
+    xcap::Remote& remote_;
     Habits& habits_;
     WritePolicy policy_;
-    Intent intent_;
-    WriteLedger ledger_;
-    std::optional<Forms> forms_;
-    DocumentPtr goal_;
-    std::optional<Refusal> refusal_; ///< the first, for this goal
-    unsigned setbacks_ = 0;
-    unsigned disappointments_ = 0;
-    bool undoing_ = false;
-    std::vector<std::string> notes_;
+    State state_;
 };
 
 } // namespace xcapclient::write

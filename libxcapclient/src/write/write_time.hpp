@@ -1,6 +1,9 @@
 #pragma once
 
+#include "base/bytes.hpp"
 #include "base/context.hpp"
+
+#include <algorithm>
 
 namespace xcapclient::write {
 
@@ -11,6 +14,21 @@ inline Context::Duration timeToSpare(const Context& context) {
 
 inline bool isTooLateToWrite(const Context& context) {
     return timeToSpare(context) < Context::Duration::zero();
+}
+
+/// A request may use two thirds of the time. The rest is for finding out what became of one that hangs.
+inline Context leavingAThird(const Context& context) {
+    return context.within(context.remaining() * 2 / 3);
+}
+
+/// 20 ms, then twice as long each round, up to half a second.
+inline Context::Duration backOff(unsigned round) {
+    return std::min(Context::Duration(20U << std::min(round, 5U)), Context::Duration(500));
+}
+
+/// Random, so that two devices that collide once do not collide again.
+inline Context::Duration jitter(unsigned round) {
+    return backOff(round) / 2 * randomBytes(1).front() / 255;
 }
 
 } // namespace xcapclient::write

@@ -69,6 +69,24 @@ TEST(Numbers, TellsARespellingFromAnotherParty) {
     EXPECT_FALSE(isRespelling("sip:+4930123456@a.example", "sip:+4930123456@b.example"));
 }
 
+// The country codes are those of ITU-T E.164: 1, 39, 44 and 353.
+TEST(Numbers, AServerMayChangeThePrefixButNoOtherDigit) {
+    const auto local = [](std::string_view digits) {
+        return "tel:" + std::string(digits) + ";phone-context=a.example";
+    };
+    for (const auto* digits : {"07700900123", "7700900123", "447700900123", "00447700900123", "011447700900123"}) {
+        EXPECT_TRUE(keepsNumber("tel:+447700900123", local(digits))) << digits;
+    }
+    for (const auto* digits : {"900123", "0900123", "700900123"}) {
+        EXPECT_FALSE(keepsNumber("tel:+447700900123", local(digits))) << digits;
+    }
+    EXPECT_TRUE(keepsNumber("tel:+12015550123", local("2015550123")));
+    EXPECT_FALSE(keepsNumber("tel:+12015550123", local("5550123")));
+    EXPECT_TRUE(keepsNumber(local("5550123"), "tel:+12015550123"));
+    EXPECT_TRUE(keepsNumber("tel:+390612345678", local("0612345678")));
+    EXPECT_TRUE(keepsNumber("tel:+353201234567", local("0201234567")));
+}
+
 TEST(Requests, FindServicesByAnyName) {
     const std::map<std::string, std::string> names{
         {"CLIP", "oip"},          {"clir", "oir"}, {"colp", "tip"},      {"colr", "tir"},

@@ -1,5 +1,6 @@
 #include "simservs/documents.hpp"
 #include "write/change.hpp"
+#include "write/dry_run.hpp"
 #include "xcap/scripted_session.hpp"
 
 #include <gmock/gmock.h>
@@ -19,8 +20,8 @@ Status rehearse(Text content, Action action, Text service, Options options, cons
     write::Habits habits;
     options.dryRun = true;
     write::Change change(Request::make(action, service, options), policy, habits);
-    write::Exchange exchange(remote, habits, {}, Context(std::chrono::seconds(10)));
-    return change.report(write::Transaction(exchange, habits, {form}, change.intent()).rehearse()).subject;
+    const auto start = write::Snapshot::read(remote, Context(std::chrono::seconds(10)));
+    return change.report(write::dryRun(remote, start, change, habits, {form}, write::PasswordGuard({}))).subject;
 }
 
 /// The last step of each selector, without its bindings.
@@ -64,6 +65,26 @@ TEST(Change, NeverBarsTheListedCallersOfAPairInBetween) {
                 ElementsAre(ruleStep("list"), ruleStep("rest")));
     EXPECT_THAT(lastSteps(rehearse(pair(""), Action::Deactivate, "icb-except", {}, {}, write::Form::Rule)),
                 ElementsAre(ruleStep("rest"), ruleStep("list")));
+}
+
+// TS 24.604 4.9.1: the first rule that matches decides.
+TEST(Change, NeverSendsVideoCallsToTheVoiceTargetInBetween) {
+    const auto rules = [](Text marker) {
+        return diversion(rule("a-video", marker + "<media>video</media>", to("tel:+1")) +
+                         rule("b-plain", marker, to("tel:+2")));
+    };
+    EXPECT_THAT(lastSteps(rehearse(rules(""), Action::Deactivate, "cfu", {}, {}, write::Form::Rule)),
+                ElementsAre(ruleStep("b-plain"), ruleStep("a-video")));
+    EXPECT_THAT(lastSteps(rehearse(rules(off), Action::Activate, "all-forwarding", {}, {.createRules = false},
+                                   write::Form::Rule))
+                    .back(),
+                ruleStep("b-plain"));
+}
+
+TEST(Change, SwitchesUnconditionalForwardingOffLast) {
+    const auto rules = diversion(rule("a", "", to("tel:+1")) + rule("b", busy, to("tel:+2")));
+    EXPECT_THAT(lastSteps(rehearse(rules, Action::Deactivate, "all-forwarding", {}, {}, write::Form::Rule)),
+                ElementsAre(ruleStep("b"), ruleStep("a")));
 }
 
 // RFC 4825 8.2.3

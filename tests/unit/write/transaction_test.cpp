@@ -1,5 +1,6 @@
 #include "http/failure_of.hpp"
 #include "write/change.hpp"
+#include "write/transaction.hpp"
 #include "xcap/scripted_session.hpp"
 
 #include <gmock/gmock.h>
@@ -48,9 +49,10 @@ protected:
         const auto failure = http::failureOf([this, service, &changed] {
             xcap::Remote remote(session, http::Url::parse("http://x"), {"sip:a@d", "sip:b@d"});
             Change change(simservs::Request::make(Action::Deactivate, service, options), {}, habits);
-            Exchange exchange(remote, habits, options.password, Context(std::chrono::seconds(10)));
-            changed =
-                change.report(Transaction(exchange, habits, policy, change.intent()).commit()).subject.changed.value();
+            const Context context(std::chrono::seconds(60));
+            Transaction transaction(remote, Snapshot::read(remote, context), change, habits, policy,
+                                    PasswordGuard(options.password), context);
+            changed = change.report(transaction.run()).subject.changed.value();
         });
         EXPECT_TRUE(session.script.empty()) << failure;
         return failure != "no failure" ? failure : (changed ? "changed" : "unchanged");
@@ -64,7 +66,7 @@ protected:
     const std::string off = document(rule("busy", false) + cfnr);
     xcap::ScriptedSession session;
     Options options;
-    WritePolicy policy;
+    WritePolicy policy{.patience = {}}; ///< one read is enough, unless a test says otherwise
     Habits habits;
 };
 
@@ -210,6 +212,53 @@ TEST_F(Writing, AGarbledWriteIsNotBlamedOnAnotherDevice) {
     EXPECT_THAT(run({get(on, "1"), put(200, "2"), get(garbled, "3"), put(200, "4"), get(garbled, "4"), put(200, "5"),
                      get(garbled, "5")}),
                 StartsWith("Unconfirmed"));
+}
+
+TEST_F(Writing, WaitsForALaggingReplicaWithoutWritingAgain) {
+    EXPECT_EQ(run({get(on, "1"), put(200, "2"), get(on, "1"), get(on, "1"), get(off, "2")}), "changed");
+    EXPECT_EQ(run({get(on, "1"), put(200), get(on, "1"), get(on, "1"), get(off, "2")}), "changed");
+    EXPECT_EQ(run({get(on, ""), put(200), get(on, ""), get(on, ""), get(off, "")}), "changed");
+    policy.patience = std::chrono::minutes(1);
+    EXPECT_EQ(run({get(on, "1"), put(200, "1"), get(on, "1"), get(on, "1"), get(off, "1")}), "changed");
+}
+
+TEST_F(Writing, WaitsForTheLastWriteOfASequence) {
+    policy.pinned = Form::Rule;
+    const auto allOff = document(rule("busy", false) + rule("no-answer", false));
+    EXPECT_EQ(run({get(on, "1"), put(200, "2"), put(200, "3"), get(on, "1"), get(off, "2"), get(allOff, "3")},
+                  "all-forwarding"),
+              "changed");
+    EXPECT_EQ(run({get(on, ""), put(200), put(200), get(on, ""), get(off, ""), get(allOff, "")}, "all-forwarding"),
+              "changed");
+}
+
+TEST_F(Writing, IsRejectedWhereTheWriteRepeatsTheEtagAndNothingChanges) {
+    EXPECT_THAT(run({get(on, "1"), put(200, "1"), get(on, "1"), put(200, "1"), get(on, "1")}), StartsWith("Rejected"));
+}
+
+TEST_F(Writing, OwnsAWriteThatShowsLateAfterAnErrorStatus) {
+    for (const int status : {lost, 500, 503}) {
+        EXPECT_EQ(run({get(on, "1"), put(status), get(on, "1"), put(412), get(on, "1"), put(412), get(off, "2")}),
+                  "changed");
+    }
+    EXPECT_THAT(run({get(on, "1"), put(503), get(on, "1"), put(412), get(on, "1"), put(403)}),
+                StartsWith("Unconfirmed"));
+    policy.patience = std::chrono::minutes(1);
+    EXPECT_EQ(run({get(on, "1"), put(503), get(on, "1"), put(503), get(on, "1"), get(on, "1"), get(off, "2")}),
+              "changed");
+}
+
+TEST_F(Writing, DoesNotBelieveAReadFromBeforeAnUnconfirmedWrite) {
+    EXPECT_THAT(run({get(on, "1"), put(200, "2"), failedGet(403)}), StartsWith("Unconfirmed"));
+    // Whatever ETag 1 says, it is no longer the server's document.
+    EXPECT_EQ(run({get(off, "1"), get(on, "2"), put(200, "3"), get(off, "3")}), "changed");
+}
+
+TEST_F(Writing, RemembersRefusedFormsAfterAFailure) {
+    EXPECT_THAT(run({get(on, "1"), put(405), get(on, "1"), put(405), get(on, "1"), put(405), failedGet(403)}),
+                StartsWith("Forbidden"));
+    EXPECT_EQ(run({get(on, "1"), put(200, "2"), get(off, "2")}), "changed");
+    EXPECT_THAT(target(1), testing::EndsWith("simservs.xml"));
 }
 
 } // namespace xcapclient::write

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "simservs/indexed_document.hpp"
+#include "simservs/number.hpp"
+
+#include <optional>
+#include <string>
+#include <xcapclient/error.hpp>
+
+namespace xcapclient::write {
+
+/// Why the server did not take a write.
+struct Refusal {
+    ErrorCode code = ErrorCode::Rejected;
+    std::string message;
+    std::string phrase; ///< the operator's own reason, where it gave one
+
+    [[nodiscard]] Error error() const { return {code, message}; }
+};
+
+/// What a transaction is for: a service's change, a restore or an undo.
+class Goal {
+public:
+    virtual ~Goal() = default;
+
+    /// The document as it should be. `baseline` is the one that the server would have without this call. Throws where
+    /// the goal cannot be reached from there.
+    [[nodiscard]] virtual xml::Document wanted(const simservs::IndexedDocument& baseline) const = 0;
+    /// Settles for something that the server may take instead. False if there is nothing left to settle for.
+    virtual bool relax(const Refusal& /*refusal*/, const simservs::IndexedDocument& /*baseline*/) { return false; }
+
+    /// Whether it switches a service on.
+    [[nodiscard]] virtual bool activates() const { return false; }
+    /// The spelling of numbers that relax() has turned to, if it has.
+    [[nodiscard]] virtual std::optional<simservs::NumberStyle> otherNumberStyle() const { return std::nullopt; }
+};
+
+} // namespace xcapclient::write
