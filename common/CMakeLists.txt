@@ -4,4 +4,5 @@ target_include_directories(xcap_common INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
 
 add_subdirectory(text)
 add_subdirectory(os)
+add_subdirectory(encoding)
 add_subdirectory(bus)

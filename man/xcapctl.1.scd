@@ -76,7 +76,7 @@ These work before and after the command.
 
 *restore* _file_ [*--dry-run*] [*--password* _password_]
 	Take the services back to a backup. "-" is standard input. The file is in
-	UTF-8, UTF-16 or Latin-1, as its byte order mark or XML declaration says.
+	UTF-8, or as its byte order mark or XML declaration says.
 
 *xcap* get|put|delete [_selector_ [_file_]] [*--password* _password_]
 	Read or write a raw node (RFC 4825). *put* reads _file_, or standard input.

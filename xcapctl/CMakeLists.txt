@@ -1,5 +1,4 @@
 find_package(CLI11 REQUIRED)
-find_package(EXPAT REQUIRED)
 find_package(nlohmann_json 3 REQUIRED)
 
 # Not libxcapclient: loading libcurl and OpenSSL would triple the time that a call takes.
@@ -15,7 +14,7 @@ add_library(xcapctl_core STATIC
 target_include_directories(xcapctl_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(xcapctl_core
     PUBLIC xcap_bus xcap_os xcap_text nlohmann_json::nlohmann_json
-    PRIVATE CLI11::CLI11 EXPAT::EXPAT ${UNISTRING_LIBRARY} fmt::fmt)
+    PRIVATE xcap_encoding CLI11::CLI11 PkgConfig::EXPAT ${UNISTRING_LIBRARY} fmt::fmt)
 
 add_executable(xcapctl main.cpp)
 target_compile_definitions(xcapctl PRIVATE XCAPCTL_VERSION="${PROJECT_VERSION}")

@@ -64,7 +64,13 @@ TEST_F(CtlTools, ReadsFilesAsEditorsSaveThem) {
     const auto spellings = [&utf16](const std::string& text) {
         auto latin1 = text;
         latin1.replace(latin1.find("\u00E9"), 2, "\xE9");
-        return Words{text, "\xEF\xBB\xBF" + text, utf16(text), "<?xml version='1.0' encoding='ISO-8859-1'?>" + latin1};
+        return Words{text,
+                     "\xEF\xBB\xBF" + text,
+                     utf16(text),
+                     "<?xml version='1.0' encoding='ISO-8859-1'?>" + latin1,
+                     "<?xml version='1.0' encoding='windows-1252'?>" + latin1,
+                     "\r\n<?xml version='1.0' encoding='UTF-8'?>" + text,
+                     utf16("<?xml version='1.0' encoding='UTF-8'?>" + text)};
     };
     const std::string target = "sip:andr\u00E9@example.net?a&b";
     const std::string rule = "<cp:rule\r\nid='r'><cp:actions><forward-to><target>\r\nsip:andr\u00E9@example.net?a&amp;b"
@@ -95,8 +101,6 @@ TEST_F(CtlTools, ReadsFilesAsEditorsSaveThem) {
 
     network.forgetEvents();
     EXPECT_TRUE(failedWith(daemon.json({"restore", "-"}, "<simservs>\n\xE9</simservs>"), "InvalidArgs", "line 2"));
-    EXPECT_TRUE(failedWith(daemon.json({"restore", "-"}, utf16("<?xml version='1.0' encoding='UTF-8'?><simservs/>")),
-                           "InvalidArgs", "encoding"));
     EXPECT_EQ(network.requests(), Words{});
 }
 

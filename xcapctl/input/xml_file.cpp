@@ -1,5 +1,6 @@
 #include "input/xml_file.hpp"
 
+#include "encoding/iconv_hook.hpp"
 #include "failure.hpp"
 #include "os/os.hpp"
 
@@ -30,10 +31,20 @@ std::string xmlAsUtf8(std::string_view bytes, XmlKind kind, std::string_view fil
 
     std::string utf8;
     XML_SetUserData(parser, &utf8);
+    XML_SetUnknownEncodingHandler(parser, xcapclient::encoding::describe, nullptr);
     XML_SetXmlDeclHandler(parser, [](void*, const char*, const char*, int) {});
     XML_SetDefaultHandler(parser, [](void* result, const char* markup, int length) {
         static_cast<std::string*>(result)->append(markup, static_cast<std::size_t>(length));
     });
+    // An editor that saves as UTF-16 leaves the declaration as it was, so the byte order mark decides.
+    if (bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF")) {
+        XML_SetEncoding(parser, "UTF-16");
+    }
+    // A backup is the server's own text, and some servers put white space before the declaration.
+    if (const auto start = bytes.find_first_not_of(" \t\r\n");
+        start != std::string_view::npos && bytes.substr(start).starts_with("<?xml")) {
+        bytes.remove_prefix(start);
+    }
     if (XML_Parse(parser, bytes.data(), static_cast<int>(bytes.size()), XML_TRUE) != XML_STATUS_OK) {
         throwUsage(fmt::format("{} is not well-formed XML, so nothing was written: line {}: {}", fileName,
                                XML_GetCurrentLineNumber(parser), XML_ErrorString(XML_GetErrorCode(parser))));

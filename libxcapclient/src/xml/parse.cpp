@@ -1,5 +1,5 @@
+#include "encoding/iconv_hook.hpp"
 #include "text/text.hpp"
-#include "xml/iconv_hook.hpp"
 #include "xml/parse_error.hpp"
 #include "xml/scope.hpp"
 #include "xml/xml.hpp"
@@ -40,7 +40,7 @@ public:
         auto* parser = parser_.get();
         XML_SetUserData(parser, this);
         XML_SetEncoding(parser, encoding_.empty() ? nullptr : encoding_.c_str());
-        XML_SetUnknownEncodingHandler(parser, describeEncoding, nullptr);
+        XML_SetUnknownEncodingHandler(parser, encoding::describe, nullptr);
         XML_SetXmlDeclHandler(parser, handler<&Reader::onDeclaration>);
         XML_SetStartDoctypeDeclHandler(parser, handler<&Reader::onDoctype>);
         XML_SetElementHandler(parser, handler<&Reader::onStartTag>, handler<&Reader::onEndTag>);

@@ -1,4 +1,4 @@
-#include "xml/iconv_hook.hpp"
+#include "encoding/iconv_hook.hpp"
 
 #include <array>
 #include <cerrno>
@@ -6,7 +6,7 @@
 #include <cstring>
 #include <iconv.h>
 
-namespace xcapclient::xml {
+namespace xcapclient::encoding {
 namespace {
 
 /// The one character that `length` bytes stand for, or -1 with errno set.
@@ -34,7 +34,7 @@ std::size_t sequenceLength(iconv_t converter, char first) {
 
 } // namespace
 
-int describeEncoding(void* /*unused*/, const char* name, XML_Encoding* description) {
+int describe(void* /*unused*/, const char* name, XML_Encoding* description) {
     // A slash would start one of iconv's options, such as //IGNORE.
     auto* const converter = std::strchr(name, '/') == nullptr ? iconv_open("WCHAR_T", name) : nullptr;
     if (converter == nullptr || reinterpret_cast<std::intptr_t>(converter) == -1) {
@@ -53,4 +53,4 @@ int describeEncoding(void* /*unused*/, const char* name, XML_Encoding* descripti
     return XML_STATUS_OK;
 }
 
-} // namespace xcapclient::xml
+} // namespace xcapclient::encoding

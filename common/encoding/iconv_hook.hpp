@@ -2,9 +2,9 @@
 
 #include <expat.h>
 
-namespace xcapclient::xml {
+namespace xcapclient::encoding {
 
 /// Expat's XML_UnknownEncodingHandler: describes the encoding `name` to it, if iconv knows that encoding.
-int describeEncoding(void* unused, const char* name, XML_Encoding* description);
+int describe(void* unused, const char* name, XML_Encoding* description);
 
-} // namespace xcapclient::xml
+} // namespace xcapclient::encoding
