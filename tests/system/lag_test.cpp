@@ -49,6 +49,15 @@ TEST(ALagBeyondTheTimeout, IsUnconfirmedAndTheOldDocumentIsNotBelieved) {
     EXPECT_TRUE(isActive(network.document(), "cfu"));
 }
 
+TEST(AnIgnoredWriteWithoutEtags, IsUnconfirmedAndTheNextCallTriesAnotherForm) {
+    Network network({"--quirk", "no-etag", "--fault", "store-nothing=1"});
+    const Daemon daemon(network.keys() + softCard());
+    daemon.call({"status"});
+    EXPECT_TRUE(failedWith(daemon.json(forwardAll + Words{"--timeout", "4"}), "Unconfirmed"));
+    daemon.call(forwardAll);
+    EXPECT_NE(network.writes().at(0)["target"], network.writes().at(1)["target"]);
+}
+
 TEST(AServerThatShortensTheTarget, IsNoSuccess) {
     Network network({"--fault", "truncate-target=6"});
     const Daemon daemon(network.keys() + softCard());

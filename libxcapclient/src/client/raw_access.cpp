@@ -213,11 +213,13 @@ std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write,
     while (true) {
         wait.reading();
         const auto [after, node] = readBack(remote, write.selector, committed);
+        const bool changed = meaningIfAny(after, Target::Document) != meaningIfAny(before, Target::Document);
         if (node == wanted) {
-            return after;
+            // A replica may have caught up between the read of the document and that of the node.
+            return changed || whole ? after : readBack(remote, {}, committed).first;
         }
         // The node may have been stored where the selector does not find it, so it alone cannot show that nothing was.
-        if (meaningIfAny(after, Target::Document) != meaningIfAny(before, Target::Document)) {
+        if (changed) {
             throw rawUnconfirmed(
                 fmt::format("{} answered {}, and the document has changed, but the node is not as written",
                             remote.host(), reply.describe()));

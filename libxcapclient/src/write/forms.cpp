@@ -54,6 +54,11 @@ void Forms::misstored() {
     unverified_.clear();
 }
 
+void Forms::neverShown() {
+    refused_.insert(unverified_.begin(), unverified_.end());
+    misstored();
+}
+
 void Forms::teach(Habits& habits) const {
     std::erase_if(habits.preferred, [this](Form form) { return misstored_.contains(form); });
     for (const auto form : workedInstead_) {

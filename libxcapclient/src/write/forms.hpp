@@ -24,6 +24,8 @@ public:
     /// A read has shown that the writes accepted since the last one were stored, or were not.
     void stored() { unverified_.clear(); }
     void misstored();
+    /// No read has shown them, and no ETag says that they were stored. The server may ignore those forms.
+    void neverShown();
 
     /// A form that worked where others failed comes first next time. If none was found, those that failed come last.
     void teach(Habits& habits) const;

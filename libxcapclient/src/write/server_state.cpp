@@ -18,23 +18,28 @@ bool changedAny(const IndexedDocument& actual, const IndexedDocument& before, co
     return std::ranges::any_of(parts, [&changed](const Part& part) { return changed.contains(part); });
 }
 
-Freshness freshnessOf(const Snapshot& read, const ServerState& state) {
+Freshness judgeFreshness(const Snapshot& read, const ServerState& state) {
+    const auto& actual = *read.document;
     const auto missing = std::find_if(state.unverified.rbegin(), state.unverified.rend(), [&](const Parts& parts) {
-        return !holdsAll(*read.document, *state.current.document, parts);
+        return !holdsAll(actual, *state.current.document, parts);
     });
     if (missing == state.unverified.rend()) {
-        return state.isRead() && state.isReplaced(read.etag) ? Freshness::Stale : Freshness::Current;
+        // The old content may mean the same as what we wrote, so it takes a change to outweigh a replaced ETag.
+        const bool changed = !state.isRead() && changedAny(actual, *state.lastRead.document, state.unverified.back());
+        return !changed && state.isReplaced(read.etag) ? Freshness::Stale : Freshness::Current;
     }
     if (state.isReplaced(read.etag)) {
         return Freshness::Stale;
     }
-    if (changedAny(*read.document, *state.lastRead.document, *missing)) {
+    if (changedAny(actual, *state.lastRead.document, *missing)) {
         return Freshness::Current;
     }
-    // Many servers keep an order of their own, so an order that does not show is no sign of a lag.
-    const auto byEtags = write::freshnessOf(state.lastRead.etag, state.current.etag, read.etag);
-    const bool onlyOrder = missing->size() == 1 && missing->begin()->kind == Part::Kind::Order;
-    return onlyOrder && byEtags == Freshness::Stale ? Freshness::StaleOrIgnored : byEtags;
+    // Many servers keep an order of their own. One that changes no call is not worth the whole timeout.
+    const auto byEtags = freshnessOf(state.lastRead.etag, state.current.etag, read.etag);
+    const auto& part = *missing->begin();
+    const bool harmless = missing->size() == 1 && part.kind == Part::Kind::Order &&
+                          !actual.orderMatters(*state.current.document, part.element);
+    return harmless && byEtags == Freshness::Stale ? Freshness::StaleOrIgnored : byEtags;
 }
 
 bool hasThirdEtag(const Snapshot& read, const ServerState& state) {
@@ -68,9 +73,17 @@ void ServerState::accepted(const PlannedWrite& write, const Etag& etag) {
         replacedEtags.insert(xcap::strongSpelling(*current.etag));
         replacedEtags.erase(xcap::strongSpelling(*etag)); // it never changes, or is a hash of the content
     }
+    // Where the ETag changes, If-Match has shown that no doubtful write was stored. Elsewhere, one may still show in
+    // the parts that this write has not replaced.
+    if (etag && current.etag && !sameEtag(etag, current.etag)) {
+        doubtful.clear();
+    }
+    for (auto& each : doubtful) {
+        std::erase_if(each.write.parts, [&write](const Part& part) { return write.parts.contains(part); });
+    }
+    std::erase_if(doubtful, [](const DoubtfulWrite& each) { return each.write.parts.empty(); });
     current = {write.result, etag};
     unverified.push_back(write.parts);
-    doubtful.clear();
     mayStillLand = false;
 }
 
@@ -91,7 +104,7 @@ void ServerState::adopt(Snapshot read, const Reading& reading) {
 }
 
 Reading compare(const Snapshot& read, const ServerState& state) {
-    Reading reading{freshnessOf(read, state), authorsOf(read, state)};
+    Reading reading{judgeFreshness(read, state), authorsOf(read, state)};
     const auto rank = [](bool asWritten, const DoubtfulWrite& each) {
         return std::pair(asWritten, each.write.parts.size());
     };

@@ -32,7 +32,7 @@ struct ServerState {
     bool usesEtags;
 
     std::vector<simservs::Parts> unverified; ///< of each write that was accepted since the last read
-    std::vector<DoubtfulWrite> doubtful;     ///< those whose If-Match is still that of `current`
+    std::vector<DoubtfulWrite> doubtful;     ///< those that no ETag has ruled out
     std::set<std::string> replacedEtags;     ///< a read with one of these is stale
 
     bool mayStillLand = false; ///< a doubtful write could be carried out, or show, at any time

@@ -77,7 +77,10 @@ Transaction::Phase Transaction::plan() {
         if (state_.undo) {
             return verified ? Phase::Undo : Phase::ReadBack;
         }
-        return verified || !policy_.verify ? Phase::Done : Phase::ReadBack;
+        // After a relaxed goal, a doubtful write may yet show, and make the report untrue.
+        const bool watching =
+            verified && !server.doubtful.empty() && !state_.wait.isLongEnough() && state_.wait.pause(state_.context);
+        return (verified && !watching) || !policy_.verify ? Phase::Done : Phase::ReadBack;
     }
     // Reordering by single rules needs a server that moves a rule when it is written, so see first whether it does.
     if (!server.isRead() && (server.lacksEtag() || (state_.write->onlyReorders() && progress.misstores == 0))) {
@@ -96,7 +99,7 @@ Transaction::Phase Transaction::plan() {
         }
         return refuse(std::move(refusal));
     }
-    // If the next write is ignored too, there must be time to tell.
+    // This server has ignored a write. Another starts only if there is time to wait in vain for that one too.
     if (state_.waitedInVain && !state_.undo && timeToSpare(state_.context) < policy_.patience && progress.formRefusal) {
         return refuse(*progress.formRefusal);
     }

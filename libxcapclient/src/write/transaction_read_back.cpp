@@ -93,6 +93,9 @@ Transaction::Phase Transaction::afterStaleRead(Freshness freshness) {
     if (state_.wait.pause(state_.context)) {
         return Phase::ReadBack;
     }
+    if (!state_.server.current.etag) {
+        state_.progress.forms.neverShown();
+    }
     if (mayHaveChangedSomething()) {
         return fail({ErrorCode::Unconfirmed, "the server accepted the change, but within the timeout its reads did not "
                                              "show it. Query the service later, before relying on it"});
@@ -118,7 +121,8 @@ Transaction::Phase Transaction::afterUnacceptedWrite(const Answer& answer, bool 
     auto& progress = state_.progress;
     switch (answer.verdict) {
     case Verdict::Conflict:
-        // A strict server matches no weak or unquoted ETag, not even its own. Or the read was stale.
+        // The refused ETag is still the one that reads give. Either the server wants its strong spelling (RFC 9110
+        // 13.1.1), or the read is stale: so the next write tries the other spelling, and waits a little longer.
         if (etagIsUnchanged) {
             state_.strongEtags = !state_.strongEtags;
             if (progress.conflicts > 0) {

@@ -59,7 +59,7 @@ Transaction::Phase Transaction::afterReply(const xcap::Reply& reply, const Write
         state_.unanswered = 0;
         return Phase::Plan;
     case Verdict::Conflict:
-        // The change that we have met may be a doubtful write of our own.
+        // The ETag may have changed because a doubtful write of our own was stored.
         server.mayStillLand = server.mayStillLand || !server.doubtful.empty();
         if (state_.progress.conflicts > 0) {
             state_.context.pause(jitter(state_.progress.conflicts));

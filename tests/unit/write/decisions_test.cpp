@@ -100,6 +100,14 @@ TEST_F(Compare, TellsAStaleReadFromAWriteThatWasNotStored) {
     }
 }
 
+TEST_F(Compare, BelievesNoReplacedEtagAlthoughTheOldContentMeansTheSame) {
+    const auto respelt = with("", "sip:+15550001@d;user=phone");
+    ServerState state({before, "1"});
+    state.accepted({Form::Rule, simservs::Element::Diversion, {}, respelt->differences(*before), respelt}, "2");
+    EXPECT_EQ(compare({before, "1"}, state).freshness, Freshness::Stale);
+    EXPECT_EQ(compare({before, "2"}, state).freshness, Freshness::Current);
+}
+
 TEST_F(Compare, FindsAWriteThatWasStoredInSpiteOfItsReply) {
     struct Row {
         bool mayBeStored;

@@ -254,6 +254,12 @@ TEST_F(Writing, DoesNotBelieveAReadFromBeforeAnUnconfirmedWrite) {
     EXPECT_EQ(run({get(off, "1"), get(on, "2"), put(200, "3"), get(off, "3")}), "changed");
 }
 
+TEST_F(Writing, OwnsAWriteThatWasStoredInSpiteOfA500WhereNoEtagRulesThatOut) {
+    const auto allOff = document(rule("busy", false) + rule("no-answer", false));
+    EXPECT_EQ(run({get(on, ""), put(500), get(on, ""), put(200), put(403), get(allOff, "")}, "all-forwarding"),
+              "changed");
+}
+
 TEST_F(Writing, RemembersRefusedFormsAfterAFailure) {
     EXPECT_THAT(run({get(on, "1"), put(405), get(on, "1"), put(405), get(on, "1"), put(405), failedGet(403)}),
                 StartsWith("Forbidden"));
