@@ -182,6 +182,13 @@ TEST(Restore, StopsAtOnceWhereSingleRulesCannotBeReordered) {
     EXPECT_LE(network.writes().size(), 2U);
 }
 
+TEST(SingleRuleWrites, SwitchTheVoiceRuleOffBeforeTheVideoRuleThatShadowsIt) {
+    Network network;
+    network.load(withForwarding(forwardingRule("a-video", "<media>video</media>") + forwardingRule("b-plain", "")));
+    Daemon(network.keys() + softCard() + Keys{{"write", "rule"}}).call({"deactivate", "cfu"});
+    EXPECT_TRUE(contains(network.writes().at(0)["target"].text(), "b-plain"));
+}
+
 TEST(Restore, KeepsRulesThatCannotBeMadeAgainWhereAVendorsElementDiffers) {
     const Folder folder;
     Network network;

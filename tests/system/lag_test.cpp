@@ -1,4 +1,4 @@
-// Servers whose reads lag behind their writes.
+// Servers that are slow, whose reads lag behind their writes, or that do not store what they accept.
 #include "harness/harness.hpp"
 
 namespace harness::lag {
@@ -56,6 +56,16 @@ TEST(AnIgnoredWriteWithoutEtags, IsUnconfirmedAndTheNextCallTriesAnotherForm) {
     EXPECT_TRUE(failedWith(daemon.json(forwardAll + Words{"--timeout", "4"}), "Unconfirmed"));
     daemon.call(forwardAll);
     EXPECT_NE(network.writes().at(0)["target"], network.writes().at(1)["target"]);
+}
+
+// Finding the form takes nine round trips, which no one call has time for.
+TEST(ASlowServerThatTakesOnlyDocuments, IsServedAfterAFewTries) {
+    Network network({"--quirk", "only-document", "--quirk", "no-auth", "--quirk", "delay=500"});
+    const Daemon daemon(network.keys() + softCard());
+    for (int tries = 0; tries < 6 && !isActive(network.document(), "cfu"); ++tries) {
+        daemon.ctl(forwardAll + Words{"--timeout", "3"});
+    }
+    EXPECT_TRUE(isActive(network.document(), "cfu"));
 }
 
 TEST(AServerThatShortensTheTarget, IsNoSuccess) {
