@@ -1,0 +1,80 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!DOCTYPE node PUBLIC "-//freedesktop//DTD D-BUS Object Introspection 1.0//EN"
+  "http://www.freedesktop.org/standards/dbus/1.0/introspect.dtd">
+<!--
+  What passes between xcapd and xcap-modemd. It is private, and may change with any release.
+
+  Each slot is an object under /org/xcapd/Modem1/slot with org.xcapd.Modem1.Bearers, and with org.xcapd.Xcap1.SimAgent
+  and AkaAgent, of which "access" says which one works. Whatever a caller has opened or connected ends when it leaves
+  the bus.
+-->
+<node>
+  <!-- At /org/xcapd/Modem1. -->
+  <interface name="org.xcapd.Modem1">
+    <!--
+      ListSlots:
+      @slots: One for each active slot of each modem that ModemManager or oFono has, with or without a card:
+        "path" (o); "id" (s), the same across a replug and a restart; "modem" (s), the manager's object path;
+        "slot" (u); "operator" (s), the home MCC and MNC; "card" (s), a token that changes with the ICCID or IMSI, and
+        is empty with no card; "access" (s), "apdu" or "aka"; "description" (s), such as "ModemManager, MBIM port
+        /dev/cdc-wdm0, slot 1". Where there is no way to the card, "access" is "apdu", and Open says what to do.
+      @searched: What was looked for, and found, for the user who has no line.
+
+      Answers once the modem managers have been asked for the first time.
+    -->
+    <method name="ListSlots">
+      <arg name="slots" type="aa{sv}" direction="out"/>
+      <arg name="searched" type="s" direction="out"/>
+    </method>
+
+    <!--
+      DeviceSlot:
+      @protocol: "qmi" or "mbim".
+      @device: The control port, or qrtr://NODE. It need not be there yet.
+      @slot: 0 for the active one.
+
+      The object for a port that is configured, with no modem manager. It has no bearers. Asking again is harmless.
+    -->
+    <method name="DeviceSlot">
+      <arg name="protocol" type="s" direction="in"/>
+      <arg name="device" type="s" direction="in"/>
+      <arg name="slot" type="u" direction="in"/>
+      <arg name="path" type="o" direction="out"/>
+    </method>
+
+    <!-- ListSlots would give another answer. -->
+    <signal name="SlotsChanged"/>
+  </interface>
+
+  <interface name="org.xcapd.Modem1.Bearers">
+    <!--
+      Describe:
+      @state: "roaming" (b); "data" (a{sv}), the user's own data connection while it is up, with "apn", "interface" and
+        "dns"; "profiles" (aa{sv}), the modem's APNs, each with "apn", "user", "password" (s) and "xcap" (b).
+    -->
+    <method name="Describe">
+      <arg name="state" type="a{sv}" direction="out"/>
+    </method>
+
+    <!--
+      Connect:
+      @bearer: "interface" (s); "dns" (as); "exclusive" (b), true where it has taken the only data port, and must be
+        given back when the call ends.
+
+      Brings that APN up in place of an earlier one of ours, with its addresses and routes. Where a connection to it
+      is up, ours or the user's, that is the answer. It goes on when the caller stops waiting, and the same question
+      then gets its result. It fails with org.xcapd.Modem1.Error.Refused where the network refuses the APN, and with
+      .Unavailable and the cause where it cannot be tried now: the modem is off or not registered, the data port is
+      taken, or the address would need DHCP or PPP.
+    -->
+    <method name="Connect">
+      <arg name="apn" type="s" direction="in"/>
+      <arg name="user" type="s" direction="in"/>
+      <arg name="password" type="s" direction="in"/>
+      <arg name="bearer" type="a{sv}" direction="out"/>
+    </method>
+
+    <!-- Takes down what Connect has made, if anything. -->
+    <method name="Disconnect"/>
+  </interface>
+</node>

@@ -1,0 +1,118 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+/// What the drivers give to the bus service; org.xcapd.Modem1.xml says what each field and method means.
+///
+/// A slot's card and its bearers each have a worker thread with a GLib context of its own, on which they are used and
+/// destroyed. So their methods may block, each wait with a timeout, and hold up no other slot. They throw Failure.
+namespace modemd {
+
+using Bytes = std::vector<std::uint8_t>;
+
+/// Its text goes to the user, and holds no APDU, key or password.
+class Failure : public std::runtime_error {
+public:
+    enum class Kind { Failed, NoApplication, NoChannel, NoCard, Locked, Refused, Unavailable };
+
+    Failure(Kind kind, const std::string& message) : std::runtime_error(message), kind_(kind) {}
+    [[nodiscard]] Kind kind() const { return kind_; }
+
+private:
+    Kind kind_;
+};
+
+/// A card that takes APDUs on a logical channel. Its destructor closes the channel.
+class ApduCard {
+public:
+    virtual ~ApduCard() = default;
+    virtual void open(const Bytes& aid) = 0;
+    virtual Bytes transmit(const Bytes& apdu) = 0;
+    virtual void close() = 0;
+};
+
+/// A card of which the modem manager offers only the identities and AKA.
+class AkaCard {
+public:
+    struct Identity {
+        std::string imsi;
+        unsigned mncLength = 2;
+        std::string iccid; ///< this and the rest: empty where unknown
+        std::string impi;
+        std::string number;
+        std::string voicemail;
+    };
+    /// Either `auts` or the other three.
+    struct Answer {
+        Bytes res, ck, ik, auts;
+    };
+
+    virtual ~AkaCard() = default;
+    virtual Identity identity() = 0;
+    virtual Answer authenticate(const Bytes& rand, const Bytes& autn) = 0;
+};
+
+struct Apn {
+    std::string name;
+    std::string user;
+    std::string password;
+    bool forXcap = false; ///< of a profile: its type says so
+};
+
+struct Connection {
+    std::string apn;
+    std::string interface;
+    std::vector<std::string> dns;
+    bool exclusive = false;
+};
+
+/// A modem's data connections. Its destructor disconnects ours.
+class Bearers {
+public:
+    struct State {
+        bool roaming = false;
+        std::optional<Connection> data;
+        std::vector<Apn> profiles;
+    };
+
+    virtual ~Bearers() = default;
+    virtual State describe() = 0;
+    virtual Connection connect(const Apn& apn) = 0;
+    virtual void disconnect() = 0;
+};
+
+/// An active slot of a modem. The factories run on the workers, when they are first needed; one of the first two is
+/// set.
+struct Slot {
+    std::string id;
+    std::string modem;
+    unsigned number = 1;
+    std::string homeOperator;
+    std::string cardToken;
+    std::string description;
+    std::function<std::unique_ptr<ApduCard>()> makeApduCard;
+    std::function<std::unique_ptr<AkaCard>()> makeAkaCard;
+    std::function<std::unique_ptr<Bearers>()> makeBearers;
+};
+
+/// Follows one modem manager, on the main thread and without blocking. It never starts that manager.
+class ModemWatcher {
+public:
+    /// A watcher is made with the system bus and this, which it calls when an answer below may have changed.
+    using Changed = std::function<void()>;
+
+    virtual ~ModemWatcher() = default;
+    /// False until it has found the manager absent, or has read its modems for the first time.
+    [[nodiscard]] virtual bool ready() const = 0;
+    [[nodiscard]] virtual std::vector<Slot> slots() const = 0;
+    /// Such as "ModemManager is not running", or "oFono has no modem".
+    [[nodiscard]] virtual std::string searched() const = 0;
+};
+
+} // namespace modemd
