@@ -1,0 +1,17 @@
+pkg_check_modules(MODEMD REQUIRED IMPORTED_TARGET ${XCAPD_MODEMD_LIBRARIES})
+
+# Everything but main(), for the tests to link.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
+list(FILTER sources EXCLUDE REGEX "^(main\\.cpp|tests/)")
+add_library(modemd_parts STATIC ${sources})
+target_include_directories(modemd_parts PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(modemd_parts PUBLIC xcap_os xcap_text PkgConfig::MODEMD fmt::fmt Threads::Threads)
+
+add_executable(xcap-modemd main.cpp)
+target_compile_definitions(xcap-modemd PRIVATE XCAPD_VERSION="${PROJECT_VERSION}")
+target_link_libraries(xcap-modemd PRIVATE modemd_parts)
+install(TARGETS xcap-modemd DESTINATION ${CMAKE_INSTALL_LIBEXECDIR})
+
+if(BUILD_TESTING)
+    add_subdirectory(tests)
+endif()
