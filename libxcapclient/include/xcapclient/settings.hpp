@@ -9,8 +9,10 @@
 
 namespace xcapclient {
 
+class AkaAgent;
 class BearerAgent;
 class CardAgent;
+class ModemAgent;
 struct Configuration;
 
 /// Receives what an administrator should know although it fails no call, such as state that could not be stored.
@@ -30,6 +32,9 @@ public:
 
     /// A later value replaces an earlier one. Throws InvalidArgs, which names the key and never a secret value.
     Settings& set(std::string_view key, std::string_view value);
+    /// The same for any card whose IMSI starts with `prefix` (1 to 15 digits). A longer prefix wins over a shorter
+    /// one, and set() over both. Keys that choose or unlock the card are refused.
+    Settings& setForCard(std::string_view prefix, std::string_view key, std::string_view value);
 
     /// Where to keep what must outlive the process, in files whose names start with `line`. Without it, nothing is.
     Settings& keepStateIn(std::string_view directory, std::string_view line);
@@ -37,7 +42,10 @@ public:
 
     /// In place of the key `sim`. `name` stands for the agent in messages.
     Settings& useCardAgent(std::shared_ptr<CardAgent> agent, std::string_view name);
+    Settings& useAkaAgent(std::shared_ptr<AkaAgent> agent, std::string_view name);
     Settings& useBearerAgent(std::shared_ptr<BearerAgent> agent);
+    /// The bearer is then searched for among the modem's, unless a BearerAgent or the keys fix the way.
+    Settings& useModemAgent(std::shared_ptr<ModemAgent> agent);
 
     /// Throws InvalidArgs where keys contradict each other, or one is missing.
     void validate() const;

@@ -6,6 +6,7 @@
 #include "write/policy.hpp"
 
 #include <chrono>
+#include <xcapclient/agent.hpp>
 
 namespace xcapclient {
 
@@ -14,6 +15,8 @@ struct Configuration {
     sim::Config sim;
     auth::Config auth;
     std::shared_ptr<BearerAgent> bearer;
+    std::shared_ptr<ModemAgent> modem;
+    ModemAgent::Apn apn; ///< without a name where it is to be found
     std::optional<http::Url> xcapRoot;
     std::string xui;
     std::chrono::seconds timeout{20};

@@ -78,6 +78,9 @@ constexpr std::array lineKeys = std::to_array<Key>({
     {"dns", [](Configuration& to, Text value) { to.auth.route.dns = config::nameServers(value); }},
     {"proxy", [](Configuration& to, Text value) { to.auth.route.proxy = config::proxy(value); }},
     {"resolve", [](Configuration& to, Text value) { to.auth.route.resolve = config::resolveEntries(value); }},
+    {"apn", [](Configuration& to, Text value) { to.apn.name = config::word(value); }},
+    {"apn-user", [](Configuration& to, Text value) { to.apn.user = config::line(value); }},
+    {"apn-password", [](Configuration& to, Text value) { to.apn.password = Secret(value); }},
     {"timeout", [](Configuration& to, Text value) { to.timeout = std::chrono::seconds(config::number(value, 1, 120)); }},
 
     {"deactivate", [](Configuration& to, Text value) {
@@ -168,6 +171,19 @@ Settings& Settings::useCardAgent(std::shared_ptr<CardAgent> agent, std::string_v
 
 Settings& Settings::useBearerAgent(std::shared_ptr<BearerAgent> agent) {
     configuration_->bearer = std::move(agent);
+    return *this;
+}
+
+Settings& Settings::setForCard(std::string_view, std::string_view, std::string_view) {
+    throw Error(ErrorCode::NotSupported, "keys for a card are not supported yet");
+}
+
+Settings& Settings::useAkaAgent(std::shared_ptr<AkaAgent>, std::string_view) { // NOLINT
+    throw Error(ErrorCode::NotSupported, "an AKA agent is not supported yet");
+}
+
+Settings& Settings::useModemAgent(std::shared_ptr<ModemAgent> agent) {
+    configuration_->modem = std::move(agent);
     return *this;
 }
 
