@@ -1,0 +1,48 @@
+xcap-modemd(8)
+
+# NAME
+
+xcap-modemd - lends the modems' cards and bearers to xcapd
+
+# SYNOPSIS
+
+*xcap-modemd*
+
+# DESCRIPTION
+
+*xcap-modemd* finds the modems of ModemManager or oFono, whichever runs, and
+lends *xcapd*(8) each active card and a data connection. It also reaches the
+ports that *xcapd.conf*(5) names as *qmi:*_device_ or *mbim:*_device_.
+
+The system bus starts it when xcapd asks for org.xcapd.Modem1. It takes no
+arguments, has no configuration, stays in the foreground, and answers only root
+and the user xcapd. What passes between the two programs is private.
+
+It runs as root because qmi-proxy and mbim-proxy admit nobody else, and because
+a bearer needs an address. It never parses what the network sends.
+
+# CARDS
+
+Under ModemManager, it sends the card's commands through the modem's MBIM or QMI
+port, or else through *Modem.Command* where that is allowed. Under oFono, it
+uses *SimAuthentication*, which allows GBA_ME only. The modem manager unlocks
+the PIN. Where there is no way to the card, each call says what to do.
+
+# BEARERS
+
+It never switches a modem on, and never drops or changes a connection that it
+did not make. A connection of its own gets a routing table of its own, which
+only sockets bound to that interface use. Addresses may be static or come from
+SLAAC; DHCP and PPP are not supported.
+
+It takes its connections down when xcapd gives them back or leaves the bus, and
+on SIGTERM. What a killed instance has left is removed at the next start.
+
+# FILES
+
+_/run/xcap-modemd_
+	What would have to be removed after a crash.
+
+# SEE ALSO
+
+*xcapd*(8), *xcapd.conf*(5), *xcapctl*(1), *ModemManager*(8), *ofonod*(8)
