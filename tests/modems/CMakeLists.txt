@@ -1,0 +1,5 @@
+# xcapd and xcap-modemd with the real ModemManager, oFono and proxies, and xcapsim's modems. rig.hpp shows how a test is
+# written. To try something by hand, as root (the script's first lines say more):
+#
+#     tests/modems/rig run build/ci/bin mbim bash -c 'rig internet; xcapctl activate cfu +15555550100; tail /run/rig/log/*'
+#     tests/modems/rig run build/ci/bin ofono bash
