@@ -9,7 +9,7 @@ build_programs() {
     "$root/scripts/setup" "$1"
     echo "Building xcapd, xcapctl and xcapsim. The first time takes a minute or two."
     programs=$root/build/quick/bin
-    cmake -S "$root" --preset ci -B "$root/build/quick" -DXCAPD_WERROR=OFF -DBUILD_TESTING=OFF \
+    cmake -S "$root" --preset ci -B "$root/build/quick" -DXCAPD_WERROR=OFF -DBUILD_TESTING=OFF -DXCAPD_MODEMD=OFF \
         --log-level=WARNING >/dev/null
     cmake --build "$root/build/quick" -j "$(nproc)" --target xcapd xcapctl xcapsim </dev/null
 }
