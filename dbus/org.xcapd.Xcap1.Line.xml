@@ -7,7 +7,7 @@
     @short_description: The supplementary services of one subscription
 
     The service org.xcapd.Xcap1 has one object for each line, /org/xcapd/Xcap1/line/NAME. The ObjectManager at
-    /org/xcapd/Xcap1 lists them.
+    /org/xcapd/Xcap1 lists them, and signals those that come and go with a modem or a reload.
 
     Every call reads the user's document from the network. A change that succeeds has been read back: the network now
     does what was asked, and nothing else has changed. Calls on one line run in order; lines run side by side. A caller
@@ -205,7 +205,7 @@
     <!--
       Name:
 
-      The line's name in the configuration: letters, digits and underscores.
+      The line's name in the configuration, of letters, digits and underscores; or sim1, sim2... for a found line.
 
       Anyone on the bus may read the properties, so they hold no numbers. Reading them causes no I/O. PropertiesChanged
       is sent before the reply of the call that changed them.
@@ -231,8 +231,38 @@
     <!--
       Services:
 
-      The last known state of each service, by name. It is empty until a call has read the document.
+      The last known state of each service, by name. It is empty until a call has read the document, and again after
+      a swap of the card.
     -->
     <property name="Services" type="a{ss}" access="read"/>
+
+    <!--
+      Modem:
+
+      Of a found line, the modem's object path in ModemManager or oFono. With "sim = qmi:" or "mbim:", the device.
+      Otherwise it is empty.
+    -->
+    <property name="Modem" type="s" access="read"/>
+
+    <!--
+      Slot:
+
+      The modem's slot, from 1; or 0 where none is known.
+    -->
+    <property name="Slot" type="u" access="read"/>
+
+    <!--
+      SlotEmpty:
+
+      True where the modem manager reports no card for a found line. xcapctl passes over such a line.
+    -->
+    <property name="SlotEmpty" type="b" access="read"/>
+
+    <!--
+      Operator:
+
+      The card's home MCC and MNC, such as "26201"; empty while they are not known.
+    -->
+    <property name="Operator" type="s" access="read"/>
   </interface>
 </node>

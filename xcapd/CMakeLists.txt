@@ -3,7 +3,7 @@ find_program(SDBUS_XML2CPP sdbus-c++-xml2cpp REQUIRED)
 # The documented XML is the source of the interfaces.
 set(generated ${CMAKE_CURRENT_BINARY_DIR}/generated)
 file(MAKE_DIRECTORY ${generated})
-foreach(interface org.xcapd.Xcap1.Line org.xcapd.Xcap1.Diagnostics org.xcapd.Xcap1.Document)
+foreach(interface org.xcapd.Xcap1.Daemon org.xcapd.Xcap1.Line org.xcapd.Xcap1.Diagnostics org.xcapd.Xcap1.Document)
     set(xml ${PROJECT_SOURCE_DIR}/dbus/${interface}.xml)
     add_custom_command(OUTPUT ${generated}/${interface}.h
         COMMAND ${SDBUS_XML2CPP} ${xml} --adaptor=${interface}.h
@@ -11,7 +11,7 @@ foreach(interface org.xcapd.Xcap1.Line org.xcapd.Xcap1.Diagnostics org.xcapd.Xca
     list(APPEND adaptors ${generated}/${interface}.h)
     install(FILES ${xml} DESTINATION ${CMAKE_INSTALL_DATADIR}/dbus-1/interfaces)
 endforeach()
-foreach(agent SimAgent BearerAgent)
+foreach(agent SimAgent AkaAgent BearerAgent)
     install(FILES ${PROJECT_SOURCE_DIR}/dbus/org.xcapd.Xcap1.${agent}.xml
         DESTINATION ${CMAKE_INSTALL_DATADIR}/dbus-1/interfaces)
 endforeach()
@@ -20,11 +20,12 @@ endforeach()
 add_library(xcapd_parts STATIC
     daemon.cpp event_loop.cpp log.cpp mask_identities.cpp process.cpp
     access/access.cpp access/polkit.cpp
-    agents/agent_link.cpp agents/agents.cpp
+    agents/agent_link.cpp agents/bearers.cpp agents/cards.cpp
     bus/caller_watch.cpp bus/decode_options.cpp bus/encode_results.cpp bus/line_object.cpp
     bus/line_object_diagnostics.cpp bus/line_object_document.cpp bus/peer.cpp ${adaptors}
     config/arguments.cpp config/daemon_configuration.cpp config/ini.cpp config/line_configuration.cpp config/paths.cpp
-    line/line.cpp line/lines.cpp line/queue.cpp)
+    line/line.cpp line/lines.cpp line/queue.cpp line/roster.cpp
+    modems/modem_service.cpp modems/modem_watch.cpp)
 target_include_directories(xcapd_parts PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_include_directories(xcapd_parts SYSTEM PRIVATE ${generated})
 target_link_libraries(xcapd_parts PUBLIC xcapclient xcap_bus xcap_os xcap_text fmt::fmt Threads::Threads)

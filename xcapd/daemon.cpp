@@ -1,7 +1,8 @@
 #include "daemon.hpp"
 
+#include "bus/daemon_object.hpp"
 #include "bus_names.hpp"
-#include "line/lines.hpp"
+#include "line/roster.hpp"
 #include "process.hpp"
 #include "text/text.hpp"
 
@@ -10,6 +11,10 @@
 
 namespace xcapd {
 namespace {
+
+/// How long the start waits for xcap-modemd. The call that has had the bus start xcapd usually gives up after 25
+/// seconds, and xcapctl after 11 at the least.
+constexpr std::chrono::seconds patienceWithFirstSearch{8};
 
 std::string_view nameOf(bus::Kind bus) {
     return bus == bus::Kind::Session ? "session bus" : "system bus";
@@ -28,19 +33,20 @@ std::unique_ptr<sdbus::IConnection> connectTo(bus::Kind bus) {
 
 class Daemon {
 public:
-    Daemon(const Configuration& configuration, bus::Kind bus, const Log& log)
-        : bus_(bus), log_(log), connection_(connectTo(bus)), callers_(*connection_, loop_),
-          access_(*connection_, bus, configuration.group), lines_({*connection_, loop_, access_, callers_, log_}) {
+    Daemon(const ConfigurationLoader& load, Configuration first, bus::Kind bus, Log& log)
+        : load_(load), bus_(bus), log_(log), connection_(connectTo(bus)), callers_(*connection_, loop_),
+          access_(*connection_, bus, first.group), shared_{*connection_, loop_, access_, callers_, log_, bus},
+          lines_(shared_), roster_(shared_, lines_, [this] { object_.announceSearched(); }),
+          object_(*connection_, roster_) {
         bus::addObjectManager(*connection_, sdbus::ObjectPath(bus::root));
-        for (const auto& line : configuration.lines) {
-            lines_.add(line);
-        }
+        apply(std::move(first));
     }
 
     void run() {
-        takeName();
-        announce();
         try {
+            awaitFirstSearch();
+            takeName();
+            announce();
             while (!finished()) {
                 turn();
             }
@@ -54,6 +60,37 @@ public:
     }
 
 private:
+    void apply(Configuration configuration) {
+        log_.showIdentities(configuration.logIdentities);
+        access_.setGroup(configuration.group);
+        roster_.configure(std::move(configuration));
+    }
+
+    void reload() {
+        try {
+            apply(load_());
+            log_.write(Priority::Info, "reloaded the configuration; lines: " + lineNames());
+        } catch (const ConfigurationError& error) {
+            log_.write(Priority::Error, fmt::format("the configuration stays as it was: {}", error.what()));
+        }
+        process::returnFreeMemory();
+    }
+
+    /// The bus holds the calls that have started xcapd until it takes its name, so they find their lines.
+    void awaitFirstSearch() {
+        bool late = false;
+        const auto timer = loop_.schedule(EventLoop::Clock::now() + patienceWithFirstSearch, [&late] { late = true; });
+        while (!roster_.settled() && !late) {
+            turn();
+        }
+        loop_.cancel(timer);
+    }
+
+    [[nodiscard]] std::string lineNames() const {
+        const auto names = lines_.names();
+        return names.empty() ? fmt::format("none ({})", roster_.searched()) : xcapclient::text::join(names, ", ");
+    }
+
     void takeName() {
         try {
             connection_->requestName(bus::ServiceName(bus::service));
@@ -72,8 +109,8 @@ private:
     }
 
     void announce() {
-        const auto lines = xcapclient::text::join(lines_.names(), ", ");
-        log_.write(Priority::Info, fmt::format("ready as {} on the {}; lines: {}", bus::service, nameOf(bus_), lines));
+        log_.write(Priority::Info,
+                   fmt::format("ready as {} on the {}; lines: {}", bus::service, nameOf(bus_), lineNames()));
         process::announceReady();
     }
 
@@ -87,8 +124,12 @@ private:
         const auto wanted = connection_->getEventLoopPollData();
         std::array<pollfd, 2> descriptors{{{signals_.descriptor(), POLLIN, 0}, {wanted.fd, wanted.events, 0}}};
         loop_.turn(descriptors, mayBeMore ? 0 : wanted.getPollTimeout());
-        if (descriptors.front().revents != 0 && signals_.take()) {
+        using enum process::Signals::Meaning;
+        const auto signal = descriptors.front().revents != 0 ? signals_.take() : None;
+        if (signal == Stop) {
             stop();
+        } else if (signal == Reload && !stopping_) {
+            reload();
         }
     }
 
@@ -97,26 +138,31 @@ private:
         log_.write(Priority::Info, stopping_ ? "still waiting for a call to finish" : "stopping");
         stopping_ = true;
         process::announceStopping();
+        roster_.freeze();
         lines_.stop();
     }
 
     [[nodiscard]] bool finished() const { return stopping_ && lines_.ended(); }
 
+    const ConfigurationLoader& load_;
     bus::Kind bus_;
-    const Log& log_;
+    Log& log_;
     std::unique_ptr<sdbus::IConnection> connection_;
-    process::StopSignals signals_;
+    process::Signals signals_;
     EventLoop loop_;
     CallerWatch callers_;
     Access access_;
+    Shared shared_;
     Lines lines_;
+    Roster roster_;
+    DaemonObject object_;
     bool stopping_ = false;
 };
 
 } // namespace
 
-void serve(const Configuration& configuration, bus::Kind bus, const Log& log) {
-    Daemon(configuration, bus, log).run();
+void serve(const ConfigurationLoader& load, bus::Kind bus, Log& log) {
+    Daemon(load, load(), bus, log).run();
 }
 
 } // namespace xcapd

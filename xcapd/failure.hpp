@@ -34,6 +34,16 @@ struct Failure {
                                                    "repeat it if it is meant for the new card");
     }
 
+    static Failure modemGone() {
+        return of(xcapclient::ErrorCode::SimError, "the modem has gone, or the way to its card has changed, and the "
+                                                   "call has changed nothing; see xcapctl lines, and try again");
+    }
+
+    static Failure reconfigured() {
+        return of(xcapclient::ErrorCode::Failed,
+                  "the line's configuration has changed, and the call was not started; try again");
+    }
+
     static Failure busy(std::string message) { return {"Busy", std::move(message)}; }
     static Failure accessDenied(std::string message) { return {"AccessDenied", std::move(message)}; }
 };

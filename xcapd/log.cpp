@@ -27,11 +27,11 @@ bool logIsStuck() {
 
 } // namespace
 
-Log::Log(Style style) : style_(style), journal_(logsToJournal()) {}
+Log::Log(Style style) : verbose_(style.verbose), showIdentities_(style.showIdentities), journal_(logsToJournal()) {}
 
 void Log::write(Priority priority, std::string_view message) const {
     // A pipe that nobody reads must not stop the service. Whoever asks for the verbose log wants all of it.
-    if (!style_.verbose && (priority == Priority::Debug || logIsStuck())) {
+    if (!verbose_ && (priority == Priority::Debug || logIsStuck())) {
         return;
     }
     const auto prefix = journal_ ? fmt::format("<{}>", static_cast<int>(priority)) : "xcapd: ";
@@ -41,8 +41,7 @@ void Log::write(Priority priority, std::string_view message) const {
 
 void Log::write(Priority priority, std::string_view subject, std::string_view detail) const {
     for (const auto line : xcapclient::text::split(detail, '\n')) {
-        write(priority,
-              fmt::format("{}: {}", subject, style_.showIdentities ? std::string(line) : maskIdentities(line)));
+        write(priority, fmt::format("{}: {}", subject, showIdentities_ ? std::string(line) : maskIdentities(line)));
     }
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <string_view>
 
 namespace xcapd {
@@ -17,7 +18,8 @@ public:
 
     explicit Log(Style style);
 
-    [[nodiscard]] bool verbose() const { return style_.verbose; }
+    [[nodiscard]] bool verbose() const { return verbose_; }
+    void showIdentities(bool show) { showIdentities_ = show; }
 
     /// About the daemon itself.
     void write(Priority priority, std::string_view message) const;
@@ -26,7 +28,8 @@ public:
     void write(Priority priority, std::string_view subject, std::string_view detail) const;
 
 private:
-    Style style_;
+    bool verbose_;
+    std::atomic<bool> showIdentities_;
     bool journal_;
 };
 

@@ -20,8 +20,21 @@ Configuration loadConfiguration(const Arguments& arguments) {
     if (arguments.file || arguments.overrides.empty()) {
         sources.file = arguments.file.value_or(paths::configurationFile());
         sources.sections = ini::read(sources.file);
+        sources.dropIns = ini::readDropIns(sources.file);
     }
     return configure(sources);
+}
+
+void checkConfiguration(const Configuration& configuration) {
+    for (const auto& line : configuration.lines) {
+        fmt::print("line {}: ok\n", line.name);
+    }
+    for (const auto& card : configuration.cards) {
+        fmt::print("card {}: ok\n", card.first);
+    }
+    if (configuration.findsModems) {
+        fmt::print("modems: ok, each card that xcap-modemd finds gets a line\n");
+    }
 }
 
 void perform(const Arguments& arguments) {
@@ -33,13 +46,11 @@ void perform(const Arguments& arguments) {
         fmt::print("xcapd {}\n", XCAPD_VERSION);
         break;
     case Arguments::Task::CheckConfiguration:
-        for (const auto& line : loadConfiguration(arguments).lines) {
-            fmt::print("line {}: ok\n", line.name);
-        }
+        checkConfiguration(loadConfiguration(arguments));
         break;
     case Arguments::Task::Serve:
-        const auto configuration = loadConfiguration(arguments);
-        serve(configuration, arguments.bus, Log({arguments.verbose, configuration.logIdentities}));
+        Log log({.verbose = arguments.verbose});
+        serve([&arguments] { return loadConfiguration(arguments); }, arguments.bus, log);
         break;
     }
 }

@@ -43,17 +43,14 @@ void returnFreeMemory() {
 #endif
 }
 
-StopSignals::StopSignals() {
+Signals::Signals() {
     static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
 
     sigset_t signals;
     sigemptyset(&signals);
     sigaddset(&signals, SIGTERM);
     sigaddset(&signals, SIGINT);
-    // Under nohup, a hang-up stays ignored.
-    if (struct sigaction hangUp{}; ::sigaction(SIGHUP, nullptr, &hangUp) == 0 && hangUp.sa_handler != SIG_IGN) {
-        sigaddset(&signals, SIGHUP);
-    }
+    sigaddset(&signals, SIGHUP);
     ::pthread_sigmask(SIG_BLOCK, &signals, nullptr);
     descriptor_ = xcapclient::Descriptor(::signalfd(-1, &signals, SFD_CLOEXEC | SFD_NONBLOCK));
     if (!descriptor_) {
@@ -61,9 +58,12 @@ StopSignals::StopSignals() {
     }
 }
 
-bool StopSignals::take() {
+Signals::Meaning Signals::take() {
     signalfd_siginfo signal{};
-    return ::read(descriptor_.get(), &signal, sizeof signal) > 0;
+    if (::read(descriptor_.get(), &signal, sizeof signal) <= 0) {
+        return Meaning::None;
+    }
+    return signal.ssi_signo == SIGHUP ? Meaning::Reload : Meaning::Stop;
 }
 
 void announceReady() {

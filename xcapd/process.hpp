@@ -16,13 +16,15 @@ void returnFreeMemory();
 
 /// Turns the signals that would end the process into input, so that none cuts a write short. Threads inherit that,
 /// so there must be none yet.
-class StopSignals {
+class Signals {
 public:
-    StopSignals();
+    enum class Meaning { None, Stop, Reload };
+
+    Signals();
 
     [[nodiscard]] int descriptor() const { return descriptor_.get(); }
-    /// Whether one has come since the last time.
-    [[nodiscard]] bool take();
+    /// The next that has come, if any.
+    [[nodiscard]] Meaning take();
 
 private:
     xcapclient::Descriptor descriptor_;

@@ -12,11 +12,16 @@ inline constexpr const char* root = "/org/xcapd/Xcap1";
 inline constexpr const char* linePrefix = "/org/xcapd/Xcap1/line/";
 inline constexpr const char* errorPrefix = "org.xcapd.Xcap1.Error.";
 
+inline constexpr const char* daemonInterface = "org.xcapd.Xcap1.Daemon";
 inline constexpr const char* lineInterface = "org.xcapd.Xcap1.Line";
 inline constexpr const char* diagnosticsInterface = "org.xcapd.Xcap1.Diagnostics";
 inline constexpr const char* documentInterface = "org.xcapd.Xcap1.Document";
 inline constexpr const char* cardAgentInterface = "org.xcapd.Xcap1.SimAgent";
+inline constexpr const char* akaAgentInterface = "org.xcapd.Xcap1.AkaAgent";
 inline constexpr const char* bearerAgentInterface = "org.xcapd.Xcap1.BearerAgent";
+
+/// A found line is called this, and a number.
+inline constexpr std::string_view foundLinePrefix = "sim";
 
 /// The bus itself: its name, which is also its interface, and its object.
 inline constexpr const char* driver = "org.freedesktop.DBus";

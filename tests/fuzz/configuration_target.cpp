@@ -13,7 +13,8 @@ bool configuration(std::string_view input) {
                           [](const auto& entry) { return entry.key == "profile" || entry.key.ends_with("-file"); });
         }
         std::erase_if(sources.sections, [](const auto& each) { return each.kind.empty() && each.entries.empty(); });
-        require(!xcapd::configure(sources).lines.empty(), "a configuration has a line");
+        const auto configured = xcapd::configure(sources);
+        require(!configured.lines.empty() || configured.findsModems, "a configuration has a line, or finds one");
         return true;
     } catch (const xcapd::ConfigurationError& error) {
         const std::string_view message = error.what();

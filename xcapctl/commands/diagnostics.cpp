@@ -12,11 +12,15 @@ Json stepsOf(Invocation& invocation) {
     try {
         return invocation.daemon().call({bus::diagnosticsInterface, "Check"});
     } catch (const Failure& failure) {
-        if (failure.name() != "NoDaemon") {
+        const bool noCard = failure.name() == "SimError";
+        if (!noCard && failure.name() != "NoDaemon") {
             throw;
         }
-        const Json step{
-            {"step", "daemon"}, {"ok", false}, {"text", failure.what()}, {"error", failure.name()}, {"ms", 0}};
+        const Json step{{"step", noCard ? "card" : "daemon"},
+                        {"ok", false},
+                        {"text", failure.what()},
+                        {"error", failure.name()},
+                        {"ms", 0}};
         return Json::array({step});
     }
 }

@@ -3,6 +3,7 @@
 #include "text/text.hpp"
 
 #include <algorithm>
+#include <array>
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
@@ -15,14 +16,30 @@ std::string linesView(const Json& lines, Style style) {
     for (const auto& line : lines.items()) {
         nameWidth = std::max(nameWidth, line.key().size() + 2);
     }
-    const auto columns = [nameWidth](std::string_view name, std::string_view state, std::string_view authentication) {
-        return padded(printable(name), nameWidth) + padded(printable(state), 14) + printable(authentication) + '\n';
+    const auto columns = [nameWidth](const std::array<std::string, 6>& cells) {
+        const std::array<std::size_t, 6> widths{nameWidth, 14, 16, 10, 6, 0};
+        std::string row;
+        for (std::size_t column = 0; column < cells.size(); ++column) {
+            row += padded(printable(cells.at(column)), widths.at(column));
+        }
+        return std::string(xcapclient::text::trim(row)) + '\n';
     };
-    auto table = style.paint(Tone::Heading, columns("LINE", "STATE", "AUTHENTICATION"));
+    auto table = style.paint(Tone::Heading, columns({"LINE", "STATE", "AUTHENTICATION", "OPERATOR", "SLOT", "MODEM"}));
     for (const auto& [name, properties] : lines.items()) {
-        table += columns(name, properties.value("State", ""), properties.value("Authentication", ""));
+        const auto slot = properties.value("Slot", 0);
+        table += columns({name, properties.value("State", ""), properties.value("Authentication", ""),
+                          properties.value("Operator", ""), slot == 0 ? "" : std::to_string(slot),
+                          properties.value("Modem", "")});
     }
     return table;
+}
+
+void runLines(Invocation& invocation) {
+    auto& daemon = invocation.daemon();
+    invocation.show(daemon.lines(), [&daemon](const Json& lines, Style style) {
+        return lines.empty() ? wrapped("No modem was found: " + xcapclient::text::printable(daemon.searched()), 0)
+                             : linesView(lines, style);
+    });
 }
 
 std::string_view operandOf(const simservs::Service& service) {
@@ -91,9 +108,9 @@ Command linesCommand() {
     return {
         .name = "lines",
         .summary = "List xcapd's lines, one for each subscription",
-        .details = "Lists xcapd's lines, each with its state after its last call. It asks neither\n"
-                   "the card nor the network.\n",
-        .run = [](Invocation& invocation) { invocation.show(invocation.daemon().lines(), linesView); },
+        .details = "Lists xcapd's lines, each with its state after its last call, its operator's\n"
+                   "MCC and MNC, its slot and its modem. It asks neither the card nor the network.\n",
+        .run = runLines,
     };
 }
 

@@ -17,15 +17,20 @@ public:
     explicit Monitor(const Invocation& invocation) : invocation_(invocation) {}
 
     void changed(const std::string& line, const Json& properties) {
-        for (const auto* name : {"State", "Authentication"}) {
+        for (const auto* name : {"State", "Authentication", "Operator"}) {
             if (properties.contains(name)) {
                 compare(line, "property", name, properties.value(name, ""));
             }
         }
-        const auto services = properties.value("Services", Json::object());
-        for (const auto& [service, state] : services.items()) {
-            compare(line, "service", service, state.get<std::string>());
+        if (properties.contains("Services")) {
+            compareServices(line, properties.at("Services"));
         }
+    }
+
+    void present(const std::string& line, bool added) {
+        known_.erase(line);
+        const auto* word = added ? "added" : "removed";
+        emit({{"line", line}, {"event", word}}, fmt::format("{}  {}", line, word));
     }
 
     void running(bool started) {
@@ -35,8 +40,18 @@ public:
     }
 
 private:
+    /// A service that is no longer listed, as after a swap of the card, is unknown.
+    void compareServices(const std::string& line, Json services) {
+        for (const auto& [service, state] : known_[line]["service"]) {
+            services.emplace(service, "unknown");
+        }
+        for (const auto& [service, state] : services.items()) {
+            compare(line, "service", service, state.get<std::string>());
+        }
+    }
+
     void compare(const std::string& line, std::string_view kind, const std::string& name, std::string_view value) {
-        auto& known = known_[{line, name}];
+        auto& known = known_[line][std::string(kind)][name];
         if (known == value) {
             return;
         }
@@ -61,7 +76,8 @@ private:
     }
 
     const Invocation& invocation_;
-    std::map<std::pair<std::string, std::string>, std::string> known_;
+    using Values = std::map<std::string, std::string>;
+    std::map<std::string, std::map<std::string, Values>> known_; ///< by line and kind
 };
 
 void runMonitor(Invocation& invocation) {
@@ -69,9 +85,11 @@ void runMonitor(Invocation& invocation) {
         std::signal(number, [](int) { _exit(0); }); // every event is flushed as it is printed
     }
     Monitor monitor(invocation);
-    invocation.daemon().watch(
-        [&monitor](const std::string& line, const Json& values) { monitor.changed(line, values); },
-        [&monitor](bool started) { monitor.running(started); });
+    invocation.daemon().watch({
+        .changed = [&monitor](const std::string& line, const Json& values) { monitor.changed(line, values); },
+        .present = [&monitor](const std::string& line, bool added) { monitor.present(line, added); },
+        .running = [&monitor](bool started) { monitor.running(started); },
+    });
 }
 
 } // namespace

@@ -22,7 +22,7 @@ Command resetCommand() {
 learnt about the server, so that the next call starts with a fresh bootstrap.
 Nothing changes in the network.
 
-It also forgets that the card has refused the PIN. Correct the PIN and restart
+It also forgets that the card has refused the PIN. Correct the PIN and reload
 xcapd first, or the next call costs the card another attempt.
 
 Example:

@@ -41,44 +41,109 @@ std::string namesOf(const Json& lines) {
     return names.empty() ? "none" : xcapclient::text::join(names, ", ");
 }
 
+constexpr const char* objectManager = "org.freedesktop.DBus.ObjectManager";
+
+std::string lineAt(const std::string& path) {
+    return path.substr(path.rfind('/') + 1);
+}
+
+bool mayBeFound(std::string_view name) {
+    return name.starts_with(bus::foundLinePrefix) &&
+           xcapclient::text::isDigits(name.substr(bus::foundLinePrefix.size()));
+}
+
+/// Passes on a signal of xcapd's, unless it is about another line than `only`.
+void report(const Inbox::Signal& signal, const std::optional<std::string>& only, const Daemon::Watcher& watcher) {
+    const bool ofLine = signal.path != bus::root;
+    const auto name = lineAt(ofLine ? signal.path : signal.textAt(0));
+    if (only.value_or(name) != name) {
+        return;
+    }
+    const auto& values = signal.arguments.at(1);
+    if (ofLine) {
+        watcher.changed(name, values);
+    } else if (values.is_array()) {
+        watcher.present(name, false);
+    } else if (values.contains(bus::lineInterface)) {
+        watcher.present(name, true);
+        watcher.changed(name, values.at(bus::lineInterface));
+    }
+}
+
 } // namespace
 
-Daemon::Daemon(DaemonSettings settings) : settings_(std::move(settings)), connection_(connectTo(settings_.bus)) {}
+Daemon::Daemon(DaemonSettings settings)
+    : settings_(std::move(settings)), line_(settings_.line), connection_(connectTo(settings_.bus)) {}
 
 Daemon::~Daemon() = default;
 
-Json Daemon::lines() {
-    const Call listing{"org.freedesktop.DBus.ObjectManager", "GetManagedObjects", {}, std::nullopt};
+Json Daemon::allLines() {
+    const Call listing{objectManager, "GetManagedObjects", {}, std::nullopt};
     const auto wait = std::min(promptSeconds, settings_.timeoutSeconds.value_or(promptSeconds) + graceSeconds);
     const auto objects = send(bus::root, listing, wait);
 
     auto lines = Json::object();
     for (const auto& [path, interfaces] : objects.items()) {
         if (interfaces.contains(bus::lineInterface)) {
-            lines[path.substr(path.rfind('/') + 1)] = interfaces.at(bus::lineInterface);
+            lines[lineAt(path)] = interfaces.at(bus::lineInterface);
         }
     }
-    if (!settings_.line) {
-        return lines;
-    }
-    if (!lines.contains(*settings_.line)) {
-        throwUsage(fmt::format("there is no line \"{}\"; xcapd has: {}", *settings_.line, namesOf(lines)));
-    }
-    return {{*settings_.line, lines.at(*settings_.line)}};
+    return lines;
 }
 
-const std::string& Daemon::lineName() {
+Json Daemon::lines() {
+    auto all = allLines();
     if (!settings_.line) {
-        const auto all = lines();
-        if (all.empty()) {
-            throw Failure("Failed", "xcapd has no line; add a [line NAME] section to its configuration");
-        }
-        if (all.size() > 1) {
-            throwUsage(fmt::format("xcapd has several lines; choose one with --line: {}", namesOf(all)));
-        }
-        settings_.line = all.begin().key();
+        return all;
     }
-    return *settings_.line;
+    requireLine(all, *settings_.line);
+    return {{*settings_.line, all.at(*settings_.line)}};
+}
+
+std::string Daemon::searched() {
+    const Call get{"org.freedesktop.DBus.Properties", "Get", {bus::daemonInterface, "Searched"}, std::nullopt};
+    return send(bus::root, get, promptSeconds).get<std::string>();
+}
+
+void Daemon::throwNoModem() {
+    throw Failure("SimError", fmt::format("no modem was found: {}", searched()));
+}
+
+void Daemon::requireLine(const Json& all, const std::string& name) {
+    if (all.empty()) {
+        throwNoModem();
+    }
+    if (all.contains(name)) {
+        return;
+    }
+    if (!settings_.line) {
+        throw Failure("SimError", fmt::format("the line {} has just gone; xcapd has: {}", name, namesOf(all)));
+    }
+    throwUsage(fmt::format("there is no line \"{}\"; xcapd has: {}", name, namesOf(all)));
+}
+
+/// Before each call, since lines come and go under `xcapctl at`. The last choice stands while it has a card.
+void Daemon::chooseLine() {
+    const auto all = allLines();
+    if (all.empty()) {
+        throwNoModem();
+    }
+    auto candidates = Json::object();
+    for (const auto& [name, properties] : all.items()) {
+        if (all.size() == 1 || !properties.value("SlotEmpty", false)) {
+            candidates[name] = properties;
+        }
+    }
+    if (line_ && candidates.contains(*line_)) {
+        return;
+    }
+    if (candidates.empty()) {
+        throw Failure("SimError", fmt::format("there is no card in any slot ({}); put one in", namesOf(all)));
+    }
+    if (candidates.size() > 1) {
+        throwUsage(fmt::format("xcapd has several lines; choose one with --line: {}", namesOf(candidates)));
+    }
+    line_ = candidates.begin().key();
 }
 
 Json Daemon::call(Call call) {
@@ -91,7 +156,10 @@ Json Daemon::call(Call call) {
             lines(); // to learn whose signals count, as finding the line's name otherwise does
         }
     }
-    return send(bus::linePrefix + lineName(), call,
+    if (!settings_.line) {
+        chooseLine();
+    }
+    return send(bus::linePrefix + *line_, call,
                 settings_.timeoutSeconds.value_or(bus::longestTimeoutSeconds) + graceSeconds);
 }
 
@@ -102,9 +170,9 @@ std::string Daemon::howToCheck(const Call& change) const {
                                                            change.arguments.at(0).starts_with("*03*")))) {
         return "a password cannot be read back, so either the old or the new one is valid";
     }
-    return fmt::format(
-        "see what stands with \"xcapctl {}{}{}\"", method == "Put" || method == "Delete" ? "xcap get" : "status",
-        settings_.bus == bus::Kind::Session ? " --session" : "", settings_.line ? " --line " + *settings_.line : "");
+    return fmt::format("see what stands with \"xcapctl {}{}{}\"",
+                       method == "Put" || method == "Delete" ? "xcap get" : "status",
+                       settings_.bus == bus::Kind::Session ? " --session" : "", line_ ? " --line " + *line_ : "");
 }
 
 sdbus::MethodReply Daemon::awaitReply(sdbus::IProxy& proxy, const sdbus::MethodCall& message, std::uint32_t waitSeconds,
@@ -135,30 +203,34 @@ sdbus::MethodReply Daemon::awaitReply(sdbus::IProxy& proxy, const sdbus::MethodC
     return *reply;
 }
 
-void Daemon::watch(const std::function<void(const std::string&, const Json&)>& changed,
-                   const std::function<void(bool)>& running) {
-    const auto reportAll = [this, &changed] {
-        const auto all = lines();
+void Daemon::watch(const Watcher& watcher) {
+    const auto reportAll = [this, &watcher] {
+        // A line that is found need not be there yet.
+        const bool mayCome = settings_.line && mayBeFound(*settings_.line) && !searched().empty();
+        const auto all = mayCome ? allLines() : lines();
         for (const auto& [name, properties] : all.items()) {
-            changed(name, properties);
+            if (settings_.line.value_or(name) == name) {
+                watcher.changed(name, properties);
+            }
         }
     };
     try {
         Inbox inbox(*connection_);
         inbox.subscribe(bus::service, "org.freedesktop.DBus.Properties", "PropertiesChanged", bus::lineInterface);
+        inbox.subscribe(bus::service, objectManager, "InterfacesAdded");
+        inbox.subscribe(bus::service, objectManager, "InterfacesRemoved");
         inbox.subscribe(bus::driver, bus::driver, "NameOwnerChanged", bus::service);
         reportAll();
         while (true) {
             const auto signal = inbox.next(-1).value_or(Inbox::Signal());
-            const auto name = signal.path.substr(signal.path.rfind('/') + 1);
             if (signal.sender == bus::driver) {
                 const bool started = !signal.textAt(2).empty();
-                running(started);
+                watcher.running(started);
                 if (started) {
                     reportAll();
                 }
-            } else if (signal.sender == owner_ && settings_.line.value_or(name) == name) {
-                changed(name, signal.arguments.at(1));
+            } else if (signal.sender == owner_) {
+                report(signal, settings_.line, watcher);
             }
         }
     } catch (const sdbus::Error& error) {
@@ -178,7 +250,7 @@ Json Daemon::send(const std::string& path, const Call& call, std::uint32_t waitS
         return readValue(reply);
     } catch (const sdbus::Error& error) {
         if (path != bus::root && error.getName().starts_with("org.freedesktop.DBus.Error.Unknown")) {
-            lines(); // throws if the cause is a wrong --line, which is not worth a round trip beforehand
+            requireLine(allLines(), *line_); // a wrong --line is not worth a round trip beforehand
         }
         throw failureFromBus(error.getName(), error.getMessage(), settings_.bus, call.effect, howToCheck(call));
     }

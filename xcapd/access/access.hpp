@@ -36,6 +36,8 @@ public:
 
     Access(sdbus::IConnection& connection, bus::Kind bus, std::string group);
 
+    void setGroup(std::string group) { group_ = std::move(group); }
+
     /// It does not wait. One caller's questions about one line are granted in order. A check that fails is a refusal.
     void check(Question question);
 

@@ -46,9 +46,31 @@ std::optional<std::string_view> busFault(std::string_view errorName) {
     return fault == faults.end() ? std::nullopt : std::optional(fault->second);
 }
 
+[[noreturn]] void throwRefusal(const char* method, const std::string& name, const std::string& message) {
+    using enum xcapclient::AgentFailure::Kind;
+    constexpr std::array<std::pair<std::string_view, xcapclient::AgentFailure::Kind>, 5> kinds{{
+        {"org.xcapd.Xcap1.Error.NoChannel", NoChannel},
+        {"org.xcapd.Xcap1.Error.NoCard", NoCard},
+        {"org.xcapd.Xcap1.Error.Locked", Locked},
+        {"org.xcapd.Modem1.Error.Refused", Refused},
+        {"org.xcapd.Modem1.Error.Unavailable", Unavailable},
+    }};
+    // Our own names add nothing to a message that was written for the user.
+    const auto text = name.starts_with("org.xcapd.") && !message.empty()
+                          ? message
+                          : fmt::format("{} failed: {} ({})", method, message, name);
+    for (const auto& [known, kind] : kinds) {
+        if (known == name) {
+            throw xcapclient::AgentFailure(kind, text);
+        }
+    }
+    throw AgentRefusal(text, name == "org.xcapd.Xcap1.Error.NoApplication");
+}
+
 } // namespace
 
-void AgentLink::call(const char* method, const xcapclient::Wait& wait, Peer::Writer write, Peer::Reader read) {
+void awaitAgent(EventLoop& loop, const char* method, const xcapclient::Wait& wait,
+                std::function<void(const Peer::Done&)> start) {
     const auto answer = std::make_shared<AgentAnswer>();
     const auto done = [answer](const sdbus::Error* error) {
         const std::lock_guard lock(answer->mutex);
@@ -59,9 +81,7 @@ void AgentLink::call(const char* method, const xcapclient::Wait& wait, Peer::Wri
         }
         answer->given.notify_one();
     };
-    loop_.post([this, method, timeout = wait.timeout, write = std::move(write), read = std::move(read), done] {
-        peer_.call(method, timeout, write, read, done);
-    });
+    loop.post([start = std::move(start), done] { start(done); });
 
     std::unique_lock lock(answer->mutex);
     if (!answer->given.wait_for(lock, wait.stop, wait.timeout, [&answer] { return answer->ready; })) {
@@ -71,8 +91,14 @@ void AgentLink::call(const char* method, const xcapclient::Wait& wait, Peer::Wri
         throw std::runtime_error(fmt::format("{} failed: {} ({})", method, *fault, answer->errorMessage));
     }
     if (!answer->errorName.empty()) {
-        throw AgentRefusal(fmt::format("{} failed: {} ({})", method, answer->errorMessage, answer->errorName));
+        throwRefusal(method, answer->errorName, answer->errorMessage);
     }
+}
+
+void AgentLink::call(const char* method, const xcapclient::Wait& wait, Peer::Writer write, Peer::Reader read) {
+    awaitAgent(loop_, method, wait,
+               [this, method, timeout = wait.timeout, write = std::move(write),
+                read = std::move(read)](const Peer::Done& done) { peer_.call(method, timeout, write, read, done); });
 }
 
 } // namespace xcapd

@@ -4,6 +4,7 @@
 #include "bus_names.hpp"
 
 #include <fmt/core.h>
+#include <utility>
 
 namespace xcapd {
 
@@ -125,6 +126,7 @@ void LineObject::Reset(sdbus::Result<>&& reply) {
             return Nothing{};
         });
         request.title = "reset";
+        request.resets = true;
         request.changes = true;
         return request;
     });
@@ -158,29 +160,49 @@ std::string LineObject::Name() {
 }
 
 std::string LineObject::State() {
-    return std::string(name(line_->info().state));
+    return std::string(name(shown_.info.state));
 }
 
 std::string LineObject::Authentication() {
-    return std::string(name(line_->info().authentication));
+    return std::string(name(shown_.info.authentication));
 }
 
 std::map<std::string, std::string> LineObject::Services() {
-    return encode(line_->info().services);
+    return encode(shown_.info.services);
 }
 
-void LineObject::infoChanged(const xcapclient::LineInfo& before) {
-    const auto& now = line_->info();
+/// What the modem manager says and what the calls have shown complete each other.
+LineObject::Values LineObject::currentValues() const {
+    Values values{line_->info(), line_->place()};
+    if (values.place.homeOperator.empty()) {
+        values.place.homeOperator = values.info.homeOperator;
+    }
+    if (values.place.empty && values.info.state == xcapclient::LineState::Unknown) {
+        values.info.state = xcapclient::LineState::NoSim;
+    }
+    return values;
+}
+
+void LineObject::announceAdded() {
+    shown_ = currentValues();
+    getObject().emitInterfacesAddedSignal();
+}
+
+void LineObject::announceChanges() {
+    const auto before = std::exchange(shown_, currentValues());
     std::vector<bus::PropertyName> changed;
-    if (now.state != before.state) {
-        changed.emplace_back("State");
-    }
-    if (now.authentication != before.authentication) {
-        changed.emplace_back("Authentication");
-    }
-    if (now.services != before.services) {
-        changed.emplace_back("Services");
-    }
+    const auto compare = [&changed](const char* property, const auto& was, const auto& is) {
+        if (was != is) {
+            changed.emplace_back(property);
+        }
+    };
+    compare("State", before.info.state, shown_.info.state);
+    compare("Authentication", before.info.authentication, shown_.info.authentication);
+    compare("Services", before.info.services, shown_.info.services);
+    compare("Modem", before.place.modem, shown_.place.modem);
+    compare("Slot", before.place.slot, shown_.place.slot);
+    compare("SlotEmpty", before.place.empty, shown_.place.empty);
+    compare("Operator", before.place.homeOperator, shown_.place.homeOperator);
     if (!changed.empty()) {
         getObject().emitPropertiesChangedSignal(bus::InterfaceName(Line_adaptor::INTERFACE_NAME), changed);
     }

@@ -25,10 +25,17 @@ public:
     void serve(Line& line);
 
     /// Has the ObjectManager say that the object has come, or is about to go.
-    void announceAdded() { getObject().emitInterfacesAddedSignal(); }
+    void announceAdded();
     void announceRemoved() { getObject().emitInterfacesRemovedSignal(); }
+    /// Signals the properties that differ from what was last announced.
+    void announceChanges();
 
 private:
+    struct Values {
+        xcapclient::LineInfo info;
+        CardPlace place;
+    };
+
     using StatusReply = sdbus::Result<bus::Dictionary>;
     using StatusesReply = sdbus::Result<std::map<std::string, bus::Dictionary>>;
 
@@ -54,8 +61,14 @@ private:
     std::string State() override;
     std::string Authentication() override;
     std::map<std::string, std::string> Services() override;
+    std::string Modem() override { return shown_.place.modem; }
+    std::uint32_t Slot() override { return shown_.place.slot; }
+    bool SlotEmpty() override { return shown_.place.empty; }
+    std::string Operator() override { return shown_.place.homeOperator; }
 
-    void infoChanged(const xcapclient::LineInfo& before) override;
+    [[nodiscard]] Values currentValues() const;
+
+    void infoChanged() override { announceChanges(); }
     void traced(const Caller& caller, const std::string& layer, const std::string& text) override;
 
     Request serviceRequest(StatusReply& reply, xcapclient::Action action, const std::string& service,
@@ -65,6 +78,7 @@ private:
     void accept(const std::function<Request()>& prepare);
 
     Line* line_;
+    Values shown_;
 };
 
 } // namespace xcapd

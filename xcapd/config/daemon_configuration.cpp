@@ -27,8 +27,15 @@ void setDaemonKey(Configuration& configuration, const ini::Entry& entry) {
         configuration.group = entry.value;
     } else if (entry.key == "log-identities") {
         configuration.logIdentities = yesOrNo(entry);
+    } else if (entry.key == "modems") {
+        const auto chosen = text::parseYesOrNo(entry.value);
+        if (!chosen && !text::equalsIgnoringCase(entry.value, "auto")) {
+            throw ConfigurationError(entry.place, "modems: must be auto, yes or no");
+        }
+        configuration.findsModems = chosen.value_or(configuration.findsModems);
     } else if (isAmong(lineKeys(), entry.key)) {
-        throw ConfigurationError(entry.place, fmt::format("the key '{}' belongs under [line NAME]", entry.key));
+        throw ConfigurationError(entry.place,
+                                 fmt::format("the key '{}' belongs under [line NAME] or [card PREFIX]", entry.key));
     } else {
         throw ConfigurationError(entry.place, unknownWord("key", entry.key, daemonKeys));
     }
@@ -44,6 +51,14 @@ void checkLineName(const ini::Section& line) {
     }
 }
 
+/// TS 23.003 2.2: an IMSI has at most 15 digits.
+void checkCardPrefix(const ini::Section& card) {
+    if (!text::isDigits(card.name) || card.name.size() > 15) {
+        throw ConfigurationError(card.place, "a [card] section needs the first 1 to 15 digits of an IMSI, such as the "
+                                             "MCC and MNC in [card 26201]");
+    }
+}
+
 void checkHeaders(const std::vector<ini::Section>& sections) {
     for (auto section = sections.begin(); section != sections.end(); ++section) {
         if (section->kind.empty()) {
@@ -53,10 +68,13 @@ void checkHeaders(const std::vector<ini::Section>& sections) {
         }
         if (section->kind == "line") {
             checkLineName(*section);
+        } else if (section->kind == "card") {
+            checkCardPrefix(*section);
         } else if (section->kind != "daemon" || !section->name.empty()) {
             const auto header = section->kind + ' ' + section->name;
-            throw ConfigurationError(section->place, fmt::format("unknown section [{}]; write [daemon] or [line NAME]",
-                                                                 text::excerpt(text::trim(header))));
+            throw ConfigurationError(section->place,
+                                     fmt::format("unknown section [{}]; write [daemon], [line NAME] or [card PREFIX]",
+                                                 text::excerpt(text::trim(header))));
         }
         const auto first = std::find_if(sections.begin(), section, [&section](const ini::Section& other) {
             return other.kind == section->kind && other.name == section->name;
@@ -69,41 +87,71 @@ void checkHeaders(const std::vector<ini::Section>& sections) {
     }
 }
 
-void applyOverride(std::vector<ini::Section>& sections, const ini::Entry& entry) {
-    const auto home = isAmong(daemonKeys, entry.key) ? ini::Section{"daemon", "", entry.place}
-                                                     : ini::Section{"line", "default", entry.place};
-    auto section = std::ranges::find_if(
-        sections, [&home](const ini::Section& other) { return other.kind == home.kind && other.name == home.name; });
+/// The keys of `later` replace those that the same section has so far.
+void merge(std::vector<ini::Section>& sections, const ini::Section& later) {
+    const auto section = std::ranges::find_if(
+        sections, [&later](const ini::Section& other) { return other.kind == later.kind && other.name == later.name; });
     if (section == sections.end()) {
-        section = sections.insert(section, home);
+        sections.push_back(later);
+        return;
     }
-    std::erase_if(section->entries,
-                  [&entry](const ini::Entry& other) { return settingOf(other.key) == settingOf(entry.key); });
-    section->entries.push_back(entry);
+    for (const auto& entry : later.entries) {
+        std::erase_if(section->entries,
+                      [&entry](const ini::Entry& other) { return settingOf(other.key) == settingOf(entry.key); });
+    }
+    section->entries.insert(section->entries.end(), later.entries.begin(), later.entries.end());
+}
+
+std::vector<ini::Section> mergedSections(const ConfigurationSources& sources) {
+    auto sections = sources.sections;
+    checkHeaders(sections);
+    for (const auto& file : sources.dropIns) {
+        checkHeaders(file);
+        for (const auto& section : file) {
+            merge(sections, section);
+        }
+    }
+    for (const auto& entry : sources.overrides) {
+        merge(sections, isAmong(daemonKeys, entry.key) ? ini::Section{"daemon", "", entry.place, {entry}}
+                                                       : ini::Section{"line", "default", entry.place, {entry}});
+    }
+    return sections;
 }
 
 } // namespace
 
-Configuration configure(const ConfigurationSources& sources) {
-    auto sections = sources.sections;
-    checkHeaders(sections);
-    for (const auto& entry : sources.overrides) {
-        applyOverride(sections, entry);
+Fingerprint Configuration::fingerprintFor(std::string_view digits) const {
+    auto all = stateDirectory;
+    for (const auto& [prefix, fingerprint] : cards) {
+        if (prefix.starts_with(digits) || digits.starts_with(prefix)) {
+            all += fmt::format("\n{} {}", prefix, fingerprint);
+        }
     }
+    return std::hash<std::string>()(all);
+}
 
-    Configuration configuration{.stateDirectory = sources.defaultStateDirectory};
+Configuration configure(const ConfigurationSources& sources) {
+    const auto sections = mergedSections(sources);
+    Configuration configuration{.stateDirectory = sources.defaultStateDirectory,
+                                .findsModems = std::ranges::count(sections, "line", &ini::Section::kind) == 0};
+    for (const auto& section : sections) {
+        if (section.kind == "card") {
+            configuration.cards[section.name] =
+                configureCard(section, configuration.cardSettings, sources.profileDirectory);
+        } else if (section.kind == "daemon") {
+            for (const auto& entry : section.entries) {
+                setDaemonKey(configuration, entry);
+            }
+        }
+    }
     for (const auto& section : sections) {
         if (section.kind == "line") {
-            configuration.lines.push_back(configureLine(section, sources.profileDirectory));
-            continue;
-        }
-        for (const auto& entry : section.entries) {
-            setDaemonKey(configuration, entry);
+            configuration.lines.push_back(configureLine(section, configuration.cardSettings, sources.profileDirectory));
         }
     }
-    if (configuration.lines.empty()) {
-        throw ConfigurationError(sources.file, "no line is defined; add a [line NAME] section with a key such as "
-                                               "sim = pcsc, or run xcapd --set sim=pcsc");
+    if (configuration.lines.empty() && !configuration.findsModems) {
+        throw ConfigurationError(sources.file, "no line is defined, and modems = no; remove that key, or add a "
+                                               "[line NAME] section with a key such as sim = pcsc");
     }
     if (!configuration.stateDirectory.empty()) {
         for (auto& line : configuration.lines) {

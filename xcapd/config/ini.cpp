@@ -7,6 +7,7 @@
 #include <array>
 #include <cerrno>
 #include <cstring>
+#include <filesystem>
 #include <fmt/core.h>
 
 namespace xcapd {
@@ -56,12 +57,13 @@ bool isBlankOrComment(std::string_view line) {
 Section parseHeader(std::string_view line, const std::string& place) {
     const auto end = line.find(']');
     if (end == std::string_view::npos || !isBlankOrComment(withoutPadding(line.substr(end + 1)))) {
-        throw ConfigurationError(place, "a section starts with [daemon] or [line NAME], alone on its line");
+        throw ConfigurationError(place,
+                                 "a section starts with [daemon], [line NAME] or [card PREFIX], alone on its line");
     }
     const auto header = withoutPadding(line.substr(1, end - 1));
     const auto kind = header.substr(0, header.find_first_of(" \t\xC2"));
     if (kind.empty()) {
-        throw ConfigurationError(place, "the section has no name; write [daemon] or [line NAME]");
+        throw ConfigurationError(place, "the section has no name; write [daemon], [line NAME] or [card PREFIX]");
     }
     return {text::lower(kind), std::string(unquoted(withoutPadding(header.substr(kind.size())))), place};
 }
@@ -125,6 +127,25 @@ std::vector<Section> read(const std::string& file) {
         throw ConfigurationError(file, "the file is larger than the limit of 4 MiB");
     }
     return parse(*content, file);
+}
+
+std::vector<std::vector<Section>> readDropIns(const std::string& file) {
+    const auto folder = std::filesystem::path(file).replace_filename("conf.d");
+    std::vector<std::string> files;
+    std::error_code error;
+    for (std::filesystem::directory_iterator entry(folder, error), end; entry != end; entry.increment(error)) {
+        // Editors keep their locks in hidden files.
+        if (const auto name = entry->path().filename().string(); name.ends_with(".conf") && !name.starts_with('.')) {
+            files.push_back(entry->path());
+        }
+    }
+    if (error && error != std::errc::no_such_file_or_directory && error != std::errc::not_a_directory) {
+        throw ConfigurationError(folder.string(), fmt::format("cannot read the folder: {}", error.message()));
+    }
+    std::ranges::sort(files);
+    std::vector<std::vector<Section>> dropIns(files.size());
+    std::ranges::transform(files, dropIns.begin(), read);
+    return dropIns;
 }
 
 } // namespace ini

@@ -41,5 +41,8 @@ std::vector<Section> parse(std::string_view content, std::string_view file);
 
 std::vector<Section> read(const std::string& file);
 
+/// The files that end in .conf in the folder conf.d beside `file`, in order of name. The folder may be missing.
+std::vector<std::vector<Section>> readDropIns(const std::string& file);
+
 } // namespace ini
 } // namespace xcapd

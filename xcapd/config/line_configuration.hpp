@@ -5,10 +5,10 @@
 #include <array>
 #include <span>
 
-/// From the keys of one [line NAME] section, and of its profile, to that line's settings.
+/// From the keys of one [line NAME] or [card PREFIX] section, and of its profile, to settings.
 namespace xcapd {
 
-inline constexpr std::array<std::string_view, 3> daemonKeys{"state-dir", "group", "log-identities"};
+inline constexpr std::array<std::string_view, 4> daemonKeys{"state-dir", "group", "log-identities", "modems"};
 
 std::vector<std::string_view> lineKeys();
 
@@ -19,6 +19,11 @@ std::string_view settingOf(std::string_view key);
 
 /// The profile's keys come first, wherever the line names it, so that the line's own keys win.
 /// Throws ConfigurationError.
-LineConfiguration configureLine(const ini::Section& line, const std::string& profileDirectory);
+LineConfiguration configureLine(const ini::Section& line, const xcapclient::Settings& cardSettings,
+                                const std::string& profileDirectory);
+
+/// The same for a [card PREFIX] section, whose keys are added to `cardSettings`.
+Fingerprint configureCard(const ini::Section& card, xcapclient::Settings& cardSettings,
+                          const std::string& profileDirectory);
 
 } // namespace xcapd

@@ -25,22 +25,57 @@ struct Line::Pending {
 
 Line::Line(const LineConfiguration& configuration, const Shared& shared)
     : name_(configuration.name), defaultTimeout_(configuration.settings.timeout()), shared_(shared),
-      client_(settingsFor(configuration)), info_(client_.info()), queue_(shared.loop, [this] { afterWork(); }) {}
+      place_(configuration.place), found_(!configuration.slotPath.empty()), client_(settingsFor(configuration)),
+      info_(client_.info()), queue_(shared.loop, [this] { afterWork(); }) {
+    description_.set(place_.description);
+}
+
+AgentLink Line::linkTo(const std::string& agent, const std::string& path, const char* interface) const {
+    return {shared_.loop, Peer(shared_.connection, agent, path.empty() ? bus::linePrefix + name_ : path, interface)};
+}
 
 xcapclient::Settings Line::settingsFor(const LineConfiguration& configuration) {
-    const auto link = [this](const std::string& agent, const char* interface) {
-        return AgentLink(shared_.loop, Peer(shared_.connection, agent, bus::linePrefix + name_, interface));
-    };
     auto settings = configuration.settings;
     settings.sendWarningsTo([this](std::string_view text) { shared_.log.write(Priority::Warning, name_, text); });
-    if (const auto& agent = configuration.cardAgent; !agent.empty()) {
-        settings.useCardAgent(std::make_shared<BusCardAgent>(link(agent, bus::cardAgentInterface), shared_.log), agent);
-    }
-    if (const auto& agent = configuration.bearerAgent; !agent.empty()) {
-        bearer_ = std::make_shared<BusBearerAgent>(link(agent, bus::bearerAgentInterface), shared_.log);
-        settings.useBearerAgent(bearer_);
+    lendCard(configuration, settings);
+    if (found_) {
+        const auto modem = std::make_shared<BusModemAgent>(
+            linkTo(configuration.cardAgent, configuration.slotPath, ModemService::bearersInterface), shared_.log);
+        settings.useModemAgent(modem);
+        bearer_ = modem;
+    } else if (const auto& name = configuration.bearerAgent; !name.empty()) {
+        const auto agent = std::make_shared<BusBearerAgent>(linkTo(name, {}, bus::bearerAgentInterface), shared_.log);
+        settings.useBearerAgent(agent);
+        bearer_ = agent;
     }
     return settings;
+}
+
+void Line::lendCard(const LineConfiguration& configuration, xcapclient::Settings& settings) {
+    const auto& agent = configuration.cardAgent;
+    const auto name = found_ ? "xcap-modemd" : agent;
+    if (!configuration.protocol.empty()) {
+        const DeviceCardAgent::Port port{configuration.protocol, place_.modem, place_.slot};
+        settings.useCardAgent(std::make_shared<DeviceCardAgent>(shared_.connection, shared_.bus, shared_.loop, port,
+                                                                description_, shared_.log),
+                              place_.modem);
+    } else if (!agent.empty() && configuration.access == CardAccess::Aka) {
+        auto link = linkTo(agent, configuration.slotPath, bus::akaAgentInterface);
+        settings.useAkaAgent(std::make_shared<BusAkaAgent>(std::move(link), description_), name);
+    } else if (!agent.empty()) {
+        auto link = linkTo(agent, configuration.slotPath, bus::cardAgentInterface);
+        const auto absence = found_ ? BusCardAgent::Absence::NoApplicationOnly : BusCardAgent::Absence::AnyRefusal;
+        settings.useCardAgent(std::make_shared<BusCardAgent>(std::move(link), absence, description_, shared_.log),
+                              name);
+    }
+}
+
+void Line::setPlace(const CardPlace& place) {
+    place_ = place;
+    description_.set(place_.description);
+    if (observer_ != nullptr) {
+        observer_->infoChanged();
+    }
 }
 
 void Line::close(const Failure& reason, EventLoop::Task whenEnded) {
@@ -119,8 +154,18 @@ void Line::enqueue(const std::shared_ptr<Pending>& pending, const Access::Verdic
                                                 .waited = pending->timeout - left,
                                                 .sameCard = waits});
             },
-        .finish = [this, pending](const std::optional<Failure>& failure) { finish(*pending, failure); },
+        .finish = [this, pending](const std::optional<Failure>& failure) { finishWork(*pending, failure); },
     });
+}
+
+void Line::finishWork(const Pending& pending, const std::optional<Failure>& failure) {
+    if (pending.request.resets && found_ && !closed_) {
+        bearer_->releaseNow([] {});
+    }
+    // The library has seen only that it was cancelled, or that the bearer went. We know that the card has.
+    const bool cardGone = closed_ && closed_->name == "SimError";
+    const bool symptom = failure && (failure->name == "Failed" || failure->name == "Unreachable");
+    finish(pending, cardGone && symptom ? closed_ : failure);
 }
 
 void Line::finish(const Pending& pending, const std::optional<Failure>& failure) const {
@@ -165,7 +210,7 @@ void Line::afterWork() {
     }
     const auto before = std::exchange(info_, client_.info());
     if (observer_ != nullptr) {
-        observer_->infoChanged(before);
+        observer_->infoChanged();
     }
     if (info_.cardChanges != before.cardChanges) {
         queue_.failWaiting(Failure::cardChanged());

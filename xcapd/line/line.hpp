@@ -1,7 +1,8 @@
 #pragma once
 
 #include "access/access.hpp"
-#include "agents/agents.hpp"
+#include "agents/bearers.hpp"
+#include "agents/cards.hpp"
 #include "bus/caller_watch.hpp"
 #include "bus/decode_options.hpp"
 #include "config/daemon_configuration.hpp"
@@ -19,6 +20,7 @@ struct Shared {
     Access& access;
     CallerWatch& callers;
     const Log& log;
+    bus::Kind bus = bus::Kind::System;
 };
 
 /// A method call whose arguments have been checked.
@@ -27,6 +29,7 @@ struct Request {
     Privilege privilege = Privilege::Admin;
     std::string title;    ///< for the log, such as "activate cfu"
     bool changes = false; ///< its success is logged even without --verbose
+    bool resets = false;  ///< a bearer that was found is given back after it
     CallOptions options;
     /// On the worker. It must not touch the bus.
     std::function<void(xcapclient::Client&, const xcapclient::Call&)> work;
@@ -40,7 +43,7 @@ public:
     /// Told on the bus thread, before the reply of the call concerned.
     class Observer {
     public:
-        virtual void infoChanged(const xcapclient::LineInfo& before) = 0;
+        virtual void infoChanged() = 0;
         virtual void traced(const Caller& caller, const std::string& layer, const std::string& text) = 0;
 
     protected:
@@ -57,6 +60,10 @@ public:
     [[nodiscard]] const std::string& name() const { return name_; }
     /// As the last call left it.
     [[nodiscard]] const xcapclient::LineInfo& info() const { return info_; }
+
+    [[nodiscard]] const CardPlace& place() const { return place_; }
+    /// For news that needs no new line.
+    void setPlace(const CardPlace& place);
 
     /// While it is paused, it takes calls and starts none.
     void setPaused(bool paused) { queue_.setPaused(paused); }
@@ -75,6 +82,9 @@ private:
     void finish(const Pending& pending, const std::optional<Failure>& failure) const;
     [[nodiscard]] xcapclient::TraceSink traceSink(const Request& request) const;
     [[nodiscard]] xcapclient::Settings settingsFor(const LineConfiguration& configuration);
+    void lendCard(const LineConfiguration& configuration, xcapclient::Settings& settings);
+    [[nodiscard]] AgentLink linkTo(const std::string& agent, const std::string& path, const char* interface) const;
+    void finishWork(const Pending& pending, const std::optional<Failure>& failure);
     void afterWork();
     void end();
 
@@ -82,7 +92,10 @@ private:
     std::chrono::seconds defaultTimeout_;
     Shared shared_;
     Observer* observer_ = nullptr;
-    std::shared_ptr<BusBearerAgent> bearer_;
+    CardPlace place_;
+    CardDescription description_;
+    bool found_;
+    std::shared_ptr<BearerLease> bearer_;
     std::optional<Failure> closed_;
     EventLoop::Task whenEnded_;
     bool ended_ = false;

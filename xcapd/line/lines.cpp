@@ -53,6 +53,21 @@ void Lines::remove(const std::string& name, const Failure& reason) {
     }
 }
 
+void Lines::replace(const LineConfiguration& configuration, const Failure& reason) {
+    auto& entry = *entries_.at(configuration.name);
+    close(entry, reason);
+    entry.object.serve(entry.lines.emplace_back(configuration, shared_));
+    if (stopping_) {
+        close(entry, Failure::stopping());
+    }
+    entry.object.announceChanges();
+    dropEnded();
+}
+
+void Lines::setPlace(const std::string& name, const CardPlace& place) {
+    entries_.at(name)->lines.back().setPlace(place);
+}
+
 std::vector<std::string> Lines::names() const {
     std::vector<std::string> names;
     for (const auto& [name, entry] : entries_) {

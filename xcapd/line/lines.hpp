@@ -26,6 +26,13 @@ public:
     /// end. Then the bearer is released and the object leaves the bus. An unknown name is ignored.
     void remove(const std::string& name, const Failure& reason = Failure::lineRemoved());
 
+    /// Puts a new line, which has learnt nothing yet, in place of the one of the same name. That one ends as if it were
+    /// removed, but the object stays on the bus and signals what has changed.
+    void replace(const LineConfiguration& configuration, const Failure& reason);
+
+    /// See Line::setPlace(). The line must be there.
+    void setPlace(const std::string& name, const CardPlace& place);
+
     /// Of the lines that have not been removed, sorted.
     [[nodiscard]] std::vector<std::string> names() const;
 

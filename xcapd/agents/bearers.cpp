@@ -1,0 +1,122 @@
+#include "agents/bearers.hpp"
+
+#include "bus/dictionary.hpp"
+
+#include <fmt/core.h>
+
+namespace xcapd {
+
+using xcapclient::ModemAgent;
+using xcapclient::Wait;
+
+namespace {
+
+constexpr std::chrono::seconds bearerIdleTime{30};
+constexpr std::chrono::seconds patienceWithDisconnect{25};
+constexpr std::chrono::milliseconds patienceWhenClosing{500};
+
+xcapclient::Bearer decodeBearer(const bus::Dictionary& values) {
+    return {valueIn<std::string>(values, "interface"), valueIn<std::vector<std::string>>(values, "dns"),
+            valueIn<std::string>(values, "proxy")};
+}
+
+ModemAgent::Connection decodeConnection(const bus::Dictionary& values) {
+    return {valueIn<std::string>(values, "apn"), valueIn<std::string>(values, "interface"),
+            valueIn<std::vector<std::string>>(values, "dns"), valueIn<bool>(values, "exclusive")};
+}
+
+ModemAgent::State decodeModemState(const bus::Dictionary& values) {
+    ModemAgent::State state{.roaming = valueIn<bool>(values, "roaming")};
+    if (const auto data = valueIn<bus::Dictionary>(values, "data"); !data.empty()) {
+        state.data = decodeConnection(data);
+    }
+    for (const auto& profile : valueIn<std::vector<bus::Dictionary>>(values, "profiles")) {
+        state.profiles.push_back({valueIn<std::string>(profile, "apn"), valueIn<std::string>(profile, "user"),
+                                  xcapclient::Secret(valueIn<std::string>(profile, "password")),
+                                  valueIn<bool>(profile, "xcap")});
+    }
+    return state;
+}
+
+} // namespace
+
+void BearerLease::hold() {
+    link_.loop().post([this] {
+        cancelRelease();
+        held_ = true;
+    });
+}
+
+void BearerLease::keep() {
+    link_.loop().post([this] { cancelRelease(); });
+}
+
+void BearerLease::forget() {
+    link_.loop().post([this] {
+        cancelRelease();
+        held_ = false;
+    });
+}
+
+void BearerLease::releaseWhenIdle() {
+    if (held_ && !idleTimer_) {
+        idleTimer_ = link_.loop().schedule(EventLoop::Clock::now() + bearerIdleTime,
+                                           [this] { release(patienceWithDisconnect, [] {}); });
+    }
+}
+
+void BearerLease::releaseNow(const EventLoop::Task& released) {
+    if (held_) {
+        release(patienceWhenClosing, released);
+    } else {
+        released();
+    }
+}
+
+void BearerLease::cancelRelease() {
+    if (idleTimer_) {
+        link_.loop().cancel(*idleTimer_);
+        idleTimer_.reset();
+    }
+}
+
+void BearerLease::release(std::chrono::milliseconds patience, const EventLoop::Task& released) {
+    cancelRelease();
+    held_ = false;
+    link_.peer().call("Disconnect", patience, {}, {}, [this, released](const sdbus::Error* error) {
+        if (error != nullptr) {
+            log_.write(failure_, "agent " + link_.peer().name(), "Disconnect failed: " + error->getMessage());
+        }
+        released();
+    });
+}
+
+xcapclient::Bearer BusBearerAgent::connect(const Wait& wait) {
+    hold();
+    try {
+        return link().ask("Connect", wait, decodeBearer);
+    } catch (const std::runtime_error& error) {
+        throw std::runtime_error(fmt::format("agent {}: {}", link().peer().name(), error.what()));
+    }
+}
+
+ModemAgent::State BusModemAgent::describe(const Wait& wait) {
+    keep();
+    return link().ask("Describe", wait, decodeModemState);
+}
+
+ModemAgent::Connection BusModemAgent::connect(const Apn& apn, const Wait& wait) {
+    hold();
+    auto connection = link().ask("Connect", wait, decodeConnection, [apn](sdbus::Message& call) {
+        call << apn.name << apn.user << std::string(apn.password.reveal());
+    });
+    connection.apn = apn.name;
+    return connection;
+}
+
+void BusModemAgent::disconnect(const Wait& wait) {
+    link().call("Disconnect", wait);
+    forget();
+}
+
+} // namespace xcapd

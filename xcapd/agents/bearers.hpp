@@ -1,0 +1,62 @@
+#pragma once
+
+#include "agents/agent_link.hpp"
+#include "log.hpp"
+
+/// The library's agents for a bearer, as services on the bus: dbus/org.xcapd.Xcap1.BearerAgent.xml, and xcap-modemd's
+/// org.xcapd.Modem1.Bearers.
+namespace xcapd {
+
+/// Gives back, with Disconnect, the bearer that calls have asked for. Its public members are for the bus thread.
+class BearerLease {
+public:
+    /// `failure` is how a failed Disconnect is logged.
+    BearerLease(AgentLink link, const Log& log, Priority failure)
+        : link_(std::move(link)), log_(log), failure_(failure) {}
+
+    /// After a call: releases the bearer in 30 seconds, unless another call asks for it.
+    void releaseWhenIdle();
+
+    /// Releases it now, and then runs `released`. The agent gets a moment to answer, since it may want to see who is
+    /// calling.
+    void releaseNow(const EventLoop::Task& released);
+
+protected:
+    /// On the worker, before it asks: a Connect that fails or comes late may still bring the bearer up.
+    void hold();
+    /// On the worker: what is held stays for this call.
+    void keep();
+    /// On the worker, which has given the bearer back itself.
+    void forget();
+
+    [[nodiscard]] AgentLink& link() { return link_; }
+
+private:
+    void cancelRelease();
+    void release(std::chrono::milliseconds patience, const EventLoop::Task& released);
+
+    AgentLink link_;
+    const Log& log_;
+    Priority failure_;
+    bool held_ = false;
+    std::optional<EventLoop::Timer> idleTimer_;
+};
+
+class BusBearerAgent final : public xcapclient::BearerAgent, public BearerLease {
+public:
+    BusBearerAgent(AgentLink link, const Log& log) : BearerLease(std::move(link), log, Priority::Warning) {}
+
+    xcapclient::Bearer connect(const xcapclient::Wait& wait) override;
+};
+
+class BusModemAgent final : public xcapclient::ModemAgent, public BearerLease {
+public:
+    /// Disconnect fails whenever a modem is unplugged, which is no news. xcap-modemd logs its own trouble.
+    BusModemAgent(AgentLink link, const Log& log) : BearerLease(std::move(link), log, Priority::Debug) {}
+
+    State describe(const xcapclient::Wait& wait) override;
+    Connection connect(const Apn& apn, const xcapclient::Wait& wait) override;
+    void disconnect(const xcapclient::Wait& wait) override;
+};
+
+} // namespace xcapd
