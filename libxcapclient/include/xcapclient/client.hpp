@@ -81,7 +81,8 @@ public:
     /// that is in, and are where its document is looked for, unless `xui` is set. It touches no network.
     void setIdentities(const std::vector<std::string>& uris, const Call& call = {});
 
-    /// Forgets keys, nonces, the connection, the server's habits, and that the card has refused the PIN.
+    /// Forgets keys, nonces, the connection, the server's habits, which bearers worked or failed, and that the card has
+    /// refused the PIN.
     void reset();
 
     [[nodiscard]] LineInfo info() const;

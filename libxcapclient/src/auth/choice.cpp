@@ -68,7 +68,7 @@ std::optional<std::string> obstacleToGba(const Candidate& candidate, const http:
     // Strictly this realm wants Ks_int_NAF, which never leaves the card, but handsets answer it with Ks_ext_NAF.
     if (candidate.kind == Kind::GbaUicc &&
         (config.gba == GbaMode::Me || (config.gba == GbaMode::Auto && !card->gbaU))) {
-        return "takes only GBA_U, which the card or the setting `gba` rules out";
+        return "takes only GBA_U, which the card, an agent that lends only AKA, or the setting `gba` rules out";
     }
     return std::nullopt;
 }

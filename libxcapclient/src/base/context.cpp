@@ -36,6 +36,12 @@ Context Context::within(Duration limit) const {
     return shorter;
 }
 
+Context Context::limitingRequests(Duration limit) const {
+    auto limited = *this;
+    limited.requestLimit_ = limit;
+    return limited;
+}
+
 Context Context::committed() const {
     auto unstoppable = *this;
     unstoppable.stop_ = {};

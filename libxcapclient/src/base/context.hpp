@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <optional>
 #include <span>
 #include <stop_token>
 #include <string_view>
@@ -35,6 +36,10 @@ public:
     [[nodiscard]] Context afterWaiting(Duration waited) const;
     /// The same call, with a deadline no later than `limit` from now.
     [[nodiscard]] Context within(Duration limit) const;
+    /// The same call, in which no single HTTP request takes longer than `limit`. The card keeps all of its time.
+    [[nodiscard]] Context limitingRequests(Duration limit) const;
+    /// The same call, with the deadline for a request that starts now.
+    [[nodiscard]] Context forRequest() const { return requestLimit_ ? within(*requestLimit_) : *this; }
     /// The same call, which can no longer be cancelled.
     [[nodiscard]] Context committed() const;
     /// For tidying up: `limit` from now, even after the deadline or a cancellation.
@@ -57,6 +62,7 @@ public:
 private:
     Duration timeout_;
     std::chrono::steady_clock::time_point deadline_;
+    std::optional<Duration> requestLimit_;
     std::stop_token stop_;
     TraceSink trace_;
     Watcher watcher_;

@@ -12,6 +12,13 @@
 namespace xcapclient::client {
 namespace {
 
+std::string behindAgent(const std::string& description, const std::string& name) {
+    if (!description.empty()) {
+        return "behind " + description;
+    }
+    return name.empty() ? "behind the agent" : "behind the agent " + name;
+}
+
 std::string placeOfCard(const sim::Config& config) {
     switch (config.source) {
     case sim::Source::At:
@@ -19,7 +26,9 @@ std::string placeOfCard(const sim::Config& config) {
     case sim::Source::Pcsc:
         return config.address.empty() ? "in a reader" : fmt::format("in the reader \"{}\"", config.address);
     case sim::Source::Agent:
-        return config.address.empty() ? "behind the agent" : "behind the agent " + config.address;
+        return behindAgent(config.agent->description(), config.address);
+    case sim::Source::AkaAgent:
+        return behindAgent(config.akaAgent->description(), config.address) + ", with AKA only";
     default:
         return "in software";
     }
@@ -77,33 +86,43 @@ void Doctor::pass(std::string finding) {
     moveTo(static_cast<Stage>(stage_ + 1));
 }
 
-void Doctor::foundCard(const std::optional<auth::Card>& card) {
+void Doctor::foundCard(const std::optional<auth::Card>& card, const Configuration& configuration) {
     if (!card) {
         pass("none is configured");
         return;
     }
     const auto& identity = card->identity;
     pass(fmt::format("{} {}{}", identity.application == sim::Application::Isim ? "ISIM" : "USIM",
-                     placeOfCard(configuration_.sim), identity.gbaU ? ", with GBA_U" : ""));
-    bsf_ = auth::bsfUrl(configuration_.auth, identity).origin();
+                     placeOfCard(configuration.sim), identity.gbaU ? ", with GBA_U" : ""));
+    bsf_ = auth::bsfUrl(configuration.auth, identity).origin();
+}
+
+void Doctor::foundBearer(Subscription& subscription) {
+    moveTo(Bearer);
+    const auto& route = subscription.bearers().route();
+    const auto searched = subscription.bearers().describe();
+    pass(searched.empty() ? describeBearer(route, subscription.configuration().bearer != nullptr) : searched);
+    resolution_ = describeResolution(subscription.remote().root(), route);
+    if (!bootstrapped_) {
+        texts_[Bootstrap] = "not needed: the server has not asked for GBA";
+    }
 }
 
 write::DocumentPtr Doctor::walk(Subscription& subscription, const Context& context) {
-    foundCard(subscription.card());
+    foundCard(subscription.card(), subscription.configuration());
     subscription.startAfresh();
     auto& remote = subscription.remote();
     const auto& root = remote.root();
     pass(fmt::format("XCAP root {}{}{}, user {}", root.origin(), root.target, bsf_.empty() ? "" : ", BSF " + bsf_,
                      remote.identity()));
 
-    const auto route = subscription.connect(context);
-    pass(describeBearer(route, configuration_.bearer != nullptr));
-
-    resolution_ = describeResolution(root, route);
-    texts_[Bootstrap] = "not needed: the server has not asked for GBA";
     const auto watched =
         context.watchedBy([this](Milestone milestone, std::string_view detail) { follow(milestone, detail); });
-    auto document = write::Snapshot::read(remote, watched).document;
+    write::DocumentPtr document;
+    subscription.reach(watched, [&](const Context& attempt) {
+        foundBearer(subscription);
+        document = write::Snapshot::read(remote, attempt).document;
+    });
     if (subscription.scheme() == auth::Scheme::Digest) {
         texts_[Bootstrap] = "not needed: the server takes the Digest password";
     }
@@ -122,6 +141,7 @@ void Doctor::follow(Milestone milestone, std::string_view detail) {
     } else if (milestone == Milestone::Bootstrapping) {
         moveTo(Bootstrap);
     } else if (milestone == Milestone::Bootstrapped) {
+        bootstrapped_ = true;
         pass(std::string(detail));
     }
 }
@@ -130,6 +150,9 @@ void Doctor::fail(const Error& error) {
     // Credentials that the XCAP server refuses, or that the card cannot give, are no fault of the document.
     const bool credentials = error.code() == ErrorCode::AuthFailed || error.code() == ErrorCode::SimError;
     moveTo(stage_ == Document && credentials ? Bootstrap : stage_);
+    if (dynamic_cast<const NoBearer*>(&error) != nullptr) {
+        moveTo(Bearer); // it says how far each one came
+    }
     texts_.at(stage_) = error.what();
     error_ = error.code();
 }

@@ -10,8 +10,6 @@ namespace xcapclient::client {
 /// The record of one check. It follows an ordinary read by its milestones, so it cannot differ from what a call does.
 class Doctor {
 public:
-    explicit Doctor(const Configuration& configuration) : configuration_(configuration) {}
-
     /// Goes on from the open card to the document. Throws what a read throws.
     write::DocumentPtr walk(Subscription& subscription, const Context& context);
     /// Ends the record at the step that was under way.
@@ -23,15 +21,17 @@ private:
     using Clock = std::chrono::steady_clock;
     enum Stage : std::size_t { Card, Names, Bearer, Dns, Connect, Bootstrap, Document, Count };
 
-    void foundCard(const std::optional<auth::Card>& card);
+    void foundCard(const std::optional<auth::Card>& card, const Configuration& configuration);
+    /// Starts the record anew from the bearer, for each one that is tried.
+    void foundBearer(Subscription& subscription);
     void moveTo(Stage stage);
     /// Notes what the current step found, and starts the next.
     void pass(std::string finding);
     void follow(Milestone milestone, std::string_view detail);
 
-    const Configuration& configuration_;
     std::string bsf_;
     std::string resolution_;
+    bool bootstrapped_ = false; ///< the key may have come over an earlier bearer
     Stage stage_ = Card;
     Clock::time_point since_ = Clock::now();
     std::array<std::string, Count> texts_;

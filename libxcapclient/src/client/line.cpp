@@ -30,10 +30,17 @@ bool lostItsTimeWaiting(const Call& call, const Context& context, const Error& e
     return call.waited > context.timeout() / 2 && (noAnswer || error.code() == ErrorCode::Timeout);
 }
 
+/// `sim-app` and `mnc-length` for a card take effect while it is being read.
+sim::Config cardConfigOf(const Configuration& line) {
+    auto config = line.sim;
+    config.readingByCard = [&line](std::string_view imsi) { return withCardKeys(line, imsi).sim.readingOf(imsi); };
+    return config;
+}
+
 } // namespace
 
 Client::Line::Line(Configuration configuration)
-    : configuration_(std::move(configuration)), sim_(sim::makeSim(configuration_.sim)) {}
+    : configuration_(std::move(configuration)), sim_(sim::makeSim(cardConfigOf(configuration_))) {}
 
 client::Subscription& Client::Line::enter(const Call& call, const Context& context) {
     context.throwIfCancelled();
@@ -45,29 +52,37 @@ client::Subscription& Client::Line::enter(const Call& call, const Context& conte
             subscription_.reset();
             record_.sawAnotherCard();
             if (call.sameCard) {
+                record_.sawIdentity(card->identity);
                 throw CardChanged();
             }
         }
+        record_.sawIdentity(card->identity);
     }
     if (!subscription_) {
         subscription_ = std::make_unique<client::Subscription>(configuration_, card);
+    }
+    if (std::exchange(forgetFindings_, false)) {
+        subscription_->memory().forget();
     }
     return *subscription_;
 }
 
 void Client::Line::run(const Call& call, const Work& work) {
-    runOffline(call, [&work](client::Subscription& subscription, const Context& context) {
-        subscription.connect(context);
-        work(subscription, context);
-    });
-}
-
-void Client::Line::runOffline(const Call& call, const Work& work) {
-    const auto context =
-        Context(call.timeout.value_or(configuration_.timeout), call.stop, call.trace).afterWaiting(call.waited);
-    const auto leave = [this] { record_.sawScheme(subscription_ ? subscription_->scheme() : auth::Scheme::Unknown); };
+    const auto contextFor = [&call](const Configuration& configuration, Context::Duration spent) {
+        return Context(call.timeout.value_or(configuration.timeout), call.stop, call.trace).afterWaiting(spent);
+    };
+    auto context = contextFor(subscription_ ? subscription_->configuration() : configuration_, call.waited);
+    const auto leave = [this, &context] {
+        record_.sawScheme(subscription_ ? subscription_->scheme() : auth::Scheme::Unknown);
+        if (subscription_) {
+            subscription_->bearers().leave(context);
+        }
+    };
     try {
-        work(enter(call, context), context);
+        auto& subscription = enter(call, context);
+        context =
+            contextFor(subscription.configuration(), context.timeout() - context.remaining()); // the card's timeout
+        work(subscription, context);
     } catch (const CardChanged&) {
         throw;
     } catch (const Error& error) {
@@ -90,7 +105,7 @@ void Client::Line::runOffline(const Call& call, const Work& work) {
 write::DocumentPtr Client::Line::read(const Call& call) {
     write::DocumentPtr document;
     run(call, [&document](client::Subscription& subscription, const Context& context) {
-        document = write::Snapshot::read(subscription.remote(), context).document;
+        document = subscription.read(context).document;
     });
     record_.sawDocument(*document);
     return document;
@@ -98,15 +113,15 @@ write::DocumentPtr Client::Line::read(const Call& call) {
 
 write::WriteResult Client::Line::transact(client::Subscription& subscription, const Context& context, write::Goal& goal,
                                           const Options& options) {
+    const auto start = subscription.read(context);
     auto& remote = subscription.remote();
-    const auto start = write::Snapshot::read(remote, context);
+    const auto& policy = subscription.configuration().write;
     record_.sawDocument(*start.document);
     const write::PasswordGuard password(options.password);
     if (options.dryRun) {
-        return write::dryRun(remote, start, goal, subscription.habits(), configuration_.write, password);
+        return write::dryRun(remote, start, goal, subscription.habits(), policy, password);
     }
-    auto result =
-        write::Transaction(remote, start, goal, subscription.habits(), configuration_.write, password, context).run();
+    auto result = write::Transaction(remote, start, goal, subscription.habits(), policy, password, context).run();
     record_.sawDocument(*result.after);
     return result;
 }
@@ -128,15 +143,15 @@ simservs::Report Client::Line::perform(const simservs::Request& request, const C
 void Client::Line::perform(const simservs::PasswordChange& change, const Call& call) {
     run(call, [this, &change](client::Subscription& subscription, const Context& context) {
         // The password goes only to a server that has taken our credentials, and has this user's document.
-        record_.sawDocument(*write::Snapshot::read(subscription.remote(), context).document);
+        record_.sawDocument(*subscription.read(context).document);
         client::changePassword(subscription.remote(), change, context);
     });
 }
 
 std::vector<Step> Client::Line::check(const Call& call) {
-    client::Doctor doctor(configuration_);
+    client::Doctor doctor;
     try {
-        runOffline(call, [this, &doctor](client::Subscription& subscription, const Context& context) {
+        run(call, [this, &doctor](client::Subscription& subscription, const Context& context) {
             record_.sawDocument(*doctor.walk(subscription, context));
         });
     } catch (const Error& error) {
@@ -157,10 +172,14 @@ Explanation Client::Line::explain(const simservs::Question& question, const Call
 }
 
 Status Client::Line::restore(std::string_view backup, const Options& options, const Call& call) {
-    write::Restore restore(backup, configuration_.edit.createRules);
+    // A backup that is unusable is refused before the card is asked, whose keys may then differ from the line's.
+    std::optional<write::Restore> restore(std::in_place, backup, configuration_.edit.createRules);
     Status status;
-    run(call, [this, &restore, &options, &status](client::Subscription& subscription, const Context& context) {
-        status = restore.report(transact(subscription, context, restore, options));
+    run(call, [&](client::Subscription& subscription, const Context& context) {
+        if (subscription.policy().createRules != configuration_.edit.createRules) {
+            restore.emplace(backup, subscription.policy().createRules);
+        }
+        status = restore->report(transact(subscription, context, *restore, options));
     });
     return status;
 }
@@ -168,7 +187,15 @@ Status Client::Line::restore(std::string_view backup, const Options& options, co
 std::string Client::Line::get(const xcap::Selector& selector, const Call& call) {
     std::string node;
     run(call, [&selector, &node](client::Subscription& subscription, const Context& context) {
-        node = client::raw::get(subscription.remote(), selector, context);
+        xcap::Reply reply;
+        subscription.reach(context, [&](const Context& attempt) {
+            reply = client::raw::fetch(subscription.remote(), selector, attempt);
+            // Only a 403 for the whole document speaks against the bearer.
+            if (reply.status == 403 && subscription.bearers().isSearching()) {
+                subscription.remote().read(attempt);
+            }
+        });
+        node = client::raw::textOf(std::move(reply), selector, subscription.remote());
     });
     record_.sawServer();
     return node;
@@ -180,8 +207,12 @@ void Client::Line::write(const xcap::Write& write, const Options& options, const
         throw Error(ErrorCode::InvalidArgs, "raw XCAP has no dry run: it sends what it is given");
     }
     run(call, [this, &write, &options](client::Subscription& subscription, const Context& context) {
-        const auto after =
-            client::raw::write(subscription.remote(), write, options.password ? &*options.password : nullptr, context);
+        std::optional<xcap::Reply> before;
+        subscription.reach(context, [&](const Context& attempt) {
+            before = client::raw::readBefore(subscription.remote(), write, attempt);
+        });
+        const auto after = client::raw::write(subscription.remote(), write, before,
+                                              options.password ? &*options.password : nullptr, context);
         record_.sawServer();
         try {
             record_.sawDocument(*write::Snapshot::parse(after.value_or(xcap::Reply()), subscription.remote()).document);
@@ -192,7 +223,7 @@ void Client::Line::write(const xcap::Write& write, const Options& options, const
 }
 
 void Client::Line::setIdentities(const std::vector<std::string>& uris, const Call& call) {
-    runOffline(call, [this, &uris](client::Subscription& subscription, const Context& context) {
+    run(call, [this, &uris](client::Subscription& subscription, const Context& context) {
         if (!subscription.setIdentities(uris)) {
             context.trace("client", "the identities cannot be stored, and will be lost with this process");
         }
@@ -201,6 +232,11 @@ void Client::Line::setIdentities(const std::vector<std::string>& uris, const Cal
 }
 
 void Client::Line::reset() {
+    if (subscription_) {
+        subscription_->memory().forget();
+    } else {
+        forgetFindings_ = true;
+    }
     subscription_.reset();
     record_.forget();
     if (sim_) {

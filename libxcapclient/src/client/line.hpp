@@ -35,10 +35,8 @@ public:
 private:
     using Work = std::function<void(client::Subscription&, const Context&)>;
 
-    /// Checks which card is in, brings the bearer up, runs `work`, and records how that went.
+    /// Checks which card is in, runs `work`, gives back a bearer that must not be kept, and records how that went.
     void run(const Call& call, const Work& work);
-    /// The same without the bearer.
-    void runOffline(const Call& call, const Work& work);
     /// Finds out which card is in. Throws SimError if it is another one, and the call asks for the same.
     client::Subscription& enter(const Call& call, const Context& context);
     /// Makes a change, or rehearses it.
@@ -50,6 +48,7 @@ private:
     std::string cardId_;
     std::unique_ptr<client::Subscription> subscription_;
     client::LineRecord record_;
+    bool forgetFindings_ = false; ///< a reset came before any call had shown which card is in
 };
 
 } // namespace xcapclient

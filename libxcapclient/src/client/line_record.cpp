@@ -48,6 +48,10 @@ void LineRecord::sawCard() {
     }
 }
 
+void LineRecord::sawIdentity(const sim::Identity& card) {
+    info_.homeOperator = card.imsi.substr(0, 3 + card.mncLength);
+}
+
 void LineRecord::sawScheme(auth::Scheme scheme) {
     constexpr std::array byScheme{Authentication::Unknown, Authentication::None, Authentication::Digest,
                                   Authentication::GbaMe, Authentication::GbaU};

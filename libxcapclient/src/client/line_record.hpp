@@ -16,6 +16,7 @@ public:
     /// The server has answered, with something other than the whole document.
     void sawServer() { info_.state = LineState::Ready; }
     void sawCard();
+    void sawIdentity(const sim::Identity& card);
     void sawAnotherCard() { info_ = {.cardChanges = info_.cardChanges + 1}; }
     void sawScheme(auth::Scheme scheme);
     void sawFailure(const Error& error);

@@ -159,16 +159,25 @@ xcap::Write putOf(std::string_view selector, std::string_view body) {
     return write;
 }
 
-std::string get(xcap::Remote& remote, const xcap::Selector& selector, const Context& context) {
+xcap::Reply fetch(xcap::Remote& remote, const xcap::Selector& selector, const Context& context) {
     if (selector.target() == Target::Document) {
-        const auto reply = remote.read(context);
-        const auto document = write::Snapshot::parse(reply, remote).document;
-        return isPlainUtf8(reply.body) ? reply.body : xml::serialise(document->document());
+        return remote.read(context);
     }
     auto reply = remote.get(selector, context);
     // Only the whole document tells whether the fault lies with the selector, the identity or the server.
     if ((reply.status == 404 || mayRefuseSelector(reply)) && remote.relocate(context)) {
         reply = remote.get(selector, context);
+    }
+    if (reply.unavailable()) {
+        throw remote.failure(reply, "reading the node");
+    }
+    return reply;
+}
+
+std::string textOf(xcap::Reply reply, const xcap::Selector& selector, const xcap::Remote& remote) {
+    if (selector.target() == Target::Document) {
+        const auto document = write::Snapshot::parse(reply, remote).document;
+        return isPlainUtf8(reply.body) ? reply.body : xml::serialise(document->document());
     }
     const auto node = nodeIn(std::move(reply), remote);
     if (!node) {
@@ -180,11 +189,16 @@ std::string get(xcap::Remote& remote, const xcap::Selector& selector, const Cont
     return xml::serialise(xml::parse(node->body, {simservs::usualBindings(), node->charset}).root);
 }
 
-std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write, const Secret* password,
+std::optional<xcap::Reply> readBefore(xcap::Remote& remote, const xcap::Write& write, const Context& context) {
+    return documentIfAny(remote, write.selector.target() == Target::Document && write.method != http::Method::Delete,
+                         context);
+}
+
+std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write,
+                                 const std::optional<xcap::Reply>& before, const Secret* password,
                                  const Context& context) {
     const bool whole = write.selector.target() == Target::Document;
     const bool deleting = write.method == http::Method::Delete;
-    const auto before = documentIfAny(remote, whole && !deleting, context);
     const auto target = write.selector.target();
     const auto wanted = deleting ? std::nullopt : std::optional(meaningOf(write.body, target));
     if (write::isTooLateToWrite(context)) {

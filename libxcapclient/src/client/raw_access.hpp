@@ -9,11 +9,16 @@ namespace xcapclient::client::raw {
 xcap::Selector parseSelector(std::string_view text);
 xcap::Write putOf(std::string_view selector, std::string_view body);
 
-/// As the server has it, but always in UTF-8.
-std::string get(xcap::Remote& remote, const xcap::Selector& selector, const Context& context);
+/// Throws where the document cannot be reached. A refusal of this node alone is returned.
+xcap::Reply fetch(xcap::Remote& remote, const xcap::Selector& selector, const Context& context);
+/// What fetch() has brought: as the server has it, but always in UTF-8.
+std::string textOf(xcap::Reply reply, const xcap::Selector& selector, const xcap::Remote& remote);
 
+/// The document that `write` starts from. No value where it is to create one.
+std::optional<xcap::Reply> readBefore(xcap::Remote& remote, const xcap::Write& write, const Context& context);
 /// Under If-Match. Returns the document as it is read back; no value where it is gone.
-std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write, const Secret* password,
+std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write,
+                                 const std::optional<xcap::Reply>& before, const Secret* password,
                                  const Context& context);
 
 } // namespace xcapclient::client::raw

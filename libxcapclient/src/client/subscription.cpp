@@ -1,6 +1,5 @@
 #include "client/subscription.hpp"
 
-#include "client/bearer.hpp"
 #include "gba/names.hpp"
 #include "text/text.hpp"
 
@@ -48,13 +47,19 @@ std::string homeDomainFor(const std::optional<auth::Card>& card, const std::vect
     return std::string(at == std::string_view::npos ? "" : username.substr(at + 1));
 }
 
+std::string ownerOf(const Configuration& configuration, const std::optional<auth::Card>& card) {
+    return card ? card->identity.cardId : "line-" + configuration.sim.lineName;
+}
+
 } // namespace
 
-Subscription::Subscription(const Configuration& configuration, std::optional<auth::Card> card)
-    : configuration_(configuration), card_(std::move(card)), session_(auth::makeSession(configuration.auth, card_)),
-      registered_(configuration.sim.stateDirectory,
-                  card_ ? card_->identity.cardId : "line-" + configuration.sim.lineName, configuration.sim.warn),
-      policy_(configuration.edit) {
+Subscription::Subscription(const Configuration& line, std::optional<auth::Card> card)
+    : configuration_(withCardKeys(line, card ? card->identity.imsi : "")), card_(std::move(card)),
+      session_(auth::makeSession(configuration_.auth, card_)),
+      registered_(line.sim.stateDirectory, ownerOf(line, card_), line.sim.warn),
+      memory_(line.sim.stateDirectory, ownerOf(line, card_), line.sim.warn),
+      bearers_(configuration_, memory_, [this](const http::Route& route) { session_->reroute(route); }),
+      policy_(configuration_.edit) {
     locate();
 }
 
@@ -73,10 +78,15 @@ bool Subscription::setIdentities(std::vector<std::string> uris) {
     return stored;
 }
 
-http::Route Subscription::connect(const Context& context) {
-    auto route = bringUpBearer(configuration_, context);
-    session_->reroute(route);
-    return route;
+void Subscription::reach(const Context& context, const FirstRead& read) {
+    requireMeans(configuration_);
+    bearers_.reach(context, read);
+}
+
+write::Snapshot Subscription::read(const Context& context) {
+    write::Snapshot snapshot;
+    reach(context, [this, &snapshot](const Context& attempt) { snapshot = write::Snapshot::read(remote(), attempt); });
+    return snapshot;
 }
 
 void Subscription::startAfresh() {

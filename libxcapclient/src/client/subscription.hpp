@@ -1,7 +1,9 @@
 #pragma once
 
+#include "client/bearer.hpp"
 #include "client/identities.hpp"
 #include "config/configuration.hpp"
+#include "write/snapshot.hpp"
 #include "xcap/remote.hpp"
 
 #include <memory>
@@ -12,19 +14,26 @@ namespace xcapclient::client {
 /// It is dropped as a whole when the card changes.
 class Subscription {
 public:
-    /// Touches neither card nor network.
-    Subscription(const Configuration& configuration, std::optional<auth::Card> card);
+    /// Touches neither card nor network. The keys for the card are applied to those of the line.
+    Subscription(const Configuration& line, std::optional<auth::Card> card);
+    Subscription(const Subscription&) = delete;
+    Subscription& operator=(const Subscription&) = delete;
 
     /// A new registration: the search for the document starts over. False where the identities could not be stored.
     bool setIdentities(std::vector<std::string> uris);
 
-    /// Brings the bearer up, if it is an agent's. Returns the way to the servers.
-    http::Route connect(const Context& context);
+    /// How every call starts on the network: as Bearers::reach.
+    void reach(const Context& context, const FirstRead& read);
+    /// The same, where the first read is that of the document.
+    write::Snapshot read(const Context& context);
     /// Forgets keys, nonces and connections. Identities and the server's habits stay.
     void startAfresh();
 
     [[nodiscard]] const std::optional<auth::Card>& card() const { return card_; }
 
+    [[nodiscard]] const Configuration& configuration() const { return configuration_; }
+    [[nodiscard]] Bearers& bearers() { return bearers_; }
+    [[nodiscard]] CardMemory& memory() { return memory_; }
     [[nodiscard]] xcap::Remote& remote();
     [[nodiscard]] write::Habits& habits() { return habits_; }
     [[nodiscard]] const simservs::Policy& policy() const { return policy_; }
@@ -33,10 +42,12 @@ public:
 private:
     void locate();
 
-    const Configuration& configuration_;
+    Configuration configuration_;
     std::optional<auth::Card> card_;
     std::unique_ptr<auth::Session> session_;
     RegisteredIdentities registered_;
+    CardMemory memory_;
+    Bearers bearers_;
     std::optional<xcap::Remote> remote_;
     simservs::Policy policy_;
     write::Habits habits_;

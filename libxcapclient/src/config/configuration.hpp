@@ -6,6 +6,8 @@
 #include "write/policy.hpp"
 
 #include <chrono>
+#include <map>
+#include <set>
 #include <xcapclient/agent.hpp>
 
 namespace xcapclient {
@@ -22,6 +24,17 @@ struct Configuration {
     std::chrono::seconds timeout{20};
     simservs::Policy edit;
     write::WritePolicy write;
+
+    /// By prefix, then by key. A prefix sorts before the longer ones that start with it.
+    std::map<std::string, std::map<std::string_view, Secret>> cardKeys;
+    /// What set() has decided, and no key for a card changes.
+    std::set<std::string_view> ownKeys;
 };
+
+/// With the keys for that card applied. Throws InvalidArgs where one names a file that has gone since.
+Configuration withCardKeys(const Configuration& line, std::string_view imsi);
+
+/// Throws InvalidArgs where a key asks for what the line's card or modem cannot give.
+void requireMeans(const Configuration& configuration);
 
 } // namespace xcapclient

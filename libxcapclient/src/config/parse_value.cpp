@@ -115,6 +115,18 @@ std::string imsi(std::string_view value) {
     return std::string(value);
 }
 
+bool isApn(std::string_view value) {
+    return !value.empty() && value.size() <= 100 &&
+           text::lower(value).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-._") == std::string::npos;
+}
+
+std::string apn(std::string_view value) {
+    if (!isApn(value)) {
+        refuse(value, "an APN of up to 100 letters, digits, hyphens and dots");
+    }
+    return std::string(value);
+}
+
 std::string interfaceName(std::string_view value) {
     if (value.size() >= IFNAMSIZ || value.find('/') != std::string_view::npos) {
         refuse(value, "the name of a network interface");
@@ -187,6 +199,13 @@ std::vector<std::string> resolveEntries(std::string_view value) {
 Secret pin(std::string_view value) {
     if (!text::isDigits(value) || value.size() < 4 || value.size() > 8) {
         throw Error(ErrorCode::InvalidArgs, "a PIN has 4 to 8 digits");
+    }
+    return Secret(value);
+}
+
+Secret password(std::string_view value) {
+    if (std::ranges::any_of(value, [](unsigned char letter) { return letter < ' '; }) || !text::isUtf8(value)) {
+        throw Error(ErrorCode::InvalidArgs, "the value is not plain UTF-8 text on one line");
     }
     return Secret(value);
 }

@@ -37,6 +37,9 @@ std::string line(std::string_view value);
 std::string hostName(std::string_view value);
 std::string identity(std::string_view value);
 std::string imsi(std::string_view value);
+/// The network identifier of TS 23.003 9.1, with the underscore that some operators use.
+bool isApn(std::string_view value);
+std::string apn(std::string_view value);
 std::string interfaceName(std::string_view value);
 std::string proxy(std::string_view value);
 std::string readableFile(std::string_view value);
@@ -49,6 +52,8 @@ std::vector<std::string> nameServers(std::string_view value);
 std::vector<std::string> resolveEntries(std::string_view value);
 
 Secret pin(std::string_view value);
+/// Without control characters.
+Secret password(std::string_view value);
 /// 128 bits in hex.
 Secret key(std::string_view value);
 /// The first line of a file.

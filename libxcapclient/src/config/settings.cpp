@@ -78,9 +78,9 @@ constexpr std::array lineKeys = std::to_array<Key>({
     {"dns", [](Configuration& to, Text value) { to.auth.route.dns = config::nameServers(value); }},
     {"proxy", [](Configuration& to, Text value) { to.auth.route.proxy = config::proxy(value); }},
     {"resolve", [](Configuration& to, Text value) { to.auth.route.resolve = config::resolveEntries(value); }},
-    {"apn", [](Configuration& to, Text value) { to.apn.name = config::word(value); }},
+    {"apn", [](Configuration& to, Text value) { to.apn.name = config::apn(value); }},
     {"apn-user", [](Configuration& to, Text value) { to.apn.user = config::line(value); }},
-    {"apn-password", [](Configuration& to, Text value) { to.apn.password = Secret(value); }},
+    {"apn-password", [](Configuration& to, Text value) { to.apn.password = config::password(value); }},
     {"timeout", [](Configuration& to, Text value) { to.timeout = std::chrono::seconds(config::number(value, 1, 120)); }},
 
     {"deactivate", [](Configuration& to, Text value) {
@@ -115,7 +115,67 @@ void require(bool holds, Text complaint) {
     }
 }
 
+/// They are needed before the IMSI can be read.
+constexpr std::array keysOfTheSlot =
+    std::to_array<Text>({"sim", "pin", "pin-file", "imsi", "k", "op", "opc", "algorithm"});
+
+const Key& keyNamed(Text key) {
+    const auto* found = std::ranges::find(lineKeys, text::lower(key), &Key::name);
+    if (found == lineKeys.end()) {
+        throw Error(ErrorCode::InvalidArgs,
+                    fmt::format("unknown key \"{}\"; {}", text::excerpt(key),
+                                text::suggestion(key, Settings::keys(), "xcapd.conf(5) lists them")));
+    }
+    return *found;
+}
+
+void applyKey(const Key& key, Text value, Configuration& configuration) {
+    try {
+        key.set(configuration, value);
+    } catch (const Error& error) {
+        throw Error(ErrorCode::InvalidArgs, fmt::format("{}: {}", key.name, error.what()));
+    }
+}
+
+/// Keys that decide the same thing have one name here, so that the line's wins over the card's.
+Text matterOf(Text key) {
+    if (key == "digest-password-file") {
+        return "digest-password";
+    }
+    return key == "interface" ? "apn" : key;
+}
+
+void requirePassword(const auth::Config& auth, Text scope) {
+    require(auth.policy != auth::Policy::Digest || !auth.digestPassword.empty(),
+            fmt::format("digest-password: auth = digest needs it{}", scope));
+}
+
 } // namespace
+
+Configuration withCardKeys(const Configuration& line, std::string_view imsi) {
+    auto merged = line;
+    for (const auto& [prefix, keys] : line.cardKeys) {
+        for (const auto& [key, value] : keys) {
+            if (!imsi.starts_with(prefix) || line.ownKeys.contains(matterOf(key))) {
+                continue;
+            }
+            if (key == "interface" && !keys.contains("apn")) {
+                merged.apn.name.clear(); // a shorter prefix's
+            }
+            applyKey(keyNamed(key), value.reveal(), merged);
+        }
+    }
+    return merged;
+}
+
+void requireMeans(const Configuration& configuration) {
+    require(configuration.sim.source != sim::Source::AkaAgent || configuration.auth.gba != auth::GbaMode::U,
+            "gba: GBA_U needs APDUs, and this line's agent lends only AKA; set gba = me or auto");
+    require(configuration.apn.name.empty() || configuration.modem || configuration.bearer ||
+                !configuration.auth.route.interface.empty(),
+            "apn: this line has no modem manager to bring an APN up with; leave the line to be found, or bring the "
+            "APN up by other means and set `interface` or `bearer`");
+}
 
 Settings::Settings() : configuration_(std::make_unique<Configuration>()) {}
 
@@ -137,15 +197,26 @@ std::vector<std::string_view> Settings::keys() {
 }
 
 Settings& Settings::set(std::string_view key, std::string_view value) {
-    const auto* found = std::ranges::find(lineKeys, text::lower(key), &Key::name);
-    if (found == lineKeys.end()) {
-        throw Error(ErrorCode::InvalidArgs, fmt::format("unknown key \"{}\"; {}", text::excerpt(key),
-                                                        text::suggestion(key, keys(), "xcapd.conf(5) lists them")));
-    }
-    try {
-        found->set(*configuration_, value);
-    } catch (const Error& error) {
-        throw Error(ErrorCode::InvalidArgs, fmt::format("{}: {}", found->name, error.what()));
+    const auto& found = keyNamed(key);
+    applyKey(found, value, *configuration_);
+    configuration_->ownKeys.insert(matterOf(found.name));
+    return *this;
+}
+
+Settings& Settings::setForCard(std::string_view prefix, std::string_view key, std::string_view value) {
+    require(text::isDigits(prefix) && prefix.size() <= 15,
+            fmt::format("\"{}\" is not the start of an IMSI: 1 to 15 digits, such as the MCC and MNC",
+                        text::excerpt(prefix)));
+    const auto& found = keyNamed(key);
+    require(std::ranges::count(keysOfTheSlot, found.name) == 0,
+            fmt::format("{}: it is needed before the card can be read, so it can be set only for a line", found.name));
+    Configuration trial;
+    applyKey(found, value, trial);
+    auto& keys = configuration_->cardKeys[std::string(prefix)];
+    if (matterOf(found.name) == "digest-password") {
+        keys["digest-password"] = trial.auth.digestPassword; // a file is read now, as a line's is
+    } else {
+        keys[found.name] = Secret(value);
     }
     return *this;
 }
@@ -174,12 +245,12 @@ Settings& Settings::useBearerAgent(std::shared_ptr<BearerAgent> agent) {
     return *this;
 }
 
-Settings& Settings::setForCard(std::string_view, std::string_view, std::string_view) {
-    throw Error(ErrorCode::NotSupported, "keys for a card are not supported yet");
-}
-
-Settings& Settings::useAkaAgent(std::shared_ptr<AkaAgent>, std::string_view) { // NOLINT
-    throw Error(ErrorCode::NotSupported, "an AKA agent is not supported yet");
+Settings& Settings::useAkaAgent(std::shared_ptr<AkaAgent> agent, std::string_view name) {
+    require(agent != nullptr, "sim: the AKA agent is null");
+    configuration_->sim.source = sim::Source::AkaAgent;
+    configuration_->sim.akaAgent = std::move(agent);
+    configuration_->sim.address = name;
+    return *this;
 }
 
 Settings& Settings::useModemAgent(std::shared_ptr<ModemAgent> agent) {
@@ -195,8 +266,14 @@ void Settings::validate() const {
         require(configuration_->xcapRoot.has_value(), "xcap-root: without a card (sim), it must be given");
         require(auth.policy != auth::Policy::Gba, "auth: gba needs a card (sim)");
     }
-    require(auth.policy != auth::Policy::Digest || !auth.digestPassword.empty(),
-            "digest-password: auth = digest needs it");
+    requirePassword(auth, "");
+    requireMeans(*configuration_);
+    require(configuration_->apn.name.empty() || (!configuration_->bearer && auth.route.interface.empty()),
+            "apn: `interface` or `bearer` already fixes this line's way; leave one of them out");
+    // Whether the line has the means for a card's keys matters only once that card is in.
+    for (const auto& [prefix, keys] : configuration_->cardKeys) {
+        requirePassword(withCardKeys(*configuration_, prefix).auth, ", for cards that start with " + prefix);
+    }
 }
 
 std::chrono::seconds Settings::timeout() const {

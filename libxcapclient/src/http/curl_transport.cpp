@@ -17,7 +17,8 @@ class CurlTransport final : public Transport {
 public:
     CurlTransport(const Peer& peer, Route route) : peer_(peer), path_(std::move(route)) {}
 
-    Response exchange(const Request& request, const Authoriser& authorise, const Context& context) override {
+    Response exchange(const Request& request, const Authoriser& authorise, const Context& call) override {
+        const auto context = call.forRequest();
         try {
             return attempt(request, authorise, context, needsBundle_);
         } catch (const FailedWithoutBundle&) {

@@ -1,5 +1,8 @@
 #include "sim/agent_transport.hpp"
 
+#include "sim/agent.hpp"
+#include "sim/files.hpp"
+
 #include <utility>
 
 namespace xcapclient::sim {
@@ -12,12 +15,16 @@ public:
 
     bool open(ByteView aid, const Context& context) override {
         open_ = true; // an agent that answers too late may still have opened a channel
-        open_ = ask(context, [this, aid](const Wait& wait) { return agent_->open(aid, wait); });
+        const bool isim = asText(aid).starts_with(asText(aidPrefix(Application::Isim)));
+        open_ = askAgent(
+            *agent_, name_, context, [this, aid](const Wait& wait) { return agent_->open(aid, wait); },
+            isim ? "the ISIM" : "the USIM");
         return open_;
     }
 
     Bytes transmit(ByteView apdu, const Context& context) override {
-        return ask(context, [this, apdu](const Wait& wait) { return agent_->transmit(apdu, wait); });
+        return askAgent(*agent_, name_, context,
+                        [this, apdu](const Wait& wait) { return agent_->transmit(apdu, wait); });
     }
 
     void close(const Context& context) noexcept override {
@@ -30,23 +37,9 @@ public:
         }
     }
 
-    [[nodiscard]] std::string place() const override { return "agent " + name_; }
+    [[nodiscard]] std::string place() const override { return placeOf(*agent_, name_); }
 
 private:
-    template <typename Question>
-    std::invoke_result_t<Question, const Wait&> ask(const Context& context, const Question& question) const {
-        context.throwIfCancelled();
-        if (context.expired()) {
-            throw fault(place(), "the time ran out while the card was being read; allow more time");
-        }
-        try {
-            return question(Wait{context.remaining(), context.stop()});
-        } catch (const std::exception& error) {
-            context.throwIfCancelled();
-            throw fault(place(), error.what());
-        }
-    }
-
     std::shared_ptr<CardAgent> agent_;
     std::string name_;
     bool open_ = false;

@@ -46,7 +46,9 @@ bool appendCounted(Bytes& data, std::initializer_list<ByteView> fields) {
 class Card : public Sim {
 public:
     Card(std::unique_ptr<Transport> transport, const Config& config)
-        : transport_(std::move(transport)), config_{.application = config.application, .mncLength = config.mncLength},
+        : transport_(std::move(transport)),
+          config_{
+              .application = config.application, .mncLength = config.mncLength, .readingByCard = config.readingByCard},
           pin_(config) {}
 
     const Identity& open(const Context& context) override {

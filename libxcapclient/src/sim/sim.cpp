@@ -1,6 +1,7 @@
 #include "sim/sim.hpp"
 
 #include "sim/agent_transport.hpp"
+#include "sim/aka_sim.hpp"
 #include "sim/at/transport.hpp"
 #include "sim/card.hpp"
 #include "sim/pcsc/transport.hpp"
@@ -18,6 +19,8 @@ std::unique_ptr<Sim> makeSim(const Config& config) {
         return makeCard(at::makeTransport(config.address), config);
     case Source::Agent:
         return makeCard(makeAgentTransport(config.agent, config.address), config);
+    case Source::AkaAgent:
+        return makeAkaSim(config);
     case Source::Pcsc:
 #ifdef XCAPD_PCSC
         return makeCard(pcsc::makeTransport(config.address), config);

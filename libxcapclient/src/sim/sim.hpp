@@ -3,6 +3,7 @@
 #include "base/bytes.hpp"
 #include "base/context.hpp"
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -72,13 +73,20 @@ public:
     virtual void reset() = 0;
 };
 
-enum class Source { None, Pcsc, At, Soft, Agent };
+enum class Source { None, Pcsc, At, Soft, Agent, AkaAgent };
 enum class Algorithm { Milenage, Xor };
+
+/// The settings that say how a card's files are to be taken.
+struct Reading {
+    std::optional<Application> application;
+    std::optional<unsigned> mncLength;
+};
 
 struct Config {
     Source source = Source::None;
     std::string address; ///< part of a reader's name, the AT device, or the agent's name
     std::shared_ptr<CardAgent> agent;
+    std::shared_ptr<AkaAgent> akaAgent;
     std::optional<Application> application; ///< left out: the ISIM where it is usable
     Secret pin;
     std::string stateDirectory; ///< empty: nothing can be stored
@@ -91,6 +99,13 @@ struct Config {
     Secret op;
     Secret opc;
     Algorithm algorithm = Algorithm::Milenage;
+
+    /// Where `application` and `mncLength` depend on the card.
+    std::function<Reading(std::string_view imsi)> readingByCard;
+
+    [[nodiscard]] Reading readingOf(std::string_view cardImsi) const {
+        return readingByCard ? readingByCard(cardImsi) : Reading{application, mncLength};
+    }
 };
 
 /// Touches nothing yet. Null for Source::None; throws InvalidArgs for a source that was left out of the build.

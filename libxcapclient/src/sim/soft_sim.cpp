@@ -30,7 +30,9 @@ std::unique_ptr<AkaFunctions> akaFunctionsFor(const Config& config) {
 class SoftSim : public Sim {
 public:
     explicit SoftSim(const Config& config)
-        : identity_{.cardId = "soft-" + config.imsi, .imsi = config.imsi, .mncLength = config.mncLength.value_or(2)},
+        : identity_{.cardId = "soft-" + config.imsi,
+                    .imsi = config.imsi,
+                    .mncLength = config.readingOf(config.imsi).mncLength.value_or(2)},
           algorithm_(config.algorithm), functions_(akaFunctionsFor(config)) {}
 
     const Identity& open(const Context& /*context*/) override { return identity_; }

@@ -67,9 +67,9 @@ std::optional<IsimFlaw> takeIsim(const std::optional<ApplicationFiles>& isim, Id
     return std::nullopt;
 }
 
-unsigned mncLengthOf(const ApplicationFiles& usim, const Identity& identity, const Config& config,
+unsigned mncLengthOf(const ApplicationFiles& usim, const Identity& identity, const Reading& reading,
                      std::string_view place) {
-    for (const auto length : {parseMncLength(usim.administrative), config.mncLength, usualMncLength(identity.imsi)}) {
+    for (const auto length : {parseMncLength(usim.administrative), reading.mncLength, usualMncLength(identity.imsi)}) {
         if (length) {
             return *length;
         }
@@ -109,8 +109,9 @@ Identity identify(const CardFiles& card, const Config& config, std::string_view 
     Identity identity;
     const auto usimFlaw = takeUsim(card.usim, identity);
     const auto isimFlaw = takeIsim(card.isim, identity);
+    const auto reading = config.readingOf(identity.imsi);
     identity.application =
-        config.application.value_or(!isimFlaw || isimFlaw->spoilt ? Application::Isim : Application::Usim);
+        reading.application.value_or(!isimFlaw || isimFlaw->spoilt ? Application::Isim : Application::Usim);
 
     if (identity.application == Application::Isim) {
         if (isimFlaw) {
@@ -125,7 +126,7 @@ Identity identify(const CardFiles& card, const Config& config, std::string_view 
         identity.gbaU = hasService(card.usim->serviceTable, usimGbaService);
     }
     if (!usimFlaw) {
-        identity.mncLength = mncLengthOf(*card.usim, identity, config, place);
+        identity.mncLength = mncLengthOf(*card.usim, identity, reading, place);
     }
     identity.cardId = fingerprint(asBytes(fmt::format("{} {} {}", toHex(card.iccid), identity.imsi, identity.impi)));
     return identity;

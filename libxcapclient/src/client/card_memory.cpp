@@ -1,0 +1,53 @@
+#include "client/card_memory.hpp"
+
+#include "text/text.hpp"
+
+#include <fmt/core.h>
+#include <utility>
+
+namespace xcapclient::client {
+
+namespace {
+
+constexpr std::string_view foundOpening = "xcapd found 1";
+constexpr std::string_view foundClosing = "\nend\n";
+
+} // namespace
+
+CardMemory::CardMemory(const std::string& stateDirectory, const std::string& owner, WarningSink warn)
+    : file_(stateDirectory, owner + ".found", "what was found for the card", std::move(warn)) {
+    const auto content = file_.read(16 * std::size_t{1024}).value_or("");
+    const auto lines = text::split(content, '\n');
+    if (lines.front() != foundOpening || !content.ends_with(foundClosing)) {
+        return;
+    }
+    for (const auto line : std::span(lines).subspan(1)) {
+        if (const auto space = line.find(' '); space != std::string_view::npos) {
+            findings_.emplace(line.substr(0, space), line.substr(space + 1));
+        }
+    }
+}
+
+std::string CardMemory::recall(std::string_view key) const {
+    const auto found = findings_.find(key);
+    return found == findings_.end() ? "" : found->second;
+}
+
+void CardMemory::remember(const std::string& key, const std::string& value) {
+    if (std::exchange(findings_[key], value) == value) {
+        return;
+    }
+    std::string content(foundOpening);
+    for (const auto& [name, finding] : findings_) {
+        content += fmt::format("\n{} {}", name, finding);
+    }
+    static_cast<void>(file_.write(content.append(foundClosing))); // it warns, and the call has lost nothing
+}
+
+void CardMemory::forget() {
+    if (!std::exchange(findings_, {}).empty()) {
+        static_cast<void>(file_.remove());
+    }
+}
+
+} // namespace xcapclient::client

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "base/state_file.hpp"
+
+#include <functional>
+#include <map>
+#include <string>
+
+namespace xcapclient::client {
+
+/// What searches have found for one card. Losing any of it costs only a new search, and none of it is secret.
+///
+/// It is kept in STATE-DIR/CARD.found: a line with the format's version, a line "KEY VALUE" for each finding, and
+/// "end". Keys may be added within a version: those that nobody asks for are kept as they are.
+class CardMemory {
+public:
+    /// `owner` names the card, or the line where there is none. A file that is missing or spoilt holds nothing.
+    CardMemory(const std::string& stateDirectory, const std::string& owner, WarningSink warn = {});
+
+    /// Empty where nothing is known. It comes from a file, so the caller checks it.
+    [[nodiscard]] std::string recall(std::string_view key) const;
+    /// `value` is one line. The file is written only where that is news.
+    void remember(const std::string& key, const std::string& value);
+    void forget();
+
+private:
+    StateFile file_;
+    std::map<std::string, std::string, std::less<>> findings_;
+};
+
+} // namespace xcapclient::client
