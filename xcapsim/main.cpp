@@ -89,11 +89,21 @@ CLI::App* addCard(CLI::App& app, CardOptions& options) {
     auto* command = app.add_subcommand("card", "Play a card, in a virtual reader or in a modem");
     command->add_option("--vpcd", options.vpcd, "Sit in vsmartcard's virtual reader")->type_name("HOST:PORT");
     command->add_option("--pty", options.pty, "Sit in a modem, and link to its AT port")->type_name("LINK");
+    command->add_option("--mbim", options.mbim, "Sit in an MBIM modem, and link to its port")->type_name("LINK");
+    command->add_option("--qmi", options.qmi, "Sit in a QMI modem, and link to its port")->type_name("LINK");
+    command->add_option("--at-listen", options.atListen, "Sit in an AT modem that listens on a socket")
+        ->type_name("HOST:PORT|PATH");
+    command
+        ->add_option("--apn", options.apns, "The network accepts it, besides internet; keys: ip, dns, user, password")
+        ->type_name("NAME[,KEY=VALUE]...");
+    command->add_option("--profile", options.profiles, "The MBIM modem lists it; keys: type, user, password")
+        ->type_name("APN[,KEY=VALUE]...");
     command->add_flag("--usim-only", options.usimOnly, "Have no ISIM");
     addSwitchOptions(*command, options.quirks, options.faults);
     addSharedOptions(*command, options.subscriberFile, options.json);
     command->add_flag("--control", options.control,
-                      "Obey standard input: state, reset, remove, insert [FILE], unplug, plug, quirk, fault, clear");
+                      "Obey standard input: state, reset, remove, insert [FILE], unplug, plug, release, drop [APN], "
+                      "quirk, fault, clear");
     command->footer("Example:\n  xcapsim card --pty ./modem --usim-only");
     return command;
 }

@@ -1,5 +1,6 @@
-# A virtual UICC, and the two places where it can sit: a modem with an AT port, and pcscd's virtual reader.
+# A virtual UICC, and the places where it can sit: an AT, MBIM or QMI modem, and pcscd's virtual reader.
 add_library(xcapsim_card STATIC
-    apdu.cpp at_command.cpp authenticator.cpp files.cpp modem.cpp modem_uicc.cpp pin.cpp profile.cpp pty_port.cpp
-    quirks.cpp run.cpp selection.cpp slot.cpp uicc.cpp vpcd_port.cpp)
+    apdu.cpp at_command.cpp authenticator.cpp channels.cpp device.cpp files.cpp mbim_buffer.cpp mbim_connect.cpp
+    mbim_modem.cpp mbim_uicc.cpp modem.cpp modem_uicc.cpp packet_network.cpp pin.cpp profile.cpp pty_port.cpp
+    quirks.cpp run.cpp selection.cpp slot.cpp terminal.cpp uicc.cpp vpcd_port.cpp)
 target_link_libraries(xcapsim_card PUBLIC xcapsim_common)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <fmt/core.h>
+#include <nlohmann/json.hpp>
 #include <utility>
 
 namespace xcapsim::card {
@@ -51,7 +52,7 @@ std::vector<std::string> withUnsolicited(const std::vector<std::string>& lines) 
 std::string Modem::receive(std::string_view input) {
     std::string output;
     for (const char c : input) {
-        if ((echo_ || switches_.on("echo")) && switches_.value("silent") != "") {
+        if ((echo_ || switches().on("echo")) && !hung()) {
             output += c;
         }
         if (c == '\r') {
@@ -75,35 +76,22 @@ std::string Modem::answerLine(std::string_view line) {
     std::vector<std::string> names;
     auto lines = line.size() > maxAtLine ? std::vector<std::string>{"ERROR"}
                                          : executeLine(normaliseAtLine(line.substr(prefix + 2)), names);
-    for (const auto name : uicc_.takeApduNames()) {
+    for (const auto& name : uicc_.takeApduNames()) {
         names.emplace_back(name);
     }
     if (csimLocked() != wasLocked) {
         lines.emplace_back(wasLocked ? "#QSS: 1" : "#QSS: 0");
     }
     std::string reply;
-    for (const auto& text : switches_.on("unsolicited") ? withUnsolicited(lines) : lines) {
+    for (const auto& text : switches().on("unsolicited") ? withUnsolicited(lines) : lines) {
         reply += framed(text);
     }
 
-    if (faultApplies("vanish", names)) {
-        switches_.disable("vanish");
-        vanished_ = true;
-    }
-    if (vanished_ || faultApplies("silent", names)) {
-        return {};
-    }
-    if (faultApplies("late", names)) {
-        switches_.disable("late");
-        return std::exchange(heldReply_, reply);
-    }
-    return std::exchange(heldReply_, {}) + reply;
+    return deliver(reply, names);
 }
 
-/// For a fault that may be limited to one AT command or one kind of APDU.
-bool Modem::faultApplies(std::string_view fault, const std::vector<std::string>& names) const {
-    const auto target = switches_.value(fault);
-    return target && (target->empty() || std::find(names.begin(), names.end(), toUpper(*target)) != names.end());
+void Modem::describe(Json& state) const {
+    state["csim-locked"] = csimLocked();
 }
 
 /// Returns the information texts and the result code, and adds the commands' names to `names`.
@@ -123,26 +111,28 @@ std::vector<std::string> Modem::executeLine(std::string_view body, std::vector<s
         lines.emplace_back("OK");
     } catch (const AtFailure& failure) {
         lines.push_back(resultCode(failure.error));
+    } catch (const CardMissing&) {
+        lines.push_back(resultCode(AtError::SimNotInserted));
     }
     return lines;
 }
 
 bool Modem::lacks(std::string_view name) const {
     if (name == "+CMEE") {
-        return switches_.on("no-cmee");
+        return switches().on("no-cmee");
     }
     if (name == "+CSIM") {
-        return switches_.on("no-csim");
+        return switches().on("no-csim");
     }
     if (name == "+CRSM") {
-        return switches_.on("no-crsm") || switches_.on("csim-only");
+        return switches().on("no-crsm") || switches().on("csim-only");
     }
     return (name == "+CCHO" || name == "+CCHC" || name == "+CGLA" || name == "+CRLA" || name == "+CUAD") &&
-           switches_.on("csim-only");
+           switches().on("csim-only");
 }
 
 std::string Modem::execute(const AtCommand& command) {
-    require(!lacks(command.name) && (command.form != AtForm::Test || !switches_.on("no-test-commands")),
+    require(!lacks(command.name) && (command.form != AtForm::Test || !switches().on("no-test-commands")),
             AtError::Syntax);
     if (!command.name.starts_with('+')) {
         return executeBasic(command);
@@ -199,7 +189,8 @@ std::string Modem::resultCode(AtError error) const {
     if (error == AtError::Syntax || errorStyle_ == 0 || lacks("+CMEE")) {
         return "ERROR";
     }
-    return "+CME ERROR: " + (errorStyle_ == 1 ? std::to_string(static_cast<int>(error)) : std::string(describe(error)));
+    return "+CME ERROR: " +
+           (errorStyle_ == 1 ? std::to_string(static_cast<int>(error)) : std::string(card::describe(error)));
 }
 
 } // namespace xcapsim::card

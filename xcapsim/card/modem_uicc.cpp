@@ -16,10 +16,6 @@ Bytes selectPathApdu(const Bytes& path) {
     return concat({{0x00, 0xA4, 0x08, 0x04}, lengthValue(path)});
 }
 
-Bytes closeChannelApdu(std::size_t channel) {
-    return concat({{0x00, 0x70, 0x80}, bigEndian(channel, 1)});
-}
-
 /// Without a path, the modem knows the MF's files by their first byte, and looks for others in the application.
 Bytes pathOf(const AtCommand& command, std::size_t idIndex, std::size_t pathIndex) {
     const auto id = bigEndian(command.number(idIndex, 0xFFFF), 2);
@@ -38,9 +34,8 @@ Bytes pathOf(const AtCommand& command, std::size_t idIndex, std::size_t pathInde
 
 std::string ModemUicc::run(Handler handler, const AtCommand& command) {
     require(slot_.present(), AtError::SimNotInserted);
-    if (std::exchange(knownRestarts_, slot_.restarts()) != slot_.restarts()) {
+    if (terminal_.noticeRestart()) {
         sessions_.clear();
-        slot_.card().activateUsim();
     }
     if (busyFor_ > 0) {
         --busyFor_;
@@ -55,39 +50,9 @@ std::string ModemUicc::run(Handler handler, const AtCommand& command) {
     return text;
 }
 
-Response ModemUicc::transmit(const Bytes& apdu) {
-    apduNames_.push_back(nameOf(instructionOf(apdu)));
-    const auto response = slot_.transmit(apdu);
-    require(response.has_value(), AtError::SimNotInserted);
-    return *response;
-}
-
-/// Plays the transport layer of TS 102 221 7.3.1.1.
-Response ModemUicc::complete(Bytes apdu) {
-    auto response = transmit(apdu);
-    if (response.is(Status::WrongLe) && apdu.size() == 5 && apdu.back() == 0) {
-        apdu.back() = response.count();
-        response = transmit(apdu);
-    }
-    while (response.is(Status::MoreData)) {
-        const auto more = transmit({onChannel(0x00, channelOf(apdu[0])), 0xC0, 0x00, 0x00, response.count()});
-        response = {concat({response.data, more.data}), more.status};
-    }
-    return response;
-}
-
-/// For the modem's own commands.
-Response ModemUicc::exchange(std::size_t channel, Bytes apdu) {
-    apdu[0] = onChannel(apdu[0], channel);
-    if (slot_.card().speaksT1() && instructionOf(apdu) == Instruction::Select) {
-        apdu.push_back(0x00);
-    }
-    return complete(apdu);
-}
-
 /// The bytes pass as they are, so 61xx and 6Cxx are the caller's to handle.
 std::string ModemUicc::passThrough(const AtCommand& command, const Bytes& apdu) {
-    const auto bytes = (switches_.on("auto-response") ? complete(apdu) : transmit(apdu)).encode();
+    const auto bytes = (switches_.on("auto-response") ? terminal_.complete(apdu) : terminal_.transmit(apdu)).encode();
     auto text = quotedHex(bytes);
     if (switches_.consume("garbage")) {
         text[1] = '?';
@@ -118,8 +83,7 @@ std::string ModemUicc::enterPin(const AtCommand& command) {
     require(!pin().satisfied(), AtError::NotAllowed);
     require(pin().attempts() > 0, AtError::PukRequired);
     require(Pin::wellFormed(digits), AtError::IncorrectParameters);
-    const auto response = exchange(0, concat({{0x00, 0x20, 0x00, 0x01}, lengthValue(Pin::encode(digits))}));
-    require(response.succeeded(), AtError::IncorrectPassword);
+    require(terminal_.verifyPin(digits), AtError::IncorrectPassword);
     return {};
 }
 
@@ -154,14 +118,11 @@ std::string ModemUicc::openChannel(const AtCommand& command) {
     const auto aid = command.bytes(0);
     require(!aid.empty() && aid.size() <= 16, AtError::IncorrectParameters);
     require(!switches_.on("modem-no-channels"), AtError::NotAllowed);
-    const auto opened = exchange(0, {0x00, 0x70, 0x00, 0x00, 0x01});
-    require(opened.succeeded(),
-            opened.status == Status::FunctionNotSupported ? AtError::MemoryFull : AtError::SimFailure);
-    const std::size_t channel = opened.data[0];
-    if (!exchange(channel, concat({{0x00, 0xA4, 0x04, 0x04}, lengthValue(aid)})).succeeded()) {
-        exchange(0, closeChannelApdu(channel));
-        throw AtFailure{AtError::NotFound};
-    }
+    const auto opening = terminal_.open(aid);
+    require(opening.result != Opening::Result::NoChannel,
+            opening.response.status == Status::FunctionNotSupported ? AtError::MemoryFull : AtError::SimFailure);
+    require(opening.result == Opening::Result::Opened, AtError::NotFound);
+    const auto channel = opening.channel;
     // An older session may have lost this channel behind the modem's back.
     std::erase_if(sessions_, [channel](const auto& session) { return session.second == channel; });
     const auto id = newSessionId(channel);
@@ -184,7 +145,7 @@ std::size_t ModemUicc::sessionChannel(const AtCommand& command) const {
 
 // +CCHC, 8.46.
 std::string ModemUicc::closeChannel(const AtCommand& command) {
-    exchange(0, closeChannelApdu(sessionChannel(command)));
+    terminal_.close(sessionChannel(command));
     sessions_.erase(command.arguments.front());
     return switches_.on("cchc-line") ? "+CCHC" : "";
 }
@@ -226,10 +187,10 @@ std::string ModemUicc::accessFile(const AtCommand& command, std::size_t first, s
     }
 
     const bool status = static_cast<Instruction>(byte(0)) == Instruction::Status;
-    auto response = exchange(channel, status ? Bytes{0x80, 0xF2, 0x00, 0x00, 0x00}
-                                             : selectPathApdu(pathOf(command, first + 1, first + 6)));
+    auto response = terminal_.exchange(channel, status ? Bytes{0x80, 0xF2, 0x00, 0x00, 0x00}
+                                                       : selectPathApdu(pathOf(command, first + 1, first + 6)));
     if (response.succeeded() && !apdu.empty()) {
-        response = exchange(channel, apdu);
+        response = terminal_.exchange(channel, apdu);
     }
     const auto word = static_cast<unsigned>(response.status);
     return fmt::format("{}: {},{}{}", command.name, word / 256, word % 256,

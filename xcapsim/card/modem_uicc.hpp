@@ -1,22 +1,22 @@
 #pragma once
 
 #include "card/at_command.hpp"
-#include "card/slot.hpp"
+#include "card/terminal.hpp"
 
-#include <utility>
+#include <map>
 
 namespace xcapsim::card {
 
 /// The modem's commands that reach the card (TS 27.007). Each returns its information text or throws AtFailure.
 class ModemUicc {
 public:
-    ModemUicc(Slot& slot, Switches& switches) : slot_(slot), switches_(switches) {}
+    ModemUicc(Slot& slot, Switches& switches) : slot_(slot), terminal_(slot), switches_(switches) {}
 
     using Handler = std::string (ModemUicc::*)(const AtCommand&);
     /// Runs one of the commands below, if the card is in and the modem is not busy with it.
     std::string run(Handler handler, const AtCommand& command);
     /// The names of the APDUs sent since the last call.
-    std::vector<std::string_view> takeApduNames() { return std::exchange(apduNames_, {}); }
+    std::vector<std::string> takeApduNames() { return terminal_.takeApduNames(); }
     bool locked() const { return locked_; }
 
     std::string imsi(const AtCommand& command);
@@ -36,15 +36,11 @@ private:
     std::string newSessionId(std::size_t channel);
     std::string passThrough(const AtCommand& command, const Bytes& apdu);
     std::string quotedHex(const Bytes& bytes) const;
-    Response transmit(const Bytes& apdu);
-    Response complete(Bytes apdu);
-    Response exchange(std::size_t channel, Bytes apdu);
     const Pin& pin() const { return slot_.card().pin(); }
 
     Slot& slot_;
+    Terminal terminal_;
     Switches& switches_;
-    std::optional<std::size_t> knownRestarts_;
-    std::vector<std::string_view> apduNames_;
     std::uint64_t busyFor_ = 0;
     bool locked_ = false;
     /// Channels by session id. The ids are never channel numbers, so that a client that confuses the two fails.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "card/apdu.hpp"
+#include "common/output.hpp"
 
 namespace xcapsim::card {
 
@@ -11,6 +12,8 @@ public:
     virtual void ready() {}
     virtual void apdu(std::string_view /*name*/, std::size_t /*channel*/, Status /*status*/) {}
     virtual void atCommand(std::string_view /*name*/) {}
+    /// What a modem does with channels, clients and connections.
+    virtual void event(const Json& /*event*/) {}
 };
 
 } // namespace xcapsim::card

@@ -19,17 +19,6 @@ Bytes swappedDigits(std::string digits, std::size_t length) {
     return hex(digits);
 }
 
-/// ITU-T E.118: 89, a number that differs between subscribers, and a Luhn check digit.
-Bytes iccidContent(const std::string& imsi) {
-    auto digits = "89" + imsi + std::string(16 - imsi.size(), '0');
-    int sum = 0;
-    for (std::size_t i = 0; i < digits.size(); ++i) {
-        const int weighted = (digits[i] - '0') * (i % 2 == 0 ? 1 : 2);
-        sum += weighted / 10 + weighted % 10;
-    }
-    return swappedDigits(digits + std::to_string((10 - sum % 10) % 10), 10);
-}
-
 /// TS 31.102 4.2.2: the first nibble holds the type of identity and the parity.
 Bytes imsiContent(const std::string& imsi) {
     return padded(lengthValue(swappedDigits((imsi.size() % 2 == 1 ? "9" : "1") + imsi, imsi.size() / 2 + 1)), 9);
@@ -117,6 +106,16 @@ File makeIsim(const Subscriber& subscriber, const Switches& switches) {
 
 } // namespace
 
+std::string iccidOf(const Subscriber& subscriber) {
+    auto digits = "89" + subscriber.imsi + std::string(16 - subscriber.imsi.size(), '0');
+    int sum = 0;
+    for (std::size_t i = 0; i < digits.size(); ++i) {
+        const int weighted = (digits[i] - '0') * (i % 2 == 0 ? 1 : 2);
+        sum += weighted / 10 + weighted % 10;
+    }
+    return digits + std::to_string((10 - sum % 10) % 10);
+}
+
 FileSystem personalise(const Profile& profile, const Switches& switches) {
     FileSystem files{.master = {.id = masterFileId}, .applications = {makeUsim(profile.subscriber, switches)}};
     if (profile.isim) {
@@ -129,9 +128,9 @@ FileSystem personalise(const Profile& profile, const Switches& switches) {
         directory.push_back(tlv(0x61, concat({tlv(0x4F, adf.aid), tlv(0x50, label)})));
     }
     files.master.children = {
-        recordFile(0x2F00, 0x1E, Access::Always, 38, directory),                              // EF_DIR
-        transparentFile(0x2FE2, 0x02, Access::Always, iccidContent(profile.subscriber.imsi)), // EF_ICCID
-        transparentFile(0x2F05, 0x05, Access::Always, toBytes("en"), Access::Pin),            // EF_PL
+        recordFile(0x2F00, 0x1E, Access::Always, 38, directory),                                       // EF_DIR
+        transparentFile(0x2FE2, 0x02, Access::Always, swappedDigits(iccidOf(profile.subscriber), 10)), // EF_ICCID
+        transparentFile(0x2F05, 0x05, Access::Always, toBytes("en"), Access::Pin),                     // EF_PL
     };
     return files;
 }

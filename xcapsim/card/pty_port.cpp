@@ -87,16 +87,16 @@ void Pty::write(std::string_view bytes) {
     }
 }
 
-PtyPort::PtyPort(std::string link, Slot& slot, Switches& switches, Observer& observer)
-    : link_(std::move(link)), slot_(slot), switches_(switches), observer_(observer) {
+PtyPort::PtyPort(std::string link, DeviceMaker makeModem, Slot& slot, Switches& switches, Observer& observer)
+    : link_(std::move(link)), makeModem_(std::move(makeModem)), slot_(slot), switches_(switches) {
     plug();
-    observer_.ready();
+    observer.ready();
 }
 
 void PtyPort::plug() {
     if (!pty_) {
         pty_.emplace(link_);
-        modem_.emplace(slot_, switches_, observer_);
+        modem_ = makeModem_();
     }
 }
 
@@ -109,7 +109,10 @@ void PtyPort::unplug() {
 }
 
 void PtyPort::describe(Json& state) const {
-    state["csim-locked"] = modem_ && modem_->csimLocked();
+    state["csim-locked"] = false;
+    if (modem_) {
+        modem_->describe(state);
+    }
 }
 
 void PtyPort::addCommands(Control& control) {

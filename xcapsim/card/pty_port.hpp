@@ -1,7 +1,8 @@
 #pragma once
 
-#include "card/modem.hpp"
+#include "card/device.hpp"
 #include "card/port.hpp"
+#include "card/slot.hpp"
 #include "common/descriptor.hpp"
 
 namespace xcapsim::card {
@@ -31,10 +32,10 @@ private:
     int clients_ = 0;
 };
 
-/// The modem, on a pseudo-terminal.
+/// A modem, on a pseudo-terminal.
 class PtyPort : public Port {
 public:
-    PtyPort(std::string link, Slot& slot, Switches& switches, Observer& observer);
+    PtyPort(std::string link, DeviceMaker makeModem, Slot& slot, Switches& switches, Observer& observer);
 
     std::vector<pollfd> watched() const override { return pty_ ? pty_->watched() : std::vector<pollfd>{}; }
     int timeoutMs() const override { return unsent_.empty() ? -1 : 1; }
@@ -47,11 +48,11 @@ private:
     void unplug();
 
     std::string link_;
+    DeviceMaker makeModem_;
     Slot& slot_;
     Switches& switches_;
-    Observer& observer_;
     /// Both are empty while the modem is unplugged.
-    std::optional<Modem> modem_;
+    std::unique_ptr<Device> modem_;
     std::optional<Pty> pty_;
     std::string unsent_;
 };

@@ -45,6 +45,12 @@ std::span<const Switch> cardSwitches() {
         {Quirk, "lower-case", "the modem writes hexadecimal in lower case"},
         {Quirk, "trickle", "replies come seven bytes at a time"},
 
+        {Quirk, "fragments", "MBIM: messages come in fragments of 64 bytes"},
+        {Quirk, "channels-only", "MBIM, QMI: of the card's service, only open, APDU and close"},
+        {Quirk, "slot-2", "QMI: the card is in the second of two slots"},
+        {Quirk, "roaming", "the modem is registered abroad, with 999-99"},
+        {Quirk, "reject-cause", "an unknown APN is refused with cause N (33), not 27", Number},
+
         {Fault, "toolkit-busy", "AUTHENTICATE gets 9300, N times or always", Number},
         {Fault, "reset-on-authenticate", "AUTHENTICATE resets the card, N times or always", Number},
         {Fault, "remove-on-authenticate", "the card leaves at AUTHENTICATE, N times or always", Number},
@@ -52,7 +58,12 @@ std::span<const Switch> cardSwitches() {
         {Fault, "late", "one reply, to TEXT or anything, waits for the next command", Text},
         {Fault, "vanish", "the port goes at TEXT or any command, until `plug`", Text},
         {Fault, "busy", "SIM busy, for N commands or always", Number},
-        {Fault, "garbage", "an APDU's reply is not hexadecimal, N times or always", Number},
+        {Fault, "garbage", "an APDU's reply cannot be decoded, N times or always", Number},
+        {Fault, "malformed", "MBIM, QMI: its frame is too short for its header, likewise", Number},
+        {Fault, "truncated", "MBIM, QMI: only half of its frame comes, likewise", Number},
+        {Fault, "no-free-channel", "MBIM, QMI: no channel is free, N times or always", Number},
+        {Fault, "no-uicc-service", "MBIM, QMI: the modem lacks the card's service"},
+        {Fault, "hold-connect", "MBIM: a connect, to the APN TEXT or any, waits for `release`", Text},
     });
     return catalogue;
 }

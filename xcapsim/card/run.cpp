@@ -1,10 +1,14 @@
 #include "card/run.hpp"
 
+#include "card/mbim_modem.hpp"
+#include "card/modem.hpp"
 #include "card/pty_port.hpp"
 #include "card/vpcd_port.hpp"
 #include "common/control.hpp"
 #include "common/error.hpp"
 
+#include <algorithm>
+#include <array>
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 #include <system_error>
@@ -18,8 +22,11 @@ public:
     explicit EventPrinter(const CardOptions& options) : options_(options) {}
 
     void ready() override {
-        print({{"event", "ready"}}, options_.pty.empty() ? "The card is in the virtual reader at " + options_.vpcd
-                                                         : "The modem's AT port is " + options_.pty);
+        print({{"event", "ready"}}, !options_.vpcd.empty()   ? "The card is in the virtual reader at " + options_.vpcd
+                                    : !options_.mbim.empty() ? "The modem's MBIM port is " + options_.mbim
+                                    : !options_.qmi.empty()
+                                        ? "The modem's QMI port is " + options_.qmi
+                                        : "The modem's AT port is " + options_.pty + options_.atListen);
     }
     void apdu(std::string_view name, std::size_t channel, Status status) override {
         const auto word = fmt::format("{:04X}", static_cast<unsigned>(status));
@@ -28,6 +35,14 @@ public:
     }
     void atCommand(std::string_view name) override {
         print({{"event", "at"}, {"command", name}}, fmt::format("modem  AT{}", name == "AT" ? "" : name));
+    }
+    void event(const Json& event) override {
+        std::string text = "modem ";
+        for (const auto& [key, value] : event.items()) {
+            text += (key == "event" ? " " : "  " + key + " ") +
+                    (value.is_string() ? value.get<std::string>() : value.dump());
+        }
+        print(event, text);
     }
 
 private:
@@ -38,12 +53,21 @@ private:
     const CardOptions& options_;
 };
 
-std::unique_ptr<Port> openPort(const CardOptions& options, Slot& slot, Switches& switches, Observer& observer) {
-    if (options.pty.empty() == options.vpcd.empty()) {
-        throw UsageError("say where the card sits, with either --pty LINK or --vpcd HOST:PORT");
+std::unique_ptr<Port> openPort(const CardOptions& options, Slot& slot, PacketNetwork& network, Switches& switches,
+                               Observer& observer) {
+    const std::array places{options.pty, options.mbim, options.qmi, options.atListen, options.vpcd};
+    if (std::count(places.begin(), places.end(), "") != std::ssize(places) - 1) {
+        throw UsageError("say where the card sits, with one of --pty LINK, --mbim LINK, --qmi LINK, "
+                         "--at-listen HOST:PORT and --vpcd HOST:PORT");
     }
-    if (!options.pty.empty()) {
-        return std::make_unique<PtyPort>(options.pty, slot, switches, observer);
+    const auto makeModem = [&]() -> std::unique_ptr<Device> {
+        if (!options.mbim.empty()) {
+            return std::make_unique<mbim::Function>(slot, network, switches, observer);
+        }
+        return std::make_unique<Modem>(slot, switches, observer);
+    };
+    if (const auto link = options.pty + options.mbim + options.qmi; !link.empty()) {
+        return std::make_unique<PtyPort>(link, makeModem, slot, switches, observer);
     }
     auto port = std::make_unique<VpcdPort>(options.vpcd, slot, observer);
     if (!options.json) {
@@ -65,7 +89,7 @@ void describeCard(const Slot& slot, Json& state) {
     state["lifetime"] = bootstrap.lifetime;
 }
 
-void addCardCommands(Control& control, Slot& slot, Port& port) {
+void addCardCommands(Control& control, Slot& slot, PacketNetwork& network, Switches& switches, Port& port) {
     // The port is served before the reply, so that the change has reached it by then.
     const auto change = [&control, &port](const char* name, const std::function<void(std::string_view)>& action) {
         control.on(name, [&port, action](std::string_view argument, Json&) {
@@ -73,6 +97,10 @@ void addCardCommands(Control& control, Slot& slot, Port& port) {
             port.serve();
         });
     };
+    change("quirk", [&switches](std::string_view setting) { switches.enable(SwitchKind::Quirk, setting); });
+    change("clear", [&switches](std::string_view) { switches.clear(); });
+    change("release", [&switches](std::string_view) { switches.disable("hold-connect"); });
+    change("drop", [&network](std::string_view apn) { network.drop(apn); });
     change("reset", [&slot](std::string_view) { slot.reset(); });
     change("remove", [&slot](std::string_view) { slot.remove(); });
     change("insert", [&slot](std::string_view file) {
@@ -82,9 +110,13 @@ void addCardCommands(Control& control, Slot& slot, Port& port) {
             slot.insert(loadSubscriber(std::string(file)));
         }
     });
-    control.on("state", [&slot, &port](std::string_view, Json& reply) {
+    control.on("state", [&slot, &network, &port](std::string_view, Json& reply) {
         describeCard(slot, reply);
         port.describe(reply);
+        auto& connections = reply["connections"] = Json::array();
+        for (const auto& entry : network.connections()) {
+            connections.push_back(entry.second.name);
+        }
     });
     port.addCommands(control);
 }
@@ -116,11 +148,12 @@ int runCard(const CardOptions& options) {
     switches.enableAll(options.quirks, options.faults);
     card::EventPrinter printer(options);
     card::Slot slot({loadSubscriber(options.subscriberFile), !options.usimOnly}, switches, printer);
+    card::PacketNetwork network(options.apns, options.profiles, switches, printer);
 
     const StopSignal stop;
-    const auto port = card::openPort(options, slot, switches, printer);
+    const auto port = card::openPort(options, slot, network, switches, printer);
     Control control(switches);
-    card::addCardCommands(control, slot, *port);
+    card::addCardCommands(control, slot, network, switches, *port);
     card::servePort(*port, stop, options.control ? &control : nullptr);
     return 0;
 }

@@ -6,12 +6,20 @@
 
 namespace xcapsim {
 
-/// The arguments of `xcapsim card`. Exactly one of `vpcd` and `pty` is given.
+/// The arguments of `xcapsim card`. Exactly one of the first five is given.
 struct CardOptions {
     /// HOST:PORT of vsmartcard's virtual reader.
     std::string vpcd;
     /// The symbolic link to make to the modem's AT port.
     std::string pty;
+    /// The same for an MBIM and for a QMI control port.
+    std::string mbim;
+    std::string qmi;
+    /// HOST:PORT, or the path of a Unix socket, where the AT modem listens.
+    std::string atListen;
+    /// NAME[,KEY=VALUE]...: what the network accepts, and what the modem is provisioned with.
+    std::vector<std::string> apns;
+    std::vector<std::string> profiles;
     /// Empty for the default subscriber.
     std::string subscriberFile;
     std::vector<std::string> quirks;

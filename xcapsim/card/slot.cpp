@@ -17,6 +17,7 @@ void Slot::remove() {
 
 void Slot::insert() {
     present_ = true;
+    ++insertions_;
     reset();
 }
 

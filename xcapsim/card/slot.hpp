@@ -16,6 +16,7 @@ public:
     bool present() const { return present_; }
     /// Changes whenever the card starts afresh without its terminal having asked for that.
     std::size_t restarts() const { return restarts_; }
+    std::size_t insertions() const { return insertions_; }
 
     void reset();
     void remove();
@@ -33,6 +34,7 @@ private:
     std::unique_ptr<Uicc> card_;
     bool present_ = true;
     std::size_t restarts_ = 0;
+    std::size_t insertions_ = 0;
 };
 
 } // namespace xcapsim::card

@@ -1,5 +1,6 @@
 # What the simulated network and the simulated card have in common.
 add_library(xcapsim_common STATIC
-    aka.cpp bytes.cpp control.cpp crypto.cpp endpoint.cpp file.cpp output.cpp stop_signal.cpp subscriber.cpp switches.cpp)
+    aka.cpp bytes.cpp control.cpp crypto.cpp endpoint.cpp file.cpp listener.cpp output.cpp stop_signal.cpp
+    subscriber.cpp switches.cpp)
 target_include_directories(xcapsim_common PUBLIC ${PROJECT_SOURCE_DIR}/xcapsim)
 target_link_libraries(xcapsim_common PUBLIC fmt::fmt nlohmann_json::nlohmann_json PRIVATE OpenSSL::Crypto Threads::Threads)

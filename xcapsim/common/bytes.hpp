@@ -20,6 +20,13 @@ Bytes slice(const Bytes& bytes, std::size_t offset, std::size_t length);
 Bytes exclusiveOr(Bytes left, const Bytes& right);
 Bytes bigEndian(std::uint64_t value, std::size_t length);
 std::uint64_t fromBigEndian(const Bytes& bytes);
+inline Bytes littleEndian(std::uint64_t value, std::size_t length) {
+    const auto bytes = bigEndian(value, length);
+    return {bytes.rbegin(), bytes.rend()};
+}
+inline std::uint64_t fromLittleEndian(const Bytes& bytes) {
+    return fromBigEndian({bytes.rbegin(), bytes.rend()});
+}
 
 /// Lower case.
 std::string toHex(const Bytes& bytes);

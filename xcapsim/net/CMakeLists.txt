@@ -6,7 +6,7 @@ pkg_check_modules(GNUTLS REQUIRED IMPORTED_TARGET gnutls)
 
 add_library(xcapsim_net STATIC
     arguments.cpp catalogue.cpp event_lines.cpp network.cpp serve.cpp
-    delivery.cpp encodings.cpp http_message.cpp http_server.cpp listener.cpp tls.cpp
+    delivery.cpp encodings.cpp http_message.cpp http_server.cpp tls.cpp
     bsf.cpp digest.cpp naf.cpp
     default_document.cpp entity_tag.cpp node_selector.cpp nodes.cpp schema.cpp xcap_error.cpp xcap_server.cpp
     xui.cpp xcap_uri.cpp xml.cpp

@@ -16,12 +16,6 @@ namespace {
 
 constexpr std::string_view utf8Mark = "\xEF\xBB\xBF";
 
-std::string littleEndian(std::uint64_t value, std::size_t length) {
-    auto bytes = bigEndian(value, length);
-    std::ranges::reverse(bytes);
-    return toText(bytes);
-}
-
 std::string declaredAs(std::string_view document, std::string_view encoding) {
     document.remove_prefix(document.starts_with(utf8Mark) ? utf8Mark.size() : 0);
     document.remove_prefix(document.starts_with("<?xml ") ? document.find("?>") + 2 : 0);
@@ -71,7 +65,7 @@ std::string gzipped(const std::string& text, std::size_t repeats) {
         crc = crc32_combine(crc, blockCrc, static_cast<z_off_t>(input.size()));
     }
     const auto finalBlock = toText(hex("0300"));
-    return member + finalBlock + littleEndian(crc, 4) + littleEndian(input.size() * repeats, 4);
+    return member + finalBlock + toText(littleEndian(crc, 4)) + toText(littleEndian(input.size() * repeats, 4));
 }
 
 std::string inLatin1(std::string_view document) {

@@ -1,7 +1,7 @@
 #include "net/http_server.hpp"
 
+#include "common/listener.hpp"
 #include "net/delivery.hpp"
-#include "net/listener.hpp"
 
 #include <microhttpd.h>
 

@@ -1,4 +1,4 @@
-#include "net/listener.hpp"
+#include "common/listener.hpp"
 
 #include <fmt/core.h>
 #include <netdb.h>
