@@ -61,6 +61,8 @@ std::string_view describe(AtError error) {
         return "not found";
     case AtError::IncorrectParameters:
         return "Incorrect parameters";
+    case AtError::NotSubscribed:
+        return "requested service option not subscribed";
     case AtError::Syntax:
         break;
     }

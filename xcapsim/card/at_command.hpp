@@ -19,6 +19,7 @@ enum class AtError {
     InvalidIndex = 21,
     NotFound = 22,
     IncorrectParameters = 50,
+    NotSubscribed = 133,
 };
 
 /// The verbose text of +CMEE=2.

@@ -23,7 +23,7 @@ Bytes deviceCaps() {
     constexpr std::size_t removableSim = 2;
     Buffer caps;
     caps.add({embedded, gsmClass, noVoice, removableSim, lteClass, 0, 0, maxSessions});
-    return caps.text("").text("001010000000008").text("1").text("xcapsim").bytes();
+    return caps.text("").text(testImei).text("1").text("xcapsim").bytes();
 }
 
 Bytes serviceElement(const Bytes& service, std::initializer_list<std::size_t> cids) {
@@ -99,11 +99,6 @@ std::vector<BasicConnect::Indication> BasicConnect::takeIndications() {
     return changes;
 }
 
-std::string BasicConnect::plmn() const {
-    const auto& subscriber = slot_.card().profile().subscriber;
-    return subscriber.imsi.substr(0, 3 + subscriber.mncLength);
-}
-
 // 10.5.2.
 Bytes BasicConnect::subscriberStatus(bool present) const {
     constexpr std::size_t initialized = 1;
@@ -146,7 +141,7 @@ Bytes BasicConnect::registerState() const {
     const bool away = switches_.on("roaming");
     Buffer state;
     state.add({0, away ? roaming : home, automatic, lteClass, gsmClass});
-    return state.text(away ? "99999" : plmn()).text("xcapsim").text("").add({0}).bytes();
+    return state.text(away ? visitedPlmn : plmn()).text("xcapsim").text("").add({0}).bytes();
 }
 
 // 10.5.10. The two speeds have 64 bits each.

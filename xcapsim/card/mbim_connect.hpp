@@ -42,7 +42,7 @@ public:
 
 private:
     bool registered() const { return radio_ && slot_.present() && slot_.card().pin().satisfied(); }
-    std::string plmn() const;
+    std::string plmn() const { return slot_.card().profile().subscriber.plmn(); }
     Bytes subscriberStatus(bool present) const;
     Bytes registerState() const;
     Bytes packetService() const;

@@ -63,6 +63,9 @@ std::string Modem::receive(std::string_view input) {
             line_ += c;
         }
     }
+    for (const auto& report : network_.takeReports()) {
+        output += hung() ? "" : framed(report);
+    }
     return output;
 }
 
@@ -152,7 +155,9 @@ std::string Modem::execute(const AtCommand& command) {
             return uicc_.run(known.run, command);
         }
     }
-    throw AtFailure{AtError::Syntax};
+    const auto text = network_.execute(command);
+    require(text.has_value(), AtError::Syntax);
+    return *text;
 }
 
 std::string Modem::executeBasic(const AtCommand& command) {

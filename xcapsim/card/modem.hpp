@@ -1,6 +1,7 @@
 #pragma once
 
 #include "card/device.hpp"
+#include "card/modem_network.hpp"
 #include "card/modem_uicc.hpp"
 
 namespace xcapsim::card {
@@ -8,8 +9,8 @@ namespace xcapsim::card {
 /// An AT port (ITU-T V.250, TS 27.007) with a card behind it. It starts as a modem does: echo on, +CMEE=0.
 class Modem : public Device {
 public:
-    Modem(Slot& slot, Switches& switches, Observer& observer)
-        : Device(switches), uicc_(slot, switches), observer_(observer) {}
+    Modem(Slot& slot, PacketNetwork& network, Switches& switches, Observer& observer)
+        : Device(switches), uicc_(slot, switches), network_(slot, network, switches), observer_(observer) {}
 
     std::string receive(std::string_view input) override;
     void describe(Json& state) const override;
@@ -25,6 +26,7 @@ private:
     std::string resultCode(AtError error) const;
 
     ModemUicc uicc_;
+    ModemNetwork network_;
     Observer& observer_;
     std::string line_;
     bool echo_ = true;

@@ -7,6 +7,10 @@
 
 namespace xcapsim::card {
 
+constexpr const char* testImei = "001010000000008";
+/// Where the quirk `roaming` puts the modem.
+constexpr const char* visitedPlmn = "99999";
+
 /// `Dhcp` is IPv4 of which the modem tells nothing. IPv6 always leaves the prefix to a router advertisement.
 enum class Addressing { Ipv4, Ipv6, Ipv4v6, Dhcp };
 enum class ApnType { Internet, Ims, Mms, Xcap };

@@ -116,6 +116,10 @@ std::string iccidOf(const Subscriber& subscriber) {
     return digits + std::to_string((10 - sum % 10) % 10);
 }
 
+Bytes iccidContent(const Subscriber& subscriber) {
+    return swappedDigits(iccidOf(subscriber), 10);
+}
+
 FileSystem personalise(const Profile& profile, const Switches& switches) {
     FileSystem files{.master = {.id = masterFileId}, .applications = {makeUsim(profile.subscriber, switches)}};
     if (profile.isim) {
@@ -128,9 +132,9 @@ FileSystem personalise(const Profile& profile, const Switches& switches) {
         directory.push_back(tlv(0x61, concat({tlv(0x4F, adf.aid), tlv(0x50, label)})));
     }
     files.master.children = {
-        recordFile(0x2F00, 0x1E, Access::Always, 38, directory),                                       // EF_DIR
-        transparentFile(0x2FE2, 0x02, Access::Always, swappedDigits(iccidOf(profile.subscriber), 10)), // EF_ICCID
-        transparentFile(0x2F05, 0x05, Access::Always, toBytes("en"), Access::Pin),                     // EF_PL
+        recordFile(0x2F00, 0x1E, Access::Always, 38, directory),                         // EF_DIR
+        transparentFile(0x2FE2, 0x02, Access::Always, iccidContent(profile.subscriber)), // EF_ICCID
+        transparentFile(0x2F05, 0x05, Access::Always, toBytes("en"), Access::Pin),       // EF_PL
     };
     return files;
 }

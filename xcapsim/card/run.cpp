@@ -2,7 +2,10 @@
 
 #include "card/mbim_modem.hpp"
 #include "card/modem.hpp"
-#include "card/pty_port.hpp"
+#include "card/modem_port.hpp"
+#include "card/pty.hpp"
+#include "card/qmi_modem.hpp"
+#include "card/socket_line.hpp"
 #include "card/vpcd_port.hpp"
 #include "common/control.hpp"
 #include "common/error.hpp"
@@ -64,10 +67,19 @@ std::unique_ptr<Port> openPort(const CardOptions& options, Slot& slot, PacketNet
         if (!options.mbim.empty()) {
             return std::make_unique<mbim::Function>(slot, network, switches, observer);
         }
-        return std::make_unique<Modem>(slot, switches, observer);
+        if (!options.qmi.empty()) {
+            return std::make_unique<qmi::Multiplexer>(slot, switches, observer);
+        }
+        return std::make_unique<Modem>(slot, network, switches, observer);
     };
-    if (const auto link = options.pty + options.mbim + options.qmi; !link.empty()) {
-        return std::make_unique<PtyPort>(link, makeModem, slot, switches, observer);
+    const auto makeLine = [&options]() -> std::unique_ptr<Line> {
+        if (!options.atListen.empty()) {
+            return std::make_unique<SocketLine>(options.atListen);
+        }
+        return std::make_unique<Pty>(options.pty + options.mbim + options.qmi);
+    };
+    if (options.vpcd.empty()) {
+        return std::make_unique<ModemPort>(makeLine, makeModem, slot, switches, observer);
     }
     auto port = std::make_unique<VpcdPort>(options.vpcd, slot, observer);
     if (!options.json) {

@@ -17,6 +17,8 @@ struct Subscriber {
     std::vector<std::string> impus;
 
     Aka aka() const { return {algorithm, k, opc}; }
+    /// MCC and MNC.
+    std::string plmn() const { return imsi.substr(0, 3 + mncLength); }
     /// TS 23.003 13.2: ims.mncNNN.mccNNN.3gppnetwork.org.
     std::string homeDomain() const;
     /// TS 23.003 13.3: the private identity of a UE that uses the USIM.

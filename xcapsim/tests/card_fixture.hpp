@@ -1,5 +1,6 @@
 #pragma once
 
+#include "card/packet_network.hpp"
 #include "card/run.hpp"
 #include "card/slot.hpp"
 
@@ -39,6 +40,7 @@ protected:
     Switches switches{cardSwitches()};
     Observer observer;
     Slot slot{{defaultSubscriber()}, switches, observer};
+    PacketNetwork network{{"xcap,user=u,password=p"}, {}, switches, observer};
 };
 
 } // namespace xcapsim::card

@@ -17,7 +17,7 @@ protected:
         return answer;
     }
 
-    Modem modem{slot, switches, observer};
+    Modem modem{slot, network, switches, observer};
 };
 
 TEST_F(SimModem, FramesLinesAsV250Says) {

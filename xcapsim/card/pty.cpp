@@ -1,7 +1,7 @@
-#include "card/pty_port.hpp"
+#include "card/pty.hpp"
 
-#include <nlohmann/json.hpp>
-
+#include <algorithm>
+#include <array>
 #include <climits>
 #include <cstdlib>
 #include <fcntl.h>
@@ -85,53 +85,6 @@ void Pty::write(std::string_view bytes) {
         }
         bytes.remove_prefix(static_cast<std::size_t>(count));
     }
-}
-
-PtyPort::PtyPort(std::string link, DeviceMaker makeModem, Slot& slot, Switches& switches, Observer& observer)
-    : link_(std::move(link)), makeModem_(std::move(makeModem)), slot_(slot), switches_(switches) {
-    plug();
-    observer.ready();
-}
-
-void PtyPort::plug() {
-    if (!pty_) {
-        pty_.emplace(link_);
-        modem_ = makeModem_();
-    }
-}
-
-/// The card loses its power with the modem.
-void PtyPort::unplug() {
-    pty_.reset();
-    modem_.reset();
-    unsent_.clear();
-    slot_.reset();
-}
-
-void PtyPort::describe(Json& state) const {
-    state["csim-locked"] = false;
-    if (modem_) {
-        modem_->describe(state);
-    }
-}
-
-void PtyPort::addCommands(Control& control) {
-    control.on("plug", [this](std::string_view, Json&) { plug(); });
-    control.on("unplug", [this](std::string_view, Json&) { unplug(); });
-}
-
-void PtyPort::serve() {
-    if (!pty_) {
-        return;
-    }
-    unsent_ += modem_->receive(pty_->read());
-    if (modem_->vanished()) {
-        unplug();
-        return;
-    }
-    const auto piece = unsent_.substr(0, switches_.on("trickle") ? 7 : std::string::npos);
-    pty_->write(piece);
-    unsent_.erase(0, piece.size());
 }
 
 } // namespace xcapsim::card

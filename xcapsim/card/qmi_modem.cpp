@@ -1,0 +1,126 @@
+#include "card/qmi_modem.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace xcapsim::card::qmi {
+namespace {
+
+enum ControlMessage : std::uint16_t { VersionInfo = 0x21, Allocate = 0x22, Release = 0x23, Sync = 0x27 };
+
+/// Modems have few, so a host that forgets its clients soon runs out.
+constexpr std::size_t maxClients = 16;
+constexpr auto uimService = static_cast<std::uint8_t>(Service::Uim);
+
+/// For events, and for the faults that take a command's name.
+std::string messageName(const Request& request) {
+    static const std::map<std::pair<Service, std::uint16_t>, const char*> names{
+        {{Service::Control, VersionInfo}, "VERSION-INFO"},
+        {{Service::Control, Allocate}, "ALLOCATE-CLIENT"},
+        {{Service::Control, Release}, "RELEASE-CLIENT"},
+        {{Service::Control, Sync}, "SYNC"},
+        {{Service::Uim, 0x2F}, "CARD-STATUS"},
+        {{Service::Uim, 0x3B}, "APDU"},
+        {{Service::Uim, 0x3F}, "CLOSE-CHANNEL"},
+        {{Service::Uim, 0x42}, "OPEN-CHANNEL"},
+        {{Service::Uim, 0x47}, "SLOT-STATUS"},
+    };
+    const auto found = names.find({request.service, request.id});
+    return found == names.end() ? "OTHER" : found->second;
+}
+
+} // namespace
+
+std::string Multiplexer::receive(std::string_view input) {
+    channels_.followCard();
+    input_ = concat({input_, toBytes(input)});
+    std::string output;
+    for (;;) {
+        input_.erase(input_.begin(), std::find(input_.begin(), input_.end(), 0x01));
+        const auto length = 1 + (input_.size() < 3 ? 2 : fromLittleEndian(slice(input_, 1, 2)));
+        if (input_.size() < length) {
+            return output;
+        }
+        const auto frame = slice(input_, 0, length);
+        input_ = slice(input_, length, input_.size() - length);
+        try {
+            output += answer(Request::parse(frame));
+        } catch (const std::out_of_range&) {
+            observer_.event({{"event", "qmi"}, {"command", "MALFORMED"}});
+        }
+    }
+}
+
+void Multiplexer::describe(Json& state) const {
+    state["clients"] = clients_.size();
+}
+
+std::string Multiplexer::answer(const Request& request) {
+    const auto name = messageName(request);
+    observer_.event({{"event", "qmi"}, {"command", name}});
+    auto reply = toText(request.reply(execute(request), name == "APDU" && switches().consume("malformed") ? 3 : 0));
+    if (name == "APDU" && switches().consume("truncated")) {
+        reply.resize(reply.size() / 2);
+    }
+    channels_.followCard();
+    auto names = channels_.terminal().takeApduNames();
+    names.push_back(name);
+    return deliver(reply, names);
+}
+
+Answer Multiplexer::execute(const Request& request) {
+    try {
+        if (request.service == Service::Control) {
+            return control(request);
+        }
+        require(request.service == Service::Uim && clients_.contains(request.client), Error::InvalidClientId);
+        return uim_.execute(request);
+    } catch (const Answer& early) {
+        return early;
+    } catch (const CardMissing&) {
+        return {{}, Error::Internal};
+    }
+}
+
+Answer Multiplexer::control(const Request& request) {
+    switch (request.id) {
+    case VersionInfo:
+        // A count; then each service, with its major and minor version.
+        return {{{0x01, hex(switches().on("no-uicc-service") ? "010001000500" : "0200010005000b01002e00")}}};
+    case Allocate:
+        return allocate(request);
+    case Release: {
+        const auto& which = request.tlv(0x01);
+        require(which.size() == 2 && which[0] == uimService && clients_.contains(which[1]), Error::InvalidClientId);
+        release(which[1]);
+        return {{{0x01, which}}};
+    }
+    case Sync:
+        while (!clients_.empty()) {
+            release(*clients_.begin());
+        }
+        return {};
+    default:
+        return {{}, Error::InvalidCommand};
+    }
+}
+
+Answer Multiplexer::allocate(const Request& request) {
+    require(request.byte(0x01) == uimService && !switches().on("no-uicc-service"), Error::InvalidServiceType);
+    require(clients_.size() < maxClients, Error::ClientIdsExhausted);
+    // 0 is no client, and 255 all of them.
+    do {
+        lastClient_ = static_cast<std::uint8_t>(lastClient_ % 254 + 1);
+    } while (!clients_.insert(lastClient_).second);
+    observer_.event({{"event", "client-allocated"}, {"client", lastClient_}});
+    return {{{0x01, {uimService, lastClient_}}}};
+}
+
+void Multiplexer::release(std::uint8_t client) {
+    clients_.erase(client);
+    observer_.event({{"event", "client-released"}, {"client", client}});
+}
+
+} // namespace xcapsim::card::qmi

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "card/device.hpp"
+#include "card/qmi_uim.hpp"
+
+#include <set>
+
+namespace xcapsim::card::qmi {
+
+/// A QMI control port: QMUX frames, the control service that hands out clients, and UIM.
+class Multiplexer : public Device {
+public:
+    Multiplexer(Slot& slot, Switches& switches, Observer& observer)
+        : Device(switches), observer_(observer), channels_(slot, switches, observer), uim_(slot, channels_, switches) {}
+
+    std::string receive(std::string_view input) override;
+    void describe(Json& state) const override;
+
+private:
+    std::string answer(const Request& request);
+    Answer execute(const Request& request);
+    Answer control(const Request& request);
+    Answer allocate(const Request& request);
+    void release(std::uint8_t client);
+
+    Observer& observer_;
+    Channels channels_;
+    Uim uim_;
+    Bytes input_;
+    std::set<std::uint8_t> clients_;
+    std::uint8_t lastClient_ = 0;
+};
+
+} // namespace xcapsim::card::qmi
