@@ -1,0 +1,106 @@
+#include "link/linked_bearers.hpp"
+
+#include "text/text.hpp"
+
+#include <algorithm>
+
+namespace modemd::net {
+namespace {
+
+std::string networkIdentifier(const std::string& apn) {
+    const auto name = xcapclient::text::lower(apn);
+    return name.ends_with(".gprs") ? name.substr(0, name.rfind(".mnc")) : name;
+}
+
+/// Whoever connects these seldom gives their type.
+bool isServiceApn(const std::string& apn) {
+    const auto name = networkIdentifier(apn);
+    return name == "ims" || name == "mms" || name == "sos";
+}
+
+/// For PPP, ModemManager names the serial port. Which interface pppd has made of it is plain only where there is one.
+std::optional<std::string> networkInterface(const LinkConfig& config) {
+    const bool ppp = config.ipv4.method == IpConfig::Method::Ppp || config.ipv6.method == IpConfig::Method::Ppp;
+    auto found = interfaces();
+    std::erase_if(found, [&](const Interface& each) { return ppp ? !each.ppp : each.name != config.interface; });
+    return found.size() == 1 ? std::optional(found.front().name) : std::nullopt;
+}
+
+} // namespace
+
+bool isSameApn(const std::string& left, const std::string& right) {
+    return networkIdentifier(left) == networkIdentifier(right);
+}
+
+Bearers::State LinkedBearers::describe() {
+    const auto others = othersSessions();
+    State state{.roaming = isRoaming(), .profiles = profiles()};
+    const auto data =
+        std::ranges::find_if(others, [](const Session& each) { return each.forInternet && !isServiceApn(each.apn); });
+    if (data != others.end()) {
+        state.data = borrow(*data);
+    }
+    return state;
+}
+
+Connection LinkedBearers::connect(const Apn& apn) {
+    const auto others = othersSessions();
+    if (ours_ && isSameApn(ours_->apn, apn.name)) {
+        return *ours_;
+    }
+    disconnect();
+    for (const auto& session : others) {
+        if (isSameApn(session.apn, apn.name)) {
+            return borrow(session);
+        }
+    }
+    try {
+        const auto [config, exclusive] = dial(apn, others);
+        if (std::ranges::count(others, config.interface, [](const auto& each) { return each.config.interface; }) > 0) {
+            throw Failure(Failure::Kind::Unavailable,
+                          "the modem has put the APN on " + config.interface + ", which another connection uses");
+        }
+        link_ = Link::configure(config);
+        ours_ = Connection{apn.name, config.interface, link_->nameServers(), exclusive};
+        return *ours_;
+    } catch (const Failure&) {
+        disconnect();
+        throw;
+    }
+}
+
+/// The bearer goes first: once the link is as it was, the kernel may take routes from its advertisements.
+void LinkedBearers::disconnect() {
+    hangUp();
+    link_.reset();
+    ours_.reset();
+}
+
+/// Also drops the links of connections that have ended.
+std::vector<LinkedBearers::Session> LinkedBearers::othersSessions() {
+    auto others = sessions();
+    if (std::erase_if(others, [](const Session& each) { return each.ours; }) == 0) {
+        disconnect();
+    }
+    for (auto& session : others) {
+        session.config.interface = networkInterface(session.config).value_or(session.config.interface);
+    }
+    std::erase_if(borrowed_, [&](const auto& link) {
+        return std::ranges::none_of(others, [&](const Session& each) { return each.config.interface == link.first; });
+    });
+    return others;
+}
+
+Connection LinkedBearers::borrow(const Session& session) {
+    const auto& config = session.config;
+    borrowed_.erase(config.interface);
+    try {
+        borrowed_[config.interface] = Link::borrow(config);
+    } catch (const Failure& failure) {
+        // It may work as it is. If not, xcapd finds that out, and must still know that there is such a connection.
+        g_warning("%s", failure.what());
+    }
+    return {session.apn, config.interface, config.nameServers()};
+}
+
+} // namespace modemd::net

@@ -1,0 +1,58 @@
+#pragma once
+
+#include "link/link.hpp"
+#include "slot.hpp"
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace modemd::net {
+
+/// Whatever the letter case, and with or without the operator's identifier (TS 23.003 9.1.2).
+bool isSameApn(const std::string& left, const std::string& right);
+
+/// What is the same under every modem manager: which connection to use, and its link. The destructor of a derived class
+/// calls disconnect().
+class LinkedBearers : public Bearers {
+public:
+    State describe() final;
+    Connection connect(const Apn& apn) final;
+    void disconnect() final;
+
+protected:
+    /// A connection that is up.
+    struct Session {
+        std::string apn;
+        LinkConfig config;
+        bool ours = false;
+        /// Its type is not one such as IMS or MMS.
+        bool forInternet = false;
+        bool multiplexed = false;
+    };
+    struct Dialled {
+        LinkConfig config;
+        bool exclusive = false;
+    };
+
+    virtual bool isRoaming() = 0;
+    virtual std::vector<Apn> profiles() = 0;
+    virtual std::vector<Session> sessions() = 0;
+    /// Makes a connection of our own beside `others`. If it throws, hangUp() follows.
+    virtual Dialled dial(const Apn& apn, const std::vector<Session>& others) = 0;
+    /// Removes what dial() has made, if anything. It does not throw.
+    virtual void hangUp() = 0;
+
+private:
+    std::vector<Session> othersSessions();
+    Connection borrow(const Session& session);
+
+    std::optional<Connection> ours_;
+    std::unique_ptr<Link> link_;
+    /// By interface. Each lasts as long as its connection, since describe() has promised that it can be used.
+    std::map<std::string, std::unique_ptr<Link>> borrowed_;
+};
+
+} // namespace modemd::net

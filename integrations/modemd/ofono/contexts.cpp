@@ -1,0 +1,237 @@
+#include "ofono/ofono.hpp"
+
+#include "link/linked_bearers.hpp"
+#include "text/text.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
+
+namespace modemd::ofono {
+namespace {
+
+constexpr const char* contextInterface = "org.ofono.ConnectionContext";
+/// oFono keeps contexts on the disk, so ours are known by their name, which outlasts even a loss of power.
+constexpr const char* ourContextName = "xcap-modemd";
+/// There is no type for XCAP. ConnMan takes an "internet" context over, the MMS and IMS daemons take theirs, and for
+/// "mms" oFono sets an address and a route itself. For this one it only brings the interface up.
+constexpr const char* ourContextType = "wap";
+/// It deactivates the context first.
+constexpr remote::Method removeContext{connectionManager, "RemoveContext", "()", std::chrono::seconds(20)};
+
+std::vector<remote::Entry> contextsOf(const remote::Service& ofono, const std::string& modem) {
+    if (!propertiesOf(ofono, modem, modemInterface).lists("Interfaces", connectionManager)) {
+        return {};
+    }
+    return remote::entries(ofono.call(modem, {connectionManager, "GetContexts", "(a(oa{sv}))"}));
+}
+
+bool isOurs(const remote::Entry& context) {
+    return context.properties.text("Name") == ourContextName;
+}
+
+net::IpConfig ipConfigOf(const remote::Properties& settings, net::Family family) {
+    using Method = net::IpConfig::Method;
+    if (settings.text("Interface").empty()) {
+        return {};
+    }
+    const auto address = net::Address::parse(settings.text("Address"));
+    const bool automatic = family == net::Family::Ipv6 || settings.text("Method") == "dhcp";
+    return {.method = !address && automatic ? Method::Automatic : Method::Static,
+            .address = address,
+            .gateway = net::Address::parse(settings.text("Gateway")),
+            .dns = settings.texts("DomainNameServers")};
+}
+
+net::LinkConfig linkConfigOf(const remote::Properties& context) {
+    const auto ipv4 = context.nested("Settings");
+    const auto ipv6 = context.nested("IPv6.Settings");
+    return {(ipv4.text("Interface").empty() ? ipv6 : ipv4).text("Interface"), ipConfigOf(ipv4, net::Family::Ipv4),
+            ipConfigOf(ipv6, net::Family::Ipv6)};
+}
+
+/// It activates no context but its own: another's owner could begin to use that, and we would then drop it.
+class Contexts final : public net::LinkedBearers {
+public:
+    explicit Contexts(const Modem& modem)
+        : ofono_("oFono", modem.owner, Failure::Kind::Unavailable), modem_(modem.path) {}
+    ~Contexts() override { disconnect(); }
+
+private:
+    bool isRoaming() override {
+        return propertiesIfThere(ofono_, modem_, "org.ofono.NetworkRegistration").text("Status") == "roaming";
+    }
+
+    std::vector<Apn> profiles() override {
+        std::vector<Apn> result;
+        for (const auto& context : contextsOf(ofono_, modem_)) {
+            const auto& given = context.properties;
+            if (!isOurs(context) && !given.text("AccessPointName").empty()) {
+                result.push_back({given.text("AccessPointName"), given.text("Username"), given.text("Password"),
+                                  given.text("Type") == "xcap"});
+            }
+        }
+        return result;
+    }
+
+    std::vector<Session> sessions() override {
+        std::vector<Session> result;
+        for (const auto& context : contextsOf(ofono_, modem_)) {
+            const auto config = linkConfigOf(context.properties);
+            if (isOurs(context) && context.path != context_) {
+                remove(context.path);
+            } else if (context.properties.flag("Active") && !config.interface.empty()) {
+                result.push_back({.apn = context.properties.text("AccessPointName"),
+                                  .config = config,
+                                  .ours = isOurs(context),
+                                  .forInternet = context.properties.text("Type") == "internet"});
+            }
+        }
+        return result;
+    }
+
+    /// oFono does not say how many contexts can be active. Unless another is, ours may have taken the only place.
+    Dialled dial(const Apn& apn, const std::vector<Session>& others) override {
+        requireAttached();
+        const auto model = contextFor(apn);
+        add(apn, model);
+        std::vector<std::string> protocols;
+        for (const auto& protocol : std::initializer_list<std::string>{model.text("Protocol"), "dual", "ip", "ipv6"}) {
+            if (!protocol.empty()) {
+                xcapclient::text::addOnce(protocols, protocol);
+            }
+        }
+        const auto name = xcapclient::text::printable(apn.name);
+        if (std::ranges::any_of(protocols, [&](const auto& protocol) { return activate(protocol, name, others); })) {
+            return {linkConfigOf(propertiesOf(ofono_, context_, contextInterface)), others.empty()};
+        }
+        requireAttached();
+        if (others.empty()) {
+            throw Failure(Failure::Kind::Refused,
+                          fmt::format("the network refuses the APN \"{}\" (oFono gives no cause)", name));
+        }
+        throw Failure(Failure::Kind::Unavailable,
+                      fmt::format("the network refuses the APN \"{}\", or it cannot run beside Internet data (oFono "
+                                  "gives no cause); to tell which, disconnect mobile data for the call",
+                                  name));
+    }
+
+    void requireAttached() const {
+        const auto manager = propertiesIfThere(ofono_, modem_, connectionManager);
+        if (manager.flag("Attached")) {
+            return;
+        }
+        const char* cause = "the modem is not registered for data with a network";
+        if (!propertiesOf(ofono_, modem_, modemInterface).flag("Online")) {
+            cause = "the modem is offline; switch it on, or leave flight mode";
+        } else if (!manager.flag("Powered")) {
+            cause = "mobile data is switched off in oFono, which then connects no APN; switch it on";
+        }
+        throw Failure(Failure::Kind::Unavailable, cause);
+    }
+
+    /// The operator's settings for that APN, if oFono has them.
+    [[nodiscard]] remote::Properties contextFor(const Apn& apn) const {
+        for (const auto& context : contextsOf(ofono_, modem_)) {
+            if (net::isSameApn(context.properties.text("AccessPointName"), apn.name)) {
+                return context.properties;
+            }
+        }
+        return {};
+    }
+
+    void add(const Apn& apn, const remote::Properties& model) {
+        const auto reply =
+            ofono_.call(modem_, {connectionManager, "AddContext", "(o)"}, g_variant_new("(s)", ourContextType));
+        context_ = g_variant_get_string(remote::child(reply, 0).get(), nullptr);
+        set("Name", ourContextName);
+        set("AccessPointName", apn.name);
+        set("Username", apn.user);
+        set("Password", apn.password);
+        if (const auto method = model.text("AuthenticationMethod");
+            !method.empty() && !model.text("Username").empty()) {
+            set("AuthenticationMethod", method);
+        }
+    }
+
+    void set(const char* property, const std::string& value) const {
+        try {
+            ofono_.call(context_, {contextInterface, "SetProperty"},
+                        g_variant_new("(sv)", property, g_variant_new_string(value.c_str())));
+        } catch (const remote::CallFailure& failure) {
+            throw Failure(failure.kind(), fmt::format("cannot set the context's {} ({})", property, failure.what()));
+        }
+    }
+
+    /// False where the modem has tried and failed.
+    [[nodiscard]] bool activate(const std::string& protocol, const std::string& apn,
+                                const std::vector<Session>& others) const {
+        set("Protocol", protocol);
+        try {
+            ofono_.call(context_, {contextInterface, "SetProperty", "()", std::chrono::seconds(60)},
+                        g_variant_new("(sv)", "Active", g_variant_new_boolean(TRUE)));
+            return true;
+        } catch (const remote::CallFailure& failure) {
+            if (failure.isNamed("ofono.Error.Failed")) {
+                return false;
+            }
+            // Its word for having no context driver free.
+            if (failure.isNamed(".NotImplemented") && !others.empty()) {
+                throw Failure(failure.kind(),
+                              fmt::format("the APN \"{}\" cannot run beside the Internet data connection on {}, since "
+                                          "oFono has no further data port for this modem; disconnect mobile data for "
+                                          "the call",
+                                          apn, others.front().config.interface));
+            }
+            throw Failure(failure.kind(), fmt::format("cannot connect the APN \"{}\" ({})", apn, failure.what()));
+        }
+    }
+
+    /// After a swap, the path may be that of a context of the new card. One that is not named yet has no APN either.
+    void hangUp() override {
+        if (context_.empty()) {
+            return;
+        }
+        const auto path = std::exchange(context_, {});
+        try {
+            const remote::Entry context{path, propertiesOf(ofono_, path, contextInterface)};
+            if (isOurs(context) || (context.properties.text("Type") == ourContextType &&
+                                    context.properties.text("AccessPointName").empty())) {
+                remove(path);
+            }
+        } catch (const remote::CallFailure& failure) {
+            g_debug("the context has gone: %s", failure.what());
+        }
+    }
+
+    /// What stays is tried again by the next sessions().
+    void remove(const std::string& context) const {
+        try {
+            ofono_.call(modem_, removeContext, g_variant_new("(o)", context.c_str()));
+        } catch (const remote::CallFailure& failure) {
+            g_warning("cannot remove the context %s yet: %s", context.c_str(), failure.what());
+        }
+    }
+
+    remote::Service ofono_;
+    std::string modem_;
+    std::string context_;
+};
+
+} // namespace
+
+std::unique_ptr<Bearers> makeBearers(const Modem& modem) {
+    return std::make_unique<Contexts>(modem);
+}
+
+void removeLeftoverContexts(const Modem& modem) {
+    const remote::Service ofono("oFono", modem.owner, Failure::Kind::Unavailable);
+    for (const auto& context : contextsOf(ofono, modem.path)) {
+        if (isOurs(context)) {
+            g_dbus_connection_call(ofono.bus(), modem.owner.c_str(), modem.path.c_str(), removeContext.interface,
+                                   removeContext.name, g_variant_new("(o)", context.path.c_str()), nullptr,
+                                   G_DBUS_CALL_FLAGS_NO_AUTO_START, -1, nullptr, nullptr, nullptr);
+        }
+    }
+}
+
+} // namespace modemd::ofono

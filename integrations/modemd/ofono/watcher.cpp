@@ -1,0 +1,188 @@
+#include "ofono/watcher.hpp"
+
+#include "ofono/ofono.hpp"
+#include "text/text.hpp"
+#include "worker.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
+#include <set>
+#include <utility>
+
+namespace modemd::ofono {
+namespace {
+
+/// What one instance of oFono had at one time.
+struct Survey {
+    std::string owner;
+    std::vector<Slot> slots;
+    std::string searched = "oFono is not running";
+    /// The modems whose contexts have been cleared of leftovers.
+    std::set<std::string> cleared;
+};
+
+std::string tokenOf(const remote::Properties& sim) {
+    const auto identities = sim.text("CardIdentifier") + "/" + sim.text("SubscriberIdentity");
+    const Owned<char, g_free> hash(g_compute_checksum_for_string(G_CHECKSUM_SHA256, identities.c_str(), -1));
+    return sim.flag("Present") ? hash.get() : "";
+}
+
+/// The path of a USB modem counts up with each plugging, while its serial number, the IMEI, stays.
+Slot slotOf(const Modem& modem, const remote::Properties& properties, const remote::Properties& sim) {
+    const auto serial = properties.text("Serial");
+    const auto number = static_cast<unsigned>(std::max<std::int64_t>(sim.number("ActiveCardSlot"), 1));
+    const bool hasAka = properties.lists("Interfaces", simAuthentication);
+    return {.id = fmt::format("ofono:{}:{}", serial.empty() ? modem.path : serial, number),
+            .modem = modem.path,
+            .number = number,
+            .homeOperator = sim.text("MobileCountryCode") + sim.text("MobileNetworkCode"),
+            .cardToken = tokenOf(sim),
+            .description = fmt::format("oFono, modem {}, {}SimAuthentication, slot {}", modem.path,
+                                       hasAka ? "" : "without ", number),
+            .makeAkaCard = [modem] { return makeCard(modem); },
+            .makeBearers = [modem] { return makeBearers(modem); }};
+}
+
+void addModem(Survey& survey, const remote::Service& ofono, const remote::Entry& modem) {
+    auto slot = slotOf({survey.owner, modem.path}, modem.properties, propertiesIfThere(ofono, modem.path, simManager));
+    // Some phones give both of their modems one IMEI.
+    if (std::ranges::count(survey.slots, slot.id, &Slot::id) > 0) {
+        slot.id += modem.path;
+    }
+    survey.slots.push_back(std::move(slot));
+}
+
+/// Blocks. oFono answers all of this from memory, so a modem that hangs does not hold it up.
+Survey takeSurvey(const std::string& owner, const std::set<std::string>& cleared) {
+    Survey survey{.owner = owner};
+    std::vector<std::string> found;
+    const remote::Service ofono("oFono", owner, Failure::Kind::Failed);
+    for (const auto& modem : remote::entries(ofono.call("/", {"org.ofono.Manager", "GetModems", "(a(oa{sv}))"}))) {
+        // These are other phones, over Bluetooth.
+        if (const auto type = modem.properties.text("Type"); type == "hfp" || type == "sap") {
+            continue;
+        }
+        const bool on = modem.properties.lists("Interfaces", simManager);
+        found.push_back(modem.path + (on ? "" : " (not powered)"));
+        if (on) {
+            addModem(survey, ofono, modem);
+        }
+        if (modem.properties.lists("Interfaces", connectionManager)) {
+            if (!cleared.contains(modem.path)) {
+                removeLeftoverContexts({owner, modem.path});
+            }
+            survey.cleared.insert(modem.path);
+        }
+    }
+    survey.searched = found.empty() ? "oFono has no modem" : "oFono has " + xcapclient::text::join(found, ", ");
+    return survey;
+}
+
+/// Reads all modems again, on a worker, after each signal that could concern a slot.
+class Watcher final : public ModemWatcher {
+public:
+    Watcher(GDBusConnection* bus, Changed changed) : bus_(bus), changed_(std::move(changed)) {
+        for (const char* interface : {"org.ofono.Manager", modemInterface, simManager}) {
+            subscriptions_.push_back(g_dbus_connection_signal_subscribe(
+                bus, "org.ofono", interface, nullptr, nullptr, nullptr, G_DBUS_SIGNAL_FLAGS_NONE,
+                [](GDBusConnection*, const char*, const char*, const char*, const char*, GVariant*, gpointer self) {
+                    static_cast<Watcher*>(self)->refresh();
+                },
+                this, nullptr));
+        }
+        watch_ = g_bus_watch_name_on_connection(
+            bus, "org.ofono", G_BUS_NAME_WATCHER_FLAGS_NONE,
+            [](GDBusConnection*, const char*, const char* owner, gpointer self) {
+                static_cast<Watcher*>(self)->follow(owner);
+            },
+            [](GDBusConnection*, const char*, gpointer self) { static_cast<Watcher*>(self)->follow(""); }, this,
+            nullptr);
+    }
+
+    ~Watcher() override {
+        g_bus_unwatch_name(watch_);
+        for (const auto subscription : subscriptions_) {
+            g_dbus_connection_signal_unsubscribe(bus_, subscription);
+        }
+    }
+
+    [[nodiscard]] bool ready() const override { return ready_; }
+    [[nodiscard]] std::vector<Slot> slots() const override { return survey_.slots; }
+    [[nodiscard]] std::string searched() const override { return survey_.searched; }
+
+private:
+    struct Result {
+        std::weak_ptr<Watcher*> watcher;
+        Survey survey;
+    };
+
+    void follow(const std::string& owner) {
+        owner_ = owner;
+        if (owner.empty()) {
+            publish({});
+        }
+        refresh();
+    }
+
+    void refresh() {
+        stale_ = !owner_.empty();
+        if (reading_ || !stale_) {
+            return;
+        }
+        reading_ = true;
+        stale_ = false;
+        worker_->post([watcher = std::weak_ptr(self_), owner = owner_, cleared = survey_.cleared] {
+            auto result = std::make_unique<Result>(Result{watcher, {.owner = owner, .cleared = cleared}});
+            try {
+                result->survey = takeSurvey(owner, cleared);
+            } catch (const Failure& failure) {
+                result->survey.searched = failure.what();
+            }
+            g_idle_add(deliver, result.release());
+        });
+    }
+
+    static gboolean deliver(gpointer data) {
+        const std::unique_ptr<Result> result(static_cast<Result*>(data));
+        if (const auto watcher = result->watcher.lock()) {
+            (*watcher)->take(std::move(result->survey));
+        }
+        return G_SOURCE_REMOVE;
+    }
+
+    void take(Survey survey) {
+        reading_ = false;
+        if (survey.owner == owner_) {
+            publish(std::move(survey));
+        }
+        if (stale_) {
+            refresh();
+        }
+    }
+
+    void publish(Survey survey) {
+        survey_ = std::move(survey);
+        ready_ = true;
+        changed_();
+    }
+
+    GDBusConnection* bus_;
+    Changed changed_;
+    std::vector<guint> subscriptions_;
+    guint watch_ = 0;
+    std::shared_ptr<Worker> worker_ = std::make_shared<Worker>();
+    /// A result may arrive after the watcher has gone.
+    std::shared_ptr<Watcher*> self_ = std::make_shared<Watcher*>(this);
+    std::string owner_;
+    Survey survey_;
+    bool ready_ = false;
+    bool reading_ = false;
+    bool stale_ = false;
+};
+
+} // namespace
+} // namespace modemd::ofono
+
+std::unique_ptr<modemd::ModemWatcher> modemd::makeOfonoWatcher(GDBusConnection* bus, ModemWatcher::Changed changed) {
+    return std::make_unique<ofono::Watcher>(bus, std::move(changed));
+}

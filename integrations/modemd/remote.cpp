@@ -1,0 +1,118 @@
+#include "remote.hpp"
+
+#include "text/text.hpp"
+
+#include <algorithm>
+
+namespace modemd::remote {
+namespace {
+
+using OwnedError = Owned<GError, g_error_free>;
+
+std::string nameOf(const GError& error) {
+    const Owned<char, g_free> name(g_dbus_error_get_remote_error(&error));
+    return name ? name.get() : "";
+}
+
+std::string messageOf(const GError& error) {
+    const OwnedError copy(g_error_copy(&error));
+    g_dbus_error_strip_remote_error(copy.get());
+    return xcapclient::text::printable(xcapclient::text::excerpt(copy->message, 200));
+}
+
+} // namespace
+
+Variant Properties::find(const char* key, const char* type) const {
+    return Variant(dictionary_ ? g_variant_lookup_value(dictionary_.get(), key, G_VARIANT_TYPE(type)) : nullptr);
+}
+
+std::string Properties::text(const char* key) const {
+    const auto value = find(key, "s");
+    return value ? g_variant_get_string(value.get(), nullptr) : "";
+}
+
+std::vector<std::string> Properties::texts(const char* key) const {
+    std::vector<std::string> result;
+    for (const char* type : {"as", "ao"}) {
+        for (const auto& entry : children(find(key, type))) {
+            result.emplace_back(g_variant_get_string(entry.get(), nullptr));
+        }
+    }
+    return result;
+}
+
+std::int64_t Properties::number(const char* key, std::int64_t otherwise) const {
+    if (const auto value = find(key, "u")) {
+        return g_variant_get_uint32(value.get());
+    }
+    const auto value = find(key, "i");
+    return value ? g_variant_get_int32(value.get()) : otherwise;
+}
+
+bool Properties::flag(const char* key) const {
+    const auto value = find(key, "b");
+    return value && g_variant_get_boolean(value.get()) != FALSE;
+}
+
+Properties Properties::nested(const char* key) const {
+    auto value = find(key, "a{sv}");
+    return value ? Properties(std::move(value)) : Properties();
+}
+
+bool Properties::lists(const char* key, const std::string& entry) const {
+    return std::ranges::count(texts(key), entry) > 0;
+}
+
+Variant child(const Variant& container, std::size_t index) {
+    return Variant(g_variant_get_child_value(container.get(), index));
+}
+
+std::vector<Variant> children(const Variant& container) {
+    std::vector<Variant> result(container ? g_variant_n_children(container.get()) : 0);
+    for (std::size_t index = 0; index < result.size(); ++index) {
+        result[index] = child(container, index);
+    }
+    return result;
+}
+
+std::vector<Entry> entries(const Variant& reply) {
+    std::vector<Entry> result;
+    for (const auto& entry : children(child(reply, 0))) {
+        result.push_back({g_variant_get_string(child(entry, 0).get(), nullptr), Properties(child(entry, 1))});
+    }
+    return result;
+}
+
+CallFailure::CallFailure(Kind kind, const std::string& service, GError& error)
+    : Failure(kind, service + ": " + messageOf(error)), domain_(error.domain), code_(error.code), name_(nameOf(error)) {
+}
+
+Service::Service(std::string title, std::string busName, Failure::Kind kind)
+    : title_(std::move(title)), busName_(std::move(busName)), kind_(kind) {
+    GError* error = nullptr;
+    bus_.reset(g_bus_get_sync(G_BUS_TYPE_SYSTEM, nullptr, &error));
+    if (!bus_) {
+        throw CallFailure(kind_, "the system bus", *OwnedError(error));
+    }
+}
+
+Service Service::pinned() const {
+    const auto reply = Service(title_, "org.freedesktop.DBus", kind_)
+                           .call("/org/freedesktop/DBus", {"org.freedesktop.DBus", "GetNameOwner", "(s)"},
+                                 g_variant_new("(s)", busName_.c_str()));
+    return {title_, g_variant_get_string(child(reply, 0).get(), nullptr), kind_};
+}
+
+Variant Service::call(const std::string& path, const Method& method, GVariant* arguments) const {
+    GError* error = nullptr;
+    Variant reply(g_dbus_connection_call_sync(bus_.get(), busName_.c_str(), path.c_str(), method.interface, method.name,
+                                              arguments, G_VARIANT_TYPE(method.replyType),
+                                              G_DBUS_CALL_FLAGS_NO_AUTO_START,
+                                              static_cast<int>(method.timeout.count() * 1000), nullptr, &error));
+    if (!reply) {
+        throw CallFailure(kind_, title_, *OwnedError(error));
+    }
+    return reply;
+}
+
+} // namespace modemd::remote

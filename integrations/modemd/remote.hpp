@@ -1,0 +1,90 @@
+#pragma once
+
+#include "glib.hpp"
+#include "slot.hpp"
+
+#include <chrono>
+#include <string>
+#include <utility>
+#include <vector>
+
+/// Blocking calls to a modem manager, for the workers. A proxy's cache would go stale there: a worker's context runs
+/// only while it has a job.
+namespace modemd::remote {
+
+/// An a{sv}. What is missing, or has another type, reads as empty, 0 or false.
+class Properties {
+public:
+    Properties() = default;
+    explicit Properties(Variant dictionary) : dictionary_(dictionary.release(), Release<g_variant_unref>()) {}
+
+    [[nodiscard]] std::string text(const char* key) const;
+    /// An "as" or an "ao".
+    [[nodiscard]] std::vector<std::string> texts(const char* key) const;
+    /// A "u" or an "i".
+    [[nodiscard]] std::int64_t number(const char* key, std::int64_t otherwise = 0) const;
+    [[nodiscard]] bool flag(const char* key) const;
+    [[nodiscard]] Properties nested(const char* key) const;
+    [[nodiscard]] bool lists(const char* key, const std::string& entry) const;
+
+private:
+    [[nodiscard]] Variant find(const char* key, const char* type) const;
+
+    std::shared_ptr<GVariant> dictionary_;
+};
+
+struct Entry {
+    std::string path;
+    Properties properties;
+};
+
+Variant child(const Variant& container, std::size_t index);
+std::vector<Variant> children(const Variant& container);
+/// Of a reply whose first argument is an a(oa{sv}) or an a{oa{sv}}.
+std::vector<Entry> entries(const Variant& reply);
+
+class CallFailure : public Failure {
+public:
+    CallFailure(Kind kind, const std::string& service, GError& error);
+
+    [[nodiscard]] bool is(GQuark domain, int code) const { return domain_ == domain && code_ == code; }
+    /// Whether the D-Bus name of the error ends so.
+    [[nodiscard]] bool isNamed(std::string_view ending) const { return name_.ends_with(ending); }
+    /// The service has not answered, so it may still be at work.
+    [[nodiscard]] bool timedOut() const { return is(G_IO_ERROR, G_IO_ERROR_TIMED_OUT); }
+
+private:
+    GQuark domain_;
+    int code_;
+    std::string name_;
+};
+
+struct Method {
+    const char* interface;
+    const char* name;
+    const char* replyType = "()";
+    std::chrono::seconds timeout{10};
+};
+
+/// A service on the system bus, which no call starts.
+class Service {
+public:
+    /// `title` begins the message of each failure, which is of that kind.
+    Service(std::string title, std::string busName, Failure::Kind kind);
+
+    /// The instance that runs now. Its object paths mean nothing to the next one.
+    [[nodiscard]] Service pinned() const;
+    [[nodiscard]] const std::string& busName() const { return busName_; }
+    [[nodiscard]] GDBusConnection* bus() const { return bus_.get(); }
+
+    /// Takes floating `arguments`, and throws CallFailure.
+    Variant call(const std::string& path, const Method& method, GVariant* arguments = nullptr) const;
+
+private:
+    std::string title_;
+    std::string busName_;
+    Failure::Kind kind_;
+    Object<GDBusConnection> bus_;
+};
+
+} // namespace modemd::remote
