@@ -19,7 +19,9 @@ does what was asked, and that nothing else has changed.
 These work before and after the command.
 
 *--line* _name_
-	The line to use. It may be left out where there is only one.
+	The line to use. It may be left out where there is only one, not counting
+	slots with no card. Where no modem has been found, a call fails with
+	SimError, and says what was looked for.
 
 *--json*
 	Print the result as one JSON object. A failure is
@@ -69,7 +71,10 @@ These work before and after the command.
 
 *monitor*
 	Print each change of a line's state or of a service's, until stopped. It
-	sees what calls through xcapd find, and does not ask the network itself.
+	sees what calls through xcapd find, and does not ask the network itself. It
+	also shows each line that is added or removed; with *--json*, as
+	{"line": ..., "event": "added"}. A swap of the card makes the services
+	unknown.
 
 *backup* [_file_]
 	Save the server's document, with mode 0600, or print it.
@@ -93,9 +98,12 @@ These work before and after the command.
 *at* [*--pty* _link_ | *--device* _tty_]
 	Take the AT commands of TS 27.007 from standard input or on a port. *xcapctl
 	at --help* lists them. The exit status does not depend on their results.
+	Without *--line*, it stays with its line while that has a card, and then
+	chooses again.
 
 *lines*
-	List the lines, each with its state after its last call.
+	List the lines, each with its state after its last call, its operator's MCC
+	and MNC, its slot and its modem. With no line, *--json* prints {}.
 
 *services*
 	List the services and groups. It needs no daemon.

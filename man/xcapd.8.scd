@@ -19,10 +19,29 @@ are ready. Each line is the object /org/xcapd/Xcap1/line/_name_. It touches
 neither card nor network until it is asked. Calls on one line run in order, and
 lines run side by side.
 
+# FOUND LINES
+
+With no [line] section in its configuration, *xcapd* has the bus start
+*xcap-modemd*(8), and gives a line to each active slot of the modems that
+ModemManager or oFono has. The lines are named sim1, sim2 and so on, less the
+names that are configured. While *xcapd* runs, a modem and slot keep their name
+across a replug.
+
+A line comes and goes with its modem, and *xcap-modemd* is started again if it
+ends. After a swap of the card, the line forgets the old subscriber at once, and
+the calls that were waiting fail with SimError.
+
+A bearer that was brought up for a call is given back after 30 idle seconds, at
+*xcapctl reset*, and when the line or *xcapd* ends.
+
+At its start, *xcapd* waits up to 8 seconds for the first list of modems, so
+that the call which has started it finds its line. On the system bus, it
+believes only an *xcap-modemd* that runs as root.
+
 # OPTIONS
 
 *-c*, *--config* _file_
-	Read _file_ instead of /etc/xcapd/xcapd.conf.
+	Read _file_, and conf.d beside it, instead of /etc/xcapd/xcapd.conf.
 
 *--set* _key_=_value_
 	Set a key of the line "default", or of [daemon]. Without *--config*, no file
@@ -50,8 +69,15 @@ which hold no numbers. The session bus has no checks.
 
 # SIGNALS
 
-SIGTERM, SIGINT and SIGHUP end it. A change that has begun to write runs to its
-end first. The configuration is read only at the start.
+SIGTERM and SIGINT end it. A change that has begun to write runs to its end
+first.
+
+SIGHUP, which *systemctl reload xcapd* sends, reads the whole configuration
+again, with the profiles and files that it names. A bad configuration is logged,
+and changes nothing. An unchanged line keeps its keys and its calls. A changed
+line starts afresh: a change that has begun to write runs to its end, and its
+other calls fail. A changed [card] section renews the found lines of that
+operator, and every configured line.
 
 # EXIT STATUS
 
@@ -61,7 +87,7 @@ end first. The configuration is read only at the start.
 
 These are the paths of a build for the prefix /usr.
 
-/etc/xcapd/xcapd.conf
+/etc/xcapd/xcapd.conf, /etc/xcapd/conf.d/\*.conf
 	The configuration.
 
 /usr/share/xcapd/profiles
@@ -83,4 +109,4 @@ xcapd --session --set sim=at:/dev/ttyUSB2
 
 # SEE ALSO
 
-*xcapd.conf*(5), *xcapctl*(1), *xcapsim*(1)
+*xcapd.conf*(5), *xcapctl*(1), *xcap-modemd*(8), *xcapsim*(1)

@@ -6,14 +6,35 @@ xcapd.conf - the configuration of xcapd
 
 # DESCRIPTION
 
-The file has an optional section [daemon], and a section [line _name_] for each
-subscription. A name is letters, digits and underscores. With a card, *sim* is
-the only key needed:
+An empty file will do where ModemManager or oFono has the modems: each card then
+gets a line. This one adds an APN for one operator's cards:
+
+```
+[card 26201]
+apn = hos
+```
+
+And this one names a card itself, so that no modem is looked for:
 
 ```
 [line sim1]
-sim = at:/dev/xcap-modem
+sim = qmi:/dev/cdc-wdm0
 ```
+
+The sections are:
+
+*[daemon]*
+	The keys under DAEMON.
+
+*[line* _name_*]*
+	One subscription, with any other key. A name is letters, digits and
+	underscores. With a card, *sim* is the only key needed.
+
+*[card* _prefix_*]*
+	Keys for any line, found or configured, whose card's IMSI starts with these
+	digits. They follow the card from slot to slot. A longer prefix wins over a
+	shorter one, and a line's own key, or its profile's, over both. The keys
+	that choose or unlock the card, and *bearer*, belong to a line.
 
 A comment takes a whole line, after # or ;, so a value may hold both. One pair
 of quotes round a value is dropped. An unknown or repeated key is an error,
@@ -21,7 +42,19 @@ and so is a secret given both as a value and as a file.
 *xcapd --check-config* checks the file. Where a key has a list of values below,
 the first is the default.
 
+The files in conf.d beside the file are read after it, in order of name, if they
+end in .conf and are not hidden. A section may come only once in a file. Where a
+later file repeats it, the two are merged: each key of the later one replaces
+the earlier value, as *pin* does *pin-file*, and the other keys stay.
+
+*systemctl reload xcapd* applies a change. Whoever can read a file can read its
+secrets, so put those in a file that only the user xcapd can read.
+
 # DAEMON
+
+*modems* = auto|yes|no
+	Whether each card that *xcap-modemd*(8) finds gets a line. auto is yes while
+	there is no [line] section.
 
 *state-dir* = _directory_
 	Holds what must outlive a restart. The default is /var/lib/xcapd, and on the
@@ -40,6 +73,17 @@ the first is the default.
 *sim* = none|at:_device_|pcsc|pcsc:_reader_|agent:_busname_|soft
 	No card; a modem's AT port that no other program uses; a reader, by part of
 	its name; a SimAgent on the bus; or a card in software, for labs.
+
+*sim* = qmi:_device_|mbim:_device_
+	A modem's control port, through *xcap-modemd*(8), where there is no modem
+	manager. For QMI, it may also be qrtr://_node_. No bearer is brought up.
+
+*sim* = aka-agent:_busname_
+	An AkaAgent on the bus, for a card that cannot be sent APDUs. It allows
+	GBA_ME only.
+
+*slot* = _number_
+	For qmi:, the slot from 1 to 5. The default is the active one.
 
 *sim-app* = auto|isim|usim
 	auto is the ISIM where there is a usable one.
@@ -85,6 +129,13 @@ the first is the default.
 
 # BEARER
 
+A found line looks for the bearer that reaches the XCAP server. A configured
+line uses the system's routes, unless the keys below say otherwise.
+
+*apn* = _name_, *apn-user* = _name_, *apn-password* = _password_
+	The APN for XCAP on a found line, so usually in a [card] section. No other
+	bearer is then tried.
+
 *interface* = _name_, *dns* = _addresses_, *proxy* = _url_
 	The network interface, name servers and HTTP proxy of a bearer that is
 	always up. Lists are separated by commas. Without *dns*, names go to the
@@ -127,4 +178,4 @@ the first is the default.
 
 # SEE ALSO
 
-*xcapd*(8), *xcapctl*(1)
+*xcapd*(8), *xcapctl*(1), *xcap-modemd*(8)

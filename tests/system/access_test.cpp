@@ -184,6 +184,25 @@ TEST_F(WhoMayCall, AStrangerGetsNeitherChangeNorTraceNorNumber) {
     EXPECT_FALSE(contains(properties.out, "555"));
 }
 
+TEST_F(WhoMayCall, AReloadChangesTheGroup) {
+    const Folder folder;
+    const auto configure = [&folder](const std::string& group) {
+        const auto file = folder.write("xcapd.conf", "[daemon]\nstate-dir =\ngroup = " + group +
+                                                         "\n[line default]\nsim = at:/dev/null\n");
+        ::chmod(file.c_str(), 0644);
+        return file;
+    };
+    ::chmod(folder.path().c_str(), 0755);
+    xcapd->expectCleanStop();
+    bus.waitForName(busName, xcapd.emplace(accounts.as(daemonUser, "xcapd") + Words{"--config", configure("xcap")},
+                                           bus.environment()));
+    EXPECT_TRUE(succeeded(ctl(stranger, {"reset"}, xcapGroup)));
+    configure("");
+    xcapd->signal(SIGHUP);
+    xcapd->waitFor("reloaded");
+    EXPECT_TRUE(failedWith(ctl(stranger, {"reset"}, xcapGroup), "AccessDenied"));
+}
+
 TEST_F(WhoMayCall, ARuleGrantsItsActionsAndNoMore) {
     startPolkit();
     EXPECT_EQ(permitted(reader), "query all *# explain ");

@@ -3,6 +3,8 @@
 #include "harness/harness.hpp"
 #include "timeouts.hpp"
 
+#include <filesystem>
+
 /// What the tests of modems, readers and the PIN have in common.
 namespace harness::cards {
 
@@ -12,6 +14,15 @@ constexpr const char* ownIsim = "impi = private@operator.example\nimpu = sip:pub
 /// A second subscriber of the test network, with the keys of TS 35.207, set 2.
 constexpr const char* stranger = "imsi = 001019876543210\nk = 0396eb317b6d1c36f19c1c84cd6ffd16\n"
                                  "op = ff53bade17df5d4e793073ce9d7579fa\n";
+
+/// The distribution's, which has the modules.
+constexpr const char* python = "/usr/bin/python3";
+
+inline void needModules(const std::string& modules) {
+    if (!std::filesystem::exists(python) || run({python, "-c", "import " + modules}).code != 0) {
+        skip("Python lacks one of " + modules + "; scripts/setup installs them");
+    }
+}
 
 inline Words quirks(const Words& names) {
     Words options;

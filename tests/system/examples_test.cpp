@@ -1,20 +1,10 @@
 // The programs in examples/.
 #include "cards.hpp"
 
-#include <filesystem>
-
 namespace harness::cards {
 namespace {
 
-/// The distribution's, which has the modules.
-constexpr const char* python = "/usr/bin/python3";
 constexpr const char* exampleAgent = "org.example.XcapAgent";
-
-void needModules(const std::string& modules) {
-    if (!std::filesystem::exists(python) || run({python, "-c", "import " + modules}).code != 0) {
-        skip("Python lacks one of " + modules + "; scripts/setup installs them");
-    }
-}
 
 Keys pythonEnvironment(Daemon& daemon) {
     return daemon.bus().environment() + Keys{{"PYTHONDONTWRITEBYTECODE", "1"}};

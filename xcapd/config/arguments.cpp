@@ -114,6 +114,9 @@ Examples:
   xcapd --session --set sim=at:/dev/ttyUSB2   a card in a modem
   xcapd --check-config --config xcapd.conf
 
+With no line configured, each card that xcap-modemd finds gets one. SIGHUP reads
+the configuration again, with the files in conf.d beside it.
+
 Other users can read a command line: give secrets with pin-file and
 digest-password-file, or in the configuration file.
 

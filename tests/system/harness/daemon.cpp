@@ -1,5 +1,6 @@
 #include "harness/daemon.hpp"
 
+#include <filesystem>
 #include <fmt/core.h>
 #include <sstream>
 
@@ -28,13 +29,15 @@ Json jsonOf(const Outcome& outcome) {
 Daemon::Daemon(const Keys& line, const Words& arguments)
     : Daemon(DaemonOptions{.lines = {{"default", line}}, .arguments = arguments}) {}
 
-Daemon::Daemon(DaemonOptions options) : options_(std::move(options)), bus_(options_.bus) {
+Daemon::Daemon(DaemonOptions options) : options_(std::move(options)), bus_(options_.bus, options_.busConfiguration) {
     options_.daemon.emplace("state-dir", folder_.path("state"));
     auto configuration = configurationSection("daemon", options_.daemon);
     for (const auto& [name, keys] : options_.lines) {
         configuration += configurationSection("line " + name, keys);
     }
     folder_.write("xcapd.conf", configuration);
+    std::filesystem::create_directory(folder_.path("conf.d"));
+    folder_.write("conf.d/test.conf", options_.dropIn);
     start();
 }
 
@@ -54,7 +57,14 @@ void Daemon::start() {
 void Daemon::restart(int signal) {
     process_->stop(signal);
     earlierLog_ = log();
+    reloads_ = 0;
     start();
+}
+
+void Daemon::reload(const std::string& dropIn) {
+    folder_.write("conf.d/test.conf", dropIn);
+    process_->signal(SIGHUP);
+    process_->waitFor(" the configuration", ++reloads_);
 }
 
 std::string Daemon::log() const {

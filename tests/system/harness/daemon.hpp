@@ -20,6 +20,8 @@ struct DaemonOptions {
     Words wrapper;   ///< goes before the command, such as {tool("prlimit"), "--as=…"}
     Keys environment;
     BusType bus = BusType::Session;
+    std::string busConfiguration; ///< see Bus
+    std::string dropIn;           ///< the content of a file in conf.d
 };
 
 /// xcapd on a bus of its own. The test fails unless it is still there at the end and then stops cleanly.
@@ -51,6 +53,9 @@ public:
     /// Ends xcapd with the signal and starts it again, with the same bus, configuration and state.
     void restart(int signal = SIGTERM);
 
+    /// Replaces the file in conf.d, sends SIGHUP, and waits for the verdict in the log.
+    void reload(const std::string& dropIn);
+
     /// What it has logged, earlier runs included.
     [[nodiscard]] std::string log() const;
 
@@ -65,6 +70,7 @@ private:
     Folder folder_;
     Bus bus_;
     std::string earlierLog_;
+    std::size_t reloads_ = 0;
     std::optional<Process> process_;
 };
 

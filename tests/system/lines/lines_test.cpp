@@ -145,7 +145,7 @@ TEST_F(LinesComeAndGo, AWorkerThatWaitsForTheCardAgentIsCancelledAndClosesItsCha
     turnUntil([this] { return lines.ended(); });
     party->answer("Open"); // the line has been destroyed by now
     EXPECT_THAT(heardToTheEnd(), ElementsAre("InterfacesAdded sim1", "Open", "waiting: SimError", "late: SimError",
-                                             "Close", "running: Failed", "InterfacesRemoved sim1"));
+                                             "Close", "running: SimError", "InterfacesRemoved sim1"));
 }
 
 TEST_F(LinesComeAndGo, AWriteRunsToItsEndBeforeTheNextLineOfThatNameStarts) {
