@@ -17,7 +17,7 @@ std::string linesView(const Json& lines, Style style) {
         nameWidth = std::max(nameWidth, line.key().size() + 2);
     }
     const auto columns = [nameWidth](const std::array<std::string, 6>& cells) {
-        const std::array<std::size_t, 6> widths{nameWidth, 14, 16, 10, 6, 0};
+        const std::array<std::size_t, 6> widths{nameWidth, 14, 16, 10, 6, 1};
         std::string row;
         for (std::size_t column = 0; column < cells.size(); ++column) {
             row += padded(printable(cells.at(column)), widths.at(column));
