@@ -92,6 +92,12 @@ void restoreInterface(const Note& note, const Interface& interface) {
     if (note.get("ours/ipv6/accept_ra") == "2" && stillOurs("ipv6/accept_ra") && stillOurs("ipv6/accept_ra_defrtr")) {
         restartIpv6(interface.name);
     }
+    // Before it goes down: to set addr_gen_mode makes a link-local address.
+    for (const auto& setting : note.list("settings")) {
+        if (stillOurs(setting)) {
+            writeSetting(interface.name, setting, note.get("was/" + setting));
+        }
+    }
     if (!isTakenOver(note, interface.index)) {
         removeAddresses(note, "link-local", interface.index);
         if (note.get("was") == "down") {
@@ -99,11 +105,6 @@ void restoreInterface(const Note& note, const Interface& interface) {
         }
         if (interface.mtu == note.number("ours/mtu")) {
             setMtu(interface.index, note.number("was/mtu"));
-        }
-    }
-    for (const auto& setting : note.list("settings")) {
-        if (stillOurs(setting)) {
-            writeSetting(interface.name, setting, note.get("was/" + setting));
         }
     }
 }
