@@ -22,7 +22,7 @@ find_package(OpenSSL 3 REQUIRED)
 find_package(fmt REQUIRED)
 
 # An integration is built by default where its libraries are found.
-set(XCAPD_MODEMD_LIBRARIES gio-2.0 mm-glib>=1.20 qmi-glib>=1.32 mbim-glib>=1.28 libmnl)
+set(XCAPD_MODEMD_LIBRARIES gio-2.0 mm-glib>=1.20 qmi-glib>=1.32 qrtr-glib mbim-glib>=1.28 libmnl)
 pkg_check_modules(MODEMD_LIBRARIES QUIET ${XCAPD_MODEMD_LIBRARIES})
 option(XCAPD_MODEMD "Build xcap-modemd, which finds modems and lends xcapd their cards" ${MODEMD_LIBRARIES_FOUND})
 

@@ -6,7 +6,7 @@ xcap-modemd - lends the modems' cards and bearers to xcapd
 
 # SYNOPSIS
 
-*xcap-modemd*
+*xcap-modemd* [--help | --version]
 
 # DESCRIPTION
 
@@ -14,8 +14,8 @@ xcap-modemd - lends the modems' cards and bearers to xcapd
 lends *xcapd*(8) each active card and a data connection. It also reaches the
 ports that *xcapd.conf*(5) names as *qmi:*_device_ or *mbim:*_device_.
 
-The system bus starts it when xcapd asks for org.xcapd.Modem1. It takes no
-arguments, has no configuration, stays in the foreground, and answers only root
+The system bus starts it when xcapd asks for org.xcapd.Modem1. It has no
+configuration, stays in the foreground, and answers only root
 and the user xcapd. What passes between the two programs is private.
 
 It runs as root because qmi-proxy and mbim-proxy admit nobody else, and because
@@ -27,6 +27,18 @@ Under ModemManager, it sends the card's commands through the modem's MBIM or QMI
 port, or else through *Modem.Command* where that is allowed. Under oFono, it
 uses *SimAuthentication*, which allows GBA_ME only. The modem manager unlocks
 the PIN. Where there is no way to the card, each call says what to do.
+
+ModemManager allows *Modem.Command* when it runs with --debug, and then writes
+the card's commands and keys to its own log. *xcap-modemd* logs none, and ignores
+G_MESSAGES_DEBUG and G_DBUS_DEBUG.
+
+A modem has 10 seconds to answer a command. One that hangs fails its own calls
+only. A logical channel and a QMI client are held only while xcapd talks to the
+card. Those that a hang or a crash has left are given back at the card's next
+use. The exception is a channel of AT+CCHO whose number comes after more than 30
+seconds, which ModemManager does not pass on.
+
+None of this has met a real modem, and QMI over QRTR has never been run.
 
 # BEARERS
 

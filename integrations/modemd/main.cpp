@@ -1,1 +1,101 @@
-int main() {}
+#include "bus/service.hpp"
+#include "glib.hpp"
+#include "worker.hpp"
+
+#include <csignal>
+#include <fmt/core.h>
+#include <glib-unix.h>
+#include <malloc.h>
+#include <stdexcept>
+#include <string_view>
+
+namespace {
+
+constexpr const char* usage =
+    "usage: xcap-modemd [--help | --version]\n"
+    "Lends the modems' cards and bearers to xcapd. The system bus starts it; see xcap-modemd(8).\n";
+
+void prepareProcess() {
+    // These would print APDUs and keys, here or in a proxy that we start.
+    g_unsetenv("G_MESSAGES_DEBUG");
+    g_unsetenv("G_DBUS_DEBUG");
+    g_setenv("GIO_USE_VFS", "local", TRUE);
+    std::signal(SIGPIPE, SIG_IGN);
+#ifdef M_ARENA_MAX
+    mallopt(M_ARENA_MAX, 1); // or each worker would keep a heap of its own
+#endif
+}
+
+void ownName(GDBusConnection* bus) {
+    constexpr guint32 primaryOwner = 1;
+    g_autoptr(GError) error = nullptr;
+    const modemd::Variant reply(g_dbus_connection_call_sync(
+        bus, "org.freedesktop.DBus", "/org/freedesktop/DBus", "org.freedesktop.DBus", "RequestName",
+        g_variant_new("(su)", "org.xcapd.Modem1", G_BUS_NAME_OWNER_FLAGS_DO_NOT_QUEUE), G_VARIANT_TYPE("(u)"),
+        G_DBUS_CALL_FLAGS_NONE, -1, nullptr, &error));
+    if (!reply) {
+        g_dbus_error_strip_remote_error(error);
+        throw std::runtime_error(fmt::format("cannot own org.xcapd.Modem1, which needs root: {}", error->message));
+    }
+    guint32 outcome = 0;
+    g_variant_get(reply.get(), "(u)", &outcome);
+    if (outcome != primaryOwner) {
+        throw std::runtime_error("it is already running");
+    }
+}
+
+/// Until SIGTERM or SIGINT. GDBus raises the first when the bus goes.
+void serve(GDBusConnection* bus) {
+    static bool stopping = false;
+    for (const int signal : {SIGTERM, SIGINT}) {
+        g_unix_signal_add(
+            signal,
+            [](gpointer) -> gboolean {
+                stopping = true;
+                return G_SOURCE_CONTINUE;
+            },
+            nullptr);
+    }
+    modemd::Service service(bus);
+    ownName(bus);
+    service.start();
+    while (!stopping) {
+        g_main_context_iteration(nullptr, TRUE);
+    }
+}
+
+void run() {
+    prepareProcess();
+    g_autoptr(GError) error = nullptr;
+    const modemd::Object<GDBusConnection> bus(g_bus_get_sync(G_BUS_TYPE_SYSTEM, nullptr, &error));
+    if (!bus) {
+        throw std::runtime_error(fmt::format("cannot reach the system bus: {}", error->message));
+    }
+    serve(bus.get());
+    while (modemd::Worker::anyBusy()) {
+        g_main_context_iteration(nullptr, TRUE);
+    }
+    g_dbus_connection_flush_sync(bus.get(), nullptr, nullptr);
+}
+
+} // namespace
+
+int main(int argc, char** argv) {
+    try {
+        const std::string_view option = argc == 2 ? argv[1] : "";
+        if (option == "--help" || option == "-h") {
+            fmt::print("{}", usage);
+        } else if (option == "--version") {
+            fmt::print("xcap-modemd {}\n", XCAPD_VERSION);
+        } else if (argc > 1) {
+            g_printerr("%s", usage);
+            return 2;
+        } else {
+            run();
+        }
+        return 0;
+    } catch (const std::exception& error) {
+        g_printerr("xcap-modemd: %s\n", error.what());
+        return 1;
+    }
+}

@@ -1,0 +1,168 @@
+#include "bus/slot_object.hpp"
+
+#include "bus/values.hpp"
+#include "card/apdu.hpp"
+
+#include <utility>
+
+namespace modemd {
+namespace {
+
+constexpr std::size_t longestAid = 16;   ///< ISO 7816-4 12.2.3
+constexpr std::size_t longestApdu = 261; ///< a short one, with Le
+
+Lane::Request requestFor(GDBusMethodInvocation* call, std::vector<std::string> outdates,
+                         std::function<GVariant*()> work) {
+    return {g_dbus_method_invocation_get_method_name(call), std::move(outdates),
+            [call, work = std::move(work)] { values::answer(call, work); },
+            [call] {
+                values::refuse(call, {Failure::Kind::Failed, "the request was overtaken while the modem was busy"});
+            }};
+}
+
+/// For what nobody waits for.
+Lane::Request choreOf(std::string name, std::vector<std::string> outdates, std::function<void()> work) {
+    return {std::move(name), std::move(outdates), [work = std::move(work)] {
+                try {
+                    work();
+                } catch (const std::exception& error) {
+                    g_message("after a caller left: %s", error.what());
+                }
+            }};
+}
+
+} // namespace
+
+SlotObject::SlotObject(GDBusConnection* bus, Callers& callers, Slot slot, std::shared_future<void> tidied)
+    : slot_(std::move(slot)), path_("/org/xcapd/Modem1/slot/" + shortDigest(slot_.id)), tidied_(std::move(tidied)),
+      export_(bus, path_, {"org.xcapd.Xcap1.SimAgent", "org.xcapd.Xcap1.AkaAgent", "org.xcapd.Modem1.Bearers"},
+              [this, &callers](GDBusMethodInvocation* call) {
+                  if (callers.admit(call)) {
+                      dispatch(call);
+                  }
+              }) {}
+
+SlotObject::~SlotObject() {
+    endDrivers();
+}
+
+void SlotObject::update(Slot slot) {
+    if (slot.modem != slot_.modem || slot.cardToken != slot_.cardToken || slot.description != slot_.description) {
+        endDrivers();
+    }
+    slot_ = std::move(slot);
+}
+
+void SlotObject::endDrivers() {
+    opener_.clear();
+    connector_.clear();
+    cardLane_.post(choreOf("end", {"Open", "Transmit", "GetIdentity", "Authenticate"},
+                           [drivers = drivers_] { drivers->card.reset(); }));
+    bearerLane_.post(choreOf("end", {"Describe", "Connect"}, [drivers = drivers_] { drivers->bearers.reset(); }));
+}
+
+void SlotObject::callerLeft(const std::string& caller) {
+    if (caller == opener_) {
+        opener_.clear();
+        cardLane_.post(choreOf("Close", {"Open", "Transmit"}, [drivers = drivers_] {
+            if (drivers->card) {
+                drivers->card->close();
+            }
+        }));
+    }
+    if (caller == connector_) {
+        connector_.clear();
+        bearerLane_.post(choreOf("Disconnect", {"Connect"}, [drivers = drivers_] {
+            if (drivers->bearers) {
+                drivers->bearers->disconnect();
+            }
+        }));
+    }
+}
+
+void SlotObject::dispatch(GDBusMethodInvocation* call) {
+    const std::string_view interface = g_dbus_method_invocation_get_interface_name(call);
+    const std::string_view method = g_dbus_method_invocation_get_method_name(call);
+    try {
+        if (interface.ends_with(".SimAgent")) {
+            serveApdu(call, method);
+        } else if (interface.ends_with(".AkaAgent")) {
+            serveAka(call, method);
+        } else {
+            serveBearers(call, method);
+        }
+    } catch (const Failure& failure) {
+        values::refuse(call, failure);
+    }
+}
+
+void SlotObject::serveApdu(GDBusMethodInvocation* call, std::string_view method) {
+    if (!slot_.makeApduCard) {
+        throw Failure(Failure::Kind::Failed, "this card takes no APDUs; use AkaAgent");
+    }
+    const std::string caller = g_dbus_method_invocation_get_sender(call);
+    const auto card = [drivers = drivers_, make = slot_.makeApduCard]() -> ApduCard& {
+        return *(drivers->card ? drivers->card : drivers->card = make());
+    };
+    if (method == "Open") {
+        const auto aid = values::bytesAt(call, 0, 1, longestAid);
+        opener_ = caller;
+        cardLane_.post(requestFor(call, {"Transmit"}, [card, aid] {
+            card().open(aid);
+            return nullptr;
+        }));
+    } else if (method == "Transmit") {
+        const auto apdu = values::bytesAt(call, 0, 4, longestApdu);
+        if (caller != opener_) {
+            throw nothingOpen();
+        }
+        cardLane_.post(requestFor(call, {}, [card, apdu] { return values::of(card().transmit(apdu)); }));
+    } else if (caller == opener_) {
+        opener_.clear();
+        cardLane_.post(requestFor(call, {"Open", "Transmit"}, [card] {
+            card().close();
+            return nullptr;
+        }));
+    } else {
+        g_dbus_method_invocation_return_value(call, nullptr);
+    }
+}
+
+void SlotObject::serveAka(GDBusMethodInvocation* call, std::string_view method) {
+    const auto make = slot_.makeAkaCard;
+    if (!make) {
+        throw Failure(Failure::Kind::Failed, "this card takes APDUs; use SimAgent");
+    }
+    if (method == "GetIdentity") {
+        cardLane_.post(requestFor(call, {}, [make] { return values::of(make()->identity()); }));
+        return;
+    }
+    const auto rand = values::bytesAt(call, 0, 16, 16);
+    const auto autn = values::bytesAt(call, 1, 16, 16);
+    cardLane_.post(requestFor(call, {}, [make, rand, autn] { return values::of(make()->authenticate(rand, autn)); }));
+}
+
+void SlotObject::serveBearers(GDBusMethodInvocation* call, std::string_view method) {
+    if (!slot_.makeBearers) {
+        throw Failure(Failure::Kind::Unavailable, "a port without a modem manager has no bearers");
+    }
+    const auto bearers = [drivers = drivers_, make = slot_.makeBearers, tidied = tidied_]() -> Bearers& {
+        tidied.wait();
+        return *(drivers->bearers ? drivers->bearers : drivers->bearers = make());
+    };
+    if (method == "Describe") {
+        bearerLane_.post(requestFor(call, {}, [bearers] { return values::of(bearers().describe()); }));
+    } else if (method == "Connect") {
+        const Apn apn{values::textAt(call, 0), values::textAt(call, 1), values::textAt(call, 2)};
+        connector_ = g_dbus_method_invocation_get_sender(call);
+        bearerLane_.post(requestFor(call, {}, [bearers, apn] { return values::of(bearers().connect(apn)); }));
+    } else {
+        connector_.clear();
+        bearerLane_.post(requestFor(call, {"Connect"}, [bearers] {
+            bearers().disconnect();
+            return nullptr;
+        }));
+    }
+}
+
+} // namespace modemd

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "slot.hpp"
+
+#include <chrono>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+
+/// What the ways to a card have in common.
+namespace modemd {
+
+constexpr std::chrono::seconds cardTimeout{10};
+/// For giving things back, and for questions that a modem need not answer.
+constexpr std::chrono::seconds briefTimeout{3};
+
+/// The modem lacks this way to the card. Another one may work.
+class NoWay : public Failure {
+public:
+    explicit NoWay(const std::string& message) : Failure(Kind::Failed, message) {}
+};
+
+class NoAnswer : public Failure {
+public:
+    NoAnswer() : Failure(Kind::Failed, "the modem does not answer; if that lasts, reset it") {}
+};
+
+Failure malformedAnswer();
+Failure emptySlot();
+Failure lockedCard();
+Failure noFreeChannel();
+Failure noSuchApplication();
+Failure nothingOpen();
+/// For a refusal to open `aid` that names no cause. Many modems say no more than that of a missing ISIM.
+Failure refusedOpen(const Bytes& aid, std::string_view refusal);
+
+/// TS 102 221 10.1.1: the basic channel is 0, and the others are 1 to 19.
+constexpr bool isLogicalChannel(unsigned number) {
+    return number >= 1 && number <= 19;
+}
+
+/// Sets the channel in CLA (TS 102 221 10.1.1).
+Bytes withChannel(Bytes apdu, unsigned channel);
+/// Throws unless the response ends with a status word (ISO 7816-4 5.6).
+Bytes checkedResponse(Bytes response);
+/// The first of `listed` that starts with `prefix`, or else `prefix`. Some modems select only by a whole AID.
+Bytes wholeAid(const Bytes& prefix, std::span<const Bytes> listed);
+
+/// Sixteen hex digits that stand for `text` in a path or a token.
+std::string shortDigest(std::string_view text);
+
+} // namespace modemd

@@ -1,0 +1,65 @@
+#include "card/holding.hpp"
+
+#include "card/apdu.hpp"
+#include "os/os.hpp"
+
+#include <cerrno>
+#include <fmt/core.h>
+#include <glib.h>
+#include <sstream>
+#include <sys/stat.h>
+#include <unistd.h>
+
+namespace modemd {
+
+constexpr unsigned holdingFormat = 1;
+
+Holding::Holding(const std::string& key, const std::string& folder)
+    : folder_(folder), path_(folder + "/card-" + shortDigest(key)) {}
+
+bool Holding::enter(const std::string& life) {
+    const auto digest = shortDigest(life);
+    if (digest == life_) {
+        return true;
+    }
+    life_ = digest;
+    std::istringstream file(xcapclient::os::readFile(path_, 256).value_or(""));
+    unsigned format = 0;
+    std::string written;
+    Numbers numbers;
+    if (file >> format >> written >> numbers.channel >> numbers.client >> numbers.slot && format == holdingFormat &&
+        written == life_) {
+        numbers_ = numbers;
+    } else {
+        clear();
+    }
+    return false;
+}
+
+void Holding::set(Numbers numbers) {
+    numbers_ = numbers;
+    ::mkdir(folder_.c_str(), 0700);
+    if (!xcapclient::os::replaceFile(path_, fmt::format("{} {} {} {} {}\n", holdingFormat, life_, numbers.channel,
+                                                        numbers.client, numbers.slot))) {
+        g_warning("cannot write %s: %s", path_.c_str(), g_strerror(errno));
+    }
+}
+
+void Holding::clear() {
+    numbers_.reset();
+    ::unlink(path_.c_str());
+}
+
+std::string lifeOfPort(const std::string& device) {
+    struct stat node {};
+    if (::stat(device.c_str(), &node) != 0) {
+        throw Failure(Failure::Kind::Failed, fmt::format("cannot find {} ({}); check that the modem is plugged in",
+                                                         device, g_strerror(errno)));
+    }
+    if (!S_ISCHR(node.st_mode)) {
+        throw Failure(Failure::Kind::Failed, device + " is not a device; name a control port, such as /dev/cdc-wdm0");
+    }
+    return fmt::format("{} {} {}.{}", node.st_rdev, node.st_ino, node.st_ctim.tv_sec, node.st_ctim.tv_nsec);
+}
+
+} // namespace modemd

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "slot.hpp"
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace modemd {
+
+/// Uses the first of `ways` that the modem has. Where it has none, open() gives each one's reason, and `advice`.
+/// `check` runs before each open(), and throws if the card is known to be of no use.
+std::unique_ptr<ApduCard> makeFirstWay(
+    std::vector<std::unique_ptr<ApduCard>> ways, std::string advice, std::function<void()> check = [] {});
+
+} // namespace modemd

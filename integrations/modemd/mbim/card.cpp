@@ -1,0 +1,288 @@
+#include "mbim/card.hpp"
+
+#include "card/apdu.hpp"
+#include "card/holding.hpp"
+#include "card/pending.hpp"
+
+#include <fmt/core.h>
+#include <libmbim-glib.h>
+#include <utility>
+
+namespace modemd {
+namespace {
+
+using MbimFrame = Owned<MbimMessage, mbim_message_unref>;
+
+/// The status codes that the UICC service adds.
+constexpr guint32 msNoLogicalChannels = 0x87430001;
+constexpr guint32 msSelectFailed = 0x87430002;
+constexpr guint32 msInvalidLogicalChannel = 0x87430003;
+
+constexpr guint32 selectReturningFcp = 0x04; ///< P2 (TS 102 221 11.1.1.2)
+
+guint32 mbimStatus(const MbimFrame& reply) {
+    return static_cast<guint32>(mbim_message_command_done_get_status_code(reply.get()));
+}
+
+std::string mbimStatusText(guint32 status) {
+    const char* name = status <= MBIM_STATUS_ERROR_CONTEXT_NOT_SUPPORTED
+                           ? mbim_status_error_get_string(static_cast<MbimStatusError>(status))
+                           : nullptr;
+    return name != nullptr ? fmt::format("MBIM status {}", name) : fmt::format("MBIM status {:#x}", status);
+}
+
+/// A connection to mbim-proxy. None is kept while the card is idle: the proxy sends each client every indication,
+/// and blocks on one that does not read.
+class MbimLink {
+public:
+    MbimLink(const std::string& path, std::chrono::seconds timeout) : path_(path) {
+        g_autoptr(GError) error = nullptr;
+        g_autoptr(GFile) file = g_file_new_for_path(path.c_str());
+        Pending made;
+        mbim_device_new(file, nullptr, Pending::done, &made);
+        device_.reset(mbim_device_new_finish(made.wait(), &error));
+        throwIfSet(error);
+        Pending opened;
+        mbim_device_open_full(device_.get(), MBIM_DEVICE_OPEN_FLAGS_PROXY, static_cast<guint>(timeout.count()), nullptr,
+                              Pending::done, &opened);
+        mbim_device_open_full_finish(device_.get(), opened.wait(), &error);
+        throwIfSet(error);
+    }
+
+    /// Takes the request over.
+    MbimFrame ask(MbimMessage* request, std::chrono::seconds timeout) {
+        const MbimFrame owned(request);
+        g_autoptr(GError) error = nullptr;
+        Pending pending;
+        mbim_device_command(device_.get(), request, static_cast<guint>(timeout.count()), nullptr, Pending::done,
+                            &pending);
+        MbimFrame reply(mbim_device_command_finish(device_.get(), pending.wait(), &error));
+        throwIfSet(error);
+        if (mbim_message_get_message_type(reply.get()) != MBIM_MESSAGE_TYPE_COMMAND_DONE) {
+            mbim_message_response_get_result(reply.get(), MBIM_MESSAGE_TYPE_COMMAND_DONE, &error);
+            throwIfSet(error);
+            throw malformedAnswer();
+        }
+        return reply;
+    }
+
+private:
+    static void closeDevice(MbimDevice* device) {
+        mbim_device_close_force(device, nullptr);
+        g_object_unref(device);
+    }
+
+    void throwIfSet(const GError* error) const {
+        if (g_error_matches(error, MBIM_CORE_ERROR, MBIM_CORE_ERROR_TIMEOUT) != FALSE) {
+            throw NoAnswer();
+        }
+        if (error != nullptr) {
+            throw Failure(Failure::Kind::Failed,
+                          fmt::format("cannot talk to {} through mbim-proxy: {}", path_, error->message));
+        }
+    }
+
+    std::string path_;
+    Owned<MbimDevice, closeDevice> device_;
+};
+
+class MbimCard : public ApduCard {
+public:
+    MbimCard(std::string device, const std::string& key)
+        : device_(std::move(device)), group_(g_str_hash(key.c_str()) & 0x7FFFFFFFU), holding_("mbim " + key) {}
+
+    ~MbimCard() override {
+        try {
+            MbimCard::close();
+        } catch (const std::exception& error) {
+            g_message("%s: %s", device_.c_str(), error.what());
+        }
+    }
+
+    void open(const Bytes& aid) override {
+        link_.reset();
+        holding_.enter(lifeOfPort(device_));
+        auto link = std::make_unique<MbimLink>(device_, cardTimeout);
+        giveBack(*link, cardTimeout);
+        auto status = select(*link, aid);
+        if (status == msSelectFailed || status == MBIM_STATUS_ERROR_FAILURE ||
+            status == MBIM_STATUS_ERROR_INVALID_PARAMETERS) {
+            if (const auto whole = wholeAid(aid, applications(*link)); whole != aid) {
+                status = select(*link, whole);
+            }
+        }
+        if (status != MBIM_STATUS_ERROR_NONE) {
+            explain(*link, aid, status);
+        }
+        link_ = std::move(link);
+    }
+
+    Bytes transmit(const Bytes& apdu) override {
+        if (!link_) {
+            throw nothingOpen();
+        }
+        const auto channel = holding_.get()->channel;
+        const auto command = withChannel(apdu, channel);
+        const auto type =
+            apdu[0] >= 0x80 ? MBIM_UICC_CLASS_BYTE_TYPE_EXTENDED : MBIM_UICC_CLASS_BYTE_TYPE_INTER_INDUSTRY;
+        const auto reply = link_->ask(mbim_message_ms_uicc_low_level_access_apdu_set_new(
+                                          channel, MBIM_UICC_SECURE_MESSAGING_NONE, type,
+                                          static_cast<guint32>(command.size()), command.data(), nullptr),
+                                      cardTimeout);
+        switch (const auto status = mbimStatus(reply)) {
+        case MBIM_STATUS_ERROR_NONE:
+            return response(reply);
+        case msInvalidLogicalChannel: // the card was reset, and would say the same
+            return {0x68, 0x81};
+        case MBIM_STATUS_ERROR_SIM_NOT_INSERTED:
+            throw emptySlot();
+        case MBIM_STATUS_ERROR_PIN_REQUIRED:
+            throw lockedCard();
+        default:
+            throw Failure(Failure::Kind::Failed,
+                          fmt::format("the modem refuses a command for the card ({})", mbimStatusText(status)));
+        }
+    }
+
+    void close() override {
+        auto link = std::move(link_);
+        if (!holding_.get() || !holding_.enter(lifeOfPort(device_))) {
+            return;
+        }
+        if (link) {
+            closeChannel(*link, holding_.get()->channel, briefTimeout);
+            holding_.clear();
+        } else {
+            // An unanswered open may still succeed after this, so the next one looks again.
+            MbimLink fresh(device_, briefTimeout);
+            closeChannel(fresh, 0, briefTimeout);
+        }
+    }
+
+private:
+    /// Channel 0 stands for all of our group.
+    guint32 closeChannel(MbimLink& link, unsigned channel, std::chrono::seconds timeout) const {
+        return mbimStatus(
+            link.ask(mbim_message_ms_uicc_low_level_access_close_channel_set_new(channel, group_, nullptr), timeout));
+    }
+
+    /// By group where the modem can: after a reset of the card, the number may be someone else's.
+    void giveBack(MbimLink& link, std::chrono::seconds timeout) {
+        if (const auto held = holding_.get()) {
+            if (closeChannel(link, 0, timeout) != MBIM_STATUS_ERROR_NONE && held->channel != 0) {
+                closeChannel(link, held->channel, timeout);
+            }
+            holding_.clear();
+        }
+    }
+
+    guint32 select(MbimLink& link, const Bytes& aid) {
+        holding_.set({});
+        const auto reply =
+            link.ask(mbim_message_ms_uicc_low_level_access_open_channel_set_new(
+                         static_cast<guint32>(aid.size()), aid.data(), selectReturningFcp, group_, nullptr),
+                     cardTimeout);
+        if (mbimStatus(reply) != MBIM_STATUS_ERROR_NONE) {
+            holding_.clear();
+            return mbimStatus(reply);
+        }
+        guint32 channel = 0;
+        if (mbim_message_ms_uicc_low_level_access_open_channel_response_parse(reply.get(), nullptr, &channel, nullptr,
+                                                                              nullptr, nullptr) == FALSE ||
+            (channel != 0 && !isLogicalChannel(channel))) {
+            giveBack(link, briefTimeout);
+            throw malformedAnswer();
+        }
+        if (channel == 0) {
+            holding_.clear();
+            return MBIM_STATUS_ERROR_FAILURE;
+        }
+        holding_.set({.channel = channel});
+        return MBIM_STATUS_ERROR_NONE;
+    }
+
+    static Bytes response(const MbimFrame& reply) {
+        guint32 status = 0;
+        guint32 size = 0;
+        const guint8* data = nullptr;
+        if (mbim_message_ms_uicc_low_level_access_apdu_response_parse(reply.get(), &status, &size, &data, nullptr) ==
+            FALSE) {
+            throw malformedAnswer();
+        }
+        Bytes bytes(data, data + size);
+        bytes.push_back(static_cast<std::uint8_t>(status)); // SW1 comes first, in a little-endian field
+        bytes.push_back(static_cast<std::uint8_t>(status >> 8U));
+        return checkedResponse(std::move(bytes));
+    }
+
+    /// Null where the modem does not tell.
+    static MbimFrame inquire(MbimLink& link, MbimMessage* query) {
+        try {
+            auto reply = link.ask(query, briefTimeout);
+            return mbimStatus(reply) == MBIM_STATUS_ERROR_NONE ? std::move(reply) : nullptr;
+        } catch (const Failure&) {
+            return nullptr;
+        }
+    }
+
+    static std::vector<Bytes> applications(MbimLink& link) {
+        const auto reply = inquire(link, mbim_message_ms_uicc_low_level_access_application_list_query_new(nullptr));
+        guint32 count = 0;
+        g_autoptr(MbimUiccApplicationArray) list = nullptr;
+        std::vector<Bytes> aids;
+        if (reply && mbim_message_ms_uicc_low_level_access_application_list_response_parse(
+                         reply.get(), nullptr, &count, nullptr, nullptr, &list, nullptr) != FALSE) {
+            for (const auto* entry : std::span(list, count)) {
+                aids.emplace_back(entry->application_id, entry->application_id + entry->application_id_size);
+            }
+        }
+        return aids;
+    }
+
+    /// The state is the first field in every version of MBIM, while the others move.
+    static unsigned readyState(MbimLink& link) {
+        const auto reply = inquire(link, mbim_message_subscriber_ready_status_query_new(nullptr));
+        guint32 size = 0;
+        const auto* fields = reply ? mbim_message_command_done_get_raw_information_buffer(reply.get(), &size) : nullptr;
+        return size >= 4 ? fields[0] : unsigned{MBIM_SUBSCRIBER_READY_STATE_INITIALIZED};
+    }
+
+    [[noreturn]] void explain(MbimLink& link, const Bytes& aid, guint32 status) const {
+        switch (status) {
+        case msSelectFailed:
+            throw noSuchApplication();
+        case msNoLogicalChannels:
+            throw noFreeChannel();
+        case MBIM_STATUS_ERROR_NO_DEVICE_SUPPORT:
+        case MBIM_STATUS_ERROR_INVALID_DEVICE_SERVICE_OPERATION:
+            throw NoWay(fmt::format("the firmware behind {} lacks MBIM's low-level UICC access", device_));
+        default:
+            break;
+        }
+        const auto state = readyState(link);
+        if (status == MBIM_STATUS_ERROR_SIM_NOT_INSERTED || state == MBIM_SUBSCRIBER_READY_STATE_SIM_NOT_INSERTED) {
+            throw emptySlot();
+        }
+        if (status == MBIM_STATUS_ERROR_PIN_REQUIRED || state == MBIM_SUBSCRIBER_READY_STATE_DEVICE_LOCKED) {
+            throw lockedCard();
+        }
+        if (status == MBIM_STATUS_ERROR_BUSY || status == MBIM_STATUS_ERROR_NOT_INITIALIZED) {
+            throw Failure(Failure::Kind::Failed,
+                          fmt::format("the card is not ready ({}); try again", mbimStatusText(status)));
+        }
+        throw refusedOpen(aid, mbimStatusText(status));
+    }
+
+    std::string device_;
+    guint32 group_;
+    Holding holding_;
+    std::unique_ptr<MbimLink> link_; ///< while an application is open
+};
+
+} // namespace
+
+std::unique_ptr<ApduCard> makeMbimCard(const std::string& device, const std::string& key) {
+    return std::make_unique<MbimCard>(device, key);
+}
+
+} // namespace modemd

@@ -1,0 +1,223 @@
+#include "modemmanager/at_card.hpp"
+
+#include "card/apdu.hpp"
+#include "glib.hpp"
+#include "text/text.hpp"
+
+#include <algorithm>
+#include <fmt/format.h>
+#include <libmm-glib.h>
+#include <utility>
+
+namespace modemd {
+namespace {
+
+std::string atHex(const Bytes& bytes) {
+    return fmt::format("{:02X}", fmt::join(bytes, ""));
+}
+
+/// What follows the last of `marks`, or all, without quotes.
+std::string_view atLastField(std::string_view reply, std::string_view marks) {
+    const auto field = xcapclient::text::trim(reply.substr(reply.find_last_of(marks) + 1));
+    return field.size() >= 2 && field.front() == '"' && field.back() == '"' ? field.substr(1, field.size() - 2) : field;
+}
+
+/// The hex digits that end a reply of +CGLA, +CSIM or +CRSM.
+std::optional<Bytes> atData(std::string_view reply) {
+    const auto digits = atLastField(reply, ",");
+    if (digits.size() % 2 != 0 || !std::ranges::all_of(digits, [](char digit) { return g_ascii_isxdigit(digit); })) {
+        return std::nullopt;
+    }
+    Bytes bytes;
+    for (std::size_t at = 0; at < digits.size(); at += 2) {
+        bytes.push_back(
+            static_cast<std::uint8_t>(g_ascii_xdigit_value(digits[at]) * 16 + g_ascii_xdigit_value(digits[at + 1])));
+    }
+    return bytes;
+}
+
+/// A session of +CCHO is noted as the client, plus 1 as it may be 0; a channel of +CSIM as the channel.
+class AtCard : public ApduCard {
+public:
+    AtCard(AtCommand command, Holding holding) : command_(std::move(command)), holding_(std::move(holding)) {}
+
+    ~AtCard() override {
+        try {
+            AtCard::close();
+        } catch (const std::exception& error) {
+            g_message("Modem.Command: %s", error.what());
+        }
+    }
+
+    void open(const Bytes& prefix) override {
+        close();
+        if (openSession(prefix)) {
+            return;
+        }
+        const auto aid = wholeAid(prefix, applications());
+        if (aid == prefix || !openSession(aid)) {
+            openChannel(aid);
+        }
+    }
+
+    Bytes transmit(const Bytes& apdu) override {
+        const auto held = holding_.get();
+        if (!held) {
+            throw nothingOpen();
+        }
+        const auto response = held->client != 0 ? inSession(held->client - 1, apdu)
+                                                : exchange("+CSIM=", withChannel(apdu, held->channel));
+        if (!response) {
+            throw Failure(Failure::Kind::Failed, "the modem refuses a command for the card");
+        }
+        return *response;
+    }
+
+    void close() override {
+        if (const auto held = holding_.get()) {
+            command_(held->client != 0 ? fmt::format("+CCHC={}", held->client - 1)
+                                       : fmt::format("+CSIM=10,\"007080{:02X}00\"", held->channel));
+            holding_.clear();
+        }
+    }
+
+private:
+    std::optional<Bytes> exchange(const std::string& start, const Bytes& apdu) {
+        const auto reply = command_(fmt::format("{}{},\"{}\"", start, apdu.size() * 2, atHex(apdu)));
+        return reply ? std::optional(checkedResponse(atData(*reply).value_or(Bytes{}))) : std::nullopt;
+    }
+
+    /// Some modems set the channel in CLA, and others pass it on; for those, the session is the channel.
+    std::optional<Bytes> inSession(unsigned session, const Bytes& apdu) {
+        const auto start = fmt::format("+CGLA={},", session);
+        if (!isLogicalChannel(session)) {
+            return exchange(start, apdu);
+        }
+        auto response = exchange(start, withChannel(apdu, session));
+        const bool wrongClass = response == Bytes{0x68, 0x81} || response == Bytes{0x6E, 0x00};
+        return wrongClass ? exchange(start, apdu) : response;
+    }
+
+    bool openSession(const Bytes& aid) {
+        const auto reply = command_(fmt::format("+CCHO=\"{}\"", atHex(aid)));
+        if (!reply) {
+            return false;
+        }
+        const auto session = xcapclient::text::parseUnsigned(atLastField(*reply, ":"));
+        if (!session || *session + 1 == 0) {
+            throw malformedAnswer();
+        }
+        holding_.set({.client = *session + 1});
+        return true;
+    }
+
+    void openChannel(const Bytes& aid) {
+        const auto opened = exchange("+CSIM=", {0x00, 0x70, 0x00, 0x00, 0x01}); // MANAGE CHANNEL
+        if (!opened) {
+            const auto failure = refusedOpen(aid, "AT+CCHO and AT+CSIM");
+            if (failure.kind() == Failure::Kind::Failed) {
+                throw NoWay(failure.what());
+            }
+            throw noSuchApplication();
+        }
+        if (opened->size() != 3 || !isLogicalChannel(opened->front())) {
+            throw noFreeChannel();
+        }
+        holding_.set({.channel = opened->front()});
+        Bytes select{0x00, 0xA4, 0x04, 0x0C, static_cast<std::uint8_t>(aid.size())};
+        select.insert(select.end(), aid.begin(), aid.end());
+        try {
+            const auto response = transmit(select);
+            if (const auto sw1 = response[response.size() - 2]; sw1 != 0x90 && sw1 != 0x91 && sw1 != 0x61) {
+                throw noSuchApplication();
+            }
+        } catch (const Failure&) {
+            close();
+            throw;
+        }
+    }
+
+    Bytes readDirectory(const std::string& request) {
+        const auto reply = command_("+CRSM=" + request);
+        return reply ? atData(*reply).value_or(Bytes{}) : Bytes{};
+    }
+
+    /// From EF_DIR, which is file 12032 (TS 102 221 13.1).
+    std::vector<Bytes> applications() {
+        const auto fcp = readDirectory("192,12032,0,0,0");
+        std::vector<Bytes> aids;
+        if (fcp.size() < 9 || fcp[0] != 0x62 || fcp[2] != 0x82 || fcp[3] != 5) { // the descriptor comes first
+            return aids;
+        }
+        for (unsigned number = 1; number <= std::min(unsigned{fcp[8]}, 8U); ++number) {
+            const auto record = readDirectory(fmt::format("178,12032,{},4,{}", number, fcp[7]));
+            if (record.size() > 4 && record[0] == 0x61 && record[2] == 0x4F && record.size() >= 4U + record[3]) {
+                aids.emplace_back(record.begin() + 4, record.begin() + 4 + record[3]);
+            }
+        }
+        return aids;
+    }
+
+    AtCommand command_;
+    Holding holding_;
+};
+
+/// Returns for the modem's own ERROR. The error's text is not passed on, as it may quote the command.
+void throwUnlessAtError(const GError* error) {
+    const auto is = [error](GQuark domain, int code) { return g_error_matches(error, domain, code) != FALSE; };
+    if (is(MM_CORE_ERROR, MM_CORE_ERROR_UNAUTHORIZED) || is(G_DBUS_ERROR, G_DBUS_ERROR_ACCESS_DENIED)) {
+        throw NoWay("ModemManager allows Modem.Command only when it runs with --debug");
+    }
+    if (is(MM_CORE_ERROR, MM_CORE_ERROR_UNSUPPORTED) || is(MM_CORE_ERROR, MM_CORE_ERROR_NOT_FOUND)) {
+        throw NoWay("ModemManager has no AT port for Modem.Command");
+    }
+    if (is(MM_SERIAL_ERROR, MM_SERIAL_ERROR_RESPONSE_TIMEOUT) || is(G_IO_ERROR, G_IO_ERROR_TIMED_OUT)) {
+        throw NoAnswer();
+    }
+    if (is(MM_MOBILE_EQUIPMENT_ERROR, MM_MOBILE_EQUIPMENT_ERROR_SIM_NOT_INSERTED)) {
+        throw emptySlot();
+    }
+    if (is(MM_MOBILE_EQUIPMENT_ERROR, MM_MOBILE_EQUIPMENT_ERROR_SIM_PIN) ||
+        is(MM_MOBILE_EQUIPMENT_ERROR, MM_MOBILE_EQUIPMENT_ERROR_SIM_PUK)) {
+        throw lockedCard();
+    }
+    if (error->domain != MM_MOBILE_EQUIPMENT_ERROR) {
+        g_autofree char* name = g_dbus_error_get_remote_error(error);
+        throw Failure(Failure::Kind::Failed,
+                      fmt::format("Modem.Command has failed ({})", name != nullptr ? name : "no reply"));
+    }
+}
+
+} // namespace
+
+std::unique_ptr<ApduCard> makeAtCard(AtCommand command, Holding holding) {
+    return std::make_unique<AtCard>(std::move(command), std::move(holding));
+}
+
+AtCommand modemCommand(const std::string& manager, const std::string& path) {
+    // A domain's first use registers its names with GDBus.
+    for (const auto domain : {mm_core_error_quark, mm_serial_error_quark, mm_mobile_equipment_error_quark}) {
+        domain();
+    }
+    return [manager, path](const std::string& command) -> std::optional<std::string> {
+        // ModemManager drops a late reply, and the session's number with it, so an open gets longer.
+        const auto seconds = static_cast<int>(cardTimeout.count()) * (command.starts_with("+CCHO") ? 3 : 1);
+        g_autoptr(GError) error = nullptr;
+        const Object<GDBusConnection> bus(g_bus_get_sync(G_BUS_TYPE_SYSTEM, nullptr, nullptr));
+        const Variant reply(g_dbus_connection_call_sync(
+            bus.get(), manager.c_str(), path.c_str(), MM_DBUS_INTERFACE_MODEM, "Command",
+            g_variant_new("(su)", command.c_str(), static_cast<guint32>(seconds)), G_VARIANT_TYPE("(s)"),
+            G_DBUS_CALL_FLAGS_NO_AUTO_START, (seconds + 5) * 1000, nullptr, &error));
+        if (!reply) {
+            if (error != nullptr) {
+                throwUnlessAtError(error);
+            }
+            return std::nullopt;
+        }
+        const char* text = nullptr;
+        g_variant_get(reply.get(), "(&s)", &text);
+        return text;
+    };
+}
+
+} // namespace modemd

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+#include <glib.h>
+#include <string>
+
+namespace modemd {
+
+/// What ModemManager says of a modem and of its active card.
+struct ManagedModem {
+    enum class Card : std::uint8_t { Usable, Absent, Locked, Faulty };
+
+    std::string path;
+    std::string equipment; ///< the IMEI
+    std::string place;     ///< where it is plugged in
+    std::string mbimPort;
+    std::string qmiPort;
+    unsigned primarySlot = 0; ///< 0 where the modem has only one
+    std::string simPath;
+    Card card = Card::Absent;
+    std::string cardToken;
+    std::string homeOperator;
+
+    /// From the properties of the interfaces Modem and Sim.
+    void readModem(GVariant* properties);
+    void readSim(GVariant* properties);
+
+    [[nodiscard]] unsigned slot() const { return primarySlot == 0 ? 1 : primarySlot; }
+    [[nodiscard]] std::string description() const;
+    /// What to do where there is no way to the card.
+    [[nodiscard]] std::string advice() const;
+};
+
+} // namespace modemd

@@ -1,0 +1,274 @@
+#include "modemmanager/watcher.hpp"
+
+#include "card/apdu.hpp"
+#include "card/ways.hpp"
+#include "mbim/card.hpp"
+#include "modemmanager/at_card.hpp"
+#include "modemmanager/bearers.hpp"
+#include "modemmanager/modem.hpp"
+#include "qmi/card.hpp"
+#include "worker.hpp"
+
+#include <ModemManager.h>
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <fmt/core.h>
+#include <map>
+#include <utility>
+
+namespace modemd {
+namespace {
+
+using ManagedCardState = std::shared_ptr<std::atomic<ManagedModem::Card>>;
+
+struct ManagerReading {
+    std::string owner;
+    bool answered = true;
+    std::vector<ManagedModem> modems;
+};
+
+/// It blocks. MMManager would block the main thread in the same way whenever ModemManager restarts, so is not used.
+ManagerReading readManager(GDBusConnection* bus, const std::string& owner) {
+    ManagerReading reading{.owner = owner};
+    const auto call = [&](const char* path, const char* interface, const char* method, GVariant* arguments,
+                          const char* type) {
+        g_autoptr(GError) error = nullptr;
+        const Variant reply(g_dbus_connection_call_sync(bus, owner.c_str(), path, interface, method, arguments,
+                                                        G_VARIANT_TYPE(type), G_DBUS_CALL_FLAGS_NO_AUTO_START, 5000,
+                                                        nullptr, &error));
+        reading.answered &= g_error_matches(error, G_IO_ERROR, G_IO_ERROR_TIMED_OUT) == FALSE;
+        return Variant(reply ? g_variant_get_child_value(reply.get(), 0) : nullptr);
+    };
+    const auto objects =
+        call(MM_DBUS_PATH, "org.freedesktop.DBus.ObjectManager", "GetManagedObjects", nullptr, "(a{oa{sa{sv}}})");
+    for (gsize index = 0; objects && index < g_variant_n_children(objects.get()); ++index) {
+        const char* path = nullptr;
+        g_autoptr(GVariant) interfaces = nullptr;
+        g_variant_get_child(objects.get(), index, "{&o@a{sa{sv}}}", &path, &interfaces);
+        const Variant properties(g_variant_lookup_value(interfaces, MM_DBUS_INTERFACE_MODEM, G_VARIANT_TYPE_VARDICT));
+        if (!properties) {
+            continue;
+        }
+        auto& modem = reading.modems.emplace_back(ManagedModem{.path = path});
+        modem.readModem(properties.get());
+        if (modem.simPath.empty()) {
+            continue;
+        }
+        if (const auto sim = call(modem.simPath.c_str(), "org.freedesktop.DBus.Properties", "GetAll",
+                                  g_variant_new("(s)", MM_DBUS_INTERFACE_SIM), "(a{sv})")) {
+            modem.readSim(sim.get());
+        }
+    }
+    return reading;
+}
+
+/// Signal strength and the like change all the time.
+bool concernsManagedSlots(std::string_view signal, GVariant* arguments) {
+    if (g_variant_is_of_type(arguments, G_VARIANT_TYPE("(sa{sv}as)")) == FALSE) {
+        return signal == "InterfacesAdded" || signal == "InterfacesRemoved";
+    }
+    const Variant changed(g_variant_get_child_value(arguments, 1));
+    constexpr std::array names{"Sim",   "PrimarySimSlot", "UnlockRequired", "StateFailedReason",
+                               "Ports", "SimIdentifier",  "Imsi",           "OperatorIdentifier"};
+    return std::ranges::any_of(names, [&](const char* name) {
+        return Variant(g_variant_lookup_value(changed.get(), name, nullptr)) != nullptr;
+    });
+}
+
+void checkManagedCard(ManagedModem::Card card) {
+    switch (card) {
+    case ManagedModem::Card::Absent:
+        throw emptySlot();
+    case ManagedModem::Card::Locked:
+        throw Failure(Failure::Kind::Locked,
+                      "the card wants its PIN or PUK; unlock it through ModemManager, as with mmcli --sim any --pin");
+    case ManagedModem::Card::Faulty:
+        throw Failure(Failure::Kind::Failed, "ModemManager says that the card is faulty; put it in again");
+    case ManagedModem::Card::Usable:
+        break;
+    }
+}
+
+std::unique_ptr<ApduCard> makeManagedCard(const std::string& owner, const ManagedModem& modem,
+                                          const ManagedCardState& state) {
+    std::vector<std::unique_ptr<ApduCard>> ways;
+    if (!modem.mbimPort.empty()) {
+        ways.push_back(makeMbimCard(modem.mbimPort, "managed " + modem.mbimPort));
+    }
+    if (!modem.qmiPort.empty()) {
+        ways.push_back(makeQmiCard(modem.qmiPort, modem.primarySlot, "managed " + modem.qmiPort));
+    }
+    Holding holding("command " + modem.place);
+    holding.enter(owner + modem.path + modem.cardToken);
+    ways.push_back(makeAtCard(modemCommand(owner, modem.path), std::move(holding)));
+    return makeFirstWay(std::move(ways), modem.advice(), [state] { checkManagedCard(*state); });
+}
+
+class ManagerWatcher : public ModemWatcher, public std::enable_shared_from_this<ManagerWatcher> {
+public:
+    ManagerWatcher(GDBusConnection* bus, Changed changed) : bus_(bus), changed_(std::move(changed)) {
+        watch_ = g_bus_watch_name_on_connection(
+            bus, MM_DBUS_SERVICE, G_BUS_NAME_WATCHER_FLAGS_NONE,
+            [](GDBusConnection*, const char*, const char* owner, gpointer self) {
+                static_cast<ManagerWatcher*>(self)->appeared(owner);
+            },
+            [](GDBusConnection*, const char*, gpointer self) { static_cast<ManagerWatcher*>(self)->vanished(); }, this,
+            nullptr);
+    }
+
+    ~ManagerWatcher() override {
+        g_bus_unwatch_name(watch_);
+        unsubscribe();
+    }
+
+    [[nodiscard]] bool ready() const override { return ready_; }
+
+    [[nodiscard]] std::vector<Slot> slots() const override {
+        std::vector<Slot> slots;
+        for (const auto& [path, known] : modems_) {
+            const auto& modem = known.modem;
+            slots.push_back({
+                .id = fmt::format("modemmanager-{}-{}", known.name, modem.slot()),
+                .modem = path,
+                .number = modem.slot(),
+                .homeOperator = modem.homeOperator,
+                .cardToken = modem.cardToken,
+                .description = modem.description(),
+                .makeApduCard = [owner = owner_,
+                                 copy = known] { return makeManagedCard(owner, copy.modem, copy.card); },
+                .makeBearers = [modemPath = path] { return makeModemManagerBearers(modemPath); },
+            });
+        }
+        return slots;
+    }
+
+    [[nodiscard]] std::string searched() const override {
+        if (owner_.empty()) {
+            return "ModemManager is not running";
+        }
+        if (!answers_) {
+            return "ModemManager does not answer";
+        }
+        return modems_.empty()
+                   ? "ModemManager has no modem"
+                   : fmt::format("ModemManager has {} modem{}", modems_.size(), modems_.size() > 1 ? "s" : "");
+    }
+
+private:
+    struct Known {
+        ManagedModem modem;
+        std::string name;
+        ManagedCardState card; ///< read on the card's worker
+    };
+    using Delivery = std::pair<std::weak_ptr<ManagerWatcher>, ManagerReading>;
+
+    void appeared(const char* owner) {
+        owner_ = owner;
+        subscribe("org.freedesktop.DBus.ObjectManager", nullptr);
+        subscribe("org.freedesktop.DBus.Properties", MM_DBUS_INTERFACE_MODEM);
+        subscribe("org.freedesktop.DBus.Properties", MM_DBUS_INTERFACE_SIM);
+        refresh();
+    }
+
+    void vanished() {
+        unsubscribe();
+        owner_.clear();
+        modems_.clear();
+        ready_ = true;
+        changed_();
+    }
+
+    void subscribe(const char* interface, const char* firstArgument) {
+        subscriptions_.push_back(g_dbus_connection_signal_subscribe(
+            bus_, owner_.c_str(), interface, nullptr, nullptr, firstArgument, G_DBUS_SIGNAL_FLAGS_NONE,
+            [](GDBusConnection*, const char*, const char*, const char*, const char* signal, GVariant* arguments,
+               gpointer data) {
+                auto* self = static_cast<ManagerWatcher*>(data);
+                if (!self->answers_ || concernsManagedSlots(signal, arguments)) {
+                    self->refresh();
+                }
+            },
+            this, nullptr));
+    }
+
+    void unsubscribe() {
+        for (const auto subscription : std::exchange(subscriptions_, {})) {
+            g_dbus_connection_signal_unsubscribe(bus_, subscription);
+        }
+    }
+
+    void refresh() {
+        stale_ = std::exchange(reading_, true);
+        if (stale_) {
+            return;
+        }
+        worker_->post([bus = bus_, owner = owner_, weak = weak_from_this()] {
+            g_idle_add_once(
+                [](gpointer data) {
+                    const std::unique_ptr<Delivery> delivery(static_cast<Delivery*>(data));
+                    if (const auto self = delivery->first.lock()) {
+                        self->receive(delivery->second);
+                    }
+                },
+                new Delivery(weak, readManager(bus, owner)));
+        });
+    }
+
+    void receive(const ManagerReading& reading) {
+        reading_ = false;
+        if (reading.owner == owner_) {
+            answers_ = reading.answered;
+            if (answers_) {
+                adopt(reading.modems);
+            }
+            ready_ = true;
+            changed_();
+        }
+        if (stale_ && !owner_.empty()) {
+            refresh();
+        }
+    }
+
+    void adopt(const std::vector<ManagedModem>& modems) {
+        std::erase_if(modems_, [&](const auto& known) {
+            return std::ranges::find(modems, known.first, &ManagedModem::path) == modems.end();
+        });
+        for (const auto& modem : modems) {
+            if (!modems_.contains(modem.path)) {
+                modems_.emplace(modem.path, Known{.name = nameFor(modem),
+                                                  .card = std::make_shared<ManagedCardState::element_type>()});
+            }
+            auto& known = modems_.at(modem.path);
+            known.modem = modem;
+            *known.card = modem.card;
+        }
+    }
+
+    /// The IMEI follows a modem to another socket. Where it is missing or not unique, the socket must do.
+    [[nodiscard]] std::string nameFor(const ManagedModem& modem) const {
+        const auto name = shortDigest(modem.equipment);
+        const bool taken = std::ranges::any_of(modems_, [&](const auto& known) { return known.second.name == name; });
+        return taken || modem.equipment.empty() ? shortDigest(modem.place) : name;
+    }
+
+    GDBusConnection* bus_;
+    Changed changed_;
+    std::shared_ptr<Worker> worker_ = std::make_shared<Worker>();
+    guint watch_ = 0;
+    std::vector<guint> subscriptions_;
+    std::string owner_;
+    std::map<std::string, Known> modems_;
+    bool ready_ = false;
+    bool answers_ = true;
+    bool reading_ = false;
+    bool stale_ = false; ///< something has changed since the reading began
+};
+
+} // namespace
+
+std::shared_ptr<ModemWatcher> makeModemManagerWatcher(GDBusConnection* bus, ModemWatcher::Changed changed) {
+    return std::make_shared<ManagerWatcher>(bus, std::move(changed));
+}
+
+} // namespace modemd

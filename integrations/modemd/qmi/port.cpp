@@ -1,0 +1,125 @@
+#include "qmi/port.hpp"
+
+#include "card/apdu.hpp"
+#include "text/text.hpp"
+
+#include <atomic>
+#include <fmt/core.h>
+#include <utility>
+
+namespace modemd {
+namespace {
+
+constexpr guint qrtrLookupMilliseconds = 1000;
+constexpr guint lateReplySeconds = 300; ///< as long as qmi-proxy waits
+
+/// Counted across connections, from a random start, so that a late reply is not taken for that of another request.
+guint16 nextQmiTransaction() {
+    static std::atomic<unsigned> count = g_random_int();
+    return static_cast<guint16>(count++ % 0xFFFF + 1);
+}
+
+} // namespace
+
+std::optional<unsigned> qrtrNodeOf(const std::string& path) {
+    constexpr std::string_view scheme = "qrtr://";
+    return path.starts_with(scheme) ? xcapclient::text::parseUnsigned(path.substr(scheme.size())) : std::nullopt;
+}
+
+QmiPort::QmiPort(std::string path) : path_(std::move(path)) {
+    const auto node = qrtrNodeOf(path_);
+    device_.reset(node ? deviceOfNode(*node) : deviceOfFile());
+    g_autoptr(GError) error = nullptr;
+    Pending opened;
+    // QRTR gives each program a socket of its own, and so needs no proxy.
+    qmi_device_open(device_.get(), node ? QMI_DEVICE_OPEN_FLAGS_NONE : QMI_DEVICE_OPEN_FLAGS_PROXY,
+                    static_cast<guint>(cardTimeout.count()), nullptr, Pending::done, &opened);
+    qmi_device_open_finish(device_.get(), opened.wait(), &error);
+    throwIfSet(error);
+}
+
+QmiDevice* QmiPort::deviceOfFile() {
+    g_autoptr(GError) error = nullptr;
+    g_autoptr(GFile) file = g_file_new_for_path(path_.c_str());
+    Pending made;
+    qmi_device_new(file, nullptr, Pending::done, &made);
+    auto* device = qmi_device_new_finish(made.wait(), &error);
+    throwIfSet(error);
+    return device;
+}
+
+QmiDevice* QmiPort::deviceOfNode(unsigned number) {
+    g_autoptr(GError) error = nullptr;
+    Pending found;
+    qrtr_bus_new(qrtrLookupMilliseconds, nullptr, Pending::done, &found);
+    qrtr_.reset(qrtr_bus_new_finish(found.wait(), &error));
+    throwIfSet(error);
+    auto* node = qrtr_bus_peek_node(qrtr_.get(), number);
+    if (node == nullptr) {
+        throw Failure(Failure::Kind::Failed, fmt::format("cannot find {}; check that the modem has started", path_));
+    }
+    Pending made;
+    qmi_device_new_from_node(node, nullptr, Pending::done, &made);
+    auto* device = qmi_device_new_from_node_finish(made.wait(), &error);
+    throwIfSet(error);
+    return device;
+}
+
+void QmiPort::closeDevice(QmiDevice* device) {
+    Pending closed;
+    qmi_device_close_async(device, static_cast<guint>(briefTimeout.count()), nullptr, Pending::done, &closed);
+    qmi_device_close_finish(device, closed.wait(), nullptr);
+    g_object_unref(device);
+}
+
+std::unique_ptr<Pending> QmiPort::send(const uim::Request& request) {
+    // libqmi numbers the control service's transactions itself.
+    g_autoptr(QmiMessage) message =
+        request.client == 0
+            ? qmi_message_new(QMI_SERVICE_CTL, 0, 0, request.id)
+            : qmi_message_new(QMI_SERVICE_UIM, static_cast<guint8>(request.client), nextQmiTransaction(), request.id);
+    for (const auto& [type, value] : request.tlvs) {
+        qmi_message_add_raw_tlv(message, type, value.data(), value.size(), nullptr);
+    }
+    auto pending = std::make_unique<Pending>();
+    qmi_device_command_full(device_.get(), message, nullptr, lateReplySeconds, pending->cancellable(), Pending::done,
+                            pending.get());
+    return pending;
+}
+
+std::optional<uim::Tlvs> QmiPort::collect(Pending& pending, std::chrono::seconds timeout) {
+    auto* result = pending.wait(timeout);
+    if (result == nullptr) {
+        return std::nullopt;
+    }
+    g_autoptr(GError) error = nullptr;
+    g_autoptr(QmiMessage) reply = qmi_device_command_full_finish(device_.get(), result, &error);
+    throwIfSet(error);
+    uim::Tlvs tlvs;
+    qmi_message_foreach_raw_tlv(
+        reply,
+        [](guint8 type, const guint8* value, gsize size, gpointer all) {
+            static_cast<uim::Tlvs*>(all)->emplace(type, Bytes(value, value + size));
+        },
+        &tlvs);
+    return tlvs;
+}
+
+uim::Tlvs QmiPort::ask(const uim::Request& request, std::chrono::seconds timeout) {
+    auto reply = collect(*send(request), timeout);
+    if (!reply) {
+        throw NoAnswer();
+    }
+    return std::move(*reply);
+}
+
+void QmiPort::throwIfSet(const GError* error) const {
+    if (g_error_matches(error, QMI_CORE_ERROR, QMI_CORE_ERROR_TIMEOUT) != FALSE) {
+        throw NoAnswer();
+    }
+    if (error != nullptr) {
+        throw Failure(Failure::Kind::Failed, fmt::format("cannot talk QMI to {}: {}", path_, error->message));
+    }
+}
+
+} // namespace modemd

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "card/pending.hpp"
+#include "qmi/uim.hpp"
+
+#include <chrono>
+#include <libqmi-glib.h>
+#include <memory>
+#include <optional>
+#include <string>
+
+namespace modemd {
+
+/// A connection to qmi-proxy, or to a QRTR node. It sends raw messages, as libqmi has those for APDUs only from 1.36.
+class QmiPort {
+public:
+    explicit QmiPort(std::string path);
+
+    /// The reply may be collected at any later time, as long as the port lives.
+    std::unique_ptr<Pending> send(const uim::Request& request);
+    /// Nothing while there is no reply.
+    std::optional<uim::Tlvs> collect(Pending& pending, std::chrono::seconds timeout);
+    /// Throws NoAnswer.
+    uim::Tlvs ask(const uim::Request& request, std::chrono::seconds timeout);
+
+private:
+    static void closeDevice(QmiDevice* device);
+    QmiDevice* deviceOfFile();
+    QmiDevice* deviceOfNode(unsigned number);
+    void throwIfSet(const GError* error) const;
+
+    std::string path_;
+    Object<QrtrBus> qrtr_;
+    Owned<QmiDevice, closeDevice> device_;
+};
+
+/// The NODE of qrtr://NODE.
+std::optional<unsigned> qrtrNodeOf(const std::string& path);
+
+} // namespace modemd
