@@ -212,6 +212,10 @@ void Bearers::dropProgress() {
     std::erase_if(history_, [](const auto& entry) { return !isLasting(entry.second.setback); });
 }
 
+void Bearers::forgetForbidden() {
+    std::erase_if(history_, [](const auto& entry) { return entry.second.setback == Setback::Forbidden; });
+}
+
 void Bearers::giveBack(const Context& context) {
     // The next bearer may have the same interface and address, and a connection that was kept would be dead on it.
     take(configuration_.auth.route);

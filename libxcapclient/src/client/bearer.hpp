@@ -26,6 +26,9 @@ public:
     /// The call has ended, in whatever way: a bearer that has taken the only data port is given back.
     void leave(const Context& context);
 
+    /// The subscriber has other identities now, and a 403 may have been meant for the old ones.
+    void forgetForbidden();
+
     /// The one that is in use.
     [[nodiscard]] const http::Route& route() const { return route_; }
     [[nodiscard]] bool isSearching() const { return search_.current.has_value(); }

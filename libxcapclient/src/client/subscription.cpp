@@ -73,6 +73,9 @@ void Subscription::locate() {
 }
 
 bool Subscription::setIdentities(std::vector<std::string> uris) {
+    if (uris != registered_.uris()) {
+        bearers_.forgetForbidden();
+    }
     const bool stored = registered_.replace(std::move(uris));
     locate();
     return stored;
