@@ -10,7 +10,9 @@ xcapsim - play the network and the card for a client of the Ut interface
 
 *xcapsim run* _case_... [_option_...]
 
-*xcapsim card* *--pty* _link_ | *--vpcd* _host_:_port_ [_option_...]
+*xcapsim card* *--pty*|*--mbim*|*--qmi* _link_ [_option_...]
+
+*xcapsim card* *--at-listen*|*--vpcd* _host_:_port_ [_option_...]
 
 *xcapsim list* cases|quirks|faults [_option_...]
 
@@ -18,8 +20,8 @@ xcapsim - play the network and the card for a client of the Ut interface
 
 *serve* plays an XCAP server and a BSF. *run* does the same while it takes any
 UE through conformance cases of TS 34.229-5 and TS 34.229-1; a pass is not
-certification. *card* plays a USIM and an ISIM, behind a modem's AT port on a
-pseudo-terminal or in vsmartcard's virtual reader.
+certification. *card* plays a USIM and an ISIM, in an AT, MBIM or QMI modem or
+in vsmartcard's virtual reader.
 
 # COMMON OPTIONS
 
@@ -41,8 +43,8 @@ pseudo-terminal or in vsmartcard's virtual reader.
 	For *serve* and *card*: obey commands on standard input, one a line, answer
 	each with a line of JSON, and exit at the end of input. Both take state,
 	quirk _name_[=_value_], fault _name_[=_value_] and clear. *serve* also takes
-	get and load _file_; *card* takes reset, remove, insert [_file_] and, with
-	*--pty*, unplug and plug.
+	get and load _file_; *card* takes reset, remove, insert [_file_], release,
+	drop [_apn_] and, in a modem, unplug and plug.
 
 *--document* _file_
 	For *serve*: the document at the start. The default has all services, off.
@@ -91,16 +93,66 @@ A _case_ is one from *xcapsim list cases*, or 34.229-5, 34.229-1 or all.
 
 # OPTIONS OF CARD
 
-Exactly one of *--pty* and *--vpcd* is given.
+Exactly one of the first five is given.
 
 *--pty* _link_
 	Sit in a modem, and make a symbolic link to its AT port.
+
+*--at-listen* _host_:_port_|_path_
+	Sit in the same modem, on a socket that serves one host at a time. A _path_
+	has a slash. ModemManager's generic plugin can drive it, and so can oFono's
+	phonesim plugin, which needs the quirk *auto-response* to authenticate.
+
+*--mbim* _link_
+	Sit in an MBIM modem with Basic Connect and UICC Low Level Access, which
+	ModemManager can drive. The modem sets the class byte and fetches 61xx.
+
+*--qmi* _link_
+	Sit in a QMI modem that has only the UIM service: logical channels, APDUs,
+	card status and slot status. It has 16 clients to give. It returns 61xx
+	unless the request or the quirk *auto-response* says otherwise.
 
 *--vpcd* _host_:_port_
 	Sit in vsmartcard's virtual reader at this address.
 
 *--usim-only*
 	Have no ISIM.
+
+*--apn* _name_[,_key_=_value_]...
+	The network accepts this APN, besides internet, which may also be named to
+	change it. Repeatable. The keys are *user* and *password*; *dns*, an address or
+	none (198.51.100.53 and 2001:db8:1::53); and *ip*: ipv4 (the default), ipv6,
+	ipv4v6, or dhcp for a modem that tells no address.
+
+*--profile* _apn_[,_key_=_value_]...
+	The modem is provisioned with this APN, in place of internet. Repeatable. The
+	keys are *user*, *password* and *type*: internet, ims, mms or xcap.
+
+# THE MODEMS
+
+```
+xcapsim card --mbim ./wdm --apn ut,ip=ipv6 --profile ut,type=xcap --control
+```
+
+The APN internet gives 10.64.0.2/24 with the gateway 10.64.0.1, and any other
+10.65.0.2/24 with 10.65.0.1. IPv6 gives a link-local address, and leaves the
+prefix to a router advertisement. The simulator carries no packets. An unknown
+APN is refused with cause 27, a wrong password with 29, and the wrong IP version
+with 50 or 51. The command drop ends connections from the network's side, and
+release ends the fault *hold-connect*.
+
+With *--json*, these events show what a host holds:
+
+- connect (apn, session), disconnect (apn, session, by), connect-refused (apn,
+  cause) and connect-held (apn)
+- channel-opened (channel, aid) and channel-closed (channel, by), for MBIM and QMI
+- client-allocated and client-released (client), for QMI
+
+The events mbim and qmi name a command, such as OPEN-CHANNEL, APDU or
+CLOSE-CHANNEL. The faults *silent*, *late* and *vanish* take those names too.
+
+The modems follow the specifications, libmbim and libqmi. They have not been
+compared with real ones.
 
 # A LAGGING REPLICA
 
