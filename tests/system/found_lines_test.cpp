@@ -2,6 +2,7 @@
 #include "cards.hpp"
 
 #include <fmt/core.h>
+#include <sys/stat.h>
 
 namespace harness::cards {
 namespace {
@@ -206,10 +207,8 @@ TEST_F(FoundLines, OnTheSystemBusOnlyRootIsBelieved) {
     if (run({python, "-c", "import os; os.setuid(65534)"}).code != 0) {
         skip("only root can run a program as another user");
     }
-    using std::filesystem::perms;
-    std::filesystem::permissions(folder.write("slots", slot("a")), perms::others_read,
-                                 std::filesystem::perm_options::add);
-    std::filesystem::permissions(folder.path(), perms::others_exec, std::filesystem::perm_options::add);
+    ::chmod(folder.write("slots", slot("a")).c_str(), 0644);
+    ::chmod(folder.path().c_str(), 0755);
     daemon.emplace(DaemonOptions{.bus = BusType::System,
                                  .busConfiguration = R"(<policy context="default"><allow own="org.xcapd.Modem1"/>
                                      <allow send_destination="org.xcapd.Modem1"/></policy>)"});
