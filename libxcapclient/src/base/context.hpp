@@ -38,8 +38,7 @@ public:
     [[nodiscard]] Context within(Duration limit) const;
     /// The same call, in which no single HTTP request takes longer than `limit`. The card keeps all of its time.
     [[nodiscard]] Context limitingRequests(Duration limit) const;
-    /// The same call, with the deadline for a request that starts now.
-    [[nodiscard]] Context forRequest() const { return requestLimit_ ? within(*requestLimit_) : *this; }
+    [[nodiscard]] std::optional<Duration> requestLimit() const { return requestLimit_; }
     /// The same call, which can no longer be cancelled.
     [[nodiscard]] Context committed() const;
     /// For tidying up: `limit` from now, even after the deadline or a cancellation.

@@ -18,7 +18,8 @@ public:
     CurlTransport(const Peer& peer, Route route) : peer_(peer), path_(std::move(route)) {}
 
     Response exchange(const Request& request, const Authoriser& authorise, const Context& call) override {
-        const auto context = call.forRequest();
+        const auto limited = call.requestLimit() ? std::optional(call.within(*call.requestLimit())) : std::nullopt;
+        const auto& context = limited ? *limited : call;
         try {
             return attempt(request, authorise, context, needsBundle_);
         } catch (const FailedWithoutBundle&) {
