@@ -19,7 +19,8 @@ configuration, stays in the foreground, and answers only root
 and the user xcapd. What passes between the two programs is private.
 
 It runs as root because qmi-proxy and mbim-proxy admit nobody else, and because
-a bearer needs an address. It never parses what the network sends.
+a bearer needs an address. Of the network's packets it reads only the name
+servers in a router advertisement, as the kernel passes them on.
 
 # CARDS
 
@@ -45,7 +46,19 @@ None of this has met a real modem, and QMI over QRTR has never been run.
 It never switches a modem on, and never drops or changes a connection that it
 did not make. A connection of its own gets a routing table of its own, which
 only sockets bound to that interface use. Addresses may be static or come from
-SLAAC; DHCP and PPP are not supported.
+SLAAC; DHCP and PPP are not supported. It asks for IPv4v6, and for one family
+where that fails. *ip rule* shows its rules at priority 900.
+
+The user's own connection mostly needs nothing. Where it has no default route,
+as under ConnMan beside Wi-Fi, it gets such a table too. Where reverse-path
+filtering is strict, it is made loose on that interface. Both last until xcapd
+leaves the bus, or finds that the connection has ended.
+
+Under ModemManager, an APN runs beside Internet data only where the modem has a
+second data port, or where both are multiplexed. Under oFono, it adds a context
+named xcap-modemd, of the type wap, which ConnMan and the MMS daemons leave
+alone. Two connections at once, and a connection through oFono, have been tried
+only against mocks.
 
 It takes its connections down when xcapd gives them back or leaves the bus, and
 on SIGTERM. What a killed instance has left is removed at the next start.

@@ -51,6 +51,8 @@
       Describe:
       @state: "roaming" (b); "data" (a{sv}), the user's own data connection while it is up, with "apn", "interface" and
         "dns"; "profiles" (aa{sv}), the modem's APNs, each with "apn", "user", "password" (s) and "xcap" (b).
+
+      Sockets that are bound to the interface of "data" can use it, even where it lacked a route for that.
     -->
     <method name="Describe">
       <arg name="state" type="a{sv}" direction="out"/>

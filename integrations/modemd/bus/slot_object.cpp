@@ -72,11 +72,7 @@ void SlotObject::callerLeft(const std::string& caller) {
     }
     if (caller == connector_) {
         connector_.clear();
-        bearerLane_.post(choreOf("Disconnect", {"Connect"}, [drivers = drivers_] {
-            if (drivers->bearers) {
-                drivers->bearers->disconnect();
-            }
-        }));
+        bearerLane_.post(choreOf("Disconnect", {"Connect"}, [drivers = drivers_] { drivers->bearers.reset(); }));
     }
 }
 
@@ -151,13 +147,16 @@ void SlotObject::serveBearers(GDBusMethodInvocation* call, std::string_view meth
         return *(drivers->bearers ? drivers->bearers : drivers->bearers = make());
     };
     if (method == "Describe") {
+        // It may add a route for the user's own connection, which must go with the caller too.
+        if (connector_.empty()) {
+            connector_ = g_dbus_method_invocation_get_sender(call);
+        }
         bearerLane_.post(requestFor(call, {}, [bearers] { return values::of(bearers().describe()); }));
     } else if (method == "Connect") {
         const Apn apn{values::textAt(call, 0), values::textAt(call, 1), values::textAt(call, 2)};
         connector_ = g_dbus_method_invocation_get_sender(call);
         bearerLane_.post(requestFor(call, {}, [bearers, apn] { return values::of(bearers().connect(apn)); }));
     } else {
-        connector_.clear();
         bearerLane_.post(requestFor(call, {"Connect"}, [bearers] {
             bearers().disconnect();
             return nullptr;
