@@ -25,6 +25,7 @@ std::optional<std::string> fixedAnswer(const AtCommand& command) {
         {{"+CGREG", Test}, "+CGREG: (0-2)"},
         {{"+CGATT", Set}, ""},
         {{"+CGEREP", Set}, ""},
+        {{"+CGEREP", Test}, "+CGEREP: (0-2),(0,1)"},
         {{"+CGDCONT", Test},
          "+CGDCONT: (1-8),\"IP\",,,(0),(0)\r\n+CGDCONT: (1-8),\"IPV6\",,,(0),(0)\r\n"
          "+CGDCONT: (1-8),\"IPV4V6\",,,(0),(0)"},
