@@ -3,7 +3,6 @@
 #include "link/linked_bearers.hpp"
 #include "link/note.hpp"
 #include "remote.hpp"
-#include "text/text.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -220,7 +219,6 @@ private:
 
     /// A network should narrow IPv4v6 down by itself (TS 23.401 5.3.1.1), but some refuse it, and so do some modems.
     void connectSomeFamily(const Apn& apn, const std::vector<Session>& others, bool multiplex, std::int64_t supported) {
-        const auto name = xcapclient::text::printable(apn.name);
         std::optional<Failure> verdict;
         for (const auto family : {MM_BEARER_IP_FAMILY_IPV4V6, MM_BEARER_IP_FAMILY_IPV4, MM_BEARER_IP_FAMILY_IPV6}) {
             if (supported != 0 && (supported & family) == 0) {
@@ -234,14 +232,12 @@ private:
                 hangUp();
                 const auto cause = causeOf(failure);
                 if (!others.empty() && (cause == Cause::NoRoom || (multiplex && failure.isNamed("Core.Unsupported")))) {
-                    throw noRoom(name, others.front(), failure);
+                    throw noRoom(others.front(), failure);
                 }
                 if (cause == Cause::Refused || cause == Cause::RefusedFamily) {
-                    verdict.emplace(Kind::Refused,
-                                    fmt::format("the network refuses the APN \"{}\" ({})", name, failure.what()));
+                    verdict.emplace(Kind::Refused, failure.what());
                 } else if (!verdict || cause == Cause::NotNow) {
-                    verdict.emplace(Kind::Unavailable,
-                                    fmt::format("cannot connect the APN \"{}\" ({})", name, failure.what()));
+                    verdict.emplace(Kind::Unavailable, failure.what());
                 }
                 if (cause != Cause::RefusedFamily && cause != Cause::Unknown) {
                     break;
@@ -251,14 +247,14 @@ private:
         throw verdict.value_or(Failure(Kind::Unavailable, "the modem supports neither IPv4 nor IPv6"));
     }
 
-    static Failure noRoom(const std::string& apn, const Session& other, const Failure& failure) {
+    static Failure noRoom(const Session& other, const Failure& failure) {
         return {Kind::Unavailable,
-                fmt::format("the APN \"{}\" cannot run beside the Internet data connection on {} ({}); switch mobile "
-                            "data off for the call{}",
-                            apn, other.config.interface, failure.what(),
-                            other.multiplexed ? ""
-                                              : ", or connect it with multiplexing (ModemManager's multiplex=required) "
-                                                "where the modem and the kernel support that")};
+                fmt::format(
+                    "the data connection on {} leaves no room for another ({}); switch mobile data off for the call{}",
+                    other.config.interface, failure.what(),
+                    other.multiplexed ? ""
+                                      : ", or connect it with multiplexing (ModemManager's multiplex=required) "
+                                        "where the modem and the kernel support that")};
     }
 
     void create(const Apn& apn, MMBearerIpFamily family, bool multiplex) {

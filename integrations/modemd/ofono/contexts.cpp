@@ -100,19 +100,15 @@ private:
                 xcapclient::text::addOnce(protocols, protocol);
             }
         }
-        const auto name = xcapclient::text::printable(apn.name);
-        if (std::ranges::any_of(protocols, [&](const auto& protocol) { return activate(protocol, name, others); })) {
+        if (std::ranges::any_of(protocols, [&](const auto& protocol) { return activate(protocol, others); })) {
             return {linkConfigOf(propertiesOf(ofono_, context_, contextInterface)), others.empty()};
         }
         requireAttached();
         if (others.empty()) {
-            throw Failure(Failure::Kind::Refused,
-                          fmt::format("the network refuses the APN \"{}\" (oFono gives no cause)", name));
+            throw Failure(Failure::Kind::Refused, "oFono gives no cause");
         }
-        throw Failure(Failure::Kind::Unavailable,
-                      fmt::format("the network refuses the APN \"{}\", or it cannot run beside Internet data (oFono "
-                                  "gives no cause); to tell which, disconnect mobile data for the call",
-                                  name));
+        throw Failure(Failure::Kind::Unavailable, "oFono does not say whether the network refuses it, or the modem has "
+                                                  "no room for it; to tell which, disconnect mobile data for the call");
     }
 
     void requireAttached() const {
@@ -163,8 +159,7 @@ private:
     }
 
     /// False where the modem has tried and failed.
-    [[nodiscard]] bool activate(const std::string& protocol, const std::string& apn,
-                                const std::vector<Session>& others) const {
+    [[nodiscard]] bool activate(const std::string& protocol, const std::vector<Session>& others) const {
         set("Protocol", protocol);
         try {
             ofono_.call(context_, {contextInterface, "SetProperty", "()", std::chrono::seconds(60)},
@@ -176,13 +171,11 @@ private:
             }
             // Its word for having no context driver free.
             if (failure.isNamed(".NotImplemented") && !others.empty()) {
-                throw Failure(failure.kind(),
-                              fmt::format("the APN \"{}\" cannot run beside the Internet data connection on {}, since "
-                                          "oFono has no further data port for this modem; disconnect mobile data for "
-                                          "the call",
-                                          apn, others.front().config.interface));
+                throw Failure(failure.kind(), fmt::format("the data connection on {} has the last data port that oFono "
+                                                          "has for this modem; disconnect mobile data for the call",
+                                                          others.front().config.interface));
             }
-            throw Failure(failure.kind(), fmt::format("cannot connect the APN \"{}\" ({})", apn, failure.what()));
+            throw;
         }
     }
 

@@ -108,9 +108,9 @@ TEST_F(ModemdBearers, FallsBackToOneFamilyAndTellsARefusalFromOtherFailures) {
     EXPECT_EQ(calls("'ip-type': <uint32 1>"), 1);
 
     on("/ours Connect", {error + "MobileEquipment.MissingOrUnknownApn"});
-    expectFailure([&] { bearers->connect({"hos"}); }, Failure::Kind::Refused, "\"hos\"");
+    expectFailure([&] { bearers->connect({"hos"}); }, Failure::Kind::Refused, "ModemManager: no");
     on("/ours Connect", {error + "MobileEquipment.NetworkTimeout"});
-    expectFailure([&] { bearers->connect({"hos"}); }, Failure::Kind::Unavailable, "\"hos\"");
+    expectFailure([&] { bearers->connect({"hos"}); }, Failure::Kind::Unavailable, "ModemManager: no");
     modem(3, "");
     expectFailure([&] { bearers->connect({"hos"}); }, Failure::Kind::Unavailable, "switched off");
     EXPECT_EQ(calls("CreateBearer"), 4);

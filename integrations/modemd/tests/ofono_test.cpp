@@ -106,7 +106,7 @@ TEST_F(ModemdOfono, ConnectsAContextOfItsOwnBesideInternetData) {
     EXPECT_EQ(calls("('Protocol', <'ip'>)"), 1);
     EXPECT_EQ(shell("ip -4 -oneline address show wwan0 | awk '{print $4}'"), "10.65.0.2/32\n");
 
-    expectFailure([&] { bearers->connect({"hos"}); }, Failure::Kind::Unavailable, "beside the Internet data");
+    expectFailure([&] { bearers->connect({"hos"}); }, Failure::Kind::Unavailable, "disconnect mobile data");
     EXPECT_EQ(calls("RemoveContext ('/ours',)"), 2);
     EXPECT_EQ(calls("/data"), 0);
     EXPECT_EQ(shell("ip -4 address show wwan0"), "");
