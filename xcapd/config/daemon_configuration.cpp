@@ -118,6 +118,18 @@ std::vector<ini::Section> mergedSections(const ConfigurationSources& sources) {
     return sections;
 }
 
+/// Shorter prefixes come first, so that each section is checked with all that it builds on.
+void addCards(Configuration& configuration, std::vector<ini::Section> sections, const std::string& profileDirectory) {
+    std::erase_if(sections, [](const ini::Section& section) { return section.kind != "card"; });
+    std::ranges::sort(sections, {}, &ini::Section::name);
+    for (const auto& card : sections) {
+        configuration.cards[card.name] = configureCard(card, configuration.cardSettings, profileDirectory);
+        if (configuration.findsModems) {
+            validateLine(card, {.settings = configuration.cardSettings, .cardAgent = "xcap-modemd"});
+        }
+    }
+}
+
 } // namespace
 
 Fingerprint Configuration::fingerprintFor(std::string_view digits) const {
@@ -135,15 +147,13 @@ Configuration configure(const ConfigurationSources& sources) {
     Configuration configuration{.stateDirectory = sources.defaultStateDirectory,
                                 .findsModems = std::ranges::count(sections, "line", &ini::Section::kind) == 0};
     for (const auto& section : sections) {
-        if (section.kind == "card") {
-            configuration.cards[section.name] =
-                configureCard(section, configuration.cardSettings, sources.profileDirectory);
-        } else if (section.kind == "daemon") {
+        if (section.kind == "daemon") {
             for (const auto& entry : section.entries) {
                 setDaemonKey(configuration, entry);
             }
         }
     }
+    addCards(configuration, sections, sources.profileDirectory);
     for (const auto& section : sections) {
         if (section.kind == "line") {
             configuration.lines.push_back(configureLine(section, configuration.cardSettings, sources.profileDirectory));

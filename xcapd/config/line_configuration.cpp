@@ -211,24 +211,6 @@ Fingerprint applySection(const ini::Section& section, const std::string& profile
     return fingerprint;
 }
 
-void validateLine(const ini::Section& section, LineConfiguration line) {
-    try {
-        if (line.place.slot != 0 && line.protocol != "qmi") {
-            throw xcapclient::Error(xcapclient::ErrorCode::InvalidArgs, "slot: it is only for sim = qmi:DEVICE");
-        }
-        if (line.access == CardAccess::Aka) {
-            line.settings.useAkaAgent(std::make_shared<AbsentAkaAgent>(), line.cardAgent);
-        } else if (!line.cardAgent.empty() || !line.protocol.empty()) {
-            line.settings.useCardAgent(std::make_shared<AbsentCardAgent>(), line.cardAgent);
-        }
-        line.settings.validate();
-    } catch (const xcapclient::Error& error) {
-        const auto* hint =
-            section.place == ini::overridePlace ? " (--set defines the line 'default', and changes no other)" : "";
-        throw ConfigurationError(section.place, fmt::format("[line {}]: {}{}", section.name, error.what(), hint));
-    }
-}
-
 } // namespace
 
 bool isAmong(std::span<const std::string_view> words, std::string_view word) {
@@ -244,6 +226,25 @@ std::vector<std::string_view> lineKeys() {
 std::string_view settingOf(std::string_view key) {
     constexpr std::string_view suffix = "-file";
     return key == "pin-file" || key == "digest-password-file" ? key.substr(0, key.size() - suffix.size()) : key;
+}
+
+void validateLine(const ini::Section& section, LineConfiguration line) {
+    try {
+        if (line.place.slot != 0 && line.protocol != "qmi") {
+            throw xcapclient::Error(xcapclient::ErrorCode::InvalidArgs, "slot: it is only for sim = qmi:DEVICE");
+        }
+        if (line.access == CardAccess::Aka) {
+            line.settings.useAkaAgent(std::make_shared<AbsentAkaAgent>(), line.cardAgent);
+        } else if (!line.cardAgent.empty() || !line.protocol.empty()) {
+            line.settings.useCardAgent(std::make_shared<AbsentCardAgent>(), line.cardAgent);
+        }
+        line.settings.validate();
+    } catch (const xcapclient::Error& error) {
+        const auto* hint =
+            section.place == ini::overridePlace ? " (--set defines the line 'default', and changes no other)" : "";
+        throw ConfigurationError(section.place,
+                                 fmt::format("[{} {}]: {}{}", section.kind, section.name, error.what(), hint));
+    }
 }
 
 LineConfiguration configureLine(const ini::Section& line, const xcapclient::Settings& cardSettings,

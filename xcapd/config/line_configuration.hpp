@@ -17,6 +17,9 @@ bool isAmong(std::span<const std::string_view> words, std::string_view word);
 /// "pin" for "pin-file": both set the same thing.
 std::string_view settingOf(std::string_view key);
 
+/// Throws ConfigurationError, which blames `section`, where keys contradict each other or one is missing.
+void validateLine(const ini::Section& section, LineConfiguration line);
+
 /// The profile's keys come first, wherever the line names it, so that the line's own keys win.
 /// Throws ConfigurationError.
 LineConfiguration configureLine(const ini::Section& line, const xcapclient::Settings& cardSettings,

@@ -182,6 +182,8 @@ TEST_F(Configuring, ChecksTheKeysOfACardAsThoseOfALine) {
     for (const std::string key : {"sim = pcsc", "pin = 1234", "slot = 1", "bearer = agent:a.b", "timeout = soon"}) {
         EXPECT_THAT(fault("[card 262]\n" + key), AllOf(StartsWith("f:2: "), Not(HasSubstr("1234"))));
     }
+    EXPECT_THAT(fault("\n[card 26201]\nauth = digest"), StartsWith("f:2: [card 26201]: digest-password"));
+    EXPECT_EQ(load("[card 26201]\nauth = digest\n[card 262]\ndigest-password = x").cards.size(), 2U);
     EXPECT_THAT(fault("[card 262]\ndigest-password = x\ndigest-password-file = /p"), HasSubstr("contradicts"));
 }
 
