@@ -30,8 +30,8 @@ struct LineInfo {
     LineState state = LineState::Unknown;
     Authentication authentication = Authentication::Unknown;
     std::map<std::string, State> services;
-    unsigned cardChanges = 0; ///< goes up when a call finds another card than the one before
-    std::string homeOperator; ///< the card's MCC and MNC, such as "26201"; empty while they are not known
+    unsigned cardChanges = 0;   ///< goes up when a call finds another card than the one before
+    std::string homeOperator{}; ///< the card's MCC and MNC, such as "26201"; empty while they are not known
 };
 
 /// One subscription. Calls block, and throw Error; use it from one thread at a time.
