@@ -20,6 +20,12 @@ void prepareProcess() {
     g_unsetenv("G_MESSAGES_DEBUG");
     g_unsetenv("G_DBUS_DEBUG");
     g_setenv("GIO_USE_VFS", "local", TRUE);
+    // Their errors reach the caller. Their warnings may quote a frame, and on some ports come with every connection.
+    for (const char* library : {"Mbim", "Qmi"}) {
+        g_log_set_handler(
+            library, static_cast<GLogLevelFlags>(G_LOG_LEVEL_WARNING | G_LOG_LEVEL_MESSAGE),
+            [](const char*, GLogLevelFlags, const char*, gpointer) {}, nullptr);
+    }
     std::signal(SIGPIPE, SIG_IGN);
 #ifdef M_ARENA_MAX
     mallopt(M_ARENA_MAX, 1); // or each worker would keep a heap of its own

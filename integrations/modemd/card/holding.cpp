@@ -29,6 +29,7 @@ bool Holding::enter(const std::string& life) {
     Numbers numbers;
     if (file >> format >> written >> numbers.channel >> numbers.client >> numbers.slot && format == holdingFormat &&
         written == life_) {
+        file >> numbers.session;
         numbers_ = numbers;
     } else {
         clear();
@@ -36,11 +37,11 @@ bool Holding::enter(const std::string& life) {
     return false;
 }
 
-void Holding::set(Numbers numbers) {
+void Holding::set(const Numbers& numbers) {
     numbers_ = numbers;
     ::mkdir(folder_.c_str(), 0700);
-    if (!xcapclient::os::replaceFile(path_, fmt::format("{} {} {} {} {}\n", holdingFormat, life_, numbers.channel,
-                                                        numbers.client, numbers.slot))) {
+    if (!xcapclient::os::replaceFile(path_, fmt::format("{} {} {} {} {} {}\n", holdingFormat, life_, numbers.channel,
+                                                        numbers.client, numbers.slot, numbers.session))) {
         g_warning("cannot write %s: %s", path_.c_str(), g_strerror(errno));
     }
 }

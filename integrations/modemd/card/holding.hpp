@@ -13,6 +13,7 @@ public:
         unsigned channel = 0;
         unsigned client = 0;
         unsigned slot = 0;
+        std::string session; ///< of AT+CCHO
         bool operator==(const Numbers&) const = default;
     };
 
@@ -22,7 +23,7 @@ public:
     /// someone else's by now. False if the life is not the one of the last call.
     bool enter(const std::string& life);
     [[nodiscard]] const std::optional<Numbers>& get() const { return numbers_; }
-    void set(Numbers numbers);
+    void set(const Numbers& numbers);
     void clear();
 
 private:

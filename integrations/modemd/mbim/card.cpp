@@ -6,7 +6,9 @@
 
 #include <fmt/core.h>
 #include <libmbim-glib.h>
+#include <span>
 #include <utility>
+#include <vector>
 
 namespace modemd {
 namespace {
@@ -77,6 +79,7 @@ private:
             throw NoAnswer();
         }
         if (error != nullptr) {
+            lifeOfPort(path_); // an unplugged modem is the plainer cause
             throw Failure(Failure::Kind::Failed,
                           fmt::format("cannot talk to {} through mbim-proxy: {}", path_, error->message));
         }

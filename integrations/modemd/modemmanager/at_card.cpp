@@ -16,6 +16,10 @@ std::string atHex(const Bytes& bytes) {
     return fmt::format("{:02X}", fmt::join(bytes, ""));
 }
 
+bool isAtHex(std::string_view text) {
+    return std::ranges::all_of(text, [](char digit) { return g_ascii_isxdigit(digit); });
+}
+
 /// What follows the last of `marks`, or all, without quotes.
 std::string_view atLastField(std::string_view reply, std::string_view marks) {
     const auto field = xcapclient::text::trim(reply.substr(reply.find_last_of(marks) + 1));
@@ -25,7 +29,7 @@ std::string_view atLastField(std::string_view reply, std::string_view marks) {
 /// The hex digits that end a reply of +CGLA, +CSIM or +CRSM.
 std::optional<Bytes> atData(std::string_view reply) {
     const auto digits = atLastField(reply, ",");
-    if (digits.size() % 2 != 0 || !std::ranges::all_of(digits, [](char digit) { return g_ascii_isxdigit(digit); })) {
+    if (digits.size() % 2 != 0 || !isAtHex(digits)) {
         return std::nullopt;
     }
     Bytes bytes;
@@ -36,7 +40,6 @@ std::optional<Bytes> atData(std::string_view reply) {
     return bytes;
 }
 
-/// A session of +CCHO is noted as the client, plus 1 as it may be 0; a channel of +CSIM as the channel.
 class AtCard : public ApduCard {
 public:
     AtCard(AtCommand command, Holding holding) : command_(std::move(command)), holding_(std::move(holding)) {}
@@ -65,8 +68,8 @@ public:
         if (!held) {
             throw nothingOpen();
         }
-        const auto response = held->client != 0 ? inSession(held->client - 1, apdu)
-                                                : exchange("+CSIM=", withChannel(apdu, held->channel));
+        const auto response = !held->session.empty() ? inSession(held->session, apdu)
+                                                     : exchange("+CSIM=", withChannel(apdu, held->channel));
         if (!response) {
             throw Failure(Failure::Kind::Failed, "the modem refuses a command for the card");
         }
@@ -75,8 +78,8 @@ public:
 
     void close() override {
         if (const auto held = holding_.get()) {
-            command_(held->client != 0 ? fmt::format("+CCHC={}", held->client - 1)
-                                       : fmt::format("+CSIM=10,\"007080{:02X}00\"", held->channel));
+            command_(!held->session.empty() ? "+CCHC=" + held->session
+                                            : fmt::format("+CSIM=10,\"007080{:02X}00\"", held->channel));
             holding_.clear();
         }
     }
@@ -88,12 +91,13 @@ private:
     }
 
     /// Some modems set the channel in CLA, and others pass it on; for those, the session is the channel.
-    std::optional<Bytes> inSession(unsigned session, const Bytes& apdu) {
+    std::optional<Bytes> inSession(const std::string& session, const Bytes& apdu) {
         const auto start = fmt::format("+CGLA={},", session);
-        if (!isLogicalChannel(session)) {
+        const auto channel = xcapclient::text::parseUnsigned(session).value_or(0);
+        if (!isLogicalChannel(channel)) {
             return exchange(start, apdu);
         }
-        auto response = exchange(start, withChannel(apdu, session));
+        auto response = exchange(start, withChannel(apdu, channel));
         const bool wrongClass = response == Bytes{0x68, 0x81} || response == Bytes{0x6E, 0x00};
         return wrongClass ? exchange(start, apdu) : response;
     }
@@ -103,38 +107,43 @@ private:
         if (!reply) {
             return false;
         }
-        const auto session = xcapclient::text::parseUnsigned(atLastField(*reply, ":"));
-        if (!session || *session + 1 == 0) {
+        const auto session = atLastField(*reply, ":"); // Sierra's has 16 hex digits
+        if (session.empty() || session.size() > 32 || !isAtHex(session)) {
             throw malformedAnswer();
         }
-        holding_.set({.client = *session + 1});
+        holding_.set({.session = std::string(session)});
         return true;
+    }
+
+    [[noreturn]] static void refuse(const Bytes& aid) {
+        const auto failure = refusedOpen(aid, "AT+CCHO and AT+CSIM");
+        if (failure.kind() == Failure::Kind::Failed) {
+            throw NoWay(failure.what());
+        }
+        throw noSuchApplication();
     }
 
     void openChannel(const Bytes& aid) {
         const auto opened = exchange("+CSIM=", {0x00, 0x70, 0x00, 0x00, 0x01}); // MANAGE CHANNEL
-        if (!opened) {
-            const auto failure = refusedOpen(aid, "AT+CCHO and AT+CSIM");
-            if (failure.kind() == Failure::Kind::Failed) {
-                throw NoWay(failure.what());
-            }
-            throw noSuchApplication();
-        }
-        if (opened->size() != 3 || !isLogicalChannel(opened->front())) {
+        if (opened == Bytes{0x6A, 0x81}) {
             throw noFreeChannel();
+        }
+        if (!opened || opened->size() != 3 || !isLogicalChannel(opened->front())) {
+            refuse(aid);
         }
         holding_.set({.channel = opened->front()});
         Bytes select{0x00, 0xA4, 0x04, 0x0C, static_cast<std::uint8_t>(aid.size())};
         select.insert(select.end(), aid.begin(), aid.end());
-        try {
-            const auto response = transmit(select);
-            if (const auto sw1 = response[response.size() - 2]; sw1 != 0x90 && sw1 != 0x91 && sw1 != 0x61) {
-                throw noSuchApplication();
-            }
-        } catch (const Failure&) {
-            close();
-            throw;
+        const auto response = exchange("+CSIM=", withChannel(select, opened->front()));
+        const unsigned sw1 = response ? response->at(response->size() - 2) : 0;
+        if (sw1 == 0x90 || sw1 == 0x91 || sw1 == 0x61) {
+            return;
         }
+        close();
+        if (sw1 == 0x6A) {
+            throw noSuchApplication();
+        }
+        refuse(aid); // some modems open a channel that they cannot use
     }
 
     Bytes readDirectory(const std::string& request) {

@@ -76,6 +76,14 @@ bool concernsManagedSlots(std::string_view signal, GVariant* arguments) {
     });
 }
 
+/// For a call that comes right after the PIN, before the watcher has heard of it.
+ManagedModem::Card managedCardNow(const std::string& owner, const std::string& path, ManagedModem::Card known) {
+    const Object<GDBusConnection> bus(g_bus_get_sync(G_BUS_TYPE_SYSTEM, nullptr, nullptr));
+    const auto modems = readManager(bus.get(), owner).modems;
+    const auto found = std::ranges::find(modems, path, &ManagedModem::path);
+    return found == modems.end() ? known : found->card;
+}
+
 void checkManagedCard(ManagedModem::Card card) {
     switch (card) {
     case ManagedModem::Card::Absent:
@@ -102,7 +110,11 @@ std::unique_ptr<ApduCard> makeManagedCard(const std::string& owner, const Manage
     Holding holding("command " + modem.place);
     holding.enter(owner + modem.path + modem.cardToken);
     ways.push_back(makeAtCard(modemCommand(owner, modem.path), std::move(holding)));
-    return makeFirstWay(std::move(ways), modem.advice(), [state] { checkManagedCard(*state); });
+    return makeFirstWay(std::move(ways), modem.advice(), [state, owner, path = modem.path] {
+        if (const ManagedModem::Card known = *state; known != ManagedModem::Card::Usable) {
+            checkManagedCard(managedCardNow(owner, path, known));
+        }
+    });
 }
 
 class ManagerWatcher : public ModemWatcher, public std::enable_shared_from_this<ManagerWatcher> {

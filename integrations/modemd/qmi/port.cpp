@@ -1,6 +1,7 @@
 #include "qmi/port.hpp"
 
 #include "card/apdu.hpp"
+#include "card/holding.hpp"
 #include "text/text.hpp"
 
 #include <atomic>
@@ -118,6 +119,9 @@ void QmiPort::throwIfSet(const GError* error) const {
         throw NoAnswer();
     }
     if (error != nullptr) {
+        if (!qrtrNodeOf(path_)) {
+            lifeOfPort(path_); // an unplugged modem is the plainer cause
+        }
         throw Failure(Failure::Kind::Failed, fmt::format("cannot talk QMI to {}: {}", path_, error->message));
     }
 }

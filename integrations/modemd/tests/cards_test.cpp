@@ -131,7 +131,7 @@ TEST_F(ModemdCards, WhatIsHeldOutlivesTheProcessButNotTheModem) {
 }
 
 TEST_F(ModemdCards, ASessionThatACrashLeftIsClosedBeforeTheNext) {
-    holding().set({.client = 3});
+    holding().set({.session = "2"});
     replies = {{R"(+CCHO="A0000000871002")", "+CCHO: 1"}, {R"(+CGLA=1,10,"01B0000001")", R"(+CGLA: 6,"ab9000")"}};
     {
         const auto card = atCard();
@@ -146,9 +146,9 @@ TEST_F(ModemdCards, ASessionThatACrashLeftIsClosedBeforeTheNext) {
 TEST_F(ModemdCards, TheWholeAidComesFromTheDirectory) {
     replies = {{"+CRSM=192,12032,0,0,0", R"(+CRSM: 144,0,"620782054221000C01")"},
                {"+CRSM=178,12032,1,4,12", R"(+CRSM: 144,0,"610A4F08A0000000871002FF")"},
-               {R"(+CCHO="A0000000871002FF")", "257"}};
+               {R"(+CCHO="A0000000871002FF")", "+CCHO: 00A1B2C3D4E5F607"}};
     atCard()->open(usimPrefix);
-    EXPECT_EQ(sent.back(), "+CCHC=257");
+    EXPECT_EQ(sent.back(), "+CCHC=00A1B2C3D4E5F607");
 }
 
 TEST_F(ModemdCards, AChannelOfCsimIsClosedWhereTheApplicationIsMissing) {
