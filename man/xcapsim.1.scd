@@ -101,7 +101,8 @@ Exactly one of the first five is given.
 *--at-listen* _host_:_port_|_path_
 	Sit in the same modem, on a socket that serves one host at a time. A _path_
 	has a slash. ModemManager's generic plugin can drive it, and so can oFono's
-	phonesim plugin, which needs the quirk *auto-response* to authenticate.
+	phonesim plugin, which needs the quirk *auto-response* to authenticate, and
+	in oFono 2.16 also *no-status-word*.
 
 *--mbim* _link_
 	Sit in an MBIM modem with Basic Connect and UICC Low Level Access, which

@@ -52,7 +52,8 @@ std::string ModemUicc::run(Handler handler, const AtCommand& command) {
 
 /// The bytes pass as they are, so 61xx and 6Cxx are the caller's to handle.
 std::string ModemUicc::passThrough(const AtCommand& command, const Bytes& apdu) {
-    const auto bytes = (switches_.on("auto-response") ? terminal_.complete(apdu) : terminal_.transmit(apdu)).encode();
+    const auto response = switches_.on("auto-response") ? terminal_.complete(apdu) : terminal_.transmit(apdu);
+    const auto bytes = switches_.on("no-status-word") && !response.data.empty() ? response.data : response.encode();
     auto text = quotedHex(bytes);
     if (switches_.consume("garbage")) {
         text[1] = '?';

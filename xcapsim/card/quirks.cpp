@@ -39,6 +39,7 @@ std::span<const Switch> cardSwitches() {
         {Quirk, "modem-no-channels", "neither +CCHO nor +CSIM opens a channel (Huawei)"},
         {Quirk, "cla-as-given", "+CGLA and QMI need the channel in the class byte"},
         {Quirk, "auto-response", "the modem handles 61xx and 6Cxx itself"},
+        {Quirk, "no-status-word", "+CGLA and +CSIM give data without it, as oFono 2.16 needs"},
         {Quirk, "echo", "the modem echoes in spite of ATE0"},
         {Quirk, "unsolicited", "unsolicited lines come round and inside replies"},
         {Quirk, "no-cmee", "the modem lacks +CMEE, and only says ERROR"},
