@@ -19,6 +19,8 @@ Keys softCard();
 /// `xcapsim card`, wherever it sits.
 class Card : public Simulator {
 public:
+    explicit Card(const Attached& attached) : Simulator(attached) {}
+
     /// "open-channels", "authentications" and "pin-attempts".
     Json state() { return command("state"); }
 

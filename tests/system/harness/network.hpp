@@ -9,6 +9,7 @@ namespace harness {
 class Network : public Simulator {
 public:
     explicit Network(const Words& options = {});
+    explicit Network(const Attached& attached) : Simulator(attached) {}
 
     [[nodiscard]] std::string xcapRoot() const { return ready()["xcap-root"].text(); }
     [[nodiscard]] std::string bsf() const { return ready()["bsf"].text(); }

@@ -47,8 +47,10 @@ std::size_t endOfLines(const Process& process) {
 } // namespace
 
 Simulator::Simulator(const Words& arguments)
-    : process_(Words{program("xcapsim")} + arguments + Words{"--json", "--control"}),
-      ready_(awaitEvent(process_, 0, "ready")) {}
+    : Simulator(Attached{Words{program("xcapsim")} + arguments + Words{"--json", "--control"}}) {}
+
+Simulator::Simulator(const Attached& attached)
+    : process_(attached.command), ready_(awaitEvent(process_, 0, "ready")) {}
 
 Simulator::~Simulator() {
     process_.expectCleanStop();

@@ -4,6 +4,11 @@
 
 namespace harness {
 
+/// The command line of a program that stands for an xcapsim which somebody else has started, with its input and output.
+struct Attached {
+    Words command;
+};
+
 /// A running `xcapsim COMMAND --json --control`: the common part of Network, Modem and ReaderCard.
 class Simulator {
 public:
@@ -31,6 +36,7 @@ public:
 
 protected:
     explicit Simulator(const Words& arguments);
+    explicit Simulator(const Attached& attached);
     ~Simulator();
 
     /// The event with which it came up.

@@ -1,0 +1,94 @@
+// The real qmi-proxy and mbim-proxy with no modem manager, and the real oFono.
+#include "rig.hpp"
+
+#include <fmt/core.h>
+
+namespace harness {
+namespace {
+
+struct Proxy {
+    std::string name;
+};
+
+class ProxyAlone : public testing::TestWithParam<Proxy> {
+protected:
+    ProxyAlone() {
+        rig.shell(fmt::format("rig address; printf '%s\\n' '[line gateway]' 'sim = {}:/dev/cdc-wdm0' 'interface = wwan0' "
+                              "'dns = 198.51.100.53' >/run/rig/xcapd.conf",
+                              GetParam().name));
+    }
+
+    /// Of QMI, a client is kept for as long as the line is.
+    void expectNoLeak() {
+        EXPECT_EQ(rig.card().state()["open-channels"], 0);
+        rig.signal("TERM", "xcap-modemd");
+        rig.await("! pidof xcap-modemd");
+        EXPECT_EQ(rig.card().events("client-allocated").size(), rig.card().events("client-released").size());
+    }
+
+    Rig rig{{.stack = GetParam().name + "-alone"}};
+};
+
+TEST_P(ProxyAlone, MakesAChange) {
+    EXPECT_TRUE(rig.forwards("+15555550100"));
+    EXPECT_EQ(rig.card().state()["authentications"], 1);
+    EXPECT_TRUE(contains(rig.shell("pidof " + GetParam().name + "-proxy"), "\n"));
+    expectNoLeak();
+}
+
+TEST_P(ProxyAlone, NonsenseFailsOneCallAndLeaksNothing) {
+    for (const std::string fault : {"garbage", "malformed", "truncated", "no-free-channel"}) {
+        SCOPED_TRACE(fault);
+        rig.card().fault(fault);
+        EXPECT_TRUE(failedWith(rig.json("--timeout 3 status"), "SimError"));
+        rig.card().clear();
+        rig.await("xcapctl status");
+    }
+    expectNoLeak();
+}
+
+TEST_P(ProxyAlone, AModemThatVanishesAndComesBackWorksAgain) {
+    ASSERT_TRUE(rig.forwards("+15555550100"));
+    rig.card().command("unplug");
+    EXPECT_TRUE(failedWith(rig.json("status"), "SimError", "/dev/cdc-wdm0"));
+    rig.card().command("plug");
+    EXPECT_TRUE(rig.forwards("+15555550199"));
+}
+
+TEST_P(ProxyAlone, AModemThatHangsHoldsUpNoOtherLine) {
+    auto other = rig.start(fmt::format("rig device {0} 1; exec xcapsim card --{0} /dev/cdc-wdm1", GetParam().name));
+    other.waitFor("/dev/cdc-wdm1");
+    rig.shell("sed 's/gateway/other/; s/wdm0/wdm1/' /run/rig/xcapd.conf >/run/rig/more; cat /run/rig/more >>/run/rig/xcapd.conf");
+    ASSERT_TRUE(rig.forwards("+15555550100", "--line gateway"));
+
+    rig.card().fault("silent");
+    auto stuck = rig.start("xcapctl --json --line gateway --timeout 6 status");
+    EXPECT_TRUE(succeeded(rig.json("--line other status")));
+    EXPECT_TRUE(stuck.running());
+    EXPECT_TRUE(failedWith(stuck.wait(), "SimError"));
+}
+
+INSTANTIATE_TEST_SUITE_P(Gateway, ProxyAlone, testing::Values(Proxy{"qmi"}, Proxy{"mbim"}), ByName());
+
+TEST(Ofono, MakesAChangeWithNothingConfigured) {
+    Rig rig({.stack = "ofono"});
+    rig.shell("rig wifi_to_operator");
+    EXPECT_TRUE(rig.forwards("+15555550100"));
+    EXPECT_EQ(rig.card().state()["authentications"], 1);
+    EXPECT_EQ(rig.json("lines").json()["sim1"]["modem"], "/lab");
+    EXPECT_TRUE(contains(rig.shell("xcapctl doctor"), "oFono"));
+
+    rig.signal("TERM", "ofonod");
+    rig.await("[ \"$(xcapctl --json lines)\" = '{}' ]");
+}
+
+TEST(NoModem, ACallSaysWhatWasLookedFor) {
+    const Rig rig({.stack = "none"});
+    EXPECT_EQ(rig.json("lines").out, "{}\n");
+    const auto message = rig.json("status").json()["error"]["message"].text();
+    EXPECT_TRUE(contains(message, "ModemManager"));
+    EXPECT_TRUE(contains(message, "oFono"));
+}
+
+} // namespace
+} // namespace harness
