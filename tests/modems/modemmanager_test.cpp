@@ -51,12 +51,13 @@ struct OwnApn {
     std::string name;
     std::string card;
     Words connects;
+    std::string network{};
 };
 
 class ApnOfItsOwn : public testing::TestWithParam<OwnApn> {};
 
 TEST_P(ApnOfItsOwn, IsFoundAndGivenBackAndRemembered) {
-    Rig rig({.card = GetParam().card, .network = GetParam().name == "slaac" ? "--listen [::]:80 --bsf-listen [::]:80" : ""});
+    Rig rig({.card = GetParam().card, .network = GetParam().network});
     const auto before = rig.routing();
 
     EXPECT_TRUE(rig.forwards(firstNumber));
@@ -75,9 +76,10 @@ TEST_P(ApnOfItsOwn, IsFoundAndGivenBackAndRemembered) {
 
 INSTANTIATE_TEST_SUITE_P(
     ModemManager, ApnOfItsOwn,
-    testing::Values(OwnApn{"xcap", "--apn xcap", {"xcap"}}, OwnApn{"hos", "--apn hos", {"xcap refused", "hos"}},
-                    OwnApn{"profile", "--apn hos,user=me,password=secret --profile hos,user=me,password=secret", {"hos"}},
-                    OwnApn{"slaac", "--apn xcap,ip=ipv6", {"xcap"}}),
+    testing::Values(
+        OwnApn{"xcap", "--apn xcap", {"xcap"}}, OwnApn{"hos", "--apn hos", {"xcap refused", "hos"}},
+        OwnApn{"profile", "--apn hos,user=me,password=secret --profile hos,user=me,password=secret", {"hos"}},
+        OwnApn{"slaac", "--apn xcap,ip=ipv6", {"xcap"}, "--listen [2001:db8:1::1]:80 --bsf-listen [2001:db8:1::2]:80"}),
     ByName());
 
 TEST(ModemManager, AnApnThatCannotRunBesideInternetDataSaysSo) {

@@ -13,9 +13,10 @@ struct Proxy {
 class ProxyAlone : public testing::TestWithParam<Proxy> {
 protected:
     ProxyAlone() {
-        rig.shell(fmt::format("rig address; printf '%s\\n' '[line gateway]' 'sim = {}:/dev/cdc-wdm0' 'interface = wwan0' "
-                              "'dns = 198.51.100.53' >/run/rig/xcapd.conf",
-                              GetParam().name));
+        rig.shell(
+            fmt::format("rig address; printf '%s\\n' '[line gateway]' 'sim = {}:/dev/cdc-wdm0' 'interface = wwan0' "
+                        "'dns = 198.51.100.53' >/run/rig/xcapd.conf",
+                        GetParam().name));
     }
 
     /// Of QMI, a client is kept for as long as the line is.
@@ -58,7 +59,8 @@ TEST_P(ProxyAlone, AModemThatVanishesAndComesBackWorksAgain) {
 TEST_P(ProxyAlone, AModemThatHangsHoldsUpNoOtherLine) {
     auto other = rig.start(fmt::format("rig device {0} 1; exec xcapsim card --{0} /dev/cdc-wdm1", GetParam().name));
     other.waitFor("/dev/cdc-wdm1");
-    rig.shell("sed 's/gateway/other/; s/wdm0/wdm1/' /run/rig/xcapd.conf >/run/rig/more; cat /run/rig/more >>/run/rig/xcapd.conf");
+    rig.shell("sed 's/gateway/other/; s/wdm0/wdm1/' /run/rig/xcapd.conf >/run/rig/more; cat /run/rig/more "
+              ">>/run/rig/xcapd.conf");
     ASSERT_TRUE(rig.forwards("+15555550100", "--line gateway"));
 
     rig.card().fault("silent");
@@ -72,7 +74,8 @@ INSTANTIATE_TEST_SUITE_P(Gateway, ProxyAlone, testing::Values(Proxy{"qmi"}, Prox
 
 TEST(Ofono, MakesAChangeWithNothingConfigured) {
     Rig rig({.stack = "ofono"});
-    rig.shell("rig wifi_to_operator");
+    // The modem has no data connection, so the way is the default route.
+    rig.shell("rig address; ip route delete default dev wlan0; echo nameserver 198.51.100.53 >/etc/resolv.conf");
     EXPECT_TRUE(rig.forwards("+15555550100"));
     EXPECT_EQ(rig.card().state()["authentications"], 1);
     EXPECT_EQ(rig.json("lines").json()["sim1"]["modem"], "/lab");

@@ -73,7 +73,8 @@ AssertionResult Rig::forwards(const std::string& number, const std::string& opti
 }
 
 std::string Rig::routing() const {
-    return shell("ip -brief address | grep -v '^wwan0' ; ip -brief address show wwan0 scope global | tr -s ' ' | cut -d ' ' -f 3-;"
+    return shell("ip -brief address | grep -v '^wwan0' ; ip -brief address show wwan0 scope global | tr -s ' ' | cut "
+                 "-d ' ' -f 3-;"
                  "for family in -4 -6; do ip $family rule; ip $family route show table all; done |"
                  "grep -vE 'fe80:|ff00:'");
 }

@@ -5,9 +5,10 @@
 namespace harness {
 
 struct RigOptions {
-    std::string stack = "mbim"; ///< "mbim" is ModemManager with an MBIM modem; or "ofono", or "none"
-    std::string card;           ///< more options for `xcapsim card`
-    std::string network;        ///< and for `xcapsim serve`
+    std::string stack =
+        "mbim";          ///< "mbim" is ModemManager with an MBIM modem; "ofono", "mbim-alone", "qmi-alone", "none"
+    std::string card;    ///< more options for `xcapsim card`
+    std::string network; ///< and for `xcapsim serve`
 };
 
 /// A device with nothing configured, and an operator who exists only behind wwan0: see the script `rig`. The first call

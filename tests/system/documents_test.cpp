@@ -1,6 +1,8 @@
 // Documents as real servers hold them. Each test runs on every sample of its kind.
 #include "harness/harness.hpp"
 
+#include <fmt/core.h>
+
 namespace harness {
 namespace {
 
@@ -110,7 +112,7 @@ TEST(DocumentWithVariants, KeepsAllButTheMarkerAndTheTarget) {
         served.daemon.call({"activate", "cfnrc", "+15555550100"});
         EXPECT_EQ(activeServices(served.network.document()), (Words{"oip", "cw", "cfnrc"}));
         EXPECT_EQ(targetOf(served.network.document(), "cfnrc"), "tel:+15555550100");
-        served.expectIntactBut(rule + "//ss:rule-deactivated | " + rule + "//ss:target/text()");
+        served.expectIntactBut(fmt::format("{0}//ss:rule-deactivated | {0}//ss:target/text()", rule));
     }
 }
 

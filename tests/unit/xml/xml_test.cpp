@@ -1,6 +1,7 @@
 #include "xml/xml.hpp"
 
 #include <array>
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 #include <xcapclient/error.hpp>
 
@@ -177,7 +178,7 @@ TEST(Xml, ReadsOtherDeclaredEncodings) {
              {"GBK", "\xB5\xE7\xBB\xB0", "\u7535\u8BDD"},
          }) {
         const auto root =
-            parse("<?xml version='1.0' encoding='" + encoding + "'?><a b='" + bytes + "'>" + bytes + "</a>").root;
+            parse(fmt::format("<?xml version='1.0' encoding='{0}'?><a b='{1}'>{1}</a>", encoding, bytes)).root;
         EXPECT_EQ(root.text(), expected) << encoding;
         EXPECT_EQ(root.attribute("b"), expected) << encoding;
     }
