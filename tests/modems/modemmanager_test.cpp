@@ -39,8 +39,8 @@ TEST(ModemManager, AChangeUsesInternetDataAndLeavesItAsItIs) {
     EXPECT_FALSE(contains(rig.shell("cat /run/rig/log/names-home"), "3gppnetwork"));
 
     const auto line = rig.json("lines").json()["sim1"];
-    EXPECT_EQ(line["modem"], "/org/freedesktop/ModemManager1/Modem/0");
-    EXPECT_EQ(line["operator"], "00101");
+    EXPECT_EQ(line["Modem"], "/org/freedesktop/ModemManager1/Modem/0");
+    EXPECT_EQ(line["Operator"], "00101");
     const auto doctor = rig.shell("xcapctl doctor | tr -s ' \\n' ' '");
     for (const auto* part : {"ModemManager", "/dev/cdc-wdm0", "slot 1", "wwan0", "internet"}) {
         EXPECT_TRUE(contains(doctor, part));
@@ -123,10 +123,10 @@ TEST(ModemManager, ACallThatRunsOutOfTimeLeavesItsProgress) {
 }
 
 TEST(ModemManager, KillingTheCompanionLeavesNoBearerOrRoute) {
-    Rig rig({.card = "--apn xcap", .network = "--fault hang"});
+    Rig rig({.card = "--apn xcap", .network = "--fault trickle"});
     const auto before = rig.routing();
-    auto caller = rig.start("xcapctl --timeout 5 status");
-    rig.network().waitForEvent("request");
+    auto caller = rig.start("xcapctl --timeout 10 status");
+    rig.await("grep -q xcap.ims /run/rig/log/names-operator");
     EXPECT_NE(rig.routing(), before);
     EXPECT_TRUE(contains(rig.shell("ip route get 198.51.100.1; ip route get 10.65.0.1"), "wlan0"));
     EXPECT_FALSE(contains(rig.shell("ip route get 198.51.100.1; ip route get 10.65.0.1"), "wwan0"));

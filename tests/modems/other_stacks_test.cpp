@@ -40,8 +40,8 @@ TEST_P(ProxyAlone, MakesAChange) {
 TEST_P(ProxyAlone, NonsenseFailsOneCallAndLeaksNothing) {
     for (const std::string fault : {"garbage", "malformed", "truncated", "no-free-channel"}) {
         SCOPED_TRACE(fault);
-        rig.card().fault(fault);
-        EXPECT_TRUE(failedWith(rig.json("--timeout 3 status"), "SimError"));
+        rig.card().fault(fault + (fault == "no-free-channel" ? "" : "=1"));
+        EXPECT_TRUE(failedWith(rig.json("--timeout 2 status"), "SimError"));
         rig.card().clear();
         rig.await("xcapctl status");
     }
@@ -78,7 +78,7 @@ TEST(Ofono, MakesAChangeWithNothingConfigured) {
     rig.shell("rig address; ip route delete default dev wlan0; echo nameserver 198.51.100.53 >/etc/resolv.conf");
     EXPECT_TRUE(rig.forwards("+15555550100"));
     EXPECT_EQ(rig.card().state()["authentications"], 1);
-    EXPECT_EQ(rig.json("lines").json()["sim1"]["modem"], "/lab");
+    EXPECT_EQ(rig.json("lines").json()["sim1"]["Modem"], "/lab");
     EXPECT_TRUE(contains(rig.shell("xcapctl doctor"), "oFono"));
 
     rig.signal("TERM", "ofonod");

@@ -1,5 +1,7 @@
 #include "modem_thread.hpp"
 
+#include "card/modem.hpp"
+#include "card/pty.hpp"
 #include "card/run.hpp"
 #include "common/crypto.hpp"
 
@@ -11,7 +13,10 @@ namespace quirks {
 ModemThread::ModemThread(const xcapsim::Subscriber& subscriber, bool gbaU)
     : link_(testing::TempDir() + "xcapsim-" + xcapsim::toHex(xcapsim::randomBytes(8))),
       switches_(xcapsim::cardSwitches()), slot_({subscriber}, switches_, observer_),
-      port_(link_, slot_, switches_, observer_), stop_(::eventfd(0, EFD_CLOEXEC)) {
+      port_([this] { return std::make_unique<xcapsim::card::Pty>(link_); },
+            [this] { return std::make_unique<xcapsim::card::Modem>(slot_, network_, switches_, observer_); }, slot_,
+            switches_, observer_),
+      stop_(::eventfd(0, EFD_CLOEXEC)) {
     if (gbaU) {
         switches_.enable(xcapsim::SwitchKind::Quirk, "gba-u");
         slot_.insert(subscriber);

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "card/pty_port.hpp"
+#include "card/modem_port.hpp"
+#include "card/packet_network.hpp"
+#include "common/descriptor.hpp"
 
 #include <thread>
 
@@ -19,7 +21,8 @@ private:
     xcapsim::Switches switches_;
     xcapsim::card::Observer observer_;
     xcapsim::card::Slot slot_;
-    xcapsim::card::PtyPort port_;
+    xcapsim::card::PacketNetwork network_{{}, {}, switches_, observer_};
+    xcapsim::card::ModemPort port_;
     xcapsim::Descriptor stop_;
     std::thread thread_;
 };

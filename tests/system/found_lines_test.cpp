@@ -186,6 +186,13 @@ TEST_F(FoundLines, AReloadRenewsOnlyTheLinesOfTheCardsWhoseKeysHaveChanged) {
     EXPECT_TRUE(contains(calls(), "Connect mine"));
 }
 
+TEST_F(FoundLines, ACardHasItsOwnTimeout) {
+    start(slot("a"));
+    daemon->reload(cardKeys() + "timeout = 2\n");
+    network.quirk("delay=1000"); // the first read takes four round trips
+    EXPECT_TRUE(failedWith(daemon->json({"status"}), "Timeout"));
+}
+
 TEST_F(FoundLines, AConfiguredPortIsAskedForAgainAfterARestart) {
     start(slot("a"), {.lines = {{"default", {{"sim", "qmi:/dev/cdc-wdm7"}, {"slot", "2"}}}}});
     expectChanges(network, *daemon);

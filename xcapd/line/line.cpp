@@ -148,7 +148,7 @@ void Line::enqueue(const std::shared_ptr<Pending>& pending, const Access::Verdic
         .stop = pending->stop,
         .work =
             [this, pending, waits](std::chrono::milliseconds left, const std::stop_token& stop) {
-                pending->request.work(client_, {.timeout = pending->timeout,
+                pending->request.work(client_, {.timeout = pending->request.options.timeout,
                                                 .stop = stop,
                                                 .trace = traceSink(pending->request),
                                                 .waited = pending->timeout - left,

@@ -12,8 +12,8 @@ namespace {
 class SimStacks : public testing::Test {
 protected:
     void SetUp() override {
-        if (::geteuid() != 0 ||
-            std::system("PATH=$PATH:/usr/sbin; hash mbimcli qmicli ModemManager ofonod dnsmasq busctl") != 0) {
+        if (::geteuid() != 0 || std::system("PATH=$PATH:/usr/sbin:/opt/xcapd-tests/ofono/usr/sbin; hash mbimcli qmicli "
+                                            "ModemManager ofonod dnsmasq busctl") != 0) {
             GTEST_SKIP() << "needs root, ModemManager, oFono, dnsmasq, busctl, mbimcli and qmicli";
         }
     }
