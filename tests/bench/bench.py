@@ -3,17 +3,16 @@
 import itertools
 import os
 import shutil
+import subprocess
+import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
 
-from lab import PASSWORD, Caller, Keys, Lab, Server, medians, run, unit_environment
+from lab import PASSWORD, Caller, Keys, Lab, Server, context_switches, medians, row, run, unit_environment
 
+PROGRAMS = Path(shutil.which("xcapd") or "").parent
 NUMBERS = (f"+1555{number:07}" for number in itertools.count())
-
-
-def row(what: str, measured: str, target: str, holds: bool) -> None:
-    print(f"| {what} | {measured} | {target} | {'yes' if holds else '**no**'} |", flush=True)
 
 
 def change(line: int = 0) -> None:
@@ -153,16 +152,11 @@ def idle() -> None:
     with Lab() as lab:
         daemon = lab.daemon(lab.network()[1] | lab.modem()[1])
         change()
-
-        def switches() -> int:
-            lines = [line for task in daemon.proc("task").iterdir() for line in (task / "status").read_text().splitlines()]
-            return sum(int(line.split()[1]) for line in lines if "ctxt_switches" in line)
-
         time.sleep(0.5)
-        before = switches()
+        before = context_switches(daemon.process.pid)
         time.sleep(10)
         files = [os.readlink(link) for link in daemon.proc("fd").iterdir()]
-        seen = (switches() - before, sum("timerfd" in name for name in files), sum(name.startswith("/dev/pts/") for name in files))
+        seen = (context_switches(daemon.process.pid) - before, sum("timerfd" in name for name in files), sum(name.startswith("/dev/pts/") for name in files))
         row("Idle for 10 s: wake-ups, timers, ports held", "%d, %d, %d" % seen, "0, 0, 0", seen == (0, 0, 0))
 
 
@@ -217,16 +211,21 @@ def many_lines() -> None:
         row("32 lines at once beside one, at 50 ms", f"{many / one:.2f} times ({many:.0f} ms, {one:.0f} ms)", "1.5 at most", many / one <= 1.5)
 
 
+def modems() -> None:
+    here = Path(__file__).parent
+    subprocess.run([here / "../modems/rig", "run", PROGRAMS, "mbim", "python3", "-B", here / "modems.py"], check=True)
+
+
 def sizes() -> None:
-    programs = Path(shutil.which("xcapd") or "").parent
     print("\n| Binary | Stripped |\n|---|---|")
     with Lab() as lab:
-        for path in (programs.parent / "lib/libxcapclient.so", programs / "xcapd", programs / "xcapctl", programs / "xcapsim"):
+        for path in (PROGRAMS / name for name in ("../lib/libxcapclient.so", "xcapd", "xcap-modemd", "xcapctl", "xcapsim")):
             run("strip", "-o", str(lab.folder / "stripped"), str(path))
             print(f"| `{path.name}` | {(lab.folder / 'stripped').stat().st_size // 1000} kB |")
 
 
 if __name__ == "__main__":
     print("| What | Measured | Target | Holds |\n|---|---|---|---|")
-    for benchmark in (counts, slow_network, kamailio, start_up, memory, idle, scaling, many_lines, sizes):
-        benchmark()
+    for benchmark in (counts, slow_network, kamailio, start_up, memory, idle, scaling, many_lines, modems, sizes):
+        if benchmark.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+            benchmark()

@@ -23,6 +23,19 @@ def run(*command: str, stdin: bytes | None = None, quiet: bool = False) -> bytes
     return subprocess.run(command, input=stdin, check=True, stdout=subprocess.PIPE, stderr=errors).stdout
 
 
+def row(what: str, measured: str, target: str, holds: bool) -> None:
+    print(f"| {what} | {measured} | {target} | {'yes' if holds else '**no**'} |", flush=True)
+
+
+def anonymous_kb(pid: int) -> int:
+    return int(Path(f"/proc/{pid}/status").read_text().split("RssAnon:")[1].split()[0])
+
+
+def context_switches(pid: int) -> int:
+    lines = [line for task in Path(f"/proc/{pid}/task").iterdir() for line in (task / "status").read_text().splitlines()]
+    return sum(int(line.split()[1]) for line in lines if "ctxt_switches" in line)
+
+
 def unit_environment() -> contextlib.AbstractContextManager[object]:
     """What the systemd unit gives the daemon."""
     unit = (Path(__file__).parents[2] / "systemd/xcapd.service.in").read_text()
@@ -63,7 +76,7 @@ class Server:
         return Path(f"/proc/{self.process.pid}/{name}")
 
     def anonymous_kb(self) -> int:
-        return int(self.proc("status").read_text().split("RssAnon:")[1].split()[0])
+        return anonymous_kb(self.process.pid)
 
     def cpu_ms(self) -> float:
         """Of all its threads, those that have ended included. The clock's id is what clock_getcpuclockid gives."""
