@@ -133,7 +133,10 @@ TEST_F(FoundLines, AtAndMonitorWaitForAModem) {
     plug(slot("a"), "sim1: found");
     at.send("AT+CCWA=1,2\n");
     at.waitFor("OK");
+    auto first = daemon->startCtl({"--line", "sim1", "monitor"});
+    first.waitFor("sim1");
     plug(slot("b"), "sim2: found");
+    first.waitFor("sim1  removed");
     at.send("AT+CCWA=1,2\n");
     at.waitFor("OK", 2);
     monitor.waitFor("sim2  state             ready");
