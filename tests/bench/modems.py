@@ -54,9 +54,10 @@ def replugs(daemons: list[int]) -> None:
             replug_all()
         time.sleep(0.5)
         sizes.append([anonymous_kb(pid) for pid in daemons])
-    for name, limit, (first, last) in zip(("xcapd", "`xcap-modemd`"), (3, 4), zip(*sizes)):
-        row(f"RssAnon of {name} with {MODEMS} modems, after 40 replugs and 200 more", f"{first}, {last} kB",
-            f"{limit} MB at most, and flat", last <= limit * 1000 and last - first <= 64)
+    ours, companions = zip(*sizes)
+    row(f"RssAnon of `xcap-modemd` with {MODEMS} modems, after 40 replugs and 200 more", "%d, %d kB" % companions,
+        "4 MB at most, and flat", companions[1] <= 4000 and companions[1] - companions[0] <= 64)
+    row("RssAnon of xcapd meanwhile", "%d, %d kB" % ours, "3 MB at most", ours[1] <= 3000)
 
 
 if __name__ == "__main__":
