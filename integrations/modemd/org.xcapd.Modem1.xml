@@ -52,7 +52,8 @@
       @state: "roaming" (b); "data" (a{sv}), the user's own data connection while it is up, with "apn", "interface" and
         "dns"; "profiles" (aa{sv}), the modem's APNs, each with "apn", "user", "password" (s) and "xcap" (b).
 
-      Sockets that are bound to the interface of "data" can use it, even where it lacked a route for that.
+      Sockets that are bound to the interface of "data" can use it, even where it lacked a route for that. "data" then
+      has "lent" (b), as has such an answer of Connect, and the route stays until Release.
     -->
     <method name="Describe">
       <arg name="state" type="a{sv}" direction="out"/>
@@ -78,5 +79,8 @@
 
     <!-- Takes down what Connect has made, if anything. -->
     <method name="Disconnect"/>
+
+    <!-- Does the same, and also takes back what was lent to the user's own connections. -->
+    <method name="Release"/>
   </interface>
 </node>

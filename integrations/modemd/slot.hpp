@@ -70,6 +70,7 @@ struct Connection {
     std::string interface;
     std::vector<std::string> dns;
     bool exclusive = false;
+    bool lent = false; ///< of the user's own: we have given it a route or a setting
 };
 
 /// A modem's data connections. Its destructor disconnects ours.
@@ -96,6 +97,8 @@ struct Slot {
     std::string homeOperator;
     std::string cardToken;
     std::string description;
+    std::string imei;
+    bool mayBeFront = false; ///< it has no control port, as where ofono2mm shows oFono's modem as ModemManager's
     std::function<std::unique_ptr<ApduCard>()> makeApduCard;
     std::function<std::unique_ptr<AkaCard>()> makeAkaCard;
     std::function<std::unique_ptr<Bearers>()> makeBearers;

@@ -47,6 +47,20 @@ TEST(ModemManager, AChangeUsesInternetDataAndLeavesItAsItIs) {
     }
 }
 
+TEST(ModemManager, WhatInternetDataWasLentIsTakenBack) {
+    Rig rig;
+    const std::string filter = "/proc/sys/net/ipv4/conf/wwan0/rp_filter";
+    rig.shell("rig internet; ip route delete default dev wwan0; echo 1 >" + filter);
+    const auto before = rig.routing();
+
+    EXPECT_TRUE(rig.forwards(firstNumber));
+    EXPECT_NE(rig.routing(), before);
+    rig.shell("xcapctl reset");
+    rig.await("grep -qx 1 " + filter);
+    EXPECT_EQ(rig.routing(), before);
+    EXPECT_EQ(rig.card().state()["connections"], Words{"internet"});
+}
+
 struct OwnApn {
     std::string name;
     std::string card;
@@ -191,6 +205,19 @@ TEST(ModemManager, TheLineFollowsItsRestart) {
     rig.shell("rig plug");
     rig.await(aLine);
     EXPECT_TRUE(rig.forwards(secondNumber, "--line sim1"));
+}
+
+TEST(ModemManager, ALockedCardWorksOnceItHasThePin) {
+    Rig rig({.stack = "mbim-alone", .card = "--apn xcap --quirk pin"});
+    const auto polkit = rig.start("rig polkitd");
+    const auto manager = rig.start("rig modemmanager");
+    rig.shell("rig await rig report add; rig await mmcli -m any");
+    EXPECT_TRUE(contains(rig.json("status").json()["error"]["message"].text(), "mmcli --sim any --pin"));
+    EXPECT_EQ(rig.json("lines").json()["sim1"]["State"], "sim-locked");
+
+    rig.shell("mmcli --sim any --pin 1234; rig await mmcli -m any --enable");
+    EXPECT_TRUE(rig.forwards(firstNumber));
+    EXPECT_EQ(rig.card().state()["pin-verifications"], 1);
 }
 
 TEST(ModemManager, AModemThatIsOffStaysOff) {

@@ -207,6 +207,12 @@ TEST_F(FoundLines, AConfiguredPortIsAskedForAgainAfterARestart) {
     EXPECT_EQ(daemon->property("Modem"), "/dev/cdc-wdm7");
 }
 
+TEST_F(FoundLines, AConfiguredAkaAgentIsStartedAndMakesAChange) {
+    start(slot("a"), {.lines = {{"default", {{"sim", fmt::format("aka-agent:{}", modemService)}}}}});
+    expectChanges(network, *daemon);
+    EXPECT_EQ(calls(), "Authenticate\n");
+}
+
 TEST_F(FoundLines, XcapdStartsAlthoughXcapModemdHangs) {
     folder.write("hang", "");
     start(slot("a"));

@@ -39,8 +39,8 @@ def failure(name: str, text: str) -> dbus.DBusException:
 
 
 class Slot(dbus.service.Object):
-    def __init__(self, bus: dbus.Bus, name: str) -> None:
-        self.path = dbus.ObjectPath(f"{ROOT}/slot/{name}")
+    def __init__(self, bus: dbus.Bus, name: str, path: str = "") -> None:
+        self.path = dbus.ObjectPath(path or f"{ROOT}/slot/{name}")
         super().__init__(bus, self.path)
         self.id = name
         self.channel = 0
@@ -105,11 +105,16 @@ class Slot(dbus.service.Object):
     def Disconnect(self) -> None:
         note("Disconnect")
 
+    @dbus.service.method(BEARERS)
+    def Release(self) -> None:
+        self.Disconnect()
+
 
 class Service(dbus.service.Object):
     def __init__(self, bus: dbus.Bus) -> None:
         super().__init__(bus, ROOT)
         self.slots = {name: Slot(bus, name) for name in "abc"}
+        self.agent = Slot(bus, "a", "/org/xcapd/Xcap1/line/default")
 
     @dbus.service.method(MODEM, out_signature="aa{sv}s", async_callbacks=("reply", "fail"))
     def ListSlots(self, reply: Any, fail: Any) -> None:

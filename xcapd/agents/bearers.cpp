@@ -15,6 +15,10 @@ constexpr std::chrono::seconds bearerIdleTime{30};
 constexpr std::chrono::seconds patienceWithDisconnect{25};
 constexpr std::chrono::milliseconds patienceWhenClosing{500};
 
+bus::Dictionary undecoded(const bus::Dictionary& values) {
+    return values;
+}
+
 xcapclient::Bearer decodeBearer(const bus::Dictionary& values) {
     return {valueIn<std::string>(values, "interface"), valueIn<std::vector<std::string>>(values, "dns"),
             valueIn<std::string>(values, "proxy")};
@@ -83,9 +87,10 @@ void BearerLease::cancelRelease() {
 void BearerLease::release(std::chrono::milliseconds patience, const EventLoop::Task& released) {
     cancelRelease();
     held_ = false;
-    link_.peer().call("Disconnect", patience, {}, {}, [this, released](const sdbus::Error* error) {
+    link_.peer().call(method_, patience, {}, {}, [this, released](const sdbus::Error* error) {
         if (error != nullptr) {
-            log_.write(failure_, "agent " + link_.peer().name(), "Disconnect failed: " + error->getMessage());
+            log_.write(failure_, "agent " + link_.peer().name(),
+                       fmt::format("{} failed: {}", method_, error->getMessage()));
         }
         released();
     });
@@ -102,21 +107,35 @@ xcapclient::Bearer BusBearerAgent::connect(const Wait& wait) {
 
 ModemAgent::State BusModemAgent::describe(const Wait& wait) {
     keep();
-    return link().ask("Describe", wait, decodeModemState);
+    lent_ = false;
+    const auto values = link().ask("Describe", wait, undecoded);
+    noteLoan(valueIn<bus::Dictionary>(values, "data"));
+    return decodeModemState(values);
 }
 
 ModemAgent::Connection BusModemAgent::connect(const Apn& apn, const Wait& wait) {
     hold();
-    auto connection = link().ask("Connect", wait, decodeConnection, [apn](sdbus::Message& call) {
+    const auto values = link().ask("Connect", wait, undecoded, [apn](sdbus::Message& call) {
         call << apn.name << apn.user << std::string(apn.password.reveal());
     });
+    noteLoan(values);
+    auto connection = decodeConnection(values);
     connection.apn = apn.name;
     return connection;
 }
 
 void BusModemAgent::disconnect(const Wait& wait) {
     link().call("Disconnect", wait);
-    forget();
+    if (!lent_) {
+        forget();
+    }
+}
+
+void BusModemAgent::noteLoan(const bus::Dictionary& connection) {
+    if (valueIn<bool>(connection, "lent")) {
+        lent_ = true;
+        hold();
+    }
 }
 
 } // namespace xcapd

@@ -1,18 +1,19 @@
 #pragma once
 
 #include "agents/agent_link.hpp"
+#include "bus/dictionary.hpp"
 #include "log.hpp"
 
 /// The library's agents for a bearer, as services on the bus: dbus/org.xcapd.Xcap1.BearerAgent.xml, and xcap-modemd's
 /// org.xcapd.Modem1.Bearers.
 namespace xcapd {
 
-/// Gives back, with Disconnect, the bearer that calls have asked for. Its public members are for the bus thread.
+/// Gives back the bearer that calls have asked for. Its public members are for the bus thread.
 class BearerLease {
 public:
-    /// `failure` is how a failed Disconnect is logged.
-    BearerLease(AgentLink link, const Log& log, Priority failure)
-        : link_(std::move(link)), log_(log), failure_(failure) {}
+    /// `method` gives it back, and `failure` is how it is logged when that fails.
+    BearerLease(AgentLink link, const char* method, const Log& log, Priority failure)
+        : link_(std::move(link)), method_(method), log_(log), failure_(failure) {}
 
     /// After a call: releases the bearer in 30 seconds, unless another call asks for it.
     void releaseWhenIdle();
@@ -36,6 +37,7 @@ private:
     void release(std::chrono::milliseconds patience, const EventLoop::Task& released);
 
     AgentLink link_;
+    const char* method_;
     const Log& log_;
     Priority failure_;
     bool held_ = false;
@@ -44,19 +46,25 @@ private:
 
 class BusBearerAgent final : public xcapclient::BearerAgent, public BearerLease {
 public:
-    BusBearerAgent(AgentLink link, const Log& log) : BearerLease(std::move(link), log, Priority::Warning) {}
+    BusBearerAgent(AgentLink link, const Log& log)
+        : BearerLease(std::move(link), "Disconnect", log, Priority::Warning) {}
 
     xcapclient::Bearer connect(const xcapclient::Wait& wait) override;
 };
 
 class BusModemAgent final : public xcapclient::ModemAgent, public BearerLease {
 public:
-    /// Disconnect fails whenever a modem is unplugged, which is no news. xcap-modemd logs its own trouble.
-    BusModemAgent(AgentLink link, const Log& log) : BearerLease(std::move(link), log, Priority::Debug) {}
+    /// Release fails whenever a modem is unplugged, which is no news. xcap-modemd logs its own trouble.
+    BusModemAgent(AgentLink link, const Log& log) : BearerLease(std::move(link), "Release", log, Priority::Debug) {}
 
     State describe(const xcapclient::Wait& wait) override;
     Connection connect(const Apn& apn, const xcapclient::Wait& wait) override;
     void disconnect(const xcapclient::Wait& wait) override;
+
+private:
+    void noteLoan(const bus::Dictionary& connection);
+
+    bool lent_ = false; ///< on the worker: in this call, the user's own connection has got a route from us
 };
 
 } // namespace xcapd

@@ -14,6 +14,7 @@
 #include <algorithm>
 #include <fmt/core.h>
 #include <iterator>
+#include <set>
 #include <utility>
 
 namespace modemd {
@@ -40,6 +41,17 @@ Slot slotOfDevice(const std::string& protocol, const std::string& device, unsign
                 return makeFirstWay(std::move(ways),
                                     "update it, or name one of the modem's AT ports with \"sim = at:PORT\"");
             }};
+}
+
+/// One modem gets one line, from the stack that drives it.
+void dropFronts(std::vector<Slot>& slots) {
+    std::set<std::string> driven;
+    for (const auto& slot : slots) {
+        if (slot.makeAkaCard && !slot.imei.empty()) {
+            driven.insert(slot.imei);
+        }
+    }
+    std::erase_if(slots, [&](const Slot& slot) { return slot.mayBeFront && driven.contains(slot.imei); });
 }
 
 } // namespace
@@ -101,6 +113,7 @@ void Service::followWatchers() {
     for (const auto& watcher : watchers_) {
         std::ranges::move(watcher->slots(), std::back_inserter(slots));
     }
+    dropFronts(slots);
     adopt(std::move(slots));
     if (watchers_.empty() || !std::ranges::all_of(watchers_, &ModemWatcher::ready)) {
         return;

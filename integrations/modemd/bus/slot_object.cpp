@@ -56,8 +56,10 @@ void SlotObject::update(Slot slot) {
 void SlotObject::endDrivers() {
     opener_.clear();
     connector_.clear();
-    cardLane_.post(choreOf("end", {"Open", "Transmit", "GetIdentity", "Authenticate"},
-                           [drivers = drivers_] { drivers->card.reset(); }));
+    cardLane_.post(choreOf("end", {"Open", "Transmit", "GetIdentity", "Authenticate"}, [drivers = drivers_] {
+        drivers->card.reset();
+        drivers->akaCard.reset();
+    }));
     bearerLane_.post(choreOf("end", {"Describe", "Connect"}, [drivers = drivers_] { drivers->bearers.reset(); }));
 }
 
@@ -125,17 +127,19 @@ void SlotObject::serveApdu(GDBusMethodInvocation* call, std::string_view method)
 }
 
 void SlotObject::serveAka(GDBusMethodInvocation* call, std::string_view method) {
-    const auto make = slot_.makeAkaCard;
-    if (!make) {
+    if (!slot_.makeAkaCard) {
         throw Failure(Failure::Kind::Failed, "this card takes APDUs; use SimAgent");
     }
+    const auto card = [drivers = drivers_, make = slot_.makeAkaCard]() -> AkaCard& {
+        return *(drivers->akaCard ? drivers->akaCard : drivers->akaCard = make());
+    };
     if (method == "GetIdentity") {
-        cardLane_.post(requestFor(call, {}, [make] { return values::of(make()->identity()); }));
+        cardLane_.post(requestFor(call, {}, [card] { return values::of(card().identity()); }));
         return;
     }
     const auto rand = values::bytesAt(call, 0, 16, 16);
     const auto autn = values::bytesAt(call, 1, 16, 16);
-    cardLane_.post(requestFor(call, {}, [make, rand, autn] { return values::of(make()->authenticate(rand, autn)); }));
+    cardLane_.post(requestFor(call, {}, [card, rand, autn] { return values::of(card().authenticate(rand, autn)); }));
 }
 
 void SlotObject::serveBearers(GDBusMethodInvocation* call, std::string_view method) {
@@ -156,6 +160,11 @@ void SlotObject::serveBearers(GDBusMethodInvocation* call, std::string_view meth
         const Apn apn{values::textAt(call, 0), values::textAt(call, 1), values::textAt(call, 2)};
         connector_ = g_dbus_method_invocation_get_sender(call);
         bearerLane_.post(requestFor(call, {}, [bearers, apn] { return values::of(bearers().connect(apn)); }));
+    } else if (method == "Release") {
+        bearerLane_.post(requestFor(call, {"Connect"}, [drivers = drivers_] {
+            drivers->bearers.reset();
+            return nullptr;
+        }));
     } else {
         bearerLane_.post(requestFor(call, {"Connect"}, [bearers] {
             bearers().disconnect();

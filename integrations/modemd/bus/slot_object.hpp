@@ -29,6 +29,7 @@ public:
 private:
     struct Drivers {
         std::unique_ptr<ApduCard> card;
+        std::unique_ptr<AkaCard> akaCard; ///< kept, since it knows whose identity it has told
         std::unique_ptr<Bearers> bearers;
     };
 

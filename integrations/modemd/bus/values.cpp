@@ -86,7 +86,8 @@ GVariant* of(const Connection& connection) {
     return dictionary({{"apn", of(connection.apn)},
                        {"interface", of(connection.interface)},
                        {"dns", g_variant_new_array(G_VARIANT_TYPE_STRING, servers.data(), servers.size())},
-                       {"exclusive", truth(connection.exclusive)}});
+                       {"exclusive", truth(connection.exclusive)},
+                       {"lent", truth(connection.lent)}});
 }
 
 GVariant* of(const Bearers::State& state) {

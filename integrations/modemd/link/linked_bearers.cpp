@@ -94,13 +94,14 @@ std::vector<LinkedBearers::Session> LinkedBearers::othersSessions() {
 Connection LinkedBearers::borrow(const Session& session) {
     const auto& config = session.config;
     borrowed_.erase(config.interface);
+    bool lent = false;
     try {
-        borrowed_[config.interface] = Link::borrow(config);
+        lent = (borrowed_[config.interface] = Link::borrow(config))->hasChanges();
     } catch (const Failure& failure) {
         // It may work as it is. If not, xcapd finds that out, and must still know that there is such a connection.
         g_warning("%s", failure.what());
     }
-    return {session.apn, config.interface, config.nameServers()};
+    return {.apn = session.apn, .interface = config.interface, .dns = config.nameServers(), .lent = lent};
 }
 
 } // namespace modemd::net

@@ -89,8 +89,7 @@ void checkManagedCard(ManagedModem::Card card) {
     case ManagedModem::Card::Absent:
         throw emptySlot();
     case ManagedModem::Card::Locked:
-        throw Failure(Failure::Kind::Locked,
-                      "the card wants its PIN or PUK; unlock it through ModemManager, as with mmcli --sim any --pin");
+        throw Failure(Failure::Kind::Locked, "ModemManager takes the code, as in `mmcli --sim any --pin CODE`");
     case ManagedModem::Card::Faulty:
         throw Failure(Failure::Kind::Failed, "ModemManager says that the card is faulty; put it in again");
     case ManagedModem::Card::Usable:
@@ -147,6 +146,8 @@ public:
                 .homeOperator = modem.homeOperator,
                 .cardToken = modem.cardToken,
                 .description = modem.description(),
+                .imei = modem.equipment,
+                .mayBeFront = modem.mbimPort.empty() && modem.qmiPort.empty(),
                 .makeApduCard = [owner = owner_,
                                  copy = known] { return makeManagedCard(owner, copy.modem, copy.card); },
                 .makeBearers = [modemPath = path] { return makeModemManagerBearers(modemPath); },

@@ -1,0 +1,72 @@
+// Modems that the real ModemManager cannot drive here, against modemmanager_stand_in.py. The proxies are real.
+#include "cards.hpp"
+#include "rig.hpp"
+
+#include <fmt/core.h>
+
+namespace harness {
+namespace {
+
+/// The types are those of MMModemPortType: 3 is AT, and 6 is QMI.
+struct MockManager {
+    MockManager(const Rig& rig, const std::string& modems)
+        : process(rig.start(fmt::format("rig address; exec {} {} {}", cards::python,
+                                        sourceFile("tests/modems/modemmanager_stand_in.py"), modems))) {
+        process.waitFor("ready");
+    }
+
+    Process process;
+};
+
+TEST(MockModemManager, AQmiModemMakesAChangeAndEachSlotKeepsItsName) {
+    Rig rig({.stack = "qmi-alone"});
+    const MockManager manager(rig, "35,cdc-wdm0,6");
+    EXPECT_TRUE(rig.forwards("+15555550100"));
+    EXPECT_EQ(rig.card().state()["open-channels"], 0);
+    EXPECT_EQ(rig.card().events("client-allocated").size(), rig.card().events("client-released").size());
+
+    const auto switchTo = [&](const std::string& from, int slot) {
+        rig.shell(fmt::format("busctl call org.freedesktop.ModemManager1 {} org.freedesktop.ModemManager1.Modem "
+                              "SetPrimarySimSlot u {}",
+                              rig.json("lines").json()[from]["Modem"].text(), slot));
+        rig.await(fmt::format("xcapctl --json lines | grep -q sim{}", slot));
+        return rig.json("lines").json().keys();
+    };
+    EXPECT_EQ(switchTo("sim1", 2), Words{"sim2"});
+    EXPECT_EQ(switchTo("sim2", 1), Words{"sim1"});
+    EXPECT_TRUE(rig.forwards("+15555550199"));
+}
+
+TEST(MockModemManager, AQrtrNodeThatIsMissingFailsOnlyItsOwnLine) {
+    Rig rig({.stack = "qmi-alone"});
+    const MockManager manager(rig, "35,cdc-wdm0,6 36,qrtr4000,6");
+    const auto lines = rig.json("lines").json();
+    ASSERT_EQ(lines.keys(), (Words{"sim1", "sim2"}));
+    const bool usbFirst = lines["sim1"]["Modem"] == "/org/freedesktop/ModemManager1/Modem/2";
+    EXPECT_TRUE(
+        failedWith(rig.json(usbFirst ? "--line sim2 status" : "--line sim1 status"), "SimError", "qrtr://4000"));
+    EXPECT_TRUE(rig.forwards("+15555550100", usbFirst ? "--line sim1" : "--line sim2"));
+}
+
+TEST(MockModemManager, AChangeGoesThroughModemCommand) {
+    Rig rig({.stack = "none"});
+    auto modem = rig.start("exec xcapsim card --pty /dev/ttyUSB2");
+    modem.waitFor("/dev/ttyUSB2");
+    const MockManager manager(rig, "35,ttyUSB2,3");
+    EXPECT_TRUE(rig.forwards("+15555550100"));
+    EXPECT_TRUE(contains(rig.shell("xcapctl doctor"), "Modem.Command"));
+}
+
+TEST(MockModemManager, AFrontForOfonoMakesNoSecondLine) {
+    Rig rig({.stack = "ofono"});
+    const std::string serial =
+        "busctl call org.ofono /lab org.ofono.Modem GetProperties | grep -oP 'Serial\" s \"\\K[0-9]+'";
+    rig.await(serial);
+    const MockManager manager(rig, "$(" + serial + "),ril_0,1");
+    const auto lines = rig.json("lines").json();
+    EXPECT_EQ(lines.keys(), Words{"sim1"});
+    EXPECT_EQ(lines["sim1"]["Modem"], "/lab");
+}
+
+} // namespace
+} // namespace harness
