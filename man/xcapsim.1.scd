@@ -58,7 +58,8 @@ in vsmartcard's virtual reader.
 
 *--root* _path_, *--xui* _uri_
 	The path of the XCAP root, and the user's directory. By default each public
-	identity names the directory.
+	identity names the directory. A path outside the root gets a web server's 404
+	and no challenge, unless the quirk *challenge-everywhere* is on.
 
 *--auth* gba|digest|none, *--digest-password* _text_
 	The default is gba. The Digest user name is the IMPI.
@@ -154,6 +155,38 @@ CLOSE-CHANNEL. The faults *silent*, *late* and *vanish* take those names too.
 
 The modems follow the specifications, libmbim and libqmi. They have not been
 compared with real ones.
+
+# AN OPERATOR'S HABITS
+
+```
+xcapsim serve --root /mtasxdms --quirk number-identity --quirk guess-403 \\
+	--quirk user-agent=Own/2 --quirk 'header=X-IMEI: 490154203237518'
+xcapsim card --pty ./modem --usim-only --quirk unflagged-msisdn
+```
+
+This server has the document only under tel:+15555550100, and answers 403 to any
+other identity. The card holds that number without the international flag. Without
+a quirk for its number, a card has a blank EF_MSISDN.
+
+*user-agent* and *header* hold for the BSF too, and are checked before
+authentication. A header without a colon may have any value. With *--json*, the
+event request shows the host and user-agent that the client sent.
+
+*web-server*[=_status_]
+	Both ports answer every request with a web page. A status of 3xx redirects to
+	/login, and 401 asks for Basic authentication.
+
+*wrong-namespace*[=_part_,...]
+	The parts rules, conditions and actions are in the namespace of simservs. The
+	part contents puts what the last two hold into that of common policy. A write
+	may use either namespace, and is stored in the server's.
+
+*forget-connection*[=_count_]
+	A fault. At the next request on a connection that has been used before, all
+	open connections to both ports go silent. New ones work.
+
+These follow what handsets' stacks allow for, and have not been compared with an
+operator's server.
 
 # A LAGGING REPLICA
 

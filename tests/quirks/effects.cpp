@@ -1,7 +1,10 @@
 #include "effects.hpp"
 
 #include "common/bytes.hpp"
+#include "net/wrong_namespace.hpp"
 #include "net/xml.hpp"
+
+#include <algorithm>
 
 namespace quirks {
 namespace {
@@ -31,7 +34,7 @@ Rule readRule(const xmlNode* element, bool serviceActive) {
             for (const auto* party : xml::descendants(condition, xml::policyNs, many ? "except" : "one")) {
                 rule.parties += partyOf(idOf(party));
             }
-        } else {
+        } else if (!xml::is(condition, xml::simservsNs, "NoReplyTimer")) {
             const auto name = xml::nameOf(condition);
             conditions.insert(name.ns == xml::simservsNs ? name.local : name.ns + name.local);
         }
@@ -45,6 +48,7 @@ Rule readRule(const xmlNode* element, bool serviceActive) {
     rule.parties += partyOf(target);
     rule.allow = textOf(xml::child(actions, xml::simservsNs, "allow"));
     rule.inEffect = serviceActive && !deactivated && (!target.empty() || rule.allow == "false");
+    rule.allowsAll = !deactivated && rule.conditions.empty() && !rule.video && rule.allow == "true";
     return rule;
 }
 
@@ -79,6 +83,7 @@ std::string partyOf(std::string_view uri) {
 
 Effects::Effects(const std::string& document) {
     const xml::Document tree(document);
+    xcapsim::correctNamespaces(tree.root());
     collectForeign(tree.root(), "", foreign);
     for (const auto* element : xml::children(tree.root())) {
         auto& service = services[xml::nameOf(element).local];
@@ -88,6 +93,10 @@ Effects::Effects(const std::string& document) {
                      textOf(xml::child(element, xml::simservsNs, "default-behaviour")) != "presentation-not-restricted";
         for (const auto* rule : xml::children(ruleset)) {
             service.rules.push_back(readRule(rule, active));
+        }
+        // TS 24.611 4.9.1: one matching rule that allows a call outweighs all that bar it.
+        if (std::ranges::any_of(service.rules, &Rule::allowsAll)) {
+            std::ranges::for_each(service.rules, [](Rule& rule) { rule.inEffect = false; });
         }
         for (const auto* timer : xml::descendants(element, xml::simservsNs, "NoReplyTimer")) {
             service.timers.insert(textOf(timer));

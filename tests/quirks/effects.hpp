@@ -18,6 +18,8 @@ struct Rule {
     /// The target, or the identities. A number is only its digits.
     std::string parties;
     std::string allow;
+    /// It is not deactivated, and allows every call.
+    bool allowsAll = false;
 
     bool operator==(const Rule&) const = default;
 };

@@ -10,17 +10,15 @@
 
 namespace quirks {
 
-ModemThread::ModemThread(const xcapsim::Subscriber& subscriber, bool gbaU)
+ModemThread::ModemThread(const xcapsim::Subscriber& subscriber, const std::vector<std::string>& quirks)
     : link_(testing::TempDir() + "xcapsim-" + xcapsim::toHex(xcapsim::randomBytes(8))),
       switches_(xcapsim::cardSwitches()), slot_({subscriber}, switches_, observer_),
       port_([this] { return std::make_unique<xcapsim::card::Pty>(link_); },
             [this] { return std::make_unique<xcapsim::card::Modem>(slot_, network_, switches_, observer_); }, slot_,
             switches_, observer_),
       stop_(::eventfd(0, EFD_CLOEXEC)) {
-    if (gbaU) {
-        switches_.enable(xcapsim::SwitchKind::Quirk, "gba-u");
-        slot_.insert(subscriber);
-    }
+    switches_.enableAll(quirks, {});
+    slot_.insert(subscriber);
     thread_ = std::thread([this] {
         auto watched = port_.watched();
         watched.push_back({stop_.get(), POLLIN, 0});

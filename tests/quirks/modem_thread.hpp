@@ -11,7 +11,7 @@ namespace quirks {
 /// The virtual modem on a thread of its own, for the quirks that need an ISIM's list of identities, or GBA_U.
 class ModemThread {
 public:
-    ModemThread(const xcapsim::Subscriber& subscriber, bool gbaU);
+    ModemThread(const xcapsim::Subscriber& subscriber, const std::vector<std::string>& quirks);
     ~ModemThread();
 
     const std::string& link() const { return link_; }

@@ -64,9 +64,10 @@ bool among(const Names& names, std::string_view name) {
 
 /// Every quirk of the catalogue, so that a new one is tried without being listed here.
 Names allQuirks() {
-    // These only tune another quirk, or need TLS, or depend on the clock. A foreign realm has a test of its own.
-    const Names apart{"delay",      "key-lifetime", "tls-1.2",      "tls-cipher",  "tls-rotate",
-                      "realm-host", "refuse-with",  "error-status", "retry-after", "replica-lag"};
+    // These only tune another quirk, or need TLS, or depend on the clock. A foreign realm and a web server have a test
+    // of their own.
+    const Names apart{"delay",       "key-lifetime", "tls-1.2",     "tls-cipher",  "tls-rotate", "realm-host",
+                      "refuse-with", "error-status", "retry-after", "replica-lag", "web-server"};
     // Without a count, these would never let anybody in, or be slow.
     const Names counted{"stale", "forget-btid", "stale-reads"};
     Names names;
@@ -83,7 +84,8 @@ Names allQuirks() {
 bool pairedOnlyWhenThorough(const std::string& quirk) {
     return quirk.starts_with("bsf-") ||
            among({"gba-u", "stale-sqn", "res-zero", "nonce-data", "tmpi", "forget-tmpi", "cookies", "uicc-realm",
-                  "qop-list", "no-qop", "sha-256", "sess", "naf-no-rspauth", "no-date"},
+                  "qop-list", "no-qop", "sha-256", "sess", "naf-no-rspauth", "no-date", "user-agent", "header",
+                  "challenge-everywhere"},
                  quirk);
 }
 
@@ -94,6 +96,10 @@ bool canCoexist(const std::string& first, const std::string& second) {
         {"bom", "latin-1", "utf-16"},
         {"sip-targets", "tel-targets"},
         {"barring-password", "password-500"},
+        {"barring-password", "number-identity"},
+        {"selector-by-prefix", "no-selector-prefix"},
+        {"timer-in-rule", "timer-in-conditions"},
+        {"empty-rulesets", "allow-all", "allow-all-deactivated"},
         {"respell-targets"},
     };
     return std::ranges::none_of(exclusive,
@@ -121,6 +127,7 @@ TEST(Quirks, SomeServersCannotBeServed) {
     using enum xcapsim::SwitchKind;
     const auto document = xcapsim::defaultDocument();
     EXPECT_EQ(Trial({}, document).failureUnder(Quirk, "realm-host"), AuthFailed);
+    EXPECT_EQ(Trial({}, document).failureUnder(Quirk, "web-server"), BadResponse);
     EXPECT_EQ(Trial({}, document).failureUnder(Fault, "portal"), BadResponse);
     EXPECT_EQ(Trial({}, document).failureUnder(Fault, "store-nothing"), Rejected);
 }
@@ -128,7 +135,8 @@ TEST(Quirks, SomeServersCannotBeServed) {
 TEST(Quirks, TheSimulatorsDialectsDifferInFormOnly) {
     const auto plain = xcapsim::defaultDocument();
     for (const auto* quirk : {"ss-prefix", "no-prefixes", "mixed-prefixes", "other-prefixes", "inner-declarations",
-                              "cdata", "character-references", "comments", "padding"}) {
+                              "cdata", "character-references", "comments", "padding", "wrong-namespace",
+                              "wrong-namespace=contents", "timer-in-conditions"}) {
         xcapsim::Switches switches(xcapsim::networkSwitches());
         switches.enable(xcapsim::SwitchKind::Quirk, quirk);
         const auto sent = xcapsim::respell(xcapsim::reshape(plain, switches), switches);

@@ -18,12 +18,24 @@ void require(bool condition, std::string_view otherwise) {
 xcapsim::Subscriber subscriberFor(const std::vector<std::string>& quirks) {
     const auto on = [&quirks](const char* quirk) { return std::ranges::count(quirks, quirk) > 0; };
     auto subscriber = xcapsim::defaultSubscriber();
-    if (on("last-identity") || on("plus-escaped")) {
+    if (on("last-identity") || on("guess-403") || on("plus-escaped")) {
         // A barring password travels in a SIP URI.
         const bool password = on("barring-password");
         subscriber.impus = {"sip:+15555550100@example.org", password ? "sip:me@example.org" : "tel:+15555550100"};
     }
     return subscriber;
+}
+
+/// What the card needs to meet a server with these quirks.
+std::vector<std::string> cardQuirksFor(const xcapsim::Switches& server) {
+    std::vector<std::string> quirks;
+    if (server.on("gba-u")) {
+        quirks.emplace_back("gba-u");
+    }
+    if (server.on("number-identity")) {
+        quirks.emplace_back("msisdn");
+    }
+    return quirks;
 }
 
 /// The rule that takes the job's voice calls, or null.
@@ -56,7 +68,10 @@ void requireDone(const Job& job, bool on, const Effects& after) {
 /// All that the job has no business with. The order of forwarding rules decides which one wins.
 Effects withoutJob(const Job& job, Effects effects) {
     auto& service = effects.services.at(job.element);
-    std::erase_if(service.rules, [&job](const Rule& rule) { return rule.conditions == job.conditions; });
+    // A rule that allows every call has to give way to any barring.
+    std::erase_if(service.rules, [&job](const Rule& rule) {
+        return rule.conditions == job.conditions || (rule.conditions.empty() && rule.allow == "true");
+    });
     service.on = false;
     if (job.timer) {
         service.timers.clear();
@@ -93,12 +108,22 @@ Trial::Trial(const std::vector<std::string>& quirks, const std::string& document
     if (has("uicc-realm")) {
         network_.switches().enable(xcapsim::SwitchKind::Quirk, "gba-u");
     }
+    // The first guess has to be wrong for its 403 to be seen.
+    if (has("guess-403")) {
+        network_.switches().enable(xcapsim::SwitchKind::Quirk, "last-identity");
+    }
     network_.load(document);
     network_.listen();
     xcapclient::Settings settings;
     settings.set("xcap-root", network_.xcapRoot()).set("bsf", network_.bsfUrl());
-    if (subscriber_.impus.size() > 1 || has("gba-u")) {
-        settings.set("sim", "at:" + modem_.emplace(subscriber_, has("gba-u")).link());
+    if (has("user-agent")) {
+        settings.set("user-agent", "Operator-UE/1.0");
+    }
+    if (has("header")) {
+        settings.set("header", "X-IMEI: 490154203237518");
+    }
+    if (const auto card = cardQuirksFor(network_.switches()); subscriber_.impus.size() > 1 || !card.empty()) {
+        settings.set("sim", "at:" + modem_.emplace(subscriber_, card).link());
     } else {
         settings.set("sim", "soft").set("imsi", subscriber_.imsi).set("mnc-length", "2");
         settings.set("k", xcapsim::toHex(subscriber_.k)).set("opc", xcapsim::toHex(subscriber_.opc));
@@ -117,10 +142,12 @@ std::set<ErrorCode> Trial::expectedErrors(const Job& job, bool on) {
         const bool unmarkable = job.service == "cfu" && has("no-conditions") && has("only-conditions");
         return unmarkable ? std::set{ErrorCode::Rejected} : std::set<ErrorCode>();
     }
-    const bool newRule = job.conditions && has("empty-rulesets");
+    const bool allowsAll = job.bars() && (has("allow-all") || has("allow-all-deactivated"));
+    const bool newRule = (job.conditions && has("empty-rulesets")) || (allowsAll && !job.conditions->empty());
     const bool asleep = job.conditions && has("inactive-services");
-    const bool timerOutsideRule = job.timer && (!has("timer-in-rule") || has("timer-missing") || newRule);
-    const bool changesActions = job.forwards() || (job.bars() && has("no-actions"));
+    const bool timerInRule = has("timer-in-rule") || has("timer-in-conditions");
+    const bool timerOutsideRule = job.timer && (!timerInRule || has("timer-missing") || newRule);
+    const bool changesActions = job.forwards() || allowsAll || (job.bars() && has("no-actions"));
     const bool changesBehaviour = job.service == "oir";
 
     const bool inexpressible = (has("only-attribute") && (job.conditions || changesBehaviour)) ||

@@ -13,7 +13,7 @@ void Channels::followCard() {
 }
 
 Opening Channels::open(const Bytes& aid, std::uint8_t selectP2, std::uint32_t group) {
-    if (switches_.consume("no-free-channel") || switches_.on("modem-no-channels")) {
+    if (switches_.on("modem-no-channels")) {
         return {Opening::Result::NoChannel, 0, {{}, Status::FunctionNotSupported}};
     }
     auto opening = terminal_.open(aid, selectP2);

@@ -146,6 +146,7 @@ std::size_t ModemUicc::sessionChannel(const AtCommand& command) const {
 
 // +CCHC, 8.46.
 std::string ModemUicc::closeChannel(const AtCommand& command) {
+    require(!switches_.consume("close-busy"), AtError::SimBusy);
     terminal_.close(sessionChannel(command));
     sessions_.erase(command.arguments.front());
     return switches_.on("cchc-line") ? "+CCHC" : "";
@@ -155,8 +156,11 @@ std::string ModemUicc::closeChannel(const AtCommand& command) {
 std::string ModemUicc::genericChannelAccess(const AtCommand& command) {
     auto apdu = apduArgument(command, 1);
     const auto channel = sessionChannel(command);
-    require(channelOf(apdu[0]) == channel || !switches_.on("cla-as-given"), AtError::NotAllowed);
-    apdu[0] = onChannel(apdu[0], channel);
+    require(instructionOf(apdu) != Instruction::Authenticate || !switches_.on("cgla-no-authenticate"),
+            AtError::NotAllowed);
+    if (!switches_.on("cla-as-given")) {
+        apdu[0] = onChannel(apdu[0], channel);
+    }
     return passThrough(command, apdu);
 }
 

@@ -1,6 +1,7 @@
 #include "card/profile.hpp"
 
 #include "card/apdu.hpp"
+#include "common/error.hpp"
 
 namespace xcapsim::card {
 namespace {
@@ -51,26 +52,60 @@ File recordFile(std::uint16_t id, std::uint8_t sfi, Access read, std::size_t len
     return file;
 }
 
-/// The service tables say whether there is GBA_U, and EF_GBABP is there with it.
-void addGba(File& adf, std::uint16_t tableId, std::size_t service) {
+void addService(File& adf, std::uint16_t tableId, std::size_t service) {
     auto& table = adf.child(tableId)->content;
     table = exclusiveOr(table, serviceTable({service}, table.size()));
+}
+
+/// The service tables say whether there is GBA_U, and EF_GBABP is there with it.
+void addGba(File& adf, std::uint16_t tableId, std::size_t service) {
+    addService(adf, tableId, service);
     adf.children.push_back(
         transparentFile(bootstrapFileId(adf.application), 0, Access::Pin, padded({}, 200), Access::Pin));
+}
+
+/// TS 31.102 4.2.26: a name, then the number with its type (TS 24.008 10.5.4.7).
+Bytes msisdnRecord(std::uint8_t type, const std::string& digits) {
+    if (digits.empty() || digits.size() > 20 || digits.find_first_not_of("0123456789") != std::string::npos) {
+        throw UsageError("the card's number must be 1 to 20 digits, perhaps after a +");
+    }
+    return concat(
+        {padded(toBytes("Me"), 16), lengthValue(concat({{type}, swappedDigits(digits, (digits.size() + 1) / 2)}))});
+}
+
+std::vector<Bytes> msisdnRecords(const Switches& switches) {
+    constexpr std::uint8_t unknown = 0x81;
+    constexpr std::uint8_t international = 0x91;
+    constexpr std::uint8_t national = 0xA1;
+    std::vector<Bytes> records(switches.on("second-msisdn") ? 1 : 0);
+    if (const auto digits = switches.value("national-msisdn")) {
+        records.push_back(msisdnRecord(national, digits->empty() ? "5555550100" : *digits));
+    } else if (switches.on("msisdn") || switches.on("unflagged-msisdn") || switches.on("second-msisdn")) {
+        const auto given = switches.value("msisdn").value_or("");
+        const auto number = given.empty() ? "+15555550100" : given;
+        const bool plus = number.starts_with('+');
+        records.push_back(msisdnRecord(plus && !switches.on("unflagged-msisdn") ? international : unknown,
+                                       number.substr(plus ? 1 : 0)));
+    }
+    return records;
 }
 
 File makeUsim(const Subscriber& subscriber, const Switches& switches) {
     constexpr std::size_t msisdn = 21;
     constexpr std::size_t gsmAccess = 27;
     constexpr std::size_t packetSwitchedDomain = 33;
+    const auto mncLength = switches.on("stale-ef-ad") ? 5 - subscriber.mncLength : subscriber.mncLength;
     File adf{.id = currentAdfId, .application = Application::Usim, .aid = hex("a0000000871002ffffffff8900000100")};
     adf.children = {
-        transparentFile(0x6F07, 0x07, Access::Pin, imsiContent(subscriber.imsi)),          // EF_IMSI
-        transparentFile(0x6FAD, 0x03, Access::Always, bigEndian(subscriber.mncLength, 4)), // EF_AD
-        transparentFile(0x6F38, 0x04, Access::Pin,
-                        serviceTable({msisdn, gsmAccess, packetSwitchedDomain}, 12)), // EF_UST
-        recordFile(0x6F40, 0, Access::Pin, 30, {}, Access::Pin),                      // EF_MSISDN
+        transparentFile(0x6F07, 0x07, Access::Pin, imsiContent(subscriber.imsi)),                        // EF_IMSI
+        transparentFile(0x6FAD, 0x03, Access::Always, bigEndian(mncLength, 4)),                          // EF_AD
+        transparentFile(0x6F38, 0x04, Access::Pin, serviceTable({gsmAccess, packetSwitchedDomain}, 12)), // EF_UST
     };
+    if (!switches.on("no-msisdn")) {
+        addService(adf, 0x6F38, msisdn);
+        adf.children.push_back(
+            recordFile(0x6F40, 0, Access::Pin, 30, msisdnRecords(switches), Access::Pin)); // EF_MSISDN
+    }
     if (switches.on("short-ad")) {
         adf.child(0x6FAD)->content.pop_back();
     }

@@ -93,8 +93,9 @@ Answer Uim::sendApdu(const Request& request) {
     if (request.tlvs.contains(0x10)) {
         const auto channel = request.byte(0x10);
         require(channel == 0 || channels_.isOpen(channel), Error::InvalidArgument);
-        require(channelOf(apdu[0]) == channel || !switches_.on("cla-as-given"), Error::AccessDenied);
-        apdu[0] = onChannel(apdu[0], channel);
+        if (!switches_.on("cla-as-given")) {
+            apdu[0] = onChannel(apdu[0], channel);
+        }
     }
     const bool skip = switches_.on("auto-response") || (request.tlvs.contains(0x11) && request.byte(0x11) == 1);
     auto& terminal = channels_.terminal();

@@ -130,6 +130,7 @@ Response Uicc::manageChannel(const Command& command, const Selection& origin) {
         return {};
     }
     require(command.p1 == 0 && command.p2 == 0, Status::WrongParameters);
+    require(!switches_.consume("no-free-channel"), Status::FunctionNotSupported);
     const auto last = switches_.number("channels", 1).value_or(channels_.size());
     for (std::size_t channel = 1; channel < channels_.size() && channel <= last; ++channel) {
         if (!channels_[channel]) {

@@ -46,6 +46,13 @@ std::span<const Switch> networkSwitches() {
         {Fault, "naf-wrong-rspauth", "the XCAP server's rspauth is wrong"},
         {Fault, "basic", "offers only Basic authentication"},
 
+        // What stands before the NAF and the BSF
+        {Quirk, "web-server", "both are ordinary web servers, which answer with the status N (200)", Number},
+        {Quirk, "user-agent", "both answer 403 unless User-Agent holds this (Operator-UE/1.0)", Text},
+        {Quirk, "header", "both answer 403 without this header (X-IMEI: 490154203237518)", Text},
+        {Quirk, "challenge-everywhere", "outside its root, asks for authentication before it says 404"},
+        {Fault, "forget-connection", "a NAT forgets all connections when one is used again, N times (1)", Number},
+
         // HTTP and TLS
         {Quirk, "close", "closes the connection after each reply"},
         {Quirk, "no-date", "sends no Date"},
@@ -56,6 +63,9 @@ std::span<const Switch> networkSwitches() {
 
         // Identities, and the form of a write
         {Quirk, "last-identity", "has the document only under the last public identity"},
+        {Quirk, "number-identity", "has the document only under this URI (tel:+15555550100)", Text},
+        {Quirk, "guess-403", "answers 403, not 404, to an identity that has no document"},
+        {Quirk, "only-root-element", "gives the document only as /~~/simservs, else the status N (404)", Number},
         {Quirk, "plus-escaped", "finds a user only if + is written %2B"},
         {Quirk, "only-document", "takes only the whole document"},
         {Quirk, "only-service", "takes only a whole service element"},
@@ -65,6 +75,7 @@ std::span<const Switch> networkSwitches() {
         {Quirk, "refuse-with", "refuses other forms with the status N (400), not 409", Number},
         {Quirk, "bare-attribute", "wants an attribute's value without quotes"},
         {Quirk, "selector-by-prefix", "matches selectors by prefix, not by namespace"},
+        {Quirk, "no-selector-prefix", "matches bare names, and answers a prefix with the status N (400)", Number},
 
         // The content of a write
         {Quirk, "no-new-rules", "refuses a rule whose id is new"},
@@ -88,6 +99,7 @@ std::span<const Switch> networkSwitches() {
         {Quirk, "no-prefixes", "has no prefixes, only changes of the default namespace"},
         {Quirk, "other-prefixes", "has ns2: for cp:, and ns3: for ocp:"},
         {Quirk, "inner-declarations", "declares prefixes on inner elements"},
+        {Quirk, "wrong-namespace", "for rules,conditions,actions, or those named; or for their contents", Text},
         {Quirk, "own-ids", "numbers its rules"},
         {Quirk, "swapped-ids", "the rule called cfnr is the one for not-reachable"},
         {Quirk, "no-actions", "unused rules have no cp:actions"},
@@ -95,8 +107,11 @@ std::span<const Switch> networkSwitches() {
         {Quirk, "media-variants", "has each rule for video, for audio and plain"},
         {Quirk, "empty-rulesets", "has no rules"},
         {Quirk, "inactive-services", "has active=\"false\" over rules that look live"},
+        {Quirk, "allow-all", "barring that is off is one live rule with allow true"},
+        {Quirk, "allow-all-deactivated", "barring that is off is one deactivated rule with allow true"},
         {Quirk, "vendor-elements", "has a vendor's elements at the root and in rules"},
         {Quirk, "timer-in-rule", "keeps NoReplyTimer in the rule's actions"},
+        {Quirk, "timer-in-conditions", "keeps NoReplyTimer among the rule's conditions"},
         {Quirk, "timer-missing", "has no NoReplyTimer"},
 
         // The spelling of the document that is sent

@@ -2,6 +2,7 @@
 
 #include "common/bytes.hpp"
 #include "net/spelling.hpp"
+#include "net/wrong_namespace.hpp"
 
 #include <algorithm>
 #include <array>
@@ -49,6 +50,28 @@ bool hasTarget(const xmlNode* rule) {
 
 void emptyRulesets(xmlNode* root) {
     std::ranges::for_each(rulesBelow(root), xml::erase);
+}
+
+/// Only where barring is off, and not yet in this form.
+void allowAll(xmlNode* root, bool deactivated) {
+    const auto isOff = [](const xmlNode* rule) {
+        const auto* allow = firstBelow(rule, "allow");
+        return firstBelow(rule, "rule-deactivated") != nullptr && (allow == nullptr || xml::ownText(allow) != "true");
+    };
+    for (auto* ruleset : xml::descendants(root, xml::policyNs, "ruleset")) {
+        const auto service = xml::nameOf(ruleset->parent).local;
+        if (!service.ends_with("-barring") || !std::ranges::all_of(rulesBelow(ruleset), isOff)) {
+            continue;
+        }
+        emptyRulesets(ruleset);
+        auto* rule = appendElement(ruleset, xml::policyNs, "rule");
+        xml::setAttribute(rule, "id", service.substr(0, service.find('-')) + "-all");
+        auto* conditions = rulePart(rule, "conditions");
+        if (deactivated) {
+            appendElement(conditions, xml::simservsNs, "rule-deactivated");
+        }
+        appendElement(rulePart(rule, "actions"), xml::simservsNs, "allow", "true");
+    }
 }
 
 void deactivateServices(xmlNode* root) {
@@ -103,7 +126,7 @@ void dropTimer(xmlNode* root) {
     std::ranges::for_each(xml::descendants(root, xml::simservsNs, "NoReplyTimer"), xml::erase);
 }
 
-void moveTimerIntoRules(xmlNode* root) {
+void moveTimerIntoRules(xmlNode* root, const std::string& part) {
     auto* service = xml::child(root, xml::simservsNs, "communication-diversion");
     auto* timer = xml::child(service, xml::simservsNs, "NoReplyTimer");
     if (timer == nullptr) {
@@ -111,7 +134,7 @@ void moveTimerIntoRules(xmlNode* root) {
     }
     for (auto* rule : rulesBelow(service)) {
         if (firstBelow(rule, "no-answer") != nullptr) {
-            appendElement(rulePart(rule, "actions"), xml::simservsNs, "NoReplyTimer", xml::ownText(timer));
+            appendElement(rulePart(rule, part), xml::simservsNs, "NoReplyTimer", xml::ownText(timer));
         }
     }
     xml::erase(timer);
@@ -170,11 +193,14 @@ struct Reshaping {
 constexpr auto reshapings = std::to_array<Reshaping>({
     {"empty-rulesets", emptyRulesets},
     {"no-actions", dropActions},
+    {"allow-all", [](xmlNode* root) { allowAll(root, false); }},
+    {"allow-all-deactivated", [](xmlNode* root) { allowAll(root, true); }},
     {"inactive-services", deactivateServices},
     {"no-conditions", dropConditions},
     {"media-variants", addMediaVariants},
     {"timer-missing", dropTimer},
-    {"timer-in-rule", moveTimerIntoRules},
+    {"timer-in-rule", [](xmlNode* root) { moveTimerIntoRules(root, "actions"); }},
+    {"timer-in-conditions", [](xmlNode* root) { moveTimerIntoRules(root, "conditions"); }},
     {"vendor-elements", addVendorContent},
     {"swapped-ids", swapRuleIds},
     {"own-ids", numberRules},
@@ -219,16 +245,26 @@ std::string dialectOf(const Switches& switches) {
     for (const auto* quirk : {"no-prefixes", "ss-prefix", "mixed-prefixes", "other-prefixes", "inner-declarations"}) {
         names += switches.on(quirk) ? quirk : "";
     }
+    if (const auto parts = switches.value("wrong-namespace")) {
+        names += "wrong-namespace=" + *parts;
+    }
     return names;
 }
 
 std::string reshape(std::string document, const Switches& switches) {
     std::optional<xml::Document> tree;
     const auto parsed = [&]() -> xml::Document& { return tree ? *tree : tree.emplace(document); };
+    const auto confused = switches.value("wrong-namespace");
+    if (confused) {
+        correctNamespaces(parsed().root());
+    }
     for (const auto& reshaping : reshapings) {
         if (switches.on(reshaping.quirk)) {
             reshaping.apply(parsed().root());
         }
+    }
+    if (confused) {
+        confuseNamespaces(parsed().root(), *confused);
     }
     if (const auto spelling = prefixSpelling(switches)) {
         return spell(parsed(), *spelling);

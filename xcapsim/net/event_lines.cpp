@@ -60,6 +60,11 @@ std::string exchangeLine(const Exchange& exchange, bool json) {
     if (target != request.target) {
         line["password"] = true;
     }
+    for (const auto* header : {"host", "user-agent"}) {
+        if (const auto value = request.headers.find(header)) {
+            line[header] = *value;
+        }
+    }
     addClaimedIdentity(line, request);
     if (request.tlsSuite) {
         line["tls-suite"] = toHex(bigEndian(*request.tlsSuite, 2));

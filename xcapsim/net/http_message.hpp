@@ -37,6 +37,7 @@ struct Request {
     std::string body;
     std::uint64_t connection = 0; ///< counted from 1 on each server
     std::optional<std::uint16_t> tlsSuite;
+    bool kept = false; ///< the connection has carried a request before
 
     bool isRead() const { return method == "GET" || method == "HEAD"; }
     /// The target without the scheme and authority that a request through a proxy has (RFC 9112 3.2.2).

@@ -66,7 +66,8 @@ struct HttpServer::Callbacks {
     /// Only this callback sees the target before it is unescaped, and Digest hashes it as it was sent.
     static void* onRequestLine(void*, const char* target, MHD_Connection* connection) {
         auto& state = stateOf(connection);
-        state = {.number = state.number, .request = {.target = target, .connection = state.number}};
+        state = {.number = state.number,
+                 .request = {.target = target, .connection = state.number, .kept = state.headRead}};
         return nullptr;
     }
 

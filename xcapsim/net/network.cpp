@@ -3,6 +3,7 @@
 #include "common/error.hpp"
 #include "net/catalogue.hpp"
 #include "net/default_document.hpp"
+#include "net/front_door.hpp"
 #include "net/reply_quirks.hpp"
 
 #include <algorithm>
@@ -36,13 +37,6 @@ XcapSettings xcapSettingsOf(const NetworkOptions& options) {
     auto users = subscriber.impus;
     users.push_back(subscriber.temporaryImpu());
     return {options.root, users, subscriber.impus.back(), subscriber.homeDomain()};
-}
-
-Response portalPage() {
-    Response response{.body = "<!DOCTYPE html>\n<html><head><title>Sign in</title></head>"
-                              "<body><p>Accept the terms to go online.<br></body></html>\n"};
-    response.headers.add("Content-Type", "text/html");
-    return response;
 }
 
 } // namespace
@@ -99,8 +93,11 @@ NetworkState Network::state() const {
 }
 
 Response Network::answer(Server server, const Request& request) {
-    if (switches_.on("portal")) {
-        return portalPage();
+    if (isForgotten(server, request)) {
+        return {.status = 0, .note = "the fault forget-connection", .delivery = Delivery::Stall};
+    }
+    if (auto response = answerAtFrontDoor(request, switches_)) {
+        return std::move(*response);
     }
     if (request.hostName().empty() || !consistsOf(request.hostName(), "-._:[]")) {
         return plainResponse(400, "the Host header does not name a host");
@@ -108,7 +105,24 @@ Response Network::answer(Server server, const Request& request) {
     if (server == Server::Bsf) {
         return bsf_.handle(request);
     }
+    if (auto response = answerOutsideRoot(request, options_.root); response && !switches_.on("challenge-everywhere")) {
+        return std::move(*response);
+    }
     return naf_.guard(request, std::bind_front(&Network::answerAuthenticated, this));
+}
+
+bool Network::isForgotten(Server server, const Request& request) {
+    newestConnection_[server] = std::max(newestConnection_[server], request.connection);
+    if (!request.kept) {
+        return false;
+    }
+    if (switches_.value("forget-connection") == "") {
+        switches_.enable(SwitchKind::Fault, "forget-connection=1");
+    }
+    if (request.connection > forgottenUpTo_[server] && switches_.consume("forget-connection")) {
+        forgottenUpTo_ = newestConnection_;
+    }
+    return request.connection <= forgottenUpTo_[server];
 }
 
 void Network::addGeneralHeaders(Response& response) const {

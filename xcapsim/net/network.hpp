@@ -4,6 +4,7 @@
 #include "net/http_server.hpp"
 #include "net/naf.hpp"
 
+#include <map>
 #include <memory>
 #include <mutex>
 
@@ -67,6 +68,7 @@ public:
 
 private:
     Response answer(Server server, const Request& request);
+    bool isForgotten(Server server, const Request& request);
     void addGeneralHeaders(Response& response) const;
     Response answerAuthenticated(const Request& request);
 
@@ -78,6 +80,8 @@ private:
     FaultInjector faults_;
     Bsf bsf_;
     Naf naf_;
+    std::map<Server, std::uint64_t> newestConnection_;
+    std::map<Server, std::uint64_t> forgottenUpTo_; ///< by the fault forget-connection
     // Last, so that their threads end before what they use.
     std::unique_ptr<HttpServer> xcapPort_;
     std::unique_ptr<HttpServer> bsfPort_;

@@ -162,8 +162,9 @@ private:
 std::vector<xmlNode*> SelectorStep::candidates(const xmlNode* parent) const {
     auto elements = xml::children(parent);
     std::erase_if(elements, [this](const xmlNode* node) {
-        if (name && byPrefix) {
-            return xml::view(node->name) != name->local || xml::prefixOf(node->ns) != prefix;
+        if (name && match != Match::Namespace) {
+            return xml::view(node->name) != name->local ||
+                   (match == Match::Prefix && xml::prefixOf(node->ns) != prefix);
         }
         return name && !xml::is(node, name->ns, name->local);
     });

@@ -6,9 +6,12 @@ namespace xcapsim {
 
 /// One step of an element selector: name[position][@attribute="value"].
 struct SelectorStep {
+    /// What counts besides the local name. Some servers wrongly look at the prefix, or at nothing.
+    enum class Match { Namespace, Prefix, Nothing };
+
     std::optional<xml::Name> name; ///< none for `*`
     std::string prefix;
-    bool byPrefix = false; ///< match the prefix and not the namespace, as some servers wrongly do
+    Match match = Match::Namespace;
     std::optional<std::size_t> position;
     std::optional<xml::Name> attribute;
     std::string value;

@@ -19,7 +19,7 @@ std::string_view formOf(const XcapUri& uri) {
         return "attribute";
     }
     const auto& steps = uri.node->steps;
-    if (steps.back().name == xml::Name{std::string(xml::policyNs), "conditions"}) {
+    if (steps.back().name && steps.back().name->local == "conditions") {
         return "conditions";
     }
     return steps.size() == 2 ? "service" : steps.size() == 4 ? "rule" : "other";

@@ -4,6 +4,7 @@
 #include "net/nodes.hpp"
 #include "net/schema.hpp"
 #include "net/write_policy.hpp"
+#include "net/wrong_namespace.hpp"
 #include "net/xcap_error.hpp"
 
 #include <fmt/core.h>
@@ -83,6 +84,20 @@ Response methodNotAllowed(const char* allowed) {
     return response;
 }
 
+void applySelectorQuirks(NodeSelector& selector, const Switches& switches) {
+    const auto refusal = switches.number("no-selector-prefix", 400);
+    for (auto& step : selector.steps) {
+        if (refusal && !step.prefix.empty()) {
+            throw HttpError(validStatus(*refusal), "this server takes no prefix in a node selector");
+        }
+        if (refusal) {
+            step.match = SelectorStep::Match::Nothing;
+        } else if (switches.on("selector-by-prefix")) {
+            step.match = SelectorStep::Match::Prefix;
+        }
+    }
+}
+
 } // namespace
 
 XcapServer::XcapServer(XcapSettings settings, Switches& switches)
@@ -131,8 +146,8 @@ Response XcapServer::route(const Request& request) {
         return request.isRead() ? capabilities(uri) : methodNotAllowed("GET");
     }
     const auto user = requireUser(request, uri);
-    if (uri.node && switches_.on("selector-by-prefix")) {
-        std::ranges::for_each(uri.node->steps, [](SelectorStep& step) { step.byPrefix = true; });
+    if (uri.node) {
+        applySelectorQuirks(*uri.node, switches_);
     }
     if (request.isRead()) {
         password_.verify(user);
@@ -152,6 +167,14 @@ Response XcapServer::route(const Request& request) {
     return request.method == "DELETE" ? remove(request, uri, user) : methodNotAllowed("GET, PUT, DELETE");
 }
 
+bool XcapServer::hasDocument(const std::string& identity) const {
+    if (const auto number = switches_.value("number-identity")) {
+        return identity == (number->empty() ? "tel:+15555550100" : *number);
+    }
+    return switches_.on("last-identity") ? identity == settings_.lastUser
+                                         : std::ranges::count(settings_.users, identity) != 0;
+}
+
 Xui XcapServer::requireUser(const Request& request, const XcapUri& uri) const {
     const auto xui = uri.simservsUser();
     if (!xui) {
@@ -160,19 +183,20 @@ Xui XcapServer::requireUser(const Request& request, const XcapUri& uri) const {
             .asProtocolError();
     }
     auto user = Xui::parse(*xui);
-    const bool known = switches_.on("last-identity") ? user.identity == settings_.lastUser
-                                                     : std::ranges::count(settings_.users, user.identity) != 0;
     // Such a server decodes the path as if it were a form, where + stands for a space.
     const bool misread =
         switches_.on("plus-escaped") && request.target.find('+') < request.target.find("/simservs.xml");
-    if (!known || misread) {
-        throw HttpError(404, "there is no such user").asProtocolError();
+    if (!hasDocument(user.identity) || misread) {
+        throw HttpError(switches_.on("guess-403") ? 403 : 404, "there is no such user").asProtocolError();
     }
     return user;
 }
 
 /// RFC 4825 8.3.
 Response XcapServer::get(const Request& request, const XcapUri& uri) {
+    if (const auto status = switches_.number("only-root-element", 404); status && !uri.node) {
+        throw HttpError(validStatus(*status), "this server gives only elements");
+    }
     document(); // applies the quirks that were switched on since the last request
     const auto seen = replica_.read(primary_, Replica::Clock::now());
     const auto& text = requireExisting(seen.text);
@@ -247,11 +271,20 @@ bool XcapServer::acceptsChange(const xml::Document& before, const xml::Document&
 
 void XcapServer::commit(xml::Document& changed, const Request& request, const XcapUri& uri, const Xui& user) {
     const auto before = primary_.text ? xml::Document(*primary_.text) : emptyDocument();
+    // A server that confuses the namespaces takes both, and stores its own.
+    const auto confused = switches_.value("wrong-namespace");
+    if (confused) {
+        correctNamespaces(before.root());
+        correctNamespaces(changed.root());
+    }
     if (!acceptsChange(before, changed, user)) {
         return;
     }
     const bool altered = alterWrite(before, changed, uri, settings_.homeDomain, switches_);
-    store(uri.node || altered ? changed.text() : request.body);
+    if (confused) {
+        confuseNamespaces(changed.root(), *confused);
+    }
+    store(uri.node || altered || confused ? changed.text() : request.body);
     ++writes_;
 }
 

@@ -39,6 +39,7 @@ public:
 
 private:
     Response route(const Request& request);
+    bool hasDocument(const std::string& identity) const;
     Xui requireUser(const Request& request, const XcapUri& uri) const;
     Response get(const Request& request, const XcapUri& uri);
     Response put(const Request& request, const XcapUri& uri, const Xui& user);

@@ -76,7 +76,7 @@ bool Traffic::awaitQuiet(Clock::duration settle, Clock::time_point deadline, con
 std::optional<Finding> Traffic::protocolErrorIn(const Exchange& exchange) const {
     const auto& [server, request, response] = exchange;
     if (response.protocolError) {
-        return Finding{Outcome::Fail, response.authenticated ? "request" : "authentication",
+        return Finding{Outcome::Fail, response.authenticated || response.status == 404 ? "request" : "authentication",
                        describeExchange(exchange)};
     }
     if (server == Server::Xcap && auth_ == AuthMode::Gba && !announcesGba(request)) {

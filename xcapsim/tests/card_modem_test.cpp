@@ -1,5 +1,6 @@
 #include "card/modem.hpp"
 #include "card_fixture.hpp"
+#include "common/error.hpp"
 
 namespace xcapsim::card {
 namespace {
@@ -108,8 +109,9 @@ TEST_F(SimModem, EachQuirkChangesItsReply) {
              {"no-crsm", "+CRSM=192,12032", "ERROR"},
              {"modem-no-channels", open, "+CME ERROR: 3"},
              {"modem-no-channels", manage, "+CME ERROR: 3"},
-             {"cla-as-given", open + R"(;+CGLA=1,8,"81F2000C";+CGLA=1,8,"80F2000C")",
-              R"(+CCHO: 1|+CGLA: 4,"9000"|+CME ERROR: 3)"},
+             {"cla-as-given", open + R"(;+CGLA=1,10,"01B0830003";+CGLA=1,10,"00B0830004";+CGLA=1,8,"82F2000C")",
+              R"(+CCHO: 1|+CGLA: 10,"0000009000"|+CGLA: 12,"000000029000"|+CGLA: 4,"6881"|OK)"},
+             {"stale-ef-ad", "+CRSM=176,28589,0,3,1", R"(+CRSM: 144,0,"03"|OK)"},
              {"auto-response", R"(+CSIM=10,"00B0830000")", R"(+CSIM: 12,"000000029000"|OK)"},
              {"no-cmee", "+CCHC=9", "ERROR"},
              {"lower-case", R"(+CSIM=10,"00B0830000")", R"(+CSIM: 4,"6c04"|OK)"},
@@ -143,6 +145,42 @@ TEST_F(SimModem, FaultsStrikeWhereTheyAreAimed) {
     EXPECT_EQ(at(""), "OK");
     EXPECT_EQ(with("late=AUTHENTICATE"), "");
     EXPECT_EQ(at("+CPIN?"), R"(+CSIM: 4,"6135"|OK|+CPIN: READY|OK)");
+}
+
+TEST_F(SimModem, MayRefuseAuthenticateOnlyInASession) {
+    remake({"cgla-no-authenticate"});
+    EXPECT_EQ(at(R"(+CCHO="A0000000871004";+CGLA=257,10,"00B0820002")"), R"(+CCHO: 257|+CGLA: 8,"80319000"|OK)");
+    EXPECT_EQ(at("+CGLA=257,78,\"" + authenticate + "\""), "+CME ERROR: 3");
+    EXPECT_EQ(at("+CSIM=78,\"" + authenticate + "\""), R"(+CSIM: 4,"6135"|OK)");
+}
+
+TEST_F(SimModem, ChannelsMayBeTakenOrSlowToClose) {
+    const std::string open = R"(+CCHO="A0000000871004")";
+    switches.enableAll({}, std::vector<std::string>{"no-free-channel=2", "close-busy=1"});
+    EXPECT_EQ(at(open), "+CME ERROR: 20");
+    EXPECT_EQ(at(R"(+CSIM=10,"0070000001")"), R"(+CSIM: 4,"6A81"|OK)");
+    EXPECT_EQ(at(open + ";+CCHC=257"), "+CCHO: 257|+CME ERROR: 14");
+    EXPECT_EQ(uicc().openChannels(), 1U);
+    EXPECT_EQ(at("+CCHC=257"), "OK");
+    EXPECT_EQ(uicc().openChannels(), 0U);
+}
+
+// TS 31.102 4.2.26: the last 14 bytes of a record.
+TEST_F(SimModem, HoldsTheNumberAsTheQuirksSay) {
+    const auto stored = [this](std::initializer_list<const char*> quirks, const std::string& record = "1") {
+        remake(quirks);
+        const auto reply = at("+CRSM=178,28480," + record + ",4,30");
+        return reply.starts_with("+CRSM: 144") ? reply.substr(reply.find('"') + 33, 28) : reply;
+    };
+    EXPECT_EQ(stored({}), std::string(28, 'F'));
+    EXPECT_EQ(stored({"msisdn"}), "07915155550501F0FFFFFFFFFFFF");
+    EXPECT_EQ(stored({"msisdn=0770090012"}), "06817007900021FFFFFFFFFFFFFF");
+    EXPECT_EQ(stored({"unflagged-msisdn"}), "07815155550501F0FFFFFFFFFFFF");
+    EXPECT_EQ(stored({"national-msisdn"}), "06A15555551000FFFFFFFFFFFFFF");
+    EXPECT_EQ(stored({"second-msisdn"}), std::string(28, 'F'));
+    EXPECT_EQ(stored({"second-msisdn"}, "2"), "07915155550501F0FFFFFFFFFFFF");
+    EXPECT_EQ(stored({"no-msisdn"}), "+CRSM: 106,130|OK");
+    EXPECT_THROW(remake({"msisdn=+1 555"}), UsageError);
 }
 
 TEST_F(SimModem, FollowsTheCardOutAndIn) {

@@ -38,6 +38,14 @@ TEST_F(SimQmi, LeavesProcedureBytesToTheHostUnlessAsked) {
     EXPECT_EQ(uim("3F", "0101000111010001"), "02040001003000");
 }
 
+TEST_F(SimQmi, MayLeaveTheChannelToTheClassByte) {
+    switches.enable(SwitchKind::Quirk, "cla-as-given");
+    ASSERT_EQ(open("01", "A0000000871004"), opened);
+    // EF_AD has three bytes in the ISIM, and four in the USIM.
+    EXPECT_EQ(uim("3B", "01010001020700050001B083000010010001"), success + "10040002006C03");
+    EXPECT_EQ(uim("3B", "01010001020700050000B083000010010001"), success + "10040002006C04");
+}
+
 TEST_F(SimQmi, SaysWhyNoChannelOpens) {
     EXPECT_EQ(open("01", "A0000000871009"), "020400010050001102006A82");
     EXPECT_EQ(uim("42", ""), "02040001001100");
