@@ -183,6 +183,7 @@
     <!--
       SetIdentities:
       @uris: The P-Associated-URI of the IMS registration, the default identity first. An empty list forgets them.
+        An international number, or a tel URI, stands for its SIP form in the home domain too.
 
       Says under which identities the user's document is looked for, unless the line has the setting "xui". They are
       kept for the card that is in, across restarts. The call reads the card, and touches no network.

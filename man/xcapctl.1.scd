@@ -108,6 +108,14 @@ These work before and after the command.
 *services*
 	List the services and groups. It needs no daemon.
 
+*identities* _number_|_uri_... | *--clear*
+	Tell the line its own number, as in *xcapctl identities "+1 555 555 0100"*,
+	where the operator files the settings under it and the card does not hold
+	it. A number starts with + or 00 and the country code, and stands for its
+	sip: and tel: forms. The list replaces the last one, is kept for the card
+	that is in, and is tried before the card's own identities. A configured
+	*xui* wins over it. *--json* prints the list as _identities_.
+
 *reset*
 	Make the line forget its keys, its connection, what it has learnt about the
 	server, and a refused PIN. Correct the PIN first.

@@ -103,7 +103,7 @@ secrets, so put those in a file that only the user xcapd can read.
 *xcap-root* = _url_, *bsf* = _url_, *xui* = _uri_
 	The XCAP server, the bootstrapping server, and the user's directory. By
 	default they are derived from the card (TS 23.003). A configured *xui* wins
-	over SetIdentities.
+	over *xcapctl identities* and SetIdentities, and no other identity is tried.
 
 *auth* = auto|gba|digest|none
 	auto follows the server's challenge; the others allow only that.

@@ -5,6 +5,7 @@ find_package(nlohmann_json 3 REQUIRED)
 add_library(xcapctl_core STATIC
     at/classes.cpp at/forwarding.cpp at/interpreter.cpp at/port.cpp at/services.cpp at/syntax.cpp
     commands/at.cpp commands/command.cpp commands/diagnostics.cpp commands/documents.cpp commands/invocation.cpp
+    commands/identities.cpp
     commands/lists.cpp commands/monitor.cpp commands/password.cpp commands/reset.cpp commands/services.cpp
     daemon/daemon.cpp daemon/inbox.cpp daemon/marshal.cpp
     input/arguments.cpp input/password_prompt.cpp input/xml_file.cpp

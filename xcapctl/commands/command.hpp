@@ -55,6 +55,7 @@ Command activateCommand();
 Command deactivateCommand();
 Command mmiCommand();
 Command changePasswordCommand();
+Command identitiesCommand();
 Command resetCommand();
 Command atCommand();
 Command explainCommand();

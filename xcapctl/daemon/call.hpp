@@ -20,6 +20,7 @@ struct Call {
     std::vector<std::string> arguments;
     std::optional<Options> options = Options();
     Effect effect = Effect::Reads;
+    std::optional<std::vector<std::string>> list{}; ///< an array, between the strings and the options
 };
 
 inline Call mmiCall(std::string_view code, Options options = {}) {

@@ -72,6 +72,12 @@ void writeArguments(sdbus::Message& message, const Call& call) {
         checkCarriable(argument, "an argument");
         message << argument;
     }
+    if (call.list) {
+        for (const auto& item : *call.list) {
+            checkCarriable(item, "an argument");
+        }
+        message << *call.list;
+    }
     if (call.options) {
         std::map<std::string, sdbus::Variant> options;
         for (const auto& [key, option] : *call.options) {

@@ -31,7 +31,6 @@ public:
 
     /// The one that is in use.
     [[nodiscard]] const http::Route& route() const { return route_; }
-    [[nodiscard]] bool isSearching() const { return search_.current.has_value(); }
     /// In a search: the bearer that is in use, and what became of the others. Otherwise empty.
     [[nodiscard]] std::string describe() const;
 

@@ -13,6 +13,24 @@ constexpr std::string_view identitiesOpening = "xcapd identities 1\n";
 constexpr std::string_view identitiesClosing = "\nend\n";
 constexpr std::size_t mostRegistered = 100;
 
+/// A national number is refused, since the same digits are somebody's in many countries.
+std::string telUriOf(std::string_view typed) {
+    constexpr std::size_t longest = std::string_view("tel:+").size() + 15; // E.164 6.1
+    auto compact = simservs::withoutBlanks(typed);
+    if (compact.starts_with("00")) {
+        compact.replace(0, 2, "+");
+    }
+    const auto address = simservs::Address::parse(compact, "identity");
+    auto uri = address.uri(simservs::NumberStyle::Tel, "invalid");
+    if (!address.isNumber() || !uri.starts_with("tel:+") || uri.starts_with("tel:+0") || uri.size() > longest) {
+        throw Error(ErrorCode::InvalidArgs,
+                    fmt::format("the identity \"{}\" is neither a sip: or tel: URI nor an international number; write "
+                                "+, the country code and the rest, in at most 15 digits",
+                                text::excerpt(typed)));
+    }
+    return uri;
+}
+
 } // namespace
 
 RegisteredIdentities::RegisteredIdentities(const std::string& stateDirectory, const std::string& owner,
@@ -46,11 +64,9 @@ std::vector<std::string> RegisteredIdentities::checked(const std::vector<std::st
         if (uri.starts_with('<') && uri.ends_with('>')) {
             uri = uri.substr(1, uri.size() - 2);
         }
-        if (simservs::sipHost(uri).empty() && !text::startsWithIgnoringCase(uri, "tel:")) {
-            throw Error(ErrorCode::InvalidArgs,
-                        fmt::format("the identity \"{}\" is not a sip: or tel: URI", text::excerpt(uri)));
-        }
-        result.push_back(simservs::Address::parse(uri, "identity").uri(simservs::NumberStyle::Tel, ""));
+        const bool isUri = !simservs::sipHost(uri).empty() || text::startsWithIgnoringCase(uri, "tel:");
+        text::addOnce(result, isUri ? simservs::Address::parse(uri, "identity").uri(simservs::NumberStyle::Tel, "")
+                                    : telUriOf(uri));
     }
     return result;
 }

@@ -15,7 +15,8 @@ public:
     /// `owner` names the card, or the line where there is none. A file that is missing or spoilt holds none.
     RegisteredIdentities(const std::string& stateDirectory, const std::string& owner, WarningSink warn = {});
 
-    /// Strips angle brackets and padding. Throws InvalidArgs for what is no SIP or tel URI.
+    /// Strips angle brackets and padding, and makes an international number a tel URI. Throws InvalidArgs for anything
+    /// else that is no SIP or tel URI.
     static std::vector<std::string> checked(const std::vector<std::string>& uris);
 
     [[nodiscard]] const std::vector<std::string>& uris() const { return uris_; }

@@ -58,11 +58,11 @@ client::Subscription& Client::Line::enter(const Call& call, const Context& conte
         }
         record_.sawIdentity(card->identity);
     }
+    if (std::exchange(forgetFindings_, false)) {
+        client::Subscription(configuration_, card).memory().forget();
+    }
     if (!subscription_) {
         subscription_ = std::make_unique<client::Subscription>(configuration_, card);
-    }
-    if (std::exchange(forgetFindings_, false)) {
-        subscription_->memory().forget();
     }
     return *subscription_;
 }
@@ -75,6 +75,7 @@ void Client::Line::run(const Call& call, const Work& work) {
     const auto leave = [this, &context] {
         record_.sawScheme(subscription_ ? subscription_->scheme() : auth::Scheme::Unknown);
         if (subscription_) {
+            subscription_->rememberDialect();
             subscription_->bearers().leave(context);
         }
     };
@@ -190,10 +191,6 @@ std::string Client::Line::get(const xcap::Selector& selector, const Call& call) 
         xcap::Reply reply;
         subscription.reach(context, [&](const Context& attempt) {
             reply = client::raw::fetch(subscription.remote(), selector, attempt);
-            // Only a 403 for the whole document speaks against the bearer.
-            if (reply.status == 403 && subscription.bearers().isSearching()) {
-                subscription.remote().read(attempt);
-            }
         });
         node = client::raw::textOf(std::move(reply), selector, subscription.remote());
     });

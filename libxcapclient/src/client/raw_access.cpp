@@ -85,8 +85,8 @@ bool isPlainUtf8(std::string_view body) {
 std::optional<xcap::Reply> documentIfAny(xcap::Remote& remote, bool mayLack, const Context& context) {
     try {
         return remote.read(context);
-    } catch (const Error& error) {
-        if (mayLack && error.code() == ErrorCode::NotProvisioned) {
+    } catch (const xcap::NoDocument& error) {
+        if (mayLack && error.absent) {
             return std::nullopt;
         }
         throw;
@@ -165,7 +165,7 @@ xcap::Reply fetch(xcap::Remote& remote, const xcap::Selector& selector, const Co
     }
     auto reply = remote.get(selector, context);
     // Only the whole document tells whether the fault lies with the selector, the identity or the server.
-    if ((reply.status == 404 || mayRefuseSelector(reply)) && remote.relocate(context)) {
+    if ((reply.status == 403 || reply.status == 404 || mayRefuseSelector(reply)) && remote.relocate(context)) {
         reply = remote.get(selector, context);
     }
     if (reply.unavailable()) {

@@ -1,15 +1,26 @@
 #include "client/subscription.hpp"
 
+#include "client/dialect_memory.hpp"
 #include "gba/names.hpp"
 #include "text/text.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
 
 namespace xcapclient::client {
 namespace {
 
 std::vector<std::string> identitiesFor(const Configuration& configuration, const std::optional<auth::Card>& card,
-                                       std::vector<std::string> identities) {
+                                       std::vector<std::string> identities, std::string_view homeDomain) {
     if (!configuration.xui.empty()) {
         return {configuration.xui};
+    }
+    // A number that was given stands for its SIP form too (TS 23.003 13.4).
+    for (const auto& identity : std::vector(identities)) {
+        if (identity.starts_with("tel:+") && !homeDomain.empty()) {
+            text::addOnce(identities,
+                          fmt::format("sip:{}@{}", simservs::dialledNumber(identity).value_or(""), homeDomain));
+        }
     }
     for (const auto& identity : card ? gba::publicIdentities(card->identity) : std::vector<std::string>()) {
         text::addOnce(identities, identity);
@@ -47,6 +58,19 @@ std::string homeDomainFor(const std::optional<auth::Card>& card, const std::vect
     return std::string(at == std::string_view::npos ? "" : username.substr(at + 1));
 }
 
+/// What the user can do where the document is under none of the identities.
+std::string adviceOn(const Configuration& configuration, const std::vector<std::string>& identities) {
+    if (!configuration.xui.empty()) {
+        return {};
+    }
+    const bool hasNumber =
+        std::ranges::any_of(identities, [](const std::string& each) { return each.starts_with("tel:+"); });
+    return fmt::format("{}: give it with `xcapctl identities NUMBER`",
+                       hasNumber
+                           ? "The document may be filed under another telephone number than was tried"
+                           : "The document may be filed under the line's telephone number, which no card has told");
+}
+
 std::string ownerOf(const Configuration& configuration, const std::optional<auth::Card>& card) {
     return card ? card->identity.cardId : "line-" + configuration.sim.lineName;
 }
@@ -59,15 +83,17 @@ Subscription::Subscription(const Configuration& line, std::optional<auth::Card> 
       registered_(line.sim.stateDirectory, ownerOf(line, card_), line.sim.warn),
       memory_(line.sim.stateDirectory, ownerOf(line, card_), line.sim.warn),
       bearers_(configuration_, memory_, [this](const http::Route& route) { session_->reroute(route); }),
-      policy_(configuration_.edit) {
+      policy_(configuration_.edit), habits_(recallHabits(memory_)) {
     locate();
 }
 
 void Subscription::locate() {
-    const auto identities = identitiesFor(configuration_, card_, registered_.uris());
+    const auto identities = identitiesFor(configuration_, card_, registered_.uris(),
+                                          homeDomainFor(card_, registered_.uris(), configuration_.auth.digestUsername));
     remote_.reset();
     if (!identities.empty()) {
-        remote_.emplace(*session_, rootFor(configuration_, card_), identities);
+        remote_.emplace(*session_, rootFor(configuration_, card_), identities, adviceOn(configuration_, identities));
+        remote_->startWith(recallLookup(memory_));
     }
     policy_.homeDomain = homeDomainFor(card_, identities, configuration_.auth.digestUsername);
 }
@@ -75,6 +101,7 @@ void Subscription::locate() {
 bool Subscription::setIdentities(std::vector<std::string> uris) {
     if (uris != registered_.uris()) {
         bearers_.forgetForbidden();
+        rememberLookup(memory_, {.asElement = recallLookup(memory_).asElement});
     }
     const bool stored = registered_.replace(std::move(uris));
     locate();
@@ -96,6 +123,13 @@ void Subscription::startAfresh() {
     remote_.reset();
     session_ = auth::makeSession(configuration_.auth, card_);
     locate();
+}
+
+void Subscription::rememberDialect() {
+    if (remote_) {
+        rememberLookup(memory_, remote_->lookup());
+    }
+    rememberHabits(memory_, habits_);
 }
 
 xcap::Remote& Subscription::remote() {

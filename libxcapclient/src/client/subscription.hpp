@@ -28,6 +28,8 @@ public:
     write::Snapshot read(const Context& context);
     /// Forgets keys, nonces and connections. Identities and the server's habits stay.
     void startAfresh();
+    /// Stores how the server was read and written, where that is news.
+    void rememberDialect();
 
     [[nodiscard]] const std::optional<auth::Card>& card() const { return card_; }
 

@@ -82,9 +82,9 @@ std::vector<std::string> publicIdentities(const sim::Identity& card) {
         text::addOnce(identities,
                       "sip:" + (card.imsi.empty() ? privateIdentity(card) : impiFromImsi(card))); // TS 23.003 13.4B
     }
-    if (!card.msisdn.empty()) {
-        text::addOnce(identities, fmt::format("sip:{}@{}", card.msisdn, homeDomain(card)));
-        text::addOnce(identities, "tel:" + card.msisdn);
+    for (const auto& number : card.msisdns) {
+        text::addOnce(identities, fmt::format("sip:{}@{}", number, homeDomain(card)));
+        text::addOnce(identities, "tel:" + number);
     }
     return identities;
 }

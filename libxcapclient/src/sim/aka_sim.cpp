@@ -2,6 +2,7 @@
 
 #include "sim/agent.hpp"
 #include "sim/formats.hpp"
+#include "sim/own_number.hpp"
 #include "sim/subscriber.hpp"
 #include "text/text.hpp"
 
@@ -84,10 +85,7 @@ private:
             reading.mncLength.value_or(given.mncLength != 0 ? given.mncLength : usualMncLength(given.imsi).value_or(0));
         require(identity.mncLength != 0,
                 "the agent does not say how many digits the card's MNC has; set mnc-length to 2 or 3");
-        // Anyone may have written the number to the card, so one that is not of E.164 is passed over.
-        if (given.number.starts_with('+') && given.number.size() <= 16 && text::isDigits(given.number.substr(1))) {
-            identity.msisdn = given.number;
-        }
+        addOwnNumber(identity, given.number);
         return identity;
     }
 

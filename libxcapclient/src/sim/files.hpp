@@ -21,6 +21,7 @@ constexpr File ad{"EF_AD", 0x6FAD};
 constexpr File imsi{"EF_IMSI", 0x6F07};
 constexpr File ust{"EF_UST", 0x6F38};
 constexpr File msisdn{"EF_MSISDN", 0x6F40};
+constexpr File ext5{"EF_EXT5", 0x6F4E};
 constexpr File usimGbabp{"EF_GBABP", 0x6FD6};
 constexpr File impi{"EF_IMPI", 0x6F02};
 constexpr File impu{"EF_IMPU", 0x6F04};

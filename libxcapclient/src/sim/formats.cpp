@@ -171,17 +171,37 @@ bool hasService(ByteView table, unsigned service) {
     return bit / 8 < table.size() && (table[bit / 8] & (1U << bit % 8)) != 0;
 }
 
-std::optional<std::string> parseMsisdn(ByteView record) {
+bool hasExtension(ByteView record) {
+    return record.size() >= 14 && !isPadding(record.back());
+}
+
+std::optional<std::string> parseMsisdn(ByteView record, std::span<const Bytes> extensions) {
+    constexpr std::uint8_t additionalData = 0x02; // the other type is a subaddress (TS 31.102 4.4.2.4)
     if (record.size() < 14) {
         return std::nullopt;
     }
     auto tail = record.last(14).first(12);
     const auto number = takeCounted(tail).value_or(ByteView());
-    if (number.empty() || (number.front() & 0x70U) != 0x10) {
+    if (number.empty()) {
         return std::nullopt;
     }
-    const auto digits = swappedDigits(number.subspan(1));
-    return text::isDigits(digits) && digits.size() <= 15 ? std::optional("+" + digits) : std::nullopt;
+    auto digits = swappedDigits(number.subspan(1));
+    std::size_t next = record.back();
+    for (auto left = extensions.size(); left > 0 && next >= 1 && next <= extensions.size(); --left) {
+        const ByteView extension = extensions[next - 1];
+        if (extension.size() < 13) {
+            break;
+        }
+        if (auto data = extension.subspan(1, 11); extension.front() == additionalData) {
+            digits += swappedDigits(takeCounted(data).value_or(ByteView()));
+        }
+        next = extension[12];
+    }
+    digits = digits.substr(0, digits.find('c')); // what follows a pause is sent as tones
+    if (!text::isDigits(digits)) {
+        return std::nullopt;
+    }
+    return ((number.front() & 0x70U) == 0x10 ? "+" : "") + digits;
 }
 
 std::optional<std::string> parseText(ByteView file) {

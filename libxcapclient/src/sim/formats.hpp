@@ -2,6 +2,8 @@
 
 #include "sim/sim.hpp"
 
+#include <span>
+
 /// The contents of a card's files and answers. Pure; any bytes are safe input.
 namespace xcapclient::sim {
 
@@ -33,8 +35,11 @@ std::optional<unsigned> usualMncLength(std::string_view imsi);
 /// EF_UST or EF_IST. Services count from 1.
 bool hasService(ByteView table, unsigned service);
 
-/// A record of EF_MSISDN (TS 31.102 4.2.26) as "+digits", if it holds a whole international number.
-std::optional<std::string> parseMsisdn(ByteView record);
+/// A record of EF_MSISDN (TS 31.102 4.2.26) as digits, after a "+" if it has the international flag.
+/// `extensions` are the records of EF_EXT5 (4.2.37).
+std::optional<std::string> parseMsisdn(ByteView record, std::span<const Bytes> extensions = {});
+/// Whether that record goes on in EF_EXT5.
+bool hasExtension(ByteView record);
 
 /// EF_IMPI or a record of EF_IMPU (TS 31.103 4.2.2, 4.2.4). Empty where blank; no value where malformed.
 std::optional<std::string> parseText(ByteView file);

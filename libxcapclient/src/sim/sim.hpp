@@ -22,10 +22,10 @@ struct Identity {
     Application application = Application::Usim; ///< the one that authenticates
     std::string imsi;                            ///< may be empty where the ISIM authenticates
     unsigned mncLength = 2;
-    std::string impi;               ///< EF_IMPI; empty without an ISIM, or where its files are blank
-    std::vector<std::string> impus; ///< EF_IMPU, in order
-    std::string msisdn;             ///< EF_MSISDN as "+digits"; empty where blank or not international
-    bool gbaU = false;              ///< the authenticating application offers GBA_U
+    std::string impi;                 ///< EF_IMPI; empty without an ISIM, or where its files are blank
+    std::vector<std::string> impus;   ///< EF_IMPU, in order
+    std::vector<std::string> msisdns; ///< what EF_MSISDN may mean, as "+digits", the likeliest first
+    bool gbaU = false;                ///< the authenticating application offers GBA_U
 };
 
 struct Challenge {

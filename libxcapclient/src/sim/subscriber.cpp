@@ -1,6 +1,7 @@
 #include "sim/subscriber.hpp"
 
 #include "sim/formats.hpp"
+#include "sim/own_number.hpp"
 #include "sim/transport.hpp"
 
 #include <algorithm>
@@ -28,9 +29,7 @@ std::optional<std::string> takeUsim(const std::optional<ApplicationFiles>& usim,
         return "the card's EF_IMSI holds no IMSI";
     }
     for (const auto& record : usim->numbers) {
-        if (identity.msisdn.empty()) {
-            identity.msisdn = parseMsisdn(record).value_or("");
-        }
+        addOwnNumber(identity, parseMsisdn(record, usim->extensions).value_or(""));
     }
     return std::nullopt;
 }
@@ -97,7 +96,10 @@ ApplicationFiles readApplication(Application application, ApduSession& session, 
     if (application == Application::Usim) {
         read.administrative = files.read(ef::ad).data;
         read.serviceTable = files.read(ef::ust).data;
-        read.numbers = files.records(ef::msisdn, 4);
+        read.numbers = files.records(ef::msisdn, 10);
+        if (std::ranges::any_of(read.numbers, hasExtension)) {
+            read.extensions = files.records(ef::ext5, 16);
+        }
     } else {
         read.serviceTable = files.read(ef::ist, 1).data; // GBA is in its first byte
         read.numbers = files.records(ef::impu, 16);

@@ -9,8 +9,9 @@ namespace xcapclient::sim {
 struct ApplicationFiles {
     Response subject; ///< EF_IMSI or EF_IMPI
     Bytes serviceTable;
-    Bytes administrative;       ///< the USIM's EF_AD
-    std::vector<Bytes> numbers; ///< EF_MSISDN or EF_IMPU
+    Bytes administrative;          ///< the USIM's EF_AD
+    std::vector<Bytes> numbers;    ///< EF_MSISDN or EF_IMPU
+    std::vector<Bytes> extensions; ///< EF_EXT5, as far as EF_MSISDN may need it
 };
 
 struct CardFiles {

@@ -13,7 +13,7 @@ namespace xcapclient::simservs {
 namespace {
 
 void collectIds(const xml::Node& node, std::set<std::string_view>& ids) {
-    if (const auto id = node.attribute("id")) {
+    if (const auto id = node.attribute(idAttribute)) {
         ids.insert(*id);
     }
     for (const auto& child : node.children) {
@@ -59,7 +59,10 @@ const Rule* Activation::choose() const {
         // A forwarding rule without an action ends the search, so it must be the one that gets the target.
         return rule->acts() || (service_.takesTarget() && rule->effect == Effect::Nothing) ? 0 : 1;
     });
-    return best == rules.end() ? nullptr : *best;
+    if (best != rules.end()) {
+        return *best;
+    }
+    return media == Media::Video ? nullptr : section_.ruleToTurnRound(service_);
 }
 
 bool Activation::wantsPair() const {
@@ -170,6 +173,21 @@ void Activation::keepOthersAsleep() {
     }
 }
 
+/// A rule that allows wins over all that bar (TS 24.611 4.9.1). Without it, those would wake.
+void Activation::stopAllowingEveryCall() {
+    const auto isInTheWay = [](const Rule& rule) { return !rule.deactivated && rule.allowsEveryCall(); };
+    if (std::ranges::none_of(section_.rules, isInTheWay)) {
+        return;
+    }
+    auto& nodes = builder_.ruleset(builder_.element(document_.root)).children;
+    for (const auto& rule : section_.rules) {
+        const bool asked = &rule == chosen_ || (rule.service == &service_ && !request_.options.media);
+        if (!asked && (isInTheWay(rule) || (!rule.deactivated && rule.effect == Effect::Bar))) {
+            builder_.setDeactivated(nodes[rule.position]);
+        }
+    }
+}
+
 /// No call may go on to the old target, or be judged by the old list.
 void Activation::updateLiveVariants() {
     const auto& options = request_.options;
@@ -276,7 +294,9 @@ void Activation::run() {
          (!inElement && std::ranges::any_of(section_.rules, [](const Rule& rule) { return rule.timer.has_value(); })));
     if (!section_.active) {
         keepOthersAsleep();
-        builder_.element(document_.root).setAttribute("active", "true");
+        builder_.element(document_.root).setAttribute(activeAttribute, "true");
+    } else {
+        stopAllowingEveryCall();
     }
     updateLiveVariants();
     if (provisioned()) {

@@ -34,6 +34,17 @@ std::string prefixFor(const xml::Node& root, Element element, std::string_view s
     return prefix ? *prefix : prefixIn(root, space).value_or(std::string(usual));
 }
 
+void collectModels(const xml::Node& parent, std::map<std::string, xml::Node, std::less<>>& models) {
+    for (const auto& child : parent.children) {
+        if (child.is(ss(child.local()))) { // not a vendor's
+            if (!models.contains(child.local())) {
+                models.emplace(child.local(), xml::Node{.space = child.space, .value = child.value});
+            }
+            collectModels(child, models);
+        }
+    }
+}
+
 void setBoolean(xml::Node& node, bool value) {
     if (parseBoolean(node.text()) != value) {
         node.setText(value ? "true" : "false");
@@ -65,9 +76,19 @@ xml::Node& identityOf(xml::Node& rule) {
 Builder::Builder(const xml::Node& root, Element element)
     : element_(element), simservsPrefix_(prefixFor(root, element, simservsSpace, "")),
       policyPrefix_(prefixFor(root, element, policySpace, "cp")),
-      omaPrefix_(prefixFor(root, element, omaSpace, "ocp")) {}
+      omaPrefix_(prefixFor(root, element, omaSpace, "ocp")) {
+    if (const auto* nearby = findElement(root, element)) {
+        collectModels(*nearby, models_);
+    }
+    collectModels(root, models_);
+}
 
 xml::Node Builder::make(xml::Name name) const {
+    // A server that keeps an element in the wrong namespace looks for it there.
+    if (const auto model = models_.find(name.local);
+        model != models_.end() && model->second.space.uri() != name.space) {
+        return model->second;
+    }
     const auto& other = name.space == policySpace ? policyPrefix_ : omaPrefix_;
     return xml::Node::element(name.space == simservsSpace ? simservsPrefix_ : other, name);
 }
@@ -97,7 +118,7 @@ xml::Node& Builder::ruleset(xml::Node& element) const {
 
 xml::Node Builder::rule(std::string_view id, Conditions conditions, std::optional<Media> media) const {
     auto node = make(cp("rule"));
-    node.setAttribute("id", id);
+    node.setAttribute(idAttribute, id);
     auto& list = child(node, cp("conditions")).children;
     for (std::size_t index = 0; index < conditionNames.size(); ++index) {
         if (conditions.has(static_cast<Condition>(index))) {
@@ -161,7 +182,7 @@ void Builder::setList(xml::Node& rule, std::span<const std::string> identities) 
     std::vector<xml::Node> children;
     for (auto& node : holder.children) {
         if (node.is(entry)) {
-            std::string id(text::trim(node.attribute("id").value_or("")));
+            std::string id(text::trim(node.attribute(idAttribute).value_or("")));
             existing.emplace(std::move(id), std::move(node));
         } else if (node.kind != xml::Node::Kind::Text) {
             children.push_back(std::move(node));
@@ -172,7 +193,7 @@ void Builder::setList(xml::Node& rule, std::span<const std::string> identities) 
         if (const auto found = existing.find(identity); found != existing.end()) {
             children.push_back(found->second);
         } else {
-            children.emplace_back(blank).setAttribute("id", identity);
+            children.emplace_back(blank).setAttribute(idAttribute, identity);
         }
     }
     holder.children = std::move(children);
@@ -204,7 +225,8 @@ xml::Node& insertElement(xml::Node& root, xml::Node element) {
 
 xml::Node* ruleTimer(xml::Node& rule) {
     auto* actions = rule.child(cp("actions"));
-    for (auto* parent : {actions, actions != nullptr ? actions->child(ss("forward-to")) : nullptr, &rule}) {
+    for (auto* parent : {actions, actions != nullptr ? actions->child(ss("forward-to")) : nullptr, &rule,
+                         rule.child(cp("conditions"))}) {
         if (auto* timer = parent != nullptr ? parent->child(timerName) : nullptr) {
             return timer;
         }

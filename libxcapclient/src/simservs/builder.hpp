@@ -3,6 +3,8 @@
 #include "services/table.hpp"
 #include "xml/xml.hpp"
 
+#include <functional>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -11,7 +13,7 @@
 namespace xcapclient::simservs {
 
 /// Small changes to a document's nodes. Each leaves alone what already has the wanted value, spells new elements with
-/// the server's prefixes, and puts them where the schema does.
+/// the server's prefixes and namespaces, and puts them where the schema does.
 class Builder {
 public:
     /// Takes the prefixes from `root`, and from `element` where the document has it.
@@ -49,6 +51,8 @@ private:
     std::string simservsPrefix_;
     std::string policyPrefix_;
     std::string omaPrefix_;
+    /// By local name, an empty element as the document has it: in the service element, or else anywhere.
+    std::map<std::string, xml::Node, std::less<>> models_;
 };
 
 /// Where a new service element goes: last, but before `extensions`.

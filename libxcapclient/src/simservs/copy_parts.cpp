@@ -20,10 +20,10 @@ void copySetting(xml::Node& element, const xml::Node* source, xml::Name name) {
 }
 
 void copyActive(xml::Node& element, const xml::Node& source) {
-    if (const auto active = source.attribute("active")) {
-        element.setAttribute("active", *active);
+    if (const auto active = source.attribute(activeAttribute)) {
+        element.setAttribute(activeAttribute, *active);
     } else {
-        std::erase_if(element.attributes, [](const xml::Attribute& attribute) { return attribute.name == "active"; });
+        element.removeAttribute(activeAttribute);
     }
 }
 

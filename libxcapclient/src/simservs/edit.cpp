@@ -33,8 +33,8 @@ std::vector<const Service*> switchedBy(const Request& request, const Policy& pol
 }
 
 void setActive(xml::Node& element, bool active) {
-    if (parseBoolean(element.attribute("active").value_or("true")) != active) {
-        element.setAttribute("active", active ? "true" : "false");
+    if (parseBoolean(element.attribute(activeAttribute).value_or("true")) != active) {
+        element.setAttribute(activeAttribute, active ? "true" : "false");
     }
 }
 
@@ -49,7 +49,7 @@ void switchElement(xml::Document& document, const Request& request, const Policy
         if (!policy.createRules) {
             notProvisioned(service.name, "the line is set not to create it (create-rules)");
         }
-        builder.element(document.root).setAttribute("active", "true");
+        builder.element(document.root).setAttribute(activeAttribute, "true");
     }
     auto& element = builder.element(document.root);
     setActive(element, activating || request.options.perCall);
@@ -171,7 +171,7 @@ xml::Document edit(xml::Document document, const Request& request, const Policy&
     }
     // Where `active` is how services are switched off, it is spelt out when they are on (TS 34.229-1 clause 15).
     if (request.action == Action::Activate && policy.deactivation == Deactivation::Service) {
-        findElement(document.root, first.element)->setAttribute("active", "true");
+        findElement(document.root, first.element)->setAttribute(activeAttribute, "true");
     }
     checkEffect(document, request);
     return document;

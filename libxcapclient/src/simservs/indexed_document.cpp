@@ -146,7 +146,7 @@ void IndexedDocument::nameRules(const Section& section, const IndexedDocument* m
 
 void IndexedDocument::cut(const Section& section) {
     const auto element = section.element;
-    texts_[{element, Part::Kind::Active}] = section.node->attribute("active").value_or("");
+    texts_[{element, Part::Kind::Active}] = section.node->attribute(activeAttribute).value_or("");
     for (const auto name : {timerName, behaviourName}) {
         if (const auto* setting = section.node->child(name)) {
             texts_[{element, Part::Kind::Setting, std::string(name.local)}] = setting->text();
@@ -206,7 +206,8 @@ bool IndexedDocument::meansSameAs(const IndexedDocument& written, const Part& pa
     switch (part.kind) {
     case Part::Kind::Active: {
         const auto value = [](const Section& section) {
-            return parseBoolean(section.node == nullptr ? "false" : section.node->attribute("active").value_or("true"));
+            return parseBoolean(section.node == nullptr ? "false"
+                                                        : section.node->attribute(activeAttribute).value_or("true"));
         };
         // A server may drop an element that is switched off and holds nothing.
         return value(ours) == value(theirs) && (theirs.node != nullptr || ours.node == nullptr);

@@ -25,8 +25,8 @@ Matcher::Matcher(const Section& section, const Scenario& scenario, std::optional
 
 /// Whether the `id` or the `domain` of a cp:one, cp:many or cp:except is the party's.
 Truth Matcher::names(const xml::Node& entry) const {
-    const auto id = entry.attribute("id");
-    const auto domain = entry.attribute("domain");
+    const auto id = entry.attribute(idAttribute);
+    const auto domain = entry.attribute(domainAttribute);
     if (!id && !domain) {
         return truthOf(entry.is(cp("many")));
     }
@@ -96,6 +96,9 @@ bool Matcher::holds(Condition condition) const {
 }
 
 Truth Matcher::holds(const xml::Node& condition) const {
+    if (condition.is(timerName)) {
+        return Truth::Yes;
+    }
     if (condition.is(cp("identity"))) {
         return isIn(condition);
     }

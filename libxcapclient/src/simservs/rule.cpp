@@ -14,8 +14,8 @@ bool readEntries(const xml::Node& holder, xml::Name entry, Rule& rule) {
     for (const auto& child : holder.children) {
         if (child.is(markerName)) {
             rule.deactivated = true; // where TS 34.229-5 8.18 puts it
-        } else if (child.is(entry) && child.attribute("id") && !child.attribute("domain")) {
-            rule.identities.emplace_back(text::trim(*child.attribute("id")));
+        } else if (child.is(entry) && child.attribute(idAttribute) && !child.attribute(domainAttribute)) {
+            rule.identities.emplace_back(text::trim(*child.attribute(idAttribute)));
         } else if (child.isElement()) {
             plain = false;
         }
@@ -33,7 +33,7 @@ bool readIdentity(const xml::Node& identity, Rule& rule) {
     if (many != nullptr) {
         const auto entries = std::ranges::count_if(
             identity.children, [](const xml::Node& child) { return child.isElement() && !child.is(markerName); });
-        plain = readEntries(*many, cp("except"), rule) && entries == 1 && !many->attribute("domain");
+        plain = readEntries(*many, cp("except"), rule) && entries == 1 && !many->attribute(domainAttribute);
     }
     if (plain) {
         rule.conditions.add(many != nullptr ? Condition::AllExcept : Condition::Listed);
@@ -47,6 +47,10 @@ bool readIdentity(const xml::Node& identity, Rule& rule) {
 bool readCondition(const xml::Node& node, Rule& rule) {
     if (node.is(markerName)) {
         rule.deactivated = true;
+        return true;
+    }
+    if (node.is(timerName)) { // it says how long no-answer waits, and is no condition
+        rule.timer = text::parseUnsigned(node.text());
         return true;
     }
     if (node.is(ss("media"))) {
@@ -135,7 +139,7 @@ void appendCanonical(std::string& out, const xml::Node& element) {
 
 Rule Rule::read(const xml::Node& node, Kind kind) {
     Rule rule;
-    rule.id = node.attribute("id").value_or("");
+    rule.id = node.attribute(idAttribute).value_or("");
     for (const auto& child : node.children) {
         if (child.is(cp("conditions"))) {
             for (const auto& condition : child.children) {
@@ -169,9 +173,13 @@ bool Rule::acts() const {
     return (effect == Effect::Forward || effect == Effect::Bar) && !matchesNobody;
 }
 
+bool Rule::allowsEveryCall() const {
+    return effect == Effect::Allow && conditions.empty() && furtherConditions.empty() && !video;
+}
+
 std::optional<Condition> plainCondition(const xml::Node& element) {
     const auto* known = std::ranges::find(conditionNames, element.local());
-    if (element.space.uri() != simservsSpace || known == conditionNames.end()) {
+    if (known == conditionNames.end() || !element.is(ss(*known))) {
         return std::nullopt;
     }
     return static_cast<Condition>(known - conditionNames.begin());

@@ -54,6 +54,8 @@ struct Rule {
     [[nodiscard]] Stage stage() const;
     /// Whether it forwards or bars anything when it is live.
     [[nodiscard]] bool acts() const;
+    /// Such a rule is how some servers say "no barring".
+    [[nodiscard]] bool allowsEveryCall() const;
 };
 
 /// The Condition that an element stands for, if it is one of `conditionNames`.

@@ -93,6 +93,8 @@ Status ruleServiceStatus(const View& view, const Service& service, Media media) 
         if (status.state == State::Active) {
             showOverrides(status, *rule, overridesOf(view, section, *rule));
         }
+    } else if (media == Media::Audio && section.ruleToTurnRound(service) != nullptr) {
+        status.state = State::Inactive;
     }
     if (service.kind() == Kind::Barring && section.node != nullptr) {
         status.passwordRequired = section.passwordRequired;
@@ -178,7 +180,7 @@ std::string summarise(const Section& section, const Rule& rule) {
     std::vector<std::string> conditions;
     if (const auto* node = section.nodeOf(rule).child(cp("conditions"))) {
         for (const auto& child : node->children) {
-            if (child.isElement() && !child.is(markerName)) {
+            if (child.isElement() && !child.is(markerName) && !child.is(timerName)) {
                 conditions.push_back(child.is(ss("media")) ? child.text() : std::string(child.local()));
             }
         }
@@ -225,13 +227,17 @@ std::string heldTarget(const Section& section, const Rule* leading, const Servic
 
 void requireReadable(const View& view, const Subject& subject) {
     for (const auto& service : subject.members) {
-        if (const auto& section = view[service.element]; !section.readable) {
-            throw Error(ErrorCode::BadResponse,
-                        fmt::format("reading the document: <{}> has active=\"{}\", which is neither true nor false, so "
-                                    "the state of {} is unknown; ask the operator",
-                                    section.node->local(),
-                                    text::excerpt(section.node->attribute("active").value_or("")), service.name));
+        const auto& section = view[service.element];
+        if (section.readable) {
+            continue;
         }
+        const auto active = section.node->attribute(activeAttribute).value_or("true");
+        const auto flaw = parseBoolean(active)
+                              ? std::string("rules in a second ruleset")
+                              : fmt::format("active=\"{}\", which is neither true nor false", text::excerpt(active));
+        throw Error(ErrorCode::BadResponse,
+                    fmt::format("reading the document: <{}> has {}, so the state of {} is unknown; ask the operator",
+                                section.node->local(), flaw, service.name));
     }
 }
 

@@ -78,10 +78,10 @@ Section readSection(const xml::Node& root, Element element) {
         return section;
     }
     const auto& node = *section.node;
-    const auto active = parseBoolean(node.attribute("active").value_or("true"));
+    const auto active = parseBoolean(node.attribute(activeAttribute).value_or("true"));
     section.readable = active.has_value();
     section.active = active.value_or(false);
-    section.passwordRequired = parseBoolean(node.attribute("password-required").value_or("")).value_or(false);
+    section.passwordRequired = parseBoolean(node.attribute(ss("password-required")).value_or("")).value_or(false);
     if (const auto* behaviour = node.child(behaviourName)) {
         section.restricts = behaviour->text() != notRestricted;
     }
@@ -93,6 +93,10 @@ Section readSection(const xml::Node& root, Element element) {
         ruleset != nullptr && (kind == Kind::Forwarding || kind == Kind::Barring)) {
         section.ruleset = ruleset;
         readRules(*ruleset, section);
+        section.readable =
+            section.readable && std::ranges::none_of(node.children, [ruleset](const xml::Node& other) {
+                return &other != ruleset && other.is(cp("ruleset")) && other.child(cp("rule")) != nullptr;
+            });
     }
     return section;
 }
@@ -143,7 +147,7 @@ bool mayCreateRule(const xml::Node& root, Element element, Conditions conditions
     const auto refused = [offered](bool needed, std::string_view name) {
         const auto* capability = offered->child(ss(fmt::format("serv-cap-{}", name)));
         return needed && capability != nullptr &&
-               !parseBoolean(capability->attribute("provisioned").value_or("")).value_or(true);
+               !parseBoolean(capability->attribute(ss("provisioned")).value_or("")).value_or(true);
     };
     for (std::size_t index = 0; index < conditionNames.size(); ++index) {
         if (refused(conditions.has(static_cast<Condition>(index)), conditionNames[index])) {
@@ -169,6 +173,11 @@ std::vector<const Rule*> Section::rulesOf(const Service& service, Media media) c
         }
     }
     return found;
+}
+
+const Rule* Section::ruleToTurnRound(const Service& service) const {
+    const auto found = std::ranges::find_if(rules, &Rule::allowsEveryCall);
+    return service.conditions.empty() && found != rules.end() ? &*found : nullptr;
 }
 
 const std::vector<std::string>& Section::listOf(const Rule& rule) const {

@@ -25,7 +25,7 @@ struct Section {
     Element element = Element::Oip;
     const xml::Node* node = nullptr;    ///< null where the document has none
     const xml::Node* ruleset = nullptr; ///< where it has one that can hold rules
-    bool readable = true;               ///< false where `active` is no boolean
+    bool readable = true;               ///< false where `active` is no boolean, or a second ruleset has rules
     bool active = false;
     bool restricts = true; ///< `default-behaviour`
     bool passwordRequired = false;
@@ -37,6 +37,8 @@ struct Section {
 
     /// A service's rules for voice or for video calls, in order. An icb-except pair shows as its barring half.
     [[nodiscard]] std::vector<const Rule*> rulesOf(const Service& service, Media media) const;
+    /// Of the service that bars every call: a rule that allows every call, and would be its own if it barred them.
+    [[nodiscard]] const Rule* ruleToTurnRound(const Service& service) const;
     /// The list that `rule` works with, which in a pair stands in the other half.
     [[nodiscard]] const std::vector<std::string>& listOf(const Rule& rule) const;
 };

@@ -1,6 +1,7 @@
 #include "write/forms.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace xcapclient::write {
 
@@ -21,12 +22,7 @@ std::vector<Form> Forms::candidates(const Planner& planner, bool hasEtag) const 
     return forms;
 }
 
-std::optional<PlannedWrite> Forms::next(const Planner& planner, bool hasEtag) {
-    if (element_ != planner.element()) {
-        element_ = planner.element();
-        refused_.clear();
-    }
-    const auto forms = candidates(planner, hasEtag);
+std::optional<PlannedWrite> Forms::firstLeft(const Planner& planner, const std::vector<Form>& forms) const {
     for (const auto form : forms) {
         if (auto write = refused_.contains(form) || misstored_.contains(form) ? std::nullopt : planner.next(form)) {
             return write;
@@ -36,11 +32,42 @@ std::optional<PlannedWrite> Forms::next(const Planner& planner, bool hasEtag) {
     if (planner.onlyReorders() && !refused_.contains(Form::Rule) && std::ranges::count(forms, Form::Rule) > 0) {
         return planner.next(Form::Rule);
     }
-    refused_.clear(); // what every form fails at says nothing about forms
     return std::nullopt;
 }
 
+std::optional<PlannedWrite> Forms::next(const Planner& planner, bool hasEtag) {
+    if (element_ != planner.element()) {
+        element_ = planner.element();
+        refused_.clear();
+        suspected_.clear();
+    }
+    const auto forms = candidates(planner, hasEtag);
+    auto write = firstLeft(planner, forms);
+    if (!write && !suspected_.empty() && !std::exchange(respelt_, true)) {
+        bare_ = !bare_;
+        spellingWorks_ = false;
+        std::erase_if(refused_, [this](Form form) { return suspected_.contains(form); });
+        write = firstLeft(planner, forms);
+    }
+    if (!write) {
+        refused_.clear(); // what every form fails at says nothing about forms
+        return std::nullopt;
+    }
+    hadPrefixes_ = write->request.selector.hasPrefixes();
+    if (bare_) {
+        write->request.selector.dropPrefixes();
+    }
+    return write;
+}
+
+void Forms::suspectSelector(Form form) {
+    if (hadPrefixes_) {
+        suspected_.insert(form);
+    }
+}
+
 void Forms::accepted(Form form) {
+    spellingWorks_ = spellingWorks_ || hadPrefixes_;
     refused_.erase(form); // an error status, and the write was stored all the same
     unverified_.insert(form);
     if (!refused_.empty() || !misstored_.empty() || !habits_->postponed.empty()) {
@@ -60,6 +87,9 @@ void Forms::neverShown() {
 }
 
 void Forms::teach(Habits& habits) const {
+    if (spellingWorks_) {
+        habits.bareSelectors = bare_;
+    }
     std::erase_if(habits.preferred, [this](Form form) { return misstored_.contains(form); });
     for (const auto form : workedInstead_) {
         std::erase(habits.preferred, form);

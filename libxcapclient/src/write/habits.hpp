@@ -19,6 +19,7 @@ struct Habits {
     std::set<Form> postponed;    ///< forms that failed in a call that ended before it found a good one
     bool strongEtags = false;    ///< If-Match needs the strong spelling of the server's ETags
     std::optional<simservs::NumberStyle> numberStyle;
+    bool bareSelectors = false; ///< a selector must have no prefixes
 
     bool readsLag = false; ///< a read has shown the document as it was before a write
     /// The ETags that a write replaced without ever showing in a read, and how long to distrust them.

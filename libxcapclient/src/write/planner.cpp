@@ -152,7 +152,8 @@ xcap::Selector Planner::ruleSelector(const Part& part, const simservs::IndexedDo
     const auto& rule = *holder.rule(part);
     auto selector = elementSelector(*section.node);
     selector.child(*currentRuleset()).child(section.nodeOf(rule));
-    const bool named = isPlainId(rule.id) && std::ranges::count(section.rules, rule.id, &simservs::Rule::id) == 1;
+    const bool named = isPlainId(rule.id) && section.nodeOf(rule).attribute("id") &&
+                       std::ranges::count(section.rules, rule.id, &simservs::Rule::id) == 1;
     // RFC 4825 8.2.3: with a position and an id that matches nothing, a new rule is inserted at that position.
     const bool inserted = !current_->has(part) && holder.order(element_).back() != part.name;
     if (!named || inserted) {
@@ -173,8 +174,8 @@ PlannedWrite Planner::writeOf(Form form, Parts parts) const {
 }
 
 void Planner::spellOutActive(xml::Node& element) const {
-    if (activating_ && !element.attribute("active")) {
-        element.setAttribute("active", "true");
+    if (activating_ && !element.attribute(simservs::activeAttribute)) {
+        element.setAttribute(simservs::activeAttribute, "true");
     }
 }
 
@@ -269,9 +270,13 @@ std::optional<PlannedWrite> Planner::next(Form form) const {
     if (!piece) {
         return std::nullopt;
     }
-    const bool exists = current_->view()[element_].node != nullptr;
+    const auto* element = current_->view()[element_].node;
+    const bool exists = element != nullptr;
     if (form == Form::Attribute || form == Form::BareAttribute) {
-        return exists && piece->kind == Part::Kind::Active ? std::optional(attributeWrite(form, *piece)) : std::nullopt;
+        // Beside an `active` that has a prefix, the write would add a second one.
+        const bool fits = exists && piece->kind == Part::Kind::Active &&
+                          element->attribute("active") == element->attribute(simservs::activeAttribute);
+        return fits ? std::optional(attributeWrite(form, *piece)) : std::nullopt;
     }
     if (form == Form::Conditions) {
         const bool fits = piece->kind == Part::Kind::Rule && std::ranges::all_of(parts_, [this](const Part& part) {

@@ -102,7 +102,7 @@ xml::Document Restore::wanted(const IndexedDocument& current) const {
     for (const auto& section : kept.view()) {
         auto* element = simservs::findElement(document.root, section.element);
         if (section.active && section.rules.empty() && backup_.view()[section.element].node == nullptr) {
-            element->setAttribute("active", "false");
+            element->setAttribute(simservs::activeAttribute, "false");
         }
         const simservs::Builder builder(document.root, section.element);
         for (const auto& name : kept.order(section.element)) {

@@ -79,6 +79,9 @@ Transaction::Phase Transaction::afterReply(const xcap::Reply& reply, const Write
         break;
     case Verdict::FormRefused:
         state_.progress.forms.refused(write.form);
+        if (mayBeAboutSelector(reply)) {
+            state_.progress.forms.suspectSelector(write.form);
+        }
         break;
     case Verdict::PasswordUnexpected:
     case Verdict::Failed:

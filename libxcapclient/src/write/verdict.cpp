@@ -61,6 +61,13 @@ Verdict classify(const xcap::Reply& reply, const WriteFacts& facts) {
     return status == 409 ? Verdict::ContentRefused : Verdict::Failed;
 }
 
+bool mayBeAboutSelector(const xcap::Reply& reply) {
+    if (reply.status == 409) {
+        return reply.condition == "no-parent" || reply.condition == "cannot-insert";
+    }
+    return reply.status == 400 || reply.status == 404;
+}
+
 bool mayBeStored(const xcap::Reply& reply) {
     return reply.status == 0 || reply.status == 303 || reply.status >= 500;
 }

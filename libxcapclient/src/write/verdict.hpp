@@ -34,6 +34,9 @@ Verdict classify(const xcap::Reply& reply, const WriteFacts& facts);
 /// Whether the server may well have stored the write, although it does not say so.
 bool mayBeStored(const xcap::Reply& reply);
 
+/// Whether the server may have failed to parse or to follow the selector (RFC 4825 8.2.1).
+bool mayBeAboutSelector(const xcap::Reply& reply);
+
 /// The error to give, if nothing else helps after this verdict.
 Refusal refusalFor(Verdict verdict, const xcap::Reply& reply, const WriteFacts& facts, const xcap::Remote& remote);
 

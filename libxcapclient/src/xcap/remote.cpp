@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <fmt/core.h>
+#include <numeric>
 
 namespace xcapclient::xcap {
 namespace {
@@ -23,10 +24,19 @@ bool canHoldPassword(std::string_view identity) {
            identity.find('@') != std::string_view::npos;
 }
 
+Selector rootElement() {
+    return Selector().child(xml::Node::element("", {"", "simservs"}));
+}
+
+/// The server does not serve documents in this way, whoever asks.
+bool refusesWayOfReading(int status) {
+    return status == 405 || status == 406 || status == 409 || status == 415 || status == 501;
+}
+
 } // namespace
 
-Remote::Remote(auth::Session& session, http::Url root, const std::vector<std::string>& identities)
-    : session_(session), root_(std::move(root)) {
+Remote::Remote(auth::Session& session, http::Url root, const std::vector<std::string>& identities, std::string advice)
+    : session_(session), root_(std::move(root)), advice_(std::move(advice)) {
     auto& path = root_.target;
     path.erase(path.find_last_not_of('/') + 1);
     for (const auto& ending : {std::string(auid) + "/users", std::string(auid)}) {
@@ -37,9 +47,21 @@ Remote::Remote(auth::Session& session, http::Url root, const std::vector<std::st
     for (const auto& identity : identities) {
         directories_.push_back({identity, false});
         if (identity.find('+') != std::string::npos) {
-            directories_.push_back({identity, true}); // for servers that decode a path like a form
+            directories_.push_back({identity, true});
         }
     }
+}
+
+Lookup Remote::lookup() const {
+    return {current_ == 0 ? "" : identity(), directories_.at(current_).escapePlus, asElement_};
+}
+
+void Remote::startWith(const Lookup& lookup) {
+    const auto found = std::ranges::find_if(directories_, [&lookup](const Directory& each) {
+        return each.identity == lookup.identity && each.escapePlus == lookup.escapePlus;
+    });
+    current_ = found == directories_.end() ? 0 : static_cast<std::size_t>(found - directories_.begin());
+    asElement_ = lookup.asElement;
 }
 
 http::Request Remote::request(http::Method method, const Selector& selector, const Secret* password) const {
@@ -73,7 +95,9 @@ http::Request Remote::request(http::Method method, const Selector& selector, con
 
 Reply Remote::get(const Selector& selector, const Context& context) {
     constexpr unsigned mostRetries = 5;
-    auto message = request(http::Method::Get, selector, nullptr);
+    auto message =
+        request(http::Method::Get,
+                asElement_ && selector.target() == Selector::Target::Document ? rootElement() : selector, nullptr);
     message.headers.push_back({"Cache-Control", "no-cache"}); // a proxy's copy would prove nothing
     for (unsigned retries = 0;; ++retries) {
         auto reply = Reply::from(session_.send(message, context));
@@ -85,28 +109,52 @@ Reply Remote::get(const Selector& selector, const Context& context) {
     }
 }
 
-Reply Remote::read(const Context& context) {
-    const auto known = current_;
-    auto reply = get({}, context);
-    // IR.92 2.3.2: a 404 for the whole document sends the UE to its other identities.
-    try {
-        for (std::size_t next = 0; reply.status == 404 && next < directories_.size(); ++next) {
-            if (next != known) {
-                current_ = next;
-                // That the server will not hear of an identity that we guessed says nothing about the subscriber.
-                if (auto other = get({}, context); other.status != 400 && other.status != 403) {
-                    reply = std::move(other);
-                }
+/// IR.92 2.3.2: a 404 for the whole document sends the UE to its other identities. So does a 403, which is how some
+/// servers answer an identity that they do not know. Those that were not refused are then read in the other way.
+Reply Remote::search(const Context& context) {
+    std::vector<std::size_t> order(directories_.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::stable_partition(order, [this](std::size_t index) { return index == current_; });
+
+    std::optional<Reply> first;
+    std::optional<Reply> forbidden;
+    for (const bool usualWay : {true, false}) {
+        for (const auto index : std::vector(order)) {
+            current_ = index;
+            auto reply = get({}, context);
+            const auto status = reply.status;
+            if (reply.ok()) {
+                return reply;
+            }
+            const bool notHere = status == 400 || status == 403 || status == 404;
+            if (!notHere && !refusesWayOfReading(status) && (usualWay || reply.unavailable())) {
+                throw failure(reply, "reading the document");
+            }
+            first = first.value_or(reply);
+            if (status == 403 && !asElement_) {
+                forbidden = std::move(reply);
+                std::erase(order, index);
+            } else if (!notHere) {
+                break;
             }
         }
-        if (!reply.ok()) {
-            throw failure(reply, "reading the document");
-        }
+        asElement_ = !asElement_;
+    }
+    const auto error = failure(forbidden.value_or(*first), "reading the document");
+    if (error.code() == ErrorCode::BadResponse) {
+        throw Error(error);
+    }
+    throw NoDocument({error.code(), error.what() + (advice_.empty() ? "" : ". " + advice_)}, first->status == 404);
+}
+
+Reply Remote::read(const Context& context) {
+    const auto known = lookup();
+    try {
+        return search(context);
     } catch (const Error&) {
-        current_ = 0;
+        startWith(known);
         throw;
     }
-    return reply;
 }
 
 bool Remote::relocate(const Context& context) {

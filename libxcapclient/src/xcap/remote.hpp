@@ -6,6 +6,7 @@
 
 #include <string>
 #include <vector>
+#include <xcapclient/error.hpp>
 
 namespace xcapclient::xcap {
 
@@ -17,13 +18,36 @@ struct Write {
     bool onlyIfAbsent = false;
 };
 
+/// The server has answered for every identity, and gives the document under none. Forbidden if it has refused any.
+class NoDocument : public Error {
+public:
+    NoDocument(const Error& error, bool isAbsent) : Error(error), absent(isAbsent) {}
+
+    bool absent; ///< the identity that is in use got 404, so the document might be created there
+};
+
+/// How the document is asked for.
+struct Lookup {
+    std::string identity;
+    bool escapePlus = false; ///< for servers that decode a path like a form
+    bool asElement = false;  ///< for servers that give it only as /~~/simservs
+
+    bool operator==(const Lookup&) const = default;
+};
+
 /// One user's simservs document on its server (TS 24.623 6).
 class Remote {
 public:
     /// `root` may end in a slash, or in the AUID. `identities` are where the document may be, best first.
-    Remote(auth::Session& session, http::Url root, const std::vector<std::string>& identities);
+    /// `advice` ends the error where it is under none of them.
+    Remote(auth::Session& session, http::Url root, const std::vector<std::string>& identities, std::string advice = {});
 
-    /// The whole document, under the first identity that has one. Returns only a 2xx.
+    /// As the document was last read, or is asked for first. The identity is empty for the best one.
+    [[nodiscard]] Lookup lookup() const;
+    /// The next read starts there. An identity that is not among ours is passed over.
+    void startWith(const Lookup& lookup);
+
+    /// The whole document, under the first identity that has one. Returns only a 2xx, and may throw NoDocument.
     Reply read(const Context& context);
     /// Reads it, and says whether it was under another identity than before.
     bool relocate(const Context& context);
@@ -56,10 +80,14 @@ private:
 
     [[nodiscard]] http::Request request(http::Method method, const Selector& selector, const Secret* password) const;
 
+    Reply search(const Context& context);
+
     auth::Session& session_;
     http::Url root_;
     std::vector<Directory> directories_;
+    std::string advice_;
     std::size_t current_ = 0;
+    bool asElement_ = false;
 };
 
 } // namespace xcapclient::xcap

@@ -26,7 +26,7 @@ std::string asSipPassword(std::string_view password) {
 
 std::string Selector::bind(const xml::Node& element) {
     const auto space = element.space.uri();
-    if (element.prefix().empty() && space == defaultSpace_) {
+    if (element.prefix().empty() && (space == defaultSpace_ || space.empty())) { // no prefix can be bound to none
         return {};
     }
     std::string prefix(element.prefix().empty() ? "cp" : element.prefix());
@@ -62,6 +62,15 @@ Selector& Selector::attribute(std::string_view name) {
     path_ += "/@" + escape(name, "");
     target_ = Target::Attribute;
     return *this;
+}
+
+void Selector::dropPrefixes() {
+    // A colon in a predicate is escaped.
+    for (auto colon = path_.find(':'); colon != std::string::npos; colon = path_.find(':')) {
+        const auto step = path_.rfind('/', colon) + 1;
+        path_.erase(step, colon + 1 - step);
+    }
+    bindings_.clear();
 }
 
 std::string Selector::suffix() const {

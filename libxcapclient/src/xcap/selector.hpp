@@ -34,6 +34,10 @@ public:
     Selector& withId(std::string_view id);
     Selector& attribute(std::string_view name);
 
+    [[nodiscard]] bool hasPrefixes() const { return !bindings_.empty(); }
+    /// For a server that compares local names, and takes no prefix.
+    void dropPrefixes();
+
     [[nodiscard]] Target target() const { return target_; }
     /// What follows the document's URI, escaped.
     [[nodiscard]] std::string suffix() const;

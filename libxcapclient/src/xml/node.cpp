@@ -6,6 +6,22 @@
 #include <utility>
 
 namespace xcapclient::xml {
+namespace {
+
+/// How `element` writes the attribute, or would write a new one.
+std::string spellingOf(const Node& element, Name name) {
+    const auto prefixed = std::ranges::find_if(element.attributes, [name](const Attribute& each) {
+        return localOf(each.name) == name.local && !each.space.uri().empty() && name.mayStandIn(each.space.uri());
+    });
+    return prefixed == element.attributes.end() || element.attribute(name.local) ? std::string(name.local)
+                                                                                 : prefixed->name;
+}
+
+} // namespace
+
+bool Name::mayStandIn(std::string_view uri) const {
+    return uri == space || std::ranges::find(mistakenSpaces, uri) != mistakenSpaces.end();
+}
 
 Node Node::element(std::string_view prefix, Name name) {
     Node node{.space = Namespace(name.space), .value = std::string(prefix)};
@@ -14,7 +30,7 @@ Node Node::element(std::string_view prefix, Name name) {
 }
 
 bool Node::is(Name name) const {
-    return isElement() && local() == name.local && space.uri() == name.space;
+    return isElement() && local() == name.local && name.mayStandIn(space.uri());
 }
 
 std::string_view Node::prefix() const {
@@ -26,8 +42,16 @@ std::string_view Node::local() const {
 }
 
 const Node* Node::child(Name name) const {
-    const auto found = std::ranges::find_if(children, [&](const Node& node) { return node.is(name); });
-    return found == children.end() ? nullptr : &*found;
+    const Node* misplaced = nullptr;
+    for (const auto& node : children) {
+        if (node.is(name)) {
+            if (node.space.uri() == name.space) {
+                return &node;
+            }
+            misplaced = misplaced != nullptr ? misplaced : &node;
+        }
+    }
+    return misplaced;
 }
 
 Node* Node::child(Name name) {
@@ -46,6 +70,19 @@ void Node::setAttribute(std::string_view name, std::string_view content) {
     } else {
         found->value = content;
     }
+}
+
+std::optional<std::string_view> Node::attribute(Name name) const {
+    return attribute(spellingOf(*this, name));
+}
+
+void Node::setAttribute(Name name, std::string_view content) {
+    setAttribute(spellingOf(*this, name), content);
+}
+
+void Node::removeAttribute(Name name) {
+    std::erase_if(attributes,
+                  [spelling = spellingOf(*this, name)](const Attribute& each) { return each.name == spelling; });
 }
 
 std::string Node::text() const {

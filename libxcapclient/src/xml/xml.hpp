@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -17,6 +18,9 @@ inline constexpr std::size_t maximumNodes = 250'000;
 struct Name {
     std::string_view space;
     std::string_view local;
+    std::span<const std::string_view> mistakenSpaces{}; ///< where a node of that local name is taken for it too
+
+    [[nodiscard]] bool mayStandIn(std::string_view uri) const;
 };
 
 /// A namespace name, shared between the nodes that use it.
@@ -56,13 +60,17 @@ struct Node {
     [[nodiscard]] std::string_view prefix() const;
     [[nodiscard]] std::string_view local() const;
 
-    /// The first child element of that name.
+    /// The first child element of that name. One in a mistaken namespace counts only where there is no other.
     [[nodiscard]] const Node* child(Name name) const;
     [[nodiscard]] Node* child(Name name);
 
     /// An attribute without a prefix.
     [[nodiscard]] std::optional<std::string_view> attribute(std::string_view name) const;
     void setAttribute(std::string_view name, std::string_view content);
+    /// The same, or else one with a prefix for any of the name's namespaces. A new one has no prefix.
+    [[nodiscard]] std::optional<std::string_view> attribute(Name name) const;
+    void setAttribute(Name name, std::string_view content);
+    void removeAttribute(Name name);
 
     /// The text children joined, without white space at either end.
     [[nodiscard]] std::string text() const;

@@ -15,7 +15,7 @@ using testing::StartsWith;
 
 // The examples of TS 23.003 13.2, 13.9.1.2 and 16.2.
 TEST(GbaNames, ComeFromTheImsi) {
-    const sim::Identity card{.imsi = "234150999999999", .msisdn = "+4412"};
+    const sim::Identity card{.imsi = "234150999999999", .msisdns = {"+4412"}};
     EXPECT_EQ(privateIdentity(card), "234150999999999@ims.mnc015.mcc234.3gppnetwork.org");
     EXPECT_EQ(bsfHost(card), "bsf.mnc015.mcc234.pub.3gppnetwork.org");
     EXPECT_EQ(xcapHost(card), "xcap.ims.mnc015.mcc234.pub.3gppnetwork.org");
@@ -32,7 +32,7 @@ TEST(GbaNames, ComeFromTheIsim) {
     EXPECT_EQ(bsfHost(card), "bsf.ims.mnc015.mcc234.pub.3gppnetwork.org");
     EXPECT_EQ(xcapHost(card), "xcap.ims.mnc015.mcc234.pub.3gppnetwork.org");
     card.impus = {"tel:+4412", "sip:a@b"};
-    card.msisdn = "+4412";
+    card.msisdns = {"+4412"};
     EXPECT_THAT(publicIdentities(card),
                 ElementsAre("tel:+4412", "sip:a@b", "sip:+4412@ims.mnc015.mcc234.3gppnetwork.org"));
 }

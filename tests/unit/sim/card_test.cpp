@@ -34,7 +34,7 @@ TEST_F(CardLogic, ReadsBothApplicationsAndPrefersTheIsim) {
     EXPECT_EQ(identity.application, Application::Isim);
     EXPECT_EQ(identity.imsi, "001010123456789");
     EXPECT_EQ(identity.mncLength, 3U);
-    EXPECT_EQ(identity.msisdn, "+15551234567");
+    EXPECT_EQ(identity.msisdns, std::vector<std::string>{"+15551234567"});
     EXPECT_EQ(identity.impi, "user@ims.example.com");
     EXPECT_THAT(identity.impus, testing::ElementsAre("sip:user@ims.example.com"));
     EXPECT_FALSE(identity.gbaU);

@@ -1,6 +1,7 @@
 #include "sim/apdu.hpp"
 #include "sim/fake_card.hpp"
 #include "sim/formats.hpp"
+#include "sim/own_number.hpp"
 
 namespace xcapclient::sim::test {
 
@@ -27,10 +28,40 @@ TEST(CardFormats, Services) {
     EXPECT_TRUE(hasService(bytesOf("02"), 2));
 }
 
-TEST(CardFormats, OnlyAnInternationalMsisdnCounts) {
+TEST(CardFormats, AnMsisdnKeepsItsFlagAndItsExtension) {
     EXPECT_EQ(parseMsisdn(bytesOf("4D65FF07915155214365F7FFFFFFFFFFFF")), "+15551234567");
-    EXPECT_EQ(parseMsisdn(bytesOf("07815155214365F7FFFFFFFFFFFF")), std::nullopt);
+    EXPECT_EQ(parseMsisdn(bytesOf("07815155214365F7FFFFFFFFFFFF")), "15551234567");
     EXPECT_EQ(parseMsisdn(Bytes(14, 0xFF)), std::nullopt);
+    // TS 31.102 4.4.2.4: record 2 has more digits, and leads to a subaddress.
+    const std::vector extensions{bytesOf("0103805011FFFFFFFFFFFFFFFF"), bytesOf("02034365F7FFFFFFFFFFFFFF01")};
+    EXPECT_EQ(parseMsisdn(bytesOf("0491515521FFFFFFFFFFFFFFFF02"), extensions), "+15551234567");
+    EXPECT_EQ(parseMsisdn(bytesOf("07915155214365F7FFFFFFFFFF01"), extensions), "+15551234567");
+}
+
+// The codes are those of ITU-T E.212 and E.164.
+TEST(CardFormats, AnOwnNumberIsMadeInternational) {
+    using Numbers = std::vector<std::string>;
+    const auto read = [](const std::string& mcc, std::string_view stored) {
+        Identity identity{.imsi = mcc + "010123456789"};
+        addOwnNumber(identity, stored);
+        return identity.msisdns;
+    };
+    for (const auto* stored : {"+447700900123", "00447700900123", "07700900123", "7700900123", "+07700 900123"}) {
+        EXPECT_EQ(read("234", stored), Numbers{"+447700900123"}) << stored;
+    }
+    for (const auto* stored : {"2025550100", "12025550100", "01112025550100"}) {
+        EXPECT_EQ(read("310", stored), Numbers{"+12025550100"}) << stored;
+    }
+    EXPECT_EQ(read("234", "447700900123").at(0), "+447700900123");
+    EXPECT_EQ(read("404", "9123456789"), (Numbers{"+9123456789", "+919123456789"}));
+    EXPECT_EQ(read("222", "0212345678"), Numbers{"+390212345678"});
+    EXPECT_EQ(read("250", "89123456789"), Numbers{"+79123456789"});
+    EXPECT_EQ(read("216", "06201234567"), Numbers{"+36201234567"});
+    EXPECT_EQ(read("001", "15555550100"), Numbers{"+15555550100"});
+    for (const auto* stored : {"", "+", "121", "0000000000", "*100#", "+1234567890123456"}) {
+        EXPECT_EQ(read("234", stored), Numbers{}) << stored;
+    }
+    EXPECT_EQ(read("001", "07700900123"), Numbers{});
 }
 
 TEST(CardFormats, TextMayBeLongBlankOrMalformed) {

@@ -95,8 +95,41 @@ TEST(Editing, WakesNoOtherRule) {
     expectEdits({
         {activate("cfb"), diversion(rule("u", "", toOne) + rule("b", busy, toTwo) + rule("x", night, toOne), disabled),
          diversion(rule("u", off, toOne) + rule("b", busy, toTwo) + rule("x", off + night, toOne))},
-        {activate("ocb"), outgoing(rule("x", "", allow), disabled),
-         outgoing(rule("x", off, allow) + rule("ocb", "", bar))},
+        {activate("ocb-intl"), outgoing(rule("x", "", allow), disabled),
+         outgoing(rule("x", off, allow) + rule("ocb-intl", "<international/>", bar))},
+    });
+}
+
+TEST(Editing, ARuleThatAllowsEveryCallGivesWay) {
+    const auto open = rule("x", "", allow);
+    const auto named = rule("f", only("tel:+1"), allow);
+    const std::string roaming = "<roaming/>";
+    expectEdits({
+        {activate("ocb"), outgoing(open), outgoing(rule("x", "", bar))},
+        {activate("ocb"), outgoing(rule("x", off, allow)), outgoing(rule("x", "", bar))},
+        {activate("ocb"), outgoing(open + rule("b", off, bar)), outgoing(rule("x", off, allow) + rule("b", "", bar))},
+        {activate("acr"), incoming(open + named + rule("r", roaming, bar)),
+         incoming(rule("x", off, allow) + named + rule("r", off + roaming, bar) + rule("acr", "<anonymous/>", bar))},
+    });
+}
+
+TEST(Editing, EditsWhatIsMisplacedWhereItStands) {
+    const auto plain = [](Text id, Text conditions, Text target) {
+        return tag("rule", tag("cp:conditions", conditions) + tag("actions", to(target)), " id='" + id + "'");
+    };
+    const auto holding = [](Text rules) { return tag("communication-diversion", tag("ruleset", rules), enabled); };
+    const auto all = plain("all", "", "tel:+1");
+    const auto vendors = rule("v", "<v:busy/>", toOne);
+    expectEdits({
+        {deactivate("cfu"), holding(all), holding(plain("all", off, "tel:+1"))},
+        {activate("cfb", nine), holding(all), holding(all + plain("cfb", busy, "tel:+9"))},
+        {deactivate("cfb"), diversion(rule("b", "<cp:busy/>", toOne) + vendors),
+         diversion(rule("b", off + "<cp:busy/>", toOne) + vendors)},
+        {activate("cfu"), diversion(rule("u", "<ocp:rule-deactivated/>", toOne), " cp:active='false'"),
+         diversion(rule("u", "", toOne), " cp:active='true'")},
+        {activate("cfnr", {.target = "+9", .timer = 30}), diversion(rule("r", timer("25") + noAnswer, toOne)),
+         diversion(rule("r", timer("30") + noAnswer, toNine))},
+        {deactivate("cfu"), tag("communication-diversion", tag("ruleset", all) + "<cp:ruleset/>"), "BadResponse"},
     });
 }
 
@@ -186,7 +219,7 @@ TEST(Editing, RefusesOnlyWhatWouldHaveNoEffect) {
     const auto cfu = rule("u", "", toOne);
     const auto atNight = rule("x", night, allow);
     expectEdits({
-        {activate("ocb-intl"), outgoing(rule("x", "", allow)),
+        {activate("ocb-intl"), outgoing(rule("x", "<international/>", allow)),
          "Rejected: activating ocb-intl would have no effect: the rule \"x\""},
         {activate("icb-from", {.identities = Strings{"+1"}}), incoming(rule("x", only("tel:+1"), allow)), "Rejected"},
         {activate("ocb"), outgoing(atNight), outgoing(atNight + rule("ocb", "", bar))},

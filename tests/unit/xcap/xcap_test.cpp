@@ -41,6 +41,9 @@ TEST_F(Xcap, SelectorsEscapePredicatesAndBindEveryPrefix) {
               "/~~/simservs/cp:rule%5B@id=%22cfu%22%5D?xmlns(cp=urn:ietf:params:xml:ns:common-policy)");
     EXPECT_EQ(rule("ss", "").at(2).attribute("id").suffix(),
               fmt::format("/~~/ss:simservs/cp:rule%5B2%5D/@id?xmlns(ss={})xmlns(cp={})", simservs, policy));
+    auto bare = rule("ss", "cp").withId("a:b");
+    bare.dropPrefixes();
+    EXPECT_EQ(bare.suffix(), "/~~/simservs/rule%5B@id=%22a%3Ab%22%5D");
     EXPECT_THAT(rule("p", "p").suffix(), StartsWith("/~~/p:simservs/p_:rule?xmlns(p=http"));
     EXPECT_THAT(rule("", "cp").withId("a/b?c#% é").suffix(), HasSubstr("%22a%2Fb%3Fc%23%25%20%C3%A9%22"));
 }
@@ -78,14 +81,25 @@ TEST_F(Xcap, LooksUnderEachIdentityAndRemembersWhere) {
     EXPECT_THAT(session.seen.at(4).url.target, HasSubstr("/tel:%2B1/"));
 }
 
+TEST_F(Xcap, ReadsTheRootElementWhereTheDocumentIsRefused) {
+    for (const int status : {400, 404, 405, 501}) {
+        session.seen.clear();
+        answerReads({403, status, 200, 200});
+        auto document = remote({"sip:a@d", "sip:b@d"});
+        document.read(context);
+        document.read(context);
+        EXPECT_THAT(session.seen.at(3).url.target, testing::EndsWith("/sip:b@d/simservs.xml/~~/simservs"));
+    }
+}
+
 TEST_F(Xcap, EachFailedReadHasItsError) {
     const auto failure = [this](std::initializer_list<int> statuses) {
         answerReads(statuses);
         return http::failureOf([this] { remote({"sip:a@d", "sip:b@d"}).read(context); });
     };
-    EXPECT_THAT(failure({403}), StartsWith("Forbidden"));
-    EXPECT_THAT(failure({404, 404}), StartsWith("NotProvisioned"));
-    EXPECT_THAT(failure({404, 403}), StartsWith("NotProvisioned"));
+    EXPECT_THAT(failure({403, 403}), StartsWith("Forbidden"));
+    EXPECT_THAT(failure({404, 404, 404, 404}), StartsWith("NotProvisioned"));
+    EXPECT_THAT(failure({404, 403, 404}), StartsWith("Forbidden"));
     EXPECT_THAT(failure({404, 503}), StartsWith("Unreachable"));
     EXPECT_THAT(failure({302}), HasSubstr("captive portal"));
     session.script = {{Method::Get, {503, {{"Retry-After", "0"}}}}};

@@ -1,0 +1,77 @@
+#include "client/dialect_memory.hpp"
+
+#include "text/text.hpp"
+
+#include <algorithm>
+#include <array>
+
+namespace xcapclient::client {
+namespace {
+
+using simservs::NumberStyle;
+using write::Form;
+
+/// In the order of Form.
+constexpr std::array<std::string_view, 6> formWords{"attribute", "bare-attribute", "conditions",
+                                                    "rule",      "service",        "document"};
+
+std::vector<Form> formsIn(const std::string& line) {
+    std::vector<Form> forms;
+    for (const auto word : text::split(line, ' ')) {
+        if (const auto* known = std::ranges::find(formWords, word); known != formWords.end()) {
+            forms.push_back(static_cast<Form>(known - formWords.begin()));
+        }
+    }
+    return forms;
+}
+
+std::string lineOfForms(const std::vector<Form>& forms) {
+    std::string line;
+    for (const auto form : forms) {
+        line.append(line.empty() ? "" : " ").append(formWords.at(static_cast<std::size_t>(form)));
+    }
+    return line;
+}
+
+/// What is usual gets no line.
+void keepIfNews(CardMemory& memory, const std::string& key, const std::string& value) {
+    if (memory.recall(key) != value) {
+        memory.remember(key, value);
+    }
+}
+
+} // namespace
+
+xcap::Lookup recallLookup(const CardMemory& memory) {
+    return {memory.recall("identity"), memory.recall("plus") == "escaped", memory.recall("read") == "element"};
+}
+
+void rememberLookup(CardMemory& memory, const xcap::Lookup& lookup) {
+    keepIfNews(memory, "identity", lookup.identity);
+    keepIfNews(memory, "plus", lookup.escapePlus ? "escaped" : "");
+    keepIfNews(memory, "read", lookup.asElement ? "element" : "");
+}
+
+write::Habits recallHabits(const CardMemory& memory) {
+    write::Habits habits;
+    habits.preferred = formsIn(memory.recall("write"));
+    const auto postponed = formsIn(memory.recall("write-last"));
+    habits.postponed.insert(postponed.begin(), postponed.end());
+    habits.strongEtags = memory.recall("etags") == "strong";
+    habits.bareSelectors = memory.recall("selectors") == "bare";
+    if (const auto style = memory.recall("numbers"); style == "sip" || style == "tel") {
+        habits.numberStyle = style == "sip" ? NumberStyle::Sip : NumberStyle::Tel;
+    }
+    return habits;
+}
+
+void rememberHabits(CardMemory& memory, const write::Habits& habits) {
+    keepIfNews(memory, "write", lineOfForms(habits.preferred));
+    keepIfNews(memory, "write-last", lineOfForms({habits.postponed.begin(), habits.postponed.end()}));
+    keepIfNews(memory, "etags", habits.strongEtags ? "strong" : "");
+    keepIfNews(memory, "selectors", habits.bareSelectors ? "bare" : "");
+    const auto* style = habits.numberStyle == NumberStyle::Sip ? "sip" : "tel";
+    keepIfNews(memory, "numbers", habits.numberStyle ? style : "");
+}
+
+} // namespace xcapclient::client
