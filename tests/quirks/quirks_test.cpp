@@ -55,7 +55,11 @@ std::string documentFor(const Job& job) {
 }
 
 std::string attempt(const Names& quirks, const Job& job) {
-    return Trial(quirks, documentFor(job)).run(job);
+    try {
+        return Trial(quirks, documentFor(job)).run(job);
+    } catch (const std::exception& error) {
+        return std::string("set-up: ") + error.what();
+    }
 }
 
 bool among(const Names& names, std::string_view name) {
