@@ -118,6 +118,14 @@ TEST(Quirks, EachAloneWithEveryKindOfService) {
     }
 }
 
+TEST(Quirks, AnyPartOfARuleMayBeInTheWrongNamespace) {
+    for (const std::string part : {"rules", "conditions", "actions", "contents"}) {
+        for (const auto& job : std::span(jobs()).first(3)) {
+            EXPECT_EQ(attempt({"wrong-namespace=" + part}, job), "") << part;
+        }
+    }
+}
+
 TEST(Quirks, AnyStatusMayRefuseAForm) {
     for (const std::string form : {"only-service", "only-document"}) {
         for (const std::string status : {"400", "404", "405", "415", "500", "501"}) {

@@ -178,7 +178,7 @@ xcapclient::Options Trial::optionsFor(const Job& job, bool on) {
     return options;
 }
 
-void Trial::change(const Job& job, bool on) {
+void Trial::change(const Job& job, bool on, int formsLeft) {
     const auto before = stored();
     const auto expected = expectedErrors(job, on);
     try {
@@ -188,6 +188,11 @@ void Trial::change(const Job& job, bool on) {
     } catch (const xcapclient::Error& error) {
         const auto said = fmt::format("{}: {}", name(error.code()), error.what());
         require(stored() == before, "changed, in spite of " + said);
+        // A call risks the password once, so each refused form of write takes a call of its own.
+        if (formsLeft > 0 && has("barring-password") && said.find("try again") != std::string::npos) {
+            change(job, on, formsLeft - 1);
+            return;
+        }
         require(expected.contains(error.code()), said);
         return;
     }

@@ -37,7 +37,7 @@ public:
 private:
     bool has(std::string_view quirk);
     std::set<xcapclient::ErrorCode> expectedErrors(const Job& job, bool on);
-    void change(const Job& job, bool on);
+    void change(const Job& job, bool on, int formsLeft = 4);
     void query(const Job& job);
     xcapclient::Options optionsFor(const Job& job, bool on);
     Effects stored() const { return Effects(network_.document().value()); }
