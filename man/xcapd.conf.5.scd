@@ -37,8 +37,8 @@ The sections are:
 	that choose or unlock the card, and *bearer*, belong to a line.
 
 A comment takes a whole line, after # or ;, so a value may hold both. One pair
-of quotes round a value is dropped. An unknown or repeated key is an error,
-and so is a secret given both as a value and as a file.
+of quotes round a value is dropped. An unknown key is an error, as is a
+repeated one other than *header*, or a secret given both as a value and as a file.
 *xcapd --check-config* checks the file. Where a key has a list of values below,
 the first is the default.
 
@@ -96,7 +96,8 @@ secrets, so put those in a file that only the user xcapd can read.
 	For sim = soft. Keys are 32 hex digits.
 
 *mnc-length* = _digits_
-	2 or 3, for a soft card and for one that does not say.
+	2 or 3, for a soft card, and for one whose EF_AD is silent or stale. It wins
+	over the card's.
 
 # SERVERS
 
@@ -116,6 +117,21 @@ secrets, so put those in a file that only the user xcapd can read.
 
 *verify-bsf* = yes|no
 	Whether the BSF must prove itself with rspauth.
+
+*verify-xcap* = yes|no
+	Whether a reply of the XCAP server with a wrong rspauth is refused. One
+	without rspauth is always accepted.
+
+*user-agent* = _text_
+	Stands for xcapd/_version_ in User-Agent, to both servers. The GBA tokens
+	still follow it.
+
+*header* = _name_: _value_
+	One more header for both servers, as in *header = X-IMEI: 490154203237518*.
+	Repeat the key for each name. Those of cards, profile, line, conf.d and
+	*--set* add up, and the usual order decides between two of one name. One
+	without a value is not sent. Traces mask the value. Headers that the protocol
+	needs, such as Authorization, Host, Content-Length and If-Match, are refused.
 
 *digest-username*, *digest-password*, *digest-password-file*
 	For HTTP Digest. The default user name is the card's IMPI.

@@ -96,8 +96,7 @@ void merge(std::vector<ini::Section>& sections, const ini::Section& later) {
         return;
     }
     for (const auto& entry : later.entries) {
-        std::erase_if(section->entries,
-                      [&entry](const ini::Entry& other) { return settingOf(other.key) == settingOf(entry.key); });
+        std::erase_if(section->entries, [&entry](const ini::Entry& other) { return setTheSame(other, entry); });
     }
     section->entries.insert(section->entries.end(), later.entries.begin(), later.entries.end());
 }

@@ -69,14 +69,23 @@ Section parseHeader(std::string_view line, const std::string& place) {
 }
 
 void refuseDuplicate(const Section& section, const Entry& entry) {
-    const auto first = std::ranges::find(section.entries, entry.key, &Entry::key);
+    const auto first =
+        std::ranges::find_if(section.entries, [&entry](const Entry& other) { return entry.repeats(other); });
     if (first != section.entries.end()) {
-        throw ConfigurationError(entry.place, fmt::format("duplicate key '{}'; it is already set at {}",
-                                                          text::excerpt(entry.key), first->place));
+        throw ConfigurationError(entry.place,
+                                 fmt::format("duplicate key '{}'; {} is already set at {}", text::excerpt(entry.key),
+                                             entry.key == "header" ? "one of that name" : "it", first->place));
     }
 }
 
 } // namespace
+
+bool Entry::repeats(const Entry& other) const {
+    const auto nameIn = [](std::string_view header) {
+        return text::lower(text::trim(header.substr(0, header.find(':'))));
+    };
+    return key == other.key && (key != "header" || nameIn(value) == nameIn(other.value));
+}
 
 Entry parseEntry(std::string_view line, std::string_view place) {
     constexpr std::string_view keyCharacters = "abcdefghijklmnopqrstuvwxyz0123456789-_";

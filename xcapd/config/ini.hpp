@@ -24,6 +24,9 @@ struct Entry {
     std::string key; ///< in lower case
     std::string value;
     std::string place; ///< "FILE:LINE"
+
+    /// Whether both set the same thing. There may be one `header` of each name.
+    [[nodiscard]] bool repeats(const Entry& other) const;
 };
 
 struct Section {
@@ -36,7 +39,7 @@ struct Section {
 /// Reads "KEY = VALUE".
 Entry parseEntry(std::string_view line, std::string_view place);
 
-/// `file` is for messages. A key that comes twice in a section is an error.
+/// `file` is for messages. An entry that repeats another of its section is an error.
 std::vector<Section> parse(std::string_view content, std::string_view file);
 
 std::vector<Section> read(const std::string& file);

@@ -185,9 +185,8 @@ Fingerprint applyProfile(const ini::Entry& profile, const std::string& directory
 /// Were the later one to win in silence, a stale PIN would cost the card an attempt.
 void refuseTwoSources(const ini::Section& section) {
     for (auto entry = section.entries.begin(); entry != section.entries.end(); ++entry) {
-        const auto first = std::find_if(section.entries.begin(), entry, [&entry](const ini::Entry& other) {
-            return settingOf(other.key) == settingOf(entry->key);
-        });
+        const auto first = std::find_if(section.entries.begin(), entry,
+                                        [&entry](const ini::Entry& other) { return setTheSame(other, *entry); });
         if (first != entry) {
             throw ConfigurationError(entry->place, fmt::format("'{}' contradicts '{}' at {}; keep one of them",
                                                                entry->key, first->key, first->place));
@@ -223,9 +222,11 @@ std::vector<std::string_view> lineKeys() {
     return keys;
 }
 
-std::string_view settingOf(std::string_view key) {
-    constexpr std::string_view suffix = "-file";
-    return key == "pin-file" || key == "digest-password-file" ? key.substr(0, key.size() - suffix.size()) : key;
+bool setTheSame(const ini::Entry& one, const ini::Entry& other) {
+    const auto isFileOf = [](const std::string& file, const std::string& key) {
+        return (key == "pin" || key == "digest-password") && file == key + "-file";
+    };
+    return one.repeats(other) || isFileOf(one.key, other.key) || isFileOf(other.key, one.key);
 }
 
 void validateLine(const ini::Section& section, LineConfiguration line) {

@@ -14,8 +14,8 @@ std::vector<std::string_view> lineKeys();
 
 bool isAmong(std::span<const std::string_view> words, std::string_view word);
 
-/// "pin" for "pin-file": both set the same thing.
-std::string_view settingOf(std::string_view key);
+/// As Entry::repeats, and also true of `pin` and `pin-file`.
+bool setTheSame(const ini::Entry& one, const ini::Entry& other);
 
 /// Throws ConfigurationError, which blames `section`, where keys contradict each other or one is missing.
 void validateLine(const ini::Section& section, LineConfiguration line);

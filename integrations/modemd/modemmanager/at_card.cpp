@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <fmt/format.h>
 #include <libmm-glib.h>
+#include <thread>
 #include <utility>
 
 namespace modemd {
@@ -40,9 +41,24 @@ std::optional<Bytes> atData(std::string_view reply) {
     return bytes;
 }
 
+/// Sends a command again, a few times, while the card is busy.
+AtCommand patient(AtCommand command) {
+    return [command = std::move(command)](const std::string& line) {
+        constexpr unsigned mostPauses = 5;
+        for (unsigned pauses = 0; pauses < mostPauses; ++pauses) {
+            try {
+                return command(line);
+            } catch (const CardBusy&) {
+                std::this_thread::sleep_for(std::chrono::milliseconds(100));
+            }
+        }
+        return command(line);
+    };
+}
+
 class AtCard : public ApduCard {
 public:
-    AtCard(AtCommand command, Holding holding) : command_(std::move(command)), holding_(std::move(holding)) {}
+    AtCard(AtCommand command, Holding holding) : command_(patient(std::move(command))), holding_(std::move(holding)) {}
 
     ~AtCard() override {
         try {
@@ -54,12 +70,13 @@ public:
 
     void open(const Bytes& prefix) override {
         close();
-        if (openSession(prefix)) {
+        aid_ = prefix;
+        if (!channelFirst_ && openSession(aid_)) {
             return;
         }
-        const auto aid = wholeAid(prefix, applications());
-        if (aid == prefix || !openSession(aid)) {
-            openChannel(aid);
+        aid_ = wholeAid(prefix, applications());
+        if (channelFirst_ || aid_ == prefix || !openSession(aid_)) {
+            openChannel(aid_);
         }
     }
 
@@ -68,8 +85,14 @@ public:
         if (!held) {
             throw nothingOpen();
         }
-        const auto response = !held->session.empty() ? inSession(held->session, apdu)
-                                                     : exchange("+CSIM=", withChannel(apdu, held->channel));
+        const auto onChannel = [this, &apdu] { return exchange("+CSIM=", withChannel(apdu, holding_.get()->channel)); };
+        auto response = held->session.empty() ? onChannel() : inSession(held->session, apdu);
+        // Some firmware lets +CGLA carry all but AUTHENTICATE. Had the card seen it, it would ask to resynchronise.
+        if (!held->session.empty() && apdu.at(1) == 0x88 && (!response || response == Bytes{0x6D, 0x00}) &&
+            changeToChannel()) {
+            response = onChannel();
+            channelFirst_ = response.has_value();
+        }
         if (!response) {
             throw Failure(Failure::Kind::Failed, "the modem refuses a command for the card");
         }
@@ -78,13 +101,29 @@ public:
 
     void close() override {
         if (const auto held = holding_.get()) {
-            command_(!held->session.empty() ? "+CCHC=" + held->session
-                                            : fmt::format("+CSIM=10,\"007080{:02X}00\"", held->channel));
+            // While the card is busy, this throws, and what is held is closed before the next open().
+            if (!held->session.empty()) {
+                command_("+CCHC=" + held->session);
+            } else if (const auto reply = command_(fmt::format("+CSIM=10,\"007080{:02X}00\"", held->channel));
+                       reply && atData(*reply) == Bytes{0x93, 0x00}) {
+                throw CardBusy();
+            }
             holding_.clear();
         }
     }
 
 private:
+    bool changeToChannel() {
+        close();
+        try {
+            openChannel(wholeAid(aid_, applications()));
+            return true;
+        } catch (const Failure& failure) {
+            g_message("Modem.Command: %s", failure.what());
+            return false;
+        }
+    }
+
     std::optional<Bytes> exchange(const std::string& start, const Bytes& apdu) {
         const auto reply = command_(fmt::format("{}{},\"{}\"", start, apdu.size() * 2, atHex(apdu)));
         return reply ? std::optional(checkedResponse(atData(*reply).value_or(Bytes{}))) : std::nullopt;
@@ -99,7 +138,9 @@ private:
         }
         auto response = exchange(start, withChannel(apdu, channel));
         const bool wrongClass = response == Bytes{0x68, 0x81} || response == Bytes{0x6E, 0x00};
-        return wrongClass ? exchange(start, apdu) : response;
+        // Once the class has been taken, a refusal means a lost channel, and CLA 00 might reach the modem's own.
+        classTaken_ = classTaken_ || (response && !wrongClass);
+        return wrongClass && !classTaken_ ? exchange(start, apdu) : response;
     }
 
     bool openSession(const Bytes& aid) {
@@ -111,6 +152,7 @@ private:
         if (session.empty() || session.size() > 32 || !isAtHex(session)) {
             throw malformedAnswer();
         }
+        classTaken_ = false;
         holding_.set({.session = std::string(session)});
         return true;
     }
@@ -169,6 +211,9 @@ private:
 
     AtCommand command_;
     Holding holding_;
+    Bytes aid_;
+    bool classTaken_ = false;   ///< in this session
+    bool channelFirst_ = false; ///< +CSIM has carried an AUTHENTICATE that +CGLA refused
 };
 
 /// Returns for the modem's own ERROR. The error's text is not passed on, as it may quote the command.
@@ -189,6 +234,12 @@ void throwUnlessAtError(const GError* error) {
     if (is(MM_MOBILE_EQUIPMENT_ERROR, MM_MOBILE_EQUIPMENT_ERROR_SIM_PIN) ||
         is(MM_MOBILE_EQUIPMENT_ERROR, MM_MOBILE_EQUIPMENT_ERROR_SIM_PUK)) {
         throw lockedCard();
+    }
+    if (is(MM_MOBILE_EQUIPMENT_ERROR, MM_MOBILE_EQUIPMENT_ERROR_SIM_BUSY)) {
+        throw CardBusy();
+    }
+    if (is(MM_MOBILE_EQUIPMENT_ERROR, MM_MOBILE_EQUIPMENT_ERROR_MEMORY_FULL)) {
+        throw noFreeChannel();
     }
     if (error->domain != MM_MOBILE_EQUIPMENT_ERROR) {
         g_autofree char* name = g_dbus_error_get_remote_error(error);

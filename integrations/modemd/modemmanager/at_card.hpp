@@ -10,6 +10,12 @@
 
 namespace modemd {
 
+/// "SIM busy": the command has not reached the card.
+class CardBusy : public Failure {
+public:
+    CardBusy() : Failure(Kind::Failed, "the card is busy; try again in a moment") {}
+};
+
 /// Sends an AT command, given without "AT". Returns the lines before OK, or nothing for ERROR. Throws Failure.
 using AtCommand = std::function<std::optional<std::string>(const std::string&)>;
 

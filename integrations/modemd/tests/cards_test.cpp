@@ -7,6 +7,7 @@
 #include "modemmanager/modem.hpp"
 #include "qmi/uim.hpp"
 
+#include <algorithm>
 #include <filesystem>
 #include <future>
 #include <gtest/gtest.h>
@@ -49,6 +50,9 @@ protected:
         return makeAtCard(
             [this](const std::string& command) {
                 sent.push_back(command);
+                if (busy) {
+                    throw CardBusy();
+                }
                 return replies.contains(command) ? std::optional(replies[command]) : std::nullopt;
             },
             holding());
@@ -57,6 +61,7 @@ protected:
     std::string folder = testing::TempDir() + "modemd-XXXXXX";
     std::map<std::string, std::string> replies;
     std::vector<std::string> sent;
+    bool busy = false;
 };
 
 TEST(ModemdApdu, CodesTheChannelAsTs102221Does) {
@@ -141,6 +146,40 @@ TEST_F(ModemdCards, ASessionThatACrashLeftIsClosedBeforeTheNext) {
     EXPECT_EQ(sent.front(), "+CCHC=2");
     EXPECT_EQ(sent.back(), "+CCHC=1");
     EXPECT_FALSE(holding().get());
+}
+
+TEST_F(ModemdCards, ASessionThatABusyCardKeptIsClosedBeforeTheNext) {
+    replies = {{R"(+CCHO="A0000000871002")", "+CCHO: 1"}};
+    const auto card = atCard();
+    card->open(usimPrefix);
+    busy = true;
+    EXPECT_THROW(card->close(), CardBusy);
+    busy = false;
+    sent.clear();
+    card->open(usimPrefix);
+    EXPECT_EQ(sent.front(), "+CCHC=1");
+}
+
+TEST_F(ModemdCards, AnAuthenticateThatCglaRefusesGoesThroughCsim) {
+    replies = {{R"(+CCHO="A0000000871002")", "+CCHO: 1"},
+               {R"(+CSIM=10,"0070000001")", R"(+CSIM: 6,"029000")"},
+               {R"(+CSIM=24,"02A4040C07A0000000871002")", R"(+CSIM: 4,"9000")"},
+               {R"(+CSIM=12,"0288008101AA")", R"(+CSIM: 4,"612C")"}};
+    const auto card = atCard();
+    card->open(usimPrefix);
+    EXPECT_EQ(card->transmit({0x00, 0x88, 0x00, 0x81, 1, 0xAA}), (Bytes{0x61, 0x2C}));
+    EXPECT_EQ(std::ranges::count(sent, "+CCHC=1"), 1);
+}
+
+TEST_F(ModemdCards, ALostChannelSendsNothingToTheModemsOwn) {
+    const std::string read = R"(+CGLA=1,10,"01B0000001")";
+    replies = {{R"(+CCHO="A0000000871002")", "+CCHO: 1"}, {read, R"(+CGLA: 6,"AB9000")"}};
+    const auto card = atCard();
+    card->open(usimPrefix);
+    card->transmit({0x00, 0xB0, 0, 0, 1});
+    replies[read] = R"(+CGLA: 4,"6881")";
+    EXPECT_EQ(card->transmit({0x00, 0xB0, 0, 0, 1}), (Bytes{0x68, 0x81}));
+    EXPECT_EQ(sent.back(), read);
 }
 
 TEST_F(ModemdCards, TheWholeAidComesFromTheDirectory) {

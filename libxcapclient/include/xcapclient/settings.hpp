@@ -30,7 +30,8 @@ public:
     /// Every key that set() takes.
     static std::vector<std::string_view> keys();
 
-    /// A later value replaces an earlier one. Throws InvalidArgs, which names the key and never a secret value.
+    /// A later value replaces an earlier one; a `header`, only that of the same name.
+    /// Throws InvalidArgs, which names the key and never a secret value.
     Settings& set(std::string_view key, std::string_view value);
     /// The same for any card whose IMSI starts with `prefix` (1 to 15 digits). A longer prefix wins over a shorter
     /// one, and set() over both. Keys that choose or unlock the card are refused.

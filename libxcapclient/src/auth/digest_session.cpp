@@ -4,6 +4,7 @@
 #include "gba/names.hpp"
 #include "text/text.hpp"
 
+#include <algorithm>
 #include <fmt/core.h>
 #include <utility>
 
@@ -73,16 +74,16 @@ http::Response DigestSession::attempt(const http::Request& request, const Contex
     if (standing_->choice.naf) {
         keys().ensure(context);
     }
-    std::optional<digest::Answer> answer;
-    const auto authorise = [this, &request, &context, &answer](const http::Channel& channel) {
+    std::vector<digest::Answer> answers; // a read may be out on two connections
+    const auto authorise = [this, &request, &context, &answers](const http::Channel& channel) {
         const auto user = credentials(request.url, channel, context);
         ++standing_->use.count;
         const digest::Message message{http::name(request.method), request.url.target, request.body};
-        return answer.emplace(standing_->choice.challenge, user, message, standing_->use).authorization();
+        return answers.emplace_back(standing_->choice.challenge, user, message, standing_->use).authorization();
     };
     auto response = server_->exchange(request, authorise, context);
     if (response.status != 401) {
-        accept(response, answer.value(), request.url);
+        accept(response, answers, request.url);
     }
     return response;
 }
@@ -101,12 +102,17 @@ digest::Credentials DigestSession::credentials(const http::Url& url, const http:
     return keys().credentials(gba::nafId(*naf, channel.cipherSuite), context);
 }
 
-void DigestSession::accept(const http::Response& response, const digest::Answer& answer, const http::Url& url) {
+void DigestSession::accept(const http::Response& response, std::span<const digest::Answer> answers,
+                           const http::Url& url) {
     const auto info = digest::parseInfo(response.all("Authentication-Info"));
-    if (info.rspauth && !answer.isProvenBy(info, response.body, response.encodedBody)) {
+    const auto isProven = [&](const digest::Answer& answer) {
+        return answer.isProvenBy(info, response.body, response.encodedBody);
+    };
+    if (config_.verifyXcap && info.rspauth && std::ranges::none_of(answers, isProven)) {
         standing_.reset();
-        const auto error = refusedBy(url, "did not prove itself: its rspauth is wrong, so its reply may be forged or "
-                                          "altered; check `xcap-root` and `proxy`");
+        const auto error =
+            refusedBy(url, "did not prove itself: its rspauth is wrong, so its reply may be forged or "
+                           "altered; check `xcap-root` and `proxy`, or set `verify-xcap = no` to accept such replies");
         throw http::NoReply(error.code(), error.what());
     }
     // A gateway may fail before anyone has looked at the credentials.
@@ -138,7 +144,7 @@ void DigestSession::takeChallenge(const http::Response& response, const http::Ur
         keys().discard(); // TS 24.109 5.2.5
         if (std::exchange(progress.renewedKey, true)) {
             throw refusedBy(url, "refused a GBA key that the BSF had just agreed to; check that `bsf` and `xcap-root` "
-                                 "belong to one network, and `gba`");
+                                 "belong to one network, and `gba` and `naf-host`");
         }
         context.trace("gba", "the XCAP server refuses the key");
     }

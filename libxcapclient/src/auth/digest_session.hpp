@@ -32,7 +32,7 @@ private:
 
     http::Response attempt(const http::Request& request, const Context& context);
     digest::Credentials credentials(const http::Url& url, const http::Channel& channel, const Context& context);
-    void accept(const http::Response& response, const digest::Answer& answer, const http::Url& url);
+    void accept(const http::Response& response, std::span<const digest::Answer> answers, const http::Url& url);
     void takeChallenge(const http::Response& response, const http::Url& url, Progress& progress,
                        const Context& context);
     void adopt(Choice choice);

@@ -25,7 +25,8 @@ struct Config {
     std::string nafHost;
     std::string digestUsername; ///< empty: the card's IMPI
     Secret digestPassword;
-    bool verifyBsf = true; ///< whether the BSF must prove itself with rspauth
+    bool verifyBsf = true;  ///< whether the BSF must prove itself with rspauth
+    bool verifyXcap = true; ///< whether a wrong rspauth of the XCAP server is refused
     http::Route route;
 };
 

@@ -27,6 +27,8 @@ struct Configuration {
 
     /// By prefix, then by key. A prefix sorts before the longer ones that start with it.
     std::map<std::string, std::map<std::string_view, Secret>> cardKeys;
+    /// By prefix: the key `header`, which adds up.
+    std::map<std::string, std::vector<http::Header>> cardHeaders;
     /// What set() has decided, and no key for a card changes.
     std::set<std::string_view> ownKeys;
 };

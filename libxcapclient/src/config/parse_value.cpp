@@ -210,6 +210,42 @@ Secret password(std::string_view value) {
     return Secret(value);
 }
 
+std::string headerValue(std::string_view value) {
+    constexpr std::size_t longest = 4096;
+    if (value.size() > longest) {
+        throw Error(ErrorCode::InvalidArgs, "the value is longer than the limit of 4 KiB");
+    }
+    if (text::printable(value) != value) {
+        throw Error(ErrorCode::InvalidArgs,
+                    "the value holds a line break or another control character, or is not UTF-8");
+    }
+    return std::string(text::trim(value));
+}
+
+http::Header header(std::string_view value) {
+    constexpr std::string_view tokenCharacters =
+        "abcdefghijklmnopqrstuvwxyz0123456789!#$%&'*+-.^_`|~"; // RFC 9110 5.6.2
+    constexpr auto reserved =
+        std::to_array<std::string_view>({"accept-encoding", "authorization", "connection", "cookie", "expect", "host",
+                                         "keep-alive", "proxy-authorization", "proxy-connection", "range", "te",
+                                         "trailer", "transfer-encoding", "upgrade", "x-3gpp-intended-identity"});
+    const auto whole = headerValue(value);
+    const auto colon = whole.find(':');
+    const std::string name(text::trim(std::string_view(whole).substr(0, colon)));
+    const auto lowered = text::lower(name);
+    if (colon == std::string::npos || name.empty() || lowered.find_first_not_of(tokenCharacters) != std::string::npos) {
+        throw Error(ErrorCode::InvalidArgs, "write it as NAME: VALUE, with no space in the name");
+    }
+    if (lowered == "user-agent") {
+        throw Error(ErrorCode::InvalidArgs, "User-Agent is set with the key user-agent");
+    }
+    if (lowered.starts_with("content-") || lowered.starts_with("if-") || std::ranges::count(reserved, lowered) != 0) {
+        throw Error(ErrorCode::InvalidArgs,
+                    fmt::format("{} belongs to the protocol, and cannot be set", text::excerpt(name)));
+    }
+    return {name, std::string(text::trim(std::string_view(whole).substr(colon + 1)))};
+}
+
 Secret key(std::string_view value) {
     auto bytes = value.size() == 32 ? fromHex(value) : std::nullopt;
     if (!bytes) {

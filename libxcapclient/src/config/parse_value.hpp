@@ -46,6 +46,11 @@ std::string readableFile(std::string_view value);
 /// Without a query; a bare host means http.
 http::Url url(std::string_view value);
 
+/// Text that a header can carry.
+std::string headerValue(std::string_view value);
+/// NAME: VALUE, unless the protocol needs that name.
+http::Header header(std::string_view value);
+
 /// ADDRESS[:PORT], with commas or spaces between them.
 std::vector<std::string> nameServers(std::string_view value);
 /// HOST:PORT:ADDRESS[,ADDRESS]..., with commas between them.

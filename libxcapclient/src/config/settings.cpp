@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <fmt/core.h>
+#include <functional>
 #include <xcapclient/settings.hpp>
 
 namespace xcapclient {
@@ -26,6 +27,32 @@ void setSource(sim::Config& config, Text value) {
         config::refuse(value, "one of pcsc, pcsc:READER, at:DEVICE, soft, none");
     }
     config.address = std::move(address);
+}
+
+void putHeader(std::vector<http::Header>& headers, const http::Header& header) {
+    std::erase_if(headers,
+                  [&header](const http::Header& old) { return text::equalsIgnoringCase(old.name, header.name); });
+    headers.push_back(header);
+}
+
+void setHeader(std::vector<http::Header>& headers, Text value) {
+    if (value.empty()) {
+        headers.clear();
+    } else {
+        putHeader(headers, config::header(value));
+    }
+}
+
+std::vector<http::Header> headersFor(const Configuration& line, Text imsi) {
+    std::vector<http::Header> headers;
+    const auto put = std::bind_front(putHeader, std::ref(headers));
+    for (const auto& [prefix, ofCard] : line.cardHeaders) {
+        if (imsi.starts_with(prefix)) {
+            std::ranges::for_each(ofCard, put);
+        }
+    }
+    std::ranges::for_each(line.auth.route.headers, put);
+    return headers;
 }
 
 struct Key {
@@ -69,6 +96,9 @@ constexpr std::array lineKeys = std::to_array<Key>({
     }},
     {"naf-host", [](Configuration& to, Text value) { to.auth.nafHost = config::hostName(value); }},
     {"verify-bsf", [](Configuration& to, Text value) { to.auth.verifyBsf = config::yesOrNo(value); }},
+    {"verify-xcap", [](Configuration& to, Text value) { to.auth.verifyXcap = config::yesOrNo(value); }},
+    {"user-agent", [](Configuration& to, Text value) { to.auth.route.userAgent = config::headerValue(value); }},
+    {"header", [](Configuration& to, Text value) { setHeader(to.auth.route.headers, value); }},
     {"digest-username", [](Configuration& to, Text value) { to.auth.digestUsername = config::line(value); }},
     {"digest-password", [](Configuration& to, Text value) { to.auth.digestPassword = Secret(value); }},
     {"digest-password-file", [](Configuration& to, Text value) { to.auth.digestPassword = config::secretFile(value); }},
@@ -154,6 +184,7 @@ void requirePassword(const auth::Config& auth, Text scope) {
 
 Configuration withCardKeys(const Configuration& line, std::string_view imsi) {
     auto merged = line;
+    merged.auth.route.headers = headersFor(line, imsi);
     for (const auto& [prefix, keys] : line.cardKeys) {
         for (const auto& [key, value] : keys) {
             if (!imsi.starts_with(prefix) || line.ownKeys.contains(matterOf(key))) {
@@ -215,6 +246,8 @@ Settings& Settings::setForCard(std::string_view prefix, std::string_view key, st
     auto& keys = configuration_->cardKeys[std::string(prefix)];
     if (matterOf(found.name) == "digest-password") {
         keys["digest-password"] = trial.auth.digestPassword; // a file is read now, as a line's is
+    } else if (found.name == "header") {
+        setHeader(configuration_->cardHeaders[std::string(prefix)], value);
     } else {
         keys[found.name] = Secret(value);
     }

@@ -11,6 +11,7 @@ using Outcome = sim::Answer::Outcome;
 
 constexpr int maxResynchronisations = 2;
 constexpr int maxResponses = 2;
+constexpr int maxDetours = 2; ///< a modem has three ways to its card
 
 std::string_view nameOf(Variant variant) {
     return variant == Variant::U ? "GBA_U" : "GBA_ME";
@@ -69,8 +70,19 @@ Bootstrap Bootstrapper::runAs(const std::string& username, const Context& contex
     auto challenge = bsf_.requestChallenge(username, context);
     int resynchronisations = 0;
     int responses = 0;
+    int detours = 0;
     while (true) {
-        const auto answer = askCard(challenge.aka, context);
+        sim::Answer answer;
+        try {
+            answer = askCard(challenge.aka, context);
+        } catch (const sim::WayRefused& refusal) {
+            if (++detours > maxDetours) {
+                throw;
+            }
+            context.trace("gba", refusal.what());
+            challenge = bsf_.requestChallenge(username, context);
+            continue;
+        }
         if (answer.outcome == Outcome::Resynchronise) {
             if (++resynchronisations > maxResynchronisations) {
                 throw Error(ErrorCode::AuthFailed,

@@ -112,8 +112,9 @@ AkaChallenge Bsf::challengeIn(const http::Response& response, std::string_view s
     if (status != 401 || (challenges.usable.empty() && challenges.others.empty())) {
         throw BsfRefusal(
             ErrorCode::AuthFailed,
-            fmt::format("{} refused {} with {}; check `bsf` and `sim-app`, and that the subscription has GBA", name(),
-                        subject, status));
+            fmt::format("{} refused {} with {}; check `bsf` and `sim-app`, and that the subscription has GBA{}", name(),
+                        subject, status,
+                        status == 403 ? "; some operators also want their own `user-agent` or a `header`" : ""));
     }
     for (const auto& challenge : challenges.usable) {
         if (!challenge.algorithm.aka) {
@@ -133,7 +134,8 @@ void Bsf::checkProof(const http::Response& response, const digest::Answer& answe
     const auto info = digest::parseInfo(response.all("Authentication-Info"));
     if (!answer.isProvenBy(info, response.body, response.encodedBody)) {
         throw Error(ErrorCode::AuthFailed,
-                    fmt::format("{} did not prove itself: its rspauth is {}, so its reply may be forged; check `bsf`",
+                    fmt::format("{} did not prove itself: its rspauth is {}, so its reply may be forged; check `bsf`, "
+                                "or set `verify-bsf = no` to accept an unproven BSF",
                                 name(), info.rspauth ? "wrong" : "missing"));
     }
 }
@@ -144,7 +146,7 @@ Grant Bsf::grantIn(const http::Response& response) const {
         const auto validity = info.expiry - http::dateOf(response);
         return {std::move(info), validity, offersTmpi(response)};
     } catch (const Error& error) {
-        throw Error(error.code(), fmt::format("the reply of {} cannot be used: {}", name(), error.what()));
+        throw Error(error.code(), fmt::format("the reply of {} cannot be used: {}; check `bsf`", name(), error.what()));
     }
 }
 

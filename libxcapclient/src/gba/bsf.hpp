@@ -9,7 +9,8 @@
 
 namespace xcapclient::gba {
 
-constexpr http::Peer bsfPeer{.role = "the BSF", .setting = "bsf", .token = "3gpp-gba-tmpi", .cookies = true};
+constexpr http::Peer bsfPeer{
+    .role = "the BSF", .setting = "bsf", .token = "3gpp-gba-tmpi", .cookies = true, .takesAnswersOnce = true};
 
 /// The BSF's 401.
 struct AkaChallenge {

@@ -9,7 +9,8 @@ else()
 endif()
 
 xcap_layer(http
-    SOURCES curl_transport.cpp date.cpp failure.cpp message.cpp path.cpp reply_reader.cpp trace.cpp transfer.cpp
+    SOURCES address_race.cpp curl_transport.cpp date.cpp delivery.cpp
+            failure.cpp message.cpp path.cpp reply_reader.cpp trace.cpp transfer.cpp
             ${resolver}
     LAYERS base text
     LIBRARIES CURL::libcurl OpenSSL::SSL ZLIB::ZLIB ${resolver_library})

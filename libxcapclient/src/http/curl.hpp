@@ -1,6 +1,7 @@
 #pragma once
 
 #include <curl/curl.h>
+#include <map>
 #include <memory>
 #include <string>
 #include <xcapclient/error.hpp>
@@ -22,6 +23,27 @@ struct MultiRelease {
 using EasyHandle = std::unique_ptr<CURL, EasyRelease>;
 using MultiHandle = std::unique_ptr<CURLM, MultiRelease>;
 using StringList = std::unique_ptr<curl_slist, ListRelease>;
+
+inline void checkMulti(CURLMcode code) {
+    if (code != CURLM_OK) {
+        throw Error(ErrorCode::Failed, std::string("libcurl: ") + curl_multi_strerror(code));
+    }
+}
+
+/// Takes a transfer off its multi handle, which keeps the connection if the transfer was completed.
+struct Detach {
+    CURLM* multi;
+    void operator()(CURL* easy) const { curl_multi_remove_handle(multi, easy); }
+};
+using Attachment = std::unique_ptr<CURL, Detach>;
+
+inline Attachment attach(CURLM* multi, CURL* easy) {
+    checkMulti(curl_multi_add_handle(multi, easy));
+    return {easy, Detach{multi}};
+}
+
+/// The transfers that one curl_multi_perform() has ended.
+using Finished = std::map<CURL*, CURLcode>;
 
 inline void append(StringList& list, const std::string& item) {
     auto* head = curl_slist_append(list.get(), item.c_str());

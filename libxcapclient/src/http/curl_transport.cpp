@@ -1,11 +1,17 @@
+#include "http/delivery.hpp"
 #include "http/path.hpp"
-#include "http/transfer.hpp"
 #include "http/transport.hpp"
 
+#include <algorithm>
 #include <fmt/core.h>
 
 namespace xcapclient::http {
 namespace {
+
+/// How long a read on a kept connection may go unanswered before it is sent on a new one as well.
+constexpr Context::Duration usualSilence{2000};
+/// A connection that has been idle for longer is one of an earlier call, which a NAT may have forgotten.
+constexpr std::chrono::seconds briefIdleness{10};
 
 /// A handshake failed while only the system's folder of authorities was in use. Nothing was sent.
 class FailedWithoutBundle : public Error {
@@ -47,6 +53,9 @@ private:
         if (!path_.isAsBefore(peer_, request.url)) {
             disconnect();
         }
+        if (!isRepeatable(request) && !wasJustUsed()) {
+            multi_.reset(); // it has only one try
+        }
         const auto addresses = path_.addressesFor(peer_, request.url, context);
         if (easy_) {
             // Or libcurl counts dead connections over the handle's life, and gives up on each sixth. Cookies stay.
@@ -54,9 +63,11 @@ private:
         } else {
             easy_ = makeEasy();
         }
-        setProtocol(easy_.get());
-        setRoute(easy_.get(), path_.route(), addresses);
-        const bool folderOnly = !withBundle && path_.route().caFile.empty() && leaveBundleOut(easy_.get());
+        resolve_.reset();
+        for (const auto& entry : addresses) {
+            append(resolve_, entry);
+        }
+        const bool folderOnly = prepare(easy_.get(), withBundle);
         if (!multi_) {
             multi_.reset(curl_multi_init());
             if (!multi_) {
@@ -64,7 +75,7 @@ private:
             }
         }
         try {
-            auto response = Transfer(easy_.get(), request, authorise, context).run(multi_.get(), peer_, path_.route());
+            auto response = transfer(request, authorise, context, withBundle);
             path_.connectedFrom(localAddress());
             return response;
         } catch (const Error& error) {
@@ -74,6 +85,49 @@ private:
                 throw FailedWithoutBundle(error.code(), error.what());
             }
             throw;
+        }
+    }
+
+    Response transfer(const Request& request, const Authoriser& authorise, const Context& context, bool withBundle) {
+        EasyHandle spare;
+        Transfer first(easy_.get(), multi_.get(), path_.route(), request, authorise, context);
+        std::optional<Transfer> second;
+        const auto makeSecond = [&]() -> Transfer& {
+            spare = makeEasy();
+            prepare(spare.get(), withBundle);
+            copyCookiesTo(spare.get());
+            setOption(spare.get(), CURLOPT_FRESH_CONNECT, 1L);
+            return second.emplace(spare.get(), multi_.get(), path_.route(), request, authorise, context);
+        };
+        // A server that has just been slow is not asked everything twice.
+        const auto silence = wasJustUsed() ? std::max(usualSilence, 2 * lastWait_) : usualSilence;
+        const Repeat repeat{silence, makeSecond, peer_.takesAnswersOnce};
+        auto& answered =
+            deliver(first, isRepeatable(request) ? std::optional(repeat) : std::nullopt, multi_.get(), context);
+        if (&answered != &first) {
+            easy_.swap(spare);
+        }
+        auto response = answered.finish(peer_);
+        lastWait_ = std::chrono::ceil<Context::Duration>(answered.age());
+        lastReply_ = BootClock::now();
+        return response;
+    }
+
+    [[nodiscard]] bool wasJustUsed() const { return BootClock::now() - lastReply_ < briefIdleness; }
+
+    /// True where only the system's folder of authorities is trusted.
+    bool prepare(CURL* easy, bool withBundle) const {
+        setProtocol(easy);
+        setRoute(easy, path_.route());
+        return !withBundle && path_.route().caFile.empty() && leaveBundleOut(easy);
+    }
+
+    void copyCookiesTo(CURL* easy) const {
+        curl_slist* head = nullptr;
+        curl_easy_getinfo(easy_.get(), CURLINFO_COOKIELIST, &head);
+        const StringList cookies(head);
+        for (const auto* cookie = head; cookie != nullptr; cookie = cookie->next) {
+            setOption(easy, CURLOPT_COOKIELIST, cookie->data);
         }
     }
 
@@ -104,7 +158,9 @@ private:
     }
 
     void setProtocol(CURL* easy) const {
-        const auto agent = fmt::format("xcapd/{}{}{}", XCAPCLIENT_VERSION, peer_.token.empty() ? "" : " ", peer_.token);
+        const auto& product = path_.route().userAgent;
+        const auto agent = fmt::format("{}{}{}", product.empty() ? "xcapd/" XCAPCLIENT_VERSION : product,
+                                       peer_.token.empty() ? "" : " ", peer_.token);
         setOption(easy, CURLOPT_USERAGENT, agent.c_str());
         setOption(easy, CURLOPT_HTTP_VERSION, static_cast<long>(CURL_HTTP_VERSION_1_1));
         setOption(easy, CURLOPT_SSLVERSION, static_cast<long>(CURL_SSLVERSION_TLSv1_2));
@@ -115,7 +171,7 @@ private:
         setOption(easy, CURLOPT_QUICK_EXIT, 1L); // or giving up would wait for a getaddrinfo() that hangs
     }
 
-    void setRoute(CURL* easy, const Route& route, const std::vector<std::string>& addresses) {
+    void setRoute(CURL* easy, const Route& route) const {
         if (route.onDemand) {
             // Such a bearer is released after 30 idle seconds, and no peer is told that its connections are dead.
             setOption(easy, CURLOPT_MAXAGE_CONN, 25L);
@@ -130,10 +186,6 @@ private:
         if (!route.caFile.empty()) {
             setOption(easy, CURLOPT_CAINFO, route.caFile.c_str());
             curl_easy_setopt(easy, CURLOPT_CAPATH, nullptr); // not every TLS library has one
-        }
-        resolve_.reset();
-        for (const auto& entry : addresses) {
-            append(resolve_, entry);
         }
         setOption(easy, CURLOPT_RESOLVE, resolve_.get());
     }
@@ -154,6 +206,8 @@ private:
     Peer peer_;
     Path path_;
     bool needsBundle_ = false;
+    BootClock::time_point lastReply_;
+    Context::Duration lastWait_{};
     StringList resolve_;
     EasyHandle easy_;   ///< holds the cookies and the TLS session
     MultiHandle multi_; ///< holds the connection

@@ -87,7 +87,7 @@ Error explain(const Failure& failure, const Peer& peer, const Url& url, const Ro
                            checkAddress);
     case CURLE_INTERFACE_FAILED:
         return unreachable(fmt::format("the interface \"{}\" cannot be used", route.interface),
-                           "check that it is up and has an address");
+                           "check that it is up and has an address, and `interface`");
     case CURLE_PEER_FAILED_VERIFICATION:
         return unreachable(fmt::format("its TLS certificate does not verify ({})", failure.detail),
                            "check the clock, and name the operator's CA in `ca-file`");

@@ -25,6 +25,8 @@ bool isFieldValue(std::string_view content);
 struct Header {
     std::string name;
     std::string value;
+
+    bool operator==(const Header&) const = default;
 };
 
 struct Url {
@@ -88,7 +90,9 @@ struct Route {
     std::string proxy;
     std::vector<std::string> resolve; ///< as curl's --resolve
     std::string caFile;
-    bool onDemand = false; ///< the bearer goes down when it is idle
+    bool onDemand = false;       ///< the bearer goes down when it is idle
+    std::string userAgent;       ///< in place of our product token
+    std::vector<Header> headers; ///< for every request, but for those without a value; never shown
 
     /// Whether `resolve` gives the address.
     [[nodiscard]] bool resolves(std::string_view host, unsigned port) const;

@@ -40,9 +40,11 @@ std::string withParameter(std::string header, std::string_view name, std::string
     return header;
 }
 
-std::string shownValue(std::string_view name, std::string_view value, const Request& request) {
+std::string shownValue(std::string_view name, std::string_view value, const Request& request, const Route& route) {
     const auto field = text::lower(name);
-    if (isAmong(field, {"cookie", "set-cookie", "proxy-authorization"})) {
+    if (isAmong(field, {"cookie", "set-cookie", "proxy-authorization"}) ||
+        std::ranges::any_of(route.headers,
+                            [name](const Header& own) { return text::equalsIgnoringCase(own.name, name); })) {
         return std::string(Secret::mask);
     }
     if (isAmong(field, {"authorization", "authentication-info", "www-authenticate"})) {
@@ -70,30 +72,43 @@ std::string shownBody(std::string_view body) {
     return body.empty() ? "" : fmt::format("\n\n{}", text::trim(body));
 }
 
+/// A server may quote the value of a configured header. A very short one is no secret, and would match anywhere.
+std::string withoutEchoes(std::string shown, const Route& route) {
+    constexpr std::size_t shortestSecret = 6;
+    for (const auto& [name, value] : route.headers) {
+        for (auto at = shown.find(value); value.size() >= shortestSecret && at != std::string::npos;
+             at = shown.find(value, at + Secret::mask.size())) {
+            shown.replace(at, value.size(), Secret::mask);
+        }
+    }
+    return shown;
+}
+
 } // namespace
 
-std::string describeRequest(std::string_view head, const Request& request) {
+std::string describeRequest(std::string_view head, const Request& request, const Route& route) {
     auto shown = fmt::format("> {} {}{}", name(request.method), request.url.origin(),
                              request.shownTarget.value_or(request.url.target));
     const auto lines = text::split(head, '\n');
     for (const auto line : std::span(lines).subspan(1)) {
         if (const auto colon = line.find(':'); colon != std::string_view::npos) {
             const auto field = line.substr(0, colon);
-            shown += fmt::format("\n{}: {}", field, shownValue(field, text::trim(line.substr(colon + 1)), request));
+            shown +=
+                fmt::format("\n{}: {}", field, shownValue(field, text::trim(line.substr(colon + 1)), request, route));
         }
     }
     return shown + shownBody(request.shownBody ? *request.shownBody : request.body);
 }
 
-std::string describeResponse(const Response& response, const Request& request) {
+std::string describeResponse(const Response& response, const Request& request, const Route& route) {
     auto shown = fmt::format("< {}", response.status);
     for (const auto& field : response.headers) {
-        shown += fmt::format("\n{}: {}", field.name, shownValue(field.name, field.value, request));
+        shown += fmt::format("\n{}: {}", field.name, shownValue(field.name, field.value, request, route));
     }
     if (holdsPassword(request) && !response.body.empty()) {
         return shown + fmt::format("\n\n({} bytes, not shown: they may repeat the password)", response.body.size());
     }
-    return shown + shownBody(response.body);
+    return withoutEchoes(shown + shownBody(response.body), route);
 }
 
 } // namespace xcapclient::http

@@ -6,8 +6,8 @@
 namespace xcapclient::http {
 
 /// `head` is the request line and the headers, as they went out.
-std::string describeRequest(std::string_view head, const Request& request);
+std::string describeRequest(std::string_view head, const Request& request, const Route& route);
 
-std::string describeResponse(const Response& response, const Request& request);
+std::string describeResponse(const Response& response, const Request& request, const Route& route);
 
 } // namespace xcapclient::http

@@ -17,21 +17,6 @@ std::string headerLine(std::string_view name, std::string_view value) {
     return value.empty() ? fmt::format("{};", name) : fmt::format("{}: {}", name, value);
 }
 
-StringList headerList(const Request& request) {
-    StringList list;
-    bool typed = false;
-    for (const auto& field : request.headers) {
-        append(list, headerLine(field.name, field.value));
-        typed = typed || text::equalsIgnoringCase(field.name, "Content-Type");
-    }
-    // Without a value, these take out headers that libcurl would add. Expect costs a round trip.
-    append(list, "Expect:");
-    if (!typed) {
-        append(list, "Content-Type:");
-    }
-    return list;
-}
-
 Channel channelOf(CURL* easy) {
     curl_tlssessioninfo* session = nullptr;
     if (curl_easy_getinfo(easy, CURLINFO_TLS_SSL_PTR, &session) != CURLE_OK ||
@@ -42,36 +27,56 @@ Channel channelOf(CURL* easy) {
     return cipher == nullptr ? Channel{} : Channel{SSL_CIPHER_get_protocol_id(cipher)};
 }
 
-void checkMulti(CURLMcode code) {
-    if (code != CURLM_OK) {
-        throw Error(ErrorCode::Failed, fmt::format("libcurl: {}", curl_multi_strerror(code)));
-    }
-}
-
-/// Takes a transfer off its multi handle, which keeps the connection if the transfer was completed.
-struct Detach {
-    CURLM* multi;
-    void operator()(CURL* easy) const { curl_multi_remove_handle(multi, easy); }
-};
-
 } // namespace
 
-Transfer::Transfer(CURL* easy, const Request& request, const Authoriser& authorise, const Context& context)
-    : easy_(easy), request_(request), authorise_(authorise), context_(context) {}
+bool isRepeatable(const Request& request) {
+    return request.method == Method::Get && !request.shownTarget;
+}
+
+Transfer::Transfer(CURL* easy, CURLM* multi, const Route& route, const Request& request, const Authoriser& authorise,
+                   const Context& context)
+    : easy_(easy), multi_(multi), route_(route), request_(request), authorise_(authorise), context_(context),
+      race_(easy, multi) {
+    describe();
+    listen();
+    attachment_ = attach(multi_, easy_);
+}
 
 Transfer::~Transfer() {
+    attachment_.reset();
     // libcurl also uses these while it closes a connection, long after this object has gone.
     curl_easy_setopt(easy_, CURLOPT_VERBOSE, 0L);
     curl_easy_setopt(easy_, CURLOPT_ERRORBUFFER, nullptr);
 }
 
-Response Transfer::run(CURLM* multi, const Peer& peer, const Route& route) {
+Context::Duration Transfer::advance(const Finished& finished) {
+    if (const auto end = finished.find(easy_); end != finished.end()) {
+        result_ = end->second;
+        race_.end();
+    } else if (race_.advance(finished)) {
+        context_.trace("http", "an address does not answer: taking another that does");
+        attachment_.reset();
+        attachment_ = attach(multi_, easy_);
+        return {};
+    }
+    return race_.patience();
+}
+
+std::optional<int> Transfer::status() const {
+    long status = 0;
+    curl_easy_getinfo(easy_, CURLINFO_RESPONSE_CODE, &status);
+    return result_ == CURLE_OK && reader_.hasHead() ? std::optional(static_cast<int>(status)) : std::nullopt;
+}
+
+Response Transfer::finish(const Peer& peer) {
+    attachment_.reset();
     try {
-        describe(route);
-        listen();
-        auto response = conclude(perform(multi), peer, route);
+        if (!result_) {
+            context_.throwIfCancelled();
+        }
+        auto response = conclude(result_.value_or(CURLE_OPERATION_TIMEDOUT), peer);
         if (context_.tracing()) {
-            context_.trace("http", describeResponse(response, request_));
+            context_.trace("http", describeResponse(response, request_, route_));
         }
         return response;
     } catch (const Error& error) {
@@ -83,7 +88,27 @@ Response Transfer::run(CURLM* multi, const Peer& peer, const Route& route) {
     }
 }
 
-void Transfer::describe(const Route& route) {
+StringList Transfer::headerList() const {
+    StringList list;
+    bool typed = false;
+    for (const auto& field : request_.headers) {
+        append(list, headerLine(field.name, field.value));
+        typed = typed || text::equalsIgnoringCase(field.name, "Content-Type");
+    }
+    for (const auto& field : route_.headers) {
+        if (!field.value.empty()) {
+            append(list, headerLine(field.name, field.value));
+        }
+    }
+    // Without a value, these take out headers that libcurl would add. Expect costs a round trip.
+    append(list, "Expect:");
+    if (!typed) {
+        append(list, "Content-Type:");
+    }
+    return list;
+}
+
+void Transfer::describe() {
     const auto& url = request_.url;
     if (!url.target.starts_with('/') || !isVisibleAscii(url.target)) {
         throw Error(ErrorCode::InvalidArgs, "the request's path holds a character that must be percent-encoded");
@@ -91,7 +116,7 @@ void Transfer::describe(const Route& route) {
     const auto absolute = url.origin() + url.target;
     setOption(easy_, CURLOPT_URL, absolute.c_str());
     // The digest covers the target, so libcurl must not respell it. Only a proxy needs the form that libcurl builds.
-    setOption(easy_, CURLOPT_REQUEST_TARGET, route.proxy.empty() || url.tls ? url.target.c_str() : nullptr);
+    setOption(easy_, CURLOPT_REQUEST_TARGET, route_.proxy.empty() || url.tls ? url.target.c_str() : nullptr);
 
     if (request_.method == Method::Put || request_.method == Method::Post) {
         setOption(easy_, CURLOPT_POSTFIELDSIZE_LARGE, static_cast<curl_off_t>(request_.body.size()));
@@ -100,9 +125,8 @@ void Transfer::describe(const Route& route) {
         setOption(easy_, CURLOPT_HTTPGET, 1L);
     }
     setOption(easy_, CURLOPT_CUSTOMREQUEST, std::string(name(request_.method)).c_str());
-    headers_ = headerList(request_);
+    headers_ = headerList();
     setOption(easy_, CURLOPT_HTTPHEADER, headers_.get());
-    // libcurl shares this time among a name's addresses, so that a dead one does not use it all.
     setOption(easy_, CURLOPT_CONNECTTIMEOUT_MS, static_cast<long>(context_.remaining().count()) + 1);
 }
 
@@ -132,6 +156,7 @@ void Transfer::listen() {
     };
     const curl_write_callback onLine = [](char* bytes, std::size_t, std::size_t size, void* self) {
         auto& transfer = *static_cast<Transfer*>(self);
+        transfer.answered_ = true;
         return transfer.guarded([&transfer, bytes, size] { transfer.reader_.addLine({bytes, size}); }) ? size : 0;
     };
     const curl_write_callback onBody = [](char* bytes, std::size_t, std::size_t size, void* self) {
@@ -163,16 +188,17 @@ bool Transfer::onConnected(std::string_view address, int port) {
         Milestone::Connected,
         fmt::format("{} port {}, {}", address, port, request_.url.tls ? "TLS with a good certificate" : "plain HTTP"));
     // libcurl sends any request again when a kept connection dies, though the server may have acted on it.
-    if (sent_ && (request_.method != Method::Get || request_.shownTarget)) {
+    if (sent_ && !isRepeatable(request_)) {
         return false;
     }
     if (authorise_) {
-        auto headers = headerList(request_);
+        auto headers = headerList();
         append(headers, headerLine("Authorization", authorise_(request_.url.tls ? channelOf(easy_) : Channel{})));
         setOption(easy_, CURLOPT_HTTPHEADER, headers.get());
         headers_ = std::move(headers);
     }
     sent_ = true;
+    sentAt_ = std::chrono::steady_clock::now();
     return true;
 }
 
@@ -180,31 +206,13 @@ void Transfer::onHeadSent(std::string_view bytes) {
     sentHead_.append(bytes);
     if (const auto end = sentHead_.find("\r\n\r\n"); end != std::string::npos) {
         if (!sentHead_.starts_with("CONNECT ")) {
-            context_.trace("http", describeRequest(std::string_view(sentHead_).substr(0, end), request_));
+            context_.trace("http", describeRequest(std::string_view(sentHead_).substr(0, end), request_, route_));
         }
         sentHead_.clear();
     }
 }
 
-CURLcode Transfer::perform(CURLM* multi) {
-    checkMulti(curl_multi_add_handle(multi, easy_));
-    const std::unique_ptr<CURL, Detach> attached(easy_, Detach{multi});
-    const std::stop_callback onStop(context_.stop(), [multi] { curl_multi_wakeup(multi); });
-    while (true) {
-        context_.throwIfCancelled();
-        if (context_.expired()) {
-            return CURLE_OPERATION_TIMEDOUT;
-        }
-        int count = 0;
-        checkMulti(curl_multi_perform(multi, &count));
-        if (const auto* message = curl_multi_info_read(multi, &count)) {
-            return message->data.result;
-        }
-        checkMulti(curl_multi_poll(multi, nullptr, 0, static_cast<int>(context_.remaining().count()), nullptr));
-    }
-}
-
-Response Transfer::conclude(CURLcode code, const Peer& peer, const Route& route) {
+Response Transfer::conclude(CURLcode code, const Peer& peer) {
     if (thrown_ && code == CURLE_ABORTED_BY_CALLBACK) {
         std::rethrow_exception(thrown_); // the authoriser's
     }
@@ -212,15 +220,13 @@ Response Transfer::conclude(CURLcode code, const Peer& peer, const Route& route)
         code = CURLE_PARTIAL_FILE; // libcurl takes a connection that ends amid the headers for a whole reply
     }
     if (!thrown_ && code != CURLE_OK) {
-        throw explain(failure(code), peer, request_.url, route);
+        throw explain(failure(code), peer, request_.url, route_);
     }
     try {
         if (thrown_) {
             std::rethrow_exception(thrown_);
         }
-        long status = 0;
-        curl_easy_getinfo(easy_, CURLINFO_RESPONSE_CODE, &status);
-        return std::move(reader_).finish(static_cast<int>(status));
+        return std::move(reader_).finish(status().value());
     } catch (const Error& error) {
         throw unusableReply(error.what(), peer, request_.url);
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "http/address_race.hpp"
 #include "http/curl.hpp"
 #include "http/failure.hpp"
 #include "http/reply_reader.hpp"
@@ -9,22 +10,35 @@
 
 namespace xcapclient::http {
 
-/// One request and its reply, on handles that outlive it.
+/// Whether the request may be sent again without knowing what became of it.
+bool isRepeatable(const Request& request);
+
+/// One request and its reply, on handles that outlive it. deliver() drives it.
 class Transfer {
 public:
-    Transfer(CURL* easy, const Request& request, const Authoriser& authorise, const Context& context);
+    Transfer(CURL* easy, CURLM* multi, const Route& route, const Request& request, const Authoriser& authorise,
+             const Context& context);
     Transfer(const Transfer&) = delete;
     Transfer& operator=(const Transfer&) = delete;
     ~Transfer();
 
-    /// As Transport::exchange.
-    Response run(CURLM* multi, const Peer& peer, const Route& route);
+    /// Follows each curl_multi_perform(). Returns how long the next one can wait.
+    Context::Duration advance(const Finished& finished);
+    [[nodiscard]] bool ended() const { return result_.has_value(); }
+    /// Of a whole reply.
+    [[nodiscard]] std::optional<int> status() const;
+    [[nodiscard]] bool isUnansweredOnKeptConnection() const { return sent_ && !connecting_ && !answered_; }
+    /// Since the request went out.
+    [[nodiscard]] std::chrono::steady_clock::duration age() const { return std::chrono::steady_clock::now() - sentAt_; }
+
+    /// As Transport::exchange. A transfer that has not ended was cancelled, or has run out of time.
+    Response finish(const Peer& peer);
 
 private:
-    void describe(const Route& route);
+    void describe();
     void listen();
-    CURLcode perform(CURLM* multi);
-    Response conclude(CURLcode code, const Peer& peer, const Route& route);
+    [[nodiscard]] StringList headerList() const;
+    Response conclude(CURLcode code, const Peer& peer);
     [[nodiscard]] Failure failure(CURLcode code) const;
 
     /// The connection stands. False if the request must not go out.
@@ -36,6 +50,8 @@ private:
     bool guarded(Step step) noexcept;
 
     CURL* easy_;
+    CURLM* multi_;
+    const Route& route_;
     const Request& request_;
     const Authoriser& authorise_;
     const Context& context_;
@@ -47,6 +63,11 @@ private:
     std::exception_ptr thrown_;
     bool connecting_ = false;
     bool sent_ = false;
+    bool answered_ = false;
+    std::chrono::steady_clock::time_point sentAt_;
+    std::optional<CURLcode> result_;
+    AddressRace race_;
+    Attachment attachment_;
 };
 
 } // namespace xcapclient::http

@@ -16,15 +16,17 @@ struct Channel {
 };
 
 /// Gives the Authorization header's value. It is asked once the connection stands, since a GBA key depends on the
-/// cipher suite, and again if the request is sent again. What it throws passes through.
+/// cipher suite, and again if the request is sent again; the reply may then be to either. What it throws passes
+/// through.
 using Authoriser = std::function<std::string(const Channel&)>;
 
 /// Who is at the other end.
 struct Peer {
-    std::string_view role;    ///< for messages: "the BSF"
-    std::string_view setting; ///< for messages: the key that sets its address
-    std::string_view token;   ///< follows our own product in User-Agent; may be empty
-    bool cookies = false;     ///< whether its cookies are returned
+    std::string_view role;         ///< for messages: "the BSF"
+    std::string_view setting;      ///< for messages: the key that sets its address
+    std::string_view token;        ///< follows our own product in User-Agent; may be empty
+    bool cookies = false;          ///< whether its cookies are returned
+    bool takesAnswersOnce = false; ///< whether it refuses an Authorization that it has seen before
 };
 
 /// HTTP/1.1 to one server, on a connection that is kept. Redirects are not followed.
@@ -33,7 +35,7 @@ public:
     virtual ~Transport() = default;
 
     /// Returns a reply of any status. Only a GET without a password is sent again when a kept connection turns out
-    /// to be dead. Throws NoReply once the request has started to go out, and a plain Error before.
+    /// to be dead, or stays silent. Throws NoReply once the request has started to go out, and a plain Error before.
     /// `authorise` may be empty.
     virtual Response exchange(const Request& request, const Authoriser& authorise, const Context& context) = 0;
 

@@ -13,9 +13,7 @@ void throwForAgent(std::string_view place, const std::exception& failure, std::s
     const auto detail = said.empty() ? "" : fmt::format(" ({})", said);
     switch (known->kind()) {
     case AgentFailure::Kind::NoChannel:
-        throw fault(place, fmt::format("{} cannot be opened, since all logical channels are taken{}; try again when "
-                                       "another program has closed one",
-                                       sought, detail));
+        throw ChannelsTaken(place, sought, detail);
     case AgentFailure::Kind::NoCard:
         throw fault(place, fmt::format("there is no card{}; insert one", detail));
     case AgentFailure::Kind::Locked:

@@ -52,7 +52,7 @@ public:
           pin_(config) {}
 
     const Identity& open(const Context& context) override {
-        if (!known_ || !isStillIn(context)) {
+        if (!known_ || known_->lacksIsim || !isStillIn(context)) {
             known_.reset();
             learn(context);
         }
@@ -124,7 +124,8 @@ private:
 
     struct Known {
         Bytes iccid;
-        Bytes subject; ///< of the application that authenticates
+        Bytes subject;          ///< of the application that authenticates
+        bool lacksIsim = false; ///< for want of a channel
     };
 
     /// The ICCID tells cards apart, and EF_IMSI or EF_IMPI the subscribers that one card may hold in turn.
@@ -143,8 +144,7 @@ private:
 
     void learn(const Context& context) {
         CardFiles card;
-        // The ISIM is read even where the USIM authenticates: the XCAP server's name follows it (TS 23.003 13.9.1).
-        for (const auto application : {Application::Usim, Application::Isim}) {
+        const auto read = [&](Application application) {
             visit(application, context, [&](ApduSession& session) {
                 (application == Application::Usim ? card.usim : card.isim) =
                     readApplication(application, session, context);
@@ -152,9 +152,22 @@ private:
                     card.iccid = Files(session, context).iccid();
                 }
             });
+        };
+        read(Application::Usim);
+        bool lacksIsim = false;
+        try {
+            // Even where the USIM authenticates: the XCAP server's name follows the ISIM (TS 23.003 13.9.1).
+            read(Application::Isim);
+        } catch (const ChannelsTaken& taken) {
+            const auto imsi = card.usim ? parseImsi(card.usim->subject.data) : std::nullopt;
+            if (config_.readingOf(imsi.value_or("")).application != Application::Usim) {
+                throw Error(taken.code(), fmt::format("{}, or set sim-app = usim to do without it", taken.what()));
+            }
+            lacksIsim = true;
         }
         identity_ = identify(card, config_, transport_->place());
-        known_ = {card.iccid, (identity_.application == Application::Usim ? card.usim : card.isim)->subject.data};
+        known_ = {card.iccid, (identity_.application == Application::Usim ? card.usim : card.isim)->subject.data,
+                  lacksIsim};
     }
 
     Response sendAuthenticate(std::uint8_t securityContext, const Bytes& data, const Context& context) {

@@ -4,9 +4,8 @@
 
 namespace xcapclient::sim {
 
-std::optional<unsigned> openChannel(ApduSession& basic, const Context& context) {
-    const auto response = basic.send({.instruction = Instruction::ManageChannel, .expected = 1}, context);
-    return response.ok() ? channelNumber(response.data) : std::nullopt;
+Command openChannelCommand() {
+    return {.instruction = Instruction::ManageChannel, .expected = 1};
 }
 
 std::optional<unsigned> channelNumber(ByteView data) {

@@ -4,9 +4,9 @@
 
 namespace xcapclient::sim {
 
-/// MANAGE CHANNEL (TS 102 221 11.1.17), sent on the basic channel. No value where the card has none to spare.
-std::optional<unsigned> openChannel(ApduSession& basic, const Context& context);
-/// The number in the data of a successful answer to it.
+/// MANAGE CHANNEL (TS 102 221 11.1.17), for the basic channel.
+Command openChannelCommand();
+/// The number in the data of its answer. No value where the card has no channel to spare.
 std::optional<unsigned> channelNumber(ByteView data);
 Command closeChannelCommand(unsigned channel);
 

@@ -95,6 +95,10 @@ bool isDomainName(std::string_view name) {
 
 } // namespace
 
+ByteView parseApplicationName(ByteView fcp) {
+    return findTag(findTag(fcp, tagFcp), 0x84);
+}
+
 FileLayout parseLayout(ByteView response) {
     FileLayout layout;
     if (response.size() >= 15 && response[0] == 0x00) {

@@ -20,6 +20,9 @@ FileLayout parseLayout(ByteView response);
 /// The key reference of the PIN that guards an application, from its FCP (TS 102 221 9.5.2).
 std::optional<std::uint8_t> parsePinReference(ByteView fcp);
 
+/// The AID in the FCP of an application (TS 102 221 11.1.1.4.5). Empty where it is missing.
+ByteView parseApplicationName(ByteView fcp);
+
 /// The AID in a record of EF_DIR (TS 102 221 13.1).
 std::optional<Bytes> parseDirectoryRecord(ByteView record);
 

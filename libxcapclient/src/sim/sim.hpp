@@ -52,6 +52,13 @@ public:
     explicit Locked(std::string_view message) : Error(ErrorCode::SimError, message) {}
 };
 
+/// The modem has refused AUTHENTICATE, and the next one goes another way. That needs a new challenge, since the card
+/// may have seen this one.
+class WayRefused : public Error {
+public:
+    explicit WayRefused(std::string_view message) : Error(ErrorCode::SimError, message) {}
+};
+
 /// The subscriber's credential. Every failure is SimError, the deadline included; a cancelled call is Failed.
 /// No port, reader or logical channel is held from one operation to the next.
 class Sim {
@@ -93,7 +100,7 @@ struct Config {
     std::string lineName;
     WarningSink warn; ///< told when a state file cannot be written
 
-    std::optional<unsigned> mncLength; ///< for a soft card, and for one whose EF_AD does not say
+    std::optional<unsigned> mncLength; ///< wins over EF_AD, which may be stale
     std::string imsi;                  ///< this and the rest: a soft card
     Secret k;
     Secret op;

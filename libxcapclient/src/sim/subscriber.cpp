@@ -68,7 +68,7 @@ std::optional<IsimFlaw> takeIsim(const std::optional<ApplicationFiles>& isim, Id
 
 unsigned mncLengthOf(const ApplicationFiles& usim, const Identity& identity, const Reading& reading,
                      std::string_view place) {
-    for (const auto length : {parseMncLength(usim.administrative), reading.mncLength, usualMncLength(identity.imsi)}) {
+    for (const auto length : {reading.mncLength, parseMncLength(usim.administrative), usualMncLength(identity.imsi)}) {
         if (length) {
             return *length;
         }

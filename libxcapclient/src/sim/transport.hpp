@@ -13,6 +13,12 @@ public:
     Interrupted(std::string_view place, std::string_view text) : Error(fault(place, text)) {}
 };
 
+/// Other programs hold every logical channel. `sought` is what was being opened, such as "the ISIM".
+class ChannelsTaken : public Error {
+public:
+    ChannelsTaken(std::string_view place, std::string_view sought, std::string_view detail = {});
+};
+
 /// The card, or the modem in its name, asks for the PIN.
 class PinNeeded : public Locked {
 public:

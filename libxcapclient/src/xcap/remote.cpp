@@ -202,7 +202,8 @@ Error Remote::failure(const Reply& reply, std::string_view step) const {
     };
     if (reply.status == 403) {
         return error(ErrorCode::Forbidden, "this subscriber may not use Ut, or not over this bearer or with this "
-                                           "identity. Check the APN and xui, or ask the operator");
+                                           "identity. Check the APN and xui, or ask the operator, who may also want a "
+                                           "certain `user-agent` or `header`");
     }
     if (reply.status == 404) {
         return error(ErrorCode::NotProvisioned,

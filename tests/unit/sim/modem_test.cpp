@@ -59,9 +59,9 @@ TEST_F(CardInModem, ThroughASessionWithTheWholeAid) {
     modem.with([](auto& state) { state.commands.clear(); });
     sim->open(context);
     EXPECT_THAT(modem.state().commands,
-                testing::ElementsAre("AT+CPIN?", StartsWith("AT+CCHO"), "AT+CGLA=1,14,\"00A40004026F02\"",
-                                     "AT+CGLA=1,10,\"00B0000040\"", "AT+CGLA=1,14,\"00A40804022FE2\"",
-                                     "AT+CGLA=1,10,\"00B000000A\"", "AT+CCHC=1"));
+                testing::ElementsAre("AT+CPIN?", StartsWith("AT+CCHO"), "AT+CGLA=1,14,\"01A40004026F02\"",
+                                     "AT+CGLA=1,10,\"01B0000040\"", "AT+CGLA=1,14,\"01A40804022FE2\"",
+                                     "AT+CGLA=1,10,\"01B000000A\"", "AT+CCHC=1"));
 }
 
 TEST_F(CardInModem, ThroughASessionAloneWithoutAnIsim) {
@@ -136,7 +136,7 @@ TEST_F(CardInModem, ALateReplyIsNotTakenForTheNextAndItsChannelIsClosed) {
 TEST_F(CardInModem, AuthenticateIsNotSentAgainAfterAnError) {
     sim->open(context);
     filter([](const std::string& command, const std::string& reply) {
-        return command.find("\"0088") == std::string::npos ? reply : "\r\nERROR\r\n";
+        return command.find("\"0188") == std::string::npos ? reply : "\r\nERROR\r\n";
     });
     EXPECT_THAT(simErrorOf([this] { sim->authenticate(firstChallenge(), SecurityContext::Aka, context); }),
                 HasSubstr("AT+CGLA with ERROR"));

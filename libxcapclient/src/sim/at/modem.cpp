@@ -1,5 +1,6 @@
 #include "sim/at/modem.hpp"
 
+#include "sim/apdu.hpp"
 #include "sim/transport.hpp"
 #include "text/text.hpp"
 
@@ -14,6 +15,12 @@ constexpr Context::Duration nextReplyPatience{150}; ///< for the true reply to f
 constexpr Context::Duration lateReplyPatience{1000};
 constexpr Context::Duration leftoverPatience{20};
 constexpr std::size_t mostLines = 64;
+constexpr unsigned mostBusyReleases = 3; ///< what is left then waits for the next occasion
+
+bool isBusy(const Reply& reply) {
+    const auto response = parseApdu(reply, "+CSIM");
+    return reply.result == Result::CardBusy || (response && statusOf(*response) == Status::ToolkitBusy);
+}
 
 Request stateRequest() {
     return expecting("+CPIN", "AT+CPIN?");
@@ -47,8 +54,9 @@ Result Modem::connect(const Context& context) {
             state = ask(stateRequest(), context);
         }
     }
+    const auto result = settle(std::move(state), context);
     releaseAll(context);
-    return settle(std::move(state), context);
+    return result;
 }
 
 void Modem::disconnect() noexcept {
@@ -162,10 +170,17 @@ void Modem::tidy(const Context& context) noexcept {
 }
 
 void Modem::releaseAll(const Context& context) {
-    while (!releases_.empty() && !context.expired()) {
+    for (unsigned refusals = 0; !releases_.empty() && !context.expired();) {
         const Request request{releases_.front()};
         releases_.erase(releases_.begin());
-        ask(request, context); // an error only says that it was closed already
+        // Any other error only says that it was closed already.
+        if (isBusy(ask(request, context))) {
+            releases_.insert(releases_.begin(), request.head);
+            if (++refusals == mostBusyReleases) {
+                return;
+            }
+            context.pause(busyPause);
+        }
     }
 }
 

@@ -14,7 +14,7 @@ struct Wording {
     Result result;
 };
 
-constexpr std::array<Wording, 13> equipmentErrors{{
+constexpr std::array<Wording, 15> equipmentErrors{{
     {"10", Result::NoCard},
     {"SIM not inserted", Result::NoCard},
     {"11", Result::PinNeeded},
@@ -27,6 +27,8 @@ constexpr std::array<Wording, 13> equipmentErrors{{
     {"SIM busy", Result::CardBusy},
     {"15", Result::CardFailure},
     {"SIM wrong", Result::CardFailure},
+    {"20", Result::MemoryFull},
+    {"memory full", Result::MemoryFull},
     {"SIM removed", Result::NoCard},
 }};
 

@@ -6,7 +6,7 @@
 namespace xcapclient::sim::at {
 
 /// The final result code, with the +CME ERROR values (TS 27.007 9.2.1) that call for different action.
-enum class Result { Ok, Error, NoCard, PinNeeded, PukNeeded, CardFailure, CardBusy };
+enum class Result { Ok, Error, NoCard, PinNeeded, PukNeeded, CardFailure, CardBusy, MemoryFull };
 
 struct Reply {
     std::vector<Secret> lines; ///< they may hold keys; unsolicited ones are among them

@@ -1,23 +1,22 @@
 #include "sim/at/routes.hpp"
 
 #include "sim/channel.hpp"
-#include "sim/transport.hpp"
+#include "sim/formats.hpp"
 #include "text/text.hpp"
 
 #include <fmt/core.h>
+#include <set>
 
 namespace xcapclient::sim::at {
-namespace {
 
-/// The modem did not pass an APDU on. On a route that worked a moment ago, it has lost the channel.
-class Refused : public Interrupted {
-public:
-    Refused(const Modem& modem, std::string_view name, const Reply& reply)
-        : Interrupted(modem.place(),
-                      fmt::format("the modem answered AT{} with {}; try again, or check that its firmware passes "
-                                  "APDUs to the card",
-                                  name, reply.ok() ? "a malformed line" : text::excerpt(reply.resultLine))) {}
-};
+Refused::Refused(const Modem& modem, std::string_view name, const Reply& reply)
+    : Interrupted(modem.place(),
+                  fmt::format("the modem answered AT{} with {}; try again, or check that its firmware passes "
+                              "APDUs to the card",
+                              name, reply.ok() ? "a malformed line" : text::excerpt(reply.resultLine))),
+      outright(!reply.ok()) {}
+
+namespace {
 
 Secret quotedHex(ByteView apdu) {
     const auto hex = toSecret(toHex(apdu, LetterCase::Upper));
@@ -97,7 +96,8 @@ public:
                                 }},
                            context);
         id_ = reply.ok() ? parseSessionId(reply) : std::nullopt;
-        if (id_ && (proven_ || prove(context))) {
+        crowded_ = reply.result == Result::MemoryFull;
+        if (id_ && (proven_.contains(std::string(asText(aid))) || prove(aid, context))) {
             return true;
         }
         close(context);
@@ -107,10 +107,11 @@ public:
     Bytes transmit(ByteView apdu, const Context& context) override {
         const auto sent = toSecret(onChannel(apdu, idInClass_ ? channel().value_or(0) : 0));
         const auto head = fmt::format("AT+CGLA={},{},", id_.value(), apdu.size() * 2);
-        const bool proven = std::exchange(proven_, false); // another modem may have taken this one's place
+        auto proven = std::exchange(proven_, {}); // another modem may have taken this one's place
         auto response = passOn(modem_, "+CGLA", expecting("+CGLA", head, quotedHex(asBytes(sent.reveal()))), context);
-        proven_ = proven && statusOf(response) != Status::ChannelUnsupported &&
-                  statusOf(response) != Status::ClassUnsupported;
+        if (statusOf(response) != Status::ChannelUnsupported && statusOf(response) != Status::ClassUnsupported) {
+            proven_ = std::move(proven);
+        }
         return response;
     }
 
@@ -120,25 +121,31 @@ public:
         }
     }
 
+    [[nodiscard]] bool wasCrowded() const override { return crowded_; }
+
 private:
-    /// TS 27.007 8.43 has the modem set the channel in CLA. Some leave it to us, and their id is the channel.
-    bool prove(const Context& context) {
-        for (const bool idInClass : {false, true}) {
+    /// TS 27.007 8.43 has the modem set the channel in CLA. Some pass CLA on, and their id is the channel. Those
+    /// would run a command with CLA 00 on their own channel, so that is tried last.
+    bool prove(ByteView aid, const Context& context) {
+        for (const bool idInClass : {true, false}) {
             idInClass_ = idInClass;
-            if ((!idInClass || channel()) && reachesCard(context)) {
-                proven_ = true;
-                break;
+            if ((!idInClass || channel()) && reaches(aid, context)) {
+                proven_.emplace(asText(aid));
+                return true;
             }
         }
-        return proven_;
+        proven_.clear();
+        return false;
     }
 
-    bool reachesCard(const Context& context) {
+    /// Selecting the current application does no harm on another's channel, and its FCP says which one it is.
+    bool reaches(ByteView aid, const Context& context) {
         try {
             ApduSession session(std::bind_front(&SessionRoute::transmit, this), modem_.place());
-            const auto response = session.send(selectById(ef::ad.id), context, ApduSession::Fetch::StatusOnly);
+            const auto response = session.send(selectById(currentApplication), context);
+            const auto name = asText(parseApplicationName(response.data));
             return response.status != Status::ChannelUnsupported && response.status != Status::ClassUnsupported &&
-                   !response.malfunction();
+                   !response.malfunction() && (name.starts_with(asText(aid)) || asText(aid).starts_with(name));
         } catch (const Refused&) {
             return false;
         }
@@ -151,7 +158,8 @@ private:
 
     Modem& modem_;
     std::optional<std::string> id_;
-    bool proven_ = false;
+    std::set<std::string> proven_; ///< the AIDs that have been reached
+    bool crowded_ = false;
     bool idInClass_ = false;
 };
 
@@ -189,11 +197,15 @@ public:
         return aids;
     }
 
+    [[nodiscard]] bool wasCrowded() const override { return crowded_; }
+
 private:
     void onNewChannel(const Context& context, const std::function<void(ApduSession&)>& step) {
+        crowded_ = false;
         try {
-            auto basic = generic_.session();
-            channel_ = openChannel(basic, context);
+            const auto opened = generic_.session().send(openChannelCommand(), context);
+            crowded_ = opened.status == Status::FunctionUnsupported; // a card without channels says 6881
+            channel_ = channelNumber(opened.data);
             if (channel_) {
                 ApduSession session(std::bind_front(&ChannelRoute::transmit, this), modem_.place());
                 step(session);
@@ -206,6 +218,7 @@ private:
     Modem& modem_;
     GenericAccess generic_;
     std::optional<unsigned> channel_;
+    bool crowded_ = false;
 };
 
 class BasicRoute : public Route {

@@ -1,10 +1,19 @@
 #pragma once
 
 #include "sim/at/restricted_access.hpp"
+#include "sim/transport.hpp"
 
 #include <memory>
 
 namespace xcapclient::sim::at {
+
+/// The modem did not pass an APDU on. On a route that worked a moment ago, it may have lost the channel.
+class Refused : public Interrupted {
+public:
+    Refused(const Modem& modem, std::string_view name, const Reply& reply);
+
+    bool outright; ///< with an error, rather than with a line that cannot be read
+};
 
 /// One of the ways in which a modem lets APDUs through to an application. Which of them work is found by trying,
 /// since modems answer the test commands (=?) wrongly.
@@ -16,6 +25,9 @@ public:
     virtual bool open(ByteView aid, const Context& context) = 0;
     virtual Bytes transmit(ByteView apdu, const Context& context) = 0;
     virtual void close(const Context& context) noexcept = 0;
+
+    /// Whether the last open() was told that no logical channel is free.
+    [[nodiscard]] virtual bool wasCrowded() const { return false; }
 
     /// The AIDs in EF_DIR, if this route can read them without an application.
     virtual std::vector<Bytes> applications(const Context& /*context*/) { return {}; }

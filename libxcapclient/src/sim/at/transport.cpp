@@ -4,9 +4,15 @@
 #include "sim/channel.hpp"
 
 #include <algorithm>
+#include <array>
+#include <fmt/core.h>
 
 namespace xcapclient::sim::at {
 namespace {
+
+bool isUsimAid(ByteView aid) {
+    return asText(aid).starts_with(asText(aidPrefix(Application::Usim)));
+}
 
 class ModemTransport : public Transport {
 public:
@@ -26,14 +32,17 @@ public:
             return true;
         }
         // The basic channel leads to any USIM, so it is the modem that is in the way.
-        if (std::ranges::equal(aid, aidPrefix(Application::Usim)) && listed->empty()) {
+        if (isUsimAid(aid) && listed->empty()) {
             throw fault(place(), "no USIM could be reached with AT+CCHO, AT+CSIM or AT+CRSM; check that a USIM is "
                                  "in, and try another of the modem's AT ports");
         }
         return false;
     }
 
-    Bytes transmit(ByteView apdu, const Context& context) override { return current_->transmit(apdu, context); }
+    Bytes transmit(ByteView apdu, const Context& context) override {
+        return Instruction{apdu[1]} == Instruction::Authenticate ? authenticate(apdu, context)
+                                                                 : current_->transmit(apdu, context);
+    }
 
     void close(const Context& context) noexcept override {
         const auto grace = tidyingTime(context);
@@ -60,7 +69,9 @@ private:
         session_ = makeSessionRoute(modem_);
         channel_ = makeChannelRoute(modem_);
         basic_ = makeBasicRoute(modem_);
-        current_ = session_.get();
+        order_ = {session_.get(), channel_.get(), basic_.get()};
+        current_ = order_.front();
+        lastOnChannel_.clear();
         directory_ = {};
     }
 
@@ -69,22 +80,73 @@ private:
         return aids.empty() ? channel_->applications(context) : aids;
     }
 
-    /// From the safest route down.
     bool openOnSomeRoute(ByteView aid, const Context& context) {
-        for (auto* route : {session_.get(), channel_.get(), basic_.get()}) {
+        for (auto* route : order_) {
             if (route->open(aid, context)) {
                 current_ = route;
+                lastOnChannel_ = route == basic_.get() ? Bytes() : Bytes(aid.begin(), aid.end());
                 return true;
             }
         }
+        // That must not pass for a card without the application, which is another subscriber.
+        if (std::ranges::any_of(order_, &Route::wasCrowded) || (!isUsimAid(aid) && hasRunOutOfChannels(context))) {
+            throw ChannelsTaken(place(), isUsimAid(aid) ? "the USIM" : "the ISIM");
+        }
         return false;
+    }
+
+    /// For a modem that gives no cause: the USIM, which had a channel a moment ago, gets none either.
+    bool hasRunOutOfChannels(const Context& context) {
+        return isUsimAid(lastOnChannel_) && !current_->open(lastOnChannel_, context);
+    }
+
+    /// Some firmware passes on every command but this one.
+    Bytes authenticate(ByteView apdu, const Context& context) {
+        try {
+            auto response = current_->transmit(apdu, context);
+            const auto status = statusOf(response);
+            const bool plainAka = apdu[3] == 0x81; // a card without GBA may refuse that context in any way
+            if (plainAka && (status == Status::InstructionUnsupported || status == Status::ClassUnsupported)) {
+                leaveRoute(
+                    fault(place(),
+                          fmt::format(
+                              "AUTHENTICATE is answered with {}; check that the modem's firmware passes it to the card",
+                              describe(status))));
+            }
+            return response;
+        } catch (const Refused& refusal) {
+            if (refusal.outright && stillReachesCard(context)) {
+                leaveRoute(refusal);
+            }
+            throw;
+        }
+    }
+
+    bool stillReachesCard(const Context& context) {
+        try {
+            ApduSession session(std::bind_front(&Route::transmit, current_), place());
+            return session.send(selectById(ef::ad.id), context, ApduSession::Fetch::StatusOnly).status !=
+                   Status::ChannelUnsupported;
+        } catch (const Refused&) {
+            return false;
+        }
+    }
+
+    /// It becomes the last resort, since the refusal may have been a passing one.
+    [[noreturn]] void leaveRoute(const Error& cause) {
+        std::ranges::stable_partition(order_, [this](const Route* route) { return route != current_; });
+        current_ = order_.front();
+        lastOnChannel_.clear();
+        throw WayRefused(cause.what());
     }
 
     Modem modem_;
     std::unique_ptr<Route> session_;
     std::unique_ptr<Route> channel_;
     std::unique_ptr<Route> basic_;
-    Route* current_ = nullptr; ///< the one that worked last
+    std::array<Route*, 3> order_{}; ///< at first, from the safest down
+    Bytes lastOnChannel_;           ///< the AID for which `current_` was chosen, unless that is the basic channel
+    Route* current_ = nullptr;      ///< the one that worked last
     Directory directory_;
 };
 

@@ -53,8 +53,7 @@ private:
     void connect(const std::string& reader, const Context& context) {
         connection_.connect(reader, context);
         channel_ = 0;
-        auto basic = session();
-        channel_ = openChannel(basic, context).value_or(0);
+        channel_ = channelNumber(session().send(openChannelCommand(), context).data).value_or(0);
     }
 
     bool select(ByteView prefix, Directory& directory, const Context& context) {
