@@ -162,11 +162,25 @@ void requireSwitched(const Change& change) {
             "the identity cannot be hidden for one call");
 }
 
+bool allowsEveryCall(const Rule& rule) {
+    return rule.action == Rule::Action::Allow && rule.conditions.empty() && !rule.media.contains("video");
+}
+
+/// Whether it has to be off after an activation: it allowed every call, or such a rule kept it from barring.
+bool givesWay(const Change& change, const Rule& old) {
+    const auto opens = [](const Rule& rule) { return rule.live && allowsEveryCall(rule); };
+    const bool bars = old.action == Rule::Action::Bar || (old.action == Rule::Action::Allow && !old.service.empty());
+    return change.activates() && (opens(old) || (bars && std::ranges::any_of(change.before.rules, opens)));
+}
+
 void requireRuleKept(const Change& change, const Rule& old) {
     const auto* now = change.after.find(old.id);
+    if (change.activates() && allowsEveryCall(old) && now != nullptr && change.mayTouch(*now)) {
+        return; // turned round
+    }
     if (!change.mayTouch(old)) {
         require(now != nullptr && now->content == old.content, old.id + " was changed or removed");
-        require(now->live == old.live, old.id + " was switched");
+        require(now->live == (old.live && !givesWay(change, old)), old.id + " was switched, or has woken");
         require(now->service == old.service, old.id + " now belongs to another service");
         return;
     }

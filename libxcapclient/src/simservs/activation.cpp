@@ -62,7 +62,8 @@ const Rule* Activation::choose() const {
     if (best != rules.end()) {
         return *best;
     }
-    return media == Media::Video ? nullptr : section_.ruleToTurnRound(service_);
+    const auto* allowing = section_.ruleToTurnRound(service_);
+    return allowing != nullptr && (!media || (media == Media::Audio && allowing->audio)) ? allowing : nullptr;
 }
 
 bool Activation::wantsPair() const {
@@ -182,7 +183,10 @@ void Activation::stopAllowingEveryCall() {
     auto& nodes = builder_.ruleset(builder_.element(document_.root)).children;
     for (const auto& rule : section_.rules) {
         const bool asked = &rule == chosen_ || (rule.service == &service_ && !request_.options.media);
-        if (!asked && (isInTheWay(rule) || (!rule.deactivated && rule.effect == Effect::Bar))) {
+        // The halves of an icb-except pair are switched together.
+        const bool wouldWake =
+            rule.effect == Effect::Bar || rule.allowHalf || (rule.effect == Effect::Allow && rule.service != nullptr);
+        if (!asked && !rule.deactivated && (wouldWake || rule.allowsEveryCall())) {
             builder_.setDeactivated(nodes[rule.position]);
         }
     }

@@ -100,8 +100,10 @@ TEST_F(Writing, TriesOtherFormsAndRemembersTheOneThatWorked) {
 }
 
 TEST_F(Writing, ReportsTheFirstRefusalAndWritesNoDocumentWithoutAnEtag) {
-    EXPECT_THAT(run({get(on, ""), put(415), get(on, ""), put(400), get(on, ""), put(400), get(on, "")}),
-                AllOf(StartsWith("Rejected"), HasSubstr("415"), HasSubstr("no ETag")));
+    // The last write is the third again, without the prefixes in its selector.
+    EXPECT_THAT(
+        run({get(on, ""), put(415), get(on, ""), put(400), get(on, ""), put(400), get(on, ""), put(400), get(on, "")}),
+        AllOf(StartsWith("Rejected"), HasSubstr("415"), HasSubstr("no ETag")));
 }
 
 TEST_F(Writing, StopsAt403AndAtAnOperatorsReason) {
