@@ -81,6 +81,16 @@ TEST_F(HttpTransport, NeverSendsAWriteTwice) {
     }
 }
 
+TEST_F(HttpTransport, DoesNotRepeatAWriteThatMeetsSilence) {
+    const WireServer server({{ok()}, {""}});
+    send({.url = server.url()});
+    context = Context(3s); // a read would be repeated by then
+    int count = 0;
+    EXPECT_THAT(failure({Method::Put, server.url()}, [&](const Channel&) { return std::to_string(++count); }),
+                StartsWith("NoReply Timeout"));
+    EXPECT_EQ(count, 1);
+}
+
 TEST_F(HttpTransport, SendsAGetAgainWithNewCredentials) {
     const WireServer server({{ok()}, {"", true}, {ok("doc")}});
     int count = 0;

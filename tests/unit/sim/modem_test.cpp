@@ -144,6 +144,19 @@ TEST_F(CardInModem, AuthenticateIsNotSentAgainAfterAnError) {
     EXPECT_EQ(modem.state().card.channels.size(), 1U);
 }
 
+TEST_F(CardInModem, ChannelsThatRunOutWithoutACauseDoNotHideTheIsim) {
+    modem.with([](auto& state) {
+        state.filter = [&state](const std::string& command, const std::string& reply) {
+            state.card.spareChannels = command.starts_with("AT+CCHC") ? 0 : state.card.spareChannels;
+            return reply;
+        };
+    });
+    EXPECT_THAT(openingError(), HasSubstr("the ISIM cannot be opened"));
+    filter({});
+    modem.with([](auto& state) { state.card.spareChannels = 3; });
+    expectWorks(Application::Isim);
+}
+
 TEST_F(CardInModem, ALockedModemIsGivenThePinAndWaitedFor) {
     modem.with([](auto& state) { state.card.pin = "34373131FFFFFFFF"; });
     filter([busy = 0](const std::string& command, const std::string& reply) mutable {
