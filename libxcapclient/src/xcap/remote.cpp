@@ -209,6 +209,9 @@ Error Remote::failure(const Reply& reply, std::string_view step) const {
         return error(ErrorCode::NotProvisioned,
                      "it has no document for this subscriber. Check xcap-root and xui, or ask the operator");
     }
+    if (reply.status == 407) {
+        return error(ErrorCode::BadResponse, "a proxy asks for a login. Give it in `proxy`, as USER:PASSWORD@HOST");
+    }
     if (reply.unavailable()) {
         return error(ErrorCode::Unreachable, reply.retryAfter ? fmt::format("it is out of service, try again in {} s",
                                                                             reply.retryAfter->count())
