@@ -187,8 +187,8 @@ TEST_F(WhoMayCall, AStrangerGetsNeitherChangeNorTraceNorNumber) {
 TEST_F(WhoMayCall, AReloadChangesTheGroup) {
     const Folder folder;
     const auto configure = [&folder](const std::string& group) {
-        const auto file = folder.write("xcapd.conf", "[daemon]\nstate-dir =\ngroup = " + group +
-                                                         "\n[line default]\nsim = at:/dev/null\n");
+        auto file = folder.write("xcapd.conf",
+                                 "[daemon]\nstate-dir =\ngroup = " + group + "\n[line default]\nsim = at:/dev/null\n");
         ::chmod(file.c_str(), 0644);
         return file;
     };

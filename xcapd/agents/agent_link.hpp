@@ -36,9 +36,9 @@ public:
     /// The same for a method that returns a dictionary. Variants must stay on the bus thread, so `decode` runs there.
     template <typename Result>
     Result ask(const char* method, const xcapclient::Wait& wait, Result (*decode)(const bus::Dictionary&),
-               Peer::Writer write = {}) {
+               const Peer::Writer& write = {}) {
         const auto result = std::make_shared<Result>();
-        call(method, wait, std::move(write), [result, decode](sdbus::Message& reply) {
+        call(method, wait, write, [result, decode](sdbus::Message& reply) {
             bus::Dictionary values;
             reply >> values;
             *result = decode(values);

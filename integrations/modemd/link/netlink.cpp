@@ -214,7 +214,7 @@ void addDefaultRoute(unsigned table, unsigned index, const Address& source, cons
     Request request(RTM_NEWROUTE, createOrReplace,
                     rtmsg{.rtm_family = static_cast<std::uint8_t>(source.family),
                           .rtm_protocol = RTPROT_STATIC,
-                          .rtm_scope = gateway ? RT_SCOPE_UNIVERSE : RT_SCOPE_LINK,
+                          .rtm_scope = static_cast<std::uint8_t>(gateway ? RT_SCOPE_UNIVERSE : RT_SCOPE_LINK),
                           .rtm_type = RTN_UNICAST,
                           .rtm_flags = gateway ? RTNH_F_ONLINK : 0U});
     request.with(RTA_TABLE, table).with(RTA_OIF, index);

@@ -158,7 +158,7 @@ std::optional<Attempt> Bearers::bringUp(const Candidate& candidate, const Contex
         return std::nullopt;
     } catch (const std::exception& failure) {
         if (context.stop().stop_requested() && candidate.kind == Candidate::Kind::Apn) {
-            ours_.emplace().exclusive = true; // the modem goes on, and may take the only port
+            ours_ = ModemAgent::Connection{.exclusive = true}; // the modem goes on, and may take the only port
         }
         context.throwIfCancelled();
         // An agent's timer may be a little ahead of ours.

@@ -49,8 +49,7 @@ std::size_t endOfLines(const Process& process) {
 Simulator::Simulator(const Words& arguments)
     : Simulator(Attached{Words{program("xcapsim")} + arguments + Words{"--json", "--control"}}) {}
 
-Simulator::Simulator(const Attached& attached)
-    : process_(attached.command), ready_(awaitEvent(process_, 0, "ready")) {}
+Simulator::Simulator(const Attached& attached) : process_(attached.command), ready_(awaitEvent(process_, 0, "ready")) {}
 
 Simulator::~Simulator() {
     process_.expectCleanStop();
