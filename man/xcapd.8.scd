@@ -95,7 +95,8 @@ These are the paths of a build for the prefix /usr.
 
 /var/lib/xcapd
 	For each line, the mark of a refused PIN and the identities from
-	SetIdentities. No key or PIN is stored.
+	SetIdentities. For each card, what was found out about its server, which
+	*xcapctl reset* forgets. No key or PIN is stored.
 
 /usr/share/dbus-1/interfaces/org.xcapd.Xcap1.\*.xml
 	The documented D-Bus interfaces.
