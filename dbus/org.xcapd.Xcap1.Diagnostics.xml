@@ -23,6 +23,9 @@
         text   s  what it found; or the cause and what to try
         error  s  the error that a call would get, such as "SimError"; empty if it passed
         ms     u  how long it took
+
+      Where a search has found a server away from its standard place, "names" also has "settings" (s): the section of
+      xcapd.conf that would fix the result.
     -->
     <method name="Check">
       <annotation name="org.freedesktop.DBus.Method.Async" value="server"/>

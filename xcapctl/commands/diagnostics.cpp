@@ -35,6 +35,14 @@ std::string doctorView(const Json& result, Style style) {
         table += fmt::format(" {:10}{:6} ms  ", printable(step.value("step", "")), step.value("ms", std::int64_t{0}));
         table += wrapped(printable(step.value("text", "")), findingColumn).substr(findingColumn);
     }
+    for (const auto& step : result.at("steps")) {
+        if (const auto settings = step.value("settings", ""); !settings.empty()) {
+            table += "\nTo do without the search, add this to xcapd.conf:\n\n";
+            for (const auto line : xcapclient::text::split(xcapclient::text::trim(settings), '\n')) {
+                table += printable(line) + '\n';
+            }
+        }
+    }
     if (!result.contains("error")) {
         return table + "\nThe line works.\n";
     }

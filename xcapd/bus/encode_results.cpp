@@ -104,6 +104,9 @@ std::vector<bus::Dictionary> encode(const std::vector<xcapclient::Step>& steps) 
                            {"text", variantOf(step.text)},
                            {"error", variantOf(step.error ? name(*step.error) : std::string_view())},
                            {"ms", variantOf(static_cast<unsigned>(step.duration.count()))}});
+        if (!step.settings.empty()) {
+            encoded.back().emplace("settings", variantOf(step.settings));
+        }
     }
     return encoded;
 }

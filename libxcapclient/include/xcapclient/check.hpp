@@ -16,6 +16,8 @@ struct Step {
     std::string text;
     std::optional<ErrorCode> error; ///< unless `ok`
     std::chrono::milliseconds duration{};
+    /// For "names": the lines of xcapd.conf that would fix what a search has found. Otherwise empty.
+    std::string settings{};
 };
 
 } // namespace xcapclient

@@ -179,8 +179,4 @@ http::Url bsfUrl(const Config& config, const sim::Identity& card) {
     return config.bsf ? *config.bsf : http::Url::parse("http://" + gba::bsfHost(card));
 }
 
-std::unique_ptr<Session> makeSession(const Config& config, const std::optional<Card>& card) {
-    return std::make_unique<DigestSession>(config, card, http::makeTransport);
-}
-
 } // namespace xcapclient::auth

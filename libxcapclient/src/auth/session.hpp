@@ -56,7 +56,4 @@ public:
 /// As configured, or derived from the card.
 http::Url bsfUrl(const Config& config, const sim::Identity& card);
 
-/// Touches nothing yet.
-std::unique_ptr<Session> makeSession(const Config& config, const std::optional<Card>& card);
-
 } // namespace xcapclient::auth

@@ -43,9 +43,13 @@ Context Context::limitingRequests(Duration limit) const {
 }
 
 Context Context::committed() const {
-    auto unstoppable = *this;
-    unstoppable.stop_ = {};
-    return unstoppable;
+    return stoppedBy({});
+}
+
+Context Context::stoppedBy(std::stop_token stop) const {
+    auto other = *this;
+    other.stop_ = std::move(stop);
+    return other;
 }
 
 Context Context::grace(Duration limit) const {

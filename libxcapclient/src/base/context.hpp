@@ -41,6 +41,8 @@ public:
     [[nodiscard]] std::optional<Duration> requestLimit() const { return requestLimit_; }
     /// The same call, which can no longer be cancelled.
     [[nodiscard]] Context committed() const;
+    /// The same call, which `stop` cancels in place of its own token.
+    [[nodiscard]] Context stoppedBy(std::stop_token stop) const;
     /// For tidying up: `limit` from now, even after the deadline or a cancellation.
     [[nodiscard]] Context grace(Duration limit) const;
 

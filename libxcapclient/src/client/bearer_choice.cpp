@@ -192,6 +192,11 @@ std::string listOf(std::span<const Attempt> account) {
 
 NoBearer failureOf(std::vector<Attempt> account, bool finished, bool apnIsSet) {
     std::ranges::stable_sort(account, std::greater(), &Attempt::setback);
+    // Where the modem can bring nothing up, that is the cause, and not that the default route leads nowhere.
+    if (account.size() > 1 && account[0].candidate.kind == Candidate::Kind::DefaultRoute &&
+        account[0].setback <= Setback::Unreachable && account[1].setback == Setback::Unavailable) {
+        std::rotate(account.begin(), account.begin() + 1, account.end());
+    }
     if (!finished) {
         return {ErrorCode::Timeout,
                 fmt::format("the time ran out in the search for a bearer; try again, and it goes on from there{}{}",

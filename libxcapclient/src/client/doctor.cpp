@@ -94,7 +94,16 @@ void Doctor::foundCard(const std::optional<auth::Card>& card, const Configuratio
     const auto& identity = card->identity;
     pass(fmt::format("{} {}{}", identity.application == sim::Application::Isim ? "ISIM" : "USIM",
                      placeOfCard(configuration.sim), identity.gbaU ? ", with GBA_U" : ""));
-    bsf_ = auth::bsfUrl(configuration.auth, identity).origin();
+}
+
+void Doctor::noteNames(Subscription& subscription) {
+    const auto& places = subscription.places();
+    const auto& remote = subscription.remote();
+    const auto tried = places.account();
+    texts_[Names] = fmt::format("XCAP root {}{}, user {}{}", spellingOf(remote.root()),
+                                subscription.card() ? ", BSF " + places.bsf().origin() : "", remote.identity(),
+                                tried.empty() ? "" : ". The search tried " + tried);
+    section_ = places.section();
 }
 
 void Doctor::foundBearer(Subscription& subscription) {
@@ -111,22 +120,26 @@ void Doctor::foundBearer(Subscription& subscription) {
 write::DocumentPtr Doctor::walk(Subscription& subscription, const Context& context) {
     foundCard(subscription.card(), subscription.configuration());
     subscription.startAfresh();
-    auto& remote = subscription.remote();
-    const auto& root = remote.root();
-    pass(fmt::format("XCAP root {}{}{}, user {}", root.origin(), root.target, bsf_.empty() ? "" : ", BSF " + bsf_,
-                     remote.identity()));
+    noteNames(subscription);
+    moveTo(Bearer);
 
     const auto watched =
         context.watchedBy([this](Milestone milestone, std::string_view detail) { follow(milestone, detail); });
     write::DocumentPtr document;
-    subscription.reach(watched, [&](const Context& attempt) {
-        foundBearer(subscription);
-        document = write::Snapshot::read(remote, attempt).document;
-    });
+    try {
+        subscription.reach(watched, [&](const Context& attempt) {
+            foundBearer(subscription);
+            document = write::Snapshot::read(subscription.remote(), attempt).document;
+        });
+    } catch (const Error&) {
+        noteNames(subscription);
+        throw;
+    }
+    noteNames(subscription);
     if (subscription.scheme() == auth::Scheme::Digest) {
         texts_[Bootstrap] = "not needed: the server takes the Digest password";
     }
-    texts_[Document] = describeDocument(*document, remote.identity());
+    texts_[Document] = describeDocument(*document, subscription.remote().identity());
     moveTo(Document);
     return document;
 }
@@ -163,7 +176,8 @@ std::vector<xcapclient::Step> Doctor::steps() const {
     for (std::size_t stage = 0; stage <= stage_; ++stage) {
         const auto error = stage == stage_ ? error_ : std::nullopt;
         steps.push_back({names.at(stage), !error, text::printable(texts_.at(stage)), error,
-                         std::chrono::round<std::chrono::milliseconds>(times_.at(stage))});
+                         std::chrono::round<std::chrono::milliseconds>(times_.at(stage)),
+                         stage == Names ? section_ : ""});
     }
     return steps;
 }

@@ -22,14 +22,16 @@ private:
     enum Stage : std::size_t { Card, Names, Bearer, Dns, Connect, Bootstrap, Document, Count };
 
     void foundCard(const std::optional<auth::Card>& card, const Configuration& configuration);
-    /// Starts the record anew from the bearer, for each one that is tried.
+    /// Before the read, and again after it, since a search may change them.
+    void noteNames(Subscription& subscription);
+    /// Starts the record anew from the bearer, for each bearer and place that is tried.
     void foundBearer(Subscription& subscription);
     void moveTo(Stage stage);
     /// Notes what the current step found, and starts the next.
     void pass(std::string finding);
     void follow(Milestone milestone, std::string_view detail);
 
-    std::string bsf_;
+    std::string section_;
     std::string resolution_;
     bool bootstrapped_ = false; ///< the key may have come over an earlier bearer
     Stage stage_ = Card;

@@ -39,11 +39,6 @@ std::vector<std::string> identitiesFor(const Configuration& configuration, const
     return identities;
 }
 
-http::Url rootFor(const Configuration& configuration, const std::optional<auth::Card>& card) {
-    return configuration.xcapRoot ? *configuration.xcapRoot
-                                  : http::Url::parse("http://" + gba::xcapHost(card->identity));
-}
-
 std::string homeDomainFor(const std::optional<auth::Card>& card, const std::vector<std::string>& identities,
                           std::string_view username) {
     if (card) {
@@ -79,9 +74,10 @@ std::string ownerOf(const Configuration& configuration, const std::optional<auth
 
 Subscription::Subscription(const Configuration& line, std::optional<auth::Card> card)
     : configuration_(withCardKeys(line, card ? card->identity.imsi : "")), card_(std::move(card)),
-      session_(auth::makeSession(configuration_.auth, card_)),
       registered_(line.sim.stateDirectory, ownerOf(line, card_), line.sim.warn),
       memory_(line.sim.stateDirectory, ownerOf(line, card_), line.sim.warn),
+      places_(configuration_, card_, memory_, [this](Server server) { follow(server); }),
+      session_(places_.makeSession()),
       bearers_(configuration_, memory_, [this](const http::Route& route) { session_->reroute(route); }),
       policy_(configuration_.edit), habits_(recallHabits(memory_)) {
     locate();
@@ -92,7 +88,7 @@ void Subscription::locate() {
                                           homeDomainFor(card_, registered_.uris(), configuration_.auth.digestUsername));
     remote_.reset();
     if (!identities.empty()) {
-        remote_.emplace(*session_, rootFor(configuration_, card_), identities, adviceOn(configuration_, identities));
+        remote_.emplace(*session_, places_.root(), identities, adviceOn(configuration_, identities));
         remote_->startWith(recallLookup(memory_));
     }
     policy_.homeDomain = homeDomainFor(card_, identities, configuration_.auth.digestUsername);
@@ -110,7 +106,7 @@ bool Subscription::setIdentities(std::vector<std::string> uris) {
 
 void Subscription::reach(const Context& context, const FirstRead& read) {
     requireMeans(configuration_);
-    bearers_.reach(context, read);
+    bearers_.reach(context, [this, &read](const Context& attempt) { places_.reach(bearers_.route(), attempt, read); });
 }
 
 write::Snapshot Subscription::read(const Context& context) {
@@ -119,9 +115,17 @@ write::Snapshot Subscription::read(const Context& context) {
     return snapshot;
 }
 
+void Subscription::follow(Server server) {
+    if (server == Server::Xcap) {
+        return locate(); // the key is good for the same name on any port
+    }
+    startAfresh();
+    session_->reroute(bearers_.route());
+}
+
 void Subscription::startAfresh() {
     remote_.reset();
-    session_ = auth::makeSession(configuration_.auth, card_);
+    session_ = places_.makeSession();
     locate();
 }
 

@@ -2,6 +2,7 @@
 
 #include "client/bearer.hpp"
 #include "client/identities.hpp"
+#include "client/places.hpp"
 #include "config/configuration.hpp"
 #include "write/snapshot.hpp"
 #include "xcap/remote.hpp"
@@ -22,7 +23,7 @@ public:
     /// A new registration: the search for the document starts over. False where the identities could not be stored.
     bool setIdentities(std::vector<std::string> uris);
 
-    /// How every call starts on the network: as Bearers::reach.
+    /// How every call starts on the network: as Bearers::reach, with Places::reach over each bearer.
     void reach(const Context& context, const FirstRead& read);
     /// The same, where the first read is that of the document.
     write::Snapshot read(const Context& context);
@@ -35,6 +36,7 @@ public:
 
     [[nodiscard]] const Configuration& configuration() const { return configuration_; }
     [[nodiscard]] Bearers& bearers() { return bearers_; }
+    [[nodiscard]] const Places& places() const { return places_; }
     [[nodiscard]] CardMemory& memory() { return memory_; }
     [[nodiscard]] xcap::Remote& remote();
     [[nodiscard]] write::Habits& habits() { return habits_; }
@@ -43,12 +45,15 @@ public:
 
 private:
     void locate();
+    /// The search has moved that server. It ends the life of remote().
+    void follow(Server server);
 
     Configuration configuration_;
     std::optional<auth::Card> card_;
-    std::unique_ptr<auth::Session> session_;
     RegisteredIdentities registered_;
     CardMemory memory_;
+    Places places_;
+    std::unique_ptr<auth::Session> session_;
     Bearers bearers_;
     std::optional<xcap::Remote> remote_;
     simservs::Policy policy_;

@@ -20,6 +20,7 @@ struct Configuration {
     std::shared_ptr<ModemAgent> modem;
     ModemAgent::Apn apn; ///< without a name where it is to be found
     std::optional<http::Url> xcapRoot;
+    bool search = true; ///< for the servers that `xcap-root` and `bsf` leave open
     std::string xui;
     std::chrono::seconds timeout{20};
     simservs::Policy edit;

@@ -83,6 +83,7 @@ constexpr std::array lineKeys = std::to_array<Key>({
 
     {"xcap-root", [](Configuration& to, Text value) { to.xcapRoot = config::url(value); }},
     {"bsf", [](Configuration& to, Text value) { to.auth.bsf = config::url(value); }},
+    {"search", [](Configuration& to, Text value) { to.search = config::yesOrNo(value); }},
     {"xui", [](Configuration& to, Text value) { to.xui = config::identity(value); }},
 
     {"auth", [](Configuration& to, Text value) {

@@ -89,4 +89,14 @@ TEST(BearerChoice, ReportsTheMostTellingFailureFirst) {
     EXPECT_EQ(failureOf({attemptOn("a", Forbidden)}, false, false).code(), ErrorCode::Timeout);
 }
 
+TEST(BearerChoice, AModemThatIsOffComesBeforeTheDefaultRoute) {
+    const Attempt off{{Candidate::Kind::Apn, {"xcap"}}, Setback::Unavailable, "the modem is switched off"};
+    for (const auto setback : {Setback::Unreachable, Setback::Silent}) {
+        const auto failure = failureOf({off, {{}, setback, "no DNS"}}, true, false);
+        EXPECT_EQ(failure.code(), ErrorCode::Unreachable);
+        EXPECT_THAT(failure.what(), testing::ContainsRegex("switched off.*no DNS"));
+    }
+    EXPECT_EQ(failureOf({off, {{}, Setback::Forbidden, "403"}}, true, false).code(), ErrorCode::Forbidden);
+}
+
 } // namespace xcapclient::client
