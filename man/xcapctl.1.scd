@@ -67,7 +67,9 @@ These work before and after the command.
 
 *doctor*
 	Check card, names, bearer, DNS, connection, bootstrap and document, and stop
-	at the first failure with its exit status. It writes nothing.
+	at the first failure with its exit status. It writes nothing. After a search
+	for the servers, it shows what was tried, and the [card] section that would
+	fix the result.
 
 *monitor*
 	Print each change of a line's state or of a service's, until stopped. It

@@ -106,6 +106,13 @@ secrets, so put those in a file that only the user xcapd can read.
 	default they are derived from the card (TS 23.003). A configured *xui* wins
 	over *xcapctl identities* and SetIdentities, and no other identity is tried.
 
+*search* = yes|no
+	Where a server is not at its standard address, try a short list of other
+	ports, root paths and names that derive from the card, and remember the
+	result in *state-dir* until *xcapctl reset*. *xcap-root* and *bsf* each fix
+	their own server. One that has worked over HTTPS is not looked for over
+	plain HTTP. The default is yes.
+
 *auth* = auto|gba|digest|none
 	auto follows the server's challenge; the others allow only that.
 

@@ -128,9 +128,9 @@ class Lab(contextlib.ExitStack):
         self.callback(run, "umount", system)
         return ["--tls-cert", str(certificate), "--tls-key", key]
 
-    def modem(self) -> tuple[Server, Keys]:
+    def modem(self, *options: str) -> tuple[Server, Keys]:
         port = self.folder / "modem"
-        return self.start('"ready"', "xcapsim", "card", "--json", "--pty", str(port)), {"sim": f"at:{port}"}
+        return self.start('"ready"', "xcapsim", "card", "--json", "--pty", str(port), *options), {"sim": f"at:{port}"}
 
     def daemon(self, *lines: Keys) -> Server:
         """Its lines are called l0, l1 and so on."""

@@ -2,7 +2,7 @@
 
 #include "digest/digest.hpp"
 #include "gba/names.hpp"
-#include "text/text.hpp"
+#include "xcap/remote.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -50,6 +50,12 @@ struct Errand {
         return {place, signOf(server, response, hasPassword), response.status};
     }
 };
+
+/// A 403 for some other guess at the identity does not make the root the right one.
+bool lacksDocument(const Error& error) {
+    const auto* none = dynamic_cast<const xcap::NoDocument*>(&error);
+    return error.code() == ErrorCode::NotProvisioned || (none != nullptr && none->absent);
+}
 
 bool isAmong(std::span<const Sighting> sightings, const http::Url& place) {
     return std::ranges::any_of(sightings,
@@ -131,6 +137,7 @@ void Finder::prepareScouts(const http::Peer& peer, const http::Request& request,
     auto& round = *round_;
     round.prospects = {std::min(context.remaining(), context.requestLimit().value_or(context.remaining())),
                        !round.route.proxy.empty(), proven_ == place_->origin()};
+    round.hurried = context.requestLimit().has_value();
     auto others = origins_;
     std::erase_if(others, [this, tls = needsTls()](const http::Url& each) {
         return each.origin() == place_->origin() || (tls && !each.tls);
@@ -199,7 +206,8 @@ void Finder::see(Sighting sighting) {
         sighting.sign = Sign::Proven;
         proven_ = place_->origin();
     }
-    here = {*place_, std::max(here.sign, sighting.sign), sighting.status};
+    const bool stillMissing = here.status == 404 && !round_->served;
+    here = {*place_, std::max(here.sign, sighting.sign), stillMissing ? 404 : sighting.status};
 }
 
 std::optional<Sighting> Finder::withNextRoot(Sighting sighting) const {
@@ -214,7 +222,7 @@ std::optional<Sighting> Finder::withNextRoot(Sighting sighting) const {
 
 std::optional<Sighting> Finder::nextPlace(const Error& error, const Context& context) {
     auto& round = *round_;
-    const bool noDocument = server_ == Server::Xcap && error.code() == ErrorCode::NotProvisioned;
+    const bool noDocument = lacksDocument(error);
     const bool isOurs = error.code() == ErrorCode::SimError || error.code() == ErrorCode::InvalidArgs;
     if (isOurs || context.expired() || round.read.size() == mostReads) {
         return std::nullopt;
@@ -242,7 +250,7 @@ bool Finder::moveOn(const Error& error, const Context& context) {
                            : error;
     round.read.push_back(round.here);
     const bool newsOfTheSame = round.furthest && round.here.sign == round.furthest->sign &&
-                               round.here.sign == Sign::Proven && error.code() != ErrorCode::NotProvisioned;
+                               round.here.sign == Sign::Proven && !lacksDocument(error);
     if (!round.furthest || round.here.sign > round.furthest->sign || newsOfTheSame) {
         round.furthest = round.here;
     }
@@ -303,7 +311,12 @@ void Finder::fail() const {
     }
     const bool hidden =
         furthest.sign > Sign::Certificate && std::ranges::count(all, Sign::Certificate, &Sighting::sign) != 0;
-    throw Error(furthest.error->code(),
+    // A bearer whose share of the time was too short for some port gets a second chance after a Timeout.
+    const bool cutShort =
+        round_->hurried && furthest.sign <= Sign::Gateway && std::ranges::any_of(all, [](const Sighting& each) {
+            return each.error && each.error->code() == ErrorCode::Timeout;
+        });
+    throw Error(cutShort ? ErrorCode::Timeout : furthest.error->code(),
                 fmt::format("{}. {}{}If that stays so, ask the operator for {}, and set `{}`", furthest.error->what(),
                             hidden ? "An HTTPS port has a certificate that does not verify; see `ca-file`. " : "",
                             needsTls() ? "It has worked over HTTPS, so plain HTTP is not tried until a reset. " : "",

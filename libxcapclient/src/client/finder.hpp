@@ -46,6 +46,7 @@ private:
         http::Route route;
         http::Url first;
         Prospects prospects;
+        bool hurried = false; ///< other bearers are waiting for their turn
         std::unique_ptr<Scouts> scouts;
         Sighting here;
         bool served = false;    ///< the server here has given what it was asked for

@@ -126,8 +126,10 @@ void Scouts::run(Scout& scout, const std::stop_token& stop) {
             resolved = true;
             noteName(origin, true);
         }));
+    } catch (const Error& error) {
+        sighting = sightingOf(origin, error, resolved);
     } catch (const std::exception& error) {
-        sighting = sightingOf(origin, Error(ErrorCode::Unreachable, error.what()), resolved);
+        sighting = sightingOf(origin, Error(ErrorCode::Failed, error.what()), resolved);
     }
     noteName(origin, resolved);
     lock.lock();
