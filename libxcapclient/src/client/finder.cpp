@@ -11,7 +11,7 @@ namespace xcapclient::client {
 namespace {
 
 /// Each read tries every identity, so this bounds the product.
-constexpr std::size_t mostReads = 10;
+constexpr std::size_t mostReads = 12;
 
 /// What a scout sends. It holds no credentials, so neither a key nor a run with the card is spent on a stranger.
 struct Errand {
@@ -60,38 +60,6 @@ bool lacksDocument(const Error& error) {
 bool isAmong(std::span<const Sighting> sightings, const http::Url& place) {
     return std::ranges::any_of(sightings,
                                [&place](const Sighting& each) { return spellingOf(each.place) == spellingOf(place); });
-}
-
-std::string outcomeOf(const Sighting& sighting) {
-    switch (sighting.sign) {
-    case Sign::Unresolved:
-        return "no address";
-    case Sign::Silent:
-        return "no answer";
-    case Sign::Certificate:
-        return "its certificate does not verify, see `ca-file`";
-    case Sign::Stranger:
-        return fmt::format("{} from another kind of server", sighting.status);
-    case Sign::Proven:
-        return sighting.status == 404 ? "404" : "found";
-    default:
-        return std::to_string(sighting.status);
-    }
-}
-
-/// "HOST: port 80 (no answer), HTTPS port 443 (found); HOST: …"
-std::string accountOf(std::vector<Sighting> sightings) {
-    std::ranges::stable_sort(sightings, {}, [](const Sighting& each) { return each.place.host; });
-    std::string account;
-    std::string host;
-    for (const auto& each : sightings) {
-        const auto& place = each.place;
-        account += place.host == host ? ", " : fmt::format("{}{}: ", host.empty() ? "" : "; ", place.host);
-        account += fmt::format("{}port {}{}{} ({})", place.tls ? "HTTPS " : "", place.port,
-                               place.target.empty() ? "" : " under ", place.target, outcomeOf(each));
-        host = place.host;
-    }
-    return account;
 }
 
 } // namespace
@@ -235,7 +203,7 @@ std::optional<Sighting> Finder::nextPlace(const Error& error, const Context& con
         if (round.overtaken || noDocument || (server_ == Server::Xcap && round.here.sign == Sign::Stranger)) {
             round.scouts->add({place_->tls, place_->host, place_->port, ""});
         }
-    } else if (auto next = withNextRoot(round.here); next && noDocument && round.here.sign == Sign::Vague) {
+    } else if (auto next = withNextRoot(round.here); next && noDocument) {
         return next;
     }
     auto lead = round.scouts->nextLead(context);
@@ -251,7 +219,7 @@ bool Finder::moveOn(const Error& error, const Context& context) {
     round.read.push_back(round.here);
     const bool newsOfTheSame = round.furthest && round.here.sign == round.furthest->sign &&
                                round.here.sign == Sign::Proven && !lacksDocument(error);
-    if (!round.furthest || round.here.sign > round.furthest->sign || newsOfTheSame) {
+    if (!round.furthest || round.here.sign > std::max(round.furthest->sign, Sign::Missing) || newsOfTheSame) {
         round.furthest = round.here;
     }
     const auto next = nextPlace(error, context);

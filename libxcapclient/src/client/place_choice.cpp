@@ -110,7 +110,7 @@ Sign signOf(Server server, const http::Response& response, bool hasPassword) {
         return reply.retryAfter ? Sign::Vague : Sign::Gateway;
     }
     if (reply.isWebPage() || (!reply.ok() && mentions(response.header("Content-Type").value_or(""), "html"))) {
-        return Sign::Stranger;
+        return server == Server::Xcap && reply.status == 404 ? Sign::Missing : Sign::Stranger;
     }
     if (reply.status == 403) {
         return Sign::Refused;

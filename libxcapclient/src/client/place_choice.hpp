@@ -29,6 +29,7 @@ enum class Sign {
     Gateway,     ///< a proxy could not get there
     Certificate, ///< it does not verify
     Stranger,    ///< an ordinary web server, or the other of the two servers
+    Missing,     ///< a 404 page, which may also be an XCAP server's for a wrong root or identity
     Vague,       ///< it may be the server, such as one that asks for no credentials and lacks this identity
     Refused,     ///< a 403 that is no web page
     Proven,

@@ -1,6 +1,7 @@
 #include "client/scouts.hpp"
 
 #include <algorithm>
+#include <fmt/core.h>
 #include <utility>
 
 namespace xcapclient::client {
@@ -8,7 +9,38 @@ namespace {
 
 constexpr std::chrono::milliseconds stagger{100};
 
+std::string outcomeOf(const Sighting& sighting) {
+    switch (sighting.sign) {
+    case Sign::Unresolved:
+        return "no address";
+    case Sign::Silent:
+        return "no answer";
+    case Sign::Certificate:
+        return "its certificate does not verify, see `ca-file`";
+    case Sign::Stranger:
+        return fmt::format("{} from another kind of server", sighting.status);
+    case Sign::Proven:
+        return sighting.status == 404 ? "404" : "found";
+    default:
+        return std::to_string(sighting.status);
+    }
+}
+
 } // namespace
+
+std::string accountOf(std::vector<Sighting> sightings) {
+    std::ranges::stable_sort(sightings, {}, [](const Sighting& each) { return each.place.host; });
+    std::string account;
+    std::string host;
+    for (const auto& each : sightings) {
+        const auto& place = each.place;
+        account += place.host == host ? ", " : fmt::format("{}{}: ", host.empty() ? "" : "; ", place.host);
+        account += fmt::format("{}port {}{}{} ({})", place.tls ? "HTTPS " : "", place.port,
+                               place.target.empty() ? "" : " under ", place.target, outcomeOf(each));
+        host = place.host;
+    }
+    return account;
+}
 
 Sighting sightingOf(const http::Url& place, const Error& error, bool resolved) {
     if (std::string_view(error.what()).find("`ca-file`") != std::string_view::npos) {
@@ -81,7 +113,7 @@ Scouts::Scout* Scouts::bestLead() {
     const bool waited = allEnded || (started_ && Clock::now() >= *started_ + limit_ / 3);
     Scout* best = nullptr;
     for (auto& scout : scouts_) {
-        if (scout.state == State::Done && scout.sighting.sign >= (waited ? Sign::Vague : Sign::Proven) &&
+        if (scout.state == State::Done && scout.sighting.sign >= (waited ? Sign::Missing : Sign::Proven) &&
             (best == nullptr || scout.sighting.sign > best->sighting.sign)) {
             best = &scout;
         }

@@ -22,6 +22,8 @@ struct Sighting {
 
 /// For a request that got no answer.
 Sighting sightingOf(const http::Url& place, const Error& error, bool resolved);
+/// "HOST: port 80 (no answer), HTTPS port 443 (found); HOST: …"
+std::string accountOf(std::vector<Sighting> sightings);
 
 /// Asks the other places beside the call's own request: one after another, without waiting for those that are silent.
 /// Each has a thread, which touches neither card nor agent nor trace, and ends with this object.

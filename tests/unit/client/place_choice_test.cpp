@@ -64,7 +64,7 @@ TEST(PlaceChoice, TellsTheServersFromStrangers) {
         {{403}, Refused, Refused},
         {{403, {}, "<!DOCTYPE html>"}, Stranger, Stranger},
         {{404}, Vague, Stranger},
-        {{404, {{"Content-Type", "text/html"}}, "<h1>Not Found</h1>"}, Stranger, Stranger},
+        {{404, {{"Content-Type", "text/html"}}, "<h1>Not Found</h1>"}, Missing, Stranger},
         {{409, {}, "<xcap-error/>"}, Proven, Stranger},
         {{502}, Gateway, Gateway},
         {{503}, Gateway, Gateway},
