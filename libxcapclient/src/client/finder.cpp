@@ -207,7 +207,8 @@ std::optional<Sighting> Finder::nextPlace(const Error& error, const Context& con
         return next;
     }
     auto lead = round.scouts->nextLead(context);
-    return lead && lead->status == 404 && !round.overtaken ? withNextRoot(*lead) : lead;
+    return lead && lead->status == 404 && !round.overtaken && isAmong(round.read, lead->place) ? withNextRoot(*lead)
+                                                                                               : lead;
 }
 
 bool Finder::moveOn(const Error& error, const Context& context) {
