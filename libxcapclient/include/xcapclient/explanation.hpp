@@ -24,6 +24,7 @@ struct Scenario {
     bool toHomeCountry = false; ///< international too, when roaming
     bool emergency = false;
     std::optional<Unanswered> when;
+    std::optional<std::string> at{}; ///< the time of the call, as RFC 3339 with an offset; by default, now
 };
 
 enum class Outcome { Delivered, Forwarded, Barred, Unknown };

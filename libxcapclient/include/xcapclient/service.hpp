@@ -25,7 +25,7 @@ using ForwardingFlags = std::map<std::string, bool>;
 
 /// What is left out stays as the server has it. An option that does not fit the service is InvalidArgs.
 struct Options {
-    std::optional<std::string> target;                  ///< forwarding: a URI or a telephone number
+    std::optional<std::string> target;                  ///< forwarding: a URI, a telephone number, or "voicemail"
     std::optional<unsigned> timer;                      ///< cfnr and its groups: 5 to 180 seconds
     std::optional<std::vector<std::string>> identities; ///< icb-except and icb-from: replaces the list
     std::optional<Media> media;
@@ -34,6 +34,16 @@ struct Options {
     bool perCall = false;           ///< deactivate oir or tir: show by default, but keep per-call hiding possible
     std::optional<Secret> password; ///< the barring password
     bool dryRun = false;            ///< write nothing, and list the requests
+
+    /// Activate: make or replace the rule with this id, which is the service narrowed by the next four options.
+    std::optional<std::string> rule{};
+    std::optional<std::vector<std::string>> callers{}; ///< only for these; for outgoing barring, these callees
+    bool anonymous = false;                            ///< only for callers who hide their number
+    std::optional<std::string> start{};                ///< RFC 3339 with an offset; by default, from now
+    std::optional<std::string> end{};                  ///< the same; by default, for ever
+
+    bool add = false;    ///< activate icb-except or icb-from: `identities` join the list
+    bool remove = false; ///< they leave it
 };
 
 /// A write that a dry run would have sent.
@@ -62,6 +72,17 @@ struct Status {
     std::vector<std::string> alsoChanged;                ///< other services and foreign rules that were written too
     std::optional<std::vector<PlannedRequest>> requests; ///< in a dry run
     std::optional<std::string> diff;                     ///< in a dry run: the document's change, as a unified diff
+
+    /// Live rules of no service that act on calls which this service or group concerns, each as "rule/ID".
+    std::vector<std::string> otherRules{};
+
+    // Of a "rule/ID", where it has them.
+    std::optional<std::vector<std::string>> callers{};
+    std::optional<bool> anonymous{};
+    std::optional<std::string> start{}; ///< RFC 3339
+    std::optional<std::string> end{};
+    std::optional<bool> expired{};      ///< its last end has passed, so that it takes no call
+    std::optional<std::string> group{}; ///< where it stands: "all-forwarding", "incoming-barring" or "outgoing-barring"
 };
 
 /// Throws the InvalidArgs that the call would throw whatever the server holds. It does no I/O.
