@@ -65,7 +65,7 @@ void serve(GDBusConnection* bus) {
     modemd::Service service(bus);
     ownName(bus);
     service.start();
-    while (!stopping) {
+    while (!stopping) { // NOLINT(bugprone-infinite-loop): the signal's source sets it
         g_main_context_iteration(nullptr, TRUE);
     }
 }

@@ -35,7 +35,7 @@ void parseAsEveryFile(ByteView file) {
         require(text::isDigits(*imsi) && imsi->size() <= 15, "an IMSI is up to 15 digits");
         sim::usualMncLength(*imsi);
     }
-    if (const auto number = sim::parseMsisdn(file, std::vector{Bytes(file.begin(), file.end())})) {
+    if (const auto number = sim::parseMsisdn(file, std::vector<Bytes>{Bytes(file.begin(), file.end())})) {
         require(text::isDigits(number->substr(number->starts_with('+') ? 1 : 0)), "an MSISDN is digits");
     }
     if (const auto identity = sim::parseText(file)) {

@@ -17,7 +17,9 @@ protected:
     static bool answers(const char* server) {
         const addrinfo hints{.ai_flags = AI_NUMERICHOST, .ai_socktype = SOCK_STREAM};
         addrinfo* found = nullptr;
-        getaddrinfo(server, "80", &hints, &found);
+        if (getaddrinfo(server, "80", &hints, &found) != 0) {
+            throw std::invalid_argument(server);
+        }
         const Owned<addrinfo, freeaddrinfo> address(found);
         const xcapclient::Descriptor probe(socket(address->ai_family, SOCK_STREAM, 0));
         const timeval patience{.tv_sec = 20};
