@@ -1,7 +1,6 @@
 #pragma once
 
 #include <chrono>
-#include <optional>
 #include <string>
 #include <string_view>
 
@@ -16,8 +15,5 @@ struct BootstrapInfo {
 
 /// Throws BadResponse, with the cause alone.
 BootstrapInfo parseBootstrapInfo(std::string_view body);
-
-/// xs:dateTime. A fraction is dropped, and a time without a zone is taken as UTC.
-std::optional<std::chrono::sys_seconds> parseDateTime(std::string_view value);
 
 } // namespace xcapclient::gba

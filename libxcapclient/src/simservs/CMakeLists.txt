@@ -1,5 +1,5 @@
 xcap_layer(simservs
-    SOURCES activation.cpp builder.cpp edit.cpp explain.cpp copy_parts.cpp matcher.cpp
+    SOURCES activation.cpp builder.cpp conditions.cpp edit.cpp explain.cpp copy_parts.cpp matcher.cpp
             mmi.cpp number.cpp indexed_document.cpp precedence.cpp request.cpp rule.cpp
             status.cpp view.cpp
     LAYERS base xml

@@ -11,9 +11,10 @@ namespace xcapclient::simservs {
 struct Question {
     Scenario scenario;
     std::optional<Address> party;
+    Time time;
 
     /// Throws InvalidArgs.
-    static Question make(const Scenario& scenario);
+    static Question make(const Scenario& scenario, Time now);
 };
 
 /// Barring, then forwarding. Where conditions that cannot be judged could change the outcome, it is Unknown.

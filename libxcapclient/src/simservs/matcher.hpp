@@ -6,9 +6,6 @@
 
 namespace xcapclient::simservs {
 
-/// In this order, "and" is the minimum and "or" the maximum.
-enum class Truth { No, Maybe, Yes };
-
 struct Match {
     Truth truth;
     std::string doubt; ///< for Maybe: what cannot be judged
@@ -18,20 +15,18 @@ struct Match {
 class Matcher {
 public:
     /// `party` is the other party's URI, where it is known.
-    Matcher(const Section& section, const Scenario& scenario, std::optional<std::string> party);
+    Matcher(const Section& section, const Scenario& scenario, std::optional<std::string> party, Time time);
 
     [[nodiscard]] Match match(const Rule& rule) const;
 
 private:
-    [[nodiscard]] Truth holds(const xml::Node& condition) const;
     [[nodiscard]] bool holds(Condition condition) const;
-    [[nodiscard]] Truth names(const xml::Node& entry) const;
-    [[nodiscard]] Truth isIn(const xml::Node& identity) const;
     [[nodiscard]] Truth isNamedByAnyRule() const;
 
     const Section& section_;
     const Scenario& scenario_;
     std::optional<std::string> party_;
+    Time time_;
     Truth named_;
 };
 

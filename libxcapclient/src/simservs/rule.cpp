@@ -8,39 +8,17 @@
 namespace xcapclient::simservs {
 namespace {
 
-/// Collects the ids of `holder`'s children called `entry`. False if it holds anything else.
-bool readEntries(const xml::Node& holder, xml::Name entry, Rule& rule) {
-    bool plain = true;
-    for (const auto& child : holder.children) {
-        if (child.is(markerName)) {
-            rule.deactivated = true; // where TS 34.229-5 8.18 puts it
-        } else if (child.is(entry) && child.attribute(idAttribute) && !child.attribute(domainAttribute)) {
-            rule.identities.emplace_back(text::trim(*child.attribute(idAttribute)));
-        } else if (child.isElement()) {
-            plain = false;
-        }
-    }
-    return plain;
-}
-
-/// A list of callers, or all callers but a list. False for any other shape, such as one with domains.
-bool readIdentity(const xml::Node& identity, Rule& rule) {
-    if (rule.conditions.has(Condition::Listed) || rule.conditions.has(Condition::AllExcept)) {
+/// False for any shape but a list of callers, or all callers but a list.
+bool readIdentity(const xml::Node& node, Rule& rule) {
+    const auto& identity = rule.identityConditions.emplace_back(Identity::read(node));
+    rule.deactivated = rule.deactivated || identity.marked;
+    auto list = identity.plainList();
+    if (!list || rule.conditions.has(Condition::Listed) || rule.conditions.has(Condition::AllExcept)) {
         return false;
     }
-    bool plain = readEntries(identity, cp("one"), rule);
-    const auto* many = identity.child(cp("many"));
-    if (many != nullptr) {
-        const auto entries = std::ranges::count_if(
-            identity.children, [](const xml::Node& child) { return child.isElement() && !child.is(markerName); });
-        plain = readEntries(*many, cp("except"), rule) && entries == 1 && !many->attribute(domainAttribute);
-    }
-    if (plain) {
-        rule.conditions.add(many != nullptr ? Condition::AllExcept : Condition::Listed);
-    } else {
-        rule.identities.clear();
-    }
-    return plain;
+    rule.identities = std::move(*list);
+    rule.conditions.add(identity.many.empty() ? Condition::Listed : Condition::AllExcept);
+    return true;
 }
 
 /// False for a condition that no service has.
@@ -71,6 +49,21 @@ bool readCondition(const xml::Node& node, Rule& rule) {
         rule.conditions.add(*known);
     }
     return known.has_value();
+}
+
+/// Times are compared by their meaning, since servers respell them. Of several cp:validity, all must hold.
+void readFurtherCondition(const xml::Node& node, Rule& rule) {
+    if (const auto validity = node.is(cp("validity")) ? Validity::read(node) : std::nullopt) {
+        rule.validity = rule.validity ? rule.validity->within(*validity) : validity;
+        rule.furtherConditions.push_back(validity->text());
+        return;
+    }
+    rule.furtherConditions.push_back(canonical(node));
+    if (node.is(ss("media"))) {
+        rule.otherMedia = true;
+    } else if (!node.is(cp("identity"))) {
+        rule.unknownConditions.push_back(node.value);
+    }
 }
 
 void readFurtherElement(const xml::Node& node, Rule& rule) {
@@ -144,7 +137,7 @@ Rule Rule::read(const xml::Node& node, Kind kind) {
         if (child.is(cp("conditions"))) {
             for (const auto& condition : child.children) {
                 if (condition.isElement() && !readCondition(condition, rule)) {
-                    rule.furtherConditions.push_back(canonical(condition));
+                    readFurtherCondition(condition, rule);
                 }
             }
         } else if (child.is(cp("actions"))) {

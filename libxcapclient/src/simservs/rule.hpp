@@ -1,6 +1,7 @@
 #pragma once
 
 #include "services/table.hpp"
+#include "simservs/conditions.hpp"
 #include "xml/xml.hpp"
 
 #include <optional>
@@ -37,8 +38,12 @@ struct Rule {
     Conditions conditions;
     bool audio = false;
     bool video = false;
+    bool otherMedia = false;
     std::vector<std::string> identities;        ///< of Listed or AllExcept
-    std::vector<std::string> furtherConditions; ///< in canonical form, sorted
+    std::vector<std::string> furtherConditions; ///< those that no service has, in canonical form, sorted
+    std::optional<Validity> validity;           ///< it is among the further conditions too
+    std::vector<Identity> identityConditions;   ///< in full, whatever their shape
+    std::vector<std::string> unknownConditions; ///< the names of those that cannot be judged
 
     Effect effect = Effect::Nothing;
     std::string target;
@@ -54,6 +59,8 @@ struct Rule {
     [[nodiscard]] Stage stage() const;
     /// Whether it forwards or bars anything when it is live.
     [[nodiscard]] bool acts() const;
+    /// Whether its last end has passed, so that it takes no call any more.
+    [[nodiscard]] bool expired(Time now) const { return validity && validity->expired(now); }
     /// Such a rule is how some servers say "no barring".
     [[nodiscard]] bool allowsEveryCall() const;
 };

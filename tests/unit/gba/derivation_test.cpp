@@ -1,3 +1,4 @@
+#include "base/date_time.hpp"
 #include "digest/digest.hpp"
 #include "gba/bootstrap_info.hpp"
 #include "gba/kdf.hpp"
@@ -91,10 +92,10 @@ TEST(GbaChain, DigestsMatchTheVectors) {
 TEST(BootstrapInfo, ReadsEverySpellingOfATime) {
     for (const auto* time : {"2020-10-28T23:36:26Z", "2020-10-28T23:36:26.559Z", "2020-10-28T23:36:26",
                              "2020-10-29T05:06:26+05:30", "2020-10-28T15:36:26.0-0800"}) {
-        EXPECT_EQ(parseDateTime(time).value().time_since_epoch().count(), 1603928186) << time;
+        EXPECT_EQ(DateTime::parse(time).value().time.time_since_epoch().count(), 1603928186) << time;
     }
     for (const auto* time : {"", "3600", "2020-02-30T00:00:00Z", "2020-10-28T25:00:00Z", "2020-10-28T23:36:26+1"}) {
-        EXPECT_FALSE(parseDateTime(time)) << time;
+        EXPECT_FALSE(DateTime::parse(time)) << time;
     }
 }
 

@@ -21,7 +21,8 @@ Scenario scenarioOf(std::string_view words) {
         if (word == "in" || word == "out") {
             call.direction = word == "in" ? Direction::Incoming : Direction::Outgoing;
         } else if (const auto equals = word.find('='); equals != std::string_view::npos) {
-            (word.starts_with("from") ? call.from : call.to) = word.substr(equals + 1);
+            (word.starts_with("from") ? call.from : (word.starts_with("at") ? call.at : call.to)) =
+                word.substr(equals + 1);
         } else if (events.contains(word)) {
             call.when = events.at(word);
         } else {
@@ -34,7 +35,7 @@ Scenario scenarioOf(std::string_view words) {
 void expectCalls(Text content, std::initializer_list<std::pair<const char*, const char*>> calls) {
     const auto parsed = document(content);
     for (const auto& [words, expected] : calls) {
-        const auto result = explain(View(parsed), Question::make(scenarioOf(words)), "example.org");
+        const auto result = explain(View(parsed), Question::make(scenarioOf(words), Time()), "example.org");
         EXPECT_EQ(std::string(name(result.outcome)) + (result.target ? " " + *result.target : "") +
                       (result.rule ? " by " + *result.rule : ""),
                   expected)
@@ -115,8 +116,31 @@ TEST(Explain, JudgesOutgoingCalls) {
                 {{"out to=+8", "barred by all"}, {"out to=+7", "delivered by ok"}, {"out emergency", "delivered"}});
 }
 
+// RFC 4745 7.3; for times without a zone, XML Schema part 2, 3.2.7.4.
+TEST(Explain, JudgesTimes) {
+    const auto period = [](Text from, Text until) { return tag("cp:from", from) + tag("cp:until", until); };
+    const auto during = [](Text periods) { return incoming(rule("t", tag("cp:validity", periods), bar)); };
+    expectCalls(during(period("2030-03-30T22:00:00+01:00", "2030-03-31T06:00:00+02:00") +
+                       period("2030-01-01T00:00:00.000Z", "2030-01-01T23:59:59.999Z")),
+                {{"in", "delivered"},
+                 {"in at=2030-03-30T20:59:59Z", "delivered"},
+                 {"in at=2030-03-30T21:00:00Z", "barred by t"},
+                 {"in at=2030-03-30t22:59:59-05:00", "barred by t"},
+                 {"in at=2030-03-31T04:00:00Z", "delivered"},
+                 {"in at=2030-01-01T23:59:59Z", "barred by t"},
+                 {"in at=2030-02-01T00:00:00Z", "delivered"}});
+    expectCalls(during(period("2030-01-10T00:00:00", "2030-01-20T00:00:00")),
+                {{"in at=2030-01-09T09:00:00Z", "delivered"},
+                 {"in at=2030-01-10T13:00:00Z", "unknown by t"},
+                 {"in at=2030-01-10T14:00:00Z", "barred by t"}});
+    expectCalls(during(period("Monday", "Friday")), {{"in", "unknown by t"}});
+    expectCalls(
+        incoming(rule("t", night + tag("cp:validity", period("2030-01-02T00:00:00Z", "2031-01-01T00:00:00Z")), bar)),
+        {{"in at=2030-01-01T23:00:00Z", "delivered"}, {"in at=2030-01-02T01:00:00Z", "barred by t"}});
+}
+
 TEST(Explain, SaysUnknownOnlyWhereItMatters) {
-    expectCalls(diversion(rule("night", night, to("tel:+1")) + rule("b", busy, to("tel:+1"))),
+    expectCalls(diversion(rule("night", "<v:night/>", to("tel:+1")) + rule("b", busy, to("tel:+1"))),
                 {{"in", "unknown by night"}, {"in busy", "forwarded tel:+1 by b"}});
     expectCalls(diversion(rule("u", "", to("tel:+5")) + rule("night", night, to("tel:+1"))),
                 {{"in", "forwarded tel:+5 by u"}});
