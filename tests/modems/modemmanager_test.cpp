@@ -93,6 +93,10 @@ INSTANTIATE_TEST_SUITE_P(
     testing::Values(
         OwnApn{"xcap", "--apn xcap", {"xcap"}}, OwnApn{"hos", "--apn hos", {"xcap refused", "hos"}},
         OwnApn{"profile", "--apn hos,user=me,password=secret --profile hos,user=me,password=secret", {"hos"}},
+        OwnApn{"elsewhere",
+               "--apn hos",
+               {"xcap refused", "hos"},
+               "--listen 198.51.100.1:8080 --root /Service --bsf-listen 198.51.100.2:10080"},
         OwnApn{"slaac", "--apn xcap,ip=ipv6", {"xcap"}, "--listen [2001:db8:1::1]:80 --bsf-listen [2001:db8:1::2]:80"}),
     ByName());
 

@@ -1,7 +1,9 @@
-"""A proxy for plain HTTP on a port of loopback. It prints each request, and says 502 where it cannot get through."""
+"""A proxy on a port of loopback. It prints each request, and says 502 where it cannot get through."""
 
 import http.client
 import http.server
+import select
+import socket
 import sys
 import urllib.parse
 
@@ -24,7 +26,25 @@ class Proxy(http.server.BaseHTTPRequestHandler):
         self.end_headers()
         self.wfile.write(reply.read())
 
+    def tunnel(self) -> None:
+        print(self.requestline, flush=True)
+        host, port = self.path.split(":")
+        try:
+            server = socket.create_connection((host, int(port)))
+        except OSError:
+            self.send_error(502)
+            return
+        self.send_response_only(200)
+        self.end_headers()
+        with server:
+            while True:
+                source = select.select([server, self.connection], [], [])[0][0]
+                if not (data := source.recv(65536)):
+                    return
+                (self.connection if source is server else server).sendall(data)
+
     do_GET = do_PUT = forward
+    do_CONNECT = tunnel
 
 
 with http.server.ThreadingHTTPServer(("127.0.0.1", int(sys.argv[1])), Proxy) as proxy:

@@ -11,6 +11,7 @@
 #include <linux/filter.h>
 #include <sched.h>
 #include <sys/mount.h>
+#include <xcapclient/agent.hpp>
 #include <xcapclient/client.hpp>
 
 namespace harness::searches {
@@ -301,6 +302,67 @@ TEST_F(PlaceSearch, WorksThroughAProxy) {
     proxy.waitFor("ready");
     EXPECT_TRUE(succeeded(Daemon(softCard() + Keys{{"proxy", "127.0.0.1:3128"}}).ctl({"activate", "cw"})));
     EXPECT_TRUE(contains(proxy.out(), "PUT http://" + xcapName + ":8080/Service/"));
+}
+
+TEST_F(PlaceSearch, FindsHttpsThroughAProxy) {
+    const Names names;
+    Network network(serving({8443, "/MyService", 443}));
+    const auto silent = dropping(xcapAddress, 443);
+    const Process proxy({tool("python3"), "-B", sourceFile("tests/system/proxy.py"), "3128"});
+    proxy.waitFor("ready");
+    const Keys proxied{{"proxy", "127.0.0.1:3128"}};
+    EXPECT_TRUE(succeeded(Daemon(line() + proxied).ctl({"activate", "cw"})));
+    EXPECT_TRUE(isActive(network.document(), "cw"));
+    EXPECT_TRUE(contains(proxy.out(), "CONNECT " + xcapName + ":8443"));
+    EXPECT_TRUE(failedWith(Daemon(softCard() + proxied).json({"--timeout", "6", "status"}), "Unreachable",
+                           "certificate does not verify"));
+}
+
+TEST_F(PlaceSearch, FindsThePlaceTheIdentityAndTheWayOfReadingInOneCall) {
+    const Names names;
+    for (const auto& place : {Place{80, "/Service", 80}, farPlace}) {
+        for (const auto& dialect :
+             std::vector<Words>{{"--quirk", "guess-403", "--quirk", "only-root-element"},
+                                {"--quirk", "guess-403", "--quirk", "challenge-everywhere"},
+                                {"--quirk", "only-root-element=405", "--quirk", "challenge-everywhere"},
+                                {"--quirk", "guess-403", "--auth", "none"},
+                                {"--quirk", "only-root-element", "--auth", "none"},
+                                {"--quirk", "only-root-element=405", "--auth", "none"}}) {
+            const auto words = serving(place) + dialect + Words{"--quirk", "number-identity=tel:+15555550123"};
+            SCOPED_TRACE(testing::PrintToString(words));
+            Network network(words);
+            const Daemon daemon(softCard());
+            ASSERT_TRUE(succeeded(daemon.ctl({"identities", "sip:other@example.org", "+15555550123"})));
+            EXPECT_TRUE(succeeded(daemon.ctl({"activate", "cw"})));
+            EXPECT_TRUE(isActive(network.document(), "cw"));
+        }
+    }
+}
+
+TEST_F(PlaceSearch, NamesTheUserAgentWhereAnotherPortTurnsUsAway) {
+    const Names names;
+    const Network network(serving(farPlace) + Words{"--quirk", "user-agent=Handset/2", "--quirk", "header=X-IMEI: 1"});
+    EXPECT_TRUE(failedWith(Daemon(softCard()).json({"status"}), "Unreachable",
+                           ":8080 answers 403, and may want a certain `user-agent`"));
+    EXPECT_TRUE(
+        succeeded(Daemon(softCard() + Keys{{"user-agent", "Handset/2"}, {"header", "X-IMEI: 1"}}).ctl({"status"})));
+}
+
+TEST_F(PlaceSearch, ACardThatLocksDuringTheCallIsCalledLocked) {
+    struct Card : xcapclient::AkaAgent {
+        Identity identity(const xcapclient::Wait& /*wait*/) override {
+            return {.imsi = "001010123456789", .mncLength = 2};
+        }
+        Answer authenticate(std::span<const std::uint8_t> /*rand*/, std::span<const std::uint8_t> /*autn*/,
+                            const xcapclient::Wait& /*wait*/) override {
+            throw xcapclient::AgentFailure(xcapclient::AgentFailure::Kind::Locked, "it wants its PIN");
+        }
+    };
+    const Names names;
+    const Network network(serving({}));
+    xcapclient::Client client(xcapclient::Settings().useAkaAgent(std::make_shared<Card>(), "the agent"));
+    EXPECT_THROW(client.activate("cw", {}, {.timeout = patience}), xcapclient::Error);
+    EXPECT_EQ(client.info().state, xcapclient::LineState::SimLocked);
 }
 
 } // namespace

@@ -62,7 +62,25 @@ bool isAmong(std::span<const Sighting> sightings, const http::Url& place) {
                                [&place](const Sighting& each) { return spellingOf(each.place) == spellingOf(place); });
 }
 
+/// A 403 page is taken for a stranger's, but is also how a server turns away a handset that it does not know.
+std::string hintsFrom(std::span<const Sighting> all, const Sighting& furthest) {
+    std::string hints;
+    if (furthest.sign > Sign::Certificate && std::ranges::count(all, Sign::Certificate, &Sighting::sign) != 0) {
+        hints = "An HTTPS port has a certificate that does not verify; see `ca-file`. ";
+    }
+    if (const auto refusing = std::ranges::find(all, 403, &Sighting::status);
+        refusing != all.end() && furthest.status != 403) {
+        hints += fmt::format("{} answers 403, and may want a certain `user-agent`, `header` or `apn`. ",
+                             refusing->place.origin());
+    }
+    return hints;
+}
+
 } // namespace
+
+bool isLocal(const Error& error) {
+    return error.code() == ErrorCode::SimError || error.code() == ErrorCode::InvalidArgs;
+}
 
 Finder::Finder(Server server, const Configuration& configuration, const sim::Identity* card, CardMemory& memory,
                Moved moved)
@@ -191,8 +209,7 @@ std::optional<Sighting> Finder::withNextRoot(Sighting sighting) const {
 std::optional<Sighting> Finder::nextPlace(const Error& error, const Context& context) {
     auto& round = *round_;
     const bool noDocument = lacksDocument(error);
-    const bool isOurs = error.code() == ErrorCode::SimError || error.code() == ErrorCode::InvalidArgs;
-    if (isOurs || context.expired() || round.read.size() == mostReads) {
+    if (isLocal(error) || context.expired() || round.read.size() == mostReads) {
         return std::nullopt;
     }
     if (round.here.sign >= Sign::Refused) {
@@ -278,8 +295,6 @@ void Finder::fail() const {
             furthest = other;
         }
     }
-    const bool hidden =
-        furthest.sign > Sign::Certificate && std::ranges::count(all, Sign::Certificate, &Sighting::sign) != 0;
     // A bearer whose share of the time was too short for some port gets a second chance after a Timeout.
     const bool cutShort =
         round_->hurried && furthest.sign <= Sign::Gateway && std::ranges::any_of(all, [](const Sighting& each) {
@@ -287,7 +302,7 @@ void Finder::fail() const {
         });
     throw Error(cutShort ? ErrorCode::Timeout : furthest.error->code(),
                 fmt::format("{}. {}{}If that stays so, ask the operator for {}, and set `{}`", furthest.error->what(),
-                            hidden ? "An HTTPS port has a certificate that does not verify; see `ca-file`. " : "",
+                            hintsFrom(all, furthest),
                             needsTls() ? "It has worked over HTTPS, so plain HTTP is not tried until a reset. " : "",
                             server_ == Server::Xcap ? "the XCAP root (name, port and path) and its APN"
                                                     : "the name and port of the BSF",

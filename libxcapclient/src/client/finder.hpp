@@ -7,6 +7,9 @@
 
 namespace xcapclient::client {
 
+/// A failure of the card or of the request, which says nothing about a place.
+bool isLocal(const Error& error);
+
 /// Where one of a card's two servers is. It watches the requests of a first read, and knows where to go if that fails.
 class Finder {
 public:

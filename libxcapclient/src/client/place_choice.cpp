@@ -115,7 +115,9 @@ Sign signOf(Server server, const http::Response& response, bool hasPassword) {
     if (reply.status == 403) {
         return Sign::Refused;
     }
-    const bool mayBeXcap = server == Server::Xcap && (reply.ok() || reply.status == 404);
+    // 405 and 501 are what a server says that gives the document only as an element.
+    const bool mayBeXcap =
+        server == Server::Xcap && (reply.ok() || reply.status == 404 || reply.status == 405 || reply.status == 501);
     return mayBeXcap || reply.status == 500 ? Sign::Vague : Sign::Stranger;
 }
 

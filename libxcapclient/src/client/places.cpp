@@ -84,10 +84,13 @@ void Places::search(const Context& context, const FirstRead& read) {
             if (lastAsked_ == nullptr || !lastAsked_->isWatching()) {
                 throw;
             }
-            if (!lastAsked_->moveOn(error, context)) {
-                lastAsked_->fail();
+            if (lastAsked_->moveOn(error, context)) {
+                continue;
             }
-            continue;
+            if (isLocal(error)) {
+                throw; // with its type, which tells a locked card from a missing one
+            }
+            lastAsked_->fail();
         }
         if (lastAsked_ != &xcap_ || !xcap_.moveOnUnlessServed(context)) {
             return;

@@ -43,7 +43,7 @@ std::string accountOf(std::vector<Sighting> sightings) {
 }
 
 Sighting sightingOf(const http::Url& place, const Error& error, bool resolved) {
-    if (std::string_view(error.what()).find("`ca-file`") != std::string_view::npos) {
+    if (dynamic_cast<const http::Untrusted*>(&error) != nullptr) {
         return {place, Sign::Certificate, 0, error};
     }
     return {place, resolved ? Sign::Silent : Sign::Unresolved, 0, error};

@@ -74,6 +74,12 @@ public:
     using Error::Error;
 };
 
+/// The server's certificate does not verify. Nothing was sent.
+class Untrusted : public Error {
+public:
+    using Error::Error;
+};
+
 struct Proxy {
     std::string scheme; ///< in lower case
     std::string host;

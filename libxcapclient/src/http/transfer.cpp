@@ -220,7 +220,11 @@ Response Transfer::conclude(CURLcode code, const Peer& peer) {
         code = CURLE_PARTIAL_FILE; // libcurl takes a connection that ends amid the headers for a whole reply
     }
     if (!thrown_ && code != CURLE_OK) {
-        throw explain(failure(code), peer, request_.url, route_);
+        const auto error = explain(failure(code), peer, request_.url, route_);
+        if (code == CURLE_PEER_FAILED_VERIFICATION || code == CURLE_SSL_CACERT_BADFILE) {
+            throw Untrusted(error.code(), error.what());
+        }
+        throw Error(error);
     }
     try {
         if (thrown_) {
