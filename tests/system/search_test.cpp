@@ -320,7 +320,7 @@ TEST_F(PlaceSearch, FindsHttpsThroughAProxy) {
 
 TEST_F(PlaceSearch, FindsThePlaceTheIdentityAndTheWayOfReadingInOneCall) {
     const Names names;
-    for (const auto& place : {Place{80, "/Service", 80}, farPlace}) {
+    for (const auto& place : {Place{80, "/Service", 80}, Place{8090, "/", 80}, farPlace}) {
         for (const auto& dialect :
              std::vector<Words>{{"--quirk", "guess-403", "--quirk", "only-root-element"},
                                 {"--quirk", "guess-403", "--quirk", "challenge-everywhere"},
@@ -332,7 +332,9 @@ TEST_F(PlaceSearch, FindsThePlaceTheIdentityAndTheWayOfReadingInOneCall) {
             SCOPED_TRACE(testing::PrintToString(words));
             Network network(words);
             const Daemon daemon(softCard());
-            ASSERT_TRUE(succeeded(daemon.ctl({"identities", "sip:other@example.org", "+15555550123"})));
+            // A 404 for a wrong guess would tell the port apart before the 405 had to.
+            const auto guesses = dialect[1].ends_with("405") ? Words{} : Words{"sip:other@example.org"};
+            ASSERT_TRUE(succeeded(daemon.ctl(Words{"identities"} + guesses + Words{"+15555550123"})));
             EXPECT_TRUE(succeeded(daemon.ctl({"activate", "cw"})));
             EXPECT_TRUE(isActive(network.document(), "cw"));
         }
