@@ -65,7 +65,7 @@ std::string describeDocument(const simservs::IndexedDocument& document, std::str
     int provisioned = 0;
     int active = 0;
     for (const auto& service : simservs::services) {
-        if (document.view()[service.element].readable) {
+        if (document.view()[service.element].flaw.empty()) {
             const auto state = statusOf(document.view(), simservs::Subject::of(service)).state;
             provisioned += state != State::NotProvisioned ? 1 : 0;
             active += state == State::Active ? 1 : 0;

@@ -34,7 +34,7 @@ LineState stateAfter(const Error& error, LineState before) {
 void LineRecord::sawDocument(const simservs::IndexedDocument& document) {
     sawServer();
     for (const auto& service : simservs::services) {
-        if (document.view()[service.element].readable) {
+        if (document.view()[service.element].flaw.empty()) {
             info_.services[std::string(service.name)] = statusOf(document.view(), simservs::Subject::of(service)).state;
         } else {
             info_.services.erase(std::string(service.name));

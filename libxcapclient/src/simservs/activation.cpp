@@ -1,5 +1,6 @@
 #include "simservs/activation.hpp"
 
+#include "simservs/lists.hpp"
 #include "simservs/names.hpp"
 #include "simservs/status.hpp"
 
@@ -134,7 +135,7 @@ std::vector<std::string> Activation::list(const Rule* rule) const {
             result.push_back(spell(address, spellings[key]));
         }
     }
-    return result;
+    return request_.options.add ? joinedList(std::move(held), result) : result;
 }
 
 /// Last, unless a forwarding rule would take its calls first. A service's video rules stay before its others.
@@ -166,28 +167,15 @@ xml::Node& Activation::nodeOf(const Rule& rule) {
 }
 
 void Activation::keepOthersAsleep() {
-    auto* ruleset = builder_.element(document_.root).child(cp("ruleset"));
-    for (const auto& rule : section_.rules) {
-        if (!rule.deactivated && &rule != chosen_) {
-            builder_.setDeactivated(ruleset->children[rule.position]);
-        }
-    }
-}
-
-/// A rule that allows wins over all that bar (TS 24.611 4.9.1). Without it, those would wake.
-void Activation::stopAllowingEveryCall() {
-    const auto isInTheWay = [](const Rule& rule) { return !rule.deactivated && rule.allowsEveryCall(); };
-    if (std::ranges::none_of(section_.rules, isInTheWay)) {
+    const auto toMark = section_.rulesToMarkFor(true);
+    if (toMark.empty()) {
         return;
     }
     auto& nodes = builder_.ruleset(builder_.element(document_.root)).children;
-    for (const auto& rule : section_.rules) {
-        const bool asked = &rule == chosen_ || (rule.service == &service_ && !request_.options.media);
-        // The halves of an icb-except pair are switched together.
-        const bool wouldWake =
-            rule.effect == Effect::Bar || rule.allowHalf || (rule.effect == Effect::Allow && rule.service != nullptr);
-        if (!asked && !rule.deactivated && (wouldWake || rule.allowsEveryCall())) {
-            builder_.setDeactivated(nodes[rule.position]);
+    for (const auto* rule : toMark) {
+        const bool liveVariant = section_.active && rule->service == &service_ && !request_.options.media;
+        if (rule != chosen_ && !liveVariant) {
+            builder_.setDeactivated(nodes[rule->position]);
         }
     }
 }
@@ -218,7 +206,10 @@ void Activation::updateLiveVariants() {
         if (request_.target) {
             builder_.setTarget(nodes[rule->position], target(rule));
         }
-        if (request_.identities) {
+        // Lists of barred callers add up, so one of them for each media is enough to take a new entry.
+        const bool covered = options.add && service_.conditions.has(Condition::Listed) && chosen_ != nullptr &&
+                             rule->video == chosen_->video && rule->audio == chosen_->audio;
+        if (request_.identities && !covered) {
             builder_.setList(nodes[rule->allowHalf ? section_.rules[*rule->allowHalf].position : rule->position],
                              list(rule));
         }
@@ -296,11 +287,9 @@ void Activation::run() {
         setsTimer &&
         ((chosen_ != nullptr && ruleTimer(nodeOf(*chosen_)) != nullptr) ||
          (!inElement && std::ranges::any_of(section_.rules, [](const Rule& rule) { return rule.timer.has_value(); })));
+    keepOthersAsleep();
     if (!section_.active) {
-        keepOthersAsleep();
         builder_.element(document_.root).setAttribute(activeAttribute, "true");
-    } else {
-        stopAllowingEveryCall();
     }
     updateLiveVariants();
     if (provisioned()) {

@@ -29,7 +29,6 @@ private:
 
     xml::Node& nodeOf(const Rule& rule);
     void keepOthersAsleep();
-    void stopAllowingEveryCall();
     void updateLiveVariants();
     void fill(xml::Node& node, const Rule* rule);
     void editChosen();

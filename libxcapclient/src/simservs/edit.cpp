@@ -1,6 +1,8 @@
 #include "simservs/edit.hpp"
 
 #include "simservs/activation.hpp"
+#include "simservs/foreign.hpp"
+#include "simservs/lists.hpp"
 #include "simservs/names.hpp"
 #include "simservs/precedence.hpp"
 #include "simservs/status.hpp"
@@ -96,19 +98,22 @@ void deactivateRules(xml::Document& document, const Section& section, const Requ
     std::set<const xml::Node*> erased;
     for (const auto& rule : section.rules) {
         const bool inVariant = !options.media || rule.video == (options.media == Media::Video);
-        if (!inVariant || std::ranges::find(switched, rule.service) == switched.end()) {
+        const bool swept =
+            section.inForce(rule) && isSweptBy(request.subject, section, rule) && !policy.spared.contains(rule.label);
+        if (!inVariant || (!swept && std::ranges::find(switched, rule.service) == switched.end())) {
             othersLive = othersLive || !rule.deactivated;
             continue;
         }
         any = true;
-        if (options.erase && rule.service->takesIdentities() && policy.createRules) {
+        const bool erasing = options.erase && !swept; // nothing here could make a foreign rule again
+        if (erasing && rule.service->takesIdentities() && policy.createRules) {
             erased.insert(&nodes[rule.position]); // a list cannot be empty
             continue;
         }
         if (!rule.deactivated) {
             builder.setDeactivated(nodes[rule.position]);
         }
-        if (options.erase && rule.effect == Effect::Forward) {
+        if (erasing && rule.effect == Effect::Forward) {
             builder.setTarget(nodes[rule.position], "");
         }
     }
@@ -123,19 +128,21 @@ void deactivateRules(xml::Document& document, const Section& section, const Requ
                                                  label, text::excerpt(rule.id), how, cure));
 }
 
+void checkNotOverridden(const View& view, const Section& section, const Rule& rule) {
+    for (const auto& [other, total, intended] : overridesOf(view, section, rule)) {
+        if (total && !intended) {
+            defeated("activating " + text::excerpt(rule.label), *other,
+                     other->effect == Effect::Allow ? "lets all of its calls through" : "takes all of its calls first",
+                     fmt::format("deactivate {} first",
+                                 text::excerpt(other->service != nullptr ? other->service->name : other->label)));
+        }
+    }
+}
+
 void checkActivated(const View& view, const Service& service, Media media) {
     const auto& section = view[service.element];
-    const auto* rule = leadingRule(section, service, media);
-    if (rule == nullptr || !section.live(*rule)) {
-        return;
-    }
-    for (const auto& [other, total, intended] : overridesOf(view, section, *rule)) {
-        if (total && !intended) {
-            defeated("activating " + rule->label, *other,
-                     other->effect == Effect::Allow ? "lets all of its calls through" : "takes all of its calls first",
-                     other->service != nullptr ? fmt::format("deactivate {} first", other->service->name)
-                                               : "that rule must be changed first");
-        }
+    if (const auto* rule = leadingRule(section, service, media); rule != nullptr && section.live(*rule)) {
+        checkNotOverridden(view, section, *rule);
     }
 }
 
@@ -150,13 +157,42 @@ void checkEffect(const xml::Document& document, const Request& request) {
                      fmt::format("deactivate {} as a whole", service.name));
         }
     }
+    if (request.action == Action::Deactivate && media == Media::Video) {
+        for (const auto& found : rulesToSweep(view, request.subject, media)) {
+            if (!found.rule.video && !found.rule.audio) {
+                defeated("deactivating " + labelOf(request.subject.name, media), found.rule, "is live for every media",
+                         fmt::format("deactivate {} as a whole", request.subject.name));
+            }
+        }
+    }
+}
+
+xml::Document editOneRule(xml::Document document, const Request& request) {
+    const View before(document);
+    const auto found = requireRule(before, request.subject.rule);
+    switchRule(document, found, request);
+    if (request.action == Action::Activate && found.rule.acts()) {
+        const View after(document);
+        const auto& section = after[found.section.element];
+        checkNotOverridden(after, section,
+                           section.rules.at(static_cast<std::size_t>(&found.rule - found.section.rules.data())));
+    }
+    return document;
 }
 
 } // namespace
 
 xml::Document edit(xml::Document document, const Request& request, const Policy& policy) {
+    if (request.subject.isRule()) {
+        return editOneRule(std::move(document), request);
+    }
     const View before(document);
     requireReadable(before, request.subject);
+    if (request.options.remove) {
+        const bool anyLeft = removeFromLists(document, request, policy);
+        const Request rest{Action::Activate, request.subject, {.media = request.options.media}};
+        return anyLeft ? edit(std::move(document), rest, policy) : std::move(document);
+    }
     const auto& first = request.subject.members.front();
     if (!first.hasRules()) {
         switchElement(document, request, policy);

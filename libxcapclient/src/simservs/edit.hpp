@@ -5,6 +5,7 @@
 #include "xml/xml.hpp"
 
 #include <optional>
+#include <set>
 #include <string>
 
 namespace xcapclient::simservs {
@@ -20,6 +21,7 @@ struct Policy {
     bool cfnlFollowsCfnrc = false;
     std::optional<NumberStyle> numberStyle; ///< left out: as the server's numbers are
     std::string homeDomain;
+    std::set<std::string> spared{}; ///< foreign rules that a group leaves on, since the server will not let them go
 };
 
 /// The document with the request carried out, and as little else changed as can be. Applying it to its own result

@@ -72,7 +72,7 @@ void addForwardingOverrides(const Section& section, const IndexedRule& ours, std
         const bool earlierInTurn = other.stage() == rule.stage() && other.position < rule.position;
         const bool earlierInTime =
             other.stage() == Stage::Arrival && rule.stage() != Stage::Arrival && other.effect == Effect::Forward;
-        if (!section.live(other) || other.effect == Effect::Unregistered || !(earlierInTurn || earlierInTime)) {
+        if (!section.inForce(other) || other.effect == Effect::Unregistered || !(earlierInTurn || earlierInTime)) {
             continue;
         }
         const IndexedRule theirs{other, partiesIn(other.identities)};
@@ -96,7 +96,7 @@ void addBarringOverrides(const Section& section, const IndexedRule& ours, std::v
     std::vector<IndexedRule> allowing;
     Parties freed;
     for (const auto& other : section.rules) {
-        if (!section.live(other) || other.effect != Effect::Allow) {
+        if (!section.inForce(other) || other.effect != Effect::Allow) {
             continue;
         }
         if (IndexedRule theirs{other, partiesIn(other.identities)}; meets(theirs, ours)) {
@@ -119,7 +119,7 @@ void addBarringOverrides(const Section& section, const IndexedRule& ours, std::v
 /// Barring comes before forwarding, so nothing is left to forward while every incoming call is barred.
 void addBarringOfAll(const Section& barring, const IndexedRule& ours, std::vector<Override>& found) {
     const auto liveWith = [&barring](Effect effect) {
-        return [&barring, effect](const Rule& each) { return barring.live(each) && each.effect == effect; };
+        return [&barring, effect](const Rule& each) { return barring.inForce(each) && each.effect == effect; };
     };
     for (const auto& other : barring.rules) {
         if (liveWith(Effect::Bar)(other) && other.conditions.empty() && covers({other, {}}, ours)) {

@@ -1,5 +1,6 @@
 #include "simservs/request.hpp"
 
+#include "simservs/names.hpp"
 #include "text/text.hpp"
 #include "xml/xml.hpp"
 
@@ -12,7 +13,6 @@ namespace {
 
 constexpr unsigned shortestTimer = 5;
 constexpr unsigned longestTimer = 180;
-constexpr std::size_t mostIdentities = 10'000;
 constexpr std::size_t longestPassword = 256;
 
 [[noreturn]] void refuseRequest(std::string_view message) {
@@ -38,6 +38,11 @@ void checkOptionsFit(const Request& request) {
     check(options.timer.has_value(), activating && any(&Service::takesTimer), "timer", "activating cfnr or its groups");
     check(options.identities.has_value(), activating && first.takesIdentities(), "identities",
           "activating icb-except or icb-from");
+    check(options.add || options.remove, activating && first.takesIdentities() && !options.rule,
+          options.add ? "add" : "remove", "changing the list of icb-except or icb-from");
+    if ((options.add || options.remove) && (options.add == options.remove || !options.identities)) {
+        refuseRequest(R"(give one of "add" and "remove", with the identities that join or leave the list)");
+    }
     check(options.media.has_value(), first.hasRules(), "media", "forwarding and barring");
     check(options.erase, deactivating && (first.takesTarget() || any(&Service::takesIdentities)), "erase",
           "deactivating a service with a target or a list");
@@ -74,11 +79,20 @@ void checkOptionRanges(const Options& options) {
     }
 }
 
+void checkOptionsFitRule(Action action, Options options) {
+    if (action == Action::Query && options.dryRun) {
+        refuseRequest(R"("dry-run" does not go with querying a rule: it is for changes)");
+    }
+    options.erase = options.erase && action != Action::Deactivate;
+    checkGeneralOptions(options, R"(rule/ID; to change a rule, activate its service with "rule")");
+}
+
 } // namespace
 
 void checkGeneralOptions(const Options& options, std::string_view what) {
     if (options.target || options.timer || options.identities || options.media || !options.flags.empty() ||
-        options.erase || options.perCall) {
+        options.erase || options.perCall || options.add || options.remove || options.rule || options.callers ||
+        options.anonymous || options.start || options.end) {
         refuseRequest(fmt::format("the options of a service do not go with {}", what));
     }
     checkOptionRanges(options);
@@ -94,6 +108,9 @@ PasswordChange PasswordChange::make(Secret current, Secret next) {
 }
 
 Subject Subject::find(std::string_view name) {
+    if (text::startsWithIgnoringCase(name, rulePrefix)) {
+        return {"a rule", {}, fmt::format("{}{}", rulePrefix, name.substr(rulePrefix.size()))};
+    }
     const auto word = text::lower(name);
     if (const auto* service = findService(word)) {
         return of(*service);
@@ -107,6 +124,10 @@ Subject Subject::find(std::string_view name) {
 
 Request Request::make(Action action, std::string_view service, const Options& options) {
     Request request{action, Subject::find(service), options};
+    if (request.subject.isRule()) {
+        checkOptionsFitRule(action, options);
+        return request;
+    }
     if (action == Action::Activate && request.subject.isGroup() && !request.subject.members.front().takesTarget()) {
         refuseRequest(fmt::format("{} can be queried and deactivated, not activated; activate one of its services",
                                   request.subject.name));

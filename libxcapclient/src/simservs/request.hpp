@@ -10,16 +10,20 @@
 
 namespace xcapclient::simservs {
 
-/// A service or a group.
+inline constexpr std::size_t mostIdentities = 10'000;
+
+/// A service, a group, or a single rule.
 struct Subject {
     std::string_view name;
-    std::span<const Service> members;
+    std::span<const Service> members; ///< none for a rule
+    std::string rule{};               ///< "rule/ID"
 
-    /// By name or alias, in any letter case. Throws InvalidArgs.
+    /// By name or alias, in any letter case; a rule's id is taken as it is. Throws InvalidArgs.
     static Subject find(std::string_view name);
     static Subject of(const Service& service) { return {service.name, {&service, 1}}; }
 
     [[nodiscard]] bool isGroup() const { return members.size() > 1; }
+    [[nodiscard]] bool isRule() const { return members.empty(); }
 };
 
 /// What was asked, checked as far as that can be done without the document.

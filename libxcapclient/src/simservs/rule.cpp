@@ -75,6 +75,7 @@ void readFurtherElement(const xml::Node& node, Rule& rule) {
 }
 
 void readForwardTo(const xml::Node& forwardTo, Rule& rule) {
+    const auto furtherBefore = rule.furtherElements.size();
     for (const auto& child : forwardTo.children) {
         const auto* flag = std::ranges::find_if(
             forwardingFlags, [&child](const ForwardingFlag& each) { return child.is(ss(each.name)); });
@@ -87,7 +88,10 @@ void readForwardTo(const xml::Node& forwardTo, Rule& rule) {
             readFurtherElement(child, rule);
         }
     }
-    rule.effect = rule.target.empty() ? Effect::Unregistered : Effect::Forward;
+    // Without <target>, whatever else it holds may say where calls go.
+    const bool obscure = forwardTo.child(ss("target")) == nullptr &&
+                         (!forwardTo.text().empty() || rule.furtherElements.size() > furtherBefore);
+    rule.effect = !rule.target.empty() ? Effect::Forward : (obscure ? Effect::Unreadable : Effect::Unregistered);
 }
 
 void readActions(const xml::Node& actions, Kind kind, Rule& rule) {
@@ -101,8 +105,8 @@ void readActions(const xml::Node& actions, Kind kind, Rule& rule) {
             readFurtherElement(child, rule);
         }
     }
-    if (rule.effect == Effect::Nothing &&
-        (actions.child(ss("forward-to")) != nullptr || actions.child(ss("allow")) != nullptr)) {
+    const auto isAction = [](const xml::Node& child) { return child.isElement() && !child.is(timerName); };
+    if (rule.effect == Effect::Nothing && std::ranges::any_of(actions.children, isAction)) {
         rule.effect = Effect::Unreadable;
     }
 }
@@ -146,6 +150,9 @@ Rule Rule::read(const xml::Node& node, Kind kind) {
             readFurtherElement(child, rule);
         }
     }
+    if (rule.effect == Effect::Nothing && holdsAction(node)) {
+        rule.effect = Effect::Unreadable;
+    }
     std::ranges::sort(rule.furtherConditions);
     std::ranges::sort(rule.furtherElements);
     return rule;
@@ -168,6 +175,13 @@ bool Rule::acts() const {
 
 bool Rule::allowsEveryCall() const {
     return effect == Effect::Allow && conditions.empty() && furtherConditions.empty() && !video;
+}
+
+bool holdsAction(const xml::Node& node) {
+    const auto name = node.isElement() ? node.local() : "";
+    return node.is(ss("forward-to")) || node.is(ss("allow")) ||
+           ((name == "ruleset" || name == "rule" || name == "actions") &&
+            std::ranges::any_of(node.children, holdsAction));
 }
 
 std::optional<Condition> plainCondition(const xml::Node& element) {

@@ -17,12 +17,12 @@ inline constexpr std::array<std::string_view, 8> conditionNames{"busy",         
                                                                 "international",  "roaming"};
 
 enum class Effect {
-    Nothing,      ///< no action that we know
+    Nothing,      ///< no action
     Unregistered, ///< forward-to with an empty target: provisioned, but not in use (IR.92 2.3)
     Forward,
     Bar,
     Allow,
-    Unreadable, ///< an action that does not belong in this service element, or has no valid value
+    Unreadable, ///< an action that is unknown, does not belong where it stands, or has no valid value
 };
 
 /// When a forwarding rule is considered (TS 24.604 4.9.1).
@@ -61,9 +61,14 @@ struct Rule {
     [[nodiscard]] bool acts() const;
     /// Whether its last end has passed, so that it takes no call any more.
     [[nodiscard]] bool expired(Time now) const { return validity && validity->expired(now); }
+    /// The same, or it has an action that cannot be read.
+    [[nodiscard]] bool mayAct() const { return acts() || effect == Effect::Unreadable; }
     /// Such a rule is how some servers say "no barring".
     [[nodiscard]] bool allowsEveryCall() const;
 };
+
+/// Whether `node` is a forward-to or an allow, or else a ruleset, rule or actions of any namespace that holds one.
+bool holdsAction(const xml::Node& node);
 
 /// The Condition that an element stands for, if it is one of `conditionNames`.
 std::optional<Condition> plainCondition(const xml::Node& element);

@@ -1,13 +1,14 @@
 #include "simservs/status.hpp"
 
+#include "simservs/foreign.hpp"
 #include "simservs/names.hpp"
 #include "simservs/precedence.hpp"
+#include "simservs/summary.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
 #include <set>
-#include <xcapclient/error.hpp>
 
 namespace xcapclient {
 
@@ -122,9 +123,9 @@ Status serviceStatus(const View& view, const Service& service, Media media) {
 }
 
 void addVariants(const View& view, const Service& service, std::vector<Status>& statuses) {
-    statuses.push_back(serviceStatus(view, service, Media::Audio));
+    statuses.push_back(statusOf(view, Subject::of(service)));
     if (!view[service.element].rulesOf(service, Media::Video).empty()) {
-        statuses.push_back(serviceStatus(view, service, Media::Video));
+        statuses.push_back(statusOf(view, Subject::of(service), Media::Video));
     }
 }
 
@@ -160,45 +161,61 @@ Status groupStatus(const View& view, const Subject& group, Media media) {
     return status;
 }
 
-std::string_view verbFor(const Section& section, const Rule& rule) {
-    const bool incoming = section.element == Element::IncomingBarring;
-    switch (rule.effect) {
-    case Effect::Forward:
-    case Effect::Unregistered:
-        return "forward";
-    case Effect::Bar:
-        return incoming ? "bar incoming" : "bar outgoing";
-    case Effect::Allow:
-        return incoming ? "allow incoming" : "allow outgoing";
-    default:
-        return rule.effect == Effect::Nothing && rule.furtherElements.empty() ? "no action" : "unknown action";
+/// A group is off only once nothing is left that deactivating it would switch off.
+State withRemainingRules(State ofMembers, const View& view, const Subject& group, std::optional<Media> media) {
+    const bool videoIsOn = !media && std::ranges::any_of(group.members, [&view](const Service& service) {
+        return serviceStatus(view, service, Media::Video).state == State::Active;
+    });
+    if (videoIsOn || !rulesToSweep(view, group, media).empty()) {
+        return ofMembers == State::Active ? State::Active : State::Mixed;
     }
+    const bool hasForeignRules = std::ranges::any_of(view, [&group](const Section& section) {
+        return std::ranges::any_of(section.rules,
+                                   [&group, &section](const Rule& rule) { return isSweptBy(group, section, rule); });
+    });
+    return ofMembers == State::NotProvisioned && hasForeignRules ? State::Inactive : ofMembers;
 }
 
-/// Such as "forward on anonymous, validity".
-std::string summarise(const Section& section, const Rule& rule) {
-    std::vector<std::string> conditions;
-    if (const auto* node = section.nodeOf(rule).child(cp("conditions"))) {
-        for (const auto& child : node->children) {
-            if (child.isElement() && !child.is(markerName) && !child.is(timerName)) {
-                conditions.push_back(child.is(ss("media")) ? child.text() : std::string(child.local()));
-            }
-        }
-    }
-    const auto verb = verbFor(section, rule);
-    return conditions.empty() ? fmt::format("{} always", verb)
-                              : fmt::format("{} on {}", verb, text::excerpt(text::join(conditions, ", ")));
-}
-
-Status foreignStatus(const Section& section, const Rule& rule) {
-    const bool doesSomething =
-        rule.effect != Effect::Unregistered && (rule.effect != Effect::Nothing || !rule.furtherElements.empty());
-    Status status{rule.label, stateFor(section.live(rule) && doesSomething)};
-    showTarget(status, rule.target);
+void showConditions(Status& status, const Section& section, const Rule& rule) {
     if (!rule.identities.empty()) {
         status.identities = rule.identities;
     }
+    if (rule.conditions.has(Condition::Listed)) {
+        status.callers = rule.identities;
+    }
+    if (rule.conditions.has(Condition::Anonymous)) {
+        status.anonymous = true;
+    }
+    if (rule.validity) {
+        status.start = rule.validity->start();
+        status.end = rule.validity->end();
+        status.expired = rule.expired(section.now);
+    }
+}
+
+Status singleRuleStatus(const Section& section, const Rule& rule, const std::string& label) {
+    Status status{label, stateFor(section.inForce(rule) && (rule.mayAct() || rule.effect == Effect::Allow))};
+    showTarget(status, rule.target);
+    showConditions(status, section, rule);
     status.summary = summarise(section, rule);
+    status.group = section.element == Element::Diversion
+                       ? "all-forwarding"
+                       : (section.element == Element::IncomingBarring ? "incoming-barring" : "outgoing-barring");
+    if (row(section.element).kind == Kind::Barring) {
+        status.passwordRequired = section.passwordRequired;
+    }
+    return status;
+}
+
+Status namedRuleStatus(const View& view, const std::string& label) {
+    const auto found = findRule(view, label);
+    if (!found) {
+        return {label};
+    }
+    auto status = singleRuleStatus(found->section, found->rule, label);
+    if (status.state == State::Active && found->rule.acts()) {
+        showOverrides(status, found->rule, overridesOf(view, found->section, found->rule));
+    }
     return status;
 }
 
@@ -226,33 +243,44 @@ std::string heldTarget(const Section& section, const Rule* leading, const Servic
 }
 
 void requireReadable(const View& view, const Subject& subject) {
+    if (subject.isRule()) {
+        requireRule(view, subject.rule);
+    }
     for (const auto& service : subject.members) {
-        const auto& section = view[service.element];
-        if (section.readable) {
-            continue;
-        }
-        const auto active = section.node->attribute(activeAttribute).value_or("true");
-        const auto flaw = parseBoolean(active)
-                              ? std::string("rules in a second ruleset")
-                              : fmt::format("active=\"{}\", which is neither true nor false", text::excerpt(active));
-        throw Error(ErrorCode::BadResponse,
-                    fmt::format("reading the document: <{}> has {}, so the state of {} is unknown; ask the operator",
-                                section.node->local(), flaw, service.name));
+        view[service.element].requireReadable(service.name);
     }
 }
 
-Status statusOf(const View& view, const Subject& subject, Media media) {
-    return subject.isGroup() ? groupStatus(view, subject, media) : serviceStatus(view, subject.members.front(), media);
+Status statusOf(const View& view, const Subject& subject, std::optional<Media> media) {
+    if (subject.isRule()) {
+        return namedRuleStatus(view, subject.rule);
+    }
+    const auto variant = media.value_or(Media::Audio);
+    auto status =
+        subject.isGroup() ? groupStatus(view, subject, variant) : serviceStatus(view, subject.members.front(), variant);
+    if (subject.isGroup()) {
+        status.state = withRemainingRules(status.state, view, subject, media);
+    }
+    status.otherRules = otherRulesOf(view, subject, media);
+    return status;
 }
 
 Report reportOn(const View& view, const Request& request) {
     const auto media = request.options.media;
-    Report report{statusOf(view, request.subject, media.value_or(Media::Audio))};
+    Report report{statusOf(view, request.subject, media)};
+    if (request.subject.isRule()) {
+        report.members.push_back(report.subject);
+    }
     for (const auto& service : request.subject.members) {
         if (media) {
-            report.members.push_back(serviceStatus(view, service, *media));
+            report.members.push_back(statusOf(view, Subject::of(service), media));
         } else {
             addVariants(view, service, report.members);
+            if (const auto& last = report.members.back(); last.state == State::Active &&
+                                                          last.service == labelOf(service.name, Media::Video) &&
+                                                          report.subject.state != State::Active) {
+                report.subject.notes.push_back(fmt::format("{} is active", last.service));
+            }
         }
     }
     return report;
@@ -267,7 +295,7 @@ std::vector<Status> allStatuses(const View& view) {
     for (const auto& section : view) {
         for (const auto& rule : section.rules) {
             if (rule.service == nullptr) {
-                statuses.push_back(foreignStatus(section, rule));
+                statuses.push_back(singleRuleStatus(section, rule, rule.label));
             }
         }
     }

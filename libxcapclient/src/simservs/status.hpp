@@ -7,10 +7,11 @@
 
 namespace xcapclient::simservs {
 
-/// Throws BadResponse where the state of `subject` would be a guess.
+/// Throws BadResponse where the state of `subject` would be a guess, and NotProvisioned for an unknown rule.
 void requireReadable(const View& view, const Subject& subject);
 
-Status statusOf(const View& view, const Subject& subject, Media media = Media::Audio);
+/// Without a media, a service's state is that of voice calls, and a group is off only if it is so for video calls too.
+Status statusOf(const View& view, const Subject& subject, std::optional<Media> media = std::nullopt);
 
 /// The answer to a request, for callers that want one status and for those that want each service's.
 struct Report {

@@ -72,6 +72,22 @@ void readRules(const xml::Node& ruleset, Section& section) {
     joinPairs(section);
 }
 
+/// Whether a rule stands where it is not read: beside the ruleset, in a second one, or in a second service element.
+bool hasStrayRules(const xml::Node& root, const Section& section) {
+    const auto isStray = [&section](const xml::Node& node) {
+        if (&node == section.ruleset) {
+            return std::ranges::any_of(
+                node.children, [](const xml::Node& child) { return !child.is(cp("rule")) && holdsAction(child); });
+        }
+        return holdsAction(node) || (node.is(cp("ruleset")) && node.child(cp("rule")) != nullptr);
+    };
+    const auto& names = row(section.element);
+    return std::ranges::any_of(root.children, [&names, &isStray](const xml::Node& element) {
+        return (element.is(ss(names.name)) || element.is(ss(names.misspelling))) &&
+               std::ranges::any_of(element.children, isStray);
+    });
+}
+
 Section readSection(const xml::Node& root, Element element) {
     Section section{element, findElement(root, element)};
     if (section.node == nullptr) {
@@ -79,7 +95,10 @@ Section readSection(const xml::Node& root, Element element) {
     }
     const auto& node = *section.node;
     const auto active = parseBoolean(node.attribute(activeAttribute).value_or("true"));
-    section.readable = active.has_value();
+    if (!active) {
+        section.flaw = fmt::format("active=\"{}\", which is neither true nor false",
+                                   text::excerpt(node.attribute(activeAttribute).value_or("")));
+    }
     section.active = active.value_or(false);
     section.passwordRequired = parseBoolean(node.attribute(ss("password-required")).value_or("")).value_or(false);
     if (const auto* behaviour = node.child(behaviourName)) {
@@ -88,15 +107,12 @@ Section readSection(const xml::Node& root, Element element) {
     if (const auto* timer = node.child(timerName)) {
         section.timer = text::parseUnsigned(timer->text());
     }
-    const auto kind = row(element).kind;
-    if (const auto* ruleset = node.child(cp("ruleset"));
-        ruleset != nullptr && (kind == Kind::Forwarding || kind == Kind::Barring)) {
-        section.ruleset = ruleset;
-        readRules(*ruleset, section);
-        section.readable =
-            section.readable && std::ranges::none_of(node.children, [ruleset](const xml::Node& other) {
-                return &other != ruleset && other.is(cp("ruleset")) && other.child(cp("rule")) != nullptr;
-            });
+    section.ruleset = section.holdsRules() ? node.child(cp("ruleset")) : nullptr;
+    if (section.ruleset != nullptr) {
+        readRules(*section.ruleset, section);
+    }
+    if (active && section.holdsRules() && hasStrayRules(root, section)) {
+        section.flaw = "rules in a second ruleset, or outside any";
     }
     return section;
 }
@@ -180,22 +196,49 @@ const Rule* Section::ruleToTurnRound(const Service& service) const {
     return service.conditions.empty() && found != rules.end() ? &*found : nullptr;
 }
 
+void Section::requireReadable(std::string_view what) const {
+    if (!flaw.empty()) {
+        throw Error(ErrorCode::BadResponse,
+                    fmt::format("reading the document: <{}> has {}, so the state of {} is unknown; ask the operator",
+                                node->local(), flaw, what));
+    }
+}
+
+std::vector<const Rule*> Section::rulesToMarkFor(bool acts) const {
+    // A rule that allows wins over all that bar (TS 24.611 4.9.1). Without it, those would wake.
+    const bool allowsAll = acts && std::ranges::any_of(rules, [](const Rule& rule) {
+                               return !rule.deactivated && rule.allowsEveryCall();
+                           });
+    std::vector<const Rule*> found;
+    for (const auto& rule : rules) {
+        // The halves of an icb-except pair are switched together.
+        const bool wouldWake = rule.effect == Effect::Bar || rule.effect == Effect::Unreadable || rule.allowHalf ||
+                               (rule.effect == Effect::Allow && rule.service != nullptr);
+        if (!rule.deactivated && (!active || (allowsAll && (wouldWake || rule.allowsEveryCall())))) {
+            found.push_back(&rule);
+        }
+    }
+    return found;
+}
+
 const std::vector<std::string>& Section::listOf(const Rule& rule) const {
     return rule.allowHalf ? rules[*rule.allowHalf].identities : rule.identities;
 }
 
 View::View(const xml::Document& document) {
+    const auto now = currentTime();
     std::map<std::string, unsigned> uses;
     for (const auto& each : elements) {
         auto& section = sections_.at(static_cast<std::size_t>(each.element));
         section = readSection(document.root, each.element);
+        section.now = now;
         for (auto& rule : section.rules) {
             if (rule.service != nullptr) {
                 rule.label = labelOf(rule.service->name, rule.video ? Media::Video : Media::Audio);
                 continue;
             }
             // Servers reuse an id in another service element, or leave it out.
-            rule.label = "rule/" + rule.id;
+            rule.label = std::string(rulePrefix) + rule.id;
             while (const auto earlier = uses[rule.label]++) {
                 rule.label += fmt::format("#{}", earlier + 1);
             }

@@ -25,7 +25,8 @@ struct Section {
     Element element = Element::Oip;
     const xml::Node* node = nullptr;    ///< null where the document has none
     const xml::Node* ruleset = nullptr; ///< where it has one that can hold rules
-    bool readable = true;               ///< false where `active` is no boolean, or a second ruleset has rules
+    std::string flaw;                   ///< why its state would be a guess, if it would
+    Time now;                           ///< when it was read
     bool active = false;
     bool restricts = true; ///< `default-behaviour`
     bool passwordRequired = false;
@@ -33,12 +34,22 @@ struct Section {
     std::vector<Rule> rules;
 
     [[nodiscard]] bool live(const Rule& rule) const { return active && !rule.deactivated; }
+    /// Live, and not expired. A rule that starts later counts.
+    [[nodiscard]] bool inForce(const Rule& rule) const { return live(rule) && !rule.expired(now); }
+    [[nodiscard]] bool holdsRules() const {
+        return row(element).kind == Kind::Forwarding || row(element).kind == Kind::Barring;
+    }
+    /// Throws BadResponse where it has a flaw. `what` is the service or rule that was asked about.
+    void requireReadable(std::string_view what) const;
     [[nodiscard]] const xml::Node& nodeOf(const Rule& rule) const;
 
     /// A service's rules for voice or for video calls, in order. An icb-except pair shows as its barring half.
     [[nodiscard]] std::vector<const Rule*> rulesOf(const Service& service, Media media) const;
     /// Of the service that bars every call: a rule that allows every call, and would be its own if it barred them.
     [[nodiscard]] const Rule* ruleToTurnRound(const Service& service) const;
+    /// What must be marked as deactivated so that a rule can come on, and no other wakes. Where that rule `acts`, this
+    /// includes any that allows every call.
+    [[nodiscard]] std::vector<const Rule*> rulesToMarkFor(bool acts) const;
     /// The list that `rule` works with, which in a pair stands in the other half.
     [[nodiscard]] const std::vector<std::string>& listOf(const Rule& rule) const;
 };

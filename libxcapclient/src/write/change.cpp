@@ -1,5 +1,6 @@
 #include "write/change.hpp"
 
+#include "simservs/foreign.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>
@@ -44,6 +45,38 @@ std::vector<std::string> sideEffects(const WriteResult& result, std::optional<Me
     return notes;
 }
 
+/// The server does not say which rule it holds on to. So each is left on in turn, then all but each, then all.
+std::vector<std::set<std::string>> waysToSpare(const std::vector<simservs::PlacedRule>& rules) {
+    constexpr std::size_t mostToTellApart = 5;
+    std::set<std::string> all;
+    for (const auto& found : rules) {
+        all.insert(found.rule.label);
+    }
+    std::vector<std::set<std::string>> ways;
+    if (all.size() <= mostToTellApart) {
+        for (const auto& label : all) {
+            ways.push_back({label});
+        }
+        for (const auto& label : all) {
+            if (all.size() > 2) {
+                ways.emplace_back(all).erase(label);
+            }
+        }
+    }
+    if (all.size() > 1) {
+        ways.push_back(all);
+    }
+    return ways;
+}
+
+/// The answer to erasing a rule. Where ids repeat, its name may have passed to another.
+simservs::Report reportErased(const WriteResult& result, const std::string& label) {
+    Status status{label};
+    status.changed = !result.changed.empty();
+    result.addTo(status);
+    return {status, {status}};
+}
+
 } // namespace
 
 Change::Change(simservs::Request request, simservs::Policy policy, const Habits& habits)
@@ -64,6 +97,10 @@ bool Change::relax(const Refusal& refusal, const simservs::IndexedDocument& base
         policy_.createRules = false;
         return true;
     }
+    // Where a rule may not go, it can be switched off with its last entry.
+    if (request_.options.remove) {
+        return std::exchange(policy_.createRules, false);
+    }
     if (mayRespell_ && mayBeAboutSpelling(refusal)) {
         mayRespell_ = false;
         const auto refused = policy_.numberStyle.value_or(simservs::numberStyleOf(baseline.view()));
@@ -71,11 +108,34 @@ bool Change::relax(const Refusal& refusal, const simservs::IndexedDocument& base
         return true;
     }
     // Some servers take no empty target, and let no rule go.
-    return std::exchange(request_.options.erase, false);
+    return std::exchange(request_.options.erase, false) || spareForeignRules(baseline.view());
+}
+
+/// A group switches off what it can, and is then `mixed`.
+bool Change::spareForeignRules(const simservs::View& view) {
+    auto ways = waysToSpare(rulesToSweep(view, request_.subject, request_.options.media));
+    if (request_.action != Action::Deactivate || sparings_ >= ways.size()) {
+        return false;
+    }
+    policy_.spared = std::move(ways[sparings_++]);
+    request_.options.erase = erasing_;
+    return true;
 }
 
 /// Where less was done for a service than was asked.
 std::optional<std::string> Change::shortfall(const Status& member) const {
+    if (request_.subject.isRule()) {
+        return erasing_ ? std::optional(member.service + " is off, but stays, because the server would not erase it")
+                        : std::nullopt;
+    }
+    if (request_.options.remove) {
+        const bool kept =
+            !policy_.createRules && member.state == State::Inactive && member.identities &&
+            member.service == simservs::labelOf(request_.subject.name, request_.options.media.value_or(Media::Audio));
+        return kept ? std::optional(member.service + " is off, but its last entries stay on the server, because its "
+                                                     "rule could not be erased and created again")
+                    : std::nullopt;
+    }
     if (erasing_ && (member.target || member.identities)) {
         return fmt::format(
             "{} is off, but its {} stays on the server, because {}", member.service, member.target ? "number" : "list",
@@ -88,17 +148,24 @@ std::optional<std::string> Change::shortfall(const Status& member) const {
 }
 
 simservs::Report Change::report(const WriteResult& result) const {
+    if (request_.subject.isRule() && request_.options.erase) {
+        return reportErased(result, request_.subject.rule);
+    }
     auto report = reportOn(result.after->view(), request_);
     auto& [subject, members] = report;
     const auto labels = result.changedRules();
 
     subject.alsoChanged = labels;
+    std::erase(subject.alsoChanged, request_.subject.rule);
     for (const auto& service : request_.subject.members) {
         std::erase(subject.alsoChanged, simservs::labelOf(service.name, request_.options.media.value_or(Media::Audio)));
     }
     members.front().alsoChanged = labels;
     for (auto* status : {&subject, &members.front()}) {
         result.addTo(*status);
+        for (const auto& label : policy_.spared) {
+            status->notes.push_back(fmt::format("{} is still on, because the server would not switch it off", label));
+        }
         const auto notes = sideEffects(result, request_.options.media);
         status->notes.insert(status->notes.end(), notes.begin(), notes.end());
     }

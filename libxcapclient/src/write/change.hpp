@@ -21,6 +21,7 @@ public:
     [[nodiscard]] simservs::Report report(const WriteResult& result) const;
 
 private:
+    bool spareForeignRules(const simservs::View& view);
     [[nodiscard]] std::optional<std::string> shortfall(const Status& member) const;
 
     simservs::Request request_;
@@ -28,6 +29,7 @@ private:
     bool erasing_;  ///< as it was asked, before relax()
     bool creating_; ///< as it was configured, before relax()
     bool mayRespell_;
+    std::size_t sparings_ = 0; ///< how many sets of foreign rules relax() has tried to leave on
     std::optional<simservs::NumberStyle> otherStyle_;
 };
 

@@ -24,6 +24,8 @@ inline const std::string audio = "<media>audio</media>";
 inline const std::string video = "<media>video</media>";
 inline const std::string night = "<cp:validity><cp:from>2030-01-01T22:00:00Z</cp:from>"
                                  "<cp:until>2030-01-02T06:00:00Z</cp:until></cp:validity>";
+inline const std::string someday = "<cp:validity><cp:from>2090-01-01T22:00:00Z</cp:from>"
+                                   "<cp:until>2090-01-02T06:00:00Z</cp:until></cp:validity>";
 inline const std::string bar = "<allow>false</allow>";
 inline const std::string allow = "<allow>true</allow>";
 inline const std::string enabled = " active='true'";

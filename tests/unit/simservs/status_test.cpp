@@ -127,7 +127,7 @@ TEST(Reading, NotesWhatTakesSomeOfTheCalls) {
     const auto cfu = rule("u", "", to("tel:+1"));
     const auto cfnl = rule("l", notRegistered, to("tel:+2"));
     const auto notes = [](Text rules) { return statusIn(diversion(rules), "cfu").notes; };
-    EXPECT_THAT(notes(rule("x", night, to("tel:+2")) + cfu), ElementsAre(testing::HasSubstr("rule/x")));
+    EXPECT_THAT(notes(rule("x", someday, to("tel:+2")) + cfu), ElementsAre(testing::HasSubstr("rule/x")));
     EXPECT_THAT(notes(cfnl + cfu), ElementsAre(testing::HasSubstr("cfnl")));
     EXPECT_THAT(notes(cfu + cfnl), ElementsAre());
     EXPECT_THAT(statusIn(diversion(cfnl + rule("b", busy, to("tel:+1"))), "cfb").notes, ElementsAre());
@@ -135,10 +135,15 @@ TEST(Reading, NotesWhatTakesSomeOfTheCalls) {
 
 TEST(Reading, ASummaryClaimsOnlyAnActionThatIsThere) {
     const auto summary = [](Text content) { return statusIn(content, "rule/x").summary.value_or(""); };
-    EXPECT_EQ(summary(diversion(rule("x", night, to("tel:+1")))), "forward on validity");
-    EXPECT_EQ(summary(diversion(rule("x", night))), "no action on validity");
-    EXPECT_EQ(summary(incoming(rule("x", "", "<allow>perhaps</allow>"))), "unknown action always");
-    EXPECT_EQ(summary(incoming(rule("x", night, "<v:announce/>"))), "unknown action on validity");
+    const std::string period = ", from 2090-01-01T22:00:00Z until 2090-01-02T06:00:00Z";
+    EXPECT_EQ(summary(diversion(rule("x", someday, to("tel:+1")))), "forward calls" + period);
+    EXPECT_EQ(summary(diversion(rule("x", someday))), "no action for calls" + period);
+    EXPECT_EQ(summary(incoming(rule("x", "", "<allow>perhaps</allow>"))), "unknown action for incoming calls");
+    EXPECT_EQ(summary(incoming(rule("x", someday, "<v:announce/>"))), "unknown action for incoming calls" + period);
+    EXPECT_EQ(summary(diversion(rule("x", busy + video + only("tel:+1") + "<v:dnd/>", to("tel:+2")))),
+              "forward video calls from +1 when busy and <v:dnd> holds");
+    EXPECT_EQ(summary(outgoing(rule("x", allBut("tel:+1") + "<roaming/>", bar))),
+              "bar outgoing calls to anybody but +1 when roaming");
 }
 
 TEST(Reading, DoesNotGuessAtAnActiveThatIsNoBoolean) {

@@ -87,6 +87,42 @@ TEST(Change, SwitchesUnconditionalForwardingOffLast) {
                 ElementsAre(ruleStep("b"), ruleStep("a")));
 }
 
+TEST(Change, SwitchesForeignRulesOffWithTheirGroupInEveryForm) {
+    const auto rules = outgoing(rule("a", "", bar) + rule("x", someday, bar));
+    for (const auto form : {write::Form::Service, write::Form::Rule, write::Form::Conditions, write::Form::Document}) {
+        const auto status = rehearse(rules, Action::Deactivate, "all-barring", {}, {}, form);
+        EXPECT_EQ(status.state, State::Inactive);
+        EXPECT_THAT(status.alsoChanged, ElementsAre("rule/x"));
+    }
+}
+
+TEST(Change, ReportsOnASingleRule) {
+    const auto rules = diversion(rule("x", someday, to("tel:+1")) + rule("x", someday + busy, to("tel:+2")), disabled);
+    const auto activated = rehearse(rules, Action::Activate, "rule/x#2", {});
+    EXPECT_EQ(activated.state, State::Active);
+    EXPECT_THAT(activated.alsoChanged, ElementsAre("rule/x"));
+    const auto erased = rehearse(rules, Action::Deactivate, "rule/x", {.erase = true});
+    EXPECT_EQ(erased.state, State::NotProvisioned);
+    EXPECT_EQ(erased.changed, true);
+}
+
+TEST(Change, LeavesOnOnlyTheForeignRuleThatTheServerHoldsOnTo) {
+    const auto before = std::make_shared<IndexedDocument>(document(
+        diversion(rule("u", "", to("tel:+1")) + rule("x", someday, to("tel:+2")) + rule("y", someday, to("tel:+3")))));
+    write::Change change(Request::make(Action::Deactivate, "all-forwarding", {.erase = true}), {}, {});
+    auto after = std::make_shared<IndexedDocument>(change.wanted(*before));
+    while (after->view()[Element::Diversion].rules.back().deactivated) {
+        ASSERT_TRUE(change.relax({}, *before));
+        after = std::make_shared<IndexedDocument>(change.wanted(*before));
+    }
+    const auto status = change.report({before, after, before->differences(*after)}).subject;
+    EXPECT_EQ(status.state, State::Mixed);
+    EXPECT_EQ(status.target, std::nullopt);
+    EXPECT_THAT(status.otherRules, ElementsAre("rule/y"));
+    EXPECT_THAT(status.alsoChanged, ElementsAre("rule/x"));
+    EXPECT_THAT(status.notes, ElementsAre(HasSubstr("rule/y is still on")));
+}
+
 // RFC 4825 8.2.3
 TEST(Change, InsertsARuleByPositionWhereOnlyRulesMayBeWritten) {
     const auto status = rehearse(diversion(rule("b", busy) + rule("l", notRegistered, to("tel:+1"))), Action::Activate,

@@ -1,0 +1,2 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<simservs xmlns="http://uri.etsi.org/ngn/params/xml/simservs/xcap" xmlns:cp="urn:ietf:params:xml:ns:common-policy"><communication-diversion active="true"><cp:ruleset><cp:rule id="leave"><cp:conditions><cp:validity><cp:from>2021-03-01T00:00:00Z</cp:from><cp:until>2098-03-01T00:00:00Z</cp:until></cp:validity></cp:conditions><cp:actions><forward-to><target>tel:+15555550177</target></forward-to></cp:actions></cp:rule></cp:ruleset></communication-diversion></simservs>
