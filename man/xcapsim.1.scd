@@ -188,6 +188,33 @@ event request shows the host and user-agent that the client sent.
 These follow what handsets' stacks allow for, and have not been compared with an
 operator's server.
 
+# TIMES, CALLERS AND VOICEMAIL
+
+```
+xcapsim serve --quirk capabilities=identity,anonymous --fault drop-until
+xcapsim card --pty ./modem --quirk voicemail=+15555550199
+```
+
+Any rule may have cp:validity and cp:identity. The server checks their form, and
+stores them. These switches change that:
+
+*no-validity*, *utc-validity*
+	A new or changed cp:validity gets 409; or its times are stored as in
+	2027-01-15T07:00:00.000Z.
+
+*capabilities*[=_condition_,...]
+	The document says that these conditions (validity) are not provisioned, for
+	forwarding and barring. A write that adds or changes one gets 409.
+
+*drop-validity*, *drop-until*, *drop-identity*
+	Faults. The write gets 200, and a new or changed element of that name is lost.
+
+*keep-foreign*
+	A fault. A write that changes or removes a rule with a cp:validity gets 409.
+
+The card's quirk *voicemail* adds EF_MBDN and EF_MBI. The number is in the second
+record, after that of a fax mailbox.
+
 # A LAGGING REPLICA
 
 With the quirk *replica-lag* or *stale-reads*, a read shows an earlier document

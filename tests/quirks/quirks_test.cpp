@@ -84,12 +84,13 @@ Names allQuirks() {
     return names;
 }
 
-/// Details of authentication, which is over before the XCAP server's quirks come into play.
+/// Details of authentication, which is over before the XCAP server's quirks come into play, and of times, which no job
+/// has.
 bool pairedOnlyWhenThorough(const std::string& quirk) {
     return quirk.starts_with("bsf-") ||
            among({"gba-u", "stale-sqn", "res-zero", "nonce-data", "tmpi", "forget-tmpi", "cookies", "uicc-realm",
                   "qop-list", "no-qop", "sha-256", "sess", "naf-no-rspauth", "no-date", "user-agent", "header",
-                  "challenge-everywhere"},
+                  "challenge-everywhere", "no-validity", "utc-validity"},
                  quirk);
 }
 
@@ -123,6 +124,12 @@ TEST(Quirks, AnyPartOfARuleMayBeInTheWrongNamespace) {
         for (const auto& job : std::span(jobs()).first(3)) {
             EXPECT_EQ(attempt({"wrong-namespace=" + part}, job), "") << part;
         }
+    }
+}
+
+TEST(Quirks, CapabilitiesRuleOutOnlyTheConditionsThatTheyName) {
+    for (const auto& job : std::span(jobs()).first(3)) {
+        EXPECT_EQ(attempt({"capabilities=identity,validity,busy", "empty-rulesets"}, job), "");
     }
 }
 

@@ -3,6 +3,8 @@
 #include "card/apdu.hpp"
 #include "common/error.hpp"
 
+#include <algorithm>
+
 namespace xcapsim::card {
 namespace {
 
@@ -65,12 +67,16 @@ void addGba(File& adf, std::uint16_t tableId, std::size_t service) {
 }
 
 /// TS 31.102 4.2.26: a name, then the number with its type (TS 24.008 10.5.4.7).
+Bytes diallingRecord(std::string_view name, std::uint8_t type, const std::string& digits) {
+    return concat(
+        {padded(toBytes(name), 16), lengthValue(concat({{type}, swappedDigits(digits, (digits.size() + 1) / 2)}))});
+}
+
 Bytes msisdnRecord(std::uint8_t type, const std::string& digits) {
     if (digits.empty() || digits.size() > 20 || digits.find_first_not_of("0123456789") != std::string::npos) {
         throw UsageError("the card's number must be 1 to 20 digits, perhaps after a +");
     }
-    return concat(
-        {padded(toBytes("Me"), 16), lengthValue(concat({{type}, swappedDigits(digits, (digits.size() + 1) / 2)}))});
+    return diallingRecord("Me", type, digits);
 }
 
 std::vector<Bytes> msisdnRecords(const Switches& switches) {
@@ -90,6 +96,22 @@ std::vector<Bytes> msisdnRecords(const Switches& switches) {
     return records;
 }
 
+/// TS 31.102 4.2.60 and 4.2.62. A fax mailbox comes first, so that only EF_MBI leads to the right record.
+void addMailboxes(File& adf, std::string number) {
+    constexpr std::size_t mailboxNumbers = 47;
+    const std::uint8_t type = number.starts_with('+') ? 0x91 : 0x81;
+    number.erase(0, number.starts_with('+') ? 1 : 0);
+    if (number.empty() || number.size() > 20 || number.find_first_not_of("0123456789*#") != std::string::npos) {
+        throw UsageError("the voicemail number must be 1 to 20 of the digits, * and #, perhaps after a +");
+    }
+    std::ranges::replace(number, '*', 'a');
+    std::ranges::replace(number, '#', 'b');
+    addService(adf, 0x6F38, mailboxNumbers);
+    const std::vector records{diallingRecord("Fax", 0x91, "15555550198"), diallingRecord("Voicemail", type, number)};
+    adf.children.push_back(recordFile(0x6FC7, 0, Access::Pin, 30, records, Access::Pin));            // EF_MBDN
+    adf.children.push_back(recordFile(0x6FC9, 0, Access::Pin, 4, {Bytes{2, 1, 0, 0}}, Access::Pin)); // EF_MBI
+}
+
 File makeUsim(const Subscriber& subscriber, const Switches& switches) {
     constexpr std::size_t msisdn = 21;
     constexpr std::size_t gsmAccess = 27;
@@ -105,6 +127,9 @@ File makeUsim(const Subscriber& subscriber, const Switches& switches) {
         addService(adf, 0x6F38, msisdn);
         adf.children.push_back(
             recordFile(0x6F40, 0, Access::Pin, 30, msisdnRecords(switches), Access::Pin)); // EF_MSISDN
+    }
+    if (const auto number = switches.value("voicemail")) {
+        addMailboxes(adf, number->empty() ? "+15555550199" : *number);
     }
     if (switches.on("short-ad")) {
         adf.child(0x6FAD)->content.pop_back();

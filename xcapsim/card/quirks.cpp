@@ -30,6 +30,7 @@ std::span<const Switch> cardSwitches() {
         {Quirk, "national-msisdn", "a new card holds the national number N (5555550100)", Number},
         {Quirk, "second-msisdn", "a new card has its number in the second record, after a blank one"},
         {Quirk, "no-msisdn", "a new card lacks EF_MSISDN, which is otherwise blank"},
+        {Quirk, "voicemail", "a new card holds this voicemail number (+15555550199), which may have * and #", Text},
 
         {Quirk, "long-session-id", "+CCHO gives 16 hexadecimal digits (Sierra)"},
         {Quirk, "no-test-commands", "=? fails for commands that work (Sierra)"},

@@ -11,6 +11,6 @@ add_library(xcapsim_net STATIC
     default_document.cpp entity_tag.cpp node_selector.cpp nodes.cpp schema.cpp xcap_error.cpp xcap_server.cpp
     xui.cpp xcap_uri.cpp xml.cpp
     barring_password.cpp dialect.cpp fault_injection.cpp replica.cpp reply_quirks.cpp spelling.cpp write_policy.cpp
-    wrong_namespace.cpp)
+    condition_policy.cpp wrong_namespace.cpp)
 target_link_libraries(xcapsim_net PUBLIC xcapsim_common LibXml2::LibXml2 PkgConfig::GNUTLS
     PRIVATE PkgConfig::MICROHTTPD Threads::Threads ZLIB::ZLIB)

@@ -1,6 +1,7 @@
 #include "net/dialect.hpp"
 
 #include "common/bytes.hpp"
+#include "net/condition_policy.hpp"
 #include "net/spelling.hpp"
 #include "net/wrong_namespace.hpp"
 
@@ -167,6 +168,20 @@ void addVendorContent(xmlNode* root) {
     }
 }
 
+/// TS 24.604 4.9.2 and TS 24.611 4.9.2.
+void setCapabilities(xmlNode* root, const std::vector<std::string>& forbidden) {
+    for (const auto* name : {"communication-diversion-serv-cap", "communication-barring-serv-cap"}) {
+        std::ranges::for_each(xml::descendants(root, xml::simservsNs, name), xml::erase);
+        auto* capabilities = appendElement(root, xml::simservsNs, name);
+        xml::setAttribute(capabilities, "active", "true");
+        auto* conditions = appendElement(capabilities, xml::simservsNs, "serv-cap-conditions");
+        for (const auto& condition : forbidden) {
+            xml::setAttribute(appendElement(conditions, xml::simservsNs, "serv-cap-" + condition), "provisioned",
+                              "false");
+        }
+    }
+}
+
 void numberRules(xmlNode* root) {
     int count = 0;
     for (auto* rule : rulesBelow(root)) {
@@ -248,6 +263,9 @@ std::string dialectOf(const Switches& switches) {
     if (const auto parts = switches.value("wrong-namespace")) {
         names += "wrong-namespace=" + *parts;
     }
+    if (const auto conditions = switches.value("capabilities")) {
+        names += "capabilities=" + *conditions;
+    }
     return names;
 }
 
@@ -262,6 +280,9 @@ std::string reshape(std::string document, const Switches& switches) {
         if (switches.on(reshaping.quirk)) {
             reshaping.apply(parsed().root());
         }
+    }
+    if (switches.on("capabilities")) {
+        setCapabilities(parsed().root(), forbiddenConditions(switches));
     }
     if (confused) {
         confuseNamespaces(parsed().root(), *confused);

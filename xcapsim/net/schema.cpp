@@ -3,6 +3,7 @@
 #include "net/xcap_error.hpp"
 
 #include <fmt/core.h>
+#include <libxml/xmlschemastypes.h>
 
 #include <algorithm>
 #include <compare>
@@ -129,10 +130,27 @@ private:
             if (xml::children(element).empty()) {
                 report(element, "is empty");
             }
+        } else if (name == "validity") {
+            periods(element);
         } else if (name == "many") {
             choice(element, {"except"});
         } else if (name == "one" && !xml::attribute(element, {"", "id"})) {
             report(element, "has no id");
+        }
+    }
+
+    /// One or more pairs of from and until (RFC 4745 13).
+    void periods(const xmlNode* validity) {
+        elementsOnly(validity);
+        const auto bounds = xml::children(validity);
+        if (bounds.empty() || bounds.size() % 2 != 0) {
+            report(validity, "must hold pairs of <from> and <until>");
+        }
+        for (std::size_t i = 0; i < bounds.size(); ++i) {
+            if (!xml::is(bounds[i], xml::policyNs, i % 2 == 0 ? "from" : "until")) {
+                misplaced(bounds[i]);
+            }
+            value(bounds[i], isDateTime(std::string(trim(xml::ownText(bounds[i])))), "an xs:dateTime");
         }
     }
 
@@ -180,6 +198,11 @@ private:
     }
 
     static bool isBoolean(std::string_view text) { return xml::parseBoolean(text).has_value(); }
+
+    static bool isDateTime(const std::string& text) {
+        static auto* const type = xmlSchemaGetBuiltInType(XML_SCHEMAS_DATETIME);
+        return xmlSchemaValidatePredefinedType(type, xml::chars(text), nullptr) == 0;
+    }
 
     static bool isTimer(std::string_view text) {
         const auto seconds = xml::parseUnsigned(text).value_or(0);

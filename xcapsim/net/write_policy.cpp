@@ -1,5 +1,6 @@
 #include "net/write_policy.hpp"
 
+#include "net/condition_policy.hpp"
 #include "net/xcap_error.hpp"
 
 #include <fmt/core.h>
@@ -33,20 +34,6 @@ std::string ruleIdAround(const xmlNode* element) {
         }
     }
     return "";
-}
-
-/// The elements of this name that the old document did not have, with the same content, in the same rule.
-std::vector<xmlNode*> writtenElements(const xml::Document& before, const xml::Document& after, std::string_view ns,
-                                      std::string_view local) {
-    std::set<std::pair<std::string, std::string>> old;
-    for (const auto* element : xml::descendants(before.root(), ns, local)) {
-        old.emplace(ruleIdAround(element), xml::canonicalForm(element));
-    }
-    auto elements = xml::descendants(after.root(), ns, local);
-    std::erase_if(elements, [&old](const xmlNode* node) {
-        return old.contains({ruleIdAround(node), xml::canonicalForm(node)});
-    });
-    return elements;
 }
 
 void requireNoNewRule(const xml::Document& before, const xml::Document& after) {
@@ -120,6 +107,19 @@ bool addDefaultFlags(const std::vector<xmlNode*>& forwardings) {
 
 } // namespace
 
+std::vector<xmlNode*> writtenElements(const xml::Document& before, const xml::Document& after, std::string_view ns,
+                                      std::string_view local) {
+    std::set<std::pair<std::string, std::string>> old;
+    for (const auto* element : xml::descendants(before.root(), ns, local)) {
+        old.emplace(ruleIdAround(element), xml::canonicalForm(element));
+    }
+    auto elements = xml::descendants(after.root(), ns, local);
+    std::erase_if(elements, [&old](const xmlNode* node) {
+        return old.contains({ruleIdAround(node), xml::canonicalForm(node)});
+    });
+    return elements;
+}
+
 std::optional<HttpError> refusalOfForm(const XcapUri& uri, const Switches& switches) {
     for (const std::string_view form : {"document", "service", "rule", "conditions", "attribute"}) {
         if (!switches.on(fmt::format("only-{}", form)) || form == formOf(uri)) {
@@ -140,6 +140,7 @@ void requireAcceptable(const xml::Document& before, const xml::Document& after, 
     if (switches.on("no-new-rules")) {
         requireNoNewRule(before, after);
     }
+    requireConditionsAcceptable(before, after, switches);
     if (switches.on("timer-refused") && !writtenElements(before, after, xml::simservsNs, "NoReplyTimer").empty()) {
         throw conflict(Conflict::ConstraintFailure, "The no-reply timer cannot be set");
     }
@@ -154,6 +155,7 @@ bool alterWrite(const xml::Document& before, xml::Document& after, const XcapUri
                 Switches& switches) {
     bool touched =
         switches.on("default-flags") && addDefaultFlags(writtenElements(before, after, xml::simservsNs, "forward-to"));
+    touched = alterConditions(before, after, switches) || touched;
     if (const auto style = switches.value("respell-targets")) {
         for (auto* target : writtenElements(before, after, xml::simservsNs, "target")) {
             xml::setText(target,

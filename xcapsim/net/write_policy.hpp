@@ -7,10 +7,14 @@
 /// What operators' servers refuse of a valid write, and how they alter one that they accept.
 namespace xcapsim {
 
+/// The elements of this name that the old document did not have, with the same content, in the same rule.
+std::vector<xmlNode*> writtenElements(const xml::Document& before, const xml::Document& after, std::string_view ns,
+                                      std::string_view local);
+
 /// The refusal, if the server does not take writes of this node's kind.
 std::optional<HttpError> refusalOfForm(const XcapUri& uri, const Switches& switches);
 
-/// Refuses new rules, timers and targets.
+/// Refuses new rules, timers, targets and conditions.
 void requireAcceptable(const xml::Document& before, const xml::Document& after, const Switches& switches);
 
 /// Respells, truncates and reorders what the write changed. Returns whether it touched anything.

@@ -47,6 +47,54 @@ protected:
     Network network{{.root = "/mtasxdms"}, [this](const Exchange& exchange) { event = exchangeLine(exchange, true); }};
 };
 
+class SimConditions : public SimField {
+protected:
+    /// The status of the PUT.
+    int putTrip(const std::string& conditions) {
+        network.switches().enable(SwitchKind::Quirk, "no-auth");
+        return put(diversion, "<communication-diversion><cp:ruleset><cp:rule id='trip'><cp:conditions>" + conditions +
+                                  "</cp:conditions></cp:rule></cp:ruleset></communication-diversion>");
+    }
+    bool holds(std::string_view text) { return network.document().value().find(text) != std::string::npos; }
+
+    const std::string from = "<cp:from>2027-01-01T00:30:00+01:00</cp:from>";
+    const std::string validity =
+        "<cp:validity>" + from + "<cp:until>2027-01-15T08:00:00.5-05:30</cp:until></cp:validity>";
+    const std::string identity = "<cp:identity><cp:one id='tel:+15555550177'/></cp:identity>";
+};
+
+// RFC 4745 13
+TEST_F(SimConditions, TakesPeriodsOnlyAsPairsOfTimes) {
+    EXPECT_EQ(putTrip("<cp:validity>" + from + "</cp:validity>"), 409);
+    EXPECT_EQ(putTrip("<cp:validity>" + from + "<cp:until>2027-01-15 08:00</cp:until></cp:validity>"), 409);
+    EXPECT_EQ(putTrip(validity + identity), 200);
+    EXPECT_TRUE(holds(validity) && holds("+15555550177"));
+}
+
+TEST_F(SimConditions, RefusesOrRespellsThem) {
+    only({"no-validity"});
+    EXPECT_EQ(putTrip(validity), 409);
+    only({"capabilities=identity"});
+    EXPECT_EQ(putTrip(identity), 409);
+    EXPECT_TRUE(holds("<serv-cap-identity provisioned=\"false\""));
+    only({"utc-validity"});
+    EXPECT_EQ(putTrip(validity), 200);
+    EXPECT_TRUE(holds(">2026-12-31T23:30:00.000Z<") && holds(">2027-01-15T13:30:00.500Z<"));
+    network.switches().enable(SwitchKind::Fault, "keep-foreign");
+    EXPECT_EQ(putTrip(identity), 409);
+}
+
+TEST_F(SimConditions, LosesThem) {
+    for (const std::string name : {"validity", "until", "identity"}) {
+        only({});
+        EXPECT_EQ(putTrip(""), 200);
+        network.switches().enable(SwitchKind::Fault, "drop-" + name);
+        EXPECT_EQ(putTrip(validity + identity), 200);
+        EXPECT_FALSE(holds("<cp:" + name));
+        EXPECT_EQ(holds(from), name != "validity");
+    }
+}
+
 TEST_F(SimField, SaysNothingOfItsRootElsewhere) {
     const auto response = get("/simservs.ngn.etsi.org/users/tel:+1/simservs.xml");
     EXPECT_EQ(response.status, 404);
