@@ -9,6 +9,12 @@ _xcap_options() {
 
 _xcap_commands() { "$1" --help 2>/dev/null | sed -nE '/^(Subc|C)ommands:/,/^$/s/^  ([a-z-]+).*/\1/p'; }
 
+# The rules that xcapd has last seen; the network is not asked. compgen expands its words, so only plain ids pass.
+_xcap_rules() {
+    "$1" "${bus[@]}" --timeout 1 --json lines 2>/dev/null | grep -oE '"rule/[[:alnum:]_.-]+"' | tr -d '"'
+    return 0
+}
+
 # Prints the candidates for an option's value. Fails where it is a file.
 _xcap_values() {
     local program=$1 option=$2 placeholder=$3
@@ -18,6 +24,7 @@ _xcap_values() {
     --auth) echo gba digest none ;;
     --tls) echo xcap bsf both ;;
     --when) echo busy no-answer not-reachable not-registered ;;
+    --rule) _xcap_rules "$program" | cut -d / -f 2 ;;
     --media) echo audio video ;;
     *) [[ ! $placeholder =~ ^(FILE|LINK|TTY|PROGRAM)$ ]] ;;
     esac
@@ -29,7 +36,10 @@ _xcap_operands() {
     shift
     case $#:${1-} in
     0:) _xcap_commands "$program" ;;
-    1:status | 1:activate | 1:deactivate) "$program" services | awk '/^[a-z]/ { print $1 }' ;;
+    1:status | 1:activate | 1:deactivate)
+        "$program" services | awk '/^[a-z]/ { print $1 }'
+        _xcap_rules "$program"
+        ;;
     1:explain) echo incoming outgoing ;;
     1:xcap) echo get put delete ;;
     1:list) echo cases quirks faults ;;

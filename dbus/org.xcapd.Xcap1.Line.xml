@@ -26,15 +26,24 @@
       ocb ocb-intl ocb-intl-exhc ocb-intl-roaming     outgoing barring (also baoc, boic, boic-exhc)
       all-forwarding conditional-forwarding           groups
       all-barring incoming-barring outgoing-barring   groups that cannot be activated
+      rule/ID                                         a rule of no service; the letter case of its id counts
 
     Options. What is left out stays as the server has it. Any integer type is taken for u. An unknown option, one of
     the wrong type, or one that does not fit the method or the service is InvalidArgs.
 
-      target      s   forwarding: a URI or a telephone number
+      target      s   forwarding: a tel, sip or sips URI, a telephone number, or "voicemail"
       timer       u   cfnr and its groups: the no-reply time, 5 to 180 seconds
       identities  as  icb-except, icb-from: URIs or numbers; replaces the list
+      add         b   Activate icb-except, icb-from: "identities" join the list
+      remove      b   the same: they leave it
+      rule        s   Activate, forwarding and barring: make or replace the rule with this id, which is the service
+                      narrowed by the next four options. The status is that of rule/ID
+      callers     as  only for these callers; for outgoing barring, these callees
+      anonymous   b   only for callers who hide their number
+      start       s   not before then, in RFC 3339 with an offset; by default, from now
+      end         s   only until then
       media       s   forwarding and barring: "audio" or "video"
-      erase       b   Deactivate: forget the target or the list too
+      erase       b   Deactivate: forget the target or the list too; remove a rule/ID
       per-call    b   Deactivate oir, tir: show by default, but keep per-call hiding possible
       password    s   barring: the barring password
       dry-run     b   write nothing, and return the requests that would be sent
@@ -57,6 +66,13 @@
       per-call           b       oir, tir: the identity can be hidden for one call
       password-required  b       a change needs the barring password
       overridden-by      as      the services and foreign rules that take this one's calls first
+      other-rules        as      live rules of no service that act on these calls. Show them: "inactive" then does
+                                 not mean that the calls are left alone
+      callers            as      rule/ID: whom it is for
+      anonymous          b       rule/ID: it is for hidden callers
+      start, end         s       rule/ID: when it holds, in RFC 3339
+      expired            b       rule/ID: its end has passed, so that it is inactive
+      group              s       rule/ID: "all-forwarding", "incoming-barring" or "outgoing-barring"
       summary            s       a foreign rule's conditions and action, for people
       notes              as      what the user would not expect, for people
       changed            b       after a change: whether anything was written; in a dry run, would be
@@ -88,7 +104,7 @@
   <interface name="org.xcapd.Xcap1.Line">
     <!--
       Activate:
-      @service: A service, or a forwarding group.
+      @service: A service, a forwarding group, or rule/ID.
       @options: Any but "erase" and "per-call".
       @status: The service as it was read back.
 
@@ -103,11 +119,12 @@
 
     <!--
       Deactivate:
-      @service: A service or a group.
+      @service: A service, a group, or rule/ID.
       @options: Such as "media", "erase", "per-call" and "password".
       @status: The service as it was read back.
 
-      Switches a service off. If it is not provisioned, that succeeds and changes nothing.
+      Switches a service off. If it is not provisioned, that succeeds and changes nothing. A group takes with it the
+      rules of no service that forward or bar its calls, and names them in "also-changed".
     -->
     <method name="Deactivate">
       <annotation name="org.freedesktop.DBus.Method.Async" value="server"/>
@@ -118,7 +135,7 @@
 
     <!--
       Query:
-      @service: A service or a group.
+      @service: A service, a group, or rule/ID.
       @options: "media", "timeout" and "trace".
       @status: The service as the network has it now.
 
@@ -232,8 +249,9 @@
     <!--
       Services:
 
-      The last known state of each service, by name. It is empty until a call has read the document, and again after
-      a swap of the card.
+      The last known state of each service, group and rule/ID, by name. It is empty until a call has read the document,
+      and again after a swap of the card. A rule whose id has five digits in a row is left out, since they may be a
+      telephone number.
     -->
     <property name="Services" type="a{ss}" access="read"/>
 

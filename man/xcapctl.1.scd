@@ -48,21 +48,25 @@ These work before and after the command.
 *status* [_service_] [*--media* audio|video]
 	The default. The state is the effect on a call: active, inactive or
 	not-provisioned; for a group also mixed. A video variant shows as
-	cfu/video, and a rule that belongs to no service as rule/_id_.
+	cfu/video, and a rule that belongs to no service as rule/_id_. Such a rule
+	may take calls although the services are inactive, and is then named below
+	them. *status*, *activate* and *deactivate* take rule/_id_ as a service.
 
 *activate* _service_ [_target_ | _identity_...]
 	Switch a service on. Forwarding takes a target; icb-from and icb-except take
 	identities, which replace the list. Each is a telephone number or a URI.
+	The target voicemail is the line's mailbox.
 	What is left out stays as the network has it.
 
 *deactivate* _service_
-	Switch a service or a group off. The network keeps its target or list.
+	Switch a service or a group off. The network keeps its target or list. A
+	group takes with it every other rule that forwards or bars its calls.
 
 *explain* incoming|outgoing [_option_...]
 	Say whether a call would be delivered, forwarded or barred, and by which
 	rule; or unknown. The call is described by *--from* _caller_, *--to*
 	_callee_, *--anonymous*, *--roaming*, *--video*, *--international*,
-	*--to-home-country*, *--emergency* and *--when*
+	*--to-home-country*, *--emergency*, *--at* _time_ and *--when*
 	busy|no-answer|not-reachable|not-registered.
 
 *doctor*
@@ -130,11 +134,27 @@ These work before and after the command.
 *--timer* _seconds_
 	How long cfnr lets it ring, 5 to 180.
 
+*--add*, *--remove*
+	With icb-from or icb-except: the identities join the list, or leave it. The
+	other entries stay, also those that another device adds meanwhile.
+
+*--rule* _name_
+	Make or replace rule/_name_: the forwarding or barring service, narrowed by
+	the next options. Many operators allow no new rules.
+
+*--caller* _identity_, *--anonymous*
+	Only for this caller, or callee of outgoing barring; repeat it for each. Only
+	for callers who hide their number.
+
+*--start* _time_, *--end* _time_
+	Only then; by default from now, and for ever. The network keeps the time. For
+	what repeats, run the command from a *systemd.timer*(5).
+
 *--media* audio|video
 	Change only the rule for that kind of call.
 
 *--erase*
-	With *deactivate*: forget the target or the list too.
+	With *deactivate*: forget the target or the list too, or remove a rule/_id_.
 
 *--per-call*
 	With *deactivate* oir or tir: show the number by default, but keep hiding it
@@ -151,6 +171,20 @@ These work before and after the command.
 *--reveal-served-user-identity-to-caller*, *--notify-served-user*,
 *--notify-served-user-on-outbound-call*, *--reveal-identity-to-target*
 	The flags of a forwarding rule (TS 24.604). Each has a *--no-* form.
+
+# TIMES
+
+```
+2027-01-15 07:30             in your time zone
+2027-01-15T07:30:00+01:00    RFC 3339
+07:30   Monday 07:30         the next such; an end follows the start
+tomorrow 07:30
++2h   +1h30m   +3d           from now; a day is 24 hours
+```
+
+What could mean two times is refused: a date whose day and month could be
+swapped, a day without a time, and a time that comes twice when summer time
+ends. So is a time that the clocks skip. Times are shown in your zone.
 
 # SERVICES
 
@@ -200,6 +234,9 @@ as the error Unconfirmed, and is then ended by the signal.
 *XCAP_BUS*
 	session or system.
 
+*TZ*
+	The zone in which times are read and shown; by default, the system's.
+
 *NO_COLOR*
 	If not empty, no colour is used on a terminal.
 
@@ -207,6 +244,7 @@ as the error Unconfirmed, and is then ended by the signal.
 
 ```
 xcapctl activate cfnr +15550100 --timer 20
+xcapctl activate cfu +15550100 --rule trip --end "Monday 08:00"
 xcapctl deactivate all-forwarding
 xcapctl --json status cfu
 ```

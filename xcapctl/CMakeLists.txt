@@ -8,10 +8,10 @@ add_library(xcapctl_core STATIC
     commands/identities.cpp
     commands/lists.cpp commands/monitor.cpp commands/password.cpp commands/reset.cpp commands/services.cpp
     daemon/daemon.cpp daemon/inbox.cpp daemon/marshal.cpp
-    input/arguments.cpp input/password_prompt.cpp input/xml_file.cpp
+    input/arguments.cpp input/password_prompt.cpp input/time_spelling.cpp input/xml_file.cpp
     output/help.cpp output/interruption.cpp output/json_text.cpp output/private_file.cpp output/progress.cpp
     output/status_view.cpp output/terminal.cpp
-    failure.cpp service_name.cpp)
+    failure.cpp service_name.cpp times.cpp)
 target_include_directories(xcapctl_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(xcapctl_core
     PUBLIC xcap_bus xcap_os xcap_text nlohmann_json::nlohmann_json

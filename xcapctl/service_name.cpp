@@ -25,8 +25,8 @@ ServiceName ServiceName::require(std::string_view name) {
     if (auto found = find(name); !found.base.empty()) {
         return found;
     }
-    if (name.starts_with("rule/")) {
-        throwUsage(fmt::format("\"{}\" is a rule that belongs to no service; \"xcapctl status\" shows it", name));
+    if (xcapclient::text::startsWithIgnoringCase(name, rulePrefix)) {
+        return {nullptr, nullptr, std::string(rulePrefix).append(name.substr(rulePrefix.size())), ""};
     }
     throwUsage(
         fmt::format("unknown service \"{}\"; {}", name,

@@ -8,6 +8,8 @@ namespace xcapctl {
 
 namespace simservs = xcapclient::simservs;
 
+inline constexpr std::string_view rulePrefix = "rule/";
+
 /// A name as a user types it or as `status` prints it. At most one of the two rows is set.
 struct ServiceName {
     const simservs::Service* service = nullptr;
@@ -17,7 +19,7 @@ struct ServiceName {
 
     /// Takes aliases, and any letter case.
     static ServiceName find(std::string_view name);
-    /// The same, but throws InvalidArgs for what is neither a service nor a group.
+    /// The same, or "rule/ID" with only `base`. Throws InvalidArgs for anything else.
     static ServiceName require(std::string_view name);
 };
 

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <fmt/core.h>
+#include <iterator>
+#include <set>
 
 namespace xcapctl::at {
 namespace {
@@ -27,7 +29,7 @@ bool followsVoice(const Json& videoStatus, std::string_view service) {
 } // namespace
 
 Classes::Classes(const Instruction& instruction, std::size_t index)
-    : sum_(instruction.number(index, "class", 255).value_or(0)) {
+    : command_(instruction.name), sum_(instruction.number(index, "class", 255).value_or(0)) {
     sum_ = sum_ == 0 ? defaultClasses : sum_; // some callers send 0 for "not given"
     if ((sum_ & (voice | video)) == 0) {
         throw Failure("NotSupported", fmt::format("{}: Ut has settings for voice (class 1) and video (class 16), and "
@@ -60,23 +62,47 @@ std::pair<Json, Json> Classes::statuses(std::string_view service, const Caller& 
             takesInVideo() ? at::query(service, mediaOption("video"), call) : Json::object()};
 }
 
-std::vector<Classes::Active> Classes::query(std::string_view service, const Caller& call) const {
+Lines Classes::query(std::string_view service, const Caller& call,
+                     const std::function<std::string(const Json& status)>& tail) const {
     const auto [forVoice, forVideo] = statuses(service, call);
-    std::vector<Active> active;
+    Lines lines;
+    const auto showActive = [&](unsigned number, const Json& status) {
+        lines.push_back(fmt::format("{}: 1,{}{}", command_, number, tail(status)));
+    };
     if (isActive(forVoice)) {
-        active.push_back({voice, forVoice});
+        showActive(voice, forVoice);
     }
     if (isActive(forVideo)) {
-        active.push_back({video, forVideo});
+        showActive(video, forVideo);
     } else if ((sum_ & video) != 0 && followsVoice(forVideo, service)) {
-        active.push_back({video, !forVoice.empty() ? forVoice : at::query(service, {}, call)});
+        showActive(video, !forVoice.empty() ? forVoice : at::query(service, {}, call));
     }
-    return active;
+    if (lines.empty()) {
+        lines.push_back(fmt::format("{}: 0,{}", command_, sum_));
+    }
+    std::ranges::move(otherRuleLines({forVoice, forVideo}), std::back_inserter(lines));
+    return lines;
 }
 
 bool isActive(const Json& status) {
     const auto state = status.value("state", "");
-    return state == "active" || (state == "mixed" && status.value("service", "").find("barring") != std::string::npos);
+    return state == "active" || state == "mixed";
+}
+
+Lines otherRuleLines(const std::vector<Json>& statuses) {
+    std::set<std::string> shown;
+    for (const auto& status : statuses) {
+        shown.insert(status.value("service", ""));
+    }
+    Lines lines;
+    for (const auto& status : statuses) {
+        for (const auto& rule : status.value("other-rules", Strings())) {
+            if (shown.insert(rule).second) {
+                lines.push_back(fmt::format(R"(+XCAP: {},"active")", quote(rule)));
+            }
+        }
+    }
+    return lines;
 }
 
 Json query(std::string_view service, Options options, const Caller& call) {

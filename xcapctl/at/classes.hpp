@@ -13,12 +13,6 @@ public:
     static constexpr unsigned voice = 1;
     static constexpr unsigned video = 16;
 
-    /// A class for which a service is active.
-    struct Active {
-        unsigned number;
-        Json status;
-    };
-
     /// Throws NotSupported where it has neither voice nor video.
     Classes(const Instruction& instruction, std::size_t index);
 
@@ -26,18 +20,25 @@ public:
 
     /// The options that keep a change of `service` to these classes.
     [[nodiscard]] Options narrow(bool activating, std::string_view service, const Caller& call) const;
-    [[nodiscard]] std::vector<Active> query(std::string_view service, const Caller& call) const;
+    /// The answer to an interrogation: a line for each active class, which `tail` ends, and one for each other rule.
+    [[nodiscard]] Lines query(std::string_view service, const Caller& call,
+                              const std::function<std::string(const Json& status)>& tail) const;
 
 private:
     [[nodiscard]] bool takesInVideo() const;
     /// For voice and for video; an empty object for one that is not asked for.
     [[nodiscard]] std::pair<Json, Json> statuses(std::string_view service, const Caller& call) const;
 
+    std::string command_;
     unsigned sum_;
 };
 
-/// A forwarding group is when all its members are. A barring group, which is never switched on whole, when any is.
+/// TS 27.007 knows only on and off, and "off" must mean that no call is touched. So a mixed group is active.
 bool isActive(const Json& status);
+
+/// +XCAP: "rule/ID","active" for each rule of no service that acts on the calls of these statuses, and is not one of
+/// them. The standard answers have no place for it, and a caller that reads only those passes over the line.
+Lines otherRuleLines(const std::vector<Json>& statuses);
 
 Json query(std::string_view service, Options options, const Caller& call);
 void change(bool activate, std::string_view service, Options options, const Caller& call);

@@ -73,7 +73,8 @@ Options activationOptions(const Instruction& instruction, const Layout& layout, 
 std::string destinationOf(const Json& status, const Layout& layout) {
     const auto number = status.value("number", "");
     const auto shown = quote(number.empty() ? status.value("target", "") : number);
-    if (!status.contains("target")) {
+    // A mixed group's target may be only where its inactive members would forward to.
+    if (!status.contains("target") || status.value("state", "") == "mixed") {
         return {};
     }
     const auto tail = status.contains("timer") ? fmt::format(",,,{}", status.value("timer", 0U)) : "";
@@ -93,11 +94,7 @@ Lines forwarding(const Instruction& instruction, const Caller& call) {
     const Classes classes(instruction, layout.classes);
 
     if (mode == Mode::Query) {
-        Lines lines;
-        for (const auto& [number, status] : classes.query(service, call)) {
-            lines.push_back(fmt::format("{}: 1,{}{}", instruction.name, number, destinationOf(status, layout)));
-        }
-        return lines.empty() ? Lines{fmt::format("{}: 0,{}", instruction.name, classes.sum())} : lines;
+        return classes.query(service, call, [&layout](const Json& status) { return destinationOf(status, layout); });
     }
     // Callers also fill the number in when they switch off, where it means nothing.
     const bool activate = mode == Mode::Enable || mode == Mode::Register;

@@ -4,8 +4,10 @@
 #include "service_name.hpp"
 #include "text/text.hpp"
 
+#include <algorithm>
 #include <array>
 #include <fmt/core.h>
+#include <iterator>
 #include <nlohmann/json.hpp>
 
 namespace xcapctl::at {
@@ -45,6 +47,13 @@ std::string statusLine(const Json& status) {
     return hasTimer ? fmt::format("{},{}", line, status.value("timer", 0U)) : line;
 }
 
+Lines statusLines(const std::vector<Json>& statuses) {
+    Lines lines;
+    std::ranges::transform(statuses, std::back_inserter(lines), statusLine);
+    std::ranges::move(otherRuleLines(statuses), std::back_inserter(lines));
+    return lines;
+}
+
 Options xcapOptions(const Instruction& instruction, const ServiceName& name) {
     Options options;
     if (!name.media.empty()) {
@@ -75,11 +84,7 @@ Lines barring(const Instruction& instruction, const Caller& call) {
     const auto mode = instruction.required(1, "mode", queryMode);
     const Classes classes(instruction, 3);
     if (mode == queryMode) {
-        Lines lines;
-        for (const auto& active : classes.query(service, call)) {
-            lines.push_back(fmt::format("+CLCK: 1,{}", active.number));
-        }
-        return lines.empty() ? Lines{fmt::format("+CLCK: 0,{}", classes.sum())} : lines;
+        return classes.query(service, call, [](const Json&) { return std::string(); });
     }
     auto options = classes.narrow(mode == 1, service, call);
     if (!instruction.text(2).empty()) {
@@ -139,11 +144,7 @@ Lines dial(const Instruction& instruction, const Caller& call) {
     }
     const auto request = mmiCall(code);
     const auto statuses = call(request);
-    Lines lines;
-    for (const auto& status : statuses) {
-        lines.push_back(statusLine(status));
-    }
-    return request.effect == Effect::Reads ? lines : Lines();
+    return request.effect == Effect::Reads ? statusLines(std::vector<Json>(statuses.begin(), statuses.end())) : Lines();
 }
 
 Lines anyService(const Instruction& instruction, const Caller& call) {
@@ -154,7 +155,7 @@ Lines anyService(const Instruction& instruction, const Caller& call) {
     }
     const auto name = ServiceName::require(instruction.text(1));
     if (action == "query") {
-        return {statusLine(query(name.base, xcapOptions(instruction, name), call))};
+        return statusLines(std::vector<Json>(1, query(name.base, xcapOptions(instruction, name), call)));
     }
     change(action == "activate", name.base, xcapOptions(instruction, name), call);
     return {};

@@ -91,10 +91,12 @@ to standard error, and the exit code does not depend on it.
   +CLIP?, +COLP?, +COLR   whether oip, tip or tir is on
   D<code>;        an MMI code
   +XCAP="activate|deactivate|query","SERVICE"[,"URI"[,TIMER]]
-                  any service; commas separate the identities of a list
+                  any service or rule/ID; commas separate a list's identities
   +CMEE, E, V, Q, Z, &F, I, A/
 
-<class> 1 is voice and 16 is video; the default, 7, is both.
+<class> 1 is voice and 16 is video; the default, 7, is both. A group that is
+partly on counts as on. After a query's answer, +XCAP: "rule/ID","active" names
+each rule of no service that acts on those calls.
 
 Examples:
   echo 'AT+CCFC=2,3,"+15555550100",145,1,,,20' | xcapctl at

@@ -1,6 +1,7 @@
 #include "commands/invocation.hpp"
 #include "output/json_text.hpp"
 #include "text/text.hpp"
+#include "times.hpp"
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
@@ -77,7 +78,12 @@ std::string explanationView(const Json& result, Style style) {
 
 void runExplain(Invocation& invocation) {
     const auto direction = xcapclient::text::lower(invocation.operands().front());
-    invocation.show(invocation.daemon().call({bus::diagnosticsInterface, "Explain", {direction}, invocation.flags()}),
+    auto call = invocation.flags();
+    if (const auto at = call.find("at"); at != call.end()) {
+        const auto now = presentInstant();
+        at->second = readTime("at", std::get<std::string>(at->second), now, now).rfc3339();
+    }
+    invocation.show(invocation.daemon().call({bus::diagnosticsInterface, "Explain", {direction}, std::move(call)}),
                     explanationView);
 }
 
@@ -113,11 +119,13 @@ The operator's own rules cannot be seen.
 
 Examples:
   xcapctl explain incoming --from +15550101 --when busy
+  xcapctl explain incoming --at "2027-01-15 07:30"
   xcapctl explain outgoing --international --roaming
 )",
         .flags = {{Text, "from", "CALLER", "The number or URI that an incoming call is from"},
                   {Text, "to", "CALLEE", "The number or URI that an outgoing call is for"},
                   {Text, "when", "EVENT", "busy, no-answer, not-reachable or not-registered"},
+                  {Text, "at", "TIME", R"(Such as "2027-01-15 07:30", "07:30" or "+2h" (default: now))"},
                   {Switch, "anonymous", "", "The caller hides the number"},
                   {Switch, "roaming", "", "This line is roaming"},
                   {Switch, "video", "", "It is a video call"},

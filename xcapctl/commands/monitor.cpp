@@ -1,4 +1,5 @@
 #include "commands/invocation.hpp"
+#include "service_name.hpp"
 #include "text/text.hpp"
 
 #include <array>
@@ -40,10 +41,12 @@ public:
     }
 
 private:
-    /// A service that is no longer listed, as after a swap of the card, is unknown.
+    /// A service that is no longer listed, as after a swap of the card, is unknown. A rule that has gone
+    /// from among known services was erased.
     void compareServices(const std::string& line, Json services) {
+        const bool read = !services.empty();
         for (const auto& [service, state] : known_[line]["service"]) {
-            services.emplace(service, "unknown");
+            services.emplace(service, read && service.starts_with(rulePrefix) ? "not-provisioned" : "unknown");
         }
         for (const auto& [service, state] : services.items()) {
             compare(line, "service", service, state.get<std::string>());
@@ -59,8 +62,9 @@ private:
         if (!known.empty()) {
             event["previous"] = known;
         }
-        emit(std::move(event), fmt::format("{}  {:17} {}{}", line, xcapclient::text::lower(name), value,
-                                           known.empty() ? "" : " (was " + known + ")"));
+        emit(std::move(event),
+             fmt::format("{}  {:17} {}{}", line, kind == "service" ? name : xcapclient::text::lower(name), value,
+                         known.empty() ? "" : " (was " + known + ")"));
         known = value;
     }
 

@@ -1,6 +1,7 @@
 #include "commands/invocation.hpp"
 #include "output/status_view.hpp"
 #include "service_name.hpp"
+#include "times.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -12,9 +13,26 @@ namespace {
 
 constexpr auto anyNumber = std::numeric_limits<std::size_t>::max();
 
-/// Each flag has the name of its D-Bus option. Whether it fits the service is for the daemon to say.
+/// "--start 22:00 --end 07:00" is one night, whenever it is typed.
+void resolvePeriod(Options& options) {
+    const auto now = presentInstant();
+    auto after = now;
+    for (const auto* key : {"start", "end"}) {
+        if (const auto option = options.find(key); option != options.end()) {
+            const auto time = readTime(key, std::get<std::string>(option->second), now, after);
+            option->second = time.rfc3339();
+            after = std::max(now, time.instant);
+        }
+    }
+}
+
+/// Each flag but --caller has the name of its D-Bus option. Whether it fits the service is for the daemon to say.
 Options optionsFor(const ServiceName& name, const Invocation& invocation) {
     auto options = invocation.flags();
+    if (auto callers = options.extract("caller")) {
+        options["callers"] = std::move(callers.mapped());
+    }
+    resolvePeriod(options);
     if (!name.media.empty() && options.emplace("media", name.media).first->second != Option(name.media)) {
         throwUsage(fmt::format("--media contradicts \"{}/{}\"", name.base, name.media));
     }
@@ -36,10 +54,17 @@ void addOperands(Options& options, const ServiceName& name, std::span<const std:
     }
 }
 
+/// With the rules that stand among them, and those that act on their calls from elsewhere.
 Json onlyMembersOf(const simservs::Group& group, const Json& statuses) {
     auto members = Json::object();
     for (const auto& [name, status] : statuses.items()) {
         if (std::ranges::count(group.members(), ServiceName::find(name).base, &simservs::Service::name) > 0) {
+            members[name] = status;
+            for (const auto& rule : status.value("other-rules", Strings())) {
+                members[rule] = statuses.value(rule, Json::object());
+            }
+        } else if (const auto* home = simservs::findGroup(status.value("group", ""));
+                   home != nullptr && std::ranges::count(group.members(), home->first, &simservs::Service::name) > 0) {
             members[name] = status;
         }
     }
@@ -106,7 +131,14 @@ std::vector<Flag> changeFlags(Direction direction) {
         {Text, "target", "TARGET", on("The same as TARGET after the service")},
         {List, "identities", "IDENTITY", on("The same as IDENTITY; repeat it for each")},
         {Number, "timer", "SECONDS", on("How long cfnr lets it ring, 5 to 180")},
-        {Switch, "erase", "", off("Forget the target or the list too")},
+        {Switch, "add", "", on("icb-from, icb-except: add the identities to the list")},
+        {Switch, "remove", "", on("Take them off the list")},
+        {Text, "rule", "NAME", on("Make or replace a rule of your own, which the next four options narrow")},
+        {List, "caller", "IDENTITY", on("Only for this caller, or callee of outgoing barring; repeat it for each")},
+        {Switch, "anonymous", "", on("Only for callers who hide their number")},
+        {Text, "start", "TIME", on("Not before then (default: now)")},
+        {Text, "end", "TIME", on("Only until then")},
+        {Switch, "erase", "", off("Forget the target or the list too; remove a rule/ID")},
         {Switch, "per-call", "", off("oir, tir: show my number by default, but keep hiding it for one call possible")},
         {Text, "media", "audio|video", "Only the rule for that kind of call"},
         passwordFlag,
@@ -128,11 +160,13 @@ Command statusCommand() {
         .summary = "Show what the network does now (the default)",
         .details = R"(Asks the network for every service, or for one service or group. The state is
 the effect on a call: "active", "inactive", or "not-provisioned" where the
-network holds no setting for the service.
+network holds no setting for the service. A rule that belongs to no service is
+named rule/ID, and may take calls although the services are inactive.
 
 Examples:
   xcapctl status
   xcapctl status all-forwarding
+  xcapctl status rule/trip
   xcapctl status cfu --json
 )",
         .flags = {{Flag::Kind::Text, "media", "audio|video", "The rule for that kind of call"}},
@@ -151,11 +185,19 @@ Command activateCommand() {
 identities, which replace the list. Each is a telephone number or a URI. What
 is left out stays as the network has it. "xcapctl services" lists the names.
 
+With --rule, the service applies only for a time or to some callers, as the
+rule rule/NAME. The network keeps the time. Many operators allow no new rules.
+TIME is "2027-01-15 07:30" in your time zone, "07:30" or "Monday 07:30" (the
+next such), "+2h" from now, or RFC 3339.
+
 Examples:
   xcapctl activate cfu "+1 555 0100"
   xcapctl activate cfnr sip:voicemail@example.org --timer 20 --no-notify-caller
   xcapctl activate icb-from +15550101 +15550102
+  xcapctl activate icb-from +15550103 --add
   xcapctl activate ocb-intl --password -
+  xcapctl activate cfu +15550100 --rule trip --end "2027-01-15 08:00"
+  xcapctl activate icb --rule tonight --anonymous --start 22:00 --end 07:00
 )",
         .flags = changeFlags(Direction::On),
         .run = [](Invocation& invocation) { runChange(invocation, "Activate"); },
@@ -169,12 +211,14 @@ Command deactivateCommand() {
         .fewestOperands = 1,
         .mostOperands = anyNumber,
         .summary = "Switch a service or a group off",
-        .details = R"(Switches a service or a group off. The network keeps the target or the list for
-the next activation, unless --erase is given.
+        .details = R"(Switches a service, a group or a rule/ID off. The network keeps the target, the
+list or the rule for the next activation, unless --erase is given. A group takes
+with it every other rule that forwards or bars its calls.
 
 Examples:
   xcapctl deactivate cfu
   xcapctl deactivate all-forwarding --erase
+  xcapctl deactivate rule/trip --erase
   xcapctl deactivate oir --per-call
 )",
         .flags = changeFlags(Direction::Off),

@@ -2,10 +2,13 @@
 
 #include "service_name.hpp"
 #include "text/text.hpp"
+#include "times.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
+#include <set>
+#include <utility>
 
 namespace xcapctl {
 namespace {
@@ -56,15 +59,32 @@ Tone toneOf(std::string_view state) {
     return state == "not-provisioned" ? Tone::Faint : Tone::Warning;
 }
 
-std::string identitiesOf(const Json& status, std::string_view key, Extent extent) {
-    auto identities = status.value("identities", Strings());
+std::string identitiesOf(Strings identities, std::string_view key, Extent extent) {
     if (extent == Extent::Full || identities.size() <= identitiesInBrief) {
         return join(identities, ", ");
     }
     const auto more = identities.size() - identitiesInBrief;
     identities.resize(identitiesInBrief);
-    return fmt::format("{} and {} more (see \"xcapctl status {}\")", join(identities, ", "), more,
-                       key.starts_with("rule/") ? "--json" : key);
+    return fmt::format("{} and {} more (see \"xcapctl status {}\")", join(identities, ", "), more, key);
+}
+
+/// For whom and when a rule holds.
+void addScope(std::vector<std::string>& details, const Json& status, std::string_view key, Extent extent) {
+    if (const auto callers = status.value("callers", Strings()); !callers.empty()) {
+        details.push_back(fmt::format("for calls {} {}",
+                                      status.value("group", "") == "outgoing-barring" ? "to" : "from",
+                                      identitiesOf(callers, key, extent)));
+    } else if (const auto identities = status.value("identities", Strings()); !identities.empty()) {
+        details.push_back(identitiesOf(identities, key, extent));
+    }
+    if (status.value("anonymous", false)) {
+        details.emplace_back("for hidden callers");
+    }
+    for (const auto& [edge, word] : {std::pair{"start", "from"}, {"end", "until"}}) {
+        if (status.contains(edge)) {
+            details.push_back(fmt::format("{} {}", word, shownTime(status.value(edge, ""))));
+        }
+    }
 }
 
 std::vector<std::string> detailsOf(const Json& status, std::string_view key, Extent extent) {
@@ -81,9 +101,7 @@ std::vector<std::string> detailsOf(const Json& status, std::string_view key, Ext
         details.push_back(
             fmt::format("{} {} s", details.empty() ? "timer" : "after", status.at("timer").get<std::int64_t>()));
     }
-    if (!status.value("identities", Json::array()).empty()) {
-        details.push_back(identitiesOf(status, key, extent));
-    }
+    addScope(details, status, key, extent);
     if (status.value("per-call", false) && status.value("state", "") == "inactive") {
         details.emplace_back("can hide per call");
     }
@@ -98,6 +116,30 @@ std::vector<std::string> detailsOf(const Json& status, std::string_view key, Ext
     return details;
 }
 
+std::string warningRow(std::string_view warning, Style style) {
+    return style.paint(Tone::Warning, wrapped(printable(warning), titleColumn + 2).replace(titleColumn, 1, "!"));
+}
+
+/// The rules of no service that act on the calls of some rows, named once below them.
+class OtherRules {
+public:
+    void add(const Json& status) {
+        for (const auto& rule : status.value("other-rules", Strings())) {
+            if (seen_.insert(rule).second) {
+                rules_.push_back(rule);
+            }
+        }
+    }
+
+    [[nodiscard]] std::string row(Style style) const {
+        return rules_.empty() ? "" : warningRow("other rules act on these calls: " + join(rules_, ", "), style);
+    }
+
+private:
+    Strings rules_;
+    std::set<std::string> seen_;
+};
+
 std::string warningsOf(const Json& status, Style style) {
     auto warnings = status.value("notes", Strings());
     if (const auto others = status.value("overridden-by", Strings()); !others.empty()) {
@@ -105,14 +147,14 @@ std::string warningsOf(const Json& status, Style style) {
     }
     std::string result;
     for (const auto& warning : warnings) {
-        result += style.paint(Tone::Warning, wrapped(printable(warning), titleColumn + 2).replace(titleColumn, 1, "!"));
+        result += warningRow(warning, style);
     }
     return result;
 }
 
 /// Name, title and state in columns. Details follow on the same line while they fit, and else below.
 std::string statusRow(std::string_view key, const Json& status, Extent extent, Style style) {
-    const auto state = printable(status.value("state", ""));
+    const auto state = status.value("expired", false) ? "expired" : printable(status.value("state", ""));
     const auto label =
         padded(padded("  " + printable(key), titleColumn).append(titleOf(ServiceName::find(key))), stateColumn);
     auto row = style.paint(toneOf(state) == Tone::Faint ? Tone::Faint : Tone::Plain, label) +
@@ -166,6 +208,7 @@ std::string reportOn(const std::vector<const Json*>& statuses, Style style) {
     std::vector<std::string> others;
     std::string report;
     std::string plan;
+    OtherRules otherRules;
     for (const auto* each : statuses) {
         const auto& status = *each;
         if (status.contains("changed")) {
@@ -177,7 +220,9 @@ std::string reportOn(const std::vector<const Json*>& statuses, Style style) {
         }
         report += statusRow(status.value("service", ""), status, Extent::Full, style);
         plan += dryRunOf(status, style);
+        otherRules.add(status);
     }
+    report += otherRules.row(style);
     if (changed) {
         report.insert(0, style.paint(Tone::Heading, outcomeOf(*changed, dryRun)) + '\n');
     }
@@ -221,14 +266,17 @@ std::string statusTable(const Json& statuses, Style style) {
 
     std::string table;
     std::string_view heading;
+    OtherRules otherRules;
     for (const auto& entry : entries) {
         if (entry.heading != heading) {
+            table += std::exchange(otherRules, {}).row(style);
             heading = entry.heading;
             table.append(table.empty() ? "" : "\n").append(style.paint(Tone::Heading, heading)).append("\n");
         }
         table += statusRow(entry.key, *entry.status, Extent::Brief, style);
+        otherRules.add(*entry.status);
     }
-    return table;
+    return table + otherRules.row(style);
 }
 
 std::string statusReport(const Json& status, Style style) {

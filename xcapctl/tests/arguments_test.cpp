@@ -80,7 +80,7 @@ TEST(CtlArguments, FindsServicesByAnyName) {
     EXPECT_EQ(ServiceName::require("cfnry/video").media, "video");
     EXPECT_NE(ServiceName::require("all-barring").group, nullptr);
     EXPECT_THROW(ServiceName::require(""), Failure);
-    EXPECT_THROW(ServiceName::require("rule/video"), Failure);
+    EXPECT_EQ(ServiceName::require("Rule/Trip/video").base, "rule/Trip/video");
 }
 
 TEST(CtlHelp, FitsTheScreen) {

@@ -132,10 +132,21 @@ TEST_F(At, AQueryGivesALineForEachActiveClass) {
     EXPECT_EQ(send("AT+CLIR=?;+COLR=?;+CCFC=?"), "+CLIR: (0-2) | +CCFC: (0-5,7) | OK");
 }
 
-TEST_F(At, AGroupThatIsPartlyOnForwardsNotEverythingButBarsSomething) {
-    replies["Query all-forwarding"] = status("mixed", {{"service", "all-forwarding"}});
+TEST_F(At, AGroupThatIsPartlyOnIsNeverOff) {
+    replies["Query all-forwarding"] = status("mixed", {{"service", "all-forwarding"}, {"target", "tel:+1"}});
     replies["Query all-barring"] = status("mixed", {{"service", "all-barring"}});
-    EXPECT_EQ(send(R"(AT+CCFC=4,2;+CLCK="AB",2)"), "+CCFC: 0,7 | +CLCK: 1,1 | OK");
+    EXPECT_EQ(send(R"(AT+CCFC=4,2;+CLCK="AB",2)"), "+CCFC: 1,1 | +CLCK: 1,1 | OK");
+}
+
+TEST_F(At, AQueryNamesEachOtherRuleOnce) {
+    const auto shadowed = status("inactive", {{"service", "cfu"}, {"other-rules", Strings{"rule/\"a"}}});
+    replies["Query cfu"] = replies["Query ocb"] = shadowed;
+    replies["Mmi *#21#"] = {{"cfu", shadowed}, {"cfu/video", shadowed}};
+    const std::string rule = R"( | +XCAP: "rule/\22a","active" | OK)";
+    EXPECT_EQ(send("AT+CCFC=0,2"), "+CCFC: 0,7" + rule);
+    EXPECT_EQ(send(R"(AT+CLCK="AO",2,,1)"), "+CLCK: 0,1" + rule);
+    EXPECT_EQ(send(R"(AT+XCAP="query","cfu")"), R"(+XCAP: "cfu","inactive")" + rule);
+    EXPECT_THAT(send("ATD*#21#;"), testing::EndsWith(R"("inactive")" + rule));
 }
 
 TEST_F(At, BadLinesWriteNothingAndNeverShowAPassword) {

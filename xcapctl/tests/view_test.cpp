@@ -1,6 +1,7 @@
 #include "output/json_text.hpp"
 #include "output/status_view.hpp"
 
+#include <cstdlib>
 #include <gmock/gmock.h>
 #include <nlohmann/json.hpp>
 
@@ -45,6 +46,37 @@ Other rules
 )");
 }
 
+TEST(CtlView, NamesOtherRulesOnceAndShowsTheirScope) {
+    setenv("TZ", "EST5", 1);
+    const auto shadowed = statusOf("inactive", {{"service", "cfu"}, {"other-rules", listOf("rule/trip")}});
+    const Json statuses{
+        {"cfu", shadowed},
+        {"cfb", shadowed},
+        {"ocb", statusOf("inactive")},
+        {"rule/old", statusOf("inactive", {{"expired", true}, {"end", "2020-01-01T00:00:00Z"}})},
+        {"rule/shop", statusOf("active", {{"group", "outgoing-barring"}, {"callers", listOf("tel:+1")}})},
+        {"rule/trip", statusOf("active", {{"anonymous", true}, {"start", "2027-01-15T08:00:00+01:00"}})},
+    };
+    EXPECT_EQ(statusTable(statuses, {}), R"(Forwarding
+  cfu               Forward all calls               inactive
+  cfb               Forward when busy               inactive
+                    ! other rules act on these calls: rule/trip
+
+Outgoing barring
+  ocb               Bar all outgoing calls          inactive
+
+Other rules
+  rule/old                                          expired
+                      until 2019-12-31 19:00 EST
+  rule/shop                                         active
+                      for calls to tel:+1
+  rule/trip                                         active
+                      for hidden callers, from 2027-01-15 02:00 EST
+)");
+    EXPECT_THAT(statusReport(shadowed, {}), testing::HasSubstr("! other rules act on these calls: rule/trip"));
+    unsetenv("TZ");
+}
+
 TEST(CtlView, CutsALongListOnlyInTheTable) {
     const auto status = statusOf("active", {{"service", "icb-from"}, {"identities", listOf("tel:+1", 9)}});
     EXPECT_THAT(statusTable({{"icb-from", status}}, {}), testing::HasSubstr("and 4 more"));
@@ -60,6 +92,8 @@ TEST(CtlView, NoEscapeReachesTheTerminal) {
                                        {"identities", listOf(bad)},
                                        {"notes", listOf(bad)},
                                        {"overridden-by", listOf(bad)},
+                                       {"other-rules", listOf(bad)},
+                                       {"end", item},
                                        {"also-changed", listOf(bad)},
                                        {"requests", Json::array({request})},
                                        {"diff", item}});

@@ -117,6 +117,13 @@ std::vector<OptionRow> optionRows() {
         {"identities", Change, [](To& to, const Value& value) { to.service.identities = value.strings(); }},
         {"erase", Change, [](To& to, const Value& value) { to.service.erase = value.boolean(); }},
         {"per-call", Change, [](To& to, const Value& value) { to.service.perCall = value.boolean(); }},
+        {"rule", Change, [](To& to, const Value& value) { to.service.rule = value.string(); }},
+        {"callers", Change, [](To& to, const Value& value) { to.service.callers = value.strings(); }},
+        {"anonymous", Change, [](To& to, const Value& value) { to.service.anonymous = value.boolean(); }},
+        {"start", Change, [](To& to, const Value& value) { to.service.start = value.string(); }},
+        {"end", Change, [](To& to, const Value& value) { to.service.end = value.string(); }},
+        {"add", Change, [](To& to, const Value& value) { to.service.add = value.boolean(); }},
+        {"remove", Change, [](To& to, const Value& value) { to.service.remove = value.boolean(); }},
         {"password", Write, [](To& to, const Value& value) { to.service.password.emplace(value.string()); }},
         {"dry-run", Write, [](To& to, const Value& value) { to.service.dryRun = value.boolean(); }},
         {"from", Explain, [](To& to, const Value& value) { to.scenario.from = value.string(); }},
@@ -128,6 +135,7 @@ std::vector<OptionRow> optionRows() {
         {"to-home-country", Explain, [](To& to, const Value& value) { to.scenario.toHomeCountry = value.boolean(); }},
         {"emergency", Explain, [](To& to, const Value& value) { to.scenario.emergency = value.boolean(); }},
         {"when", Explain, [](To& to, const Value& value) { to.scenario.when = value.when(); }},
+        {"at", Explain, [](To& to, const Value& value) { to.scenario.at = value.string(); }},
     };
     for (const auto& flag : xcapclient::simservs::forwardingFlags) {
         rows.push_back(
@@ -149,11 +157,14 @@ DecodedOptions decodeOptions(const bus::Dictionary& options, OptionSet accepted)
 
     DecodedOptions decoded;
     for (const auto& [name, variant] : options) {
-        const auto row = std::ranges::find(rows, name, &OptionRow::name);
-        if (row == rows.end()) {
+        if (std::ranges::count(rows, name, &OptionRow::name) == 0) {
             refuseOptions(unknownWord("option", name, names));
         }
-        if (!row->isIn(accepted)) {
+        // A name may have a row in each of two sets.
+        const auto row = std::ranges::find_if(rows, [&wanted = name, accepted](const OptionRow& each) {
+            return each.name == wanted && each.isIn(accepted);
+        });
+        if (row == rows.end()) {
             const std::vector<std::string> fitting(names.begin(), names.end());
             refuseOptions(fmt::format("the option '{}' does not fit this call, which takes only: {}", name,
                                       xcapclient::text::join(fitting, ", ")));

@@ -68,6 +68,13 @@ bus::Dictionary encode(const xcapclient::Status& status) {
     }
     addIfAny(encoded, "password-required", status.passwordRequired);
     addIfAny(encoded, "overridden-by", status.overriddenBy);
+    addIfAny(encoded, "other-rules", status.otherRules);
+    addIfAny(encoded, "callers", status.callers);
+    addIfAny(encoded, "anonymous", status.anonymous);
+    addIfAny(encoded, "start", status.start);
+    addIfAny(encoded, "end", status.end);
+    addIfAny(encoded, "expired", status.expired);
+    addIfAny(encoded, "group", status.group);
     addIfAny(encoded, "summary", status.summary);
     addIfAny(encoded, "notes", status.notes);
     if (status.changed) {

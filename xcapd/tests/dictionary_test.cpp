@@ -49,6 +49,25 @@ TEST(Options, ReachTheLibrary) {
     EXPECT_FALSE(service.timer);
 }
 
+TEST(Options, NarrowARuleOrDescribeACall) {
+    const auto change = decodeOptions({{"rule", sdbus::Variant("trip")},
+                                       {"callers", sdbus::Variant(Strings{"a"})},
+                                       {"anonymous", sdbus::Variant(true)},
+                                       {"start", sdbus::Variant("then")},
+                                       {"end", sdbus::Variant("later")},
+                                       {"remove", sdbus::Variant(true)}},
+                                      OptionSet::Change)
+                            .service;
+    EXPECT_EQ((Strings{*change.rule, change.callers->at(0), *change.start, *change.end}),
+              (Strings{"trip", "a", "then", "later"}));
+    EXPECT_TRUE(change.anonymous && change.remove && !change.add);
+    const auto call =
+        decodeOptions({{"anonymous", sdbus::Variant(true)}, {"at", sdbus::Variant("then")}}, OptionSet::Explain);
+    EXPECT_TRUE(call.scenario.anonymous && !call.service.anonymous);
+    EXPECT_EQ(call.scenario.at, "then");
+    EXPECT_THAT(optionError(option("anonymous", true), OptionSet::Query), HasSubstr("does not fit"));
+}
+
 TEST(Options, TakeAnyIntegerType) {
     for (const auto& options :
          {option("timer", std::uint8_t{30}), option("timer", std::int16_t{30}), option("timer", std::uint16_t{30}),
@@ -130,6 +149,17 @@ TEST(Encoding, GivesEachKeyItsType) {
                                 "timer:u ");
     EXPECT_EQ(encoded.at("state").get<std::string>(), "active");
     EXPECT_EQ(encoded.at("requests").get<std::vector<bus::Dictionary>>().at(0).at("body").get<std::string>(), "<b/>");
+}
+
+TEST(Encoding, GivesEachKeyOfARuleItsType) {
+    EXPECT_EQ(typesOf(encode(xcapclient::Status{.otherRules = {"rule/a"},
+                                                .callers = Strings{},
+                                                .anonymous = true,
+                                                .start = "",
+                                                .end = "",
+                                                .expired = true,
+                                                .group = ""})),
+              "anonymous:b callers:as end:s expired:b group:s other-rules:as service:s start:s state:s ");
 }
 
 TEST(Encoding, MendsWhatTheBusCannotCarry) {

@@ -1,0 +1,121 @@
+// The zones are POSIX rules, so that no zone files are needed. The expected values are those of GNU date.
+#include "failure.hpp"
+#include "times.hpp"
+
+#include <cstdlib>
+#include <gmock/gmock.h>
+
+namespace xcapctl {
+
+class CtlTimes : public testing::Test {
+protected:
+    using Cases = std::vector<std::pair<std::string, std::string>>;
+
+    void SetUp() override { liveIn("CET-1CEST,M3.5.0,M10.5.0/3"); }
+    void TearDown() override { unsetenv("TZ"); }
+    static void liveIn(const char* zone) { setenv("TZ", zone, 1); }
+
+    void itIs(std::string_view time) { now = readTime("at", time, now, now).instant; }
+
+    [[nodiscard]] std::string read(std::string_view typed) const {
+        try {
+            return readTime("end", typed, now, now).rfc3339();
+        } catch (const Failure& failure) {
+            EXPECT_EQ(failure.name(), "InvalidArgs");
+            return failure.what();
+        }
+    }
+
+    void expect(const Cases& cases) const {
+        for (const auto& [typed, result] : cases) {
+            EXPECT_THAT(read(typed), testing::HasSubstr(result)) << typed;
+        }
+    }
+
+    Instant now{std::chrono::seconds(1799924400)}; ///< Thursday 2027-01-14 12:00 CET
+};
+
+TEST_F(CtlTimes, TakesOneTimeInEachSpelling) {
+    for (const auto* typed : {"2027-01-15T08:00:00+01:00",
+                              "2027-01-15t08:00:00.250+0100",
+                              "2027-01-15 08:00",
+                              "2027-01-15T08:00",
+                              " 2027-1-15  8:00\r\n",
+                              "2027/01/15, 08:00",
+                              "\u201C2027\u201101\u201115\u00A008:00\u201D\u200E",
+                              "\u0968\u0966\u0968\u096D-01-15 08:00",
+                              "15.01.2027 08:00",
+                              "1/15/2027 8:00\u202FAM",
+                              "15 January 2027 at 8am",
+                              "Jan 15th, 2027 8:00 a.m.",
+                              "Fri Jan 15 08:00:00 CET 2027",
+                              "Fri, 15 Jan 2027 08:00:00 +0100",
+                              "Fri 2027-01-15 08:00:00 CET",
+                              "2027-01-15 08:00 UTC+1",
+                              "08:00",
+                              "tomorrow 8:00",
+                              "Friday 08:00",
+                              "+20h",
+                              "+19h60m",
+                              "+ 1200 minutes"}) {
+        EXPECT_EQ(read(typed), "2027-01-15T08:00:00+01:00") << typed;
+    }
+}
+
+TEST_F(CtlTimes, KeepsAnOffsetAndFindsTheNextSuchTime) {
+    expect({{"2027-01-15T08:00:00Z", "2027-01-15T08:00:00Z"},
+            {"2027-01-15 08:00 UTC", "2027-01-15T08:00:00Z"},
+            {"2027-01-15 08:00 \u221203:30", "2027-01-15T08:00:00-03:30"},
+            {"2027-07-15 08:00", "2027-07-15T08:00:00+02:00"},
+            {"02/02/2027 12:30 am", "2027-02-02T00:30:00+01:00"},
+            {"now", "2027-01-14T12:00:00+01:00"},
+            {"12:01", "2027-01-14T12:01:00+01:00"},
+            {"12:00", "2027-01-15T12:00:00+01:00"},
+            {"24:00", "2027-01-15T00:00:00+01:00"},
+            {"mon 7:30 pm", "2027-01-18T19:30:00+01:00"},
+            {"Thursday 11:00", "2027-01-21T11:00:00+01:00"}});
+}
+
+TEST_F(CtlTimes, RefusesWhatIsAmbiguousOrNoTime) {
+    expect({{"03/04/2027 08:00", R"(write "2027-04-03 08:00" or "2027-03-04 08:00")"},
+            {"3.4.2027", "could be swapped"},
+            {"15-01-27 08:00", "which is the year"},
+            {"2027-15-01 08:00", "no calendar has"},
+            {"2027-02-29 08:00", "no calendar has"},
+            {"2027-01-15", R"(add a time, like "2027-01-15 07:30")"},
+            {"Monday", "add a time"},
+            {"Mon 2027-01-15 08:00", "another day of the week"},
+            {"2027-01-15 08:00 EST", "give its offset"},
+            {"2027-01-15 08:00+15:00", "no zone has"},
+            {"24:01", "no clock shows"},
+            {"13:00 pm", "no clock shows"},
+            {"+1M", "minutes or months"}});
+    for (const auto* typed : {"", "+", "+2", "+1.5h", "+1month", "-2h", "8", "08:001", "108:00", "08:00 09:00", "soon",
+                              "08:00-09:00", "15 Jan 08:00", "next Monday 08:00", "1/2 08:00", "+9999999d"}) {
+        EXPECT_THAT(read(typed), testing::HasSubstr("is not a time")) << typed;
+    }
+}
+
+TEST_F(CtlTimes, FollowsSummerTime) {
+    expect({{"2027-03-28 01:59", "2027-03-28T01:59:00+01:00"},
+            {"2027-03-28 02:30", "does not exist"},
+            {"2027-03-28 03:00", "2027-03-28T03:00:00+02:00"},
+            {"2027-10-31 02:30", R"("2027-10-31 02:30 +02:00" for the first, or "2027-10-31 02:30 +01:00")"},
+            {"2027-10-31 02:30 +01:00", "2027-10-31T02:30:00+01:00"},
+            {"2027-10-31 02:30 CEST", "2027-10-31T02:30:00+02:00"},
+            {"2027-10-31 03:00", "2027-10-31T03:00:00+01:00"}});
+    itIs("2027-03-27 22:00");
+    expect({{"07:30", "2027-03-28T07:30:00+02:00"}, {"+8h", "2027-03-28T07:00:00+02:00"}, {"02:30", "does not exist"}});
+    liveIn("<+1030>-10:30<+11>-11,M10.1.0,M4.1.0"); // Lord Howe Island moves by half an hour
+    expect({{"2027-10-03 02:15", "such as \"2027-10-03 02:45\""}, {"2027-04-04 01:45", "comes twice"}});
+}
+
+TEST_F(CtlTimes, ShowsATimeInTheUsersZoneSoThatItCanBeTypedAgain) {
+    EXPECT_EQ(shownTime("2027-10-31T00:30:00.000Z"), "2027-10-31 02:30 CEST");
+    EXPECT_EQ(shownTime("2027-10-31T01:30:05Z"), "2027-10-31 02:30:05 CET");
+    EXPECT_EQ(shownTime("some day"), "some day");
+    liveIn("<+0545>-5:45");
+    EXPECT_EQ(read(shownTime("2027-01-14T23:00:00-08:00")), "2027-01-15T12:45:00+05:45");
+}
+
+} // namespace xcapctl

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <chrono>
+#include <string>
+#include <string_view>
+
+/// Times as people write and read them, in the zone of the user. The daemon may run in another, and gets offsets.
+namespace xcapctl {
+
+using Instant = std::chrono::sys_seconds;
+
+struct Time {
+    Instant instant;
+    std::chrono::seconds offset; ///< east of UTC
+
+    [[nodiscard]] std::string rfc3339() const;
+};
+
+/// Reads the value of `--flag`. "+2h" counts from `now`; "07:30" and "Monday 07:30" are the next such after `after`.
+/// Throws InvalidArgs, also for what could mean two times.
+Time readTime(std::string_view flag, std::string_view typed, Instant now, Instant after);
+
+/// RFC 3339 as "2027-01-15 08:00 CET", which readTime takes back. Any other text stays as it is.
+std::string shownTime(std::string_view rfc3339);
+
+Instant presentInstant();
+
+} // namespace xcapctl
