@@ -34,6 +34,9 @@ Rule readRule(const xmlNode* element, bool serviceActive) {
             for (const auto* party : xml::descendants(condition, xml::policyNs, many ? "except" : "one")) {
                 rule.parties += partyOf(idOf(party));
             }
+        } else if (xml::is(condition, xml::policyNs, "validity")) {
+            conditions.insert("validity");
+            rule.until = textOf(xml::child(condition, xml::policyNs, "until")).substr(0, 19);
         } else if (!xml::is(condition, xml::simservsNs, "NoReplyTimer")) {
             const auto name = xml::nameOf(condition);
             conditions.insert(name.ns == xml::simservsNs ? name.local : name.ns + name.local);

@@ -18,6 +18,8 @@ struct Rule {
     /// The target, or the identities. A number is only its digits.
     std::string parties;
     std::string allow;
+    /// The end of its validity, to the second and without a zone.
+    std::string until;
     /// It is not deactivated, and allows every call.
     bool allowsAll = false;
 

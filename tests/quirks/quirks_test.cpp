@@ -13,13 +13,22 @@ namespace {
 
 using Names = std::vector<std::string>;
 
-/// The first four are one of each kind.
+/// The first five are one of each kind.
 const std::vector<Job>& jobs() {
     static const std::vector<Job> all{
         {"cfnr", "communication-diversion", "no-answer", "+15555550123", 25},
         {"acr", "incoming-communication-barring", "anonymous"},
         {"cfu", "communication-diversion", "", "+15555550124"},
         {"oir", "originating-identity-presentation-restriction"},
+        {"cfu", "communication-diversion", "validity", "+15555550126", {}, "trip", "", "2099-01-15T08:00:00"},
+        {"ocb",
+         "outgoing-communication-barring",
+         "one validity",
+         "",
+         {},
+         "diet",
+         "sip:pizza@example.org",
+         "2099-02-01T00:00:00"},
         {"icb-except", "incoming-communication-barring", "many", "sip:friend@example.org"},
         {"cfnrc", "communication-diversion", "not-reachable", "+15555550125"},
         {"cw", "communication-waiting"},
@@ -84,13 +93,12 @@ Names allQuirks() {
     return names;
 }
 
-/// Details of authentication, which is over before the XCAP server's quirks come into play, and of times, which no job
-/// has.
+/// Details of authentication, which is over before the XCAP server's quirks come into play.
 bool pairedOnlyWhenThorough(const std::string& quirk) {
     return quirk.starts_with("bsf-") ||
            among({"gba-u", "stale-sqn", "res-zero", "nonce-data", "tmpi", "forget-tmpi", "cookies", "uicc-realm",
                   "qop-list", "no-qop", "sha-256", "sess", "naf-no-rspauth", "no-date", "user-agent", "header",
-                  "challenge-everywhere", "no-validity", "utc-validity"},
+                  "challenge-everywhere"},
                  quirk);
 }
 
@@ -113,7 +121,7 @@ bool canCoexist(const std::string& first, const std::string& second) {
 
 TEST(Quirks, EachAloneWithEveryKindOfService) {
     for (const auto& quirk : allQuirks()) {
-        for (const auto& job : std::span(jobs()).first(thorough() ? jobs().size() : 4)) {
+        for (const auto& job : std::span(jobs()).first(thorough() ? jobs().size() : 5)) {
             EXPECT_EQ(attempt({quirk}, job), "") << quirk;
         }
     }
@@ -161,6 +169,19 @@ TEST(Quirks, TheSimulatorsDialectsDifferInFormOnly) {
         const auto sent = xcapsim::respell(xcapsim::reshape(plain, switches), switches);
         EXPECT_NE(sent, plain) << quirk;
         EXPECT_TRUE(Effects(sent) == Effects(plain)) << sent;
+    }
+}
+
+TEST(Quirks, ARuleThatLosesAConditionDoesNotStand) {
+    const xcapclient::Options options{
+        .target = "+15555550123", .rule = "trip", .callers = {{"+15555550124"}}, .end = "2099-01-15T08:00:00Z"};
+    for (const auto* form : {"only-rule", "only-service", "only-document", "no-etag"}) {
+        for (const auto* fault : {"drop-validity", "drop-until", "drop-identity"}) {
+            EXPECT_EQ(
+                Trial({form}, xcapsim::defaultDocument()).failureUnder(xcapsim::SwitchKind::Fault, fault, options),
+                xcapclient::ErrorCode::Rejected)
+                << form << " " << fault;
+        }
     }
 }
 

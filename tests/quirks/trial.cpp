@@ -58,7 +58,9 @@ void requireDone(const Job& job, bool on, const Effects& after) {
     for (const auto& rule : service.rules) {
         if (rule.conditions == job.conditions && rule.inEffect) {
             require(on, "false success: a variant is still in effect");
-            require(rule.parties == partyOf(job.party), "false success: rule " + rule.id + " names " + rule.parties);
+            require(rule.until == job.end, "false success: the rule ends at " + rule.until);
+            require(rule.parties == partyOf(job.caller) + partyOf(job.party),
+                    "false success: rule " + rule.id + " names " + rule.parties);
         }
     }
     require(!on || !job.timer || service.timers.contains(std::to_string(*job.timer)),
@@ -143,7 +145,8 @@ std::set<ErrorCode> Trial::expectedErrors(const Job& job, bool on) {
         return unmarkable ? std::set{ErrorCode::Rejected} : std::set<ErrorCode>();
     }
     const bool allowsAll = job.bars() && (has("allow-all") || has("allow-all-deactivated"));
-    const bool newRule = (job.conditions && has("empty-rulesets")) || (allowsAll && !job.conditions->empty());
+    const bool newRule =
+        job.rule || (job.conditions && has("empty-rulesets")) || (allowsAll && !job.conditions->empty());
     const bool asleep = job.conditions && has("inactive-services");
     const bool timerInRule = has("timer-in-rule") || has("timer-in-conditions");
     const bool timerOutsideRule = job.timer && (!timerInRule || has("timer-missing") || newRule);
@@ -161,6 +164,10 @@ std::set<ErrorCode> Trial::expectedErrors(const Job& job, bool on) {
     if (newRule && (inexpressible || has("no-new-rules"))) {
         errors.insert(ErrorCode::NotProvisioned);
     }
+    const bool forbidden = job.rule && (has("no-validity") || has("capabilities"));
+    if (forbidden) {
+        errors.insert(ErrorCode::NotProvisioned);
+    }
     return errors;
 }
 
@@ -171,6 +178,11 @@ xcapclient::Options Trial::optionsFor(const Job& job, bool on) {
         options.timer = job.timer;
     } else if (on && !job.party.empty()) {
         options.identities = {{job.party}};
+    }
+    if (on && job.rule) {
+        options.rule = job.rule;
+        options.end = job.end + "Z";
+        options.callers = job.caller.empty() ? std::nullopt : std::optional(std::vector{job.caller});
     }
     if (job.bars() && (has("barring-password") || has("password-500"))) {
         options.password = xcapclient::Secret("1234");
@@ -183,7 +195,7 @@ void Trial::change(const Job& job, bool on, int formsLeft) {
     const auto expected = expectedErrors(job, on);
     try {
         const auto options = optionsFor(job, on);
-        const auto status = on ? client_->activate(job.service, options) : client_->deactivate(job.service, options);
+        const auto status = on ? client_->activate(job.service, options) : client_->deactivate(job.subject(), options);
         require((status.state == xcapclient::State::Active) == on, "the status is not as asked");
     } catch (const xcapclient::Error& error) {
         const auto said = fmt::format("{}: {}", name(error.code()), error.what());
@@ -206,7 +218,7 @@ void Trial::change(const Job& job, bool on, int formsLeft) {
 
 void Trial::query(const Job& job) {
     const auto effects = stored();
-    const auto status = client_->query(job.service);
+    const auto status = client_->query(job.subject());
     require((status.state == xcapclient::State::Active) == isOn(job, effects), "the state is wrong");
     if (const auto* rule = ruleInEffect(job, effects); rule != nullptr && job.forwards()) {
         require(partyOf(status.target.value_or("")) == rule->parties, "the target is wrong");
@@ -214,11 +226,12 @@ void Trial::query(const Job& job) {
     }
 }
 
-std::optional<ErrorCode> Trial::failureUnder(xcapsim::SwitchKind kind, std::string_view name) {
+std::optional<ErrorCode> Trial::failureUnder(xcapsim::SwitchKind kind, std::string_view name,
+                                             const xcapclient::Options& options) {
     network_.switches().enable(kind, name);
     const auto before = network_.document();
     try {
-        client_->activate("cfu", {.target = "+15555550123"});
+        client_->activate("cfu", options);
     } catch (const xcapclient::Error& error) {
         return network_.document() == before ? std::optional(error.code()) : std::nullopt;
     }
@@ -229,10 +242,13 @@ std::string Trial::run(const Job& job) {
     const char* step = "activate";
     try {
         change(job, true);
-        step = "query";
-        query(job);
-        step = "deactivate";
-        change(job, false);
+        // A rule that could not be made is not there to be asked about.
+        if (!job.rule || isOn(job, stored())) {
+            step = "query";
+            query(job);
+            step = "deactivate";
+            change(job, false);
+        }
     } catch (const std::exception& error) {
         const std::lock_guard lock(mutex_);
         return fmt::format("{} {}: {}\n{}", step, job.service, error.what(), requests_);

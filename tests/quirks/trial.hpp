@@ -18,7 +18,12 @@ struct Job {
     /// The target, or the one identity.
     std::string party;
     std::optional<unsigned> timer;
+    /// The name of a rule of one's own, which is for `caller` and ends at `end`, in UTC and without a zone.
+    std::optional<std::string> rule;
+    std::string caller;
+    std::string end;
 
+    std::string subject() const { return rule ? "rule/" + *rule : service; }
     bool forwards() const { return element == "communication-diversion"; }
     bool bars() const { return element.ends_with("-barring"); }
 };
@@ -32,7 +37,8 @@ public:
     /// What went wrong, with the requests; empty if nothing did.
     std::string run(const Job& job);
     /// The error of an activation once that switch is on. Nothing if it succeeds, or if the document changes.
-    std::optional<xcapclient::ErrorCode> failureUnder(xcapsim::SwitchKind kind, std::string_view name);
+    std::optional<xcapclient::ErrorCode> failureUnder(xcapsim::SwitchKind kind, std::string_view name,
+                                                      const xcapclient::Options& options = {.target = "+15555550123"});
 
 private:
     bool has(std::string_view quirk);

@@ -2,6 +2,7 @@
 
 #include "simservs/lists.hpp"
 #include "simservs/names.hpp"
+#include "simservs/own_rule.hpp"
 #include "simservs/status.hpp"
 
 #include <algorithm>
@@ -47,7 +48,8 @@ void insertRule(xml::Node& ruleset, std::size_t position, xml::Node rule) {
 Activation::Activation(xml::Document& document, const Service& service, const Request& request, const Policy& policy)
     : document_(document), service_(service), request_(request), policy_(policy), view_(document),
       section_(view_[service.element]), builder_(document.root, service.element),
-      style_(policy.numberStyle ? *policy.numberStyle : numberStyleOf(view_)), chosen_(choose()) {}
+      style_(policy.numberStyle ? *policy.numberStyle : numberStyleOf(view_)),
+      chosen_(request.options.rule ? findOwnRule(view_, request) : choose()) {}
 
 /// The first live rule, else the first; one that names audio if audio was asked for.
 const Rule* Activation::choose() const {
@@ -84,7 +86,7 @@ std::optional<std::string_view> Activation::obstacle() const {
         return "the line is set not to create any (create-rules)";
     }
     const auto conditions = wantsPair() ? Conditions{Condition::Listed, Condition::OtherIdentity} : service_.conditions;
-    if (!mayCreateRule(document_.root, service_.element, conditions, request_.options.media)) {
+    if (forbiddenCondition(document_.root, service_.element, conditions, request_.options.media)) {
         return "the server's capabilities forbid creating one";
     }
     return std::nullopt;
@@ -173,7 +175,8 @@ void Activation::keepOthersAsleep() {
     }
     auto& nodes = builder_.ruleset(builder_.element(document_.root)).children;
     for (const auto* rule : toMark) {
-        const bool liveVariant = section_.active && rule->service == &service_ && !request_.options.media;
+        const bool liveVariant =
+            section_.active && rule->service == &service_ && !request_.options.media && !request_.options.rule;
         if (rule != chosen_ && !liveVariant) {
             builder_.setDeactivated(nodes[rule->position]);
         }
@@ -219,9 +222,8 @@ void Activation::updateLiveVariants() {
     }
 }
 
-/// Gives `node` its action and its list. `rule` is what it said before, or null for a new one.
-void Activation::fill(xml::Node& node, const Rule* rule) {
-    Builder::clearDeactivated(node);
+/// `rule` is what `node` said before, or null for a new one.
+void Activation::setAction(xml::Node& node, const Rule* rule) {
     if (service_.takesTarget()) {
         builder_.setTarget(node, target(rule));
         for (const auto& [flag, value] : request_.options.flags) {
@@ -233,6 +235,12 @@ void Activation::fill(xml::Node& node, const Rule* rule) {
         return;
     }
     builder_.setAllow(node, false);
+}
+
+/// Gives `node` its action and its list.
+void Activation::fill(xml::Node& node, const Rule* rule) {
+    Builder::clearDeactivated(node);
+    setAction(node, rule);
     if (service_.takesIdentities() && (rule == nullptr || !rule->allowHalf)) {
         builder_.setList(node, list(rule));
     }
@@ -280,6 +288,14 @@ void Activation::create() {
     }
 }
 
+/// Lets the rule take effect, and no other.
+void Activation::wakeElement() {
+    keepOthersAsleep();
+    if (!section_.active) {
+        builder_.element(document_.root).setAttribute(activeAttribute, "true");
+    }
+}
+
 void Activation::run() {
     const bool setsTimer = request_.options.timer && service_.takesTimer();
     const bool inElement = section_.node != nullptr && section_.node->child(timerName) != nullptr;
@@ -287,15 +303,16 @@ void Activation::run() {
         setsTimer &&
         ((chosen_ != nullptr && ruleTimer(nodeOf(*chosen_)) != nullptr) ||
          (!inElement && std::ranges::any_of(section_.rules, [](const Rule& rule) { return rule.timer.has_value(); })));
-    keepOthersAsleep();
-    if (!section_.active) {
-        builder_.element(document_.root).setAttribute(activeAttribute, "true");
-    }
-    updateLiveVariants();
-    if (provisioned()) {
-        editChosen();
+    if (request_.options.rule) {
+        writeOwnRule();
     } else {
-        create();
+        wakeElement();
+        updateLiveVariants();
+        if (provisioned()) {
+            editChosen();
+        } else {
+            create();
+        }
     }
     if (setsTimer && (inElement || !timerInRule_)) {
         builder_.setElementTimer(builder_.element(document_.root), *request_.options.timer);

@@ -27,9 +27,18 @@ private:
     [[nodiscard]] std::size_t placeForNewRule() const;
     [[nodiscard]] xml::Node barringHalf(std::optional<Media> media) const;
 
+    [[nodiscard]] bool standsAsAService() const;
+    [[nodiscard]] std::optional<Period> ownPeriod() const;
+    [[nodiscard]] std::size_t placeForOwnRule(const Rule& own) const;
+    void checkOwnName() const;
+    xml::Node ownRuleNode(const std::optional<Period>& period);
+    void writeOwnRule();
+
     xml::Node& nodeOf(const Rule& rule);
+    void wakeElement();
     void keepOthersAsleep();
     void updateLiveVariants();
+    void setAction(xml::Node& node, const Rule* rule);
     void fill(xml::Node& node, const Rule* rule);
     void editChosen();
     void create();

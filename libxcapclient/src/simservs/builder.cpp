@@ -140,6 +140,19 @@ xml::Node Builder::rule(std::string_view id, Conditions conditions, std::optiona
     return node;
 }
 
+void Builder::addValidity(xml::Node& rule, const Period& period) const {
+    auto& times = child(rule, cp("conditions")).children.emplace_back(make(cp("validity"))).children;
+    times.emplace_back(make(cp("from"))).setText(formatTime(period.from.time));
+    times.emplace_back(make(cp("until"))).setText(formatTime(period.until.time));
+}
+
+void Builder::replaceConditions(xml::Node& rule, xml::Node source) const {
+    auto& conditions = child(rule, cp("conditions")).children;
+    auto& wanted = child(source, cp("conditions")).children;
+    std::erase_if(conditions, [](const xml::Node& node) { return !node.is(timerName); });
+    conditions.insert(conditions.begin(), std::move_iterator(wanted.begin()), std::move_iterator(wanted.end()));
+}
+
 void Builder::setDeactivated(xml::Node& rule) const {
     auto& conditions = child(rule, cp("conditions"));
     if (conditions.child(markerName) == nullptr) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "services/table.hpp"
+#include "simservs/conditions.hpp"
 #include "xml/xml.hpp"
 
 #include <functional>
@@ -25,6 +26,10 @@ public:
 
     /// A rule without an action. An identity condition starts with an empty list.
     [[nodiscard]] xml::Node rule(std::string_view id, Conditions conditions, std::optional<Media> media) const;
+
+    void addValidity(xml::Node& rule, const Period& period) const;
+    /// With those of `source`. A timer that stands among them stays.
+    void replaceConditions(xml::Node& rule, xml::Node source) const;
 
     void setDeactivated(xml::Node& rule) const;
     static void clearDeactivated(xml::Node& rule);

@@ -4,6 +4,7 @@
 #include "simservs/foreign.hpp"
 #include "simservs/lists.hpp"
 #include "simservs/names.hpp"
+#include "simservs/own_rule.hpp"
 #include "simservs/precedence.hpp"
 #include "simservs/status.hpp"
 #include "text/text.hpp"
@@ -63,6 +64,10 @@ void switchElement(xml::Document& document, const Request& request, const Policy
 }
 
 void activateRules(xml::Document& document, const Request& request, const Policy& policy) {
+    if (request.options.rule) {
+        Activation(document, request.subject.members.front(), request, policy).run();
+        return;
+    }
     const auto media = request.options.media.value_or(Media::Audio);
     bool any = false;
     std::string_view reason = "no target was given to create a rule with";
@@ -148,6 +153,10 @@ void checkActivated(const View& view, const Service& service, Media media) {
 
 void checkEffect(const xml::Document& document, const Request& request) {
     const View view(document);
+    if (request.options.rule) {
+        checkNotOverridden(view, view[request.subject.members.front().element], *findOwnRule(view, request));
+        return;
+    }
     const auto media = request.options.media.value_or(Media::Audio);
     for (const auto& service : request.subject.members) {
         if (request.action == Action::Activate) {

@@ -21,6 +21,9 @@ struct Policy {
     bool cfnlFollowsCfnrc = false;
     std::optional<NumberStyle> numberStyle; ///< left out: as the server's numbers are
     std::string homeDomain;
+    // What a rule of one's own does without, where the server will not have it.
+    bool appendOwnRules = false;    ///< it need not go before rules that are off
+    bool setOwnRulesApart = true;   ///< it gets times where it would otherwise be read as a service's rule
     std::set<std::string> spared{}; ///< foreign rules that a group leaves on, since the server will not let them go
 };
 

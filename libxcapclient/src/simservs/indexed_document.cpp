@@ -9,6 +9,56 @@
 namespace xcapclient::simservs {
 namespace {
 
+bool sameAction(const Rule& written, const Rule& stored) {
+    if (written.effect != Effect::Forward) {
+        const auto idle = [](const Rule& rule) {
+            return rule.effect == Effect::Unregistered || (rule.effect == Effect::Nothing && rule.deactivated);
+        };
+        return written.effect == stored.effect || (idle(written) && idle(stored));
+    }
+    return stored.effect == Effect::Forward && keepsNumber(written.target, stored.target) &&
+           std::ranges::all_of(forwardingFlags, [&written, &stored](const ForwardingFlag& flag) {
+               const auto ours = written.flags.find(std::string(flag.name));
+               const auto theirs = stored.flags.find(std::string(flag.name));
+               return ours == written.flags.end() ||
+                      ours->second == (theirs == stored.flags.end() ? flag.byDefault : theirs->second);
+           });
+}
+
+bool sameMeaning(const Rule& written, const Rule& stored) {
+    return written.deactivated == stored.deactivated && sameConditions(written, stored) &&
+           (!written.timer || written.timer == stored.timer) &&
+           std::ranges::includes(stored.furtherElements, written.furtherElements) && sameAction(written, stored);
+}
+
+/// The children of a service element and of its ruleset that are no part of their own.
+std::vector<const xml::Node*> restOf(const Section& section) {
+    std::vector<const xml::Node*> rest;
+    const auto* ruleset = section.node != nullptr ? section.node->child(cp("ruleset")) : nullptr;
+    for (const auto* parent : {section.node, ruleset}) {
+        for (const auto& child : parent != nullptr ? std::span(parent->children) : std::span<const xml::Node>()) {
+            const bool ownPart = parent == ruleset
+                                     ? child.is(cp("rule"))
+                                     : &child == ruleset || child.is(timerName) || child.is(behaviourName);
+            if (child.isElement() && !ownPart) {
+                rest.push_back(&child);
+            }
+        }
+    }
+    return rest;
+}
+
+std::vector<std::string> restNames(const Section& section) {
+    std::vector<std::string> names;
+    for (const auto* node : restOf(section)) {
+        names.push_back(expandedName(*node));
+    }
+    std::ranges::sort(names);
+    return names;
+}
+
+} // namespace
+
 bool sameParties(const std::vector<std::string>& written, const std::vector<std::string>& stored) {
     const auto index = [](const std::vector<std::string>& list) {
         std::map<std::string, std::string_view> byKey;
@@ -49,57 +99,10 @@ bool sameParties(const std::vector<std::string>& written, const std::vector<std:
     });
 }
 
-bool sameAction(const Rule& written, const Rule& stored) {
-    if (written.effect != Effect::Forward) {
-        const auto idle = [](const Rule& rule) {
-            return rule.effect == Effect::Unregistered || (rule.effect == Effect::Nothing && rule.deactivated);
-        };
-        return written.effect == stored.effect || (idle(written) && idle(stored));
-    }
-    return stored.effect == Effect::Forward && keepsNumber(written.target, stored.target) &&
-           std::ranges::all_of(forwardingFlags, [&written, &stored](const ForwardingFlag& flag) {
-               const auto ours = written.flags.find(std::string(flag.name));
-               const auto theirs = stored.flags.find(std::string(flag.name));
-               return ours == written.flags.end() ||
-                      ours->second == (theirs == stored.flags.end() ? flag.byDefault : theirs->second);
-           });
+bool sameConditions(const Rule& written, const Rule& stored) {
+    return written.conditions == stored.conditions && written.audio == stored.audio && written.video == stored.video &&
+           written.furtherConditions == stored.furtherConditions && sameParties(written.identities, stored.identities);
 }
-
-bool sameMeaning(const Rule& written, const Rule& stored) {
-    return written.deactivated == stored.deactivated && written.conditions == stored.conditions &&
-           written.audio == stored.audio && written.video == stored.video &&
-           written.furtherConditions == stored.furtherConditions && (!written.timer || written.timer == stored.timer) &&
-           std::ranges::includes(stored.furtherElements, written.furtherElements) && sameAction(written, stored) &&
-           sameParties(written.identities, stored.identities);
-}
-
-/// The children of a service element and of its ruleset that are no part of their own.
-std::vector<const xml::Node*> restOf(const Section& section) {
-    std::vector<const xml::Node*> rest;
-    const auto* ruleset = section.node != nullptr ? section.node->child(cp("ruleset")) : nullptr;
-    for (const auto* parent : {section.node, ruleset}) {
-        for (const auto& child : parent != nullptr ? std::span(parent->children) : std::span<const xml::Node>()) {
-            const bool ownPart = parent == ruleset
-                                     ? child.is(cp("rule"))
-                                     : &child == ruleset || child.is(timerName) || child.is(behaviourName);
-            if (child.isElement() && !ownPart) {
-                rest.push_back(&child);
-            }
-        }
-    }
-    return rest;
-}
-
-std::vector<std::string> restNames(const Section& section) {
-    std::vector<std::string> names;
-    for (const auto* node : restOf(section)) {
-        names.push_back(expandedName(*node));
-    }
-    std::ranges::sort(names);
-    return names;
-}
-
-} // namespace
 
 IndexedDocument::IndexedDocument(xml::Document document, const IndexedDocument* model)
     : document_(std::move(document)), view_(document_) {

@@ -27,6 +27,10 @@ struct Part {
 
 using Parts = std::set<Part>;
 
+/// Whether `stored` is `written`, as a server may respell it. rule-deactivated is left aside.
+bool sameParties(const std::vector<std::string>& written, const std::vector<std::string>& stored);
+bool sameConditions(const Rule& written, const Rule& stored);
+
 /// A document, cut into parts.
 class IndexedDocument {
 public:

@@ -47,13 +47,17 @@ bool covers(const IndexedRule& wide, const IndexedRule& narrow) {
         return false;
     }
     const bool hasAudio = narrow.rule.audio || !narrow.rule.video;
-    return wide.rule.furtherConditions.empty() && known.includes(wide.rule.conditions) &&
+    const bool atAllItsTimes = wide.rule.furtherConditions.size() == 1 && wide.rule.validity && narrow.rule.validity &&
+                               wide.rule.validity->includes(*narrow.rule.validity);
+    return (wide.rule.furtherConditions.empty() || atAllItsTimes) && known.includes(wide.rule.conditions) &&
            (!wide.rule.audio || hasAudio) && (!wide.rule.video || narrow.rule.video);
 }
 
 /// Whether `other` can match some of the calls that `ours` is meant for.
 bool meets(const IndexedRule& other, const IndexedRule& ours) {
-    if (other.rule.video && !ours.rule.video) {
+    const auto& times = other.rule.validity;
+    if ((other.rule.video && !ours.rule.video) ||
+        (times && ours.rule.validity && times->within(*ours.rule.validity).periods.empty())) {
         return false;
     }
     if (!other.rule.conditions.has(Condition::Listed)) {
@@ -86,7 +90,7 @@ void addForwardingOverrides(const Section& section, const IndexedRule& ours, std
 
 /// Whether `allowing` lets the callers on its list through in every case that `rule` is meant for.
 bool freesItsCallers(const IndexedRule& allowing, const Rule& rule) {
-    Rule theirCalls{.conditions = rule.conditions, .audio = rule.audio, .video = rule.video};
+    Rule theirCalls{.conditions = rule.conditions, .audio = rule.audio, .video = rule.video, .validity = rule.validity};
     theirCalls.conditions.add(Condition::Listed);
     return allowing.rule.conditions.has(Condition::Listed) && covers(allowing, {theirCalls, allowing.list});
 }
@@ -141,6 +145,10 @@ std::vector<Override> overridesOf(const View& view, const Section& section, cons
         addBarringOverrides(section, ours, found);
     }
     return found;
+}
+
+bool takesAllCallsOf(const Rule& wide, const Rule& narrow) {
+    return covers({wide, partiesIn(wide.identities)}, {narrow, partiesIn(narrow.identities)});
 }
 
 const Rule* liveRuleForAllMedia(const Section& section, const Service& service) {

@@ -16,6 +16,9 @@ struct Override {
 
 std::vector<Override> overridesOf(const View& view, const Section& section, const Rule& rule);
 
+/// Whether `wide` matches every call that `narrow` is meant for, wherever they stand and whether or not they are live.
+bool takesAllCallsOf(const Rule& wide, const Rule& narrow);
+
 /// The live rule of `service` that names no media, and so takes video calls too.
 const Rule* liveRuleForAllMedia(const Section& section, const Service& service);
 

@@ -1,6 +1,7 @@
 #include "simservs/request.hpp"
 
 #include "simservs/names.hpp"
+#include "simservs/own_rule.hpp"
 #include "text/text.hpp"
 #include "xml/xml.hpp"
 
@@ -122,8 +123,8 @@ Subject Subject::find(std::string_view name) {
                               text::suggestion(name, knownNames(), "`xcapctl services` lists them all")));
 }
 
-Request Request::make(Action action, std::string_view service, const Options& options) {
-    Request request{action, Subject::find(service), options};
+Request Request::make(Action action, std::string_view service, const Options& options, Time now) {
+    Request request{.action = action, .subject = Subject::find(service), .options = options, .now = now};
     if (request.subject.isRule()) {
         checkOptionsFitRule(action, options);
         return request;
@@ -134,6 +135,7 @@ Request Request::make(Action action, std::string_view service, const Options& op
     }
     checkOptionsFit(request);
     checkOptionRanges(options);
+    readOwnRule(request);
     if (options.target) {
         request.target = Address::parse(*options.target, "target");
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/date_time.hpp"
 #include "services/table.hpp"
 #include "simservs/number.hpp"
 
@@ -32,10 +33,13 @@ struct Request {
     Subject subject;
     Options options;
     std::optional<Address> target;
-    std::optional<std::vector<Address>> identities;
+    std::optional<std::vector<Address>> identities; ///< or the callers of a rule of one's own
+    std::optional<Time> start;
+    std::optional<Time> end;
+    Time now; ///< when it was asked
 
     /// Throws InvalidArgs.
-    static Request make(Action action, std::string_view service, const Options& options);
+    static Request make(Action action, std::string_view service, const Options& options, Time now = currentTime());
 
     /// Whether the way that bare numbers are spelt has a bearing on it.
     [[nodiscard]] bool hasNumbers() const;

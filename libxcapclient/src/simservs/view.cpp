@@ -13,14 +13,6 @@
 namespace xcapclient::simservs {
 namespace {
 
-const Service* serviceWith(Element element, Conditions conditions) {
-    const auto* found = std::ranges::find_if(services, [element, conditions](const Service& service) {
-        return service.element == element &&
-               (service.conditions == conditions || (!conditions.empty() && service.otherConditions == conditions));
-    });
-    return found == services.end() ? nullptr : found;
-}
-
 /// Joins each rule that bars "other identities" with one that lets a list through (TS 34.229-5 8.18, option 2).
 void joinPairs(Section& section) {
     const auto* exceptService = serviceWith(section.element, {Condition::AllExcept});
@@ -128,6 +120,14 @@ bool offersMedia(const xml::Node& capability, Media media) {
 
 } // namespace
 
+const Service* serviceWith(Element element, Conditions conditions) {
+    const auto* found = std::ranges::find_if(services, [element, conditions](const Service& service) {
+        return service.element == element &&
+               (service.conditions == conditions || (!conditions.empty() && service.otherConditions == conditions));
+    });
+    return found == services.end() ? nullptr : found;
+}
+
 std::vector<xml::Binding> usualBindings() {
     return {{"", std::string(simservsSpace)},
             {"ss", std::string(simservsSpace)},
@@ -154,27 +154,33 @@ xml::Node* findElement(xml::Node& root, Element element) {
     return const_cast<xml::Node*>(findElement(std::as_const(root), element));
 }
 
-bool mayCreateRule(const xml::Node& root, Element element, Conditions conditions, std::optional<Media> media) {
+std::optional<std::string_view> forbiddenCondition(const xml::Node& root, Element element, Conditions conditions,
+                                                   std::optional<Media> media, bool timed) {
     const auto* capabilities = root.child(ss(row(element).capabilities));
     const auto* offered = capabilities != nullptr ? capabilities->child(ss("serv-cap-conditions")) : nullptr;
     if (offered == nullptr) {
-        return true;
+        return std::nullopt;
     }
-    const auto refused = [offered](bool needed, std::string_view name) {
-        const auto* capability = offered->child(ss(fmt::format("serv-cap-{}", name)));
-        return needed && capability != nullptr &&
-               !parseBoolean(capability->attribute(ss("provisioned")).value_or("")).value_or(true);
-    };
+    std::vector<std::pair<std::string_view, bool>> needs{
+        {"unconditional", conditions.empty() && !timed},
+        {"validity", timed},
+        {"identity", conditions.has(Condition::Listed) || conditions.has(Condition::AllExcept)},
+        {"other-identity", conditions.has(Condition::OtherIdentity)}};
     for (std::size_t index = 0; index < conditionNames.size(); ++index) {
-        if (refused(conditions.has(static_cast<Condition>(index)), conditionNames[index])) {
-            return false;
+        needs.emplace_back(conditionNames[index], conditions.has(static_cast<Condition>(index)));
+    }
+    for (const auto& [name, needed] : needs) {
+        const auto* capability = offered->child(ss(fmt::format("serv-cap-{}", name)));
+        if (needed && capability != nullptr &&
+            !parseBoolean(capability->attribute(ss("provisioned")).value_or("")).value_or(true)) {
+            return name;
         }
     }
     const auto* mediaCapability = offered->child(ss("serv-cap-media"));
-    return !refused(conditions.empty(), "unconditional") &&
-           !refused(conditions.has(Condition::Listed) || conditions.has(Condition::AllExcept), "identity") &&
-           !refused(conditions.has(Condition::OtherIdentity), "other-identity") &&
-           (!media || mediaCapability == nullptr || offersMedia(*mediaCapability, *media));
+    if (media && mediaCapability != nullptr && !offersMedia(*mediaCapability, *media)) {
+        return "media";
+    }
+    return std::nullopt;
 }
 
 const xml::Node& Section::nodeOf(const Rule& rule) const {

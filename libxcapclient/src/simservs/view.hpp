@@ -17,8 +17,13 @@ xml::Document parseDocument(std::string_view bytes, std::string_view charset = {
 const xml::Node* findElement(const xml::Node& root, Element element);
 xml::Node* findElement(xml::Node& root, Element element);
 
-/// Whether the capabilities elements allow a new rule with these conditions (TS 24.604 4.9.1, TS 24.611 4.9.1).
-bool mayCreateRule(const xml::Node& root, Element element, Conditions conditions, std::optional<Media> media);
+/// The service whose rule has just these conditions. Null where there is none.
+const Service* serviceWith(Element element, Conditions conditions);
+
+/// The name of a condition that the capabilities elements do not allow in a new rule (TS 24.604 4.9.1,
+/// TS 24.611 4.9.1).
+std::optional<std::string_view> forbiddenCondition(const xml::Node& root, Element element, Conditions conditions,
+                                                   std::optional<Media> media, bool timed = false);
 
 /// What one service element says.
 struct Section {

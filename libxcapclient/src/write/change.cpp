@@ -101,11 +101,14 @@ bool Change::relax(const Refusal& refusal, const simservs::IndexedDocument& base
     if (request_.options.remove) {
         return std::exchange(policy_.createRules, false);
     }
-    if (mayRespell_ && mayBeAboutSpelling(refusal)) {
+    if (mayRespell_ && refusal.dropped.empty() && mayBeAboutSpelling(refusal)) {
         mayRespell_ = false;
         const auto refused = policy_.numberStyle.value_or(simservs::numberStyleOf(baseline.view()));
         policy_.numberStyle = otherStyle_ = refused == NumberStyle::Sip ? NumberStyle::Tel : NumberStyle::Sip;
         return true;
+    }
+    if (request_.options.rule) {
+        return relaxOwnRule(refusal);
     }
     // Some servers take no empty target, and let no rule go.
     return std::exchange(request_.options.erase, false) || spareForeignRules(baseline.view());
@@ -148,6 +151,9 @@ std::optional<std::string> Change::shortfall(const Status& member) const {
 }
 
 simservs::Report Change::report(const WriteResult& result) const {
+    if (request_.options.rule) {
+        return reportOwnRule(result);
+    }
     if (request_.subject.isRule() && request_.options.erase) {
         return reportErased(result, request_.subject.rule);
     }

@@ -15,12 +15,18 @@ public:
 
     [[nodiscard]] xml::Document wanted(const simservs::IndexedDocument& baseline) const override;
     bool relax(const Refusal& refusal, const simservs::IndexedDocument& baseline) override;
+    [[nodiscard]] std::optional<Refusal> loss(const simservs::IndexedDocument& wanted,
+                                              const simservs::IndexedDocument& stored) const override;
+    [[nodiscard]] bool undoesMisstored() const override { return request_.options.rule.has_value(); }
+    [[nodiscard]] Error failure(const Refusal& refusal, const simservs::IndexedDocument& wanted) const override;
     [[nodiscard]] bool activates() const override { return request_.action == Action::Activate; }
     [[nodiscard]] std::optional<simservs::NumberStyle> otherNumberStyle() const override { return otherStyle_; }
 
     [[nodiscard]] simservs::Report report(const WriteResult& result) const;
 
 private:
+    bool relaxOwnRule(const Refusal& refusal);
+    [[nodiscard]] simservs::Report reportOwnRule(const WriteResult& result) const;
     bool spareForeignRules(const simservs::View& view);
     [[nodiscard]] std::optional<std::string> shortfall(const Status& member) const;
 

@@ -5,6 +5,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 #include <xcapclient/error.hpp>
 
 namespace xcapclient::write {
@@ -13,7 +14,8 @@ namespace xcapclient::write {
 struct Refusal {
     ErrorCode code = ErrorCode::Rejected;
     std::string message;
-    std::string phrase; ///< the operator's own reason, where it gave one
+    std::string phrase;                 ///< the operator's own reason, where it gave one
+    std::vector<std::string> dropped{}; ///< the conditions that it left out, although it said yes
 
     [[nodiscard]] Error error() const { return {code, message}; }
 };
@@ -28,6 +30,18 @@ public:
     [[nodiscard]] virtual xml::Document wanted(const simservs::IndexedDocument& baseline) const = 0;
     /// Settles for something that the server may take instead. False if there is nothing left to settle for.
     virtual bool relax(const Refusal& /*refusal*/, const simservs::IndexedDocument& /*baseline*/) { return false; }
+
+    /// Where the server has stored less than `wanted`, in a way that no other form of write would mend.
+    [[nodiscard]] virtual std::optional<Refusal> loss(const simservs::IndexedDocument& /*wanted*/,
+                                                      const simservs::IndexedDocument& /*stored*/) const {
+        return std::nullopt;
+    }
+    /// Whether what the server has stored wrongly would take calls that nobody asked it to, and so must go.
+    [[nodiscard]] virtual bool undoesMisstored() const { return false; }
+    /// The error to give, when nothing is left to settle for.
+    [[nodiscard]] virtual Error failure(const Refusal& refusal, const simservs::IndexedDocument& /*wanted*/) const {
+        return refusal.error();
+    }
 
     /// Whether it switches a service on.
     [[nodiscard]] virtual bool activates() const { return false; }

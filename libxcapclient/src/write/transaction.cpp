@@ -140,7 +140,8 @@ Transaction::Phase Transaction::relax() {
         return Phase::Plan;
     }
     progress.firstRefusal = progress.firstRefusal.value_or(*progress.refusal);
-    return progress.relax({habits_, policy_.pinned}) ? Phase::Plan : fail(progress.firstRefusal->error());
+    const auto error = progress.goal->failure(*progress.firstRefusal, *progress.wanted);
+    return progress.relax({habits_, policy_.pinned}) ? Phase::Plan : fail(error);
 }
 
 /// Stores what the call has learnt about the server, however it has ended.

@@ -52,6 +52,11 @@ Transaction::Phase Transaction::readBack() {
     if (progress.ledger.baseline() != baseline) {
         progress.aim();
     }
+    if (!progress.ledger.misstored().empty()) {
+        if (auto loss = progress.goal->loss(*progress.wanted, *server.current.document)) {
+            return refuse(std::move(*loss));
+        }
+    }
     if (reading.stored) {
         return progress.ledger.misstored().empty() && !server.contested ? Phase::Plan : afterConflict();
     }

@@ -37,14 +37,19 @@ Transaction::Phase Transaction::undo() {
                 fmt::format("a write may have been stored, and this server's reads lag ({})", cause), ledger);
         }
     }
-    if (!state_.undo && ledger.garbled()) {
+    if (!state_.undo && ledger.garbled() && !state_.progress.goal->undoesMisstored()) {
         return leaveUnconfirmed(fmt::format("the server stored something other than what was written ({})", cause),
                                 ledger);
     }
     if (!state_.undo && !ledger.standing().empty()) {
-        Progress back(state_.undo.emplace(std::move(ledger)), server.current.document, {habits_, policy_.pinned});
+        Progress back(state_.undo.emplace(std::move(ledger), state_.progress.goal->undoesMisstored()),
+                      server.current.document, {habits_, policy_.pinned});
         state_.undone = std::exchange(state_.progress, std::move(back));
         return Phase::Plan;
+    }
+    if (state_.undo && state_.undo->onlySwitchesOff()) {
+        return leaveUnconfirmed(fmt::format("{}. The server would not let the rule go, so it was switched off", cause),
+                                ledger);
     }
     if (server.contested) {
         return leaveUnconfirmed(fmt::format("a write got no answer, and what it concerns has changed ({})", cause),

@@ -48,7 +48,9 @@ protected:
         bool changed = false;
         const auto failure = http::failureOf([this, service, &changed] {
             xcap::Remote remote(session, http::Url::parse("http://x"), {"sip:a@d", "sip:b@d"});
-            Change change(simservs::Request::make(Action::Deactivate, service, options), {}, habits);
+            Change change(
+                simservs::Request::make(options.rule ? Action::Activate : Action::Deactivate, service, options), {},
+                habits);
             const Context context(std::chrono::seconds(60));
             Transaction transaction(remote, Snapshot::read(remote, context), change, habits, policy,
                                     PasswordGuard(options.password), context);
@@ -77,6 +79,54 @@ TEST_F(Writing, IsReadWriteReadOrOnlyARead) {
     EXPECT_EQ(run({get(off, "2")}), "unchanged");
     policy.verify = false;
     EXPECT_EQ(run({get(on, "1"), put(204)}), "changed");
+}
+
+class WritingOwnRule : public Writing {
+protected:
+    WritingOwnRule() {
+        options = {.target = "tel:+15550009",
+                   .rule = "trip",
+                   .start = "2099-01-01T00:00:00Z",
+                   .end = "2099-01-15T08:00:00+01:00"};
+    }
+    static std::string trip(std::string_view times, std::string_view marker = "") {
+        return fmt::format(
+            "<cp:rule id='trip'><cp:conditions>{}<cp:validity>{}</cp:validity></cp:conditions><cp:actions>"
+            "<forward-to><target>tel:+15550009</target></forward-to></cp:actions></cp:rule>",
+            marker, times);
+    }
+    static Turn remove(int status, std::string_view etag = "") { return {http::Method::Delete, {status, tag(etag)}}; }
+
+    const std::string from = "<cp:from>2098-12-31T19:00:00.000-05:00</cp:from>";
+    const std::string until = "<cp:until>2099-01-15T07:00:00.000Z</cp:until>";
+    const std::string before = document(cfnr);
+    const std::string refusal =
+        "<xcap-error xmlns='urn:ietf:params:xml:ns:xcap-error'><constraint-failure phrase='no'/></xcap-error>";
+};
+
+TEST_F(WritingOwnRule, TakesRespeltTimes) {
+    const auto stored = document(cfnr + trip(from + until));
+    EXPECT_EQ(run({get(before, "1"), put(201, "2"), get(stored, "2")}, "cfu"), "changed");
+    EXPECT_EQ(run({get(stored, "2")}, "cfu"), "unchanged");
+}
+
+TEST_F(WritingOwnRule, NamesTheConditionsThatWereRefused) {
+    EXPECT_THAT(run({get(before, "1"), put(409, "", refusal)}, "cfu"),
+                AllOf(StartsWith("NotProvisioned"), HasSubstr("validity")));
+}
+
+TEST_F(WritingOwnRule, TakesBackARuleThatLostItsEnd) {
+    const auto endless = document(cfnr + trip(from));
+    EXPECT_THAT(run({get(before, "1"), put(201, "2"), get(endless, "2"), remove(200, "3"), get(before, "3")}, "cfu"),
+                AllOf(StartsWith("Rejected"), HasSubstr("its end")));
+    EXPECT_THAT(run({get(before, "1"),
+                     put(201, "2"),
+                     get(endless, "2"),
+                     {http::Method::Delete, {409, {}, refusal}},
+                     put(200, "3"),
+                     get(document(cfnr + trip(from, "<rule-deactivated/>")), "3")},
+                    "cfu"),
+                AllOf(StartsWith("Unconfirmed"), HasSubstr("its end"), HasSubstr("rule/trip is inactive")));
 }
 
 TEST_F(Writing, After412EditsTheOtherDevicesDocument) {

@@ -1,0 +1,146 @@
+// The part of an Activation that makes or replaces a rule of one's own.
+#include "simservs/activation.hpp"
+#include "simservs/indexed_document.hpp"
+#include "simservs/names.hpp"
+#include "simservs/own_rule.hpp"
+#include "simservs/precedence.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
+#include <xcapclient/error.hpp>
+
+namespace xcapclient::simservs {
+namespace {
+
+/// "From now" starts this much earlier, for a network whose clock is behind ours.
+constexpr std::chrono::minutes clockSlack{5};
+
+std::size_t usesOfId(const xml::Node& node, std::string_view id) {
+    std::size_t uses = node.attribute(idAttribute) == id ? 1 : 0;
+    for (const auto& child : node.children) {
+        uses += usesOfId(child, id);
+    }
+    return uses;
+}
+
+/// Whether `rule` is `service`, for any callers and at any times.
+bool narrows(const Rule& rule, const Service& service) {
+    const auto forAnyCallers = [](Conditions conditions) {
+        conditions.add(Condition::Listed);
+        conditions.add(Condition::Anonymous);
+        conditions.add(Condition::AllExcept);
+        return conditions;
+    };
+    return rule.effect != Effect::Allow && forAnyCallers(rule.conditions) == forAnyCallers(service.conditions);
+}
+
+} // namespace
+
+/// Whether the rule stands as it was asked for, on a server that took it only without times.
+bool Activation::standsAsAService() const {
+    return passesForAService(request_) && chosen_ != nullptr && !chosen_->validity && section_.live(*chosen_) &&
+           chosen_->conditions == ownConditions(request_) &&
+           (!request_.identities || sameParties(list(chosen_), chosen_->identities));
+}
+
+void Activation::checkOwnName() const {
+    const auto& id = *request_.options.rule;
+    const bool taken = chosen_ == nullptr ? usesOfId(document_.root, id) > 0
+                       : chosen_->service != nullptr
+                           ? (chosen_->service != &service_ || chosen_->allowHalf) && !standsAsAService()
+                           : !narrows(*chosen_, service_);
+    if (taken) {
+        const auto owner =
+            chosen_ != nullptr && chosen_->service != nullptr ? chosen_->service->name : "another service";
+        throw Error(ErrorCode::InvalidArgs,
+                    fmt::format("a rule of {} has the name \"{}\"; choose another name", owner, id));
+    }
+}
+
+/// A rule is known by its conditions, so one that would pass for a service's is set apart by a period without an end.
+std::optional<Period> Activation::ownPeriod() const {
+    const bool setApart = passesForAService(request_) && policy_.setOwnRulesApart && !standsAsAService() &&
+                          !forbiddenCondition(document_.root, service_.element, ownConditions(request_), {}, true);
+    if (!request_.start && !request_.end && !setApart) {
+        return std::nullopt;
+    }
+    // A rule that has begun keeps its start, so that the same call changes nothing.
+    auto start = request_.now - clockSlack;
+    if (chosen_ != nullptr && chosen_->validity && chosen_->validity->holdsAt(request_.now) == Truth::Yes) {
+        start = chosen_->validity->periods.front().from.time;
+    }
+    return Period{{request_.start.value_or(start)}, {request_.end.value_or(noEnd)}};
+}
+
+/// The first match decides (TS 24.604 4.9.1). So it goes before the rules of its stage, even those that are off, but
+/// for those that are narrower still. A rule that exists moves only out of the way of one that has all its calls.
+std::size_t Activation::placeForOwnRule(const Rule& own) const {
+    const auto stays = chosen_ != nullptr ? chosen_->position : std::numeric_limits<std::size_t>::max();
+    if (!service_.takesTarget()) {
+        return stays;
+    }
+    for (const auto& other : section_.rules) {
+        // cfu is meant to go before cfnl.
+        const bool outranks = own.conditions.has(Condition::NotRegistered) &&
+                              !other.conditions.has(Condition::NotRegistered) && other.effect == Effect::Forward;
+        if (other.position >= stays || other.stage() != own.stage() || outranks) {
+            continue;
+        }
+        const bool wider = takesAllCallsOf(other, own);
+        const bool narrower = takesAllCallsOf(own, other) && other.service == nullptr;
+        const bool inUse = section_.inForce(other) && other.effect != Effect::Unregistered;
+        if (chosen_ != nullptr ? inUse && (other.service != nullptr || wider)
+                               : (inUse || !policy_.appendOwnRules) && (wider || !narrower)) {
+            return other.position;
+        }
+    }
+    return stays;
+}
+
+/// What the options leave out of the action stays as the rule has it.
+xml::Node Activation::ownRuleNode(const std::optional<Period>& period) {
+    const auto conditions = ownConditions(request_);
+    auto node = builder_.rule(*request_.options.rule, conditions, request_.options.media);
+    if (conditions.has(Condition::Listed) || conditions.has(Condition::AllExcept)) {
+        builder_.setList(node, list(chosen_));
+    }
+    if (period) {
+        builder_.addValidity(node, *period);
+    }
+    if (chosen_ != nullptr) {
+        auto held = nodeOf(*chosen_);
+        Builder::clearDeactivated(held);
+        if (!sameConditions(Rule::read(node, service_.kind()), Rule::read(held, service_.kind()))) {
+            builder_.replaceConditions(held, std::move(node));
+        }
+        node = std::move(held);
+    }
+    setAction(node, chosen_);
+    return node;
+}
+
+void Activation::writeOwnRule() {
+    checkOwnName();
+    const auto period = ownPeriod();
+    const auto refuse = [this](std::string_view reason) {
+        throw Error(ErrorCode::NotProvisioned,
+                    fmt::format("the rule \"{}\" cannot be made: {}", *request_.options.rule, reason));
+    };
+    if (chosen_ == nullptr && !policy_.createRules) {
+        refuse("the line is set not to create any (create-rules)");
+    }
+    if (const auto name = forbiddenCondition(document_.root, service_.element, ownConditions(request_),
+                                             request_.options.media, period.has_value())) {
+        refuse(fmt::format("the server's capabilities forbid the condition {}; ask the operator", *name));
+    }
+    auto node = ownRuleNode(period);
+    const auto place = placeForOwnRule(Rule::read(node, service_.kind()));
+    wakeElement();
+    auto& nodes = builder_.ruleset(builder_.element(document_.root)).children;
+    if (chosen_ != nullptr) {
+        nodes.erase(nodes.begin() + static_cast<std::ptrdiff_t>(chosen_->position));
+    }
+    nodes.insert(nodes.begin() + static_cast<std::ptrdiff_t>(std::min(place, nodes.size())), std::move(node));
+}
+
+} // namespace xcapclient::simservs

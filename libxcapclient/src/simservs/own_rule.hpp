@@ -1,0 +1,24 @@
+#pragma once
+
+#include "simservs/request.hpp"
+#include "simservs/view.hpp"
+
+/// Rules of one's own: a service, narrowed to some callers or to a time, under a name that the user chooses.
+namespace xcapclient::simservs {
+
+/// Checks the options that go with Options::rule, and reads them into `request`. Throws InvalidArgs.
+void readOwnRule(Request& request);
+
+/// Those of the request's rule, besides its media and its times.
+Conditions ownConditions(const Request& request);
+
+/// Whether the rule has no times, and without any would be read as a service's, as icb for some callers is.
+bool passesForAService(const Request& request);
+
+/// The rule that has the request's name, in the element of its service. Null where there is none.
+const Rule* findOwnRule(const View& view, const Request& request);
+
+/// The narrowing conditions that `written` has and `stored` lacks or has otherwise, for people.
+std::vector<std::string> conditionsLost(const Rule& written, const Rule& stored);
+
+} // namespace xcapclient::simservs
