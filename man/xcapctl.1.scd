@@ -95,6 +95,9 @@ These work before and after the command.
 
 *mmi* _code_
 	Carry out a dialler's code (TS 22.030), such as '\*#21#'.
+	Android's 157 is acr, and its 156 icb-from: '\*156\*+15550100#' adds a caller to
+	the list, and '#156\*+15550100#' removes one; $ stands between several. '#156#'
+	switches the barring off, and '##156#' forgets the list too.
 
 *change-password* [_old_ [_new_]]
 	Change the barring password; also with *--old* and *--new*. What is left

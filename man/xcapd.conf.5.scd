@@ -195,6 +195,12 @@ line uses the system's routes, unless the keys below say otherwise.
 *target-style* = auto|tel|sip
 	How a bare number is written. auto follows the server's own targets.
 
+*voicemail* = _number_|_uri_
+	What the target voicemail stands for, as in *xcapctl activate cfb voicemail*.
+	By default it is the card's number (EF_MBDN), or the one that its agent tells.
+	That is the number for listening to messages: set this key where the operator
+	wants calls forwarded to another. No real card's number has been read yet.
+
 *verify* = yes|no
 	Whether a change is read back. Without that, success only means that the
 	server said yes.

@@ -83,7 +83,7 @@ struct Service {
     std::string_view name;
     std::string_view alias;
     std::string_view title;
-    std::string_view mmiCode; ///< TS 22.030 annex B
+    std::string_view mmiCode; ///< TS 22.030 annex B; 156 and 157 are Android's
     Element element;
     Conditions conditions;      ///< of its rule, besides `rule-deactivated` and `media`
     Conditions otherConditions; ///< if not empty, a second spelling that is read but not created
@@ -112,9 +112,9 @@ inline constexpr std::array<Service, 19> services{{
     {"cfnl", "", "Forward when not logged in", "", Element::Diversion, {Condition::NotRegistered}},
     {"icb", "baic", "Bar all incoming calls", "35", Element::IncomingBarring},
     {"icb-roaming", "bic-roam", "Bar incoming when roaming", "351", Element::IncomingBarring, {Condition::Roaming}},
-    {"acr", "", "Bar anonymous callers", "", Element::IncomingBarring, {Condition::Anonymous}},
+    {"acr", "", "Bar anonymous callers", "157", Element::IncomingBarring, {Condition::Anonymous}},
     {"icb-except", "icbesu", "Bar all but listed callers", "", Element::IncomingBarring, {Condition::AllExcept}},
-    {"icb-from", "", "Bar listed callers", "", Element::IncomingBarring, {Condition::Listed}},
+    {"icb-from", "", "Bar listed callers", "156", Element::IncomingBarring, {Condition::Listed}},
     {"ocb", "baoc", "Bar all outgoing calls", "33", Element::OutgoingBarring},
     {"ocb-intl", "boic", "Bar international calls", "331", Element::OutgoingBarring, {Condition::International}},
     {"ocb-intl-exhc", "boic-exhc", "Bar international except home", "332", Element::OutgoingBarring,

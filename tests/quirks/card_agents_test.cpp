@@ -73,6 +73,13 @@ TEST_F(Aka, RefusesGbaU) {
 
 /// The simulator's card, with the application on the basic channel.
 struct FakeUicc : CardAgent {
+    explicit FakeUicc(const std::vector<std::string>& quirks = {})
+        : uicc({xcapsim::defaultSubscriber()}, switchedOn(quirks), observer) {}
+
+    xcapsim::Switches& switchedOn(const std::vector<std::string>& quirks) {
+        switches.enableAll(quirks, {});
+        return switches;
+    }
     bool open(std::span<const std::uint8_t> aid, const Wait&) override {
         if (aid[6] == 0x04 && crowded) {
             throw AgentFailure(AgentFailure::Kind::NoChannel, "6A81");
@@ -90,7 +97,7 @@ struct FakeUicc : CardAgent {
     bool crowded = false;
     xcapsim::Switches switches{xcapsim::cardSwitches()};
     xcapsim::card::Observer observer;
-    xcapsim::card::Uicc uicc{{xcapsim::defaultSubscriber()}, switches, observer};
+    xcapsim::card::Uicc uicc;
 };
 
 TEST_F(LentLine, DoesNotBecomeTheUsimsSubscriberForWantOfAChannel) {
@@ -103,6 +110,31 @@ TEST_F(LentLine, DoesNotBecomeTheUsimsSubscriberForWantOfAChannel) {
     const auto steps = client().check();
     EXPECT_EQ(steps.at(0).text, "ISIM behind MBIM port /dev/cdc-wdm0, slot 1");
     EXPECT_TRUE(steps.back().ok);
+}
+
+using Voicemail = LentLine;
+
+TEST_F(Voicemail, IsTheRecordThatTheCardNames) {
+    settings.useCardAgent(std::make_shared<FakeUicc>(std::vector<std::string>{"voicemail=*86"}), "org.example.Card");
+    client().activate("conditional-forwarding", {.target = "voicemail"});
+    EXPECT_EQ(client().query("cfb").number, "*86");
+    EXPECT_EQ(client().query("cfnrc").number, "*86");
+}
+
+TEST_F(Voicemail, IsTheKeysBeforeTheAgents) {
+    aka->card.voicemail = "+15555550188";
+    settings.setForCard("00102", "voicemail", "+15555550177");
+    EXPECT_EQ(client().activate("cfu", {.target = "Voicemail"}).number, "+15555550188");
+    settings.setForCard("00101", "voicemail", "+1 555 555 0166");
+    EXPECT_EQ(Client(settings).activate("cfu", {.target = "voicemail"}).number, "+15555550166");
+}
+
+TEST_F(Voicemail, ThatNobodyKnowsNamesTheKey) {
+    settings.useCardAgent(std::make_shared<FakeUicc>(), "org.example.Card");
+    EXPECT_THAT(errorOf([this] { client().activate("cfu", {.target = "voicemail"}); }),
+                AllOf(StartsWith("InvalidArgs"), HasSubstr("key `voicemail`")));
+    EXPECT_EQ(requests, 0);
+    EXPECT_THAT(errorOf([this] { settings.set("voicemail", "voicemail"); }), StartsWith("InvalidArgs: voicemail: "));
 }
 
 TEST_F(CardKeys, ChooseTheApplication) {

@@ -36,11 +36,11 @@ TEST_F(BadRequest, ATimerOutOfRange) {
 
 TEST_F(BadRequest, ATargetThatIsNeitherNumberNorUri) {
     for (const auto* target :
-         {"voicemail", "+", "+1555x0100", "1+2", "sip:", "tel:", "sip:a b@example.org", "sip:a@example.org\r\nX: y",
-          "</target><target>tel:+15555550100", "sip:\xff@example.org"}) {
+         {"mobile:+447700900222", "sip:+447700900222", "+", "+1555x0100", "1+2", "sip:", "tel:", "sip:a b@example.org",
+          "sip:a@example.org\r\nX: y", "</target><target>tel:+15555550100", "sip:\xff@example.org"}) {
         expectRefused({"activate", "cfu", target}, "");
     }
-    expectRefused({"activate", "cfu", "voicemail"}, "number");
+    expectRefused({"activate", "cfu", "mailbox"}, "number");
     expectRefused({"activate", "cfu", "sip:" + std::string(1100, 'a') + "@example.org"}, "1024");
     expectRefused({"activate", "icb-from", "+15555550100", "nobody"}, "number");
 }

@@ -37,6 +37,22 @@ sim::Config cardConfigOf(const Configuration& line) {
     return config;
 }
 
+simservs::Address voicemailOf(const client::Subscription& subscription, const Context& context) {
+    auto number = subscription.configuration().voicemail;
+    if (const auto& card = subscription.card(); number.empty() && card) {
+        number = card->sim.voicemail(context);
+    }
+    try {
+        if (auto address = simservs::Address::parseTarget(number); !address.isVoicemail()) {
+            return address;
+        }
+    } catch (const Error&) {
+        context.trace("card", "it holds no voicemail number that can be called");
+    }
+    throw Error(ErrorCode::InvalidArgs, "no card tells this line's voicemail number; set the key `voicemail` in "
+                                        "xcapd.conf, or give the number as the target");
+}
+
 } // namespace
 
 Client::Line::Line(Configuration configuration)
@@ -135,7 +151,11 @@ simservs::Report Client::Line::perform(const simservs::Request& request, const C
     }
     simservs::Report report;
     run(call, [this, &request, &report](client::Subscription& subscription, const Context& context) {
-        write::Change change(request, subscription.policy(), subscription.habits());
+        auto resolved = request;
+        if (request.target && request.target->isVoicemail()) {
+            resolved.target = voicemailOf(subscription, context);
+        }
+        write::Change change(resolved, subscription.policy(), subscription.habits());
         report = change.report(transact(subscription, context, change, request.options));
     });
     return report;

@@ -22,6 +22,7 @@ struct Configuration {
     std::optional<http::Url> xcapRoot;
     bool search = true; ///< for the servers that `xcap-root` and `bsf` leave open
     std::string xui;
+    std::string voicemail; ///< empty: as the card says
     std::chrono::seconds timeout{20};
     simservs::Policy edit;
     write::WritePolicy write;

@@ -1,5 +1,6 @@
 #include "config/configuration.hpp"
 #include "config/parse_value.hpp"
+#include "simservs/number.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>
@@ -53,6 +54,13 @@ std::vector<http::Header> headersFor(const Configuration& line, Text imsi) {
     }
     std::ranges::for_each(line.auth.route.headers, put);
     return headers;
+}
+
+void setVoicemail(Configuration& to, Text value) {
+    if (!value.empty() && simservs::Address::parseTarget(value).isVoicemail()) {
+        config::refuse(value, "a telephone number or a URI");
+    }
+    to.voicemail = value;
 }
 
 struct Key {
@@ -130,6 +138,7 @@ constexpr std::array lineKeys = std::to_array<Key>({
         to.edit.numberStyle = config::choice<std::optional<simservs::NumberStyle>>(
             value, {{"auto", {}}, {"tel", Tel}, {"sip", Sip}});
     }},
+    {"voicemail", setVoicemail},
     {"write", [](Configuration& to, Text value) {
         using enum write::Form;
         to.write.pinned = config::choice<std::optional<write::Form>>(

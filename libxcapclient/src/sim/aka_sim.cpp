@@ -17,8 +17,10 @@ public:
     explicit AkaSim(Config config) : config_(std::move(config)) {}
 
     const Identity& open(const Context& context) override {
-        identity_ = identityFrom(askAgent(*config_.akaAgent, config_.address, context,
-                                          [this](const Wait& wait) { return config_.akaAgent->identity(wait); }));
+        const auto given = askAgent(*config_.akaAgent, config_.address, context,
+                                    [this](const Wait& wait) { return config_.akaAgent->identity(wait); });
+        identity_ = identityFrom(given);
+        voicemail_ = given.voicemail;
         return identity_;
     }
 
@@ -42,6 +44,8 @@ public:
                                        const Context& /*context*/) override {
         return std::nullopt;
     }
+
+    std::string voicemail(const Context& /*context*/) override { return voicemail_; }
 
     void reset() override {}
 
@@ -110,6 +114,7 @@ private:
 
     Config config_;
     Identity identity_;
+    std::string voicemail_;
 };
 
 } // namespace

@@ -113,6 +113,17 @@ public:
         return key;
     }
 
+    std::string voicemail(const Context& context) override {
+        std::string number;
+        visit(Application::Usim, context, [&](ApduSession& session) {
+            if (parseImsi(readSubject(Application::Usim, session, context).data).value_or("") != identity_.imsi) {
+                throw fault(session.place(), "the card was changed during the call; try again");
+            }
+            number = readVoicemail(session, context);
+        });
+        return number;
+    }
+
     void reset() override {
         known_.reset();
         transport_->reset();

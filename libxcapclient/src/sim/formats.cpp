@@ -179,7 +179,7 @@ bool hasExtension(ByteView record) {
     return record.size() >= 14 && !isPadding(record.back());
 }
 
-std::optional<std::string> parseMsisdn(ByteView record, std::span<const Bytes> extensions) {
+std::optional<std::string> parseDiallingNumber(ByteView record, std::span<const Bytes> extensions) {
     constexpr std::uint8_t additionalData = 0x02; // the other type is a subaddress (TS 31.102 4.4.2.4)
     if (record.size() < 14) {
         return std::nullopt;
@@ -202,10 +202,17 @@ std::optional<std::string> parseMsisdn(ByteView record, std::span<const Bytes> e
         next = extension[12];
     }
     digits = digits.substr(0, digits.find('c')); // what follows a pause is sent as tones
-    if (!text::isDigits(digits)) {
+    std::ranges::replace(digits, 'a', '*');
+    std::ranges::replace(digits, 'b', '#');
+    if (digits.empty() || digits.find_first_of("def") != std::string::npos) {
         return std::nullopt;
     }
     return ((number.front() & 0x70U) == 0x10 ? "+" : "") + digits;
+}
+
+std::optional<std::string> parseMsisdn(ByteView record, std::span<const Bytes> extensions) {
+    const auto number = parseDiallingNumber(record, extensions);
+    return number && number->find_first_of("*#") == std::string::npos ? number : std::nullopt;
 }
 
 std::optional<std::string> parseText(ByteView file) {

@@ -41,6 +41,8 @@ bool hasService(ByteView table, unsigned service);
 /// A record of EF_MSISDN (TS 31.102 4.2.26) as digits, after a "+" if it has the international flag.
 /// `extensions` are the records of EF_EXT5 (4.2.37).
 std::optional<std::string> parseMsisdn(ByteView record, std::span<const Bytes> extensions = {});
+/// The same for a record of EF_MBDN (4.2.60), which may hold * and #.
+std::optional<std::string> parseDiallingNumber(ByteView record, std::span<const Bytes> extensions);
 /// Whether that record goes on in EF_EXT5.
 bool hasExtension(ByteView record);
 

@@ -1,5 +1,6 @@
 #include "sim/own_number.hpp"
 
+#include "services/countries.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>
@@ -13,7 +14,7 @@ constexpr std::string_view callingCodes =
     " 202:30 204:31 206:32 208:33 212:377 213:376 214:34 216:36 218:387 219:385 220:381 221:383 222:39 225:39 226:40"
     " 228:41 230:420 231:421 232:43 234:44 235:44 238:45 240:46 242:47 244:358 246:370 247:371 248:372 250:7 255:380"
     " 257:375 259:373 260:48 262:49 266:350 268:351 270:352 272:353 274:354 276:355 278:356 280:357 282:995 283:374"
-    " 284:359 286:90 288:298 290:299 292:378 293:386 294:389 295:423 297:382 308:508 334:52 340:590 362:599 363:297"
+    " 284:359 286:90 288:298 290:299 292:378 293:386 294:389 295:423 297:382 308:508 334:52 362:599 363:297"
     " 368:53 372:509 400:994 401:7 402:975 404:91 405:91 406:91 410:92 412:93 413:94 414:95 415:961 416:962 417:963"
     " 418:964 419:965 420:966 421:967 422:968 424:971 425:972 426:973 427:974 428:976 429:977 430:971 431:971 432:98"
     " 434:998 436:992 437:996 438:993 440:81 441:81 450:82 452:84 454:852 455:853 456:855 457:856 460:86 461:86"
@@ -24,10 +25,25 @@ constexpr std::string_view callingCodes =
     " 627:240 628:241 629:242 630:243 631:244 632:245 633:248 634:249 635:250 636:251 637:252 638:253 639:254 640:255"
     " 641:256 642:257 643:258 645:260 646:261 647:262 648:263 649:264 650:265 651:266 652:267 653:268 654:269 655:27"
     " 657:291 658:290 659:211 702:501 704:502 706:503 708:504 710:505 712:506 714:507 716:51 722:54 724:55 730:56"
-    " 732:57 734:58 736:591 738:592 740:593 742:594 744:595 746:597 748:598 750:500";
+    " 732:57 734:58 736:591 738:592 740:593 742:594 744:595 746:597 748:598 750:500 995:246";
+
+/// The French Antilles and French Guiana share an MCC, and the national number tells them apart.
+std::string antillesCodeOf(std::string_view digits) {
+    const auto area = digits.substr(digits.starts_with('0') ? 1 : 0, 3);
+    if (area == "596" || area == "696" || area == "697") {
+        return "596";
+    }
+    return area == "594" || area == "694" ? "594" : "590";
+}
 
 /// Empty for a test network, or one of no country.
-std::string callingCodeOf(std::string_view imsi) {
+std::string callingCodeOf(std::string_view imsi, std::string_view digits) {
+    if (imsi.starts_with("340")) {
+        return antillesCodeOf(digits);
+    }
+    if (imsi.starts_with("42505") || imsi.starts_with("42506")) {
+        return "970"; // the Palestinian networks
+    }
     const auto at = callingCodes.find(' ' + std::string(imsi.substr(0, 3)) + ':');
     if (at == std::string_view::npos) {
         return imsi.starts_with('3') ? "1" : "";
@@ -38,13 +54,17 @@ std::string callingCodeOf(std::string_view imsi) {
 
 /// How many of the first digits are dialled only within the country.
 std::size_t trunkLength(std::string_view digits, std::string_view country) {
-    if (country == "39" || country == "378" || country == "225" || country == "229" || country == "242") {
-        return 0; // their zero is part of the number
+    if (countries::zeroOf(country) != countries::Zero::Trunk) {
+        return country == "241" && digits.size() == 9 && digits.starts_with('0') ? 1 : 0; // Gabon has eight digits
     }
     if ((country == "36" && digits.starts_with("06")) || (country == "375" && digits.starts_with("80"))) {
         return 2;
     }
-    return digits.starts_with('0') || (country == "7" && digits.size() == 11 && digits.starts_with('8')) ? 1 : 0;
+    // Where the trunk prefix is 8, only the length tells it from an area code.
+    const auto length = digits.size();
+    const bool eight = (country == "7" && length == 11) || (country == "998" && length == 10) ||
+                       ((country == "370" || country == "993") && length == 9);
+    return digits.starts_with('0') || (eight && digits.starts_with('8')) ? 1 : 0;
 }
 
 /// Without the "+", the likeliest first.
@@ -76,7 +96,7 @@ void addOwnNumber(Identity& identity, std::string_view stored) {
     if (!text::isDigits(digits) || digits.size() < fewestDigits) {
         return;
     }
-    for (const auto& number : internationalReadings(digits, flagged, callingCodeOf(identity.imsi))) {
+    for (const auto& number : internationalReadings(digits, flagged, callingCodeOf(identity.imsi, digits))) {
         if (!number.starts_with('0') && number.size() <= mostDigits && identity.msisdns.size() < mostNumbers) {
             text::addOnce(identity.msisdns, '+' + number);
         }

@@ -76,6 +76,9 @@ public:
     /// GBA_U: Ks_ext_NAF. No value where the card no longer holds a Ks.
     virtual std::optional<Secret> deriveNafKey(ByteView nafId, std::string_view impi, const Context& context) = 0;
 
+    /// After open(): the voicemail number, read anew because the operator may change it. Empty where there is none.
+    virtual std::string voicemail(const Context& /*context*/) { return {}; }
+
     /// Forgets what was learnt about card and modem, and a refused PIN.
     virtual void reset() = 0;
 };

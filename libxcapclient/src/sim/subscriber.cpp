@@ -107,6 +107,26 @@ ApplicationFiles readApplication(Application application, ApduSession& session, 
     return read;
 }
 
+std::string readVoicemail(ApduSession& session, const Context& context) {
+    constexpr unsigned mailboxService = 47; // TS 31.102 4.2.8
+    Files files(session, context);
+    if (!hasService(files.read(ef::ust).data, mailboxService)) {
+        return {};
+    }
+    // TS 31.102 4.2.62: the first byte names the record for voice, or none with 0. Some cards lack the file.
+    const auto profiles = files.records(ef::mbi, 1);
+    const unsigned index = profiles.empty() || profiles.front().empty() ? 1 : profiles.front().front();
+    if (index == 0 || index == 0xFF) {
+        return {};
+    }
+    const auto records = files.records(ef::mbdn, index);
+    if (records.size() != index) {
+        return {};
+    }
+    const auto extensions = hasExtension(records.back()) ? files.records(ef::ext6, 16) : std::vector<Bytes>();
+    return parseDiallingNumber(records.back(), extensions).value_or("");
+}
+
 Identity identify(const CardFiles& card, const Config& config, std::string_view place) {
     Identity identity;
     const auto usimFlaw = takeUsim(card.usim, identity);

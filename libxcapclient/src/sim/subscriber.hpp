@@ -25,6 +25,9 @@ Response readSubject(Application application, ApduSession& session, const Contex
 
 ApplicationFiles readApplication(Application application, ApduSession& session, const Context& context);
 
+/// From the USIM. Empty where it has none.
+std::string readVoicemail(ApduSession& session, const Context& context);
+
 /// Chooses the application that authenticates. Throws SimError where the card gives no usable identity.
 Identity identify(const CardFiles& card, const Config& config, std::string_view place);
 

@@ -128,6 +128,28 @@ void readBarringFields(const Code& code, Options& options) {
     }
 }
 
+/// As on Android, 156 has numbers with $ between them where other barring has the password. They join the list or
+/// leave it, and the rest of the list stays.
+Action readListFields(const Code& code, Action action, Options& options) {
+    limitFields(code, 2);
+    options.media = mediaFor(code.field(1));
+    if (code.field(0).empty()) {
+        if (code.procedure == Procedure::Registration) {
+            badCode("registers callers, so it needs a number; *156# uses those that the server holds");
+        }
+        options.erase = code.procedure == Procedure::Erasure;
+        return action;
+    }
+    if (action == Action::Query) {
+        badCode("that asks for the barred callers is *#156#, without a number");
+    }
+    const auto numbers = text::split(code.field(0), '$');
+    options.identities.emplace(numbers.begin(), numbers.end());
+    options.add = action == Action::Activate;
+    options.remove = !options.add;
+    return Action::Activate;
+}
+
 /// TS 22.030 6.5.4: **03*ZZ*OLD*NEW*NEW#, where ZZ is a barring code or empty. One password serves all barring.
 PasswordChange readPasswordChange(const Code& code, const Options& options) {
     const auto subject = subjectFor(code.field(0));
@@ -168,9 +190,12 @@ std::variant<Request, PasswordChange> parseMmi(std::string_view typed, const Opt
         notForUt("this code, which is USSD, or for the phone or the card");
     }
     auto options = given;
+    auto action = actionFor(code.procedure);
     const auto& first = subject->members.front();
     if (first.kind() == Kind::Forwarding) {
         readForwardingFields(code, options);
+    } else if (first.takesIdentities()) {
+        action = readListFields(code, action, options);
     } else if (first.kind() == Kind::Barring) {
         readBarringFields(code, options);
     } else {
@@ -179,7 +204,7 @@ std::variant<Request, PasswordChange> parseMmi(std::string_view typed, const Opt
             notForUt("call waiting for video calls alone");
         }
     }
-    return Request::make(actionFor(code.procedure), subject->name, options);
+    return Request::make(action, subject->name, options);
 }
 
 } // namespace xcapclient::simservs

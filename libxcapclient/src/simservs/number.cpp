@@ -1,13 +1,11 @@
 #include "simservs/number.hpp"
 
+#include "services/countries.hpp"
 #include "text/text.hpp"
 #include "xml/xml.hpp"
 
 #include <algorithm>
-#include <array>
 #include <fmt/core.h>
-#include <unictype.h>
-#include <uninorm.h>
 #include <xcapclient/error.hpp>
 
 namespace xcapclient::simservs {
@@ -15,48 +13,6 @@ namespace {
 
 constexpr std::size_t longestAddress = 1024;
 constexpr auto npos = std::string_view::npos;
-
-/// Spaces of every width, and the invisible marks that come with a number pasted from an address book.
-bool isBlank(char32_t character) {
-    return character == ' ' || character == '\t' || character == 0xA0 || character == 0xAD || character == 0x061C ||
-           (character >= 0x2000 && character <= 0x200F) || (character >= 0x202A && character <= 0x202F) ||
-           (character >= 0x205F && character <= 0x2069) || character == 0x3000 || character == 0xFEFF;
-}
-
-bool isSeparator(char32_t character) {
-    return character == '-' || character == '.' || character == '(' || character == ')' || character == '[' ||
-           character == ']' || (character >= 0x2010 && character <= 0x2015) || character == 0x2212;
-}
-
-/// A digit of any script, or a full-width form, as ASCII.
-char32_t asAscii(char32_t character) {
-    if (const int digit = uc_decimal_value(character); digit >= 0) {
-        return U'0' + static_cast<char32_t>(digit);
-    }
-    int kind = 0;
-    std::array<ucs4_t, UC_DECOMPOSITION_MAX_LENGTH> parts{};
-    return uc_decomposition(character, &kind, parts.data()) == 1 && kind == UC_DECOMP_WIDE ? parts[0] : character;
-}
-
-/// "+" and digits, or a local number, which may hold * and #.
-std::optional<std::string> numberIn(std::string_view typed) {
-    std::string number;
-    while (!typed.empty()) {
-        // "+44 (0)20 ..." shows the trunk prefix, which is not dialled after a country code.
-        if (typed.starts_with("(0)") && number.size() > 1 && number.size() <= 4 && number.front() == '+') {
-            typed.remove_prefix(3);
-            continue;
-        }
-        const auto character = asAscii(text::takeCodePoint(typed).value_or(U'?'));
-        if (!isBlank(character) && !isSeparator(character)) {
-            text::appendUtf8(number, character);
-        }
-    }
-    const bool valid = number.starts_with('+') ? text::isDigits(std::string_view(number).substr(1))
-                                               : number.find_first_not_of("0123456789*#") == npos &&
-                                                     number.find_first_of("0123456789") != npos;
-    return valid ? std::optional(number) : std::nullopt;
-}
 
 /// Without blanks at either end. No value if one is left inside, or a control character.
 std::optional<std::string> singleWord(std::string_view typed) {
@@ -100,9 +56,10 @@ struct UriParts {
         return scheme == "tel" || scheme.empty() || text::lower(parameters).find(";user=phone") != npos;
     }
 
-    [[nodiscard]] std::optional<std::string> number() const {
+    /// Unescaped. Empty where the URI cannot hold a telephone number.
+    [[nodiscard]] std::string subscriber() const {
         if (!isSip() && !saysPhone()) {
-            return std::nullopt;
+            return {};
         }
         auto digits = text::lower(user.substr(0, user.find(';')));
         for (const auto& [escape, character] : {std::pair{"%23", "#"}, {"%2a", "*"}, {"%2b", "+"}}) {
@@ -110,8 +67,10 @@ struct UriParts {
                 digits.replace(at, 3, character);
             }
         }
-        return saysPhone() || digits.starts_with('+') ? numberIn(digits) : std::nullopt;
+        return saysPhone() || digits.starts_with('+') ? digits : "";
     }
+
+    [[nodiscard]] std::optional<std::string> number() const { return literalNumber(subscriber()); }
 
     /// What tells apart the parties behind one number.
     [[nodiscard]] std::string extension() const {
@@ -144,6 +103,66 @@ bool isUri(std::string_view word) {
     return !parts.user.empty();
 }
 
+/// RFC 3261 25.1: a name, whose last label is no number, or an IP address.
+bool isHost(std::string_view host) {
+    if (host.starts_with('[')) {
+        return host.ends_with(']') && host.find(':') != npos;
+    }
+    if (host.find_first_not_of("0123456789.-") == npos) {
+        return std::ranges::count(host, '.') == 3 && host.find('-') == npos;
+    }
+    return !host.starts_with('.') && host.find("..") == npos &&
+           host.find_first_of("!\"#$%&'()*+,/<=>@[\\]^`{|}~") == npos;
+}
+
+void requireHost(std::string_view uri, std::string_view what) {
+    const UriParts parts(uri);
+    const auto host = sipHost(uri);
+    const auto port = parts.host.substr(host.size());
+    // In "sip:alice", the host has been left out.
+    const bool onlyUser = parts.user.empty() && host.find_first_of(".[") == npos;
+    if (!isHost(host) || onlyUser || parts.user.starts_with("//") ||
+        (!port.empty() && !text::isDigits(port.substr(1)))) {
+        throw Error(
+            ErrorCode::InvalidArgs,
+            fmt::format("{} has no valid host; write it like sip:user@example.org, or give only the number", what));
+    }
+}
+
+std::string escapedNumber(std::string_view number) {
+    std::string escaped;
+    for (const char digit : number) {
+        escaped += digit == '#' ? "%23" : std::string(1, digit);
+    }
+    return escaped;
+}
+
+/// A URI stays as it was typed, unless its number has a trunk prefix, or characters that RFC 3966 3 lacks.
+std::string withMeantNumber(const std::string& uri, std::string_view what) {
+    const UriParts parts(uri);
+    const auto subscriber = parts.subscriber();
+    const auto meant = meantNumber(subscriber, what);
+    if (!meant || (meant == parts.number() && subscriber.find_first_not_of("+0123456789*#-.()") == npos)) {
+        return uri;
+    }
+    const auto length = std::min(parts.user.find(';'), parts.user.size());
+    return std::string(uri).replace(parts.scheme.size() + 1, length, escapedNumber(*meant));
+}
+
+std::string quotedAs(std::string_view role, std::string_view typed) {
+    return fmt::format("the {} \"{}\"", role, text::excerpt(typed));
+}
+
+void requireScheme(std::string_view uri, std::initializer_list<std::string_view> known, std::string_view what) {
+    if (const auto scheme = UriParts(uri).scheme; std::ranges::count(known, scheme) == 0) {
+        throw Error(
+            ErrorCode::InvalidArgs,
+            fmt::format("{} has the scheme \"{}:\", which cannot be called; give a telephone number, or a tel:, "
+                        "sip: or sips: URI",
+                        what, text::excerpt(scheme)));
+    }
+}
+
 /// Whether `local`, less its trunk or exit prefix, is the end of `global`.
 bool isLocalFormOf(std::string_view local, std::string_view global) {
     constexpr std::size_t shortestSubscriberNumber = 5;
@@ -157,18 +176,6 @@ bool isLocalFormOf(std::string_view local, std::string_view global) {
     return local.size() >= shortestSubscriberNumber && global.ends_with(local);
 }
 
-/// E.164 country codes have one, two or three digits, and none starts another.
-std::size_t countryCodeLength(std::string_view digits) {
-    constexpr std::array twoDigits{"20", "27", "30", "31", "32", "33", "34", "36", "39", "40", "41",
-                                   "43", "44", "45", "46", "47", "48", "49", "51", "52", "53", "54",
-                                   "55", "56", "57", "58", "60", "61", "62", "63", "64", "65", "66",
-                                   "81", "82", "84", "86", "90", "91", "92", "93", "94", "95", "98"};
-    if (digits.starts_with('1') || digits.starts_with('7')) {
-        return 1;
-    }
-    return std::ranges::count(twoDigits, digits.substr(0, 2)) > 0 ? 2 : 3;
-}
-
 } // namespace
 
 Address Address::parse(std::string_view typed, std::string_view role) {
@@ -176,20 +183,41 @@ Address Address::parse(std::string_view typed, std::string_view role) {
         throw Error(ErrorCode::InvalidArgs,
                     fmt::format("the {} is {} bytes long; the limit is 1024 bytes", role, typed.size()));
     }
-    if (auto number = numberIn(text::trim(typed))) {
-        return {std::move(*number), true};
+    const auto what = quotedAs(role, typed);
+    if (auto number = meantNumber(text::trim(typed), what)) {
+        return {std::move(*number), Form::Number};
     }
-    if (auto word = singleWord(text::trim(typed)); word && isUri(*word)) {
-        return {std::move(*word), false};
+    const auto word = singleWord(text::trim(typed));
+    if (!word || !isUri(*word)) {
+        throw Error(ErrorCode::InvalidArgs, what + " is neither a telephone number nor a URI; write it like "
+                                                   "+15551234567 or sip:user@example.org");
     }
-    throw Error(ErrorCode::InvalidArgs,
-                fmt::format("the {} \"{}\" is neither a telephone number nor a URI; write it like +15551234567 or "
-                            "sip:user@example.org",
-                            role, text::excerpt(typed)));
+    // The others name parties in RFC 4745, and services in RFC 5031.
+    requireScheme(*word, {"tel", "sip", "sips", "urn", "mailto", "im", "pres"}, what);
+    if (UriParts(*word).isSip()) {
+        requireHost(*word, what);
+    }
+    return {withMeantNumber(*word, what), Form::Uri};
+}
+
+Address Address::parseTarget(std::string_view typed) {
+    if (typed.size() <= longestAddress && text::equalsIgnoringCase(withoutBlanks(text::trim(typed)), "voicemail")) {
+        return {"voicemail", Form::Voicemail};
+    }
+    auto address = parse(typed, "target");
+    if (!address.isNumber()) {
+        requireScheme(address.text_, {"tel", "sip", "sips"}, quotedAs("target", typed));
+    }
+    return address;
+}
+
+Address Address::parseHeld(std::string_view typed, std::string_view role) {
+    auto word = typed.size() <= longestAddress ? singleWord(text::trim(typed)) : std::nullopt;
+    return word && isUri(*word) ? Address(std::move(*word), Form::Uri) : parse(typed, role);
 }
 
 std::string Address::uri(NumberStyle style, std::string_view homeDomain) const {
-    if (!isNumber_) {
+    if (!isNumber()) {
         return text_;
     }
     const bool local = !text_.starts_with('+');
@@ -197,25 +225,12 @@ std::string Address::uri(NumberStyle style, std::string_view homeDomain) const {
         throw Error(ErrorCode::InvalidArgs, "writing this number needs the home domain, which neither a card nor a SIP "
                                             "identity gives here; write it as a full URI, such as tel:+15551234567");
     }
-    std::string subscriber;
-    for (const char digit : text_) {
-        subscriber += digit == '#' ? "%23" : std::string(1, digit);
-    }
+    auto subscriber = escapedNumber(text_);
     if (local) {
         subscriber += fmt::format(";phone-context={}", homeDomain);
     }
     return style == NumberStyle::Tel ? "tel:" + subscriber
                                      : fmt::format("sip:{}@{};user=phone", subscriber, homeDomain);
-}
-
-std::string withoutBlanks(std::string_view typed) {
-    std::string compact;
-    while (!typed.empty()) {
-        if (const auto character = text::takeCodePoint(typed).value_or(0); !isBlank(character)) {
-            text::appendUtf8(compact, asAscii(character));
-        }
-    }
-    return compact;
 }
 
 std::optional<std::string> dialledNumber(std::string_view uri) {
@@ -272,7 +287,7 @@ bool keepsNumber(std::string_view written, std::string_view stored) {
         return true;
     }
     const auto digits = std::string_view(global).substr(1);
-    return local.ends_with(digits.substr(std::min(countryCodeLength(digits), digits.size())));
+    return local.ends_with(digits.substr(countries::codeIn(digits).size()));
 }
 
 } // namespace xcapclient::simservs

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "simservs/typed_number.hpp"
+
 #include <optional>
 #include <string>
 #include <string_view>
@@ -14,22 +16,27 @@ class Address {
 public:
     /// Throws InvalidArgs. `role` names the text in the message, such as "target".
     static Address parse(std::string_view typed, std::string_view role);
+    /// Only what can be called, or the word "voicemail".
+    static Address parseTarget(std::string_view typed);
+    /// For an entry that a server holds, and that is to go: any URI is taken as it stands.
+    static Address parseHeld(std::string_view typed, std::string_view role);
 
-    [[nodiscard]] bool isNumber() const { return isNumber_; }
+    [[nodiscard]] bool isNumber() const { return form_ == Form::Number; }
+    /// It must give way to the line's voicemail number before it is written.
+    [[nodiscard]] bool isVoicemail() const { return form_ == Form::Voicemail; }
 
     /// A URI as it was given; a number as TS 23.003 13.4 spells it. Throws InvalidArgs if that needs a home domain
     /// and there is none.
     [[nodiscard]] std::string uri(NumberStyle style, std::string_view homeDomain) const;
 
 private:
-    Address(std::string text, bool isNumber) : text_(std::move(text)), isNumber_(isNumber) {}
+    enum class Form { Number, Uri, Voicemail };
+
+    Address(std::string text, Form form) : text_(std::move(text)), form_(form) {}
 
     std::string text_;
-    bool isNumber_;
+    Form form_;
 };
-
-/// Without spaces and invisible marks, and with full-width forms and other scripts' digits in ASCII.
-std::string withoutBlanks(std::string_view typed);
 
 /// The telephone number in a URI, as a dialler shows it.
 std::optional<std::string> dialledNumber(std::string_view uri);

@@ -137,7 +137,7 @@ Request Request::make(Action action, std::string_view service, const Options& op
     checkOptionRanges(options);
     readOwnRule(request);
     if (options.target) {
-        request.target = Address::parse(*options.target, "target");
+        request.target = Address::parseTarget(*options.target);
     }
     if (options.identities) {
         auto& addresses = request.identities.emplace();

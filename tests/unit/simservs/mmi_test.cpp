@@ -51,6 +51,24 @@ TEST(Mmi, ReadsEveryProcedureServiceAndField) {
     }
 }
 
+// The fields are those of Android's ImsPhoneMmiCode.
+TEST(Mmi, BarsListedAndAnonymousCallers) {
+    EXPECT_EQ(meaningOf("*157#"), "activate acr");
+    EXPECT_EQ(meaningOf("*#156#"), "query icb-from");
+    EXPECT_EQ(meaningOf("#156#"), "deactivate icb-from");
+    EXPECT_EQ(meaningOf("##156#"), "deactivate icb-from erase");
+    for (const std::string opening : {"*", "**", "#", "##"}) {
+        const auto request = std::get<Request>(parseMmi(opening + "156*+15550100$+15550101#", {}));
+        EXPECT_EQ(request.action, Action::Activate);
+        EXPECT_EQ(request.options.identities, (std::vector<std::string>{"+15550100", "+15550101"}));
+        EXPECT_EQ(request.options.add, opening.front() == '*');
+        EXPECT_EQ(request.options.remove, opening.front() == '#');
+    }
+    for (const auto* code : {"**156#", "*#156*+1555#", "*156*+1555$#"}) {
+        EXPECT_THAT(errorOf([code] { parseMmi(code, {}); }), testing::StartsWith("InvalidArgs")) << code;
+    }
+}
+
 // TS 22.030 6.5.4
 TEST(Mmi, ReadsAChangeOfPassword) {
     for (const auto* code : {"**03*330*1234*5678*5678#", "*03**1234*5678*5678#"}) {

@@ -53,6 +53,68 @@ TEST(Numbers, RefusesWhatIsNeitherNumberNorUri) {
     }
 }
 
+// The national numbers are as libphonenumber's metadata has them.
+TEST(Numbers, AreReadAsPeoplePasteThem) {
+    const std::initializer_list<std::pair<const char*, const char*>> rows{
+        {"0044 (0)20 7946 0958", "00442079460958;phone-context=d"},
+        {"+44 (020) 7946 0958", "+442079460958"},
+        {"(+44) [ 0 ] 20 7946 0958", "+442079460958"},
+        {"＋４４（０）２０ 7946 0958", "+442079460958"},
+        {"+44【020】7946 0958", "+442079460958"},
+        {"+44 020 7946 0958", "+442079460958"},
+        {"+353 (0)1 234 5678", "+35312345678"},
+        {"+36 (06) 1 234 5678", "+3612345678"},
+        {"tel:+44(0)2079460958;ext=1", "+442079460958;ext=1"},
+        {"(020) 7946 0958", "02079460958;phone-context=d"},
+        {"+39 (0)2 1234 5678", "+390212345678"},
+        {"0039 (02) 1234 5678", "00390212345678;phone-context=d"},
+        {"+378 (0549) 886377", "+3780549886377"},
+        {"+225 01 23 45 67 89", "+2250123456789"},
+        {"+241 06 03 12 34", "+24106031234"},
+        {"+800 0123 4567", "+80001234567"},
+        {"+49 30/1234567", "+49301234567"},
+        {"tel:+4930/1234567", "+49301234567"},
+        {"+९१ ८१२३४ ५६७८९", "+918123456789"},
+        {"tel:+٩٧١501234567", "+971501234567"},
+        {"000", "000;phone-context=d"},
+        {"+123456789012345", "+123456789012345"},
+    };
+    for (const auto& [typed, number] : rows) {
+        EXPECT_EQ(Address::parseTarget(typed).uri(NumberStyle::Tel, "d"), std::string("tel:") + number) << typed;
+    }
+    EXPECT_EQ(Address::parse("sip:+44(0)2079460958@a.example", "caller").uri(NumberStyle::Tel, ""),
+              "sip:+442079460958@a.example");
+}
+
+TEST(Numbers, ATargetCanBeCalled) {
+    const std::initializer_list<std::pair<const char*, const char*>> rows{
+        {"mobile:+447700900222", "scheme"},       {"http://example.org", "scheme"},
+        {"mailto:a@example.org", "scheme"},       {"sip:+447700900222", "host"},
+        {"sips:447700900222;user=phone", "host"}, {"sip:alice", "host"},
+        {"sip:alice@example.org:x", "host"},      {"1234567890123456789012345678", "28 digits"},
+        {"tel:+1234567890123456", "16 digits"},   {"sip:+1234567890123456@a.example", "16 digits"},
+        {"+0044 20 7946 0958", "country code"},   {"011 44 (0)20 7946 0958", "ambiguous"},
+        {"0011 44 (020) 7946 0958", "ambiguous"}, {"44 (0)20 7946 0958", "ambiguous"},
+        {"0044 020 7946 0958", "ambiguous"},      {"+39 (0)312 345 6789", "ambiguous"},
+        {"030 1234567/68", "ambiguous"},
+    };
+    for (const auto& row : rows) {
+        EXPECT_THAT(errorOf([&row] { validate(Action::Activate, "cfu", {.target = row.first}); }),
+                    testing::AllOf(testing::StartsWith("InvalidArgs: the target"), testing::HasSubstr(row.second)))
+            << row.first;
+    }
+    for (const auto* uri : {"sip:vm@pbx", "sip:vm.example.org", "sips:a@192.0.2.1:5061;transport=tcp", "tel:901"}) {
+        EXPECT_EQ(Address::parseTarget(uri).uri(NumberStyle::Tel, ""), uri);
+    }
+}
+
+// RFC 3966 5.1.1: in a URI, brackets mean nothing.
+TEST(Numbers, WhatAServerHoldsIsReadAsTheNetworkDialsIt) {
+    EXPECT_EQ(dialledNumber("tel:+44(0)2079460958"), "+4402079460958");
+    EXPECT_EQ(dialledNumber("tel:+1234567890123456"), "+1234567890123456");
+    EXPECT_EQ(Address::parseHeld("mobile:+1", "identity").uri(NumberStyle::Tel, ""), "mobile:+1");
+}
+
 TEST(Numbers, ShowsWhatADiallerWould) {
     EXPECT_EQ(dialledNumber("tel:+1-201-555-0123;ext=7"), "+12015550123");
     EXPECT_EQ(dialledNumber("sip:*86%23;phone-context=a@b;user=phone"), "*86#");

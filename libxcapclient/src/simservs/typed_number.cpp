@@ -1,0 +1,195 @@
+#include "simservs/typed_number.hpp"
+
+#include "services/countries.hpp"
+#include "text/text.hpp"
+
+#include <algorithm>
+#include <array>
+#include <fmt/core.h>
+#include <unictype.h>
+#include <uninorm.h>
+#include <vector>
+#include <xcapclient/error.hpp>
+
+namespace xcapclient::simservs {
+namespace {
+
+/// A digit of any script, or a full-width form, as ASCII.
+char32_t asAscii(char32_t character) {
+    if (const int digit = uc_decimal_value(character); digit >= 0) {
+        return U'0' + static_cast<char32_t>(digit);
+    }
+    int kind = 0;
+    std::array<ucs4_t, UC_DECOMPOSITION_MAX_LENGTH> parts{};
+    return uc_decomposition(character, &kind, parts.data()) == 1 && kind == UC_DECOMP_WIDE ? parts[0] : character;
+}
+
+/// A number, and what its punctuation says. Places are indices into `digits`.
+struct Written {
+    struct Bracket {
+        std::size_t begin;
+        std::size_t length; ///< 0 if it is never closed
+    };
+
+    std::string digits;
+    std::vector<Bracket> brackets;
+    std::optional<std::size_t> lastSlash;
+
+    explicit Written(std::string_view typed) {
+        while (!typed.empty()) {
+            take(asAscii(text::takeCodePoint(typed).value_or(U'?')));
+        }
+    }
+
+    void take(char32_t character) {
+        const auto is = [character](std::uint32_t kind) { return uc_is_general_category_withtable(character, kind); };
+        if (is(UC_CATEGORY_MASK_Ps)) {
+            brackets.push_back({digits.size(), 0});
+        } else if (is(UC_CATEGORY_MASK_Pe)) {
+            if (!brackets.empty() && brackets.back().length == 0) {
+                brackets.back().length = digits.size() - brackets.back().begin;
+            }
+        } else if (character == '/') {
+            lastSlash = digits.size();
+        } else if (!isBlank(character) && !is(UC_CATEGORY_MASK_Pd) && character != '.' && character != 0x2212) {
+            text::appendUtf8(digits, character);
+        }
+    }
+
+    [[nodiscard]] bool isNumber() const {
+        return digits.starts_with('+') ? text::isDigits(std::string_view(digits).substr(1))
+                                       : digits.find_first_not_of("0123456789*#") == std::string::npos &&
+                                             digits.find_first_of("0123456789") != std::string::npos;
+    }
+
+    /// What the bracket that opens at this place holds.
+    [[nodiscard]] std::optional<std::string> bracketAt(std::size_t place) const {
+        const auto found = std::ranges::find(brackets, place, &Bracket::begin);
+        return found == brackets.end() ? std::nullopt : std::optional(digits.substr(place, found->length));
+    }
+
+    /// The length of the "+" or "00" before a country code.
+    [[nodiscard]] std::size_t exitLength() const {
+        if (digits.starts_with('+')) {
+            return 1;
+        }
+        return digits.starts_with("00") ? 2 : 0;
+    }
+};
+
+[[noreturn]] void refuseNumber(std::string_view what, std::string_view cause) {
+    throw Error(ErrorCode::InvalidArgs, fmt::format("{} {}", what, cause));
+}
+
+[[noreturn]] void refuseTrunk(std::string_view what) {
+    refuseNumber(what,
+                 "is ambiguous: it has a zero or trunk prefix that may or may not be dialled; write +, the country "
+                 "code and only the digits that are dialled from abroad");
+}
+
+/// How many digits at `start`, which follows the country code, are not dialled. No value where that is ambiguous.
+std::optional<std::size_t> shownTrunk(const Written& number, std::string_view country, std::size_t start) {
+    constexpr std::size_t shortestNational = 7; // with its zero; what is shorter is a short code
+    const auto national = std::string_view(number.digits).substr(start);
+    const auto bracket = number.bracketAt(start);
+    if (bracket == "8" && (country == "7" || country == "370" || country == "375")) {
+        return std::nullopt; // their trunk prefix, and the start of area codes too
+    }
+    if (!national.starts_with('0')) {
+        return 0;
+    }
+    if (const auto zero = countries::zeroOf(country); zero != countries::Zero::Trunk) {
+        // Italy's mobile numbers start with 3, and some of its area codes with 03.
+        const bool doubtful = zero == countries::Zero::Seldom || (country == "39" && national.starts_with("03"));
+        return doubtful && bracket == "0" ? std::nullopt : std::optional<std::size_t>(0);
+    }
+    if (country == "36" && national.starts_with("06") && bracket != "0") {
+        return bracket == "06" ? std::optional<std::size_t>(2) : std::nullopt; // Hungary's trunk prefix is 06
+    }
+    if (bracket) {
+        return national.starts_with("00") || national.size() == 1 ? std::nullopt : std::optional<std::size_t>(1);
+    }
+    if (country.size() == 1 || national.size() < shortestNational || national.starts_with("00")) {
+        return 0;
+    }
+    // In some countries 00 starts the code of a carrier, and a zero may follow that.
+    return number.digits.starts_with('+') ? std::optional<std::size_t>(1) : std::nullopt;
+}
+
+std::string withoutTrunk(const Written& number, std::string_view what) {
+    const auto exit = number.exitLength();
+    const auto country = countries::codeIn(std::string_view(number.digits).substr(exit));
+    const auto start = exit == 0 ? 0 : exit + country.size();
+    // Elsewhere, a zero in brackets follows a country code that has no "+", or an exit code that is not known here.
+    const bool otherExit = exit == 2 || number.digits.starts_with("01") || number.digits.starts_with("810");
+    for (const auto& [begin, length] : number.brackets) {
+        if (begin != 0 && begin != start && length > 0 && number.digits[begin] == '0' && (length == 1 || otherExit)) {
+            refuseTrunk(what);
+        }
+    }
+    const auto trunk = exit == 0 ? std::optional<std::size_t>(0) : shownTrunk(number, country, start);
+    if (!trunk) {
+        refuseTrunk(what);
+    }
+    return std::string(number.digits).erase(start, *trunk);
+}
+
+/// A slash follows an area code. Further on, it offers a second number or a second ending.
+void checkSlash(const Written& number, std::string_view what) {
+    constexpr std::size_t longestCodes = 8; // of a country and an area
+    constexpr std::size_t shortestSubscriber = 3;
+    const auto first = std::min(number.digits.find_first_not_of("+0"), number.digits.size());
+    if (number.lastSlash &&
+        (*number.lastSlash > first + longestCodes || number.digits.size() - *number.lastSlash < shortestSubscriber)) {
+        refuseNumber(what, "is ambiguous: its slash may stand between two numbers; give one, without the slash");
+    }
+}
+
+void checkDiallable(std::string_view number, std::string_view what) {
+    constexpr std::size_t longestGlobal = 15; // E.164 6.1
+    constexpr std::size_t longestLocal = 20;  // what a record of a card's phone book holds (TS 31.102 4.4.2.3)
+    const bool global = number.starts_with('+');
+    const auto digits = number.size() - (global ? 1 : 0);
+    if (const auto most = global ? longestGlobal : longestLocal; digits > most) {
+        refuseNumber(what, fmt::format("has {} digits; no more than {} can be dialled", digits, most));
+    }
+    if (number.starts_with("+0")) {
+        refuseNumber(what, "has no country code after its +: none starts with 0");
+    }
+}
+
+} // namespace
+
+bool isBlank(char32_t character) {
+    return character == ' ' || character == '\t' || character == 0xA0 || character == 0xAD || character == 0x061C ||
+           (character >= 0x2000 && character <= 0x200F) || (character >= 0x202A && character <= 0x202F) ||
+           (character >= 0x205F && character <= 0x2069) || character == 0x3000 || character == 0xFEFF;
+}
+
+std::string withoutBlanks(std::string_view typed) {
+    std::string compact;
+    while (!typed.empty()) {
+        if (const auto character = text::takeCodePoint(typed).value_or(0); !isBlank(character)) {
+            text::appendUtf8(compact, asAscii(character));
+        }
+    }
+    return compact;
+}
+
+std::optional<std::string> literalNumber(std::string_view text) {
+    Written number(text);
+    return number.isNumber() ? std::optional(std::move(number.digits)) : std::nullopt;
+}
+
+std::optional<std::string> meantNumber(std::string_view typed, std::string_view what) {
+    const Written written(typed);
+    if (!written.isNumber()) {
+        return std::nullopt;
+    }
+    checkSlash(written, what);
+    auto number = withoutTrunk(written, what);
+    checkDiallable(number, what);
+    return number;
+}
+
+} // namespace xcapclient::simservs
