@@ -57,6 +57,10 @@ TEST(CardFormats, AnOwnNumberIsMadeInternational) {
     EXPECT_EQ(read("222", "0212345678"), Numbers{"+390212345678"});
     EXPECT_EQ(read("250", "89123456789"), Numbers{"+79123456789"});
     EXPECT_EQ(read("216", "06201234567"), Numbers{"+36201234567"});
+    EXPECT_EQ(read("340", "0696201234"), Numbers{"+596696201234"});
+    EXPECT_EQ(read("340", "0690001234"), Numbers{"+590690001234"});
+    EXPECT_EQ(read("246", "861234567"), Numbers{"+37061234567"});
+    EXPECT_EQ(read("628", "06031234"), Numbers{"+24106031234"});
     EXPECT_EQ(read("001", "15555550100"), Numbers{"+15555550100"});
     for (const auto* stored : {"", "+", "121", "0000000000", "*100#", "+1234567890123456"}) {
         EXPECT_EQ(read("234", stored), Numbers{}) << stored;
