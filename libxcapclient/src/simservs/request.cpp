@@ -142,7 +142,7 @@ Request Request::make(Action action, std::string_view service, const Options& op
     if (options.identities) {
         auto& addresses = request.identities.emplace();
         for (const auto& identity : *options.identities) {
-            addresses.push_back(Address::parse(identity, "identity"));
+            addresses.push_back((options.remove ? Address::parseHeld : Address::parse)(identity, "identity"));
         }
     }
     return request;
