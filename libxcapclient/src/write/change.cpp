@@ -169,8 +169,10 @@ simservs::Report Change::report(const WriteResult& result) const {
     members.front().alsoChanged = labels;
     for (auto* status : {&subject, &members.front()}) {
         result.addTo(*status);
-        for (const auto& label : policy_.spared) {
-            status->notes.push_back(fmt::format("{} is still on, because the server would not switch it off", label));
+        for (const auto& label : subject.otherRules) {
+            if (policy_.spared.contains(label)) {
+                status->notes.push_back(label + " is still on, because the server would not switch it off");
+            }
         }
         const auto notes = sideEffects(result, request_.options.media);
         status->notes.insert(status->notes.end(), notes.begin(), notes.end());
