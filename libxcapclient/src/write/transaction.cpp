@@ -111,6 +111,11 @@ Transaction::Phase Transaction::plan() {
 std::optional<Error> Transaction::reasonNotToWrite() const {
     const auto& progress = state_.progress;
     if (state_.password.spent() && state_.password.forElement(state_.write->element) != nullptr) {
+        if (progress.firstRefusal && !progress.formRefusal) { // another form would meet the same refusal
+            return Error(progress.firstRefusal->code, progress.firstRefusal->message +
+                                                          ". The barring password is risked only once in a call, so "
+                                                          "nothing less was tried; switch services or rules singly");
+        }
         const auto refusal = progress.formRefusal.value_or(Refusal{.message = "the server did not take the change"});
         return Error(refusal.code, fmt::format("{}. The barring password is risked only once in a call; if it is "
                                                "right, try again, and another form of write will be used",
