@@ -112,6 +112,15 @@ TEST_F(LentLine, DoesNotBecomeTheUsimsSubscriberForWantOfAChannel) {
     EXPECT_TRUE(steps.back().ok);
 }
 
+TEST_F(LentLine, KeepsTheRestOfTheListWhenACodeAddsOrRemovesACaller) {
+    using List = std::vector<std::string>;
+    client().mmi("*156*+15555550103#");
+    EXPECT_EQ(client().query("icb-from").identities, (List{"tel:+15555550102", "tel:+15555550103"}));
+    client().mmi("#156*+15555550102#");
+    EXPECT_EQ(client().query("icb-from").identities, List{"tel:+15555550103"});
+    EXPECT_EQ(client().query("icb-from").state, State::Active);
+}
+
 using Voicemail = LentLine;
 
 TEST_F(Voicemail, IsTheRecordThatTheCardNames) {
@@ -119,6 +128,8 @@ TEST_F(Voicemail, IsTheRecordThatTheCardNames) {
     client().activate("conditional-forwarding", {.target = "voicemail"});
     EXPECT_EQ(client().query("cfb").number, "*86");
     EXPECT_EQ(client().query("cfnrc").number, "*86");
+    client().activate("cfu", {.target = "voicemail", .rule = "hidden", .anonymous = true});
+    EXPECT_EQ(client().query("rule/hidden").number, "*86");
 }
 
 TEST_F(Voicemail, IsTheKeysBeforeTheAgents) {

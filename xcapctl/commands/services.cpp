@@ -244,6 +244,7 @@ to the shell. A code that Ut cannot carry, such as USSD, fails as NotSupported.
   Barring     33 outgoing, 331 international, 332 except home, 35 incoming,
               351 when roaming, 330 all, 333 all outgoing, 353 all incoming;
               then *PASSWORD*GROUP
+  Callers     157 bars hidden ones; *156*NUMBER# bars one, #156*NUMBER# frees it
   Others      43 call waiting, 30 oip, 31 oir, 76 tip, 77 tir
   Password    **03*330*OLD*NEW*NEW# changes it (experimental)
   GROUP       11 voice, 24 video; empty for both

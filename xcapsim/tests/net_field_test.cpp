@@ -90,7 +90,8 @@ TEST_F(SimConditions, LosesThem) {
         EXPECT_EQ(putTrip(""), 200);
         network.switches().enable(SwitchKind::Fault, "drop-" + name);
         EXPECT_EQ(putTrip(validity + identity), 200);
-        EXPECT_FALSE(holds("<cp:" + name));
+        EXPECT_EQ(holds("<cp:until"), name == "identity");
+        EXPECT_EQ(holds("+15555550177"), name != "identity");
         EXPECT_EQ(holds(from), name != "validity");
     }
 }
