@@ -172,6 +172,14 @@ TEST(Quirks, TheSimulatorsDialectsDifferInFormOnly) {
     }
 }
 
+TEST(Quirks, ARuleOfOnesOwnComesBackFromABackup) {
+    for (const auto* quirk : {"only-rule", "only-service", "only-document", "utc-validity"}) {
+        for (const auto& job : jobs()) {
+            EXPECT_TRUE(!job.rule || Trial({quirk}, documentFor(job)).restores(job)) << quirk << " " << job.service;
+        }
+    }
+}
+
 TEST(Quirks, ARuleThatLosesAConditionDoesNotStand) {
     const xcapclient::Options options{
         .target = "+15555550123", .rule = "trip", .callers = {{"+15555550124"}}, .end = "2099-01-15T08:00:00Z"};

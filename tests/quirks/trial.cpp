@@ -233,9 +233,20 @@ std::optional<ErrorCode> Trial::failureUnder(xcapsim::SwitchKind kind, std::stri
     try {
         client_->activate("cfu", options);
     } catch (const xcapclient::Error& error) {
-        return network_.document() == before ? std::optional(error.code()) : std::nullopt;
+        // An undo leaves the meaning as it was, but not the white space.
+        const bool unchanged = options.rule ? stored() == Effects(before.value()) : network_.document() == before;
+        return unchanged ? std::optional(error.code()) : std::nullopt;
     }
     return std::nullopt;
+}
+
+bool Trial::restores(const Job& job) {
+    change(job, true);
+    const auto backup = network_.document().value();
+    client_->deactivate(job.subject(), {.erase = true});
+    const bool gone = !isOn(job, stored());
+    client_->restore(backup);
+    return gone && stored() == Effects(backup);
 }
 
 std::string Trial::run(const Job& job) {

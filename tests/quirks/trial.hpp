@@ -36,6 +36,8 @@ public:
 
     /// What went wrong, with the requests; empty if nothing did.
     std::string run(const Job& job);
+    /// Whether the job's rule, once made and erased, comes back from a backup.
+    bool restores(const Job& job);
     /// The error of an activation once that switch is on. Nothing if it succeeds, or if the document changes.
     std::optional<xcapclient::ErrorCode> failureUnder(xcapsim::SwitchKind kind, std::string_view name,
                                                       const xcapclient::Options& options = {.target = "+15555550123"});
