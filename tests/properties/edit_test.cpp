@@ -1,11 +1,8 @@
 // The promise, for the edit alone. RC_PARAMS="seed=2 max_success=100000" runs other and more trials.
-#include "judge.hpp"
-#include "simservs/view.hpp"
-#include "trial.hpp"
+#include "calls.hpp"
 
 #include <algorithm>
 #include <gtest/gtest.h>
-#include <rapidcheck.h>
 #include <xcapclient/error.hpp>
 
 namespace properties {
@@ -14,12 +11,6 @@ namespace {
 using judge::Names;
 using judge::Rule;
 using xcapclient::ErrorCode;
-namespace simservs = xcapclient::simservs;
-
-std::string edited(const Trial& trial, const std::string& document) {
-    const auto request = simservs::Request::make(trial.action, trial.subject, trial.options);
-    return xcapclient::xml::serialise(simservs::edit(simservs::parseDocument(document), request, trial.policy));
-}
 
 /// A trial that the library carried out, with the element that it is about as the judge reads it.
 struct Change : Trial {
@@ -40,12 +31,6 @@ struct Change : Trial {
     }
 };
 
-void require(bool holds, const std::string& what) {
-    if (!holds) {
-        throw std::runtime_error(what);
-    }
-}
-
 /// So that a library that refuses everything does not pass.
 void requireReason(const Trial& trial, const xcapclient::Error& error) {
     auto document = judge::Document(trial.document);
@@ -60,30 +45,23 @@ void requireReason(const Trial& trial, const xcapclient::Error& error) {
 }
 
 void forAllChanges(const std::function<void(const Change&)>& property) {
-    ::setenv("RC_PARAMS", "seed=1 max_success=500", 0);
-    constexpr std::size_t mostChoices = 256;
-    const auto anyByte = rc::gen::resize(rc::kNominalSize, rc::gen::arbitrary<std::uint8_t>());
     unsigned carriedOut = 0;
     unsigned refused = 0;
-    const bool held = rc::check([&] {
-        const auto choices = *rc::gen::container<std::vector<std::uint8_t>>(mostChoices, anyByte);
-        auto next = choices.begin();
-        const auto trial = Trial::draw([&](std::size_t limit) { return next == choices.end() ? 0 : *next++ % limit; });
+    forAllTrials(Manner::Plain, [&](Trial& trial, const Pick& /*pick*/) {
         std::string result;
         try {
-            try {
-                result = edited(trial, trial.document);
-            } catch (const xcapclient::Error& error) {
-                ++refused;
-                return requireReason(trial, error);
-            }
-            ++carriedOut;
-            property(Change{trial, result});
-        } catch (const std::exception& failure) {
-            RC_FAIL(std::string(failure.what()) + "\n" + trial.describe() + "\nafter: " + result);
+            result = trial.appliedTo(trial.document);
+        } catch (const xcapclient::Error& error) {
+            ++refused;
+            return requireReason(trial, error);
         }
+        ++carriedOut;
+        inspect(result, [&] {
+            const Change change{trial, result};
+            require(change.is.misplaced == 0, "an element is in the wrong namespace");
+            property(change);
+        });
     });
-    ASSERT_TRUE(held);
     EXPECT_GT(carriedOut, 2 * refused);
 }
 
@@ -173,6 +151,12 @@ bool givesWay(const Change& change, const Rule& old) {
     return change.activates() && (opens(old) || (bars && std::ranges::any_of(change.before.rules, opens)));
 }
 
+/// A foreign rule that may go off with the group. Where it must is judged by calls.
+bool goesWithGroup(const Change& change, const Rule& old) {
+    return !change.activates() && !judge::services().contains(change.subject) && old.service.empty() && old.acts() &&
+           (change.subject != "conditional-forwarding" || calls::hasEvent(old.conditions));
+}
+
 void requireRuleKept(const Change& change, const Rule& old) {
     const auto* now = change.after.find(old.id);
     if (change.activates() && allowsEveryCall(old) && now != nullptr && change.mayTouch(*now)) {
@@ -180,7 +164,8 @@ void requireRuleKept(const Change& change, const Rule& old) {
     }
     if (!change.mayTouch(old)) {
         require(now != nullptr && now->content == old.content, old.id + " was changed or removed");
-        require(now->live == (old.live && !givesWay(change, old)), old.id + " was switched, or has woken");
+        require(now->live == (old.live && !givesWay(change, old)) || goesWithGroup(change, old),
+                old.id + " was switched, or has woken");
         require(now->service == old.service, old.id + " now belongs to another service");
         return;
     }
@@ -253,7 +238,7 @@ TEST(AnyEdit, LeavesAllElseAsItWas) {
 
 TEST(AnyEdit, ChangesNothingMoreTheSecondTime) {
     forAllChanges([](const Change& change) {
-        const auto again = edited(change, change.result);
+        const auto again = change.appliedTo(change.result);
         require(again == change.result, "the second time gave " + again);
     });
 }

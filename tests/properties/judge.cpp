@@ -41,20 +41,26 @@ std::vector<const xmlNode*> childrenOf(const xmlNode* node) {
     return children;
 }
 
-/// The local name, once the namespace is seen to be the one that belongs to it.
+std::string spaceOf(const xmlNode* node) {
+    return plain(node->ns == nullptr ? nullptr : node->ns->href);
+}
+
 std::string nameOf(const xmlNode* node) {
-    static const Names policy{"ruleset", "rule", "conditions", "actions", "identity", "one", "many", "except"};
-    auto name = plain(node->name);
-    const auto space = plain(node->ns == nullptr ? nullptr : node->ns->href);
-    if (space == "urn:example:vendor") {
-        return "vendor:" + name;
-    }
+    return (spaceOf(node) == "urn:example:vendor" ? "vendor:" : "") + plain(node->name);
+}
+
+std::size_t misplacedIn(const xmlNode* node) {
+    static const Names policy{"ruleset", "rule",   "conditions", "actions", "identity", "one",
+                              "many",    "except", "validity",   "from",    "until"};
+    const auto name = nameOf(node);
     const auto* other =
         name == "other-identity" ? "urn:oma:xml:xdm:common-policy" : "http://uri.etsi.org/ngn/params/xml/simservs/xcap";
-    if (space != (policy.contains(name) ? "urn:ietf:params:xml:ns:common-policy" : other)) {
-        throw std::runtime_error(name + " is in the namespace '" + space + "'");
+    const auto* right = policy.contains(name) ? "urn:ietf:params:xml:ns:common-policy" : other;
+    std::size_t count = name.starts_with("vendor:") || spaceOf(node) == right ? 0 : 1;
+    for (const auto* child : childrenOf(node)) {
+        count += misplacedIn(child);
     }
-    return name;
+    return count;
 }
 
 /// Without prefixes. A missing conditions element reads like an empty one.
@@ -96,8 +102,11 @@ void readInto(Rule& rule, const xmlNode* node) {
         rule.conditions.insert(name == "one" ? "one" : "many");
         rule.list.insert(attributeOf(node, "id"));
     } else if (name == "many") {
-        rule.conditions.insert(attributeOf(node, "domain").empty() ? "many" : "domain");
-    } else if (parent == "conditions" && name != "identity") {
+        rule.domain = attributeOf(node, "domain");
+        rule.conditions.insert(rule.domain.empty() ? "many" : "domain");
+    } else if (parent == "validity") {
+        rule.times.push_back(timeOf(text));
+    } else if (parent == "conditions" && name != "identity" && name != "NoReplyTimer") {
         rule.conditions.insert(name);
     } else if (name == "allow") {
         rule.action = text == "true" ? Rule::Action::Allow : Rule::Action::Bar;
@@ -156,17 +165,27 @@ Element readElement(const xmlNode* node) {
     return element;
 }
 
-bool matches(const Rule& rule, const Call& call) {
-    const auto holds = [&rule, &call](const std::string& condition) {
-        if (condition == "one" || condition == "many" || condition == "other-identity") {
-            return !call.caller.empty() && rule.list.contains(call.caller) == (condition == "one");
+/// RFC 4745 7.3: from one of the starts on, and before its end.
+bool isValidAt(const Rule& rule, std::time_t time) {
+    for (std::size_t index = 0; index + 1 < rule.times.size(); index += 2) {
+        if (rule.times[index] <= time && time < rule.times[index + 1]) {
+            return true;
         }
-        return call.facts.contains(condition);
-    };
-    return rule.live && std::ranges::all_of(rule.conditions, holds) && std::ranges::all_of(rule.media, holds);
+    }
+    return false;
 }
 
 } // namespace
+
+std::time_t timeOf(const std::string& text) {
+    std::tm fields{};
+    const char* rest = strptime(text.c_str(), "%Y-%m-%dT%H:%M:%S%z", &fields);
+    if (rest == nullptr || *rest != '\0') {
+        throw std::runtime_error("no time: " + text);
+    }
+    const auto offset = fields.tm_gmtoff;
+    return timegm(&fields) - offset;
+}
 
 const std::map<std::string, Service>& services() {
     constexpr auto diversion = "communication-diversion";
@@ -204,6 +223,19 @@ bool Rule::acts() const {
     return live && (action == Action::Bar || !target().empty());
 }
 
+bool Rule::matches(const Call& call) const {
+    const auto holds = [this, &call](const std::string& condition) {
+        if (condition == "one" || condition == "many" || condition == "other-identity") {
+            return !call.caller.empty() && list.contains(call.caller) == (condition == "one");
+        }
+        if (condition == "domain") {
+            return call.caller.ends_with("@" + domain);
+        }
+        return condition == "validity" ? isValidAt(*this, call.at) : call.facts.contains(condition);
+    };
+    return live && std::ranges::all_of(conditions, holds) && std::ranges::all_of(media, holds);
+}
+
 const Rule* Element::find(const std::string& id) const {
     const auto found = std::ranges::find(rules, id, &Rule::id);
     return found == rules.end() ? nullptr : &*found;
@@ -216,7 +248,7 @@ const Rule* Element::forwards(const Call& call) const {
             const auto& all = rule.conditions;
             const bool unregistered = rule.action == Rule::Action::Forward && rule.target().empty(); // IR.92 2.3
             return atEvent == (all.contains("busy") || all.contains("no-answer") || all.contains("not-reachable")) &&
-                   !unregistered && matches(rule, call);
+                   !unregistered && rule.matches(call);
         });
         if (first != rules.end() && first->acts()) {
             return &*first;
@@ -229,10 +261,10 @@ const Rule* Element::forwards(const Call& call) const {
 const Rule* Element::bars(const Call& call) const {
     const Rule* barring = nullptr;
     for (const auto& rule : rules) {
-        if (matches(rule, call) && rule.action == Rule::Action::Allow) {
+        if (rule.matches(call) && rule.action == Rule::Action::Allow) {
             return nullptr;
         }
-        barring = matches(rule, call) && rule.acts() ? &rule : barring;
+        barring = rule.matches(call) && rule.acts() ? &rule : barring;
     }
     return barring;
 }
@@ -241,6 +273,7 @@ Document::Document(const std::string& text) {
     const auto document = parse(text);
     const auto* root = xmlDocGetRootElement(document.get());
     comments = commentsIn(root);
+    misplaced = misplacedIn(root);
     for (const auto* child : childrenOf(root)) {
         if (!elements.emplace(nameOf(child), readElement(child)).second) {
             throw std::runtime_error(nameOf(child) + " is there twice");

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ctime>
 #include <map>
 #include <memory>
 #include <optional>
@@ -17,7 +18,11 @@ using Names = std::set<std::string>;
 struct Call {
     Names facts;                                      ///< the conditions that hold for it, its media among them
     std::string caller = "sip:stranger@else.example"; ///< empty: unknown, so no identity condition holds (RFC 4745 7.1)
+    std::time_t at = 0;
 };
+
+/// Of an xs:dateTime with an offset.
+std::time_t timeOf(const std::string& text);
 
 struct Rule {
     enum class Action { None, Forward, Bar, Allow };
@@ -29,6 +34,8 @@ struct Rule {
     Names conditions;    ///< "one" and "many" stand for the two kinds of identity list
     Names media;
     Names list;
+    std::string domain;
+    std::vector<std::time_t> times; ///< from, until, from, until…
     Action action = Action::None;
     std::map<std::string, std::string> forwardTo;
     std::string content;                   ///< all but rule-deactivated
@@ -36,6 +43,7 @@ struct Rule {
 
     [[nodiscard]] std::string target() const;
     [[nodiscard]] bool acts() const;
+    [[nodiscard]] bool matches(const Call& call) const;
 };
 
 struct Element {
@@ -55,6 +63,7 @@ struct Document {
 
     std::map<std::string, Element> elements; ///< every child of the root, by local name
     std::size_t comments = 0;
+    std::size_t misplaced = 0; ///< elements in the wrong one of the standards' namespaces, or in none
 };
 
 struct Service {

@@ -1,7 +1,7 @@
 #include "trial.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/ranges.h>
 #include <map>
 #include <utility>
 
@@ -17,10 +17,16 @@ const Texts incoming{"icb", "icb-roaming", "acr", "icb-except", "icb-from"};
 const Texts outgoing{"ocb", "ocb-intl", "ocb-intl-exhc", "ocb-intl-roaming"};
 const Texts switches{"oip", "oir", "tip", "tir", "cw"};
 
+void replaceAll(std::string& text, const std::string& before, const std::string& after) {
+    for (auto at = text.find(before); at != std::string::npos; at = text.find(before, at + after.size())) {
+        text.replace(at, before.size(), after);
+    }
+}
+
 /// Writes documents with the prefixes s, c and o, and respells those at the end.
 class Author {
 public:
-    explicit Author(const Pick& pick) : pick_(pick) {}
+    Author(const Pick& pick, Manner manner) : pick_(pick), manner_(manner) {}
 
     std::string document(const Texts& focus) {
         Texts elements;
@@ -45,7 +51,11 @@ public:
         for (const auto& each : elements) {
             text += each.empty() ? "" : gap + each;
         }
-        return respelt(text + "</s:simservs>");
+        text += "</s:simservs>";
+        for (auto left = manner_ == Manner::Sloppy ? pick_(4) : 0; left > 0; --left) {
+            misplace(text);
+        }
+        return respelt(text);
     }
 
     std::string oneOf(const Texts& texts) { return texts.at(pick_(texts.size())); }
@@ -77,7 +87,10 @@ private:
         const auto flags = oneOf({"", "<s:notify-caller>false</s:notify-caller>",
                                   "<s:reveal-identity-to-target>not-reveal-GRUU</s:reveal-identity-to-target>"});
         const auto action = fmt::format("<s:forward-to><s:target>{}</s:target>{}</s:forward-to>", target, flags);
-        return rule(conditions + variant(), oneIn(8) ? "" : action);
+        const auto narrowed = conditions + narrowing(conditions);
+        const bool hasTimer = manner_ == Manner::Sloppy && conditions == "<s:no-answer/>" && oneIn(3);
+        const auto all = narrowed + (hasTimer ? "<s:NoReplyTimer>25</s:NoReplyTimer>" : "") + variant();
+        return rule(all, oneIn(8) ? "" : action);
     }
 
     std::string barringRule(bool isIncoming) {
@@ -94,7 +107,47 @@ private:
                                 "<c:identity><c:many domain='spam.example'/></c:identity>", "<v:weekend/>"})
                        : oneOf({"", "<s:international/>", "<s:international-exHC/>", "<s:roaming/><s:international/>",
                                 "<s:international-exHC/><s:roaming/>", "<s:roaming/>", "<v:weekend/>"});
-        return rule(conditions + shared, oneIn(10) ? "" : allow(oneIn(conditions == listed ? 3 : 10)));
+        const auto narrowed = conditions + narrowing(conditions);
+        const bool oftenAllows = conditions == listed || manner_ != Manner::Plain;
+        return rule(narrowed + shared, oneIn(10) ? "" : allow(oneIn(oftenAllows ? 3 : 10)));
+    }
+
+    /// Further conditions, which make the rule foreign.
+    std::string narrowing(const std::string& conditions) {
+        if (manner_ == Manner::Plain) {
+            return "";
+        }
+        const auto callers = conditions.find("identity") == std::string::npos && oneIn(6)
+                                 ? "<c:identity>" + entries("one") + "</c:identity>"
+                                 : "";
+        std::string periods;
+        for (auto left = oneIn(3) ? 1 + pick_(2) : 0; left > 0; --left) {
+            const auto first = pick_(moments.size() - 1);
+            const auto last = first + 1 + pick_(moments.size() - 1 - first);
+            periods += fmt::format("<c:from>{}</c:from><c:until>{}</c:until>", moments.at(first), moments.at(last));
+        }
+        return callers + (periods.empty() ? "" : "<c:validity>" + periods + "</c:validity>");
+    }
+
+    /// Moves an attribute, or all elements of one name, to another namespace or to none.
+    void misplace(std::string& text) {
+        const auto name = oneOf({"c:ruleset", "c:rule", "c:conditions", "c:actions", "c:identity", "c:one",
+                                 "c:validity", "c:until", "s:forward-to", "s:target", "s:allow", "s:rule-deactivated",
+                                 "s:busy", "s:anonymous", "s:media", "active", "id"});
+        if (name.find(':') == std::string::npos) {
+            const auto* attribute = name == "active" ? "active" : "id";
+            return replaceAll(text, fmt::format(" {}=", attribute),
+                              fmt::format(" xmlns:w='urn:ietf:params:xml:ns:common-policy' w:{}=", attribute));
+        }
+        const auto [prefix, declaration] = std::vector<std::pair<std::string, std::string>>{
+            {name.starts_with('c') ? "s:" : "c:", ""},
+            {"o:", " xmlns:o='urn:oma:xml:xdm:common-policy'"},
+            {"", " xmlns=''"}}.at(pick_(3));
+        const auto moved = prefix + name.substr(2);
+        for (const char end : {' ', '/', '>'}) {
+            replaceAll(text, fmt::format("<{}{}", name, end), fmt::format("<{}{}{}", moved, declaration, end));
+        }
+        replaceAll(text, "</" + name + ">", "</" + moved + ">");
     }
 
     std::string entries(const std::string& name) {
@@ -130,15 +183,14 @@ private:
             for (const auto& [before, after] : {std::pair{"<" + from + ":", "<" + qualified},
                                                 {"</" + from + ":", "</" + qualified},
                                                 {"xmlns:" + from + "=", to.empty() ? "xmlns=" : "xmlns:" + to + "="}}) {
-                for (auto at = text.find(before); at != std::string::npos; at = text.find(before, at + after.size())) {
-                    text.replace(at, before.size(), after);
-                }
+                replaceAll(text, before, after);
             }
         }
         return text;
     }
 
     const Pick& pick_;
+    Manner manner_;
     std::size_t rules_ = 0;
     bool paired_ = false;
 };
@@ -193,10 +245,11 @@ void drawOptions(Trial& trial, const Texts& family, Author& author) {
 
 } // namespace
 
-Trial Trial::draw(const Pick& pick) {
+Trial Trial::draw(const Pick& pick, Manner manner) {
     using namespace xcapclient::simservs;
-    Author author(pick);
-    const auto family = std::vector{diversion, incoming, diversion, incoming, outgoing, switches}.at(pick(6));
+    Author author(pick, manner);
+    const auto family = std::vector{diversion, incoming, diversion, incoming, outgoing, switches}.at(
+        pick(manner == Manner::Plain ? 6 : 5));
     Trial trial{.action = author.oneIn(3) ? Action::Deactivate : Action::Activate,
                 .policy = {.deactivation = author.oneIn(3) ? Deactivation::Service : Deactivation::Rule,
                            .createRules = !author.oneIn(6),
@@ -209,6 +262,12 @@ Trial Trial::draw(const Pick& pick) {
     return trial;
 }
 
+std::string Trial::appliedTo(const std::string& text) const {
+    namespace simservs = xcapclient::simservs;
+    const auto request = simservs::Request::make(action, subject, options);
+    return xcapclient::xml::serialise(simservs::edit(simservs::parseDocument(text), request, policy));
+}
+
 std::string Trial::describe() const {
     auto text = fmt::format("{} {} {}", action == Action::Activate ? "activate" : "deactivate", subject,
                             options.target.value_or(""));
@@ -217,6 +276,11 @@ std::string Trial::describe() const {
     }
     for (const auto& [flag, value] : options.flags) {
         text += fmt::format(" {}={}", flag, value);
+    }
+    if (options.rule) {
+        text += fmt::format(" rule={} anonymous={} start={} end={} callers={}", *options.rule, options.anonymous,
+                            options.start.value_or(""), options.end.value_or(""),
+                            fmt::join(options.callers.value_or(Texts()), ","));
     }
     const auto* media = !options.media ? "any" : *options.media == Media::Video ? "video" : "audio";
     return text + fmt::format(" media={} timer={} erase={} per-call={}; deactivate={} create-rules={} except-style={} "
