@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <fmt/ranges.h>
+#include <gtest/gtest.h>
 
 namespace properties::calls {
 namespace {
@@ -67,6 +68,29 @@ void requireOf(const Call& call, bool holds, std::string_view what, const Rule* 
 
 bool hasEvent(const Names& names) {
     return std::ranges::any_of(events, [&names](const auto& event) { return names.contains(event); });
+}
+
+const std::string& elementOf(const Trial& trial) {
+    return judge::services().at(trial.services.front()).element;
+}
+
+std::optional<std::string> resultOf(const Trial& trial, const std::set<ErrorCode>& excuses) {
+    try {
+        return trial.appliedTo(trial.document);
+    } catch (const xcapclient::Error& error) {
+        require(excuses.contains(error.code()), std::string("refused: ") + error.what());
+        return std::nullopt;
+    }
+}
+
+void forMany(Manner manner, const std::function<bool(Trial&, const Pick&)>& property) {
+    unsigned all = 0;
+    unsigned judged = 0;
+    forAllTrials(manner, [&](Trial& trial, const Pick& pick) {
+        ++all;
+        judged += property(trial, pick) ? 1 : 0;
+    });
+    EXPECT_GT(4 * judged, all);
 }
 
 } // namespace properties::calls

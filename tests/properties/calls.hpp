@@ -2,6 +2,9 @@
 
 #include "judge.hpp"
 #include "run.hpp"
+#include "simservs/status.hpp"
+
+#include <xcapclient/error.hpp>
 
 /// The calls on which documents are tried, and what the judge makes of them.
 namespace properties::calls {
@@ -9,6 +12,11 @@ namespace properties::calls {
 using judge::Call;
 using judge::Names;
 using judge::Rule;
+using xcapclient::Action;
+using xcapclient::ErrorCode;
+using xcapclient::Media;
+using xcapclient::State;
+namespace simservs = xcapclient::simservs;
 
 inline const std::string diversion = "communication-diversion";
 inline const std::string incoming = "incoming-communication-barring";
@@ -27,5 +35,24 @@ std::string fateOf(const Rule* deciding);
 void requireOf(const Call& call, bool holds, std::string_view what, const Rule* rule);
 /// Whether one of the four conditions of conditional forwarding is among them.
 bool hasEvent(const Names& names);
+
+const std::string& elementOf(const Trial& trial);
+
+/// The library's reading.
+struct Reading {
+    explicit Reading(const std::string& text) : document(simservs::parseDocument(text)), view(document) {}
+
+    [[nodiscard]] xcapclient::Status status(const std::string& subject, Media media = Media::Audio) const {
+        return simservs::statusOf(view, simservs::Subject::find(subject), media);
+    }
+
+    xcapclient::xml::Document document;
+    simservs::View view;
+};
+
+/// Nothing where the library refuses with one of `excuses`.
+std::optional<std::string> resultOf(const Trial& trial, const std::set<ErrorCode>& excuses);
+/// Counts the trials in which `property` had something to judge, so that it cannot pass for want of any.
+void forMany(Manner manner, const std::function<bool(Trial&, const Pick&)>& property);
 
 } // namespace properties::calls

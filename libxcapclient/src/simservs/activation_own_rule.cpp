@@ -73,12 +73,14 @@ std::optional<Period> Activation::ownPeriod() const {
 }
 
 /// The first match decides (TS 24.604 4.9.1). So it goes before the rules of its stage, even those that are off, but
-/// for those that are narrower still. A rule that exists moves only out of the way of one that has all its calls.
+/// for those that are narrower still. A rule that exists passes only rules in use and, while its conditions stay, only
+/// a service's or one that has all its calls.
 std::size_t Activation::placeForOwnRule(const Rule& own) const {
     const auto stays = chosen_ != nullptr ? chosen_->position : std::numeric_limits<std::size_t>::max();
     if (!service_.takesTarget()) {
         return stays;
     }
+    const bool reshaped = chosen_ != nullptr && !sameConditions(own, *chosen_);
     for (const auto& other : section_.rules) {
         // cfu is meant to go before cfnl.
         const bool outranks = own.conditions.has(Condition::NotRegistered) &&
@@ -89,7 +91,7 @@ std::size_t Activation::placeForOwnRule(const Rule& own) const {
         const bool wider = takesAllCallsOf(other, own);
         const bool narrower = takesAllCallsOf(own, other) && other.service == nullptr;
         const bool inUse = section_.inForce(other) && other.effect != Effect::Unregistered;
-        if (chosen_ != nullptr ? inUse && (other.service != nullptr || wider)
+        if (chosen_ != nullptr ? inUse && (other.service != nullptr || wider || (reshaped && !narrower))
                                : (inUse || !policy_.appendOwnRules) && (wider || !narrower)) {
             return other.position;
         }
