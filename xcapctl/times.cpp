@@ -103,6 +103,19 @@ Time timeOf(const TimeSpelling& spelling, Instant now, Instant after) {
     }
 }
 
+std::string shownTime(std::string_view rfc3339) {
+    try {
+        if (const auto spelling = TimeSpelling::read(rfc3339); spelling.date && spelling.offset) {
+            const auto instant = *spelling.date + *spelling.clock - *spelling.offset;
+            const auto zone = zoneAt(instant);
+            return fmt::format("{} {}", wallText(instant + zone.offset), zone.abbreviation);
+        }
+    } catch (const Failure&) {
+        return std::string(rfc3339);
+    }
+    return std::string(rfc3339);
+}
+
 } // namespace
 
 std::string Time::rfc3339() const {
@@ -122,17 +135,15 @@ Time readTime(std::string_view flag, std::string_view typed, Instant now, Instan
     }
 }
 
-std::string shownTime(std::string_view rfc3339) {
-    try {
-        if (const auto spelling = TimeSpelling::read(rfc3339); spelling.date && spelling.offset) {
-            const auto instant = *spelling.date + *spelling.clock - *spelling.offset;
-            const auto zone = zoneAt(instant);
-            return fmt::format("{} {}", wallText(instant + zone.offset), zone.abbreviation);
-        }
-    } catch (const Failure&) {
-        return std::string(rfc3339);
+std::string withLocalTimes(std::string_view sentence) {
+    constexpr std::size_t dateLength = 10;
+    std::vector<std::string> words;
+    for (const auto word : xcapclient::text::split(sentence, ' ')) {
+        const auto bare = word.substr(0, word.find_last_not_of(",;.)") + 1);
+        const bool timeLike = bare.find('T') == dateLength && xcapclient::text::isDigits(bare.substr(0, 4));
+        words.push_back(timeLike ? shownTime(bare).append(word.substr(bare.size())) : std::string(word));
     }
-    return std::string(rfc3339);
+    return xcapclient::text::join(words, " ");
 }
 
 Instant presentInstant() {

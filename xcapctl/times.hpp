@@ -20,8 +20,8 @@ struct Time {
 /// Throws InvalidArgs, also for what could mean two times.
 Time readTime(std::string_view flag, std::string_view typed, Instant now, Instant after);
 
-/// RFC 3339 as "2027-01-15 08:00 CET", which readTime takes back. Any other text stays as it is.
-std::string shownTime(std::string_view rfc3339);
+/// Respells each word that is an RFC 3339 time like "2027-01-15 08:00 CET", which readTime takes back.
+std::string withLocalTimes(std::string_view sentence);
 
 Instant presentInstant();
 

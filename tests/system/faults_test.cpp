@@ -29,8 +29,35 @@ const Cells start{{"cfb.off", ""},
                   {"acr.off", ""},
                   {"ocb-intl.off", ""},
                   {"cw", "false"},
+                  {"trip", ""},
                   {"vendor", "0"},
                   {"order", "cfb cfnr cfnrc acr ocb-intl "}};
+
+constexpr const char* tripStart = "2036-01-10T08:00:00Z";
+constexpr const char* tripEnd = "2036-01-15T08:00:00Z";
+constexpr const char* tripTarget = "tel:+15555550142";
+
+/// The cell "trip" is a timed rule: "live", "off", or empty where there is none.
+std::string tripRule(const std::string& cell) {
+    return cell.empty() ? ""
+                        : fmt::format("<cp:rule "
+                                      "id='trip'><cp:conditions><cp:validity><cp:from>{}</cp:from><cp:until>{}</"
+                                      "cp:until></cp:validity>{}</cp:conditions><cp:actions><forward-to><target>{}</"
+                                      "target></forward-to></cp:actions></cp:rule>",
+                                      tripStart, tripEnd, cell == "off" ? "<rule-deactivated/>" : "", tripTarget);
+}
+
+std::string tripCell(const Document& document) {
+    const std::string rule = "//cp:rule[@id='trip']";
+    if (!document.has(rule)) {
+        return "";
+    }
+    if (document.values(rule + "//*[self::cp:from or self::cp:until or self::ss:target]") !=
+        Words{tripStart, tripEnd, tripTarget}) {
+        return "damaged";
+    }
+    return document.has(rule + "//ss:rule-deactivated") ? "off" : "live";
+}
 
 std::string documentOf(const Cells& cells) {
     const auto rule = [&cells](const std::string& id, std::string_view condition) {
@@ -48,8 +75,8 @@ std::string documentOf(const Cells& cells) {
     };
     return simservs(
         fmt::format("<communication-waiting active='{}'/>", cells.at("cw")) +
-        element("communication-diversion",
-                rule("cfb", "busy") + rule("cfnr", "no-answer") + rule("cfnrc", "not-reachable")) +
+        element("communication-diversion", tripRule(cells.at("trip")) + rule("cfb", "busy") +
+                                               rule("cfnr", "no-answer") + rule("cfnrc", "not-reachable")) +
         element("incoming-communication-barring", rule("acr", "anonymous")) +
         element("outgoing-communication-barring", rule("ocb-intl", "international")) +
         fmt::format("<extensions><v:note xmlns:v='urn:example'>{}</v:note></extensions>", cells.at("vendor")));
@@ -57,8 +84,9 @@ std::string documentOf(const Cells& cells) {
 
 Cells cellsOf(const Document& document) {
     Cells cells{{"cw", document.value("//ss:communication-waiting/@active")},
+                {"trip", tripCell(document)},
                 {"vendor", document.value("//ss:extensions/*")}};
-    for (const auto& id : document.values("/*/*[@active='true']/cp:ruleset/cp:rule/@id")) {
+    for (const auto& id : document.values("/*/*[@active='true']/cp:ruleset/cp:rule[@id!='trip']/@id")) {
         const auto rule = fmt::format("//cp:rule[@id='{}']", id);
         cells["order"] += id + ' ';
         cells[id + ".off"] = document.values(rule + "//ss:rule-deactivated").empty() ? "" : "yes";
@@ -74,6 +102,17 @@ struct Wish {
     std::string service;
     bool on = false;
     std::string target{};
+    std::optional<std::string> trip{}; ///< what that cell is to become
+
+    [[nodiscard]] xcapclient::Options options() const {
+        xcapclient::Options options;
+        options.target = target.empty() ? std::nullopt : std::optional(target);
+        options.erase = trip == "";
+        if (trip == "live") {
+            options = {.target = tripTarget, .rule = "trip", .start = tripStart, .end = tripEnd};
+        }
+        return options;
+    }
 
     /// What the document must hold afterwards. Nothing else may be touched.
     [[nodiscard]] Cells cells() const {
@@ -81,8 +120,10 @@ struct Wish {
             return {{"cw", on ? "true" : "false"}};
         }
         const std::map<std::string, Words> groups{{"all-forwarding", {"cfb", "cfnr", "cfnrc"}},
+                                                  {"cfu", {}},
+                                                  {"rule/trip", {}},
                                                   {"all-barring", {"acr", "ocb-intl"}}};
-        Cells wanted;
+        auto wanted = trip ? Cells{{"trip", *trip}} : Cells();
         for (const auto& id : groups.contains(service) ? groups.at(service) : Words{service}) {
             wanted[id + ".off"] = on ? "" : "yes";
             if (!target.empty()) {
@@ -109,8 +150,7 @@ public:
                                             onMessage(text, rival);
                                         }
                                     }};
-        xcapclient::Options options;
-        options.target = wish_.target.empty() ? std::nullopt : std::optional(wish_.target);
+        const auto options = wish_.options();
         std::string outcome = "ok";
         try {
             wish_.on ? client.activate(wish_.service, options, call) : client.deactivate(wish_.service, options, call);
@@ -204,9 +244,10 @@ const Words digest{"--auth", "digest", "--digest-password", "open sesame"};
 constexpr auto ample = 60s;
 constexpr auto forAStall = 200ms;
 
-xcapclient::Settings settingsFor(const Network& network, const std::string& form) {
+xcapclient::Settings settingsFor(const Network& network, const std::string& form, bool creates = false) {
     xcapclient::Settings settings;
-    for (const auto& [key, value] : network.digestKeys("open sesame") + Keys{{"write", form}, {"create-rules", "no"}}) {
+    for (const auto& [key, value] :
+         network.digestKeys("open sesame") + Keys{{"write", form}, {"create-rules", creates ? "yes" : "no"}}) {
         settings.set(key, value);
     }
     return settings;
@@ -226,15 +267,18 @@ protected:
     std::string attempt(const Words& faults, int turn = 0, const std::string& cell = "") {
         SCOPED_TRACE(testing::PrintToString(faults));
         network.clear();
-        network.load(documentOf(start));
+        auto cells = start;
+        const bool creates = GetParam().wish.trip == "live";
+        cells["trip"] = GetParam().wish.trip && !creates ? "live" : "";
+        network.load(documentOf(cells));
         if (!GetParam().quirk.empty()) {
             network.quirk(GetParam().quirk);
         }
         for (const auto& fault : faults) {
             network.fault(fault);
         }
-        xcapclient::Client client(settingsFor(network, GetParam().form));
-        Trial trial(network, GetParam().wish, start);
+        xcapclient::Client client(settingsFor(network, GetParam().form, creates));
+        Trial trial(network, GetParam().wish, cells);
         const bool stalls = !faults.empty() && faults.back().starts_with("stall");
         auto outcome =
             trial.run(client, stalls ? forAStall : ample, [&](int requests) { return requests == turn ? cell : ""; });
@@ -279,6 +323,10 @@ INSTANTIATE_TEST_SUITE_P(Each, FaultSweep,
                              {"service", "service", forwardWhenBusy},
                              {"sequence of services", "auto", {"all-barring"}, 4},
                              {"document", "document", {"all-forwarding"}},
+                             {"timed rule", "auto", {"cfu", true, "", "live"}},
+                             {"timed rule in the document", "document", {"cfu", true, "", "live"}},
+                             {"timed rule erased", "auto", {"rule/trip", false, "", ""}},
+                             {"group with a timed rule", "rule", {"all-forwarding", false, "", "off"}, 6},
                              {"second form", "auto", forwardWhenBusy, 5, "only-service"},
                              {"lagging replica", "auto", forwardWhenBusy, 5, "stale-reads=2"},
                              {"sequence to a lagging replica", "rule", {"all-forwarding"}, 7, "stale-reads=2"},

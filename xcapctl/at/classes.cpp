@@ -58,7 +58,9 @@ std::pair<Json, Json> Classes::statuses(std::string_view service, const Caller& 
         const auto both = call(mmiCall(fmt::format("*#{}#", row->mmiCode)));
         return {both.value(service, Json::object()), both.value(fmt::format("{}/video", service), Json::object())};
     }
-    return {(sum_ & voice) != 0 ? at::query(service, {}, call) : Json::object(),
+    // Without a media, a group would be mixed for what only video calls do.
+    return {(sum_ & voice) != 0 ? at::query(service, row == nullptr ? mediaOption("audio") : Options(), call)
+                                : Json::object(),
             takesInVideo() ? at::query(service, mediaOption("video"), call) : Json::object()};
 }
 
@@ -110,10 +112,21 @@ Json query(std::string_view service, Options options, const Caller& call) {
 }
 
 void change(bool activate, std::string_view service, Options options, const Caller& call) {
-    call({.method = activate ? "Activate" : "Deactivate",
-          .arguments = {std::string(service)},
-          .options = std::move(options),
-          .effect = Effect::Writes});
+    const auto status = call({.method = activate ? "Activate" : "Deactivate",
+                              .arguments = {std::string(service)},
+                              .options = std::move(options),
+                              .effect = Effect::Writes});
+    if (!activate) {
+        requireOff(status);
+    }
+}
+
+void requireOff(const Json& status) {
+    if (status.value("state", "") == "mixed") {
+        throw Failure("Unconfirmed",
+                      fmt::format("{} is only partly off, since the server keeps a rule on; see \"xcapctl status\"",
+                                  status.value("service", "")));
+    }
 }
 
 } // namespace xcapctl::at

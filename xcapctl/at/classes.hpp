@@ -43,4 +43,7 @@ Lines otherRuleLines(const std::vector<Json>& statuses);
 Json query(std::string_view service, Options options, const Caller& call);
 void change(bool activate, std::string_view service, Options options, const Caller& call);
 
+/// After a deactivation: OK cannot say that a group is still mixed, so that is an error after which a change may stand.
+void requireOff(const Json& status);
+
 } // namespace xcapctl::at

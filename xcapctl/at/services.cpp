@@ -54,6 +54,19 @@ Lines statusLines(const std::vector<Json>& statuses) {
     return lines;
 }
 
+/// A code answers with the members, whose other rules need not be the group's to switch off. The group's state tells.
+void requireGroupOff(std::string_view code, const Json& members, const Caller& call) {
+    code.remove_prefix(code.starts_with("##") ? 2 : 1);
+    const auto* group =
+        std::ranges::find(simservs::groups, code.substr(0, code.find_first_of("*#")), &simservs::Group::mmiCode);
+    const auto concerned =
+        std::ranges::find_if(members, [](const Json& member) { return member.contains("other-rules"); });
+    if (group != simservs::groups.end() && concerned != members.end()) {
+        const auto media = ServiceName::find(concerned->value("service", "")).media;
+        requireOff(query(group->name, {{"media", media.empty() ? "audio" : media}}, call));
+    }
+}
+
 Options xcapOptions(const Instruction& instruction, const ServiceName& name) {
     Options options;
     if (!name.media.empty()) {
@@ -144,6 +157,9 @@ Lines dial(const Instruction& instruction, const Caller& call) {
     }
     const auto request = mmiCall(code);
     const auto statuses = call(request);
+    if (code.starts_with('#')) {
+        requireGroupOff(code, statuses, call);
+    }
     return request.effect == Effect::Reads ? statusLines(std::vector<Json>(statuses.begin(), statuses.end())) : Lines();
 }
 

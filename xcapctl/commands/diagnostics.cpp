@@ -73,7 +73,8 @@ std::string explanationView(const Json& result, Style style) {
     }
     const auto report = style.paint(Tone::Heading, wrapped("Outcome: " + head, 0));
     constexpr std::string_view why = "Why:     ";
-    return report + wrapped(printable(result.value("reason", "")), why.size()).replace(0, why.size(), why);
+    return report +
+           wrapped(printable(withLocalTimes(result.value("reason", ""))), why.size()).replace(0, why.size(), why);
 }
 
 void runExplain(Invocation& invocation) {

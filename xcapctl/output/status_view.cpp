@@ -20,6 +20,7 @@ constexpr std::size_t titleColumn = 20;
 constexpr std::size_t stateColumn = 52;
 constexpr std::size_t detailColumn = 62;
 constexpr std::size_t identitiesInBrief = 5;
+constexpr std::size_t identitiesInSummary = 3; ///< a rule's summary names that many itself
 
 enum class Extent { Brief, Full };
 
@@ -68,29 +69,10 @@ std::string identitiesOf(Strings identities, std::string_view key, Extent extent
     return fmt::format("{} and {} more (see \"xcapctl status {}\")", join(identities, ", "), more, key);
 }
 
-/// For whom and when a rule holds.
-void addScope(std::vector<std::string>& details, const Json& status, std::string_view key, Extent extent) {
-    if (const auto callers = status.value("callers", Strings()); !callers.empty()) {
-        details.push_back(fmt::format("for calls {} {}",
-                                      status.value("group", "") == "outgoing-barring" ? "to" : "from",
-                                      identitiesOf(callers, key, extent)));
-    } else if (const auto identities = status.value("identities", Strings()); !identities.empty()) {
-        details.push_back(identitiesOf(identities, key, extent));
-    }
-    if (status.value("anonymous", false)) {
-        details.emplace_back("for hidden callers");
-    }
-    for (const auto& [edge, word] : {std::pair{"start", "from"}, {"end", "until"}}) {
-        if (status.contains(edge)) {
-            details.push_back(fmt::format("{} {}", word, shownTime(status.value(edge, ""))));
-        }
-    }
-}
-
 std::vector<std::string> detailsOf(const Json& status, std::string_view key, Extent extent) {
     std::vector<std::string> details;
     if (const auto summary = status.value("summary", ""); !summary.empty()) {
-        details.emplace_back(summary);
+        details.push_back(withLocalTimes(summary));
     }
     const auto target = status.value("target", "");
     const auto number = status.value("number", "");
@@ -101,7 +83,10 @@ std::vector<std::string> detailsOf(const Json& status, std::string_view key, Ext
         details.push_back(
             fmt::format("{} {} s", details.empty() ? "timer" : "after", status.at("timer").get<std::int64_t>()));
     }
-    addScope(details, status, key, extent);
+    if (const auto identities = status.value("identities", Strings());
+        identities.size() > (status.contains("summary") ? identitiesInSummary : 0)) {
+        details.push_back(identitiesOf(identities, key, extent));
+    }
     if (status.value("per-call", false) && status.value("state", "") == "inactive") {
         details.emplace_back("can hide per call");
     }
@@ -147,7 +132,7 @@ std::string warningsOf(const Json& status, Style style) {
     }
     std::string result;
     for (const auto& warning : warnings) {
-        result += warningRow(warning, style);
+        result += warningRow(withLocalTimes(warning), style);
     }
     return result;
 }
@@ -224,7 +209,7 @@ std::string reportOn(const std::vector<const Json*>& statuses, Style style) {
     }
     report += otherRules.row(style);
     if (changed) {
-        report.insert(0, style.paint(Tone::Heading, outcomeOf(*changed, dryRun)) + '\n');
+        report.insert(0, style.paint(Tone::Heading, outcomeOf(*changed || !others.empty(), dryRun)) + '\n');
     }
     if (!others.empty()) {
         const auto line = fmt::format("{}: {}", dryRun ? "Would also change" : "Also changed", join(others, ", "));

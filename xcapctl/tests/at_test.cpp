@@ -133,8 +133,9 @@ TEST_F(At, AQueryGivesALineForEachActiveClass) {
 }
 
 TEST_F(At, AGroupThatIsPartlyOnIsNeverOff) {
-    replies["Query all-forwarding"] = status("mixed", {{"service", "all-forwarding"}, {"target", "tel:+1"}});
-    replies["Query all-barring"] = status("mixed", {{"service", "all-barring"}});
+    replies["Query all-forwarding media=audio"] =
+        status("mixed", {{"service", "all-forwarding"}, {"target", "tel:+1"}});
+    replies["Query all-barring media=audio"] = status("mixed", {{"service", "all-barring"}});
     EXPECT_EQ(send(R"(AT+CCFC=4,2;+CLCK="AB",2)"), "+CCFC: 1,1 | +CLCK: 1,1 | OK");
 }
 

@@ -1,4 +1,4 @@
-// The zones are POSIX rules, so that no zone files are needed. The expected values are those of GNU date.
+// The zones are POSIX rules, so that no zone files are needed. The days of change are those of GNU date.
 #include "failure.hpp"
 #include "times.hpp"
 
@@ -111,11 +111,12 @@ TEST_F(CtlTimes, FollowsSummerTime) {
 }
 
 TEST_F(CtlTimes, ShowsATimeInTheUsersZoneSoThatItCanBeTypedAgain) {
-    EXPECT_EQ(shownTime("2027-10-31T00:30:00.000Z"), "2027-10-31 02:30 CEST");
-    EXPECT_EQ(shownTime("2027-10-31T01:30:05Z"), "2027-10-31 02:30:05 CET");
-    EXPECT_EQ(shownTime("some day"), "some day");
+    EXPECT_EQ(withLocalTimes("2027-10-31T00:30:00.000Z"), "2027-10-31 02:30 CEST");
+    EXPECT_EQ(withLocalTimes("2027-10-31T01:30:05Z"), "2027-10-31 02:30:05 CET");
+    EXPECT_EQ(withLocalTimes("until 2027-01-15T07:00:00Z, or 2027-13-15T07:00:00Z"),
+              "until 2027-01-15 08:00 CET, or 2027-13-15T07:00:00Z");
     liveIn("<+0545>-5:45");
-    EXPECT_EQ(read(shownTime("2027-01-14T23:00:00-08:00")), "2027-01-15T12:45:00+05:45");
+    EXPECT_EQ(read(withLocalTimes("2027-01-14T23:00:00-08:00")), "2027-01-15T12:45:00+05:45");
 }
 
 } // namespace xcapctl

@@ -53,9 +53,9 @@ TEST(CtlView, NamesOtherRulesOnceAndShowsTheirScope) {
         {"cfu", shadowed},
         {"cfb", shadowed},
         {"ocb", statusOf("inactive")},
-        {"rule/old", statusOf("inactive", {{"expired", true}, {"end", "2020-01-01T00:00:00Z"}})},
-        {"rule/shop", statusOf("active", {{"group", "outgoing-barring"}, {"callers", listOf("tel:+1")}})},
-        {"rule/trip", statusOf("active", {{"anonymous", true}, {"start", "2027-01-15T08:00:00+01:00"}})},
+        {"rule/old", statusOf("inactive", {{"expired", true}, {"summary", "bar calls, until 2020-01-01T00:00:00Z"}})},
+        {"rule/shop", statusOf("active", {{"summary", "bar calls to +1"}, {"identities", listOf("tel:+1")}})},
+        {"rule/trip", statusOf("active", {{"summary", "forward calls, from 2027-01-15T08:00:00+01:00"}})},
     };
     EXPECT_EQ(statusTable(statuses, {}), R"(Forwarding
   cfu               Forward all calls               inactive
@@ -67,14 +67,18 @@ Outgoing barring
 
 Other rules
   rule/old                                          expired
-                      until 2019-12-31 19:00 EST
-  rule/shop                                         active
-                      for calls to tel:+1
+                      bar calls, until 2019-12-31 19:00 EST
+  rule/shop                                         active    bar calls to +1
   rule/trip                                         active
-                      for hidden callers, from 2027-01-15 02:00 EST
+                      forward calls, from 2027-01-15 02:00 EST
 )");
     EXPECT_THAT(statusReport(shadowed, {}), testing::HasSubstr("! other rules act on these calls: rule/trip"));
     unsetenv("TZ");
+}
+
+TEST(CtlView, AChangeToAnotherRuleAloneIsAChange) {
+    const auto member = statusOf("inactive", {{"changed", false}, {"also-changed", listOf("rule/away")}});
+    EXPECT_THAT(statusReports({{"cfu", member}}, {}), testing::StartsWith("Changed:"));
 }
 
 TEST(CtlView, CutsALongListOnlyInTheTable) {
@@ -93,7 +97,6 @@ TEST(CtlView, NoEscapeReachesTheTerminal) {
                                        {"notes", listOf(bad)},
                                        {"overridden-by", listOf(bad)},
                                        {"other-rules", listOf(bad)},
-                                       {"end", item},
                                        {"also-changed", listOf(bad)},
                                        {"requests", Json::array({request})},
                                        {"diff", item}});

@@ -2,6 +2,8 @@
 
 #include "simservs/status.hpp"
 
+#include <algorithm>
+
 namespace xcapclient::client {
 namespace {
 
@@ -29,17 +31,19 @@ LineState stateAfter(const Error& error, LineState before) {
     }
 }
 
+/// Anyone may read the record, and a rule may be named after the caller that it is for.
+bool mayHoldANumber(std::string_view name) {
+    constexpr int digitsInARow = 5;
+    const auto isDigit = [](char character, bool wanted) { return (character >= '0' && character <= '9') == wanted; };
+    return std::search_n(name.begin(), name.end(), digitsInARow, true, isDigit) != name.end();
+}
+
 } // namespace
 
 void LineRecord::sawDocument(const simservs::IndexedDocument& document) {
     sawServer();
-    for (const auto& service : simservs::services) {
-        if (document.view()[service.element].flaw.empty()) {
-            info_.services[std::string(service.name)] = statusOf(document.view(), simservs::Subject::of(service)).state;
-        } else {
-            info_.services.erase(std::string(service.name));
-        }
-    }
+    info_.services = simservs::knownStates(document.view());
+    std::erase_if(info_.services, [](const auto& entry) { return mayHoldANumber(entry.first); });
 }
 
 void LineRecord::sawCard() {

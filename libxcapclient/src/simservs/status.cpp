@@ -286,6 +286,29 @@ Report reportOn(const View& view, const Request& request) {
     return report;
 }
 
+std::map<std::string, State> knownStates(const View& view) {
+    std::map<std::string, State> states;
+    for (const auto& service : services) {
+        if (view[service.element].flaw.empty()) {
+            states.emplace(service.name, serviceStatus(view, service, Media::Audio).state);
+        }
+    }
+    const auto isKnown = [&view](const Service& service) { return view[service.element].flaw.empty(); };
+    for (const auto& group : groups) {
+        if (std::ranges::all_of(group.members(), isKnown)) {
+            states.emplace(group.name, statusOf(view, {group.name, group.members()}).state);
+        }
+    }
+    for (const auto& section : view) {
+        for (const auto& rule : section.rules) {
+            if (rule.service == nullptr && section.flaw.empty()) {
+                states.emplace(rule.label, singleRuleStatus(section, rule, rule.label).state);
+            }
+        }
+    }
+    return states;
+}
+
 std::vector<Status> allStatuses(const View& view) {
     std::vector<Status> statuses;
     for (const auto& service : services) {

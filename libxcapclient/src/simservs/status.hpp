@@ -3,6 +3,7 @@
 #include "simservs/request.hpp"
 #include "simservs/view.hpp"
 
+#include <map>
 #include <vector>
 
 namespace xcapclient::simservs {
@@ -12,6 +13,9 @@ void requireReadable(const View& view, const Subject& subject);
 
 /// Without a media, a service's state is that of voice calls, and a group is off only if it is so for video calls too.
 Status statusOf(const View& view, const Subject& subject, std::optional<Media> media = std::nullopt);
+
+/// By name, the state of each service, group and foreign rule whose elements can be read.
+std::map<std::string, State> knownStates(const View& view);
 
 /// The answer to a request, for callers that want one status and for those that want each service's.
 struct Report {

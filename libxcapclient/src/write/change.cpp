@@ -110,8 +110,8 @@ bool Change::relax(const Refusal& refusal, const simservs::IndexedDocument& base
     if (request_.options.rule) {
         return relaxOwnRule(refusal);
     }
-    // Some servers take no empty target, and let no rule go.
-    return std::exchange(request_.options.erase, false) || spareForeignRules(baseline.view());
+    // Some servers take no empty target, and let no rule go. A breakdown is no reason to leave a rule on.
+    return std::exchange(request_.options.erase, false) || (!refusal.breakdown && spareForeignRules(baseline.view()));
 }
 
 /// A group switches off what it can, and is then `mixed`.

@@ -16,6 +16,7 @@ struct Refusal {
     std::string message;
     std::string phrase;                 ///< the operator's own reason, where it gave one
     std::vector<std::string> dropped{}; ///< the conditions that it left out, although it said yes
+    bool breakdown = false;             ///< the status 500, which may have nothing to do with what was written
 
     [[nodiscard]] Error error() const { return {code, message}; }
 };

@@ -91,7 +91,9 @@ Refusal refusalFor(Verdict verdict, const xcap::Reply& reply, const WriteFacts& 
     return {
         ErrorCode::Rejected,
         fmt::format("writing {}: {} refused the change ({})", row(facts.element).name, remote.host(), reply.describe()),
-        phrase};
+        phrase,
+        {},
+        reply.status == 500};
 }
 
 } // namespace xcapclient::write
