@@ -45,10 +45,12 @@ TEST_F(OwnRules, GoBeforeWiderForwardingAndAfterNarrower) {
            diversion(cfu + rule("x", busy + "<anonymous/>", to("tel:+9")) + cfb));
 }
 
-TEST_F(OwnRules, AreReplacedWhereTheyStand) {
+TEST_F(OwnRules, AreReplacedWhereTheyStandUnlessTheyGainCalls) {
     const auto boss = rule("boss", only("tel:+7"), to("tel:+3"));
+    expect("cfu", trip, diversion(boss + rule("trip", off + untilEnd, to("tel:+5"))), diversion(boss + tripRule));
+    // The first match decides (TS 24.604 4.9.1), and the rule now takes the calls of +7 too.
     expect("cfu", trip, diversion(boss + rule("trip", off + night + only("tel:+8"), to("tel:+5"))),
-           diversion(boss + tripRule));
+           diversion(tripRule + boss));
     const auto respelt = diversion(rule("trip", during("2127-01-01T01:00:00.000+01:00", end), to("tel:+9")));
     expect("cfu", {.rule = "trip", .end = end}, respelt, respelt);
 }
