@@ -154,6 +154,18 @@ TEST_F(OwnRules, OneThatLosesAConditionDoesNotStand) {
     }
 }
 
+TEST_F(OwnRules, OneThatCannotHaveItsOldEndBackIsSwitchedOff) {
+    for (const auto* fault : {"fault drop-until", "fault drop-validity"}) {
+        SCOPED_TRACE(fault);
+        network.clear();
+        ASSERT_TRUE(exitedWith(daemon.ctl(trip), 0, ""));
+        network.command(fault);
+        EXPECT_TRUE(exitedWith(daemon.ctl({"activate", "cfu", "--rule", "trip", "--end", "+1h"}), 7, "is inactive"));
+        const auto call = daemon.ctl({"explain", "incoming", "--at", "2037-01-01T00:00:00Z"});
+        EXPECT_NE(call.out.find("delivered"), std::string::npos) << call.out;
+    }
+}
+
 std::string barringFrom(const Words& callers) {
     std::string list;
     for (const auto& caller : callers) {

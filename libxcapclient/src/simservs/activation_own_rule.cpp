@@ -4,6 +4,7 @@
 #include "simservs/names.hpp"
 #include "simservs/own_rule.hpp"
 #include "simservs/precedence.hpp"
+#include "text/text.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -32,6 +33,20 @@ bool narrows(const Rule& rule, const Service& service) {
         return conditions;
     };
     return rule.effect != Effect::Allow && forAnyCallers(rule.conditions) == forAnyCallers(service.conditions);
+}
+
+/// A caller whom a rule names is no "other identity", even while the rest of that rule's conditions do not hold.
+void checkNobodyIsFreed(const Section& section, const Rule& own, bool timed) {
+    const auto barsOthers = std::ranges::find_if(section.rules, [&section](const Rule& rule) {
+        return rule.conditions.has(Condition::OtherIdentity) && rule.effect == Effect::Bar && section.inForce(rule);
+    });
+    const bool always = !timed && own.conditions == Conditions{Condition::Listed} && !own.audio && !own.video;
+    if (barsOthers != section.rules.end() && own.conditions.has(Condition::Listed) && !always) {
+        throw Error(ErrorCode::Rejected,
+                    fmt::format("{0} bars the callers whom no rule names, so the rule \"{1}\" would let its callers in "
+                                "whenever it does not apply. Nothing was written; deactivate {0} first",
+                                text::excerpt(barsOthers->label), own.id));
+    }
 }
 
 } // namespace
@@ -136,7 +151,9 @@ void Activation::writeOwnRule() {
         refuse(fmt::format("the server's capabilities forbid the condition {}; ask the operator", *name));
     }
     auto node = ownRuleNode(period);
-    const auto place = placeForOwnRule(Rule::read(node, service_.kind()));
+    const auto own = Rule::read(node, service_.kind());
+    checkNobodyIsFreed(section_, own, request_.start || request_.end);
+    const auto place = placeForOwnRule(own);
     wakeElement();
     auto& nodes = builder_.ruleset(builder_.element(document_.root)).children;
     if (chosen_ != nullptr) {

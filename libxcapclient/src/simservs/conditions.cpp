@@ -37,6 +37,7 @@ std::optional<std::string> trimmedAttribute(const xml::Node& node, xml::Name nam
 /// The children of `holder` that are called `entry`.
 std::vector<Identity::Party> readParties(const xml::Node& holder, xml::Name entry, Identity& identity) {
     std::vector<Identity::Party> parties;
+    identity.extended = identity.extended || !holder.text().empty();
     for (const auto& child : holder.children) {
         if (child.is(entry)) {
             parties.push_back({trimmedAttribute(child, idAttribute), trimmedAttribute(child, domainAttribute)});

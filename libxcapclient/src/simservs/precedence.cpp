@@ -38,10 +38,15 @@ bool covers(const IndexedRule& wide, const IndexedRule& narrow) {
     const auto shared = wide.countAlsoIn(narrow.list);
     if (wide.rule.conditions.has(Condition::AllExcept)) {
         const bool allExcept = known.has(Condition::AllExcept) || narrow.rule.allowHalf;
-        if (known.has(Condition::Listed) ? shared > 0 : !allExcept || shared < wide.list.size()) {
+        if (!wide.list.empty() &&
+            (known.has(Condition::Listed) ? shared > 0 : !allExcept || shared < wide.list.size())) {
             return false;
         }
         known.add(Condition::AllExcept);
+    }
+    // Where the "other identities" are allowed, only a rule that names callers can bar anybody new.
+    if (wide.rule.effect == Effect::Allow && narrow.rule.identityConditions.empty() && narrow.list.empty()) {
+        known.add(Condition::OtherIdentity);
     }
     if (wide.rule.conditions.has(Condition::Listed) && shared < narrow.list.size()) {
         return false;

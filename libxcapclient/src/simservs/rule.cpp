@@ -89,8 +89,10 @@ void readForwardTo(const xml::Node& forwardTo, Rule& rule) {
         }
     }
     // Without <target>, whatever else it holds may say where calls go.
-    const bool obscure = forwardTo.child(ss("target")) == nullptr &&
-                         (!forwardTo.text().empty() || rule.furtherElements.size() > furtherBefore);
+    const auto* target = forwardTo.child(ss("target"));
+    const bool obscure = target != nullptr ? std::ranges::any_of(target->children, &xml::Node::isElement)
+                                           : !forwardTo.text().empty() || forwardTo.attribute(ss("target")) ||
+                                                 rule.furtherElements.size() > furtherBefore;
     rule.effect = !rule.target.empty() ? Effect::Forward : (obscure ? Effect::Unreadable : Effect::Unregistered);
 }
 

@@ -211,16 +211,23 @@ void Section::requireReadable(std::string_view what) const {
 }
 
 std::vector<const Rule*> Section::rulesToMarkFor(bool acts) const {
+    // A cp:many without exceptions is everybody, and so are the "other identities" while no rule names any.
+    const bool nobodyIsNamed = std::ranges::all_of(
+        rules, [](const Rule& rule) { return rule.deactivated || rule.identityConditions.empty(); });
+    const auto opens = [nobodyIsNamed](const Rule& rule) {
+        const bool forEverybody = (rule.conditions == Conditions{Condition::AllExcept} && rule.identities.empty()) ||
+                                  (rule.conditions == Conditions{Condition::OtherIdentity} && nobodyIsNamed);
+        return !rule.deactivated && (rule.allowsEveryCall() || (forEverybody && rule.effect == Effect::Allow &&
+                                                                rule.furtherConditions.empty() && !rule.video));
+    };
     // A rule that allows wins over all that bar (TS 24.611 4.9.1). Without it, those would wake.
-    const bool allowsAll = acts && std::ranges::any_of(rules, [](const Rule& rule) {
-                               return !rule.deactivated && rule.allowsEveryCall();
-                           });
+    const bool allowsAll = acts && std::ranges::any_of(rules, opens);
     std::vector<const Rule*> found;
     for (const auto& rule : rules) {
         // The halves of an icb-except pair are switched together.
         const bool wouldWake = rule.effect == Effect::Bar || rule.effect == Effect::Unreadable || rule.allowHalf ||
                                (rule.effect == Effect::Allow && rule.service != nullptr);
-        if (!rule.deactivated && (!active || (allowsAll && (wouldWake || rule.allowsEveryCall())))) {
+        if (!rule.deactivated && (!active || (allowsAll && (wouldWake || opens(rule))))) {
             found.push_back(&rule);
         }
     }

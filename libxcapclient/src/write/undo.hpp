@@ -11,8 +11,8 @@ namespace xcapclient::write {
 /// Takes back what a failed call has written, where that still stands as it was written.
 class Undo final : public Goal {
 public:
-    /// `ledger` is that of the failed writes, just after a read. With `maySwitchOff`, a new rule that the server will
-    /// not let go is deactivated.
+    /// `ledger` is that of the failed writes, just after a read. With `maySwitchOff`, a rule is deactivated if it is
+    /// new and the server will not let it go, or if it cannot have its old conditions back.
     explicit Undo(WriteLedger ledger, bool maySwitchOff = false)
         : ledger_(std::move(ledger)), maySwitchOff_(maySwitchOff) {}
 
@@ -25,12 +25,22 @@ public:
         std::erase_if(parts, [this, &current, &marked](const simservs::Part& part) {
             const auto* rule = switchingOff_ && !ledger_.baseline()->has(part) ? current.rule(part) : nullptr;
             if (rule != nullptr) {
-                const simservs::Builder builder(marked.root, part.element);
-                builder.setDeactivated(builder.ruleset(builder.element(marked.root)).children[rule->position]);
+                mark(marked, part, *rule);
             }
             return rule != nullptr;
         });
-        return simservs::IndexedDocument(std::move(marked), &current).withPartsFrom(*ledger_.baseline(), parts);
+        const auto& baseline = *ledger_.baseline();
+        auto former = baseline.document();
+        for (const auto& part : parts) {
+            const auto* before = switchingOff_ ? baseline.rule(part) : nullptr;
+            const auto* now = current.rule(part);
+            if (before != nullptr && now != nullptr && !before->deactivated && !sameConditions(*before, *now)) {
+                mark(former, part, *before);
+            }
+        }
+        const simservs::IndexedDocument kept(std::move(marked), &current);
+        return switchingOff_ ? kept.withPartsFrom(simservs::IndexedDocument(std::move(former), &baseline), parts)
+                             : kept.withPartsFrom(baseline, parts);
     }
 
     bool relax(const Refusal& /*refusal*/, const simservs::IndexedDocument& /*baseline*/) override {
@@ -41,6 +51,11 @@ public:
     [[nodiscard]] const WriteLedger& ledger() const { return ledger_; }
 
 private:
+    static void mark(xml::Document& document, const simservs::Part& part, const simservs::Rule& rule) {
+        const simservs::Builder builder(document.root, part.element);
+        builder.setDeactivated(builder.ruleset(builder.element(document.root)).children[rule.position]);
+    }
+
     WriteLedger ledger_;
     bool maySwitchOff_;
     bool switchingOff_ = false;

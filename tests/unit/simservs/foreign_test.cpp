@@ -72,6 +72,24 @@ TEST(OddDocuments, EachBarringWorksWhereEveryCallWasAllowed) {
     }
 }
 
+// RFC 4745 7.1.3.1: an empty cp:many matches every identity. OMA's other-identity matches all that no rule names.
+TEST(OddDocuments, AllowingEverybodyIsAllowingEveryCall) {
+    for (const auto& everybody : {tag("cp:identity", "<cp:many/>"), others}) {
+        const auto held = document(outgoing(rule("open", everybody, allow) + rule("i", "<international/>", bar)));
+        EXPECT_THAT(asked(held, "ocb-intl").overriddenBy, ElementsAre("rule/open")) << everybody;
+        expectContent(switchedOn(held, "ocb"),
+                      outgoing(rule("open", off + everybody, allow) + rule("i", off + "<international/>", bar) +
+                               rule("ocb", "", bar)));
+    }
+}
+
+TEST(OddDocuments, AllowingTheOthersLeavesOnlyAListToBar) {
+    const auto rules = [](Text caller) { return incoming(rule("l", only(caller), bar) + rule("rest", others, allow)); };
+    const auto held = document(rules("tel:+1"));
+    expectContent(switchedOn(held, "icb-from", {.identities = {{"+2"}}}), rules("tel:+2"));
+    EXPECT_THAT(errorOf([&] { switchedOn(held, "acr"); }), testing::ContainsRegex("Rejected.*deactivate rule/rest"));
+}
+
 TEST(OddDocuments, ARulesetWithoutItsPrefixIsTheRuleset) {
     const auto before = stored("bare-ruleset.xml");
     EXPECT_EQ(asked(before, "cfu").state, State::Active);
@@ -93,7 +111,8 @@ TEST(OddDocuments, ATimerAmongTheConditionsIsTheTimer) {
 TEST(OddDocuments, WhatCannotBeUnderstoodIsNeverOff) {
     for (const auto& odd : {rule("x", "", "<v:to-voicemail/>"), rule("x", "", "<forward-to>tel:+1</forward-to>"),
                             rule("x", "", tag("forward-to", tag("v:target", "tel:+1"))), rule("x", "", bar),
-                            tag("cp:rule", away, " id='x'")}) {
+                            rule("x", "", to(tag("uri", "tel:+1"))), rule("x", "", "<forward-to target='tel:+1'/>"),
+                            rule("x", tag("cp:identity", "tel:+1"), away), tag("cp:rule", away, " id='x'")}) {
         const auto held = document(diversion(odd));
         EXPECT_THAT(asked(held, "cfu").otherRules, ElementsAre("rule/x")) << odd;
         EXPECT_EQ(asked(held, "rule/x").state, State::Active) << odd;

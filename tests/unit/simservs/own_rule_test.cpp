@@ -101,6 +101,10 @@ TEST_F(OwnRules, SayWhatStandsInTheirWay) {
         "NotProvisioned.*validity");
     expectError("icb", {.rule = "x", .callers = {{"+7"}}}, incoming(rule("vip", only("tel:+7"), allow)),
                 "Rejected.*vip");
+    const auto pair = incoming(rule("list", only("tel:+1"), allow) + rule("rest", others, bar));
+    expectError("icb", {.rule = "x", .callers = {{"+7"}}, .end = end}, pair, "Rejected.*deactivate icb-except");
+    expectError("icb-roaming", {.rule = "x", .callers = {{"+7"}}}, pair, "Rejected.*deactivate icb-except");
+    expectError("icb", {.rule = "x", .end = end}, pair, "no error");
     policy.createRules = false;
     expectError("cfu", trip, diversion(cfu), "NotProvisioned.*create-rules");
 }
