@@ -35,9 +35,9 @@ TEST_F(BadRequest, ATimerOutOfRange) {
 }
 
 TEST_F(BadRequest, ATargetThatIsNeitherNumberNorUri) {
-    for (const auto* target :
-         {"mobile:+447700900222", "sip:+447700900222", "+", "+1555x0100", "1+2", "sip:", "tel:", "sip:a b@example.org",
-          "sip:a@example.org\r\nX: y", "</target><target>tel:+15555550100", "sip:\xff@example.org"}) {
+    for (const auto* target : {"mobile:+447700900222", "tel:abc1", "sip:+447700900222", "+", "+1555x0100", "1+2",
+                               "sip:", "tel:", "sip:a b@example.org", "sip:a@example.org\r\nX: y",
+                               "</target><target>tel:+15555550100", "sip:\xff@example.org"}) {
         expectRefused({"activate", "cfu", target}, "");
     }
     expectRefused({"activate", "cfu", "mailbox"}, "number");

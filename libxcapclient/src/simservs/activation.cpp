@@ -306,6 +306,7 @@ void Activation::run() {
     if (request_.options.rule) {
         writeOwnRule();
     } else {
+        checkPairBarsAllOthers();
         wakeElement();
         updateLiveVariants();
         if (provisioned()) {

@@ -31,6 +31,7 @@ private:
     [[nodiscard]] std::optional<Period> ownPeriod() const;
     [[nodiscard]] std::size_t placeForOwnRule(const Rule& own) const;
     void checkOwnName() const;
+    void checkPairBarsAllOthers() const;
     xml::Node ownRuleNode(const std::optional<Period>& period);
     void writeOwnRule();
 

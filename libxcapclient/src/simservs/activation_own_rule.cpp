@@ -35,13 +35,19 @@ bool narrows(const Rule& rule, const Service& service) {
     return rule.effect != Effect::Allow && forAnyCallers(rule.conditions) == forAnyCallers(service.conditions);
 }
 
-/// A caller whom a rule names is no "other identity", even while the rest of that rule's conditions do not hold.
-void checkNobodyIsFreed(const Section& section, const Rule& own, bool timed) {
+/// A caller whom a rule names is no "other identity", even while the rest of that rule's conditions do not hold. So a
+/// rule that bars named callers only at times takes them out of the reach of an icb-except pair.
+bool freesItsCallers(const Rule& rule, Time now) {
+    const bool timed = rule.validity && (rule.validity->end() || rule.validity->holdsAt(now) != Truth::Yes);
+    const bool always = !timed && rule.conditions == Conditions{Condition::Listed} && !rule.audio && !rule.video;
+    return rule.conditions.has(Condition::Listed) && !always;
+}
+
+void checkNobodyIsFreed(const Section& section, const Rule& own, Time now) {
     const auto barsOthers = std::ranges::find_if(section.rules, [&section](const Rule& rule) {
         return rule.conditions.has(Condition::OtherIdentity) && rule.effect == Effect::Bar && section.inForce(rule);
     });
-    const bool always = !timed && own.conditions == Conditions{Condition::Listed} && !own.audio && !own.video;
-    if (barsOthers != section.rules.end() && own.conditions.has(Condition::Listed) && !always) {
+    if (barsOthers != section.rules.end() && freesItsCallers(own, now)) {
         throw Error(ErrorCode::Rejected,
                     fmt::format("{0} bars the callers whom no rule names, so the rule \"{1}\" would let its callers in "
                                 "whenever it does not apply. Nothing was written; deactivate {0} first",
@@ -50,6 +56,22 @@ void checkNobodyIsFreed(const Section& section, const Rule& own, bool timed) {
 }
 
 } // namespace
+
+void Activation::checkPairBarsAllOthers() const {
+    if (!wantsPair() && (chosen_ == nullptr || !chosen_->allowHalf)) {
+        return;
+    }
+    const auto asleep = section_.rulesToMarkFor(true);
+    for (const auto& rule : section_.rules) {
+        if (rule.service == nullptr && rule.effect == Effect::Bar && !rule.deactivated &&
+            std::ranges::count(asleep, &rule) == 0 && freesItsCallers(rule, request_.now)) {
+            throw Error(ErrorCode::Rejected,
+                        fmt::format("on this line, {0} bars only callers whom no rule names, so those of {1} would get "
+                                    "in whenever it does not apply. Nothing was written; deactivate {1} first",
+                                    service_.name, text::excerpt(rule.label)));
+        }
+    }
+}
 
 /// Whether the rule stands as it was asked for, on a server that took it only without times.
 bool Activation::standsAsAService() const {
@@ -152,7 +174,7 @@ void Activation::writeOwnRule() {
     }
     auto node = ownRuleNode(period);
     const auto own = Rule::read(node, service_.kind());
-    checkNobodyIsFreed(section_, own, request_.start || request_.end);
+    checkNobodyIsFreed(section_, own, request_.now);
     const auto place = placeForOwnRule(own);
     wakeElement();
     auto& nodes = builder_.ruleset(builder_.element(document_.root)).children;

@@ -92,9 +92,10 @@ bool isUri(std::string_view word) {
         return false;
     }
     if (parts.scheme == "tel") {
-        // RFC 3966 3: only a local number may hold hexadecimal digits.
+        // RFC 3966 3: only a local number may hold hexadecimal digits, and it has a context.
         const auto subscriber = text::lower(parts.user.substr(0, parts.user.find(';')));
-        return parts.number() || (subscriber.find_first_not_of("0123456789abcdef*#%-.()") == npos &&
+        return parts.number() || (text::lower(parts.user).find(";phone-context=") != npos &&
+                                  subscriber.find_first_not_of("0123456789abcdef*#%-.()") == npos &&
                                   subscriber.find_first_of("0123456789") != npos);
     }
     if (parts.isSip()) {

@@ -3,6 +3,7 @@
 #include "simservs/number.hpp"
 #include "text/text.hpp"
 
+#include <algorithm>
 #include <fmt/core.h>
 
 namespace xcapclient::simservs {
@@ -58,10 +59,8 @@ std::string callsInWords(Element element, const Rule& rule) {
     std::string words = element == Element::Diversion ? "" : (outgoing ? "outgoing " : "incoming ");
     words += rule.conditions.has(Condition::Anonymous) ? "anonymous " : "";
     words += rule.video ? "video calls" : (rule.audio ? "voice calls" : "calls");
-    std::vector<std::string> parties;
-    for (const auto& identity : rule.identityConditions) {
-        parties.push_back(partiesInWords(identity));
-    }
+    std::vector<std::string> parties(rule.identityConditions.size());
+    std::ranges::transform(rule.identityConditions, parties.begin(), partiesInWords);
     if (rule.conditions.has(Condition::OtherIdentity)) {
         parties.emplace_back("anybody whom no other rule names");
     }

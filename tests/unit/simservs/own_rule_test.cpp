@@ -105,6 +105,10 @@ TEST_F(OwnRules, SayWhatStandsInTheirWay) {
     expectError("icb", {.rule = "x", .callers = {{"+7"}}, .end = end}, pair, "Rejected.*deactivate icb-except");
     expectError("icb-roaming", {.rule = "x", .callers = {{"+7"}}}, pair, "Rejected.*deactivate icb-except");
     expectError("icb", {.rule = "x", .end = end}, pair, "no error");
+    const auto sleepingPair = rule("list", off + only("tel:+1"), allow) + rule("rest", off + others, bar);
+    expectError("icb-except", {}, incoming(sleepingPair + rule("x", only("tel:+7") + untilEnd, bar)),
+                "Rejected.*deactivate rule/x");
+    expectError("icb-except", {}, incoming(sleepingPair + rule("x", off + only("tel:+7") + untilEnd, bar)), "no error");
     policy.createRules = false;
     expectError("cfu", trip, diversion(cfu), "NotProvisioned.*create-rules");
 }
