@@ -7,11 +7,13 @@ servers=()
 # build_programs JOB: installs the packages of that job of scripts/setup, builds, and sets `programs` to their folder.
 build_programs() {
     "$root/scripts/setup" "$1"
-    echo "Building xcapd, xcapctl and xcapsim. The first time takes a minute or two."
+    local targets=(xcapd xcapctl xcapsim) settings=OFF
+    if [ "$1" = app ]; then targets+=(xcap-settings) settings=ON; fi
+    echo "Building ${targets[*]}. The first time takes a minute or two."
     programs=$root/build/quick/bin
     cmake -S "$root" --preset ci -B "$root/build/quick" -DXCAPD_WERROR=OFF -DBUILD_TESTING=OFF -DXCAPD_MODEMD=OFF \
-        --log-level=WARNING >/dev/null
-    cmake --build "$root/build/quick" -j "$(nproc)" --target xcapd xcapctl xcapsim </dev/null
+        -DXCAPD_OFONO=OFF -DXCAPD_SETTINGS=$settings --log-level=WARNING >/dev/null
+    cmake --build "$root/build/quick" -j "$(nproc)" --target "${targets[@]}" </dev/null
 }
 
 # Moves into a new `folder`, and points the programs at a bus in it. All of it goes when the script ends.

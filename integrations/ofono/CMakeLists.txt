@@ -1,0 +1,1 @@
+# xcap.so, the plugin with which oFono's own settings reach xcapd.

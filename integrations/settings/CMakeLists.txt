@@ -1,0 +1,1 @@
+# xcap-settings, the settings app.
