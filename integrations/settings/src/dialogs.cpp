@@ -1,0 +1,105 @@
+#include "dialogs.hpp"
+
+#include "bus/bus_names.hpp"
+#include "wording.hpp"
+
+namespace settings {
+namespace {
+
+constexpr std::size_t longestDetail = 2000;
+
+std::string stepsOf(const Reply& reply) {
+    if (reply.failure) {
+        return plain(reply.failure->message, longestDetail);
+    }
+    std::string lines;
+    g_autoptr(GVariantIter) steps = nullptr;
+    g_variant_get(reply.value.get(), "(aa{sv})", &steps);
+    while (const auto step = own(g_variant_iter_next_value(steps))) {
+        const char* name = "";
+        const char* text = "";
+        gboolean passed = FALSE;
+        g_variant_lookup(step.get(), "step", "&s", &name);
+        g_variant_lookup(step.get(), "text", "&s", &text);
+        g_variant_lookup(step.get(), "ok", "b", &passed);
+        addLine(lines, format("%s %s: %s", passed ? "✓" : "✗", name, plain(text, longestDetail).c_str()));
+    }
+    return lines;
+}
+
+/// The fields are those of password.ui. Any beyond the first are for a new password, which must be typed twice.
+void ask(GtkWindow* parent, const char* heading, const char* body, bool changing, const Entered& entered) {
+    const Ui ui("password.ui");
+    auto* dialog = ui.get<AdwMessageDialog>("dialog");
+    g_object_set(dialog, "transient-for", parent, "heading", heading, "body", body, nullptr);
+    auto* current = ui.get<GtkEditable>("current");
+    auto* next = ui.get<GtkEditable>("next");
+    auto* again = ui.get<GtkEditable>("again");
+    const auto typed = [](GtkEditable* field) { return std::string(gtk_editable_get_text(field)); };
+    const auto complete = [=] {
+        return !typed(current).empty() && (!changing || (!typed(next).empty() && typed(next) == typed(again)));
+    };
+    ui.show("next", changing);
+    ui.show("again", changing);
+    if (changing) {
+        adw_preferences_row_set_title(ADW_PREFERENCES_ROW(current), _("Current Password"));
+        adw_message_dialog_set_response_label(dialog, "confirm", _("C_hange"));
+    }
+    for (auto* field : {current, next, again}) {
+        on(field, "changed", [=, mismatch = ui.get("mismatch")] {
+            adw_message_dialog_set_response_enabled(dialog, "confirm", complete());
+            gtk_widget_set_visible(mismatch, !typed(next).starts_with(typed(again)));
+        });
+    }
+    on<const char*>(dialog, "response", [=](const char* response) {
+        if (std::string_view(response) == "confirm" && complete()) {
+            entered(changing ? Strings{typed(current), typed(next)} : Strings{typed(current)});
+        }
+    });
+    gtk_window_present(GTK_WINDOW(dialog));
+    gtk_widget_grab_focus(GTK_WIDGET(current));
+}
+
+} // namespace
+
+GtkWidget* newDetails(const Failure& failure, const std::shared_ptr<Line>& line) {
+    const Ui ui("details.ui");
+    auto* expander = ui.get<GtkExpander>("details");
+    auto* label = ui.get<GtkLabel>("text");
+    const auto message = plain(failure.message, longestDetail);
+    gtk_label_set_text(label, message.c_str());
+    const auto cause = failure.cause;
+    if (line && cause != Cause::InvalidArgs && cause != Cause::NotSupported && cause != Cause::AccessDenied) {
+        on(expander, "notify::expanded", [expander, label, line, message] {
+            if (gtk_expander_get_expanded(expander)) {
+                gtk_label_set_text(label, (message + "\n\n" + _("Checking the connection…")).c_str());
+                line->call(bus::diagnosticsInterface, {"Check"}, [label = retain(label), message](const Reply& reply) {
+                    gtk_label_set_text(label.get(), (message + "\n\n" + stepsOf(reply)).c_str());
+                });
+            }
+        });
+    }
+    // The builder is about to let go, and the new parent takes a floating reference.
+    g_object_force_floating(G_OBJECT(g_object_ref(expander)));
+    return GTK_WIDGET(expander);
+}
+
+void tell(GtkWindow* parent, const char* heading, const std::string& body, GtkWidget* details) {
+    auto* dialog = ADW_MESSAGE_DIALOG(adw_message_dialog_new(parent, heading, body.c_str()));
+    adw_message_dialog_set_extra_child(dialog, details);
+    adw_message_dialog_add_response(dialog, "close", _("_Close"));
+    adw_message_dialog_set_default_response(dialog, "close");
+    gtk_window_present(GTK_WINDOW(dialog));
+}
+
+void askPassword(GtkWindow* parent, bool wasWrong, const Entered& entered) {
+    ask(parent, wasWrong ? _("Wrong Password") : _("Barring Password"),
+        wasWrong ? problemOf(Cause::Password).sentence : _("It comes from your operator, and is not the SIM’s PIN."),
+        false, entered);
+}
+
+void askNewPassword(GtkWindow* parent, const Entered& entered) {
+    ask(parent, _("Change Barring Password"), _("Most operators want four digits."), true, entered);
+}
+
+} // namespace settings

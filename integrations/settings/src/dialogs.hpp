@@ -1,0 +1,17 @@
+#pragma once
+
+#include "line.hpp"
+
+namespace settings {
+
+/// "Details": xcapd's message and, once it is opened, the steps of `xcapctl doctor` for the line, if there is one.
+GtkWidget* newDetails(const Failure& failure, const std::shared_ptr<Line>& line);
+
+void tell(GtkWindow* parent, const char* heading, const std::string& body, GtkWidget* details = nullptr);
+
+using Entered = std::function<void(const Strings&)>;
+void askPassword(GtkWindow* parent, bool wasWrong, const Entered& entered);
+/// Gives the current password and the new one.
+void askNewPassword(GtkWindow* parent, const Entered& entered);
+
+} // namespace settings

@@ -1,0 +1,45 @@
+#include "service_row.hpp"
+
+#include "wording.hpp"
+
+namespace settings {
+
+ServiceRow::ServiceRow(AdwPreferencesGroup* group, const std::string& key, const std::function<void(bool)>& switched,
+                       const std::function<void()>& edit)
+    : group_(group), key_(key) {
+    auto* row = ui_.get<AdwActionRow>("row");
+    auto* toggle = ui_.get("switch");
+    adw_preferences_row_set_title(ADW_PREFERENCES_ROW(row), titleOf(key).c_str());
+    setName(toggle, titleOf(key));
+    if (edit) {
+        ui_.show("edit", true);
+        setName(ui_.get("edit"), format(_("Edit %s"), titleOf(key).c_str()));
+        on(ui_.get("edit"), "clicked", edit);
+        on(row, "activated", edit);
+    } else {
+        adw_action_row_set_activatable_widget(row, toggle);
+    }
+    g_signal_connect(toggle, "state-set", G_CALLBACK(+[]() -> gboolean { return TRUE; }), nullptr);
+    on(toggle, "notify::active", [this, toggle, switched] {
+        if (!showing_) {
+            switched(gtk_switch_get_active(GTK_SWITCH(toggle)));
+        }
+    });
+    adw_preferences_group_add(group, GTK_WIDGET(row));
+}
+
+void ServiceRow::show(const Line& line) {
+    const auto status = shownStatus(line.statuses, key_);
+    const bool waiting = line.waiting.contains(key_);
+    showing_ = true;
+    gtk_switch_set_state(ui_.get<GtkSwitch>("switch"), status.active);
+    gtk_switch_set_active(ui_.get<GtkSwitch>("switch"), waiting ? line.waiting.at(key_) : status.active);
+    showing_ = false;
+    adw_action_row_set_subtitle(ui_.get<AdwActionRow>("row"),
+                                waiting ? _("Waiting for the network…") : describe(key_, status).c_str());
+    ui_.show("spinner", waiting);
+    ui_.show("overridden", !waiting && status.active && !status.overriddenBy.empty());
+    ui_.enable("switch", !status.expired);
+}
+
+} // namespace settings

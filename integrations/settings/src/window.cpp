@@ -1,0 +1,222 @@
+// What the window shows.
+#include "window.hpp"
+
+#include "dialogs.hpp"
+#include "wording.hpp"
+
+#include <algorithm>
+
+namespace settings {
+namespace {
+
+bool forwards(const std::string& key, const Status& status) {
+    return key.starts_with("cf") || status.group == "all-forwarding";
+}
+
+/// The id of the group in window.ui for a rule or a video variant. Null for a status that its service's row shows.
+const char* otherGroupOf(const Statuses& statuses, const std::string& key) {
+    const auto& status = statuses.at(key);
+    const bool inServiceRow = std::ranges::any_of(services(), [&](const Service& service) {
+        return key == service.name ||
+               (service.editor == Editor::Forwarding && key == "rule/" + timedRule(service.name) &&
+                !(status.active && statuses.contains(service.name) && statuses.at(service.name).active));
+    });
+    return inServiceRow ? nullptr : (forwards(key, status) ? "other-forwarding" : "other-barring");
+}
+
+/// What is on, for the row that leads to forwarding or to barring.
+std::string overview(const Statuses& statuses, bool forwarding) {
+    std::string text;
+    unsigned others = 0;
+    for (const auto& service : services()) {
+        const auto status = shownStatus(statuses, service.name);
+        const std::string_view group = service.group;
+        if (status.active &&
+            (forwarding ? forwards(service.name, status) : group == "incoming" || group == "outgoing")) {
+            if (service.name == std::string_view("cfu") && status.overriddenBy.empty()) {
+                text = format(_("All calls go to %s"), plain(status.number).c_str());
+                addLine(text, until(status.end));
+                break;
+            }
+            addLine(text, service.title);
+        }
+    }
+    for (const auto& [key, status] : statuses) {
+        others +=
+            status.active && forwards(key, status) == forwarding && otherGroupOf(statuses, key) != nullptr ? 1 : 0;
+    }
+    addLine(text, others == 0 ? "" : format(ngettext("%u other rule is on", "%u other rules are on", others), others));
+    return text.empty() ? _("Off") : text;
+}
+
+} // namespace
+
+Window::Window(GtkApplication* application, GBusType type)
+    : daemon_(type, [this] { show(); }), forwardingEditor_(ui_, [this] { saveForwarding(); }),
+      listEditor_(ui_, [this](const Change& change) { submit(change); }) {
+    gtk_window_set_application(window_, application);
+    for (const auto& service : services()) {
+        addRow(service.name, service.group);
+    }
+    on(ui_.get("to-forwarding"), "activated", [this] { open("forwarding"); });
+    on(ui_.get("to-barring"), "activated", [this] { open("barring"); });
+    on(ui_.get("pages"), "notify::visible-child", [this] { showHeader(); });
+    on(ui_.get("sim"), "notify::selected", [this] {
+        if (const auto chosen = gtk_drop_down_get_selected(ui_.get<GtkDropDown>("sim"));
+            !offering_ && chosen < offered_.size()) {
+            line_ = offered_[chosen];
+            show();
+        }
+    });
+    // A change that is under way holds the application, so that its last step is made, and its failure is shown.
+    on(window_, "hide", [this] { gtk_window_set_application(window_, nullptr); });
+    on(application, "activate", [this, application] {
+        gtk_window_set_application(window_, application);
+        gtk_window_present(window_);
+    });
+    connectControls();
+    // No signal tells that a rule's end has come, and a timer that is set for it would stand still during suspend.
+    g_timeout_add_seconds(
+        10,
+        [](gpointer self) -> gboolean {
+            static_cast<Window*>(self)->readIfEnded();
+            return G_SOURCE_CONTINUE;
+        },
+        this);
+    daemon_.connect();
+}
+
+void Window::readIfEnded() {
+    const auto ended = [now = own(g_date_time_new_now_utc())](const auto& entry) {
+        return entry.second.active && entry.second.end && g_date_time_compare(entry.second.end.get(), now.get()) < 0;
+    };
+    if (line_ && std::ranges::any_of(line_->statuses, ended)) {
+        line_->read();
+    }
+}
+
+void Window::addRow(const std::string& key, const char* group) {
+    const auto* service = serviceOf(key);
+    const bool editable = service != nullptr && key == service->name && service->editor != Editor::None;
+    rows_.try_emplace(
+        key, ui_.get<AdwPreferencesGroup>(group), key, [this, key](bool wanted) { switchService(key, wanted); },
+        editable ? std::function<void()>([this, key] { edit(key); }) : nullptr);
+}
+
+std::string Window::page() const {
+    const auto* name = adw_leaflet_get_visible_child_name(ui_.get<AdwLeaflet>("pages"));
+    return line_ && !line_->statuses.empty() && name != nullptr ? name : "";
+}
+
+void Window::open(const std::string& page) {
+    auto* pages = ui_.get<AdwLeaflet>("pages");
+    // The way back from barring leads past forwarding.
+    adw_leaflet_page_set_navigatable(adw_leaflet_get_page(pages, ui_.get("forwarding")),
+                                     page.starts_with("forwarding"));
+    adw_leaflet_set_visible_child_name(pages, page.c_str());
+}
+
+void Window::edit(const std::string& service) {
+    edited_ = service;
+    const bool list = serviceOf(service)->editor == Editor::List;
+    list ? listEditor_.open(service) : forwardingEditor_.open(service, line_->statuses);
+    open(list ? "list-editor" : "forwarding-editor");
+    show();
+    gtk_widget_grab_focus(ui_.get(list ? "entry" : "number"));
+}
+
+void Window::show() {
+    chooseLine();
+    if (line_ && line_->statuses.empty() && !line_->failure && !line_->busy()) {
+        return line_->read(); // which comes back here
+    }
+    const auto& failure = line_ ? line_->failure : daemon_.failure;
+    showProblem(failure);
+    if (!page().empty()) {
+        showServices();
+        forwardingEditor_.show(*line_);
+        listEditor_.show(*line_);
+    }
+    gtk_stack_set_visible_child_name(ui_.get<GtkStack>("states"),
+                                     failure ? "problem" : (page().empty() ? "loading" : "settings"));
+    showHeader();
+}
+
+void Window::chooseLine() {
+    std::vector<std::shared_ptr<Line>> lines;
+    for (const auto& [path, line] : daemon_.lines) {
+        lines.push_back(line);
+    }
+    if (lines == offered_) {
+        return;
+    }
+    offered_ = lines;
+    auto chosen = std::ranges::find(lines, line_);
+    if (chosen == lines.end()) {
+        chosen = std::ranges::min_element(lines, {}, &Line::slotEmpty);
+        line_ = lines.empty() ? nullptr : *chosen;
+        open("home"); // what was being typed was meant for another card
+    }
+    g_autoptr(GtkStringList) names = gtk_string_list_new(nullptr);
+    for (const auto& line : lines) {
+        gtk_string_list_append(names, titleOf(*line).c_str());
+    }
+    offering_ = true;
+    gtk_drop_down_set_model(ui_.get<GtkDropDown>("sim"), G_LIST_MODEL(names));
+    gtk_drop_down_set_selected(ui_.get<GtkDropDown>("sim"), static_cast<unsigned>(chosen - lines.begin()));
+    offering_ = false;
+}
+
+void Window::showHeader() {
+    const auto shown = page();
+    const bool top = shown.empty() || shown == "home";
+    const bool busy = !shown.empty() && line_->busy();
+    const std::string title = shown == "forwarding" ? _("Call Forwarding")
+                              : shown == "barring"  ? _("Call Barring")
+                              : top                 ? _("Call Settings")
+                                                    : titleOf(edited_);
+    gtk_window_set_title(window_, title.c_str());
+    adw_window_title_set_subtitle(ui_.get<AdwWindowTitle>("title"),
+                                  !top && offered_.size() > 1 ? titleOf(*line_).c_str() : "");
+    ui_.show("back", !top);
+    ui_.show("sim", top && offered_.size() > 1);
+    ui_.show("save", shown == "forwarding-editor");
+    ui_.show("busy", busy);
+    ui_.show("refresh", !shown.empty() && !busy && shown != "forwarding-editor");
+}
+
+void Window::showProblem(const std::optional<Failure>& failure) {
+    if (failure && failure != problem_) {
+        const auto problem = problemOf(failure->cause);
+        g_object_set(ui_.get("problem"), "icon-name", problem.icon, "title", problem.title, "description",
+                     own(g_markup_escape_text(problem.sentence, -1)).c_str(), nullptr);
+        adw_bin_set_child(ui_.get<AdwBin>("details"), failure->message.empty() ? nullptr : newDetails(*failure, line_));
+    }
+    problem_ = failure;
+}
+
+void Window::showServices() {
+    const auto& statuses = line_->statuses;
+    std::erase_if(rows_, [&statuses](const auto& row) {
+        const auto& key = row.first;
+        return key.find('/') != std::string::npos &&
+               (!statuses.contains(key) || otherGroupOf(statuses, key) == nullptr);
+    });
+    Strings groups;
+    for (const auto& [key, status] : statuses) {
+        if (const auto* group = otherGroupOf(statuses, key)) {
+            addRow(key, group);
+            groups.emplace_back(group);
+        }
+    }
+    for (const auto* group : {"other-forwarding", "other-barring"}) {
+        ui_.show(group, std::ranges::count(groups, group) > 0);
+    }
+    for (auto& [key, row] : rows_) {
+        row.show(*line_);
+    }
+    adw_action_row_set_subtitle(ui_.get<AdwActionRow>("to-forwarding"), overview(statuses, true).c_str());
+    adw_action_row_set_subtitle(ui_.get<AdwActionRow>("to-barring"), overview(statuses, false).c_str());
+}
+
+} // namespace settings

@@ -1,0 +1,51 @@
+#pragma once
+
+#include "daemon.hpp"
+#include "editors.hpp"
+#include "service_row.hpp"
+
+namespace settings {
+
+/// Shows the chosen line, and turns taps into changes. Whatever happens, `show` draws the page anew from the Daemon.
+/// It lives as long as the program.
+class Window {
+public:
+    Window(GtkApplication* application, GBusType type);
+
+private:
+    void show();
+    void chooseLine();
+    void showHeader();
+    void showProblem(const std::optional<Failure>& failure);
+    void showServices();
+    void readIfEnded();
+    void addRow(const std::string& key, const char* group);
+    void open(const std::string& page);
+    void edit(const std::string& service);
+    [[nodiscard]] std::string page() const;
+
+    void connectControls();
+    void saveForwarding();
+    void switchService(const std::string& key, bool wanted);
+    void sendCode();
+    void submit(const Change& change);
+    void askPasswordFor(const std::shared_ptr<Line>& line, const Change& change, bool wasWrong);
+    void run(const std::shared_ptr<Line>& line, const Change& change);
+    void succeeded(const Change& change, GVariant* reply);
+    void failed(const std::shared_ptr<Line>& line, const Change& change, const Failure& failure);
+    void toast(const char* title, const std::string& details = "");
+
+    Ui ui_{"window.ui"};
+    GtkWindow* window_ = ui_.get<GtkWindow>("window");
+    Daemon daemon_;
+    ForwardingEditor forwardingEditor_;
+    ListEditor listEditor_;
+    std::map<std::string, ServiceRow> rows_;
+    std::vector<std::shared_ptr<Line>> offered_; ///< in the choice of SIM
+    std::shared_ptr<Line> line_;
+    std::optional<Failure> problem_; ///< that is shown
+    std::string edited_;
+    bool offering_ = false;
+};
+
+} // namespace settings

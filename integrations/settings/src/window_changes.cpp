@@ -1,0 +1,167 @@
+// What the window's controls do.
+#include "dialogs.hpp"
+#include "window.hpp"
+#include "wording.hpp"
+
+namespace settings {
+namespace {
+
+constexpr std::string_view codeKey = "code";
+
+std::string answerToCode(GVariant* reply) {
+    std::string text;
+    for (const auto& [key, status] : readStatuses(reply)) {
+        const auto* service = serviceOf(key);
+        const auto state = service != nullptr && service->editor == Editor::Forwarding
+                               ? describe(key, status)
+                               : (status.active ? _("On") : _("Off"));
+        // Translators: a setting and its state, such as "Call Waiting: On"
+        addLine(text, format(_("%s: %s"), titleOf(key).c_str(), state.c_str()));
+    }
+    return text.empty() ? _("Password changed") : text;
+}
+
+} // namespace
+
+void Window::connectControls() {
+    const auto addAction = [this](const char* name, auto handler) {
+        g_autoptr(GSimpleAction) action = g_simple_action_new(name, nullptr);
+        on(action, "activate", handler);
+        g_action_map_add_action(G_ACTION_MAP(window_), G_ACTION(action));
+    };
+    addAction("back", [this] { adw_leaflet_navigate(ui_.get<AdwLeaflet>("pages"), ADW_NAVIGATION_DIRECTION_BACK); });
+    addAction("refresh", [this] {
+        if (line_) {
+            line_->failure.reset();
+            line_->read();
+        } else if (daemon_.failure) {
+            daemon_.connect();
+        }
+    });
+    on(ui_.get("send"), "clicked", [this] { sendCode(); });
+    on(ui_.get("code"), "entry-activated", [this] { sendCode(); });
+    on(ui_.get("code"), "changed", [this] { ui_.enable("send", !ui_.text("code").empty()); });
+    on(ui_.get("password"), "activated", [this] {
+        askNewPassword(window_, [this, line = line_](const Strings& passwords) {
+            run(line, {"password",
+                       true,
+                       {{"ChangePassword", passwords}},
+                       {{Cause::Unconfirmed, _("Either password may now be the valid one, so keep both.")}},
+                       [this](GVariant*) { toast(_("Password changed")); }});
+        });
+    });
+}
+
+void Window::switchService(const std::string& key, bool wanted) {
+    const auto* service = serviceOf(key);
+    const auto status = shownStatus(line_->statuses, key);
+    const auto editor = service != nullptr && key == service->name ? service->editor : Editor::None;
+    if (wanted && editor != Editor::None && status.target.empty() && status.identities.empty()) {
+        return edit(key);
+    }
+    Request request{wanted ? "Activate" : "Deactivate", {service != nullptr ? service->name : key}};
+    if (service != nullptr && key != service->name) {
+        request.options["media"] = std::string("video");
+    } else if (wanted && editor == Editor::Forwarding) {
+        request.options["target"] = status.target; // it may be the timed rule that holds it
+    } else if (!wanted && (key == "oir" || key == "tir")) {
+        request.options["per-call"] = true; // #31# before a number goes on working
+    }
+    Change change{key, wanted, {request}};
+    if (const auto timed = "rule/" + timedRule(key); !wanted && shownStatus(line_->statuses, timed).active) {
+        change.requests.insert(change.requests.begin(), {"Deactivate", {timed}});
+    }
+    submit(change);
+}
+
+void Window::saveForwarding() {
+    if (auto change = forwardingEditor_.change(line_->statuses)) {
+        change->succeeded = [this, service = edited_](GVariant*) {
+            if (page() == "forwarding-editor" && edited_ == service) {
+                open("forwarding");
+            }
+        };
+        submit(*change);
+    }
+}
+
+void Window::sendCode() {
+    if (const auto code = ui_.text("code"); !code.empty()) {
+        submit({std::string(codeKey),
+                true,
+                {{"Mmi", {code}}},
+                {{Cause::InvalidArgs, _("Check the code, which starts with * or # and ends with #.")}},
+                [this](GVariant* reply) {
+                    ui_.setText("code", "");
+                    tell(window_, _("Code Accepted"), answerToCode(reply));
+                }});
+    }
+}
+
+void Window::submit(const Change& change) {
+    if (!line_->waiting.contains(change.key)) {
+        shownStatus(line_->statuses, change.key).passwordRequired ? askPasswordFor(line_, change, false)
+                                                                  : run(line_, change);
+    }
+    show();
+}
+
+/// The password is kept for one change only, and is never tried again unasked: three failures lock it.
+void Window::askPasswordFor(const std::shared_ptr<Line>& line, const Change& change, bool wasWrong) {
+    askPassword(window_, wasWrong, [this, line, change](const Strings& passwords) {
+        auto withPassword = change;
+        for (auto& request : withPassword.requests) {
+            request.options["password"] = passwords.front();
+        }
+        run(line, withPassword);
+    });
+}
+
+void Window::run(const std::shared_ptr<Line>& line, const Change& change) {
+    g_application_hold(g_application_get_default());
+    line->change(change, [this, line, change](const Reply& reply) {
+        if (reply.failure && !gtk_widget_get_visible(GTK_WIDGET(window_))) {
+            g_application_activate(g_application_get_default());
+        }
+        g_application_release(g_application_get_default());
+        reply.failure ? failed(line, change, *reply.failure) : succeeded(change, reply.value.get());
+    });
+}
+
+void Window::succeeded(const Change& change, GVariant* reply) {
+    if (change.succeeded) {
+        change.succeeded(reply);
+    }
+    std::string notes;
+    for (const auto& [key, status] : readStatuses(reply)) {
+        for (const auto& note : status.notes) {
+            addLine(notes, plain(note, 500));
+        }
+    }
+    if (!notes.empty()) {
+        toast(_("Done, with a remark"), notes);
+    }
+}
+
+void Window::failed(const std::shared_ptr<Line>& line, const Change& change, const Failure& failure) {
+    const auto cause = failure.cause;
+    // A code has its own password, which would be sent again whatever is typed now.
+    if (cause == Cause::Password && change.key != codeKey && change.key != "password") {
+        return askPasswordFor(line, change, change.requests.front().options.contains("password"));
+    }
+    const auto* heading = change.key == codeKey ? _("Code Failed") : _("Nothing Was Changed");
+    tell(window_, cause == Cause::Unconfirmed ? _("Change Not Confirmed") : heading,
+         change.advice.contains(cause) ? change.advice.at(cause) : problemOf(cause).sentence,
+         newDetails(failure, line));
+}
+
+void Window::toast(const char* title, const std::string& details) {
+    auto* toast = adw_toast_new(title);
+    if (!details.empty()) {
+        adw_toast_set_button_label(toast, _("Details"));
+        on(toast, "button-clicked", [this, details] { tell(window_, _("Details"), details); });
+    }
+    adw_toast_overlay_add_toast(ui_.get<AdwToastOverlay>("toasts"), toast);
+}
+
+} // namespace settings
