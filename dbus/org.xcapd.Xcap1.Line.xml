@@ -221,6 +221,21 @@
     </method>
 
     <!--
+      Changed:
+      @services: Names as in QueryAll, such as "cfu", "cfu/video" or "rule/ID".
+
+      A call has found that the state, target, timer, flags or list of these differ from what was last seen, or that
+      such a rule has come or gone. The call may have made the change itself. xcapd does not poll, so another device's
+      change is found by the next call. A line's first read has nothing to differ from, and sends no signal.
+
+      It is sent after PropertiesChanged, and before the reply of that call. Anyone on the bus may hear it, so it holds
+      only names: call QueryAll for the rest. A rule whose id has five digits in a row goes by the name of its "group".
+    -->
+    <signal name="Changed">
+      <arg name="services" type="as"/>
+    </signal>
+
+    <!--
       Name:
 
       The line's name in the configuration, of letters, digits and underscores; or sim1, sim2... for a found line.

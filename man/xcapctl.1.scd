@@ -80,7 +80,8 @@ These work before and after the command.
 	sees what calls through xcapd find, and does not ask the network itself. It
 	also shows each line that is added or removed; with *--json*, as
 	{"line": ..., "event": "added"}. A swap of the card makes the services
-	unknown.
+	unknown. A line with "changed" names the services that have a new state,
+	target, timer or list; with *--json*, as {"line": ..., "changed": [...]}.
 
 *backup* [_file_]
 	Save the server's document, with mode 0600, or print it.

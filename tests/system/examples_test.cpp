@@ -1,4 +1,4 @@
-// The programs in examples/.
+// The programs in examples/, and the one in the manual.
 #include "cards.hpp"
 
 namespace harness::cards {
@@ -34,6 +34,27 @@ TEST(TheExample, PythonClientSwitchesForwarding) {
     EXPECT_EQ(activeServices(network.document()), Words{"cfu"});
     EXPECT_TRUE(exitedWith(client("nobody"), 1, "InvalidArgs"));
     EXPECT_TRUE(succeeded(client("off")));
+    EXPECT_EQ(activeServices(network.document()), Words{});
+}
+
+TEST(TheExample, DiallerInTheManualHandsOverItsCodes) {
+    needModules("dbus");
+    const auto manual = readFile(sourceFile("docs/integrators.md"));
+    const auto start = manual.find('\n', manual.find("```python"));
+    const auto lines = manual.substr(start, manual.find("```", start) - start);
+    Network network;
+    Daemon daemon(DaemonOptions{.lines = {{"sim1", network.keys() + softCard()}}, .bus = BusType::System});
+    const auto dial = [&](const std::string& code) {
+        return run({python, "-c", lines + "print(dial(input()))"}, pythonEnvironment(daemon), code).out;
+    };
+    for (const auto* forTheModem : {"+15555550100", "*100#", "*#06#", "#31#+15555550100"}) {
+        EXPECT_EQ(dial(forTheModem), "None\n") << forTheModem;
+    }
+    EXPECT_EQ(network.requests(), Words{});
+    EXPECT_EQ(dial("**21*+15555550100#"), "cfu: active +15555550100\n");
+    EXPECT_EQ(activeServices(network.document()), Words{"cfu"});
+    EXPECT_TRUE(contains(dial("**61*+15555550100**4#"), "5 to"));
+    EXPECT_EQ(dial("##21#"), "cfu: inactive\n");
     EXPECT_EQ(activeServices(network.document()), Words{});
 }
 

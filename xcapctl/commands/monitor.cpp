@@ -28,6 +28,11 @@ public:
         }
     }
 
+    void servicesChanged(const std::string& line, const std::vector<std::string>& services) const {
+        emit({{"line", line}, {"changed", services}},
+             fmt::format("{}  {:17} {}", line, "changed", xcapclient::text::join(services, ", ")));
+    }
+
     void present(const std::string& line, bool added) {
         known_.erase(line);
         const auto* word = added ? "added" : "removed";
@@ -91,6 +96,8 @@ void runMonitor(Invocation& invocation) {
     Monitor monitor(invocation);
     invocation.daemon().watch({
         .changed = [&monitor](const std::string& line, const Json& values) { monitor.changed(line, values); },
+        .servicesChanged = [&monitor](const std::string& line,
+                                      const auto& names) { monitor.servicesChanged(line, names); },
         .present = [&monitor](const std::string& line, bool added) { monitor.present(line, added); },
         .running = [&monitor](bool started) { monitor.running(started); },
     });
@@ -101,10 +108,11 @@ void runMonitor(Invocation& invocation) {
 Command monitorCommand() {
     return {
         .name = "monitor",
-        .summary = "Show changes of state as they happen",
+        .summary = "Show changes as they happen",
         .details = R"(Prints what xcapd knows of its lines and their services, then each change, a
-line each, until it is stopped. With --json, each line is an object. xcapd does
-not poll the network, so another device's change shows after the next call.
+line each, until it is stopped. "changed" names the services with a new state,
+target, timer or list. With --json, each line is an object. xcapd does not poll
+the network, so another device's change shows after the next call.
 
 Example:
   xcapctl monitor

@@ -59,6 +59,10 @@ void report(const Inbox::Signal& signal, const std::optional<std::string>& only,
     if (only.value_or(name) != name) {
         return;
     }
+    if (signal.member == "Changed") {
+        watcher.servicesChanged(name, signal.arguments.at(0).get<std::vector<std::string>>());
+        return;
+    }
     const auto& values = signal.arguments.at(1);
     if (ofLine) {
         watcher.changed(name, values);
@@ -217,6 +221,7 @@ void Daemon::watch(const Watcher& watcher) {
     try {
         Inbox inbox(*connection_);
         inbox.subscribe(bus::service, "org.freedesktop.DBus.Properties", "PropertiesChanged", bus::lineInterface);
+        inbox.subscribe(bus::service, bus::lineInterface, "Changed");
         inbox.subscribe(bus::service, objectManager, "InterfacesAdded");
         inbox.subscribe(bus::service, objectManager, "InterfacesRemoved");
         inbox.subscribe(bus::driver, bus::driver, "NameOwnerChanged", bus::service);

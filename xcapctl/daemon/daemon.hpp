@@ -43,6 +43,8 @@ public:
     struct Watcher {
         /// A line's name and properties, first for every line and then as they change.
         std::function<void(const std::string&, const Json&)> changed;
+        /// A line's name, and the services of which a setting has changed.
+        std::function<void(const std::string&, const std::vector<std::string>&)> servicesChanged;
         /// A line has come or gone.
         std::function<void(const std::string&, bool)> present;
         /// The daemon has started or stopped.

@@ -19,7 +19,8 @@ void Inbox::subscribe(std::string_view sender, std::string_view interface, std::
 }
 
 void Inbox::keep(sdbus::Message& message) {
-    Signal signal{bus::textOf(message.getSender()), bus::textOf(message.getPath())};
+    Signal signal{bus::textOf(message.getSender()), bus::textOf(message.getPath()),
+                  bus::textOf(message.getMemberName())};
     try {
         for (auto value = readValue(message); !value.is_null(); value = readValue(message)) {
             signal.arguments.push_back(std::move(value));

@@ -15,6 +15,7 @@ public:
     struct Signal {
         std::string sender;
         std::string path;
+        std::string member;
         std::vector<Json> arguments;
 
         /// Empty where that argument is missing, or no string.

@@ -2,7 +2,9 @@
 
 #include "bus/request_for.hpp"
 #include "bus_names.hpp"
+#include "text/text.hpp"
 
+#include <algorithm>
 #include <fmt/core.h>
 #include <utility>
 
@@ -181,6 +183,12 @@ LineObject::Values LineObject::currentValues() const {
         values.info.state = xcapclient::LineState::NoSim;
     }
     return values;
+}
+
+void LineObject::servicesChanged(const std::vector<std::string>& names) {
+    std::vector<std::string> sendable(names.size());
+    std::ranges::transform(names, sendable.begin(), xcapclient::text::wellFormed);
+    emitChanged(sendable);
 }
 
 void LineObject::announceAdded() {

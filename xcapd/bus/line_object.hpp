@@ -69,6 +69,7 @@ private:
     [[nodiscard]] Values currentValues() const;
 
     void infoChanged() override { announceChanges(); }
+    void servicesChanged(const std::vector<std::string>& names) override;
     void traced(const Caller& caller, const std::string& layer, const std::string& text) override;
 
     Request serviceRequest(StatusReply& reply, xcapclient::Action action, const std::string& service,

@@ -209,8 +209,12 @@ void Line::afterWork() {
         bearer_->releaseWhenIdle();
     }
     const auto before = std::exchange(info_, client_.info());
+    const auto changes = client_.takeChanges();
     if (observer_ != nullptr) {
         observer_->infoChanged();
+        if (!changes.empty()) {
+            observer_->servicesChanged(changes);
+        }
     }
     if (info_.cardChanges != before.cardChanges) {
         queue_.failWaiting(Failure::cardChanged());

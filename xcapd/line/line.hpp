@@ -44,6 +44,7 @@ public:
     class Observer {
     public:
         virtual void infoChanged() = 0;
+        virtual void servicesChanged(const std::vector<std::string>& names) = 0;
         virtual void traced(const Caller& caller, const std::string& layer, const std::string& text) = 0;
 
     protected:

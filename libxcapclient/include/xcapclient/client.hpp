@@ -87,6 +87,10 @@ public:
 
     [[nodiscard]] LineInfo info() const;
 
+    /// The services and foreign rules whose state, target, timer or list the calls have found to differ since this was
+    /// last asked, or else since the first read. A rule whose id may hold a number goes by the name of its group.
+    [[nodiscard]] std::vector<std::string> takeChanges();
+
 private:
     class Line;
     std::unique_ptr<Line> line_;

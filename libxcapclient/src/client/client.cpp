@@ -92,4 +92,8 @@ LineInfo Client::info() const {
     return line_->info();
 }
 
+std::vector<std::string> Client::takeChanges() {
+    return line_->takeChanges();
+}
+
 } // namespace xcapclient

@@ -234,7 +234,7 @@ void Client::Line::write(const xcap::Write& write, const Options& options, const
         try {
             record_.sawDocument(*write::Snapshot::parse(after.value_or(xcap::Reply()), subscription.remote()).document);
         } catch (const Error&) {
-            record_.forgetServices(); // the write has left no document that can be read
+            record_.sawNoDocument(); // the write has left none that can be read
         }
     });
 }

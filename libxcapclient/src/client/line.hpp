@@ -31,6 +31,7 @@ public:
     void reset();
 
     [[nodiscard]] const LineInfo& info() const { return record_.info(); }
+    std::vector<std::string> takeChanges() { return record_.takeChanges(); }
 
 private:
     using Work = std::function<void(client::Subscription&, const Context&)>;

@@ -3,6 +3,8 @@
 #include "simservs/status.hpp"
 
 #include <algorithm>
+#include <fmt/core.h>
+#include <iterator>
 
 namespace xcapclient::client {
 namespace {
@@ -38,12 +40,53 @@ bool mayHoldANumber(std::string_view name) {
     return std::search_n(name.begin(), name.end(), digitsInARow, true, isDigit) != name.end();
 }
 
+/// Of its own settings. What overrides it, and the order of its list, are left aside.
+std::size_t fingerprintOf(const Status& status) {
+    auto text = fmt::format("{}\n{}\n{}\n{}\n{}\n{}\n{}\n{}\n", status.service, name(status.state),
+                            status.target.value_or(""), status.timer.value_or(0), status.perCall.value_or(false),
+                            status.summary.value_or(""), status.start.value_or(""), status.end.value_or(""));
+    for (const auto& [flag, on] : status.flags) {
+        text += fmt::format("{}={}\n", flag, on);
+    }
+    auto list = status.identities.value_or(std::vector<std::string>());
+    std::ranges::sort(list);
+    for (const auto& identity : list) {
+        text.append(identity).push_back('\n');
+    }
+    return std::hash<std::string>()(text);
+}
+
 } // namespace
 
 void LineRecord::sawDocument(const simservs::IndexedDocument& document) {
     sawServer();
     info_.services = simservs::knownStates(document.view());
     std::erase_if(info_.services, [](const auto& entry) { return mayHoldANumber(entry.first); });
+
+    latest_.clear();
+    for (const auto& status : simservs::knownStatuses(document.view())) {
+        latest_[mayHoldANumber(status.service) ? status.group.value_or("") : status.service] += fingerprintOf(status);
+    }
+    if (!reported_) {
+        reported_ = latest_;
+    }
+}
+
+void LineRecord::sawNoDocument() {
+    info_.services.clear();
+    latest_.clear();
+}
+
+std::vector<std::string> LineRecord::takeChanges() {
+    if (!reported_ || *reported_ == latest_) {
+        return {};
+    }
+    Fingerprints differing;
+    std::ranges::set_symmetric_difference(*reported_, latest_, std::inserter(differing, differing.end()));
+    reported_ = latest_;
+    std::vector<std::string> names;
+    std::ranges::transform(differing, std::back_inserter(names), &Fingerprints::value_type::first);
+    return names;
 }
 
 void LineRecord::sawCard() {
@@ -65,7 +108,7 @@ void LineRecord::sawScheme(auth::Scheme scheme) {
 void LineRecord::sawFailure(const Error& error) {
     info_.state = stateAfter(error, info_.state);
     if (error.code() == ErrorCode::Unconfirmed) {
-        forgetServices();
+        info_.services.clear();
     }
 }
 

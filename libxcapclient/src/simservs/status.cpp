@@ -309,20 +309,28 @@ std::map<std::string, State> knownStates(const View& view) {
     return states;
 }
 
-std::vector<Status> allStatuses(const View& view) {
+std::vector<Status> knownStatuses(const View& view) {
     std::vector<Status> statuses;
     for (const auto& service : services) {
-        requireReadable(view, Subject::of(service));
-        addVariants(view, service, statuses);
+        if (view[service.element].flaw.empty()) {
+            addVariants(view, service, statuses);
+        }
     }
     for (const auto& section : view) {
         for (const auto& rule : section.rules) {
-            if (rule.service == nullptr) {
+            if (rule.service == nullptr && section.flaw.empty()) {
                 statuses.push_back(singleRuleStatus(section, rule, rule.label));
             }
         }
     }
     return statuses;
+}
+
+std::vector<Status> allStatuses(const View& view) {
+    for (const auto& service : services) {
+        requireReadable(view, Subject::of(service));
+    }
+    return knownStatuses(view);
 }
 
 } // namespace xcapclient::simservs

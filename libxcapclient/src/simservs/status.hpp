@@ -25,7 +25,10 @@ struct Report {
 
 Report reportOn(const View& view, const Request& request);
 
-/// Every service, then its video variant if it has one; foreign rules come last. Throws as requireReadable().
+/// Every service that can be read, then its video variant if it has one; foreign rules come last.
+std::vector<Status> knownStatuses(const View& view);
+
+/// The same, but it throws as requireReadable() rather than leave one out.
 std::vector<Status> allStatuses(const View& view);
 
 /// The rule that speaks for a service: the first that is in effect, else the first live one, else the first.
