@@ -20,6 +20,7 @@ std::optional<std::string> fixedAnswer(const AtCommand& command) {
         {{"+CSCS", Test}, R"(+CSCS: ("IRA","GSM"))"},
         {{"+CSCS", Read}, R"(+CSCS: "IRA")"},
         {{"+CSCS", Set}, ""},
+        {{"+CUSD", Set}, ""},
         {{"+CFUN", Test}, "+CFUN: (0,1,4),(0)"},
         {{"+CREG", Test}, "+CREG: (0-2)"},
         {{"+CGREG", Test}, "+CGREG: (0-2)"},

@@ -1,0 +1,225 @@
+#include "session.hpp"
+
+#include "bus/bus_names.hpp"
+
+#include <array>
+#include <glib.h>
+#include <ofono/dbus.h>
+#include <ofono/log.h>
+#include <utility>
+
+namespace plugin {
+namespace {
+
+constexpr Result success{OFONO_ERROR_TYPE_NO_ERROR, 0};
+
+/// xcapd ends each call by itself. This is for one that hangs.
+constexpr int patienceMilliseconds = (bus::longestTimeoutSeconds + 10) * 1000;
+
+struct Translation {
+    std::string_view name;
+    Result result;
+    const char* ofonoName;
+};
+
+/// The errors of TS 27.007 9.2 that oFono has a name for.
+const Translation& translate(const Failure& failure) {
+    static constexpr std::array<Translation, 9> known{{
+        {"Rejected", {OFONO_ERROR_TYPE_CME, 3}, "org.ofono.Error.NotAllowed"},
+        {"NotSupported", {OFONO_ERROR_TYPE_CME, 4}, "org.ofono.Error.NotSupported"},
+        {"NotProvisioned", {OFONO_ERROR_TYPE_CME, 4}, "org.ofono.Error.NotSupported"},
+        {"Password", {OFONO_ERROR_TYPE_CME, 16}, "org.ofono.Error.IncorrectPassword"},
+        {"Unreachable", {OFONO_ERROR_TYPE_CME, 30}, "org.ofono.Error.NotRegistered"},
+        {"Timeout", {OFONO_ERROR_TYPE_CME, 31}, "org.ofono.Error.Timedout"},
+        {"Forbidden", {OFONO_ERROR_TYPE_CME, 32}, "org.ofono.Error.AccessDenied"},
+        {"AccessDenied", {OFONO_ERROR_TYPE_CME, 32}, "org.ofono.Error.AccessDenied"},
+        {"InvalidArgs", {OFONO_ERROR_TYPE_CME, 50}, "org.ofono.Error.InvalidArguments"},
+    }};
+    static constexpr Translation other{"", {OFONO_ERROR_TYPE_FAILURE, 0}, "org.ofono.Error.Failed"};
+    for (const auto& each : known) {
+        if (each.name == failure.name) {
+            return each;
+        }
+    }
+    return other;
+}
+
+} // namespace
+
+Session::Session(const char* interface, std::function<void()> announce)
+    : interface_(interface), announce_(std::move(announce)) {
+    dbus_connection_add_filter(ofono_dbus_get_connection(), watch, this, nullptr);
+    announcement_ = g_idle_add(
+        [](gpointer data) {
+            auto& self = *static_cast<Session*>(data);
+            self.announcement_ = 0;
+            self.announce_();
+            return G_SOURCE_REMOVE;
+        },
+        this);
+}
+
+Session::~Session() {
+    if (announcement_ != 0) {
+        g_source_remove(announcement_);
+    }
+    for (const auto& each : pending_) {
+        dbus_pending_call_cancel(each.first);
+        dbus_pending_call_unref(each.first);
+    }
+    dbus_connection_remove_filter(ofono_dbus_get_connection(), watch, this);
+}
+
+/// libdbus runs filters just before the object's own handler.
+DBusHandlerResult Session::watch(DBusConnection*, DBusMessage* message, void* self) {
+    auto& session = *static_cast<Session*>(self);
+    if (dbus_message_get_type(message) == DBUS_MESSAGE_TYPE_METHOD_CALL) {
+        session.request_.reset(dbus_message_ref(message));
+        if (session.pending_.empty()) {
+            session.readers_.clear();
+        }
+        // Upstream refuses a second reader as busy. Sailfish's fork lets it wait for the first one's answer.
+        const char* interface = dbus_message_get_interface(message);
+        if (dbus_message_has_member(message, "GetProperties") && g_strcmp0(interface, session.interface_) == 0 &&
+            (session.modem_.empty() || dbus_message_has_path(message, session.modem_.c_str()))) {
+            session.readers_.emplace_back(dbus_message_ref(message));
+        }
+    }
+    return DBUS_HANDLER_RESULT_NOT_YET_HANDLED;
+}
+
+bool Session::isSettingProperty() const {
+    return dbus_message_has_member(request_.get(), "SetProperty") != FALSE;
+}
+
+void Session::send(const Message& message, Answered answered) {
+    DBusPendingCall* pending = nullptr;
+    dbus_connection_send_with_reply(ofono_dbus_get_connection(), message.get(), &pending, patienceMilliseconds);
+    if (pending == nullptr) {
+        answered(Failure{"Failed", "oFono has lost the bus"}, nullptr);
+        return;
+    }
+    pending_.emplace(pending, std::move(answered));
+    dbus_pending_call_set_notify(pending, receive, this, nullptr);
+}
+
+void Session::receive(DBusPendingCall* pending, void* self) {
+    const auto answered = std::move(static_cast<Session*>(self)->pending_.extract(pending).mapped());
+    const Message reply(dbus_pending_call_steal_reply(pending));
+    dbus_pending_call_unref(pending);
+    const auto failure = failureIn(reply.get());
+    answered(failure, failure ? nullptr : reply.get());
+}
+
+/// The line is looked up each time, since lines come and go, and xcapd with them.
+void Session::ask(const Call& call, const Answered& answered) {
+    // oFono calls a driver first while it dispatches a call to the atom's modem.
+    if (modem_.empty()) {
+        modem_ = dbus_message_get_path(request_.get());
+    }
+    send(listLines(), [this, call, answered](const std::optional<Failure>& failure, DBusMessage* lines) {
+        if (failure) {
+            answered(Failure{"Failed", "xcapd cannot be reached: " + failure->message}, nullptr);
+        } else if (const auto line = lineIn(lines, modem_)) {
+            send(encode(*line, call), answered);
+        } else {
+            answered(Failure{"Failed", "xcapd has no line for the modem " + modem_ + "; see \"xcapctl lines\""},
+                     nullptr);
+        }
+    });
+}
+
+Result Session::report(const Failure& failure) {
+    // The message may quote the network.
+    auto line = failure.message;
+    for (auto& character : line) {
+        character = g_ascii_iscntrl(character) ? ' ' : character;
+    }
+    ofono_warn("xcap: %s: %s: %s", interface_, failure.name.c_str(), line.c_str());
+    return translate(failure).result;
+}
+
+void Session::refuse(const Failure& failure, Done done) {
+    const auto result = report(failure);
+    done.callback(&result, done.data);
+}
+
+void Session::read(const std::string& service, const Shown& shown) {
+    if (reading_) {
+        show(service, shown);
+        return;
+    }
+    ask({"QueryAll"}, [this, service, shown](const std::optional<Failure>& failure, DBusMessage* reply) {
+        if (failure) {
+            report(*failure);
+        }
+        reading_ = {failure, failure ? Statuses() : statusesIn(reply)};
+        show(service, shown);
+        reading_.reset();
+    });
+}
+
+void Session::show(const std::string& service, const Shown& shown) {
+    auto& failure = reading_->failure;
+    if (!failure && !reading_->statuses.contains(service)) {
+        failure = {"Failed", "xcapd's answer lacks " + service};
+        report(*failure);
+    }
+    if (!failure) {
+        shown(success, reading_->statuses);
+        return;
+    }
+    // oFono answers GetProperties with "off" for what it could not read. The bus delivers only a call's first answer.
+    const auto& translation = translate(*failure);
+    for (const auto& reader : std::exchange(readers_, {})) {
+        const Message error(dbus_message_new_error(reader.get(), translation.ofonoName, failure->message.c_str()));
+        dbus_connection_send(ofono_dbus_get_connection(), error.get(), nullptr);
+    }
+    shown(translation.result, {});
+}
+
+void Session::change(const std::vector<Call>& calls, Done done) {
+    proceed(calls, 0, done);
+}
+
+void Session::planChange(const Plan& plan, Done done) {
+    ask({"QueryAll"}, [this, plan, done](const std::optional<Failure>& failure, DBusMessage* reply) {
+        if (failure) {
+            refuse(*failure, done);
+        } else {
+            change(plan(statusesIn(reply)), done);
+        }
+    });
+}
+
+void Session::proceed(const std::vector<Call>& calls, std::size_t next, Done done) {
+    if (next == calls.size()) {
+        done.callback(&success, done.data);
+        return;
+    }
+    ask(calls[next], [this, calls, next, done](const std::optional<Failure>& failure, DBusMessage* reply) {
+        const auto& method = calls[next].method;
+        if (!failure && method == "Deactivate" && statusIn(reply).state == "mixed") {
+            doubt({"Unconfirmed", "only a part is off, since the server keeps a rule on; see \"xcapctl status\""},
+                  done);
+        } else if (!failure) {
+            proceed(calls, next + 1, done);
+        } else if (method != "ChangePassword" &&
+                   (next > 0 || failure->name == "Unconfirmed" || failure->name == DBUS_ERROR_NO_REPLY)) {
+            doubt(*failure, done);
+        } else {
+            refuse(*failure, done);
+        }
+    });
+}
+
+/// Fails a change that may stand, whole or in part. After a failed change oFono keeps its cache. It drops it, and fails
+/// the request all the same, if the query that follows a change fails. No query follows a new password.
+void Session::doubt(const Failure& failure, Done done) {
+    report(failure);
+    reading_ = {Failure{"Unconfirmed", failure.message}, {}};
+    done.callback(&success, done.data);
+    reading_.reset();
+}
+
+} // namespace plugin

@@ -1,0 +1,80 @@
+#pragma once
+
+#include "messages.hpp"
+
+#include <functional>
+#include <ofono/types.h>
+
+namespace plugin {
+
+using Result = struct ofono_error;
+
+/// oFono's callback for a change, which has one type in all three drivers.
+struct Done {
+    void (*callback)(const Result*, void*);
+    void* data;
+};
+
+/// The talk with xcapd for one atom, which is one interface of one modem. Nothing here waits, since
+/// xcapd reaches the card through oFono's loop meanwhile.
+///
+/// It watches oFono's incoming calls, because a driver is told neither which modem it serves nor what was asked.
+class Session {
+public:
+    /// On success the statuses hold the service that was asked for.
+    using Shown = std::function<void(const Result&, const Statuses&)>;
+    using Plan = std::function<std::vector<Call>(const Statuses&)>;
+
+    /// `announce` registers the atom, which oFono allows only once the driver's probe has returned.
+    Session(const char* interface, std::function<void()> announce);
+    Session(const Session&) = delete;
+    Session& operator=(const Session&) = delete;
+    ~Session();
+
+    /// oFono asks for one service after another, each from the callback of the last. One reading answers all of them,
+    /// and so does one failure: oFono would cache the lot if only the last succeeded.
+    void read(const std::string& service, const Shown& shown);
+
+    /// Makes the calls in order, up to the first that fails.
+    void change(const std::vector<Call>& calls, Done done);
+
+    /// The same, where the calls depend on what the network has now.
+    void planChange(const Plan& plan, Done done);
+
+    void refuse(const Failure& failure, Done done);
+    Result report(const Failure& failure);
+
+    /// Of the call that oFono is dispatching: the method, and the property or the dialled code.
+    [[nodiscard]] bool isSettingProperty() const;
+    [[nodiscard]] std::string subject() const { return firstArgument(request_.get()); }
+
+private:
+    struct Reading {
+        std::optional<Failure> failure;
+        Statuses statuses;
+    };
+    /// The reply is null after a failure.
+    using Answered = std::function<void(const std::optional<Failure>&, DBusMessage* reply)>;
+
+    static DBusHandlerResult watch(DBusConnection*, DBusMessage* message, void* self);
+    static void receive(DBusPendingCall* pending, void* self);
+
+    void ask(const Call& call, const Answered& answered);
+    void send(const Message& message, Answered answered);
+    void show(const std::string& service, const Shown& shown);
+    void proceed(const std::vector<Call>& calls, std::size_t next, Done done);
+    void doubt(const Failure& failure, Done done);
+
+    const char* interface_;
+    std::function<void()> announce_;
+    unsigned announcement_ = 0;
+    std::string modem_;
+
+    Message request_;
+    std::vector<Message> readers_; ///< the calls of GetProperties that wait for the reading
+
+    std::map<DBusPendingCall*, Answered> pending_; ///< Sailfish's fork may start a change during a read
+    std::optional<Reading> reading_;               ///< only while oFono's callback runs
+};
+
+} // namespace plugin
