@@ -104,8 +104,8 @@ std::string Places::account() const {
 }
 
 std::string Places::section() const {
-    const auto keys = (xcap_.isUnusual() ? fmt::format("xcap-root = {}\n", spellingOf(root())) : "") +
-                      (bsf_.isUnusual() ? fmt::format("bsf = {}\n", bsf().origin()) : "");
+    auto keys = (xcap_.isUnusual() ? fmt::format("xcap-root = {}\n", spellingOf(root())) : "") +
+                (bsf_.isUnusual() ? fmt::format("bsf = {}\n", bsf().origin()) : "");
     if (keys.empty() || card_->identity.imsi.empty()) {
         return keys;
     }
