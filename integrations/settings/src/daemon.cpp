@@ -17,8 +17,7 @@ void Daemon::connect() {
         manager_.reset(manager, g_object_unref);
         for (const auto* signal : {"notify::name-owner", "object-added", "object-removed"}) {
             // Lines come in bursts, and the first to arrive need not be the one to show.
-            on(manager, signal,
-               [this] { g_idle_add_once([](gpointer self) { static_cast<Daemon*>(self)->listLines(); }, this); });
+            on(manager, signal, [this] { later([this] { listLines(); }); });
         }
         for (const auto* signal : {"interface-proxy-signal", "interface-proxy-properties-changed"}) {
             on<GDBusObject*>(manager, signal, [this](GDBusObject* object) { heardFrom(object); });

@@ -3,6 +3,8 @@
 #include "bus/bus_names.hpp"
 #include "wording.hpp"
 
+#include <utility>
+
 namespace settings {
 namespace {
 
@@ -50,14 +52,25 @@ void ask(GtkWindow* parent, const char* heading, const char* body, bool changing
             adw_message_dialog_set_response_enabled(dialog, "confirm", complete());
             gtk_widget_set_visible(mismatch, !typed(next).starts_with(typed(again)));
         });
+        on(field, "entry-activated", [=] {
+            if (complete()) {
+                adw_message_dialog_response(dialog, "confirm");
+                gtk_window_destroy(GTK_WINDOW(dialog));
+            } else if (changing) {
+                gtk_widget_grab_focus(GTK_WIDGET(gtk_editable_get_delegate(field == current ? next : again)));
+            }
+        });
     }
-    on<const char*>(dialog, "response", [=](const char* response) {
-        if (std::string_view(response) == "confirm" && complete()) {
+    // The fields must outlive the tap or the key press that closes the dialog.
+    on<const char*>(dialog, "response", [=, kept = std::optional(ui)](const char* response) mutable {
+        if (kept && std::string_view(response) == "confirm") {
             entered(changing ? Strings{typed(current), typed(next)} : Strings{typed(current)});
         }
+        gtk_window_set_focus(GTK_WINDOW(dialog), nullptr); // libadwaita 1.2 crashes if a password row dies with it
+        later([last = std::exchange(kept, std::nullopt)] {});
     });
     gtk_window_present(GTK_WINDOW(dialog));
-    gtk_widget_grab_focus(GTK_WIDGET(current));
+    ui.focus("current");
 }
 
 } // namespace

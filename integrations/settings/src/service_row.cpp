@@ -21,8 +21,8 @@ ServiceRow::ServiceRow(AdwPreferencesGroup* group, const std::string& key, const
     }
     g_signal_connect(toggle, "state-set", G_CALLBACK(+[]() -> gboolean { return TRUE; }), nullptr);
     on(toggle, "notify::active", [this, toggle, switched] {
-        if (!showing_) {
-            switched(gtk_switch_get_active(GTK_SWITCH(toggle)));
+        if (static_cast<bool>(gtk_switch_get_active(GTK_SWITCH(toggle))) != position_) {
+            switched(!position_);
         }
     });
     adw_preferences_group_add(group, GTK_WIDGET(row));
@@ -31,10 +31,11 @@ ServiceRow::ServiceRow(AdwPreferencesGroup* group, const std::string& key, const
 void ServiceRow::show(const Line& line) {
     const auto status = shownStatus(line.statuses, key_);
     const bool waiting = line.waiting.contains(key_);
-    showing_ = true;
+    position_ = waiting ? line.waiting.at(key_) : status.active;
+    g_object_freeze_notify(ui_.get<GObject>("switch")); // before GTK 4.10, setting the state moves it too
     gtk_switch_set_state(ui_.get<GtkSwitch>("switch"), status.active);
-    gtk_switch_set_active(ui_.get<GtkSwitch>("switch"), waiting ? line.waiting.at(key_) : status.active);
-    showing_ = false;
+    gtk_switch_set_active(ui_.get<GtkSwitch>("switch"), position_);
+    g_object_thaw_notify(ui_.get<GObject>("switch"));
     adw_action_row_set_subtitle(ui_.get<AdwActionRow>("row"),
                                 waiting ? _("Waiting for the network…") : describe(key_, status).c_str());
     ui_.show("spinner", waiting);

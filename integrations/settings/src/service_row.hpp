@@ -20,7 +20,7 @@ private:
     Ui ui_{"row.ui"};
     AdwPreferencesGroup* group_;
     std::string key_;
-    bool showing_ = false;
+    bool position_ = false; ///< where `show` has put the switch; only the user moves it from there
 };
 
 } // namespace settings

@@ -45,6 +45,13 @@ inline void complete(GObject* /*source*/, GAsyncResult* result, gpointer data) {
     (*std::unique_ptr<Completion>(static_cast<Completion*>(data)))(result);
 }
 
+/// Once the event that is being handled is over.
+inline void later(std::function<void()> work) {
+    using Work = std::function<void()>;
+    g_idle_add_once([](gpointer data) { (*std::unique_ptr<Work>(static_cast<Work*>(data)))(); },
+                    new Work(std::move(work)));
+}
+
 /// What a screen reader calls the widget.
 inline void setName(GtkWidget* widget, const std::string& name) {
     gtk_accessible_update_property(GTK_ACCESSIBLE(widget), GTK_ACCESSIBLE_PROPERTY_LABEL, name.c_str(), -1);
@@ -63,6 +70,10 @@ public:
     [[nodiscard]] std::string text(const char* id) const { return gtk_editable_get_text(get<GtkEditable>(id)); }
     void setText(const char* id, const std::string& text) const {
         gtk_editable_set_text(get<GtkEditable>(id), text.c_str());
+    }
+    /// An entry row would take the focus itself, and not give it to its text.
+    void focus(const char* id) const {
+        gtk_widget_grab_focus(GTK_WIDGET(gtk_editable_get_delegate(get<GtkEditable>(id))));
     }
     void show(const char* id, bool visible) const { gtk_widget_set_visible(get(id), visible); }
     void enable(const char* id, bool sensitive) const { gtk_widget_set_sensitive(get(id), sensitive); }

@@ -120,9 +120,10 @@ void Window::edit(const std::string& service) {
     edited_ = service;
     const bool list = serviceOf(service)->editor == Editor::List;
     list ? listEditor_.open(service) : forwardingEditor_.open(service, line_->statuses);
+    gtk_window_set_focus(window_, nullptr); // or GTK moves it on from the row, after the field has got it
     open(list ? "list-editor" : "forwarding-editor");
     show();
-    gtk_widget_grab_focus(ui_.get(list ? "entry" : "number"));
+    later([this, list] { ui_.focus(list ? "entry" : "number"); }); // the row that was tapped takes it first
 }
 
 void Window::show() {

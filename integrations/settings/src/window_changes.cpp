@@ -81,6 +81,7 @@ void Window::saveForwarding() {
                 open("forwarding");
             }
         };
+        gtk_window_set_focus(window_, nullptr); // the form is greyed out, and the on-screen keyboard can go
         submit(*change);
     }
 }
