@@ -1,0 +1,203 @@
+"""The scenes of scripts/screenshots."""
+
+import argparse
+import contextlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from person import BUTTON, ENTRY, SWITCH, Person
+from stage import Desktop, Phone, run
+
+SIZES = {"narrow": (360, 720), "wide": (900, 640)}
+NUMBER = "+15555550100"
+
+# A scene yields a name whenever there is something to photograph.
+Scene = Callable[[Person], Iterator[str]]
+
+
+def activate(*words: str) -> None:
+    run("xcapctl", "--line", "sim1", "activate", *words)
+
+
+def close(person: Person, page: str) -> None:
+    person.press("Escape")
+    person.at(page)
+
+
+def forwarding(person: Person) -> Iterator[str]:
+    with Phone(sims=2) as phone:
+        person.sees_row("Call Waiting", on=False)
+        yield "home-all-off"
+        activate("cw")
+        activate("oip")
+        activate("cfnr", "voicemail", "--timer", "25")
+        activate("cfu", NUMBER, "--rule", "cfu-until", "--end", "2098-01-15 08:00")
+        person.sees("All calls go to")
+        yield "home"
+        person.open("Call Forwarding")
+        yield "forwarding"
+        person.open("When Unanswered")
+        yield "forwarding-editor"
+        person.click(SWITCH, "End Automatically")
+        person.find(ENTRY, "Hour")
+        yield "forwarding-editor-until"
+        close(person, "Call Forwarding")
+        with phone.network.program.paused():
+            person.click(SWITCH, "All Calls")
+            person.sees("Waiting for the network")
+            yield "waiting"
+        person.sees_row("All Calls", on=False)
+        phone.load_marked_up_rules()
+        activate("cfb", NUMBER, "--rule", "family", "--caller", "+15555550177", "--end", "2098-01-15 08:00")
+        person.scroll_to(SWITCH, "family")
+        yield "other-rules"
+
+
+def barring(person: Person) -> Iterator[str]:
+    with Phone() as phone:
+        person.open("Call Barring")
+        person.open("All but Listed Numbers")
+        yield "list-off"
+        close(person, "Call Barring")
+        activate("icb-from", "+15555550166", "+15555550167", "sip:sales@example.net")
+        person.sees("3 numbers")
+        yield "barring"
+        person.open("Listed Numbers")
+        yield "list"
+        close(person, "Call Barring")
+        phone.network.command("quirk barring-password")
+        person.click(SWITCH, "International Calls")
+        person.at("Barring Password")
+        yield "password"
+        person.fill("Password", "1111", hidden=True)
+        person.press("Return")
+        person.at("Wrong Password")
+        yield "password-wrong"
+        close(person, "Call Barring")
+        person.open("Change Barring Password")
+        person.fill("New Password", "2846", hidden=True)
+        person.fill("Repeat New Password", "2847", hidden=True)
+        yield "password-change"
+        close(person, "Call Barring")
+
+
+def codes(person: Person) -> Iterator[str]:
+    with Phone():
+        for code, title, name in (
+            (f"**004*{NUMBER}#", "Code Accepted", "code"),
+            ("*100#", "Code Failed", "code-for-the-dialler"),
+            ("hello", "Code Failed", "code-malformed"),
+        ):
+            person.fill("Service Code", code)
+            person.press("Return")
+            person.at(title)
+            yield name
+            close(person, "Call Settings")
+
+
+def failed_changes(person: Person) -> Iterator[str]:
+    with Phone() as phone:
+        person.sees_row("Call Waiting", on=False)
+        phone.lose_confirmation()
+        person.click(SWITCH, "Show Who Is Calling")
+        person.at("Change Not Confirmed")
+        yield "unconfirmed"
+        close(person, "Call Settings")
+        for switch, name in (("quirk conflicts=99", "conflict"), ("fault phrase=<b>Not</b> on your plan", "refused")):
+            phone.network.command("clear")
+            phone.network.command(switch)
+            person.click(SWITCH, "Call Waiting")
+            person.at("Nothing Was Changed")
+            yield name
+            person.click(BUTTON, "Details")
+            person.sees("✓ card")
+            yield name + "-details"
+            close(person, "Call Settings")
+        person.open("Call Forwarding")
+        person.open("When Busy")
+        person.fill("Phone Number", "Mum")
+        person.press("Return")
+        person.at("Nothing Was Changed")
+        yield "bad-number"
+        close(person, "When Busy")
+
+
+def problems(person: Person) -> Iterator[str]:
+    person.sees("Service Not Running")
+    yield "no-daemon"
+    with Phone(sims=0):
+        person.sees("No Modem")
+        yield "no-modem"
+    with Phone(card="pin"):
+        person.sees("SIM Card Locked")
+        yield "card-locked"
+    with Phone(keys="timeout = 3") as phone:
+        person.sees_row("Call Waiting")
+        with phone.network.program.paused():
+            person.press("F5")
+            person.sees("No Answer")
+            yield "timeout"
+    with Phone() as phone:
+        person.sees_row("Call Waiting")
+        for fault, title, name in (
+            ("status=403", "Not Available", "forbidden"),
+            ("portal", "Unexpected Answer", "bad-response"),
+            ("status=404", "Not Available", "not-provisioned"),
+            ("naf-wrong-rspauth", "SIM Not Accepted", "auth-failed"),
+        ):
+            phone.network.command("clear")
+            phone.network.command("fault " + fault)
+            person.press("F5")
+            person.sees(title)
+            yield name
+        phone.network.command("clear")
+        with phone.network.program.paused():
+            person.press("F5")
+            person.sees("Asking the Network")
+            yield "loading"
+        person.sees_row("Call Waiting")
+        phone.cards[0].command("remove")
+        person.press("F5")
+        person.sees("No SIM Card")
+        yield "no-card"
+        phone.cards[0].command("insert")
+        phone.network.program.stop()
+        person.press("F5")
+        person.sees("No Connection")
+        yield "no-network"
+        person.click(BUTTON, "Details")
+        person.sees("✗ connect")
+        yield "no-network-details"
+
+
+SCENES: dict[str, Scene] = {each.__name__: each for each in (forwarding, barring, codes, failed_changes, problems)}
+
+
+def photograph(scene: Scene, style: str, folder: Path) -> None:
+    with Person(SIZES["narrow"], dark=style == "dark") as person, contextlib.closing(scene(person)) as names:
+        person.at("Call Settings")
+        for name in names:
+            for width, size in SIZES.items():
+                person.resize(size)
+                person.photograph(folder / f"{name}.{width}.{style}.png")
+            person.resize(SIZES["narrow"])
+            print(name, style, flush=True)
+        for complaint in person.complaints():
+            print(complaint)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/screenshots")
+    parser.add_argument("--style", choices=["light", "dark"], action="append")
+    parser.add_argument("--scene", choices=SCENES, action="append")
+    parser.add_argument("folder", type=Path)
+    arguments = parser.parse_args()
+    arguments.folder.mkdir(parents=True, exist_ok=True)
+    with Desktop():
+        for style in arguments.style or ["light", "dark"]:
+            for scene in arguments.scene or SCENES:
+                photograph(SCENES[scene], style, arguments.folder)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,224 @@
+"""The real xcap-settings, used by pointer and keyboard. What it has done is judged on the server's document."""
+
+import contextlib
+import datetime
+import unittest
+
+from person import BUTTON, SWITCH, Person
+from stage import Desktop, Phone, run
+
+NUMBER = "+15555550100"
+OTHER = "+15555550123"
+
+
+def setUpModule():
+    unittest.enterModuleContext(Desktop())
+
+
+def live_rules(network, service):
+    """The rules that are in force in an element of TS 24.604 or TS 24.611."""
+    element = network.document().find("{*}" + service)
+    rules = element.findall(".//{*}rule") if element.get("active", "true") == "true" else []
+    return [rule for rule in rules if rule.find(".//{*}rule-deactivated") is None]
+
+
+def forwarding(network):
+    """Each live rule's target, by its conditions."""
+    return {
+        " ".join(condition.tag.partition("}")[2] for condition in rule.findall("{*}conditions/*")): target
+        for rule in live_rules(network, "communication-diversion")
+        if (target := rule.findtext(".//{*}target"))
+    }
+
+
+def waiting(network):
+    return network.document().find("{*}communication-waiting").get("active")
+
+
+class SettingsApp(unittest.TestCase):
+    @contextlib.contextmanager
+    def app(self):
+        with Person() as person:
+            person.at("Call Settings")
+            yield person
+            self.assertEqual(person.complaints(), [])
+
+    def test_forwards_to_a_number_until_a_time(self):
+        with Phone() as phone, self.app() as person:
+            person.open("Call Forwarding")
+            days = {datetime.date.today()}
+            person.click(SWITCH, "All Calls")
+            person.at("All Calls")
+            days.add(datetime.date.today())
+            person.fill("Phone Number", "+1 555 555-0100")
+            person.click(SWITCH, "End Automatically")
+            person.fill("Hour", "17")
+            person.fill("Minute", "45")
+            person.click(BUTTON, "Save")
+            person.at("Call Forwarding")
+            person.sees_row("All Calls", "17:45", on=True)
+            self.assertEqual(forwarding(phone.network), {"validity": "tel:" + NUMBER})
+            end = datetime.datetime.fromisoformat(phone.network.document().findtext(".//{*}until"))
+            self.assertEqual(f"{end.astimezone(datetime.timezone.utc):%H:%M}", "15:45")
+            self.assertIn(end.date() - datetime.timedelta(days=1), days)
+
+            person.click(SWITCH, "All Calls")
+            person.sees_row("All Calls", "Off", on=False)
+            self.assertEqual(forwarding(phone.network), {})
+
+    def test_forwards_to_voicemail_after_a_ring_time(self):
+        with Phone() as phone, self.app() as person:
+            person.open("Call Forwarding")
+            person.click(BUTTON, "Edit When Unanswered")
+            person.at("When Unanswered")
+            person.click(SWITCH, "Send to Voicemail")
+            person.fill("Ring Time", "35")
+            person.click(BUTTON, "Save")
+            person.sees_row("When Unanswered", "+15555550199 after 35 seconds", on=True)
+            self.assertEqual(forwarding(phone.network), {"no-answer": "tel:+15555550199"})
+            self.assertEqual(phone.network.document().findtext(".//{*}NoReplyTimer"), "35")
+
+    def test_a_switch_waits_and_a_refusal_puts_it_back(self):
+        with Phone() as phone, self.app() as person:
+            person.sees_row("Call Waiting", on=False)
+            phone.network.command("fault phrase=<b>Not</b> on your plan & more")
+            with phone.network.program.paused():
+                person.click(SWITCH, "Call Waiting")
+                person.sees_row("Call Waiting", "Waiting for the network")
+            person.at("Nothing Was Changed")
+            person.sees("The network refused this")
+            person.click(BUTTON, "Details")
+            person.sees("<b>Not</b> on your plan & more")
+            person.sees("✓ bootstrap")
+            person.click(BUTTON, "Close")
+            person.at("Call Settings")
+            person.sees_row("Call Waiting", on=False)
+            self.assertEqual(waiting(phone.network), "false")
+
+    def test_reads_again_after_a_change_that_is_not_confirmed(self):
+        with Phone() as phone, self.app() as person:
+            person.sees_row("Call Waiting", on=False)
+            phone.lose_confirmation()
+            person.click(SWITCH, "Call Waiting")
+            person.at("Change Not Confirmed")
+            person.click(BUTTON, "Close")
+            person.sees_row("Call Waiting", on=True)
+            self.assertEqual(waiting(phone.network), "true")
+
+    def test_asks_for_the_barring_password_and_tries_a_wrong_one_once(self):
+        with Phone() as phone:
+            phone.network.command("quirk barring-password=7391")
+            with self.app() as person:
+                person.open("Call Barring")
+                person.click(SWITCH, "All Outgoing Calls")
+                person.at("Barring Password")
+                person.fill("Password", "1111", hidden=True)
+                person.press("Return")
+                person.at("Wrong Password")
+                self.assertEqual(phone.network.command("state")["password-failures"], 1)
+                self.assertEqual(live_rules(phone.network, "outgoing-communication-barring"), [])
+                person.fill("Password", "7391", hidden=True)
+                person.click(BUTTON, "Confirm")
+                person.sees_row("All Outgoing Calls", on=True)
+                [rule] = live_rules(phone.network, "outgoing-communication-barring")
+                self.assertEqual((rule.findall("{*}conditions/*"), rule.findtext(".//{*}allow")), ([], "false"))
+
+                person.open("Change Barring Password")
+                person.fill("Current Password", "7391", hidden=True)
+                person.fill("New Password", "2846", hidden=True)
+                person.fill("Repeat New Password", "2846", hidden=True)
+                person.click(BUTTON, "Change")
+                person.sees("Password changed")
+                self.assertEqual(phone.network.command("state")["password"], "2846")
+
+    def test_edits_a_list(self):
+        def barred():
+            rules = live_rules(phone.network, "incoming-communication-barring")
+            return [one.get("id") for rule in rules for one in rule.findall(".//{*}one")]
+
+        with Phone() as phone, self.app() as person:
+            person.open("Call Barring")
+            person.open("Listed Numbers")
+            for number in NUMBER, OTHER:
+                person.fill("Number to Add", number)
+                person.press("Return")
+                person.find(BUTTON, "Remove " + number)
+            self.assertEqual(barred(), ["tel:" + NUMBER, "tel:" + OTHER])
+            person.click(BUTTON, "Remove " + NUMBER)
+            person.click(BUTTON, "Back")
+            person.sees_row("Listed Numbers", "1 number", on=True)
+            self.assertEqual(barred(), ["tel:" + OTHER])
+
+    def test_follows_another_caller(self):
+        with Phone() as phone, self.app() as person:
+            person.open("Call Forwarding")
+            run("xcapctl", "activate", "cfb", NUMBER)
+            person.sees_row("When Busy", NUMBER, on=True)
+            run("xcapctl", "activate", "cfb", OTHER)  # the state stays, so only the signal Changed tells of this
+            person.sees_row("When Busy", OTHER, on=True)
+            run("xcapctl", "activate", "cfu", NUMBER)
+            person.sees_row("When Busy", "No effect while all calls are forwarded", on=True)
+            run("xcapctl", "activate", "cfu", OTHER, "--rule", "boss", "--caller", "+15555550177")
+            person.sees_row("boss", OTHER, on=True)
+            person.click(SWITCH, "boss")
+            person.sees_row("boss", on=False)
+            self.assertEqual(forwarding(phone.network), {"": "tel:" + NUMBER, "busy": "tel:" + OTHER})
+
+    def test_shows_the_networks_text_as_it_is(self):
+        with Phone() as phone:
+            phone.load_marked_up_rules()
+            with self.app() as person:
+                person.open("Call Forwarding")
+                person.sees_row("<b>R&D</b>", "sip:<i>r&d</i>@example.net", on=True)
+
+    def test_works_by_keyboard_alone(self):
+        with Phone() as phone, self.app() as person:
+            person.sees_row("Call Waiting", on=False)
+            person.tab_to("Call Waiting")
+            person.press("space")
+            person.sees_row("Call Waiting", on=True)
+            self.assertEqual(waiting(phone.network), "true")
+            person.tab_to("Call Forwarding", "shift+Tab")
+            person.press("Return")
+            person.at("Call Forwarding")
+            person.tab_to("When Busy")
+            person.press("Return")
+            person.at("When Busy")
+            person.type(NUMBER + "\n")
+            person.sees_row("When Busy", NUMBER, on=True)
+            self.assertEqual(forwarding(phone.network), {"busy": "tel:" + NUMBER})
+            person.press("Escape")
+            person.at("Call Settings")
+
+    def test_sends_a_code_on_the_chosen_sim(self):
+        with Phone(sims=2) as phone, self.app() as person:
+            person.choose_next_sim()
+            person.fill("Service Code", f"**67*{NUMBER}#")
+            person.click(BUTTON, "Send Code")
+            person.at("Code Accepted")
+            person.sees("When Busy: To " + NUMBER)
+            self.assertEqual([forwarding(each) for each in phone.networks], [{}, {"busy": "tel:" + NUMBER}])
+
+    def test_has_a_page_for_each_thing_that_is_missing(self):
+        with self.app() as person:
+            person.sees("Service Not Running")
+            with Phone(sims=0):
+                person.sees("No Modem")
+            person.sees("Service Not Running")
+            with Phone() as phone:
+                person.sees_row("Call Waiting", on=False)
+                phone.cards[0].command("remove")
+                person.click(BUTTON, "Refresh")
+                person.sees("No SIM Card")
+                phone.cards[0].command("insert")
+                person.click(BUTTON, "Try Again")
+                person.sees_row("Call Waiting", on=False)
+                phone.network.program.stop()
+                person.click(BUTTON, "Refresh")
+                person.sees("No Connection")
+                person.click(BUTTON, "Details")
+                person.sees("✗ connect")
+
+
+if __name__ == "__main__":
+    unittest.main()
