@@ -2,7 +2,10 @@
 pkg_check_modules(OFONO_HEADERS REQUIRED ofono<2.2)
 pkg_check_modules(OFONO_PLUGIN REQUIRED IMPORTED_TARGET dbus-1 glib-2.0)
 pkg_get_variable(ofono_plugins ofono plugindir)
-set(XCAPD_OFONO_PLUGIN_DIR ${ofono_plugins} CACHE PATH "Where ofonod looks for plugins")
+pkg_get_variable(ofono_prefix ofono prefix)
+# Under the prefix, so that an install elsewhere does not displace the drivers of the system's oFono.
+file(RELATIVE_PATH ofono_plugins ${ofono_prefix} ${ofono_plugins})
+set(XCAPD_OFONO_PLUGIN_DIR ${ofono_plugins} CACHE STRING "Where ofonod looks for plugins; absolute, or under the prefix")
 
 add_library(xcap_ofono MODULE barring.cpp classes.cpp forwarding.cpp messages.cpp plugin.cpp session.cpp settings.cpp)
 set_target_properties(xcap_ofono PROPERTIES PREFIX "" OUTPUT_NAME xcap)
