@@ -43,6 +43,9 @@ class Control:
     def labels(self) -> list[str]:
         return [control.name for control in self.walk() if control.role == "label"]
 
+    def switches(self) -> list[bool]:
+        return [control.has(State.CHECKED) for control in self.walk() if control.role in SWITCH]
+
     def is_called(self, name: str) -> bool:
         """GTK 4.8 names a button with a mnemonic "_Save Save"."""
         return self.name == name or (self.role in BUTTON and self.labels() == [name]) or self.name == f"{name} {name}"
@@ -67,6 +70,9 @@ def read(node: Atspi.Accessible) -> Control:
         while front and front not in children:
             front = front.get_parent()
         shown = [front] if front else []
+        if not front:  # GTK finds at a point only what has been read before, so the next look will do
+            for child in children:
+                read(child)
     else:
         shown = [child for child in children if child.get_extents(Atspi.CoordType.WINDOW).height > 0]
     return Control(node, role, name, [read(child) for child in shown])
@@ -140,11 +146,12 @@ class Person(Programs):
         """Waits until a row has that text and, once it has stopped waiting, its switch is in that position."""
 
         def holds() -> bool:
-            for row in self.screen().walk():
-                if row.role in ROW and row.name == title and text in (labels := "\n".join(row.labels())):
-                    switches = [each.has(State.CHECKED) for each in row.walk() if each.role in SWITCH]
-                    return on is None or (switches == [on] and "Waiting for" not in labels)
-            return False
+            row = next((each for each in self.screen().walk() if each.role in ROW and each.name == title), None)
+            if not row:
+                return False
+            # The switch moves as the waiting begins, so the text is read between two looks at it.
+            before, labels = row.switches(), "\n".join(read(row.node).labels())
+            return text in labels and (on is None or (before == row.switches() == [on] and "Waiting for" not in labels))
 
         self.wait(f"the row '{title}' with '{text}', on: {on}", holds)
 
@@ -157,7 +164,14 @@ class Person(Programs):
 
     def click(self, roles: tuple[str, ...], name: str) -> Control:
         control = self.scroll_to(roles, name)
-        run("xdotool", "mousemove", *centre(control.node), "click", 1)
+        places = [centre(control.node)]
+
+        def at_rest() -> bool:
+            places.append(centre(control.node))
+            return len(places) > 3 and len(set(places[-3:])) == 1
+
+        self.wait(f"'{name}' to stand still", at_rest)
+        run("xdotool", "mousemove", *places[-1], "click", 1)
         return control
 
     def reveal(self, control: Control) -> bool:
@@ -192,15 +206,15 @@ class Person(Programs):
         self.type(text)
         self.wait(f"'{text}' in '{name}'", lambda: entry.text() == text or (hidden and len(entry.text()) == len(text)))
 
-    def tab_to(self, name: str, key: str = "Tab") -> None:
-        def focused() -> Control | None:
-            return next((each for each in self.screen().walk() if each.has(State.FOCUSED)), None)
+    def focused(self) -> Control | None:
+        return next((each for each in self.screen().walk() if each.has(State.FOCUSED)), None)
 
+    def tab_to(self, name: str, key: str = "Tab") -> None:
         for _ in range(30):
-            if (now := focused()) and now.is_called(name):
+            if (now := self.focused()) and now.is_called(name):
                 return
             self.press(key)
-            self.wait("the focus to move", lambda: (new := focused()) and (not now or new.node != now.node))
+            self.wait("the focus to move", lambda: (new := self.focused()) and (not now or new.node != now.node))
         raise AssertionError(f"Tab does not lead to '{name}'")
 
     def choose_next_sim(self) -> None:

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import datetime
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -12,7 +13,7 @@ SIZES = {"narrow": (360, 720), "wide": (900, 640)}
 NUMBER = "+15555550100"
 
 # A scene yields a name whenever there is something to photograph.
-Scene = Callable[[Person], Iterator[str]]
+Scene = Callable[[Person, Desktop], Iterator[str]]
 
 
 def activate(*words: str) -> None:
@@ -24,14 +25,15 @@ def close(person: Person, page: str) -> None:
     person.at(page)
 
 
-def forwarding(person: Person) -> Iterator[str]:
+def forwarding(person: Person, _: Desktop) -> Iterator[str]:
+    end = f"{datetime.date.today() + datetime.timedelta(days=6)} 08:00"
     with Phone(sims=2) as phone:
         person.sees_row("Call Waiting", on=False)
         yield "home-all-off"
         activate("cw")
         activate("oip")
         activate("cfnr", "voicemail", "--timer", "25")
-        activate("cfu", NUMBER, "--rule", "cfu-until", "--end", "2098-01-15 08:00")
+        activate("cfu", NUMBER, "--rule", "cfu-until", "--end", end)
         person.sees("All calls go to")
         yield "home"
         person.open("Call Forwarding")
@@ -48,12 +50,13 @@ def forwarding(person: Person) -> Iterator[str]:
             yield "waiting"
         person.sees_row("All Calls", on=False)
         phone.load_marked_up_rules()
-        activate("cfb", NUMBER, "--rule", "family", "--caller", "+15555550177", "--end", "2098-01-15 08:00")
-        person.scroll_to(SWITCH, "family")
+        activate("cfb", NUMBER, "--rule", "family", "--caller", "+15555550177", "--end", end)
+        activate("cfb", f"sip:{'long' * 30}@example.net", "--rule", "long" * 10, "--anonymous")
+        person.scroll_to(SWITCH, "long" * 10)
         yield "other-rules"
 
 
-def barring(person: Person) -> Iterator[str]:
+def barring(person: Person, _: Desktop) -> Iterator[str]:
     with Phone() as phone:
         person.open("Call Barring")
         person.open("All but Listed Numbers")
@@ -76,12 +79,12 @@ def barring(person: Person) -> Iterator[str]:
         close(person, "Call Barring")
         person.open("Change Barring Password")
         person.fill("New Password", "2846", hidden=True)
-        person.fill("Repeat New Password", "2847", hidden=True)
+        person.fill("Repeat Password", "2847", hidden=True)
         yield "password-change"
         close(person, "Call Barring")
 
 
-def codes(person: Person) -> Iterator[str]:
+def codes(person: Person, _: Desktop) -> Iterator[str]:
     with Phone():
         for code, title, name in (
             (f"**004*{NUMBER}#", "Code Accepted", "code"),
@@ -95,7 +98,7 @@ def codes(person: Person) -> Iterator[str]:
             close(person, "Call Settings")
 
 
-def failed_changes(person: Person) -> Iterator[str]:
+def failed_changes(person: Person, _: Desktop) -> Iterator[str]:
     with Phone() as phone:
         person.sees_row("Call Waiting", on=False)
         phone.lose_confirmation()
@@ -122,7 +125,7 @@ def failed_changes(person: Person) -> Iterator[str]:
         close(person, "When Busy")
 
 
-def problems(person: Person) -> Iterator[str]:
+def problems(person: Person, desktop: Desktop) -> Iterator[str]:
     person.sees("Service Not Running")
     yield "no-daemon"
     with Phone(sims=0):
@@ -151,6 +154,10 @@ def problems(person: Person) -> Iterator[str]:
             person.sees(title)
             yield name
         phone.network.command("clear")
+        with desktop.denying("QueryAll"):
+            person.press("F5")
+            person.sees("Not Allowed")
+            yield "access-denied"
         with phone.network.program.paused():
             person.press("F5")
             person.sees("Asking the Network")
@@ -173,8 +180,8 @@ def problems(person: Person) -> Iterator[str]:
 SCENES: dict[str, Scene] = {each.__name__: each for each in (forwarding, barring, codes, failed_changes, problems)}
 
 
-def photograph(scene: Scene, style: str, folder: Path) -> None:
-    with Person(SIZES["narrow"], dark=style == "dark") as person, contextlib.closing(scene(person)) as names:
+def photograph(desktop: Desktop, scene: Scene, style: str, folder: Path) -> None:
+    with Person(SIZES["narrow"], style == "dark") as person, contextlib.closing(scene(person, desktop)) as names:
         person.at("Call Settings")
         for name in names:
             for width, size in SIZES.items():
@@ -193,10 +200,10 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     arguments = parser.parse_args()
     arguments.folder.mkdir(parents=True, exist_ok=True)
-    with Desktop():
+    with Desktop() as desktop:
         for style in arguments.style or ["light", "dark"]:
             for scene in arguments.scene or SCENES:
-                photograph(SCENES[scene], style, arguments.folder)
+                photograph(desktop, SCENES[scene], style, arguments.folder)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import contextlib
 import datetime
 import unittest
 
-from person import BUTTON, SWITCH, Person
+from person import BUTTON, ENTRY, SWITCH, Person
 from stage import Desktop, Phone, run
 
 NUMBER = "+15555550100"
@@ -25,7 +25,7 @@ def live_rules(network, service):
 def forwarding(network):
     """Each live rule's target, by its conditions."""
     return {
-        " ".join(condition.tag.partition("}")[2] for condition in rule.findall("{*}conditions/*")): target
+        " ".join(sorted(each.tag.partition("}")[2] for each in rule.findall("{*}conditions/*"))): target
         for rule in live_rules(network, "communication-diversion")
         if (target := rule.findtext(".//{*}target"))
     }
@@ -78,6 +78,27 @@ class SettingsApp(unittest.TestCase):
             self.assertEqual(forwarding(phone.network), {"no-answer": "tel:+15555550199"})
             self.assertEqual(phone.network.document().findtext(".//{*}NoReplyTimer"), "35")
 
+            # With an end, the rule that has none must go, or the forwarding would outlast it.
+            person.open("When Unanswered")
+            person.click(SWITCH, "End Automatically")
+            person.fill("Ring Time", "15")
+            person.click(BUTTON, "Save")
+            person.sees_row("When Unanswered", "+15555550199 after 15 seconds\nUntil", on=True)
+            self.assertEqual(forwarding(phone.network), {"no-answer validity": "tel:+15555550199"})
+            self.assertEqual(phone.network.document().findtext(".//{*}NoReplyTimer"), "15")
+
+    def test_hides_and_shows_the_number(self):
+        def behaviour():
+            """TS 24.607 4.10."""
+            element = phone.network.document().find("{*}originating-identity-presentation-restriction")
+            return element.get("active"), element.findtext("{*}default-behaviour")
+
+        with Phone() as phone, self.app() as person:
+            for hidden, default in (True, "presentation-restricted"), (False, "presentation-not-restricted"):
+                person.click(SWITCH, "Hide My Number")
+                person.sees_row("Hide My Number", on=hidden)
+                self.assertEqual(behaviour(), ("true", default))
+
     def test_a_switch_waits_and_a_refusal_puts_it_back(self):
         with Phone() as phone, self.app() as person:
             person.sees_row("Call Waiting", on=False)
@@ -126,7 +147,7 @@ class SettingsApp(unittest.TestCase):
                 person.open("Change Barring Password")
                 person.fill("Current Password", "7391", hidden=True)
                 person.fill("New Password", "2846", hidden=True)
-                person.fill("Repeat New Password", "2846", hidden=True)
+                person.fill("Repeat Password", "2846", hidden=True)
                 person.click(BUTTON, "Change")
                 person.sees("Password changed")
                 self.assertEqual(phone.network.command("state")["password"], "2846")
@@ -136,6 +157,7 @@ class SettingsApp(unittest.TestCase):
             rules = live_rules(phone.network, "incoming-communication-barring")
             return [one.get("id") for rule in rules for one in rule.findall(".//{*}one")]
 
+        stored = "tel:+15555550102"  # in xcapsim's list from the start
         with Phone() as phone, self.app() as person:
             person.open("Call Barring")
             person.open("Listed Numbers")
@@ -143,11 +165,11 @@ class SettingsApp(unittest.TestCase):
                 person.fill("Number to Add", number)
                 person.press("Return")
                 person.find(BUTTON, "Remove " + number)
-            self.assertEqual(barred(), ["tel:" + NUMBER, "tel:" + OTHER])
+            self.assertEqual(barred(), [stored, "tel:" + NUMBER, "tel:" + OTHER])
             person.click(BUTTON, "Remove " + NUMBER)
             person.click(BUTTON, "Back")
-            person.sees_row("Listed Numbers", "1 number", on=True)
-            self.assertEqual(barred(), ["tel:" + OTHER])
+            person.sees_row("Listed Numbers", "2 numbers", on=True)
+            self.assertEqual(barred(), [stored, "tel:" + OTHER])
 
     def test_follows_another_caller(self):
         with Phone() as phone, self.app() as person:
@@ -184,7 +206,9 @@ class SettingsApp(unittest.TestCase):
             person.tab_to("When Busy")
             person.press("Return")
             person.at("When Busy")
-            person.type(NUMBER + "\n")
+            person.find(ENTRY, "Phone Number")
+            person.type(NUMBER)
+            person.press("Return")
             person.sees_row("When Busy", NUMBER, on=True)
             self.assertEqual(forwarding(phone.network), {"busy": "tel:" + NUMBER})
             person.press("Escape")

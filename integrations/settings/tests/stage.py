@@ -19,6 +19,7 @@ from gi.repository import Gio, GLib
 
 T = TypeVar("T")
 PATIENCE = 60
+LINE = "/org/xcapd/Xcap1/line/sim1"
 
 # It names no folder of services, so that nothing of the machine's is started.
 BUS = """<busconfig><type>session</type><listen>unix:tmpdir=/run</listen><policy context="default">
@@ -54,11 +55,13 @@ def run(*command: object) -> str:
     return subprocess.run(list(map(str, command)), check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
 
 
+def ask_bus(method: str, arguments: GLib.Variant | None = None) -> GLib.Variant:
+    bus = "org.freedesktop.DBus"
+    return Gio.bus_get_sync(Gio.BusType.SESSION).call_sync(bus, "/", bus, method, arguments, None, 0, PATIENCE * 1000)
+
+
 def on_bus(name: str) -> bool:
-    reply = Gio.bus_get_sync(Gio.BusType.SESSION).call_sync(
-        "org.freedesktop.DBus", "/", "org.freedesktop.DBus", "NameHasOwner", GLib.Variant("(s)", (name,)), None, 0, -1
-    )
-    return bool(reply[0])
+    return bool(ask_bus("NameHasOwner", GLib.Variant("(s)", (name,)))[0])
 
 
 class Program:
@@ -161,6 +164,15 @@ class Desktop(Programs):
         Gio.bus_get_sync(Gio.BusType.SESSION).set_exit_on_close(False)
         self.start("/usr/libexec/at-spi2-registryd")
         until("the accessibility registry", lambda: on_bus("org.a11y.atspi.Registry"))
+
+    @contextlib.contextmanager
+    def denying(self, method: str) -> Iterator[None]:
+        """Meanwhile, the bus lets nobody call it."""
+        self.write("bus.conf", BUS.replace("</policy>", f'<deny send_path="{LINE}" send_member="{method}"/></policy>'))
+        ask_bus("ReloadConfig")
+        yield
+        self.write("bus.conf", BUS)
+        ask_bus("ReloadConfig")
 
 
 class Phone(Programs):
