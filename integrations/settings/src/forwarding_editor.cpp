@@ -32,6 +32,8 @@ void ForwardingEditor::open(const std::string& service, const Statuses& statuses
     const auto held = opened_.end ? own(g_date_time_to_local(opened_.end.get())) : nullptr;
     const auto day = held ? held : own(g_date_time_add_days(own(g_date_time_new_now_local()).get(), 1));
     ui_.setText("number", opened_.number);
+    adw_preferences_group_set_description(ui_.get<AdwPreferencesGroup>("target"),
+                                          opened_.active ? "" : _("Saving switches this forwarding on."));
     ui_.show("ring", service == "cfnr");
     adw_action_row_set_subtitle(ui_.get<AdwActionRow>("timer-row"),
                                 opened_.timer == 0 ? _("Seconds; up to the network until you change it")
@@ -79,9 +81,12 @@ std::optional<Change> ForwardingEditor::change(const Statuses& statuses) {
         return std::nullopt;
     }
     Change change{service_, true};
-    // A number that was left alone keeps the network's spelling.
+    // A number that was left alone keeps the network's spelling, and is not passed on to the rule for video calls.
     const auto typed = ui_.text("number") == opened_.number ? opened_.target : ui_.text("number");
-    Options options{{"target", isOn("voicemail") ? "voicemail" : typed}};
+    Options options;
+    if (isOn("voicemail") || isOn("ends") || !statuses.contains(service_) || typed != statuses.at(service_).target) {
+        options["target"] = isOn("voicemail") ? "voicemail" : typed;
+    }
     change.advice[Cause::InvalidArgs] = isOn("voicemail")
                                             ? _("The SIM card has no voicemail number, so type it as the phone number.")
                                             : _("Check the phone number, and write it with its country code.");

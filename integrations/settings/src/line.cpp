@@ -58,6 +58,7 @@ Status readStatus(GVariant* values) {
                   .summary = text("summary"),
                   .identities = list("identities"),
                   .overriddenBy = list("overridden-by"),
+                  .otherRules = list("other-rules"),
                   .notes = list("notes"),
                   .end = own(g_date_time_new_from_iso8601(text("end").c_str(), nullptr))};
     g_variant_lookup(values, "timer", "u", &status.timer);

@@ -30,7 +30,7 @@ struct Status {
     bool active = false, provisioned = false, expired = false, passwordRequired = false;
     unsigned timer = 0;
     std::string target, number, group, summary;
-    Strings identities, overriddenBy, notes;
+    Strings identities, overriddenBy, otherRules, notes;
     Time end;
 };
 using Statuses = std::map<std::string, Status>;

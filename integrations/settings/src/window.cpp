@@ -7,49 +7,6 @@
 #include <algorithm>
 
 namespace settings {
-namespace {
-
-bool forwards(const std::string& key, const Status& status) {
-    return key.starts_with("cf") || status.group == "all-forwarding";
-}
-
-/// The id of the group in window.ui for a rule or a video variant. Null for a status that its service's row shows.
-const char* otherGroupOf(const Statuses& statuses, const std::string& key) {
-    const auto& status = statuses.at(key);
-    const bool inServiceRow = std::ranges::any_of(services(), [&](const Service& service) {
-        return key == service.name ||
-               (service.editor == Editor::Forwarding && key == "rule/" + timedRule(service.name) &&
-                !(status.active && statuses.contains(service.name) && statuses.at(service.name).active));
-    });
-    return inServiceRow ? nullptr : (forwards(key, status) ? "other-forwarding" : "other-barring");
-}
-
-/// What is on, for the row that leads to forwarding or to barring.
-std::string overview(const Statuses& statuses, bool forwarding) {
-    std::string text;
-    unsigned others = 0;
-    for (const auto& service : services()) {
-        const auto status = shownStatus(statuses, service.name);
-        const std::string_view group = service.group;
-        if (status.active &&
-            (forwarding ? forwards(service.name, status) : group == "incoming" || group == "outgoing")) {
-            if (service.name == std::string_view("cfu") && status.overriddenBy.empty()) {
-                text = format(_("All calls go to %s"), plain(status.number).c_str());
-                addLine(text, until(status.end));
-                break;
-            }
-            addLine(text, service.title);
-        }
-    }
-    for (const auto& [key, status] : statuses) {
-        others +=
-            status.active && forwards(key, status) == forwarding && otherGroupOf(statuses, key) != nullptr ? 1 : 0;
-    }
-    addLine(text, others == 0 ? "" : format(ngettext("%u other rule is on", "%u other rules are on", others), others));
-    return text.empty() ? _("Off") : text;
-}
-
-} // namespace
 
 Window::Window(GtkApplication* application, GBusType type)
     : daemon_(type, [this] { show(); }), forwardingEditor_(ui_, [this] { saveForwarding(); }),
@@ -123,7 +80,11 @@ void Window::edit(const std::string& service) {
     gtk_window_set_focus(window_, nullptr); // or GTK moves it on from the row, after the field has got it
     open(list ? "list-editor" : "forwarding-editor");
     show();
-    later([this, list] { ui_.focus(list ? "entry" : "number"); }); // the row that was tapped takes it first
+    // The row that was tapped takes the focus first. The on-screen keyboard is wanted only where a number is missing.
+    const auto status = shownStatus(line_->statuses, service);
+    later([this, field = list ? "entry" : "number", missing = status.target.empty() && status.identities.empty()] {
+        missing ? ui_.focus(field) : static_cast<void>(gtk_widget_grab_focus(ui_.get(field)));
+    });
 }
 
 void Window::show() {

@@ -3,22 +3,37 @@
 #include "window.hpp"
 #include "wording.hpp"
 
+#include <algorithm>
+#include <set>
+
 namespace settings {
 namespace {
 
 constexpr std::string_view codeKey = "code";
 
-std::string answerToCode(GVariant* reply) {
+/// The services that the code concerns, as their rows show them, and the other rules that act on their calls.
+std::string answerToCode(const Statuses& concerned, const Statuses& all) {
     std::string text;
-    for (const auto& [key, status] : readStatuses(reply)) {
-        const auto* service = serviceOf(key);
-        const auto state = service != nullptr && service->editor == Editor::Forwarding
-                               ? describe(key, status)
-                               : (status.active ? _("On") : _("Off"));
+    std::set<std::string> others;
+    const auto add = [&](const std::string& key) {
+        const auto status = shownStatus(all, key);
+        const auto state = status.number.empty() || serviceOf(key) == nullptr ? (status.active ? _("On") : _("Off"))
+                                                                              : describe(key, status);
         // Translators: a setting and its state, such as "Call Waiting: On"
         addLine(text, format(_("%s: %s"), titleOf(key).c_str(), state.c_str()));
+    };
+    for (const auto& service : services()) {
+        for (const auto& key : {std::string(service.name), std::string(service.name) + "/video"}) {
+            if (concerned.contains(key)) {
+                add(key);
+                others.insert(concerned.at(key).otherRules.begin(), concerned.at(key).otherRules.end());
+            }
+        }
     }
-    return text.empty() ? _("Password changed") : text;
+    std::erase_if(others,
+                  [&all](const std::string& key) { return !all.contains(key) || otherGroupOf(all, key) == nullptr; });
+    std::ranges::for_each(others, add);
+    return concerned.empty() ? _("Password changed") : text;
 }
 
 } // namespace
@@ -62,8 +77,8 @@ void Window::switchService(const std::string& key, bool wanted) {
     Request request{wanted ? "Activate" : "Deactivate", {service != nullptr ? service->name : key}};
     if (service != nullptr && key != service->name) {
         request.options["media"] = std::string("video");
-    } else if (wanted && editor == Editor::Forwarding) {
-        request.options["target"] = status.target; // it may be the timed rule that holds it
+    } else if (wanted && editor == Editor::Forwarding && line_->statuses[key].target.empty()) {
+        request.options["target"] = status.target; // only the timed rule holds it
     } else if (!wanted && (key == "oir" || key == "tir")) {
         request.options["per-call"] = true; // #31# before a number goes on working
     }
@@ -92,9 +107,11 @@ void Window::sendCode() {
                 true,
                 {{"Mmi", {code}}},
                 {{Cause::InvalidArgs, _("Check the code, which starts with * or # and ends with #.")}},
-                [this](GVariant* reply) {
+                [this, line = line_](GVariant* reply) {
                     ui_.setText("code", "");
-                    tell(window_, _("Code Accepted"), answerToCode(reply));
+                    const auto concerned = readStatuses(reply);
+                    tell(window_, _("Code Accepted"),
+                         answerToCode(concerned, line->failure ? concerned : line->statuses));
                 }});
     }
 }

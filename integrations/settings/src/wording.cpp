@@ -49,6 +49,14 @@ std::string forwardingOf(const Status& status) {
                                       number.c_str(), status.timer);
 }
 
+bool forwards(const std::string& key, const Status& status) {
+    return key.starts_with("cf") || status.group == "all-forwarding";
+}
+
+bool bars(const Service& service) {
+    return service.group == std::string_view("incoming") || service.group == std::string_view("outgoing");
+}
+
 std::string overrideBy(const std::string& key) {
     if (key == "cfu") {
         return _("No effect while all calls are forwarded");
@@ -101,12 +109,48 @@ Status shownStatus(const Statuses& statuses, const std::string& key) {
         status.number = timed.number;
         status.end = timed.active ? timed.end : nullptr;
     }
-    // xcapd names what overrides a service for good. That holds for a timed rule too, and while one lasts.
-    const bool conditional = key == "cfb" || key == "cfnr" || key == "cfnrc" || key == "cfnl";
-    if (conditional && status.overriddenBy.empty() && shownStatus(statuses, "cfu").active) {
-        status.overriddenBy = {"cfu"};
+    // xcapd names only what overrides a service for good. A timed rule does so while it lasts, and can be overridden.
+    if (key.starts_with("cf") && status.overriddenBy.empty()) {
+        if (const auto barring = find("icb");
+            status.end && barring.active && barring.overriddenBy.empty() && barring.notes.empty()) {
+            status.overriddenBy = {"icb"};
+        } else if (!key.starts_with("cfu") && shownStatus(statuses, "cfu").active) {
+            status.overriddenBy = {"cfu"};
+        }
     }
     return status;
+}
+
+const char* otherGroupOf(const Statuses& statuses, const std::string& key) {
+    const auto& status = statuses.at(key);
+    const bool inServiceRow = std::ranges::any_of(services(), [&](const Service& service) {
+        return key == service.name ||
+               (service.editor == Editor::Forwarding && key == "rule/" + timedRule(service.name) &&
+                !(status.active && statuses.contains(service.name) && statuses.at(service.name).active));
+    });
+    return inServiceRow ? nullptr : (forwards(key, status) ? "other-forwarding" : "other-barring");
+}
+
+std::string overview(const Statuses& statuses, bool forwarding) {
+    std::string text;
+    unsigned others = 0;
+    for (const auto& service : services()) {
+        const auto status = shownStatus(statuses, service.name);
+        if (status.active && (forwarding ? forwards(service.name, status) : bars(service))) {
+            if (service.name == std::string_view("cfu") && status.overriddenBy.empty()) {
+                text = format(_("All calls go to %s"), plain(status.number).c_str());
+                addLine(text, until(status.end));
+                break;
+            }
+            addLine(text, service.title);
+        }
+    }
+    for (const auto& [key, status] : statuses) {
+        others +=
+            status.active && forwards(key, status) == forwarding && otherGroupOf(statuses, key) != nullptr ? 1 : 0;
+    }
+    addLine(text, others == 0 ? "" : format(ngettext("%u other rule is on", "%u other rules are on", others), others));
+    return text.empty() ? _("Off") : text;
 }
 
 Problem problemOf(Cause cause) {
@@ -209,6 +253,8 @@ std::string describe(const std::string& key, const Status& status) {
         addLine(text, until(status.end));
     } else if (const auto count = status.identities.size(); service->editor == Editor::List) {
         text = count == 0 ? _("No numbers yet") : format(ngettext("%zu number", "%zu numbers", count), count);
+    } else if (!status.provisioned && !bars(*service)) { // barring without a rule is simply off
+        text = _("Not set up by your operator");
     } else if (service->hint != nullptr) {
         text = service->hint;
     }

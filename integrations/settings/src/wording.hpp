@@ -26,6 +26,10 @@ inline std::string timedRule(const std::string& service) {
 }
 /// The status that a row shows: that of its timed rule, while only that is on.
 Status shownStatus(const Statuses& statuses, const std::string& key);
+/// The id of the group in window.ui for a rule or a video variant. Null for a status that its service's row shows.
+const char* otherGroupOf(const Statuses& statuses, const std::string& key);
+/// What is on, for the row that leads to forwarding or to barring.
+std::string overview(const Statuses& statuses, bool forwarding);
 
 struct Problem {
     const char* icon;
