@@ -22,7 +22,10 @@ run when it is opened, and polkit may ask for an administrator's password.
 
 It has never met a real phone, card or operator.
 
-# FORWARDING THAT ENDS
+# FORWARDING
+
+*Send to Voicemail* takes the number from the card. It is shown as a number from
+then on.
 
 *End Automatically* makes a rule that is named after the service, such as
 *rule/cfu-until*, and then switches the service's own rule off. The network
@@ -35,9 +38,8 @@ Rules* on the forwarding and barring pages. xcapd describes them in English.
 
 The barring password is asked for each change that needs it, and is not kept.
 
-Adding a number to a list switches its barring on. Removing one from a list that
-is off switches it on for a moment, and off again. Of a list with more than 100
-numbers, the field above it finds the others.
+Changing a list switches its barring on, and removing its last number switches
+it off. Of a list with more than 100 numbers, the field above it finds the rest.
 
 # KEYS
 

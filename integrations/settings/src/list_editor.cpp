@@ -39,12 +39,9 @@ void ListEditor::show(const Line& line) {
     const auto before = std::exchange(status_, shownStatus(line.statuses, service_));
     std::string text =
         service_ == "icb-from" ? _("These numbers cannot call you.") : _("Only these numbers can call you.");
-    if (!status_.active) {
-        text = service_ == "icb-from"
-                   ? _("This barring is off. Adding a number switches it on.")
-                   : _("This barring is off. Adding a number switches it on, and bars all callers who are not listed.");
-    }
-    adw_preferences_group_set_description(ui_.get<AdwPreferencesGroup>("list-group"), text.c_str());
+    addLine(text, status_.active ? "" : _("This is off now. Changing the list switches it on."));
+    adw_preferences_group_set_description(ui_.get<AdwPreferencesGroup>("list-group"),
+                                          own(g_markup_escape_text(text.c_str(), -1)).c_str());
     ui_.enable("entries", !line.waiting.contains(service_));
     if (before.identities != status_.identities) {
         fill();
@@ -88,14 +85,11 @@ void ListEditor::add() {
 }
 
 void ListEditor::remove(const std::string& identity) {
-    Change change{
-        service_, status_.active, {{"Activate", {service_}, {{"identities", Strings{identity}}, {"remove", true}}}}};
-    if (status_.identities.size() == 1 && service_ == "icb-except") {
-        change.requests = {{"Deactivate", {service_}, {{"erase", true}}}}; // an empty list would bar everybody
-    } else if (!status_.active) {
-        change.requests.push_back({"Deactivate", {service_}}); // xcapd edits a list only by activating it
-    }
-    submit_(change);
+    // The last number takes the barring with it: an empty list of exceptions would bar everybody.
+    const bool last = status_.identities.size() == 1 && (service_ == "icb-except" || !status_.active);
+    const auto request = last ? Request{"Deactivate", {service_}, {{"erase", true}}}
+                              : Request{"Activate", {service_}, {{"identities", Strings{identity}}, {"remove", true}}};
+    submit_({service_, !last, {request}});
 }
 
 } // namespace settings

@@ -10,8 +10,8 @@ ServiceRow::ServiceRow(AdwPreferencesGroup* group, const std::string& key, const
     auto* row = ui_.get<AdwActionRow>("row");
     auto* toggle = ui_.get("switch");
     adw_preferences_row_set_title(ADW_PREFERENCES_ROW(row), titleOf(key).c_str());
-    setName(toggle, titleOf(key));
     if (edit) {
+        setName(toggle, titleOf(key));
         ui_.show("edit", true);
         setName(ui_.get("edit"), format(_("Edit %s"), titleOf(key).c_str()));
         on(ui_.get("edit"), "clicked", edit);

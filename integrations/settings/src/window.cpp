@@ -140,6 +140,11 @@ void Window::showHeader() {
     gtk_window_set_title(window_, title.c_str());
     adw_window_title_set_subtitle(ui_.get<AdwWindowTitle>("title"),
                                   !top && offered_.size() > 1 ? titleOf(*line_).c_str() : "");
+    // GTK 4.8 would have a screen reader read the pages that are out of sight.
+    const auto visible = shown.empty() ? gtk_stack_get_visible_child_name(ui_.get<GtkStack>("states")) : shown;
+    for (const auto* id : {"loading", "problem", "home", "forwarding", "forwarding-editor", "barring", "list-editor"}) {
+        gtk_accessible_update_state(ui_.get<GtkAccessible>(id), GTK_ACCESSIBLE_STATE_HIDDEN, id != visible, -1);
+    }
     ui_.show("back", !top);
     ui_.show("sim", top && offered_.size() > 1);
     ui_.show("save", shown == "forwarding-editor");

@@ -20,7 +20,7 @@ std::string answerToCode(const Statuses& concerned, const Statuses& all) {
         const auto state = status.number.empty() || serviceOf(key) == nullptr ? (status.active ? _("On") : _("Off"))
                                                                               : describe(key, status);
         // Translators: a setting and its state, such as "Call Waiting: On"
-        addLine(text, format(_("%s: %s"), titleOf(key).c_str(), state.c_str()));
+        addLine(text, (text.empty() ? "" : "\n") + format(_("%s: %s"), titleOf(key).c_str(), state.c_str()));
     };
     for (const auto& service : services()) {
         for (const auto& key : {std::string(service.name), std::string(service.name) + "/video"}) {
@@ -168,9 +168,10 @@ void Window::failed(const std::shared_ptr<Line>& line, const Change& change, con
         return askPasswordFor(line, change, change.requests.front().options.contains("password"));
     }
     const auto* heading = change.key == codeKey ? _("Code Failed") : _("Nothing Was Changed");
-    tell(window_, cause == Cause::Unconfirmed ? _("Change Not Confirmed") : heading,
-         change.advice.contains(cause) ? change.advice.at(cause) : problemOf(cause).sentence,
-         newDetails(failure, line));
+    // The dialog may cover the row, or come after the user has left its page.
+    auto body = rows_.contains(change.key) ? format(_("“%s”"), titleOf(change.key).c_str()) + "\n" : "";
+    body += change.advice.contains(cause) ? change.advice.at(cause) : problemOf(cause).sentence;
+    tell(window_, cause == Cause::Unconfirmed ? _("Change Not Confirmed") : heading, body, newDetails(failure, line));
 }
 
 void Window::toast(const char* title, const std::string& details) {
