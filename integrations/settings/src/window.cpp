@@ -80,11 +80,14 @@ void Window::edit(const std::string& service) {
     gtk_window_set_focus(window_, nullptr); // or GTK moves it on from the row, after the field has got it
     open(list ? "list-editor" : "forwarding-editor");
     show();
-    // The row that was tapped takes the focus first. The on-screen keyboard is wanted only where a number is missing.
+    // The on-screen keyboard is wanted only where a number is missing.
     const auto status = shownStatus(line_->statuses, service);
-    later([this, field = list ? "entry" : "number", missing = status.target.empty() && status.identities.empty()] {
-        missing ? ui_.focus(field) : static_cast<void>(gtk_widget_grab_focus(ui_.get(field)));
-    });
+    const auto* field = list ? "entry" : "number";
+    if (status.target.empty() && status.identities.empty()) {
+        ui_.focus(field);
+    } else {
+        gtk_widget_grab_focus(ui_.get(field));
+    }
 }
 
 void Window::show() {

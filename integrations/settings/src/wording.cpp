@@ -186,7 +186,7 @@ Problem problemOf(Cause cause) {
         return {"changes-prevent-symbolic", _("Not Allowed"),
                 _("Try again and authenticate, or ask this phone’s administrator.")};
     case Cause::BadResponse:
-        return {offline, _("Unexpected Answer"), _("Try again on mobile data, with Wi-Fi switched off.")};
+        return {offline, _("Unexpected Answer"), _("Try again later, or with Wi-Fi switched off.")};
     case Cause::InvalidArgs:
         return general(_("Check what you entered, then try again."));
     case Cause::NotSupported:
