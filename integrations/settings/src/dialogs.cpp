@@ -57,7 +57,7 @@ void ask(GtkWindow* parent, const char* heading, const char* body, bool changing
                 adw_message_dialog_response(dialog, "confirm");
                 gtk_window_destroy(GTK_WINDOW(dialog));
             } else if (changing) {
-                gtk_widget_grab_focus(GTK_WIDGET(gtk_editable_get_delegate(field == current ? next : again)));
+                gtk_widget_grab_focus(GTK_WIDGET(field == current ? next : again));
             }
         });
     }
@@ -70,7 +70,7 @@ void ask(GtkWindow* parent, const char* heading, const char* body, bool changing
         later([last = std::exchange(kept, std::nullopt)] {});
     });
     gtk_window_present(GTK_WINDOW(dialog));
-    ui.focus("current");
+    gtk_widget_grab_focus(ui.get("current"));
 }
 
 } // namespace

@@ -71,10 +71,6 @@ public:
     void setText(const char* id, const std::string& text) const {
         gtk_editable_set_text(get<GtkEditable>(id), text.c_str());
     }
-    /// An entry row would take the focus itself, and not give it to its text.
-    void focus(const char* id) const {
-        gtk_widget_grab_focus(GTK_WIDGET(gtk_editable_get_delegate(get<GtkEditable>(id))));
-    }
     void show(const char* id, bool visible) const { gtk_widget_set_visible(get(id), visible); }
     void enable(const char* id, bool sensitive) const { gtk_widget_set_sensitive(get(id), sensitive); }
 

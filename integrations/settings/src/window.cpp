@@ -83,11 +83,7 @@ void Window::edit(const std::string& service) {
     // The on-screen keyboard is wanted only where a number is missing.
     const auto status = shownStatus(line_->statuses, service);
     const auto* field = list ? "entry" : "number";
-    if (status.target.empty() && status.identities.empty()) {
-        ui_.focus(field);
-    } else {
-        gtk_widget_grab_focus(ui_.get(field));
-    }
+    gtk_widget_grab_focus(ui_.get(status.target.empty() && status.identities.empty() ? field : "back"));
 }
 
 void Window::show() {
