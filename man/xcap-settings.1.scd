@@ -38,8 +38,9 @@ Rules* on the forwarding and barring pages. xcapd describes them in English.
 
 The barring password is asked for each change that needs it, and is not kept.
 
-Changing a list switches its barring on, and removing its last number switches
-it off. Of a list with more than 100 numbers, the field above it finds the rest.
+Adding a number to a list switches its barring on, and removing the last one
+switches it off. Other numbers can be removed only while it is on. Of a list with
+more than 100 numbers, the field above it finds the rest.
 
 # KEYS
 

@@ -39,10 +39,13 @@ void ListEditor::show(const Line& line) {
     const auto before = std::exchange(status_, shownStatus(line.statuses, service_));
     std::string text =
         service_ == "icb-from" ? _("These numbers cannot call you.") : _("Only these numbers can call you.");
-    addLine(text, status_.active ? "" : _("This is off now. Changing the list switches it on."));
+    addLine(text, status_.active ? "" : _("This is off now. Adding a number switches it on."));
+    // xcapd shortens a list only by activating it, and nobody expects a deletion to start barring calls.
+    const bool removable = status_.active || status_.identities.size() <= 1;
+    addLine(text, removable ? "" : _("Numbers can be removed while it is on."));
     adw_preferences_group_set_description(ui_.get<AdwPreferencesGroup>("list-group"),
                                           own(g_markup_escape_text(text.c_str(), -1)).c_str());
-    ui_.enable("entries", !line.waiting.contains(service_));
+    ui_.enable("entries", removable && !line.waiting.contains(service_));
     if (before.identities != status_.identities) {
         fill();
     }

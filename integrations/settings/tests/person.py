@@ -48,7 +48,7 @@ class Control:
 
     def is_called(self, name: str) -> bool:
         """GTK 4.8 names a button with a mnemonic "_Save Save"."""
-        return self.name == name or (self.role in BUTTON and self.labels() == [name]) or self.name == f"{name} {name}"
+        return self.name == name or (self.role in BUTTON and self.labels() == [name])
 
     def outline(self) -> str:
         return "\n".join(f"{each.role}: {each.name}" for each in self.walk() if each.name)
@@ -60,22 +60,14 @@ def centre(node: Atspi.Accessible) -> tuple[int, int]:
 
 
 def read(node: Atspi.Accessible) -> Control:
-    """What is shown of a widget. GTK 4.8 lists the hidden pages of a stack or a leaflet like the one in front."""
-    role, name = node.get_role_name(), node.get_name()
+    """What is laid out of a widget. A page of a stack is no widget, and has no size of its own."""
     children = [child for n in range(node.get_child_count()) if (child := node.get_child_at_index(n))]
-    laid_out = [child for child in children if "Component" in child.get_interfaces()]
-    if name == "AdwLeaflet" or laid_out != children:
-        box = node.get_extents(Atspi.CoordType.WINDOW)
-        front = node.get_accessible_at_point(box.x + 2, box.y + 10, Atspi.CoordType.WINDOW)
-        while front and front not in children:
-            front = front.get_parent()
-        shown = [front] if front else []
-        if not front:  # GTK finds at a point only what has been read before, so the next look will do
-            for child in children:
-                read(child)
-    else:
-        shown = [child for child in children if child.get_extents(Atspi.CoordType.WINDOW).height > 0]
-    return Control(node, role, name, [read(child) for child in shown])
+    shown = [
+        child
+        for child in children
+        if "Component" not in child.get_interfaces() or child.get_extents(Atspi.CoordType.WINDOW).height > 0
+    ]
+    return Control(node, node.get_role_name(), node.get_name(), [read(child) for child in shown])
 
 
 class Person(Programs):
@@ -164,15 +156,18 @@ class Person(Programs):
 
     def click(self, roles: tuple[str, ...], name: str) -> Control:
         control = self.scroll_to(roles, name)
+        self.tap(control)
+        return control
+
+    def tap(self, control: Control) -> None:
         places = [centre(control.node)]
 
         def at_rest() -> bool:
             places.append(centre(control.node))
             return len(places) > 3 and len(set(places[-3:])) == 1
 
-        self.wait(f"'{name}' to stand still", at_rest)
+        self.wait(f"'{control.name}' to stand still", at_rest)
         run("xdotool", "mousemove", *places[-1], "click", 1)
-        return control
 
     def reveal(self, control: Control) -> bool:
         """Whether it is in view. If not, it is scrolled towards the middle."""

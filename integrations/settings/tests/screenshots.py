@@ -67,6 +67,9 @@ def barring(person: Person, _: Desktop) -> Iterator[str]:
         yield "barring"
         person.open("Listed Numbers")
         yield "list"
+        run("xcapctl", "deactivate", "icb-from")
+        person.sees("This is off now")
+        yield "list-off-long"
         close(person, "Call Barring")
         phone.network.command("quirk barring-password")
         person.click(SWITCH, "International Calls")

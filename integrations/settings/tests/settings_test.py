@@ -171,6 +171,16 @@ class SettingsApp(unittest.TestCase):
             person.sees_row("Listed Numbers", "2 numbers", on=True)
             self.assertEqual(barred(), [stored, "tel:" + OTHER])
 
+            # A removal would switch the barring on again.
+            person.click(SWITCH, "Listed Numbers")
+            person.sees_row("Listed Numbers", on=False)
+            person.open("Listed Numbers")
+            person.sees("Numbers can be removed while it is on")
+            person.tap(person.find(BUTTON, "Remove " + OTHER))
+            person.click(BUTTON, "Back")
+            person.sees_row("Listed Numbers", "2 numbers", on=False)
+            self.assertEqual(barred(), [])
+
     def test_follows_another_caller(self):
         with Phone() as phone, self.app() as person:
             person.open("Call Forwarding")
@@ -231,6 +241,7 @@ class SettingsApp(unittest.TestCase):
             person.sees("Service Not Running")
             with Phone() as phone:
                 person.sees_row("Call Waiting", on=False)
+                self.assertNotIn("Service Not Running", person.screen().labels(), "a screen reader gets hidden pages")
                 phone.cards[0].command("remove")
                 person.click(BUTTON, "Refresh")
                 person.sees("No SIM Card")
