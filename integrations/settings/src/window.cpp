@@ -105,6 +105,7 @@ void Window::show() {
 
 void Window::chooseLine() {
     std::vector<std::shared_ptr<Line>> lines;
+    lines.reserve(daemon_.lines.size());
     for (const auto& [path, line] : daemon_.lines) {
         lines.push_back(line);
     }
