@@ -37,9 +37,9 @@ void ListEditor::open(const std::string& service) {
 
 void ListEditor::show(const Line& line) {
     const auto before = std::exchange(status_, shownStatus(line.statuses, service_));
-    std::string text =
-        service_ == "icb-from" ? _("These numbers cannot call you.") : _("Only these numbers can call you.");
-    addLine(text, status_.active ? "" : _("This is off now. Adding a number switches it on."));
+    std::string text = service_ == "icb-from" ? _("While this is on, these numbers cannot call you.")
+                                              : _("While this is on, only these numbers can call you.");
+    addLine(text, status_.active ? "" : _("It is off now. Adding a number switches it on."));
     // xcapd shortens a list only by activating it, and nobody expects a deletion to start barring calls.
     const bool removable = status_.active || status_.identities.size() <= 1;
     addLine(text, removable ? "" : _("Numbers can be removed while it is on."));

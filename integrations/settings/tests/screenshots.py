@@ -68,7 +68,7 @@ def barring(person: Person, _: Desktop) -> Iterator[str]:
         person.open("Listed Numbers")
         yield "list"
         run("xcapctl", "deactivate", "icb-from")
-        person.sees("This is off now")
+        person.sees("It is off now")
         yield "list-off-long"
         close(person, "Call Barring")
         phone.network.command("quirk barring-password")
