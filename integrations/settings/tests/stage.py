@@ -139,7 +139,9 @@ class Desktop(Programs):
         super().__init__()
         self.write("gtk-4.0/settings.ini", GTK_SETTINGS)
         self.write("gtk-4.0/gtk.css", GTK_STYLE)
-        display = self.start("Xvfb", "-displayfd", 1, "-screen", 0, "1024x1400x24", "-nolisten", "unix", "-noreset")
+        # Any number is free in a network of one's own, but Xvfb also names a file after it, in a folder that all share.
+        number = os.stat("/proc/self/ns/net").st_ino % 50000
+        display = self.start(*f"Xvfb :{number} -displayfd 1 -screen 0 1024x1400x24 -nolisten unix -noreset".split())
         bus = self.start("dbus-daemon", "--print-address", "--config-file", self.write("bus.conf", BUS))
         address = until("the bus", lambda: [line for line in bus.lines() if line.startswith("unix:")])[0]
         for name in "GTK_A11Y", "GTK_THEME", "DBUS_SYSTEM_BUS_ADDRESS":
