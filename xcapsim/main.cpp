@@ -72,6 +72,9 @@ CLI::App* addRun(CLI::App& app, RunOptions& options) {
         ->type_name("SECONDS");
     command->add_option("--timeout", options.timeoutSeconds, "For the trigger, and again for the UE (60)")
         ->type_name("SECONDS");
+    command->add_option("--quirk", options.quirks, "A habit of the servers, from `xcapsim list quirks`")
+        ->type_name("NAME[=VALUE]")
+        ->allow_extra_args(false);
     command->add_option("--junit", options.junitFile, "Also write the verdicts as JUnit XML")->type_name("FILE");
     addNetworkOptions(*command, options.network);
     addSharedOptions(*command, options.network.subscriberFile, options.json);

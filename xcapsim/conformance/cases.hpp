@@ -42,6 +42,7 @@ struct Case {
     /// The no-reply time to ask for, in seconds; 0 for none.
     unsigned timer = 0;
 
+    std::string clause() const { return "TS " + std::string(specification) + ' ' + std::string(id); }
     bool takesTarget() const { return action == Action::Forward || action == Action::BarAllButTarget; }
 };
 

@@ -93,9 +93,13 @@ void DigestCredentials::requireComplete(const Request& request) const {
         throw badAuthorization("has qop, and so needs a cnonce and an nc above 0");
     }
     const auto uri = get("uri");
-    const auto absolute = request.headers.find("Host").value_or("") + request.originForm();
-    if (uri != request.target && uri != request.originForm() && uri != "http://" + absolute &&
-        uri != "https://" + absolute) {
+    // RFC 9110 4.2.3: the default port may stand in Host and not in the uri, or the reverse.
+    const auto host = request.headers.find("Host").value_or("");
+    const auto bare = request.hostName();
+    const bool defaultPort = host == bare || host == bare + ":80";
+    const auto isAt = [&](const std::string& origin) { return uri == origin + request.originForm(); };
+    if (uri != request.target && !isAt("") && !isAt("http://" + host) && !isAt("https://" + host) &&
+        !(defaultPort && (isAt("http://" + bare) || isAt("http://" + bare + ":80")))) {
         throw badAuthorization("has a uri that is not the request's target");
     }
 }

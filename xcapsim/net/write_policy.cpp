@@ -127,7 +127,8 @@ std::optional<HttpError> refusalOfForm(const XcapUri& uri, const Switches& switc
         }
         const auto status = switches.number("refuse-with", 400).value_or(409);
         return status == 409 ? conflict(Conflict::ConstraintFailure, "")
-                             : HttpError(validStatus(status), fmt::format("the quirk only-{} is on", form));
+                             : HttpError(validStatus(status), fmt::format("the quirk only-{} is on", form))
+                                   .asProtocolError(false);
     }
     return std::nullopt;
 }

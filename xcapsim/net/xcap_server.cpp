@@ -88,7 +88,8 @@ void applySelectorQuirks(NodeSelector& selector, const Switches& switches) {
     const auto refusal = switches.number("no-selector-prefix", 400);
     for (auto& step : selector.steps) {
         if (refusal && !step.prefix.empty()) {
-            throw HttpError(validStatus(*refusal), "this server takes no prefix in a node selector");
+            throw HttpError(validStatus(*refusal), "this server takes no prefix in a node selector")
+                .asProtocolError(false);
         }
         if (refusal) {
             step.match = SelectorStep::Match::Nothing;
@@ -195,7 +196,7 @@ Xui XcapServer::requireUser(const Request& request, const XcapUri& uri) const {
 /// RFC 4825 8.3.
 Response XcapServer::get(const Request& request, const XcapUri& uri) {
     if (const auto status = switches_.number("only-root-element", 404); status && !uri.node) {
-        throw HttpError(validStatus(*status), "this server gives only elements");
+        throw HttpError(validStatus(*status), "this server gives only elements").asProtocolError(false);
     }
     document(); // applies the quirks that were switched on since the last request
     const auto seen = replica_.read(primary_, Replica::Clock::now());

@@ -61,6 +61,7 @@ run::RunSettings settingsOf(const RunOptions& options) {
         .target = target,
         .settle = durationOf(options.settleSeconds.value_or(options.trigger.empty() ? 10 : 2), "--settle"),
         .timeout = durationOf(options.timeoutSeconds, "--timeout"),
+        .quirks = options.quirks,
     };
 }
 

@@ -16,6 +16,7 @@ struct RunOptions {
     std::string target = "tel:+15555550100";
     std::optional<double> settleSeconds;
     double timeoutSeconds = 60;
+    std::vector<std::string> quirks;
     std::string junitFile;
     bool json = false;
 };

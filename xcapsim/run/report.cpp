@@ -13,10 +13,6 @@ namespace {
 
 constexpr std::string_view rowFormat = "{:<7} {:<9} {:<17} {:<13} {:>7}";
 
-std::string_view outcomeName(Outcome outcome) {
-    return outcome == Outcome::Pass ? "pass" : outcome == Outcome::Fail ? "fail" : "inconclusive";
-}
-
 auto countOf(std::span<const CaseResult> results, Outcome outcome) {
     return std::ranges::count(results, outcome, &CaseResult::outcome);
 }
@@ -25,13 +21,39 @@ double secondsOf(const CaseResult& result) {
     return std::chrono::duration<double>(result.time).count();
 }
 
-/// For a step that has a finding. What the UE sent is in it, so it is made printable.
-std::string explanation(const StepResult& step) {
-    const auto from = step.start.empty() ? "" : fmt::format(" (start: {})", step.start);
-    return printable(fmt::format("{}{}, {}: {}", step.step, from, step.finding->check, step.finding->text));
+std::size_t warningsIn(std::span<const CaseResult> results) {
+    std::size_t count = 0;
+    for (const auto& result : results) {
+        count += result.warnings();
+    }
+    return count;
+}
+
+Json jsonFindings(const StepResult& step) {
+    auto list = Json::array();
+    for (const auto& finding : step.findings) {
+        list.push_back({{"severity", severityName(finding.severity)},
+                        {"check", finding.check},
+                        {"finding", finding.text},
+                        {"basis", finding.basis}});
+    }
+    return list;
 }
 
 } // namespace
+
+std::string_view outcomeName(Outcome outcome) {
+    return outcome == Outcome::Pass ? "pass" : outcome == Outcome::Fail ? "fail" : "inconclusive";
+}
+
+std::string_view severityName(Severity severity) {
+    return severity == Severity::Warning ? "warning" : severity == Severity::Failure ? "failure" : "inconclusive";
+}
+
+std::string explanation(const StepResult& step, const Finding& finding) {
+    const auto from = step.start.empty() ? "" : fmt::format(" (start: {})", step.start);
+    return printable(fmt::format("{}{}, {}: {}", step.step, from, finding.check, finding.text));
+}
 
 Outcome worstOf(std::span<const CaseResult> results) {
     auto worst = Outcome::Pass;
@@ -47,32 +69,41 @@ std::string tableHead() {
 
 std::string tableRow(const CaseResult& result) {
     const auto& testCase = *result.testCase;
-    const auto row = fmt::format(rowFormat, testCase.id, testCase.specification, testCase.service,
-                                 outcomeName(result.outcome()), fmt::format("{:.2f}", secondsOf(result)));
-    return row + (result.outcome() == Outcome::Pass ? "" : "\n        " + explanation(result.steps.back()));
+    auto row = fmt::format(rowFormat, testCase.id, testCase.specification, testCase.service,
+                           outcomeName(result.outcome()), fmt::format("{:.2f}", secondsOf(result)));
+    for (const auto& step : result.steps) {
+        for (const auto& finding : step.findings) {
+            row += fmt::format("\n        {}: {}", severityName(finding.severity), explanation(step, finding));
+            row += finding.basis.empty() ? "" : fmt::format(" [{}]", finding.basis);
+        }
+    }
+    return row;
 }
 
 std::string tableFoot(std::span<const CaseResult> results) {
-    return fmt::format("\n{} passed, {} failed, {} inconclusive", countOf(results, Outcome::Pass),
-                       countOf(results, Outcome::Fail), countOf(results, Outcome::Inconclusive));
+    const auto warnings = warningsIn(results);
+    return fmt::format("\n{} passed, {} failed, {} inconclusive{}", countOf(results, Outcome::Pass),
+                       countOf(results, Outcome::Fail), countOf(results, Outcome::Inconclusive),
+                       warnings == 0 ? "" : fmt::format("; {} warning{}", warnings, warnings == 1 ? "" : "s"));
 }
 
 std::string jsonCase(const CaseResult& result) {
     const auto& testCase = *result.testCase;
-    Json line{{"event", "case"},          {"case", testCase.id},         {"spec", testCase.specification},
-              {"title", testCase.title},  {"service", testCase.service}, {"verdict", outcomeName(result.outcome())},
-              {"ms", result.time.count()}};
-    if (const auto& last = result.steps.back(); last.finding) {
+    Json line{{"event", "case"},           {"case", testCase.id},          {"spec", testCase.specification},
+              {"title", testCase.title},   {"service", testCase.service},  {"verdict", outcomeName(result.outcome())},
+              {"ms", result.time.count()}, {"warnings", result.warnings()}};
+    if (const auto& last = result.steps.back(); last.decisive() != nullptr) {
         line["start"] = last.start;
         line["step"] = last.step;
-        line["check"] = last.finding->check;
-        line["finding"] = last.finding->text;
+        line["check"] = last.decisive()->check;
+        line["finding"] = last.decisive()->text;
     }
     for (const auto& step : result.steps) {
         line["steps"].push_back({{"start", step.start},
                                  {"step", step.step},
                                  {"verdict", outcomeName(step.outcome())},
                                  {"requests", step.requests},
+                                 {"findings", jsonFindings(step)},
                                  {"before", step.before},
                                  {"document", step.after}});
     }
@@ -84,6 +115,7 @@ std::string jsonSummary(std::span<const CaseResult> results) {
     for (const auto outcome : {Outcome::Pass, Outcome::Fail, Outcome::Inconclusive}) {
         line[std::string(outcomeName(outcome))] = countOf(results, outcome);
     }
+    line["warnings"] = warningsIn(results);
     return jsonLine(line);
 }
 
@@ -97,10 +129,10 @@ std::string junitReport(std::span<const CaseResult> results) {
         const auto& testCase = *result.testCase;
         text += fmt::format(R"(    <testcase classname="TS {}" name={} time="{:.3f}")", testCase.specification,
                             xml::quote(fmt::format("{} {}", testCase.id, testCase.title)), secondsOf(result));
-        if (const auto& last = result.steps.back(); last.finding) {
+        if (const auto& last = result.steps.back(); last.decisive() != nullptr) {
             text += fmt::format(">\n      <{} type=\"{}\" message={}/>\n    </testcase>\n",
-                                result.outcome() == Outcome::Fail ? "failure" : "error", last.finding->check,
-                                xml::quote(explanation(last)));
+                                result.outcome() == Outcome::Fail ? "failure" : "error", last.decisive()->check,
+                                xml::quote(explanation(last, *last.decisive())));
         } else {
             text += "/>\n";
         }

@@ -7,6 +7,10 @@
 namespace xcapsim::run {
 
 Outcome worstOf(std::span<const CaseResult> results);
+std::string_view outcomeName(Outcome outcome);
+std::string_view severityName(Severity severity);
+/// The step, the check and what it found, without the basis. What the UE sent is in it, so it is made printable.
+std::string explanation(const StepResult& step, const Finding& finding);
 
 /// Each is one or more whole lines, without the last line break.
 std::string tableHead();

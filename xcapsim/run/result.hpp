@@ -1,33 +1,51 @@
 #pragma once
 
 #include "conformance/cases.hpp"
+#include "conformance/finding.hpp"
+#include "net/network.hpp"
 
+#include <algorithm>
 #include <chrono>
-#include <optional>
 #include <string>
 #include <vector>
 
 namespace xcapsim::run {
 
+using conformance::Finding;
+using conformance::Severity;
+
 /// From best to worst. Inconclusive means that the UE was not put to the test.
 enum class Outcome { Pass, Inconclusive, Fail };
 
-/// Why a step did not pass.
-struct Finding {
-    Outcome outcome = Outcome::Fail;
-    std::string_view check; ///< trigger, authentication, request or document
-    std::string text;
+/// One request of the UE with its response, as they were on the wire: passwords are not masked.
+struct Message {
+    std::chrono::system_clock::time_point time;
+    Server server = Server::Xcap;
+    Request request;
+    Response response;
 };
 
 struct StepResult {
     std::string start;     ///< the name of the starting document, where the case has several
     std::string_view step; ///< preparation, activation or deactivation
+    std::string action;    ///< what the UE was told to do
     std::size_t requests = 0;
-    std::string before; ///< the stored document
+    std::vector<Message> messages; ///< fewer than `requests` only if the UE sent too much to keep
+    std::string before;            ///< the stored document
     std::string after;
-    std::optional<Finding> finding;
+    std::vector<Finding> findings; ///< in the order in which they came up
 
-    Outcome outcome() const { return finding ? finding->outcome : Outcome::Pass; }
+    /// The first finding that is not a warning; null if the step passed.
+    const Finding* decisive() const {
+        const auto found = std::ranges::find_if(findings, [](const Finding& each) { return !each.isWarning(); });
+        return found == findings.end() ? nullptr : &*found;
+    }
+    Outcome outcome() const {
+        const auto* finding = decisive();
+        return finding == nullptr                       ? Outcome::Pass
+               : finding->severity == Severity::Failure ? Outcome::Fail
+                                                        : Outcome::Inconclusive;
+    }
 };
 
 struct CaseResult {
@@ -36,6 +54,13 @@ struct CaseResult {
     std::chrono::milliseconds time{};
 
     Outcome outcome() const { return steps.back().outcome(); }
+    std::size_t warnings() const {
+        std::size_t count = 0;
+        for (const auto& step : steps) {
+            count += static_cast<std::size_t>(std::ranges::count_if(step.findings, &Finding::isWarning));
+        }
+        return count;
+    }
 };
 
 } // namespace xcapsim::run

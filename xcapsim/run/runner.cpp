@@ -23,11 +23,28 @@ std::vector<std::string> triggerArguments(const conformance::Case& testCase, Pha
     return arguments;
 }
 
+std::string actionOf(const conformance::Case& testCase, Phase phase, const std::string& target) {
+    std::string action;
+    for (const auto& word : triggerArguments(testCase, phase, target)) {
+        action += (action.empty() ? "" : " ") + word;
+    }
+    return action;
+}
+
+Finding untested(std::string text, std::string_view check = "trigger") {
+    return {Severity::Inconclusive, check, std::move(text)};
+}
+
+Finding unmet(const conformance::Case& testCase, std::string_view check, std::string text) {
+    return {Severity::Failure, check, std::move(text), conformance::basis::required(testCase.clause())};
+}
+
 } // namespace
 
 Runner::Runner(const NetworkOptions& network, RunSettings settings, const StopSignal& stop)
     : settings_(std::move(settings)), stop_(stop), traffic_(network.auth),
       network_(network, std::bind_front(&Traffic::record, &traffic_)) {
+    network_.switches().enableAll(settings_.quirks, {});
     network_.listen();
 }
 
@@ -43,27 +60,27 @@ CaseResult Runner::run(const conformance::Case& testCase) {
         }
     } catch (const Interrupted&) {
         interrupted_ = true;
-        result.steps.back().finding = {Outcome::Inconclusive, "trigger", "the run was interrupted"};
+        conclude(result.steps.back(), {untested("the run was interrupted")});
     }
     result.time = std::chrono::duration_cast<std::chrono::milliseconds>(Clock::now() - began);
     return result;
 }
 
 void Runner::runFrom(const conformance::Start& start, CaseResult& result) {
-    auto& preparation = result.steps.emplace_back(StepResult{start.name, "preparation"});
-    preparation.finding = prepare(*result.testCase, start);
-    if (preparation.finding) {
+    const auto& testCase = *result.testCase;
+    result.steps.push_back({.start = start.name, .step = "preparation"});
+    if (const auto obstacle = prepare(testCase, start)) {
+        conclude(result.steps.back(), {*obstacle});
         return;
     }
     result.steps.pop_back();
     for (const auto phase : {Phase::Activation, Phase::Deactivation}) {
-        auto& step = result.steps.emplace_back(
-            StepResult{start.name, phase == Phase::Activation ? "activation" : "deactivation"});
-        step.before = network_.document().value_or("");
-        step.finding = perform(*result.testCase, phase);
-        step.after = network_.document().value_or("");
-        step.requests = traffic_.summary().requests;
-        if (step.finding) {
+        result.steps.push_back({.start = start.name,
+                                .step = phase == Phase::Activation ? "activation" : "deactivation",
+                                .action = actionOf(testCase, phase, settings_.target),
+                                .before = network_.document().value_or("")});
+        conclude(result.steps.back(), perform(testCase, phase));
+        if (result.outcome() != Outcome::Pass) {
             return;
         }
     }
@@ -71,14 +88,16 @@ void Runner::runFrom(const conformance::Start& start, CaseResult& result) {
 
 std::optional<Finding> Runner::prepare(const conformance::Case& testCase, const conformance::Start& start) {
     if (const auto failure = settings_.before.empty() ? std::nullopt : call(settings_.before, {}, testCase)) {
-        return Finding{Outcome::Inconclusive, "trigger", "the program of --before " + *failure};
+        return untested("the program of --before " + *failure);
     }
+    // Those that count down start afresh, so that no verdict depends on the order of the cases.
+    network_.switches().enableAll(settings_.quirks, {});
     network_.load(start.document);
     return std::nullopt;
 }
 
 /// Triggers the UE, waits until it has done, and judges.
-std::optional<Finding> Runner::perform(const conformance::Case& testCase, Phase phase) {
+std::vector<Finding> Runner::perform(const conformance::Case& testCase, Phase phase) {
     traffic_.restart();
     std::optional<std::string> triggerFailure;
     bool attended = true;
@@ -89,40 +108,37 @@ std::optional<Finding> Runner::perform(const conformance::Case& testCase, Phase 
     }
     const bool neverStarted = triggerFailure && traffic_.summary().requests == 0;
     if (neverStarted) {
-        return Finding{Outcome::Inconclusive, "trigger", "the UE sent nothing, and the trigger " + *triggerFailure};
+        return {untested("the UE sent nothing, and the trigger " + *triggerFailure)};
     }
     if (settings_.settle != Clock::duration::zero() &&
         !traffic_.awaitQuiet(settings_.settle, Clock::now() + settings_.timeout, stop_)) {
-        return Finding{Outcome::Fail, "request", "the UE was still sending requests at the timeout"};
+        return {unmet(testCase, "request", "the UE was still sending requests at the timeout")};
     }
     if (!attended && traffic_.summary().requests == 0) {
-        return Finding{Outcome::Inconclusive, "trigger", "the UE sent nothing, and nobody answered the prompt"};
+        return {untested("the UE sent nothing, and nobody answered the prompt")};
     }
     return assess(testCase, phase, triggerFailure);
 }
 
-std::optional<Finding> Runner::assess(const conformance::Case& testCase, Phase phase,
-                                      const std::optional<std::string>& triggerFailure) const {
+std::vector<Finding> Runner::assess(const conformance::Case& testCase, Phase phase,
+                                    const std::optional<std::string>& triggerFailure) {
     const auto traffic = traffic_.summary();
     const auto triggerNote = triggerFailure ? "; the trigger " + *triggerFailure : "";
-    if (traffic.protocolError) {
-        return traffic.protocolError;
-    }
     if (traffic.requests == 0) {
-        return Finding{Outcome::Fail, "request", "the UE sent no request"};
+        return {unmet(testCase, "request", "the UE sent no request")};
     }
     if (traffic.authenticated == 0) {
         const auto cause = traffic.lastChallenge.empty() ? "it only spoke to the BSF" : traffic.lastChallenge;
-        return Finding{Outcome::Fail, "authentication",
-                       fmt::format("the UE never authenticated ({}){}", cause, triggerNote)};
+        return {
+            unmet(testCase, "authentication", fmt::format("the UE never authenticated ({}){}", cause, triggerNote))};
     }
     const auto document = network_.document();
     if (!document) {
-        return Finding{Outcome::Fail, "document", "the UE deleted the document"};
+        return {unmet(testCase, "document", "the UE deleted the document")};
     }
-    const auto verdict = conformance::judge(testCase, phase, *document, settings_.target);
+    auto verdict = conformance::judge(testCase, phase, *document, settings_.target);
     if (verdict.passed) {
-        return std::nullopt;
+        return {};
     }
     auto text = fmt::format("{}: {}", verdict.step, verdict.finding);
     if (!traffic.lastRefusedWrite.empty()) {
@@ -130,7 +146,19 @@ std::optional<Finding> Runner::assess(const conformance::Case& testCase, Phase p
     } else if (traffic.writes == 0) {
         text += "; the UE wrote nothing";
     }
-    return Finding{Outcome::Fail, "document", text + triggerNote};
+    return {unmet(testCase, "document", text + triggerNote)};
+}
+
+/// Gives the step its messages, what was found in them, and then these findings.
+void Runner::conclude(StepResult& step, const std::vector<Finding>& findings) {
+    auto log = traffic_.take();
+    step.requests = log.requests;
+    step.messages = std::move(log.messages);
+    step.findings = std::move(log.findings);
+    step.findings.insert(step.findings.end(), findings.begin(), findings.end());
+    if (!step.before.empty()) {
+        step.after = network_.document().value_or("");
+    }
 }
 
 std::optional<std::string> Runner::call(const std::string& command, std::vector<std::string> arguments,
@@ -145,11 +173,8 @@ std::optional<std::string> Runner::call(const std::string& command, std::vector<
 
 /// False at the end of input, after which the UE's requests are the only sign that it was triggered.
 bool Runner::askOperator(const conformance::Case& testCase, Phase phase) const {
-    std::string action;
-    for (const auto& word : triggerArguments(testCase, phase, settings_.target)) {
-        action += ' ' + word;
-    }
-    fmt::print(stderr, "{} {}\n  On the UE:{}\n  Then press Enter.\n", testCase.id, testCase.title, printable(action));
+    fmt::print(stderr, "{} {}\n  On the UE: {}\n  Then press Enter.\n", testCase.id, testCase.title,
+               printable(actionOf(testCase, phase, settings_.target)));
     for (char key = 0; key != '\n';) {
         awaitReadable(STDIN_FILENO, std::nullopt, stop_);
         if (read(STDIN_FILENO, &key, 1) != 1) {

@@ -12,12 +12,13 @@ struct RunSettings {
     std::string target;
     Clock::duration settle{};
     Clock::duration timeout{};
+    std::vector<std::string> quirks;
 };
 
 /// The test system: takes a UE through one case after another.
 class Runner {
 public:
-    /// Opens the ports. Throws std::runtime_error.
+    /// Opens the ports. Throws UsageError and std::runtime_error.
     Runner(const NetworkOptions& network, RunSettings settings, const StopSignal& stop);
 
     const Network& network() const { return network_; }
@@ -27,9 +28,10 @@ public:
 private:
     void runFrom(const conformance::Start& start, CaseResult& result);
     std::optional<Finding> prepare(const conformance::Case& testCase, const conformance::Start& start);
-    std::optional<Finding> perform(const conformance::Case& testCase, conformance::Phase phase);
-    std::optional<Finding> assess(const conformance::Case& testCase, conformance::Phase phase,
-                                  const std::optional<std::string>& triggerFailure) const;
+    std::vector<Finding> perform(const conformance::Case& testCase, conformance::Phase phase);
+    std::vector<Finding> assess(const conformance::Case& testCase, conformance::Phase phase,
+                                const std::optional<std::string>& triggerFailure);
+    void conclude(StepResult& step, const std::vector<Finding>& findings);
     std::optional<std::string> call(const std::string& command, std::vector<std::string> arguments,
                                     const conformance::Case& testCase) const;
     bool askOperator(const conformance::Case& testCase, conformance::Phase phase) const;

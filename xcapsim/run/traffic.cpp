@@ -5,9 +5,22 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace xcapsim::run {
 namespace {
+
+// A UE that is caught in a loop must not fill the memory.
+constexpr std::size_t maxKeptMessages = 1000;
+constexpr std::size_t maxKeptBytes = std::size_t{16} << 20;
+
+std::size_t bytesOf(const Exchange& exchange) {
+    auto bytes = exchange.request.target.size() + exchange.request.body.size() + exchange.response.body.size();
+    for (const auto& header : exchange.request.headers.all()) {
+        bytes += header.name.size() + header.value.size();
+    }
+    return bytes;
+}
 
 /// TS 24.109 5.2.1: a UE that can use GBA says so with a product token, 3gpp-gba or one of its variants.
 bool announcesGba(const Request& request) {
@@ -30,8 +43,13 @@ void Traffic::record(const Exchange& exchange) {
     const auto& [server, request, response] = exchange;
     const std::lock_guard lock(mutex_);
     ++summary_.requests;
-    if (!summary_.protocolError) {
-        summary_.protocolError = protocolErrorIn(exchange);
+    if (auto finding = protocolErrorIn(exchange); finding && log_.findings.empty()) {
+        finding->message = log_.requests;
+        log_.findings.push_back(*finding);
+    }
+    if (++log_.requests <= maxKeptMessages && log_.bytes <= maxKeptBytes) {
+        log_.bytes += bytesOf(exchange);
+        log_.messages.push_back({std::chrono::system_clock::now(), server, request, response});
     }
     if (server == Server::Xcap && !response.authenticated) {
         summary_.lastChallenge = response.note;
@@ -57,6 +75,11 @@ TrafficSummary Traffic::summary() const {
     return summary_;
 }
 
+TrafficLog Traffic::take() {
+    const std::lock_guard lock(mutex_);
+    return std::exchange(log_, {});
+}
+
 bool Traffic::awaitQuiet(Clock::duration settle, Clock::time_point deadline, const StopSignal& stop) const {
     while (summary().requests == 0) {
         if (!arrival_.await(deadline, stop)) {
@@ -76,12 +99,13 @@ bool Traffic::awaitQuiet(Clock::duration settle, Clock::time_point deadline, con
 std::optional<Finding> Traffic::protocolErrorIn(const Exchange& exchange) const {
     const auto& [server, request, response] = exchange;
     if (response.protocolError) {
-        return Finding{Outcome::Fail, response.authenticated || response.status == 404 ? "request" : "authentication",
+        return Finding{Severity::Failure,
+                       response.authenticated || response.status == 404 ? "request" : "authentication",
                        describeExchange(exchange)};
     }
     if (server == Server::Xcap && auth_ == AuthMode::Gba && !announcesGba(request)) {
         return Finding{
-            Outcome::Fail, "request",
+            Severity::Failure, "request",
             fmt::format("{} {} has no 3gpp-gba in its User-Agent", request.method, maskedTarget(request.target))};
     }
     return std::nullopt;

@@ -6,14 +6,21 @@
 
 namespace xcapsim::run {
 
-/// What the UE sent during one step.
+/// What the UE sent since it was triggered.
 struct TrafficSummary {
     std::size_t requests = 0;
-    std::size_t authenticated = 0;        ///< those that got past authentication to the XCAP server
-    std::optional<Finding> protocolError; ///< the first request that broke a rule
-    std::string lastChallenge;            ///< why the NAF last asked for credentials
+    std::size_t authenticated = 0; ///< those that got past authentication to the XCAP server
+    std::string lastChallenge;     ///< why the NAF last asked for credentials
     std::string lastRefusedWrite;
     std::size_t writes = 0; ///< those that were carried out
+};
+
+/// What the UE sent since the last step ended, which includes a bootstrap that it ran before it was triggered.
+struct TrafficLog {
+    std::size_t requests = 0;
+    std::size_t bytes = 0;
+    std::vector<Message> messages; ///< the first ones, within a limit
+    std::vector<Finding> findings;
 };
 
 /// Checks each HTTP request of a step. Any sequence is allowed, and so is a write that the server refuses for its
@@ -25,6 +32,7 @@ public:
     void record(const Exchange& exchange);
     void restart();
     TrafficSummary summary() const;
+    TrafficLog take();
 
     /// Waits for a first request, and then until none has come for `settle`. False if the UE was still sending at
     /// the deadline. Throws Interrupted.
@@ -37,6 +45,7 @@ private:
     WakeEvent arrival_;
     mutable std::mutex mutex_;
     TrafficSummary summary_;
+    TrafficLog log_;
 };
 
 } // namespace xcapsim::run

@@ -93,7 +93,8 @@ TEST_F(RunnerTest, ReportsAsJunit) {
     EXPECT_EQ(xml::descendants(report.root(), "", "testcase").size(), 3U);
     EXPECT_EQ(xml::descendants(report.root(), "", "failure").size(), 1U);
     EXPECT_EQ(xml::descendants(report.root(), "", "error").size(), 1U);
-    EXPECT_EQ(jsonSummary(results), R"({"event":"summary","verdict":"fail","pass":1,"fail":1,"inconclusive":1})");
+    EXPECT_EQ(jsonSummary(results),
+              R"({"event":"summary","verdict":"fail","pass":1,"fail":1,"inconclusive":1,"warnings":0})");
 }
 
 TEST(RunTraffic, AUeThatStartsLateIsWaitedFor) {
