@@ -26,7 +26,7 @@ _xcap_values() {
     --when) echo busy no-answer not-reachable not-registered ;;
     --rule) _xcap_rules "$program" | cut -d / -f 2 ;;
     --media) echo audio video ;;
-    *) [[ ! $placeholder =~ ^(FILE|LINK|TTY|PROGRAM)$ ]] ;;
+    *) [[ ! $placeholder =~ ^(FILE|DIR|LINK|TTY|PROGRAM)$ ]] ;;
     esac
 }
 

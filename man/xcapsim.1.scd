@@ -26,8 +26,8 @@ in vsmartcard's virtual reader.
 # COMMON OPTIONS
 
 *--subscriber* _file_
-	The keys of a soft card in *xcapd.conf*(5), and impi and impu. The default is
-	a test subscriber of PLMN 001-01. *list* takes the option and ignores it.
+	Identities and keys: see SUBSCRIBERS. The default is a test subscriber of
+	PLMN 001-01. *list* takes the option and ignores it.
 
 *--json*
 	Print one JSON object for each event, or for each row of a list. It may also
@@ -49,12 +49,19 @@ in vsmartcard's virtual reader.
 *--document* _file_
 	For *serve*: the document at the start. The default has all services, off.
 
+*--state-dir* _directory_
+	For *serve*: keep documents and sequence numbers there. See STATE.
+
 # OPTIONS OF SERVE AND RUN
 
 *--listen* _host_:_port_, *--bsf-listen* _host_:_port_
 	The addresses of the XCAP server and the BSF, which are printed. Port 0
 	picks a free one. By default the server has a free port on loopback, and the
 	BSF a free port at the server's address.
+
+	Given the same address and port, other than 0, the two share it. A Host
+	that starts with bsf. is then the BSF's, and one with xcap. the XCAP
+	server's. Under any other, the BSF has the path / alone.
 
 *--root* _path_, *--xui* _uri_
 	The path of the XCAP root, and the user's directory. By default each public
@@ -129,6 +136,56 @@ Exactly one of the first five is given.
 *--profile* _apn_[,_key_=_value_]...
 	The modem is provisioned with this APN, in place of internet. Repeatable. The
 	keys are *user*, *password* and *type*: internet, ims, mms or xcap.
+
+# SUBSCRIBERS
+
+```
+[alice]
+imsi = 001010000000001
+k = 465b5ce8b199b49faa5f0a2ee238a6bc
+opc = cd63cb71954a9f4e48a5994e37a02baf
+impu = sip:+15555550101@ims.example.org, tel:+15555550101
+
+[bob]
+imsi = 001010000000002
+```
+
+The keys are *imsi*, *mnc-length*, *algorithm*, *k*, and *op* or *opc*, as for a
+soft card in *xcapd.conf*(5); the ISIM's *impi* and *impu*, which alone may be
+repeated; and *digest-password*, which wins over the option. Identities that
+are left out follow the IMSI, and keys are the test subscriber's. A comment takes
+a whole line, after # or ;. Quotes round a value are dropped.
+
+A single subscriber needs no section. Only *serve* takes several: up to 10,000,
+in 4 MiB, and no two may share an identity. Each has a document, and gets 403 for
+another's. That holds only as far as their keys or passwords differ, and not under
+*--auth none*. Quirks and faults act on all of them; the commands get, load and
+state concern the first.
+
+# STATE
+
+With *--state-dir*, each subscriber has a file _imsi_.json, with the sequence
+number of the last challenge, and the document once it has changed. It is on the
+disk before the reply goes out, so kill -9 loses nothing that a UE was told. A
+request that cannot be kept gets 500. One *serve* at a time may use a directory.
+
+A kept document wins over *--document*, and over quirks that reshape it. To start
+a subscriber afresh, remove the file while *serve* is stopped. ETags, GBA keys and
+a changed barring password are not kept: after a restart, the UE bootstraps again.
+
+# THE LOG
+
+```
+DNS        bsf.mnc001.mcc001.pub.3gppnetwork.org A 192.0.2.1
+2027-01-15T07:30:00.123Z 192.0.2.2:41234 bsf  401 GET /
+```
+
+*serve* and *run* first print their addresses, and a DNS record for each name that
+a UE derives from the subscribers' USIMs and ISIMs (TS 23.003). *serve* then prints
+a line for each request: time in UTC, peer, server, status, method, target, and the
+reason for a refusal. With *--json*, the event ready has subscribers and dns (name,
+type, address, port), and the event request has time and peer. The address is null
+for a server that listens on all of them.
 
 # THE MODEMS
 

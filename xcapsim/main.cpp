@@ -29,7 +29,9 @@ void addSwitchOptions(CLI::App& command, std::vector<std::string>& quirks, std::
 void addNetworkOptions(CLI::App& command, NetworkArguments& network) {
     command.add_option("--listen", network.listen, "The XCAP server's address (default: a free port on loopback)")
         ->type_name("HOST:PORT");
-    command.add_option("--bsf-listen", network.bsfListen, "The BSF's address (default: a free port beside it)")
+    command
+        .add_option("--bsf-listen", network.bsfListen,
+                    "The BSF's, which may be the same (default: a free port beside it)")
         ->type_name("HOST:PORT");
     command.add_option("--root", network.root, "The path of the XCAP root")->type_name("PATH");
     command.add_option("--xui", network.xui, "The user's directory (default: each public identity)")->type_name("URI");
@@ -50,6 +52,7 @@ CLI::App* addServe(CLI::App& app, ServeOptions& options) {
     auto* command = app.add_subcommand("serve", "Play the XCAP server and the BSF");
     command->add_option("--document", options.documentFile, "The document at the start (default: all services, off)")
         ->type_name("FILE");
+    command->add_option("--state-dir", options.stateDir, "Keep documents and sequence numbers here")->type_name("DIR");
     addNetworkOptions(*command, options.network);
     addSwitchOptions(*command, options.quirks, options.faults);
     addSharedOptions(*command, options.network.subscriberFile, options.json);

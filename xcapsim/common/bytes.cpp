@@ -138,6 +138,12 @@ std::string toUpper(std::string_view text) {
     return upper;
 }
 
+std::string toLower(std::string_view text) {
+    std::string lower(text);
+    std::ranges::transform(lower, lower.begin(), [](unsigned char c) { return static_cast<char>(std::tolower(c)); });
+    return lower;
+}
+
 bool isAlphanumericOr(char c, std::string_view punctuation) {
     return std::isalnum(static_cast<unsigned char>(c)) != 0 || punctuation.find(c) != std::string_view::npos;
 }

@@ -43,6 +43,7 @@ std::optional<Bytes> parseBase64(std::string_view text);
 std::optional<std::uint64_t> parseNumber(std::string_view text);
 std::string_view trim(std::string_view text);
 std::string toUpper(std::string_view text);
+std::string toLower(std::string_view text);
 /// Whether it is a letter, a digit, or among the punctuation.
 bool isAlphanumericOr(char c, std::string_view punctuation);
 bool sameIgnoringCase(std::string_view left, std::string_view right);

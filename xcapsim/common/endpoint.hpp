@@ -13,6 +13,7 @@ struct Endpoint {
     /// Takes HOST:PORT and [IPV6]:PORT. Throws UsageError.
     static Endpoint parse(std::string_view text);
     std::string authority() const;
+    bool operator==(const Endpoint&) const = default;
 };
 
 } // namespace xcapsim

@@ -7,22 +7,28 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include <array>
 #include <cerrno>
 #include <memory>
 #include <system_error>
 
 namespace xcapsim {
-namespace {
 
-std::uint16_t boundPort(int socket) {
+Endpoint endpointOf(const sockaddr& address) {
+    std::array<char, NI_MAXHOST> host{};
+    const socklen_t size = address.sa_family == AF_INET6 ? sizeof(sockaddr_in6) : sizeof(sockaddr_in);
+    getnameinfo(&address, size, host.data(), NI_MAXHOST, nullptr, 0, NI_NUMERICHOST);
     // The port has the same place in both families' addresses.
-    sockaddr_in6 address{};
-    socklen_t size = sizeof address;
-    getsockname(socket, reinterpret_cast<sockaddr*>(&address), &size);
-    return ntohs(address.sin6_port);
+    return {host.data(), ntohs(reinterpret_cast<const sockaddr_in*>(&address)->sin_port)};
 }
 
-} // namespace
+Endpoint boundEndpoint(int socket) {
+    sockaddr_storage storage{};
+    auto* address = reinterpret_cast<sockaddr*>(&storage);
+    socklen_t size = sizeof storage;
+    getsockname(socket, address, &size);
+    return endpointOf(*address);
+}
 
 int listenOn(Endpoint& endpoint) {
     const auto step = "cannot listen on " + endpoint.authority();
@@ -42,7 +48,7 @@ int listenOn(Endpoint& endpoint) {
         close(listener);
         throw std::system_error(error, std::generic_category(), step);
     }
-    endpoint.port = boundPort(listener);
+    endpoint.port = boundEndpoint(listener).port;
     return listener;
 }
 

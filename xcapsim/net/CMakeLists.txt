@@ -7,7 +7,7 @@ pkg_check_modules(GNUTLS REQUIRED IMPORTED_TARGET gnutls)
 add_library(xcapsim_net STATIC
     arguments.cpp catalogue.cpp event_lines.cpp front_door.cpp network.cpp serve.cpp
     delivery.cpp encodings.cpp http_message.cpp http_server.cpp tls.cpp
-    bsf.cpp digest.cpp naf.cpp
+    accounts.cpp bsf.cpp digest.cpp hss.cpp naf.cpp state_dir.cpp
     default_document.cpp entity_tag.cpp node_selector.cpp nodes.cpp schema.cpp xcap_error.cpp xcap_server.cpp
     xui.cpp xcap_uri.cpp xml.cpp
     barring_password.cpp dialect.cpp fault_injection.cpp replica.cpp reply_quirks.cpp spelling.cpp write_policy.cpp

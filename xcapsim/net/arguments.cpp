@@ -6,7 +6,7 @@
 
 namespace xcapsim {
 
-NetworkOptions NetworkArguments::resolve() const {
+NetworkOptions NetworkArguments::resolve(SubscriberCount count) const {
     if (auth != "gba" && auth != "digest" && auth != "none") {
         throw UsageError("--auth is gba, digest or none");
     }
@@ -15,6 +15,8 @@ NetworkOptions NetworkArguments::resolve() const {
         identity = {readWholeFile(tlsCertificateFile), readWholeFile(tlsKeyFile)};
     }
     const auto xcapEndpoint = Endpoint::parse(listen);
+    const auto subscribers =
+        count == SubscriberCount::One ? std::vector{loadSubscriber(subscriberFile)} : loadSubscribers(subscriberFile);
     return {
         .listen = xcapEndpoint,
         .bsfListen = bsfListen.empty() ? Endpoint{xcapEndpoint.host, 0} : Endpoint::parse(bsfListen),
@@ -22,9 +24,10 @@ NetworkOptions NetworkArguments::resolve() const {
         .xui = xui,
         .auth = auth == "gba" ? AuthMode::Gba : (auth == "digest" ? AuthMode::Digest : AuthMode::None),
         .digestPassword = digestPassword,
-        .subscriber = loadSubscriber(subscriberFile),
+        .subscriber = subscribers.front(),
         .xcapTls = tls != "bsf" ? identity : std::nullopt,
         .bsfTls = tls != "xcap" ? identity : std::nullopt,
+        .moreSubscribers = {subscribers.begin() + 1, subscribers.end()},
     };
 }
 

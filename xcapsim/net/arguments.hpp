@@ -7,6 +7,9 @@ namespace xcapsim {
 
 struct NetworkOptions;
 
+/// How many the subscriber file may hold.
+enum class SubscriberCount { One, Several };
+
 /// The arguments that set up the network, as they were typed.
 struct NetworkArguments {
     std::string listen = "127.0.0.1:0";
@@ -21,7 +24,7 @@ struct NetworkArguments {
     std::string tls = "both"; ///< which servers use the certificate
 
     /// Throws UsageError.
-    NetworkOptions resolve() const;
+    NetworkOptions resolve(SubscriberCount count = SubscriberCount::One) const;
 };
 
 } // namespace xcapsim

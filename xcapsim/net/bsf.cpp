@@ -38,9 +38,8 @@ AuthVector BsfSources::randomVector(const Aka& aka, std::uint64_t sqn) {
     return aka.makeVector(randomBytes(16), sqn);
 }
 
-Bsf::Bsf(Subscriber subscriber, Switches& switches, BsfSources sources)
-    : subscriber_(std::move(subscriber)), switches_(switches), sources_(std::move(sources)),
-      sqn_(sqnFromClock(sources_.now())) {}
+Bsf::Bsf(Hss& hss, Switches& switches, BsfSources sources)
+    : hss_(hss), switches_(switches), sources_(std::move(sources)), firstSqn_(sqnFromClock(sources_.now())) {}
 
 Response Bsf::handle(const Request& request) {
     Response response;
@@ -60,6 +59,11 @@ std::optional<Bytes> Bsf::nafKey(const std::string& btid, const Bytes& nafId) {
         return std::nullopt;
     }
     return deriveNafKey(session->ks, session->rand, session->impi, nafId);
+}
+
+const Subscriber* Bsf::holderOf(const std::string& btid) {
+    const auto* session = sessions_.find(btid);
+    return session != nullptr ? hss_.withImpi(session->impi) : nullptr;
 }
 
 /// TS 24.109 4.2.
@@ -100,7 +104,7 @@ std::string Bsf::identify(const std::string& username) {
         }
         return *impi;
     }
-    if (!subscriber_.hasImpi(username)) {
+    if (hss_.withImpi(username) == nullptr) {
         throw HttpError(403, "there is no subscriber with this private identity");
     }
     return username;
@@ -109,7 +113,8 @@ std::string Bsf::identify(const std::string& username) {
 /// RFC 3310 3.2.
 Response Bsf::challenge(const Request& request, const std::string& username, CardSqn cardSqn) {
     const auto realm = switches_.on("bsf-realm") ? "realm.example.net" : request.hostName();
-    Challenge asked{username, identify(username), realm, toHex(randomBytes(8)), nextVector(cardSqn)};
+    const auto impi = identify(username);
+    Challenge asked{username, impi, realm, toHex(randomBytes(8)), nextVector(*hss_.withImpi(impi), cardSqn)};
     const auto serverData = switches_.on("nonce-data") ? randomBytes(9) : Bytes();
     const auto nonce = toBase64(concat({asked.vector.rand, asked.vector.autn, serverData}));
 
@@ -125,12 +130,14 @@ Response Bsf::challenge(const Request& request, const std::string& username, Car
     return response;
 }
 
-AuthVector Bsf::nextVector(CardSqn cardSqn) {
-    sqn_ += sqnStep;
+AuthVector Bsf::nextVector(const Subscriber& subscriber, CardSqn cardSqn) {
+    // Kept before it is sent, so that no crash lets it be used twice.
+    const auto sqn = (hss_.state(subscriber).sqn.value_or(firstSqn_) + sqnStep) % sqnLimit;
+    hss_.keepSqn(subscriber, sqn);
     const bool stale = switches_.on("endless-resync") || (switches_.on("stale-sqn") && cardSqn == CardSqn::Unknown);
     AuthVector vector;
     do {
-        vector = sources_.vector(subscriber_.aka(), stale ? 0 : sqn_);
+        vector = sources_.vector(subscriber.aka(), stale ? 0 : sqn);
     } while (switches_.on("res-zero") && vector.res.front() != 0);
     if (switches_.on("gba-u")) {
         vector = toggleGbaU(std::move(vector));
@@ -166,11 +173,12 @@ void Bsf::resynchronise(const Request& request, const DigestCredentials& credent
         throw HttpError(403, "with auts, the response is computed with an empty password");
     }
     const auto auts = parseBase64(credentials.get("auts"));
-    const auto cardSqn = auts ? subscriber_.aka().openAuts(asked.vector.rand, *auts) : std::nullopt;
+    const auto& subscriber = *hss_.withImpi(asked.impi);
+    const auto cardSqn = auts ? subscriber.aka().openAuts(asked.vector.rand, *auts) : std::nullopt;
     if (!cardSqn) {
         throw HttpError(403, "auts does not verify");
     }
-    sqn_ = *cardSqn;
+    hss_.keepSqn(subscriber, *cardSqn);
 }
 
 /// TS 33.220 4.5.2, steps 6 to 8.

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "common/subscriber.hpp"
 #include "common/switches.hpp"
 #include "net/bounded_map.hpp"
 #include "net/digest.hpp"
+#include "net/hss.hpp"
 
 #include <chrono>
 #include <functional>
@@ -20,14 +20,16 @@ struct BsfSources {
     static AuthVector randomVector(const Aka& aka, std::uint64_t sqn);
 };
 
-/// The bootstrapping server of TS 33.220 with its HSS: Ub towards the UE (TS 24.109 4), and Zn towards the NAF.
+/// The bootstrapping server of TS 33.220: Ub towards the UE (TS 24.109 4), and Zn towards the NAF.
 class Bsf {
 public:
-    Bsf(Subscriber subscriber, Switches& switches, BsfSources sources = {});
+    Bsf(Hss& hss, Switches& switches, BsfSources sources = {});
 
     Response handle(const Request& request);
     /// Ks_NAF; nothing where the B-TID is unknown or its key has expired.
     std::optional<Bytes> nafKey(const std::string& btid, const Bytes& nafId);
+    /// Null where the B-TID is unknown.
+    const Subscriber* holderOf(const std::string& btid);
     void forget(const std::string& btid) { sessions_.erase(btid); }
 
 private:
@@ -49,7 +51,7 @@ private:
     Response answer(const Request& request);
     std::string identify(const std::string& username);
     Response challenge(const Request& request, const std::string& username, CardSqn cardSqn);
-    AuthVector nextVector(CardSqn cardSqn);
+    AuthVector nextVector(const Subscriber& subscriber, CardSqn cardSqn);
     void requireChallengeEchoed(const Request& request, const DigestCredentials& credentials,
                                 const Challenge& asked) const;
     void resynchronise(const Request& request, const DigestCredentials& credentials, const Challenge& asked);
@@ -58,10 +60,10 @@ private:
     bool offersTmpi() const;
     BsfSources::Time now() const;
 
-    Subscriber subscriber_;
+    Hss& hss_;
     Switches& switches_;
     BsfSources sources_;
-    std::uint64_t sqn_;
+    std::uint64_t firstSqn_;           ///< for a subscriber with no kept SQN
     BoundedMap<Challenge> challenges_; ///< by nonce
     BoundedMap<Session> sessions_;     ///< by B-TID
     BoundedMap<std::string> impis_;    ///< by TMPI

@@ -28,18 +28,56 @@ void addClaimedIdentity(Json& line, const Request& request) {
     }
 }
 
+std::string_view typeOf(const DnsRecord& record) {
+    return record.server.host.find(':') == std::string::npos ? "A" : "AAAA";
+}
+
+/// Nothing where the server listens on every address, since only the user knows which one a handset can reach.
+std::optional<std::string> addressOf(const DnsRecord& record) {
+    const auto& host = record.server.host;
+    return host == "0.0.0.0" || host == "::" ? std::nullopt : std::optional(host);
+}
+
+std::string readyEvent(const Network& network) {
+    auto records = Json::array();
+    for (const auto& record : network.dnsRecords()) {
+        const auto address = addressOf(record);
+        records.push_back({{"name", record.name},
+                           {"type", typeOf(record)},
+                           {"address", address ? Json(*address) : Json()},
+                           {"port", record.server.port}});
+    }
+    return jsonLine({{"event", "ready"},
+                     {"xcap-root", network.xcapRoot()},
+                     {"bsf", network.bsfUrl()},
+                     {"xui", network.xui()},
+                     {"impi", network.impi()},
+                     {"subscribers", network.subscriberCount()},
+                     {"dns", records}});
+}
+
+/// RFC 3339, to the millisecond.
+std::string logTime(std::chrono::system_clock::time_point time) {
+    const auto elapsed = std::chrono::duration_cast<std::chrono::milliseconds>(time.time_since_epoch());
+    return fmt::format("{}.{:03}Z", formatUtc(time, "%FT%T"), elapsed.count() % 1000);
+}
+
 } // namespace
 
 std::string readyLine(const Network& network, bool json) {
     if (json) {
-        return jsonLine({{"event", "ready"},
-                         {"xcap-root", network.xcapRoot()},
-                         {"bsf", network.bsfUrl()},
-                         {"xui", network.xui()},
-                         {"impi", network.impi()}});
+        return readyEvent(network);
     }
-    return fmt::format("XCAP root  {}\nBSF        {}\nXUI        {}\nIMPI       {}", network.xcapRoot(),
-                       network.bsfUrl(), network.xui(), network.impi());
+    auto text = fmt::format("XCAP root  {}\nBSF        {}\nXUI        {}\nIMPI       {}", network.xcapRoot(),
+                            network.bsfUrl(), printable(network.xui()), printable(network.impi()));
+    if (network.subscriberCount() > 1) {
+        text += fmt::format("\n           the first of {} subscribers", network.subscriberCount());
+    }
+    for (const auto& record : network.dnsRecords()) {
+        text += fmt::format("\nDNS        {} {} {}", printable(record.name), typeOf(record),
+                            addressOf(record).value_or("(an address of this machine)"));
+    }
+    return text;
 }
 
 std::string exchangeLine(const Exchange& exchange, bool json) {
@@ -47,10 +85,13 @@ std::string exchangeLine(const Exchange& exchange, bool json) {
     const std::string_view name = server == Server::Xcap ? "xcap" : "bsf";
     const auto target = maskedTarget(request.target);
     if (!json) {
-        return printable(fmt::format("{:<4} {} {} {}{}", name, response.status, request.method, target,
+        return printable(fmt::format("{} {} {:<4} {} {} {}{}", logTime(request.time), request.peer, name,
+                                     response.status, request.method, target,
                                      response.note.empty() ? "" : "  (" + response.note + ")"));
     }
     Json line{{"event", "request"},
+              {"time", logTime(request.time)},
+              {"peer", request.peer},
               {"server", name},
               {"method", request.method},
               {"target", target},

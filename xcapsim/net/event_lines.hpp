@@ -4,7 +4,7 @@
 
 namespace xcapsim {
 
-/// Tells where a network listens, and whom it serves.
+/// Tells where a network listens, whom it serves, and the DNS records that their cards will ask for.
 std::string readyLine(const Network& network, bool json);
 
 /// Tells of one request and its answer, without passwords or digests.

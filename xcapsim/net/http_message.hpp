@@ -37,7 +37,9 @@ struct Request {
     std::string body;
     std::uint64_t connection = 0; ///< counted from 1 on each server
     std::optional<std::uint16_t> tlsSuite;
-    bool kept = false; ///< the connection has carried a request before
+    bool kept = false;                          ///< the connection has carried a request before
+    std::string peer;                           ///< the address and port that it came from
+    std::chrono::system_clock::time_point time; ///< when its head arrived
 
     bool isRead() const { return method == "GET" || method == "HEAD"; }
     /// The target without the scheme and authority that a request through a proxy has (RFC 9112 3.2.2).

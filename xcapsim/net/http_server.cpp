@@ -78,6 +78,9 @@ struct HttpServer::Callbacks {
         if (!state.headRead) {
             state.headRead = true;
             state.request.method = method;
+            state.request.time = std::chrono::system_clock::now();
+            const auto* client = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS);
+            state.request.peer = endpointOf(*client->client_addr).authority();
             if (auto* session = tlsSessionOf(connection)) {
                 state.request.tlsSuite = negotiatedSuite(session);
             }
@@ -111,6 +114,7 @@ HttpServer::HttpServer(Endpoint endpoint, std::optional<TlsIdentity> tls, const 
         tlsOptions[1] = {MHD_OPTION_HTTPS_MEM_KEY, 0, tls_->key.data()};
     }
     const int listener = listenOn(endpoint_);
+    bound_ = boundEndpoint(listener);
     // clang-format off
     daemon_ = MHD_start_daemon(flags, 0, nullptr, nullptr, Callbacks::onRequest, this,
                                MHD_OPTION_ARRAY, tlsOptions.data(),

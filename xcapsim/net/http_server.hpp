@@ -24,11 +24,14 @@ public:
 
     /// Scheme, host and the port in use.
     std::string url() const;
+    /// The address and port in use, in numbers.
+    const Endpoint& bound() const { return bound_; }
 
 private:
     struct Callbacks;
 
     Endpoint endpoint_;
+    Endpoint bound_;
     std::optional<TlsIdentity> tls_;
     const Switches& switches_;
     Handler handler_;

@@ -13,8 +13,8 @@ constexpr std::string_view nafOpaque = "7863617073696d";
 
 } // namespace
 
-Naf::Naf(AuthMode mode, Subscriber subscriber, std::string password, Bsf& bsf, Switches& switches, NonceSource nonces)
-    : mode_(mode), subscriber_(std::move(subscriber)), password_(std::move(password)), bsf_(bsf), switches_(switches),
+Naf::Naf(AuthMode mode, const Hss& hss, std::string password, Bsf& bsf, Switches& switches, NonceSource nonces)
+    : mode_(mode), hss_(hss), password_(std::move(password)), bsf_(bsf), switches_(switches),
       nonces_(std::move(nonces)) {}
 
 std::string Naf::randomNonce() {
@@ -23,7 +23,7 @@ std::string Naf::randomNonce() {
 
 Response Naf::guard(const Request& request, const Resource& resource) {
     if (mode_ == AuthMode::None || switches_.on("no-auth")) {
-        return resource(request);
+        return resource(request, nullptr);
     }
     try {
         const auto credentials = DigestCredentials::of(request);
@@ -31,7 +31,7 @@ Response Naf::guard(const Request& request, const Resource& resource) {
             throw challenge(request, "no Digest credentials");
         }
         const auto password = authenticate(request, *credentials);
-        auto response = resource(request);
+        auto response = resource(request, holderOf(credentials->get("username")));
         sign(response, request, *credentials, password);
         return response;
     } catch (const HttpError& refusal) {
@@ -68,9 +68,17 @@ bool Naf::wasOffered(const Request& request, const DigestCredentials& credential
            std::ranges::any_of(algorithms(), isAlgorithm) && std::ranges::any_of(splitAt(qopOptions(), ','), isQop);
 }
 
+const Subscriber* Naf::holderOf(const std::string& username) const {
+    return mode_ == AuthMode::Digest ? hss_.withImpi(username) : bsf_.holderOf(username);
+}
+
 std::optional<std::string> Naf::passwordOf(const Request& request, const std::string& username) {
+    const auto* holder = holderOf(username);
+    if (holder == nullptr) {
+        return std::nullopt;
+    }
     if (mode_ == AuthMode::Digest) {
-        return subscriber_.hasImpi(username) ? std::optional(password_) : std::nullopt;
+        return holder->digestPassword.empty() ? password_ : holder->digestPassword;
     }
     // TS 33.220 H.3: the Ua security protocol identifier of HTTP Digest, alone or inside TLS.
     const auto protocol =
@@ -152,7 +160,7 @@ std::string Naf::nafName(const Request& request) const {
 
 std::string Naf::realm(const Request& request) const {
     if (mode_ != AuthMode::Gba) {
-        return subscriber_.homeDomain();
+        return hss_.homeDomainAt(request.hostName());
     }
     return (switches_.on("uicc-realm") ? "3GPP-bootstrapping-uicc@" : "3GPP-bootstrapping@") + nafName(request);
 }

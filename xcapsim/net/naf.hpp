@@ -9,10 +9,11 @@ enum class AuthMode { Gba, Digest, None };
 /// Guards the XCAP server with HTTP Digest: with a GBA key (TS 24.109 5.2), or with a password.
 class Naf {
 public:
-    using Resource = std::function<Response(const Request&)>;
+    /// The caller is null where nobody is authenticated.
+    using Resource = std::function<Response(const Request&, const Subscriber* caller)>;
     using NonceSource = std::function<std::string()>;
 
-    Naf(AuthMode mode, Subscriber subscriber, std::string password, Bsf& bsf, Switches& switches,
+    Naf(AuthMode mode, const Hss& hss, std::string password, Bsf& bsf, Switches& switches,
         NonceSource nonces = randomNonce);
 
     /// Challenges the request, or passes it to the resource and signs the response.
@@ -26,6 +27,7 @@ private:
     /// Returns the password that the credentials prove. Throws an HttpError.
     std::string authenticate(const Request& request, const DigestCredentials& credentials);
     bool wasOffered(const Request& request, const DigestCredentials& credentials) const;
+    const Subscriber* holderOf(const std::string& username) const;
     std::optional<std::string> passwordOf(const Request& request, const std::string& username);
     void useNonce(const Request& request, const DigestCredentials& credentials);
     void sign(Response& response, const Request& request, const DigestCredentials& credentials,
@@ -41,7 +43,7 @@ private:
     std::string qopOptions() const;
 
     AuthMode mode_;
-    Subscriber subscriber_;
+    const Hss& hss_;
     std::string password_;
     Bsf& bsf_;
     Switches& switches_;

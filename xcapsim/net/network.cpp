@@ -2,11 +2,11 @@
 
 #include "common/error.hpp"
 #include "net/catalogue.hpp"
-#include "net/default_document.hpp"
 #include "net/front_door.hpp"
 #include "net/reply_quirks.hpp"
 
 #include <algorithm>
+#include <set>
 
 namespace xcapsim {
 namespace {
@@ -16,8 +16,16 @@ bool consistsOf(std::string_view text, std::string_view punctuation) {
 }
 
 NetworkOptions checkedOptions(NetworkOptions options) {
-    if (options.auth == AuthMode::Digest && options.digestPassword.empty()) {
-        throw UsageError("--auth digest needs --digest-password");
+    const auto lacksPassword = [](const Subscriber& subscriber) { return subscriber.digestPassword.empty(); };
+    if (options.auth == AuthMode::Digest && options.digestPassword.empty() &&
+        (lacksPassword(options.subscriber) || std::ranges::any_of(options.moreSubscribers, lacksPassword))) {
+        throw UsageError("--auth digest needs --digest-password, or a digest-password for each subscriber");
+    }
+    if (!options.xui.empty() && !options.moreSubscribers.empty()) {
+        throw UsageError("--xui is for one subscriber; give each of several an impu");
+    }
+    if (options.sharesPort() && options.xcapTls.has_value() != options.bsfTls.has_value()) {
+        throw UsageError("on one port, both servers speak HTTPS or neither does; leave out --tls");
     }
     if (!consistsOf(options.root, "-._~!$&'()*+,;=:@/%") || options.root.find("://") != std::string::npos) {
         throw UsageError("--root must be the path of a URL, such as /xcap-root");
@@ -29,30 +37,36 @@ NetworkOptions checkedOptions(NetworkOptions options) {
     return options;
 }
 
-XcapSettings xcapSettingsOf(const NetworkOptions& options) {
-    const auto& subscriber = options.subscriber;
-    if (!options.xui.empty()) {
-        return {options.root, {options.xui}, options.xui, subscriber.homeDomain()};
-    }
-    auto users = subscriber.impus;
-    users.push_back(subscriber.temporaryImpu());
-    return {options.root, users, subscriber.impus.back(), subscriber.homeDomain()};
+std::vector<Subscriber> takeSubscribers(NetworkOptions& options) {
+    auto subscribers = std::exchange(options.moreSubscribers, {});
+    subscribers.insert(subscribers.begin(), options.subscriber);
+    return subscribers;
+}
+
+/// On a shared port. The names of TS 23.003 say which is meant. Under an address or another name the path does:
+/// bootstrapping asks for / (TS 24.109 4.2), where XCAP has nothing.
+Server serverMeantBy(const Request& request) {
+    const auto host = toLower(request.hostName());
+    return host.starts_with("bsf.") || (!host.starts_with("xcap.") && request.originForm() == "/") ? Server::Bsf
+                                                                                                   : Server::Xcap;
 }
 
 } // namespace
 
 Network::Network(NetworkOptions options, Observer observer)
     : options_(checkedOptions(std::move(options))), observer_(std::move(observer)), switches_(networkSwitches()),
-      xcap_(xcapSettingsOf(options_), switches_), faults_(xcap_, switches_), bsf_(options_.subscriber, switches_),
-      naf_(options_.auth, options_.subscriber, options_.digestPassword, bsf_, switches_) {
-    xcap_.load(defaultDocument());
-}
+      hss_(takeSubscribers(options_), options_.stateDir), accounts_(hss_, switches_, options_.root, options_.xui),
+      bsf_(hss_, switches_), naf_(options_.auth, hss_, options_.digestPassword, bsf_, switches_) {}
 
 void Network::listen() {
-    xcapPort_ = std::make_unique<HttpServer>(options_.listen, options_.xcapTls, switches_,
-                                             std::bind_front(&Network::handle, this, Server::Xcap));
-    bsfPort_ = std::make_unique<HttpServer>(options_.bsfListen, options_.bsfTls, switches_,
-                                            std::bind_front(&Network::handle, this, Server::Bsf));
+    xcapPort_ =
+        std::make_unique<HttpServer>(options_.listen, options_.xcapTls, switches_, [this](const Request& request) {
+            return handle(options_.sharesPort() ? serverMeantBy(request) : Server::Xcap, request);
+        });
+    if (!options_.sharesPort()) {
+        bsfPort_ = std::make_unique<HttpServer>(options_.bsfListen, options_.bsfTls, switches_,
+                                                std::bind_front(&Network::handle, this, Server::Bsf));
+    }
 }
 
 std::string Network::xcapRoot() const {
@@ -60,11 +74,30 @@ std::string Network::xcapRoot() const {
 }
 
 std::string Network::bsfUrl() const {
-    return bsfPort_->url();
+    return bsfPort().url();
+}
+
+std::vector<DnsRecord> Network::dnsRecords() const {
+    std::vector<DnsRecord> records;
+    std::set<std::string> seen;
+    const auto add = [&](const std::vector<std::string>& names, const HttpServer& port) {
+        for (const auto& name : names) {
+            if (seen.insert(name).second) {
+                records.push_back({name, port.bound()});
+            }
+        }
+    };
+    for (const auto& subscriber : hss_.subscribers()) {
+        add(subscriber.xcapNames(), *xcapPort_);
+        if (options_.auth == AuthMode::Gba) {
+            add(subscriber.bsfNames(), bsfPort());
+        }
+    }
+    return records;
 }
 
 std::string Network::xui() const {
-    return xcapSettingsOf(options_).users.front();
+    return options_.xui.empty() ? options_.subscriber.impus.front() : options_.xui;
 }
 
 Response Network::handle(Server server, const Request& request) {
@@ -77,23 +110,29 @@ Response Network::handle(Server server, const Request& request) {
     return response;
 }
 
+void Network::startWith(std::string document) {
+    const std::lock_guard lock(mutex_);
+    accounts_.startWith(std::move(document));
+}
+
 void Network::load(std::string_view document) {
     const std::lock_guard lock(mutex_);
-    xcap_.load(document);
+    accounts_.of(hss_.first()).xcap.load(document);
 }
 
 std::optional<std::string> Network::document() const {
     const std::lock_guard lock(mutex_);
-    return xcap_.document();
+    return accounts_.of(hss_.first()).xcap.document();
 }
 
 NetworkState Network::state() const {
     const std::lock_guard lock(mutex_);
-    return {xcap_.passwordState(), faults_.rivals(), xcap_.writes()};
+    const auto& account = accounts_.of(hss_.first());
+    return {account.xcap.passwordState(), account.faults.rivals(), account.xcap.writes()};
 }
 
 Response Network::answer(Server server, const Request& request) {
-    if (isForgotten(server, request)) {
+    if (isForgotten(options_.sharesPort() ? Server::Xcap : server, request)) {
         return {.status = 0, .note = "the fault forget-connection", .delivery = Delivery::Stall};
     }
     if (auto response = answerAtFrontDoor(request, switches_)) {
@@ -136,8 +175,13 @@ void Network::addGeneralHeaders(Response& response) const {
     }
 }
 
-Response Network::answerAuthenticated(const Request& request) {
-    auto response = faults_.handle(request);
+Response Network::answerAuthenticated(const Request& request, const Subscriber* caller) {
+    Response response;
+    try {
+        response = accounts_.reachedBy(request, caller).faults.handle(request);
+    } catch (const HttpError& refusal) {
+        response = refusal.response();
+    }
     applyReplyQuirks(response, request, switches_);
     response.authenticated = true;
     return response;

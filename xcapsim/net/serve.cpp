@@ -12,9 +12,9 @@
 namespace xcapsim {
 namespace {
 
-void loadDocumentFile(Network& network, const std::string& path) {
+void useDocumentFile(const std::string& path, const std::function<void(std::string)>& use) {
     try {
-        network.load(readWholeFile(path));
+        use(readWholeFile(path));
     } catch (const xml::ParseError& error) {
         throw UsageError(fmt::format("'{}' is not well-formed XML: {}", path, error.what()));
     }
@@ -36,21 +36,25 @@ void addServeCommands(Control& control, Network& network) {
         reply["rivals"] = rivals;
         reply["writes"] = writes;
     });
-    control.on("load", [&network](std::string_view path, Json&) { loadDocumentFile(network, std::string(path)); });
+    control.on("load", [&network](std::string_view path, Json&) {
+        useDocumentFile(std::string(path), std::bind_front(&Network::load, &network));
+    });
 }
 
 } // namespace
 
 int runServe(const ServeOptions& options) {
     const StopSignal stop;
+    auto settings = options.network.resolve(SubscriberCount::Several);
+    settings.stateDir = options.stateDir;
     // A client that knows the port can be quicker than the first line, which must stay the first.
     std::mutex output;
-    Network network(options.network.resolve(), [&output, json = options.json](const Exchange& exchange) {
+    Network network(std::move(settings), [&output, json = options.json](const Exchange& exchange) {
         const std::lock_guard lock(output);
         printLine(exchangeLine(exchange, json));
     });
     if (!options.documentFile.empty()) {
-        loadDocumentFile(network, options.documentFile);
+        useDocumentFile(options.documentFile, std::bind_front(&Network::startWith, &network));
     }
     network.switches().enableAll(options.quirks, options.faults);
     {

@@ -11,6 +11,7 @@ namespace xcapsim {
 struct ServeOptions {
     NetworkArguments network;
     std::string documentFile;
+    std::string stateDir;
     std::vector<std::string> quirks;
     std::vector<std::string> faults;
     bool json = false;
@@ -18,7 +19,7 @@ struct ServeOptions {
 };
 
 /// Serves until SIGTERM, SIGINT or the end of control input, and returns the exit code.
-/// Throws UsageError for bad options, and std::runtime_error where a port cannot be opened.
+/// Throws UsageError for bad options, and std::runtime_error where a port or the state directory cannot be had.
 int runServe(const ServeOptions& options);
 
 } // namespace xcapsim

@@ -120,6 +120,11 @@ void XcapServer::load(std::string_view text) {
     dialect_.clear();
 }
 
+void XcapServer::resume(std::optional<std::string> text) {
+    primary_.text = std::move(text);
+    dialect_ = dialectOf(switches_);
+}
+
 void XcapServer::edit(const Edit& change) {
     if (document()) {
         xml::Document parsed(*primary_.text);
@@ -130,8 +135,8 @@ void XcapServer::edit(const Edit& change) {
 
 const std::optional<std::string>& XcapServer::document() {
     if (const auto dialect = dialectOf(switches_); primary_.text && dialect != dialect_) {
-        dialect_ = dialect;
         storeEverywhere(reshape(*primary_.text, switches_));
+        dialect_ = dialect;
     }
     if (!passwordMarked_ && password_.enabled()) {
         passwordMarked_ = true;
@@ -290,6 +295,9 @@ void XcapServer::commit(xml::Document& changed, const Request& request, const Xc
 }
 
 void XcapServer::store(std::optional<std::string> text) {
+    if (keeper_) {
+        keeper_(text);
+    }
     replica_.noteWrite(primary_, Replica::Clock::now());
     primary_.text = std::move(text);
     primary_.etag.advance();

@@ -19,6 +19,7 @@ struct XcapSettings {
 class XcapServer {
 public:
     using Edit = std::function<void(xml::Document&)>;
+    using Keeper = std::function<void(const std::optional<std::string>&)>;
 
     XcapServer(XcapSettings settings, Switches& switches);
 
@@ -26,6 +27,10 @@ public:
 
     /// Replaces the document, which need not be valid. Throws xml::ParseError.
     void load(std::string_view text);
+    /// Takes the document of an earlier run, which the quirks that are on now do not reshape.
+    void resume(std::optional<std::string> text);
+    /// The keeper sees each new version first, and may refuse it with an HttpError.
+    void beforeStoring(Keeper keeper) { keeper_ = std::move(keeper); }
     /// Changes the document, if there is one, as another device would.
     void edit(const Edit& change);
     /// Changes only the ETag.
@@ -53,6 +58,7 @@ private:
 
     XcapSettings settings_;
     Switches& switches_;
+    Keeper keeper_;
     DocumentVersion primary_;
     Replica replica_;
     BarringPassword password_;

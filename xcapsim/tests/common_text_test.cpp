@@ -64,7 +64,7 @@ TEST(SimSubscriber, AnErrorNamesTheLineButNeverTheValue) {
         loadSubscriber("/dev/zero");
         ADD_FAILURE() << "an endless file was taken";
     } catch (const UsageError& error) {
-        EXPECT_STREQ(error.what(), "'/dev/zero' is larger than the limit of 65535 bytes");
+        EXPECT_STREQ(error.what(), "'/dev/zero' is larger than the limit of 4194304 bytes");
     }
 }
 

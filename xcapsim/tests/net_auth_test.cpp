@@ -75,7 +75,7 @@ protected:
         request.headers.add("Host", std::string(nafName) + ":8080");
         request.headers.add("Authorization", authorization);
         request.tlsSuite = tlsSuite;
-        return naf.guard(request, [](const Request&) { return Response{.body = "document"}; });
+        return naf.guard(request, [](const Request&, const Subscriber*) { return Response{.body = "document"}; });
     }
 
     std::string uaCredentials(const std::string& qop = "auth", const std::string& response = uaResponse) {
@@ -91,14 +91,15 @@ protected:
     std::uint64_t lastSqn = 0;
     std::optional<std::uint16_t> tlsSuite;
     Switches switches{networkSwitches()};
-    Bsf bsf{defaultSubscriber(),
+    Hss hss{{defaultSubscriber()}};
+    Bsf bsf{hss,
             switches,
             {[this](const Aka& aka, std::uint64_t sqn) {
                  lastSqn = sqn;
                  return aka.makeVector(hex("23553cbe9637a89d218ae64dae47bf35"), 0xff9bb4d0b607, hex("b9b9"));
              },
              [this] { return now; }}};
-    Naf naf{AuthMode::Gba, defaultSubscriber(), "", bsf, switches, [this] { return nextNonce; }};
+    Naf naf{AuthMode::Gba, hss, "", bsf, switches, [this] { return nextNonce; }};
 };
 
 TEST_F(GbaChain, Bootstraps) {

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "net/fault_injection.hpp"
+#include "net/hss.hpp"
+
+namespace xcapsim {
+
+/// One subscriber's part of the XCAP server. It knows of no other document.
+struct Account {
+    Account(XcapSettings settings, Switches& switches) : xcap(std::move(settings), switches), faults(xcap, switches) {}
+
+    XcapServer xcap;
+    FaultInjector faults;
+};
+
+/// Each subscriber's Account, which is made when it is first needed.
+class Accounts {
+public:
+    /// `root` and `xui` are as in NetworkOptions.
+    Accounts(Hss& hss, Switches& switches, std::string root, std::string xui);
+
+    /// For those that are made from now on, and have no kept document. Throws xml::ParseError.
+    void startWith(std::string document);
+    Account& of(const Subscriber& subscriber);
+    /// The caller's own; or, where nobody has been authenticated, the one that the URI names.
+    /// Refuses with 403 where the URI names another subscriber's document.
+    Account& reachedBy(const Request& request, const Subscriber* caller);
+
+private:
+    const Subscriber* ownerOfTarget(const Request& request) const;
+    XcapSettings settingsOf(const Subscriber& subscriber) const;
+
+    Hss& hss_;
+    Switches& switches_;
+    std::string root_;
+    std::string xui_;
+    std::string startingDocument_;
+    std::unordered_map<const Subscriber*, Account> accounts_;
+};
+
+} // namespace xcapsim
