@@ -96,8 +96,16 @@ A _case_ is one from *xcapsim list cases*, or 34.229-5, 34.229-1 or all.
 *--timeout* _seconds_
 	For the trigger, and again for the UE: 60.
 
+*--report* _file_
+	Also write one HTML page that needs no other file: the set-up, the verdicts,
+	and for each step a sequence diagram, the document's change and every message.
+	Keys, passwords and digests are masked. It is written when the run ends, also
+	after Ctrl-C.
+
 *--junit* _file_
-	Also write the verdicts as JUnit XML.
+	Also write the same as JUnit XML: the set-up and the findings as properties,
+	and the messages and documents as each case's output. An inconclusive case is
+	an error there.
 
 # OPTIONS OF CARD
 

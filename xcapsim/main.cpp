@@ -78,7 +78,9 @@ CLI::App* addRun(CLI::App& app, RunOptions& options) {
     command->add_option("--quirk", options.quirks, "A habit of the servers, from `xcapsim list quirks`")
         ->type_name("NAME[=VALUE]")
         ->allow_extra_args(false);
-    command->add_option("--junit", options.junitFile, "Also write the verdicts as JUnit XML")->type_name("FILE");
+    command->add_option("--report", options.reportFile, "Also write a page with the verdicts and every message")
+        ->type_name("FILE");
+    command->add_option("--junit", options.junitFile, "Also write the same as JUnit XML")->type_name("FILE");
     addNetworkOptions(*command, options.network);
     addSharedOptions(*command, options.network.subscriberFile, options.json);
     command->footer("A PROGRAM is a path or a shell command. The trigger is called as\n"

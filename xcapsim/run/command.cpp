@@ -3,6 +3,7 @@
 #include "common/error.hpp"
 #include "common/output.hpp"
 #include "net/event_lines.hpp"
+#include "run/evidence/files.hpp"
 #include "run/report.hpp"
 #include "run/runner.hpp"
 
@@ -10,13 +11,9 @@
 
 #include <algorithm>
 #include <cctype>
-#include <cstdio>
-#include <system_error>
 
 namespace xcapsim {
 namespace {
-
-using ReportFile = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
 
 /// In the order asked for, each once.
 std::vector<const conformance::Case*> selectCases(const std::vector<std::string>& names) {
@@ -65,17 +62,30 @@ run::RunSettings settingsOf(const RunOptions& options) {
     };
 }
 
-std::string cannotWrite(const std::string& path) {
-    return fmt::format("cannot write '{}': {}", path, std::generic_category().message(errno));
+run::evidence::Bench benchOf(const RunOptions& options, const NetworkOptions& setUp, const Network& network) {
+    return {
+        .began = std::chrono::system_clock::now(),
+        .subscriber = setUp.subscriber,
+        .auth = setUp.auth,
+        .digestPassword = setUp.digestPassword,
+        .quirks = options.quirks,
+        .xcapRoot = network.xcapRoot(),
+        .bsfUrl = network.bsfUrl(),
+        .xui = network.xui(),
+        .target = options.target,
+        .byOperator = options.trigger.empty(),
+        .cases = selectCases(options.cases),
+    };
 }
 
-/// Opened before the first case, so that a wrong path does not cost a whole run.
-ReportFile openReport(const std::string& path) {
-    ReportFile file(path.empty() ? nullptr : std::fopen(path.c_str(), "we"), std::fclose);
-    if (!path.empty() && !file) {
-        throw UsageError(cannotWrite(path));
+/// A finding may quote the trigger, and a trigger may print its password.
+run::CaseResult withMaskedFindings(run::CaseResult result, const run::evidence::Mask& mask) {
+    for (auto& step : result.steps) {
+        for (auto& finding : step.findings) {
+            finding.text = mask.text(finding.text);
+        }
     }
-    return file;
+    return result;
 }
 
 } // namespace
@@ -85,24 +95,24 @@ int runCases(const RunOptions& options) {
     const auto cases = selectCases(options.cases);
     const auto network = options.network.resolve();
     run::Runner runner(network, settingsOf(options), stop);
-    const auto report = openReport(options.junitFile);
+    const run::evidence::ReportFiles reports(options.reportFile, options.junitFile);
+    const auto bench = benchOf(options, network, runner.network());
 
     printLine(readyLine(runner.network(), options.json));
     if (!options.json) {
         printLine('\n' + run::tableHead());
     }
+    const run::evidence::Mask mask(bench.subscriber, bench.digestPassword, bench.quirks);
     std::vector<run::CaseResult> results;
     for (const auto* testCase : cases) {
-        const auto& result = results.emplace_back(runner.run(*testCase));
+        const auto& result = results.emplace_back(withMaskedFindings(runner.run(*testCase), mask));
         printLine(options.json ? run::jsonCase(result) : run::tableRow(result));
         if (runner.interrupted()) {
             break;
         }
     }
     printLine(options.json ? run::jsonSummary(results) : run::tableFoot(results));
-    if (report && (std::fputs(run::junitReport(results).c_str(), report.get()) < 0 || std::fflush(report.get()) != 0)) {
-        throw std::runtime_error(cannotWrite(options.junitFile));
-    }
+    reports.write(bench, results);
     const auto worst = run::worstOf(results);
     return worst == run::Outcome::Pass ? 0 : worst == run::Outcome::Fail ? 1 : 3;
 }

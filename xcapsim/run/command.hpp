@@ -18,6 +18,7 @@ struct RunOptions {
     double timeoutSeconds = 60;
     std::vector<std::string> quirks;
     std::string junitFile;
+    std::string reportFile;
     bool json = false;
 };
 

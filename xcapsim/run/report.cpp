@@ -1,7 +1,6 @@
 #include "run/report.hpp"
 
 #include "common/output.hpp"
-#include "net/xml.hpp"
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
@@ -117,27 +116,6 @@ std::string jsonSummary(std::span<const CaseResult> results) {
     }
     line["warnings"] = warningsIn(results);
     return jsonLine(line);
-}
-
-std::string junitReport(std::span<const CaseResult> results) {
-    const auto counts = fmt::format(R"(tests="{}" failures="{}" errors="{}")", results.size(),
-                                    countOf(results, Outcome::Fail), countOf(results, Outcome::Inconclusive));
-    auto text = fmt::format("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {0}>\n"
-                            "  <testsuite name=\"xcapsim\" {0}>\n",
-                            counts);
-    for (const auto& result : results) {
-        const auto& testCase = *result.testCase;
-        text += fmt::format(R"(    <testcase classname="TS {}" name={} time="{:.3f}")", testCase.specification,
-                            xml::quote(fmt::format("{} {}", testCase.id, testCase.title)), secondsOf(result));
-        if (const auto& last = result.steps.back(); last.decisive() != nullptr) {
-            text += fmt::format(">\n      <{} type=\"{}\" message={}/>\n    </testcase>\n",
-                                result.outcome() == Outcome::Fail ? "failure" : "error", last.decisive()->check,
-                                xml::quote(explanation(last, *last.decisive())));
-        } else {
-            text += "/>\n";
-        }
-    }
-    return text + "  </testsuite>\n</testsuites>\n";
 }
 
 } // namespace xcapsim::run

@@ -19,7 +19,4 @@ std::string tableFoot(std::span<const CaseResult> results);
 std::string jsonCase(const CaseResult& result);
 std::string jsonSummary(std::span<const CaseResult> results);
 
-/// JUnit XML. An inconclusive case is an error there, since a skipped one would let a pipeline pass.
-std::string junitReport(std::span<const CaseResult> results);
-
 } // namespace xcapsim::run

@@ -87,12 +87,8 @@ TEST_F(RunnerTest, TheShellNeverReadsTheTarget) {
         << tableRow(result);
 }
 
-TEST_F(RunnerTest, ReportsAsJunit) {
+TEST_F(RunnerTest, SumsUpTheVerdicts) {
     const std::vector results{runWith("ue"), runWith("true"), runWith(R"(printf '<&"\033\377\357\277\277'; false)")};
-    const xml::Document report(junitReport(results));
-    EXPECT_EQ(xml::descendants(report.root(), "", "testcase").size(), 3U);
-    EXPECT_EQ(xml::descendants(report.root(), "", "failure").size(), 1U);
-    EXPECT_EQ(xml::descendants(report.root(), "", "error").size(), 1U);
     EXPECT_EQ(jsonSummary(results),
               R"({"event":"summary","verdict":"fail","pass":1,"fail":1,"inconclusive":1,"warnings":0})");
 }
