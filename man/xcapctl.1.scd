@@ -105,9 +105,12 @@ These work before and after the command.
 	out is asked for, or read from standard input. Experimental: the request
 	has never met a real server.
 
-*at* [*--pty* _link_ | *--device* _tty_]
+*at* [*--pty* _link_ | *--device* _tty_] [*--pass* _tty_]
 	Take the AT commands of TS 27.007 from standard input or on a port. *xcapctl
 	at --help* lists them. The exit status does not depend on their results.
+	With *--pass*, the modem on that port gets all other commands, and its replies
+	and unsolicited lines come back. Each may take 180 seconds, or *--timeout*.
+	The port may be the one on which xcapd reaches the card.
 	Without *--line*, it stays with its line while that has a card, and then
 	chooses again.
 

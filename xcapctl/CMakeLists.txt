@@ -3,7 +3,8 @@ find_package(nlohmann_json 3 REQUIRED)
 
 # Not libxcapclient: loading libcurl and OpenSSL would triple the time that a call takes.
 add_library(xcapctl_core STATIC
-    at/classes.cpp at/forwarding.cpp at/interpreter.cpp at/port.cpp at/services.cpp at/syntax.cpp
+    at/classes.cpp at/forwarding.cpp at/interpreter.cpp at/modem.cpp at/modem_lines.cpp at/modem_port.cpp
+    at/port.cpp at/routing.cpp at/services.cpp at/syntax.cpp
     commands/at.cpp commands/command.cpp commands/diagnostics.cpp commands/documents.cpp commands/invocation.cpp
     commands/identities.cpp
     commands/lists.cpp commands/monitor.cpp commands/password.cpp commands/reset.cpp commands/services.cpp
@@ -15,7 +16,7 @@ add_library(xcapctl_core STATIC
 target_include_directories(xcapctl_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(xcapctl_core
     PUBLIC xcap_bus xcap_os xcap_text nlohmann_json::nlohmann_json
-    PRIVATE xcap_encoding CLI11::CLI11 PkgConfig::EXPAT ${UNISTRING_LIBRARY} fmt::fmt)
+    PRIVATE xcap_encoding CLI11::CLI11 PkgConfig::EXPAT ${UNISTRING_LIBRARY} fmt::fmt Threads::Threads)
 
 add_executable(xcapctl main.cpp)
 target_compile_definitions(xcapctl PRIVATE XCAPCTL_VERSION="${PROJECT_VERSION}")

@@ -7,7 +7,8 @@ get_property(layers GLOBAL PROPERTY XCAP_LAYERS)
 set(parsers
     xcapd/config/daemon_configuration.cpp xcapd/config/ini.cpp xcapd/config/line_configuration.cpp
     xcapctl/at/classes.cpp xcapctl/at/forwarding.cpp xcapctl/at/interpreter.cpp xcapctl/at/services.cpp
-    xcapctl/at/syntax.cpp xcapctl/failure.cpp xcapctl/service_name.cpp)
+    xcapctl/at/modem_lines.cpp xcapctl/at/routing.cpp xcapctl/at/syntax.cpp xcapctl/failure.cpp
+    xcapctl/service_name.cpp)
 list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/)
 list(APPEND targets ${parsers})
 include_directories(${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/common/bus ${PROJECT_SOURCE_DIR}/xcapctl)

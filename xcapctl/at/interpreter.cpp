@@ -64,8 +64,9 @@ struct MobileError {
 
 /// TS 27.007 9.2. Unconfirmed is "unknown", like the rest: no other error may suggest that nothing has changed.
 MobileError mobileErrorFor(const Failure& failure) {
-    constexpr std::array<MobileError, 12> errors{{
+    constexpr std::array<MobileError, 13> errors{{
         {"NoDaemon", 1, "no connection to phone"},
+        {"NoModem", 1, "no connection to phone"},
         {"AccessDenied", 3, "operation not allowed"},
         {"AuthFailed", 3, "operation not allowed"},
         {"Forbidden", 3, "operation not allowed"},
@@ -84,15 +85,17 @@ MobileError mobileErrorFor(const Failure& failure) {
 
 } // namespace
 
-Interpreter::Interpreter(Source source, Caller call, Sink send, Sink complain)
+Interpreter::Interpreter(Source source, Caller call, Sink send, Sink complain, Pass pass)
     : source_(source), call_(std::move(call)), send_(std::move(send)), complain_(std::move(complain)),
-      settings_(defaults()) {}
+      pass_(std::move(pass)), settings_(defaults()) {}
 
 void Interpreter::receive(std::string_view bytes) {
     // A line at a time, since it may switch the echo for the next.
-    while (!bytes.empty()) {
-        const auto piece = bytes.substr(0, std::min(bytes.find_first_of("\r\n/"), bytes.size() - 1) + 1);
-        bytes.remove_prefix(piece.size());
+    unread_ += bytes;
+    while (!unread_.empty()) {
+        const auto piece = unread_.substr(0, std::min(unread_.find_first_of("\r\n/"), unread_.size() - 1) + 1);
+        unread_.erase(0, piece.size());
+        afterReturn_ = piece.back() == '\r';
         if (settings_.echo) {
             send_(piece);
         }
@@ -130,16 +133,88 @@ void Interpreter::finishLine() {
 
 void Interpreter::run(std::string_view body) {
     try {
-        const auto instructions = parseLine(body);
-        std::ranges::for_each(instructions, recognise);
-        for (const auto& instruction : instructions) {
-            inform(execute(instruction));
+        const auto steps = pass_ ? stepsWithModem(body) : stepsWithoutModem(body);
+        for (const auto& step : steps) {
+            if (step.ours) {
+                recognise(*step.ours);
+            }
+        }
+        for (const auto& step : steps) {
+            if (!std::ranges::all_of(step.modem, [this](const ModemCommand& command) { return passOn(command); })) {
+                return;
+            }
+            if (step.ours) {
+                inform(execute(*step.ours));
+            }
         }
     } catch (const Failure& failure) {
         fail(failure);
         return;
     }
     conclude("OK", "0");
+}
+
+/// False where the modem's result has ended the line.
+bool Interpreter::passOn(const ModemCommand& command) {
+    const auto result = pass_(command, {.errorsInWords = settings_.stored["+CMEE"] == 2,
+                                        .hear = [this](const ModemLine& line) { relay(line); },
+                                        .takeText = [this](std::string_view more) { return takeText(more); }});
+    if (command.mayRefuse) {
+        return true;
+    }
+    for (std::size_t blank = 1; blank < result.blanks; ++blank) { // such as an empty short message
+        send_("\r\n");
+    }
+    if (result.text != "OK") {
+        concludeAs(result);
+    }
+    return result.text == "OK";
+}
+
+std::string Interpreter::takeText(std::string_view more) {
+    unread_ += more;
+    if (unread_.empty()) {
+        return {};
+    }
+    const auto text = unread_.substr(0, std::min(unread_.find_first_of(endsOfText), unread_.size() - 1) + 1);
+    unread_.erase(0, text.size());
+    if (settings_.echo) {
+        send_(text);
+    }
+    return text.substr(std::exchange(afterReturn_, false) && text.starts_with('\n') ? 1 : 0);
+}
+
+/// 6.2.5: Q1 silences unsolicited results too.
+void Interpreter::report(const ModemLine& line) {
+    if (!settings_.quiet) {
+        relay(line);
+    }
+}
+
+void Interpreter::relay(const ModemLine& line) {
+    if (line.kind == ModemLine::Kind::Prompt) {
+        send_("\r\n" + line.text);
+    } else if (!line.digits().empty()) {
+        conclude(line.text, line.digits());
+    } else {
+        std::string framed;
+        for (std::size_t blank = settings_.verbose ? 0 : 1; blank < line.blanks; ++blank) {
+            framed += "\r\n";
+        }
+        send_(framed + line.text + "\r\n");
+    }
+}
+
+/// +CMEE does not govern +CMS ERROR (TS 27.005 3.2.5).
+void Interpreter::concludeAs(const ModemLine& result) {
+    if (result.isFinal()) {
+        complain_("the modem answered " + xcapclient::text::excerpt(result.text));
+    }
+    if (result.startsWith("+CME ERROR:") && settings_.stored["+CMEE"] == 0) {
+        conclude("ERROR", "4");
+    } else {
+        conclude(result.text, result.digits().empty() ? std::string_view(result.text) : result.digits());
+    }
 }
 
 Lines Interpreter::execute(const Instruction& instruction) {
@@ -171,7 +246,7 @@ Lines Interpreter::executeBasic(const Instruction& instruction) {
     return {};
 }
 
-/// But for +CMEE's, each <n> switches reports during calls. There are none here, so it is only kept.
+/// But for +CMEE's, each <n> switches reports during calls. Those are a modem's, so here it is only kept.
 Lines Interpreter::executeStored(const Instruction& instruction) {
     const auto& name = instruction.name;
     auto& stored = settings_.stored[name];

@@ -84,7 +84,7 @@ Port Port::device(const std::string& path) {
 }
 
 std::string Port::read() {
-    const int source = terminal_ ? terminal_.get() : STDIN_FILENO;
+    const int source = input();
     std::array<char, 4096> buffer{};
     while (true) {
         awaitEvent(source, POLLIN, -1);

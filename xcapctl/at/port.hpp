@@ -16,6 +16,11 @@ public:
     /// A serial device, at the speed that it is set to.
     static Port device(const std::string& path);
 
+    /// The descriptor that read() waits for.
+    [[nodiscard]] int input() const { return terminal_ ? terminal_.get() : STDIN_FILENO; }
+    /// The terminal by which other programs know this port.
+    [[nodiscard]] int commandTerminal() const { return farEnd_ ? farEnd_.get() : input(); }
+
     /// Waits for input. Empty at the end of standard input.
     std::string read();
     void write(std::string_view bytes);

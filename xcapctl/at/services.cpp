@@ -17,7 +17,8 @@ namespace text = xcapclient::text;
 
 constexpr unsigned queryMode = 2;
 
-std::string_view barringFor(const Instruction& instruction) {
+/// Empty if there is none.
+std::string_view barringNamed(std::string_view name) {
     constexpr std::array<std::pair<std::string_view, std::string_view>, 8> facilities{{{"AO", "ocb"},
                                                                                        {"OI", "ocb-intl"},
                                                                                        {"OX", "ocb-intl-exhc"},
@@ -27,9 +28,16 @@ std::string_view barringFor(const Instruction& instruction) {
                                                                                        {"AG", "outgoing-barring"},
                                                                                        {"AC", "incoming-barring"}}};
     for (const auto& [facility, service] : facilities) {
-        if (text::equalsIgnoringCase(instruction.text(0), facility)) {
+        if (text::equalsIgnoringCase(name, facility)) {
             return service;
         }
+    }
+    return {};
+}
+
+std::string_view barringFor(const Instruction& instruction) {
+    if (const auto service = barringNamed(instruction.text(0)); !service.empty()) {
+        return service;
     }
     throw Failure(instruction.text(0).empty() ? "InvalidArgs" : "NotSupported",
                   instruction.name + ": <fac> must be one of the network's: AO, OI, OX, AI, IR, AB, AG or AC");
@@ -86,6 +94,10 @@ Options xcapOptions(const Instruction& instruction, const ServiceName& name) {
 }
 
 } // namespace
+
+bool isBarringFacility(std::string_view facility) {
+    return !barringNamed(facility).empty();
+}
 
 bool isOn(std::string_view service, const Caller& call) {
     return isActive(query(service, {}, call));

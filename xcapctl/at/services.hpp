@@ -28,6 +28,8 @@ Lines dial(const Instruction& instruction, const Caller& call);
 /// +XCAP, which is our own.
 Lines anyService(const Instruction& instruction, const Caller& call);
 
+/// Whether it is a <fac> of the network's, and not one of the card's or the phone's locks.
+bool isBarringFacility(std::string_view facility);
 bool isOn(std::string_view service, const Caller& call);
 
 } // namespace xcapctl::at

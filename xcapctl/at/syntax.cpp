@@ -75,6 +75,22 @@ public:
         return content;
     }
 
+    /// Up to a semicolon that is outside strings, in the form of Piece::operand.
+    std::string takeOperand() {
+        std::string taken;
+        bool quoted = false;
+        for (; !atEnd() && (quoted || rest_.front() != ';'); rest_.remove_prefix(1)) {
+            quoted = quoted != (rest_.front() == '"');
+            taken += upper(rest_.front());
+        }
+        if (quoted) {
+            malformed("has a string without its closing quote");
+        }
+        return taken;
+    }
+
+    [[nodiscard]] std::string_view rest() const { return rest_; }
+
 private:
     std::string_view rest_;
 };
@@ -113,6 +129,31 @@ Instruction basicCommand(Scanner& scanner) {
     return {prefix + letter,
             Instruction::Form::Execute,
             {dials ? scanner.takeUntil(";") : scanner.takeAmong("0123456789")}};
+}
+
+/// 5.3 and 5.4.1. Makers start their own extended commands with other signs than the plus.
+Piece anyCommand(Scanner& scanner) {
+    constexpr std::string_view decimals = "0123456789";
+    const auto start = scanner.rest();
+    Piece piece{scanner.takeAmong("+^$%#*!@_", 1), {}, {}};
+    if (!piece.name.empty()) {
+        piece.name += scanner.takeAmong("ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789!%-./:_");
+        piece.operand = scanner.takeOperand();
+    } else {
+        piece.name = scanner.takeAmong("&\\", 1);
+        const auto letter = scanner.takeAmong(nameLetters, 1);
+        if (letter.empty()) {
+            malformed("has something else where a command should start");
+        }
+        piece.name += letter;
+        piece.name += piece.name == "S" ? scanner.takeAmong(decimals) : "";
+        piece.operand = piece.name == "D" ? scanner.takeOperand() : scanner.takeAmong("0123456789=?");
+    }
+    if (piece.name == "D") {
+        scanner.take(';'); // it asks for a voice call
+    }
+    piece.text = xcapclient::text::trim(start.substr(0, start.size() - scanner.rest().size()));
+    return piece;
 }
 
 } // namespace
@@ -155,6 +196,17 @@ std::vector<Instruction> parseLine(std::string_view body) {
         }
     }
     return instructions;
+}
+
+std::vector<Piece> splitLine(std::string_view body) {
+    std::vector<Piece> pieces;
+    Scanner scanner(body);
+    while (!scanner.atEnd()) {
+        if (!scanner.take(';')) {
+            pieces.push_back(anyCommand(scanner));
+        }
+    }
+    return pieces;
 }
 
 std::string quote(std::string_view content) {

@@ -31,6 +31,16 @@ struct Instruction {
 /// `body` is what follows "AT". Throws a Failure called syntaxError, so that no part of a damaged line is carried out.
 std::vector<Instruction> parseLine(std::string_view body);
 
+/// One command of a line, whose parameters need not be understood.
+struct Piece {
+    std::string name;    ///< in upper case: "E", "S0", "+C5GREG", "^SYSINFO"
+    std::string operand; ///< the rest, in upper case and without spaces: enough to tell whose command it is
+    std::string text;    ///< all of it as it was typed; only D keeps its semicolon
+};
+
+/// As parseLine, but it takes any modem's commands.
+std::vector<Piece> splitLine(std::string_view body);
+
 /// A string constant of visible ASCII and spaces, with \HH for the rest.
 std::string quote(std::string_view content);
 

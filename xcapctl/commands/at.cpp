@@ -1,10 +1,13 @@
 #include "at/interpreter.hpp"
+#include "at/modem.hpp"
 #include "at/port.hpp"
 #include "commands/invocation.hpp"
 #include "text/text.hpp"
 
 #include <csignal>
+#include <future>
 #include <nlohmann/json.hpp>
+#include <sys/eventfd.h>
 
 namespace xcapctl::at {
 namespace {
@@ -40,15 +43,54 @@ private:
     std::string link_;
 };
 
-void serve(Port& port, Interpreter::Source source, Invocation& invocation) {
+/// Hands on the modem's unsolicited lines while this thread waits for xcapd. Left in the port, they would come late,
+/// or be read by xcapd when it next turns to the card.
+class Relay {
+public:
+    Relay(Modem& modem, const Listener& listener) {
+        if (!stop_) {
+            throw std::system_error(errno, std::generic_category(), "eventfd");
+        }
+        thread_ = std::async(std::launch::async, &Modem::relayUntil, &modem, stop_.get(), listener);
+    }
+    Relay(const Relay&) = delete;
+    Relay& operator=(const Relay&) = delete;
+    /// If the thread could not write to the port, writing the result fails too.
+    ~Relay() { eventfd_write(stop_.get(), 1); }
+
+private:
+    xcapclient::Descriptor stop_{eventfd(0, EFD_CLOEXEC)};
+    std::future<void> thread_;
+};
+
+std::optional<Modem> modemFor(Port& port, const Invocation& invocation) {
+    constexpr std::uint32_t longestCommandSeconds = 180; // a search for networks, by the makers' manuals
+    const auto path = lookUp<std::string>(invocation.flags(), "pass");
+    if (!path) {
+        return std::nullopt;
+    }
+    return Modem(*path, std::chrono::seconds(invocation.timeoutSeconds().value_or(longestCommandSeconds)), port);
+}
+
+void serve(Port& port, std::optional<Modem> modem, Interpreter::Source source, Invocation& invocation) {
+    Listener report;
     Interpreter interpreter(
         source,
-        [&invocation](Call call) {
+        [&](Call call) {
             const auto notice = invocation.noticeFor(call);
+            const auto relay = modem ? std::make_unique<Relay>(*modem, report) : nullptr;
             return invocation.daemon().call(std::move(call));
         },
-        [&port](std::string_view bytes) { port.write(bytes); }, printError);
-    for (auto bytes = port.read(); !bytes.empty(); bytes = port.read()) {
+        [&port](std::string_view bytes) { port.write(bytes); }, printError,
+        modem ? Interpreter::Pass(std::bind_front(&Modem::run, &*modem)) : nullptr);
+    report = [&interpreter](const ModemLine& line) { interpreter.report(line); };
+    const auto read = [&] {
+        if (modem) {
+            modem->relayUntil(port.input(), report);
+        }
+        return port.read();
+    };
+    for (auto bytes = read(); !bytes.empty(); bytes = read()) {
         interpreter.receive(bytes);
     }
     interpreter.receive("\n"); // a file's last line may lack its end
@@ -62,15 +104,16 @@ void runAt(Invocation& invocation) {
     }
     if (!link && !device) {
         auto port = Port::standardStreams();
-        serve(port, Interpreter::Source::Script, invocation);
+        serve(port, modemFor(port, invocation), Interpreter::Source::Script, invocation);
         return;
     }
     auto port = link ? Port::pseudoTerminal(*link) : Port::device(*device);
     const OrderlyEnd end(link.value_or(""));
+    auto modem = modemFor(port, invocation);
     invocation.show({{"port", link ? *link : *device}}, [](const Json& result, Style) {
         return "ready on " + xcapclient::text::printable(result.value("port", "")) + '\n';
     });
-    serve(port, Interpreter::Source::Port, invocation);
+    serve(port, std::move(modem), Interpreter::Source::Port, invocation);
 }
 
 } // namespace
@@ -98,13 +141,18 @@ to standard error, and the exit code does not depend on it.
 partly on counts as on. After a query's answer, +XCAP: "rule/ID","active" names
 each rule of no service that acts on those calls.
 
+With --pass, a modem gets all other commands, and calls, USSD and the card's
+locks too. Its replies and unsolicited lines come back. The port may be the one
+on which xcapd reaches the card. A command may take 180 s, or --timeout.
+
 Examples:
   echo 'AT+CCFC=2,3,"+15555550100",145,1,,,20' | xcapctl at
   echo 'AT+CMEE=2;+CLCK="AO",2' | xcapctl at
-  xcapctl at --pty /tmp/ue
+  xcapctl at --pty /tmp/ue --pass /dev/ttyUSB2
 )",
         .flags = {{Flag::Kind::Text, "pty", "LINK", "Make a pseudo-terminal, and this link to it"},
-                  {Flag::Kind::Text, "device", "TTY", "Use a serial device, at its present speed"}},
+                  {Flag::Kind::Text, "device", "TTY", "Use a serial device, at its present speed"},
+                  {Flag::Kind::Text, "pass", "TTY", "Hand other commands to the modem on this port"}},
         .run = at::runAt,
     };
 }

@@ -20,6 +20,7 @@ public:
     [[nodiscard]] const std::vector<std::string>& operands() const { return arguments_.operands; }
     [[nodiscard]] const Options& flags() const { return arguments_.flags; }
     [[nodiscard]] bool wantsJson() const { return isSet(arguments_.globals, "json"); }
+    [[nodiscard]] std::optional<std::uint32_t> timeoutSeconds() const { return settings_.timeoutSeconds; }
 
     /// Connects on first use.
     Daemon& daemon();

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "at/modem_lines.hpp"
+#include "os/descriptor.hpp"
+
+#include <chrono>
+
+namespace xcapctl::at {
+
+/// The modem's end of --pass. xcapd may reach the card on the same port, so each reads and writes only under flock(2).
+/// A port that goes away is closed, and a Failure is thrown.
+class ModemPort {
+public:
+    using Clock = std::chrono::steady_clock;
+
+    /// Throws InvalidArgs unless it can be opened.
+    explicit ModemPort(std::string path);
+
+    [[nodiscard]] const std::string& path() const { return path_; }
+    /// -1 while it is away.
+    [[nodiscard]] int descriptor() const { return port_.get(); }
+    /// Does nothing if it is open.
+    void reopen();
+
+    /// False if another program holds it.
+    bool tryLock();
+    void unlock();
+
+    void write(std::string_view bytes);
+    /// None at the deadline, or as soon as `other` can be read.
+    std::optional<ModemLine> read(Clock::time_point deadline, int other = -1);
+    /// Whether more has come, or has begun to.
+    [[nodiscard]] bool hasMore() const;
+
+private:
+    [[noreturn]] void lose();
+
+    std::string path_;
+    xcapclient::Descriptor port_;
+    ModemLines lines_;
+    bool raw_ = false;
+};
+
+} // namespace xcapctl::at
