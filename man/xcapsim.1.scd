@@ -37,7 +37,8 @@ in vsmartcard's virtual reader.
 	Print the options of a command; or, without a command, the version.
 
 *--quirk* _name_[=_value_], *--fault* _name_[=_value_]
-	For *serve* and *card*: a habit or a failure from *xcapsim list*.
+	For *serve* and *card*: a habit or a failure from *xcapsim list*. *run* takes
+	the quirks of *serve*.
 
 *--control*
 	For *serve* and *card*: obey commands on standard input, one a line, answer
@@ -77,6 +78,11 @@ in vsmartcard's virtual reader.
 # OPTIONS OF RUN
 
 A _case_ is one from *xcapsim list cases*, or 34.229-5, 34.229-1 or all.
+
+Every request is checked, and the document after each step. What the texts
+require is a failure. What is harmful but not forbidden, or could not be checked
+against a text, is a warning, and the case still passes. Each finding names its
+basis. A quirk that changes a case's starting rules makes it inconclusive.
 
 *--trigger* _program_
 	Makes the UE act; without it, the operator is asked. It is called with

@@ -21,4 +21,6 @@ if(BUILD_TESTING)
     target_link_libraries(xcapsim_tests PRIVATE xcapsim_card xcapsim_conformance xcapsim_net xcapsim_run GTest::gtest_main)
     add_dependencies(xcapsim_tests xcapsim)
     gtest_discover_tests(xcapsim_tests DISCOVERY_MODE PRE_TEST)
+    add_test(NAME SimVerdict.OnOtherUes
+        COMMAND python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/tests/verdicts_test.py $<TARGET_FILE:xcapsim>)
 endif()

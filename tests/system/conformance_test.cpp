@@ -110,6 +110,7 @@ struct Lab : testing::TestWithParam<Generation> {
             SCOPED_TRACE(number);
             const auto& verdict = verdicts.byCase[number];
             EXPECT_EQ(verdict["verdict"], "pass") << verdict;
+            EXPECT_EQ(verdict["warnings"].number(), 0) << verdict;
             EXPECT_GE(verdict["steps"].items().size(), 2U);
             for (const auto& step : verdict["steps"].items()) {
                 const Document document(step["document"].text());
@@ -166,6 +167,15 @@ TEST_P(Lab, PassesWithAnIsimOverPcscd) {
     Pcscd pcscd;
     const ReaderCard card(pcscd);
     useGba(Pcscd::keys() + Keys{{"sim-app", "isim"}});
+    expectPass("xcapctl");
+}
+
+TEST_P(Lab, PassesWithGbaUAuthIntAndTmpi) {
+    const Modem modem({"--quirk", "gba-u"});
+    useGba(modem.keys());
+    keepCases([](const Service& each) { return each.name == "cfb"; });
+    // The NAF forgets the first key, so the UE bootstraps again and shows its TMPI.
+    options = options + Words{"--quirk=gba-u", "--quirk=auth-int", "--quirk=tmpi", "--quirk=forget-btid=1"};
     expectPass("xcapctl");
 }
 

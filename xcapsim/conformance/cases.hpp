@@ -43,6 +43,10 @@ struct Case {
     unsigned timer = 0;
 
     std::string clause() const { return "TS " + std::string(specification) + ' ' + std::string(id); }
+    /// The texts misspell the element of outgoing barring, so a UE that copies them passes.
+    bool isAbout(std::string_view name) const {
+        return name == element || (element.starts_with("outgoing-") && name == "outcoming-communication-barring");
+    }
     bool takesTarget() const { return action == Action::Forward || action == Action::BarAllButTarget; }
 };
 

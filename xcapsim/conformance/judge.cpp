@@ -2,6 +2,7 @@
 
 #include "common/bytes.hpp"
 #include "conformance/judge_rule.hpp"
+#include "conformance/side_effects.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -9,17 +10,15 @@
 namespace xcapsim::conformance {
 namespace {
 
-const xmlNode* findService(const xmlNode* root, std::string_view name) {
+const xmlNode* findService(const xmlNode* root, const Case& testCase) {
+    const auto name = testCase.element;
     if (!xml::is(root, xml::simservsNs, "simservs")) {
         throw CheckFailure{"the root is not the <simservs> element of TS 24.623"};
     }
     std::vector<const xmlNode*> found;
     std::string others;
     for (const auto* element : xml::children(root)) {
-        // The specifications misspell this name, so a UE that copies them passes.
-        const bool misspelt =
-            name.starts_with("outgoing-") && xml::is(element, xml::simservsNs, "outcoming-communication-barring");
-        if (misspelt || xml::is(element, xml::simservsNs, name)) {
+        if (xml::nameOf(element).ns == xml::simservsNs && testCase.isAbout(xml::nameOf(element).local)) {
             found.push_back(element);
         } else {
             others += fmt::format(" <{}>", xml::nameOf(element).local);
@@ -39,7 +38,7 @@ const xmlNode* findService(const xmlNode* root, std::string_view name) {
 class ServiceCheck {
 public:
     ServiceCheck(const Case& testCase, const xmlNode* root, std::string_view target)
-        : case_(testCase), target_(target), service_(findService(root, testCase.element)),
+        : case_(testCase), target_(target), service_(findService(root, testCase)),
           attribute_(xml::attribute(service_, {"", "active"})),
           ruleset_(xml::child(service_, xml::policyNs, "ruleset")) {
         if (ruleset_ != nullptr) {
@@ -84,8 +83,35 @@ public:
             }
         }
         if (!everyRule) {
-            principal(rules).requireAction(case_, target_);
+            const auto rule = principal(rules);
+            rule.requireVoiceCalls();
+            rule.requireAction(case_, target_);
         }
+    }
+
+    /// Where the service's rules do what was asked, but are not written as the text shows them.
+    std::vector<Finding> departures(Phase phase) const {
+        std::vector<Finding> warnings;
+        const auto warn = [&warnings](std::string text) {
+            warnings.push_back({Severity::Warning, "document", std::move(text),
+                                "it has the same effect, but a real test system may go by the letter"});
+        };
+        for (const auto& rule : rules_) {
+            const bool own = case_.action == Action::BarAllButTarget ? rule.namesCallers() : rule.serves(case_);
+            if (phase == Phase::Deactivation || !own || !rule.live()) {
+                continue;
+            }
+            for (const auto& party : rule.parties()) {
+                if (party != target_) {
+                    warn(fmt::format(R"({} spells the target "{}", not "{}")", rule.describe(), party, target_));
+                }
+            }
+            // The older cases ask only that the conditions *contain* theirs.
+            if (case_.requirements.givenStart && rule.has("media")) {
+                warn(rule.describe() + " has a <media> condition, which the case's table does not show");
+            }
+        }
+        return warnings;
     }
 
 private:
@@ -119,11 +145,13 @@ private:
         return rules;
     }
 
-    /// The rule that the case's table shows: the given one where it must be kept, else the first that is live.
+    /// The rule that the case's table shows: the given one where it must be kept, else the first that acts on a
+    /// voice call.
     Rule principal(const std::vector<Rule>& rules) const {
         const bool kept = case_.requirements.keepsRule;
-        const auto found = std::ranges::find_if(
-            rules, [kept](const Rule& rule) { return kept ? rule.id() == givenRuleId : rule.live(); });
+        const auto found = std::ranges::find_if(rules, [kept](const Rule& rule) {
+            return kept ? rule.id() == givenRuleId : rule.live() && rule.narrowing().empty();
+        });
         if (found == rules.end() && kept) {
             throw CheckFailure{
                 fmt::format("rule \"{}\" is no longer this service's rule; {}", givenRuleId, describeRules())};
@@ -133,9 +161,11 @@ private:
 
     void requireLiveRule() const {
         const auto rules = ownRules();
-        if (const auto rule = principal(rules); !rule.live()) {
-            throw CheckFailure{rule.describe() + " is deactivated"};
+        const auto shown = principal(rules);
+        if (!shown.live()) {
+            throw CheckFailure{shown.describe() + " is deactivated"};
         }
+        shown.requireVoiceCalls();
         // A second live rule with another action could win over the right one.
         for (const auto& rule : rules) {
             if (rule.live()) {
@@ -149,7 +179,7 @@ private:
         bool letsTargetIn = false;
         bool barsOthers = false;
         for (const auto& rule : rules_) {
-            if (!rule.live()) {
+            if (!rule.live() || !rule.namesCallers()) {
                 continue;
             }
             if (const auto many = rule.identities("many");
@@ -207,12 +237,25 @@ Verdict judge(const Case& testCase, Phase phase, std::string_view document, std:
         } else {
             check.requireDeactivated();
         }
+        auto warnings = check.departures(phase);
+        std::ranges::move(sideEffects(testCase, phase, parsed.root(), target), std::back_inserter(warnings));
+        return {true, step, "", std::move(warnings)};
     } catch (const CheckFailure& finding) {
         return {false, step, finding.text};
     } catch (const xml::ParseError& error) {
         return {false, step, fmt::format("the stored document cannot be read: {}", error.what())};
     }
-    return {true, step, ""};
+}
+
+bool holdsStart(const Case& testCase, const Start& start, std::string_view document) {
+    const auto essence = [&testCase](std::string_view text) {
+        const xml::Document parsed(text);
+        const auto* service = xml::child(parsed.root(), xml::simservsNs, testCase.element);
+        const auto* ruleset = xml::child(service, xml::policyNs, "ruleset");
+        return (service != nullptr ? xml::attribute(service, {"", "active"}).value_or("") : "") +
+               (ruleset != nullptr ? xml::canonicalForm(ruleset) : "");
+    };
+    return essence(document) == essence(start.document);
 }
 
 } // namespace xcapsim::conformance

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "conformance/cases.hpp"
+#include "conformance/finding.hpp"
 
 namespace xcapsim::conformance {
 
@@ -12,9 +13,14 @@ struct Verdict {
     std::string step;
     /// Empty on a pass. It may quote the UE's text.
     std::string finding;
+    /// Only on a pass.
+    std::vector<Finding> warnings;
 };
 
 /// Judges the document that the server holds after a phase. A document that cannot be read is a fail.
 Verdict judge(const Case& testCase, Phase phase, std::string_view document, std::string_view target);
+
+/// Whether the server holds the case's service as the starting document has it, which a quirk may prevent.
+bool holdsStart(const Case& testCase, const Start& start, std::string_view document);
 
 } // namespace xcapsim::conformance

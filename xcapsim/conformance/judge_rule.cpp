@@ -1,6 +1,7 @@
 #include "conformance/judge_rule.hpp"
 
 #include "common/bytes.hpp"
+#include "conformance/address.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -70,6 +71,31 @@ bool Rule::serves(const Case& testCase) const {
     return missing.empty();
 }
 
+bool Rule::namesCallers() const {
+    const auto ofAnotherService = [this](const Case& testCase) { return has(testCase.conditions.front()); };
+    return (forOtherIdentities() || !identities("one").empty() || !identities("many").empty()) && narrowing().empty() &&
+           std::ranges::none_of(allCases(), ofAnotherService);
+}
+
+bool Rule::has(std::string_view condition) const {
+    return std::ranges::any_of(conditions_,
+                               [condition](const xmlNode* each) { return xml::is(each, xml::simservsNs, condition); });
+}
+
+std::string Rule::narrowing() const {
+    for (const auto* condition : conditions_) {
+        const auto name = xml::nameOf(condition);
+        if (xml::is(condition, xml::simservsNs, "media")) {
+            if (const std::string media(trim(xml::ownText(condition))); media != "audio") {
+                return fmt::format("<media>{}</media>", media);
+            }
+        } else if (!isMarker(condition) && !tellsServicesApart(name)) {
+            return fmt::format("<{}>", name.local);
+        }
+    }
+    return "";
+}
+
 std::vector<xmlNode*> Rule::identities(std::string_view kind) const {
     for (const auto* condition : conditions_) {
         if (xml::is(condition, xml::policyNs, "identity")) {
@@ -84,6 +110,33 @@ bool Rule::forOtherIdentities() const {
         conditions_, [](const xmlNode* condition) { return xml::is(condition, xml::omaPolicyNs, "other-identity"); });
 }
 
+std::string Rule::target() const {
+    const auto* found = xml::child(xml::child(actions_, xml::simservsNs, "forward-to"), xml::simservsNs, "target");
+    return found != nullptr ? std::string(trim(xml::ownText(found))) : "";
+}
+
+std::optional<bool> Rule::allows() const {
+    const auto* allow = xml::child(actions_, xml::simservsNs, "allow");
+    return allow != nullptr ? xml::parseBoolean(xml::ownText(allow)) : std::nullopt;
+}
+
+std::vector<std::string> Rule::parties() const {
+    std::vector<std::string> found{target()};
+    for (const auto* kind : {"one", "except"}) {
+        for (const auto* entry : identities(kind)) {
+            found.emplace_back(trim(xml::attribute(entry, {"", "id"}).value_or("")));
+        }
+    }
+    std::erase(found, "");
+    return found;
+}
+
+void Rule::requireVoiceCalls() const {
+    if (const auto condition = narrowing(); !condition.empty()) {
+        throw CheckFailure{fmt::format("{} holds only for calls that meet {}", describe(), condition)};
+    }
+}
+
 void Rule::requireAction(const Case& testCase, std::string_view target) const {
     if (testCase.action != Action::Forward) {
         requireAllow(false);
@@ -94,7 +147,7 @@ void Rule::requireAction(const Case& testCase, std::string_view target) const {
     if (found == nullptr) {
         throw CheckFailure{describe() + " has no <forward-to> with a <target>"};
     }
-    if (const auto text = xml::ownText(found); trim(text) != target) {
+    if (const auto text = xml::ownText(found); !sameParty(trim(text), target)) {
         throw CheckFailure{fmt::format(R"({} forwards to "{}", not to "{}")", describe(), trim(text), target)};
     }
     if (testCase.requirements.keepsRule && id() == givenRuleId) {
@@ -124,7 +177,7 @@ void Rule::requireOnly(const std::vector<xmlNode*>& entries, std::string_view ta
         throw CheckFailure{fmt::format("{} makes no exception for \"{}\"", describe(), target)};
     }
     for (const auto* entry : entries) {
-        if (const auto found = xml::attribute(entry, {"", "id"}).value_or(""); trim(found) != target) {
+        if (const auto found = xml::attribute(entry, {"", "id"}).value_or(""); !sameParty(trim(found), target)) {
             throw CheckFailure{
                 fmt::format(R"({} makes an exception for "{}", not for "{}" alone)", describe(), found, target)};
         }

@@ -39,13 +39,29 @@ Finding unmet(const conformance::Case& testCase, std::string_view check, std::st
     return {Severity::Failure, check, std::move(text), conformance::basis::required(testCase.clause())};
 }
 
+/// One under which even a conforming UE does not authenticate; empty if none is on.
+std::string_view quirkThatLocksOut(const Switches& quirks) {
+    for (const auto* name : {"web-server", "realm-host"}) {
+        if (quirks.on(name)) {
+            return name;
+        }
+    }
+    for (const auto* withoutCount : {"stale", "forget-btid"}) {
+        if (quirks.value(withoutCount) == "") {
+            return withoutCount;
+        }
+    }
+    return "";
+}
+
 } // namespace
 
 Runner::Runner(const NetworkOptions& network, RunSettings settings, const StopSignal& stop)
-    : settings_(std::move(settings)), stop_(stop), traffic_(network.auth),
-      network_(network, std::bind_front(&Traffic::record, &traffic_)) {
+    : settings_(std::move(settings)), stop_(stop), network_(network, std::bind_front(&Traffic::record, &traffic_)) {
     network_.switches().enableAll(settings_.quirks, {});
     network_.listen();
+    traffic_.expect(
+        {network.auth, network.subscriber, network.xui, network_.xcapRoot(), network_.bsfUrl(), &network_.switches()});
 }
 
 CaseResult Runner::run(const conformance::Case& testCase) {
@@ -87,12 +103,19 @@ void Runner::runFrom(const conformance::Start& start, CaseResult& result) {
 }
 
 std::optional<Finding> Runner::prepare(const conformance::Case& testCase, const conformance::Start& start) {
+    traffic_.excuseTmpi();
     if (const auto failure = settings_.before.empty() ? std::nullopt : call(settings_.before, {}, testCase)) {
         return untested("the program of --before " + *failure);
     }
     // Those that count down start afresh, so that no verdict depends on the order of the cases.
     network_.switches().enableAll(settings_.quirks, {});
     network_.load(start.document);
+    if (!conformance::holdsStart(testCase, start, network_.document().value_or(start.document))) {
+        return untested("a quirk has changed the starting document that the case prescribes", "document");
+    }
+    if (testCase.action != conformance::Action::Toggle && network_.switches().on("only-attribute")) {
+        return untested("no UE can write a rule under the quirk only-attribute", "document");
+    }
     return std::nullopt;
 }
 
@@ -127,6 +150,9 @@ std::vector<Finding> Runner::assess(const conformance::Case& testCase, Phase pha
     if (traffic.requests == 0) {
         return {unmet(testCase, "request", "the UE sent no request")};
     }
+    if (const auto quirk = quirkThatLocksOut(network_.switches()); traffic.authenticated == 0 && !quirk.empty()) {
+        return {untested(fmt::format("a UE need not get past the quirk {}", quirk), "authentication")};
+    }
     if (traffic.authenticated == 0) {
         const auto cause = traffic.lastChallenge.empty() ? "it only spoke to the BSF" : traffic.lastChallenge;
         return {
@@ -138,7 +164,7 @@ std::vector<Finding> Runner::assess(const conformance::Case& testCase, Phase pha
     }
     auto verdict = conformance::judge(testCase, phase, *document, settings_.target);
     if (verdict.passed) {
-        return {};
+        return std::move(verdict.warnings);
     }
     auto text = fmt::format("{}: {}", verdict.step, verdict.finding);
     if (!traffic.lastRefusedWrite.empty()) {

@@ -1,9 +1,5 @@
 #include "run/traffic.hpp"
 
-#include "net/xui.hpp"
-
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <utility>
 
@@ -13,6 +9,7 @@ namespace {
 // A UE that is caught in a loop must not fill the memory.
 constexpr std::size_t maxKeptMessages = 1000;
 constexpr std::size_t maxKeptBytes = std::size_t{16} << 20;
+constexpr std::ptrdiff_t maxFindingsOfASeverity = 20;
 
 std::size_t bytesOf(const Exchange& exchange) {
     auto bytes = exchange.request.target.size() + exchange.request.body.size() + exchange.response.body.size();
@@ -22,30 +19,29 @@ std::size_t bytesOf(const Exchange& exchange) {
     return bytes;
 }
 
-/// TS 24.109 5.2.1: a UE that can use GBA says so with a product token, 3gpp-gba or one of its variants.
-bool announcesGba(const Request& request) {
-    auto agent = toUpper(request.headers.find("User-Agent").value_or(""));
-    std::ranges::replace_if(
-        agent, [](char c) { return c == ';' || c == ',' || c == '\t'; }, ' ');
-    return std::ranges::any_of(splitAt(agent, ' '),
-                               [](const std::string& token) { return token.starts_with("3GPP-GBA"); });
-}
-
-std::string describeExchange(const Exchange& exchange) {
-    const auto& [server, request, response] = exchange;
-    return fmt::format("{}{} {} got {}: {}", server == Server::Bsf ? "at the BSF, " : "", request.method,
-                       maskedTarget(request.target), response.status, response.note);
-}
-
 } // namespace
+
+void Traffic::expect(const conformance::Setting& setting) {
+    const std::lock_guard lock(mutex_);
+    ub_.emplace(setting);
+    ua_.emplace(setting);
+    std::size_t number = 0;
+    for (const auto& message : log_.messages) {
+        check({message.server, message.request, message.response}, number++);
+    }
+}
+
+void Traffic::excuseTmpi() {
+    const std::lock_guard lock(mutex_);
+    ub_->excuseTmpi();
+}
 
 void Traffic::record(const Exchange& exchange) {
     const auto& [server, request, response] = exchange;
     const std::lock_guard lock(mutex_);
     ++summary_.requests;
-    if (auto finding = protocolErrorIn(exchange); finding && log_.findings.empty()) {
-        finding->message = log_.requests;
-        log_.findings.push_back(*finding);
+    if (ub_) {
+        check(exchange, log_.requests);
     }
     if (++log_.requests <= maxKeptMessages && log_.bytes <= maxKeptBytes) {
         log_.bytes += bytesOf(exchange);
@@ -57,7 +53,7 @@ void Traffic::record(const Exchange& exchange) {
         ++summary_.authenticated;
         const bool writing = request.method == "PUT" || request.method == "DELETE";
         if (writing && response.status >= 300) {
-            summary_.lastRefusedWrite = describeExchange(exchange);
+            summary_.lastRefusedWrite = conformance::describeRefusal(exchange);
         } else if (writing) {
             ++summary_.writes;
         }
@@ -96,19 +92,15 @@ bool Traffic::awaitQuiet(Clock::duration settle, Clock::time_point deadline, con
     return true;
 }
 
-std::optional<Finding> Traffic::protocolErrorIn(const Exchange& exchange) const {
-    const auto& [server, request, response] = exchange;
-    if (response.protocolError) {
-        return Finding{Severity::Failure,
-                       response.authenticated || response.status == 404 ? "request" : "authentication",
-                       describeExchange(exchange)};
+void Traffic::check(const Exchange& exchange, std::size_t number) {
+    auto& known = log_.findings;
+    for (auto& finding : exchange.server == Server::Bsf ? ub_->check(exchange) : ua_->check(exchange)) {
+        if (std::ranges::find(known, finding.text, &Finding::text) == known.end() &&
+            std::ranges::count(known, finding.severity, &Finding::severity) < maxFindingsOfASeverity) {
+            finding.message = number;
+            known.push_back(std::move(finding));
+        }
     }
-    if (server == Server::Xcap && auth_ == AuthMode::Gba && !announcesGba(request)) {
-        return Finding{
-            Severity::Failure, "request",
-            fmt::format("{} {} has no 3gpp-gba in its User-Agent", request.method, maskedTarget(request.target))};
-    }
-    return std::nullopt;
 }
 
 } // namespace xcapsim::run

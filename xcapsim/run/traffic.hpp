@@ -1,6 +1,6 @@
 #pragma once
 
-#include "net/network.hpp"
+#include "conformance/message_check.hpp"
 #include "run/result.hpp"
 #include "run/waiting.hpp"
 
@@ -23,11 +23,13 @@ struct TrafficLog {
     std::vector<Finding> findings;
 };
 
-/// Checks each HTTP request of a step. Any sequence is allowed, and so is a write that the server refuses for its
-/// content or its ETag: in the end the document counts. Thread-safe.
+/// Keeps and checks each HTTP request. Any sequence is allowed, and so is a write that the server refuses for the
+/// document's state or its ETag: in the end the document counts. Thread-safe.
 class Traffic {
 public:
-    explicit Traffic(AuthMode auth) : auth_(auth) {}
+    /// The addresses are known only once the ports are open, so this also checks what has come by then.
+    void expect(const conformance::Setting& setting);
+    void excuseTmpi();
 
     void record(const Exchange& exchange);
     void restart();
@@ -39,9 +41,10 @@ public:
     bool awaitQuiet(Clock::duration settle, Clock::time_point deadline, const StopSignal& stop) const;
 
 private:
-    std::optional<Finding> protocolErrorIn(const Exchange& exchange) const;
+    void check(const Exchange& exchange, std::size_t number);
 
-    AuthMode auth_;
+    std::optional<conformance::UbCheck> ub_;
+    std::optional<conformance::UaCheck> ua_;
     WakeEvent arrival_;
     mutable std::mutex mutex_;
     TrafficSummary summary_;

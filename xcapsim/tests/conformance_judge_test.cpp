@@ -1,3 +1,4 @@
+#include "conformance/address.hpp"
 #include "conformance/judge.hpp"
 #include "conformance_fixture.hpp"
 
@@ -212,6 +213,66 @@ TEST(SimVerdict, TheExceptionMayBeAPairOfRules) {
     };
     EXPECT_FALSE(isOff("8.18", storedDocument(icb, first + mark(second))));
     EXPECT_TRUE(isOff("8.18", storedDocument(icb, mark(first) + mark(second))));
+}
+
+TEST(SimVerdict, WhatTheTextsShowHasNoWarning) {
+    for (const auto& shown : shownByTexts) {
+        EXPECT_TRUE(verdictOn(shown.id, Phase::Activation, shown.activated()).warnings.empty()) << shown.id;
+    }
+}
+
+TEST(SimVerdict, FailsARuleThatAVoiceCallMayMiss) {
+    for (const auto& shown : shownByTexts) {
+        for (const std::string condition :
+             {"<s:media>video</s:media>", "<s:media>audio</s:media><s:media>video</s:media>", "<validity/>",
+              "<s:presence-status>away</s:presence-status>", "<o:external-list/>", "<s:communication-diverted/>"}) {
+            if (shown.actions != nullptr) {
+                EXPECT_FALSE(isOn(shown.id, swapped(shown.activated(), "</conditions>", condition + "</conditions>")))
+                    << shown.id << condition;
+            }
+        }
+    }
+    EXPECT_FALSE(isOn("15.13", storedDocument(icb, ruleText(std::string(allButTarget) + "<s:roaming/>", bars))));
+    EXPECT_FALSE(isOff("8.11", storedDocument(cdiv, ruleText("<s:busy/><s:rule-deactivated/><validity/>", forwards))));
+    EXPECT_TRUE(isOn("15.9", storedDocument(cdiv, ruleText("<s:busy/><s:media>video</s:media>", forwards, "video") +
+                                                      ruleText("<s:busy/>", forwards))));
+}
+
+TEST(SimVerdict, WarnsOfWhatElseIsInForce) {
+    const auto warnings = [](std::string_view id, const std::string& document, Phase phase = Phase::Activation) {
+        const auto verdict = verdictOn(id, phase, document);
+        EXPECT_TRUE(verdict.passed) << verdict.finding;
+        return verdict.warnings.size();
+    };
+    const auto roaming = ruleText("<s:roaming/>", bars);
+    EXPECT_EQ(warnings("8.25", storedDocument(icb, roaming + ruleText("", allows, "all"))), 1U);
+    EXPECT_EQ(warnings("8.25", storedDocument(icb, roaming + ruleText("", bars, "all"))), 1U);
+    EXPECT_EQ(warnings("8.25", storedDocument(icb, roaming + ruleText(marker, bars, "all"))), 0U);
+    EXPECT_EQ(warnings("8.17", storedDocument(icb, ruleText(marker, bars) + ruleText("<s:roaming/>", bars, "left")),
+                       Phase::Deactivation),
+              1U);
+    // GSMA IR.92 2.3 pairs not-registered with not-reachable, and with nothing else.
+    const auto twin = ruleText("<s:not-registered/>", forwards, "twin");
+    EXPECT_EQ(warnings("8.13", storedDocument(cdiv, ruleText("<s:not-reachable/>", forwards) + twin)), 0U);
+    EXPECT_EQ(warnings("8.11", storedDocument(cdiv, ruleText("<s:busy/>", forwards) + twin)), 1U);
+    const auto restricted = storedDocument("originating-identity-presentation-restriction", "");
+    EXPECT_EQ(
+        warnings("8.2", swapped(restricted, "\"true\">",
+                                "\"true\"><s:default-behaviour>presentation-not-restricted</s:default-behaviour>")),
+        1U);
+}
+
+// The examples of RFC 3261 19.1.4 and 19.1.6, and RFC 3966 6.
+TEST(SimVerdict, KnowsAPartyInEachSpelling) {
+    EXPECT_TRUE(sameParty("tel:+358-555-1234567;postd=pp22", "sip:+358-555-1234567;postd=pp22@foo.com;user=phone"));
+    EXPECT_TRUE(sameParty("sip:%61lice@atlanta.com;transport=TCP", "sip:alice@AtLanTa.CoM;Transport=tcp"));
+    EXPECT_TRUE(sameParty("tel:+1-201-555-0123", "tel:+12015550123"));
+    EXPECT_FALSE(sameParty("SIP:ALICE@AtLanTa.CoM", "sip:alice@AtLanTa.CoM"));
+    EXPECT_FALSE(sameParty("tel:7042;phone-context=example.com", "tel:7042;phone-context=example.org"));
+    for (const auto* other : {"tel:12015550123", "+12015550123", "sip:+12015550123", "tel:+12015550123;ext=1",
+                              "sip:+120155501234@foo.com;user=phone", "tel:%", ""}) {
+        EXPECT_FALSE(sameParty("tel:+12015550123", other)) << other;
+    }
 }
 
 TEST(SimVerdict, AFailNamesTheStepAndWhatWasFound) {

@@ -1,5 +1,6 @@
 #include "common/error.hpp"
 #include "conformance_fixture.hpp"
+#include "net/catalogue.hpp"
 #include "net/xml.hpp"
 #include "run/command.hpp"
 #include "run/report.hpp"
@@ -95,17 +96,38 @@ TEST_F(RunnerTest, SumsUpTheVerdicts) {
 
 TEST(RunTraffic, AUeThatStartsLateIsWaitedFor) {
     const StopSignal stop;
-    Traffic traffic(AuthMode::None);
+    Traffic traffic;
     std::thread ue([&traffic] { traffic.record({Server::Xcap, Request{.method = "GET"}, Response{}}); });
     EXPECT_TRUE(traffic.awaitQuiet(1ms, Clock::now() + 30s, stop));
     EXPECT_EQ(traffic.summary().requests, 1U);
     ue.join();
 }
 
+TEST(RunTraffic, AFloodIsCountedButNotKept) {
+    Traffic traffic;
+    const Switches quirks(networkSwitches());
+    const auto send = [&traffic](int number) {
+        traffic.record({Server::Xcap, Request{.method = "M" + std::to_string(number), .target = "/"}, Response{}});
+    };
+    send(0);
+    traffic.expect({AuthMode::None, defaultSubscriber(), "", "http://127.0.0.1:1", "http://127.0.0.1:2", &quirks});
+    for (int number = 1; number < 1500; ++number) {
+        send(number);
+    }
+    traffic.record({Server::Xcap, Request{.method = "PUT", .target = "/"}, plainResponse(400, "bad")});
+    const auto log = traffic.take();
+    EXPECT_EQ(log.requests, 1501U);
+    EXPECT_EQ(log.messages.size(), 1000U);
+    ASSERT_EQ(log.findings.size(), 21U);
+    EXPECT_EQ(log.findings.front().message, 0U);
+    EXPECT_EQ(log.findings.back().severity, Severity::Failure);
+}
+
 TEST(RunCommand, RefusesBadOptions) {
     EXPECT_THROW(runCases({.cases = {"8.3"}}), UsageError);
     EXPECT_THROW(runCases({.cases = {"all"}, .target = "+1555"}), UsageError);
     EXPECT_THROW(runCases({.cases = {"all"}, .settleSeconds = -1}), UsageError);
+    EXPECT_THROW(runCases({.cases = {"all"}, .quirks = {"wrong-mac"}}), UsageError);
     EXPECT_THROW(runCases({.cases = {"all"}, .junitFile = "/"}), UsageError);
 }
 
