@@ -11,6 +11,7 @@ from pathlib import Path
 
 from lab import PASSWORD, Caller, Keys, Lab, Server, context_switches, medians, row, run, unit_environment
 from search import search
+from subscribers import subscribers
 
 PROGRAMS = Path(shutil.which("xcapd") or "").parent
 NUMBERS = (f"+1555{number:07}" for number in itertools.count())
@@ -227,6 +228,6 @@ def sizes() -> None:
 
 if __name__ == "__main__":
     print("| What | Measured | Target | Holds |\n|---|---|---|---|")
-    for benchmark in (counts, slow_network, kamailio, start_up, memory, idle, scaling, many_lines, search, modems, sizes):
+    for benchmark in (counts, slow_network, kamailio, start_up, memory, idle, scaling, many_lines, subscribers, search, modems, sizes):
         if benchmark.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             benchmark()
