@@ -109,6 +109,7 @@ TEST_F(EvidenceTest, SaysWhatIsMissing) {
     step.requests = 4;
     step.findings = {{Severity::Inconclusive, "trigger", "the run was interrupted", "", 3}};
     EXPECT_EQ(valueIn(html(), "//tr[th='Interrupted before']/td"), "8.2");
+    EXPECT_TRUE(shows("1 inconclusive, 1 not run"));
     EXPECT_TRUE(shows("Not shown: 3 exchanges"));
     EXPECT_EQ(valueIn(junit(), "//error/@message"), "activation, trigger: the run was interrupted");
 }

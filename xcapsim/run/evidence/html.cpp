@@ -14,7 +14,7 @@ constexpr std::string_view legend = R"(<p class="aside">A <b>failure</b> breaks 
 leaves the verdict a pass; each says why it is no failure. <b>Inconclusive</b> means that the UE was not put to the test.
 Times are UTC. *** stands for a key, a password, or a value from which one could be worked out. Messages are shown
 without the HTTP version, and responses without Content-Length or Transfer-Encoding. The document after a step is
-indented afresh, without repeated xmlns; − and + mark its lines that went and came.</p>
+indented afresh, without repeated xmlns; - marks a removed line and + an added one.</p>
 )";
 
 std::string badge(std::string_view name) {
@@ -36,7 +36,8 @@ std::string findingParagraph(const Finding& finding, const std::string& where, c
         html += fmt::format(" <i>({})</i>", escaped(finding.basis));
     }
     if (finding.message) {
-        html += fmt::format(R"( <a href="#{0}{1}">Exchange&#160;{1}</a>)", exchangeAnchor(record), *finding.message);
+        html +=
+            fmt::format(R"( — see <a href="#{0}{1}">exchange&#160;{1}</a>)", exchangeAnchor(record), *finding.message);
     }
     return html + "</p>\n";
 }
@@ -86,8 +87,8 @@ std::string messageBlock(const MessageText& message) {
 
 std::string exchangeBox(const ExchangeRecord& exchange, const CaseRecord& record) {
     const auto mark = exchange.mark ? severityName(*exchange.mark) : "";
-    return fmt::format(R"(<div class="exchange {0}" id="{1}{2}"><div><h5>{2}. UE → {3} )"
-                       "<small>{4}, from {5}, case {6}</small> {7}</h5>\n{8}</div>\n"
+    return fmt::format(R"(<div class="exchange {0}" id="{1}{2}"><h5>{2}. UE → {3} )"
+                       "<small>{4}, from {5}, case {6}</small> {7}</h5>\n{8}\n"
                        "<div class=\"reply\">{9}</div></div>\n",
                        mark, exchangeAnchor(record), exchange.number, exchange.party(), exchange.time,
                        escaped(exchange.peer), record.testCase->id, mark.empty() ? "" : badge(mark),
@@ -162,12 +163,13 @@ std::string htmlPage(const Record& record) {
 <style>{2}@page {{ @bottom-left {{ font: 8pt sans-serif; content: "Ut test report, {0}" }} }}
 </style></head><body>
 <h1>Ut test report {3}</h1>
-<p><b>{4} passed, {5} failed, {6} inconclusive; {7}.</b> A pre-conformance result, not certification.</p>
+<p><b>{4} passed, {5} failed, {6} inconclusive{8}; {7}.</b> A pre-conformance result, not certification.</p>
 <table id="facts">
 )",
                     formatUtc(record.began, "%F %T UTC"), outcomeName(record.outcome), styleSheet,
                     badge(outcomeName(record.outcome)), record.count(Outcome::Pass), record.count(Outcome::Fail),
-                    record.count(Outcome::Inconclusive), counted(warnings, "warning"));
+                    record.count(Outcome::Inconclusive), counted(warnings, "warning"),
+                    record.casesNotRun == 0 ? "" : fmt::format(", {} not run", record.casesNotRun));
     for (const auto& fact : record.facts) {
         html += fmt::format("<tr><th>{}</th><td>{}</td></tr>\n", fact.label, escaped(fact.value));
     }

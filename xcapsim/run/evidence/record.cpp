@@ -122,6 +122,7 @@ Record recordOf(const Bench& bench, std::span<const CaseResult> results) {
     std::string notRun;
     for (auto index = results.size(); index < bench.cases.size(); ++index) {
         notRun += fmt::format("{}{}", notRun.empty() ? "" : ", ", bench.cases[index]->id);
+        ++record.casesNotRun;
     }
     if (!notRun.empty()) {
         record.facts.push_back({"not-run", "Interrupted before", notRun});

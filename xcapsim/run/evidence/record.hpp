@@ -66,6 +66,7 @@ struct Record {
     Outcome outcome;
     std::vector<Fact> facts;
     std::vector<CaseRecord> cases;
+    std::size_t casesNotRun = 0; ///< because the run was interrupted
 
     std::size_t count(Outcome wanted) const;
 };

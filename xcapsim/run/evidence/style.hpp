@@ -23,6 +23,7 @@ th, td { text-align: left; vertical-align: top; padding: .1rem .8rem .1rem 0 }
 #facts th { width: 10rem }
 #facts td { white-space: pre-wrap }
 #verdicts tbody { border-top: 1px solid #c9ced4; break-inside: avoid }
+#verdicts th:nth-child(3) { width: 50% }
 #verdicts th, #verdicts .short { white-space: nowrap }
 
 .pass { --ink: #14662b; --tint: #e3f4e7 }
@@ -41,8 +42,7 @@ pre { margin: 0; font: .76rem/1.35 ui-monospace, "DejaVu Sans Mono", monospace; 
 .document > * { display: block; padding-left: 6ch; text-indent: -5.5ch; text-decoration: none }
 .document ins { background: #d5f2dc; font-weight: bold }
 .document del { background: #fbdcdc }
-.exchange { margin: .5rem 0; border: 1px solid #9aa1a9 }
-.exchange > div { break-inside: avoid }
+.exchange { margin: .5rem 0; border: 1px solid #9aa1a9; break-inside: avoid }
 .exchange h5 { margin: 0; padding: .1rem .4rem; background: #eef0f3; font-size: .85rem }
 .exchange pre, .exchange p { margin: 0; padding: .15rem .4rem }
 .exchange .reply { border-top: 1px dashed #555d66; background: #f8f9fa }
@@ -69,7 +69,7 @@ svg .mark { font-weight: bold; fill: var(--ink) }
 @page { margin: 14mm 12mm 16mm; @bottom-right { font: 8pt sans-serif; content: counter(page) " / " counter(pages) } }
 @media print {
   html { font-size: 9pt }
-  body { max-width: none; margin: 0; padding: 0 }
+  body { max-width: none; margin: 0; padding: 0 2px }
   a { color: inherit; text-decoration: none }
   nav { display: none }
   .case { break-before: page }
