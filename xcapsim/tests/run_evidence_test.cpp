@@ -194,5 +194,24 @@ TEST(EvidenceChange, IndentingAndRepeatedNamespacesAreNoChange) {
     EXPECT_EQ(changeBetween("<a/>", "").at(0).change, LineChange::Removed);
 }
 
+TEST(EvidenceChange, AHugeDocumentLosesNoLine) {
+    const auto many = [](const std::string& element) {
+        std::string text;
+        for (int count = 0; count < 3000; ++count) {
+            text += element;
+        }
+        return text;
+    };
+    const auto counts = [](const std::string& before, const std::string& after) {
+        std::map<char, int> lines;
+        for (const auto& line : changeBetween("<a>" + before + "</a>", "<a>" + after + "</a>")) {
+            ++lines[static_cast<char>(line.change)];
+        }
+        return lines;
+    };
+    EXPECT_EQ(counts(many("<b/>"), many("<c/>")), (std::map<char, int>{{' ', 2}, {'-', 3000}, {'+', 3000}}));
+    EXPECT_EQ(counts(many("<b/>"), many("<b/>") + "<b/>"), (std::map<char, int>{{' ', 3002}, {'+', 1}}));
+}
+
 } // namespace
 } // namespace xcapsim::run::evidence

@@ -6,6 +6,9 @@
 #include <dtl/dtl.hpp>
 #include <libxml/parser.h>
 
+#include <algorithm>
+#include <span>
+
 namespace xcapsim::run::evidence {
 namespace {
 
@@ -40,19 +43,46 @@ std::vector<std::string> laidOut(std::string_view text) {
     return splitAt(xml::view(xmlBufferContent(buffer.get())), '\n');
 }
 
-} // namespace
+using LineSpan = std::span<const std::string>;
 
-std::vector<DocumentLine> changeBetween(std::string_view before, std::string_view after) {
+void appendLines(std::vector<DocumentLine>& lines, LineChange change, LineSpan texts) {
+    for (const auto& text : texts) {
+        lines.push_back({change, text});
+    }
+}
+
+void appendDifference(std::vector<DocumentLine>& lines, LineSpan before, LineSpan after) {
+    // The search for the shortest edit is quadratic, so a huge change is shown as one replacement.
+    constexpr std::size_t mostLinesSearched = 2000;
+    if (before.size() + after.size() > mostLinesSearched) {
+        appendLines(lines, LineChange::Removed, before);
+        appendLines(lines, LineChange::Added, after);
+        return;
+    }
     constexpr bool removedFirst = true;
-    dtl::Diff<std::string> diff(laidOut(before), laidOut(after), removedFirst);
+    dtl::Diff<std::string> diff(std::vector(before.begin(), before.end()), std::vector(after.begin(), after.end()),
+                                removedFirst);
     diff.compose();
-    std::vector<DocumentLine> lines;
     for (auto& [text, edit] : diff.getSes().getSequence()) {
         const auto change = edit.type == dtl::SES_ADD      ? LineChange::Added
                             : edit.type == dtl::SES_DELETE ? LineChange::Removed
                                                            : LineChange::Kept;
         lines.push_back({change, std::move(text)});
     }
+}
+
+} // namespace
+
+std::vector<DocumentLine> changeBetween(std::string_view before, std::string_view after) {
+    const auto old = laidOut(before);
+    const auto now = laidOut(after);
+    const auto [oldBegin, nowBegin] = std::mismatch(old.begin(), old.end(), now.begin(), now.end());
+    const auto [oldEnd, nowEnd] =
+        std::mismatch(old.rbegin(), std::reverse_iterator(oldBegin), now.rbegin(), std::reverse_iterator(nowBegin));
+    std::vector<DocumentLine> lines;
+    appendLines(lines, LineChange::Kept, {old.begin(), oldBegin});
+    appendDifference(lines, {oldBegin, oldEnd.base()}, {nowBegin, nowEnd.base()});
+    appendLines(lines, LineChange::Kept, {oldEnd.base(), old.end()});
     return lines;
 }
 
