@@ -20,7 +20,7 @@ constexpr std::size_t rowsInPicture = 16;
 
 /// Without its middle, since the end of a selector says most.
 std::string fitted(std::string_view label, int width) {
-    const auto text = printable(label);
+    auto text = printable(label);
     const auto room = static_cast<std::size_t>(width / characterWidth);
     if (text.size() <= room) {
         return text;
