@@ -121,6 +121,10 @@ void applyKey(SubscriberDraft& draft, const std::string& key, std::string_view w
 /// A section without keys is no subscriber.
 void readSubscriberLine(std::vector<SubscriberDraft>& drafts, std::string_view line, int number) {
     if (line.starts_with('[')) {
+        const auto rest = trimUnseen(line.substr(line.find(']') + 1));
+        if (rest.find('=') < rest.find_first_of("#;")) {
+            throw UsageError("a [section] needs a line of its own, with its keys on the lines below");
+        }
         if (drafts.back().keys.empty()) {
             drafts.pop_back();
         }

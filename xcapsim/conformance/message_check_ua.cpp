@@ -26,6 +26,13 @@ std::string withoutPassword(std::string_view identity) {
     }
 }
 
+/// In capitals, without port or parameters. Empty for a tel: URI.
+std::string domainOf(std::string_view identity) {
+    const auto at = identity.rfind('@');
+    const auto rest = at == std::string_view::npos ? "" : identity.substr(at + 1);
+    return toUpper(rest.substr(0, rest.find_first_of(":;")));
+}
+
 } // namespace
 
 std::vector<Finding> UaCheck::check(const Exchange& exchange) {
@@ -56,7 +63,11 @@ bool UaCheck::isOwn(const std::string& identity) const {
     if (const auto number = setting_.quirks->value("number-identity")) {
         own.push_back(number->empty() ? "tel:+15555550100" : *number);
     }
-    return std::ranges::any_of(own, [&identity](const std::string& each) { return sameParty(each, identity); });
+    // The subscriber's number in another network's domain names a user of that network.
+    const auto domain = domainOf(identity);
+    const auto hasDomain = [&domain](const std::string& each) { return domainOf(each) == domain; };
+    return (domain.empty() || hasDomain(setting_.subscriber.impi) || std::ranges::any_of(own, hasDomain)) &&
+           std::ranges::any_of(own, [&identity](const std::string& each) { return sameParty(each, identity); });
 }
 
 /// A quirk makes the UE look for its document.

@@ -15,7 +15,9 @@ void addClaimedIdentity(Json& line, const Request& request) {
     if (!header) {
         return;
     }
-    line["scheme"] = header->substr(0, header->find(' '));
+    // A lone word may be a password with no scheme before it.
+    const auto blank = header->find_first_of(" \t");
+    line["scheme"] = blank == std::string::npos ? "***" : header->substr(0, blank);
     try {
         if (const auto credentials = DigestCredentials::parse(*header)) {
             line["username"] = credentials->get("username");

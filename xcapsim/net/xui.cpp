@@ -34,8 +34,12 @@ std::string maskedTarget(const std::string& target) {
     const auto xui = target.substr(begin, target.find('/', begin) - begin);
     const auto replaced = [&](const std::string& text) { return std::string(target).replace(begin, xui.size(), text); };
     try {
-        auto user = Xui::parse(percentDecode(xui));
-        return user.password ? replaced(user.identity.insert(user.identity.rfind('@'), ":***")) : target;
+        // Not by Xui::parse: a URI that the server will refuse, as one in quotes, holds the password all the same.
+        const auto user = percentDecode(xui);
+        const auto at = user.rfind('@');
+        const auto colon = user.find(':', user.find(':') + 1);
+        return at != std::string::npos && colon < at ? replaced(user.substr(0, colon) + ":***" + user.substr(at))
+                                                     : target;
     } catch (const HttpError&) {
         return replaced("***");
     }

@@ -88,6 +88,18 @@ run::CaseResult withMaskedFindings(run::CaseResult result, const run::evidence::
     return result;
 }
 
+/// Scripts parse these documents. So a password that is one of the case's own words, such as xcap, stays in them.
+run::CaseResult withMaskedDocuments(run::CaseResult result, const run::evidence::Mask& mask, Subscriber subscriber) {
+    subscriber.digestPassword.clear();
+    const auto start = result.steps.front().before;
+    const auto chosen = mask.text(start) == start ? mask : run::evidence::Mask(subscriber, "", {});
+    for (auto& step : result.steps) {
+        step.before = chosen.text(step.before);
+        step.after = chosen.text(step.after);
+    }
+    return result;
+}
+
 } // namespace
 
 int runCases(const RunOptions& options) {
@@ -106,7 +118,8 @@ int runCases(const RunOptions& options) {
     std::vector<run::CaseResult> results;
     for (const auto* testCase : cases) {
         const auto& result = results.emplace_back(withMaskedFindings(runner.run(*testCase), mask));
-        printLine(options.json ? run::jsonCase(result) : run::tableRow(result));
+        printLine(options.json ? run::jsonCase(withMaskedDocuments(result, mask, bench.subscriber))
+                               : run::tableRow(result));
         if (runner.interrupted()) {
             break;
         }

@@ -72,5 +72,10 @@ TEST(SimSubscriber, RefusesWhatIsAmbiguous) {
     EXPECT_EQ(refusalOfSubscribers(many), "f:20002: there are more subscribers than the limit of 10000");
 }
 
+TEST(SimSubscriber, AKeyOnASectionsLineIsNotDropped) {
+    EXPECT_THROW(parseSubscribers("[a] imsi = 001010000000001\n", "file"), UsageError);
+    EXPECT_EQ(parseSubscriber("[a] # slot = 1\nimsi = 001010000000001\n", "file").imsi, "001010000000001");
+}
+
 } // namespace
 } // namespace xcapsim

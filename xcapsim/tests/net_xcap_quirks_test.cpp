@@ -1,5 +1,6 @@
 #include "net/catalogue.hpp"
 #include "net/default_document.hpp"
+#include "net/event_lines.hpp"
 #include "net/replica.hpp"
 #include "net_xcap_fixture.hpp"
 
@@ -250,7 +251,20 @@ TEST(BarringPasswordTest, GuardsBarringAndLocks) {
     }
     EXPECT_EQ(network.state().password.attempts, 6U);
     EXPECT_EQ(maskedTarget("/users/sip%3Aa%3A4321%40b/simservs.xml"), "/users/sip:a:***@b/simservs.xml");
+    EXPECT_EQ(maskedTarget("/users/SIP:a:4321@b/simservs.xml"), "/users/SIP:a:***@b/simservs.xml");
+    EXPECT_EQ(maskedTarget("/users/%3Csip:a:4321@b%3E/simservs.xml"), "/users/<sip:a:***@b>/simservs.xml");
     EXPECT_EQ(maskedTarget("/users/sip:a@b:5060/simservs.xml"), "/users/sip:a@b:5060/simservs.xml");
+}
+
+TEST(SimLog, NamesTheSchemeAndNoCredentials) {
+    for (const auto& [header, scheme] :
+         {std::pair{"Basic c2VzYW1l", "Basic"}, {"Basic\tc2VzYW1l", "Basic"}, {"c2VzYW1l", "***"}}) {
+        Request request;
+        request.headers.add("Authorization", header);
+        const auto line = exchangeLine({Server::Xcap, request, Response{}}, true);
+        EXPECT_NE(line.find(std::string(R"("scheme":")") + scheme + '"'), std::string::npos) << line;
+        EXPECT_EQ(line.find("c2VzYW1l"), std::string::npos) << line;
+    }
 }
 
 } // namespace

@@ -9,7 +9,7 @@ import sys
 import tempfile
 import unittest
 
-from other_ue import BSF_NAME, HOME, IMPU, IMSI_IMPI, SECOND_IMPU, SUBSCRIBER, Ue
+from other_ue import BSF_NAME, HOME, IMPU, IMSI_IMPI, KEY, SECOND_IMPU, SUBSCRIBER, Ue
 
 XCAPSIM = sys.argv.pop(1)
 INTENDED = "X-3GPP-Intended-Identity"
@@ -101,6 +101,8 @@ class Verdicts(unittest.TestCase):
 
     def test_the_identities(self):
         self.fails('"sip:stranger@example.org"', Ue(headers={INTENDED: '"sip:stranger:1234@example.org"'}))
+        self.fails("not a public identity", Ue(headers={INTENDED: '"sip:+15555550142@example.org;user=phone"'}))
+        self.passes(Ue(headers={INTENDED: f'"{IMPU};user=phone"'}))
         self.fails("no such user", Ue(xui="sip:stranger@example.org"))
         self.warns("double quotes", Ue(headers={INTENDED: IMPU}))
         self.warns("double quotes", Ue(headers={INTENDED: f'"<{IMPU}>"'}))
@@ -119,6 +121,14 @@ class Verdicts(unittest.TestCase):
         self.warns("spells the target", Ue(target=f"sip:+15555550100@{HOME};user=phone"))
         self.warns("also bars calls", Ue(more=BAR_ALL.format("true")))
         self.warns("also switched on <communication-waiting>", Ue(more="<communication-waiting/>"))
+
+    def test_json_shows_no_secret_that_the_ue_has_stored(self):
+        for target, shown in (f"tel:{KEY.hex()}", "tel:***"), ("sip:a:7391@b", "sip:a:***@b"), ("tel:sesame", "tel:***"):
+            _, case = judge(Ue(target=target), subscriber="digest-password = sesame\n")
+            self.assertIn(f"<target>{shown}</target>", case["steps"][0]["document"])
+            self.assertNotIn(target, json.dumps(case))
+        _, case = judge(Ue(), subscriber="digest-password = xcap\n")
+        self.assertIn('/simservs/xcap"', case["steps"][0]["document"])
 
     def test_gba_u_and_auth_int(self):
         self.passes(Ue(gba_u=True), "--quirk", "gba-u", "--quirk", "auth-int")
