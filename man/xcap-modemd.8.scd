@@ -2,7 +2,7 @@ xcap-modemd(8)
 
 # NAME
 
-xcap-modemd - lends the modems' cards and bearers to xcapd
+xcap-modemd - give xcapd access to the modems' cards and data connections
 
 # SYNOPSIS
 
@@ -11,12 +11,12 @@ xcap-modemd - lends the modems' cards and bearers to xcapd
 # DESCRIPTION
 
 *xcap-modemd* finds the modems of ModemManager or oFono, whichever runs, and
-lends *xcapd*(8) each active card and a data connection. It also reaches the
+gives *xcapd*(8) access to each active card and to a data connection (a bearer). It also reaches the
 ports that *xcapd.conf*(5) names as *qmi:*_device_ or *mbim:*_device_.
 
 The system bus starts it when xcapd asks for org.xcapd.Modem1. It has no
 configuration, stays in the foreground, and answers only root
-and the user xcapd. What passes between the two programs is private.
+and the user xcapd. The interface between the two programs is private.
 
 It runs as root because qmi-proxy and mbim-proxy admit nobody else, and because
 a bearer needs an address. Of the network's packets it reads only the name
@@ -27,7 +27,7 @@ servers in a router advertisement, as the kernel passes them on.
 Under ModemManager, it sends the card's commands through the modem's MBIM or QMI
 port, or else through *Modem.Command* where that is allowed. Under oFono, it
 uses *SimAuthentication*, which allows GBA_ME only. The modem manager unlocks
-the PIN. Where there is no way to the card, each call says what to do.
+the PIN. Where the card cannot be reached, the error says what to do.
 
 ModemManager allows *Modem.Command* when it runs with --debug, and then writes
 the card's commands and keys to its own log. *xcap-modemd* logs none, and ignores
@@ -35,11 +35,11 @@ G_MESSAGES_DEBUG and G_DBUS_DEBUG.
 
 A modem has 10 seconds to answer a command. One that hangs fails its own calls
 only. A logical channel and a QMI client are held only while xcapd talks to the
-card. Those that a hang or a crash has left are given back at the card's next
+card. Any that a hang or a crash has left open are released at the card's next
 use. The exception is a channel of AT+CCHO whose number comes after more than 30
 seconds, which ModemManager does not pass on.
 
-None of this has met a real modem, and QMI over QRTR has never been run.
+None of this has been tested with a real modem, and QMI over QRTR has never been run.
 
 # BEARERS
 
@@ -49,7 +49,7 @@ only sockets bound to that interface use. Addresses may be static or come from
 SLAAC; DHCP and PPP are not supported. It asks for IPv4v6, and for one family
 where that fails. *ip rule* shows its rules at priority 900.
 
-The user's own connection mostly needs nothing. Where it has no default route,
+The user's own data connection is usually used as it is. Where it has no default route,
 as under ConnMan beside Wi-Fi, it gets such a table too. Where reverse-path
 filtering is strict, it is made loose on that interface. Both last until xcapd
 leaves the bus, or finds that the connection has ended.
@@ -57,16 +57,16 @@ leaves the bus, or finds that the connection has ended.
 Under ModemManager, an APN runs beside Internet data only where the modem has a
 second data port, or where both are multiplexed. Under oFono, it adds a context
 named xcap-modemd, of the type wap, which ConnMan and the MMS daemons leave
-alone. Two connections at once, and a connection through oFono, have been tried
+alone. Two connections at once, and a connection through oFono, have been tested
 only against mocks.
 
-It takes its connections down when xcapd gives them back or leaves the bus, and
-on SIGTERM. What a killed instance has left is removed at the next start.
+It takes its connections down when xcapd releases them or leaves the bus, and
+on SIGTERM. Whatever a killed instance leaves behind is removed at the next start.
 
 # FILES
 
 _/run/xcap-modemd_
-	What would have to be removed after a crash.
+	A record of what to clean up after a crash.
 
 # SEE ALSO
 

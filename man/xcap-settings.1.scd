@@ -17,10 +17,11 @@ A switch waits until the network has read the change back. The page follows
 changes that other programs on this device make. One that is made elsewhere, as
 on an operator's web site, shows after *Refresh*.
 
-An error has *Details*: xcapd's message, and the steps of *xcapctl doctor*. They
-run when it is opened, and polkit may ask for an administrator's password.
+An error has *Details*: xcapd's message, and the steps of *xcapctl doctor*. These
+checks run when *Details* is opened, and polkit may ask for an administrator's
+password.
 
-It has never met a real phone, card or operator.
+It has never been tested with a real phone, card or operator.
 
 # FORWARDING
 
@@ -29,7 +30,7 @@ then on.
 
 *End Automatically* makes a rule that is named after the service, such as
 *rule/cfu-until*, and then switches the service's own rule off. The network
-keeps the time. Many operators allow no such rule; nothing is then changed.
+ends the rule, even while the phone is off. Many operators allow no such rule; nothing is then changed.
 
 Rules that were made elsewhere, and those for video calls, are under *Other
 Rules* on the forwarding and barring pages. xcapd describes them in English.
@@ -39,8 +40,8 @@ Rules* on the forwarding and barring pages. xcapd describes them in English.
 The barring password is asked for each change that needs it, and is not kept.
 
 Adding a number to a list switches its barring on, and removing the last one
-switches it off. Other numbers can be removed only while it is on. Of a list with
-more than 100 numbers, the field above it finds the rest.
+switches it off. Other numbers can be removed only while it is on. A list shows at
+most 100 numbers; type in the field above it to find the others.
 
 # KEYS
 

@@ -14,13 +14,21 @@ xcapctl - show and switch call forwarding, barring, waiting and caller ID
 services that an operator keeps for a line. Success means that the network now
 does what was asked, and that nothing else has changed.
 
+```
+xcapctl status
+xcapctl activate cfu +15555550100
+xcapctl deactivate cfu
+```
+
+A _line_ is one SIM. With no command, *xcapctl* shows the status.
+
 # OPTIONS
 
 These work before and after the command.
 
 *--line* _name_
 	The line to use. It may be left out where there is only one, not counting
-	slots with no card. Where no modem has been found, a call fails with
+	slots with no card. Where no modem has been found, a command fails with
 	SimError, and says what was looked for.
 
 *--json*
@@ -28,7 +36,7 @@ These work before and after the command.
 	{"error": {"name": ..., "message": ...}}, also on standard output.
 
 *--timeout* _seconds_
-	For the whole call, 1 to 120. The default is the line's *timeout*.
+	For the whole command, 1 to 120. The default is the line's *timeout*.
 
 *--trace*
 	Show the HTTP messages and the APDUs on standard error as they happen, with
@@ -47,7 +55,7 @@ These work before and after the command.
 
 *status* [_service_] [*--media* audio|video]
 	The default. The state is the effect on a call: active, inactive or
-	not-provisioned; for a group also mixed. A video variant shows as
+	not-provisioned; for a group also mixed. A rule for video shows as
 	cfu/video, and a rule that belongs to no service as rule/_id_. Such a rule
 	may take calls although the services are inactive, and is then named below
 	them. *status*, *activate* and *deactivate* take rule/_id_ as a service.
@@ -56,11 +64,11 @@ These work before and after the command.
 	Switch a service on. Forwarding takes a target; icb-from and icb-except take
 	identities, which replace the list. Each is a telephone number or a URI.
 	The target voicemail is the line's mailbox.
-	What is left out stays as the network has it.
+	A target, list or option that is left out keeps its present value.
 
 *deactivate* _service_
-	Switch a service or a group off. The network keeps its target or list. A
-	group takes with it every other rule that forwards or bars its calls.
+	Switch a service or a group off. The network keeps its target or list. For
+	a group, every other rule that forwards or bars its calls is switched off too.
 
 *explain* incoming|outgoing [_option_...]
 	Say whether a call would be delivered, forwarded or barred, and by which
@@ -72,22 +80,22 @@ These work before and after the command.
 *doctor*
 	Check card, names, bearer, DNS, connection, bootstrap and document, and stop
 	at the first failure with its exit status. It writes nothing. After a search
-	for the servers, it shows what was tried, and the [card] section that would
-	fix the result.
+	for the servers, it shows what was tried, and the [card] section that makes
+	the search unnecessary.
 
 *monitor*
-	Print each change of a line's state or of a service's, until stopped. It
-	sees what calls through xcapd find, and does not ask the network itself. It
+	Print each change in the state of a line or a service, until stopped. It
+	shows what xcapd sees while serving other clients, and does not poll. It
 	also shows each line that is added or removed; with *--json*, as
 	{"line": ..., "event": "added"}. A swap of the card makes the services
-	unknown. A line with "changed" names the services that have a new state,
+	unknown. An event "changed" names the services that have a new state,
 	target, timer or list; with *--json*, as {"line": ..., "changed": [...]}.
 
 *backup* [_file_]
 	Save the server's document, with mode 0600, or print it.
 
 *restore* _file_ [*--dry-run*] [*--password* _password_]
-	Take the services back to a backup. "-" is standard input. The file is in
+	Restore the services from a backup. "-" is standard input. The file is in
 	UTF-8, or as its byte order mark or XML declaration says.
 
 *xcap* get|put|delete [_selector_ [_file_]] [*--password* _password_]
@@ -103,7 +111,7 @@ These work before and after the command.
 *change-password* [_old_ [_new_]]
 	Change the barring password; also with *--old* and *--new*. What is left
 	out is asked for, or read from standard input. Experimental: the request
-	has never met a real server.
+	has never been tested against a real server.
 
 *at* [*--pty* _link_ | *--device* _tty_] [*--pass* _tty_]
 	Take the AT commands of TS 27.007 from standard input or on a port. *xcapctl
@@ -115,7 +123,7 @@ These work before and after the command.
 	chooses again.
 
 *lines*
-	List the lines, each with its state after its last call, its operator's MCC
+	List the lines, each with its state after its last use, its operator's MCC
 	and MNC, its slot and its modem. With no line, *--json* prints {}.
 
 *services*
@@ -146,16 +154,18 @@ These work before and after the command.
 	other entries stay, also those that another device adds meanwhile.
 
 *--rule* _name_
-	Make or replace rule/_name_: the forwarding or barring service, narrowed by
-	the next options. Many operators allow no new rules.
+	Create or replace rule/_name_: the forwarding or barring service, limited by
+	the next four options. Many operators allow no new rules.
 
-*--caller* _identity_, *--anonymous*
-	Only for this caller, or callee of outgoing barring; repeat it for each. Only
-	for callers who hide their number.
+*--caller* _identity_
+	Only for this caller; with outgoing barring, this callee. Repeatable.
+
+*--anonymous*
+	Only for callers who hide their number.
 
 *--start* _time_, *--end* _time_
-	Only then; by default from now, and for ever. The network keeps the time. For
-	what repeats, run the command from a *systemd.timer*(5).
+	Only in this period; by default from now, and for ever. The network starts and
+	ends the rule. For a schedule that repeats, run the command from a *systemd.timer*(5).
 
 *--media* audio|video
 	Change only the rule for that kind of call.
@@ -169,7 +179,7 @@ These work before and after the command.
 
 *--password* _password_
 	The barring password. "-" reads standard input, which other users cannot
-	see. One call costs at most one attempt.
+	see. One command uses at most one attempt.
 
 *--dry-run*
 	Write nothing, and show what would be sent.
@@ -184,12 +194,12 @@ These work before and after the command.
 ```
 2027-01-15 07:30             in your time zone
 2027-01-15T07:30:00+01:00    RFC 3339
-07:30   Monday 07:30         the next such; an end follows the start
+07:30   Monday 07:30         the next such time; for --end, after the start
 tomorrow 07:30
 +2h   +1h30m   +3d           from now; a day is 24 hours
 ```
 
-What could mean two times is refused: a date whose day and month could be
+An ambiguous time is refused: a date whose day and month could be
 swapped, a day without a time, and a time that comes twice when summer time
 ends. So is a time that the clocks skip. Times are shown in your zone.
 
@@ -197,7 +207,7 @@ ends. So is a time that the clocks skip. Times are shown in your zone.
 
 ```
 oip  tip                     show the caller; show who answered
-oir  tir                     hide my number when I call; answer
+oir  tir                     hide my number when I call; when I answer
 cw                           call waiting
 cfu  cfb  cfnr               forward always; busy; no reply
 cfnrc  cfnl                  not reachable; not logged in
@@ -228,7 +238,7 @@ The names are those of *--json* and of the D-Bus errors.
 9  AccessDenied
 ```
 
-After Unconfirmed the change may stand, whole or in part: see with *xcapctl
+After Unconfirmed, all or part of the change may have been made: check with *xcapctl
 status*. It is also the error when xcapd dies or gives no answer during a change
 (D-Bus's NoReply). After any other error, nothing has changed.
 

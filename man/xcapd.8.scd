@@ -15,15 +15,15 @@ operator's network over the Ut interface (TS 24.623). It authenticates with the
 SIM card (GBA) or a password (HTTP Digest).
 
 It stays in the foreground and owns the bus name org.xcapd.Xcap1 once its lines
-are ready. Each line is the object /org/xcapd/Xcap1/line/_name_. It touches
-neither card nor network until it is asked. Calls on one line run in order, and
-lines run side by side.
+are ready. A _line_ is one SIM slot or reader, and is the object
+/org/xcapd/Xcap1/line/_name_. *xcapd* uses neither card nor network until it is
+asked. Method calls on one line run in order, and lines run in parallel.
 
 # FOUND LINES
 
 With no [line] section in its configuration, *xcapd* has the bus start
 *xcap-modemd*(8), and gives a line to each active slot of the modems that
-ModemManager or oFono has. The lines are named sim1, sim2 and so on, less the
+ModemManager or oFono has. The lines are named sim1, sim2 and so on, skipping
 names that are configured. While *xcapd* runs, a modem and slot keep their name
 across a replug.
 
@@ -31,12 +31,12 @@ A line comes and goes with its modem, and *xcap-modemd* is started again if it
 ends. After a swap of the card, the line forgets the old subscriber at once, and
 the calls that were waiting fail with SimError.
 
-A bearer that was brought up for a call is given back after 30 idle seconds, at
+A data connection that *xcapd* has brought up is released after 30 idle seconds, at
 *xcapctl reset*, and when the line or *xcapd* ends.
 
 At its start, *xcapd* waits up to 8 seconds for the first list of modems, so
 that the call which has started it finds its line. On the system bus, it
-believes only an *xcap-modemd* that runs as root.
+trusts only an *xcap-modemd* that runs as root.
 
 # OPTIONS
 
@@ -75,8 +75,8 @@ first.
 SIGHUP, which *systemctl reload xcapd* sends, reads the whole configuration
 again, with the profiles and files that it names. A bad configuration is logged,
 and changes nothing. An unchanged line keeps its keys and its calls. A changed
-line starts afresh: a change that has begun to write runs to its end, and its
-other calls fail. A changed [card] section renews the found lines of that
+line is restarted: a change that has begun to write runs to its end, and its
+other calls fail. A changed [card] section restarts the found lines of that
 operator, and every configured line.
 
 # EXIT STATUS
@@ -94,7 +94,7 @@ These are the paths of a build for the prefix /usr.
 	The profiles.
 
 /var/lib/xcapd
-	For each line, the mark of a refused PIN and the identities from
+	For each line, the record of a refused PIN and the identities from
 	SetIdentities. For each card, what was found out about its server, which
 	*xcapctl reset* forgets. No key or PIN is stored.
 

@@ -32,12 +32,12 @@ The sections are:
 
 *[card* _prefix_*]*
 	Keys for any line, found or configured, whose card's IMSI starts with these
-	digits. They follow the card from slot to slot. A longer prefix wins over a
-	shorter one, and a line's own key, or its profile's, over both. The keys
-	that choose or unlock the card, and *bearer*, belong to a line.
+	digits. They follow the card from slot to slot. A longer prefix overrides a
+	shorter one, and a key of the line or its profile overrides both. *bearer* and
+	the keys that choose or unlock the card are allowed only in a line.
 
-A comment takes a whole line, after # or ;, so a value may hold both. One pair
-of quotes round a value is dropped. An unknown key is an error, as is a
+A comment is a whole line that starts with # or ;, so a value may contain both.
+One pair of quotes around a value is removed. An unknown key is an error, as is a
 repeated one other than *header*, or a secret given both as a value and as a file.
 *xcapd --check-config* checks the file. Where a key has a list of values below,
 the first is the default.
@@ -57,7 +57,7 @@ secrets, so put those in a file that only the user xcapd can read.
 	there is no [line] section.
 
 *state-dir* = _directory_
-	Holds what must outlive a restart. The default is /var/lib/xcapd, and on the
+	Holds the state that is kept across restarts. The default is /var/lib/xcapd, and on the
 	session bus $XDG_STATE_HOME/xcapd. With an empty value, nothing is kept.
 	Where it is full or read-only, calls go on and the log warns of what a
 	restart will lose.
@@ -71,8 +71,9 @@ secrets, so put those in a file that only the user xcapd can read.
 # CARD
 
 *sim* = none|at:_device_|pcsc|pcsc:_reader_|agent:_busname_|soft
-	No card; a modem's AT port that no other program uses; a reader, by part of
-	its name; a SimAgent on the bus; or a card in software, for labs.
+	Where the card is. none: there is no card. at: in a modem, on an AT port that
+	no other program uses. pcsc: in a reader, optionally chosen by part of its
+	name. agent: behind a SimAgent on the bus. soft: simulated, for labs.
 
 *sim* = qmi:_device_|mbim:_device_
 	A modem's control port, through *xcap-modemd*(8), where there is no modem
@@ -96,8 +97,8 @@ secrets, so put those in a file that only the user xcapd can read.
 	For sim = soft. Keys are 32 hex digits.
 
 *mnc-length* = _digits_
-	2 or 3, for a soft card, and for one whose EF_AD is silent or stale. It wins
-	over the card's.
+	The length of the MNC, 2 or 3: for a soft card, and for one whose EF_AD lacks
+	it or is out of date. It overrides the card's value.
 
 # SERVERS
 
@@ -109,34 +110,34 @@ secrets, so put those in a file that only the user xcapd can read.
 *search* = yes|no
 	Where a server is not at its standard address, try a short list of other
 	ports, root paths and names that derive from the card, and remember the
-	result in *state-dir* until *xcapctl reset*. *xcap-root* and *bsf* each fix
-	their own server. One that has worked over HTTPS is not looked for over
+	result in *state-dir* until *xcapctl reset*. *xcap-root* and *bsf* each switch
+	the search off for that server. A server that has worked over HTTPS is not looked for over
 	plain HTTP. The default is yes.
 
 *auth* = auto|gba|digest|none
-	auto follows the server's challenge; the others allow only that.
+	auto follows the server's challenge; any other value allows only that method.
 
 *gba* = auto|me|u
-	GBA_ME or GBA_U.
+	GBA_ME or GBA_U. auto is GBA_U where both card and network support it.
 
 *naf-host* = _host_
 	A host that a GBA realm may name, besides the XCAP server's own.
 
 *verify-bsf* = yes|no
-	Whether the BSF must prove itself with rspauth.
+	Whether the BSF must authenticate itself with rspauth.
 
 *verify-xcap* = yes|no
 	Whether a reply of the XCAP server with a wrong rspauth is refused. One
 	without rspauth is always accepted.
 
 *user-agent* = _text_
-	Stands for xcapd/_version_ in User-Agent, to both servers. The GBA tokens
+	Replaces xcapd/_version_ in User-Agent, to both servers. The GBA tokens
 	still follow it.
 
 *header* = _name_: _value_
 	One more header for both servers, as in *header = X-IMEI: 490154203237518*.
-	Repeat the key for each name. Those of cards, profile, line, conf.d and
-	*--set* add up, and the usual order decides between two of one name. One
+	Repeat the key for each name. Headers from cards, profile, line, conf.d and
+	*--set* are combined; for two of one name, the usual precedence applies. One
 	without a value is not sent. Traces mask the value. Headers that the protocol
 	needs, such as Authorization, Host, Content-Length and If-Match, are refused.
 
@@ -148,12 +149,13 @@ secrets, so put those in a file that only the user xcapd can read.
 	verified.
 
 *timeout* = _seconds_
-	For a whole call, 1 to 120. The default, 20, is below D-Bus's usual 25.
+	For a whole query or change, 1 to 120. The default, 20, is below D-Bus's usual 25.
 
 # BEARER
 
-A found line looks for the bearer that reaches the XCAP server. A configured
-line uses the system's routes, unless the keys below say otherwise.
+A bearer is a mobile data connection. A line that *xcap-modemd*(8) has found looks
+for the bearer that reaches the XCAP server. A configured line uses the system's
+routes, unless the keys below say otherwise.
 
 *apn* = _name_, *apn-user* = _name_, *apn-password* = _password_
 	The APN for XCAP on a found line, so usually in a [card] section. No other
@@ -177,33 +179,34 @@ line uses the system's routes, unless the keys below say otherwise.
 	its absolute path.
 
 *deactivate* = rule|service
-	rule marks the rules; service also switches the element off once no rule is
-	live.
+	How a service is switched off. rule adds rule-deactivated to its rules; service
+	also sets active="false" on its element once no rule is enabled.
 
 *create-rules* = yes|no
 	Whether a rule that the server lacks may be created.
 
 *except-style* = auto|many|pair
-	The shape of icb-except: the server's, one rule, or two.
+	How icb-except is written: as the server has it (auto), as one rule (many), or
+	as two (pair).
 
 *cfnl-follows-cfnrc* = no|yes
 	Whether a change of cfnrc changes cfnl too.
 
 *write* = auto|attribute|conditions|rule|service|document
-	What one request replaces. auto finds what the server takes.
+	How much of the document one PUT replaces. auto finds what the server accepts.
 
 *target-style* = auto|tel|sip
 	How a bare number is written. auto follows the server's own targets.
 
 *voicemail* = _number_|_uri_
 	What the target voicemail stands for, as in *xcapctl activate cfb voicemail*.
-	By default it is the card's number (EF_MBDN), or the one that its agent tells.
+	By default it is the card's number (EF_MBDN), or the one that its agent reports.
 	That is the number for listening to messages: set this key where the operator
 	wants calls forwarded to another. No real card's number has been read yet.
 
 *verify* = yes|no
 	Whether a change is read back. Without that, success only means that the
-	server said yes.
+	server accepted the write.
 
 # SEE ALSO
 

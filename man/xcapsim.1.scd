@@ -18,10 +18,13 @@ xcapsim - play the network and the card for a client of the Ut interface
 
 # DESCRIPTION
 
-*serve* plays an XCAP server and a BSF. *run* does the same while it takes any
+*serve* simulates an XCAP server and a BSF. *run* does the same while it takes any
 UE through conformance cases of TS 34.229-5 and TS 34.229-1; a pass is not
-certification. *card* plays a USIM and an ISIM, in an AT, MBIM or QMI modem or
+certification. *card* simulates a USIM and an ISIM, in an AT, MBIM or QMI modem or
 in vsmartcard's virtual reader.
+
+A _quirk_ is legal or common behaviour that a client must cope with, and a _fault_
+is something going wrong. *list* describes them all.
 
 # COMMON OPTIONS
 
@@ -37,7 +40,7 @@ in vsmartcard's virtual reader.
 	Print the options of a command; or, without a command, the version.
 
 *--quirk* _name_[=_value_], *--fault* _name_[=_value_]
-	For *serve* and *card*: a habit or a failure from *xcapsim list*. *run* takes
+	For *serve* and *card*: a quirk or a fault from *xcapsim list*. *run* takes
 	the quirks of *serve*.
 
 *--control*
@@ -79,13 +82,13 @@ in vsmartcard's virtual reader.
 
 A _case_ is one from *xcapsim list cases*, or 34.229-5, 34.229-1 or all.
 
-Every request is checked, and the document after each step. What the texts
-require is a failure. What is harmful but not forbidden, or could not be checked
-against a text, is a warning, and the case still passes. Each finding names its
+Every request is checked, and the document after each step. Breaking a
+requirement is a failure. What is harmful but not forbidden, or could not be checked
+against the specification, is a warning, and the case still passes. Each finding names its
 basis. A quirk that changes a case's starting rules makes it inconclusive.
 
 *--trigger* _program_
-	Makes the UE act; without it, the operator is asked. It is called with
+	Makes the UE act; without it, you are prompted. It is called with
 	activate|deactivate _service_ [_target_] [--timer _seconds_], which
 	*xcapctl*(1) fits, and with XCAPSIM_ROOT, XCAPSIM_BSF, XCAPSIM_XUI,
 	XCAPSIM_IMPI and XCAPSIM_CASE set.
@@ -94,13 +97,15 @@ basis. A quirk that changes a case's starting rules makes it inconclusive.
 	Runs before each starting document is loaded.
 
 *--target* _uri_
-	To forward to, or to except: tel:+15555550100.
+	The forwarding target, and the caller whom barring excepts. The default is
+	tel:+15555550100.
 
 *--settle* _seconds_
-	The quiet that ends a step: 2, or 10 without a trigger.
+	A step ends after this long without a request. The default is 2, or 10
+	without a trigger.
 
 *--timeout* _seconds_
-	For the trigger, and again for the UE: 60.
+	How long to wait for the trigger, and then for the UE. The default is 60.
 
 *--report* _file_
 	Also write one HTML page that needs no other file: the set-up, the verdicts,
@@ -118,25 +123,25 @@ basis. A quirk that changes a case's starting rules makes it inconclusive.
 Exactly one of the first five is given.
 
 *--pty* _link_
-	Sit in a modem, and make a symbolic link to its AT port.
+	Put the card in an AT modem, and make a symbolic link to its port.
 
 *--at-listen* _host_:_port_|_path_
-	Sit in the same modem, on a socket that serves one host at a time. A _path_
+	Put it in the same modem, on a socket that serves one host at a time. A _path_
 	has a slash. ModemManager's generic plugin can drive it, and so can oFono's
 	phonesim plugin, which needs the quirk *auto-response* to authenticate, and
 	in oFono 2.16 also *no-status-word*.
 
 *--mbim* _link_
-	Sit in an MBIM modem with Basic Connect and UICC Low Level Access, which
+	Put it in an MBIM modem with Basic Connect and UICC Low Level Access, which
 	ModemManager can drive. The modem sets the class byte and fetches 61xx.
 
 *--qmi* _link_
-	Sit in a QMI modem that has only the UIM service: logical channels, APDUs,
-	card status and slot status. It has 16 clients to give. It returns 61xx
+	Put it in a QMI modem that has only the UIM service: logical channels, APDUs,
+	card status and slot status. It can allocate 16 clients. It returns 61xx
 	unless the request or the quirk *auto-response* says otherwise.
 
 *--vpcd* _host_:_port_
-	Sit in vsmartcard's virtual reader at this address.
+	Put it in vsmartcard's virtual reader at this address.
 
 *--usim-only*
 	Have no ISIM.
@@ -145,7 +150,7 @@ Exactly one of the first five is given.
 	The network accepts this APN, besides internet, which may also be named to
 	change it. Repeatable. The keys are *user* and *password*; *dns*, an address or
 	none (198.51.100.53 and 2001:db8:1::53); and *ip*: ipv4 (the default), ipv6,
-	ipv4v6, or dhcp for a modem that tells no address.
+	ipv4v6, or dhcp for a modem that reports no address.
 
 *--profile* _apn_[,_key_=_value_]...
 	The modem is provisioned with this APN, in place of internet. Repeatable. The
@@ -227,7 +232,7 @@ CLOSE-CHANNEL. The faults *silent*, *late* and *vanish* take those names too.
 The modems follow the specifications, libmbim and libqmi. They have not been
 compared with real ones.
 
-# AN OPERATOR'S HABITS
+# OPERATORS' QUIRKS
 
 ```
 xcapsim serve --root /mtasxdms --quirk number-identity --quirk guess-403 \\
@@ -256,7 +261,7 @@ event request shows the host and user-agent that the client sent.
 	A fault. At the next request on a connection that has been used before, all
 	open connections to both ports go silent. New ones work.
 
-These follow what handsets' stacks allow for, and have not been compared with an
+These are modelled on what handsets' software allows for, and have not been compared with an
 operator's server.
 
 # TIMES, CALLERS AND VOICEMAIL

@@ -39,7 +39,7 @@ TEST(TheExample, PythonClientSwitchesForwarding) {
 
 TEST(TheExample, DiallerInTheManualHandsOverItsCodes) {
     needModules("dbus");
-    const auto manual = readFile(sourceFile("docs/integrators.md"));
+    const auto manual = readFile(sourceFile("docs/clients.md"));
     const auto start = manual.find('\n', manual.find("```python"));
     const auto lines = manual.substr(start, manual.find("```", start) - start);
     Network network;
