@@ -20,9 +20,12 @@ ModemThread::ModemThread(const xcapsim::Subscriber& subscriber, const std::vecto
     switches_.enableAll(quirks, {});
     slot_.insert(subscriber);
     thread_ = std::thread([this] {
-        auto watched = port_.watched();
-        watched.push_back({stop_.get(), POLLIN, 0});
-        while (::poll(watched.data(), watched.size(), -1) > 0 && watched.back().revents == 0) {
+        for (;;) {
+            auto watched = port_.watched();
+            watched.push_back({stop_.get(), POLLIN, 0});
+            if (::poll(watched.data(), watched.size(), port_.timeoutMs()) < 0 || watched.back().revents != 0) {
+                return;
+            }
             port_.serve();
         }
     });

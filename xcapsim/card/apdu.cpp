@@ -57,6 +57,14 @@ std::uint8_t onChannel(std::uint8_t cla, std::size_t channel) {
     return static_cast<std::uint8_t>((cla & ((cla & 0x40U) != 0 ? 0x80U : 0xFCU)) | channel);
 }
 
+Bytes readBinaryApdu(std::size_t offset, std::size_t length) {
+    return concat({{0x00, 0xB0}, bigEndian(offset, 2), bigEndian(length % maxLe, 1)});
+}
+
+Bytes readRecordApdu(std::size_t number, std::size_t length) {
+    return concat({{0x00, 0xB2}, bigEndian(number, 1), {0x04}, bigEndian(length % maxLe, 1)});
+}
+
 Bytes tlv(std::uint8_t tag, const Bytes& value) {
     return concat({value.size() < 0x80 ? Bytes{tag} : Bytes{tag, 0x81}, lengthValue(value)});
 }

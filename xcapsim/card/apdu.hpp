@@ -70,6 +70,8 @@ inline void require(bool condition, Status otherwise) {
 
 /// The most that a short APDU can ask for, with Le = 00.
 constexpr std::size_t maxLe = 256;
+/// The highest bit of P1 would make an offset a short file identifier.
+constexpr std::size_t maxOffset = 0x7FFF;
 
 /// TS 102 221 10.1.
 struct Command {
@@ -99,6 +101,10 @@ struct Response {
 std::size_t channelOf(std::uint8_t cla);
 /// The class byte, moved to one of the channels 0 to 3.
 std::uint8_t onChannel(std::uint8_t cla, std::size_t channel);
+
+/// TS 102 221 11.1.3 and 11.1.5, of the current file. A length of 0 asks for all that there is.
+Bytes readBinaryApdu(std::size_t offset, std::size_t length);
+Bytes readRecordApdu(std::size_t number, std::size_t length);
 
 /// BER-TLV, for values of up to 255 bytes.
 Bytes tlv(std::uint8_t tag, const Bytes& value);

@@ -42,6 +42,13 @@ Authenticator::Authenticator(const Subscriber& subscriber, const Switches& switc
     accepted_.fill(switches.on("sqn-ahead") ? 0x7000'0000'0000 : 0);
 }
 
+void Authenticator::switchTo(const Subscriber& subscriber) {
+    aka_ = subscriber.aka();
+    isimImpi_ = subscriber.impi;
+    accepted_ = {};
+    bootstrapped_.clear();
+}
+
 bool Authenticator::acceptSqn(std::uint64_t sqn) {
     auto& highest = accepted_[sqn % accepted_.size()];
     if (sqn / accepted_.size() <= highest / accepted_.size()) {

@@ -20,6 +20,8 @@ class Authenticator {
 public:
     Authenticator(const Subscriber& subscriber, const Switches& switches);
 
+    /// Takes another subscription's keys, whose sequence numbers start afresh, and forgets each Ks.
+    void switchTo(const Subscriber& subscriber);
     /// Throws StatusWordError.
     Bytes authenticate(const Command& command, File& adf);
     /// How many challenges the card has worked on, whatever the outcome.

@@ -20,11 +20,14 @@ public:
     virtual void describe(Json& /*state*/) const {}
     /// The fault `vanish` has fired: the port should go.
     bool vanished() const { return vanished_; }
+    /// How many it has worked on: each command of an AT line, or each MBIM or QMI message.
+    std::size_t commands() const { return commands_; }
 
 protected:
     Switches& switches() const { return switches_; }
     /// Whether the fault `silent` covers everything, even what the modem says unasked.
     bool hung() const { return switches_.value("silent") == ""; }
+    void countCommand() { ++commands_; }
     /// What the faults leave of a reply. `names` are those of its commands and their APDUs.
     std::string deliver(std::string reply, const std::vector<std::string>& names);
 
@@ -34,6 +37,7 @@ private:
     Switches& switches_;
     std::string heldReply_;
     bool vanished_ = false;
+    std::size_t commands_ = 0;
 };
 
 /// Makes the modem anew each time that it is plugged in.

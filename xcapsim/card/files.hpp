@@ -14,6 +14,8 @@ enum class Application { None, Usim, Isim };
 constexpr std::uint16_t masterFileId = 0x3F00;
 /// TS 102 221 8.3: stands for the ADF of the channel's application.
 constexpr std::uint16_t currentAdfId = 0x7FFF;
+/// TS 101 220 annex E, in hexadecimal.
+constexpr std::string_view usimAidPrefix = "a0000000871002";
 
 /// EF_GBABP.
 constexpr std::uint16_t bootstrapFileId(Application application) {

@@ -104,11 +104,10 @@ Bytes BasicConnect::subscriberStatus(bool present) const {
     constexpr std::size_t initialized = 1;
     constexpr std::size_t notInserted = 2;
     constexpr std::size_t locked = 6;
-    const auto& subscriber = slot_.card().profile().subscriber;
     const bool ready = present && slot_.card().pin().satisfied();
     Buffer status;
     status.add({ready ? initialized : present ? locked : notInserted});
-    return status.text(ready ? subscriber.imsi : "").text(present ? iccidOf(subscriber) : "").add({0, 0}).bytes();
+    return status.text(ready ? slot_.reportedImsi() : "").text(present ? slot_.card().iccid() : "").add({0, 0}).bytes();
 }
 
 // 10.5.4. The PIN can only be entered.

@@ -29,6 +29,8 @@ std::string commandName(const Request& request) {
         {{uiccService, 2}, "OPEN-CHANNEL"},
         {{uiccService, 3}, "CLOSE-CHANNEL"},
         {{uiccService, 4}, "APDU"},
+        {{uiccService, 7}, "APPLICATION-LIST"},
+        {{basicConnectService, 2}, "SUBSCRIBER-STATUS"},
         {{basicConnectService, 12}, "CONNECT"},
     };
     const auto found = names.find({request.service, request.cid});
@@ -60,9 +62,11 @@ std::string Function::handle(const Bytes& message) {
     try {
         switch (wordAt(message, 0)) {
         case Open:
+            countCommand();
             maxTransfer_ = std::max<std::size_t>(wordAt(message, 3), minTransfer);
             return deliver(shortMessage(Open, transaction, 0), {"OPEN"});
         case Close:
+            countCommand();
             maxTransfer_.reset();
             held_.clear();
             return deliver(shortMessage(Close, transaction, 0), {"CLOSE"});
@@ -122,6 +126,7 @@ Answer Function::execute(const Request& request) {
 }
 
 std::string Function::answer(const Request& request) {
+    countCommand();
     const auto name = commandName(request);
     if (name != "OTHER") {
         observer_.event({{"event", "mbim"}, {"command", name}});

@@ -99,14 +99,19 @@ void Modem::describe(Json& state) const {
 
 /// Returns the information texts and the result code, and adds the commands' names to `names`.
 std::vector<std::string> Modem::executeLine(std::string_view body, std::vector<std::string>& names) {
+    const auto note = [&](std::string_view name) {
+        countCommand();
+        observer_.atCommand(names.emplace_back(name));
+    };
     if (body.empty()) {
-        observer_.atCommand(names.emplace_back("AT"));
+        note("AT");
     }
     std::vector<std::string> lines;
     try {
         while (!body.empty()) {
             const auto command = AtCommand::take(body);
-            observer_.atCommand(names.emplace_back(command.name));
+            note(command.name);
+            require(body.empty() || !command.name.starts_with('+') || !switches().on("one-command"), AtError::Syntax);
             if (auto text = execute(command); !text.empty()) {
                 lines.push_back(std::move(text));
             }
@@ -123,6 +128,9 @@ std::vector<std::string> Modem::executeLine(std::string_view body, std::vector<s
 bool Modem::lacks(std::string_view name) const {
     if (name == "+CMEE") {
         return switches().on("no-cmee");
+    }
+    if (name == "+CIMI") {
+        return switches().on("no-cimi");
     }
     if (name == "+CSIM") {
         return switches().on("no-csim");

@@ -1,5 +1,6 @@
 #include "card/modem_port.hpp"
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 namespace xcapsim::card {
@@ -22,11 +23,13 @@ void ModemPort::unplug() {
     line_.reset();
     modem_.reset();
     unsent_.clear();
+    busyUntil_.reset();
     slot_.reset();
 }
 
 void ModemPort::describe(Json& state) const {
     state["csim-locked"] = false;
+    state["commands"] = modem_ ? modem_->commands() : 0;
     if (modem_) {
         modem_->describe(state);
     }
@@ -37,15 +40,50 @@ void ModemPort::addCommands(Control& control) {
     control.on("unplug", [this](std::string_view, Json&) { unplug(); });
 }
 
+std::vector<pollfd> ModemPort::watched() const {
+    return line_ && !busyUntil_ ? line_->watched() : std::vector<pollfd>{};
+}
+
+int ModemPort::timeoutMs() const {
+    if (busyUntil_) {
+        const auto left = std::chrono::ceil<std::chrono::milliseconds>(*busyUntil_ - Clock::now());
+        return std::max(0, static_cast<int>(left.count()));
+    }
+    return unsent_.empty() ? -1 : 1;
+}
+
+/// The commands run at once, and it is their replies that wait.
+void ModemPort::work() {
+    constexpr std::uint64_t longestMs = 3'600'000;
+    const auto delay = [&](std::string_view quirk, std::uint64_t usual) {
+        return std::min(switches_.number(quirk, usual).value_or(0), longestMs);
+    };
+    const auto start = Clock::now();
+    const auto commands = modem_->commands();
+    const auto runs = slot_.card().authenticator().runs();
+    unsent_ += modem_->receive(line_->read());
+    const auto taken = (modem_->commands() - commands) * delay("delay", 40) +
+                       (slot_.card().authenticator().runs() - runs) * delay("aka-delay", 250);
+    if (taken > 0) {
+        busyUntil_ = start + std::chrono::milliseconds(std::min(taken, longestMs));
+    }
+}
+
 void ModemPort::serve() {
     if (!line_) {
         return;
     }
-    unsent_ += modem_->receive(line_->read());
+    if (!busyUntil_) {
+        work();
+    }
     if (modem_->vanished()) {
         unplug();
         return;
     }
+    if (busyUntil_ && Clock::now() < *busyUntil_) {
+        return;
+    }
+    busyUntil_.reset();
     const auto piece = unsent_.substr(0, switches_.on("trickle") ? 7 : std::string::npos);
     line_->write(piece);
     unsent_.erase(0, piece.size());

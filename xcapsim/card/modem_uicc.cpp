@@ -12,10 +12,6 @@ Bytes apduArgument(const AtCommand& command, std::size_t lengthIndex) {
     return apdu;
 }
 
-Bytes selectPathApdu(const Bytes& path) {
-    return concat({{0x00, 0xA4, 0x08, 0x04}, lengthValue(path)});
-}
-
 /// Without a path, the modem knows the MF's files by their first byte, and looks for others in the application.
 Bytes pathOf(const AtCommand& command, std::size_t idIndex, std::size_t pathIndex) {
     const auto id = bigEndian(command.number(idIndex, 0xFFFF), 2);
@@ -23,9 +19,6 @@ Bytes pathOf(const AtCommand& command, std::size_t idIndex, std::size_t pathInde
     require(path.size() % 2 == 0 && path.size() <= 8, AtError::IncorrectParameters);
     if (path.empty() && id[0] != 0x2F) {
         path = bigEndian(currentAdfId, 2);
-    }
-    if (!path.empty() && fromBigEndian(slice(path, 0, 2)) == masterFileId) {
-        path = slice(path, 2, path.size() - 2);
     }
     return concat({path, id});
 }
@@ -68,7 +61,7 @@ std::string ModemUicc::quotedHex(const Bytes& bytes) const {
 // +CIMI, 5.6.
 std::string ModemUicc::imsi(const AtCommand& /*command*/) {
     require(pin().satisfied(), pin().attempts() == 0 ? AtError::PukRequired : AtError::PinRequired);
-    return slot_.card().profile().subscriber.imsi;
+    return slot_.reportedImsi();
 }
 
 // +CPIN, 8.3.
@@ -192,11 +185,8 @@ std::string ModemUicc::accessFile(const AtCommand& command, std::size_t first, s
     }
 
     const bool status = static_cast<Instruction>(byte(0)) == Instruction::Status;
-    auto response = terminal_.exchange(channel, status ? Bytes{0x80, 0xF2, 0x00, 0x00, 0x00}
-                                                       : selectPathApdu(pathOf(command, first + 1, first + 6)));
-    if (response.succeeded() && !apdu.empty()) {
-        response = terminal_.exchange(channel, apdu);
-    }
+    const auto response = status ? terminal_.exchange(channel, {0x80, 0xF2, 0x00, 0x00, 0x00})
+                                 : terminal_.onFile(channel, pathOf(command, first + 1, first + 6), apdu);
     const auto word = static_cast<unsigned>(response.status);
     return fmt::format("{}: {},{}{}", command.name, word / 256, word % 256,
                        response.data.empty() ? "" : "," + quotedHex(response.data));

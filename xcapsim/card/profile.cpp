@@ -164,6 +164,17 @@ File makeIsim(const Subscriber& subscriber, const Switches& switches) {
     return adf;
 }
 
+/// TS 102 221 11.1.1.4.8: a file that was given no short identifier of its own has the low five bits of its id.
+void renumberShortIds(File& directory, const Switches& switches) {
+    for (auto& file : directory.children) {
+        if (switches.on("no-sfi")) {
+            file.sfi = 0;
+        } else if (switches.on("other-sfi") && file.sfi != 0) {
+            file.sfi = static_cast<std::uint8_t>(file.id & 0x1FU);
+        }
+    }
+}
+
 } // namespace
 
 std::string iccidOf(const Subscriber& subscriber) {
@@ -176,8 +187,8 @@ std::string iccidOf(const Subscriber& subscriber) {
     return digits + std::to_string((10 - sum % 10) % 10);
 }
 
-Bytes iccidContent(const Subscriber& subscriber) {
-    return swappedDigits(iccidOf(subscriber), 10);
+Bytes iccidContent(const std::string& iccid) {
+    return swappedDigits(iccid, 10);
 }
 
 FileSystem personalise(const Profile& profile, const Switches& switches) {
@@ -192,10 +203,14 @@ FileSystem personalise(const Profile& profile, const Switches& switches) {
         directory.push_back(tlv(0x61, concat({tlv(0x4F, adf.aid), tlv(0x50, label)})));
     }
     files.master.children = {
-        recordFile(0x2F00, 0x1E, Access::Always, 38, directory),                         // EF_DIR
-        transparentFile(0x2FE2, 0x02, Access::Always, iccidContent(profile.subscriber)), // EF_ICCID
-        transparentFile(0x2F05, 0x05, Access::Always, toBytes("en"), Access::Pin),       // EF_PL
+        recordFile(0x2F00, 0x1E, Access::Always, 38, directory),                                  // EF_DIR
+        transparentFile(0x2FE2, 0x02, Access::Always, iccidContent(iccidOf(profile.subscriber))), // EF_ICCID
+        transparentFile(0x2F05, 0x05, Access::Always, toBytes("en"), Access::Pin),                // EF_PL
     };
+    renumberShortIds(files.master, switches);
+    for (auto& adf : files.applications) {
+        renumberShortIds(adf, switches);
+    }
     return files;
 }
 

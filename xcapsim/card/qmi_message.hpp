@@ -22,6 +22,7 @@ enum class Error : std::uint16_t {
     InsufficientResources = 68,
     InvalidCommand = 71,
     SimFileNotFound = 80,
+    AccessDenied = 82,
 };
 
 using Tlvs = std::map<std::uint8_t, Bytes>;

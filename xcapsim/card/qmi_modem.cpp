@@ -21,6 +21,8 @@ std::string messageName(const Request& request) {
         {{Service::Control, Allocate}, "ALLOCATE-CLIENT"},
         {{Service::Control, Release}, "RELEASE-CLIENT"},
         {{Service::Control, Sync}, "SYNC"},
+        {{Service::Uim, 0x20}, "READ-BINARY"},
+        {{Service::Uim, 0x21}, "READ-RECORD"},
         {{Service::Uim, 0x2F}, "CARD-STATUS"},
         {{Service::Uim, 0x3B}, "APDU"},
         {{Service::Uim, 0x3F}, "CLOSE-CHANNEL"},
@@ -58,6 +60,7 @@ void Multiplexer::describe(Json& state) const {
 }
 
 std::string Multiplexer::answer(const Request& request) {
+    countCommand();
     const auto name = messageName(request);
     observer_.event({{"event", "qmi"}, {"command", name}});
     auto reply = toText(request.reply(execute(request), name == "APDU" && switches().consume("malformed") ? 3 : 0));

@@ -41,6 +41,10 @@ Answer Uim::execute(const Request& request) {
         return request.tlvs.contains(0x10) && !request.tlvs.contains(0x11) ? open(request, 0x12) : close(request);
     case UimMessage::SendApdu:
         return sendApdu(request);
+    case UimMessage::ReadTransparent:
+    case UimMessage::ReadRecord:
+        require(!switches_.on("channels-only"), Error::InvalidCommand);
+        return readFile(request);
     case UimMessage::CardStatus:
         require(!switches_.on("channels-only"), Error::InvalidCommand);
         return {{{0x10, cardStatus()}}};
@@ -52,19 +56,58 @@ Answer Uim::execute(const Request& request) {
 }
 
 /// Requests name the logical slot.
-void Uim::requireCard(const Request& request) {
-    const std::uint8_t ours = switches_.on("slot-2") ? 2 : 1;
-    require(request.byte(0x01) >= 1 && request.byte(0x01) <= ours, Error::InvalidArgument);
-    if (request.byte(0x01) != ours || !slot_.present()) {
+void Uim::requireCard(std::uint8_t slot) {
+    require(slot >= 1 && slot <= logicalSlot(), Error::InvalidArgument);
+    if (slot != logicalSlot() || !slot_.present()) {
         throw CardMissing{};
     }
     require(!switches_.consume("busy"), Error::DeviceNotReady);
 }
 
+/// The AID that the request's session stands for: none for the modem's own USIM, or for the card as a whole.
+Bytes Uim::sessionApplication(const Request& request) {
+    enum Session : std::uint8_t { Primary = 0, OnSlot1 = 4, OnSlot2 = 5, Card1 = 6, Card2 = 7 };
+    const auto& session = request.tlv(0x01);
+    require(session.size() >= 2 && session.size() == 2U + session[1], Error::MalformedMessage);
+    const auto type = session[0];
+    const bool named = type == OnSlot1 || type == OnSlot2;
+    require(named ? session[1] > 0 && session[1] <= 32 : type == Primary || type == Card1 || type == Card2,
+            Error::InvalidArgument);
+    requireCard(type == Primary ? logicalSlot() : type == OnSlot1 || type == Card1 ? 1 : 2);
+    return named ? slice(session, 2, session[1]) : Bytes{};
+}
+
+/// TLV 0x02 has the file's id and then its directory's path, each id with its low byte first.
+Answer Uim::readFile(const Request& request) {
+    const auto aid = sessionApplication(request);
+    const auto& file = request.tlv(0x02);
+    const auto& range = request.tlv(0x03);
+    require(file.size() >= 3 && file.size() == 3U + file[2] && range.size() == 4, Error::MalformedMessage);
+    const auto start = fromLittleEndian(slice(range, 0, 2));
+    const auto length = fromLittleEndian(slice(range, 2, 2));
+    const bool binary = static_cast<UimMessage>(request.id) == UimMessage::ReadTransparent;
+    require(file[2] % 2 == 0 && file[2] <= 10 && start <= (binary ? maxOffset : 0xFF) && length <= maxLe,
+            Error::InvalidArgument);
+    Bytes path;
+    for (std::size_t at = 3; at < file.size(); at += 2) {
+        path = concat({path, {file[at + 1], file[at]}});
+    }
+    const auto response =
+        channels_.terminal().onFileOf(aid, concat({path, {file[1], file[0]}}),
+                                      binary ? readBinaryApdu(start, length) : readRecordApdu(start, length));
+    if (response.succeeded()) {
+        return {{{0x10, statusWord(response)}, {0x11, counted(response.data, 2)}}};
+    }
+    return {{{0x10, statusWord(response)}},
+            response.status == Status::FileNotFound           ? Error::SimFileNotFound
+            : response.status == Status::SecurityNotSatisfied ? Error::AccessDenied
+                                                              : Error::Internal};
+}
+
 Answer Uim::open(const Request& request, std::uint8_t controlInformationTlv) {
     // SELECT's P2 for no data, FCP, FCI, FCI with interfaces, and FMD.
     constexpr std::array<std::uint8_t, 5> selectP2{0x0C, 0x04, 0x00, 0x40, 0x08};
-    requireCard(request);
+    requireCard(request.byte(0x01));
     const auto aid = request.tlvs.contains(0x10) ? request.array(0x10, 1) : Bytes{};
     const std::size_t wanted = request.tlvs.contains(controlInformationTlv) ? request.byte(controlInformationTlv) : 1;
     require(aid.size() <= 32 && wanted < selectP2.size(), Error::InvalidArgument);
@@ -79,7 +122,7 @@ Answer Uim::open(const Request& request, std::uint8_t controlInformationTlv) {
 }
 
 Answer Uim::close(const Request& request) {
-    requireCard(request);
+    requireCard(request.byte(0x01));
     require(channels_.isOpen(request.byte(0x11)), Error::InvalidArgument);
     channels_.close(request.byte(0x11));
     return {};
@@ -87,7 +130,7 @@ Answer Uim::close(const Request& request) {
 
 /// 61xx and 6Cxx come back to the host, unless it asks the modem to skip them with TLV 0x11.
 Answer Uim::sendApdu(const Request& request) {
-    requireCard(request);
+    requireCard(request.byte(0x01));
     auto apdu = request.array(0x02, 2);
     require(apdu.size() >= 4, Error::InvalidArgument);
     if (request.tlvs.contains(0x10)) {
@@ -124,7 +167,7 @@ Bytes Uim::cardStatus() const {
 }
 
 Bytes Uim::slotStatus() const {
-    const auto iccid = slot_.present() ? iccidContent(slot_.card().profile().subscriber) : Bytes{};
+    const auto iccid = slot_.present() ? iccidContent(slot_.card().iccid()) : Bytes{};
     if (switches_.on("slot-2")) {
         return concat({{2}, physicalSlot({}, true, 1), physicalSlot(iccid, true, 2)});
     }

@@ -6,6 +6,8 @@
 namespace xcapsim::card::qmi {
 
 enum class UimMessage : std::uint16_t {
+    ReadTransparent = 0x20,
+    ReadRecord = 0x21,
     CardStatus = 0x2F,
     SendApdu = 0x3B,
     LogicalChannel = 0x3F,
@@ -23,7 +25,10 @@ public:
     Answer execute(const Request& request);
 
 private:
-    void requireCard(const Request& request);
+    std::uint8_t logicalSlot() const { return switches_.on("slot-2") ? 2 : 1; }
+    void requireCard(std::uint8_t slot);
+    Bytes sessionApplication(const Request& request);
+    Answer readFile(const Request& request);
     Answer open(const Request& request, std::uint8_t controlInformationTlv);
     Answer close(const Request& request);
     Answer sendApdu(const Request& request);

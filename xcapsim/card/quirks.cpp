@@ -23,6 +23,8 @@ std::span<const Switch> cardSwitches() {
         {Quirk, "blank-isim", "a new card's ISIM identities are all FF"},
         {Quirk, "empty-isim", "a new card's ISIM identities have length 0"},
         {Quirk, "isim-first", "a new card lists the ISIM before the USIM"},
+        {Quirk, "no-sfi", "a new card's files have no short identifiers"},
+        {Quirk, "other-sfi", "a new card's short identifiers are the low five bits of the files' ids"},
         {Quirk, "short-ad", "a new card's EF_AD lacks the MNC's length"},
         {Quirk, "stale-ef-ad", "a new card's EF_AD has the wrong length of MNC, 3 for 2 or 2 for 3"},
         {Quirk, "msisdn", "a new card holds this number (+15555550100); without +, of unknown type", Text},
@@ -31,6 +33,10 @@ std::span<const Switch> cardSwitches() {
         {Quirk, "second-msisdn", "a new card has its number in the second record, after a blank one"},
         {Quirk, "no-msisdn", "a new card lacks EF_MSISDN, which is otherwise blank"},
         {Quirk, "voicemail", "a new card holds this voicemail number (+15555550199), which may have * and #", Text},
+
+        {Quirk, "delay", "the modem takes N milliseconds (40) for each command", Number},
+        {Quirk, "aka-delay", "the modem takes N milliseconds (250) more for each run of AKA", Number},
+        {Quirk, "cached-imsi", "+CIMI and MBIM's subscriber status miss a `switch`, until a reset"},
 
         {Quirk, "long-session-id", "+CCHO gives 16 hexadecimal digits (Sierra)"},
         {Quirk, "no-test-commands", "=? fails for commands that work (Sierra)"},
@@ -43,6 +49,8 @@ std::span<const Switch> cardSwitches() {
         {Quirk, "csim-only", "+CSIM is the only way to send an APDU (Dell)"},
         {Quirk, "no-csim", "the modem lacks +CSIM"},
         {Quirk, "no-crsm", "the modem lacks +CRSM"},
+        {Quirk, "no-cimi", "the modem lacks +CIMI"},
+        {Quirk, "one-command", "a command that starts with + must be the last on its line"},
         {Quirk, "modem-no-channels", "neither +CCHO nor +CSIM opens a channel (Huawei)"},
         {Quirk, "cla-as-given", "+CGLA and QMI run a command on the channel that its class byte names"},
         {Quirk, "cgla-no-authenticate", "+CGLA reads files, but refuses AUTHENTICATE"},

@@ -122,6 +122,7 @@ void addCardCommands(Control& control, Slot& slot, PacketNetwork& network, Switc
             slot.insert(loadSubscriber(std::string(file)));
         }
     });
+    change("switch", [&slot](std::string_view file) { slot.card().switchTo(loadSubscriber(std::string(file))); });
     control.on("state", [&slot, &network, &port](std::string_view, Json& reply) {
         describeCard(slot, reply);
         port.describe(reply);

@@ -5,8 +5,13 @@ namespace xcapsim::card {
 Slot::Slot(Profile profile, Switches& switches, Observer& observer)
     : switches_(switches), observer_(observer), card_(std::make_unique<Uicc>(std::move(profile), switches, observer)) {}
 
+std::string Slot::reportedImsi() const {
+    return switches_.on("cached-imsi") ? imsiAtReset_ : card_->profile().subscriber.imsi;
+}
+
 void Slot::reset() {
     card_->reset();
+    imsiAtReset_ = card_->profile().subscriber.imsi;
     ++restarts_;
 }
 

@@ -17,6 +17,8 @@ public:
     /// Changes whenever the card starts afresh without its terminal having asked for that.
     std::size_t restarts() const { return restarts_; }
     std::size_t insertions() const { return insertions_; }
+    /// What the modem says when it is asked for the IMSI, rather than for the file.
+    std::string reportedImsi() const;
 
     void reset();
     void remove();
@@ -32,6 +34,7 @@ private:
     Switches& switches_;
     Observer& observer_;
     std::unique_ptr<Uicc> card_;
+    std::string imsiAtReset_ = card_->profile().subscriber.imsi;
     bool present_ = true;
     std::size_t restarts_ = 0;
     std::size_t insertions_ = 0;

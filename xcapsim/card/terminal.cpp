@@ -41,6 +41,27 @@ Response Terminal::exchange(std::size_t channel, Bytes apdu) {
     return complete(apdu);
 }
 
+Response Terminal::onFile(std::size_t channel, Bytes path, const Bytes& apdu) {
+    if (path.size() > 2 && fromBigEndian(slice(path, 0, 2)) == masterFileId) {
+        path = slice(path, 2, path.size() - 2);
+    }
+    const auto selected = exchange(channel, concat({{0x00, 0xA4, 0x08, 0x04}, lengthValue(path)}));
+    return selected.succeeded() && !apdu.empty() ? exchange(channel, apdu) : selected;
+}
+
+Response Terminal::onFileOf(const Bytes& aid, const Bytes& path, const Bytes& apdu) {
+    if (aid.empty() || toHex(aid).starts_with(usimAidPrefix)) {
+        return onFile(0, path, apdu);
+    }
+    const auto opening = open(aid);
+    if (opening.result != Opening::Result::Opened) {
+        return opening.response;
+    }
+    auto response = onFile(opening.channel, path, apdu);
+    close(opening.channel);
+    return response;
+}
+
 Opening Terminal::open(const Bytes& aid, std::uint8_t selectP2) {
     const auto opened = exchange(0, {0x00, 0x70, 0x00, 0x00, 0x01});
     if (!opened.succeeded()) {

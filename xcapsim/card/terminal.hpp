@@ -30,6 +30,10 @@ public:
     Response complete(Bytes apdu);
     /// For the modem's own commands.
     Response exchange(std::size_t channel, Bytes apdu);
+    /// Selects the file, by a path that may start with the MF. Without an APDU to follow, the answer is the FCP.
+    Response onFile(std::size_t channel, Bytes path, const Bytes& apdu);
+    /// The same in the application with this AID. The USIM, or no AID, has the basic channel; another borrows one.
+    Response onFileOf(const Bytes& aid, const Bytes& path, const Bytes& apdu);
     /// Without an AID, the channel stays at the MF.
     Opening open(const Bytes& aid, std::uint8_t selectP2 = 0x04);
     Response close(std::size_t channel);

@@ -28,7 +28,24 @@ void Uicc::reset() {
 }
 
 void Uicc::activateUsim() {
-    channels_[0]->select({0x00, Instruction::Select, 0x04, 0x0C, hex("a0000000871002")});
+    channels_[0]->select({0x00, Instruction::Select, 0x04, 0x0C, hex(usimAidPrefix)});
+}
+
+void Uicc::switchTo(Subscriber subscriber) {
+    profile_.subscriber = std::move(subscriber);
+    authenticator_.switchTo(profile_.subscriber);
+    // The channels point to the files, so only their contents change.
+    auto fresh = personalise(profile_, switches_);
+    for (auto& adf : files_.applications) {
+        auto& source = *std::find_if(fresh.applications.begin(), fresh.applications.end(),
+                                     [&adf](const File& other) { return other.aid == adf.aid; });
+        for (auto& file : adf.children) {
+            if (const File* updated = source.child(file.id)) {
+                file.content = updated->content;
+                file.recordLength = updated->recordLength;
+            }
+        }
+    }
 }
 
 std::size_t Uicc::openChannels() const {

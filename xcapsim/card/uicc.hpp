@@ -20,9 +20,12 @@ public:
     void reset();
     /// Selects the USIM on the basic channel, as a modem does when it starts, unseen by the observer.
     void activateUsim();
+    /// As a multi-IMSI card does: the applications get another subscription. The ICCID, PIN and channels stay.
+    void switchTo(Subscriber subscriber);
     Response transmit(const Bytes& apdu);
 
     const Profile& profile() const { return profile_; }
+    const std::string& iccid() const { return iccid_; }
     const FileSystem& files() const { return files_; }
     const Pin& pin() const { return pin_; }
     /// Not counting the basic channel.
@@ -50,6 +53,7 @@ private:
     Status withQuirks(const Bytes& apdu, Status status) const;
 
     Profile profile_;
+    std::string iccid_ = iccidOf(profile_.subscriber);
     Switches& switches_;
     Observer& observer_;
     bool t1_;
