@@ -8,11 +8,15 @@ set(parsers
     xcapd/config/daemon_configuration.cpp xcapd/config/ini.cpp xcapd/config/line_configuration.cpp
     xcapctl/at/classes.cpp xcapctl/at/forwarding.cpp xcapctl/at/interpreter.cpp xcapctl/at/services.cpp
     xcapctl/at/modem_lines.cpp xcapctl/at/routing.cpp xcapctl/at/syntax.cpp xcapctl/failure.cpp
-    xcapctl/service_name.cpp)
+    xcapctl/service_name.cpp xcapctl/input/time_spelling.cpp xcapctl/times.cpp)
 list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/)
 list(APPEND targets ${parsers})
 include_directories(${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/common/bus ${PROJECT_SOURCE_DIR}/xcapctl)
 include_directories(${PROJECT_SOURCE_DIR}/xcapd) # last: both programs have a failure.hpp
+if(XCAPD_SIMULATOR)
+    add_compile_definitions(XCAPD_SIMULATOR)
+    list(APPEND layers xcapsim_common)
+endif()
 
 if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
     add_executable(fuzzer targets.cpp ${targets})

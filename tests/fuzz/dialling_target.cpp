@@ -1,10 +1,27 @@
+#include "sim/own_number.hpp"
 #include "simservs/number.hpp"
 #include "targets.hpp"
+#include "text/text.hpp"
 #include "xml/xml.hpp"
 
 #include <xcapclient/client.hpp>
 
 namespace xcapclient::fuzz {
+namespace {
+
+/// On the cards of countries whose numbers are read in different ways, and of a test network.
+void readAsOwnNumber(std::string_view stored) {
+    for (const auto* imsi : {"001010", "216010", "222010", "250010", "262010", "310260", "340010", "628010"}) {
+        sim::Identity card{.imsi = imsi};
+        sim::addOwnNumber(card, stored);
+        for (const auto& number : card.msisdns) {
+            require(number.starts_with('+') && text::isDigits(number.substr(1)) && number.size() <= 16,
+                    "a card's own number is one of E.164");
+        }
+    }
+}
+
+} // namespace
 
 /// The first line is what a user typed, and the rest what a server stored.
 bool numbers(std::string_view input) {
@@ -17,6 +34,11 @@ bool numbers(std::string_view input) {
     sipHost(stored);
     require(isRespelling(stored, stored), "a URI means what it means");
     require(isRespelling(typed, stored) == isRespelling(stored, typed), "respelling goes both ways");
+    require(keepsNumber(stored, stored), "a URI keeps its own number");
+    keepsNumber(typed, stored);
+    readAsOwnNumber(typed);
+    accepts({ErrorCode::InvalidArgs}, [&] { Address::parseTarget(typed); });
+    accepts({ErrorCode::InvalidArgs}, [&] { Address::parseHeld(stored, "identity"); });
 
     std::optional<Address> address;
     if (!accepts({ErrorCode::InvalidArgs}, [&] { address = Address::parse(typed, "target"); })) {

@@ -9,9 +9,18 @@ namespace xcapclient::fuzz {
 namespace {
 
 constexpr std::array allTargets{
-    Target{"at-commands", atCommands}, Target{"at-replies", atReplies},        Target{"auth-headers", authHeaders},
-    Target{"card-files", cardFiles},   Target{"configuration", configuration}, Target{"mmi", mmiCodes},
-    Target{"numbers", numbers},        Target{"selectors", selectors},         Target{"xml", xmlDocuments},
+    Target{"at-commands", atCommands},
+    Target{"at-replies", atReplies},
+    Target{"auth-headers", authHeaders},
+    Target{"card-files", cardFiles},
+    Target{"conditions", ruleConditions},
+    Target{"configuration", configuration},
+    Target{"mmi", mmiCodes},
+    Target{"numbers", numbers},
+    Target{"selectors", selectors},
+    Target{"stored-files", storedFiles},
+    Target{"times", times},
+    Target{"xml", xmlDocuments},
 };
 
 const Target& targetFromEnvironment() {

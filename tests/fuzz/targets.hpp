@@ -23,7 +23,10 @@ bool cardFiles(std::string_view input);
 bool configuration(std::string_view input);
 bool mmiCodes(std::string_view input);
 bool numbers(std::string_view input);
+bool ruleConditions(std::string_view input);
 bool selectors(std::string_view input);
+bool storedFiles(std::string_view input);
+bool times(std::string_view input);
 bool xmlDocuments(std::string_view input);
 
 /// A promise of the parser's, beyond not crashing.

@@ -1,0 +1,85 @@
+#include "client/bearer_choice.hpp"
+#include "client/dialect_memory.hpp"
+#include "client/identities.hpp"
+#include "client/place_choice.hpp"
+#include "config/parse_value.hpp"
+#include "gba/names.hpp"
+#include "sim/pin_marks.hpp"
+#include "targets.hpp"
+#include "xml/xml.hpp"
+
+#ifdef XCAPD_SIMULATOR
+#include "xcapsim/common/error.hpp"
+#include "xcapsim/common/subscriber.hpp"
+#endif
+
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+
+namespace xcapclient::fuzz {
+namespace {
+
+struct StateDirectory {
+    std::string path = std::filesystem::temp_directory_path() / "xcapd-fuzz-XXXXXX";
+
+    StateDirectory() { require(::mkdtemp(path.data()) != nullptr, "there is a folder for the files"); }
+    ~StateDirectory() {
+        std::error_code ignored;
+        std::filesystem::remove_all(path, ignored);
+    }
+};
+
+bool readFindings(const client::CardMemory& memory) {
+    const sim::Identity card{.imsi = "001010123456789"};
+    const auto place = client::placeSpelt(memory.recall("xcap-root"), client::Server::Xcap,
+                                          client::originsOf(client::Server::Xcap, card));
+    require(!place || place->host == gba::xcapHost(card), "a file leads to no other host than the card's");
+    for (const auto& candidate : client::candidatesFor({}, {}, memory.recall("bearer"))) {
+        require(candidate.kind != client::Candidate::Kind::Apn || config::isApn(candidate.apn.name),
+                "only an APN goes to the modem");
+    }
+    client::recallLookup(memory);
+    return place || !client::recallHabits(memory).preferred.empty();
+}
+
+void readSubscriber([[maybe_unused]] std::string_view input) {
+#ifdef XCAPD_SIMULATOR
+    try {
+        const auto subscriber = xcapsim::parseSubscriber(input, "subscriber");
+        require(subscriber.k.size() == 16 && subscriber.opc.size() == 16, "K and OPc have 16 bytes");
+        require(gba::homeDomain({.imsi = subscriber.imsi, .mncLength = subscriber.mncLength == 3 ? 3U : 2U}) ==
+                    subscriber.homeDomain(),
+                "the client and the simulator derive one domain");
+    } catch (const xcapsim::UsageError& error) {
+        require(std::string_view(error.what()).starts_with("subscriber:"), "an error names the file");
+    }
+#endif
+}
+
+} // namespace
+
+/// The input is read as each kind of file in state-dir, and as the simulator's subscriber.
+bool storedFiles(std::string_view input) {
+    static const StateDirectory directory;
+    for (const auto* kind : {"found", "identities", "refused-pin"}) {
+        const auto path = directory.path + "/card." + kind;
+        std::filesystem::remove(path); // ext4 flushes a file that is truncated
+        std::ofstream(path, std::ios::binary) << input;
+    }
+    readSubscriber(input);
+
+    sim::PinMarks marks(directory.path, "card");
+    require(marks.find({std::string(sim::PinMarks::anyCard)}).has_value(), "no file of refused PINs counts as empty");
+    const bool marksAreWhole = !marks.find({"another card"});
+    require(!marksAreWhole || input.find("xcapd refused-pin 1\n") != std::string_view::npos,
+            "a spoilt file keeps the PIN from every card");
+
+    const client::RegisteredIdentities identities(directory.path, "card");
+    for (const auto& uri : identities.uris()) {
+        require(xml::isCharacterData(uri) && uri.find_first_of(" \t\r\n") == std::string::npos, "a URI is one word");
+    }
+    return readFindings({directory.path, "card"}) || marksAreWhole || !identities.uris().empty();
+}
+
+} // namespace xcapclient::fuzz
