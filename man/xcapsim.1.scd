@@ -47,8 +47,8 @@ is something going wrong. *list* describes them all.
 	For *serve* and *card*: obey commands on standard input, one a line, answer
 	each with a line of JSON, and exit at the end of input. Both take state,
 	quirk _name_[=_value_], fault _name_[=_value_] and clear. *serve* also takes
-	get and load _file_; *card* takes reset, remove, insert [_file_], release,
-	drop [_apn_] and, in a modem, unplug and plug.
+	get and load _file_; *card* takes reset, remove, insert [_file_], switch _file_,
+	release, drop [_apn_] and, in a modem, unplug and plug.
 
 *--document* _file_
 	For *serve*: the document at the start. The default has all services, off.
@@ -137,7 +137,7 @@ Exactly one of the first five is given.
 
 *--qmi* _link_
 	Put it in a QMI modem that has only the UIM service: logical channels, APDUs,
-	card status and slot status. It can allocate 16 clients. It returns 61xx
+	file reads, card status and slot status. It can allocate 16 clients. It returns 61xx
 	unless the request or the quirk *auto-response* says otherwise.
 
 *--vpcd* _host_:_port_
@@ -231,6 +231,34 @@ CLOSE-CHANNEL. The faults *silent*, *late* and *vanish* take those names too.
 
 The modems follow the specifications, libmbim and libqmi. They have not been
 compared with real ones.
+
+# A SLOW CARD
+
+```
+xcapsim card --pty ./modem --quirk delay=40 --quirk aka-delay=250 --control
+```
+
+This modem takes 40 ms for each command, and 250 ms more when the card runs AKA.
+Each command on an AT line counts, and so does each MBIM or QMI message, however
+many APDUs it needs. The reply to state has their number as commands. A card in
+the virtual reader has no delays.
+
+The command switch _file_ makes it a multi-IMSI card. It takes the IMSI, keys and
+identities of that subscriber, and keeps its ICCID. It is not reset, and its
+channels stay open.
+
+These quirks catch a client that takes short cuts:
+
+*cached-imsi*
+	After switch, +CIMI and MBIM's subscriber status give the former IMSI until
+	the card is reset. Reading a file always reaches the card.
+
+*no-sfi*, *other-sfi*
+	A read by short file identifier gets 6A82; or the identifiers are the low five
+	bits of the files' ids, so that 03 in the ISIM is EF_DOMAIN and not EF_AD.
+
+*no-cimi*, *one-command*
+	The modem lacks +CIMI; or it refuses a line such as AT+CIMI;+CPIN?.
 
 # OPERATORS' QUIRKS
 

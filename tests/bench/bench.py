@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from card import slow_card
 from lab import PASSWORD, Caller, Keys, Lab, Server, context_switches, medians, row, run, unit_environment
 from search import search
 from subscribers import subscribers
@@ -218,6 +219,10 @@ def modems() -> None:
     subprocess.run([here / "../modems/rig", "run", PROGRAMS, "mbim", "python3", "-B", here / "modems.py"], check=True)
 
 
+def card() -> None:
+    slow_card(PROGRAMS)
+
+
 def sizes() -> None:
     print("\n| Binary | Stripped |\n|---|---|")
     with Lab() as lab:
@@ -228,6 +233,6 @@ def sizes() -> None:
 
 if __name__ == "__main__":
     print("| What | Measured | Target | Holds |\n|---|---|---|---|")
-    for benchmark in (counts, slow_network, kamailio, start_up, memory, idle, scaling, many_lines, subscribers, search, modems, sizes):
+    for benchmark in (counts, slow_network, kamailio, start_up, memory, idle, scaling, many_lines, subscribers, search, card, modems, sizes):
         if benchmark.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             benchmark()

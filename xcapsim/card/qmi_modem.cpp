@@ -78,6 +78,9 @@ Answer Multiplexer::execute(const Request& request) {
         if (request.service == Service::Control) {
             return control(request);
         }
+        if (switches().consume("forget-clients")) {
+            releaseAll();
+        }
         require(request.service == Service::Uim && clients_.contains(request.client), Error::InvalidClientId);
         return uim_.execute(request);
     } catch (const Answer& early) {
@@ -101,9 +104,7 @@ Answer Multiplexer::control(const Request& request) {
         return {{{0x01, which}}};
     }
     case Sync:
-        while (!clients_.empty()) {
-            release(*clients_.begin());
-        }
+        releaseAll();
         return {};
     default:
         return {{}, Error::InvalidCommand};
@@ -119,6 +120,12 @@ Answer Multiplexer::allocate(const Request& request) {
     } while (!clients_.insert(lastClient_).second);
     observer_.event({{"event", "client-allocated"}, {"client", lastClient_}});
     return {{{0x01, {uimService, lastClient_}}}};
+}
+
+void Multiplexer::releaseAll() {
+    while (!clients_.empty()) {
+        release(*clients_.begin());
+    }
 }
 
 void Multiplexer::release(std::uint8_t client) {

@@ -21,6 +21,7 @@ private:
     Answer execute(const Request& request);
     Answer control(const Request& request);
     Answer allocate(const Request& request);
+    void releaseAll();
     void release(std::uint8_t client);
 
     Observer& observer_;

@@ -82,6 +82,7 @@ std::span<const Switch> cardSwitches() {
         {Fault, "malformed", "MBIM, QMI: an APDU's reply is too short for its header, likewise", Number},
         {Fault, "truncated", "MBIM, QMI: only half of an APDU's reply comes, likewise", Number},
         {Fault, "no-uicc-service", "MBIM, QMI: the modem lacks the card's service"},
+        {Fault, "forget-clients", "QMI: the modem has lost its clients at a UIM request, N times or always", Number},
         {Fault, "hold-connect", "MBIM: a connect, to the APN TEXT or any, waits for `release`", Text},
     });
     return catalogue;

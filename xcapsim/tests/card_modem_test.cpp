@@ -63,6 +63,43 @@ TEST_F(SimModem, KeepsSessionsOnLogicalChannels) {
     EXPECT_EQ(uicc().openChannels(), 2U);
 }
 
+TEST_F(SimModem, CountsEachCommandOfALine) {
+    const auto before = modem.commands();
+    EXPECT_EQ(at("+CIMI;+CPIN?"), "001010123456789|+CPIN: READY|OK");
+    EXPECT_EQ(modem.commands(), before + 2);
+    remake({"one-command", "no-cimi"});
+    EXPECT_EQ(at("+CPIN?;+CPIN?"), "ERROR");
+    EXPECT_EQ(at("E0+CPIN?"), "+CPIN: READY|OK");
+    EXPECT_EQ(at("+CIMI"), "ERROR");
+}
+
+// TS 31.102 4.2.2 for EF_IMSI.
+TEST_F(SimModem, AMultiImsiCardKeepsItsIccidAndItsChannels) {
+    const auto iccid = at("+CRSM=176,12258,0,0,10");
+    ASSERT_EQ(at(R"(+CCHO="A0000000871004")"), "+CCHO: 257|OK");
+    uicc().switchTo(parseSubscriber("imsi = 001019876543210\nimpi = b@c\nk = " + std::string(32, '1'), "other"));
+    EXPECT_EQ(at("+CRSM=176,12258,0,0,10"), iccid);
+    EXPECT_EQ(at("+CRLA=257,176,28418,0,0,5"), R"(+CRLA: 144,0,"8003624063"|OK)");
+    EXPECT_EQ(at("+CGLA=257,78,\"" + authenticate + "\""), R"(+CGLA: 4,"9862"|OK)");
+    EXPECT_EQ(at("+CIMI"), "001019876543210|OK");
+
+    switches.enable(SwitchKind::Quirk, "cached-imsi");
+    EXPECT_EQ(at("+CIMI"), "001010123456789|OK");
+    EXPECT_EQ(at("+CRSM=176,28423,0,0,9"), R"(+CRSM: 144,0,"080910108967452301"|OK)");
+    slot.reset();
+    EXPECT_EQ(at("+CIMI"), "001019876543210|OK");
+}
+
+TEST_F(SimModem, ShortIdentifiersMayBeMissingOrOthers) {
+    const std::string readAd = R"(+CSIM=10,"00B0830004")";
+    EXPECT_EQ(at(readAd), R"(+CSIM: 12,"000000029000"|OK)");
+    remake({"no-sfi"});
+    EXPECT_EQ(at(readAd), R"(+CSIM: 4,"6A82"|OK)");
+    remake({"other-sfi"});
+    EXPECT_EQ(at(readAd), R"(+CSIM: 4,"6A82"|OK)");
+    EXPECT_EQ(at(R"(+CSIM=10,"00B08D0004")"), R"(+CSIM: 12,"000000029000"|OK)");
+}
+
 TEST_F(SimModem, ReadsFilesWithRestrictedAccess) {
     EXPECT_EQ(at("+CRSM=176,28589,0,0,0"), R"(+CRSM: 144,0,"00000002"|OK)");
     EXPECT_EQ(at(R"(+CRSM=176,28423,0,0,2,,"3F007FFF")"), R"(+CRSM: 144,0,"0809"|OK)");

@@ -143,6 +143,23 @@ TEST_F(SimCardProgram, ThePortVanishesAndComesBack) {
     EXPECT_EQ(readThrough(after, "OK\r\n"), "AT+CIMI\r\r\n001010123456789\r\n\r\nOK\r\n");
 }
 
+TEST_F(SimCardProgram, ASlowModemHoldsItsReplyBackAndStillTakesControl) {
+    start({"--pty", link, "--control", "--quirk", "delay=1"});
+    ASSERT_EQ(nextLine(), ready);
+    const auto port = openPort();
+    writeWhole(port, "ATE0\r");
+    EXPECT_EQ(readThrough(port, "OK\r\n"), "ATE0\r\r\nOK\r\n");
+    writeWhole(console, "quirk delay=3600000\n");
+    readThrough(console, "true}\n");
+    writeWhole(port, "AT+CIMI\r");
+    ASSERT_EQ(nextLine(), R"({"event":"at","command":"+CIMI"})");
+    writeWhole(console, "state\n");
+    EXPECT_NE(nextLine().find(R"("commands":2)"), std::string::npos);
+    pollfd reply{port.get(), POLLIN, 0};
+    EXPECT_EQ(::poll(&reply, 1, 0), 0);
+    EXPECT_EQ(finish(SIGTERM), 0);
+}
+
 TEST_F(SimCardProgram, LeavesAnotherFileAlone) {
     writeWhole(Descriptor(::creat(link.c_str(), 0600)), "mine\n");
     start({"--pty", link});

@@ -46,6 +46,20 @@ TEST_F(SimQmi, MayLeaveTheChannelToTheClassByte) {
     EXPECT_EQ(uim("3B", "01010001020700050000B083000010010001"), success + "10040002006C04");
 }
 
+TEST_F(SimQmi, ReadsAFileInAnyApplicationAndKeepsNoChannel) {
+    const std::string impi = "020700026F04003FFF7F";
+    const std::string twoBytes = "03040000000200";
+    const std::string isim = "0109000407A0000000871004";
+    EXPECT_EQ(uim("20", isim + impi + twoBytes), success + "1002009000" + "11040002008031");
+    EXPECT_EQ(uicc().openChannels(), 0U);
+    EXPECT_EQ(uim("20", "0102000000" + impi + twoBytes), "020400010050001002006A82");
+    EXPECT_EQ(uim("20", isim + "020100FF" + twoBytes), "02040001000100");
+    remake({"pin"});
+    EXPECT_EQ(uim("20", isim + impi + twoBytes), "020400010052001002006982");
+    remake({"channels-only"});
+    EXPECT_EQ(uim("20", isim + impi + twoBytes), "02040001004700");
+}
+
 TEST_F(SimQmi, SaysWhyNoChannelOpens) {
     EXPECT_EQ(open("01", "A0000000871009"), "020400010050001102006A82");
     EXPECT_EQ(uim("42", ""), "02040001001100");
@@ -56,6 +70,12 @@ TEST_F(SimQmi, SaysWhyNoChannelOpens) {
     switches.enable(SwitchKind::Quirk, "channels-only");
     EXPECT_EQ(uim("2F", ""), "02040001004700");
     EXPECT_EQ(open("02"), opened);
+}
+
+TEST_F(SimQmi, MayLoseItsClientsUnasked) {
+    switches.enable(SwitchKind::Fault, "forget-clients=1");
+    EXPECT_EQ(open(), "02040001000700");
+    EXPECT_EQ(open(), "02040001000700");
 }
 
 TEST_F(SimQmi, SkipsNoiseAndForgetsClientsAtSync) {

@@ -64,6 +64,14 @@ TEST_F(SimStacks, QmicliFindsTheCardInItsSlot) {
                   "Logical slot: 2", "ICCID: 8900101012345678904"});
 }
 
+// EF_IMSI, and the first record of EF_DIR.
+TEST_F(SimStacks, QmicliReadsFilesWithoutAChannel) {
+    expectOutput("qmi-alone", "--quirk delay=1", R"(
+        qmicli -p -d /dev/cdc-wdm0 --uim-read-transparent=0x3F00,0x7FFF,0x6F07
+        qmicli -p -d /dev/cdc-wdm0 --uim-read-record=record-number=1,record-length=38,file=0x3F00-0x2F00)",
+                 {"08:09:10:10:10:32:54:76:98", "61:18:4F:10:A0:00:00:00:87:10:02"});
+}
+
 // TS 35.207 set 1.
 TEST_F(SimStacks, OfonoRegistersAndAuthenticates) {
     expectOutput("ofono", "", R"(
