@@ -43,23 +43,24 @@ bool readFindings(const client::CardMemory& memory) {
     return place || !client::recallHabits(memory).preferred.empty();
 }
 
-void readSubscriber([[maybe_unused]] std::string_view input) {
+void readSubscribers([[maybe_unused]] std::string_view input) {
 #ifdef XCAPD_SIMULATOR
     try {
-        const auto subscriber = xcapsim::parseSubscriber(input, "subscriber");
-        require(subscriber.k.size() == 16 && subscriber.opc.size() == 16, "K and OPc have 16 bytes");
-        require(gba::homeDomain({.imsi = subscriber.imsi, .mncLength = subscriber.mncLength == 3 ? 3U : 2U}) ==
-                    subscriber.homeDomain(),
-                "the client and the simulator derive one domain");
+        for (const auto& subscriber : xcapsim::parseSubscribers(input, "lab.conf")) {
+            require(subscriber.k.size() == 16 && subscriber.opc.size() == 16, "K and OPc have 16 bytes");
+            require(gba::homeDomain({.imsi = subscriber.imsi, .mncLength = subscriber.mncLength == 3 ? 3U : 2U}) ==
+                        subscriber.homeDomain(),
+                    "the client and the simulator derive one domain");
+        }
     } catch (const xcapsim::UsageError& error) {
-        require(std::string_view(error.what()).starts_with("subscriber:"), "an error names the file");
+        require(std::string_view(error.what()).starts_with("lab.conf"), "an error names the file");
     }
 #endif
 }
 
 } // namespace
 
-/// The input is read as each kind of file in state-dir, and as the simulator's subscriber.
+/// The input is read as each kind of file in state-dir, and as the simulator's subscribers.
 bool storedFiles(std::string_view input) {
     static const StateDirectory directory;
     for (const auto* kind : {"found", "identities", "refused-pin"}) {
@@ -67,7 +68,7 @@ bool storedFiles(std::string_view input) {
         std::filesystem::remove(path); // ext4 flushes a file that is truncated
         std::ofstream(path, std::ios::binary) << input;
     }
-    readSubscriber(input);
+    readSubscribers(input);
 
     sim::PinMarks marks(directory.path, "card");
     require(marks.find({std::string(sim::PinMarks::anyCard)}).has_value(), "no file of refused PINs counts as empty");
