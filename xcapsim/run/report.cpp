@@ -16,10 +16,6 @@ auto countOf(std::span<const CaseResult> results, Outcome outcome) {
     return std::ranges::count(results, outcome, &CaseResult::outcome);
 }
 
-double secondsOf(const CaseResult& result) {
-    return std::chrono::duration<double>(result.time).count();
-}
-
 std::size_t warningsIn(std::span<const CaseResult> results) {
     std::size_t count = 0;
     for (const auto& result : results) {
@@ -50,8 +46,7 @@ std::string_view severityName(Severity severity) {
 }
 
 std::string explanation(const StepResult& step, const Finding& finding) {
-    const auto from = step.start.empty() ? "" : fmt::format(" (start: {})", step.start);
-    return printable(fmt::format("{}{}, {}: {}", step.step, from, finding.check, finding.text));
+    return printable(fmt::format("{}, {}: {}", step.name(), finding.check, finding.text));
 }
 
 Outcome worstOf(std::span<const CaseResult> results) {
@@ -69,7 +64,7 @@ std::string tableHead() {
 std::string tableRow(const CaseResult& result) {
     const auto& testCase = *result.testCase;
     auto row = fmt::format(rowFormat, testCase.id, testCase.specification, testCase.service,
-                           outcomeName(result.outcome()), fmt::format("{:.2f}", secondsOf(result)));
+                           outcomeName(result.outcome()), fmt::format("{:.2f}", result.seconds()));
     for (const auto& step : result.steps) {
         for (const auto& finding : step.findings) {
             row += fmt::format("\n        {}: {}", severityName(finding.severity), explanation(step, finding));

@@ -35,6 +35,7 @@ struct StepResult {
     std::string after;
     std::vector<Finding> findings; ///< in the order in which they came up
 
+    std::string name() const { return std::string(step) + (start.empty() ? "" : " (start: " + start + ')'); }
     /// The first finding that is not a warning; null if the step passed.
     const Finding* decisive() const {
         const auto found = std::ranges::find_if(findings, [](const Finding& each) { return !each.isWarning(); });
@@ -54,6 +55,7 @@ struct CaseResult {
     std::chrono::milliseconds time{};
 
     Outcome outcome() const { return steps.back().outcome(); }
+    double seconds() const { return std::chrono::duration<double>(time).count(); }
     std::size_t warnings() const {
         std::size_t count = 0;
         for (const auto& step : steps) {

@@ -23,7 +23,7 @@ std::string_view fateOf(const StepResult& step, std::span<const DocumentLine> li
 }
 
 StepRecord stepRecord(const StepResult& step, std::size_t firstNumber, const Mask& mask) {
-    StepRecord record{.name = fmt::format("{}{}", step.step, step.start.empty() ? "" : " (start: " + step.start + ')'),
+    StepRecord record{.name = step.name(),
                       .action = mask.text(step.action),
                       .outcome = step.outcome(),
                       .exchangesNotKept = step.requests - std::min(step.requests, step.messages.size()),
@@ -52,7 +52,7 @@ StepRecord stepRecord(const StepResult& step, std::size_t firstNumber, const Mas
 }
 
 CaseRecord caseRecord(const CaseResult& result, const Mask& mask) {
-    CaseRecord record{result.testCase, result.outcome(), secondsOf(result), result.warnings()};
+    CaseRecord record{result.testCase, result.outcome(), result.seconds(), result.warnings()};
     std::size_t number = 1;
     for (const auto& step : result.steps) {
         record.steps.push_back(stepRecord(step, number, mask));
