@@ -8,7 +8,7 @@ namespace xcapctl {
 
 namespace simservs = xcapclient::simservs;
 
-inline constexpr std::string_view rulePrefix = "rule/";
+using simservs::rulePrefix;
 
 /// A name as a user types it or as `status` prints it. At most one of the two rows is set.
 struct ServiceName {

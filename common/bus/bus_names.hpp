@@ -42,6 +42,12 @@ inline std::optional<Kind> kindNamed(std::string_view name) {
     return word.empty() || word == "system" ? std::optional(Kind::System) : std::nullopt;
 }
 
+/// The 2 of "sim2". Empty for a name that no found line can have.
+inline std::string foundLineNumber(std::string_view name) {
+    const auto rest = name.starts_with(foundLinePrefix) ? name.substr(foundLinePrefix.size()) : "";
+    return std::string(xcapclient::text::isDigits(rest) ? rest : "");
+}
+
 /// A line's name is an element of an object path (D-Bus specification, "Valid Object Paths").
 inline bool isLineName(std::string_view name) {
     constexpr std::string_view allowed = "abcdefghijklmnopqrstuvwxyz0123456789_";

@@ -152,6 +152,9 @@ inline constexpr std::array<Group, 5> groups{{
     {"outgoing-barring", "All outgoing barring", "333", "ocb", "ocb-intl-roaming"},
 }};
 
+/// What the name of a single rule starts with, in a request or a status.
+inline constexpr std::string_view rulePrefix = "rule/";
+
 /// By name or alias, in lower case. Null where there is none.
 constexpr const Service* findService(std::string_view name) {
     for (const auto& service : services) {

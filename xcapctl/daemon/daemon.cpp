@@ -47,11 +47,6 @@ std::string lineAt(const std::string& path) {
     return path.substr(path.rfind('/') + 1);
 }
 
-bool mayBeFound(std::string_view name) {
-    return name.starts_with(bus::foundLinePrefix) &&
-           xcapclient::text::isDigits(name.substr(bus::foundLinePrefix.size()));
-}
-
 /// Passes on a signal of xcapd's, unless it is about another line than `only`.
 void report(const Inbox::Signal& signal, const std::optional<std::string>& only, const Daemon::Watcher& watcher) {
     const bool ofLine = signal.path != bus::root;
@@ -210,7 +205,7 @@ sdbus::MethodReply Daemon::awaitReply(sdbus::IProxy& proxy, const sdbus::MethodC
 void Daemon::watch(const Watcher& watcher) {
     const auto reportAll = [this, &watcher] {
         // A line that is found need not be there yet.
-        const bool mayCome = settings_.line && mayBeFound(*settings_.line) && !searched().empty();
+        const bool mayCome = settings_.line && !bus::foundLineNumber(*settings_.line).empty() && !searched().empty();
         const auto all = mayCome ? allLines() : lines();
         for (const auto& [name, properties] : all.items()) {
             if (settings_.line.value_or(name) == name) {

@@ -48,9 +48,7 @@ ModemWatch::ModemWatch(sdbus::IConnection& connection, bus::Kind bus, EventLoop&
 }
 
 ModemWatch::~ModemWatch() {
-    if (timer_) {
-        loop_.cancel(*timer_);
-    }
+    cancelTimer();
 }
 
 void ModemWatch::subscribe(sdbus::IConnection& connection) {
@@ -90,9 +88,7 @@ void ModemWatch::ask() {
     if (outdated_) {
         return;
     }
-    if (timer_) {
-        loop_.cancel(*std::exchange(timer_, std::nullopt));
-    }
+    cancelTimer();
     const auto listing = std::make_shared<Listing>();
     service_.call(
         "ListSlots", patienceWithListing, {}, [listing](sdbus::Message& reply) { *listing = read(reply); },
@@ -140,10 +136,14 @@ void ModemWatch::ownerChanged(sdbus::Message& signal) {
     }
 }
 
-void ModemWatch::askAfter(std::chrono::milliseconds delay) {
+void ModemWatch::cancelTimer() {
     if (timer_) {
-        loop_.cancel(*timer_);
+        loop_.cancel(*std::exchange(timer_, std::nullopt));
     }
+}
+
+void ModemWatch::askAfter(std::chrono::milliseconds delay) {
+    cancelTimer();
     timer_ = loop_.schedule(EventLoop::Clock::now() + delay, [this] {
         timer_.reset();
         ask();

@@ -45,6 +45,7 @@ private:
     void ask();
     void answered(Listing listing, const sdbus::Error* error);
     void ownerChanged(sdbus::Message& signal);
+    void cancelTimer();
     void askAfter(std::chrono::milliseconds delay);
     void retryLater();
 

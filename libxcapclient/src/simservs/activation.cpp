@@ -38,11 +38,6 @@ std::string idStem(const Service& service, std::optional<Media> media) {
     return std::string(service.name) + (!media ? "" : (*media == Media::Video ? "-video" : "-audio"));
 }
 
-void insertRule(xml::Node& ruleset, std::size_t position, xml::Node rule) {
-    const auto offset = static_cast<std::ptrdiff_t>(std::min(position, ruleset.children.size()));
-    ruleset.children.insert(ruleset.children.begin() + offset, std::move(rule));
-}
-
 } // namespace
 
 Activation::Activation(xml::Document& document, const Service& service, const Request& request, const Policy& policy)
@@ -165,20 +160,21 @@ xml::Node Activation::barringHalf(std::optional<Media> media) const {
 }
 
 xml::Node& Activation::nodeOf(const Rule& rule) {
-    return builder_.ruleset(builder_.element(document_.root)).children[rule.position];
+    return builder_.rules(document_.root)[rule.position];
+}
+
+/// A position past the end means last.
+void Activation::insertRule(std::size_t position, xml::Node rule) {
+    auto& nodes = builder_.rules(document_.root);
+    nodes.insert(nodes.begin() + static_cast<std::ptrdiff_t>(std::min(position, nodes.size())), std::move(rule));
 }
 
 void Activation::keepOthersAsleep() {
-    const auto toMark = section_.rulesToMarkFor(true);
-    if (toMark.empty()) {
-        return;
-    }
-    auto& nodes = builder_.ruleset(builder_.element(document_.root)).children;
-    for (const auto* rule : toMark) {
+    for (const auto* rule : section_.rulesToMarkFor(true)) {
         const bool liveVariant =
             section_.active && rule->service == &service_ && !request_.options.media && !request_.options.rule;
         if (rule != chosen_ && !liveVariant) {
-            builder_.setDeactivated(nodes[rule->position]);
+            builder_.setDeactivated(nodeOf(*rule));
         }
     }
 }
@@ -204,20 +200,18 @@ void Activation::updateLiveVariants() {
                                 "attributes in a document; deactivate it first",
                                 service_.name, variants.size() + 1, xml::maximumNodes));
     }
-    auto& nodes = builder_.ruleset(builder_.element(document_.root)).children;
     for (const auto* rule : variants) {
         if (request_.target) {
-            builder_.setTarget(nodes[rule->position], target(rule));
+            builder_.setTarget(nodeOf(*rule), target(rule));
         }
         // Lists of barred callers add up, so one of them for each media is enough to take a new entry.
         const bool covered = options.add && service_.conditions.has(Condition::Listed) && chosen_ != nullptr &&
                              rule->video == chosen_->video && rule->audio == chosen_->audio;
         if (request_.identities && !covered) {
-            builder_.setList(nodes[rule->allowHalf ? section_.rules[*rule->allowHalf].position : rule->position],
-                             list(rule));
+            builder_.setList(nodeOf(section_.listHolder(*rule)), list(rule));
         }
         if (options.timer && rule->timer) {
-            builder_.setRuleTimer(nodes[rule->position], *options.timer);
+            builder_.setRuleTimer(nodeOf(*rule), *options.timer);
         }
     }
 }
@@ -250,7 +244,7 @@ void Activation::editChosen() {
     const auto& rule = *chosen_;
     fill(nodeOf(rule), &rule);
     if (rule.allowHalf) {
-        auto& allowing = nodeOf(section_.rules[*rule.allowHalf]);
+        auto& allowing = nodeOf(section_.listHolder(rule));
         Builder::clearDeactivated(allowing);
         builder_.setList(allowing, list(&rule));
     } else if (wantsPair()) {
@@ -268,8 +262,7 @@ void Activation::editChosen() {
             return other.position > rule.position && other.effect == Effect::Allow && other.service == nullptr &&
                    other.conditions.has(Condition::Listed);
         });
-        insertRule(builder_.ruleset(builder_.element(document_.root)),
-                   listFollows ? rule.position + 1 : std::numeric_limits<std::size_t>::max(), std::move(barring));
+        insertRule(listFollows ? rule.position + 1 : std::numeric_limits<std::size_t>::max(), std::move(barring));
     }
 }
 
@@ -278,13 +271,13 @@ void Activation::create() {
     auto node = builder_.rule(unusedId(document_.root, idStem(service_, media)),
                               wantsPair() ? Conditions{Condition::Listed} : service_.conditions, media);
     fill(node, nullptr);
-    auto& ruleset = builder_.ruleset(builder_.element(document_.root));
     if (wantsPair()) {
         builder_.setAllow(node, true);
-        ruleset.children.push_back(std::move(node));
-        ruleset.children.push_back(barringHalf(media));
+        auto& nodes = builder_.rules(document_.root);
+        nodes.push_back(std::move(node));
+        nodes.push_back(barringHalf(media));
     } else {
-        insertRule(ruleset, placeForNewRule(), std::move(node));
+        insertRule(placeForNewRule(), std::move(node));
     }
 }
 

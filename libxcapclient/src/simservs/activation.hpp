@@ -36,6 +36,7 @@ private:
     void writeOwnRule();
 
     xml::Node& nodeOf(const Rule& rule);
+    void insertRule(std::size_t position, xml::Node rule);
     void wakeElement();
     void keepOthersAsleep();
     void updateLiveVariants();

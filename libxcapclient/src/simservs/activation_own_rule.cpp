@@ -177,11 +177,11 @@ void Activation::writeOwnRule() {
     checkNobodyIsFreed(section_, own, request_.now);
     const auto place = placeForOwnRule(own);
     wakeElement();
-    auto& nodes = builder_.ruleset(builder_.element(document_.root)).children;
     if (chosen_ != nullptr) {
+        auto& nodes = builder_.rules(document_.root);
         nodes.erase(nodes.begin() + static_cast<std::ptrdiff_t>(chosen_->position));
     }
-    nodes.insert(nodes.begin() + static_cast<std::ptrdiff_t>(std::min(place, nodes.size())), std::move(node));
+    insertRule(place, std::move(node));
 }
 
 } // namespace xcapclient::simservs

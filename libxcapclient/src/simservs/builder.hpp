@@ -23,6 +23,8 @@ public:
     /// The service element, created if it is missing.
     xml::Node& element(xml::Node& root) const;
     xml::Node& ruleset(xml::Node& element) const;
+    /// The children of the service's ruleset, which Rule::position counts. What holds them is created if it is missing.
+    std::vector<xml::Node>& rules(xml::Node& root) const { return ruleset(element(root)).children; }
 
     /// A rule without an action. An identity condition starts with an empty list.
     [[nodiscard]] xml::Node rule(std::string_view id, Conditions conditions, std::optional<Media> media) const;

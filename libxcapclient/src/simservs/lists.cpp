@@ -82,9 +82,6 @@ bool removeFromLists(xml::Document& document, const Request& request, const Poli
         leaving.add(address.uri(NumberStyle::Tel, policy.homeDomain));
     }
     const Builder builder(document.root, service.element);
-    const auto nodes = [&builder, &document]() -> auto& {
-        return builder.ruleset(builder.element(document.root)).children;
-    };
     bool anyLeft = false;
     std::set<const xml::Node*> emptied;
     for (const auto* rule : rulesWithList(section, service, media)) {
@@ -94,7 +91,7 @@ bool removeFromLists(xml::Document& document, const Request& request, const Poli
         if (gone == 0) {
             continue;
         }
-        auto& node = nodes()[rule->allowHalf ? section.rules[*rule->allowHalf].position : rule->position];
+        auto& node = builder.rules(document.root)[section.listHolder(*rule).position];
         if (!list.empty()) {
             builder.setList(node, list);
         } else if (service.conditions.has(Condition::AllExcept)) {
@@ -107,7 +104,8 @@ bool removeFromLists(xml::Document& document, const Request& request, const Poli
         }
     }
     if (!emptied.empty()) {
-        std::erase_if(nodes(), [&emptied](const xml::Node& node) { return emptied.contains(&node); });
+        std::erase_if(builder.rules(document.root),
+                      [&emptied](const xml::Node& node) { return emptied.contains(&node); });
     }
     return anyLeft;
 }

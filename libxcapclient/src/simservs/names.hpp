@@ -32,9 +32,6 @@ inline constexpr xml::Name activeAttribute = ss("active");
 inline constexpr xml::Name idAttribute = cp("id");
 inline constexpr xml::Name domainAttribute = cp("domain");
 
-/// What the name of a single rule starts with, in a request or a status.
-inline constexpr std::string_view rulePrefix = "rule/";
-
 inline constexpr std::string_view restricted = "presentation-restricted";
 inline constexpr std::string_view notRestricted = "presentation-not-restricted";
 

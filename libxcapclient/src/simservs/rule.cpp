@@ -21,6 +21,15 @@ bool readIdentity(const xml::Node& node, Rule& rule) {
     return true;
 }
 
+/// The Condition that an element stands for, if it is one of `conditionNames`.
+std::optional<Condition> plainCondition(const xml::Node& element) {
+    const auto* known = std::ranges::find(conditionNames, element.local());
+    if (known == conditionNames.end() || !element.is(ss(*known))) {
+        return std::nullopt;
+    }
+    return static_cast<Condition>(known - conditionNames.begin());
+}
+
 /// False for a condition that no service has.
 bool readCondition(const xml::Node& node, Rule& rule) {
     if (node.is(markerName)) {
@@ -184,14 +193,6 @@ bool holdsAction(const xml::Node& node) {
     return node.is(ss("forward-to")) || node.is(ss("allow")) ||
            ((name == "ruleset" || name == "rule" || name == "actions") &&
             std::ranges::any_of(node.children, holdsAction));
-}
-
-std::optional<Condition> plainCondition(const xml::Node& element) {
-    const auto* known = std::ranges::find(conditionNames, element.local());
-    if (known == conditionNames.end() || !element.is(ss(*known))) {
-        return std::nullopt;
-    }
-    return static_cast<Condition>(known - conditionNames.begin());
 }
 
 std::optional<bool> parseBoolean(std::string_view text) {

@@ -70,9 +70,6 @@ struct Rule {
 /// Whether `node` is a forward-to or an allow, or else a ruleset, rule or actions of any namespace that holds one.
 bool holdsAction(const xml::Node& node);
 
-/// The Condition that an element stands for, if it is one of `conditionNames`.
-std::optional<Condition> plainCondition(const xml::Node& element);
-
 /// xs:boolean, in any letter case.
 std::optional<bool> parseBoolean(std::string_view text);
 

@@ -234,10 +234,6 @@ std::vector<const Rule*> Section::rulesToMarkFor(bool acts) const {
     return found;
 }
 
-const std::vector<std::string>& Section::listOf(const Rule& rule) const {
-    return rule.allowHalf ? rules[*rule.allowHalf].identities : rule.identities;
-}
-
 View::View(const xml::Document& document) {
     const auto now = currentTime();
     std::map<std::string, unsigned> uses;

@@ -55,8 +55,11 @@ struct Section {
     /// What must be marked as deactivated so that a rule can come on, and no other wakes. Where that rule `acts`, this
     /// includes any that allows every call.
     [[nodiscard]] std::vector<const Rule*> rulesToMarkFor(bool acts) const;
-    /// The list that `rule` works with, which in a pair stands in the other half.
-    [[nodiscard]] const std::vector<std::string>& listOf(const Rule& rule) const;
+    /// The rule with the list that `rule` works with, which in a pair is the other half.
+    [[nodiscard]] const Rule& listHolder(const Rule& rule) const {
+        return rule.allowHalf ? rules[*rule.allowHalf] : rule;
+    }
+    [[nodiscard]] const std::vector<std::string>& listOf(const Rule& rule) const { return listHolder(rule).identities; }
 };
 
 /// What a document says. It points into the document, and is void once that changes.

@@ -76,7 +76,7 @@ void Restore::keepTargets(xml::Document& document, const IndexedDocument& curren
     const simservs::Builder builder(document.root, simservs::Element::Diversion);
     const IndexedDocument planned(document);
     for (const auto& part : emptiedTargets(current)) {
-        auto& node = builder.ruleset(builder.element(document.root)).children[planned.rule(part)->position];
+        auto& node = builder.rules(document.root)[planned.rule(part)->position];
         builder.setTarget(node, current.rule(part)->target);
         builder.setDeactivated(node);
     }

@@ -53,7 +53,7 @@ public:
 private:
     static void mark(xml::Document& document, const simservs::Part& part, const simservs::Rule& rule) {
         const simservs::Builder builder(document.root, part.element);
-        builder.setDeactivated(builder.ruleset(builder.element(document.root)).children[rule.position]);
+        builder.setDeactivated(builder.rules(document.root)[rule.position]);
     }
 
     WriteLedger ledger_;
