@@ -2,6 +2,8 @@
 
 #include "bus/bus_names.hpp"
 
+#include <algorithm>
+
 namespace settings {
 
 void Daemon::connect() {
@@ -32,9 +34,9 @@ void Daemon::connect() {
 /// The signal Changed, or a property: another caller has changed a setting, the card is another, or the line works
 /// again. A line that has never been shown costs no request.
 void Daemon::heardFrom(GDBusObject* object) {
-    const auto found = lines.find(g_dbus_object_get_object_path(object));
-    if (found != lines.end() && (found->second->failure || !found->second->statuses.empty())) {
-        found->second->read();
+    const auto found = std::ranges::find(lines, std::string(g_dbus_object_get_object_path(object)), &Line::path);
+    if (found != lines.end() && ((*found)->failure || !(*found)->statuses.empty())) {
+        (*found)->read();
     }
 }
 
@@ -45,13 +47,14 @@ void Daemon::listLines() {
     decltype(lines) present;
     g_autolist(GDBusObject) objects = g_dbus_object_manager_get_objects(manager_.get());
     for (const auto* each = objects; each != nullptr; each = each->next) {
-        auto* object = G_DBUS_OBJECT(each->data);
-        g_autoptr(GDBusInterface) interface = g_dbus_object_get_interface(object, bus::lineInterface);
-        if (const auto* path = g_dbus_object_get_object_path(object); interface != nullptr) {
-            const bool known = lines.contains(path) && lines[path]->uses(G_DBUS_PROXY(interface));
-            present[path] = known ? lines[path] : std::make_shared<Line>(G_DBUS_PROXY(interface), changed_);
+        g_autoptr(GDBusInterface) interface =
+            g_dbus_object_get_interface(G_DBUS_OBJECT(each->data), bus::lineInterface);
+        if (auto* proxy = G_DBUS_PROXY(interface)) {
+            const auto known = std::ranges::find(lines, proxy, &Line::proxy);
+            present.push_back(known != lines.end() ? *known : std::make_shared<Line>(proxy, changed_));
         }
     }
+    std::ranges::sort(present, {}, &Line::path);
     lines = std::move(present);
     failure.reset();
     if (lines.empty()) {

@@ -12,8 +12,8 @@ public:
     /// Has the bus start xcapd, if it can.
     void connect();
 
-    std::map<std::string, std::shared_ptr<Line>> lines; ///< by object path
-    std::optional<Failure> failure;                     ///< why there is none, once that is known
+    std::vector<std::shared_ptr<Line>> lines; ///< in order of their paths
+    std::optional<Failure> failure;           ///< why there is none, once that is known
 
 private:
     void listLines();

@@ -18,19 +18,45 @@ std::string stepsOf(const Reply& reply) {
     g_autoptr(GVariantIter) steps = nullptr;
     g_variant_get(reply.value.get(), "(aa{sv})", &steps);
     while (const auto step = own(g_variant_iter_next_value(steps))) {
-        const char* name = "";
-        const char* text = "";
-        gboolean passed = FALSE;
-        g_variant_lookup(step.get(), "step", "&s", &name);
-        g_variant_lookup(step.get(), "text", "&s", &text);
-        g_variant_lookup(step.get(), "ok", "b", &passed);
-        addLine(lines, format("%s %s: %s", passed ? "✓" : "✗", name, plain(text, longestDetail).c_str()));
+        addLine(lines, (flagIn(step.get(), "ok") ? "✓ " : "✗ ") + textIn(step.get(), "step") + ": " +
+                           plain(textIn(step.get(), "text"), longestDetail));
     }
     return lines;
 }
 
-/// The fields are those of password.ui. Any beyond the first are for a new password, which must be typed twice.
-void ask(GtkWindow* parent, const char* heading, const char* body, bool changing, const Entered& entered) {
+} // namespace
+
+GtkWidget* newDetails(const Failure& failure, const std::shared_ptr<Line>& line) {
+    const Ui ui("details.ui");
+    auto* expander = ui.get<GtkExpander>("details");
+    auto* label = ui.get<GtkLabel>("text");
+    const auto message = plain(failure.message, longestDetail);
+    gtk_label_set_text(label, message.c_str());
+    const auto cause = failure.cause;
+    if (line && cause != Cause::InvalidArgs && cause != Cause::NotSupported && cause != Cause::AccessDenied) {
+        on(expander, "notify::expanded", [expander, label, line, message] {
+            if (gtk_expander_get_expanded(expander)) {
+                gtk_label_set_text(label, (message + "\n\n" + _("Checking the connection…")).c_str());
+                line->call(bus::diagnosticsInterface, {"Check"}, [label = retain(label), message](const Reply& reply) {
+                    gtk_label_set_text(label.get(), (message + "\n\n" + stepsOf(reply)).c_str());
+                });
+            }
+        });
+    }
+    // The builder is about to let go, and the new parent takes a floating reference.
+    g_object_force_floating(G_OBJECT(g_object_ref(expander)));
+    return GTK_WIDGET(expander);
+}
+
+void tell(GtkWindow* parent, const char* heading, const std::string& body, GtkWidget* details) {
+    auto* dialog = ADW_MESSAGE_DIALOG(adw_message_dialog_new(parent, heading, body.c_str()));
+    adw_message_dialog_set_extra_child(dialog, details);
+    adw_message_dialog_add_response(dialog, "close", _("_Close"));
+    adw_message_dialog_set_default_response(dialog, "close");
+    gtk_window_present(GTK_WINDOW(dialog));
+}
+
+void askPassword(GtkWindow* parent, const char* heading, const char* body, bool changing, const Entered& entered) {
     const Ui ui("password.ui");
     auto* dialog = ui.get<AdwMessageDialog>("dialog");
     g_object_set(dialog, "transient-for", parent, "heading", heading, "body", body, nullptr);
@@ -71,48 +97,6 @@ void ask(GtkWindow* parent, const char* heading, const char* body, bool changing
     });
     gtk_window_present(GTK_WINDOW(dialog));
     gtk_widget_grab_focus(ui.get("current"));
-}
-
-} // namespace
-
-GtkWidget* newDetails(const Failure& failure, const std::shared_ptr<Line>& line) {
-    const Ui ui("details.ui");
-    auto* expander = ui.get<GtkExpander>("details");
-    auto* label = ui.get<GtkLabel>("text");
-    const auto message = plain(failure.message, longestDetail);
-    gtk_label_set_text(label, message.c_str());
-    const auto cause = failure.cause;
-    if (line && cause != Cause::InvalidArgs && cause != Cause::NotSupported && cause != Cause::AccessDenied) {
-        on(expander, "notify::expanded", [expander, label, line, message] {
-            if (gtk_expander_get_expanded(expander)) {
-                gtk_label_set_text(label, (message + "\n\n" + _("Checking the connection…")).c_str());
-                line->call(bus::diagnosticsInterface, {"Check"}, [label = retain(label), message](const Reply& reply) {
-                    gtk_label_set_text(label.get(), (message + "\n\n" + stepsOf(reply)).c_str());
-                });
-            }
-        });
-    }
-    // The builder is about to let go, and the new parent takes a floating reference.
-    g_object_force_floating(G_OBJECT(g_object_ref(expander)));
-    return GTK_WIDGET(expander);
-}
-
-void tell(GtkWindow* parent, const char* heading, const std::string& body, GtkWidget* details) {
-    auto* dialog = ADW_MESSAGE_DIALOG(adw_message_dialog_new(parent, heading, body.c_str()));
-    adw_message_dialog_set_extra_child(dialog, details);
-    adw_message_dialog_add_response(dialog, "close", _("_Close"));
-    adw_message_dialog_set_default_response(dialog, "close");
-    gtk_window_present(GTK_WINDOW(dialog));
-}
-
-void askPassword(GtkWindow* parent, bool wasWrong, const Entered& entered) {
-    ask(parent, wasWrong ? _("Wrong Password") : _("Barring Password"),
-        wasWrong ? problemOf(Cause::Password).sentence : _("It comes from your operator, and is not the SIM’s PIN."),
-        false, entered);
-}
-
-void askNewPassword(GtkWindow* parent, const Entered& entered) {
-    ask(parent, _("Change Barring Password"), _("Most operators want four digits."), true, entered);
 }
 
 } // namespace settings

@@ -10,8 +10,7 @@ GtkWidget* newDetails(const Failure& failure, const std::shared_ptr<Line>& line)
 void tell(GtkWindow* parent, const char* heading, const std::string& body, GtkWidget* details = nullptr);
 
 using Entered = std::function<void(const Strings&)>;
-void askPassword(GtkWindow* parent, bool wasWrong, const Entered& entered);
-/// Gives the current password and the new one.
-void askNewPassword(GtkWindow* parent, const Entered& entered);
+/// Gives the password or, if `changing`, the current one and a new one, which must be typed twice.
+void askPassword(GtkWindow* parent, const char* heading, const char* body, bool changing, const Entered& entered);
 
 } // namespace settings

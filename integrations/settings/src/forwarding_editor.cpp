@@ -35,9 +35,8 @@ void ForwardingEditor::open(const std::string& service, const Statuses& statuses
     adw_preferences_group_set_description(ui_.get<AdwPreferencesGroup>("target"),
                                           opened_.active ? "" : _("Saving switches this forwarding on."));
     ui_.show("ring", service == "cfnr");
-    adw_action_row_set_subtitle(ui_.get<AdwActionRow>("timer-row"),
-                                opened_.timer == 0 ? _("Seconds; up to the network until you change it")
-                                                   : _("Seconds"));
+    ui_.setSubtitle("timer-row",
+                    opened_.timer == 0 ? _("Seconds; up to the network until you change it") : _("Seconds"));
     gtk_spin_button_set_value(ui_.get<GtkSpinButton>("timer"), openedTimer_);
     gtk_switch_set_active(ui_.get<GtkSwitch>("voicemail"), FALSE);
     gtk_switch_set_active(ui_.get<GtkSwitch>("ends"), held != nullptr);
@@ -62,10 +61,9 @@ Time ForwardingEditor::end() const {
 
 bool ForwardingEditor::validate() {
     const auto time = end();
-    const bool past = time && g_date_time_compare(time.get(), own(g_date_time_new_now_utc()).get()) <= 0;
-    adw_action_row_set_subtitle(ui_.get<AdwActionRow>("ends-row"),
-                                past ? _("This time has passed, so choose a later one")
-                                     : (time ? until(time).c_str() : _("Works even while the phone is off")));
+    const bool past = hasPassed(time);
+    ui_.setSubtitle("ends-row", past ? _("This time has passed, so choose a later one")
+                                     : (time ? until(time) : _("Works even while the phone is off")));
     (past ? gtk_widget_add_css_class : gtk_widget_remove_css_class)(ui_.get("ends-row"), "error");
     ui_.enable("number", !isOn("voicemail"));
     const bool valid = !past && !waiting_ && (isOn("voicemail") || !xcapclient::text::trim(ui_.text("number")).empty());
@@ -93,7 +91,7 @@ std::optional<Change> ForwardingEditor::change(const Statuses& statuses) {
     if (value("timer") != openedTimer_) {
         options["timer"] = static_cast<unsigned>(value("timer"));
     }
-    auto replaced = "rule/" + timedRule(service_);
+    auto replaced = timedKey(service_);
     if (const auto time = end()) {
         options["rule"] = timedRule(service_);
         options["end"] = own(g_date_time_format(time.get(), "%Y-%m-%dT%H:%M:%S%:z"));
@@ -103,7 +101,7 @@ std::optional<Change> ForwardingEditor::change(const Statuses& statuses) {
     }
     // The new form comes first, so that a refusal leaves the old one as it is.
     change.requests = {{"Activate", {service_}, options}};
-    if (statuses.contains(replaced) && statuses.at(replaced).active) {
+    if (statusIn(statuses, replaced).active) {
         change.requests.push_back({"Deactivate", {replaced}});
     }
     return change;

@@ -35,32 +35,23 @@ GVariant* argumentsOf(const Request& request) {
 }
 
 Status readStatus(GVariant* values) {
-    const auto text = [values](const char* key) {
-        const char* value = "";
-        g_variant_lookup(values, key, "&s", &value);
-        return std::string(value);
-    };
-    const auto flag = [values](const char* key) {
-        gboolean value = FALSE;
-        return g_variant_lookup(values, key, "b", &value) && value;
-    };
     const auto list = [values](const char* key) {
         g_auto(GStrv) value = nullptr;
         return g_variant_lookup(values, key, "^as", &value) ? Strings(value, value + g_strv_length(value)) : Strings();
     };
-    Status status{.active = text("state") == "active",
-                  .provisioned = text("state") != "not-provisioned",
-                  .expired = flag("expired"),
-                  .passwordRequired = flag("password-required"),
-                  .target = text("target"),
-                  .number = text("number").empty() ? text("target") : text("number"),
-                  .group = text("group"),
-                  .summary = text("summary"),
+    Status status{.active = textIn(values, "state") == "active",
+                  .provisioned = textIn(values, "state") != "not-provisioned",
+                  .expired = flagIn(values, "expired"),
+                  .passwordRequired = flagIn(values, "password-required"),
+                  .target = textIn(values, "target"),
+                  .number = textIn(values, "number").empty() ? textIn(values, "target") : textIn(values, "number"),
+                  .group = textIn(values, "group"),
+                  .summary = textIn(values, "summary"),
                   .identities = list("identities"),
                   .overriddenBy = list("overridden-by"),
                   .otherRules = list("other-rules"),
                   .notes = list("notes"),
-                  .end = own(g_date_time_new_from_iso8601(text("end").c_str(), nullptr))};
+                  .end = own(g_date_time_new_from_iso8601(textIn(values, "end").c_str(), nullptr))};
     g_variant_lookup(values, "timer", "u", &status.timer);
     return status;
 }
@@ -83,6 +74,10 @@ Statuses readStatuses(GVariant* reply) {
     return statuses;
 }
 
+Status statusIn(const Statuses& statuses, const std::string& key) {
+    return statuses.contains(key) ? statuses.at(key) : Status();
+}
+
 std::string Line::property(const char* name) const {
     const auto value = own(g_dbus_proxy_get_cached_property(proxy_.get(), name));
     return value ? g_variant_get_string(value.get(), nullptr) : "";
@@ -100,7 +95,7 @@ Failure Line::failureOf(GError* error) const {
                                       "AccessDenied", "BadResponse",    "Busy"}; // in the order of Cause
     const auto name = own(g_dbus_error_get_remote_error(error));
     g_dbus_error_strip_remote_error(error);
-    auto cause = Cause::NoReply;
+    auto cause = Cause::NoDaemon;
     if (const std::string_view prefix = bus::errorPrefix; name.starts_with(prefix)) {
         cause = static_cast<Cause>(std::ranges::find(names, name.substr(prefix.size())) - names.begin());
     } else if (g_error_matches(error, G_DBUS_ERROR, G_DBUS_ERROR_ACCESS_DENIED)) {
@@ -143,7 +138,7 @@ void Line::change(const Change& change, const Replied& done, std::size_t step) {
             return this->change(change, done, step + 1);
         }
         // Without an answer, or after an earlier step, some of the change may stand.
-        if (reply.failure && (reply.failure->cause == Cause::NoReply || step > 0)) {
+        if (reply.failure && (reply.failure->cause == Cause::NoDaemon || step > 0)) {
             reply.failure->cause = Cause::Unconfirmed;
         }
         const auto finish = [this, key = change.key, done, reply] {
@@ -151,7 +146,7 @@ void Line::change(const Change& change, const Replied& done, std::size_t step) {
             done(reply);
             changed_();
         };
-        reply.failure&& reply.failure->cause != Cause::Unconfirmed ? finish() : read(finish);
+        return !reply.failure || reply.failure->cause == Cause::Unconfirmed ? read(finish) : finish();
     });
     changed_();
 }

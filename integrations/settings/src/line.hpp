@@ -15,7 +15,7 @@ using Strings = std::vector<std::string>;
 enum class Cause {
     InvalidArgs, NotSupported, Unreachable, Timeout, Forbidden, NotProvisioned, Rejected, Password, Conflict,
     AuthFailed, SimError, Unconfirmed, AccessDenied, BadResponse, Busy, Failed, // xcapd's errors
-    SimLocked, NoModem, NoDaemon, NoReply,
+    SimLocked, NoModem, NoDaemon, // also for one that does not answer
 };
 // clang-format on
 
@@ -32,9 +32,13 @@ struct Status {
     std::string target, number, group, summary;
     Strings identities, overriddenBy, otherRules, notes;
     Time end;
+
+    [[nodiscard]] bool hasNumbers() const { return !target.empty() || !identities.empty(); }
 };
 using Statuses = std::map<std::string, Status>;
 Statuses readStatuses(GVariant* reply);
+/// One that is missing is off.
+Status statusIn(const Statuses& statuses, const std::string& key);
 
 using Options = std::map<std::string, std::variant<bool, unsigned, std::string, Strings>>;
 struct Request {
@@ -65,7 +69,8 @@ public:
 
     [[nodiscard]] std::string property(const char* name) const;
     [[nodiscard]] bool slotEmpty() const;
-    [[nodiscard]] bool uses(const GDBusProxy* proxy) const { return proxy == proxy_.get(); }
+    [[nodiscard]] GDBusProxy* proxy() const { return proxy_.get(); }
+    [[nodiscard]] std::string path() const { return g_dbus_proxy_get_object_path(proxy()); }
     [[nodiscard]] bool busy() const { return !readers_.empty() || !waiting.empty(); }
 
     void read(std::function<void()> then = [] {});

@@ -36,8 +36,7 @@ void ServiceRow::show(const Line& line) {
     gtk_switch_set_state(ui_.get<GtkSwitch>("switch"), status.active);
     gtk_switch_set_active(ui_.get<GtkSwitch>("switch"), position_);
     g_object_thaw_notify(ui_.get<GObject>("switch"));
-    adw_action_row_set_subtitle(ui_.get<AdwActionRow>("row"),
-                                waiting ? _("Waiting for the network…") : describe(key_, status).c_str());
+    ui_.setSubtitle("row", waiting ? _("Waiting for the network…") : describe(key_, status));
     ui_.show("spinner", waiting);
     ui_.show("overridden", !waiting && status.active && !status.overriddenBy.empty());
     ui_.enable("switch", !status.expired);

@@ -25,6 +25,21 @@ inline std::string own(char* text) {
     return text != nullptr ? text : "";
 }
 
+inline bool hasPassed(const Time& time) {
+    return time && g_date_time_compare(time.get(), own(g_date_time_new_now_utc()).get()) <= 0;
+}
+
+/// From an a{sv}. What is missing is empty, or false.
+inline std::string textIn(GVariant* values, const char* key) {
+    const char* value = nullptr;
+    return g_variant_lookup(values, key, "&s", &value) ? value : "";
+}
+
+inline bool flagIn(GVariant* values, const char* key) {
+    gboolean value = FALSE;
+    return g_variant_lookup(values, key, "b", &value) && value;
+}
+
 template <typename Type>
 std::shared_ptr<Type> retain(Type* object) {
     return {g_object_ref(object), g_object_unref};
@@ -70,6 +85,9 @@ public:
     [[nodiscard]] std::string text(const char* id) const { return gtk_editable_get_text(get<GtkEditable>(id)); }
     void setText(const char* id, const std::string& text) const {
         gtk_editable_set_text(get<GtkEditable>(id), text.c_str());
+    }
+    void setSubtitle(const char* id, const std::string& text) const {
+        adw_action_row_set_subtitle(get<AdwActionRow>(id), text.c_str());
     }
     void show(const char* id, bool visible) const { gtk_widget_set_visible(get(id), visible); }
     void enable(const char* id, bool sensitive) const { gtk_widget_set_sensitive(get(id), sensitive); }

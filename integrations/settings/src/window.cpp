@@ -44,20 +44,16 @@ Window::Window(GtkApplication* application, GBusType type)
 }
 
 void Window::readIfEnded() {
-    const auto ended = [now = own(g_date_time_new_now_utc())](const auto& entry) {
-        return entry.second.active && entry.second.end && g_date_time_compare(entry.second.end.get(), now.get()) < 0;
-    };
+    const auto ended = [](const auto& entry) { return entry.second.active && hasPassed(entry.second.end); };
     if (line_ && std::ranges::any_of(line_->statuses, ended)) {
         line_->read();
     }
 }
 
 void Window::addRow(const std::string& key, const char* group) {
-    const auto* service = serviceOf(key);
-    const bool editable = service != nullptr && key == service->name && service->editor != Editor::None;
     rows_.try_emplace(
         key, ui_.get<AdwPreferencesGroup>(group), key, [this, key](bool wanted) { switchService(key, wanted); },
-        editable ? std::function<void()>([this, key] { edit(key); }) : nullptr);
+        editorOf(key) != Editor::None ? std::function<void()>([this, key] { edit(key); }) : nullptr);
 }
 
 std::string Window::page() const {
@@ -75,15 +71,14 @@ void Window::open(const std::string& page) {
 
 void Window::edit(const std::string& service) {
     edited_ = service;
-    const bool list = serviceOf(service)->editor == Editor::List;
+    const bool list = editorOf(service) == Editor::List;
     list ? listEditor_.open(service) : forwardingEditor_.open(service, line_->statuses);
     gtk_window_set_focus(window_, nullptr); // or GTK moves it on from the row, after the field has got it
     open(list ? "list-editor" : "forwarding-editor");
     show();
     // The on-screen keyboard is wanted only where a number is missing.
-    const auto status = shownStatus(line_->statuses, service);
     const auto* field = list ? "entry" : "number";
-    gtk_widget_grab_focus(ui_.get(status.target.empty() && status.identities.empty() ? field : "back"));
+    gtk_widget_grab_focus(ui_.get(shownStatus(line_->statuses, service).hasNumbers() ? "back" : field));
 }
 
 void Window::show() {
@@ -104,11 +99,7 @@ void Window::show() {
 }
 
 void Window::chooseLine() {
-    std::vector<std::shared_ptr<Line>> lines;
-    lines.reserve(daemon_.lines.size());
-    for (const auto& [path, line] : daemon_.lines) {
-        lines.push_back(line);
-    }
+    const auto& lines = daemon_.lines;
     if (lines == offered_) {
         return;
     }
@@ -165,9 +156,7 @@ void Window::showProblem(const std::optional<Failure>& failure) {
 void Window::showServices() {
     const auto& statuses = line_->statuses;
     std::erase_if(rows_, [&statuses](const auto& row) {
-        const auto& key = row.first;
-        return key.find('/') != std::string::npos &&
-               (!statuses.contains(key) || otherGroupOf(statuses, key) == nullptr);
+        return row.first.find('/') != std::string::npos && otherGroupOf(statuses, row.first) == nullptr;
     });
     Strings groups;
     for (const auto& [key, status] : statuses) {
@@ -182,8 +171,8 @@ void Window::showServices() {
     for (auto& [key, row] : rows_) {
         row.show(*line_);
     }
-    adw_action_row_set_subtitle(ui_.get<AdwActionRow>("to-forwarding"), overview(statuses, true).c_str());
-    adw_action_row_set_subtitle(ui_.get<AdwActionRow>("to-barring"), overview(statuses, false).c_str());
+    ui_.setSubtitle("to-forwarding", overview(statuses, true));
+    ui_.setSubtitle("to-barring", overview(statuses, false));
 }
 
 } // namespace settings

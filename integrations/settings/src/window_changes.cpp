@@ -9,7 +9,7 @@
 namespace settings {
 namespace {
 
-constexpr std::string_view codeKey = "code";
+constexpr const char* codeKey = "code";
 
 /// The services that the code concerns, as their rows show them, and the other rules that act on their calls.
 std::string answerToCode(const Statuses& concerned, const Statuses& all) {
@@ -30,8 +30,7 @@ std::string answerToCode(const Statuses& concerned, const Statuses& all) {
             }
         }
     }
-    std::erase_if(others,
-                  [&all](const std::string& key) { return !all.contains(key) || otherGroupOf(all, key) == nullptr; });
+    std::erase_if(others, [&all](const std::string& key) { return otherGroupOf(all, key) == nullptr; });
     std::ranges::for_each(others, add);
     return concerned.empty() ? _("Password changed") : text;
 }
@@ -57,34 +56,34 @@ void Window::connectControls() {
     on(ui_.get("code"), "entry-activated", [this] { sendCode(); });
     on(ui_.get("code"), "changed", [this] { ui_.enable("send", !ui_.text("code").empty()); });
     on(ui_.get("password"), "activated", [this] {
-        askNewPassword(window_, [this, line = line_](const Strings& passwords) {
+        const auto change = [this, line = line_](const Strings& passwords) {
             run(line, {"password",
                        true,
                        {{"ChangePassword", passwords}},
                        {{Cause::Unconfirmed, _("Either password may now be the valid one, so keep both.")}},
                        [this](GVariant*) { toast(_("Password changed")); }});
-        });
+        };
+        askPassword(window_, _("Change Barring Password"), _("Most operators want four digits."), true, change);
     });
 }
 
 void Window::switchService(const std::string& key, bool wanted) {
     const auto* service = serviceOf(key);
     const auto status = shownStatus(line_->statuses, key);
-    const auto editor = service != nullptr && key == service->name ? service->editor : Editor::None;
-    if (wanted && editor != Editor::None && status.target.empty() && status.identities.empty()) {
+    if (wanted && editorOf(key) != Editor::None && !status.hasNumbers()) {
         return edit(key);
     }
     Request request{wanted ? "Activate" : "Deactivate", {service != nullptr ? service->name : key}};
     if (service != nullptr && key != service->name) {
         request.options["media"] = std::string("video");
-    } else if (wanted && editor == Editor::Forwarding && line_->statuses[key].target.empty()) {
+    } else if (wanted && editorOf(key) == Editor::Forwarding && statusIn(line_->statuses, key).target.empty()) {
         request.options["target"] = status.target; // only the timed rule holds it
     } else if (!wanted && (key == "oir" || key == "tir")) {
         request.options["per-call"] = true; // #31# before a number goes on working
     }
     Change change{key, wanted, {request}};
-    if (const auto timed = "rule/" + timedRule(key); !wanted && shownStatus(line_->statuses, timed).active) {
-        change.requests.insert(change.requests.begin(), {"Deactivate", {timed}});
+    if (!wanted && statusIn(line_->statuses, timedKey(key)).active) {
+        change.requests.insert(change.requests.begin(), {"Deactivate", {timedKey(key)}});
     }
     submit(change);
 }
@@ -103,7 +102,7 @@ void Window::saveForwarding() {
 
 void Window::sendCode() {
     if (const auto code = ui_.text("code"); !code.empty()) {
-        submit({std::string(codeKey),
+        submit({codeKey,
                 true,
                 {{"Mmi", {code}}},
                 {{Cause::InvalidArgs, _("Check the code, which starts with * or # and ends with #.")}},
@@ -126,7 +125,10 @@ void Window::submit(const Change& change) {
 
 /// The password is kept for one change only, and is never tried again unasked: three failures lock it.
 void Window::askPasswordFor(const std::shared_ptr<Line>& line, const Change& change, bool wasWrong) {
-    askPassword(window_, wasWrong, [this, line, change](const Strings& passwords) {
+    const auto* heading = wasWrong ? _("Wrong Password") : _("Barring Password");
+    const auto* body =
+        wasWrong ? problemOf(Cause::Password).sentence : _("It comes from your operator, and is not the SIM’s PIN.");
+    askPassword(window_, heading, body, false, [this, line, change](const Strings& passwords) {
         auto withPassword = change;
         for (auto& request : withPassword.requests) {
             request.options["password"] = passwords.front();

@@ -98,12 +98,15 @@ const Service* serviceOf(const std::string& key) {
     return found == services().end() ? nullptr : &*found;
 }
 
+Editor editorOf(const std::string& key) {
+    const auto* service = serviceOf(key);
+    return service != nullptr && key == service->name ? service->editor : Editor::None;
+}
+
 Status shownStatus(const Statuses& statuses, const std::string& key) {
-    const auto find = [&statuses](const std::string& name) {
-        return statuses.contains(name) ? statuses.at(name) : Status();
-    };
-    auto status = find(key);
-    if (const auto timed = find("rule/" + timedRule(key)); !status.active && (timed.active || status.target.empty())) {
+    auto status = statusIn(statuses, key);
+    if (const auto timed = statusIn(statuses, timedKey(key));
+        !status.active && (timed.active || status.target.empty())) {
         status.active = timed.active;
         status.target = timed.target;
         status.number = timed.number;
@@ -111,7 +114,7 @@ Status shownStatus(const Statuses& statuses, const std::string& key) {
     }
     // xcapd names only what overrides a service for good. A timed rule does so while it lasts, and can be overridden.
     if (key.starts_with("cf") && status.overriddenBy.empty()) {
-        if (const auto barring = find("icb");
+        if (const auto barring = statusIn(statuses, "icb");
             status.end && barring.active && barring.overriddenBy.empty() && barring.notes.empty()) {
             status.overriddenBy = {"icb"};
         } else if (!key.starts_with("cfu") && shownStatus(statuses, "cfu").active) {
@@ -122,13 +125,13 @@ Status shownStatus(const Statuses& statuses, const std::string& key) {
 }
 
 const char* otherGroupOf(const Statuses& statuses, const std::string& key) {
-    const auto& status = statuses.at(key);
+    const auto status = statusIn(statuses, key);
     const bool inServiceRow = std::ranges::any_of(services(), [&](const Service& service) {
-        return key == service.name ||
-               (service.editor == Editor::Forwarding && key == "rule/" + timedRule(service.name) &&
-                !(status.active && statuses.contains(service.name) && statuses.at(service.name).active));
+        return key == service.name || (service.editor == Editor::Forwarding && key == timedKey(service.name) &&
+                                       !(status.active && statusIn(statuses, service.name).active));
     });
-    return inServiceRow ? nullptr : (forwards(key, status) ? "other-forwarding" : "other-barring");
+    const auto* group = forwards(key, status) ? "other-forwarding" : "other-barring";
+    return inServiceRow || !statuses.contains(key) ? nullptr : group;
 }
 
 std::string overview(const Statuses& statuses, bool forwarding) {
@@ -154,57 +157,39 @@ std::string overview(const Statuses& statuses, bool forwarding) {
 }
 
 Problem problemOf(Cause cause) {
+    using enum Cause;
     const auto* offline = "network-cellular-offline-symbolic";
     const auto* refused = "action-unavailable-symbolic";
-    const auto general = [](const char* sentence) {
-        return Problem{"dialog-warning-symbolic", _("Something Went Wrong"), sentence};
+    static const std::map<Cause, Problem> problems{
+        {NoDaemon,
+         {_("Restart the phone to start its call settings service."), _("Service Not Running"), "system-run-symbolic"}},
+        {NoModem,
+         {_("Check that the mobile modem is switched on."), _("No Modem"), "network-cellular-disabled-symbolic"}},
+        {SimError,
+         {_("Check that a SIM card is in and the modem is on."), _("No SIM Card"), "auth-sim-missing-symbolic"}},
+        {SimLocked,
+         {_("Unlock the SIM card with its PIN, then try again."), _("SIM Card Locked"), "auth-sim-locked-symbolic"}},
+        {Unreachable, {_("Check that you have a signal and that mobile data is on."), _("No Connection"), offline}},
+        {Timeout, {_("The network took too long, so try again with a better signal."), _("No Answer"), offline}},
+        {Forbidden, {_("Ask your operator to let this phone manage its call settings."), _("Not Available"), refused}},
+        {NotProvisioned, {_("Ask your operator to add this service to your plan."), _("Not Available"), refused}},
+        {AuthFailed,
+         {_("Signing in to the network failed, so ask your operator for help."), _("SIM Not Accepted"),
+          "auth-sim-symbolic"}},
+        {AccessDenied,
+         {_("Try again and authenticate, or ask this phone’s administrator."), _("Not Allowed"),
+          "changes-prevent-symbolic"}},
+        {BadResponse, {_("Try again later, or with Wi-Fi switched off."), _("Unexpected Answer"), offline}},
+        {InvalidArgs, {_("Check what you entered, then try again.")}},
+        {NotSupported, {_("This code is not for call settings, so dial it in the phone app.")}},
+        {Rejected, {_("The network refused this, so ask your operator if your plan allows it.")}},
+        {Password, {_("Check the barring password, as three wrong tries lock it.")}},
+        {Conflict, {_("Another device is changing these settings, so try again in a moment.")}},
+        {Unconfirmed, {_("The change may or may not have been made, so check the setting.")}},
+        {Busy, {_("Other changes are still waiting, so try again in a moment.")}},
     };
-    switch (cause) {
-    case Cause::NoDaemon:
-    case Cause::NoReply:
-        return {"system-run-symbolic", _("Service Not Running"),
-                _("Restart the phone to start its call settings service.")};
-    case Cause::NoModem:
-        return {"network-cellular-disabled-symbolic", _("No Modem"), _("Check that the mobile modem is switched on.")};
-    case Cause::SimError:
-        return {"auth-sim-missing-symbolic", _("No SIM Card"), _("Check that a SIM card is in and the modem is on.")};
-    case Cause::SimLocked:
-        return {"auth-sim-locked-symbolic", _("SIM Card Locked"),
-                _("Unlock the SIM card with its PIN, then try again.")};
-    case Cause::Unreachable:
-        return {offline, _("No Connection"), _("Check that you have a signal and that mobile data is on.")};
-    case Cause::Timeout:
-        return {offline, _("No Answer"), _("The network took too long, so try again with a better signal.")};
-    case Cause::Forbidden:
-        return {refused, _("Not Available"), _("Ask your operator to let this phone manage its call settings.")};
-    case Cause::NotProvisioned:
-        return {refused, _("Not Available"), _("Ask your operator to add this service to your plan.")};
-    case Cause::AuthFailed:
-        return {"auth-sim-symbolic", _("SIM Not Accepted"),
-                _("Signing in to the network failed, so ask your operator for help.")};
-    case Cause::AccessDenied:
-        return {"changes-prevent-symbolic", _("Not Allowed"),
-                _("Try again and authenticate, or ask this phone’s administrator.")};
-    case Cause::BadResponse:
-        return {offline, _("Unexpected Answer"), _("Try again later, or with Wi-Fi switched off.")};
-    case Cause::InvalidArgs:
-        return general(_("Check what you entered, then try again."));
-    case Cause::NotSupported:
-        return general(_("This code is not for call settings, so dial it in the phone app."));
-    case Cause::Rejected:
-        return general(_("The network refused this, so ask your operator if your plan allows it."));
-    case Cause::Password:
-        return general(_("Check the barring password, as three wrong tries lock it."));
-    case Cause::Conflict:
-        return general(_("Another device is changing these settings, so try again in a moment."));
-    case Cause::Unconfirmed:
-        return general(_("The change may or may not have been made, so check the setting."));
-    case Cause::Busy:
-        return general(_("Other changes are still waiting, so try again in a moment."));
-    case Cause::Failed:
-        break;
-    }
-    return general(_("Try again, and restart the phone if it keeps happening."));
+    return problems.contains(cause) ? problems.at(cause)
+                                    : Problem{_("Try again, and restart the phone if it keeps happening.")};
 }
 
 std::string format(const char* pattern, ...) {
@@ -232,9 +217,8 @@ std::string titleOf(const std::string& key) {
 }
 
 std::string titleOf(const Line& line) {
-    const auto name = line.property("Name");
-    const auto number = name.starts_with(bus::foundLinePrefix) ? name.substr(bus::foundLinePrefix.size()) : "";
-    return xcapclient::text::isDigits(number) ? format(_("SIM %s"), number.c_str()) : name;
+    const auto number = bus::foundLineNumber(line.property("Name"));
+    return number.empty() ? line.property("Name") : format(_("SIM %s"), number.c_str());
 }
 
 std::string until(const Time& end) {

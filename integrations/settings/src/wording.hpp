@@ -19,22 +19,27 @@ struct Service {
 std::span<const Service> services();
 /// Also that of a variant, such as "cfu/video". Null for a rule.
 const Service* serviceOf(const std::string& key);
+/// Only a service itself has one.
+Editor editorOf(const std::string& key);
 
-/// Forwarding that ends is a rule beside the service's own. This is its id.
+/// Forwarding that ends is a rule beside the service's own. These are its id, and the key of its status.
 inline std::string timedRule(const std::string& service) {
     return service + "-until";
 }
+inline std::string timedKey(const std::string& service) {
+    return "rule/" + timedRule(service);
+}
 /// The status that a row shows: that of its timed rule, while only that is on.
 Status shownStatus(const Statuses& statuses, const std::string& key);
-/// The id of the group in window.ui for a rule or a video variant. Null for a status that its service's row shows.
+/// The id of the group in window.ui for a rule or a video variant. Null if it is gone, or in its service's row.
 const char* otherGroupOf(const Statuses& statuses, const std::string& key);
 /// What is on, for the row that leads to forwarding or to barring.
 std::string overview(const Statuses& statuses, bool forwarding);
 
 struct Problem {
-    const char* icon;
-    const char* title;
     const char* sentence;
+    const char* title = _("Something Went Wrong");
+    const char* icon = "dialog-warning-symbolic";
 };
 Problem problemOf(Cause cause);
 
