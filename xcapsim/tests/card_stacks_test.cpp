@@ -81,7 +81,7 @@ TEST_F(SimStacks, OfonoRegistersAndAuthenticates) {
         busctl call org.ofono /lab/A0000000871002FFFFFFFF8900000100 org.ofono.USimApplication UmtsAuthenticate ayay \
             $(echo 1023553CBE9637A89D218AE64DAE47BF351055F328B43577B9B94A9FFAC354DFAFB3 | sed "s/../0x& /g")
         # While +CCHC is under way, oFono takes every unsolicited line for its answer.
-        until_ok grep -qz "AUTHENTICATE.*channel-closed" /run/rig/log/card
+        until_ok grep -qz "AUTHENTICATE.*MANAGE CHANNEL" /run/rig/log/card
         echo remove >/run/rig/card && until_ok shows SimManager "Present. b false")",
                  {"001010123456789@ims", R"("RES" 8 165 66 17 213 227 186 80 191)"});
 }
