@@ -48,8 +48,9 @@ install(FILES data/${id}.svg DESTINATION ${CMAKE_INSTALL_DATADIR}/icons/hicolor/
 if(BUILD_TESTING)
     add_test(NAME SettingsData.DesktopFileIsValid COMMAND desktop-file-validate ${id}.desktop)
     add_test(NAME SettingsData.AppStreamDataIsValid COMMAND appstreamcli validate --no-net ${id}.metainfo.xml)
+    # AppStream 1.0 warns that there is no home page, and the project has none.
+    set_tests_properties(SettingsData.AppStreamDataIsValid PROPERTIES PASS_REGULAR_EXPRESSION
+        "Validation was successful;url-homepage-missing.*Validation failed: warnings: 1,")
     add_test(NAME SettingsData.TemplateHasEveryMessage COMMAND ${here}/po/update-template --check)
-    if(EXISTS ${here}/tests/CMakeLists.txt)
-        add_subdirectory(tests)
-    endif()
+    add_subdirectory(tests)
 endif()

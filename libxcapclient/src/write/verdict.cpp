@@ -26,8 +26,9 @@ Refusal passwordRefusal(const xcap::Reply& reply, const WriteFacts& facts, std::
             facts.carriedPassword
                 ? fmt::format("{} refused the barring password ({}); networks lock it after three failures", host,
                               reply.describe())
-                : fmt::format("{} wants the barring password for this change ({}); give it as \"password\"", host,
-                              reply.describe())};
+                : fmt::format("{} wants the barring password for this change ({}); give it with the option "
+                              "\"password\" (--password)",
+                              host, reply.describe())};
 }
 
 } // namespace
