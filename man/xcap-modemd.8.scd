@@ -34,8 +34,9 @@ the card's commands and keys to its own log. *xcap-modemd* logs none, and ignore
 G_MESSAGES_DEBUG and G_DBUS_DEBUG.
 
 A modem has 10 seconds to answer a command. One that hangs fails its own calls
-only. A logical channel and a QMI client are held only while xcapd talks to the
-card. Any that a hang or a crash has left open are released at the card's next
+only. A logical channel is held only while xcapd talks to the card. One QMI
+client, or one connection to mbim-proxy, is kept for each card that has been
+used. What a hang or a crash has left open is released at the card's next
 use. The exception is a channel of AT+CCHO whose number comes after more than 30
 seconds, which ModemManager does not pass on.
 

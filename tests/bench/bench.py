@@ -79,8 +79,8 @@ def counts() -> None:
         learnt = requests(fussy, lambda: change(2))
         row("Requests: warm change where only one form is taken", str(learnt), "3", learnt == 3)
         reads = sum(name.startswith("READ") for name in names)
-        row("Card commands of a warm call", f"{len(names)}, of which {reads} read a file", "the check of ICCID and subscriber",
-            reads == 2 and "AUTHENTICATE" not in names)
+        row("Card commands of a warm call", f"{len(names)}, of which {reads} read a file", "the check of the subscriber",
+            reads == 1 and "AUTHENTICATE" not in names)
 
 
 def beside_curl(what: str, keys: Keys, rounds: int, target: float) -> None:

@@ -84,7 +84,12 @@ private:
 void readAsCard(const std::vector<Bytes>& pieces) {
     const auto read = [&pieces](sim::Application application) {
         sim::ApduSession session(ScriptedCard(pieces, application), "card");
-        return sim::readApplication(application, session, Context(Context::Duration::zero()));
+        const Context context(Context::Duration::zero());
+        auto shortIds = sim::ShortIds::Untried;
+        sim::Files files(session, context, &shortIds);
+        auto content = sim::readApplication(application, files, "card");
+        sim::readNumbers(application, files, content);
+        return content;
     };
     sim::CardFiles card;
     card.usim = read(sim::Application::Usim);

@@ -23,7 +23,7 @@ TEST(MockModemManager, AQmiModemMakesAChangeAndEachSlotKeepsItsName) {
     const MockManager manager(rig, "35,cdc-wdm0,6");
     EXPECT_TRUE(rig.forwards("+15555550100"));
     EXPECT_EQ(rig.card().state()["open-channels"], 0);
-    EXPECT_EQ(rig.card().events("client-allocated").size(), rig.card().events("client-released").size());
+    EXPECT_EQ(rig.card().events("client-allocated").size(), 1U) << "one is kept for the card";
 
     const auto switchTo = [&](const std::string& from, int slot) {
         rig.shell(fmt::format("busctl call org.freedesktop.ModemManager1 {} org.freedesktop.ModemManager1.Modem "

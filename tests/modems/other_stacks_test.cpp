@@ -8,6 +8,7 @@ namespace {
 
 struct Proxy {
     std::string name;
+    long firstCommands;
 };
 
 class ProxyAlone : public testing::TestWithParam<Proxy> {
@@ -34,6 +35,33 @@ TEST_P(ProxyAlone, MakesAChange) {
     EXPECT_TRUE(rig.forwards("+15555550100"));
     EXPECT_EQ(rig.card().state()["authentications"], 1);
     EXPECT_TRUE(contains(rig.shell("pidof " + GetParam().name + "-proxy"), "\n"));
+    expectNoLeak();
+}
+
+TEST_P(ProxyAlone, SendsFewCommandsAndNoticesAnotherSubscriberOnTheSameCard) {
+    const auto commands = [this] { return rig.card().state()["commands"].number(); };
+    rig.card().quirk("cached-imsi");
+    ASSERT_TRUE(rig.forwards("+15555550100"));
+    const auto first = commands();
+    EXPECT_EQ(first, GetParam().firstCommands);
+    ASSERT_TRUE(rig.forwards("+15555550101"));
+    EXPECT_EQ(commands() - first, 3) << "open, read and close";
+
+    rig.shell("echo imsi = 001019876543210 >/run/rig/stranger");
+    rig.card().command("switch /run/rig/stranger");
+    rig.network().forgetEvents();
+    EXPECT_NE(rig.json("status").code, 0);
+    ASSERT_FALSE(rig.network().events("request").empty());
+    for (const auto& request : rig.network().events("request")) {
+        EXPECT_FALSE(contains(request.dump(), subscriber::imsi));
+    }
+    expectNoLeak();
+}
+
+TEST_P(ProxyAlone, GoesOnWhenTheProxyHasEnded) {
+    ASSERT_TRUE(rig.forwards("+15555550100"));
+    rig.signal("KILL", GetParam().name + "-proxy");
+    EXPECT_TRUE(rig.forwards("+15555550101"));
     expectNoLeak();
 }
 
@@ -70,7 +98,17 @@ TEST_P(ProxyAlone, AModemThatHangsHoldsUpNoOtherLine) {
     EXPECT_TRUE(failedWith(stuck.wait(), "SimError"));
 }
 
-INSTANTIATE_TEST_SUITE_P(Gateway, ProxyAlone, testing::Values(Proxy{"qmi"}, Proxy{"mbim"}), ByName());
+INSTANTIATE_TEST_SUITE_P(Gateway, ProxyAlone, testing::Values(Proxy{"qmi", 17}, Proxy{"mbim", 16}), ByName());
+
+TEST(QmiModem, ThatHasForgottenOurClientIsAskedForANewOneAndForItsSlot) {
+    Rig rig({.stack = "qmi-alone", .card = "--quirk slot-2"});
+    rig.shell("rig address; printf '%s\\n' '[line gateway]' 'sim = qmi:/dev/cdc-wdm0' 'interface = wwan0' "
+              "'dns = 198.51.100.53' >/run/rig/xcapd.conf");
+    ASSERT_TRUE(rig.forwards("+15555550100"));
+    rig.shell("qmicli --device-open-proxy --device /dev/cdc-wdm0 --device-open-sync --uim-noop");
+    EXPECT_TRUE(rig.forwards("+15555550101"));
+    EXPECT_EQ(rig.card().state()["open-channels"], 0);
+}
 
 TEST(Ofono, MakesAChangeWithNothingConfigured) {
     Rig rig({.stack = "ofono"});

@@ -89,23 +89,5 @@ TEST(Counts, TheOnlyFormOfAServerIsLearntOnce) {
     }
 }
 
-TEST(Counts, AWarmCallOnlyAsksTheCardWhoItIs) {
-    Network network;
-    Modem modem;
-    Daemon daemon(network.keys() + modem.keys());
-    requestsOf(network, daemon, {"status"});
-    modem.forgetEvents();
-    requestsOf(network, daemon, {"activate", "cfu", "+15555550100"});
-    Words commands;
-    for (const auto& apdu : modem.events("apdu")) {
-        commands.push_back(apdu["name"].text());
-    }
-    // EF_IMPI and EF_ICCID, on a channel that is opened and closed.
-    EXPECT_EQ(std::ranges::count(commands, "READ BINARY"), 2);
-    EXPECT_THAT(commands, testing::Each(testing::AnyOf("MANAGE CHANNEL", "SELECT", "READ BINARY", "GET RESPONSE")));
-    EXPECT_LE(commands.size(), 8U);
-    EXPECT_EQ(modem.state()["open-channels"].number(), 0);
-}
-
 } // namespace
 } // namespace harness

@@ -44,6 +44,8 @@ INSTANTIATE_TEST_SUITE_P(
         {"t1 without channels", {"t1", "no-channels"}, Habits::Application::Usim},
         {"one channel and a toolkit", {"channels=1", "toolkit", "chunks", "isim-first"}},
         {"no channels and csim only", {"no-channels", "csim-only", "no-crsm"}, Habits::Application::Usim},
+        {"no short identifiers", {"no-sfi"}},
+        {"other short identifiers", {"other-sfi", "--usim-only"}, Habits::Application::Usim},
         {"blank isim", {"blank-isim", "short-ad"}, Habits::Application::Usim}}),
     ByName());
 
@@ -109,9 +111,9 @@ TEST_F(ModemInUse, AChannelThatOpensLateIsClosed) {
 }
 
 TEST_F(ModemInUse, ALateReplyToAKilledDaemonIsSkipped) {
-    modem.fault("late=+CRSM");
+    modem.fault("late=+CSIM");
     const auto call = daemon.startCtl({"status"});
-    modem.waitForEvent("at", [](const Json& event) { return static_cast<bool>(contains(event.dump(), "+CRSM")); });
+    modem.waitForEvent("at", [](const Json& event) { return static_cast<bool>(contains(event.dump(), "+CSIM")); });
     daemon.restart(SIGKILL);
     expectChanges(network, daemon);
 }

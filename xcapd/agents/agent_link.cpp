@@ -67,22 +67,7 @@ std::optional<std::string_view> busFault(std::string_view errorName) {
     throw AgentRefusal(text, name == "org.xcapd.Xcap1.Error.NoApplication");
 }
 
-} // namespace
-
-void awaitAgent(EventLoop& loop, const char* method, const xcapclient::Wait& wait,
-                std::function<void(const Peer::Done&)> start) {
-    const auto answer = std::make_shared<AgentAnswer>();
-    const auto done = [answer](const sdbus::Error* error) {
-        const std::lock_guard lock(answer->mutex);
-        answer->ready = true;
-        if (error != nullptr) {
-            answer->errorName = error->getName();
-            answer->errorMessage = error->getMessage();
-        }
-        answer->given.notify_one();
-    };
-    loop.post([start = std::move(start), done] { start(done); });
-
+void awaitAnswer(const std::shared_ptr<AgentAnswer>& answer, const char* method, const xcapclient::Wait& wait) {
     std::unique_lock lock(answer->mutex);
     if (!answer->given.wait_for(lock, wait.stop, wait.timeout, [&answer] { return answer->ready; })) {
         throw std::runtime_error(fmt::format("{} failed: it did not answer in time; see its log", method));
@@ -93,6 +78,40 @@ void awaitAgent(EventLoop& loop, const char* method, const xcapclient::Wait& wai
     if (!answer->errorName.empty()) {
         throwRefusal(method, answer->errorName, answer->errorMessage);
     }
+}
+
+std::shared_ptr<AgentAnswer> startOnBusThread(EventLoop& loop, std::function<void(const Peer::Done&)> start) {
+    auto answer = std::make_shared<AgentAnswer>();
+    const auto done = [answer](const sdbus::Error* error) {
+        const std::lock_guard lock(answer->mutex);
+        answer->ready = true;
+        if (error != nullptr) {
+            answer->errorName = error->getName();
+            answer->errorMessage = error->getMessage();
+        }
+        answer->given.notify_one();
+    };
+    loop.post([start = std::move(start), done] { start(done); });
+    return answer;
+}
+
+} // namespace
+
+void awaitAgent(EventLoop& loop, const char* method, const xcapclient::Wait& wait,
+                std::function<void(const Peer::Done&)> start) {
+    awaitAnswer(startOnBusThread(loop, std::move(start)), method, wait);
+}
+
+std::function<void()> AgentLink::start(const char* method, std::chrono::milliseconds timeout) {
+    const auto answer = startOnBusThread(
+        loop_, [this, method, timeout](const Peer::Done& done) { peer_.call(method, timeout, {}, {}, done); });
+    return [answer, method, deadline = EventLoop::Clock::now() + timeout] {
+        awaitAnswer(answer, method, {timeUntil(deadline)});
+    };
+}
+
+std::chrono::milliseconds timeUntil(EventLoop::Clock::time_point deadline) {
+    return std::chrono::ceil<std::chrono::milliseconds>(deadline - EventLoop::Clock::now());
 }
 
 void AgentLink::call(const char* method, const xcapclient::Wait& wait, Peer::Writer write, Peer::Reader read) {

@@ -24,6 +24,8 @@ private:
 void awaitAgent(EventLoop& loop, const char* method, const xcapclient::Wait& wait,
                 std::function<void(const Peer::Done&)> start);
 
+std::chrono::milliseconds timeUntil(EventLoop::Clock::time_point deadline);
+
 /// Lets a worker call an agent: the bus thread makes the call, and the worker waits for it.
 class AgentLink {
 public:
@@ -33,7 +35,10 @@ public:
     /// they use. Throws as awaitAgent() does.
     void call(const char* method, const xcapclient::Wait& wait, Peer::Writer write = {}, Peer::Reader read = {});
 
-    /// The same for a method that returns a dictionary. Variants must stay on the bus thread, so `decode` runs there.
+    /// The same for a method without arguments, but the waiting and throwing are left to the function that it returns.
+    std::function<void()> start(const char* method, std::chrono::milliseconds timeout);
+
+    /// As call(), for a method that returns a dictionary. Variants must stay on the bus thread, so `decode` runs there.
     template <typename Result>
     Result ask(const char* method, const xcapclient::Wait& wait, Result (*decode)(const bus::Dictionary&),
                const Peer::Writer& write = {}) {

@@ -54,20 +54,22 @@ AkaAgent::Answer decodeAnswer(const bus::Dictionary& values) {
 } // namespace
 
 bool BusCardAgent::open(std::span<const std::uint8_t> aid, const Wait& wait) {
-    const bool noUsim = std::exchange(usimJustRefused_, false);
+    const auto deadline = EventLoop::Clock::now() + wait.timeout;
+    awaitClose();
+    const bool noIsim = std::exchange(isimJustRefused_, false);
     try {
-        link_.call("Open", wait, writing(aid));
+        link_.call("Open", {timeUntil(deadline), wait.stop}, writing(aid));
         return true;
     } catch (const AgentRefusal& refusal) {
         if (absence_ == Absence::NoApplicationOnly && !refusal.noApplication()) {
             throw;
         }
         log_.write(Priority::Debug, "agent " + link_.peer().name(), refusal.what());
-        // The library asks for the USIM, then for the ISIM. Where both are refused, only the agent knows why.
-        if (noUsim && namesIsim(aid)) {
+        // The library asks for the ISIM, then for the USIM. Where both are refused, only the agent knows why.
+        if (noIsim && !namesIsim(aid)) {
             throw std::runtime_error(fmt::format("it opens neither a USIM nor an ISIM: {}", refusal.what()));
         }
-        usimJustRefused_ = !namesIsim(aid);
+        isimJustRefused_ = namesIsim(aid);
         return false;
     }
 }
@@ -79,7 +81,18 @@ Octets BusCardAgent::transmit(std::span<const std::uint8_t> apdu, const Wait& wa
 }
 
 void BusCardAgent::close(const Wait& wait) {
-    link_.call("Close", wait);
+    awaitClose();
+    closing_ = link_.start("Close", wait.timeout);
+}
+
+void BusCardAgent::awaitClose() noexcept {
+    try {
+        if (const auto closing = std::exchange(closing_, nullptr)) {
+            closing();
+        }
+    } catch (const std::exception& error) {
+        log_.write(Priority::Debug, "agent", error.what());
+    }
 }
 
 DeviceCardAgent::DeviceCardAgent(sdbus::IConnection& connection, bus::Kind bus, EventLoop& loop, Port port,
@@ -90,11 +103,11 @@ DeviceCardAgent::DeviceCardAgent(sdbus::IConnection& connection, bus::Kind bus, 
 
 bool DeviceCardAgent::open(std::span<const std::uint8_t> aid, const Wait& wait) {
     const auto deadline = EventLoop::Clock::now() + wait.timeout;
+    awaitClose();
     located_ = false;
-    locate(wait);
+    locate({timeUntil(deadline), wait.stop});
     located_ = true;
-    const auto left = std::chrono::ceil<std::chrono::milliseconds>(deadline - EventLoop::Clock::now());
-    return BusCardAgent::open(aid, {left, wait.stop});
+    return BusCardAgent::open(aid, {timeUntil(deadline), wait.stop});
 }
 
 void DeviceCardAgent::close(const Wait& wait) {

@@ -36,8 +36,12 @@ public:
 
     bool open(std::span<const std::uint8_t> aid, const xcapclient::Wait& wait) override;
     std::vector<std::uint8_t> transmit(std::span<const std::uint8_t> apdu, const xcapclient::Wait& wait) override;
+    /// It does not wait, so that the card closes the channel while the request is on its way.
     void close(const xcapclient::Wait& wait) override;
     [[nodiscard]] std::string description() const override { return description_.get(); }
+
+    /// On the worker, before a call ends.
+    void awaitClose() noexcept;
 
 protected:
     [[nodiscard]] AgentLink& link() { return link_; }
@@ -47,7 +51,8 @@ private:
     Absence absence_;
     const CardDescription& description_;
     const Log& log_;
-    bool usimJustRefused_ = false;
+    bool isimJustRefused_ = false;
+    std::function<void()> closing_;
 };
 
 /// The card behind a configured QMI or MBIM port. xcap-modemd is asked for the port's object before each Open, since

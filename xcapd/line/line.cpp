@@ -10,6 +10,10 @@ namespace {
 /// An access check that takes longer has waited for a person, who has had the time to swap the card.
 constexpr std::chrono::seconds promptAccessCheck{1};
 
+struct AwaitClose {
+    void operator()(BusCardAgent* card) const { card->awaitClose(); }
+};
+
 } // namespace
 
 /// A request from its arrival to its reply.
@@ -56,17 +60,17 @@ void Line::lendCard(const LineConfiguration& configuration, xcapclient::Settings
     const auto name = found_ ? "xcap-modemd" : agent;
     if (!configuration.protocol.empty()) {
         const DeviceCardAgent::Port port{configuration.protocol, place_.modem, place_.slot};
-        settings.useCardAgent(std::make_shared<DeviceCardAgent>(shared_.connection, shared_.bus, shared_.loop, port,
-                                                                description_, shared_.log),
-                              place_.modem);
+        card_ = std::make_shared<DeviceCardAgent>(shared_.connection, shared_.bus, shared_.loop, port, description_,
+                                                  shared_.log);
+        settings.useCardAgent(card_, place_.modem);
     } else if (!agent.empty() && configuration.access == CardAccess::Aka) {
         auto link = linkTo(agent, configuration.slotPath, bus::akaAgentInterface);
         settings.useAkaAgent(std::make_shared<BusAkaAgent>(std::move(link), description_), name);
     } else if (!agent.empty()) {
         auto link = linkTo(agent, configuration.slotPath, bus::cardAgentInterface);
         const auto absence = found_ ? BusCardAgent::Absence::NoApplicationOnly : BusCardAgent::Absence::AnyRefusal;
-        settings.useCardAgent(std::make_shared<BusCardAgent>(std::move(link), absence, description_, shared_.log),
-                              name);
+        card_ = std::make_shared<BusCardAgent>(std::move(link), absence, description_, shared_.log);
+        settings.useCardAgent(card_, name);
     }
 }
 
@@ -148,6 +152,7 @@ void Line::enqueue(const std::shared_ptr<Pending>& pending, const Access::Verdic
         .stop = pending->stop,
         .work =
             [this, pending, waits](std::chrono::milliseconds left, const std::stop_token& stop) {
+                const std::unique_ptr<BusCardAgent, AwaitClose> card(card_.get());
                 pending->request.work(client_, {.timeout = pending->request.options.timeout,
                                                 .stop = stop,
                                                 .trace = traceSink(pending->request),

@@ -96,6 +96,7 @@ private:
     CardPlace place_;
     CardDescription description_;
     bool found_;
+    std::shared_ptr<BusCardAgent> card_;
     std::shared_ptr<BearerLease> bearer_;
     std::optional<Failure> closed_;
     EventLoop::Task whenEnded_;

@@ -2,18 +2,15 @@
 
 #include "card/apdu.hpp"
 #include "card/holding.hpp"
-#include "card/pending.hpp"
+#include "mbim/link.hpp"
 
 #include <fmt/core.h>
-#include <libmbim-glib.h>
 #include <span>
 #include <utility>
 #include <vector>
 
 namespace modemd {
 namespace {
-
-using MbimFrame = Owned<MbimMessage, mbim_message_unref>;
 
 /// The status codes that the UICC service adds.
 constexpr guint32 msNoLogicalChannels = 0x87430001;
@@ -33,62 +30,6 @@ std::string mbimStatusText(guint32 status) {
     return name != nullptr ? fmt::format("MBIM status {}", name) : fmt::format("MBIM status {:#x}", status);
 }
 
-/// A connection to mbim-proxy. None is kept while the card is idle: the proxy sends each client every indication,
-/// and blocks on one that does not read.
-class MbimLink {
-public:
-    MbimLink(const std::string& path, std::chrono::seconds timeout) : path_(path) {
-        g_autoptr(GError) error = nullptr;
-        g_autoptr(GFile) file = g_file_new_for_path(path.c_str());
-        Pending made;
-        mbim_device_new(file, nullptr, Pending::done, &made);
-        device_.reset(mbim_device_new_finish(made.wait(), &error));
-        throwIfSet(error);
-        Pending opened;
-        mbim_device_open_full(device_.get(), MBIM_DEVICE_OPEN_FLAGS_PROXY, static_cast<guint>(timeout.count()), nullptr,
-                              Pending::done, &opened);
-        mbim_device_open_full_finish(device_.get(), opened.wait(), &error);
-        throwIfSet(error);
-    }
-
-    /// Takes the request over.
-    MbimFrame ask(MbimMessage* request, std::chrono::seconds timeout) {
-        const MbimFrame owned(request);
-        g_autoptr(GError) error = nullptr;
-        Pending pending;
-        mbim_device_command(device_.get(), request, static_cast<guint>(timeout.count()), nullptr, Pending::done,
-                            &pending);
-        MbimFrame reply(mbim_device_command_finish(device_.get(), pending.wait(), &error));
-        throwIfSet(error);
-        if (mbim_message_get_message_type(reply.get()) != MBIM_MESSAGE_TYPE_COMMAND_DONE) {
-            mbim_message_response_get_result(reply.get(), MBIM_MESSAGE_TYPE_COMMAND_DONE, &error);
-            throwIfSet(error);
-            throw malformedAnswer();
-        }
-        return reply;
-    }
-
-private:
-    static void closeDevice(MbimDevice* device) {
-        mbim_device_close_force(device, nullptr);
-        g_object_unref(device);
-    }
-
-    void throwIfSet(const GError* error) const {
-        if (g_error_matches(error, MBIM_CORE_ERROR, MBIM_CORE_ERROR_TIMEOUT) != FALSE) {
-            throw NoAnswer();
-        }
-        if (error != nullptr) {
-            lifeOfPort(path_); // an unplugged modem is the plainer cause
-            throw Failure(Failure::Kind::Failed,
-                          fmt::format("cannot talk to {} through mbim-proxy: {}", path_, error->message));
-        }
-    }
-
-    std::string path_;
-    Owned<MbimDevice, closeDevice> device_;
-};
-
 class MbimCard : public ApduCard {
 public:
     MbimCard(std::string device, const std::string& key)
@@ -103,25 +44,20 @@ public:
     }
 
     void open(const Bytes& aid) override {
-        link_.reset();
-        holding_.enter(lifeOfPort(device_));
-        auto link = std::make_unique<MbimLink>(device_, cardTimeout);
-        giveBack(*link, cardTimeout);
-        auto status = select(*link, aid);
-        if (status == msSelectFailed || status == MBIM_STATUS_ERROR_FAILURE ||
-            status == MBIM_STATUS_ERROR_INVALID_PARAMETERS) {
-            if (const auto whole = wholeAid(aid, applications(*link)); whole != aid) {
-                status = select(*link, whole);
+        open_ = false;
+        auto kept = std::move(link_);
+        try {
+            if (holding_.enter(lifeOfPort(device_)) && kept) {
+                return openOver(std::move(kept), aid);
             }
+        } catch (const LinkLost& lost) {
+            g_debug("%s", lost.what());
         }
-        if (status != MBIM_STATUS_ERROR_NONE) {
-            explain(*link, aid, status);
-        }
-        link_ = std::move(link);
+        openOver(std::make_unique<MbimLink>(device_, cardTimeout), aid);
     }
 
     Bytes transmit(const Bytes& apdu) override {
-        if (!link_) {
+        if (!open_) {
             throw nothingOpen();
         }
         const auto channel = holding_.get()->channel;
@@ -148,13 +84,18 @@ public:
     }
 
     void close() override {
-        auto link = std::move(link_);
-        if (!holding_.get() || !holding_.enter(lifeOfPort(device_))) {
+        const bool wasOpen = std::exchange(open_, false);
+        if (!holding_.get()) {
             return;
         }
-        if (link) {
+        auto link = std::move(link_);
+        if (!holding_.enter(lifeOfPort(device_))) {
+            return;
+        }
+        if (wasOpen) {
             closeChannel(*link, holding_.get()->channel, briefTimeout);
             holding_.clear();
+            link_ = std::move(link);
         } else {
             // An unanswered open may still succeed after this, so the next one looks again.
             MbimLink fresh(device_, briefTimeout);
@@ -163,6 +104,25 @@ public:
     }
 
 private:
+    /// The link is kept if the modem answers.
+    void openOver(std::unique_ptr<MbimLink> link, const Bytes& aid) {
+        giveBack(*link, cardTimeout);
+        const auto remembered = wholeAid(aid, aids_);
+        auto status = select(*link, remembered);
+        if (status == msSelectFailed || status == MBIM_STATUS_ERROR_FAILURE ||
+            status == MBIM_STATUS_ERROR_INVALID_PARAMETERS) {
+            aids_ = applications(*link);
+            if (const auto whole = wholeAid(aid, aids_); whole != remembered) {
+                status = select(*link, whole);
+            }
+        }
+        link_ = std::move(link);
+        if (status != MBIM_STATUS_ERROR_NONE) {
+            explain(*link_, aid, status);
+        }
+        open_ = true;
+    }
+
     /// Channel 0 stands for all of our group.
     guint32 closeChannel(MbimLink& link, unsigned channel, std::chrono::seconds timeout) const {
         return mbimStatus(
@@ -279,7 +239,9 @@ private:
     std::string device_;
     guint32 group_;
     Holding holding_;
-    std::unique_ptr<MbimLink> link_; ///< while an application is open
+    std::unique_ptr<MbimLink> link_;
+    std::vector<Bytes> aids_; ///< as the modem last listed them
+    bool open_ = false;
 };
 
 } // namespace

@@ -21,30 +21,30 @@ bool isUnknownToFirmware(unsigned error) {
            error == QMI_PROTOCOL_ERROR_DEVICE_UNSUPPORTED;
 }
 
-/// A channel belongs to the QMI client that opened it, so the two are taken and given back together.
+/// A channel belongs to the QMI client that opened it. The client is kept for the next one, unless something fails.
 class QmiCard : public ApduCard {
 public:
     QmiCard(std::string device, unsigned slot, const std::string& key)
         : device_(std::move(device)), wantedSlot_(slot), holding_("qmi " + key) {}
 
-    ~QmiCard() override { closeQuietly(); }
+    ~QmiCard() override { closeQuietly(false); }
 
     void open(const Bytes& aid) override {
         open_ = false;
         noticeRestart();
         try {
             giveUpLate();
-            if (!port_) {
-                connect();
+            connect();
+            if (!std::exchange(keepsClient_, false) || held().client == 0 || !reuseClient(aid)) {
+                giveBackLeftovers();
+                takeClient();
+                takeChannel(aid, cardTimeout);
             }
-            giveBackLeftovers();
-            takeClient();
-            takeChannel(aid);
         } catch (const NoAnswer&) {
             disconnect();
             throw;
-        } catch (const Failure&) {
-            closeQuietly();
+        } catch (const Failure& failure) {
+            closeQuietly(failure.kind() == Failure::Kind::NoApplication);
             throw;
         }
         open_ = true;
@@ -54,7 +54,7 @@ public:
         if (!open_) {
             throw nothingOpen();
         }
-        const auto reply = port_->ask(uim::sendApdu(held().client, held().slot, held().channel, apdu), cardTimeout);
+        const auto reply = sendApdu(apdu);
         const auto error = uim::errorIn(reply);
         if (error == QMI_PROTOCOL_ERROR_NO_SIM) {
             throw emptySlot();
@@ -66,13 +66,24 @@ public:
         return uim::responseIn(reply);
     }
 
+    void close() override { giveBack(open_ || keepsClient_); }
+
+private:
+    [[nodiscard]] Holding::Numbers held() const { return holding_.get().value_or(Holding::Numbers{}); }
+
     /// What the modem does not take back now stays noted for the next open().
-    void close() override {
+    void giveBack(bool keepClient) {
         open_ = false;
         try {
+            if (!keepClient && std::exchange(keepsClient_, false) && noticeRestart()) {
+                connect();
+            }
             if (port_ && noticeRestart() && collectLate(briefTimeout)) {
                 closeChannel();
-                releaseClient();
+                keepsClient_ = keepClient && !qrtrNodeOf(device_);
+                if (!keepsClient_) {
+                    releaseClient();
+                }
             }
         } catch (const Failure&) {
             late_.reset();
@@ -82,12 +93,9 @@ public:
         disconnect();
     }
 
-private:
-    [[nodiscard]] Holding::Numbers held() const { return holding_.get().value_or(Holding::Numbers{}); }
-
-    void closeQuietly() {
+    void closeQuietly(bool keepClient) {
         try {
-            QmiCard::close();
+            giveBack(keepClient);
         } catch (const std::exception& error) {
             g_message("%s: %s", device_.c_str(), error.what());
         }
@@ -99,11 +107,15 @@ private:
         if (!same) {
             late_.reset();
             port_.reset();
+            onlyCard_.reset();
         }
         return same;
     }
 
     void connect() {
+        if (port_) {
+            return;
+        }
         port_ = std::make_unique<QmiPort>(device_);
         if (qrtrNodeOf(device_)) { // there a client is a socket, and has ended with its channels
             holding_.clear();
@@ -118,9 +130,9 @@ private:
 
     /// Sends a request for a client or a channel. If the reply is late, it is still awaited, as it names what to give
     /// back.
-    uim::Tlvs acquire(const uim::Request& request) {
+    uim::Tlvs acquire(const uim::Request& request, std::chrono::seconds timeout) {
         auto pending = port_->send(request);
-        const auto reply = port_->collect(*pending, cardTimeout);
+        const auto reply = port_->collect(*pending, timeout);
         if (!reply) {
             late_ = std::move(pending);
             throw NoAnswer();
@@ -198,17 +210,24 @@ private:
     std::optional<Answer> inquire(const uim::Request& request, Answer (*read)(const uim::Tlvs&)) {
         try {
             const auto reply = port_->ask(request, briefTimeout);
-            return uim::errorIn(reply) == 0 ? std::optional(read(reply)) : std::nullopt;
+            const auto error = uim::errorIn(reply);
+            if (error == 0) {
+                return read(reply);
+            }
+            mayHaveOtherSlots_ |= !isUnknownToFirmware(error) && error != QMI_PROTOCOL_ERROR_ACCESS_DENIED;
         } catch (const Failure&) {
-            return std::nullopt;
+            mayHaveOtherSlots_ = true;
         }
+        return std::nullopt;
     }
 
     unsigned logicalSlot(const std::optional<uim::Cards>& cards) {
+        mayHaveOtherSlots_ |= cards && cards->bySlot.size() > 1;
         if (wantedSlot_ == 0 && cards) {
             return cards->active;
         }
         const auto slots = inquire(uim::askSlots(held().client), uim::logicalSlotsIn).value_or(std::vector<unsigned>{});
+        mayHaveOtherSlots_ |= slots.size() > 1;
         if (wantedSlot_ == 0) {
             const auto active = std::ranges::find_if(slots, [](unsigned slot) { return slot != 0; });
             return active == slots.end() ? 1 : *active;
@@ -225,7 +244,7 @@ private:
     }
 
     void takeClient() {
-        const auto error = uim::errorIn(acquire(uim::allocateClient()));
+        const auto error = uim::errorIn(acquire(uim::allocateClient(), cardTimeout));
         if (error == QMI_PROTOCOL_ERROR_INVALID_SERVICE_TYPE || isUnknownToFirmware(error)) {
             throw NoWay(fmt::format("the firmware behind {} lacks QMI's UIM service", device_));
         }
@@ -236,29 +255,79 @@ private:
         }
     }
 
-    void takeChannel(const Bytes& prefix) {
-        const auto client = held().client;
-        const auto cards = inquire(uim::askCards(client), uim::cardsIn);
+    /// False where the modem does not serve the client that we have kept, as after a restart that we could not see.
+    bool reuseClient(const Bytes& aid) {
+        try {
+            takeChannel(aid, briefTimeout);
+            return true;
+        } catch (const Failure& failure) {
+            if (failure.kind() != Failure::Kind::Failed) {
+                throw;
+            }
+            giveUpLate();
+            connect();
+            return false;
+        }
+    }
+
+    void takeChannel(const Bytes& prefix, std::chrono::seconds timeout) {
+        const auto tried = onlyCard_ ? wholeAid(prefix, onlyCard_->aids) : Bytes{};
+        auto reply = onlyCard_ ? openChannel(1, tried, timeout) : uim::Tlvs{};
+        if (onlyCard_ && uim::errorIn(reply) == 0) {
+            return;
+        }
+        mayHaveOtherSlots_ = false;
+        const auto cards = inquire(uim::askCards(held().client), uim::cardsIn);
         const auto slot = logicalSlot(cards);
         const auto card = cards && slot <= cards->bySlot.size() ? cards->bySlot[slot - 1] : uim::Card{};
         const auto aid = wholeAid(prefix, card.aids);
-        holding_.set({.client = client, .slot = slot});
-        auto reply = acquire(uim::openChannel(client, slot, aid));
-        if (isUnknownToFirmware(uim::errorIn(reply))) {
-            reply = acquire(uim::openChannelTheOldWay(client, slot, aid));
-            if (const auto error = uim::errorIn(reply);
-                isUnknownToFirmware(error) || error == QMI_PROTOCOL_ERROR_MISSING_ARGUMENT) {
-                throw NoWay(fmt::format("the firmware behind {} lacks QMI's logical channels", device_));
-            }
+        onlyCard_ = slot == 1 && !mayHaveOtherSlots_ ? std::optional(card) : std::nullopt;
+        if (slot != 1 || aid != tried) {
+            reply = openChannel(slot, aid, timeout);
         }
         if (uim::errorIn(reply) != 0) {
             explain(reply, card, aid);
         }
     }
 
+    uim::Tlvs openChannel(unsigned slot, const Bytes& aid, std::chrono::seconds timeout) {
+        const auto client = held().client;
+        holding_.set({.client = client, .slot = slot});
+        if (!opensTheOldWay_) {
+            if (auto reply = acquire(uim::openChannel(client, slot, aid), timeout);
+                !isUnknownToFirmware(uim::errorIn(reply))) {
+                return reply;
+            }
+        }
+        auto reply = acquire(uim::openChannelTheOldWay(client, slot, aid), timeout);
+        const auto error = uim::errorIn(reply);
+        opensTheOldWay_ = !isUnknownToFirmware(error) && error != QMI_PROTOCOL_ERROR_MISSING_ARGUMENT;
+        if (!opensTheOldWay_) {
+            throw NoWay(fmt::format("the firmware behind {} lacks QMI's logical channels", device_));
+        }
+        return reply;
+    }
+
+    uim::Tlvs sendApdu(const Bytes& apdu) {
+        const auto request = uim::sendApdu(held().client, held().slot, held().channel, apdu);
+        auto reply = port_->ask(skips_.value_or(true) ? uim::skippingProcedureBytes(request) : request, cardTimeout);
+        const bool repeatable = apdu.at(1) == 0xB0 || apdu.at(1) == 0xA4; // READ BINARY, SELECT
+        const bool again = !skips_.has_value() && repeatable && uim::errorIn(reply) != 0;
+        if (again) {
+            reply = port_->ask(request, cardTimeout);
+        }
+        if (!skips_.has_value() && uim::errorIn(reply) == 0) {
+            skips_ = !again;
+        }
+        return reply;
+    }
+
     [[noreturn]] void explain(const uim::Tlvs& reply, const uim::Card& card, const Bytes& aid) const {
         const auto error = uim::errorIn(reply);
         const auto status = uim::cardResultIn(reply);
+        if (error == QMI_PROTOCOL_ERROR_INVALID_CLIENT_ID) {
+            throw Failure(Failure::Kind::Failed, "the modem has forgotten our QMI client; try again");
+        }
         if (card.absent || error == QMI_PROTOCOL_ERROR_NO_SIM) {
             throw emptySlot();
         }
@@ -287,6 +356,11 @@ private:
     Holding holding_;
     std::unique_ptr<QmiPort> port_; ///< while an application is open, or a reply is late
     std::unique_ptr<Pending> late_;
+    std::optional<uim::Card> onlyCard_; ///< where there is one slot, the modem need not be asked for it each time
+    std::optional<bool> skips_;         ///< whether it takes skippingProcedureBytes(), once that is known
+    bool mayHaveOtherSlots_ = false;    ///< also where it has failed to tell this time
+    bool opensTheOldWay_ = false;
+    bool keepsClient_ = false; ///< which has no channel
     bool open_ = false;
 };
 

@@ -112,6 +112,11 @@ Request sendApdu(unsigned client, unsigned slot, unsigned channel, const Bytes& 
         {{0x01, littleEndian(slot)}, {0x02, counted(withChannel(apdu, channel), 2)}, {0x10, littleEndian(channel)}}};
 }
 
+Request skippingProcedureBytes(Request sendApdu) {
+    sendApdu.tlvs[0x11] = {1};
+    return sendApdu;
+}
+
 /// The application is not to be terminated: the modem itself is using it.
 Request closeChannel(unsigned client, unsigned slot, unsigned channel) {
     return {client, 0x3F, {{0x01, littleEndian(slot)}, {0x11, littleEndian(channel)}, {0x13, littleEndian(0)}}};

@@ -27,6 +27,8 @@ Request openChannel(unsigned client, unsigned slot, const Bytes& aid);
 /// For firmware from before Open Logical Channel. The reply is the same.
 Request openChannelTheOldWay(unsigned client, unsigned slot, const Bytes& aid);
 Request sendApdu(unsigned client, unsigned slot, unsigned channel, const Bytes& apdu);
+/// The same request, for which the modem itself answers 61xx and 6Cxx.
+Request skippingProcedureBytes(Request sendApdu);
 Request closeChannel(unsigned client, unsigned slot, unsigned channel);
 
 struct Card {

@@ -22,6 +22,10 @@ public:
                                      "repeat it if it is meant for the new card") {}
 };
 
+struct Finish {
+    void operator()(sim::Sim* sim) const { sim->finish(); }
+};
+
 /// Whether the call failed for want of the time that it spent in a queue. Whichever card, agent or server it was
 /// waiting for at the deadline has then had no fair chance to answer.
 bool lostItsTimeWaiting(const Call& call, const Context& context, const Error& error) {
@@ -87,6 +91,7 @@ void Client::Line::run(const Call& call, const Work& work) {
     const auto contextFor = [&call](const Configuration& configuration, Context::Duration spent) {
         return Context(call.timeout.value_or(configuration.timeout), call.stop, call.trace).afterWaiting(spent);
     };
+    const std::unique_ptr<sim::Sim, Finish> card(sim_.get());
     auto context = contextFor(subscription_ ? subscription_->configuration() : configuration_, call.waited);
     const auto leave = [this, &context] {
         record_.sawScheme(subscription_ ? subscription_->scheme() : auth::Scheme::Unknown);

@@ -83,15 +83,37 @@ Subscription::Subscription(const Configuration& line, std::optional<auth::Card> 
     locate();
 }
 
+std::vector<std::string> Subscription::identities() const {
+    return identitiesFor(configuration_, card_, registered_.uris(),
+                         homeDomainFor(card_, registered_.uris(), configuration_.auth.digestUsername));
+}
+
 void Subscription::locate() {
-    const auto identities = identitiesFor(configuration_, card_, registered_.uris(),
-                                          homeDomainFor(card_, registered_.uris(), configuration_.auth.digestUsername));
+    const auto identities = this->identities();
     remote_.reset();
     if (!identities.empty()) {
         remote_.emplace(*session_, places_.root(), identities, adviceOn(configuration_, identities));
         remote_->startWith(recallLookup(memory_));
+        if (isPartial()) {
+            remote_->widenWith([this](const Context& context) { return readRest(context); });
+        }
     }
     policy_.homeDomain = homeDomainFor(card_, identities, configuration_.auth.digestUsername);
+}
+
+bool Subscription::isPartial() const {
+    return card_ && card_->identity.partial && configuration_.xui.empty();
+}
+
+xcap::Remote::Candidates Subscription::readRest(const Context& context) {
+    card_->identity = card_->sim.readRest(context);
+    const auto all = identities();
+    return {all, adviceOn(configuration_, all)};
+}
+
+bool Subscription::lacksLastIdentity() const {
+    const auto last = recallLookup(memory_).identity;
+    return isPartial() && !last.empty() && std::ranges::count(identities(), last) == 0;
 }
 
 bool Subscription::setIdentities(std::vector<std::string> uris) {
@@ -106,6 +128,10 @@ bool Subscription::setIdentities(std::vector<std::string> uris) {
 
 void Subscription::reach(const Context& context, const FirstRead& read) {
     requireMeans(configuration_);
+    if (lacksLastIdentity()) {
+        readRest(context);
+        locate();
+    }
     bearers_.reach(context, [this, &read](const Context& attempt) { places_.reach(bearers_.route(), attempt, read); });
 }
 
@@ -130,7 +156,7 @@ void Subscription::startAfresh() {
 }
 
 void Subscription::rememberDialect() {
-    if (remote_) {
+    if (remote_ && !lacksLastIdentity()) {
         rememberLookup(memory_, remote_->lookup());
     }
     rememberHabits(memory_, habits_);

@@ -44,7 +44,13 @@ public:
     [[nodiscard]] auth::Scheme scheme() const { return session_->scheme(); }
 
 private:
+    [[nodiscard]] std::vector<std::string> identities() const;
     void locate();
+    /// Whether the card may hold more identities than have been read.
+    [[nodiscard]] bool isPartial() const;
+    /// Whether the document was last found under one of those.
+    [[nodiscard]] bool lacksLastIdentity() const;
+    xcap::Remote::Candidates readRest(const Context& context);
     /// The search has moved that server. It ends the life of remote().
     void follow(Server server);
 

@@ -37,6 +37,7 @@ public:
         }
     }
 
+    [[nodiscard]] bool isSlow() const override { return true; }
     [[nodiscard]] std::string place() const override { return placeOf(*agent_, name_); }
 
 private:

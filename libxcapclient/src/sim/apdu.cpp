@@ -139,16 +139,20 @@ Response ApduSession::send(const Command& command, const Context& context, Fetch
 /// Sends again only what is harmless to repeat, so never an AUTHENTICATE or a PIN.
 Response ApduSession::sendWithRightLength(const Command& command, const Context& context) {
     auto sent = command.encode();
-    if (sendLe_) {
+    const bool hasLe = sendLe_.value_or(false);
+    if (hasLe) {
         sent = withLe(sent);
     }
     auto response = transmit(sent, command.instruction, context);
-    if (command.instruction == Instruction::Select && !sendLe_ && response.data.empty() &&
+    if (command.instruction == Instruction::Select && !hasLe && response.data.empty() &&
         (response.ok() || response.status == Status::WrongLength)) {
         // A T=0 card would have offered the FCP with 61xx.
         auto second = transmit(withLe(sent), command.instruction, context);
         sendLe_ = second.ok() && !second.data.empty();
-        return sendLe_ ? second : response;
+        return *sendLe_ ? second : response;
+    }
+    if (command.instruction == Instruction::Select && (response.ok() || response.sw1() == 0x61)) {
+        sendLe_ = hasLe;
     }
     if (command.expected && (response.sw1() == 0x6C || (response.sw1() == 0x67 && response.sw2() != 0))) {
         sent.back() = response.sw2();

@@ -92,7 +92,10 @@ public:
     Response send(const Command& command, const Context& context, Fetch fetch = Fetch::Data);
 
     [[nodiscard]] const std::string& place() const { return place_; }
-    [[nodiscard]] bool sendsLe() const { return sendLe_; }
+    /// No value until a SELECT has shown it.
+    [[nodiscard]] std::optional<bool> sendsLe() const { return sendLe_; }
+    /// As an earlier session with this card has found.
+    void sendLe(bool needed) { sendLe_ = needed; }
 
 private:
     Response sendWithRightLength(const Command& command, const Context& context);
@@ -100,7 +103,7 @@ private:
 
     Link link_;
     std::string place_;
-    bool sendLe_ = false; ///< a modem does not say which protocol its card speaks, but a SELECT shows it
+    std::optional<bool> sendLe_; ///< a modem does not say which protocol its card speaks, but a SELECT shows it
 };
 
 } // namespace xcapclient::sim

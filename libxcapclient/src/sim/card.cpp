@@ -1,8 +1,8 @@
 #include "sim/card.hpp"
 
 #include "sim/formats.hpp"
-#include "sim/pin.hpp"
 #include "sim/subscriber.hpp"
+#include "sim/visitor.hpp"
 
 #include <fmt/core.h>
 
@@ -14,22 +14,6 @@ constexpr std::uint8_t akaContext = 0x81;
 constexpr std::uint8_t gbaContext = 0x84;
 constexpr std::uint8_t bootstrappingMode = 0xDD;
 constexpr std::uint8_t derivationMode = 0xDE;
-
-constexpr unsigned mostInterruptions = 2;
-constexpr Context::Duration recoveryPause{500}; ///< pcscd looks for a new card every 400 ms
-
-/// Closes a transport when it goes.
-class Closer {
-public:
-    Closer(Transport& transport, const Context& context) : transport_(transport), context_(context) {}
-    Closer(const Closer&) = delete;
-    Closer& operator=(const Closer&) = delete;
-    ~Closer() { transport_.close(context_); }
-
-private:
-    Transport& transport_;
-    const Context& context_;
-};
 
 /// Appends each field after its length. False where one is too long for that.
 bool appendCounted(Bytes& data, std::initializer_list<ByteView> fields) {
@@ -49,15 +33,48 @@ public:
         : transport_(std::move(transport)),
           config_{
               .application = config.application, .mncLength = config.mncLength, .readingByCard = config.readingByCard},
-          pin_(config) {}
+          visitor_(*transport_, config) {}
 
     const Identity& open(const Context& context) override {
-        if (!known_ || known_->lacksIsim || !isStillIn(context)) {
-            known_.reset();
-            learn(context);
+        const auto imsi = imsiAtAGlance(context);
+        if (known_ && !known_->lacksIsim && (imsi ? imsi == identity_.imsi : isStillIn(context))) {
+            return identity_;
         }
+        if (std::exchange(known_, std::nullopt)) {
+            shortIds_ = ShortIds::Untried;
+        }
+        learn(context);
+        // The modem's USIM may be another one than ours.
+        known_->imsiTells = known_->imsiTells && imsi.value_or(identity_.imsi) == identity_.imsi;
         return identity_;
     }
+
+    const Identity& readRest(const Context& context) override {
+        for (const auto application : {Application::Isim, Application::Usim}) {
+            auto& kept = known_.value().files.of(application);
+            if (!kept || !kept->partial) {
+                continue;
+            }
+            const auto read = [&](ApduSession& session) {
+                Files files(session, context);
+                readNumbers(application, files, *kept);
+            };
+            if (application == identity_.application) {
+                visitKnown(context, read);
+            } else {
+                visitor_.visit(application, context, [&](ApduSession& session) {
+                    if (hasKnownSubject(application, session, context)) {
+                        read(session);
+                    }
+                });
+            }
+        }
+        identity_ = identify(known_->files, config_, transport_->place());
+        identity_.partial = false;
+        return identity_;
+    }
+
+    void finish() noexcept override { transport_->finish(); }
 
     Answer authenticate(const Challenge& challenge, SecurityContext security, const Context& context) override {
         const bool gba = security == SecurityContext::GbaBootstrap;
@@ -115,8 +132,8 @@ public:
 
     std::string voicemail(const Context& context) override {
         std::string number;
-        visit(Application::Usim, context, [&](ApduSession& session) {
-            if (parseImsi(readSubject(Application::Usim, session, context).data).value_or("") != identity_.imsi) {
+        visitor_.visit(Application::Usim, context, [&](ApduSession& session) {
+            if (!hasKnownSubject(Application::Usim, session, context)) {
                 throw fault(session.place(), "the card was changed during the call; try again");
             }
             number = readVoicemail(session, context);
@@ -127,63 +144,96 @@ public:
     void reset() override {
         known_.reset();
         transport_->reset();
-        pin_.forgetRefusals();
+        shortIds_ = ShortIds::Untried;
+        visitor_.forgetRefusals();
     }
 
 private:
-    using Step = std::function<void(ApduSession&)>;
-
     struct Known {
-        Bytes iccid;
-        Bytes subject;          ///< of the application that authenticates
+        CardFiles files;
         bool lacksIsim = false; ///< for want of a channel
+        bool imsiTells = false; ///< the private identity is made from the IMSI, so the two change together
+        std::optional<bool> needsLe;
     };
 
-    /// The ICCID tells cards apart, and EF_IMSI or EF_IMPI the subscribers that one card may hold in turn.
+    /// Asks the card itself, since what a modem says of the IMSI may date from before the card changed it.
+    std::optional<std::string> imsiAtAGlance(const Context& context) {
+        std::optional<std::string> imsi;
+        if (known_ && known_->imsiTells) {
+            visitor_.glance(context, [&](ApduSession& session) { imsi = parseImsi(glanceAtImsi(session, context)); });
+        }
+        return imsi;
+    }
+
+    /// EF_IMSI or EF_IMPI tells subscribers apart, also those that one card holds in turn. The ICCID only adds which
+    /// of one subscriber's cards it is.
     bool isStillIn(const Context& context) {
         bool same = false;
-        visit(identity_.application, context, [&](ApduSession& session) {
-            same = hasKnownSubject(session, context) && Files(session, context).iccid() == known_->iccid;
+        visitor_.visit(identity_.application, context, [&](ApduSession& session) {
+            same = hasKnownSubject(identity_.application, session, context) &&
+                   (transport_->isSlow() || Files(session, context).iccid() == known_->files.iccid);
         });
         return same;
     }
 
-    bool hasKnownSubject(ApduSession& session, const Context& context) {
-        const auto& subject = known_->subject;
-        return readSubject(identity_.application, session, context, subject.size()).data == subject;
+    bool hasKnownSubject(Application application, ApduSession& session, const Context& context) {
+        const auto& kept = known_.value().files.of(application);
+        Files files(session, context, &shortIds_);
+        return kept && hasSubject(application, kept->subject.data, files, session.place());
     }
 
     void learn(const Context& context) {
-        CardFiles card;
-        const auto read = [&](Application application) {
-            visit(application, context, [&](ApduSession& session) {
-                (application == Application::Usim ? card.usim : card.isim) =
-                    readApplication(application, session, context);
-                if (card.iccid.empty()) {
-                    card.iccid = Files(session, context).iccid();
-                }
-            });
-        };
-        read(Application::Usim);
-        bool lacksIsim = false;
+        Known found;
+        const auto& card = found.files;
+        std::optional<ChannelsTaken> taken;
         try {
             // Even where the USIM authenticates: the XCAP server's name follows the ISIM (TS 23.003 13.9.1).
-            read(Application::Isim);
-        } catch (const ChannelsTaken& taken) {
-            const auto imsi = card.usim ? parseImsi(card.usim->subject.data) : std::nullopt;
-            if (config_.readingOf(imsi.value_or("")).application != Application::Usim) {
-                throw Error(taken.code(), fmt::format("{}, or set sim-app = usim to do without it", taken.what()));
-            }
-            lacksIsim = true;
+            read(Application::Isim, found, context);
+        } catch (const ChannelsTaken& error) {
+            taken = error;
+        }
+        if (!card.usim || !choosesIsim(card, config_)) {
+            read(Application::Usim, found, context);
+        }
+        const auto imsi = card.usim ? parseImsi(card.usim->subject.data) : std::nullopt;
+        if (taken && config_.readingOf(imsi.value_or("")).application != Application::Usim) {
+            throw Error(taken->code(), fmt::format("{}, or set sim-app = usim to do without it", taken->what()));
         }
         identity_ = identify(card, config_, transport_->place());
-        known_ = {card.iccid, (identity_.application == Application::Usim ? card.usim : card.isim)->subject.data,
-                  lacksIsim};
+        found.lacksIsim = taken.has_value();
+        found.imsiTells =
+            imsi && (identity_.application == Application::Usim || identity_.impi.starts_with(*imsi + '@'));
+        known_ = std::move(found);
+    }
+
+    void read(Application application, Known& found, const Context& context) {
+        auto& card = found.files;
+        visitor_.visit(application, context, [&](ApduSession& session) {
+            Files files(session, context, &shortIds_);
+            card.of(application) = readApplication(application, files, session.place());
+            if (application == Application::Usim && !choosesIsim(card, config_)) {
+                card.usim->serviceTable = readUsimServices(files);
+            }
+            if (application == Application::Isim && shortIds_ == ShortIds::Work) {
+                visitor_.glanceAside([&](ApduSession& modemsOwn) { card.usim = glanceAtUsim(modemsOwn, context); });
+            }
+            if (card.iccid.empty()) {
+                card.iccid = files.iccid();
+                found.needsLe = session.sendsLe();
+            }
+        });
     }
 
     Response sendAuthenticate(std::uint8_t securityContext, const Bytes& data, const Context& context) {
         Response response;
         visitKnown(context, [&](ApduSession& session) {
+            // It is forgotten unless it works, since the modem may by then take another way to the card.
+            if (const auto needed = std::exchange(known_->needsLe, std::nullopt)) {
+                session.sendLe(*needed);
+            } else {
+                const auto& file = identity_.application == Application::Usim ? ef::imsi : ef::impi;
+                session.send(selectById(file.id), context, ApduSession::Fetch::StatusOnly);
+            }
             try {
                 response = session.send({.instruction = Instruction::Authenticate, .p2 = securityContext, .data = data},
                                         context);
@@ -197,6 +247,7 @@ private:
             if (response.status == Status::ChannelUnsupported) {
                 throw Interrupted(session.place(), "the card lost its logical channel; try again");
             }
+            known_->needsLe = response.data.empty() ? std::nullopt : session.sendsLe();
         });
         return response;
     }
@@ -208,15 +259,16 @@ private:
     }
 
     /// Runs `step` on the application that authenticates, unless another card has come in since open().
-    void visitKnown(const Context& context, const Step& step) {
+    void visitKnown(const Context& context, const Visitor::Step& step) {
         bool done = false;
         if (known_) {
-            visit(identity_.application, context, [&](ApduSession& session) {
-                if (hasKnownSubject(session, context)) {
+            visitor_.visit(identity_.application, context, [&](ApduSession& session) {
+                if (hasKnownSubject(identity_.application, session, context)) {
                     step(session);
                     done = true;
                 }
             });
+            known_->imsiTells = known_->imsiTells && done;
         }
         if (!done) {
             throw fault(transport_->place(),
@@ -224,57 +276,10 @@ private:
         }
     }
 
-    /// Runs `step` on an application, if the card has it. Starts again after a reset, and after giving the PIN.
-    void visit(Application application, const Context& context, const Step& step) {
-        for (unsigned interruptions = 0;; ++interruptions) {
-            try {
-                try {
-                    return run(application, context, step);
-                } catch (const PinNeeded&) {
-                    return runWithPin(application, context, step);
-                }
-            } catch (const Interrupted&) {
-                if (interruptions == mostInterruptions || context.remaining() <= recoveryPause) {
-                    throw;
-                }
-                context.pause(recoveryPause * interruptions);
-            }
-        }
-    }
-
-    void runWithPin(Application application, const Context& context, const Step& step) {
-        if (unlockModem(context)) {
-            return run(application, context, step);
-        }
-        Bytes iccid;
-        run(application, context, [&](ApduSession& session) { iccid = Files(session, context).iccid(); });
-        run(application, context, [&](ApduSession& session) {
-            CardPinEntry entry(session, iccid, context);
-            pin_.present(entry, session.place(), context);
-            step(session);
-        });
-    }
-
-    bool unlockModem(const Context& context) {
-        const Closer closer(*transport_, context);
-        const auto modem = transport_->lockedModem(context);
-        if (modem) {
-            pin_.present(*modem, transport_->place(), context);
-        }
-        return modem != nullptr;
-    }
-
-    void run(Application application, const Context& context, const Step& step) {
-        const Closer closer(*transport_, context);
-        if (transport_->open(aidPrefix(application), context)) {
-            ApduSession session(std::bind_front(&Transport::transmit, transport_.get()), transport_->place());
-            step(session);
-        }
-    }
-
     std::unique_ptr<Transport> transport_;
     Config config_;
-    PinKeeper pin_;
+    Visitor visitor_;
+    ShortIds shortIds_ = ShortIds::Untried;
     Identity identity_;
     std::optional<Known> known_;
 };

@@ -13,6 +13,7 @@ constexpr std::size_t largestPiece = 255;
 
 constexpr std::uint8_t selectPathFromMaster = 0x08;
 constexpr std::uint8_t returnFcp = 0x04;
+constexpr std::uint8_t absoluteMode = 0x04;
 
 bool delivered(const Response& response) {
     return response.ok() || (response.status == Status::EndOfFile && !response.data.empty());
@@ -30,6 +31,10 @@ Command selectById(std::uint16_t id) {
 
 Command selectByAid(ByteView aid) {
     return {.instruction = Instruction::Select, .p1 = 0x04, .p2 = returnFcp, .data = {aid.begin(), aid.end()}};
+}
+
+Command readByShortId(const File& file, std::size_t size) {
+    return {.instruction = Instruction::ReadBinary, .p1 = lowByte(0x80U | file.shortId), .expected = lowByte(size)};
 }
 
 Response Files::read(const File& file, std::size_t size) {
@@ -54,8 +59,29 @@ Response Files::read(const File& file, std::size_t size) {
     return whole;
 }
 
+Response Files::readQuickly(const File& file, std::size_t size, const Judge& fits, std::size_t selectedSize) {
+    const auto quick = size <= largestPiece ? sendByShortId(readByShortId(file, size)) : std::nullopt;
+    if (quick && delivered(*quick) && fits(quick->data)) {
+        *shortIds_ = ShortIds::Work;
+        return {.data = quick->data};
+    }
+    auto selected = read(file, selectedSize);
+    if (quick && *shortIds_ == ShortIds::Untried && selected.ok() && quick->status != Status::WrongLength &&
+        !(delivered(*quick) && asText(selected.data).starts_with(asText(quick->data)))) {
+        *shortIds_ = ShortIds::Fail;
+    }
+    return selected;
+}
+
+Bytes Files::firstRecordQuickly(const File& file) {
+    const auto record = sendByShortId({.instruction = Instruction::ReadRecord,
+                                       .p1 = 1,
+                                       .p2 = lowByte(file.shortId * 8U + absoluteMode),
+                                       .expected = 0});
+    return record && delivered(*record) ? record->data : Bytes();
+}
+
 std::vector<Bytes> Files::records(const File& file, unsigned most) {
-    constexpr std::uint8_t absoluteMode = 0x04;
     const auto selected = select(file, ApduSession::Fetch::Data);
     if (!selected.ok()) {
         return {};
@@ -117,6 +143,22 @@ std::vector<Bytes> Files::applications() {
         }
     }
     return aids;
+}
+
+std::optional<Response> Files::sendByShortId(const Command& command) {
+    if (shortIds_ == nullptr || *shortIds_ == ShortIds::Fail) {
+        return std::nullopt;
+    }
+    try {
+        return session_.send(command, context_);
+    } catch (const Locked&) {
+        throw;
+    } catch (const Error&) { // it may be this form of command that the modem or the agent refuses
+        if (*shortIds_ == ShortIds::Untried && !context_.expired()) {
+            *shortIds_ = ShortIds::Fail;
+        }
+        throw;
+    }
 }
 
 Response Files::select(const File& file, ApduSession::Fetch fetch) {

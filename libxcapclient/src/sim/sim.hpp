@@ -26,6 +26,7 @@ struct Identity {
     std::vector<std::string> impus;   ///< EF_IMPU, in order
     std::vector<std::string> msisdns; ///< what EF_MSISDN may mean, as "+digits", the likeliest first
     bool gbaU = false;                ///< the authenticating application offers GBA_U
+    bool partial = false;             ///< `impus` and `msisdns` may go on: see Sim::readRest()
 };
 
 struct Challenge {
@@ -60,13 +61,19 @@ public:
 };
 
 /// The subscriber's credential. Every failure is SimError, the deadline included; a cancelled call is Failed.
-/// No port, reader or logical channel is held from one operation to the next.
+/// Each operation gives its port, reader and logical channel back, but need not wait for that: finish() does.
 class Sim {
 public:
     virtual ~Sim() = default;
 
     /// Starts a call's use of the card: finds out which card is in, and reads its files only if it is a new one.
     virtual const Identity& open(const Context& context) = 0;
+
+    /// For a partial identity: the whole one. Most servers have the document under the first public identity.
+    virtual const Identity& readRest(const Context& context) { return open(context); }
+
+    /// Ends a call's use of the card.
+    virtual void finish() noexcept {}
 
     virtual Answer authenticate(const Challenge& challenge, SecurityContext security, const Context& context) = 0;
 

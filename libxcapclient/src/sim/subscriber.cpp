@@ -12,9 +12,11 @@
 namespace xcapclient::sim {
 namespace {
 
-constexpr std::size_t imsiSize = 9;     // TS 31.102 4.2.2
-constexpr unsigned usimGbaService = 68; // TS 31.102 4.2.8
-constexpr unsigned isimGbaService = 2;  // TS 31.103 4.2.7
+constexpr std::size_t imsiSize = 9;       // TS 31.102 4.2.2
+constexpr std::size_t adSize = 4;         // as far as the MNC's length (TS 31.102 4.2.18)
+constexpr std::size_t usualImpiSize = 64; // enough for one that is made from an IMSI
+constexpr unsigned usimGbaService = 68;   // TS 31.102 4.2.8
+constexpr unsigned isimGbaService = 2;    // TS 31.103 4.2.7
 
 /// Each of these fills in what its application knows, and returns why it cannot authenticate, if it cannot.
 std::optional<std::string> takeUsim(const std::optional<ApplicationFiles>& usim, Identity& identity) {
@@ -79,32 +81,84 @@ unsigned mncLengthOf(const ApplicationFiles& usim, const Identity& identity, con
     throw fault(place, "the card's EF_AD does not say how many digits its MNC has; set mnc-length to 2 or 3");
 }
 
-} // namespace
+const File& subjectFile(Application application) {
+    return application == Application::Usim ? ef::imsi : ef::impi;
+}
 
-Response readSubject(Application application, ApduSession& session, const Context& context, std::size_t size) {
-    auto subject = Files(session, context).read(application == Application::Usim ? ef::imsi : ef::impi, size);
+Response unlessLocked(const Response& subject, std::string_view place) {
     if (subject.status == Status::PinNeeded || subject.status == Status::PinBlocked) {
-        throw PinNeeded(session.place());
+        throw PinNeeded(place);
     }
     return subject;
 }
 
-ApplicationFiles readApplication(Application application, ApduSession& session, const Context& context) {
-    ApplicationFiles read{
-        .subject = readSubject(application, session, context, application == Application::Usim ? imsiSize : 0)};
-    Files files(session, context);
+bool tellsMncLength(ByteView file) {
+    return parseMncLength(file).has_value();
+}
+
+/// As far as `service`.
+Bytes readServices(Files& files, const File& table, unsigned service) {
+    return files.readQuickly(table, (service + 7) / 8, [](ByteView start) { return !start.empty(); }).data;
+}
+
+} // namespace
+
+bool namesSubscriber(Application application, ByteView file) {
+    return application == Application::Usim ? parseImsi(file).has_value()
+                                            : isPrivateIdentity(parseText(file).value_or(""));
+}
+
+bool hasSubject(Application application, ByteView subject, Files& files, std::string_view place) {
+    const auto same = [subject](ByteView file) { return std::ranges::equal(file, subject); };
+    const auto size = subject.size();
+    return same(unlessLocked(files.readQuickly(subjectFile(application), size, same, size), place).data);
+}
+
+ApplicationFiles readApplication(Application application, Files& files, std::string_view place) {
+    const auto fits = std::bind_front(namesSubscriber, application);
     if (application == Application::Usim) {
-        read.administrative = files.read(ef::ad).data;
-        read.serviceTable = files.read(ef::ust).data;
-        read.numbers = files.records(ef::msisdn, 10);
-        if (std::ranges::any_of(read.numbers, hasExtension)) {
-            read.extensions = files.records(ef::ext5, 16);
-        }
-    } else {
-        read.serviceTable = files.read(ef::ist, 1).data; // GBA is in its first byte
-        read.numbers = files.records(ef::impu, 16);
+        return {.subject = unlessLocked(files.readQuickly(ef::imsi, imsiSize, fits, imsiSize), place),
+                .administrative = files.readQuickly(ef::ad, adSize, tellsMncLength).data,
+                .partial = true};
+    }
+    ApplicationFiles read{.subject = unlessLocked(files.readQuickly(ef::impi, usualImpiSize, fits), place)};
+    if (!fits(read.subject.data)) {
+        return read;
+    }
+    read.serviceTable = readServices(files, ef::ist, isimGbaService);
+    read.numbers = {files.firstRecordQuickly(ef::impu)};
+    // The barring password needs a SIP URI, even where the document is under a tel URI.
+    const auto first = parseText(read.numbers.front()).value_or("");
+    read.partial = first.starts_with("sip:") && isPublicIdentity(first);
+    if (!read.partial) {
+        readNumbers(application, files, read);
     }
     return read;
+}
+
+Bytes readUsimServices(Files& files) {
+    return readServices(files, ef::ust, usimGbaService);
+}
+
+void readNumbers(Application application, Files& files, ApplicationFiles& read) {
+    read.numbers = application == Application::Usim ? files.records(ef::msisdn, 10) : files.records(ef::impu, 16);
+    if (application == Application::Usim && std::ranges::any_of(read.numbers, hasExtension)) {
+        read.extensions = files.records(ef::ext5, 16);
+    }
+    read.partial = false;
+}
+
+Bytes glanceAtImsi(ApduSession& session, const Context& context) {
+    const auto file = session.send(readByShortId(ef::imsi, imsiSize), context);
+    return file.ok() && parseImsi(file.data) ? file.data : Bytes();
+}
+
+std::optional<ApplicationFiles> glanceAtUsim(ApduSession& session, const Context& context) {
+    ApplicationFiles read{.subject = {.data = glanceAtImsi(session, context)}, .partial = true};
+    if (!read.subject.data.empty()) {
+        read.administrative = session.send(readByShortId(ef::ad, adSize), context).data;
+    }
+    return tellsMncLength(read.administrative) ? std::optional(read) : std::nullopt;
 }
 
 std::string readVoicemail(ApduSession& session, const Context& context) {
@@ -127,13 +181,20 @@ std::string readVoicemail(ApduSession& session, const Context& context) {
     return parseDiallingNumber(records.back(), extensions).value_or("");
 }
 
+bool choosesIsim(const CardFiles& card, const Config& config) {
+    Identity identity;
+    takeUsim(card.usim, identity);
+    const auto flaw = takeIsim(card.isim, identity);
+    const auto chosen = config.readingOf(identity.imsi).application;
+    return chosen ? chosen == Application::Isim : !flaw || flaw->spoilt;
+}
+
 Identity identify(const CardFiles& card, const Config& config, std::string_view place) {
     Identity identity;
     const auto usimFlaw = takeUsim(card.usim, identity);
     const auto isimFlaw = takeIsim(card.isim, identity);
     const auto reading = config.readingOf(identity.imsi);
-    identity.application =
-        reading.application.value_or(!isimFlaw || isimFlaw->spoilt ? Application::Isim : Application::Usim);
+    identity.application = choosesIsim(card, config) ? Application::Isim : Application::Usim;
 
     if (identity.application == Application::Isim) {
         if (isimFlaw) {
@@ -150,6 +211,7 @@ Identity identify(const CardFiles& card, const Config& config, std::string_view 
     if (!usimFlaw) {
         identity.mncLength = mncLengthOf(*card.usim, identity, reading, place);
     }
+    identity.partial = (card.usim && card.usim->partial) || (card.isim && card.isim->partial);
     identity.cardId = fingerprint(asBytes(fmt::format("{} {} {}", toHex(card.iccid), identity.imsi, identity.impi)));
     return identity;
 }

@@ -12,23 +12,41 @@ struct ApplicationFiles {
     Bytes administrative;          ///< the USIM's EF_AD
     std::vector<Bytes> numbers;    ///< EF_MSISDN or EF_IMPU
     std::vector<Bytes> extensions; ///< EF_EXT5, as far as EF_MSISDN may need it
+    bool partial = false;          ///< `numbers` has not been read to its end
 };
 
 struct CardFiles {
     std::optional<ApplicationFiles> usim;
     std::optional<ApplicationFiles> isim;
     Bytes iccid;
+
+    std::optional<ApplicationFiles>& of(Application application) {
+        return application == Application::Usim ? usim : isim;
+    }
 };
 
-/// Reads EF_IMSI or EF_IMPI, of which `size` bytes where it is given. Throws PinNeeded.
-Response readSubject(Application application, ApduSession& session, const Context& context, std::size_t size = 0);
+/// Whether `file` is an EF_IMSI or EF_IMPI with an identity in it.
+bool namesSubscriber(Application application, ByteView file);
+/// Whether EF_IMSI or EF_IMPI still starts with `subject`. This and the next throw PinNeeded.
+bool hasSubject(Application application, ByteView subject, Files& files, std::string_view place);
 
-ApplicationFiles readApplication(Application application, ApduSession& session, const Context& context);
+/// All that the first request needs, but for the USIM's service table.
+ApplicationFiles readApplication(Application application, Files& files, std::string_view place);
+Bytes readUsimServices(Files& files);
+/// What readApplication() has left out of `read`.
+void readNumbers(Application application, Files& files, ApplicationFiles& read);
+
+/// On the session of Transport::glance(): EF_IMSI, or nothing where that is not what comes.
+Bytes glanceAtImsi(ApduSession& session, const Context& context);
+/// The same for what readApplication() reads.
+std::optional<ApplicationFiles> glanceAtUsim(ApduSession& session, const Context& context);
 
 /// From the USIM. Empty where it has none.
 std::string readVoicemail(ApduSession& session, const Context& context);
 
-/// Chooses the application that authenticates. Throws SimError where the card gives no usable identity.
+/// Whether it is the ISIM that authenticates.
+bool choosesIsim(const CardFiles& card, const Config& config);
+/// Throws SimError where the card gives no usable identity.
 Identity identify(const CardFiles& card, const Config& config, std::string_view place);
 
 /// A short name for some bytes, from which they cannot be read off.

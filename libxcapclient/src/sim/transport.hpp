@@ -1,5 +1,6 @@
 #pragma once
 
+#include "sim/apdu.hpp"
 #include "sim/sim.hpp"
 
 namespace xcapclient::sim {
@@ -51,7 +52,16 @@ public:
     virtual bool open(ByteView aid, const Context& context) = 0;
     /// Sets the channel in CLA, and returns the data and the status word.
     virtual Bytes transmit(ByteView apdu, const Context& context) = 0;
+    /// It may go on after it has returned, until finish().
     virtual void close(const Context& context) noexcept = 0;
+    virtual void finish() noexcept {}
+
+    /// For reads in the USIM that the modem has selected for itself, with or without open(). They are followed by
+    /// close() too. Empty where there is no such way.
+    virtual Link glance() { return {}; }
+
+    /// Whether a modem is in between, which makes each command worth saving.
+    [[nodiscard]] virtual bool isSlow() const { return false; }
 
     /// For messages, such as "modem /dev/ttyUSB2".
     [[nodiscard]] virtual std::string place() const = 0;

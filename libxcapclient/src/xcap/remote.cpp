@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <fmt/core.h>
 #include <numeric>
+#include <utility>
 
 namespace xcapclient::xcap {
 namespace {
@@ -44,11 +45,27 @@ Remote::Remote(auth::Session& session, http::Url root, const std::vector<std::st
             path.resize(path.size() - ending.size());
         }
     }
+    list(identities);
+}
+
+void Remote::list(const std::vector<std::string>& identities) {
+    directories_.clear();
     for (const auto& identity : identities) {
         directories_.push_back({identity, false});
         if (identity.find('+') != std::string::npos) {
             directories_.push_back({identity, true});
         }
+    }
+}
+
+void Remote::widen(const Context& context) {
+    if (all_) {
+        const auto known = lookup();
+        const auto all = all_(context);
+        list(all.identities);
+        advice_ = all.advice;
+        all_ = nullptr;
+        startWith(known);
     }
 }
 
@@ -112,6 +129,10 @@ Reply Remote::get(const Selector& selector, const Context& context) {
 /// IR.92 2.3.2: a 404 for the whole document sends the UE to its other identities. So does a 403, which is how some
 /// servers answer an identity that they do not know. Those that were not refused are then read in the other way.
 Reply Remote::search(const Context& context) {
+    std::optional<Reply> early = get({}, context);
+    if (!early->ok() && !early->unavailable()) {
+        widen(context);
+    }
     std::vector<std::size_t> order(directories_.size());
     std::iota(order.begin(), order.end(), 0);
     std::ranges::stable_partition(order, [this](std::size_t index) { return index == current_; });
@@ -121,7 +142,7 @@ Reply Remote::search(const Context& context) {
     for (const bool usualWay : {true, false}) {
         for (const auto index : std::vector(order)) {
             current_ = index;
-            auto reply = get({}, context);
+            auto reply = early ? *std::exchange(early, std::nullopt) : get({}, context);
             const auto status = reply.status;
             if (reply.ok()) {
                 return reply;

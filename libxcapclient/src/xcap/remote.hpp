@@ -4,6 +4,7 @@
 #include "xcap/reply.hpp"
 #include "xcap/selector.hpp"
 
+#include <functional>
 #include <string>
 #include <vector>
 #include <xcapclient/error.hpp>
@@ -41,6 +42,13 @@ public:
     /// `root` may end in a slash, or in the AUID. `identities` are where the document may be, best first.
     /// `advice` ends the error where it is under none of them.
     Remote(auth::Session& session, http::Url root, const std::vector<std::string>& identities, std::string advice = {});
+
+    struct Candidates {
+        std::vector<std::string> identities;
+        std::string advice;
+    };
+    /// `all` gives the identities again, with those that take time to find. It is asked when the first one fails.
+    void widenWith(std::function<Candidates(const Context&)> all) { all_ = std::move(all); }
 
     /// As the document was last read, or is asked for first. The identity is empty for the best one.
     [[nodiscard]] Lookup lookup() const;
@@ -80,11 +88,14 @@ private:
 
     [[nodiscard]] http::Request request(http::Method method, const Selector& selector, const Secret* password) const;
 
+    void list(const std::vector<std::string>& identities);
+    void widen(const Context& context);
     Reply search(const Context& context);
 
     auth::Session& session_;
     http::Url root_;
     std::vector<Directory> directories_;
+    std::function<Candidates(const Context&)> all_;
     std::string advice_;
     std::size_t current_ = 0;
     bool asElement_ = false;

@@ -30,7 +30,9 @@ protected:
 };
 
 TEST_F(CardLogic, ReadsBothApplicationsAndPrefersTheIsim) {
-    const auto identity = start().open(context);
+    EXPECT_TRUE(start().open(context).partial);
+    const auto identity = sim->readRest(context);
+    EXPECT_FALSE(identity.partial);
     EXPECT_EQ(identity.application, Application::Isim);
     EXPECT_EQ(identity.imsi, "001010123456789");
     EXPECT_EQ(identity.mncLength, 3U);
@@ -63,8 +65,8 @@ TEST_F(CardLogic, AWarmCallOnlyChecksWhichCardIsIn) {
     start().open(context);
     card.log.clear();
     sim->open(context);
-    EXPECT_THAT(card.log, testing::ElementsAre("01A4040407A0000000871004", "01A40004026F02", "01B0000040",
-                                               "01A40804022FE2", "01B000000A"));
+    EXPECT_THAT(card.log,
+                testing::ElementsAre("01A4040407A0000000871004", "01B0820040", "01A40804022FE2", "01B000000A"));
 }
 
 TEST_F(CardLogic, NoticesAnotherCardAndAnotherSubscriber) {

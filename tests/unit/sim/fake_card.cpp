@@ -10,6 +10,14 @@ unsigned byteAt(const std::string& hex, std::size_t index) {
     return bytesOf(hex).at(index);
 }
 
+/// TS 102 221 11.1.3.2 and 11.1.5.2. 0 for none.
+unsigned shortIdIn(const std::string& apdu) {
+    if (byteAt(apdu, 1) == 0xB2) {
+        return byteAt(apdu, 3) / 8;
+    }
+    return byteAt(apdu, 1) == 0xB0 && byteAt(apdu, 2) >= 0x80 ? byteAt(apdu, 2) - 0x80 : 0;
+}
+
 } // namespace
 
 std::string simErrorOf(const std::function<void()>& action) {
@@ -77,6 +85,14 @@ std::string FakeCard::answer(const std::string& apdu) {
             return "6985";
         }
         return authentication.size() == 4 ? authentication : deliver(channel, apdu, authentication);
+    }
+    if (const auto shortId = shortIdIn(apdu); shortId != 0) {
+        const std::map<unsigned, std::string> ids{
+            {2, "6F02"}, {3, "6FAD"}, {4, channel.directory == usim ? "6F38" : "6F04"}, {7, "6F07"}};
+        if (!files[channel.directory].contains(ids.at(shortId))) {
+            return "6A82";
+        }
+        channel.file = ids.at(shortId);
     }
     auto& content = files[channel.directory][channel.file].at(instruction == "B2" ? byteAt(apdu, 2) - 1 : 0);
     if (instruction == "D6") {

@@ -40,11 +40,19 @@ protected:
         EXPECT_EQ(sim->open(context).application, application);
         EXPECT_EQ(sim->open(context).imsi, "001010123456789");
         EXPECT_EQ(hexOf(sim->authenticate(firstChallenge(), SecurityContext::Aka, context).res), "a54211d5e3ba50bf");
+        sim->finish();
         const auto card = modem.state().card;
         EXPECT_EQ(card.count("88"), 1);
         EXPECT_EQ(card.channels.size(), 1U);
         EXPECT_EQ(card.channels.at(0).application, FakeCard::usim);
         EXPECT_THAT(trace, Not(HasSubstr("A54211D5")));
+    }
+
+    std::vector<std::string> warmCommands() {
+        modem.with([](auto& state) { state.commands.clear(); });
+        sim->open(context);
+        sim->finish();
+        return modem.state().commands;
     }
 
     FakeModem modem;
@@ -53,15 +61,37 @@ protected:
     Context context{std::chrono::seconds(10), {}, [this](std::string_view, std::string_view text) { trace += text; }};
 };
 
-TEST_F(CardInModem, ThroughASessionWithTheWholeAid) {
+TEST_F(CardInModem, ThroughASession) {
     expectWorks(Application::Isim);
-    EXPECT_THAT(modem.state().commands, Contains("AT+CCHO=\"A0000000871004FF01\""));
-    modem.with([](auto& state) { state.commands.clear(); });
-    sim->open(context);
-    EXPECT_THAT(modem.state().commands,
-                testing::ElementsAre("AT+CPIN?", StartsWith("AT+CCHO"), "AT+CGLA=1,14,\"01A40004026F02\"",
-                                     "AT+CGLA=1,10,\"01B0000040\"", "AT+CGLA=1,14,\"01A40804022FE2\"",
-                                     "AT+CGLA=1,10,\"01B000000A\"", "AT+CCHC=1"));
+    EXPECT_THAT(warmCommands(),
+                testing::ElementsAre("AT+CCHO=\"A0000000871004\"", "AT+CGLA=1,10,\"01B0820040\"", "AT+CCHC=1"));
+}
+
+TEST_F(CardInModem, ThroughASessionWithTheWholeAid) {
+    lacks({"AT+CCHO=\"A0000000871004\"", "AT+CCHO=\"A0000000871002\""});
+    expectWorks(Application::Isim);
+    EXPECT_EQ(warmCommands().front(), "AT+CCHO=\"A0000000871004FF01\"");
+}
+
+TEST_F(CardInModem, AnImsiThatTheModemRemembersIsNotBelieved) {
+    modem.with([](auto& state) { state.card.files.erase(FakeCard::isim); });
+    filter([](const std::string& command, const std::string& reply) {
+        return command.starts_with("AT+CRSM=176,28423") ? "\r\n+CRSM: 144,0,\"080910101032547698\"\r\n\r\nOK\r\n"
+               : command == "AT+CIMI"                   ? "\r\n001010123456789\r\n\r\nOK\r\n"
+                                                        : reply;
+    });
+    expectWorks(Application::Usim);
+    EXPECT_THAT(warmCommands(), testing::ElementsAre("AT+CSIM=10,\"00B0870009\""));
+    modem.with([](auto& state) { state.card.files[FakeCard::usim]["6F07"] = {"080910101032547600"}; });
+    EXPECT_EQ(sim->open(context).imsi, "001010123456700");
+}
+
+TEST_F(CardInModem, ABasicChannelThatHasLeftTheUsimIsLedBack) {
+    modem.with([](auto& state) { state.card.files.erase(FakeCard::isim); });
+    expectWorks(Application::Usim);
+    modem.with([](auto& state) { state.card.channels[0].directory = FakeCard::master; });
+    EXPECT_THAT(warmCommands(), Contains(StartsWith("AT+CCHO")));
+    EXPECT_EQ(warmCommands().size(), 1U);
 }
 
 TEST_F(CardInModem, ThroughASessionAloneWithoutAnIsim) {
@@ -140,6 +170,7 @@ TEST_F(CardInModem, AuthenticateIsNotSentAgainAfterAnError) {
     });
     EXPECT_THAT(simErrorOf([this] { sim->authenticate(firstChallenge(), SecurityContext::Aka, context); }),
                 HasSubstr("AT+CGLA with ERROR"));
+    sim->finish();
     EXPECT_EQ(modem.state().card.count("88"), 1);
     EXPECT_EQ(modem.state().card.channels.size(), 1U);
 }
@@ -151,7 +182,8 @@ TEST_F(CardInModem, ChannelsThatRunOutWithoutACauseDoNotHideTheIsim) {
             return reply;
         };
     });
-    EXPECT_THAT(openingError(), HasSubstr("the ISIM cannot be opened"));
+    EXPECT_EQ(sim->open(context).application, Application::Isim);
+    sim->finish();
     filter({});
     modem.with([](auto& state) { state.card.spareChannels = 3; });
     expectWorks(Application::Isim);

@@ -4,6 +4,7 @@
 #include "sim/transport.hpp"
 #include "text/text.hpp"
 
+#include <algorithm>
 #include <fmt/core.h>
 
 namespace xcapclient::sim::at {
@@ -16,6 +17,7 @@ constexpr Context::Duration lateReplyPatience{1000};
 constexpr Context::Duration leftoverPatience{20};
 constexpr std::size_t mostLines = 64;
 constexpr unsigned mostBusyReleases = 3; ///< what is left then waits for the next occasion
+constexpr const char* numberingErrors = "AT+CMEE=1";
 
 bool isBusy(const Reply& reply) {
     const auto response = parseApdu(reply, "+CSIM");
@@ -35,6 +37,26 @@ Request expecting(std::string_view name, std::string head, Secret tail) {
 Modem::Modem(std::string device) : device_(std::move(device)), place_("modem " + device_) {}
 
 Result Modem::connect(const Context& context) {
+    takePort(context);
+    const auto state = greet(context);
+    numberErrors(context);
+    return state;
+}
+
+void Modem::resume(const Context& context) {
+    finish();
+    if (port_) {
+        return;
+    }
+    takePort(context);
+    ungreeted_ = ready_ && !awaiting_ && releases_.empty() && !port_->hasInput();
+    if (!ungreeted_) {
+        requireUnlocked(context);
+    }
+}
+
+void Modem::takePort(const Context& context) {
+    finish();
     try {
         port_.emplace(device_, place_, context);
     } catch (const Error&) {
@@ -43,20 +65,82 @@ Result Modem::connect(const Context& context) {
             undo_ = nullptr;
             awaiting_ = false;
         }
+        ready_ = false;
         throw;
     }
+}
+
+Result Modem::greet(const Context& context) {
+    ready_ = false;
+    ungreeted_ = false;
     auto state = getInStep(context);
-    // TS 27.007 9.1: without +CMEE, a busy card and a missing one are both a plain ERROR.
-    if (!numbersErrors_ || state.resultLine == "ERROR") {
-        ask({"AT+CMEE=1"}, context);
-        numbersErrors_ = true;
-        if (!state.ok()) {
-            state = ask(stateRequest(), context);
-        }
+    if (state.resultLine == "ERROR") { // also after the modem has restarted
+        numbersErrors_ = false;
+        numberErrors(context);
+        state = exchange(stateRequest(), context);
     }
     const auto result = settle(std::move(state), context);
     releaseAll(context);
+    ready_ = result != Result::PinNeeded;
     return result;
+}
+
+void Modem::numberErrors(const Context& context) {
+    if (!numbersErrors_) {
+        exchange({numberingErrors}, context);
+        numbersErrors_ = true;
+    }
+}
+
+void Modem::numberErrorsLater(const Context& context) noexcept {
+    if (port_ && !awaiting_ && !std::exchange(numbersErrors_, true)) {
+        release(numberingErrors, context);
+    }
+}
+
+void Modem::requireUnlocked(const Context& context) {
+    if (greet(context) == Result::PinNeeded) {
+        throw PinNeeded(place_);
+    }
+}
+
+void Modem::leave(const std::function<void()>& giveBack, const Context& context) noexcept {
+    finish();
+    leaving_ = true;
+    giveBack();
+    leaving_ = false;
+    ungreeted_ = false;
+    try {
+        if (port_ && !awaiting_ && !releases_.empty()) {
+            send({releases_.front()}, context);
+            // The trace belongs to the call's thread.
+            leaver_ = std::jthread([this, untraced = Context(context.remaining())] { finishLeaving(untraced); });
+            return;
+        }
+    } catch (const std::exception& error) {
+        context.trace("at", error.what());
+    }
+    tidy(context);
+    disconnect();
+}
+
+void Modem::finishLeaving(const Context& context) noexcept {
+    try {
+        const auto reply = receive(context);
+        if (reply && reply->resultLine == "ERROR" && std::ranges::count(releases_, numberingErrors) != 0) {
+            std::ranges::rotate(releases_, releases_.begin() + 1); // the card may have been busy
+        } else if (!reply || !isBusy(*reply)) {
+            releases_.erase(releases_.begin());
+        }
+        tidy(context);
+    } catch (const Error&) {
+        ready_ = false;
+    }
+    disconnect();
+}
+
+void Modem::finish() noexcept {
+    leaver_ = {};
 }
 
 void Modem::disconnect() noexcept {
@@ -113,6 +197,23 @@ Reply Modem::getInStep(const Context& context) {
 }
 
 Reply Modem::ask(const Request& request, const Context& context) {
+    // A connection's first request is harmless to repeat. What it may have opened, getInStep() sees and closes.
+    if (std::exchange(ungreeted_, false)) {
+        ready_ = false;
+        send(request, context);
+        undo_ = request.undo;
+        const auto reply = receive(context.within(greetingPatience));
+        if (reply && reply->ok() && request.recognises && request.recognises(*reply)) {
+            ready_ = true;
+            undo_ = nullptr;
+            return *reply;
+        }
+        requireUnlocked(context);
+    }
+    return exchange(request, context);
+}
+
+Reply Modem::exchange(const Request& request, const Context& context) {
     send(request, context);
     undo_ = request.undo;
     auto reply = receive(context);
@@ -132,6 +233,10 @@ Reply Modem::ask(const Request& request, const Context& context) {
 
 Reply Modem::askCard(const Request& request, const Context& context) {
     auto reply = ask(request, context);
+    if (reply.resultLine == "ERROR" && request.needsCause && !numbersErrors_) { // so not yet an AUTHENTICATE
+        numberErrors(context);
+        reply = ask(request, context);
+    }
     while (reply.result == Result::CardBusy) { // the command has not reached the card
         pauseWhileBusy(context);
         reply = ask(request, context);
@@ -145,7 +250,7 @@ Reply Modem::askCard(const Request& request, const Context& context) {
 
 void Modem::release(std::string command, const Context& context) noexcept {
     releases_.push_back(std::move(command));
-    if (!awaiting_) {
+    if (!awaiting_ && !leaving_) {
         tidy(context);
     }
 }

@@ -4,6 +4,7 @@
 #include "sim/at/serial_port.hpp"
 
 #include <functional>
+#include <thread>
 
 namespace xcapclient::sim::at {
 
@@ -15,6 +16,7 @@ struct Request {
     std::function<bool(const Reply&)> recognises;
     /// For a reply that comes after we gave up: the command that closes what this one opened.
     std::function<std::optional<std::string>(const Reply&)> undo;
+    bool needsCause = true; ///< whether a plain ERROR is worth asking again for, after numberErrors()
 };
 
 /// A request whose reply has a line that starts with `name`.
@@ -28,10 +30,23 @@ public:
     /// Takes the port, gets in step with the modem, and waits while its card is busy. Returns Ok or PinNeeded, or
     /// Error where the modem does not say. Throws where there is no card to talk to.
     Result connect(const Context& context);
-    void disconnect() noexcept;
+    /// Takes the port, unless it has it. Where all was well when we left, the first request goes out at once, and the
+    /// rest of connect() follows only if that gets no good answer. This, or that request, throws PinNeeded.
+    void resume(const Context& context);
+    /// Sends what `giveBack` releases, and what was still to be given back, and leaves the port. It returns as soon as
+    /// the first command is out.
+    void leave(const std::function<void()>& giveBack, const Context& context) noexcept;
+    /// Waits until the port has been left.
+    void finish() noexcept;
 
-    /// The same wait and result, on a port that is already taken.
+    /// The wait and result of connect(), on a port that is already taken.
     Result cardState(const Context& context);
+
+    /// TS 27.007 9.1: without +CMEE, a busy card and a missing one are both a plain ERROR. It is sent once, when a
+    /// cause is needed or while nothing waits for the modem.
+    void numberErrors(const Context& context);
+    /// The same, as a release().
+    void numberErrorsLater(const Context& context) noexcept;
 
     /// Sends the command once.
     Reply ask(const Request& request, const Context& context);
@@ -40,12 +55,17 @@ public:
 
     /// Sends a command that gives something back. If the modem cannot take it now, it is sent on the next connection.
     void release(std::string command, const Context& context) noexcept;
-    /// Sends what is still to be given back.
-    void tidy(const Context& context) noexcept;
 
     [[nodiscard]] const std::string& place() const { return place_; }
 
 private:
+    void takePort(const Context& context);
+    Result greet(const Context& context);
+    void requireUnlocked(const Context& context);
+    Reply exchange(const Request& request, const Context& context);
+    void finishLeaving(const Context& context) noexcept;
+    void tidy(const Context& context) noexcept;
+    void disconnect() noexcept;
     Reply getInStep(const Context& context);
     Result settle(Reply state, const Context& context);
     void send(const Request& request, const Context& context);
@@ -64,6 +84,10 @@ private:
     std::function<std::optional<std::string>(const Reply&)> undo_;
     std::vector<std::string> releases_;
     bool numbersErrors_ = false;
+    bool ready_ = false;     ///< the card was usable when the modem was last asked
+    bool ungreeted_ = false; ///< resume() has taken the port, and nothing has been sent
+    bool leaving_ = false;
+    std::jthread leaver_; ///< while it runs, it alone uses the other members
 };
 
 } // namespace xcapclient::sim::at

@@ -9,6 +9,13 @@ unsigned selectedId(ByteView apdu) {
     return static_cast<unsigned>(apdu[5] << 8U | apdu[6]);
 }
 
+/// +CRSM names a file by its whole identifier.
+bool namesShortId(ByteView apdu) {
+    const Instruction instruction{apdu[1]};
+    return (instruction == Instruction::ReadBinary && apdu[2] >= 0x80) ||
+           (instruction == Instruction::ReadRecord && apdu[3] >= 0x08);
+}
+
 bool succeeded(const std::optional<Bytes>& reply) {
     return reply && Response{.status = statusOf(*reply)}.ok();
 }
@@ -34,6 +41,9 @@ bool RestrictedAccess::reaches(const File& file, const Context& context) {
 }
 
 Bytes RestrictedAccess::transmit(ByteView apdu, const Context& context) {
+    if (namesShortId(apdu)) {
+        return {0x6A, 0x82};
+    }
     const bool selects = Instruction{apdu[1]} == Instruction::Select;
     if (const auto reached = std::exchange(reached_, std::nullopt);
         reached && selects && selectedId(apdu) == selected_) {

@@ -2,6 +2,7 @@
 
 #include "sim/channel.hpp"
 #include "sim/formats.hpp"
+#include "sim/subscriber.hpp"
 #include "text/text.hpp"
 
 #include <fmt/core.h>
@@ -93,11 +94,13 @@ public:
                                 [](const Reply& late) {
                                     const auto id = parseSessionId(late);
                                     return id ? std::optional("AT+CCHC=" + *id) : std::nullopt;
-                                }},
+                                },
+                            .needsCause = false},
                            context);
         id_ = reply.ok() ? parseSessionId(reply) : std::nullopt;
         crowded_ = reply.result == Result::MemoryFull;
-        if (id_ && (proven_.contains(std::string(asText(aid))) || prove(aid, context))) {
+        unproven_ = proven_.contains(std::string(asText(aid))) ? Bytes() : Bytes(aid.begin(), aid.end());
+        if (id_ && (unproven_.empty() || !provesFirst_ || prove(std::exchange(unproven_, {}), context))) {
             return true;
         }
         close(context);
@@ -105,14 +108,16 @@ public:
     }
 
     Bytes transmit(ByteView apdu, const Context& context) override {
-        const auto sent = toSecret(onChannel(apdu, idInClass_ ? channel().value_or(0) : 0));
-        const auto head = fmt::format("AT+CGLA={},{},", id_.value(), apdu.size() * 2);
-        auto proven = std::exchange(proven_, {}); // another modem may have taken this one's place
-        auto response = passOn(modem_, "+CGLA", expecting("+CGLA", head, quotedHex(asBytes(sent.reveal()))), context);
-        if (statusOf(response) != Status::ChannelUnsupported && statusOf(response) != Status::ClassUnsupported) {
-            proven_ = std::move(proven);
+        if (const auto aid = std::exchange(unproven_, {}); !aid.empty()) {
+            if (auto subject = proveByReading(aid, apdu, context)) {
+                return std::move(*subject);
+            }
+            provesFirst_ = true;
+            if (!prove(aid, context)) {
+                throw Interrupted(modem_.place(), "AT+CGLA does not reach the card's application; try again");
+            }
         }
-        return response;
+        return passToSession(apdu, context);
     }
 
     void close(const Context& context) noexcept override {
@@ -124,6 +129,36 @@ public:
     [[nodiscard]] bool wasCrowded() const override { return crowded_; }
 
 private:
+    Bytes passToSession(ByteView apdu, const Context& context) {
+        const auto sent = toSecret(onChannel(apdu, idInClass_ ? channel().value_or(0) : 0));
+        const auto head = fmt::format("AT+CGLA={},{},", id_.value(), apdu.size() * 2);
+        auto proven = std::exchange(proven_, {}); // another modem may have taken this one's place
+        auto response = passOn(modem_, "+CGLA", expecting("+CGLA", head, quotedHex(asBytes(sent.reveal()))), context);
+        if (statusOf(response) != Status::ChannelUnsupported && statusOf(response) != Status::ClassUnsupported) {
+            proven_ = std::move(proven);
+        }
+        return response;
+    }
+
+    /// A session's first command mostly reads EF_IMSI or EF_IMPI. Where that comes, no other proof is needed.
+    std::optional<Bytes> proveByReading(ByteView aid, ByteView apdu, const Context& context) {
+        if (Instruction{apdu[1]} != Instruction::ReadBinary) {
+            return std::nullopt;
+        }
+        try {
+            idInClass_ = channel().has_value();
+            auto response = passToSession(apdu, context);
+            if (namesSubscriber(isUsimAid(aid) ? Application::Usim : Application::Isim,
+                                ByteView(response).first(response.size() - 2))) {
+                proven_.emplace(asText(aid));
+                return response;
+            }
+        } catch (const Refused& refusal) {
+            context.trace("at", refusal.what());
+        }
+        return std::nullopt;
+    }
+
     /// TS 27.007 8.43 has the modem set the channel in CLA. Some pass CLA on, and their id is the channel. Those
     /// would run a command with CLA 00 on their own channel, so that is tried last.
     bool prove(ByteView aid, const Context& context) {
@@ -159,6 +194,8 @@ private:
     Modem& modem_;
     std::optional<std::string> id_;
     std::set<std::string> proven_; ///< the AIDs that have been reached
+    Bytes unproven_;               ///< the AID of the open session, until it has been reached
+    bool provesFirst_ = false;     ///< reading has once failed to prove a session
     bool crowded_ = false;
     bool idInClass_ = false;
 };
@@ -226,7 +263,7 @@ public:
     explicit BasicRoute(Modem& modem) : modem_(modem), generic_(modem), restricted_(modem) {}
 
     bool open(ByteView aid, const Context& context) override {
-        if (!asText(aid).starts_with(asText(aidPrefix(Application::Usim)))) {
+        if (!isUsimAid(aid)) {
             return false;
         }
         usim_.assign(aid.begin(), aid.end());
@@ -266,7 +303,7 @@ private:
         auto session = generic_.session();
         const bool entered = session.send(selectById(currentApplication), context).ok() ||
                              session.send(selectByAid(usim_), context).ok();
-        needsLe_ = session.sendsLe();
+        needsLe_ = session.sendsLe().value_or(false);
         return entered;
     }
 
@@ -279,6 +316,10 @@ private:
 };
 
 } // namespace
+
+bool isUsimAid(ByteView aid) {
+    return asText(aid).starts_with(asText(aidPrefix(Application::Usim)));
+}
 
 std::unique_ptr<Route> makeSessionRoute(Modem& modem) {
     return std::make_unique<SessionRoute>(modem);

@@ -33,6 +33,8 @@ public:
     virtual std::vector<Bytes> applications(const Context& /*context*/) { return {}; }
 };
 
+bool isUsimAid(ByteView aid);
+
 /// +CCHO, +CGLA and +CCHC: the modem keeps a logical channel for us.
 std::unique_ptr<Route> makeSessionRoute(Modem& modem);
 /// +CSIM, on a logical channel that we open ourselves.

@@ -10,17 +10,18 @@
 namespace xcapclient::sim::at {
 namespace {
 
-bool isUsimAid(ByteView aid) {
-    return asText(aid).starts_with(asText(aidPrefix(Application::Usim)));
-}
+constexpr unsigned mostMissedGlances = 2;
 
 class ModemTransport : public Transport {
 public:
     explicit ModemTransport(const std::string& device) : modem_(device) { forget(); }
 
     bool open(ByteView aid, const Context& context) override {
-        if (modem_.connect(context) == Result::PinNeeded) {
-            throw PinNeeded(place());
+        modem_.resume(context);
+        // Most cards take the start of an AID, which saves reading EF_DIR.
+        takesPrefix_ = takesPrefix_ && current_ == session_.get() && current_->open(aid, context);
+        if (takesPrefix_) {
+            return true;
         }
         // A remembered AID gets the remembered route only. If that fails, the card is a likelier cause than the modem.
         std::optional<std::vector<Bytes>> listed;
@@ -36,6 +37,7 @@ public:
             throw fault(place(), "no USIM could be reached with AT+CCHO, AT+CSIM or AT+CRSM; check that a USIM is "
                                  "in, and try another of the modem's AT ports");
         }
+        usimIsNext_ = !isUsimAid(aid);
         return false;
     }
 
@@ -44,15 +46,32 @@ public:
                                                                  : current_->transmit(apdu, context);
     }
 
-    void close(const Context& context) noexcept override {
-        const auto grace = tidyingTime(context);
-        for (auto* route : {session_.get(), channel_.get(), basic_.get()}) {
-            route->close(grace);
-        }
-        modem_.tidy(grace);
-        modem_.disconnect();
+    Link glance() override {
+        return missedGlances_ < mostMissedGlances ? std::bind_front(&ModemTransport::readOnBasicChannel, this) : Link();
     }
 
+    void close(const Context& context) noexcept override {
+        const auto grace = tidyingTime(context);
+        modem_.leave(
+            [this, &grace] {
+                for (auto* route : {session_.get(), channel_.get(), basic_.get()}) {
+                    route->close(grace);
+                }
+                if (std::exchange(usimIsNext_, false)) {
+                    return;
+                }
+                modem_.numberErrorsLater(grace);
+                // Has the modem itself go back into the USIM, where the next glance needs it.
+                if (std::exchange(strayed_, false) && missedGlances_ < mostMissedGlances) {
+                    modem_.release(fmt::format("AT+CRSM=176,{},0,0,1", ef::ad.id), grace);
+                }
+            },
+            grace);
+    }
+
+    void finish() noexcept override { modem_.finish(); }
+
+    [[nodiscard]] bool isSlow() const override { return true; }
     [[nodiscard]] std::string place() const override { return modem_.place(); }
 
     std::unique_ptr<PinEntry> lockedModem(const Context& context) override {
@@ -71,33 +90,48 @@ private:
         basic_ = makeBasicRoute(modem_);
         order_ = {session_.get(), channel_.get(), basic_.get()};
         current_ = order_.front();
-        lastOnChannel_.clear();
         directory_ = {};
+        takesPrefix_ = true;
+        missedGlances_ = 0;
     }
 
     std::vector<Bytes> applications(const Context& context) {
+        strayed_ = true;
         auto aids = basic_->applications(context);
         return aids.empty() ? channel_->applications(context) : aids;
     }
 
+    /// +CSIM goes to the card, whereas a modem may answer +CIMI and +CRSM from its memory.
+    Bytes readOnBasicChannel(ByteView apdu, const Context& context) {
+        const auto line = fmt::format("AT+CSIM={},\"{}\"", apdu.size() * 2, toHex(apdu, LetterCase::Upper));
+        try {
+            modem_.resume(context);
+            const auto reply = modem_.askCard(expecting("+CSIM", line), context);
+            const auto response = reply.ok() ? parseApdu(reply, "+CSIM") : std::nullopt;
+            strayed_ = !response || response->size() == 2;
+            missedGlances_ = !reply.ok() ? mostMissedGlances : strayed_ ? missedGlances_ + 1 : 0;
+            return response.value_or(Bytes{0x6A, 0x81});
+        } catch (const PinNeeded&) {
+            return {0x69, 0x82};
+        } catch (const Error&) {
+            missedGlances_ += context.expired() ? 1U : 0U; // a modem may ignore +CSIM
+            throw;
+        }
+    }
+
     bool openOnSomeRoute(ByteView aid, const Context& context) {
+        modem_.numberErrors(context); // for wasCrowded()
         for (auto* route : order_) {
             if (route->open(aid, context)) {
                 current_ = route;
-                lastOnChannel_ = route == basic_.get() ? Bytes() : Bytes(aid.begin(), aid.end());
                 return true;
             }
         }
         // That must not pass for a card without the application, which is another subscriber.
-        if (std::ranges::any_of(order_, &Route::wasCrowded) || (!isUsimAid(aid) && hasRunOutOfChannels(context))) {
+        if (std::ranges::any_of(order_, &Route::wasCrowded)) {
             throw ChannelsTaken(place(), isUsimAid(aid) ? "the USIM" : "the ISIM");
         }
         return false;
-    }
-
-    /// For a modem that gives no cause: the USIM, which had a channel a moment ago, gets none either.
-    bool hasRunOutOfChannels(const Context& context) {
-        return isUsimAid(lastOnChannel_) && !current_->open(lastOnChannel_, context);
     }
 
     /// Some firmware passes on every command but this one.
@@ -136,7 +170,6 @@ private:
     [[noreturn]] void leaveRoute(const Error& cause) {
         std::ranges::stable_partition(order_, [this](const Route* route) { return route != current_; });
         current_ = order_.front();
-        lastOnChannel_.clear();
         throw WayRefused(cause.what());
     }
 
@@ -145,9 +178,12 @@ private:
     std::unique_ptr<Route> channel_;
     std::unique_ptr<Route> basic_;
     std::array<Route*, 3> order_{}; ///< at first, from the safest down
-    Bytes lastOnChannel_;           ///< the AID for which `current_` was chosen, unless that is the basic channel
     Route* current_ = nullptr;      ///< the one that worked last
     Directory directory_;
+    bool takesPrefix_ = true;
+    unsigned missedGlances_ = 0; ///< in a row
+    bool strayed_ = false;       ///< the basic channel may have been left outside the USIM
+    bool usimIsNext_ = false;    ///< there is no ISIM, so whatever is sent now delays the next open()
 };
 
 } // namespace

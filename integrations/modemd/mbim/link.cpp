@@ -1,0 +1,102 @@
+#include "mbim/link.hpp"
+
+#include "card/apdu.hpp"
+#include "card/holding.hpp"
+#include "card/pending.hpp"
+
+#include <fmt/core.h>
+#include <utility>
+
+namespace modemd {
+namespace {
+
+/// Makes a context this thread's own while it lives.
+using Entered = Owned<GMainContext, g_main_context_pop_thread_default>;
+
+Entered enter(GMainContext* context) {
+    g_main_context_push_thread_default(context);
+    return Entered(context);
+}
+
+void readUntilStopped(const std::stop_token& stop, GMainContext* context) {
+    const std::stop_callback wake(stop, [context] { g_main_context_wakeup(context); });
+    const auto entered = enter(context);
+    while (!stop.stop_requested()) {
+        g_main_context_iteration(context, TRUE);
+    }
+}
+
+} // namespace
+
+MbimLink::MbimLink(std::string path, std::chrono::seconds timeout) : path_(std::move(path)) {
+    connect(timeout);
+    ask(mbim_message_device_service_subscribe_list_set_new(0, nullptr, nullptr), timeout); // the proxy answers it
+}
+
+MbimFrame MbimLink::ask(MbimMessage* request, std::chrono::seconds timeout) {
+    const MbimFrame owned(request);
+    const auto readOn = [this] { reader_ = std::jthread(readUntilStopped, context_.get()); };
+    reader_ = {};
+    try {
+        auto reply = exchange(request, timeout);
+        readOn();
+        return reply;
+    } catch (const Failure&) {
+        readOn();
+        throw;
+    }
+}
+
+void MbimLink::connect(std::chrono::seconds timeout) {
+    const auto entered = enter(context_.get());
+    g_autoptr(GError) error = nullptr;
+    g_autoptr(GFile) file = g_file_new_for_path(path_.c_str());
+    Pending made;
+    mbim_device_new(file, nullptr, Pending::done, &made);
+    device_.reset(mbim_device_new_finish(made.wait(), &error));
+    throwIfSet(error);
+    Pending opened;
+    mbim_device_open_full(device_.get(), MBIM_DEVICE_OPEN_FLAGS_PROXY, static_cast<guint>(timeout.count()), nullptr,
+                          Pending::done, &opened);
+    mbim_device_open_full_finish(device_.get(), opened.wait(), &error);
+    throwIfSet(error);
+}
+
+MbimFrame MbimLink::exchange(MbimMessage* request, std::chrono::seconds timeout) {
+    const auto entered = enter(context_.get());
+    g_autoptr(GError) error = nullptr;
+    Pending pending;
+    mbim_device_command(device_.get(), request, static_cast<guint>(timeout.count()), nullptr, Pending::done, &pending);
+    MbimFrame reply(mbim_device_command_finish(device_.get(), pending.wait(), &error));
+    throwIfSet(error);
+    if (mbim_message_get_message_type(reply.get()) != MBIM_MESSAGE_TYPE_COMMAND_DONE) {
+        mbim_message_response_get_result(reply.get(), MBIM_MESSAGE_TYPE_COMMAND_DONE, &error);
+        throwIfSet(error);
+        throw malformedAnswer();
+    }
+    return reply;
+}
+
+/// GLib frees much of what the device has dropped from idle callbacks.
+void MbimLink::endContext(GMainContext* context) {
+    while (g_main_context_iteration(context, FALSE) != FALSE) {
+    }
+    g_main_context_unref(context);
+}
+
+void MbimLink::closeDevice(MbimDevice* device) {
+    mbim_device_close_force(device, nullptr);
+    g_object_unref(device);
+}
+
+void MbimLink::throwIfSet(const GError* error) const {
+    if (g_error_matches(error, MBIM_CORE_ERROR, MBIM_CORE_ERROR_TIMEOUT) != FALSE) {
+        throw NoAnswer();
+    }
+    if (error != nullptr) {
+        lifeOfPort(path_); // an unplugged modem is the plainer cause
+        throw LinkLost(fmt::format("cannot talk to {} through mbim-proxy: {}", path_, error->message));
+    }
+}
+
+} // namespace modemd

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "glib.hpp"
+#include "slot.hpp"
+
+#include <chrono>
+#include <libmbim-glib.h>
+#include <thread>
+
+namespace modemd {
+
+using MbimFrame = Owned<MbimMessage, mbim_message_unref>;
+
+/// The proxy has gone, or has lost the modem. A new connection may work.
+class LinkLost : public Failure {
+public:
+    explicit LinkLost(const std::string& message) : Failure(Kind::Failed, message) {}
+};
+
+/// A connection to mbim-proxy. It is worth keeping, since the proxy sends the modem a command for each new one.
+/// It asks for no indications. The proxy forgets that when it reopens the modem, and blocks on a client that does not
+/// read, so a thread reads between requests.
+class MbimLink {
+public:
+    MbimLink(std::string path, std::chrono::seconds timeout);
+
+    /// Takes the request over.
+    MbimFrame ask(MbimMessage* request, std::chrono::seconds timeout);
+
+private:
+    static void endContext(GMainContext* context);
+    static void closeDevice(MbimDevice* device);
+    void connect(std::chrono::seconds timeout);
+    MbimFrame exchange(MbimMessage* request, std::chrono::seconds timeout);
+    void throwIfSet(const GError* error) const;
+
+    std::string path_;
+    Owned<GMainContext, endContext> context_{g_main_context_new()};
+    Owned<MbimDevice, closeDevice> device_;
+    std::jthread reader_;
+};
+
+} // namespace modemd
