@@ -110,6 +110,22 @@ TEST(QmiModem, ThatHasForgottenOurClientIsAskedForANewOneAndForItsSlot) {
     EXPECT_EQ(rig.card().state()["open-channels"], 0);
 }
 
+TEST(UnderModemManager, TheProfilesAreListedAgainOnlyWhenTheyHaveChanged) {
+    Rig rig;
+    rig.shell("rig internet");
+    const auto commandsOfAQuery = [&rig] {
+        const auto before = rig.card().state()["commands"].number();
+        EXPECT_TRUE(succeeded(rig.json("status")));
+        return rig.card().state()["commands"].number() - before;
+    };
+    commandsOfAQuery();
+    // ModemManager polls the modem now and then.
+    EXPECT_EQ(std::min(commandsOfAQuery(), commandsOfAQuery()), 3) << "open, read and close";
+    rig.shell(fmt::format("busctl emit {} org.freedesktop.ModemManager1.Modem.Modem3gpp.ProfileManager Updated",
+                          rig.json("lines").json()["sim1"]["Modem"].text()));
+    EXPECT_GE(commandsOfAQuery(), 4);
+}
+
 TEST(Ofono, MakesAChangeWithNothingConfigured) {
     Rig rig({.stack = "ofono"});
     // The modem has no data connection, so the way is the default route.

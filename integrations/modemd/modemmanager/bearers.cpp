@@ -2,6 +2,7 @@
 
 #include "link/linked_bearers.hpp"
 #include "link/note.hpp"
+#include "modemmanager/profiles.hpp"
 #include "remote.hpp"
 
 #include <algorithm>
@@ -17,7 +18,6 @@ using remote::CallFailure;
 using remote::Properties;
 
 constexpr remote::Method getAll{"org.freedesktop.DBus.Properties", "GetAll", "(a{sv})"};
-constexpr remote::Method listProfiles{MM_DBUS_INTERFACE_MODEM_MODEM3GPP_PROFILEMANAGER, "List", "(aa{sv})", 5s};
 constexpr remote::Method createBearer{MM_DBUS_INTERFACE_MODEM, "CreateBearer", "(o)"};
 /// It disconnects the bearer first, or ends its attempt.
 constexpr remote::Method deleteBearer{MM_DBUS_INTERFACE_MODEM, "DeleteBearer", "()", 20s};
@@ -119,7 +119,7 @@ void requireRegistered(std::int64_t state) {
 class ModemBearers final : public net::LinkedBearers {
 public:
     explicit ModemBearers(std::string modem)
-        : manager_(managerNamed(MM_DBUS_SERVICE).pinned()), modem_(std::move(modem)) {}
+        : manager_(managerNamed(MM_DBUS_SERVICE).pinned()), modem_(std::move(modem)), profiles_(manager_, modem_) {}
     ~ModemBearers() override { disconnect(); }
 
 private:
@@ -146,21 +146,9 @@ private:
                state == MM_MODEM_3GPP_REGISTRATION_STATE_ROAMING_CSFB_NOT_PREFERRED;
     }
 
-    std::vector<Properties> storedProfiles() const {
-        std::vector<Properties> result;
-        try {
-            for (auto& profile : remote::children(remote::child(manager_.call(modem_, listProfiles), 0))) {
-                result.emplace_back(std::move(profile));
-            }
-        } catch (const CallFailure& failure) {
-            g_debug("no profiles: %s", failure.what());
-        }
-        return result;
-    }
-
     std::vector<Apn> profiles() override {
         std::vector<Apn> result;
-        for (const auto& profile : storedProfiles()) {
+        for (const auto& profile : profiles_.list()) {
             if (!profile.text("apn").empty()) {
                 result.push_back({profile.text("apn"), profile.text("user"), profile.text("password"),
                                   (profile.number("apn-type") & MM_BEARER_APN_TYPE_XCAP) != 0});
@@ -173,7 +161,7 @@ private:
     Properties settingsOf(const Properties& bearer) const {
         auto settings = bearer.nested("Properties");
         if (const auto id = settings.number("profile-id", -1); id >= 0) {
-            for (const auto& profile : storedProfiles()) {
+            for (const auto& profile : profiles_.list()) {
                 if (profile.number("profile-id", -1) == id) {
                     return profile;
                 }
@@ -300,6 +288,7 @@ private:
 
     remote::Service manager_;
     std::string modem_;
+    mutable StoredProfiles profiles_;
     std::string bearer_;
 };
 
