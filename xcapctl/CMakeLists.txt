@@ -14,6 +14,8 @@ add_library(xcapctl_core STATIC
     output/status_view.cpp output/terminal.cpp
     failure.cpp service_name.cpp times.cpp)
 target_include_directories(xcapctl_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+# For expat, as in libxcapclient/src/xml.
+target_compile_options(xcapctl_core PRIVATE -Wno-deprecated-declarations)
 target_link_libraries(xcapctl_core
     PUBLIC xcap_bus xcap_os xcap_text nlohmann_json::nlohmann_json
     PRIVATE xcap_encoding CLI11::CLI11 PkgConfig::EXPAT ${UNISTRING_LIBRARY} fmt::fmt Threads::Threads)
