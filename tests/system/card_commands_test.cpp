@@ -51,7 +51,7 @@ INSTANTIATE_TEST_SUITE_P(With, ACardsCommands,
                                                                       {"whole aids", {"full-aid"}, 26, 1},
                                                                       {"no csim", {"no-csim"}, 21, 3},
                                                                       {"csim only", {"csim-only"}, 33, 1},
-                                                                      {"no channels", {"no-channels"}, 33, 1},
+                                                                      {"no channels", {"no-channels"}, 32, 1},
                                                                       {"no short identifiers", {"no-sfi"}, 35, 4}}),
                          ByName());
 

@@ -37,7 +37,7 @@ public:
 
     const Identity& open(const Context& context) override {
         const auto imsi = imsiAtAGlance(context);
-        if (known_ && !known_->lacksIsim && (imsi ? imsi == identity_.imsi : isStillIn(context))) {
+        if (known_ && !known_->doubtful && (imsi ? imsi == identity_.imsi : isStillIn(context))) {
             return identity_;
         }
         if (std::exchange(known_, std::nullopt)) {
@@ -55,19 +55,10 @@ public:
             if (!kept || !kept->partial) {
                 continue;
             }
-            const auto read = [&](ApduSession& session) {
+            visitKnown(application, context, [&](ApduSession& session) {
                 Files files(session, context);
                 readNumbers(application, files, *kept);
-            };
-            if (application == identity_.application) {
-                visitKnown(context, read);
-            } else {
-                visitor_.visit(application, context, [&](ApduSession& session) {
-                    if (hasKnownSubject(application, session, context)) {
-                        read(session);
-                    }
-                });
-            }
+            });
         }
         identity_ = identify(known_->files, config_, transport_->place());
         identity_.partial = false;
@@ -104,7 +95,8 @@ public:
         auto status = Status::WrongLength;
         if (Bytes content; appendCounted(content, {rand, asBytes(btid), asBytes(lifetime)})) {
             const auto& file = identity_.application == Application::Usim ? ef::usimGbabp : ef::isimGbabp;
-            visitKnown(context, [&](ApduSession& session) { status = Files(session, context).write(file, content); });
+            visitKnown(identity_.application, context,
+                       [&](ApduSession& session) { status = Files(session, context).write(file, content); });
         }
         if (status != Status::Ok) {
             context.trace("card", "EF_GBABP was not written: " + describe(status));
@@ -132,12 +124,10 @@ public:
 
     std::string voicemail(const Context& context) override {
         std::string number;
-        visitor_.visit(Application::Usim, context, [&](ApduSession& session) {
-            if (!hasKnownSubject(Application::Usim, session, context)) {
-                throw fault(session.place(), "the card was changed during the call; try again");
-            }
-            number = readVoicemail(session, context);
-        });
+        if (!known_ || known_->files.usim) {
+            visitKnown(Application::Usim, context,
+                       [&](ApduSession& session) { number = readVoicemail(session, context); });
+        }
         return number;
     }
 
@@ -145,13 +135,14 @@ public:
         known_.reset();
         transport_->reset();
         shortIds_ = ShortIds::Untried;
+        readsModemsUsim_ = true;
         visitor_.forgetRefusals();
     }
 
 private:
     struct Known {
         CardFiles files;
-        bool lacksIsim = false; ///< for want of a channel
+        bool doubtful = false;  ///< the ISIM got no channel, or an application has changed: read the card again
         bool imsiTells = false; ///< the private identity is made from the IMSI, so the two change together
         std::optional<bool> needsLe;
     };
@@ -200,10 +191,23 @@ private:
             throw Error(taken->code(), fmt::format("{}, or set sim-app = usim to do without it", taken->what()));
         }
         identity_ = identify(card, config_, transport_->place());
-        found.lacksIsim = taken.has_value();
+        found.doubtful = taken.has_value();
         found.imsiTells =
             imsi && (identity_.application == Application::Usim || identity_.impi.starts_with(*imsi + '@'));
         known_ = std::move(found);
+        if (identity_.application == Application::Usim && !identity_.impi.empty()) {
+            confirmIsim(context);
+        }
+    }
+
+    /// It was read before the USIM, which alone is checked from now on, so it may be the former subscriber's.
+    void confirmIsim(const Context& context) {
+        known_->doubtful = true;
+        try {
+            visitKnown(Application::Isim, context, [this](ApduSession& /*session*/) { known_->doubtful = false; });
+        } catch (const ChannelsTaken& taken) {
+            context.trace("card", taken.what());
+        }
     }
 
     void read(Application application, Known& found, const Context& context) {
@@ -214,7 +218,7 @@ private:
             if (application == Application::Usim && !choosesIsim(card, config_)) {
                 card.usim->serviceTable = readUsimServices(files);
             }
-            if (application == Application::Isim && shortIds_ == ShortIds::Work) {
+            if (application == Application::Isim && shortIds_ == ShortIds::Work && readsModemsUsim_) {
                 visitor_.glanceAside([&](ApduSession& modemsOwn) { card.usim = glanceAtUsim(modemsOwn, context); });
             }
             if (card.iccid.empty()) {
@@ -226,7 +230,7 @@ private:
 
     Response sendAuthenticate(std::uint8_t securityContext, const Bytes& data, const Context& context) {
         Response response;
-        visitKnown(context, [&](ApduSession& session) {
+        visitKnown(identity_.application, context, [&](ApduSession& session) {
             // It is forgotten unless it works, since the modem may by then take another way to the card.
             if (const auto needed = std::exchange(known_->needsLe, std::nullopt)) {
                 session.sendLe(*needed);
@@ -258,19 +262,20 @@ private:
                                  response.ok() ? "malformed" : describe(response.status)));
     }
 
-    /// Runs `step` on the application that authenticates, unless another card has come in since open().
-    void visitKnown(const Context& context, const Visitor::Step& step) {
+    /// Runs `step` on an application, unless another card has come in since open().
+    void visitKnown(Application application, const Context& context, const Visitor::Step& step) {
         bool done = false;
         if (known_) {
-            visitor_.visit(identity_.application, context, [&](ApduSession& session) {
-                if (hasKnownSubject(identity_.application, session, context)) {
+            visitor_.visit(application, context, [&](ApduSession& session) {
+                if (hasKnownSubject(application, session, context)) {
                     step(session);
                     done = true;
                 }
             });
-            known_->imsiTells = known_->imsiTells && done;
+            known_->doubtful = known_->doubtful || !done;
         }
         if (!done) {
+            readsModemsUsim_ = readsModemsUsim_ && application != Application::Usim;
             throw fault(transport_->place(),
                         "the card was changed, or lost its logical channel, during the call; try again");
         }
@@ -280,6 +285,7 @@ private:
     Config config_;
     Visitor visitor_;
     ShortIds shortIds_ = ShortIds::Untried;
+    bool readsModemsUsim_ = true; ///< until there is a sign that it is another one than ours
     Identity identity_;
     std::optional<Known> known_;
 };

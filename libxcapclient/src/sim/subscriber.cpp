@@ -148,9 +148,14 @@ void readNumbers(Application application, Files& files, ApplicationFiles& read) 
     read.partial = false;
 }
 
+Command readImsi() {
+    return readByShortId(ef::imsi, imsiSize);
+}
+
 Bytes glanceAtImsi(ApduSession& session, const Context& context) {
-    const auto file = session.send(readByShortId(ef::imsi, imsiSize), context);
-    return file.ok() && parseImsi(file.data) ? file.data : Bytes();
+    const auto file = session.send(readImsi(), context);
+    // In another directory it is another file. TS 31.102 4.2.2: the second byte ends in the bits 001.
+    return file.ok() && parseImsi(file.data) && (file.data[1] & 0x07U) == 1 ? file.data : Bytes();
 }
 
 std::optional<ApplicationFiles> glanceAtUsim(ApduSession& session, const Context& context) {

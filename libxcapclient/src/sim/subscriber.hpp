@@ -36,6 +36,8 @@ Bytes readUsimServices(Files& files);
 /// What readApplication() has left out of `read`.
 void readNumbers(Application application, Files& files, ApplicationFiles& read);
 
+/// By its short identifier.
+Command readImsi();
 /// On the session of Transport::glance(): EF_IMSI, or nothing where that is not what comes.
 Bytes glanceAtImsi(ApduSession& session, const Context& context);
 /// The same for what readApplication() reads.

@@ -83,6 +83,18 @@ TEST_F(CardLogic, NoticesAnotherCardAndAnotherSubscriber) {
     EXPECT_NE(sim->open(context).cardId, second);
 }
 
+TEST_F(CardLogic, AnotherUsimBesideTheSameIsimFailsOneCallOnly) {
+    start().open(context);
+    card.files[FakeCard::usim]["6F07"] = {"080910101032547600"};
+    EXPECT_THAT(simErrorOf([this] { sim->voicemail(context); }), HasSubstr("changed"));
+    EXPECT_EQ(sim->open(context).imsi, "001010123456700");
+    EXPECT_EQ(sim->voicemail(context), "");
+
+    card.files[FakeCard::usim]["6F07"] = {"080910101032547611"};
+    EXPECT_THAT(simErrorOf([this] { sim->readRest(context); }), HasSubstr("changed"));
+    EXPECT_EQ(sim->open(context).imsi, "001010123456711");
+}
+
 TEST_F(CardLogic, AuthenticatesOnceWithEitherProtocolAndTracesNoKey) {
     const std::string apdu = "0188008122"
                              "1023553CBE9637A89D218AE64DAE47BF351055F328B43577B9B94A9FFAC354DFAFB3";

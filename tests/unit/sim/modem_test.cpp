@@ -86,6 +86,41 @@ TEST_F(CardInModem, AnImsiThatTheModemRemembersIsNotBelieved) {
     EXPECT_EQ(sim->open(context).imsi, "001010123456700");
 }
 
+TEST_F(CardInModem, AnImsiThatTheModemRemembersIsNotBelievedWithoutChannelsEither) {
+    modem.with([](auto& state) { state.card.spareChannels = 0; });
+    filter([](const std::string& command, const std::string& reply) {
+        return command.starts_with("AT+CRSM=176,28423") ? "\r\n+CRSM: 144,0,\"080910101032547698\"\r\n\r\nOK\r\n"
+                                                        : reply;
+    });
+    expectWorks(Application::Usim);
+    modem.with([](auto& state) { state.card.files[FakeCard::usim]["6F07"] = {"080910101032547600"}; });
+    EXPECT_EQ(sim->open(context).imsi, "001010123456700");
+}
+
+TEST_F(CardInModem, AnotherFileWithTheSameShortIdentifierIsNoImsi) {
+    modem.with([](auto& state) {
+        state.card.channels[0].directory = FakeCard::isim;
+        state.card.files[FakeCard::isim]["6F07"] = {"070000000000000000"};
+        state.card.files[FakeCard::isim]["6FAD"] = {"00000002"};
+    });
+    EXPECT_EQ(sim->open(context).imsi, "001010123456789");
+}
+
+TEST_F(CardInModem, ASwitchBetweenReadingIsimAndUsimDoesNotMixSubscribers) {
+    sim = makeSim({.source = Source::At, .address = modem.device(), .application = Application::Usim});
+    modem.with([](auto& state) {
+        state.filter = [&state](const auto& command, const auto& reply) {
+            if (command.starts_with("AT+CCHC")) {
+                state.card.files[FakeCard::usim]["6F07"] = {"080910101032547600"};
+                state.card.files[FakeCard::isim]["6F02"] = {FakeCard::textFile("next@ims.example.net")};
+            }
+            return reply;
+        };
+    });
+    EXPECT_THAT(openingError(), HasSubstr("changed"));
+    EXPECT_EQ(sim->open(context).impi, "next@ims.example.net");
+}
+
 TEST_F(CardInModem, ABasicChannelThatHasLeftTheUsimIsLedBack) {
     modem.with([](auto& state) { state.card.files.erase(FakeCard::isim); });
     expectWorks(Application::Usim);
@@ -114,7 +149,7 @@ TEST_F(CardInModem, ThroughCsimWhereSessionsOpenButCarryNothing) {
 TEST_F(CardInModem, OnTheBasicChannelWhereThereIsNoOther) {
     modem.with([](auto& state) { state.card.spareChannels = 0; });
     expectWorks(Application::Usim);
-    EXPECT_THAT(modem.state().commands, Contains("AT+CRSM=176,28423,0,0,9"));
+    EXPECT_THAT(modem.state().commands, Contains(StartsWith("AT+CRSM=176,28589")));
 }
 
 TEST_F(CardInModem, OnTheBasicChannelWithCsimAlone) {

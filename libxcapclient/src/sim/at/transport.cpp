@@ -2,6 +2,7 @@
 
 #include "sim/at/modem_pin.hpp"
 #include "sim/channel.hpp"
+#include "sim/subscriber.hpp"
 
 #include <algorithm>
 #include <array>
@@ -42,6 +43,14 @@ public:
     }
 
     Bytes transmit(ByteView apdu, const Context& context) override {
+        // That route reads with +CRSM, which may give the former IMSI although a glance has just shown the new one.
+        if (current_ == basic_.get() && glance() && std::ranges::equal(apdu, readImsi().encode())) {
+            ApduSession session(glance(), place());
+            if (auto imsi = glanceAtImsi(session, context); !imsi.empty()) {
+                imsi.insert(imsi.end(), {0x90, 0x00});
+                return imsi;
+            }
+        }
         return Instruction{apdu[1]} == Instruction::Authenticate ? authenticate(apdu, context)
                                                                  : current_->transmit(apdu, context);
     }
