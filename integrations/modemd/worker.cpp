@@ -8,7 +8,8 @@ namespace modemd {
 
 namespace {
 std::atomic<unsigned> workerThreads;
-}
+std::mutex handOver; ///< GLib's own lock would do, but ThreadSanitizer cannot see it
+} // namespace
 
 void Worker::post(Job job) {
     const std::lock_guard lock(mutex_);
@@ -24,6 +25,19 @@ void Worker::post(Job job) {
             g_main_context_wakeup(nullptr);
         }
     }).detach();
+}
+
+void Worker::postToMainThread(Job job) {
+    const std::lock_guard lock(handOver);
+    g_idle_add_once(
+        [](gpointer data) {
+            const auto take = [data] {
+                const std::lock_guard taking(handOver);
+                return std::unique_ptr<Job>(static_cast<Job*>(data));
+            };
+            (*take())();
+        },
+        new Job(std::move(job)));
 }
 
 bool Worker::anyBusy() {

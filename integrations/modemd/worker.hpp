@@ -18,6 +18,9 @@ public:
     /// The job must not throw. It is destroyed on the worker's thread.
     void post(Job job);
 
+    /// From any thread: the job runs in the main loop.
+    static void postToMainThread(Job job);
+
     /// Whether any worker has a job. When the last one ends, the main context is woken.
     static bool anyBusy();
 

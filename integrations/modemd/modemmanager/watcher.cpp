@@ -174,7 +174,6 @@ private:
         std::string name;
         ManagedCardState card; ///< read on the card's worker
     };
-    using Delivery = std::pair<std::weak_ptr<ManagerWatcher>, ManagerReading>;
 
     void appeared(const char* owner) {
         owner_ = owner;
@@ -217,14 +216,11 @@ private:
             return;
         }
         worker_->post([bus = bus_, owner = owner_, weak = weak_from_this()] {
-            g_idle_add_once(
-                [](gpointer data) {
-                    const std::unique_ptr<Delivery> delivery(static_cast<Delivery*>(data));
-                    if (const auto self = delivery->first.lock()) {
-                        self->receive(delivery->second);
-                    }
-                },
-                new Delivery(weak, readManager(bus, owner)));
+            Worker::postToMainThread([weak, reading = readManager(bus, owner)] {
+                if (const auto self = weak.lock()) {
+                    self->receive(reading);
+                }
+            });
         });
     }
 

@@ -112,11 +112,6 @@ public:
     [[nodiscard]] std::string searched() const override { return survey_.searched; }
 
 private:
-    struct Result {
-        std::weak_ptr<Watcher*> watcher;
-        Survey survey;
-    };
-
     void follow(const std::string& owner) {
         owner_ = owner;
         if (owner.empty()) {
@@ -133,22 +128,18 @@ private:
         reading_ = true;
         stale_ = false;
         worker_->post([watcher = std::weak_ptr(self_), owner = owner_, cleared = survey_.cleared] {
-            auto result = std::make_unique<Result>(Result{watcher, {.owner = owner, .cleared = cleared}});
+            Survey survey{.owner = owner, .cleared = cleared};
             try {
-                result->survey = takeSurvey(owner, cleared);
+                survey = takeSurvey(owner, cleared);
             } catch (const Failure& failure) {
-                result->survey.searched = failure.what();
+                survey.searched = failure.what();
             }
-            g_idle_add(deliver, result.release());
+            Worker::postToMainThread([watcher, survey = std::move(survey)]() mutable {
+                if (const auto self = watcher.lock()) {
+                    (*self)->take(std::move(survey));
+                }
+            });
         });
-    }
-
-    static gboolean deliver(gpointer data) {
-        const std::unique_ptr<Result> result(static_cast<Result*>(data));
-        if (const auto watcher = result->watcher.lock()) {
-            (*watcher)->take(std::move(result->survey));
-        }
-        return G_SOURCE_REMOVE;
     }
 
     void take(Survey survey) {

@@ -34,6 +34,9 @@ protected:
             }
             bus.reset();
             g_test_dbus_down(daemon_.get());
+            const std::lock_guard lock(mutex_); // GDBus's thread used these last
+            calls_.clear();
+            replies_.clear();
         }
         OwnNetwork::TearDown();
     }
