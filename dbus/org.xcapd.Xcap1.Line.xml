@@ -230,6 +230,7 @@
 
       It is sent after PropertiesChanged, and before the reply of that call. Anyone on the bus may hear it, so it holds
       only names: call QueryAll for the rest. A rule whose id has five digits in a row goes by the name of its "group".
+      So does every rule/ID of a document that has more than 100.
     -->
     <signal name="Changed">
       <arg name="services" type="as"/>
@@ -266,7 +267,7 @@
 
       The last known state of each service, group and rule/ID, by name. It is empty until a call has read the document,
       and again after a swap of the card. A rule whose id has five digits in a row is left out, since they may be a
-      telephone number.
+      telephone number. Where there are more than 100 of rule/ID, all are left out; QueryAll has them.
     -->
     <property name="Services" type="a{ss}" access="read"/>
 

@@ -77,7 +77,7 @@ def counts() -> None:
 
         change(2)
         learnt = requests(fussy, lambda: change(2))
-        row("Requests: warm change where only one form is taken", str(learnt), "3", learnt == 3)
+        row("Requests: warm change, where the server accepts only one kind of write", str(learnt), "3", learnt == 3)
         reads = sum(name.startswith("READ") for name in names)
         row("Card commands of a warm call", f"{len(names)}, of which {reads} read a file", "the check of the subscriber",
             reads == 1 and "AUTHENTICATE" not in names)

@@ -91,6 +91,31 @@ TEST_F(ChangedSignal, FollowsARuleAndKeepsANumberInItsIdToItself) {
     EXPECT_FALSE(contains(listener.out(), "5550123"));
 }
 
+TEST_F(ChangedSignal, NamesAHundredRulesAndTheGroupOfMore) {
+    const auto loadRules = [this](int count) {
+        std::string rules;
+        for (int rule = 0; rule < count; ++rule) {
+            rules += R"(<cp:rule id="r)" + std::to_string(rule) +
+                     R"("><cp:conditions><cp:identity><cp:one id="sip:a@example.org"/></cp:identity></cp:conditions>)"
+                     "<cp:actions><forward-to><target>tel:+15555550100</target></forward-to></cp:actions></cp:rule>";
+        }
+        network.load(simservs(R"(<terminating-identity-presentation active="false"/>)"
+                              R"(<communication-diversion active="true"><cp:ruleset>)" +
+                              rules + "</cp:ruleset></communication-diversion>"));
+        daemon.call({"status"});
+    };
+    loadRules(100);
+    daemon.call({"deactivate", "rule/r7"});
+    EXPECT_EQ(heard(), Words{"'rule/r7'"});
+    EXPECT_EQ(daemon.property("Services")["rule/r7"], "inactive");
+
+    loadRules(101);
+    heard();
+    daemon.call({"deactivate", "rule/r7"});
+    EXPECT_EQ(heard(), Words{"'all-forwarding'"});
+    EXPECT_FALSE(contains(daemon.property("Services").dump(), "rule/"));
+}
+
 TEST_F(ChangedSignal, IsShownByTheMonitor) {
     daemon.call({"activate", "cfu", "+15555550100"});
     auto plain = daemon.startCtl({"monitor"});

@@ -88,7 +88,8 @@ public:
     [[nodiscard]] LineInfo info() const;
 
     /// The services and foreign rules whose state, target, timer or list the calls have found to differ since this was
-    /// last asked, or else since the first read. A rule whose id may hold a number goes by the name of its group.
+    /// last asked, or else since the first read. A rule whose id may hold a number goes by the name of its group,
+    /// as do all foreign rules where there are more than 100.
     [[nodiscard]] std::vector<std::string> takeChanges();
 
 private:

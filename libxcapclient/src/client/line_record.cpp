@@ -9,6 +9,9 @@
 namespace xcapclient::client {
 namespace {
 
+/// The record stays in memory between calls, so it must not grow with the document.
+constexpr std::ptrdiff_t mostRulesByName = 100;
+
 LineState stateAfter(const Error& error, LineState before) {
     switch (error.code()) {
     case ErrorCode::SimError:
@@ -31,6 +34,10 @@ LineState stateAfter(const Error& error, LineState before) {
     default:
         return before;
     }
+}
+
+bool isRule(std::string_view name) {
+    return name.starts_with(simservs::rulePrefix);
 }
 
 /// Anyone may read the record, and a rule may be named after the caller that it is for.
@@ -60,12 +67,17 @@ std::size_t fingerprintOf(const Status& status) {
 
 void LineRecord::sawDocument(const simservs::IndexedDocument& document) {
     sawServer();
+    const auto statuses = simservs::knownStatuses(document.view());
+    const bool manyRules = std::ranges::count_if(statuses, isRule, &Status::service) > mostRulesByName;
+    const auto goesByGroup = [manyRules](std::string_view name) {
+        return isRule(name) && (manyRules || mayHoldANumber(name));
+    };
     info_.services = simservs::knownStates(document.view());
-    std::erase_if(info_.services, [](const auto& entry) { return mayHoldANumber(entry.first); });
+    std::erase_if(info_.services, [&goesByGroup](const auto& entry) { return goesByGroup(entry.first); });
 
     latest_.clear();
-    for (const auto& status : simservs::knownStatuses(document.view())) {
-        latest_[mayHoldANumber(status.service) ? status.group.value_or("") : status.service] += fingerprintOf(status);
+    for (const auto& status : statuses) {
+        latest_[goesByGroup(status.service) ? status.group.value_or("") : status.service] += fingerprintOf(status);
     }
     if (!reported_) {
         reported_ = latest_;
