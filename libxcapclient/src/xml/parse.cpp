@@ -5,6 +5,7 @@
 #include "xml/xml.hpp"
 
 #include <algorithm>
+#include <array>
 #include <exception>
 #include <fmt/core.h>
 #include <set>
@@ -20,6 +21,13 @@ constexpr std::size_t maximumNamespaceLength = 2048;
 
 std::string_view withoutLeadingSpace(std::string_view bytes) {
     return bytes.substr(std::min(bytes.find_first_not_of(" \t\r\n"), bytes.size()));
+}
+
+/// XML 1.0 allows these three in no name. Expat lets them pass in Latin-1 and UTF-16, but not in the UTF-8 that we
+/// write.
+bool hasForbiddenLetter(std::string_view name) {
+    return std::ranges::any_of(std::array{"\u00AA", "\u00B5", "\u00BA"},
+                               [name](const char* letter) { return name.find(letter) != std::string_view::npos; });
 }
 
 /// Builds the tree from expat's events. Prefixes are resolved here, since expat forgives no undeclared one.
@@ -154,6 +162,9 @@ private:
     void onComment(const char* content) { addLeaf(Node::Kind::Comment, content); }
 
     void onInstruction(const char* target, const char* data) {
+        if (hasForbiddenLetter(target)) {
+            fail("a processing instruction has no valid target");
+        }
         addLeaf(Node::Kind::Instruction, *data == '\0' ? target : fmt::format("{} {}", target, data));
     }
 
@@ -166,7 +177,7 @@ private:
     [[nodiscard]] std::string qualifiedName(std::string_view name) const {
         const auto local = localOf(name);
         if (name.starts_with(':') || local.empty() || local.find(':') != std::string_view::npos ||
-            local.find_first_of("0123456789-.") == 0) {
+            local.find_first_of("0123456789-.") == 0 || hasForbiddenLetter(name)) {
             fail(fmt::format("\"{}\" is not a valid qualified name", text::excerpt(name)));
         }
         return std::string(name);

@@ -166,6 +166,19 @@ TEST(Xml, SaysWhenBytesContradictTheEncoding) {
     EXPECT_THAT(xmlRefusal("<a>\x81</a>", {.charset = "windows-1252//IGNORE"}), HasSubstr("cannot read"));
 }
 
+// XML 1.0, production 4a: of U+0080 to U+00FF, a name may hold U+00B7, and all from U+00C0 but U+00D7 and U+00F7.
+TEST(Xml, AllowsTheSameNamesInEveryEncoding) {
+    for (char16_t letter = 0x80; letter <= 0xFF; ++letter) {
+        const bool allowed = letter == 0xB7 || (letter >= 0xC0 && letter != 0xD7 && letter != 0xF7);
+        for (std::u16string document : {u"<a*/>", u"<a b*=''/>", u"<?a*?><a/>"}) {
+            document[document.find('*')] = letter;
+            const std::string latin(document.begin(), document.end());
+            EXPECT_EQ(xmlRefusal(latin, {.charset = "ISO-8859-1"}) == "accepted", allowed) << latin;
+            EXPECT_EQ(xmlRefusal(asUtf16(document, true)) == "accepted", allowed) << latin;
+        }
+    }
+}
+
 // The bytes are those of Python's codecs.
 TEST(Xml, ReadsOtherDeclaredEncodings) {
     for (const auto& [encoding, bytes, expected] : std::vector<std::array<std::string, 3>>{
