@@ -75,7 +75,9 @@ TEST(ThePin, GoesToACardInAReaderOnceIfWrongAndAgainAfterAReset) {
     const Folder folder;
     card.fault("reset-on-authenticate=1");
     expectChanges(network, Daemon(network.keys() + Pcscd::keys() + Keys{{"pin-file", folder.write("pin", "4711\n")}}));
-    EXPECT_EQ(card.state()["pin-verifications"], 3);
+    // pcscd powers an idle card down, so on a busy machine the card asks again between two calls.
+    EXPECT_GE(card.state()["pin-verifications"].number(), 3);
+    EXPECT_EQ(card.state()["pin-attempts"], 3);
 }
 
 } // namespace
