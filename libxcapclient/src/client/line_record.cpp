@@ -69,15 +69,14 @@ void LineRecord::sawDocument(const simservs::IndexedDocument& document) {
     sawServer();
     const auto statuses = simservs::knownStatuses(document.view());
     const bool manyRules = std::ranges::count_if(statuses, isRule, &Status::service) > mostRulesByName;
-    const auto goesByGroup = [manyRules](std::string_view name) {
-        return isRule(name) && (manyRules || mayHoldANumber(name));
-    };
     info_.services = simservs::knownStates(document.view());
-    std::erase_if(info_.services, [&goesByGroup](const auto& entry) { return goesByGroup(entry.first); });
-
     latest_.clear();
     for (const auto& status : statuses) {
-        latest_[goesByGroup(status.service) ? status.group.value_or("") : status.service] += fingerprintOf(status);
+        const bool goesByGroup = isRule(status.service) && (manyRules || mayHoldANumber(status.service));
+        if (isRule(status.service) && !goesByGroup) {
+            info_.services.emplace(status.service, status.state);
+        }
+        latest_[goesByGroup ? status.group.value_or("") : status.service] += fingerprintOf(status);
     }
     if (!reported_) {
         reported_ = latest_;

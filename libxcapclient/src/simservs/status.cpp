@@ -299,13 +299,6 @@ std::map<std::string, State> knownStates(const View& view) {
             states.emplace(group.name, statusOf(view, {group.name, group.members()}).state);
         }
     }
-    for (const auto& section : view) {
-        for (const auto& rule : section.rules) {
-            if (rule.service == nullptr && section.flaw.empty()) {
-                states.emplace(rule.label, singleRuleStatus(section, rule, rule.label).state);
-            }
-        }
-    }
     return states;
 }
 

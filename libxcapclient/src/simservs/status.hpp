@@ -14,7 +14,7 @@ void requireReadable(const View& view, const Subject& subject);
 /// Without a media, a service's state is that of voice calls, and a group is off only if it is so for video calls too.
 Status statusOf(const View& view, const Subject& subject, std::optional<Media> media = std::nullopt);
 
-/// By name, the state of each service, group and foreign rule whose elements can be read.
+/// By name, the state of each service and group whose elements can be read.
 std::map<std::string, State> knownStates(const View& view);
 
 /// The answer to a request, for callers that want one status and for those that want each service's.
