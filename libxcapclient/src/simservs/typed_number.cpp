@@ -158,6 +158,44 @@ void checkDiallable(std::string_view number, std::string_view what) {
     }
 }
 
+constexpr std::size_t longestShortCode = 6; // 116 111, 118 118
+
+/// Whether `digits`, which have no trunk prefix, are dialled as a whole number in `country`.
+bool isWholeWithoutTrunk(std::string_view digits, std::string_view country, const countries::Plan& plan) {
+    constexpr std::size_t usualLongest = 10; // what is longer may start with a country code
+    const auto length = digits.size();
+    if (plan.hasTrunk) {
+        // These dial mobile numbers, or all, without it too. Russia's 8 may be the trunk prefix of too few digits.
+        const auto starts = countries::entryIn(" 1:23456789 7:79 51:9 55:123456789 86:1 91:6789", country);
+        return starts.find(digits.front()) != std::string_view::npos &&
+               length == (country == "86" ? 11 : std::min(plan.longest, country == "55" ? 11 : usualLongest));
+    }
+    if (country == "39") {
+        return digits.starts_with('0') || (digits.starts_with('3') && (length == 9 || length == usualLongest));
+    }
+    // San Marino dials Italy's numbers, which start with 0 and 3, as its own.
+    if ((digits.starts_with('0') && countries::zeroOf(country) != countries::Zero::Part) ||
+        (country == "378" && length != plan.shortest)) {
+        return false;
+    }
+    if (length <= longestShortCode) {
+        return length == plan.longest && !digits.starts_with('1');
+    }
+    return length < usualLongest ||
+           (length == usualLongest && !(digits.starts_with(country) && plan.fits(digits.substr(country.size()))));
+}
+
+/// No value unless the plan of `code` has numbers like `national`.
+std::optional<std::string> globalNumber(std::string_view code, std::string_view national) {
+    const auto plan = countries::planOf(code);
+    const bool northAmerican = code == "1"; // its seven digits lack their area code
+    if (!plan || !plan->fits(national) || countries::trunkLength(national, code) > 0 ||
+        (northAmerican && national.size() != plan->longest)) {
+        return std::nullopt;
+    }
+    return fmt::format("+{}{}", code, national);
+}
+
 } // namespace
 
 bool isBlank(char32_t character) {
@@ -190,6 +228,39 @@ std::optional<std::string> meantNumber(std::string_view typed, std::string_view 
     auto number = withoutTrunk(written, what);
     checkDiallable(number, what);
     return number;
+}
+
+std::optional<std::string> internationalForm(std::string_view number, std::string_view country) {
+    if (number.starts_with('+')) {
+        return std::string(number);
+    }
+    const auto plan = countries::planOf(country);
+    if (!plan || !text::isDigits(number)) {
+        return std::nullopt;
+    }
+    for (const auto exit : text::split(countries::exitPrefixesOf(country), ',')) {
+        if (number.starts_with(exit)) {
+            const auto code = countries::codeIn(number.substr(exit.size()));
+            return globalNumber(code, number.substr(exit.size() + code.size()));
+        }
+    }
+    const auto trunk = countries::trunkLength(number, country);
+    // Where the trunk prefix is another, 0 calls an operator. Gabon's is the only one in a plan that can do without.
+    const bool otherTrunk = country == "1" || country == "7" || country == "375" || country == "993" ||
+                            country == "36" || (!plan->hasTrunk && country != "241");
+    const bool whole = trunk == 0
+                           ? isWholeWithoutTrunk(number, country, *plan)
+                           : number.size() > longestShortCode && !(otherTrunk && number.starts_with('0') && trunk == 1);
+    if (!whole || number.starts_with("00")) {
+        return std::nullopt;
+    }
+    const auto code = countries::codeOfNational(number, country);
+    // Overseas, a number of no department is one of mainland France, or a service.
+    const bool overseas = country != "33" && countries::codeOfNational("0590", country) == "590";
+    if (overseas && countries::codeOfNational(number, "33") == "33") {
+        return std::nullopt;
+    }
+    return globalNumber(code, number.substr(trunk));
 }
 
 } // namespace xcapclient::simservs
