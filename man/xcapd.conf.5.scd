@@ -59,8 +59,9 @@ secrets, so put those in a file that only the user xcapd can read.
 *state-dir* = _directory_
 	Holds the state that is kept across restarts. The default is /var/lib/xcapd, and on the
 	session bus $XDG_STATE_HOME/xcapd. With an empty value, nothing is kept.
-	Where it is full or read-only, calls go on and the log warns of what a
-	restart will lose.
+	Where it is full or read-only, *xcapctl identities* and *xcapctl reset* fail
+	if they cannot store or remove what they must. Other calls go on, and the log
+	warns that a restart will lose what they have found out.
 
 *group* = _name_
 	Its members may do everything on the system bus. The default is xcap.

@@ -75,24 +75,47 @@ struct UnwritableState : testing::Test {
     Folder state;
 };
 
-TEST_F(UnwritableState, IdentitiesThatDoNotFitAreUsedAndTheLogWarns) {
-    Network network({"--xui", "sip:registered@operator.example"});
+TEST_F(UnwritableState, IdentitiesThatDoNotFitAreRefusedAndTheFormerStay) {
+    Network network({"--xui", "sip:former@operator.example"});
     const Daemon daemon(lineWith(network.keys() + softCard()));
+    daemon.call({"identities", network.xui()});
     fill();
-    EXPECT_TRUE(succeeded(storeIdentities(daemon, {network.xui()})));
-    EXPECT_TRUE(
-        contains(daemon.log(), "default: the identities could not be stored in " + state.path() + ": No space"));
+    EXPECT_TRUE(failedWith(daemon.json({"identities", "sip:next@operator.example"}), "Failed",
+                           "the identities could not be stored in " + state.path() + ": No space"));
+    expectChanges(network, daemon);
+    daemon.call({"identities", network.xui()}); // there is nothing to store
+}
+
+TEST_F(UnwritableState, AFullDirectoryLetsIdentitiesBeCleared) {
+    const Network network({"--xui", "sip:former@operator.example"});
+    Daemon daemon(lineWith(network.keys() + softCard()));
+    daemon.call({"identities", network.xui()});
+    daemon.call({"status"});
+    fill();
+    daemon.call({"identities", "--clear"});
+    daemon.restart();
+    EXPECT_TRUE(failedWith(daemon.json({"status"}), "NotProvisioned"));
+}
+
+TEST_F(UnwritableState, IdentitiesThatCannotBeClearedStay) {
+    Network network({"--xui", "sip:former@operator.example"});
+    const Daemon daemon(lineWith(network.keys() + softCard()));
+    daemon.call({"identities", network.xui()});
+    makeReadOnly();
+    EXPECT_TRUE(failedWith(daemon.json({"identities", "--clear"}), "Failed",
+                           "the identities could not be removed from " + state.path() + ": Read-only"));
     expectChanges(network, daemon);
 }
 
-TEST_F(UnwritableState, TheLogWarnsOfIdentitiesThatCannotBeForgotten) {
-    const Daemon daemon(lineWith(softCard()));
-    EXPECT_TRUE(succeeded(storeIdentities(daemon, {"sip:registered@operator.example"})));
+TEST_F(UnwritableState, EachResetFailsThatCannotRemoveWhatWasFound) {
+    const Network network;
+    const Daemon daemon(lineWith(network.keys() + softCard()));
+    daemon.call({"activate", "cfu", "+15555550123"});
     makeReadOnly();
-    EXPECT_TRUE(succeeded(daemon.ctl({"reset"})));
-    EXPECT_FALSE(contains(daemon.log(), "could not"));
-    EXPECT_TRUE(succeeded(storeIdentities(daemon, {})));
-    EXPECT_TRUE(contains(daemon.log(), "the identities could not be removed from " + state.path() + ": Read-only"));
+    for (int attempt = 0; attempt < 2; ++attempt) {
+        EXPECT_TRUE(failedWith(daemon.json({"reset"}), "Failed", "could not be removed from " + state.path()));
+        EXPECT_EQ(daemon.property("State"), "unknown");
+    }
 }
 
 TEST_F(UnwritableState, TheLogWarnsOfARefusedPinThatCannotBeStored) {
@@ -105,13 +128,14 @@ TEST_F(UnwritableState, TheLogWarnsOfARefusedPinThatCannotBeStored) {
     EXPECT_TRUE(contains(daemon.log(), "refused PINs could not be stored in " + state.path() + ": Read-only"));
 }
 
-TEST_F(UnwritableState, TheLogWarnsOfARefusedPinThatAResetCannotRemove) {
+TEST_F(UnwritableState, AResetFailsThatCannotRemoveARefusedPin) {
     const Modem modem(quirks({"pin=4711"}));
     const Daemon daemon(lineWith(modem.keys() + Keys{{"pin", "0000"}}));
     EXPECT_TRUE(exitedWith(storeIdentities(daemon, {}), 1, "refused the PIN"));
     makeReadOnly();
-    EXPECT_TRUE(succeeded(daemon.ctl({"reset"})));
-    EXPECT_TRUE(contains(daemon.log(), "refused PINs could not be removed from " + state.path() + ": Read-only"));
+    EXPECT_TRUE(failedWith(daemon.json({"reset"}), "Failed",
+                           "refused PINs could not be removed from " + state.path() + ": Read-only"));
+    EXPECT_TRUE(exitedWith(storeIdentities(daemon, {}), 1, "refused the PIN before"));
 }
 
 } // namespace

@@ -79,10 +79,11 @@ public:
 
     /// The P-Associated-URI of the IMS registration, default first; none forgets them. They are kept for the card
     /// that is in, and are where its document is looked for, unless `xui` is set. It touches no network.
+    /// Where Settings::keepStateIn names a directory that does not take them, it throws Failed, and the former stay.
     void setIdentities(const std::vector<std::string>& uris, const Call& call = {});
 
     /// Forgets keys, nonces, the connection, the server's habits, which bearers worked or failed, and that the card has
-    /// refused the PIN.
+    /// refused the PIN. Throws Failed where some of that is stored and cannot be removed; the rest is forgotten.
     void reset();
 
     [[nodiscard]] LineInfo info() const;

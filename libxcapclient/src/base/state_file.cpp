@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <filesystem>
 #include <fmt/core.h>
+#include <xcapclient/error.hpp>
 
 namespace xcapclient {
 
@@ -24,40 +25,43 @@ std::optional<std::string> StateFile::read(std::size_t limit) const {
     return content && content->size() <= limit ? *content : "";
 }
 
-bool StateFile::write(std::string_view content) const {
+void StateFile::write(std::string_view content) const {
     if (directory_.empty()) {
-        return false;
+        return;
     }
     std::error_code error;
     std::filesystem::create_directories(directory_, error);
     if (!error && !os::replaceFile(path_, content)) {
         error.assign(errno, std::generic_category());
     }
-    if (error) {
-        report("stored in", error);
-    }
-    return !error;
+    check("stored in", error);
 }
 
-bool StateFile::remove() const {
-    if (directory_.empty()) {
-        return false;
-    }
+void StateFile::remove() const {
     // Looked for first: on a read-only file system, unlink(2) fails with EROFS even where there is no file.
     std::error_code error;
-    if (std::filesystem::exists(path_, error)) {
+    if (!directory_.empty() && std::filesystem::exists(path_, error)) {
         std::filesystem::remove(path_, error);
     }
-    if (error) {
-        report("removed from", error);
-    }
-    return !error;
+    check("removed from", error);
 }
 
-void StateFile::report(std::string_view failure, std::error_code cause) const {
-    if (warn_) {
-        warn_(fmt::format("{} could not be {} {}: {}; a restart will undo this change, so make state-dir writable",
-                          subject_, failure, directory_, cause.message()));
+bool StateFile::writeOrWarn(std::string_view content) const {
+    try {
+        content.empty() ? remove() : write(content);
+        return !directory_.empty();
+    } catch (const Error& error) {
+        if (warn_) {
+            warn_(error.what());
+        }
+        return false;
+    }
+}
+
+void StateFile::check(std::string_view failure, std::error_code cause) const {
+    if (cause) {
+        throw Error(ErrorCode::Failed, fmt::format("{} could not be {} {}: {}; make state-dir writable", subject_,
+                                                   failure, directory_, cause.message()));
     }
 }
 

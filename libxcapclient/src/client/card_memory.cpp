@@ -41,13 +41,19 @@ void CardMemory::remember(const std::string& key, const std::string& value) {
     for (const auto& [name, finding] : findings_) {
         content += fmt::format("\n{} {}", name, finding);
     }
-    static_cast<void>(file_.write(content.append(foundClosing))); // it warns, and the call has lost nothing
+    fileIsOutdated_ = !file_.writeOrWarn(content.append(foundClosing));
+}
+
+void CardMemory::removeOutdatedFile() {
+    if (fileIsOutdated_) {
+        file_.remove();
+        fileIsOutdated_ = false;
+    }
 }
 
 void CardMemory::forget() {
-    if (!std::exchange(findings_, {}).empty()) {
-        static_cast<void>(file_.remove());
-    }
+    file_.remove();
+    findings_.clear();
 }
 
 } // namespace xcapclient::client

@@ -21,11 +21,15 @@ public:
     [[nodiscard]] std::string recall(std::string_view key) const;
     /// `value` is one line. The file is written only where that is news.
     void remember(const std::string& key, const std::string& value);
+    /// Where the last finding could not be written, sees to it that the one before does not come back. Throws Failed.
+    void removeOutdatedFile();
+    /// Throws Failed, and forgets nothing, where the file cannot be removed.
     void forget();
 
 private:
     StateFile file_;
     std::map<std::string, std::string, std::less<>> findings_;
+    bool fileIsOutdated_ = false;
 };
 
 } // namespace xcapclient::client

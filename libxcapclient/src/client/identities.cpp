@@ -33,9 +33,8 @@ std::string telUriOf(std::string_view typed) {
 
 } // namespace
 
-RegisteredIdentities::RegisteredIdentities(const std::string& stateDirectory, const std::string& owner,
-                                           WarningSink warn)
-    : file_(stateDirectory, owner + ".identities", "the identities", std::move(warn)) {
+RegisteredIdentities::RegisteredIdentities(const std::string& stateDirectory, const std::string& owner)
+    : file_(stateDirectory, owner + ".identities", "the identities") {
     const auto file = file_.read((mostRegistered + 1) * 1025).value_or("");
     std::string_view content = file;
     if (!content.starts_with(identitiesOpening)) {
@@ -71,16 +70,13 @@ std::vector<std::string> RegisteredIdentities::checked(const std::vector<std::st
     return result;
 }
 
-bool RegisteredIdentities::replace(std::vector<std::string> uris) {
-    // An IMS stack reports every registration, and flash wears.
-    if (uris == uris_ && stored_) {
-        return true;
+void RegisteredIdentities::replace(std::vector<std::string> uris) {
+    if (uris.empty()) {
+        file_.remove();
+    } else if (uris != uris_) { // an IMS stack reports every registration, and flash wears
+        file_.write(fmt::format("{}{}{}", identitiesOpening, text::join(uris, "\n"), identitiesClosing));
     }
     uris_ = std::move(uris);
-    stored_ = uris_.empty()
-                  ? file_.remove()
-                  : file_.write(fmt::format("{}{}{}", identitiesOpening, text::join(uris_, "\n"), identitiesClosing));
-    return stored_;
 }
 
 } // namespace xcapclient::client

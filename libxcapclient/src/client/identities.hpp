@@ -13,20 +13,19 @@ namespace xcapclient::client {
 class RegisteredIdentities {
 public:
     /// `owner` names the card, or the line where there is none. A file that is missing or spoilt holds none.
-    RegisteredIdentities(const std::string& stateDirectory, const std::string& owner, WarningSink warn = {});
+    RegisteredIdentities(const std::string& stateDirectory, const std::string& owner);
 
     /// Strips angle brackets and padding, and makes an international number a tel URI. Throws InvalidArgs for anything
     /// else that is no SIP or tel URI.
     static std::vector<std::string> checked(const std::vector<std::string>& uris);
 
     [[nodiscard]] const std::vector<std::string>& uris() const { return uris_; }
-    /// Takes checked URIs. False where they will not outlive the process.
-    bool replace(std::vector<std::string> uris);
+    /// Takes checked URIs. Throws Failed, and keeps the former ones, where they cannot be stored.
+    void replace(std::vector<std::string> uris);
 
 private:
     StateFile file_;
     std::vector<std::string> uris_;
-    bool stored_ = true;
 };
 
 } // namespace xcapclient::client

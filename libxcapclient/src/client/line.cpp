@@ -79,10 +79,13 @@ client::Subscription& Client::Line::enter(const Call& call, const Context& conte
         record_.sawIdentity(card->identity);
     }
     if (std::exchange(forgetFindings_, false)) {
-        client::Subscription(configuration_, card).memory().forget();
+        client::forgetFindings(configuration_, cardId_);
     }
     if (!subscription_) {
         subscription_ = std::make_unique<client::Subscription>(configuration_, card);
+        if (const auto given = unstoredIdentities_.find(cardId_); given != unstoredIdentities_.end()) {
+            subscription_->setIdentities(given->second);
+        }
     }
     return *subscription_;
 }
@@ -245,25 +248,23 @@ void Client::Line::write(const xcap::Write& write, const Options& options, const
 }
 
 void Client::Line::setIdentities(const std::vector<std::string>& uris, const Call& call) {
-    run(call, [this, &uris](client::Subscription& subscription, const Context& context) {
-        if (!subscription.setIdentities(uris)) {
-            context.trace("client", "the identities cannot be stored, and will be lost with this process");
+    run(call, [this, &uris](client::Subscription& subscription, const Context& /*context*/) {
+        subscription.setIdentities(uris);
+        if (configuration_.sim.stateDirectory.empty()) {
+            unstoredIdentities_[cardId_] = uris;
         }
         record_.sawCard();
     });
 }
 
 void Client::Line::reset() {
-    if (subscription_) {
-        subscription_->memory().forget();
-    } else {
-        forgetFindings_ = true;
-    }
+    forgetFindings_ = sim_ && !subscription_;
     subscription_.reset();
     record_.forget();
     if (sim_) {
         sim_->reset();
     }
+    client::forgetFindings(configuration_, cardId_);
 }
 
 } // namespace xcapclient

@@ -8,6 +8,7 @@
 #include "write/result.hpp"
 
 #include <functional>
+#include <map>
 #include <xcapclient/client.hpp>
 
 namespace xcapclient {
@@ -48,6 +49,7 @@ private:
     std::unique_ptr<sim::Sim> sim_;
     std::string cardId_;
     std::unique_ptr<client::Subscription> subscription_;
+    std::map<std::string, std::vector<std::string>> unstoredIdentities_; ///< by card, where no state is kept
     client::LineRecord record_;
     bool forgetFindings_ = false; ///< a reset came before any call had shown which card is in
 };

@@ -66,16 +66,20 @@ std::string adviceOn(const Configuration& configuration, const std::vector<std::
                            : "The document may be filed under the line's telephone number, which no card has told");
 }
 
-std::string ownerOf(const Configuration& configuration, const std::optional<auth::Card>& card) {
-    return card ? card->identity.cardId : "line-" + configuration.sim.lineName;
+std::string ownerOf(const Configuration& configuration, const std::string& cardId) {
+    return cardId.empty() ? "line-" + configuration.sim.lineName : cardId;
 }
 
 } // namespace
 
+void forgetFindings(const Configuration& line, const std::string& cardId) {
+    CardMemory(line.sim.stateDirectory, ownerOf(line, cardId)).forget();
+}
+
 Subscription::Subscription(const Configuration& line, std::optional<auth::Card> card)
     : configuration_(withCardKeys(line, card ? card->identity.imsi : "")), card_(std::move(card)),
-      registered_(line.sim.stateDirectory, ownerOf(line, card_), line.sim.warn),
-      memory_(line.sim.stateDirectory, ownerOf(line, card_), line.sim.warn),
+      registered_(line.sim.stateDirectory, ownerOf(line, card_ ? card_->identity.cardId : "")),
+      memory_(line.sim.stateDirectory, ownerOf(line, card_ ? card_->identity.cardId : ""), line.sim.warn),
       places_(configuration_, card_, memory_, [this](Server server) { follow(server); }),
       session_(places_.makeSession()),
       bearers_(configuration_, memory_, [this](const http::Route& route) { session_->reroute(route); }),
@@ -116,14 +120,15 @@ bool Subscription::lacksLastIdentity() const {
     return isPartial() && !last.empty() && std::ranges::count(identities(), last) == 0;
 }
 
-bool Subscription::setIdentities(std::vector<std::string> uris) {
+void Subscription::setIdentities(std::vector<std::string> uris) {
     if (uris != registered_.uris()) {
         bearers_.forgetForbidden();
+        // Or a restart would go back to the identity under which the document was last found.
         rememberLookup(memory_, {.asElement = recallLookup(memory_).asElement});
+        memory_.removeOutdatedFile();
     }
-    const bool stored = registered_.replace(std::move(uris));
+    registered_.replace(std::move(uris));
     locate();
-    return stored;
 }
 
 void Subscription::reach(const Context& context, const FirstRead& read) {

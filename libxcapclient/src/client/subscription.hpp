@@ -11,6 +11,9 @@
 
 namespace xcapclient::client {
 
+/// Removes what is stored of that card's server. `cardId` is empty for a line without a card. Throws Failed.
+void forgetFindings(const Configuration& line, const std::string& cardId);
+
 /// All that is known about one subscriber and their server: names, keys, the connection, the server's habits.
 /// It is dropped as a whole when the card changes.
 class Subscription {
@@ -20,8 +23,8 @@ public:
     Subscription(const Subscription&) = delete;
     Subscription& operator=(const Subscription&) = delete;
 
-    /// A new registration: the search for the document starts over. False where the identities could not be stored.
-    bool setIdentities(std::vector<std::string> uris);
+    /// A new registration: the search for the document starts over. Throws Failed where it cannot be stored.
+    void setIdentities(std::vector<std::string> uris);
 
     /// How every call starts on the network: as Bearers::reach, with Places::reach over each bearer.
     void reach(const Context& context, const FirstRead& read);
@@ -37,7 +40,6 @@ public:
     [[nodiscard]] const Configuration& configuration() const { return configuration_; }
     [[nodiscard]] Bearers& bearers() { return bearers_; }
     [[nodiscard]] const Places& places() const { return places_; }
-    [[nodiscard]] CardMemory& memory() { return memory_; }
     [[nodiscard]] xcap::Remote& remote();
     [[nodiscard]] write::Habits& habits() { return habits_; }
     [[nodiscard]] const simservs::Policy& policy() const { return policy_; }

@@ -48,9 +48,9 @@ void PinMarks::erase(const Key& key) {
 }
 
 void PinMarks::clear() {
+    file_.remove();
     loaded_ = true;
     marks_.clear();
-    static_cast<void>(store());
 }
 
 void PinMarks::load() {
@@ -76,13 +76,13 @@ void PinMarks::load() {
 
 bool PinMarks::store() const {
     if (marks_.empty()) {
-        return file_.remove();
+        return file_.writeOrWarn({});
     }
     auto content = fmt::format("{}\n", marksFormat);
     for (const auto& [key, attemptsNeeded] : marks_) {
         content += fmt::format("{} {} {}\n", key.card, key.reference, attemptsNeeded);
     }
-    return file_.write(content);
+    return file_.writeOrWarn(content);
 }
 
 } // namespace xcapclient::sim

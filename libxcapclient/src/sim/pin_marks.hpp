@@ -28,6 +28,7 @@ public:
     /// False where the mark will not outlive the process.
     bool set(const Key& key, unsigned attemptsNeeded);
     void erase(const Key& key);
+    /// Throws Failed, and keeps the marks, where their file cannot be removed.
     void clear();
 
 private:
