@@ -319,6 +319,97 @@ stores them. These switches change that:
 The card's quirk *voicemail* adds EF_MBDN and EF_MBI. The number is in the second
 record, after that of a fax mailbox.
 
+# THE OPERATOR'S RULES
+
+```
+xcapsim serve --quirk fallback-rules --quirk read-only-rules --quirk needs-media
+```
+
+This server follows the rule cfb with cfb-vm, which no UE can change, and takes
+only rules that name their media. Each 409 below is a constraint-failure.
+
+*fallback-rules*
+	After each rule for busy, no answer and not reachable stands a live one with
+	the same conditions, the id _id_-vm and the target tel:+15555550199. It is
+	renamed with its rule under *own-ids* and *swapped-ids*, and moves with it
+	under *reorder-rules*.
+
+*read-only-rules*[=_suffix_]
+	A write of any form that changes or removes a rule whose id ends so (-vm)
+	gets 409, or the status of *refuse-with*.
+
+*audio-and-video*
+	Every rule names both media. *media-variants* then adds no rules.
+
+*needs-media*
+	A rule that names no media is given audio. A new or changed rule without
+	media gets 409.
+
+*exclusive-barring*
+	When a write switches on a rule with allow false, the server deactivates those
+	of that service which barred before. The reply has the ETag of the result. An
+	allow list stays: a rule with allow true, and one with ocp:other-identity.
+
+*fixed-services*
+	A write that adds or removes a child of simservs gets 409 (TS 24.623).
+
+*drop-allow*
+	A fault. The write gets 200, and a new or changed rule loses its allow.
+
+# TARGETS
+
+```
+xcapsim serve --quirk own-context=ims.example.org --quirk respell-targets=national
+```
+
+This server stores tel:+447700900123 as
+tel:07700900123;phone-context=ims.example.org. A _local number_ is one without +, in
+a tel URI, or in a SIP URI with user=phone or a phone-context.
+
+*international-targets*
+	A new or changed target that is a local number gets 409.
+
+*own-context*[=_domain_]
+	The rule for not reachable, if it has no target, is deactivated and holds
+	tel:123;phone-context=_domain_ (ims.operator.example). A new or changed local
+	number with another phone-context, or with none, gets 409.
+
+*voicemail-uris*
+	A rule for busy, no answer, not reachable or not registered that has no target
+	is deactivated and holds voicemail:box1.
+
+*respell-targets*[=dashes|national]
+	A tel URI is stored as a SIP URI and the reverse; or a global number gains a
+	dash; or a global tel URI gets 0 in place of its country code, and the
+	phone-context of *own-context* or else the home domain. The country code is 1,
+	7 or the first two digits.
+
+# CLOCKS, ETAGS AND LATE WRITES
+
+```
+xcapsim serve --quirk clock-behind=86400 --quirk hash-etag \\
+	--fault error-before --fault error-status=504 --fault late-write=5000
+```
+
+This server lives in yesterday. It answers each write with 504, and stores it five
+seconds later.
+
+*clock-ahead*[=_seconds_], *clock-behind*[=_seconds_]
+	Move both servers' Date and the end of each key's lifetime, by an hour or by up
+	to 100 years. *bsf-clock-ahead* and *bsf-clock-behind* move the BSF further.
+	The log keeps this machine's time.
+
+*hash-etag*
+	The ETag is a hash of the stored bytes, so it comes back when they do. The 412
+	of *conflicts* and *precondition* then leaves it unchanged. *fixed-etag* wins.
+
+*late-write*[=_milliseconds_]
+	A fault. A write that *error-before*, *drop-before* or *stall-before* has kept
+	from being stored is carried out this much later (4000, at most a day), if its
+	If-Match then holds and the server accepts it. The commands clear and load do
+	not cancel it. The work is done at the subscriber's next request, or the next
+	get, load or state, so only then does it reach *--state-dir*.
+
 # A LAGGING REPLICA
 
 With the quirk *replica-lag* or *stale-reads*, a read shows an earlier document

@@ -15,6 +15,7 @@ void Accounts::startWith(std::string document) {
 
 Account& Accounts::of(const Subscriber& subscriber) {
     if (const auto found = accounts_.find(&subscriber); found != accounts_.end()) {
+        found->second.faults.carryOutLateWrites();
         return found->second;
     }
     auto& account = accounts_.try_emplace(&subscriber, settingsOf(subscriber), switches_).first->second;

@@ -21,6 +21,7 @@ public:
 
     /// For those that are made from now on, and have no kept document. Throws xml::ParseError.
     void startWith(std::string document);
+    /// With the late writes that are due carried out.
     Account& of(const Subscriber& subscriber);
     /// The caller's own; or, where nobody has been authenticated, the one that the URI names.
     /// Refuses with 403 where the URI names another subscriber's document.

@@ -1,6 +1,7 @@
 #include "net/bsf.hpp"
 
 #include "common/crypto.hpp"
+#include "net/clock.hpp"
 
 #include <fmt/core.h>
 
@@ -226,7 +227,8 @@ bool Bsf::offersTmpi() const {
 }
 
 BsfSources::Time Bsf::now() const {
-    return sources_.now() + boundedSeconds(switches_.number("bsf-clock-ahead", secondsInYear).value_or(0)) -
+    return sources_.now() + clockOffset(switches_) +
+           boundedSeconds(switches_.number("bsf-clock-ahead", secondsInYear).value_or(0)) -
            boundedSeconds(switches_.number("bsf-clock-behind", secondsInYear).value_or(0));
 }
 

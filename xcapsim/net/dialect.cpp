@@ -2,7 +2,10 @@
 
 #include "common/bytes.hpp"
 #include "net/condition_policy.hpp"
+#include "net/rule_shapes.hpp"
+#include "net/rules.hpp"
 #include "net/spelling.hpp"
+#include "net/target_policy.hpp"
 #include "net/wrong_namespace.hpp"
 
 #include <algorithm>
@@ -14,41 +17,6 @@ namespace {
 
 constexpr std::string_view vendorNs = "urn:example:vendor";
 
-std::vector<xmlNode*> rulesBelow(const xmlNode* parent) {
-    return xml::descendants(parent, xml::policyNs, "rule");
-}
-
-xmlNode* firstBelow(const xmlNode* parent, std::string_view local) {
-    const auto found = xml::descendants(parent, xml::simservsNs, local);
-    return found.empty() ? nullptr : found.front();
-}
-
-std::string idOfRule(const xmlNode* rule) {
-    return xml::attribute(rule, {"", "id"}).value_or("");
-}
-
-xmlNode* appendElement(xmlNode* parent, std::string_view ns, const std::string& local, const std::string& text = {}) {
-    auto* element = xmlNewTextChild(parent, nullptr, xml::chars(local), text.empty() ? nullptr : xml::chars(text));
-    auto* bound = xmlSearchNsByHref(parent->doc, parent, xml::chars(std::string(ns)));
-    xmlSetNs(element, bound != nullptr ? bound : xmlNewNs(element, xml::chars(std::string(ns)), nullptr));
-    return element;
-}
-
-/// Creates the element if it is missing.
-xmlNode* rulePart(xmlNode* rule, const std::string& name) {
-    if (auto* part = xml::child(rule, xml::policyNs, name)) {
-        return part;
-    }
-    auto* next = name == "conditions" ? xmlFirstElementChild(rule) : xml::child(rule, xml::policyNs, "transformations");
-    auto* part = appendElement(rule, xml::policyNs, name);
-    return next == nullptr ? part : xmlAddPrevSibling(next, part);
-}
-
-bool hasTarget(const xmlNode* rule) {
-    const auto* target = firstBelow(rule, "target");
-    return target != nullptr && !trim(xml::ownText(target)).empty();
-}
-
 void emptyRulesets(xmlNode* root) {
     std::ranges::for_each(rulesBelow(root), xml::erase);
 }
@@ -57,7 +25,7 @@ void emptyRulesets(xmlNode* root) {
 void allowAll(xmlNode* root, bool deactivated) {
     const auto isOff = [](const xmlNode* rule) {
         const auto* allow = firstBelow(rule, "allow");
-        return firstBelow(rule, "rule-deactivated") != nullptr && (allow == nullptr || xml::ownText(allow) != "true");
+        return isDeactivated(rule) && (allow == nullptr || xml::ownText(allow) != "true");
     };
     for (auto* ruleset : xml::descendants(root, xml::policyNs, "ruleset")) {
         const auto service = xml::nameOf(ruleset->parent).local;
@@ -92,7 +60,7 @@ void deactivateServices(xmlNode* root) {
 
 void dropActions(xmlNode* root) {
     for (auto* rule : rulesBelow(root)) {
-        if (firstBelow(rule, "rule-deactivated") != nullptr && !hasTarget(rule)) {
+        if (isDeactivated(rule) && !hasTarget(rule)) {
             xml::erase(rulePart(rule, "actions"));
         }
     }
@@ -102,7 +70,7 @@ void dropActions(xmlNode* root) {
 void dropConditions(xmlNode* root) {
     for (auto* rule : rulesBelow(root)) {
         auto* conditions = xml::child(rule, xml::policyNs, "conditions");
-        const std::size_t markers = firstBelow(rule, "rule-deactivated") != nullptr ? 1 : 0;
+        const std::size_t markers = isDeactivated(rule) ? 1 : 0;
         const bool idle = !hasTarget(rule) && firstBelow(rule, "allow") == nullptr;
         if (conditions != nullptr && xml::children(conditions).size() == markers && (idle || markers == 0)) {
             xml::erase(conditions);
@@ -112,6 +80,9 @@ void dropConditions(xmlNode* root) {
 
 void addMediaVariants(xmlNode* root) {
     for (auto* rule : firstBelow(root, "media") == nullptr ? rulesBelow(root) : std::vector<xmlNode*>()) {
+        if (isFallback(rule)) {
+            continue;
+        }
         for (const bool video : {true, false}) {
             auto* variant = xmlAddPrevSibling(rule, xmlCopyNode(rule, 1));
             xml::setAttribute(variant, "id", idOfRule(rule) + (video ? "-video" : "-audio"));
@@ -121,6 +92,10 @@ void addMediaVariants(xmlNode* root) {
             }
         }
     }
+}
+
+void nameBothMedia(xmlNode* root) {
+    std::ranges::for_each(rulesBelow(root), nameAudioAndVideo);
 }
 
 void dropTimer(xmlNode* root) {
@@ -182,19 +157,33 @@ void setCapabilities(xmlNode* root, const std::vector<std::string>& forbidden) {
     }
 }
 
+void renameRule(xmlNode* rule, xmlNode* fallback, const std::string& id) {
+    xml::setAttribute(rule, "id", id);
+    if (fallback != nullptr) {
+        xml::setAttribute(fallback, "id", id + std::string(fallbackSuffix));
+    }
+}
+
 void numberRules(xmlNode* root) {
-    int count = 0;
+    // Paired first: on the way, a new id may be one that a later rule still has.
+    std::vector<std::pair<xmlNode*, xmlNode*>> pairs;
     for (auto* rule : rulesBelow(root)) {
-        xml::setAttribute(rule, "id", fmt::format("Rule_{}.x", ++count));
+        if (!isFallback(rule)) {
+            pairs.emplace_back(rule, fallbackOf(rule));
+        }
+    }
+    int count = 0;
+    for (const auto& [rule, fallback] : pairs) {
+        renameRule(rule, fallback, fmt::format("Rule_{}.x", ++count));
     }
 }
 
 void swapRuleIds(xmlNode* root) {
     for (auto* rule : rulesBelow(root)) {
         if (idOfRule(rule) == "cfnr" && firstBelow(rule, "no-answer") != nullptr) {
-            xml::setAttribute(rule, "id", "cfnry");
+            renameRule(rule, fallbackOf(rule), "cfnry");
         } else if (idOfRule(rule) == "cfnrc") {
-            xml::setAttribute(rule, "id", "cfnr");
+            renameRule(rule, fallbackOf(rule), "cfnr");
         }
     }
 }
@@ -204,19 +193,24 @@ struct Reshaping {
     void (*apply)(xmlNode* root);
 };
 
-/// The quirks that remove elements run before those that add some.
+/// The quirks that remove elements run before those that add some, but a rule with a target keeps its actions.
 constexpr auto reshapings = std::to_array<Reshaping>({
     {"empty-rulesets", emptyRulesets},
+    {"voicemail-uris", addVoicemailUris},
     {"no-actions", dropActions},
     {"allow-all", [](xmlNode* root) { allowAll(root, false); }},
     {"allow-all-deactivated", [](xmlNode* root) { allowAll(root, true); }},
     {"inactive-services", deactivateServices},
     {"no-conditions", dropConditions},
+    {"audio-and-video", nameBothMedia}, // which leaves media-variants nothing to do
     {"media-variants", addMediaVariants},
     {"timer-missing", dropTimer},
     {"timer-in-rule", [](xmlNode* root) { moveTimerIntoRules(root, "actions"); }},
     {"timer-in-conditions", [](xmlNode* root) { moveTimerIntoRules(root, "conditions"); }},
     {"vendor-elements", addVendorContent},
+    {"audio-and-video", nameBothMedia}, // again, for the vendor's rules
+    {"needs-media", [](xmlNode* root) { std::ranges::for_each(rulesBelow(root), nameAudio); }},
+    {"fallback-rules", addFallbackRules},
     {"swapped-ids", swapRuleIds},
     {"own-ids", numberRules},
 });
@@ -266,6 +260,9 @@ std::string dialectOf(const Switches& switches) {
     if (const auto conditions = switches.value("capabilities")) {
         names += "capabilities=" + *conditions;
     }
+    if (const auto context = ownContext(switches)) {
+        names += "own-context=" + *context;
+    }
     return names;
 }
 
@@ -275,6 +272,9 @@ std::string reshape(std::string document, const Switches& switches) {
     const auto confused = switches.value("wrong-namespace");
     if (confused) {
         correctNamespaces(parsed().root());
+    }
+    if (const auto context = ownContext(switches)) {
+        addLocalTarget(parsed().root(), *context);
     }
     for (const auto& reshaping : reshapings) {
         if (switches.on(reshaping.quirk)) {

@@ -18,6 +18,11 @@ bool listsTag(std::string_view header, std::string_view etag) {
 
 EntityTag::EntityTag(const Switches& switches) : switches_(switches), stem_(toHex(randomBytes(4))) {}
 
+void EntityTag::advance(std::string_view content) {
+    ++version_;
+    contentHash_ = hashHex(Hash::Sha256, content).substr(0, 32);
+}
+
 Response EntityTag::tagged(int status) const {
     Response response{.status = status};
     if (!switches_.on("no-etag")) {
@@ -41,6 +46,9 @@ void EntityTag::requirePreconditions(const Request& request, bool documentExists
 }
 
 std::string EntityTag::strongForm() const {
+    if (switches_.on("hash-etag") && !switches_.on("fixed-etag")) {
+        return fmt::format("\"{}\"", contentHash_);
+    }
     return fmt::format("\"{}-{}\"", stem_, switches_.on("fixed-etag") ? 0 : version_);
 }
 

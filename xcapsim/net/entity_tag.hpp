@@ -10,7 +10,8 @@ class EntityTag {
 public:
     explicit EntityTag(const Switches& switches);
 
-    void advance() { ++version_; }
+    /// The document has been stored with this content.
+    void advance(std::string_view content);
     /// A response with no body that carries the tag.
     Response tagged(int status) const;
     /// RFC 9110 13.1. Refuses with 412, or a read with 304.
@@ -23,6 +24,7 @@ private:
     const Switches& switches_;
     std::string stem_;
     std::uint64_t version_ = 0;
+    std::string contentHash_;
 };
 
 } // namespace xcapsim

@@ -1,5 +1,7 @@
 #include "net/fault_injection.hpp"
 
+#include "net/rule_shapes.hpp"
+
 #include <fmt/core.h>
 
 namespace xcapsim {
@@ -10,7 +12,7 @@ xmlNode* appendParsed(xmlNode* parent, const std::string& text) {
 }
 
 /// The rule is deactivated, so it affects no call. Its validity period keeps a client from taking it for its own.
-void addRivalRule(xml::Document& document, std::string_view serviceName, std::uint64_t number) {
+xmlNode* addRivalRule(xml::Document& document, std::string_view serviceName, std::uint64_t number) {
     auto* service = xml::child(document.root(), xml::simservsNs, serviceName);
     if (service == nullptr) {
         service = appendParsed(document.root(), fmt::format(R"(<{} xmlns="{}"/>)", serviceName, xml::simservsNs));
@@ -22,8 +24,8 @@ void addRivalRule(xml::Document& document, std::string_view serviceName, std::ui
     const auto* action = serviceName.ends_with("barring")
                              ? "<allow>false</allow>"
                              : "<forward-to><target>tel:+15555550199</target></forward-to>";
-    appendParsed(ruleset,
-                 fmt::format(R"(<cp:rule xmlns="{}" xmlns:cp="{}" id="rival-{}"><cp:conditions><rule-deactivated/>)"
+    return appendParsed(
+        ruleset, fmt::format(R"(<cp:rule xmlns="{}" xmlns:cp="{}" id="rival-{}"><cp:conditions><rule-deactivated/>)"
                              "<cp:validity><cp:from>2001-01-01T00:00:00Z</cp:from>"
                              "<cp:until>2002-01-01T00:00:00Z</cp:until></cp:validity>"
                              "</cp:conditions><cp:actions>{}</cp:actions></cp:rule>",
@@ -46,6 +48,7 @@ Response FaultInjector::handle(const Request& request) {
         actAsRival(request);
     }
     if (before) {
+        lateWrites_.add(request);
         return std::move(*before);
     }
     if (precondition || consumeConflict(request)) {
@@ -94,7 +97,14 @@ void FaultInjector::actAsRival(const Request& request) {
     for (const std::string_view barring : {"incoming-communication-barring", "outgoing-communication-barring"}) {
         service = request.target.find(barring) != std::string::npos ? barring : service;
     }
-    server_.edit([this, service](xml::Document& document) { addRivalRule(document, service, ++rivals_); });
+    server_.edit([this, service](xml::Document& document) {
+        auto* rule = addRivalRule(document, service, ++rivals_);
+        if (switches_.on("audio-and-video")) {
+            nameAudioAndVideo(rule);
+        } else if (switches_.on("needs-media")) {
+            nameAudio(rule);
+        }
+    });
 }
 
 } // namespace xcapsim

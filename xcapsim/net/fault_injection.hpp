@@ -1,15 +1,17 @@
 #pragma once
 
-#include "net/xcap_server.hpp"
+#include "net/late_writes.hpp"
 
 namespace xcapsim {
 
 /// Passes requests to the XCAP server, and injects the faults that are aimed at single requests.
 class FaultInjector {
 public:
-    FaultInjector(XcapServer& server, Switches& switches) : server_(server), switches_(switches) {}
+    FaultInjector(XcapServer& server, Switches& switches)
+        : server_(server), switches_(switches), lateWrites_(server, switches) {}
 
     Response handle(const Request& request);
+    void carryOutLateWrites() { lateWrites_.carryOutDue(); }
     /// How many changes the fault `rival` has made, as another device would.
     std::uint64_t rivals() const { return rivals_; }
 
@@ -21,6 +23,7 @@ private:
 
     XcapServer& server_;
     Switches& switches_;
+    LateWrites lateWrites_;
     std::uint64_t rivals_ = 0;
 };
 

@@ -93,7 +93,7 @@ private:
 
 /// The nearest number that a final response can have.
 int validStatus(std::uint64_t number);
-/// The format is strftime's.
+/// The format is strftime's, without the day or week of the year and the zone.
 std::string formatUtc(std::chrono::system_clock::time_point time, const char* format);
 /// RFC 9110 5.6.7.
 std::string httpDate(std::chrono::system_clock::time_point time);

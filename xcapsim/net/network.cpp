@@ -2,6 +2,7 @@
 
 #include "common/error.hpp"
 #include "net/catalogue.hpp"
+#include "net/clock.hpp"
 #include "net/front_door.hpp"
 #include "net/reply_quirks.hpp"
 
@@ -168,7 +169,7 @@ void Network::addGeneralHeaders(Response& response) const {
     if (switches_.on("no-date")) {
         response.headers.remove("Date");
     } else if (!response.headers.find("Date")) {
-        response.headers.add("Date", httpDate(std::chrono::system_clock::now()));
+        response.headers.add("Date", httpDate(std::chrono::system_clock::now() + clockOffset(switches_)));
     }
     if (switches_.on("close")) {
         response.headers.add("Connection", "close");

@@ -1,6 +1,10 @@
 #include "net/write_policy.hpp"
 
+#include "net/barring_policy.hpp"
 #include "net/condition_policy.hpp"
+#include "net/rule_shapes.hpp"
+#include "net/rules.hpp"
+#include "net/target_policy.hpp"
 #include "net/xcap_error.hpp"
 
 #include <fmt/core.h>
@@ -48,44 +52,39 @@ void requireNoNewRule(const xml::Document& before, const xml::Document& after) {
     }
 }
 
-bool isSipNumber(std::string_view target) {
-    return target.starts_with("sip:") && target.ends_with(";user=phone");
+/// 409, or the status of the quirk refuse-with.
+HttpError operatorsRefusal(std::string_view phrase, std::string_view quirk, const Switches& switches) {
+    const auto status = switches.number("refuse-with", 400).value_or(409);
+    return status == 409
+               ? conflict(Conflict::ConstraintFailure, phrase)
+               : HttpError(validStatus(status), fmt::format("the quirk {} is on", quirk)).asProtocolError(false);
 }
 
-void requireTargetAcceptable(std::string_view target, const Switches& switches) {
-    if (target.empty()) {
-        if (switches.on("no-empty-target")) {
-            throw conflict(Conflict::ConstraintFailure, "The target may not be empty");
+void requireReadOnlyRulesKept(const xml::Document& old, const xml::Document& changed, std::string_view suffix,
+                              const Switches& switches) {
+    // With the documents swapped, these are the rules that the write changes or removes.
+    for (const auto* rule : writtenElements(changed, old, xml::policyNs, "rule")) {
+        if (idOfRule(rule).ends_with(suffix)) {
+            throw operatorsRefusal("The rule is read-only", "read-only-rules", switches);
         }
-    } else if (switches.on("sip-targets") && !isSipNumber(target)) {
-        throw conflict(Conflict::ConstraintFailure, "The target must be a SIP URI with user=phone");
-    } else if (switches.on("tel-targets") && !target.starts_with("tel:")) {
-        throw conflict(Conflict::ConstraintFailure, "The target must be a tel URI");
     }
 }
 
-/// The same number in another spelling: RFC 3261 19.1.6, or the visual separators of RFC 3966 5.1.1.
-std::string respeltTarget(std::string target, bool dashes, const std::string& homeDomain) {
-    if (dashes) {
-        const bool global = target.starts_with("tel:+") || (target.starts_with("sip:+") && isSipNumber(target));
-        return global && target.find_first_not_of("0123456789", 5) > 6 && target.size() > 6 ? target.insert(6, "-")
-                                                                                            : target;
+std::multiset<std::pair<std::string, std::string>> serviceNames(const xml::Document& document) {
+    std::multiset<std::pair<std::string, std::string>> names;
+    for (const auto* service : xml::children(document.root())) {
+        const auto name = xml::nameOf(service);
+        names.emplace(name.ns, name.local);
     }
-    if (target.starts_with("tel:")) {
-        return fmt::format("sip:{}@{};user=phone", target.substr(4), homeDomain);
-    }
-    return isSipNumber(target) ? "tel:" + target.substr(4, target.find('@') - 4) : target;
+    return names;
 }
 
-/// The last digits of a telephone number, as a tel URI. Nothing for a target that is not a number.
-std::optional<std::string> truncatedTarget(std::string_view target, std::uint64_t length) {
-    const auto user = target.substr(target.find(':') + 1);
-    std::string digits(user.substr(0, user.find_first_of(";@")));
-    std::erase_if(digits, [](char c) { return std::string_view("+-.()").find(c) != std::string_view::npos; });
-    if (digits.empty() || digits.find_first_not_of("0123456789") != std::string::npos) {
-        return std::nullopt;
+void requireMediaNamed(const xml::Document& before, const xml::Document& after) {
+    for (const auto* rule : writtenElements(before, after, xml::policyNs, "rule")) {
+        if (firstBelow(xml::child(rule, xml::policyNs, "conditions"), "media") == nullptr) {
+            throw conflict(Conflict::ConstraintFailure, "The rule must name its media");
+        }
     }
-    return "tel:" + digits.substr(digits.size() - std::min<std::uint64_t>(length, digits.size()));
 }
 
 void moveToEnd(xmlNode* element) {
@@ -122,13 +121,9 @@ std::vector<xmlNode*> writtenElements(const xml::Document& before, const xml::Do
 
 std::optional<HttpError> refusalOfForm(const XcapUri& uri, const Switches& switches) {
     for (const std::string_view form : {"document", "service", "rule", "conditions", "attribute"}) {
-        if (!switches.on(fmt::format("only-{}", form)) || form == formOf(uri)) {
-            continue;
+        if (const auto quirk = fmt::format("only-{}", form); switches.on(quirk) && form != formOf(uri)) {
+            return operatorsRefusal("", quirk, switches);
         }
-        const auto status = switches.number("refuse-with", 400).value_or(409);
-        return status == 409 ? conflict(Conflict::ConstraintFailure, "")
-                             : HttpError(validStatus(status), fmt::format("the quirk only-{} is on", form))
-                                   .asProtocolError(false);
     }
     return std::nullopt;
 }
@@ -138,6 +133,15 @@ void requireAcceptable(const xml::Document& before, const xml::Document& after, 
         throw conflict(Conflict::ConstraintFailure,
                        phrase->empty() ? "Änderung nicht möglich – 変更できません" : *phrase);
     }
+    if (switches.on("fixed-services") && serviceNames(before) != serviceNames(after)) {
+        throw conflict(Conflict::ConstraintFailure, "A service cannot be added or removed");
+    }
+    if (const auto suffix = switches.value("read-only-rules")) {
+        requireReadOnlyRulesKept(before, after, suffix->empty() ? fallbackSuffix : std::string_view(*suffix), switches);
+    }
+    if (switches.on("needs-media")) {
+        requireMediaNamed(before, after);
+    }
     if (switches.on("no-new-rules")) {
         requireNoNewRule(before, after);
     }
@@ -145,11 +149,7 @@ void requireAcceptable(const xml::Document& before, const xml::Document& after, 
     if (switches.on("timer-refused") && !writtenElements(before, after, xml::simservsNs, "NoReplyTimer").empty()) {
         throw conflict(Conflict::ConstraintFailure, "The no-reply timer cannot be set");
     }
-    if (switches.on("no-empty-target") || switches.on("sip-targets") || switches.on("tel-targets")) {
-        for (const auto* target : writtenElements(before, after, xml::simservsNs, "target")) {
-            requireTargetAcceptable(trim(xml::ownText(target)), switches);
-        }
-    }
+    requireTargetsAcceptable(before, after, switches);
 }
 
 bool alterWrite(const xml::Document& before, xml::Document& after, const XcapUri& uri, const std::string& homeDomain,
@@ -157,23 +157,15 @@ bool alterWrite(const xml::Document& before, xml::Document& after, const XcapUri
     bool touched =
         switches.on("default-flags") && addDefaultFlags(writtenElements(before, after, xml::simservsNs, "forward-to"));
     touched = alterConditions(before, after, switches) || touched;
-    if (const auto style = switches.value("respell-targets")) {
-        for (auto* target : writtenElements(before, after, xml::simservsNs, "target")) {
-            xml::setText(target,
-                         respeltTarget(std::string(trim(xml::ownText(target))), *style == "dashes", homeDomain));
-            touched = true;
-        }
-    }
-    if (const auto length = switches.number("truncate-target", 6)) {
-        for (auto* target : writtenElements(before, after, xml::simservsNs, "target")) {
-            if (const auto truncated = truncatedTarget(trim(xml::ownText(target)), *length)) {
-                xml::setText(target, *truncated);
-                touched = true;
-            }
-        }
-    }
+    touched = alterTargets(before, after, homeDomain, switches) || touched;
+    touched = alterBarring(before, after, switches) || touched;
     if (switches.on("reorder-rules") && formOf(uri) == "rule" && uri.node->element(after) != nullptr) {
-        moveToEnd(uri.node->element(after));
+        auto* rule = uri.node->element(after);
+        moveToEnd(rule);
+        // Left in front, the voicemail rule would take the user's calls.
+        if (auto* fallback = switches.on("fallback-rules") ? fallbackOf(rule) : nullptr) {
+            moveToEnd(fallback);
+        }
         touched = true;
     }
     if (switches.consume("reverse-rules")) {

@@ -14,10 +14,10 @@ std::vector<xmlNode*> writtenElements(const xml::Document& before, const xml::Do
 /// The refusal, if the server does not take writes of this node's kind.
 std::optional<HttpError> refusalOfForm(const XcapUri& uri, const Switches& switches);
 
-/// Refuses new rules, timers, targets and conditions.
+/// Refuses changes to services, rules, timers, targets and conditions.
 void requireAcceptable(const xml::Document& before, const xml::Document& after, const Switches& switches);
 
-/// Respells, truncates and reorders what the write changed. Returns whether it touched anything.
+/// Respells, truncates and reorders what the write changed, and switches barring. Returns whether it touched anything.
 bool alterWrite(const xml::Document& before, xml::Document& after, const XcapUri& uri, const std::string& homeDomain,
                 Switches& switches);
 

@@ -105,7 +105,8 @@ XcapServer::XcapServer(XcapSettings settings, Switches& switches)
     : settings_(std::move(settings)), switches_(switches), primary_{std::nullopt, EntityTag(switches)},
       replica_(switches), password_(switches) {}
 
-Response XcapServer::handle(const Request& request) {
+Response XcapServer::handleAsOf(const Request& request, Replica::Clock::time_point time) {
+    changeTime_ = time;
     try {
         return route(request);
     } catch (const HttpError& refusal) {
@@ -122,11 +123,18 @@ void XcapServer::load(std::string_view text) {
 
 void XcapServer::resume(std::optional<std::string> text) {
     primary_.text = std::move(text);
+    primary_.etag.advance(primary_.text.value_or(""));
     dialect_ = dialectOf(switches_);
+}
+
+void XcapServer::touch() {
+    changeTime_ = Replica::Clock::now();
+    store(primary_.text);
 }
 
 void XcapServer::edit(const Edit& change) {
     if (document()) {
+        changeTime_ = Replica::Clock::now();
         xml::Document parsed(*primary_.text);
         change(parsed);
         store(parsed.text());
@@ -243,6 +251,9 @@ Response XcapServer::remove(const Request& request, const XcapUri& uri, const Xu
     xml::Document changed(requireExisting(document()));
     requireWriteAllowed(request, uri, user);
     if (!uri.node) {
+        if (switches_.on("wrong-namespace")) {
+            correctNamespaces(changed.root());
+        }
         if (acceptsChange(changed, emptyDocument(), user)) {
             store(std::nullopt);
             ++writes_;
@@ -298,9 +309,9 @@ void XcapServer::store(std::optional<std::string> text) {
     if (keeper_) {
         keeper_(text);
     }
-    replica_.noteWrite(primary_, Replica::Clock::now());
+    replica_.noteWrite(primary_, changeTime_);
     primary_.text = std::move(text);
-    primary_.etag.advance();
+    primary_.etag.advance(primary_.text.value_or(""));
 }
 
 /// For what the test puts in place, which the replica shows at once.

@@ -23,7 +23,9 @@ public:
 
     XcapServer(XcapSettings settings, Switches& switches);
 
-    Response handle(const Request& request);
+    Response handle(const Request& request) { return handleAsOf(request, Replica::Clock::now()); }
+    /// The replica's lag behind a write counts from this time.
+    Response handleAsOf(const Request& request, Replica::Clock::time_point time);
 
     /// Replaces the document, which need not be valid. Throws xml::ParseError.
     void load(std::string_view text);
@@ -33,8 +35,8 @@ public:
     void beforeStoring(Keeper keeper) { keeper_ = std::move(keeper); }
     /// Changes the document, if there is one, as another device would.
     void edit(const Edit& change);
-    /// Changes only the ETag.
-    void touch() { store(primary_.text); }
+    /// Changes only the ETag, unless that is fixed or a hash.
+    void touch();
     /// The primary's, in UTF-8; nothing once it has been deleted.
     const std::optional<std::string>& document();
 
@@ -61,6 +63,7 @@ private:
     Keeper keeper_;
     DocumentVersion primary_;
     Replica replica_;
+    Replica::Clock::time_point changeTime_; ///< of the request or edit in hand
     BarringPassword password_;
     std::string dialect_;
     bool passwordMarked_ = false;

@@ -188,6 +188,22 @@ TEST_F(GbaChain, AOneUseNonceGoesStale) {
     EXPECT_EQ(challengeIn(askNaf(credentials)).get("stale"), "true");
 }
 
+TEST_F(GbaChain, KeysLastAnHourByTheNetworksClock) {
+    switches.enable(SwitchKind::Quirk, "clock-ahead=1798761600"); // 57 years
+    const auto response = bootstrap();
+    EXPECT_EQ(response.headers.find("Date"), "Tue, 31 Dec 2086 23:00:00 GMT");
+    EXPECT_NE(response.body.find("<lifetime>2087-01-01T00:00:00Z<"), std::string::npos);
+    EXPECT_EQ(askNaf(uaCredentials()).status, 200);
+    now += std::chrono::hours(1);
+    EXPECT_FALSE(bsf.nafKey(btid, {}));
+
+    switches.clear();
+    switches.enable(SwitchKind::Quirk, "clock-behind");
+    EXPECT_EQ(bootstrap().headers.find("Date"), "Mon, 31 Dec 2029 23:00:00 GMT");
+    switches.enable(SwitchKind::Quirk, "clock-behind=1893456001");
+    EXPECT_EQ(bootstrap().headers.find("Date"), "Wed, 31 Dec 1969 23:59:59 GMT");
+}
+
 TEST_F(GbaChain, KeysExpire) {
     bootstrap();
     now += std::chrono::hours(1);
