@@ -14,6 +14,8 @@
 namespace xcapclient::simservs {
 namespace {
 
+constexpr std::size_t longestShortCode = 6; // 116 111, 118 118
+
 /// A digit of any script, or a full-width form, as ASCII.
 char32_t asAscii(char32_t character) {
     if (const int digit = uc_decimal_value(character); digit >= 0) {
@@ -89,7 +91,6 @@ struct Written {
 
 /// How many digits at `start`, which follows the country code, are not dialled. No value where that is ambiguous.
 std::optional<std::size_t> shownTrunk(const Written& number, std::string_view country, std::size_t start) {
-    constexpr std::size_t shortestNational = 7; // with its zero; what is shorter is a short code
     const auto national = std::string_view(number.digits).substr(start);
     const auto bracket = number.bracketAt(start);
     if (bracket == "8" && (country == "7" || country == "370" || country == "375")) {
@@ -109,7 +110,9 @@ std::optional<std::size_t> shownTrunk(const Written& number, std::string_view co
     if (bracket) {
         return national.starts_with("00") || national.size() == 1 ? std::nullopt : std::optional<std::size_t>(1);
     }
-    if (country.size() == 1 || national.size() < shortestNational || national.starts_with("00")) {
+    const auto plan = countries::planOf(country);
+    const bool freephone = plan && !plan->hasTrunk && plan->fits(national) && national.starts_with("0800");
+    if (country.size() == 1 || national.size() <= longestShortCode || national.starts_with("00") || freephone) {
         return 0;
     }
     // In some countries 00 starts the code of a carrier, and a zero may follow that.
@@ -156,9 +159,17 @@ void checkDiallable(std::string_view number, std::string_view what) {
     if (number.starts_with("+0")) {
         refuseNumber(what, "has no country code after its +: none starts with 0");
     }
+    // It is not dropped, since one digit too many in +7 812 looks the same. Belarus has freephone numbers in 80.
+    const auto code = countries::codeIn(number.substr(1));
+    const auto national = number.substr(1 + code.size());
+    const auto trunk = national.substr(0, countries::trunkLength(national, code));
+    if (global && !trunk.empty() && national.size() > longestShortCode && !national.starts_with("0800") &&
+        (code != "375" || national.size() == 11)) {
+        refuseNumber(what, fmt::format("has the trunk prefix {} after its country code, +{}; leave it out, and write "
+                                       "only the digits that are dialled from abroad",
+                                       trunk, code));
+    }
 }
-
-constexpr std::size_t longestShortCode = 6; // 116 111, 118 118
 
 /// Whether `digits`, which have no trunk prefix, are dialled as a whole number in `country`.
 bool isWholeWithoutTrunk(std::string_view digits, std::string_view country, const countries::Plan& plan) {
@@ -173,7 +184,7 @@ bool isWholeWithoutTrunk(std::string_view digits, std::string_view country, cons
     if (country == "39") {
         return digits.starts_with('0') || (digits.starts_with('3') && (length == 9 || length == usualLongest));
     }
-    // San Marino dials Italy's numbers, which start with 0 and 3, as its own.
+    // San Marino dials Italy's numbers, which are longer, as its own.
     if ((digits.starts_with('0') && countries::zeroOf(country) != countries::Zero::Part) ||
         (country == "378" && length != plan.shortest)) {
         return false;
@@ -230,6 +241,26 @@ std::optional<std::string> meantNumber(std::string_view typed, std::string_view 
     return number;
 }
 
+void checkCallable(std::string_view number, std::string_view what) {
+    if (!number.starts_with('+')) {
+        return;
+    }
+    const auto code = countries::codeIn(number.substr(1));
+    const auto digits = number.size() - 1 - code.size();
+    const auto plan = countries::planOf(code);
+    if (digits == 0 || (plan && digits < plan->shortest)) {
+        refuseNumber(what, "is too short for an international number; give all of it, or a short code without the +");
+    }
+    if (!plan) {
+        refuseNumber(what, fmt::format("starts with +{}, which is no country's code", code));
+    }
+    // Africa's plans still grow, by two digits at a time (Côte d'Ivoire in 2021, Benin in 2024).
+    if (digits > plan->longest + (code.size() == 3 && code.starts_with('2') ? 2 : 0)) {
+        refuseNumber(what, fmt::format("is too long: it has {} digits after +{}, where numbers have no more than {}",
+                                       digits, code, plan->longest));
+    }
+}
+
 std::optional<std::string> internationalForm(std::string_view number, std::string_view country) {
     if (number.starts_with('+')) {
         return std::string(number);
@@ -254,13 +285,9 @@ std::optional<std::string> internationalForm(std::string_view number, std::strin
     if (!whole || number.starts_with("00")) {
         return std::nullopt;
     }
-    const auto code = countries::codeOfNational(number, country);
-    // Overseas, a number of no department is one of mainland France, or a service.
-    const bool overseas = country != "33" && countries::codeOfNational("0590", country) == "590";
-    if (overseas && countries::codeOfNational(number, "33") == "33") {
-        return std::nullopt;
-    }
-    return globalNumber(code, number.substr(trunk));
+    // France's overseas departments dial the mainland's numbers as their own.
+    const bool overseas = country == "262" || country == "590" || country == "594" || country == "596";
+    return globalNumber(countries::codeOfNational(number, overseas ? "33" : country), number.substr(trunk));
 }
 
 } // namespace xcapclient::simservs

@@ -20,6 +20,10 @@ std::optional<std::string> literalNumber(std::string_view text);
 /// dialled; `what` starts the message.
 std::optional<std::string> meantNumber(std::string_view typed, std::string_view what);
 
+/// Throws InvalidArgs for an international `number` that its country's plan cannot have. For targets only: callers can
+/// show any number.
+void checkCallable(std::string_view number, std::string_view what);
+
 /// "+" and digits, for a `number` of literalNumber() that is dialled in the country with this calling code, which may
 /// be empty. No value for a short code, a number that may lack its area code, or wherever else it would be a guess.
 std::optional<std::string> internationalForm(std::string_view number, std::string_view country);
