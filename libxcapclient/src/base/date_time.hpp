@@ -12,7 +12,7 @@ using Time = std::chrono::sys_seconds;
 /// By this machine's clock.
 Time currentTime();
 
-/// An xs:dateTime.
+/// An xs:dateTime, or a time as common libraries print it: in ISO 8601, or with English names as in RFC 5322 3.3.
 struct DateTime {
     Time time; ///< without its fraction, and as UTC where it has no zone
     bool hasFraction = false;
