@@ -2,10 +2,13 @@
 
 #include "failure.hpp"
 #include "input/time_spelling.hpp"
+#include "os/os.hpp"
 #include "text/text.hpp"
 
 #include <ctime>
+#include <filesystem>
 #include <fmt/core.h>
+#include <fstream>
 #include <utility>
 #include <vector>
 
@@ -21,7 +24,26 @@ struct ZoneState {
     std::string abbreviation;
 };
 
+/// The value of TZ if it names no zone, which the C library takes for UTC without a word.
+std::optional<std::string> unknownZone() {
+    auto zone = xcapclient::os::environment("TZ");
+    zone.erase(0, zone.starts_with(':') ? 1 : 0);
+    if (zone.empty() || zone == "UTC" || zone == "GMT" || zone == "Etc/UTC") {
+        return std::nullopt;
+    }
+    const auto folder = xcapclient::os::environment("TZDIR");
+    std::string magic(4, ' ');
+    std::ifstream(std::filesystem::path(folder.empty() ? "/usr/share/zoneinfo" : folder) / zone)
+        .read(magic.data(), std::ssize(magic));
+    return magic == "TZif" || isZoneRule(zone) ? std::nullopt : std::optional(zone);
+}
+
 ZoneState zoneAt(Instant instant) {
+    if (const auto zone = unknownZone()) {
+        throwUsage(fmt::format(R"(needs your time zone, but TZ is "{}", which this system does not know; set it like )"
+                               R"(TZ=Europe/Berlin, or give an offset, like "2027-01-15T07:30:00+01:00")",
+                               xcapclient::text::excerpt(*zone)));
+    }
     const auto count = instant.time_since_epoch().count();
     const auto time = static_cast<std::time_t>(count);
     std::tm local{};
@@ -56,6 +78,9 @@ std::vector<Time> timesShowing(Instant wall, const TimeSpelling& spelling) {
 }
 
 Time onlyTimeShowing(Instant wall, const TimeSpelling& spelling) {
+    if (spelling.mayBeRange && spelling.offset && zoneAt(wall - *spelling.offset).offset != *spelling.offset) {
+        refuseRange();
+    }
     auto times = timesShowing(wall, spelling);
     if (times.empty()) {
         const auto leap = zoneAt(wall + days(1)).offset - zoneAt(wall - days(1)).offset;
@@ -80,26 +105,59 @@ Time onlyTimeShowing(Instant wall, const TimeSpelling& spelling) {
     return times.front();
 }
 
-Time timeOf(const TimeSpelling& spelling, Instant now, Instant after) {
-    if (spelling.delay) {
-        return {now + *spelling.delay, zoneAt(now + *spelling.delay).offset};
+Instant wallAt(Instant instant, const TimeSpelling& spelling) {
+    return instant + (spelling.offset ? *spelling.offset : zoneAt(instant).offset);
+}
+
+/// The day and time of day that a spelling with a clock stands for.
+Instant wallOf(const TimeSpelling& spelling, Instant now, Instant after) {
+    if (!spelling.recurs()) {
+        return (spelling.date ? *spelling.date : floor<days>(wallAt(now, spelling)) + *spelling.daysAhead) +
+               *spelling.clock;
     }
-    if (spelling.date) {
-        return onlyTimeShowing(*spelling.date + *spelling.clock, spelling);
-    }
-    const auto wallAt = [&spelling](Instant instant) {
-        return instant + (spelling.offset ? *spelling.offset : zoneAt(instant).offset);
-    };
-    if (spelling.daysAhead) {
-        return onlyTimeShowing(floor<days>(wallAt(now)) + *spelling.daysAhead + *spelling.clock, spelling);
-    }
-    for (auto day = floor<days>(wallAt(after));; day += days(1)) {
+    for (auto day = floor<days>(wallAt(after, spelling));; day += days(1)) {
         const auto wall = day + *spelling.clock;
         const auto times = timesShowing(wall, spelling);
-        const bool ahead = times.empty() ? wall > wallAt(after) : times.back().instant > after;
+        const bool ahead = times.empty() ? wall > wallAt(after, spelling) : times.back().instant > after;
         if (ahead && (!spelling.weekday || *spelling.weekday == std::chrono::weekday(day))) {
-            return onlyTimeShowing(wall, spelling);
+            return wall;
         }
+    }
+}
+
+Time timeOf(const TimeSpelling& spelling, Instant now, Instant after) {
+    if (spelling.delay) {
+        const auto instant = now + *spelling.delay;
+        return {instant, unknownZone() ? std::chrono::seconds(0) : zoneAt(instant).offset};
+    }
+    return onlyTimeShowing(wallOf(spelling, now, after), spelling);
+}
+
+/// The instant after which a recurring start is looked for: before its last turn, if that period is still under way.
+Instant searchFrom(const TimeSpelling& start, const TimeSpelling& end, Instant now) {
+    if (!start.recurs() || end.delay) {
+        return now;
+    }
+    // A time that is skipped or repeated is refused only once it is chosen.
+    const auto roughly = [](Instant wall, const TimeSpelling& spelling) {
+        const auto times = timesShowing(wall, spelling);
+        return times.empty() ? wall - zoneAt(wall - days(1)).offset : times.back().instant;
+    };
+    const auto next = wallOf(start, now, now);
+    const auto last = next - days(start.weekday ? 7 : 1);
+    const auto ends = roughly(wallOf(end, now, roughly(last, start)), end);
+    // Before an end with a date, yesterday's start is more likely a mistake.
+    const bool meant = end.recurs() || floor<days>(last) == floor<days>(wallAt(now, start));
+    return meant && now < ends && ends < roughly(next, start) ? roughly(last, start) - std::chrono::hours(12) : now;
+}
+
+/// Puts the flag and its value before the message of a failure.
+auto naming(std::string_view flag, std::string_view typed, const auto& work) {
+    try {
+        return work();
+    } catch (const Failure& failure) {
+        throw Failure(failure.name(),
+                      fmt::format("--{} \"{}\" {}", flag, xcapclient::text::excerpt(typed), failure.what()));
     }
 }
 
@@ -127,11 +185,31 @@ std::string Time::rfc3339() const {
 }
 
 Time readTime(std::string_view flag, std::string_view typed, Instant now, Instant after) {
-    try {
-        return timeOf(TimeSpelling::read(typed), now, after);
-    } catch (const Failure& failure) {
-        throw Failure(failure.name(),
-                      fmt::format("--{} \"{}\" {}", flag, xcapclient::text::excerpt(typed), failure.what()));
+    return naming(flag, typed, [&] { return timeOf(TimeSpelling::read(typed), now, after); });
+}
+
+void resolveTimes(Options& options, Instant now) {
+    const auto typed = [&options](const char* flag) -> auto& { return std::get<std::string>(options.at(flag)); };
+    const auto spelt = [&typed](const char* flag) {
+        return naming(flag, typed(flag), [&] { return TimeSpelling::read(typed(flag)); });
+    };
+    auto after = now;
+    if (options.contains("start") && options.contains("end")) {
+        const auto start = spelt("start");
+        const auto end = spelt("end");
+        after = naming("start", typed("start"), [&] { return searchFrom(start, end, now); });
+    }
+    bool follows = false;
+    for (const auto* flag : {"start", "end", "at"}) {
+        if (options.contains(flag)) {
+            if (const auto spelling = spelt(flag); !spelling.date && !(follows && spelling.recurs())) {
+                options["now"] = Time{now, {}}.rfc3339();
+            }
+            const auto time = readTime(flag, typed(flag), now, after);
+            typed(flag) = time.rfc3339();
+            after = time.instant;
+            follows = true;
+        }
     }
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "daemon/call.hpp"
+
 #include <chrono>
 #include <string>
 #include <string_view>
@@ -19,6 +21,10 @@ struct Time {
 /// Reads the value of `--flag`. "+2h" counts from `now`; "07:30" and "Monday 07:30" are the next such after `after`.
 /// Throws InvalidArgs, also for what could mean two times.
 Time readTime(std::string_view flag, std::string_view typed, Instant now, Instant after);
+
+/// Respells the options "start", "end" and "at" in RFC 3339. Adds "now" if one of them was counted from it, so that the
+/// daemon can notice a wrong clock.
+void resolveTimes(Options& options, Instant now);
 
 /// Respells each word that is an RFC 3339 time like "2027-01-15 08:00 CET", which readTime takes back.
 std::string withLocalTimes(std::string_view sentence);

@@ -80,10 +80,7 @@ std::string explanationView(const Json& result, Style style) {
 void runExplain(Invocation& invocation) {
     const auto direction = xcapclient::text::lower(invocation.operands().front());
     auto call = invocation.flags();
-    if (const auto at = call.find("at"); at != call.end()) {
-        const auto now = presentInstant();
-        at->second = readTime("at", std::get<std::string>(at->second), now, now).rfc3339();
-    }
+    resolveTimes(call, presentInstant());
     invocation.show(invocation.daemon().call({bus::diagnosticsInterface, "Explain", {direction}, std::move(call)}),
                     explanationView);
 }

@@ -13,26 +13,13 @@ namespace {
 
 constexpr auto anyNumber = std::numeric_limits<std::size_t>::max();
 
-/// "--start 22:00 --end 07:00" is one night, whenever it is typed.
-void resolvePeriod(Options& options) {
-    const auto now = presentInstant();
-    auto after = now;
-    for (const auto* key : {"start", "end"}) {
-        if (const auto option = options.find(key); option != options.end()) {
-            const auto time = readTime(key, std::get<std::string>(option->second), now, after);
-            option->second = time.rfc3339();
-            after = std::max(now, time.instant);
-        }
-    }
-}
-
 /// Each flag but --caller has the name of its D-Bus option. Whether it fits the service is for the daemon to say.
 Options optionsFor(const ServiceName& name, const Invocation& invocation) {
     auto options = invocation.flags();
     if (auto callers = options.extract("caller")) {
         options["callers"] = std::move(callers.mapped());
     }
-    resolvePeriod(options);
+    resolveTimes(options, presentInstant());
     if (!name.media.empty() && options.emplace("media", name.media).first->second != Option(name.media)) {
         throwUsage(fmt::format("--media contradicts \"{}/{}\"", name.base, name.media));
     }

@@ -14,7 +14,7 @@
 namespace xcapctl {
 namespace {
 
-constexpr std::size_t longestTime = 100;
+constexpr std::size_t longestTime = 200;
 constexpr std::array<std::string_view, 12> monthNames{"january",   "february", "march",    "april",
                                                       "may",       "june",     "july",     "august",
                                                       "september", "october",  "november", "december"};
@@ -130,18 +130,54 @@ std::chrono::seconds clockOf(unsigned hour, unsigned minute, unsigned second, co
     return std::chrono::seconds((hour * 60 + minute) * 60 + second);
 }
 
+/// From a sign, hours, and minutes that may be empty.
+std::chrono::minutes offsetOf(const std::string& sign, const std::string& hours, const std::string& minutes) {
+    const std::chrono::minutes offset(numberOf(hours) * 60 + numberOf(minutes));
+    if (offset > std::chrono::hours(14) || numberOf(minutes) > 59) {
+        throwUsage("has an offset that no zone has");
+    }
+    return sign == "-" ? -offset : offset;
+}
+
+/// A dash after a time of day starts an offset or the end of a range. It is an offset in the forms that programs print.
+void checkForRange(std::string_view typed, const TimeText& text, TimeSpelling& spelling) {
+    constexpr std::chrono::hours longestRange{16}; // from closing time to the next morning
+    const auto has = [&text](const char* pattern) { return !TimeText(text).take(pattern).empty(); };
+    const auto dash = TimeText(text).take(
+        R"((^|[t_ ,])([0-9]{1,2}):([0-9]{2})(:[0-9.,]+)?( *[ap]\.?m\.?)?( *)-([0-9]{1,2})(:?)([0-9]{2})?\>)");
+    if (dash.empty()) {
+        return;
+    }
+    const bool longDash =
+        typed.find("\u2013") != std::string_view::npos || typed.find("\u2014") != std::string_view::npos;
+    const bool iso = has("-[0-9]{2}(t[0-9]{2}:[0-9]{2}|[ _][0-9]{2}:[0-9]{2}:[0-9]{2})[0-9:.,]*-");
+    if (longDash || dash[7].size() < 2 || (dash[6].empty() && !iso)) {
+        refuseRange();
+    }
+    if (!iso && dash[4].empty() && (!dash[8].empty() || dash[9].empty())) {
+        const std::chrono::minutes end(numberOf(dash[7]) * 60 + numberOf(dash[9]));
+        const std::chrono::minutes start(numberOf(dash[2]) * 60 + numberOf(dash[3]));
+        spelling.mayBeRange =
+            !dash[5].empty() || (end - start + std::chrono::days(2)) % std::chrono::days(1) <= longestRange;
+    }
+}
+
 void takeClock(TimeText& text, TimeSpelling& spelling) {
     if (const auto clock =
             text.take(R"((^|[t_ ,])([0-9]{1,2}):([0-9]{2})(:([0-9]{2})([.,][0-9]+)?)?( *([ap])\.?m\>\.?)?)"
                       R"(( *(utc|gmt)?([-+])([0-9]{1,2})(:?([0-9]{2}))?\>)?)");
         !clock.empty()) {
         spelling.clock = clockOf(numberOf(clock[2]), numberOf(clock[3]), numberOf(clock[5]), clock[8]);
-        const std::chrono::minutes offset(numberOf(clock[12]) * 60 + numberOf(clock[14]));
-        if (offset > std::chrono::hours(14) || numberOf(clock[14]) > 59) {
-            throwUsage("has an offset that no zone has");
-        }
         if (!clock[11].empty()) {
-            spelling.offset = clock[11] == "-" ? -offset : offset;
+            spelling.offset = offsetOf(clock[11], clock[12], clock[14]);
+            // Go adds the zone's abbreviation, which may be its offset again.
+            text.take(fmt::format(" [{}]{}({})? *$", clock[11], clock[12], numberOf(clock[14]) > 0 ? clock[14] : "00")
+                          .c_str());
+        } else if (!clock[5].empty()) {
+            // Qt and git put the year between the time and its offset.
+            if (const auto last = text.take(R"( (utc|gmt)?([-+])([0-9]{2}):?([0-9]{2}) *$)"); !last.empty()) {
+                spelling.offset = offsetOf(last[2], last[3], last[4]);
+            }
         }
     } else if (const auto hour = text.take(R"((^| )([0-9]{1,2}) *([ap])\.?m\>\.?)"); !hour.empty()) {
         spelling.clock = clockOf(numberOf(hour[2]), 0, 0, hour[3]);
@@ -209,7 +245,7 @@ void takeDay(TimeText& text, TimeSpelling& spelling) {
 }
 
 void takeZone(TimeText& text, TimeSpelling& spelling) {
-    const auto zone = text.take(R"(\<(z|utc|[a-z]{1,4}t|msk)\>)");
+    const auto zone = text.take(R"(\<(z|utc|[a-z]{1,4}t|msk|wib|wita)\>)");
     if (zone.empty() || spelling.offset) {
         return;
     }
@@ -233,9 +269,12 @@ TimeSpelling TimeSpelling::read(std::string_view typed) {
         return spelling;
     }
     TimeText text(xcapclient::text::lower(plain));
+    // What only comments on an offset: "[Europe/Berlin]" (RFC 9557), "(CET)", and Go's monotonic clock.
+    const auto remark = text.take(R"(((\[[^]]+\])+|\(([^0-9]+|gmt[-+][0-9:]+)\)| m=[-+][0-9.]+)$)");
+    checkForRange(typed, text, spelling);
     takeClock(text, spelling);
     takeDay(text, spelling);
-    // Without a date, "08:00-09:00" is rather a period than a time with an offset. "next Monday" has two meanings.
+    // An offset goes with a date. "next Monday" has two meanings.
     if ((spelling.offset && !spelling.date) || !text.take(R"(\<(next|last)\>)").empty()) {
         refuseSpelling();
     }
@@ -248,10 +287,23 @@ TimeSpelling TimeSpelling::read(std::string_view typed) {
         throwUsage(fmt::format("could mean the start or the end of that day; add a time, like \"{} 07:30\"",
                                spelling.date ? isoDate(*spelling.date) : plain));
     }
-    if (!spelling.clock) {
+    if (!spelling.clock || (!remark.empty() && !spelling.offset)) {
         refuseSpelling();
     }
     return spelling;
+}
+
+void refuseRange() {
+    throwUsage(R"(is not a time, but may be a range; give --start and --end one time each, or write an offset like )"
+               R"("2027-01-15 07:30 UTC-05:00")");
+}
+
+bool isZoneRule(std::string_view value) {
+    const auto pattern =
+        fmt::format("^{0}{1}({0}({1})?(,{2},{2})?)?$", "([A-Za-z]{3,}|<[-+A-Za-z0-9]{3,}>)",
+                    "[-+]?([01]?[0-9]|2[0-4])(:[0-5]?[0-9]){0,2}",
+                    R"((J?[0-9]{1,3}|M(0?[1-9]|1[0-2])\.[1-5]\.[0-6])(/[-+]?[0-9]{1,3}(:[0-9]{1,2}){0,2})?)");
+    return !TimeText(std::string(value)).take(pattern.c_str()).empty();
 }
 
 std::string isoDate(std::chrono::year_month_day date) {

@@ -3,6 +3,7 @@
 #include "times.hpp"
 
 #include <cstdlib>
+#include <filesystem>
 #include <gmock/gmock.h>
 
 namespace xcapctl {
@@ -30,6 +31,17 @@ protected:
         for (const auto& [typed, result] : cases) {
             EXPECT_THAT(read(typed), testing::HasSubstr(result)) << typed;
         }
+    }
+
+    /// Each option, with only the month, day, hour and minute.
+    [[nodiscard]] std::string resolved(const Cases& typed) const {
+        Options options(typed.begin(), typed.end());
+        resolveTimes(options, now);
+        std::string all;
+        for (const auto& [key, value] : options) {
+            all += key + '=' + std::get<std::string>(value).substr(5, 11) + ' ';
+        }
+        return all;
     }
 
     Instant now{std::chrono::seconds(1799924400)}; ///< Thursday 2027-01-14 12:00 CET
@@ -117,6 +129,87 @@ TEST_F(CtlTimes, ShowsATimeInTheUsersZoneSoThatItCanBeTypedAgain) {
               "until 2027-01-15 08:00 CET, or 2027-13-15T07:00:00Z");
     liveIn("<+0545>-5:45");
     EXPECT_EQ(read(withLocalTimes("2027-01-14T23:00:00-08:00")), "2027-01-15T12:45:00+05:45");
+}
+
+TEST_F(CtlTimes, TakesWhatLibrariesPrint) {
+    for (const auto* typed :
+         {"2027-01-15T08:00:00.123456+01", "2027-01-15T08:00:00,123456789+01:00", "2027-01-15 08:00:00+01:00",
+          "2027-01-15T08:00+01:00[Europe/Berlin]", "Fri Jan 15 08:00:00 2027 GMT+0100",
+          "Fri Jan 15 08:00:00 GMT+01:00 2027", "Fri Jan 15 2027 08:00:00 GMT+0100 (Mitteleuropäische Normalzeit)",
+          "2027-01-15 08:00:00.5 +0100 CET m=+0.000012", "Fri, 15 Jan 2027 08:00 +0100 (CET)"}) {
+        EXPECT_EQ(read(typed), "2027-01-15T08:00:00+01:00") << typed;
+    }
+    for (const auto* typed :
+         {"2027-01-15T09:00:00-11:00", "2027-01-15T09:00-11:00", "2027-01-15 09:00:00-11:00", "2027-01-15T09:00:00-11",
+          "Fri, 15 Jan 2027 09:00 -1100", "Fri Jan 15 09:00:00 -11 2027", "Fri Jan 15 09:00:00 AM -11 2027",
+          "2027-01-15 09:00:00 -1100 -11", "15 Jan 2027 9:00 UTC-11:00"}) {
+        EXPECT_EQ(read(typed), "2027-01-15T09:00:00-11:00") << typed;
+    }
+    expect({{"2027-01-15T07:00Z[UTC]", "2027-01-15T07:00:00Z"}, {"2027-01-15T08:00[Asia/Tokyo]", "is not a time"}});
+}
+
+TEST_F(CtlTimes, RefusesARange) {
+    for (const auto* typed :
+         {"15 Jun 2090 9:00-11:00", "2090-06-15 09:00-11:00", "2090-06-15 09:00 -11:00", "2090-06-15 22:00 -07:00",
+          "2090-06-15 9:00 - 11:00", "2090-06-15T09:00\u201311:00", "15 Jun 2090 9:00-11", "15 Jun 2090 9:00am-5",
+          "15 Jun 2090 09:00:00-11:00", "15 Jun 2090 09:00-1100", "9:00-11:00 15.06.2090", "15 Jun 2090 9:00-17:00 UTC",
+          "15 Jun 2090 9am-11am", "15 Jun 2090 9:00 to 11:00", "tomorrow 9:00-11:00"}) {
+        EXPECT_THAT(read(typed), testing::HasSubstr("is not a time")) << typed;
+    }
+    liveIn("<-03>3");
+    EXPECT_EQ(read(withLocalTimes("2027-01-15T04:00:00Z")), "2027-01-15T01:00:00-03:00");
+}
+
+TEST_F(CtlTimes, RefusesAnUnknownZoneWhereItMatters) {
+    for (const auto* zone : {"Europe/Berln", ":Europe/Berln", "Europe", "CEST", "/etc/passwd", "+01:00", "CET-1,x"}) {
+        liveIn(zone);
+        expect({{"2027-01-15 08:00", "TZ is"},
+                {"08:00", "TZ is"},
+                {"+2h", "2027-01-14T13:00:00Z"},
+                {"2027-01-15T08:00:00+01:00", "2027-01-15T08:00:00+01:00"}});
+        EXPECT_EQ(withLocalTimes("2027-01-15T07:00:00Z"), "2027-01-15T07:00:00Z");
+    }
+    for (const auto* zone : {"", ":", "UTC", "UTC0", "GMT0BST", "<+00>0<+01>-1,J80/-1,300/25:30"}) {
+        liveIn(zone);
+        EXPECT_EQ(read("2027-01-15 08:00"), "2027-01-15T08:00:00Z") << zone;
+    }
+    if (std::filesystem::exists("/usr/share/zoneinfo/Europe/Berlin")) {
+        for (const auto* zone : {"Europe/Berlin", ":Europe/Berlin", "/usr/share/zoneinfo/Europe/Berlin"}) {
+            liveIn(zone);
+            EXPECT_EQ(read("2027-01-15 08:00"), "2027-01-15T08:00:00+01:00") << zone;
+        }
+    }
+}
+
+TEST_F(CtlTimes, APeriodThatIsUnderWayMeansThisOne) {
+    const std::initializer_list<std::array<const char*, 5>> rows{
+        {"2027-01-14 21:59", "22:00", "07:00", "01-14T22:00", "01-15T07:00"},
+        {"2027-01-14 22:00", "22:00", "07:00", "01-14T22:00", "01-15T07:00"},
+        {"2027-01-14 22:30", "22:00", "07:00", "01-14T22:00", "01-15T07:00"},
+        {"2027-01-15 03:00", "22:00", "07:00", "01-14T22:00", "01-15T07:00"},
+        {"2027-01-15 07:00", "22:00", "07:00", "01-15T22:00", "01-16T07:00"},
+        {"2027-01-14 22:30", "22:00", "tomorrow 07:00", "01-14T22:00", "01-15T07:00"},
+        {"2027-01-16 12:00", "Fri 18:00", "Mon 08:00", "01-15T18:00", "01-18T08:00"},
+        {"2027-01-14 12:00", "22:00", "Mon 08:00", "01-14T22:00", "01-18T08:00"},
+        {"2027-03-27 03:00", "02:30", "07:00", "03-27T02:30", "03-27T07:00"},
+        {"2027-03-28 12:00", "02:30", "07:00", "03-29T02:30", "03-29T07:00"}};
+    for (const auto& [present, start, end, from, until] : rows) {
+        itIs(present);
+        EXPECT_THAT(resolved({{"start", start}, {"end", end}}),
+                    testing::MatchesRegex(std::string("end=") + until + " .* start=" + from + ' '))
+            << present;
+    }
+}
+
+TEST_F(CtlTimes, SendsItsClockOnlyWithATimeThatWasCountedFromIt) {
+    for (const auto* typed : {"+2h", "now", "07:30", "Monday 08:00", "tomorrow 07:30"}) {
+        for (const auto* flag : {"start", "end", "at"}) {
+            EXPECT_THAT(resolved({{flag, typed}}), testing::HasSubstr("now=01-14T11:00")) << typed;
+        }
+    }
+    EXPECT_EQ(resolved({{"at", "2027-01-15 08:00"}}), "at=01-15T08:00 ");
+    EXPECT_EQ(resolved({{"start", "2027-01-10 22:00"}, {"end", "07:00"}}), "end=01-11T07:00 start=01-10T22:00 ");
+    EXPECT_THAT(resolved({{"start", "2027-01-10 22:00"}, {"end", "+1h"}}), testing::HasSubstr("now="));
 }
 
 } // namespace xcapctl
