@@ -285,8 +285,11 @@ std::optional<std::string> internationalForm(std::string_view number, std::strin
     if (!whole || number.starts_with("00")) {
         return std::nullopt;
     }
-    // France's overseas departments dial the mainland's numbers as their own.
+    // France's overseas departments dial the mainland's numbers as their own. Those in 08 and 09 may be either's.
     const bool overseas = country == "262" || country == "590" || country == "594" || country == "596";
+    if (overseas && (number.starts_with("08") || number.starts_with("09"))) {
+        return std::nullopt;
+    }
     return globalNumber(countries::codeOfNational(number, overseas ? "33" : country), number.substr(trunk));
 }
 
