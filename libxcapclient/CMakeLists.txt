@@ -12,7 +12,7 @@ target_include_directories(xcapclient PUBLIC
     $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(xcapclient PUBLIC cxx_std_20)
 # The file's name starts with the soname, so that packages of two sonames can be installed side by side.
-set(soversion 1)
+set(soversion 2)
 set_target_properties(xcapclient PROPERTIES VERSION ${soversion}.${PROJECT_VERSION} SOVERSION ${soversion})
 target_link_options(xcapclient PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/xcapclient.map)
 set_property(TARGET xcapclient PROPERTY LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/xcapclient.map)

@@ -13,8 +13,8 @@ constexpr const char* knownCaller = "sip:+15555550100@a.example;user=phone";
 void judgeConditions(const simservs::Rule& rule) {
     using simservs::Truth;
     for (const auto& identity : rule.identityConditions) {
-        const auto forAnybody = identity.holdsFor(std::nullopt);
-        require(forAnybody == Truth::Maybe || forAnybody == identity.holdsFor(knownCaller),
+        const auto forAnybody = identity.holdsFor(std::nullopt, {});
+        require(forAnybody == Truth::Maybe || forAnybody == identity.holdsFor(knownCaller, {}),
                 "what is sure for any caller is so for one");
     }
     for (const auto& [from, until] : rule.validity.value_or(simservs::Validity()).periods) {
@@ -44,9 +44,8 @@ bool ruleConditions(std::string_view input) {
         const View view(document);
         allStatuses(view);
         std::ranges::for_each(view[Element::Diversion].rules, judgeConditions);
-        const auto now = currentTime();
-        const auto anybody = explain(view, Question::make({}, now), "a.example");
-        const auto one = explain(view, Question::make({.from = knownCaller}, now), "a.example");
+        const auto anybody = explain(view, Question::make({}), "a.example");
+        const auto one = explain(view, Question::make({.from = knownCaller}), "a.example");
         require(anybody.outcome == Outcome::Unknown || (anybody.outcome == one.outcome && anybody.target == one.target),
                 "naming the caller only removes doubt");
     });

@@ -30,7 +30,7 @@ bool isWrittenWhole(Time time) {
 bool times(std::string_view input) {
     ::setenv("TZ", "CET-1CEST,M3.5.0,M10.5.0/3", 1);
     xcapctl::withLocalTimes(input);
-    accepts({ErrorCode::InvalidArgs}, [input] { simservs::parseGivenTime(input, "end"); });
+    accepts({ErrorCode::InvalidArgs}, [input] { simservs::parseGivenTime(std::string(input), "end"); });
     const auto stored = DateTime::parse(input);
     const auto typed = readTyped(input);
     require(!stored || !stored->hasZone || !typed || stored->time == typed->instant, "both read the same time");

@@ -29,10 +29,10 @@ void editAndJudge(const xml::Document& document, const simservs::Request& reques
 void useAsSimservs(const xml::Document& document, std::size_t choice) {
     allStatuses(simservs::View(document));
     const std::array<std::pair<std::string_view, Options>, 6> activations{{
-        {"cfu", {.target = "+9"}},
-        {"cfnr", {.target = "+9", .timer = 5, .flags = {{"notify-served-user", true}}}},
+        {"cfu", {.target = "+15550109"}},
+        {"cfnr", {.target = "+15550109", .timer = 5, .flags = {{"notify-served-user", true}}}},
         {"icb-except", {}},
-        {"icb-from", {.identities = std::vector<std::string>{"+9"}}},
+        {"icb-from", {.identities = std::vector<std::string>{"+15550109"}}},
         {"icb", {}},
         {"oir", {}},
     }};

@@ -175,7 +175,7 @@ TEST(AnyCall, IsExplainedAsTheJudgeSeesIt) {
         for (auto index = pick(stride); index < calls.size(); index += stride) {
             const auto& call = calls[index];
             const auto said = simservs::explain(
-                reading.view, simservs::Question::make(scenarioOf(call, element == outgoing), {}), "ims.example");
+                reading.view, simservs::Question::make(scenarioOf(call, element == outgoing)), "ims.example");
             if (said.outcome == xcapclient::Outcome::Unknown || isDisputed(document.elements[incoming], call)) {
                 continue;
             }

@@ -178,7 +178,7 @@ TEST(Restore, StopsAtOnceWhereSingleRulesCannotBeReordered) {
 
     network.forgetEvents();
     network.load(withForwarding(plain + video + busy));
-    EXPECT_TRUE(failedWith(daemon.json({"restore", backup}), "Rejected"));
+    EXPECT_TRUE(failedWith(daemon.json({"restore", backup}), "Unconfirmed"));
     EXPECT_LE(network.writes().size(), 2U);
 }
 

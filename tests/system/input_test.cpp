@@ -128,12 +128,13 @@ TEST(PeoplesInput, DigitsOfAnyScriptWork) {
     Network network;
     const Daemon daemon(network.keys() + softCard());
     // Full-width, Arabic-Indic, Persian, Devanagari, Bengali, Thai.
-    for (const std::string typed : {"＋１５５５０１９", "+١٥٥٥٠١٩", "+۱۵۵۵۰۱۹", "+१५५५०१९", "+১৫৫৫০১৯", "+๑๕๕๕๐๑๙"}) {
-        EXPECT_EQ(daemon.call({"activate", "cfu", typed})["target"], "tel:+1555019") << typed;
-        EXPECT_EQ(daemon.call({"mmi", "*67*" + typed + "#"})["cfb"]["target"], "tel:+1555019") << typed;
+    for (const std::string typed :
+         {"＋１５５５０１９０", "+١٥٥٥٠١٩٠", "+۱۵۵۵۰۱۹۰", "+१५५५०१९०", "+১৫৫৫০১৯০", "+๑๕๕๕๐๑๙๐"}) {
+        EXPECT_EQ(daemon.call({"activate", "cfu", typed})["target"], "tel:+15550190") << typed;
+        EXPECT_EQ(daemon.call({"mmi", "*67*" + typed + "#"})["cfb"]["target"], "tel:+15550190") << typed;
     }
     // A superscript or a circled digit is a footnote's mark, not a part of the number.
-    for (const auto* typed : {"+1555019²", "+1555019①"}) {
+    for (const auto* typed : {"+15550190²", "+15550190①"}) {
         EXPECT_TRUE(failedWith(daemon.json({"activate", "cfu", typed}), "InvalidArgs", "telephone number"));
     }
 }

@@ -83,7 +83,7 @@ TEST_F(Install, AProgramWrittenForTheFirstReleaseStillCompilesAndWorks) {
                              {{"LD_LIBRARY_PATH", libraryFolder()}});
     EXPECT_EQ(outcome.out, "active\nforwarded\nPUT\nready\nSimError\n") << outcome;
     EXPECT_EQ(activeServices(network.document()), Words{"cfnr"});
-    EXPECT_TRUE(std::filesystem::exists(libraryFolder() / "libxcapclient.so.1"));
+    EXPECT_TRUE(std::filesystem::exists(libraryFolder() / "libxcapclient.so.2"));
 }
 
 TEST_F(Install, ThePublicHeadersIncludeOnlyEachOtherAndTheStandardLibrary) {
@@ -112,7 +112,7 @@ TEST_F(Install, TheLibraryExportsOnlyWhatItsHeadersName) {
         const auto name = line.substr(0, line.find_first_of("([@"));
         const bool declared = contains(name, "xcapclient::") && !contains(name, "std::") &&
                               !contains(name, "::Line::") && contains(headers, name.substr(name.rfind(':') + 1));
-        EXPECT_TRUE(declared || name == "XCAPCLIENT_1") << line;
+        EXPECT_TRUE(declared || name == "XCAPCLIENT_2") << line;
     }
 }
 

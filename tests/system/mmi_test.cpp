@@ -23,7 +23,7 @@ TEST_F(MmiCodes, SwitchAndQueryEveryServiceThatHasOne) {
         const auto reply = dial(fmt::format("*{}{}#", code, name.starts_with("cf") ? "*+15555550100" : ""));
         EXPECT_EQ(reply.keys(), Words{name});
         EXPECT_EQ(reply[name]["changed"], true);
-        EXPECT_EQ(active(), Words{name});
+        EXPECT_EQ(active(), name == "cfnrc" ? (Words{name, "cfnl"}) : Words{name}); // IR.92 2.3.8
         EXPECT_EQ(dial(fmt::format("*#{}#", code))[name]["state"], "active");
         EXPECT_EQ(dial(fmt::format("#{}#", code))[name]["state"], "inactive");
         EXPECT_EQ(active(), Words{});

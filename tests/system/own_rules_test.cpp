@@ -67,10 +67,11 @@ void expectALifeOfRules(const Daemon& daemon, const std::function<Document()>& s
     ASSERT_TRUE(succeeded(daemon.ctl({"deactivate", "rule/quiet"})));
     EXPECT_TRUE(stored().has(quietRule + "//ss:rule-deactivated"));
 
-    for (const auto& [file, wanted] : {std::pair{withoutRules, before}, {withRules, made}}) {
-        ASSERT_TRUE(succeeded(daemon.ctl({"restore", file})));
-        EXPECT_EQ(outlineOfRules(stored(), "/none"), outlineOfRules(wanted, "/none"));
-    }
+    ASSERT_TRUE(succeeded(daemon.ctl({"restore", withoutRules})));
+    EXPECT_TRUE(stored().has(tripRule + "//ss:rule-deactivated"));
+    EXPECT_EQ(outlineOfRules(stored(), tripRule + " | " + quietRule), outlineOfRules(before, tripRule));
+    ASSERT_TRUE(succeeded(daemon.ctl({"restore", withRules})));
+    EXPECT_EQ(outlineOfRules(stored(), "/none"), outlineOfRules(made, "/none"));
     for (const auto* rule : {"rule/trip", "rule/quiet"}) {
         ASSERT_TRUE(succeeded(daemon.ctl({"deactivate", rule, "--erase"})));
     }

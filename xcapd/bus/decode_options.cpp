@@ -124,6 +124,8 @@ std::vector<OptionRow> optionRows() {
         {"end", Change, [](To& to, const Value& value) { to.service.end = value.string(); }},
         {"add", Change, [](To& to, const Value& value) { to.service.add = value.boolean(); }},
         {"remove", Change, [](To& to, const Value& value) { to.service.remove = value.boolean(); }},
+        {"with-cfnl", Change, [](To& to, const Value& value) { to.service.withCfnl = value.boolean(); }},
+        {"now", Change, [](To& to, const Value& value) { to.service.now = value.string(); }},
         {"password", Write, [](To& to, const Value& value) { to.service.password.emplace(value.string()); }},
         {"dry-run", Write, [](To& to, const Value& value) { to.service.dryRun = value.boolean(); }},
         {"from", Explain, [](To& to, const Value& value) { to.scenario.from = value.string(); }},
@@ -136,6 +138,7 @@ std::vector<OptionRow> optionRows() {
         {"emergency", Explain, [](To& to, const Value& value) { to.scenario.emergency = value.boolean(); }},
         {"when", Explain, [](To& to, const Value& value) { to.scenario.when = value.when(); }},
         {"at", Explain, [](To& to, const Value& value) { to.scenario.at = value.string(); }},
+        {"now", Explain, [](To& to, const Value& value) { to.scenario.now = value.string(); }},
     };
     for (const auto& flag : xcapclient::simservs::forwardingFlags) {
         rows.push_back(

@@ -24,7 +24,8 @@ struct Scenario {
     bool toHomeCountry = false; ///< international too, when roaming
     bool emergency = false;
     std::optional<Unanswered> when;
-    std::optional<std::string> at{}; ///< the time of the call, as RFC 3339 with an offset; by default, now
+    std::optional<std::string> at{};  ///< the time of the call, as RFC 3339 with an offset; by default, now
+    std::optional<std::string> now{}; ///< as in Options, where `at` was counted from the caller's clock
 };
 
 enum class Outcome { Delivered, Forwarded, Barred, Unknown };

@@ -42,8 +42,13 @@ struct Options {
     std::optional<std::string> start{};                ///< RFC 3339 with an offset; by default, from now
     std::optional<std::string> end{};                  ///< the same; by default, for ever
 
-    bool add = false;    ///< activate icb-except or icb-from: `identities` join the list
-    bool remove = false; ///< they leave it
+    bool add = false;    ///< icb-except and icb-from: `identities` join the list
+    bool remove = false; ///< they leave it, which never switches the barring on
+
+    bool withCfnl = false; ///< cfnrc: change cfnl too where it has a rule, for callers that have no name for it
+    /// The caller's clock in RFC 3339, where `start` or `end` was counted from it. The call is InvalidArgs if the
+    /// server's clock differs by over five minutes.
+    std::optional<std::string> now{};
 };
 
 /// A write that a dry run would have sent.

@@ -60,7 +60,7 @@ std::vector<Step> Client::check(const Call& call) {
 }
 
 Explanation Client::explain(const Scenario& scenario, const Call& call) {
-    return line_->explain(simservs::Question::make(scenario, currentTime()), call);
+    return line_->explain(simservs::Question::make(scenario), call);
 }
 
 Status Client::restore(std::string_view document, const Options& options, const Call& call) {

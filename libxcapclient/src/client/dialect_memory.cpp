@@ -59,6 +59,7 @@ write::Habits recallHabits(const CardMemory& memory) {
     habits.postponed.insert(postponed.begin(), postponed.end());
     habits.strongEtags = memory.recall("etags") == "strong";
     habits.bareSelectors = memory.recall("selectors") == "bare";
+    habits.takesNewRules = memory.recall("rules") == "new";
     if (const auto style = memory.recall("numbers"); style == "sip" || style == "tel") {
         habits.numberStyle = style == "sip" ? NumberStyle::Sip : NumberStyle::Tel;
     }
@@ -70,6 +71,7 @@ void rememberHabits(CardMemory& memory, const write::Habits& habits) {
     keepIfNews(memory, "write-last", lineOfForms({habits.postponed.begin(), habits.postponed.end()}));
     keepIfNews(memory, "etags", habits.strongEtags ? "strong" : "");
     keepIfNews(memory, "selectors", habits.bareSelectors ? "bare" : "");
+    keepIfNews(memory, "rules", habits.takesNewRules ? "new" : "");
     const auto* style = habits.numberStyle == NumberStyle::Sip ? "sip" : "tel";
     keepIfNews(memory, "numbers", habits.numberStyle ? style : "");
 }

@@ -4,7 +4,7 @@
 #include "write/habits.hpp"
 #include "xcap/remote.hpp"
 
-/// How a card's server is read and written, as lines of CardMemory. A standard server needs none. A word that is not
+/// How a card's server is read and written, as lines of CardMemory. A word that is not
 /// known is passed over, and one that is wrong only changes what is tried first.
 namespace xcapclient::client {
 

@@ -129,7 +129,7 @@ write::DocumentPtr Doctor::walk(Subscription& subscription, const Context& conte
     try {
         subscription.reach(watched, [&](const Context& attempt) {
             foundBearer(subscription);
-            document = write::Snapshot::read(subscription.remote(), attempt).document;
+            document = subscription.parse(subscription.remote().read(attempt)).document;
         });
     } catch (const Error&) {
         noteNames(subscription);

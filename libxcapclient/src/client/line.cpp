@@ -57,6 +57,14 @@ simservs::Address voicemailOf(const client::Subscription& subscription, const Co
                                         "xcapd.conf, or give the number as the target");
 }
 
+/// `countedFrom` is what the caller's clock said when the call was made.
+void checkClocks(std::optional<Time> countedFrom, const simservs::IndexedDocument& document, const Context& context) {
+    if (countedFrom) {
+        const auto spent = std::chrono::floor<std::chrono::seconds>(context.timeout() - context.remaining());
+        simservs::requireSameClocks(*countedFrom + spent, document.view().home().now);
+    }
+}
+
 } // namespace
 
 Client::Line::Line(Configuration configuration)
@@ -137,11 +145,12 @@ write::DocumentPtr Client::Line::read(const Call& call) {
 }
 
 write::WriteResult Client::Line::transact(client::Subscription& subscription, const Context& context, write::Goal& goal,
-                                          const Options& options) {
+                                          const Options& options, std::optional<Time> countedFrom) {
     const auto start = subscription.read(context);
     auto& remote = subscription.remote();
     const auto& policy = subscription.configuration().write;
     record_.sawDocument(*start.document);
+    checkClocks(countedFrom, *start.document, context);
     const write::PasswordGuard password(options.password);
     if (options.dryRun) {
         return write::dryRun(remote, start, goal, subscription.habits(), policy, password);
@@ -164,7 +173,7 @@ simservs::Report Client::Line::perform(const simservs::Request& request, const C
             resolved.target = voicemailOf(subscription, context);
         }
         write::Change change(resolved, subscription.policy(), subscription.habits());
-        report = change.report(transact(subscription, context, change, request.options));
+        report = change.report(transact(subscription, context, change, request.options, request.countedFrom));
     });
     return report;
 }
@@ -193,22 +202,24 @@ std::vector<Step> Client::Line::check(const Call& call) {
 }
 
 Explanation Client::Line::explain(const simservs::Question& question, const Call& call) {
-    const auto document = read(call);
-    for (const auto* group : {"all-forwarding", "all-barring"}) {
-        requireReadable(document->view(), simservs::Subject::find(group));
-    }
-    return simservs::explain(document->view(), question, subscription_->policy().homeDomain);
+    Explanation explanation;
+    run(call, [this, &question, &explanation](client::Subscription& subscription, const Context& context) {
+        const auto document = subscription.read(context).document;
+        record_.sawDocument(*document);
+        checkClocks(question.countedFrom, *document, context);
+        for (const auto* group : {"all-forwarding", "all-barring"}) {
+            requireReadable(document->view(), simservs::Subject::find(group));
+        }
+        explanation = simservs::explain(document->view(), question, subscription.policy().homeDomain);
+    });
+    return explanation;
 }
 
 Status Client::Line::restore(std::string_view backup, const Options& options, const Call& call) {
-    // A backup that is unusable is refused before the card is asked, whose keys may then differ from the line's.
-    std::optional<write::Restore> restore(std::in_place, backup, configuration_.edit.createRules);
+    write::Restore restore(backup);
     Status status;
     run(call, [&](client::Subscription& subscription, const Context& context) {
-        if (subscription.policy().createRules != configuration_.edit.createRules) {
-            restore.emplace(backup, subscription.policy().createRules);
-        }
-        status = restore->report(transact(subscription, context, *restore, options));
+        status = restore.report(transact(subscription, context, restore, options));
     });
     return status;
 }
@@ -216,10 +227,7 @@ Status Client::Line::restore(std::string_view backup, const Options& options, co
 std::string Client::Line::get(const xcap::Selector& selector, const Call& call) {
     std::string node;
     run(call, [&selector, &node](client::Subscription& subscription, const Context& context) {
-        xcap::Reply reply;
-        subscription.reach(context, [&](const Context& attempt) {
-            reply = client::raw::fetch(subscription.remote(), selector, attempt);
-        });
+        auto reply = subscription.readNode(selector, context);
         node = client::raw::textOf(std::move(reply), selector, subscription.remote());
     });
     record_.sawServer();
@@ -240,7 +248,9 @@ void Client::Line::write(const xcap::Write& write, const Options& options, const
                                               options.password ? &*options.password : nullptr, context);
         record_.sawServer();
         try {
-            record_.sawDocument(*write::Snapshot::parse(after.value_or(xcap::Reply()), subscription.remote()).document);
+            const auto current = subscription.parse(after.value_or(xcap::Reply()));
+            record_.sawDocument(*current.document);
+            subscription.replaced(before, current);
         } catch (const Error&) {
             record_.sawNoDocument(); // the write has left none that can be read
         }

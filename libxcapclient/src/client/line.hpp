@@ -43,7 +43,7 @@ private:
     client::Subscription& enter(const Call& call, const Context& context);
     /// Makes a change, or rehearses it.
     write::WriteResult transact(client::Subscription& subscription, const Context& context, write::Goal& goal,
-                                const Options& options);
+                                const Options& options, std::optional<Time> countedFrom = {});
 
     Configuration configuration_;
     std::unique_ptr<sim::Sim> sim_;

@@ -5,6 +5,7 @@
 #include "text/text.hpp"
 #include "write/replica.hpp"
 #include "write/snapshot.hpp"
+#include "write/verdict.hpp"
 #include "write/write_time.hpp"
 
 #include <algorithm>
@@ -176,7 +177,7 @@ xcap::Reply fetch(xcap::Remote& remote, const xcap::Selector& selector, const Co
 
 std::string textOf(xcap::Reply reply, const xcap::Selector& selector, const xcap::Remote& remote) {
     if (selector.target() == Target::Document) {
-        const auto document = write::Snapshot::parse(reply, remote).document;
+        const auto document = write::Snapshot::parse(reply, remote, {}).document;
         return isPlainUtf8(reply.body) ? reply.body : xml::serialise(document->document());
     }
     const auto node = nodeIn(std::move(reply), remote);
@@ -215,7 +216,7 @@ std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write,
     } catch (const http::NoReply& silence) {
         throw rawUnconfirmed(silence.what());
     }
-    if (!reply.ok() && reply.status < 500) {
+    if (!reply.ok() && !write::mayBeStored(reply)) {
         throwRefusal(remote, reply);
     }
 
@@ -240,19 +241,16 @@ std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write,
         }
         const auto freshness = reply.ok() ? write::freshnessOf(etagOf(before), reply.etag, etagOf(after))
                                           : write::Freshness::StaleOrIgnored;
-        if (freshness == write::Freshness::Current ||
-            (freshness == write::Freshness::StaleOrIgnored && wait.isLongEnough())) {
-            break;
+        const bool waited = freshness == write::Freshness::Current ||
+                            (freshness == write::Freshness::StaleOrIgnored && wait.isLongEnough());
+        if (waited && !reply.ok() && !write::mayLandLater(reply)) {
+            throwRefusal(remote, reply);
         }
-        if (!wait.pause(committed)) {
-            throw rawUnconfirmed(fmt::format("{} answered {}, and within the timeout its reads showed no change",
-                                             remote.host(), reply.describe()));
+        if (waited || !wait.pause(committed)) {
+            throw rawUnconfirmed(
+                fmt::format("{} answered {}, and its reads show no change", remote.host(), reply.describe()));
         }
     }
-    if (reply.ok()) {
-        throw Error(ErrorCode::Rejected, "writing the node: the server said yes, but the document is as it was");
-    }
-    throwRefusal(remote, reply);
 }
 
 } // namespace xcapclient::client::raw

@@ -1,7 +1,9 @@
 #include "client/subscription.hpp"
 
 #include "client/dialect_memory.hpp"
+#include "client/raw_access.hpp"
 #include "gba/names.hpp"
+#include "services/countries.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>
@@ -140,10 +142,41 @@ void Subscription::reach(const Context& context, const FirstRead& read) {
     bearers_.reach(context, [this, &read](const Context& attempt) { places_.reach(bearers_.route(), attempt, read); });
 }
 
+write::Snapshot Subscription::parse(const xcap::Reply& document) {
+    return write::Snapshot::parse(document, remote(),
+                                  card_ ? countries::codeOfMcc(card_->identity.imsi.substr(0, 3)) : "");
+}
+
 write::Snapshot Subscription::read(const Context& context) {
     write::Snapshot snapshot;
-    reach(context, [this, &snapshot](const Context& attempt) { snapshot = write::Snapshot::read(remote(), attempt); });
-    return snapshot;
+    reach(context, [this, &snapshot](const Context& attempt) { snapshot = parse(remote().read(attempt)); });
+    return habits_.replaced.awaitCurrent(
+        std::move(snapshot), [this, &context] { return parse(remote().readAgain(context)); },
+        write::ReplicaWait(configuration_.write.patience), context);
+}
+
+xcap::Reply Subscription::readNode(const xcap::Selector& selector, const Context& context) {
+    xcap::Reply reply;
+    reach(context, [&](const Context& attempt) { reply = raw::fetch(remote(), selector, attempt); });
+    const auto version = [&] {
+        return selector.target() == xcap::Selector::Target::Document ? parse(reply)
+                                                                     : write::Snapshot{nullptr, reply.etag};
+    };
+    const auto readAgain = [&] {
+        reply = raw::fetch(remote(), selector, context);
+        return version();
+    };
+    habits_.replaced.awaitCurrent(version(), readAgain, write::ReplicaWait(configuration_.write.patience), context);
+    return reply;
+}
+
+void Subscription::replaced(const std::optional<xcap::Reply>& former, const write::Snapshot& current) {
+    try {
+        habits_.replaced.add(parse(former.value_or(xcap::Reply())));
+    } catch (const Error&) {
+        return; // no read of it would be believed anyway
+    }
+    habits_.replaced.settle(current);
 }
 
 void Subscription::follow(Server server) {

@@ -30,6 +30,11 @@ public:
     void reach(const Context& context, const FirstRead& read);
     /// The same, where the first read is that of the document.
     write::Snapshot read(const Context& context);
+    /// A node as it is, and not as it was before our last change.
+    xcap::Reply readNode(const xcap::Selector& selector, const Context& context);
+    write::Snapshot parse(const xcap::Reply& document);
+    /// A raw write has made `current` out of `former`, which may be missing or unusable.
+    void replaced(const std::optional<xcap::Reply>& former, const write::Snapshot& current);
     /// Forgets keys, nonces and connections. Identities and the server's habits stay.
     void startAfresh();
     /// Stores how the server was read and written, where that is news.

@@ -1,8 +1,10 @@
 #include "simservs/activation.hpp"
 
+#include "simservs/conventions.hpp"
 #include "simservs/lists.hpp"
 #include "simservs/names.hpp"
 #include "simservs/own_rule.hpp"
+#include "simservs/precedence.hpp"
 #include "simservs/status.hpp"
 
 #include <algorithm>
@@ -38,24 +40,54 @@ std::string idStem(const Service& service, std::optional<Media> media) {
     return std::string(service.name) + (!media ? "" : (*media == Media::Video ? "-video" : "-audio"));
 }
 
+std::vector<Media> mediaOfNewRule(const xml::Node& root, const View& view, Element element,
+                                  std::optional<Media> asked) {
+    if (asked) {
+        return {*asked};
+    }
+    auto usual = usualMedia(view, element);
+    std::erase_if(usual, [&](Media media) { return forbiddenCondition(root, element, {}, media) == "media"; });
+    return usual;
+}
+
 } // namespace
 
-Activation::Activation(xml::Document& document, const Service& service, const Request& request, const Policy& policy)
-    : document_(document), service_(service), request_(request), policy_(policy), view_(document),
-      section_(view_[service.element]), builder_(document.root, service.element),
-      style_(policy.numberStyle ? *policy.numberStyle : numberStyleOf(view_)),
-      chosen_(request.options.rule ? findOwnRule(view_, request) : choose()) {}
+Activation::Activation(xml::Document& document, const Service& service, const Request& request, const Policy& policy,
+                       const HomeNetwork& home)
+    : document_(document), service_(service), request_(request), policy_(policy), view_(document, home),
+      section_(view_[service.element]), builder_(document.root, service.element), spelling_(spellingIn(view_, policy)),
+      media_(mediaOfNewRule(document.root, view_, service.element, request.options.media)),
+      chosen_(request.options.rule ? findOwnRule(view_, request)
+                                   : (service.takesTarget() ? chooseForwarding() : choose())) {}
 
-/// The first live rule, else the first; one that names audio if audio was asked for.
+/// The first rule decides, and a later one may be the operator's. Audio passes over an idle rule for all media.
+const Rule* Activation::chooseForwarding() const {
+    const auto& options = request_.options;
+    const auto media = options.media.value_or(Media::Audio);
+    const auto rules = section_.rulesOf(service_, media);
+    const auto first = std::ranges::find_if(rules, [&options](const Rule* rule) {
+        // A rule without an action ends the search, so it must be the one that gets the target.
+        const bool decides = !rule->deactivated && rule->effect != Effect::Unregistered;
+        return !rule->fallback && (options.media != Media::Audio || rule->audio || decides);
+    });
+    const auto* leading = leadingRule(section_, service_, media);
+    const bool asked = request_.subject.isGroup() || request_.subject.name == service_.name;
+    if (leading != nullptr && section_.live(*leading) && leading->acts() && asked && !request_.target &&
+        options.flags.empty() && !(options.timer && leading->timer) && overridesOf(view_, section_, *leading).empty()) {
+        return leading; // it does what is asked as it stands
+    }
+    return first != rules.end() ? *first : (rules.empty() ? nullptr : rules.front());
+}
+
+/// Of barring: the first live rule, else the first; one that names audio if audio was asked for.
 const Rule* Activation::choose() const {
     const auto media = request_.options.media;
     const auto rules = section_.rulesOf(service_, media.value_or(Media::Audio));
-    const auto best = std::ranges::min_element(rules, {}, [this, media](const Rule* rule) {
+    const auto best = std::ranges::min_element(rules, {}, [media](const Rule* rule) {
         if (rule->deactivated) {
             return media == Media::Audio && rule->audio ? 2 : 3;
         }
-        // A forwarding rule without an action ends the search, so it must be the one that gets the target.
-        return rule->acts() || (service_.takesTarget() && rule->effect == Effect::Nothing) ? 0 : 1;
+        return rule->acts() ? 0 : 1;
     });
     if (best != rules.end()) {
         return *best;
@@ -81,17 +113,18 @@ std::optional<std::string_view> Activation::obstacle() const {
         return "the line is set not to create any (create-rules)";
     }
     const auto conditions = wantsPair() ? Conditions{Condition::Listed, Condition::OtherIdentity} : service_.conditions;
-    if (forbiddenCondition(document_.root, service_.element, conditions, request_.options.media)) {
-        return "the server's capabilities forbid creating one";
+    if (const auto name = forbiddenCondition(document_.root, service_.element, conditions, request_.options.media)) {
+        return name == "media" ? "the server's capabilities forbid one for this media; leave \"media\" out"
+                               : "the server's capabilities forbid creating one; ask the operator";
     }
     return std::nullopt;
 }
 
 /// A number that the server already holds keeps the server's spelling.
 std::string Activation::spell(const Address& address, std::string_view held) const {
-    auto uri = address.uri(style_, policy_.homeDomain);
-    const bool keep =
-        address.isNumber() && partyKey(held) == partyKey(uri) && (!policy_.numberStyle || numberStyle(held) == style_);
+    auto uri = address.uri(spelling_);
+    const bool keep = address.isNumber() && partyKey(held) == partyKey(uri) &&
+                      (!policy_.numberStyle || numberStyle(held) == spelling_.style);
     return keep ? std::string(held) : uri;
 }
 
@@ -102,7 +135,9 @@ std::string Activation::target(const Rule* rule) const {
     // cfnl follows to the target of the service that was asked for.
     const auto& asked = request_.subject.isGroup() ? service_ : request_.subject.members.front();
     const auto media = request_.options.media.value_or(Media::Audio);
-    auto held = heldTarget(section_, &asked == &service_ ? rule : leadingRule(section_, asked, media), asked);
+    const auto* leading = leadingRule(section_, asked, media);
+    const bool inUse = leading != nullptr && !leading->deactivated && leading->acts() && !request_.options.rule;
+    auto held = heldTarget(section_, &asked == &service_ && !inUse ? rule : leading, asked);
     if (held.empty()) {
         throw Error(ErrorCode::InvalidArgs,
                     fmt::format("{} needs a target, and the server holds none; give a number or a URI", service_.name));
@@ -128,11 +163,11 @@ std::vector<std::string> Activation::list(const Rule* rule) const {
     std::vector<std::string> result;
     std::set<std::string> seen;
     for (const auto& address : *request_.identities) {
-        if (const auto key = partyKey(address.uri(style_, policy_.homeDomain)); seen.insert(key).second) {
+        if (const auto key = partyKey(address.uri(spelling_)); seen.insert(key).second) {
             result.push_back(spell(address, spellings[key]));
         }
     }
-    return request_.options.add ? joinedList(std::move(held), result) : result;
+    return request_.options.add ? joinedList(std::move(held), result, view_.home().country) : result;
 }
 
 /// Last, unless a forwarding rule would take its calls first. A service's video rules stay before its others.
@@ -152,9 +187,9 @@ std::size_t Activation::placeForNewRule() const {
     return place;
 }
 
-xml::Node Activation::barringHalf(std::optional<Media> media) const {
-    auto node =
-        builder_.rule(unusedId(document_.root, idStem(service_, media) + "-others"), {Condition::OtherIdentity}, media);
+xml::Node Activation::barringHalf(std::span<const Media> media) const {
+    auto node = builder_.rule(unusedId(document_.root, idStem(service_, request_.options.media) + "-others"),
+                              {Condition::OtherIdentity}, media);
     builder_.setAllow(node, false);
     return node;
 }
@@ -173,7 +208,9 @@ void Activation::keepOthersAsleep() {
     for (const auto* rule : section_.rulesToMarkFor(true)) {
         const bool liveVariant =
             section_.active && rule->service == &service_ && !request_.options.media && !request_.options.rule;
-        if (rule != chosen_ && !liveVariant) {
+        const bool shadowed =
+            rule->fallback && chosen_ != nullptr && rule->label == chosen_->label && !chosen_->validity;
+        if (rule != chosen_ && !liveVariant && !shadowed) {
             builder_.setDeactivated(nodeOf(*rule));
         }
     }
@@ -185,7 +222,11 @@ void Activation::updateLiveVariants() {
     std::vector<const Rule*> variants;
     for (const auto media : {Media::Audio, Media::Video}) {
         for (const auto* rule : section_.rulesOf(service_, media)) {
-            if (rule != chosen_ && section_.live(*rule) && rule->acts() && options.media.value_or(media) == media) {
+            // The chosen rule takes the calls of a later one, whose number may be the operator's voicemail.
+            const bool follows = rule->fallback || (chosen_ != nullptr && rule->position > chosen_->position &&
+                                                    rule->video == chosen_->video && rule->target != chosen_->target);
+            if (rule != chosen_ && !follows && section_.live(*rule) && rule->acts() &&
+                options.media.value_or(media) == media) {
                 variants.push_back(rule);
             }
         }
@@ -233,7 +274,9 @@ void Activation::setAction(xml::Node& node, const Rule* rule) {
 
 /// Gives `node` its action and its list.
 void Activation::fill(xml::Node& node, const Rule* rule) {
-    Builder::clearDeactivated(node);
+    if (switchesOn()) {
+        Builder::clearDeactivated(node);
+    }
     setAction(node, rule);
     if (service_.takesIdentities() && (rule == nullptr || !rule->allowHalf)) {
         builder_.setList(node, list(rule));
@@ -245,37 +288,34 @@ void Activation::editChosen() {
     fill(nodeOf(rule), &rule);
     if (rule.allowHalf) {
         auto& allowing = nodeOf(section_.listHolder(rule));
-        Builder::clearDeactivated(allowing);
+        if (switchesOn()) {
+            Builder::clearDeactivated(allowing);
+        }
         builder_.setList(allowing, list(&rule));
     } else if (wantsPair()) {
         Builder::dropMany(nodeOf(rule));
         builder_.setList(nodeOf(rule), list(&rule));
         builder_.setAllow(nodeOf(rule), true);
-        auto barring =
-            barringHalf(rule.video ? Media::Video : (rule.audio ? std::optional(Media::Audio) : std::nullopt));
-        if (rule.audio && rule.video) {
-            auto& conditions = barring.child(cp("conditions"))->children;
-            conditions.emplace_back(xml::Node(conditions.back())).setText("audio");
-        }
         // Last, where a single PUT can put it, unless it would then be read as the other half of a later list.
         const bool listFollows = std::ranges::any_of(section_.rules, [&rule](const Rule& other) {
             return other.position > rule.position && other.effect == Effect::Allow && other.service == nullptr &&
                    other.conditions.has(Condition::Listed);
         });
-        insertRule(listFollows ? rule.position + 1 : std::numeric_limits<std::size_t>::max(), std::move(barring));
+        insertRule(listFollows ? rule.position + 1 : std::numeric_limits<std::size_t>::max(),
+                   barringHalf(rule.media()));
     }
 }
 
 void Activation::create() {
     const auto media = request_.options.media;
     auto node = builder_.rule(unusedId(document_.root, idStem(service_, media)),
-                              wantsPair() ? Conditions{Condition::Listed} : service_.conditions, media);
+                              wantsPair() ? Conditions{Condition::Listed} : service_.conditions, media_);
     fill(node, nullptr);
     if (wantsPair()) {
         builder_.setAllow(node, true);
         auto& nodes = builder_.rules(document_.root);
         nodes.push_back(std::move(node));
-        nodes.push_back(barringHalf(media));
+        nodes.push_back(barringHalf(media_));
     } else {
         insertRule(placeForNewRule(), std::move(node));
     }
@@ -299,8 +339,10 @@ void Activation::run() {
     if (request_.options.rule) {
         writeOwnRule();
     } else {
-        checkPairBarsAllOthers();
-        wakeElement();
+        if (switchesOn()) {
+            checkPairBarsAllOthers();
+            wakeElement();
+        }
         updateLiveVariants();
         if (provisioned()) {
             editChosen();

@@ -6,10 +6,11 @@
 
 namespace xcapclient::simservs {
 
-/// Switches one forwarding or barring service on, in place.
+/// Switches one forwarding or barring service on, in place. For a deactivation, it only writes the list.
 class Activation {
 public:
-    Activation(xml::Document& document, const Service& service, const Request& request, const Policy& policy);
+    Activation(xml::Document& document, const Service& service, const Request& request, const Policy& policy,
+               const HomeNetwork& home);
 
     /// Why the service cannot be activated, if it has no rule and none may be created.
     [[nodiscard]] std::optional<std::string_view> obstacle() const;
@@ -20,13 +21,16 @@ public:
 
 private:
     [[nodiscard]] const Rule* choose() const;
+    [[nodiscard]] const Rule* chooseForwarding() const;
+    [[nodiscard]] bool switchesOn() const { return request_.action == Action::Activate; }
     [[nodiscard]] bool wantsPair() const;
     [[nodiscard]] std::string spell(const Address& address, std::string_view held) const;
     [[nodiscard]] std::string target(const Rule* rule) const;
     [[nodiscard]] std::vector<std::string> list(const Rule* rule) const;
     [[nodiscard]] std::size_t placeForNewRule() const;
-    [[nodiscard]] xml::Node barringHalf(std::optional<Media> media) const;
+    [[nodiscard]] xml::Node barringHalf(std::span<const Media> media) const;
 
+    [[nodiscard]] Rule readRule(const xml::Node& node) const;
     [[nodiscard]] bool standsAsAService() const;
     [[nodiscard]] std::optional<Period> ownPeriod() const;
     [[nodiscard]] std::size_t placeForOwnRule(const Rule& own) const;
@@ -52,7 +56,8 @@ private:
     const View view_;
     const Section& section_;
     const Builder builder_;
-    const NumberStyle style_;
+    const Spelling spelling_;
+    const std::vector<Media> media_; ///< of a new rule
     const Rule* chosen_;
     bool timerInRule_ = false;
 };

@@ -13,9 +13,6 @@
 namespace xcapclient::simservs {
 namespace {
 
-/// "From now" starts this much earlier, for a network whose clock is behind ours.
-constexpr std::chrono::minutes clockSlack{5};
-
 std::size_t usesOfId(const xml::Node& node, std::string_view id) {
     std::size_t uses = node.attribute(idAttribute) == id ? 1 : 0;
     for (const auto& child : node.children) {
@@ -57,6 +54,10 @@ void checkNobodyIsFreed(const Section& section, const Rule& own, Time now) {
 
 } // namespace
 
+Rule Activation::readRule(const xml::Node& node) const {
+    return Rule::read(node, service_.kind(), view_.home().country);
+}
+
 void Activation::checkPairBarsAllOthers() const {
     if (!wantsPair() && (chosen_ == nullptr || !chosen_->allowHalf)) {
         return;
@@ -64,7 +65,7 @@ void Activation::checkPairBarsAllOthers() const {
     const auto asleep = section_.rulesToMarkFor(true);
     for (const auto& rule : section_.rules) {
         if (rule.service == nullptr && rule.effect == Effect::Bar && !rule.deactivated &&
-            std::ranges::count(asleep, &rule) == 0 && freesItsCallers(rule, request_.now)) {
+            std::ranges::count(asleep, &rule) == 0 && freesItsCallers(rule, section_.now)) {
             throw Error(ErrorCode::Rejected,
                         fmt::format("on this line, {0} bars only callers whom no rule names, so those of {1} would get "
                                     "in whenever it does not apply. Nothing was written; deactivate {1} first",
@@ -77,7 +78,7 @@ void Activation::checkPairBarsAllOthers() const {
 bool Activation::standsAsAService() const {
     return passesForAService(request_) && chosen_ != nullptr && !chosen_->validity && section_.live(*chosen_) &&
            chosen_->conditions == ownConditions(request_) &&
-           (!request_.identities || sameParties(list(chosen_), chosen_->identities));
+           (!request_.identities || sameParties(list(chosen_), chosen_->identities, chosen_->country));
 }
 
 void Activation::checkOwnName() const {
@@ -101,12 +102,7 @@ std::optional<Period> Activation::ownPeriod() const {
     if (!request_.start && !request_.end && !setApart) {
         return std::nullopt;
     }
-    // A rule that has begun keeps its start, so that the same call changes nothing.
-    auto start = request_.now - clockSlack;
-    if (chosen_ != nullptr && chosen_->validity && chosen_->validity->holdsAt(request_.now) == Truth::Yes) {
-        start = chosen_->validity->periods.front().from.time;
-    }
-    return Period{{request_.start.value_or(start)}, {request_.end.value_or(noEnd)}};
+    return Period{{request_.start.value_or(noStart)}, {request_.end.value_or(noEnd)}};
 }
 
 /// The first match decides (TS 24.604 4.9.1). So it goes before the rules of its stage, even those that are off, but
@@ -139,7 +135,7 @@ std::size_t Activation::placeForOwnRule(const Rule& own) const {
 /// What the options leave out of the action stays as the rule has it.
 xml::Node Activation::ownRuleNode(const std::optional<Period>& period) {
     const auto conditions = ownConditions(request_);
-    auto node = builder_.rule(*request_.options.rule, conditions, request_.options.media);
+    auto node = builder_.rule(*request_.options.rule, conditions, media_);
     if (conditions.has(Condition::Listed) || conditions.has(Condition::AllExcept)) {
         builder_.setList(node, list(chosen_));
     }
@@ -149,7 +145,7 @@ xml::Node Activation::ownRuleNode(const std::optional<Period>& period) {
     if (chosen_ != nullptr) {
         auto held = nodeOf(*chosen_);
         Builder::clearDeactivated(held);
-        if (!sameConditions(Rule::read(node, service_.kind()), Rule::read(held, service_.kind()))) {
+        if (!sameConditions(readRule(node), readRule(held))) {
             builder_.replaceConditions(held, std::move(node));
         }
         node = std::move(held);
@@ -159,6 +155,10 @@ xml::Node Activation::ownRuleNode(const std::optional<Period>& period) {
 }
 
 void Activation::writeOwnRule() {
+    if (request_.end && *request_.end <= section_.now) {
+        throw Error(ErrorCode::InvalidArgs, fmt::format("the end, {}, is in the past; it is now {}",
+                                                        formatTime(*request_.end), formatTime(section_.now)));
+    }
     checkOwnName();
     const auto period = ownPeriod();
     const auto refuse = [this](std::string_view reason) {
@@ -170,11 +170,16 @@ void Activation::writeOwnRule() {
     }
     if (const auto name = forbiddenCondition(document_.root, service_.element, ownConditions(request_),
                                              request_.options.media, period.has_value())) {
-        refuse(fmt::format("the server's capabilities forbid the condition {}; ask the operator", *name));
+        refuse(fmt::format("the server's capabilities forbid the condition {}; {}", *name,
+                           name == "media" ? "leave \"media\" out" : "ask the operator"));
     }
     auto node = ownRuleNode(period);
-    const auto own = Rule::read(node, service_.kind());
-    checkNobodyIsFreed(section_, own, request_.now);
+    auto own = readRule(node);
+    if (media_.size() > 1) {
+        own.bothMedia = true;
+        own.audio = own.video = false;
+    }
+    checkNobodyIsFreed(section_, own, section_.now);
     const auto place = placeForOwnRule(own);
     wakeElement();
     if (chosen_ != nullptr) {

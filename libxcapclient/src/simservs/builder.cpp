@@ -116,7 +116,7 @@ xml::Node& Builder::ruleset(xml::Node& element) const {
     return child(element, cp("ruleset"), std::array{timerName});
 }
 
-xml::Node Builder::rule(std::string_view id, Conditions conditions, std::optional<Media> media) const {
+xml::Node Builder::rule(std::string_view id, Conditions conditions, std::span<const Media> media) const {
     auto node = make(cp("rule"));
     node.setAttribute(idAttribute, id);
     auto& list = child(node, cp("conditions")).children;
@@ -134,15 +134,15 @@ xml::Node Builder::rule(std::string_view id, Conditions conditions, std::optiona
     if (conditions.has(Condition::OtherIdentity)) {
         list.push_back(make(otherIdentityName));
     }
-    if (media) {
-        list.emplace_back(make(ss("media"))).setText(*media == Media::Video ? "video" : "audio");
+    for (const auto each : media) {
+        list.emplace_back(make(ss("media"))).setText(each == Media::Video ? "video" : "audio");
     }
     return node;
 }
 
 void Builder::addValidity(xml::Node& rule, const Period& period) const {
     auto& times = child(rule, cp("conditions")).children.emplace_back(make(cp("validity"))).children;
-    times.emplace_back(make(cp("from"))).setText(formatTime(period.from.time));
+    times.emplace_back(make(cp("from"))).setText(formatTime(period.from.time == noStart ? longAgo : period.from.time));
     times.emplace_back(make(cp("until"))).setText(formatTime(period.until.time));
 }
 
@@ -210,6 +210,15 @@ void Builder::setList(xml::Node& rule, std::span<const std::string> identities) 
         }
     }
     holder.children = std::move(children);
+}
+
+void Builder::emptyList(xml::Node& rule) const {
+    setDeactivated(rule);
+    setList(rule, {});
+    // RFC 4745 7.1 allows no empty cp:identity. TS 34.229-5 8.18 has the marker in it.
+    if (auto& identity = identityOf(rule); identity.child(cp("many")) == nullptr) {
+        child(identity, markerName);
+    }
 }
 
 void Builder::dropMany(xml::Node& rule) {

@@ -27,7 +27,7 @@ public:
     std::vector<xml::Node>& rules(xml::Node& root) const { return ruleset(element(root)).children; }
 
     /// A rule without an action. An identity condition starts with an empty list.
-    [[nodiscard]] xml::Node rule(std::string_view id, Conditions conditions, std::optional<Media> media) const;
+    [[nodiscard]] xml::Node rule(std::string_view id, Conditions conditions, std::span<const Media> media) const;
 
     void addValidity(xml::Node& rule, const Period& period) const;
     /// With those of `source`. A timer that stands among them stays.
@@ -41,6 +41,8 @@ public:
     void setAllow(xml::Node& rule, bool allow) const;
     /// Replaces the list of cp:one, or of cp:except where the rule has cp:many.
     void setList(xml::Node& rule, std::span<const std::string> identities) const;
+    /// Switches the rule off, and leaves nobody on its list.
+    void emptyList(xml::Node& rule) const;
     /// Turns "all but the list" into "the list", which is left empty.
     static void dropMany(xml::Node& rule);
 

@@ -50,11 +50,11 @@ std::vector<Identity::Party> readParties(const xml::Node& holder, xml::Name entr
     return parties;
 }
 
-Truth namesParty(const Identity::Party& entry, const std::optional<std::string>& party) {
+Truth namesParty(const Identity::Party& entry, const std::optional<std::string>& party, std::string_view country) {
     if (!party) {
         return entry.id || entry.domain ? Truth::Maybe : Truth::No;
     }
-    if (entry.id && isRespelling(*entry.id, *party)) {
+    if (entry.id && isRespelling(*entry.id, *party, country)) {
         // Whether a local number is that international one depends on a dial plan.
         return dialledNumber(*entry.id) == dialledNumber(*party) ? Truth::Yes : Truth::Maybe;
     }
@@ -65,29 +65,38 @@ Truth namesParty(const Identity::Party& entry, const std::optional<std::string>&
     return truthOf(entry.domain && text::equalsIgnoringCase(*entry.domain, host));
 }
 
-Truth anyNamesParty(const std::vector<Identity::Party>& entries, const std::optional<std::string>& party) {
+Truth anyNamesParty(const std::vector<Identity::Party>& entries, const std::optional<std::string>& party,
+                    std::string_view country) {
     auto any = Truth::No;
     for (const auto& entry : entries) {
-        any = std::max(any, namesParty(entry, party));
+        any = std::max(any, namesParty(entry, party, country));
     }
     return any;
 }
 
 } // namespace
 
-Time parseGivenTime(std::string_view given, std::string_view role) {
-    // RFC 3339 5.6 allows small letters, and a space for the T.
-    std::string spelt(text::trim(given));
-    std::ranges::replace_if(
-        spelt, [](char letter) { return letter == 't' || letter == ' '; }, 'T');
-    std::ranges::replace(spelt, 'z', 'Z');
-    const auto parsed = DateTime::parse(spelt);
+std::optional<Time> parseGivenTime(const std::optional<std::string>& given, std::string_view role) {
+    if (!given) {
+        return std::nullopt;
+    }
+    const auto parsed = DateTime::parse(text::trim(*given));
     if (!parsed || !parsed->hasZone || parsed->time < noStart) {
         throw Error(ErrorCode::InvalidArgs,
-                    fmt::format("the {} \"{}\" {}; write it like 2027-01-15T08:00:00+01:00", role, text::excerpt(given),
+                    fmt::format("the {} \"{}\" {}; write it like 2027-01-15T08:00:00+01:00", role,
+                                text::excerpt(*given),
                                 parsed && !parsed->hasZone ? "has no offset from UTC" : "is not a date and time"));
     }
     return std::min(parsed->time, noEnd);
+}
+
+void requireSameClocks(Time callers, Time servers) {
+    if (std::chrono::abs(callers - servers) > std::chrono::minutes(5)) {
+        throw Error(ErrorCode::InvalidArgs,
+                    fmt::format("this device's clock says {} and the network's says {}, so a time that is counted from "
+                                "now would be wrong; set the clock, or give the date too",
+                                formatTime(callers), formatTime(servers)));
+    }
 }
 
 std::optional<Validity> Validity::read(const xml::Node& node) {
@@ -103,7 +112,7 @@ std::optional<Validity> Validity::read(const xml::Node& node) {
             return std::nullopt;
         }
         auto& period = starts || !awaitsEnd ? periods.emplace_back() : periods.back();
-        (starts ? period.from : period.until) = *time;
+        (starts ? period.from : period.until) = starts && time->time == longAgo ? DateTime{noStart} : *time;
         awaitsEnd = starts;
     }
     // With two open sides, a pair may just as well stand the wrong way round.
@@ -187,11 +196,11 @@ std::optional<std::vector<std::string>> Identity::plainList() const {
     return list;
 }
 
-Truth Identity::holdsFor(const std::optional<std::string>& party) const {
-    auto any = std::max(anyNamesParty(one, party), extended ? Truth::Maybe : Truth::No);
+Truth Identity::holdsFor(const std::optional<std::string>& party, std::string_view country) const {
+    auto any = std::max(anyNamesParty(one, party, country), extended ? Truth::Maybe : Truth::No);
     for (const auto& [domain, except] : many) {
-        const auto inDomain = domain ? namesParty({.domain = domain}, party) : Truth::Yes;
-        any = std::max(any, std::min(inDomain, negation(anyNamesParty(except, party))));
+        const auto inDomain = domain ? namesParty({.domain = domain}, party, country) : Truth::Yes;
+        any = std::max(any, std::min(inDomain, negation(anyNamesParty(except, party, country))));
     }
     return any;
 }

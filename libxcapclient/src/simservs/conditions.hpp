@@ -25,8 +25,14 @@ constexpr Truth negation(Truth truth) {
 inline constexpr Time noStart = std::chrono::sys_days(std::chrono::year(1) / 1 / 1);
 inline constexpr Time noEnd = std::chrono::sys_days(std::chrono::year(9999) / 12 / 31);
 
+/// What is written for noStart: before any call over IMS, and still a date that every server can hold.
+inline constexpr Time longAgo = std::chrono::sys_days(std::chrono::year(2000) / 1 / 1);
+
 /// RFC 3339 with an offset, as a user gave it. Throws InvalidArgs; `role` names it in the message.
-Time parseGivenTime(std::string_view given, std::string_view role);
+std::optional<Time> parseGivenTime(const std::optional<std::string>& given, std::string_view role);
+
+/// Throws InvalidArgs where times that were counted from the caller's clock would not be those that were meant.
+void requireSameClocks(Time callers, Time servers);
 
 /// It includes `from`, and not `until`.
 struct Period {
@@ -76,8 +82,8 @@ struct Identity {
 
     /// The ids, where it is just a list, or everybody but a list.
     [[nodiscard]] std::optional<std::vector<std::string>> plainList() const;
-    /// `party` is a URI, where it is known.
-    [[nodiscard]] Truth holdsFor(const std::optional<std::string>& party) const;
+    /// `party` is a URI, where it is known. `country` is as for isRespelling().
+    [[nodiscard]] Truth holdsFor(const std::optional<std::string>& party, std::string_view country) const;
 };
 
 } // namespace xcapclient::simservs

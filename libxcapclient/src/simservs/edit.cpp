@@ -11,16 +11,14 @@
 
 #include <algorithm>
 #include <fmt/core.h>
-#include <set>
 #include <xcapclient/error.hpp>
 
 namespace xcapclient::simservs {
 namespace {
 
 [[noreturn]] void notProvisioned(std::string_view label, std::string_view reason) {
-    throw Error(
-        ErrorCode::NotProvisioned,
-        fmt::format("{} is not provisioned: the document does not have it, and {}; ask the operator", label, reason));
+    throw Error(ErrorCode::NotProvisioned,
+                fmt::format("{} is not provisioned: the document does not have it, and {}", label, reason));
 }
 
 /// The services that the request switches. IR.92 2.3 has cfnl switched together with cfnrc.
@@ -29,7 +27,7 @@ std::vector<const Service*> switchedBy(const Request& request, const Policy& pol
     for (const auto& service : request.subject.members) {
         switched.push_back(&service);
     }
-    if (policy.cfnlFollowsCfnrc && request.subject.name == "cfnrc") {
+    if ((policy.cfnlFollowsCfnrc || request.options.withCfnl) && request.subject.name == "cfnrc") {
         switched.push_back(Subject::find("cfnl").members.data());
     }
     return switched;
@@ -63,16 +61,16 @@ void switchElement(xml::Document& document, const Request& request, const Policy
     }
 }
 
-void activateRules(xml::Document& document, const Request& request, const Policy& policy) {
+void activateRules(xml::Document& document, const Request& request, const Policy& policy, const HomeNetwork& home) {
     if (request.options.rule) {
-        Activation(document, request.subject.members.front(), request, policy).run();
+        Activation(document, request.subject.members.front(), request, policy, home).run();
         return;
     }
     const auto media = request.options.media.value_or(Media::Audio);
     bool any = false;
     std::string_view reason = "no target was given to create a rule with";
     for (const auto* service : switchedBy(request, policy)) {
-        Activation activation(document, *service, request, policy);
+        Activation activation(document, *service, request, policy, home);
         const bool follower = !request.subject.isGroup() && service->name != request.subject.name;
         // A group does without a member that it cannot create, unless that would drop the timer in silence.
         const bool needed = !request.subject.isGroup() || (request.options.timer && service->takesTimer());
@@ -100,29 +98,29 @@ void deactivateRules(xml::Document& document, const Section& section, const Requ
     auto& nodes = builder.ruleset(element).children;
     bool any = false;
     bool othersLive = false;
-    std::set<const xml::Node*> erased;
+    std::vector<const Rule*> erased;
     for (const auto& rule : section.rules) {
         const bool inVariant = !options.media || rule.video == (options.media == Media::Video);
         const bool swept =
-            section.inForce(rule) && isSweptBy(request.subject, section, rule) && !policy.spared.contains(rule.label);
+            section.live(rule) && isSweptBy(request.subject, section, rule) && !policy.spared.contains(rule.label);
         if (!inVariant || (!swept && std::ranges::find(switched, rule.service) == switched.end())) {
             othersLive = othersLive || !rule.deactivated;
             continue;
         }
         any = true;
         const bool erasing = options.erase && !swept; // nothing here could make a foreign rule again
-        if (erasing && rule.service->takesIdentities() && policy.createRules) {
-            erased.insert(&nodes[rule.position]); // a list cannot be empty
+        if (erasing && rule.service->takesIdentities()) {
+            erased.push_back(&rule);
             continue;
         }
         if (!rule.deactivated) {
             builder.setDeactivated(nodes[rule.position]);
         }
-        if (erasing && rule.effect == Effect::Forward) {
+        if (erasing && rule.effect == Effect::Forward && !rule.fallback) { // that number is the operator's
             builder.setTarget(nodes[rule.position], "");
         }
     }
-    std::erase_if(nodes, [&erased](const xml::Node& node) { return erased.contains(&node); });
+    eraseLists(builder, nodes, erased, policy.erasedList);
     if (any && !othersLive && policy.deactivation == Deactivation::Service) {
         setActive(element, false);
     }
@@ -151,8 +149,7 @@ void checkActivated(const View& view, const Service& service, Media media) {
     }
 }
 
-void checkEffect(const xml::Document& document, const Request& request) {
-    const View view(document);
+void checkEffect(const View& view, const Request& request) {
     if (request.options.rule) {
         checkNotOverridden(view, view[request.subject.members.front().element], *findOwnRule(view, request));
         return;
@@ -176,12 +173,12 @@ void checkEffect(const xml::Document& document, const Request& request) {
     }
 }
 
-xml::Document editOneRule(xml::Document document, const Request& request) {
-    const View before(document);
+xml::Document editOneRule(xml::Document document, const Request& request, const HomeNetwork& home) {
+    const View before(document, home);
     const auto found = requireRule(before, request.subject.rule);
     switchRule(document, found, request);
     if (request.action == Action::Activate && found.rule.acts()) {
-        const View after(document);
+        const View after(document, home);
         const auto& section = after[found.section.element];
         checkNotOverridden(after, section,
                            section.rules.at(static_cast<std::size_t>(&found.rule - found.section.rules.data())));
@@ -191,24 +188,25 @@ xml::Document editOneRule(xml::Document document, const Request& request) {
 
 } // namespace
 
-xml::Document edit(xml::Document document, const Request& request, const Policy& policy) {
+xml::Document edit(xml::Document document, const Request& request, const Policy& policy, const HomeNetwork& home) {
     if (request.subject.isRule()) {
-        return editOneRule(std::move(document), request);
+        return editOneRule(std::move(document), request, home);
     }
-    const View before(document);
+    const View before(document, home);
     requireReadable(before, request.subject);
-    if (request.options.remove) {
-        const bool anyLeft = removeFromLists(document, request, policy);
-        const Request rest{Action::Activate, request.subject, {.media = request.options.media}};
-        return anyLeft ? edit(std::move(document), rest, policy) : std::move(document);
-    }
     const auto& first = request.subject.members.front();
-    if (!first.hasRules()) {
+    if (request.options.remove) {
+        removeFromLists(document, before[first.element], request, policy);
+        if (request.action == Action::Activate) {
+            return document; // the barring stays on, or off
+        }
+    } else if (!first.hasRules()) {
         switchElement(document, request, policy);
-    } else if (request.action == Action::Activate) {
-        activateRules(document, request, policy);
-    } else {
-        for (const auto& section : before) {
+    } else if (request.action == Action::Activate || request.identities) {
+        activateRules(document, request, policy, home);
+    }
+    if (request.action == Action::Deactivate && first.hasRules()) {
+        for (const auto& section : View(document, home)) {
             if (!section.rules.empty()) {
                 deactivateRules(document, section, request, policy);
             }
@@ -218,26 +216,8 @@ xml::Document edit(xml::Document document, const Request& request, const Policy&
     if (request.action == Action::Activate && policy.deactivation == Deactivation::Service) {
         findElement(document.root, first.element)->setAttribute(activeAttribute, "true");
     }
-    checkEffect(document, request);
+    checkEffect(View(document, home), request);
     return document;
-}
-
-NumberStyle numberStyleOf(const View& view) {
-    std::array<bool, 2> seen{};
-    const auto note = [&seen](std::string_view uri) {
-        if (const auto style = numberStyle(uri)) {
-            seen.at(static_cast<std::size_t>(*style)) = true;
-        }
-    };
-    for (const auto& rule : view[Element::Diversion].rules) {
-        note(rule.target);
-    }
-    if (seen == std::array{false, false}) {
-        for (const auto& rule : view[Element::IncomingBarring].rules) {
-            std::ranges::for_each(rule.identities, note);
-        }
-    }
-    return seen == std::array{false, true} ? NumberStyle::Sip : NumberStyle::Tel;
 }
 
 } // namespace xcapclient::simservs

@@ -13,6 +13,13 @@ namespace xcapclient::simservs {
 enum class Deactivation { Rule, Service };
 enum class ExceptStyle { Auto, Many, Pair };
 
+/// What becomes of a rule whose list is erased. Each is what is left where the server refuses the one before.
+enum class ErasedList {
+    RuleGoes, ///< only where the server is known to take new rules
+    Emptied,
+    Stays, ///< the rule is just switched off
+};
+
 /// The settings that bear on an edit.
 struct Policy {
     Deactivation deactivation = Deactivation::Rule;
@@ -21,6 +28,10 @@ struct Policy {
     bool cfnlFollowsCfnrc = false;
     std::optional<NumberStyle> numberStyle; ///< left out: as the server's numbers are
     std::string homeDomain;
+    ErasedList erasedList = ErasedList::RuleGoes;
+    // How numbers are spelt where the server refuses them as its own are.
+    bool international = false; ///< a national number gets its country code
+    bool followsDomains = true; ///< they have the host and the phone-context of the document's, not the home domain
     // What a rule of one's own does without, where the server will not have it.
     bool appendOwnRules = false;    ///< it need not go before rules that are off
     bool setOwnRulesApart = true;   ///< it gets times where it would otherwise be read as a service's rule
@@ -30,9 +41,6 @@ struct Policy {
 /// The document with the request carried out, and as little else changed as can be. Applying it to its own result
 /// changes nothing. Throws InvalidArgs, NotProvisioned, BadResponse, or Rejected where another rule would defeat the
 /// request.
-xml::Document edit(xml::Document document, const Request& request, const Policy& policy);
-
-/// Sip only where the document has numbers, and all of them are spelt so.
-NumberStyle numberStyleOf(const View& view);
+xml::Document edit(xml::Document document, const Request& request, const Policy& policy, const HomeNetwork& home = {});
 
 } // namespace xcapclient::simservs

@@ -93,7 +93,7 @@ Explanation judgeForwarding(const Section& section, const Matcher& matcher, Stag
 
 } // namespace
 
-Question Question::make(const Scenario& scenario, Time now) {
+Question Question::make(const Scenario& scenario) {
     const bool incoming = scenario.direction == Direction::Incoming;
     if (incoming ? scenario.emergency : scenario.when.has_value()) {
         throw Error(ErrorCode::InvalidArgs,
@@ -101,7 +101,8 @@ Question Question::make(const Scenario& scenario, Time now) {
     }
     const auto from = scenario.from ? std::optional(Address::parse(*scenario.from, "caller")) : std::nullopt;
     const auto to = scenario.to ? std::optional(Address::parse(*scenario.to, "called party")) : std::nullopt;
-    return {scenario, incoming ? from : to, scenario.at ? parseGivenTime(*scenario.at, "time of the call") : now};
+    return {scenario, incoming ? from : to, parseGivenTime(scenario.at, "time of the call"),
+            parseGivenTime(scenario.now, "present time")};
 }
 
 Explanation explain(const View& view, const Question& question, std::string_view homeDomain) {
@@ -113,16 +114,17 @@ Explanation explain(const View& view, const Question& question, std::string_view
     if (question.party) {
         party = question.party->uri(NumberStyle::Tel, homeDomain.empty() ? "unknown.invalid" : homeDomain);
     }
+    const auto time = question.time.value_or(view.home().now);
     const bool incoming = scenario.direction == Direction::Incoming;
     const auto& barring = view[incoming ? Element::IncomingBarring : Element::OutgoingBarring];
-    auto result = judgeBarring(barring, Matcher(barring, scenario, party, question.time))
+    auto result = judgeBarring(barring, Matcher(barring, scenario, party, time))
                       .value_or(Explanation{.reason = incoming ? "no rule bars or forwards it" : "no rule bars it"});
     if (!incoming || result.outcome != Outcome::Delivered) {
         return result;
     }
 
     const auto& diversion = view[Element::Diversion];
-    const Matcher matcher(diversion, scenario, party, question.time);
+    const Matcher matcher(diversion, scenario, party, time);
     constexpr std::array stages{Stage::Busy, Stage::NoAnswer, Stage::NotReachable};
     if (scenario.when && scenario.when != Unanswered::NotRegistered) {
         result = judgeForwarding(diversion, matcher, stages.at(static_cast<std::size_t>(*scenario.when)), result);

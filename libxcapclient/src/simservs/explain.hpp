@@ -11,10 +11,11 @@ namespace xcapclient::simservs {
 struct Question {
     Scenario scenario;
     std::optional<Address> party;
-    Time time;
+    std::optional<Time> time; ///< left out: now
+    std::optional<Time> countedFrom;
 
     /// Throws InvalidArgs.
-    static Question make(const Scenario& scenario, Time now);
+    static Question make(const Scenario& scenario);
 };
 
 /// Barring, then forwarding. Where conditions that cannot be judged could change the outcome, it is Unknown.

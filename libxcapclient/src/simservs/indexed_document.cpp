@@ -16,7 +16,7 @@ bool sameAction(const Rule& written, const Rule& stored) {
         };
         return written.effect == stored.effect || (idle(written) && idle(stored));
     }
-    return stored.effect == Effect::Forward && keepsNumber(written.target, stored.target) &&
+    return stored.effect == Effect::Forward && keepsNumber(written.target, stored.target, stored.country) &&
            std::ranges::all_of(forwardingFlags, [&written, &stored](const ForwardingFlag& flag) {
                const auto ours = written.flags.find(std::string(flag.name));
                const auto theirs = stored.flags.find(std::string(flag.name));
@@ -25,10 +25,13 @@ bool sameAction(const Rule& written, const Rule& stored) {
            });
 }
 
-bool sameMeaning(const Rule& written, const Rule& stored) {
-    return written.deactivated == stored.deactivated && sameConditions(written, stored) &&
-           (!written.timer || written.timer == stored.timer) &&
+bool sameWhenLive(const Rule& written, const Rule& stored) {
+    return sameConditions(written, stored) && (!written.timer || written.timer == stored.timer) &&
            std::ranges::includes(stored.furtherElements, written.furtherElements) && sameAction(written, stored);
+}
+
+bool sameMeaning(const Rule& written, const Rule& stored) {
+    return written.deactivated == stored.deactivated && sameWhenLive(written, stored);
 }
 
 /// The children of a service element and of its ruleset that are no part of their own.
@@ -59,7 +62,8 @@ std::vector<std::string> restNames(const Section& section) {
 
 } // namespace
 
-bool sameParties(const std::vector<std::string>& written, const std::vector<std::string>& stored) {
+bool sameParties(const std::vector<std::string>& written, const std::vector<std::string>& stored,
+                 std::string_view country) {
     const auto index = [](const std::vector<std::string>& list) {
         std::map<std::string, std::string_view> byKey;
         for (const auto& identity : list) {
@@ -87,10 +91,11 @@ bool sameParties(const std::vector<std::string>& written, const std::vector<std:
     for (const auto& entry : unmatched) {
         byEnding.emplace(ending(entry.second), entry.second);
     }
-    return std::ranges::all_of(missing, [&byEnding, &ending](std::string_view identity) {
+    return std::ranges::all_of(missing, [&byEnding, &ending, country](std::string_view identity) {
         const auto [first, last] = byEnding.equal_range(ending(identity));
-        const auto match =
-            std::find_if(first, last, [identity](const auto& entry) { return keepsNumber(identity, entry.second); });
+        const auto match = std::find_if(first, last, [identity, country](const auto& entry) {
+            return keepsNumber(identity, entry.second, country);
+        });
         if (match == last) {
             return false;
         }
@@ -100,12 +105,13 @@ bool sameParties(const std::vector<std::string>& written, const std::vector<std:
 }
 
 bool sameConditions(const Rule& written, const Rule& stored) {
-    return written.conditions == stored.conditions && written.audio == stored.audio && written.video == stored.video &&
-           written.furtherConditions == stored.furtherConditions && sameParties(written.identities, stored.identities);
+    return written.conditions == stored.conditions && written.media() == stored.media() &&
+           written.furtherConditions == stored.furtherConditions &&
+           sameParties(written.identities, stored.identities, stored.country);
 }
 
-IndexedDocument::IndexedDocument(xml::Document document, const IndexedDocument* model)
-    : document_(std::move(document)), view_(document_) {
+IndexedDocument::IndexedDocument(xml::Document document, const HomeNetwork& home, const IndexedDocument* model)
+    : document_(std::move(document)), view_(document_, home) {
     for (const auto& section : view_) {
         if (section.node != nullptr) {
             nameRules(section, model);
@@ -225,6 +231,26 @@ bool IndexedDocument::meansSameAs(const IndexedDocument& written, const Part& pa
         break;
     }
     return std::ranges::includes(restNames(ours), restNames(theirs));
+}
+
+bool IndexedDocument::isSwitched(const IndexedDocument& other, const Part& part) const {
+    const auto* ours = rule(part);
+    const auto* theirs = other.rule(part);
+    return ours != nullptr && theirs != nullptr && ours->deactivated != theirs->deactivated &&
+           sameWhenLive(*theirs, *ours);
+}
+
+std::size_t IndexedDocument::hash() const {
+    std::size_t sum = 0;
+    const auto add = [&sum](const std::string& piece) { sum = sum * 31 + std::hash<std::string>()(piece); };
+    for (const auto& [part, content] : texts_) {
+        add(std::string(row(part.element).name));
+        add(content);
+    }
+    for (const auto& names : orders_) {
+        std::ranges::for_each(names, add);
+    }
+    return sum;
 }
 
 bool IndexedDocument::orderMatters(const IndexedDocument& other, Element element) const {

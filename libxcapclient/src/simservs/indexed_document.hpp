@@ -28,14 +28,19 @@ struct Part {
 using Parts = std::set<Part>;
 
 /// Whether `stored` is `written`, as a server may respell it. rule-deactivated is left aside.
-bool sameParties(const std::vector<std::string>& written, const std::vector<std::string>& stored);
+bool sameParties(const std::vector<std::string>& written, const std::vector<std::string>& stored,
+                 std::string_view country);
 bool sameConditions(const Rule& written, const Rule& stored);
 
 /// A document, cut into parts.
 class IndexedDocument {
 public:
     /// A rule that `model` has under another id is known by that id, since some servers rename what they are sent.
-    explicit IndexedDocument(xml::Document document, const IndexedDocument* model = nullptr);
+    explicit IndexedDocument(xml::Document document, const HomeNetwork& home = {},
+                             const IndexedDocument* model = nullptr);
+    /// One that was made from `model`.
+    IndexedDocument(xml::Document document, const IndexedDocument* model)
+        : IndexedDocument(std::move(document), model->view().home(), model) {}
     IndexedDocument(const IndexedDocument&) = delete;
     IndexedDocument& operator=(const IndexedDocument&) = delete;
 
@@ -54,6 +59,12 @@ public:
     /// Whether this document has the meaning that `written` gave to `part`. A server may respell a number, and add
     /// flags and elements of its own.
     [[nodiscard]] bool meansSameAs(const IndexedDocument& written, const Part& part) const;
+
+    /// Whether `part` is a rule that is on here and off in `other`, or the reverse, and means the same otherwise.
+    [[nodiscard]] bool isSwitched(const IndexedDocument& other, const Part& part) const;
+
+    /// The same for two documents without differences().
+    [[nodiscard]] std::size_t hash() const;
 
     /// Whether the rules that stand in another order than in `other` could ever decide a call differently for it.
     [[nodiscard]] bool orderMatters(const IndexedDocument& other, Element element) const;

@@ -1,6 +1,5 @@
 #include "simservs/lists.hpp"
 
-#include "simservs/builder.hpp"
 #include "simservs/precedence.hpp"
 #include "simservs/status.hpp"
 
@@ -16,7 +15,7 @@ std::string lastDigitsOf(const std::string& number) {
     return number.substr(number.size() - std::min(number.size(), digits));
 }
 
-/// The live rules of the media that were asked for, and the one that is about to be activated.
+/// The live rules of the media that were asked for, and the one that an activation would take.
 std::vector<const Rule*> rulesWithList(const Section& section, const Service& service, std::optional<Media> asked) {
     const auto* leading = leadingRule(section, service, asked.value_or(Media::Audio));
     std::vector<const Rule*> found;
@@ -43,13 +42,14 @@ bool PartySet::contains(const std::string& uri) const {
         return true;
     }
     const auto [first, last] = numbers_.equal_range(lastDigitsOf(dialledNumber(uri).value_or("")));
-    return std::any_of(first, last, [&uri](const auto& entry) {
-        return keepsNumber(uri, entry.second) && keepsNumber(entry.second, uri);
+    return std::any_of(first, last, [this, &uri](const auto& entry) {
+        return keepsNumber(uri, entry.second, country_) && keepsNumber(entry.second, uri, country_);
     });
 }
 
-std::vector<std::string> joinedList(std::vector<std::string> held, std::span<const std::string> added) {
-    PartySet known;
+std::vector<std::string> joinedList(std::vector<std::string> held, std::span<const std::string> added,
+                                    std::string_view country) {
+    PartySet known(country);
     for (const auto& uri : held) {
         known.add(uri);
     }
@@ -67,47 +67,56 @@ std::vector<std::string> joinedList(std::vector<std::string> held, std::span<con
     return held;
 }
 
-bool removeFromLists(xml::Document& document, const Request& request, const Policy& policy) {
+void eraseLists(const Builder& builder, std::vector<xml::Node>& nodes, std::span<const Rule* const> rules,
+                ErasedList how) {
+    std::set<const xml::Node*> going;
+    for (const auto* rule : rules) {
+        auto& node = nodes[rule->position];
+        if (how == ErasedList::RuleGoes) {
+            going.insert(&node);
+        } else if (how == ErasedList::Emptied && !rule->identities.empty()) {
+            builder.emptyList(node);
+        } else if (!rule->deactivated) {
+            builder.setDeactivated(node);
+        }
+    }
+    std::erase_if(nodes, [&going](const xml::Node& node) { return going.contains(&node); });
+}
+
+void removeFromLists(xml::Document& document, const Section& section, const Request& request, const Policy& policy) {
     const auto& service = request.subject.members.front();
     const auto media = request.options.media;
-    const View view(document);
-    const auto& section = view[service.element];
     if (media == Media::Video && liveRuleForAllMedia(section, service) != nullptr) {
         throw Error(ErrorCode::Rejected, fmt::format("{} has a list for every media, so nobody can leave it for video "
                                                      "calls alone. Nothing was written; leave the media out",
                                                      service.name));
     }
-    PartySet leaving;
+    if (section.rules.empty()) {
+        return;
+    }
+    PartySet leaving(section.rules.front().country);
     for (const auto& address : *request.identities) {
         leaving.add(address.uri(NumberStyle::Tel, policy.homeDomain));
     }
     const Builder builder(document.root, service.element);
-    bool anyLeft = false;
-    std::set<const xml::Node*> emptied;
+    auto& nodes = builder.rules(document.root);
+    std::vector<const Rule*> emptied;
     for (const auto* rule : rulesWithList(section, service, media)) {
         auto list = section.listOf(*rule);
-        const auto gone = std::erase_if(list, [&leaving](const std::string& uri) { return leaving.contains(uri); });
-        anyLeft = anyLeft || (!list.empty() && rule->video == (media == Media::Video));
-        if (gone == 0) {
+        if (std::erase_if(list, [&leaving](const std::string& uri) { return leaving.contains(uri); }) == 0) {
             continue;
         }
-        auto& node = builder.rules(document.root)[section.listHolder(*rule).position];
         if (!list.empty()) {
-            builder.setList(node, list);
-        } else if (service.conditions.has(Condition::AllExcept)) {
+            builder.setList(nodes[section.listHolder(*rule).position], list);
+        } else if (service.conditions.has(Condition::AllExcept) && section.live(*rule) &&
+                   request.action == Action::Activate) {
             throw Error(ErrorCode::InvalidArgs, "with nobody left on its list, icb-except would bar every caller; "
                                                 "deactivate it to let all in, or activate icb to bar all");
-        } else if (policy.createRules) {
-            emptied.insert(&node); // RFC 4745 7.1 allows no empty cp:identity
         } else {
-            builder.setDeactivated(node);
+            emptied.insert(emptied.end(), {rule, &section.listHolder(*rule)});
         }
     }
-    if (!emptied.empty()) {
-        std::erase_if(builder.rules(document.root),
-                      [&emptied](const xml::Node& node) { return emptied.contains(&node); });
-    }
-    return anyLeft;
+    eraseLists(builder, nodes, emptied, policy.erasedList);
 }
 
 } // namespace xcapclient::simservs

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "simservs/builder.hpp"
 #include "simservs/edit.hpp"
 
 #include <map>
@@ -14,20 +15,28 @@ namespace xcapclient::simservs {
 /// Parties, known in any spelling that reaches the same phone.
 class PartySet {
 public:
+    /// `country` is as for isRespelling().
+    explicit PartySet(std::string_view country) : country_(country) {}
+
     void add(const std::string& uri);
     [[nodiscard]] bool contains(const std::string& uri) const;
 
 private:
+    std::string_view country_;
     std::set<std::string> keys_;
     std::multimap<std::string, std::string> numbers_; ///< by their last digits, which every spelling keeps
 };
 
 /// `held` as it is, and then those of `added` that it lacks. Throws InvalidArgs past the limit of a list.
-std::vector<std::string> joinedList(std::vector<std::string> held, std::span<const std::string> added);
+std::vector<std::string> joinedList(std::vector<std::string> held, std::span<const std::string> added,
+                                    std::string_view country);
 
-/// Takes the request's identities off the service's lists. A rule that bars nobody any more goes, or is switched off
-/// where it could not be created again. False if that leaves nothing to activate. Throws InvalidArgs where every
-/// caller would be barred.
-bool removeFromLists(xml::Document& document, const Request& request, const Policy& policy);
+/// Switches off the rules of `nodes` that `rules` stand for, and makes them forget their lists.
+void eraseLists(const Builder& builder, std::vector<xml::Node>& nodes, std::span<const Rule* const> rules,
+                ErasedList how);
+
+/// Takes the request's identities off the service's lists in `section`, and switches nothing on. A list that is left
+/// with nobody is erased. Throws InvalidArgs where every caller would be barred.
+void removeFromLists(xml::Document& document, const Section& section, const Request& request, const Policy& policy);
 
 } // namespace xcapclient::simservs

@@ -15,7 +15,8 @@ Truth Matcher::isNamedByAnyRule() const {
     auto any = Truth::No;
     for (const auto& rule : section_.rules) {
         for (const auto& identity : rule.identityConditions) {
-            any = std::max(any, std::min(identity.holdsFor(party_), rule.deactivated ? Truth::Maybe : Truth::Yes));
+            any = std::max(
+                any, std::min(identity.holdsFor(party_, rule.country), rule.deactivated ? Truth::Maybe : Truth::Yes));
         }
     }
     return any;
@@ -57,7 +58,7 @@ Match Matcher::match(const Rule& rule) const {
     }
     const std::string_view aboutParty = party_ ? "how the network spells the other party" : "who the other party is";
     for (const auto& identity : rule.identityConditions) {
-        require(identity.holdsFor(party_), aboutParty);
+        require(identity.holdsFor(party_, rule.country), aboutParty);
     }
     if (rule.conditions.has(Condition::OtherIdentity)) {
         require(negation(named_), aboutParty);

@@ -194,6 +194,7 @@ std::variant<Request, PasswordChange> parseMmi(std::string_view typed, const Opt
     const auto& first = subject->members.front();
     if (first.kind() == Kind::Forwarding) {
         readForwardingFields(code, options);
+        options.withCfnl = subject->name == "cfnrc" && action != Action::Query; // IR.92 2.3.8: cfnl has no code
     } else if (first.takesIdentities()) {
         action = readListFields(code, action, options);
     } else if (first.kind() == Kind::Barring) {

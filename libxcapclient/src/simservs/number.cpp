@@ -72,6 +72,13 @@ struct UriParts {
 
     [[nodiscard]] std::optional<std::string> number() const { return literalNumber(subscriber()); }
 
+    [[nodiscard]] std::string_view context() const {
+        constexpr std::string_view name = ";phone-context=";
+        const auto at = text::lower(user).find(name);
+        const auto value = at == npos ? std::string_view() : user.substr(at + name.size());
+        return value.substr(0, value.find(';'));
+    }
+
     /// What tells apart the parties behind one number.
     [[nodiscard]] std::string extension() const {
         std::string result;
@@ -164,17 +171,28 @@ void requireScheme(std::string_view uri, std::initializer_list<std::string_view>
     }
 }
 
-/// Whether `local`, less its trunk or exit prefix, is the end of `global`.
-bool isLocalFormOf(std::string_view local, std::string_view global) {
+/// Whether the number of `uri`, less its trunk or exit prefix, is the end of `global`, and of the same country.
+bool isLocalFormOf(const UriParts& uri, std::string_view global, std::string_view country) {
     constexpr std::size_t shortestSubscriberNumber = 5;
+    const auto number = uri.number().value_or("+");
+    std::string_view local = number;
     if (local.starts_with('+') || !global.starts_with('+')) {
         return false;
     }
-    if (local.starts_with("011") && local.substr(3) == global.substr(1)) {
+    // RFC 3966 5.1.5: a context of digits names the number's own country.
+    if (uri.context().starts_with('+')) {
+        country = countries::codeIn(uri.context().substr(1));
+    }
+    if (const auto known = internationalForm(local, country)) {
+        return known == global;
+    }
+    if (country.empty() && local.starts_with("011") && local.substr(3) == global.substr(1)) {
         return true;
     }
+    const bool dialledAbroad = local.starts_with("00") && local.substr(2) == global.substr(1);
     local.remove_prefix(std::min(local.find_first_not_of('0'), local.size()));
-    return local.size() >= shortestSubscriberNumber && global.ends_with(local);
+    return local.size() >= shortestSubscriberNumber && global.ends_with(local) &&
+           (dialledAbroad || global.substr(1).starts_with(country));
 }
 
 } // namespace
@@ -193,8 +211,8 @@ Address Address::parse(std::string_view typed, std::string_view role) {
         throw Error(ErrorCode::InvalidArgs, what + " is neither a telephone number nor a URI; write it like "
                                                    "+15551234567 or sip:user@example.org");
     }
-    // The others name parties in RFC 4745, and services in RFC 5031.
-    requireScheme(*word, {"tel", "sip", "sips", "urn", "mailto", "im", "pres"}, what);
+    // Some operators name their mailboxes "voicemail:". The others name parties in RFC 4745, and services in RFC 5031.
+    requireScheme(*word, {"tel", "sip", "sips", "voicemail", "urn", "mailto", "im", "pres"}, what);
     if (UriParts(*word).isSip()) {
         requireHost(*word, what);
     }
@@ -207,8 +225,10 @@ Address Address::parseTarget(std::string_view typed) {
     }
     auto address = parse(typed, "target");
     if (!address.isNumber()) {
-        requireScheme(address.text_, {"tel", "sip", "sips"}, quotedAs("target", typed));
+        requireScheme(address.text_, {"tel", "sip", "sips", "voicemail"}, quotedAs("target", typed));
     }
+    checkCallable(address.isNumber() ? address.text_ : dialledNumber(address.text_).value_or(""),
+                  quotedAs("target", typed));
     return address;
 }
 
@@ -217,21 +237,23 @@ Address Address::parseHeld(std::string_view typed, std::string_view role) {
     return word && isUri(*word) ? Address(std::move(*word), Form::Uri) : parse(typed, role);
 }
 
-std::string Address::uri(NumberStyle style, std::string_view homeDomain) const {
+bool Address::isLocalNumber() const {
+    return !dialledNumber(text_).value_or("+").starts_with('+');
+}
+
+std::string Address::uri(const Spelling& spelling) const {
     if (!isNumber()) {
         return text_;
     }
-    const bool local = !text_.starts_with('+');
-    if (homeDomain.empty() && (local || style == NumberStyle::Sip)) {
+    const auto number = internationalForm(text_, spelling.country).value_or(text_);
+    const bool local = !number.starts_with('+');
+    if ((local && spelling.context.empty()) || (spelling.style == NumberStyle::Sip && spelling.host.empty())) {
         throw Error(ErrorCode::InvalidArgs, "writing this number needs the home domain, which neither a card nor a SIP "
                                             "identity gives here; write it as a full URI, such as tel:+15551234567");
     }
-    auto subscriber = escapedNumber(text_);
-    if (local) {
-        subscriber += fmt::format(";phone-context={}", homeDomain);
-    }
-    return style == NumberStyle::Tel ? "tel:" + subscriber
-                                     : fmt::format("sip:{}@{};user=phone", subscriber, homeDomain);
+    const auto subscriber = escapedNumber(number) + (local ? ";phone-context=" + spelling.context : "");
+    return spelling.style == NumberStyle::Tel ? "tel:" + subscriber
+                                              : fmt::format("sip:{}@{};user=phone", subscriber, spelling.host);
 }
 
 std::optional<std::string> dialledNumber(std::string_view uri) {
@@ -251,6 +273,11 @@ std::string_view sipHost(std::string_view uri) {
     return host.starts_with('[') ? host.substr(0, host.find(']') + 1) : host.substr(0, host.find(':'));
 }
 
+std::string_view phoneContext(std::string_view uri) {
+    const UriParts parts(uri);
+    return parts.number().value_or("+").starts_with('+') ? std::string_view() : parts.context();
+}
+
 std::string partyKey(std::string_view uri) {
     const UriParts parts(uri);
     if (const auto number = parts.number(); number && parts.saysPhone()) {
@@ -259,7 +286,7 @@ std::string partyKey(std::string_view uri) {
     return fmt::format("{}:{}@{}{}", parts.scheme, parts.user, text::lower(parts.host), parts.parameters);
 }
 
-bool isRespelling(std::string_view written, std::string_view stored) {
+bool isRespelling(std::string_view written, std::string_view stored, std::string_view country) {
     if (partyKey(written) == partyKey(stored)) {
         return true;
     }
@@ -275,11 +302,11 @@ bool isRespelling(std::string_view written, std::string_view stored) {
         before.saysPhone() != after.saysPhone()) {
         return false;
     }
-    return *one == *other || isLocalFormOf(*one, *other) || isLocalFormOf(*other, *one);
+    return *one == *other || isLocalFormOf(before, *other, country) || isLocalFormOf(after, *one, country);
 }
 
-bool keepsNumber(std::string_view written, std::string_view stored) {
-    if (!isRespelling(written, stored)) {
+bool keepsNumber(std::string_view written, std::string_view stored, std::string_view country) {
+    if (!isRespelling(written, stored, country)) {
         return false;
     }
     const auto global = UriParts(written).number().value_or("");

@@ -11,6 +11,14 @@ namespace xcapclient::simservs {
 
 enum class NumberStyle { Tel, Sip };
 
+/// How a telephone number is written as a URI (TS 23.003 13.4).
+struct Spelling {
+    NumberStyle style = NumberStyle::Tel;
+    std::string host;         ///< of a SIP URI
+    std::string context;      ///< the phone-context of a local number
+    std::string_view country; ///< if not empty, a national number of this calling code is made international
+};
+
 /// A URI or a telephone number, as a user gave it.
 class Address {
 public:
@@ -25,9 +33,13 @@ public:
     /// It must give way to the line's voicemail number before it is written.
     [[nodiscard]] bool isVoicemail() const { return form_ == Form::Voicemail; }
 
-    /// A URI as it was given; a number as TS 23.003 13.4 spells it. Throws InvalidArgs if that needs a home domain
-    /// and there is none.
-    [[nodiscard]] std::string uri(NumberStyle style, std::string_view homeDomain) const;
+    [[nodiscard]] bool isLocalNumber() const;
+
+    /// A URI stays as it was given. Throws InvalidArgs for a number whose spelling lacks the host or the context.
+    [[nodiscard]] std::string uri(const Spelling& spelling) const;
+    [[nodiscard]] std::string uri(NumberStyle style, std::string_view homeDomain) const {
+        return uri({style, std::string(homeDomain), std::string(homeDomain)});
+    }
 
 private:
     enum class Form { Number, Uri, Voicemail };
@@ -47,14 +59,17 @@ std::optional<NumberStyle> numberStyle(std::string_view uri);
 /// The host of a SIP URI; empty for any other.
 std::string_view sipHost(std::string_view uri);
 
+/// The phone-context of a local number; empty for any other URI.
+std::string_view phoneContext(std::string_view uri);
+
 /// Equal for two URIs of the same party.
 std::string partyKey(std::string_view uri);
 
 /// Whether `stored` is `written` as a server may respell it: the same party, or a local number made international,
-/// or the reverse.
-bool isRespelling(std::string_view written, std::string_view stored);
+/// or the reverse. A local number belongs to `country`, a calling code; where that is empty, to any.
+bool isRespelling(std::string_view written, std::string_view stored, std::string_view country = {});
 
 /// Whether `stored` is a respelling that has lost no digit but the country code, so that it reaches the same phone.
-bool keepsNumber(std::string_view written, std::string_view stored);
+bool keepsNumber(std::string_view written, std::string_view stored, std::string_view country = {});
 
 } // namespace xcapclient::simservs

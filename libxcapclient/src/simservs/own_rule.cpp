@@ -43,18 +43,12 @@ void checkNarrowing(const Request& request) {
                              *options.rule, service.name));
 }
 
+/// Whether the end has passed is for the server's clock to say.
 void readOwnTimes(Request& request) {
-    const auto& options = request.options;
-    if (options.start) {
-        request.start = parseGivenTime(*options.start, "start");
-    }
-    if (options.end) {
-        request.end = parseGivenTime(*options.end, "end");
-    }
-    const auto end = request.end.value_or(noEnd);
-    refuseRuleIf(end <= request.now,
-                 fmt::format("the end, {}, is in the past; it is now {}", formatTime(end), formatTime(request.now)));
-    if (request.start) {
+    request.start = parseGivenTime(request.options.start, "start");
+    request.end = parseGivenTime(request.options.end, "end");
+    request.countedFrom = parseGivenTime(request.options.now, "present time");
+    if (const auto end = request.end.value_or(noEnd); request.start) {
         refuseRuleIf(end <= *request.start, fmt::format("the end, {}, is not after the start, {}", formatTime(end),
                                                         formatTime(*request.start)));
     }
@@ -115,7 +109,7 @@ std::vector<std::string> conditionsLost(const Rule& written, const Rule& stored)
         const bool keptStart = stored.validity && stored.validity->start() == written.validity->start();
         lost.emplace_back(keptStart ? "validity (until: its end)" : "validity (its start and end)");
     }
-    if (!written.identities.empty() && !sameParties(written.identities, stored.identities)) {
+    if (!written.identities.empty() && !sameParties(written.identities, stored.identities, stored.country)) {
         lost.emplace_back("identity (its callers)");
     }
     for (std::size_t index = 0; index < conditionNames.size(); ++index) {
@@ -124,7 +118,7 @@ std::vector<std::string> conditionsLost(const Rule& written, const Rule& stored)
             lost.emplace_back(conditionNames.at(index));
         }
     }
-    if (written.audio != stored.audio || written.video != stored.video) {
+    if (written.media() != stored.media()) {
         lost.emplace_back("media");
     }
     return lost;

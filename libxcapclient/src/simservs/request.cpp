@@ -37,10 +37,13 @@ void checkOptionsFit(const Request& request) {
     };
     check(options.target.has_value(), activating && first.takesTarget(), "target", "activating forwarding");
     check(options.timer.has_value(), activating && any(&Service::takesTimer), "timer", "activating cfnr or its groups");
-    check(options.identities.has_value(), activating && first.takesIdentities(), "identities",
-          "activating icb-except or icb-from");
-    check(options.add || options.remove, activating && first.takesIdentities() && !options.rule,
-          options.add ? "add" : "remove", "changing the list of icb-except or icb-from");
+    const bool changesList = (activating || (deactivating && !options.erase)) && request.subject.members.size() == 1 &&
+                             first.takesIdentities();
+    check(options.identities.has_value(), changesList, "identities", "changing the list of icb-except or icb-from");
+    check(options.add || options.remove, changesList && !options.rule, options.add ? "add" : "remove",
+          "changing the list of icb-except or icb-from");
+    check(options.withCfnl, request.action != Action::Query && request.subject.name == "cfnrc" && !options.rule,
+          "with-cfnl", "changing cfnrc");
     if ((options.add || options.remove) && (options.add == options.remove || !options.identities)) {
         refuseRequest(R"(give one of "add" and "remove", with the identities that join or leave the list)");
     }
@@ -88,12 +91,27 @@ void checkOptionsFitRule(Action action, Options options) {
     checkGeneralOptions(options, R"(rule/ID; to change a rule, activate its service with "rule")");
 }
 
+/// Moves the "/video" of a service's name into the options.
+std::string_view withoutMedia(std::string_view name, Options& options) {
+    const auto slash = name.find('/');
+    const auto ending = slash == std::string_view::npos ? "" : text::lower(name.substr(slash + 1));
+    if ((ending != "audio" && ending != "video") || text::startsWithIgnoringCase(name, rulePrefix)) {
+        return name;
+    }
+    const auto media = ending == "video" ? Media::Video : Media::Audio;
+    if (options.media.value_or(media) != media) {
+        refuseRequest(fmt::format(R"("media" contradicts "{}")", text::excerpt(name)));
+    }
+    options.media = media;
+    return name.substr(0, slash);
+}
+
 } // namespace
 
 void checkGeneralOptions(const Options& options, std::string_view what) {
     if (options.target || options.timer || options.identities || options.media || !options.flags.empty() ||
         options.erase || options.perCall || options.add || options.remove || options.rule || options.callers ||
-        options.anonymous || options.start || options.end) {
+        options.anonymous || options.start || options.end || options.withCfnl || options.now) {
         refuseRequest(fmt::format("the options of a service do not go with {}", what));
     }
     checkOptionRanges(options);
@@ -123,8 +141,8 @@ Subject Subject::find(std::string_view name) {
                               text::suggestion(name, knownNames(), "`xcapctl services` lists them all")));
 }
 
-Request Request::make(Action action, std::string_view service, const Options& options, Time now) {
-    Request request{.action = action, .subject = Subject::find(service), .options = options, .now = now};
+Request Request::make(Action action, std::string_view service, Options options) {
+    Request request{.action = action, .subject = Subject::find(withoutMedia(service, options)), .options = options};
     if (request.subject.isRule()) {
         checkOptionsFitRule(action, options);
         return request;
@@ -150,6 +168,11 @@ Request Request::make(Action action, std::string_view service, const Options& op
 
 bool Request::hasNumbers() const {
     return (target && target->isNumber()) || (identities && std::ranges::any_of(*identities, &Address::isNumber));
+}
+
+bool Request::hasLocalNumbers() const {
+    return (target && target->isLocalNumber()) ||
+           (identities && std::ranges::any_of(*identities, &Address::isLocalNumber));
 }
 
 } // namespace xcapclient::simservs

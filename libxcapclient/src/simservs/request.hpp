@@ -36,13 +36,14 @@ struct Request {
     std::optional<std::vector<Address>> identities; ///< or the callers of a rule of one's own
     std::optional<Time> start;
     std::optional<Time> end;
-    Time now; ///< when it was asked
+    std::optional<Time> countedFrom; ///< the option "now"
 
-    /// Throws InvalidArgs.
-    static Request make(Action action, std::string_view service, const Options& options, Time now = currentTime());
+    /// `service` may name its media, as in "cfu/video". Throws InvalidArgs.
+    static Request make(Action action, std::string_view service, Options options);
 
     /// Whether the way that bare numbers are spelt has a bearing on it.
     [[nodiscard]] bool hasNumbers() const;
+    [[nodiscard]] bool hasLocalNumbers() const;
 };
 
 /// For what is not about one service: throws InvalidArgs for any option but a valid password and dry-run.

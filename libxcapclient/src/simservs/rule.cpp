@@ -145,8 +145,8 @@ void appendCanonical(std::string& out, const xml::Node& element) {
 
 } // namespace
 
-Rule Rule::read(const xml::Node& node, Kind kind) {
-    Rule rule;
+Rule Rule::read(const xml::Node& node, Kind kind, std::string_view country) {
+    Rule rule{.country = country};
     rule.id = node.attribute(idAttribute).value_or("");
     for (const auto& child : node.children) {
         if (child.is(cp("conditions"))) {
@@ -167,6 +167,17 @@ Rule Rule::read(const xml::Node& node, Kind kind) {
     std::ranges::sort(rule.furtherConditions);
     std::ranges::sort(rule.furtherElements);
     return rule;
+}
+
+std::vector<Media> Rule::media() const {
+    std::vector<Media> named;
+    if (audio || bothMedia) {
+        named.push_back(Media::Audio);
+    }
+    if (video || bothMedia) {
+        named.push_back(Media::Video);
+    }
+    return named;
 }
 
 Stage Rule::stage() const {

@@ -39,6 +39,8 @@ struct Rule {
     bool audio = false;
     bool video = false;
     bool otherMedia = false;
+    bool bothMedia = false;   ///< it names audio and video, and means every call; `audio` and `video` are then false
+    std::string_view country; ///< the calling code to which its national numbers belong, where that is known
     std::vector<std::string> identities;        ///< of Listed or AllExcept
     std::vector<std::string> furtherConditions; ///< those that no service has, in canonical form, sorted
     std::optional<Validity> validity;           ///< it is among the further conditions too
@@ -53,9 +55,14 @@ struct Rule {
 
     const Service* service = nullptr;     ///< null for a foreign rule
     std::optional<std::size_t> allowHalf; ///< of the barring half of an icb-except pair: the index of the other
+    bool fallback = false; ///< it forwards the same calls as an earlier rule, as an operator's voicemail rule does
 
-    static Rule read(const xml::Node& node, Kind kind);
+    static Rule read(const xml::Node& node, Kind kind, std::string_view country);
 
+    /// "rule/ID", also where it belongs to a service.
+    [[nodiscard]] std::string ownLabel() const { return service != nullptr ? std::string(rulePrefix) + id : label; }
+    /// Those that its conditions name.
+    [[nodiscard]] std::vector<Media> media() const;
     [[nodiscard]] Stage stage() const;
     /// Whether it forwards or bars anything when it is live.
     [[nodiscard]] bool acts() const;

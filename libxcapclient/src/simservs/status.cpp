@@ -38,7 +38,7 @@ void showOverrides(Status& status, const Rule& rule, const std::vector<Override>
     std::set<std::string> total;
     std::set<std::string> partial;
     for (const auto& each : overrides) {
-        const auto label = each.rule->label == status.service ? "rule/" + each.rule->id : each.rule->label;
+        const auto label = each.rule->label == status.service ? each.rule->ownLabel() : each.rule->label;
         if (each.total) {
             total.insert(label);
         } else if (!each.intended || (each.rule->effect == Effect::Forward && each.rule->stage() == rule.stage())) {

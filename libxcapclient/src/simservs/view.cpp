@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 #include <map>
 #include <set>
+#include <tuple>
 #include <utility>
 #include <xcapclient/error.hpp>
 
@@ -51,10 +52,38 @@ void joinPairs(Section& section) {
     }
 }
 
-void readRules(const xml::Node& ruleset, Section& section) {
+/// Beside a rule for voice calls, one that names audio and video is for video calls. Without, it is for both kinds.
+void readBothMedia(Section& section) {
+    std::set<const Service*> withVoiceRule;
+    for (const auto& rule : section.rules) {
+        if (rule.service != nullptr && !rule.video) {
+            withVoiceRule.insert(rule.service);
+        }
+    }
+    for (auto& rule : section.rules) {
+        const auto sharesCalls = [&rule](const Service* service) {
+            return rule.service != nullptr ? service == rule.service : rule.conditions.includes(service->conditions);
+        };
+        if (rule.audio && rule.video && std::ranges::none_of(withVoiceRule, sharesCalls)) {
+            rule.bothMedia = true;
+            rule.audio = rule.video = false;
+        }
+    }
+}
+
+void markFallbacks(Section& section) {
+    std::set<std::tuple<const Service*, bool, bool>> seen;
+    for (auto& rule : section.rules) {
+        rule.fallback = rule.service != nullptr && rule.service->takesTarget() &&
+                        !seen.emplace(rule.service, rule.audio, rule.video).second;
+    }
+}
+
+void readRules(const xml::Node& ruleset, std::string_view country, Section& section) {
     for (std::size_t position = 0; position < ruleset.children.size(); ++position) {
         if (ruleset.children[position].is(cp("rule"))) {
-            auto& rule = section.rules.emplace_back(Rule::read(ruleset.children[position], row(section.element).kind));
+            auto& rule =
+                section.rules.emplace_back(Rule::read(ruleset.children[position], row(section.element).kind, country));
             rule.position = position;
             if (rule.furtherConditions.empty() && rule.effect != Effect::Allow && rule.effect != Effect::Unreadable) {
                 rule.service = serviceWith(section.element, rule.conditions);
@@ -62,6 +91,8 @@ void readRules(const xml::Node& ruleset, Section& section) {
         }
     }
     joinPairs(section);
+    readBothMedia(section);
+    markFallbacks(section);
 }
 
 /// Whether a rule stands where it is not read: beside the ruleset, in a second one, or in a second service element.
@@ -80,8 +111,8 @@ bool hasStrayRules(const xml::Node& root, const Section& section) {
     });
 }
 
-Section readSection(const xml::Node& root, Element element) {
-    Section section{element, findElement(root, element)};
+Section readSection(const xml::Node& root, Element element, const HomeNetwork& home) {
+    Section section{.element = element, .node = findElement(root, element), .now = home.now};
     if (section.node == nullptr) {
         return section;
     }
@@ -101,7 +132,7 @@ Section readSection(const xml::Node& root, Element element) {
     }
     section.ruleset = section.holdsRules() ? node.child(cp("ruleset")) : nullptr;
     if (section.ruleset != nullptr) {
-        readRules(*section.ruleset, section);
+        readRules(*section.ruleset, home.country, section);
     }
     if (active && section.holdsRules() && hasStrayRules(root, section)) {
         section.flaw = "rules in a second ruleset, or outside any";
@@ -234,13 +265,11 @@ std::vector<const Rule*> Section::rulesToMarkFor(bool acts) const {
     return found;
 }
 
-View::View(const xml::Document& document) {
-    const auto now = currentTime();
+View::View(const xml::Document& document, const HomeNetwork& home) : home_(home) {
     std::map<std::string, unsigned> uses;
     for (const auto& each : elements) {
         auto& section = sections_.at(static_cast<std::size_t>(each.element));
-        section = readSection(document.root, each.element);
-        section.now = now;
+        section = readSection(document.root, each.element, home);
         for (auto& rule : section.rules) {
             if (rule.service != nullptr) {
                 rule.label = labelOf(rule.service->name, rule.video ? Media::Video : Media::Audio);

@@ -25,6 +25,12 @@ const Service* serviceWith(Element element, Conditions conditions);
 std::optional<std::string_view> forbiddenCondition(const xml::Node& root, Element element, Conditions conditions,
                                                    std::optional<Media> media, bool timed = false);
 
+/// What a document's times and numbers are relative to.
+struct HomeNetwork {
+    Time now = currentTime(); ///< by the server's clock, where it tells the time
+    std::string_view country; ///< the card's calling code, where that is known
+};
+
 /// What one service element says.
 struct Section {
     Element element = Element::Oip;
@@ -65,8 +71,9 @@ struct Section {
 /// What a document says. It points into the document, and is void once that changes.
 class View {
 public:
-    explicit View(const xml::Document& document);
+    explicit View(const xml::Document& document, const HomeNetwork& home = {});
 
+    [[nodiscard]] const HomeNetwork& home() const { return home_; }
     [[nodiscard]] const Section& operator[](Element element) const {
         return sections_.at(static_cast<std::size_t>(element));
     }
@@ -74,6 +81,7 @@ public:
     [[nodiscard]] auto end() const { return sections_.end(); }
 
 private:
+    HomeNetwork home_;
     std::array<Section, elements.size()> sections_;
 };
 

@@ -1,7 +1,9 @@
 #include "write/change.hpp"
 
+#include "simservs/conventions.hpp"
 #include "simservs/foreign.hpp"
 #include "text/text.hpp"
+#include "write/advice.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -10,6 +12,7 @@
 namespace xcapclient::write {
 namespace {
 
+using simservs::ErasedList;
 using simservs::NumberStyle;
 
 /// An operator's reason is final, unless it is about how a number is spelt.
@@ -18,7 +21,9 @@ bool mayBeAboutSpelling(const Refusal& refusal) {
     std::ranges::replace_if(
         words, [](char letter) { return letter < 'a' || letter > 'z'; }, ' ');
     return words.empty() || std::ranges::any_of(text::split(words, ' '), [](std::string_view word) {
-               return word == "sip" || word == "tel" || word == "uri" || word == "scheme" || word == "format";
+               constexpr std::array hints{"sip",    "tel",           "uri",     "scheme",
+                                          "format", "international", "country", "context"};
+               return std::ranges::count(hints, word) > 0;
            });
 }
 
@@ -32,7 +37,7 @@ std::vector<std::string> sideEffects(const WriteResult& result, std::optional<Me
             continue;
         }
         if (media == Media::Audio && !rule->audio && !rule->video && rule->effect != simservs::Effect::Allow) {
-            notes.push_back(fmt::format("the rule of {} names no media, so video calls follow it too", rule->label));
+            notes.push_back(fmt::format("the rule of {} is for all media, so video calls follow it too", rule->label));
         }
         const auto barsBesides = [&section, rule](const simservs::Rule& other) {
             return other.service != rule->service && section.live(other) && other.acts();
@@ -81,14 +86,15 @@ simservs::Report reportErased(const WriteResult& result, const std::string& labe
 
 Change::Change(simservs::Request request, simservs::Policy policy, const Habits& habits)
     : request_(std::move(request)), policy_(std::move(policy)), erasing_(request_.options.erase),
-      creating_(policy_.createRules), mayRespell_(!policy_.numberStyle && request_.hasNumbers()) {
+      mayRespell_(!policy_.numberStyle && request_.hasNumbers()) {
+    policy_.erasedList = policy_.createRules && habits.takesNewRules ? ErasedList::RuleGoes : ErasedList::Emptied;
     if (mayRespell_) {
         policy_.numberStyle = habits.numberStyle;
     }
 }
 
 xml::Document Change::wanted(const simservs::IndexedDocument& baseline) const {
-    return simservs::edit(baseline.document(), request_, policy_);
+    return simservs::edit(baseline.document(), request_, policy_, baseline.view().home());
 }
 
 bool Change::relax(const Refusal& refusal, const simservs::IndexedDocument& baseline) {
@@ -97,14 +103,15 @@ bool Change::relax(const Refusal& refusal, const simservs::IndexedDocument& base
         policy_.createRules = false;
         return true;
     }
-    // Where a rule may not go, it can be switched off with its last entry.
-    if (request_.options.remove) {
-        return std::exchange(policy_.createRules, false);
+    if (request_.options.remove || (request_.options.erase && !request_.subject.isRule() &&
+                                    request_.subject.members.front().kind() == simservs::Kind::Barring)) {
+        const auto refused = policy_.erasedList;
+        policy_.erasedList = refused == ErasedList::RuleGoes ? ErasedList::Emptied : ErasedList::Stays;
+        if (refused != ErasedList::Stays || request_.options.remove) {
+            return refused != ErasedList::Stays;
+        }
     }
-    if (mayRespell_ && refusal.dropped.empty() && mayBeAboutSpelling(refusal)) {
-        mayRespell_ = false;
-        const auto refused = policy_.numberStyle.value_or(simservs::numberStyleOf(baseline.view()));
-        policy_.numberStyle = otherStyle_ = refused == NumberStyle::Sip ? NumberStyle::Tel : NumberStyle::Sip;
+    if (request_.hasNumbers() && refusal.dropped.empty() && mayBeAboutSpelling(refusal) && respell(baseline.view())) {
         return true;
     }
     if (request_.options.rule) {
@@ -112,6 +119,19 @@ bool Change::relax(const Refusal& refusal, const simservs::IndexedDocument& base
     }
     // Some servers take no empty target, and let no rule go. A breakdown is no reason to leave a rule on.
     return std::exchange(request_.options.erase, false) || (!refusal.breakdown && spareForeignRules(baseline.view()));
+}
+
+/// Numbers get their country code, then the home domain, then the other scheme.
+bool Change::respell(const simservs::View& view) {
+    if (!std::exchange(policy_.international, true) || std::exchange(policy_.followsDomains, false)) {
+        return true;
+    }
+    if (!std::exchange(mayRespell_, false)) {
+        return false;
+    }
+    const auto refused = spellingIn(view, policy_).style;
+    policy_.numberStyle = otherStyle_ = refused == NumberStyle::Sip ? NumberStyle::Tel : NumberStyle::Sip;
+    return true;
 }
 
 /// A group switches off what it can, and is then `mixed`.
@@ -125,6 +145,20 @@ bool Change::spareForeignRules(const simservs::View& view) {
     return true;
 }
 
+Error Change::failure(const Refusal& refusal, const simservs::IndexedDocument& baseline,
+                      const simservs::IndexedDocument& wanted) const {
+    auto told = refusal;
+    if (request_.options.rule) {
+        told.message = ownRuleFailure(refusal, wanted);
+    }
+    if (auto advice = ruleInTheWay(baseline, wanted); !advice.empty()) {
+        told.advice = std::move(advice);
+    } else if (auto cure = cureFor(refusal, request_, baseline.view()); !cure.empty() && refusal.dropped.empty()) {
+        told.advice = std::move(cure);
+    }
+    return told.error();
+}
+
 /// Where less was done for a service than was asked.
 std::optional<std::string> Change::shortfall(const Status& member) const {
     if (request_.subject.isRule()) {
@@ -133,16 +167,15 @@ std::optional<std::string> Change::shortfall(const Status& member) const {
     }
     if (request_.options.remove) {
         const bool kept =
-            !policy_.createRules && member.state == State::Inactive && member.identities &&
+            policy_.erasedList == ErasedList::Stays && member.identities &&
             member.service == simservs::labelOf(request_.subject.name, request_.options.media.value_or(Media::Audio));
-        return kept ? std::optional(member.service + " is off, but its last entries stay on the server, because its "
-                                                     "rule could not be erased and created again")
+        return kept ? std::optional(member.service + " is off, but its last entries stay on the server, because it "
+                                                     "takes no empty list; replace the list before you add to it")
                     : std::nullopt;
     }
-    if (erasing_ && (member.target || member.identities)) {
-        return fmt::format(
-            "{} is off, but its {} stays on the server, because {}", member.service, member.target ? "number" : "list",
-            creating_ || member.target ? "the server would not erase it" : "its rule could not be created again");
+    if (erasing_ && (member.target || (member.identities && !member.identities->empty()))) {
+        return fmt::format("{} is off, but its {} stays on the server, because the server would not erase it",
+                           member.service, member.target ? "number" : "list");
     }
     if (request_.action == Action::Activate && member.state == State::NotProvisioned) {
         return fmt::format("{} is not provisioned, and was left out", member.service);
@@ -159,7 +192,7 @@ simservs::Report Change::report(const WriteResult& result) const {
     }
     auto report = reportOn(result.after->view(), request_);
     auto& [subject, members] = report;
-    const auto labels = result.changedRules();
+    const auto labels = result.changedNames();
 
     subject.alsoChanged = labels;
     std::erase(subject.alsoChanged, request_.subject.rule);

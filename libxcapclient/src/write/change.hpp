@@ -18,22 +18,25 @@ public:
     [[nodiscard]] std::optional<Refusal> loss(const simservs::IndexedDocument& wanted,
                                               const simservs::IndexedDocument& stored) const override;
     [[nodiscard]] bool undoesMisstored() const override { return request_.options.rule.has_value(); }
-    [[nodiscard]] Error failure(const Refusal& refusal, const simservs::IndexedDocument& wanted) const override;
+    [[nodiscard]] Error failure(const Refusal& refusal, const simservs::IndexedDocument& baseline,
+                                const simservs::IndexedDocument& wanted) const override;
     [[nodiscard]] bool activates() const override { return request_.action == Action::Activate; }
     [[nodiscard]] std::optional<simservs::NumberStyle> otherNumberStyle() const override { return otherStyle_; }
 
     [[nodiscard]] simservs::Report report(const WriteResult& result) const;
 
 private:
+    bool respell(const simservs::View& view);
     bool relaxOwnRule(const Refusal& refusal);
+    [[nodiscard]] const simservs::Rule* ownRuleIn(const simservs::IndexedDocument& document) const;
+    [[nodiscard]] std::string ownRuleFailure(const Refusal& refusal, const simservs::IndexedDocument& wanted) const;
     [[nodiscard]] simservs::Report reportOwnRule(const WriteResult& result) const;
     bool spareForeignRules(const simservs::View& view);
     [[nodiscard]] std::optional<std::string> shortfall(const Status& member) const;
 
     simservs::Request request_;
     simservs::Policy policy_;
-    bool erasing_;  ///< as it was asked, before relax()
-    bool creating_; ///< as it was configured, before relax()
+    bool erasing_; ///< as it was asked, before relax()
     bool mayRespell_;
     std::size_t sparings_ = 0; ///< how many sets of foreign rules relax() has tried to leave on
     std::optional<simservs::NumberStyle> otherStyle_;

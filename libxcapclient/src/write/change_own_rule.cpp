@@ -11,11 +11,6 @@
 namespace xcapclient::write {
 namespace {
 
-/// By its part, which finds it under another id too.
-const simservs::Rule* ownRuleIn(const simservs::IndexedDocument& document, const simservs::Request& request) {
-    return document.rule({request.subject.members.front().element, simservs::Part::Kind::Rule, *request.options.rule});
-}
-
 /// The later rules that get no call while `own` is live.
 std::vector<std::string> rulesShadowedBy(const simservs::Section& section, const simservs::Rule& own) {
     std::vector<std::string> labels;
@@ -29,6 +24,12 @@ std::vector<std::string> rulesShadowedBy(const simservs::Section& section, const
 }
 
 } // namespace
+
+/// By its part, which finds it under another id too.
+const simservs::Rule* Change::ownRuleIn(const simservs::IndexedDocument& document) const {
+    return document.rule(
+        {request_.subject.members.front().element, simservs::Part::Kind::Rule, *request_.options.rule});
+}
 
 /// Each other shape is tried with both spellings of its numbers.
 bool Change::relaxOwnRule(const Refusal& refusal) {
@@ -47,11 +48,11 @@ bool Change::relaxOwnRule(const Refusal& refusal) {
 
 std::optional<Refusal> Change::loss(const simservs::IndexedDocument& wanted,
                                     const simservs::IndexedDocument& stored) const {
-    const auto* kept = request_.options.rule ? ownRuleIn(stored, request_) : nullptr;
+    const auto* kept = request_.options.rule ? ownRuleIn(stored) : nullptr;
     if (kept == nullptr) {
         return std::nullopt;
     }
-    const auto lost = conditionsLost(*ownRuleIn(wanted, request_), *kept);
+    const auto lost = conditionsLost(*ownRuleIn(wanted), *kept);
     if (lost.empty()) {
         return std::nullopt;
     }
@@ -60,12 +61,9 @@ std::optional<Refusal> Change::loss(const simservs::IndexedDocument& wanted,
                    .dropped = lost};
 }
 
-Error Change::failure(const Refusal& refusal, const simservs::IndexedDocument& wanted) const {
-    if (!request_.options.rule) {
-        return refusal.error();
-    }
+std::string Change::ownRuleFailure(const Refusal& refusal, const simservs::IndexedDocument& wanted) const {
     auto message = fmt::format("the rule \"{}\" cannot be made: {}", *request_.options.rule, refusal.message);
-    const auto& own = *ownRuleIn(wanted, request_);
+    const auto& own = *ownRuleIn(wanted);
     if (refusal.dropped.empty()) {
         message += fmt::format(". The server may allow no such rule, or not these conditions: {}",
                                text::join(conditionsLost(own, {}), ", "));
@@ -74,17 +72,17 @@ Error Change::failure(const Refusal& refusal, const simservs::IndexedDocument& w
             message += fmt::format(". It also needs its place before {}", text::excerpt(std::next(&own)->label));
         }
     }
-    return {refusal.code, message};
+    return message;
 }
 
 simservs::Report Change::reportOwnRule(const WriteResult& result) const {
     const auto& view = result.after->view();
     const auto& service = request_.subject.members.front();
-    const auto& own = *ownRuleIn(*result.after, request_);
-    auto status = statusOf(view, simservs::Subject::find(own.service != nullptr ? "rule/" + own.id : own.label));
+    const auto& own = *ownRuleIn(*result.after);
+    auto status = statusOf(view, simservs::Subject::find(own.ownLabel()));
     result.addTo(status);
     status.changed = !result.changed.empty();
-    status.alsoChanged = result.changedRules();
+    status.alsoChanged = result.changedNames();
     std::erase(status.alsoChanged, own.label);
 
     if (own.service != nullptr) {

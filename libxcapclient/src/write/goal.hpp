@@ -17,8 +17,9 @@ struct Refusal {
     std::string phrase;                 ///< the operator's own reason, where it gave one
     std::vector<std::string> dropped{}; ///< the conditions that it left out, although it said yes
     bool breakdown = false;             ///< the status 500, which may have nothing to do with what was written
+    std::string advice{};               ///< what is left to do, unless the goal knows better
 
-    [[nodiscard]] Error error() const { return {code, message}; }
+    [[nodiscard]] Error error() const { return {code, advice.empty() ? message : message + "; " + advice}; }
 };
 
 /// What a transaction is for: a service's change, a restore or an undo.
@@ -40,10 +41,13 @@ public:
     /// Whether what the server has stored wrongly would take calls that nobody asked it to, and so must go.
     [[nodiscard]] virtual bool undoesMisstored() const { return false; }
     /// The error to give, when nothing is left to settle for.
-    [[nodiscard]] virtual Error failure(const Refusal& refusal, const simservs::IndexedDocument& /*wanted*/) const {
+    [[nodiscard]] virtual Error failure(const Refusal& refusal, const simservs::IndexedDocument& /*baseline*/,
+                                        const simservs::IndexedDocument& /*wanted*/) const {
         return refusal.error();
     }
 
+    /// Whether the rules that the server switches by itself, in answer to a write, may stay so.
+    [[nodiscard]] virtual bool acceptsSideEffects() const { return true; }
     /// Whether it switches a service on.
     [[nodiscard]] virtual bool activates() const { return false; }
     /// The spelling of numbers that relax() has turned to, if it has.

@@ -1,6 +1,7 @@
 #include "write/ledger.hpp"
 
 #include "simservs/number.hpp"
+#include "simservs/status.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>
@@ -28,7 +29,8 @@ bool retainsSome(const simservs::Rule* before, const simservs::Rule* written, co
     };
     return kept(&Rule::deactivated) || kept(&Rule::conditions) || kept(&Rule::effect) || kept(&Rule::timer) ||
            notBack(&Rule::flags) || notBack(&Rule::identities) ||
-           (written->target != before->target && simservs::isRespelling(written->target, actual->target));
+           (written->target != before->target &&
+            simservs::isRespelling(written->target, actual->target, actual->country));
 }
 
 } // namespace
@@ -37,6 +39,7 @@ void WriteLedger::record(const PlannedWrite& write) {
     intended_ = write.result;
     for (const auto& part : write.parts) {
         standing_.insert(part);
+        sideEffects_.erase(part);
         written_.insert(part);
         unreviewed_.insert(part);
         unreviewed_.insert({part.element, Part::Kind::Order});
@@ -49,27 +52,51 @@ void WriteLedger::record(const PlannedWrite& write) {
     }
 }
 
-/// What we wrote; and where nobody else can have written, whatever else has changed in the same elements.
-Parts WriteLedger::partsToCheck(const IndexedDocument& actual, Authors authors) const {
-    auto parts = unreviewed_;
-    parts.insert(standing_.begin(), standing_.end());
-    if (authors != Authors::OnlyWe) {
-        return parts;
-    }
+DocumentPtr WriteLedger::editBase() const {
+    return sideEffects_.empty()
+               ? baseline_
+               : std::make_shared<IndexedDocument>(baseline_->withPartsFrom(*intended_, sideEffects_), baseline_.get());
+}
+
+/// Nobody else has written, so whatever we did not write is the server's doing. What it has spoilt in an element that
+/// we sent is to be checked, and so written again. A rule that it has switched there is its policy.
+void WriteLedger::sortOutDifferences(const IndexedDocument& actual, Parts& toCheck) {
     for (const auto& part : actual.differences(*intended_)) {
         const auto* rule = actual.rule(part);
         const bool harmlessAddition =
             !intended_->has(part) && part.kind != Part::Kind::Order && (rule == nullptr || rule->deactivated);
-        if (carried_.contains(part.element) && !harmlessAddition) {
-            parts.insert(part);
+        if (harmlessAddition || actual.meansSameAs(*intended_, part)) {
+            continue;
+        }
+        const bool carried = carried_.contains(part.element);
+        const bool policy = carried ? actual.isSwitched(*intended_, part) : part.kind != Part::Kind::Order;
+        if (policy && acceptsSideEffects_ && !written_.contains(part)) {
+            sideEffects_.insert(part);
+            standing_.insert(part);
+            toCheck.erase(part);
+        } else if (carried) {
+            toCheck.insert(part);
         }
     }
-    return parts;
+}
+
+void WriteLedger::suspectSideEffects(const IndexedDocument& actual) {
+    for (const auto& part : carried_.empty() ? Parts() : actual.differences(*intended_)) {
+        if (carried_.contains(part.element) && !standing_.contains(part) && actual.isSwitched(*intended_, part)) {
+            overwritten_.insert(part);
+            builtOn_.insert(part);
+        }
+    }
 }
 
 void WriteLedger::review(const DocumentPtr& actual, Authors authors) {
     misstored_.clear();
-    for (const auto& part : partsToCheck(*actual, authors)) {
+    auto toCheck = unreviewed_;
+    toCheck.insert(standing_.begin(), standing_.end());
+    if (authors == Authors::OnlyWe) {
+        sortOutDifferences(*actual, toCheck);
+    }
+    for (const auto& part : toCheck) {
         if (actual->meansSameAs(*intended_, part)) {
             continue;
         }
@@ -92,6 +119,7 @@ void WriteLedger::review(const DocumentPtr& actual, Authors authors) {
     unreviewed_.clear();
     carried_.clear();
     rebase(actual, authors);
+    std::erase_if(sideEffects_, [this](const Part& part) { return !standing_.contains(part); });
 }
 
 Parts WriteLedger::remains() const {
@@ -105,6 +133,11 @@ bool WriteLedger::garbled() const {
     return std::ranges::any_of(misstored_, [this](const Part& part) {
         return part.kind != Part::Kind::Order && (standing_.contains(part) || overwritten_.contains(part));
     });
+}
+
+bool WriteLedger::addedRule() const {
+    return std::ranges::any_of(
+        written_, [this](const Part& part) { return intended_->rule(part) != nullptr && !baseline_->has(part); });
 }
 
 void WriteLedger::acceptAsStored(const DocumentPtr& actual) {
@@ -137,12 +170,18 @@ std::string describe(const IndexedDocument& document, const IndexedDocument& bas
             sentences.emplace_back("and more");
             break;
         }
-        if (const auto* rule = document.rule(part)) {
-            sentences.push_back(
-                fmt::format("{} is {}{}", text::excerpt(rule->label), section.live(*rule) ? "active" : "inactive",
-                            rule->target.empty() ? "" : fmt::format(" ({})", text::excerpt(rule->target))));
-        } else if (const auto* former = baseline.rule(part)) {
-            sentences.push_back(fmt::format("{} is gone", text::excerpt(former->label)));
+        const auto* rule = document.has(part) ? document.rule(part) : baseline.rule(part);
+        const auto* service = rule != nullptr
+                                  ? rule->service
+                                  : (section.holdsRules() ? nullptr : simservs::serviceWith(part.element, {}));
+        if (rule != nullptr || service != nullptr) {
+            const auto subject =
+                service != nullptr ? simservs::Subject::of(*service) : simservs::Subject::find(rule->label);
+            const auto status =
+                statusOf(document.view(), subject, rule != nullptr && rule->video ? Media::Video : Media::Audio);
+            text::addOnce(sentences,
+                          fmt::format("{} is {}{}", text::excerpt(status.service), name(status.state),
+                                      status.target ? fmt::format(" ({})", text::excerpt(*status.target)) : ""));
         } else if (part.kind == Part::Kind::Active) {
             sentences.push_back(fmt::format("{} is switched {}", element, section.active ? "on" : "off"));
         } else if (part.kind == Part::Kind::Order) {

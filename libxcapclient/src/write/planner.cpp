@@ -231,7 +231,7 @@ PlannedWrite Planner::rotationWrite() const {
     std::rotate(moved, moved + 1, nodes.end());
     xcap::Write write{http::Method::Put, ruleSelector(part, *current_), xml::serialise(nodes.back())};
     return {Form::Rule, element_, std::move(write), parts_,
-            std::make_shared<simservs::IndexedDocument>(std::move(document))};
+            std::make_shared<simservs::IndexedDocument>(std::move(document), current_.get())};
 }
 
 PlannedWrite Planner::serviceWrite(Form form, Parts parts) const {

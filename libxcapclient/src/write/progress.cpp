@@ -25,12 +25,12 @@ std::size_t hashOf(const PlannedWrite& write, const IndexedDocument& before) {
 } // namespace
 
 Progress::Progress(Goal& towards, const DocumentPtr& start, Forms choice)
-    : goal(&towards), ledger(start), forms(std::move(choice)) {
+    : goal(&towards), ledger(start, towards.acceptsSideEffects()), forms(std::move(choice)) {
     aim();
 }
 
 void Progress::aim() {
-    wanted = std::make_shared<IndexedDocument>(goal->wanted(*ledger.baseline()), ledger.baseline().get());
+    wanted = std::make_shared<IndexedDocument>(goal->wanted(*ledger.editBase()), ledger.baseline().get());
 }
 
 Parts Progress::remaining(const IndexedDocument& current) const {

@@ -1,8 +1,12 @@
 #pragma once
 
+#include "base/clock.hpp"
 #include "base/context.hpp"
+#include "write/snapshot.hpp"
 
 #include <chrono>
+#include <deque>
+#include <functional>
 #include <optional>
 #include <string>
 
@@ -25,7 +29,7 @@ enum class Freshness {
 /// own reply, and of this read.
 Freshness freshnessOf(const Etag& before, const Etag& written, const Etag& read);
 
-/// How long reads must show no change before a write that may never have been stored counts as not stored.
+/// How long reads are repeated before one that may be stale is believed.
 inline constexpr std::chrono::milliseconds usualPatience{3000};
 
 /// Paces the reads that wait for a write to show.
@@ -51,5 +55,36 @@ private:
     Clock::time_point readAt_;
     unsigned pauses_ = 0;
 };
+
+/// How long after a write a replica may still have the version that it replaced.
+inline constexpr std::chrono::minutes longestLag{2};
+
+/// The versions of the document that our own writes have just replaced. One that is read again is probably stale. But
+/// another device may have brought it back, with its ETag too where that is a hash.
+class ReplacedVersions {
+public:
+    void add(const Snapshot& former);
+    /// The server has this one now.
+    void settle(const Snapshot& current);
+    /// Without its document, a read is known by its ETag alone.
+    [[nodiscard]] bool has(const Snapshot& read) const;
+
+    /// Reads again while `read` is one of them, and then believes it. Throws Timeout where the time runs out first.
+    Snapshot awaitCurrent(Snapshot read, const std::function<Snapshot()>& readAgain, ReplicaWait wait,
+                          const Context& context);
+
+private:
+    struct Version {
+        Etag etag;
+        std::size_t content;
+        BootClock::time_point forgotten;
+    };
+
+    std::deque<Version> versions_;
+    Etag current_;
+};
+
+/// For a call that has written nothing, and has no time left to wait for a current read.
+Error stillStale();
 
 } // namespace xcapclient::write

@@ -4,6 +4,7 @@
 #include "simservs/names.hpp"
 #include "simservs/status.hpp"
 #include "text/text.hpp"
+#include "write/advice.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -47,15 +48,19 @@ std::map<std::string, std::string> othersIn(const IndexedDocument& document) {
 
 } // namespace
 
-Restore::Restore(std::string_view backup, bool mayRemove) : backup_(parseBackup(backup)), removing_(mayRemove) {}
+Restore::Restore(std::string_view backup) : backup_(parseBackup(backup)) {}
 
-/// Some servers take no empty target, and let no rule go.
+/// Some servers take no empty target.
 bool Restore::relax(const Refusal& /*refusal*/, const IndexedDocument& baseline) {
-    if (!keepingTargets_ && !emptiedTargets(baseline).empty()) {
-        keepingTargets_ = true;
-        return true;
+    return !emptiedTargets(baseline).empty() && !std::exchange(keepingTargets_, true);
+}
+
+Error Restore::failure(const Refusal& refusal, const IndexedDocument& baseline, const IndexedDocument& wanted) const {
+    auto told = refusal;
+    if (auto advice = ruleInTheWay(baseline, wanted); !advice.empty()) {
+        told.advice = std::move(advice);
     }
-    return std::exchange(removing_, false);
+    return told.error();
 }
 
 /// The forwarding rules that have a target now, and an empty one in the backup.
@@ -82,58 +87,95 @@ void Restore::keepTargets(xml::Document& document, const IndexedDocument& curren
     }
 }
 
+/// Whether a part that differs is taken from the backup.
+bool Restore::takes(const Part& part, const IndexedDocument& current) const {
+    switch (part.kind) {
+    case Part::Kind::Active:
+        return backup_.has(part) && !(current.has(part) && current.meansSameAs(backup_, part));
+    case Part::Kind::Order:
+        return true;
+    case Part::Kind::Rest:
+        return backup_.has(part) && backup_.meansSameAs(current, part); // it has every element that is there now
+    default:
+        return backup_.has(part);
+    }
+}
+
+/// Of a service element that the backup has.
+std::vector<const simservs::Rule*> Restore::lackedRules(const IndexedDocument& current,
+                                                        simservs::Element element) const {
+    std::vector<const simservs::Rule*> rules;
+    for (const auto& name : current.order(element)) {
+        if (const Part part{element, Part::Kind::Rule, name};
+            !backup_.has(part) && backup_.view()[element].node != nullptr) {
+            rules.push_back(current.rule(part));
+        }
+    }
+    return rules;
+}
+
 xml::Document Restore::wanted(const IndexedDocument& current) const {
     auto parts = current.differences(backup_);
-    std::erase_if(parts, [this, &current](const Part& part) {
-        const bool onlySpelling =
-            part.kind == Part::Kind::Active && current.has(part) && current.meansSameAs(backup_, part);
-        return onlySpelling || (!removing_ && !backup_.has(part) && part.kind != Part::Kind::Order);
-    });
+    std::erase_if(parts, [this, &current](const Part& part) { return !takes(part, current); });
     auto document = current.withPartsFrom(backup_, parts);
     if (keepingTargets_) {
         keepTargets(document, current);
     }
-    if (removing_) {
-        return document;
-    }
-
-    // What stays although the backup lacks it must have no effect.
     const IndexedDocument kept(document);
-    for (const auto& section : kept.view()) {
-        auto* element = simservs::findElement(document.root, section.element);
-        if (section.active && section.rules.empty() && backup_.view()[section.element].node == nullptr) {
-            element->setAttribute(simservs::activeAttribute, "false");
-        }
+    for (const auto& section : backup_.view()) {
         const simservs::Builder builder(document.root, section.element);
-        for (const auto& name : kept.order(section.element)) {
-            if (const Part part{section.element, Part::Kind::Rule, name};
-                !backup_.has(part) && !kept.rule(part)->deactivated) {
-                builder.setDeactivated(builder.ruleset(*element).children[kept.rule(part)->position]);
+        for (const auto* rule : lackedRules(kept, section.element)) {
+            if (!rule->deactivated) {
+                builder.setDeactivated(builder.rules(document.root)[rule->position]);
             }
+        }
+        // Left out, default-behaviour means "restricted".
+        if (section.node != nullptr && section.restricts && !kept.view()[section.element].restricts) {
+            builder.setBehaviour(builder.element(document.root), simservs::restricted);
         }
     }
     return document;
 }
 
-Status Restore::report(const WriteResult& result) const {
-    Status status{.changed = !result.changed.empty()};
-    result.addTo(status);
+void Restore::addOmissions(Status& status, const IndexedDocument& after) const {
+    constexpr std::size_t longestList = 2000;
+    std::vector<std::string> services;
+    std::vector<std::string> rules;
     for (const auto& service : simservs::services) {
-        const auto concerns = [&service](const Part& part) { return part.element == service.element; };
-        if (!service.hasRules() && std::ranges::any_of(result.changed, concerns)) {
-            status.alsoChanged.emplace_back(service.name);
+        const auto state = statusOf(after.view(), simservs::Subject::of(service)).state;
+        if (backup_.view()[service.element].node == nullptr && state != State::NotProvisioned) {
+            services.push_back(fmt::format("{} ({})", service.name, name(state)));
         }
     }
-    const auto labels = result.changedRules();
-    status.alsoChanged.insert(status.alsoChanged.end(), labels.begin(), labels.end());
-
-    const auto left = result.after->differences(backup_);
-    if (!removing_ && std::ranges::any_of(left, [this](const Part& part) {
-            return part.kind != Part::Kind::Order && !backup_.has(part);
-        })) {
-        status.notes.emplace_back(
-            "what was added since the backup stays on the server; its services and rules are switched off");
+    for (const auto& section : after.view()) {
+        const auto& saved = backup_.view()[section.element];
+        for (const auto* rule : lackedRules(after, section.element)) {
+            rules.push_back(rule->ownLabel() + (rule->service != nullptr ? " of " + rule->label : ""));
+        }
+        for (const auto& rule : section.rules) {
+            if (saved.node == nullptr && (rule.service == nullptr || rule.video) && section.inForce(rule) &&
+                rule.mayAct()) {
+                services.push_back(rule.label + " (active)");
+            }
+        }
+        if (saved.node != nullptr && section.timer && !saved.timer) {
+            services.push_back(fmt::format("the timer of cfnr ({} s)", *section.timer));
+        }
     }
+    if (!services.empty()) {
+        status.notes.push_back("not in the file, and left alone: " +
+                               text::excerpt(text::join(services, ", "), longestList));
+    }
+    if (!rules.empty()) {
+        status.notes.push_back("not in the file, and switched off: " +
+                               text::excerpt(text::join(rules, ", "), longestList));
+    }
+}
+
+Status Restore::report(const WriteResult& result) const {
+    Status status{.changed = !result.changed.empty(), .alsoChanged = result.changedNames()};
+    result.addTo(status);
+    addOmissions(status, *result.after);
     if (keepingTargets_ && !emptiedTargets(*result.after).empty()) {
         status.notes.emplace_back("numbers that the backup lacks stay on the server; their forwarding is switched off");
     }

@@ -5,24 +5,29 @@
 
 namespace xcapclient::write {
 
-/// Takes the service elements back to what a backup has. What else the two documents hold is the operator's.
+/// Takes the service elements back to what a backup has. It removes nothing, since the server may not take it back: a
+/// service that the backup lacks is left alone, and a rule is switched off.
 class Restore final : public Goal {
 public:
-    /// Throws InvalidArgs for a damaged backup. With `mayRemove`, rules and elements that it lacks are removed, if the
-    /// server lets them go; else they are switched off.
-    Restore(std::string_view backup, bool mayRemove);
+    /// Throws InvalidArgs for a damaged backup.
+    explicit Restore(std::string_view backup);
 
     [[nodiscard]] xml::Document wanted(const simservs::IndexedDocument& current) const override;
     bool relax(const Refusal& refusal, const simservs::IndexedDocument& baseline) override;
+    [[nodiscard]] Error failure(const Refusal& refusal, const simservs::IndexedDocument& baseline,
+                                const simservs::IndexedDocument& wanted) const override;
 
     [[nodiscard]] Status report(const WriteResult& result) const;
 
 private:
     [[nodiscard]] std::vector<simservs::Part> emptiedTargets(const simservs::IndexedDocument& current) const;
+    [[nodiscard]] bool takes(const simservs::Part& part, const simservs::IndexedDocument& current) const;
+    [[nodiscard]] std::vector<const simservs::Rule*> lackedRules(const simservs::IndexedDocument& current,
+                                                                 simservs::Element element) const;
+    void addOmissions(Status& status, const simservs::IndexedDocument& after) const;
     void keepTargets(xml::Document& document, const simservs::IndexedDocument& current) const;
 
     simservs::IndexedDocument backup_;
-    bool removing_;
     bool keepingTargets_ = false;
 };
 

@@ -2,12 +2,19 @@
 
 #include "text/diff.hpp"
 
+#include <algorithm>
+
 namespace xcapclient::write {
 
-std::vector<std::string> WriteResult::changedRules() const {
+std::vector<std::string> WriteResult::changedNames() const {
     using simservs::Part;
     std::set<std::string_view> seen;
     std::vector<std::string> labels;
+    for (const auto& service : simservs::services) {
+        if (!service.hasRules() && std::ranges::count(changed, service.element, &Part::element) > 0) {
+            labels.emplace_back(service.name);
+        }
+    }
     for (const auto& document : {after, before}) {
         for (const auto& section : document->view()) {
             const auto element = section.element;
@@ -21,6 +28,9 @@ std::vector<std::string> WriteResult::changedRules() const {
                 if ((changed.contains(part) || (section.live(rule) && (switched || (timed && sharesTimer)))) &&
                     seen.insert(rule.label).second) {
                     labels.push_back(rule.label);
+                }
+                if (rule.fallback && document == after && changed.contains(part)) {
+                    labels.push_back(rule.ownLabel());
                 }
             }
         }

@@ -15,8 +15,9 @@ struct WriteResult {
     std::vector<std::string> notes;
     std::optional<std::vector<PlannedRequest>> requests; ///< of a dry run
 
-    /// The services and foreign rules whose rules were changed, or work differently now, in the document's order.
-    [[nodiscard]] std::vector<std::string> changedRules() const;
+    /// The services and foreign rules that were changed, or work differently now, in the document's order. A fallback
+    /// rule is named besides its service.
+    [[nodiscard]] std::vector<std::string> changedNames() const;
     /// Adds the notes, and of a dry run the requests and the diff.
     void addTo(Status& status) const;
 };

@@ -18,12 +18,23 @@ bool changedAny(const IndexedDocument& actual, const IndexedDocument& before, co
     return std::ranges::any_of(parts, [&changed](const Part& part) { return changed.contains(part); });
 }
 
-Freshness judgeFreshness(const Snapshot& read, const ServerState& state) {
-    const auto& actual = *read.document;
+/// The parts of the last accepted write that `actual` does not hold as written. Null where it holds them all.
+const Parts* lastMissing(const IndexedDocument& actual, const ServerState& state) {
     const auto missing = std::find_if(state.unverified.rbegin(), state.unverified.rend(), [&](const Parts& parts) {
         return !holdsAll(actual, *state.current.document, parts);
     });
-    if (missing == state.unverified.rend()) {
+    return missing == state.unverified.rend() ? nullptr : &*missing;
+}
+
+/// Many servers keep an order of their own.
+bool isHarmlessOrder(const IndexedDocument& actual, const ServerState& state, const Parts& parts) {
+    return parts.size() == 1 && parts.begin()->kind == Part::Kind::Order &&
+           !actual.orderMatters(*state.current.document, parts.begin()->element);
+}
+
+Freshness judgeFreshness(const Snapshot& read, const ServerState& state, const Parts* missing) {
+    const auto& actual = *read.document;
+    if (missing == nullptr) {
         // The old content may mean the same as what we wrote, so it takes a change to outweigh a replaced ETag.
         const bool changed = !state.isRead() && changedAny(actual, *state.lastRead.document, state.unverified.back());
         return !changed && state.isReplaced(read.etag) ? Freshness::Stale : Freshness::Current;
@@ -34,11 +45,9 @@ Freshness judgeFreshness(const Snapshot& read, const ServerState& state) {
     if (changedAny(actual, *state.lastRead.document, *missing)) {
         return Freshness::Current;
     }
-    // Many servers keep an order of their own. One that changes no call is not worth the whole timeout.
+    // An order that changes no call is not worth the whole timeout.
     const auto byEtags = freshnessOf(state.lastRead.etag, state.current.etag, read.etag);
-    const auto& part = *missing->begin();
-    const bool harmless = missing->size() == 1 && part.kind == Part::Kind::Order &&
-                          !actual.orderMatters(*state.current.document, part.element);
+    const bool harmless = isHarmlessOrder(actual, state, *missing);
     return harmless && byEtags == Freshness::Stale ? Freshness::StaleOrIgnored : byEtags;
 }
 
@@ -91,6 +100,7 @@ void ServerState::adopt(Snapshot read, const Reading& reading) {
     const bool newVersion = hasThirdEtag(read, *this);
     takenBack = takenBack || (newVersion && !isRead() && hasOldContent(read, *this));
     contested = contested || (reading.stored && !reading.storedAsWritten && reading.authors == Authors::AnotherToo);
+    neverShown = reading.lacksAcceptedWrite || (neverShown && isRead() && !reading.storedAsWritten);
     // Under a new ETag, an earlier write's If-Match can no longer hold.
     mayStillLand = mayStillLand && !newVersion && !reading.storedAsWritten;
     std::erase_if(doubtful,
@@ -104,7 +114,10 @@ void ServerState::adopt(Snapshot read, const Reading& reading) {
 }
 
 Reading compare(const Snapshot& read, const ServerState& state) {
-    Reading reading{judgeFreshness(read, state), authorsOf(read, state)};
+    const auto* missing = lastMissing(*read.document, state);
+    Reading reading{judgeFreshness(read, state, missing), authorsOf(read, state)};
+    reading.lacksAcceptedWrite = missing != nullptr && !isHarmlessOrder(*read.document, state, *missing) &&
+                                 !changedAny(*read.document, *state.lastRead.document, *missing);
     const auto rank = [](bool asWritten, const DoubtfulWrite& each) {
         return std::pair(asWritten, each.write.parts.size());
     };

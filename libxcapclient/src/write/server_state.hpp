@@ -21,6 +21,7 @@ struct Reading {
     Authors authors = Authors::Unknown;
     std::optional<DoubtfulWrite> stored; ///< the doubtful write that shows in it
     bool storedAsWritten = false;
+    bool lacksAcceptedWrite = false; ///< it shows nothing of one
 };
 
 /// What one call knows of the server's document, from its reads and the replies to its writes. Pure.
@@ -36,6 +37,7 @@ struct ServerState {
     std::set<std::string> replacedEtags;     ///< a read with one of these is stale
 
     bool mayStillLand = false; ///< a doubtful write could be carried out, or show, at any time
+    bool neverShown = false;   ///< so could an accepted one, since neither it nor a later one has shown
     bool contested = false;    ///< a doubtful write's parts have changed otherwise, and may hold some of it
     bool takenBack = false;    ///< a read has shown an accepted write's old content under a third ETag
 

@@ -4,13 +4,15 @@
 
 namespace xcapclient::write {
 
-Snapshot Snapshot::read(xcap::Remote& remote, const Context& context, const simservs::IndexedDocument* model) {
-    return parse(model != nullptr ? remote.readAgain(context) : remote.read(context), remote, model);
+Snapshot Snapshot::readAgain(xcap::Remote& remote, const Context& context, const simservs::IndexedDocument& model) {
+    return parse(remote.readAgain(context), remote, model.view().home().country, &model);
 }
 
-Snapshot Snapshot::parse(const xcap::Reply& reply, const xcap::Remote& remote, const simservs::IndexedDocument* model) {
+Snapshot Snapshot::parse(const xcap::Reply& reply, const xcap::Remote& remote, std::string_view country,
+                         const simservs::IndexedDocument* model) {
     try {
-        return {std::make_shared<simservs::IndexedDocument>(simservs::parseDocument(reply.body, reply.charset), model),
+        return {std::make_shared<simservs::IndexedDocument>(simservs::parseDocument(reply.body, reply.charset),
+                                                            simservs::HomeNetwork{reply.date, country}, model),
                 reply.etag};
     } catch (const Error& error) {
         const auto* cause = reply.isWebPage()

@@ -15,11 +15,10 @@ struct Snapshot {
     DocumentPtr document;
     std::optional<std::string> etag;
 
-    /// With a `model`, it reads again the document that the model came from.
-    static Snapshot read(xcap::Remote& remote, const Context& context,
-                         const simservs::IndexedDocument* model = nullptr);
-    static Snapshot parse(const xcap::Reply& reply, const xcap::Remote& remote,
+    /// `country` is the card's calling code. With a `model`, it is a later version of that document.
+    static Snapshot parse(const xcap::Reply& reply, const xcap::Remote& remote, std::string_view country,
                           const simservs::IndexedDocument* model = nullptr);
+    static Snapshot readAgain(xcap::Remote& remote, const Context& context, const simservs::IndexedDocument& model);
 };
 
 } // namespace xcapclient::write

@@ -7,19 +7,14 @@
 #include <utility>
 
 namespace xcapclient::write {
-namespace {
-
-/// How long after a write that never showed its old ETag still marks a read as stale.
-constexpr std::chrono::minutes longestLag{2};
-
-} // namespace
 
 Transaction::Transaction(xcap::Remote& remote, const Snapshot& start, Goal& goal, Habits& habits,
                          const WritePolicy& policy, PasswordGuard password, Context context)
     : remote_(remote), habits_(habits), policy_(policy),
       state_{ServerState(start),  {goal, start.document, {habits, policy.pinned}},
              std::move(password), ReplicaWait(policy.patience),
-             std::move(context),  habits.strongEtags} {
+             std::move(context),  habits.strongEtags,
+             habits.replaced} {
     if (BootClock::now() < habits.replacedEtagsExpire) {
         state_.server.replacedEtags = habits.replacedEtags;
     }
@@ -80,6 +75,9 @@ Transaction::Phase Transaction::plan() {
         // After a relaxed goal, a doubtful write may yet show, and make the report untrue.
         const bool watching =
             verified && !server.doubtful.empty() && !state_.wait.isLongEnough() && state_.wait.pause(state_.context);
+        if (verified && !watching && progress.firstRefusal && (server.neverShown || server.mayStillLand)) {
+            return fail(progress.failure(*progress.firstRefusal));
+        }
         return (verified && !watching) || !policy_.verify ? Phase::Done : Phase::ReadBack;
     }
     // Reordering by single rules needs a server that moves a rule when it is written, so see first whether it does.
@@ -98,10 +96,6 @@ Transaction::Phase Transaction::plan() {
                                "allows that";
         }
         return refuse(std::move(refusal));
-    }
-    // This server has ignored a write. Another starts only if there is time to wait in vain for that one too.
-    if (state_.waitedInVain && !state_.undo && timeToSpare(state_.context) < policy_.patience && progress.formRefusal) {
-        return refuse(*progress.formRefusal);
     }
     state_.write = std::move(write);
     const auto reason = reasonNotToWrite();
@@ -123,7 +117,7 @@ std::optional<Error> Transaction::reasonNotToWrite() const {
     }
     // An undo is worth trying in whatever time is left.
     if (state_.undo ? state_.context.expired() : isTooLateToWrite(state_.context)) {
-        const bool contended = progress.conflicts > 0;
+        const bool contended = progress.conflicts > state_.refusedEtags;
         return Error(
             contended ? ErrorCode::Conflict : ErrorCode::Timeout,
             fmt::format("{}too little of the timeout was left to write and read back; try again, or allow more time",
@@ -145,7 +139,7 @@ Transaction::Phase Transaction::relax() {
         return Phase::Plan;
     }
     progress.firstRefusal = progress.firstRefusal.value_or(*progress.refusal);
-    const auto error = progress.goal->failure(*progress.firstRefusal, *progress.wanted);
+    const auto error = progress.failure(*progress.firstRefusal);
     return progress.relax({habits_, policy_.pinned}) ? Phase::Plan : fail(error);
 }
 
@@ -160,11 +154,16 @@ void Transaction::remember() {
     progress.forms.teach(habits_);
     if (!progress.ledger.remains().empty() && progress.ledger.misstored().empty()) {
         habits_.strongEtags = state_.strongEtags;
+        habits_.takesNewRules = habits_.takesNewRules || progress.ledger.addedRule();
         if (const auto style = progress.goal->otherNumberStyle()) {
             habits_.numberStyle = style;
         }
     }
     habits_.readsLag = habits_.readsLag || state_.staleReads > 0;
+    if (state_.sent > 0) {
+        habits_.replaced = state_.replaced;
+        habits_.replaced.settle(state_.server.current);
+    }
     if (state_.failure && !state_.server.isRead()) {
         habits_.replacedEtags = state_.server.replacedEtags;
         habits_.replacedEtagsExpire = BootClock::now() + longestLag;

@@ -47,13 +47,14 @@ private:
         ReplicaWait wait;
         Context context;
         bool strongEtags = false;
+        ReplacedVersions replaced; ///< by earlier calls, and by this one
 
         std::optional<PlannedWrite> write; ///< about to be sent, or the last one
         std::optional<Answer> answer;
         unsigned sent = 0;
         unsigned unanswered = 0; ///< since a write was last stored
         unsigned staleReads = 0;
-        bool waitedInVain = false; ///< an accepted write never showed
+        unsigned refusedEtags = 0; ///< how often in a row the server has said 412 to the ETag that it gives
 
         std::optional<Failure> failure;
         std::optional<Undo> undo;
@@ -71,7 +72,8 @@ private:
     Phase afterReply(const xcap::Reply& reply, const WriteFacts& facts);
     Phase afterStaleRead(Freshness freshness);
     Phase afterAcceptedWrites(Authors authors, bool wasComplete);
-    Phase afterUnacceptedWrite(const Answer& answer, bool etagIsUnchanged);
+    Phase afterUnacceptedWrite(const Answer& answer, bool isUnchanged);
+    Phase afterRefusedEtag(const Answer& answer);
     Phase afterConflict();
     Phase refuse(Refusal refusal);
     Phase fail(Error error, std::exception_ptr thrown = nullptr);

@@ -10,6 +10,7 @@ namespace xcapclient::write {
 namespace {
 
 constexpr unsigned mostConflicts = 12;
+constexpr unsigned mostRefusedEtags = 5;
 constexpr unsigned mostReadTries = 3;
 
 } // namespace
@@ -18,15 +19,20 @@ Transaction::Phase Transaction::readBack() {
     auto& server = state_.server;
     auto& progress = state_.progress;
     auto read = readAgain();
-    const auto reading = compare(read, server);
-    if (reading.freshness == Freshness::StaleOrIgnored && state_.wait.isLongEnough()) {
-        state_.waitedInVain = true;
-    } else if (reading.freshness != Freshness::Current) {
+    auto reading = compare(read, server);
+    // What looks like another device's version may be one that an earlier call has replaced.
+    if (reading.freshness == Freshness::Current && !reading.stored &&
+        (server.isRead() || reading.authors == Authors::AnotherToo) && habits_.replaced.has(read)) {
+        reading.freshness = Freshness::StaleOrIgnored;
+    }
+    if (reading.freshness == Freshness::Stale ||
+        (reading.freshness != Freshness::Current && !state_.wait.isLongEnough())) {
         return afterStaleRead(reading.freshness);
     }
 
     const bool wasComplete = progress.remaining(*server.current.document).empty();
-    const bool etagIsUnchanged = sameEtag(read.etag, server.current.etag);
+    const bool isUnchanged = (sameEtag(read.etag, server.current.etag) || !read.etag) &&
+                             read.document->hash() == server.current.document->hash();
     const auto baseline = progress.ledger.baseline();
     const auto answer = std::exchange(state_.answer, std::nullopt);
     if (reading.stored) {
@@ -35,6 +41,9 @@ Transaction::Phase Transaction::readBack() {
             state_.password.answered(200);
         }
         state_.unanswered = reading.storedAsWritten ? 0 : state_.unanswered;
+    }
+    if (reading.authors == Authors::Unknown || reading.stored) {
+        progress.ledger.suspectSideEffects(*read.document);
     }
     progress.ledger.review(read.document, reading.authors);
     server.adopt(std::move(read), reading);
@@ -49,7 +58,7 @@ Transaction::Phase Transaction::readBack() {
         }
         state_.failure.reset();
     }
-    if (progress.ledger.baseline() != baseline) {
+    if (progress.ledger.baseline() != baseline || !progress.ledger.sideEffects().empty()) {
         progress.aim();
     }
     if (!progress.ledger.misstored().empty()) {
@@ -60,7 +69,7 @@ Transaction::Phase Transaction::readBack() {
     if (reading.stored) {
         return progress.ledger.misstored().empty() && !server.contested ? Phase::Plan : afterConflict();
     }
-    return answer ? afterUnacceptedWrite(*answer, etagIsUnchanged) : afterAcceptedWrites(reading.authors, wasComplete);
+    return answer ? afterUnacceptedWrite(*answer, isUnchanged) : afterAcceptedWrites(reading.authors, wasComplete);
 }
 
 /// The outcome of the call hangs on this read, so it is worth a few tries.
@@ -71,7 +80,7 @@ Snapshot Transaction::readAgain() {
     for (unsigned tries = 1;; ++tries) {
         try {
             state_.wait.reading();
-            return Snapshot::read(remote_, tries > 1 ? context : leavingAThird(context), model.get());
+            return Snapshot::readAgain(remote_, tries > 1 ? context : leavingAThird(context), *model);
         } catch (const Error& error) {
             if (tries < mostReadTries && !context.expired() && error.code() != ErrorCode::Forbidden) {
                 context.pause(jitter(tries));
@@ -89,7 +98,7 @@ Snapshot Transaction::readAgain() {
 
 bool Transaction::mayHaveChangedSomething() const {
     const auto& server = state_.server;
-    return server.mayStillLand || server.contested || !state_.progress.ledger.remains().empty() ||
+    return server.mayStillLand || server.neverShown || server.contested || !state_.progress.ledger.remains().empty() ||
            std::ranges::any_of(server.doubtful, &DoubtfulWrite::mayBeStored);
 }
 
@@ -105,8 +114,7 @@ Transaction::Phase Transaction::afterStaleRead(Freshness freshness) {
         return fail({ErrorCode::Unconfirmed, "the server accepted the change, but within the timeout its reads did not "
                                              "show it. Query the service later, before relying on it"});
     }
-    return fail({ErrorCode::Timeout, "the server still shows the document as it was before an earlier change; try "
-                                     "again later, or allow more time"});
+    return fail(stillStale());
 }
 
 Transaction::Phase Transaction::afterAcceptedWrites(Authors authors, bool wasComplete) {
@@ -122,19 +130,12 @@ Transaction::Phase Transaction::afterAcceptedWrites(Authors authors, bool wasCom
     return ++progress.misstores > 1 ? refuse(*progress.formRefusal) : Phase::Plan;
 }
 
-Transaction::Phase Transaction::afterUnacceptedWrite(const Answer& answer, bool etagIsUnchanged) {
+Transaction::Phase Transaction::afterUnacceptedWrite(const Answer& answer, bool isUnchanged) {
     auto& progress = state_.progress;
     switch (answer.verdict) {
     case Verdict::Conflict:
-        // The refused ETag is still the one that reads give. Either the server wants its strong spelling (RFC 9110
-        // 13.1.1), or the read is stale: so the next write tries the other spelling, and waits a little longer.
-        if (etagIsUnchanged) {
-            state_.strongEtags = !state_.strongEtags;
-            if (progress.conflicts > 0) {
-                state_.context.pause(backOff(progress.conflicts - 1));
-            }
-        }
-        return afterConflict();
+        state_.refusedEtags = isUnchanged ? state_.refusedEtags : 0;
+        return isUnchanged ? afterRefusedEtag(answer) : afterConflict();
     case Verdict::Unanswered:
         return answer.mayResend && !state_.password.spent() && !isTooLateToWrite(state_.context)
                    ? Phase::Plan
@@ -148,6 +149,26 @@ Transaction::Phase Transaction::afterUnacceptedWrite(const Answer& answer, bool 
     default:
         return fail(answer.refusal.error());
     }
+}
+
+/// The refused ETag is still the one that reads give. The server may want its strong spelling (RFC 9110 13.1.1), so the
+/// next write tries the other one. Or the reads are stale, so the last write waits for them.
+Transaction::Phase Transaction::afterRefusedEtag(const Answer& answer) {
+    if (state_.refusedEtags + 2 == mostRefusedEtags && !state_.wait.isLongEnough() &&
+        state_.wait.pause(state_.context)) {
+        state_.answer = answer;
+        return Phase::ReadBack;
+    }
+    if (++state_.refusedEtags == mostRefusedEtags) {
+        return fail(
+            {ErrorCode::Conflict,
+             fmt::format("{} answered {} writes with 412, as if the document had changed, although its ETag and "
+                         "its content stay the same: it does not accept its own ETag in If-Match. Try again "
+                         "later, or tell the operator",
+                         remote_.host(), mostRefusedEtags)});
+    }
+    state_.strongEtags = !state_.strongEtags;
+    return afterConflict();
 }
 
 /// Another device has written. The goal is planned again, on its document.

@@ -11,6 +11,7 @@ Transaction::Phase Transaction::send() {
     state_.context.throwIfCancelled();
     state_.context = state_.context.committed();
     ++state_.sent;
+    state_.replaced.add(state_.server.current);
     const auto& etag = state_.server.current.etag;
     const auto ifMatch = etag && state_.strongEtags ? xcap::strongSpelling(*etag) : etag;
     const auto facts = factsOfWrite();
@@ -22,7 +23,6 @@ Transaction::Phase Transaction::send() {
         state_.answer = {verdict, reply.ok() ? Refusal() : refusalFor(verdict, reply, facts, remote_)};
     } catch (const http::NoReply& silence) {
         state_.answer = {Verdict::Unanswered, {silence.code(), silence.what()}};
-        state_.server.mayStillLand = true;
     }
     return afterReply(reply, facts);
 }
@@ -48,15 +48,16 @@ Transaction::Phase Transaction::afterReply(const xcap::Reply& reply, const Write
     if (facts.carriedPassword) {
         state_.password.answered(reply.status);
     }
-    if (reply.ok() || mayBeStored(reply)) {
+    if (reply.ok() || mayBeStored(reply) || state_.answer->verdict == Verdict::Conflict) {
         state_.wait.wrote();
     }
+    server.mayStillLand = server.mayStillLand || mayLandLater(reply);
     switch (state_.answer->verdict) {
     case Verdict::Accepted:
         state_.progress.record(write, *server.current.document);
         server.accepted(write, reply.etag);
         state_.answer.reset();
-        state_.unanswered = 0;
+        state_.unanswered = state_.refusedEtags = 0;
         return Phase::Plan;
     case Verdict::Conflict:
         // The ETag may have changed because a doubtful write of our own was stored.
@@ -68,8 +69,9 @@ Transaction::Phase Transaction::afterReply(const xcap::Reply& reply, const Write
     case Verdict::ContentRefused:
         return refuse(std::exchange(state_.answer, std::nullopt)->refusal);
     case Verdict::PasswordRefused:
-    case Verdict::Forbidden:
         return fail(std::exchange(state_.answer, std::nullopt)->refusal.error());
+    case Verdict::Forbidden:
+        return fail(state_.progress.failure(std::exchange(state_.answer, std::nullopt)->refusal));
     case Verdict::Unanswered:
         state_.answer->mayResend =
             ++state_.unanswered == 1 && (!reply.retryAfter || *reply.retryAfter < timeToSpare(state_.context));

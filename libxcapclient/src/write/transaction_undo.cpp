@@ -25,16 +25,14 @@ Transaction::Phase Transaction::undo() {
         ledger.review(server.current.document, Authors::AnotherToo); // another device may have built on it meanwhile
     } else if (!server.isRead()) {
         return Phase::ReadBack;
-    } else if (server.mayStillLand) {
-        return leaveUnconfirmed(fmt::format("a write got no clear answer, and may yet be carried out ({})", cause),
-                                ledger);
-    } else if (!server.doubtful.empty() && !state_.wait.isLongEnough()) {
-        if (state_.wait.pause(state_.context)) {
+    } else {
+        const bool watching = !server.doubtful.empty() && !state_.wait.isLongEnough();
+        if (watching && state_.wait.pause(state_.context)) {
             return Phase::ReadBack;
         }
-        if (habits_.readsLag || state_.staleReads > 0) {
-            return leaveUnconfirmed(
-                fmt::format("a write may have been stored, and this server's reads lag ({})", cause), ledger);
+        if (server.mayStillLand || (watching && (habits_.readsLag || state_.staleReads > 0))) {
+            return leaveUnconfirmed(fmt::format("a write got no clear answer, and may yet be carried out ({})", cause),
+                                    ledger);
         }
     }
     if (!state_.undo && ledger.garbled() && !state_.progress.goal->undoesMisstored()) {
@@ -51,13 +49,17 @@ Transaction::Phase Transaction::undo() {
         return leaveUnconfirmed(fmt::format("{}. The server would not let the rule go, so it was switched off", cause),
                                 ledger);
     }
+    if (server.neverShown) {
+        return leaveUnconfirmed(fmt::format("a write was accepted and does not show, but may yet ({})", cause), ledger);
+    }
     if (server.contested) {
         return leaveUnconfirmed(fmt::format("a write got no answer, and what it concerns has changed ({})", cause),
                                 ledger);
     }
     if (!ledger.builtOn().empty()) {
         return leaveUnconfirmed(
-            fmt::format("another device has built on a part of the change, so that was not undone ({})", cause),
+            fmt::format("another device or the server has built on a part of the change, so that was not undone ({})",
+                        cause),
             ledger);
     }
     return Phase::Done;

@@ -47,6 +47,7 @@ public:
         return maySwitchOff_ && !std::exchange(switchingOff_, true);
     }
 
+    [[nodiscard]] bool acceptsSideEffects() const override { return false; }
     [[nodiscard]] bool onlySwitchesOff() const { return switchingOff_; }
     [[nodiscard]] const WriteLedger& ledger() const { return ledger_; }
 

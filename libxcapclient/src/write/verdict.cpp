@@ -70,31 +70,37 @@ bool mayBeAboutSelector(const xcap::Reply& reply) {
 }
 
 bool mayBeStored(const xcap::Reply& reply) {
-    return reply.status == 0 || reply.status == 303 || reply.status >= 500;
+    return mayLandLater(reply) || reply.status >= 500;
+}
+
+bool mayLandLater(const xcap::Reply& reply) {
+    // RFC 9110 ends at 511. Those above are gateways' own.
+    return reply.status == 0 || reply.status == 303 || reply.status == 502 || reply.status == 504 || reply.status > 511;
 }
 
 Refusal refusalFor(Verdict verdict, const xcap::Reply& reply, const WriteFacts& facts, const xcap::Remote& remote) {
     if (verdict == Verdict::PasswordRefused) {
         return passwordRefusal(reply, facts, remote.host());
     }
-    if (verdict == Verdict::Forbidden || verdict == Verdict::Unanswered ||
-        (verdict == Verdict::Failed && reply.status / 100 != 4)) {
+    if (verdict == Verdict::Unanswered || (verdict == Verdict::Failed && reply.status / 100 != 4)) {
         const auto error = remote.failure(reply, "writing the change");
         return {error.code(), error.what()};
     }
-    const auto phrase = mayBeAboutForm(reply) ? std::string() : reply.phrase;
-    if (facts.creates) {
-        return {ErrorCode::NotProvisioned,
-                fmt::format("the service is not provisioned, and {} refused to create it ({}); ask the operator",
-                            remote.host(), reply.describe()),
-                phrase};
+    Refusal refusal{.message = fmt::format("writing {}: {} refused the change ({})", row(facts.element).name,
+                                           remote.host(), reply.describe()),
+                    .phrase = mayBeAboutForm(reply) ? std::string() : reply.phrase};
+    if (verdict == Verdict::Forbidden) {
+        refusal.code = ErrorCode::Forbidden;
+        refusal.advice = "this subscriber may read the setting, and not change it: ask the operator";
+    } else if (facts.creates) {
+        refusal.code = ErrorCode::NotProvisioned;
+        refusal.message = fmt::format("the service is not provisioned, and {} refused to create it ({})", remote.host(),
+                                      reply.describe());
+        refusal.advice = "ask the operator";
+    } else {
+        refusal.breakdown = reply.status == 500;
     }
-    return {
-        ErrorCode::Rejected,
-        fmt::format("writing {}: {} refused the change ({})", row(facts.element).name, remote.host(), reply.describe()),
-        phrase,
-        {},
-        reply.status == 500};
+    return refusal;
 }
 
 } // namespace xcapclient::write

@@ -34,6 +34,9 @@ Verdict classify(const xcap::Reply& reply, const WriteFacts& facts);
 /// Whether the server may well have stored the write, although it does not say so.
 bool mayBeStored(const xcap::Reply& reply);
 
+/// Whether the write may still be on its way: there is no answer, or only a gateway's.
+bool mayLandLater(const xcap::Reply& reply);
+
 /// Whether the server may have failed to parse or to follow the selector (RFC 4825 8.2.1).
 bool mayBeAboutSelector(const xcap::Reply& reply);
 

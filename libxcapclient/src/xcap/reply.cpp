@@ -51,6 +51,7 @@ Reply Reply::from(http::Response response) {
     }
     reply.charset = charsetOf(response.header("Content-Type").value_or(""));
     reply.retryAfter = http::retryAfter(response);
+    reply.date = http::dateOf(response);
     reply.body = std::move(response.body);
     if (!reply.ok() && !reply.body.empty()) {
         readErrorBody(reply);

@@ -16,6 +16,7 @@ struct Reply {
     std::string body;
     std::string charset;
     std::optional<std::chrono::seconds> retryAfter;
+    std::chrono::sys_seconds date{}; ///< by the server's clock, where it tells the time
 
     /// From an error body (RFC 4825 11): the element's name, or that of the extension in it, and its `phrase`.
     std::string condition;

@@ -41,8 +41,8 @@ void expectEdits(const std::vector<Edit>& cases) {
 
 const std::string toOne = to("tel:+1");
 const std::string toTwo = to("tel:+2");
-const std::string toNine = to("tel:+9");
-const Options nine{.target = "+9"};
+const std::string toNine = to("tel:+15550109");
+const Options nine{.target = "+15550109"};
 
 } // namespace
 
@@ -69,7 +69,7 @@ TEST(Editing, ActivatesTheFirstLiveRuleElseTheFirst) {
          diversion(rule("a", "", toOne) + rule("b", off, toTwo))},
         {activate("cfb", nine), diversion(rule("a", busy + off)), diversion(rule("a", busy, toNine))},
         {activate("cfu", nine), diversion("<!--c--> " + rule("a", off, to("tel:+1", "<v:x/>") + "<v:y/>") + "<v:z/>"),
-         diversion("<!--c--> " + rule("a", "", to("tel:+9", "<v:x/>") + "<v:y/>") + "<v:z/>")},
+         diversion("<!--c--> " + rule("a", "", to("tel:+15550109", "<v:x/>") + "<v:y/>") + "<v:z/>")},
         {activate("cfu"), diversion(rule("a", off, to(""))), "InvalidArgs: cfu needs a target"},
         {activate("acr"), incoming(rule("a", "<anonymous/>" + off)), incoming(rule("a", "<anonymous/>", bar))},
     });
@@ -122,12 +122,12 @@ TEST(Editing, EditsWhatIsMisplacedWhereItStands) {
     const auto vendors = rule("v", "<v:busy/>", toOne);
     expectEdits({
         {deactivate("cfu"), holding(all), holding(plain("all", off, "tel:+1"))},
-        {activate("cfb", nine), holding(all), holding(all + plain("cfb", busy, "tel:+9"))},
+        {activate("cfb", nine), holding(all), holding(all + plain("cfb", busy, "tel:+15550109"))},
         {deactivate("cfb"), diversion(rule("b", "<cp:busy/>", toOne) + vendors),
          diversion(rule("b", off + "<cp:busy/>", toOne) + vendors)},
         {activate("cfu"), diversion(rule("u", "<ocp:rule-deactivated/>", toOne), " cp:active='false'"),
          diversion(rule("u", "", toOne), " cp:active='true'")},
-        {activate("cfnr", {.target = "+9", .timer = 30}), diversion(rule("r", timer("25") + noAnswer, toOne)),
+        {activate("cfnr", {.target = "+15550109", .timer = 30}), diversion(rule("r", timer("25") + noAnswer, toOne)),
          diversion(rule("r", timer("30") + noAnswer, toNine))},
         {deactivate("cfu"), tag("communication-diversion", tag("ruleset", all) + "<cp:ruleset/>"), "BadResponse"},
     });
@@ -136,7 +136,7 @@ TEST(Editing, EditsWhatIsMisplacedWhereItStands) {
 TEST(Editing, KeepsMediaVariantsApart) {
     const auto both = diversion(rule("v", video, toOne) + rule("a", audio, toTwo));
     const auto plain = rule("a", "", toOne);
-    const Options videoToNine{.target = "+9", .media = Media::Video};
+    const Options videoToNine{.target = "+15550109", .media = Media::Video};
     expectEdits({
         {activate("cfu", nine), both, diversion(rule("v", video, toNine) + rule("a", audio, toNine))},
         {activate("cfu", nine), diversion(rule("v", off + video, toOne) + plain),
@@ -193,22 +193,22 @@ TEST(Editing, SwitchesGroupsAndFollowers) {
 }
 
 TEST(Editing, EditsEitherShapeOfAList) {
-    const Options list{.identities = Strings{"+9", "tel:+9"}};
+    const Options list{.identities = Strings{"+15550109", "tel:+15550109"}};
     const auto pair = [](Text marker, Text identity) {
         return incoming(rule("a", marker + only(identity), allow) + rule("b", marker + others, bar));
     };
     const auto many = incoming(rule("a", allBut("tel:+1", off), bar));
     expectEdits({
         {activate("icb-from", list), incoming(rule("a", off + only("tel:+1"), bar)),
-         incoming(rule("a", only("tel:+9"), bar))},
+         incoming(rule("a", only("tel:+15550109"), bar))},
         {activate("icb-from"), "", "InvalidArgs: icb-from needs identities"},
-        {activate("icb-except", list), "", incoming(rule("icb-except", allBut("tel:+9"), bar))},
+        {activate("icb-except", list), "", incoming(rule("icb-except", allBut("tel:+15550109"), bar))},
         {activate("icb-except"), many, incoming(rule("a", allBut("tel:+1"), bar))},
         {activate("icb-except"),
          many,
          incoming(rule("a", only("tel:+1"), allow) + rule("icb-except-others", others, bar)),
          {.exceptStyle = ExceptStyle::Pair}},
-        {activate("icb-except", list), pair(off, "tel:+1"), pair("", "tel:+9")},
+        {activate("icb-except", list), pair(off, "tel:+1"), pair("", "tel:+15550109")},
         {deactivate("icb-except"), pair("", "tel:+1"), pair(off, "tel:+1")},
         {deactivate("icb-except", {.erase = true}), pair("", "tel:+1"), incoming("")},
         {deactivate("icb-except", {.erase = true}), pair("", "tel:+1"), pair(off, "tel:+1"), {.createRules = false}},
@@ -232,10 +232,10 @@ TEST(Editing, SpellsNumbersAsTheServerDoes) {
     const auto tel = rule("c", noAnswer, toOne);
     const Policy home{.homeDomain = "ims.example"};
     expectEdits({
-        {activate("cfu", nine), diversion(sip), diversion(sip + rule("cfu", "", to("sip:+9@ims.example;user=phone"))),
-         home},
+        {activate("cfu", nine), diversion(sip),
+         diversion(sip + rule("cfu", "", to("sip:+15550109@ims.example;user=phone"))), home},
         {activate("cfu", nine), diversion(sip + tel), diversion(sip + tel + rule("cfu", "", toNine)), home},
-        {activate("cfu", {.target = "tel:+9"}), diversion(sip), diversion(sip + rule("cfu", "", toNine)), home},
+        {activate("cfu", {.target = "tel:+15550109"}), diversion(sip), diversion(sip + rule("cfu", "", toNine)), home},
         {activate("cfu", {.target = "sip:a@b?x=<&>"}), "", diversion(rule("cfu", "", to("sip:a@b?x=&lt;&amp;&gt;")))},
     });
 }
@@ -247,8 +247,8 @@ TEST(Editing, AGroupDoesNotDropItsTimerInSilence) {
 
 TEST(Editing, APairDoesNotTakeOverAnotherList) {
     const auto foreign = rule("f", only("tel:+1"), allow);
-    const auto request = activate("icb-except", {.identities = Strings{"tel:+9"}});
-    const auto ours = rule("a", only("tel:+9"), allow);
+    const auto request = activate("icb-except", {.identities = Strings{"tel:+15550109"}});
+    const auto ours = rule("a", only("tel:+15550109"), allow);
     expectEdits({{request, incoming(foreign + rule("a", only("tel:+2"), allow) + rule("b", others, bar)),
                   incoming(foreign + ours + rule("b", others, bar))},
                  {request,

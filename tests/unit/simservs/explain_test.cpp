@@ -35,7 +35,7 @@ Scenario scenarioOf(std::string_view words) {
 void expectCalls(Text content, std::initializer_list<std::pair<const char*, const char*>> calls) {
     const auto parsed = document(content);
     for (const auto& [words, expected] : calls) {
-        const auto result = explain(View(parsed), Question::make(scenarioOf(words), Time()), "example.org");
+        const auto result = explain(View(parsed), Question::make(scenarioOf(words)), "example.org");
         EXPECT_EQ(std::string(name(result.outcome)) + (result.target ? " " + *result.target : "") +
                       (result.rule ? " by " + *result.rule : ""),
                   expected)

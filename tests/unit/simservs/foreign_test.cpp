@@ -86,25 +86,25 @@ TEST(OddDocuments, AllowingEverybodyIsAllowingEveryCall) {
 TEST(OddDocuments, AllowingTheOthersLeavesOnlyAListToBar) {
     const auto rules = [](Text caller) { return incoming(rule("l", only(caller), bar) + rule("rest", others, allow)); };
     const auto held = document(rules("tel:+1"));
-    expectContent(switchedOn(held, "icb-from", {.identities = {{"+2"}}}), rules("tel:+2"));
+    expectContent(switchedOn(held, "icb-from", {.identities = {{"+15550102"}}}), rules("tel:+15550102"));
     EXPECT_THAT(errorOf([&] { switchedOn(held, "acr"); }), testing::ContainsRegex("Rejected.*deactivate rule/rest"));
 }
 
 TEST(OddDocuments, ARulesetWithoutItsPrefixIsTheRuleset) {
     const auto before = stored("bare-ruleset.xml");
     EXPECT_EQ(asked(before, "cfu").state, State::Active);
-    const auto after = switchedOn(before, "cfb", {.target = "+2"});
+    const auto after = switchedOn(before, "cfb", {.target = "+15550102"});
     EXPECT_EQ(findElement(after.root, Element::Diversion)->children.size(), 1U);
-    EXPECT_EQ(asked(after, "cfb").target, "tel:+2");
+    EXPECT_EQ(asked(after, "cfb").target, "tel:+15550102");
 }
 
 TEST(OddDocuments, ATimerAmongTheConditionsIsTheTimer) {
     const auto before = stored("timer-as-condition.xml");
     EXPECT_EQ(asked(before, "cfnr").state, State::Active);
     EXPECT_EQ(asked(before, "cfnr").timer, 25U);
-    const auto after = switchedOn(before, "cfnr", {.target = "+2"});
+    const auto after = switchedOn(before, "cfnr", {.target = "+15550102"});
     EXPECT_EQ(View(after)[Element::Diversion].rules.size(), 1U);
-    EXPECT_EQ(asked(after, "cfnr").target, "tel:+2");
+    EXPECT_EQ(asked(after, "cfnr").target, "tel:+15550102");
     EXPECT_EQ(asked(switchedOff(after, "cfnr"), "cfnr").state, State::Inactive);
 }
 
@@ -234,7 +234,7 @@ TEST(Lists, TakeAnEntryOnceInWhateverSpelling) {
 
 TEST(Lists, AreNeverLeftEmpty) {
     const Options last{.identities = {{"+1555"}}, .remove = true};
-    const auto dormant = rule("d", off + only("tel:+2"), bar);
+    const auto dormant = rule("d", off + only("tel:+15550102"), bar);
     const auto held = document(incoming(rule("l", only("tel:+1555"), bar) + dormant));
     expectContent(switchedOn(held, "icb-from", last), incoming(dormant));
     expectContent(switchedOn(held, "icb-from", last, {.createRules = false}),

@@ -24,9 +24,9 @@ TEST(Mmi, ReadsEveryProcedureServiceAndField) {
         {"*21#", "activate cfu"},
         {"*21*+15551234567#", "activate cfu tel:+15551234567"},
         {"**67*0171234*11#", "activate cfb tel:0171234;phone-context=d audio"},
-        {"**61*+1555**20#", "activate cfnr tel:+1555 after 20"},
+        {"**61*+15550100**20#", "activate cfnr tel:+15550100 after 20"},
         {"**61***5#", "activate cfnr after 5"},
-        {"**004*+1555*26*30#", "activate conditional-forwarding tel:+1555 after 30"},
+        {"**004*+15550100*26*30#", "activate conditional-forwarding tel:+15550100 after 30"},
         {"#62#", "deactivate cfnrc"},
         {"##002#", "deactivate all-forwarding erase"},
         {"*#21**24#", "query cfu video"},
@@ -64,7 +64,7 @@ TEST(Mmi, BarsListedAndAnonymousCallers) {
         EXPECT_EQ(request.options.add, opening.front() == '*');
         EXPECT_EQ(request.options.remove, opening.front() == '#');
     }
-    for (const auto* code : {"**156#", "*#156*+1555#", "*156*+1555$#"}) {
+    for (const auto* code : {"**156#", "*#156*+15550100#", "*156*+15550100$#"}) {
         EXPECT_THAT(errorOf([code] { parseMmi(code, {}); }), testing::StartsWith("InvalidArgs")) << code;
     }
 }
@@ -82,7 +82,7 @@ TEST(Mmi, ReadsAChangeOfPassword) {
 }
 
 TEST(Mmi, LeavesToTheModemWhatUtCannotCarry) {
-    for (const auto* code : {"*100#", "*#06#", "#31#5551234", "*31#5551234", "**21*+1555*13#", "*33*1234*16#",
+    for (const auto* code : {"*100#", "*#06#", "#31#5551234", "*31#5551234", "**21*+15550100*13#", "*33*1234*16#",
                              "*43*24#", "**04*4711*4712*4712#", "123#", "7", "*#*#4636#*#*"}) {
         EXPECT_THAT(errorOf([code] { parseMmi(code, {}); }),
                     testing::AllOf(testing::StartsWith("NotSupported"), testing::Not(testing::HasSubstr("4711"))))
@@ -91,8 +91,9 @@ TEST(Mmi, LeavesToTheModemWhatUtCannotCarry) {
 }
 
 TEST(Mmi, RefusesWhatBreaksItsRules) {
-    for (const auto* code : {"", "hello", "5551234", "*21", "**21#", "*21*abc#", "**61*+1555**4#", "**61*+1555**31#",
-                             "**21*+1555**20#", "*21*1*2*3*4#", "*21*+1555*x#", "*330*1234#", "*30*1#", "#21*+1555#"}) {
+    for (const auto* code :
+         {"", "hello", "5551234", "*21", "**21#", "*21*abc#", "**61*+15550100**4#", "**61*+15550100**31#",
+          "**21*+15550100**20#", "*21*1*2*3*4#", "*21*+15550100*x#", "*330*1234#", "*30*1#", "#21*+15550100#"}) {
         EXPECT_THAT(errorOf([code] { parseMmi(code, {}); }), testing::StartsWith("InvalidArgs")) << code;
     }
 }

@@ -15,21 +15,21 @@ protected:
     void expect(Text service, const Options& options, Text before, Text after) const {
         auto result = document(before);
         for (const auto time : {now, now + std::chrono::days(1)}) {
-            result = edit(result, Request::make(Action::Activate, service, options, time), policy);
+            result = edit(result, Request::make(Action::Activate, service, options), policy, {time});
             EXPECT_EQ(xml::serialise(result), xml::serialise(document(after))) << before;
         }
     }
     void expectError(Text service, const Options& options, Text before, Text pattern) const {
         EXPECT_THAT(
-            errorOf([&] { edit(document(before), Request::make(Action::Activate, service, options, now), policy); }),
+            errorOf([&] { edit(document(before), Request::make(Action::Activate, service, options), policy, {now}); }),
             testing::ContainsRegex(pattern));
     }
 
     const Time now = std::chrono::sys_days(std::chrono::year(2127) / 1 / 10) + std::chrono::hours(12);
     const std::string end = "2127-01-15T08:00:00+01:00";
-    const std::string untilEnd = during("2127-01-10T11:55:00Z", "2127-01-15T07:00:00Z");
-    const Options trip{.target = "+9", .rule = "trip", .end = end};
-    const std::string tripRule = rule("trip", untilEnd, to("tel:+9"));
+    const std::string untilEnd = during("2000-01-01T00:00:00Z", "2127-01-15T07:00:00Z");
+    const Options trip{.target = "+15550109", .rule = "trip", .end = end};
+    const std::string tripRule = rule("trip", untilEnd, to("tel:+15550109"));
     const std::string cfu = rule("u", "", to("tel:+1"));
     Policy policy;
 };
@@ -41,8 +41,8 @@ TEST_F(OwnRules, GoBeforeWiderForwardingAndAfterNarrower) {
     expect("cfu", trip, diversion(cfu + tripRule), diversion(tripRule + cfu));
     const auto narrower = rule("boss", only("tel:+7") + untilEnd, to("tel:+3"));
     expect("cfu", trip, diversion(narrower + cfu), diversion(narrower + tripRule + cfu));
-    expect("cfb", {.target = "+9", .rule = "x", .anonymous = true}, diversion(cfu + cfb),
-           diversion(cfu + rule("x", busy + "<anonymous/>", to("tel:+9")) + cfb));
+    expect("cfb", {.target = "+15550109", .rule = "x", .anonymous = true}, diversion(cfu + cfb),
+           diversion(cfu + rule("x", busy + "<anonymous/>", to("tel:+15550109")) + cfb));
 }
 
 TEST_F(OwnRules, AreReplacedWhereTheyStandUnlessTheyGainCalls) {
@@ -51,7 +51,7 @@ TEST_F(OwnRules, AreReplacedWhereTheyStandUnlessTheyGainCalls) {
     // The first match decides (TS 24.604 4.9.1), and the rule now takes the calls of +7 too.
     expect("cfu", trip, diversion(boss + rule("trip", off + night + only("tel:+8"), to("tel:+5"))),
            diversion(tripRule + boss));
-    const auto respelt = diversion(rule("trip", during("2127-01-01T01:00:00.000+01:00", end), to("tel:+9")));
+    const auto respelt = diversion(rule("trip", during("2127-01-01T01:00:00.000+01:00", end), to("tel:+15550109")));
     expect("cfu", {.rule = "trip", .end = end}, respelt, respelt);
 }
 
@@ -64,7 +64,7 @@ TEST_F(OwnRules, WakeNoOtherRule) {
 TEST_F(OwnRules, LeaveThePlainServiceItsOwnRule) {
     expect("cfu", {.target = "+1"}, diversion(tripRule + rule("u", off, to("tel:+5"))), diversion(tripRule + cfu));
     const Options spam{.rule = "spam", .callers = {{"+7"}}};
-    const auto forEver = during("2127-01-10T11:55:00Z", "9999-12-31T00:00:00Z");
+    const auto forEver = during("2000-01-01T00:00:00Z", "9999-12-31T00:00:00Z");
     expect("icb", spam, incoming(""), incoming(rule("spam", only("tel:+7") + forEver, bar)));
     expect("ocb", spam, outgoing(""), outgoing(rule("spam", only("tel:+7"), bar)));
     policy.setOwnRulesApart = false;

@@ -77,7 +77,7 @@ TEST(Numbers, AreReadAsPeoplePasteThem) {
         {"+९१ ८१२३४ ५६७८९", "+918123456789"},
         {"tel:+٩٧١501234567", "+971501234567"},
         {"000", "000;phone-context=d"},
-        {"+123456789012345", "+123456789012345"},
+        {"+493012345678901", "+493012345678901"},
     };
     for (const auto& [typed, number] : rows) {
         EXPECT_EQ(Address::parseTarget(typed).uri(NumberStyle::Tel, "d"), std::string("tel:") + number) << typed;
@@ -167,7 +167,7 @@ TEST(Requests, NameWhatDoesNotFit) {
         {Query, "all-baring", {}, "did you mean \"all-barring\""},
         {Query, "cfu", {.dryRun = true}, "dry-run"},
         {Activate, "incoming-barring", {}, "not activated"},
-        {Activate, "icb", {.target = "+1"}, "target"},
+        {Activate, "icb", {.target = "+15550101"}, "target"},
         {Activate, "cfu", {.target = "+" + std::string(1024, '1')}, "1024 bytes"},
         {Activate, "cfu", {.timer = 20}, "timer"},
         {Activate, "cfnr", {.timer = 4}, "5 to 180"},
@@ -179,14 +179,14 @@ TEST(Requests, NameWhatDoesNotFit) {
         {Activate, "cfu", {.flags = {{"notify", true}}}, "notify"},
         {Activate, "icb", {.flags = {{"notify-caller", true}}}, "notify-caller"},
         {Activate, "cfu", {.erase = true}, "erase"},
-        {Deactivate, "cfu", {.target = "+1"}, "target"},
+        {Deactivate, "cfu", {.target = "+15550101"}, "target"},
         {Deactivate, "oip", {.perCall = true}, "per-call"},
     };
     for (const auto& each : cases) {
         EXPECT_THAT(errorOf([&each] { validate(std::get<0>(each), std::get<1>(each), std::get<2>(each)); }),
                     testing::AllOf(testing::StartsWith("InvalidArgs"), testing::HasSubstr(std::get<3>(each))));
     }
-    EXPECT_NO_THROW(validate(Activate, "conditional-forwarding", {.target = "+1", .timer = 180}));
+    EXPECT_NO_THROW(validate(Activate, "conditional-forwarding", {.target = "+15550101", .timer = 180}));
 }
 
 } // namespace xcapclient::simservs::sample

@@ -20,7 +20,7 @@ Status rehearse(Text content, Action action, Text service, Options options, cons
     write::Habits habits;
     options.dryRun = true;
     write::Change change(Request::make(action, service, options), policy, habits);
-    const auto start = write::Snapshot::read(remote, Context(std::chrono::seconds(10)));
+    const auto start = write::Snapshot::parse(remote.read(Context(std::chrono::seconds(10))), remote, {});
     return change.report(write::dryRun(remote, start, change, habits, {form}, write::PasswordGuard({}))).subject;
 }
 
@@ -52,7 +52,7 @@ TEST(Change, SaysWhenAListGetsPastOtherBarring) {
 
 TEST(Change, SwitchesTheElementOnOnlyAfterItsOtherRulesAreMarked) {
     const auto status = rehearse(diversion(rule("u", "", to("tel:+1")) + rule("b", off + busy), disabled),
-                                 Action::Activate, "cfb", {.target = "+2"}, {}, write::Form::Rule);
+                                 Action::Activate, "cfb", {.target = "+15550102"}, {}, write::Form::Rule);
     EXPECT_THAT(lastSteps(status), ElementsAre(ruleStep("b"), ruleStep("u"), "@active"));
     EXPECT_THAT(status.alsoChanged, ElementsAre("cfu"));
 }
@@ -71,7 +71,7 @@ TEST(Change, NeverBarsTheListedCallersOfAPairInBetween) {
 TEST(Change, NeverSendsVideoCallsToTheVoiceTargetInBetween) {
     const auto rules = [](Text marker) {
         return diversion(rule("a-video", marker + "<media>video</media>", to("tel:+1")) +
-                         rule("b-plain", marker, to("tel:+2")));
+                         rule("b-plain", marker, to("tel:+15550102")));
     };
     EXPECT_THAT(lastSteps(rehearse(rules(""), Action::Deactivate, "cfu", {}, {}, write::Form::Rule)),
                 ElementsAre(ruleStep("b-plain"), ruleStep("a-video")));
@@ -82,7 +82,7 @@ TEST(Change, NeverSendsVideoCallsToTheVoiceTargetInBetween) {
 }
 
 TEST(Change, SwitchesUnconditionalForwardingOffLast) {
-    const auto rules = diversion(rule("a", "", to("tel:+1")) + rule("b", busy, to("tel:+2")));
+    const auto rules = diversion(rule("a", "", to("tel:+1")) + rule("b", busy, to("tel:+15550102")));
     EXPECT_THAT(lastSteps(rehearse(rules, Action::Deactivate, "all-forwarding", {}, {}, write::Form::Rule)),
                 ElementsAre(ruleStep("b"), ruleStep("a")));
 }
@@ -97,7 +97,8 @@ TEST(Change, SwitchesForeignRulesOffWithTheirGroupInEveryForm) {
 }
 
 TEST(Change, ReportsOnASingleRule) {
-    const auto rules = diversion(rule("x", someday, to("tel:+1")) + rule("x", someday + busy, to("tel:+2")), disabled);
+    const auto rules =
+        diversion(rule("x", someday, to("tel:+1")) + rule("x", someday + busy, to("tel:+15550102")), disabled);
     const auto activated = rehearse(rules, Action::Activate, "rule/x#2", {});
     EXPECT_EQ(activated.state, State::Active);
     EXPECT_THAT(activated.alsoChanged, ElementsAre("rule/x"));
@@ -107,8 +108,8 @@ TEST(Change, ReportsOnASingleRule) {
 }
 
 TEST(Change, LeavesOnOnlyTheForeignRuleThatTheServerHoldsOnTo) {
-    const auto before = std::make_shared<IndexedDocument>(document(
-        diversion(rule("u", "", to("tel:+1")) + rule("x", someday, to("tel:+2")) + rule("y", someday, to("tel:+3")))));
+    const auto before = std::make_shared<IndexedDocument>(document(diversion(
+        rule("u", "", to("tel:+1")) + rule("x", someday, to("tel:+15550102")) + rule("y", someday, to("tel:+3")))));
     write::Change change(Request::make(Action::Deactivate, "all-forwarding", {.erase = true}), {}, {});
     auto after = std::make_shared<IndexedDocument>(change.wanted(*before));
     while (after->view()[Element::Diversion].rules.back().deactivated) {
@@ -126,7 +127,7 @@ TEST(Change, LeavesOnOnlyTheForeignRuleThatTheServerHoldsOnTo) {
 // RFC 4825 8.2.3
 TEST(Change, InsertsARuleByPositionWhereOnlyRulesMayBeWritten) {
     const auto status = rehearse(diversion(rule("b", busy) + rule("l", notRegistered, to("tel:+1"))), Action::Activate,
-                                 "cfu", {.target = "+2"}, {}, write::Form::Rule);
+                                 "cfu", {.target = "+15550102"}, {}, write::Form::Rule);
     EXPECT_THAT(lastSteps(status), ElementsAre("cp:rule%5B2%5D%5B@id=%22cfu%22%5D"));
 }
 

@@ -52,7 +52,7 @@ protected:
                 simservs::Request::make(options.rule ? Action::Activate : Action::Deactivate, service, options), {},
                 habits);
             const Context context(std::chrono::seconds(60));
-            Transaction transaction(remote, Snapshot::read(remote, context), change, habits, policy,
+            Transaction transaction(remote, Snapshot::parse(remote.read(context), remote, {}), change, habits, policy,
                                     PasswordGuard(options.password), context);
             changed = change.report(transaction.run()).subject.changed.value();
         });
