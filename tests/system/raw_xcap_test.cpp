@@ -66,7 +66,7 @@ TEST_F(RawXcap, ReportsAConflictAndDoesNotWriteOverIt) {
 
 TEST_F(RawXcap, IsNoSuccessWhereTheServerStoresNothing) {
     network.fault("store-nothing");
-    EXPECT_TRUE(failedWith(put(), "Rejected"));
+    EXPECT_TRUE(failedWith(put(), "Unconfirmed"));
 }
 
 TEST_F(RawXcap, IsNoSuccessWhereOnlyAnotherDeviceChangedTheDocument) {

@@ -30,7 +30,7 @@ protected:
     const std::string untilEnd = during("2000-01-01T00:00:00Z", "2127-01-15T07:00:00Z");
     const Options trip{.target = "+15550109", .rule = "trip", .end = end};
     const std::string tripRule = rule("trip", untilEnd, to("tel:+15550109"));
-    const std::string cfu = rule("u", "", to("tel:+1"));
+    const std::string cfu = rule("u", "", to("tel:+15550101"));
     Policy policy;
 };
 
@@ -56,13 +56,14 @@ TEST_F(OwnRules, AreReplacedWhereTheyStandUnlessTheyGainCalls) {
 }
 
 TEST_F(OwnRules, WakeNoOtherRule) {
-    expect("cfu", trip, diversion(cfu, disabled), diversion(tripRule + rule("u", off, to("tel:+1"))));
+    expect("cfu", trip, diversion(cfu, disabled), diversion(tripRule + rule("u", off, to("tel:+15550101"))));
     expect("icb", {.rule = "quiet", .end = end}, incoming(rule("open", "", allow) + rule("all", "", bar)),
            incoming(rule("open", off, allow) + rule("all", off, bar) + rule("quiet", untilEnd, bar)));
 }
 
 TEST_F(OwnRules, LeaveThePlainServiceItsOwnRule) {
-    expect("cfu", {.target = "+1"}, diversion(tripRule + rule("u", off, to("tel:+5"))), diversion(tripRule + cfu));
+    expect("cfu", {.target = "+15550101"}, diversion(tripRule + rule("u", off, to("tel:+5"))),
+           diversion(tripRule + cfu));
     const Options spam{.rule = "spam", .callers = {{"+7"}}};
     const auto forEver = during("2000-01-01T00:00:00Z", "9999-12-31T00:00:00Z");
     expect("icb", spam, incoming(""), incoming(rule("spam", only("tel:+7") + forEver, bar)));
@@ -101,11 +102,11 @@ TEST_F(OwnRules, SayWhatStandsInTheirWay) {
         "NotProvisioned.*validity");
     expectError("icb", {.rule = "x", .callers = {{"+7"}}}, incoming(rule("vip", only("tel:+7"), allow)),
                 "Rejected.*vip");
-    const auto pair = incoming(rule("list", only("tel:+1"), allow) + rule("rest", others, bar));
+    const auto pair = incoming(rule("list", only("tel:+15550101"), allow) + rule("rest", others, bar));
     expectError("icb", {.rule = "x", .callers = {{"+7"}}, .end = end}, pair, "Rejected.*deactivate icb-except");
     expectError("icb-roaming", {.rule = "x", .callers = {{"+7"}}}, pair, "Rejected.*deactivate icb-except");
     expectError("icb", {.rule = "x", .end = end}, pair, "no error");
-    const auto sleepingPair = rule("list", off + only("tel:+1"), allow) + rule("rest", off + others, bar);
+    const auto sleepingPair = rule("list", off + only("tel:+15550101"), allow) + rule("rest", off + others, bar);
     expectError("icb-except", {}, incoming(sleepingPair + rule("x", only("tel:+7") + untilEnd, bar)),
                 "Rejected.*deactivate rule/x");
     expectError("icb-except", {}, incoming(sleepingPair + rule("x", off + only("tel:+7") + untilEnd, bar)), "no error");

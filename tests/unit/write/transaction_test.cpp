@@ -185,7 +185,8 @@ TEST_F(Writing, DecidesFromTheDocumentAfterNoReplyOr5xx) {
 }
 
 TEST_F(Writing, AYesIsNotBelieved) {
-    EXPECT_THAT(run({get(on, "1"), put(200, "2"), get(on, "2"), put(200, "3"), get(on, "3")}), StartsWith("Rejected"));
+    EXPECT_THAT(run({get(on, "1"), put(200, "2"), get(on, "2"), put(200, "3"), get(on, "3")}),
+                StartsWith("Unconfirmed"));
     EXPECT_NE(target(1), target(3));
     const auto garbled = document(rule("busy", true, "tel:+4400") + cfnr);
     EXPECT_THAT(run({get(on, "1"), put(200, "2"), get(garbled, "2"), put(200, "3"), get(garbled, "3")}),
@@ -284,8 +285,9 @@ TEST_F(Writing, WaitsForTheLastWriteOfASequence) {
               "changed");
 }
 
-TEST_F(Writing, IsRejectedWhereTheWriteRepeatsTheEtagAndNothingChanges) {
-    EXPECT_THAT(run({get(on, "1"), put(200, "1"), get(on, "1"), put(200, "1"), get(on, "1")}), StartsWith("Rejected"));
+TEST_F(Writing, IsUnconfirmedWhereTheWriteRepeatsTheEtagAndNothingChanges) {
+    EXPECT_THAT(run({get(on, "1"), put(200, "1"), get(on, "1"), put(200, "1"), get(on, "1")}),
+                StartsWith("Unconfirmed"));
 }
 
 TEST_F(Writing, OwnsAWriteThatShowsLateAfterAnErrorStatus) {
