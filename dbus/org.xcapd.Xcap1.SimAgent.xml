@@ -13,16 +13,17 @@
     answer within the call's time makes the call fail with SimError. Keys and the PIN pass through an agent: let only
     xcapd call it, and do not log APDUs.
 
-    An agent may name the cause with org.xcapd.Xcap1.Error.NoApplication, .NoChannel (every logical channel is taken),
-    .NoCard or .Locked (the card wants its PIN or PUK).
+    An agent may name the cause with org.xcapd.Xcap1.Error.NoChannel (every logical channel is taken), .NoCard or
+    .Locked (the card wants its PIN or PUK).
   -->
   <interface name="org.xcapd.Xcap1.SimAgent">
     <!--
       Open:
       @aid: The application's identifier, or just the 7-byte prefix of a USIM or an ISIM. Never empty.
 
-      Selects the application on a logical channel. Any error of the agent's own but NoChannel, NoCard and Locked
-      means that the card has no such application; if it has neither USIM nor ISIM, the caller gets the error's text.
+      Selects the application on a logical channel. Where the card has no such application, and only there, answer
+      with the error org.xcapd.Xcap1.Error.NoApplication. xcapd remembers that for the card, and without an ISIM it
+      uses the USIM's identity. Any other error fails the call, and the next call asks again.
       If a channel is still open for this line, as after a crash of xcapd, close it first.
     -->
     <method name="Open">

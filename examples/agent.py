@@ -4,7 +4,7 @@
     agent.py /dev/ttyUSB2 &
     xcapd --session --set sim=agent:org.example.XcapAgent
 
-For your own hardware, replace the three uses of command(). On the system bus, add a policy that lets this program own
+For your own hardware, replace the uses of command(). On the system bus, add a policy that lets this program own
 its name. xcapd's policy lets xcapd call it, and nobody else may: whoever can, can authenticate as the subscriber.
 """
 
@@ -17,6 +17,8 @@ import dbus.service
 from gi.repository import GLib
 
 SIM_AGENT = "org.xcapd.Xcap1.SimAgent"
+# TS 27.007 9.2.1. xcapd remembers NoApplication, so no error that may pass must get that name.
+CAUSES = {"+CME ERROR: 10": "NoCard", "+CME ERROR: 20": "NoChannel", "+CME ERROR: 22": "NoApplication"}
 
 
 class Agent(dbus.service.FallbackObject):
@@ -28,12 +30,13 @@ class Agent(dbus.service.FallbackObject):
         tty.setraw(self.port)
         self.channel: int | None = None
 
-    def command(self, text: str, error: str = "org.example.XcapAgent.Failed") -> str:
+    def command(self, text: str) -> str:
         """Returns the value in the last line before OK. The text may hold a key or the PIN, so no error quotes it."""
         self.port.write(f"AT+{text}\r".encode())
         value = ""
         while (line := self.port.readline().decode().strip()) != "OK":
             if "ERROR" in line:
+                error = f"org.xcapd.Xcap1.Error.{CAUSES[line]}" if line in CAUSES else "org.example.XcapAgent.Failed"
                 raise dbus.DBusException(f"the modem answered {line}", name=error)
             value = line.rpartition(" ")[2] or value
         return value
@@ -41,7 +44,8 @@ class Agent(dbus.service.FallbackObject):
     @dbus.service.method(SIM_AGENT, in_signature="ay", byte_arrays=True)
     def Open(self, aid: bytes) -> None:
         self.Close()  # xcapd may have been killed with a channel open
-        self.channel = int(self.command(f'CCHO="{aid.hex()}"', "org.xcapd.Xcap1.Error.NoApplication"))
+        self.command("CMEE=1")
+        self.channel = int(self.command(f'CCHO="{aid.hex()}"'))
 
     @dbus.service.method(SIM_AGENT, in_signature="ay", out_signature="ay", byte_arrays=True)
     def Transmit(self, apdu: bytes) -> bytes:

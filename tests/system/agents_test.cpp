@@ -1,5 +1,5 @@
 // The daemon's side of SimAgent and BearerAgent, with agents that can be made to misbehave.
-#include "harness/harness.hpp"
+#include "cards.hpp"
 #include "harness/posix.hpp"
 #include "timeouts.hpp"
 
@@ -17,7 +17,7 @@ constexpr const char* agentName = "com.example.Agent";
 /// Both agents in one, on libsystemd and a thread of its own. It lends the card of a modem, by +CCHO and +CGLA.
 class TestAgent {
 public:
-    enum class Fault { None, Hangs, Dies, Refuses, AnswersWrongly };
+    enum class Fault { None, Hangs, Dies, Refuses, RefusesOnce, AnswersWrongly };
 
     TestAgent(Bus& bus, const Modem& modem)
         : port_(::open(modem.port().c_str(), O_RDWR | O_NOCTTY | O_CLOEXEC), "open") {
@@ -66,9 +66,13 @@ private:
         }
         const auto fault = faults_[method];
         dead_ = fault == Fault::Dies;
+        if (fault == Fault::RefusesOnce) {
+            faults_.erase(method);
+        }
         if (fault == Fault::AnswersWrongly) {
             sd_bus_reply_method_return(call, "a{sv}", 1, "interface", "u", 1);
-        } else if (fault == Fault::Refuses || (fault == Fault::None && !perform(call, method))) {
+        } else if (fault == Fault::Refuses || fault == Fault::RefusesOnce ||
+                   (fault == Fault::None && !perform(call, method))) {
             sd_bus_reply_method_errorf(call, "com.example.Error.Failed", "the modem says no");
         }
     }
@@ -84,7 +88,7 @@ private:
         if (method == "Open") {
             const auto reply = at(fmt::format("AT+CCHO=\"{}\"", hexArgument(call)));
             if (!contains(reply, "+CCHO: ")) {
-                return false;
+                return sd_bus_reply_method_errorf(call, "org.xcapd.Xcap1.Error.NoApplication", "not found") >= 0;
             }
             session_ = std::stoi(reply.substr(reply.find("+CCHO: ") + 7));
         } else if (method == "Close") {
@@ -162,6 +166,28 @@ TEST(SimAgent, LendsACardForGba) {
         EXPECT_EQ(modem.state()["authentications"], 1);
         EXPECT_EQ(modem.state()["open-channels"], 0);
     }
+}
+
+TEST(SimAgent, WhoseOpenFailsOnceFailsOneCallAndChangesNoSubscriber) {
+    const Folder folder;
+    const Words isim{"--subscriber", folder.write("subscriber", cards::ownIsim)};
+    Network network(isim);
+    const Modem modem(isim);
+    Daemon daemon(network.keys() + through("sim"));
+    TestAgent agent(daemon.bus(), modem);
+    agent.fail("Open", RefusesOnce);
+    EXPECT_TRUE(failedWith(daemon.json(forwardAll()), "SimError", "the modem says no"));
+    EXPECT_TRUE(network.requests().empty());
+    EXPECT_TRUE(succeeded(daemon.ctl(forwardAll())));
+}
+
+TEST(SimAgent, NeedNotOpenTheIsimWhereTheUsimIsChosen) {
+    const Network network;
+    const Modem modem;
+    Daemon daemon(network.keys() + through("sim") + Keys{{"sim-app", "usim"}});
+    TestAgent agent(daemon.bus(), modem);
+    agent.fail("Open", RefusesOnce);
+    EXPECT_TRUE(succeeded(daemon.ctl(forwardAll())));
 }
 
 TEST(SimAgent, ThatIsMissingDiesOrMisbehavesIsASimErrorAndTheNextOneServes) {

@@ -24,6 +24,16 @@ TEST_F(Channels, ThatAreAllTakenFailOneCallAndChangeNoSubscriber) {
     }
 }
 
+TEST_F(Channels, ThatAModemRefusesForAWhileAreAskedForAgain) {
+    Modem modem(isim + quirks({"modem-no-channels", "no-cmee"}));
+    const Daemon daemon(network.keys() + modem.keys());
+    daemon.call({"status"}); // as the USIM's subscriber
+    modem.clear();
+    network.forgetEvents();
+    daemon.call({"status"});
+    EXPECT_TRUE(contains(network.events("request").back().dump(), "operator.example"));
+}
+
 TEST_F(Channels, AreNotNeededWhereTheUsimIsChosen) {
     Network plain;
     const Modem modem({"--fault", "no-free-channel"});

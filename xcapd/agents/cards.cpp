@@ -2,10 +2,7 @@
 
 #include "bus/dictionary.hpp"
 
-#include <algorithm>
-#include <array>
 #include <cstring>
-#include <fmt/core.h>
 #include <utility>
 
 namespace xcapd {
@@ -19,12 +16,6 @@ using Octets = std::vector<std::uint8_t>;
 
 Peer::Writer writing(std::span<const std::uint8_t> bytes) {
     return [copy = Octets(bytes.begin(), bytes.end())](sdbus::Message& call) { call << copy; };
-}
-
-/// TS 101 220 annex E.
-bool namesIsim(std::span<const std::uint8_t> aid) {
-    constexpr std::array<std::uint8_t, 7> prefix{0xA0, 0x00, 0x00, 0x00, 0x87, 0x10, 0x04};
-    return aid.size() >= prefix.size() && std::ranges::equal(aid.first(prefix.size()), prefix);
 }
 
 AkaAgent::Identity decodeIdentity(const bus::Dictionary& values) {
@@ -56,20 +47,14 @@ AkaAgent::Answer decodeAnswer(const bus::Dictionary& values) {
 bool BusCardAgent::open(std::span<const std::uint8_t> aid, const Wait& wait) {
     const auto deadline = EventLoop::Clock::now() + wait.timeout;
     awaitClose();
-    const bool noIsim = std::exchange(isimJustRefused_, false);
     try {
         link_.call("Open", {timeUntil(deadline), wait.stop}, writing(aid));
         return true;
     } catch (const AgentRefusal& refusal) {
-        if (absence_ == Absence::NoApplicationOnly && !refusal.noApplication()) {
-            throw;
+        if (!refusal.noApplication()) {
+            throw xcapclient::AgentFailure(xcapclient::AgentFailure::Kind::Refused, refusal.what());
         }
         log_.write(Priority::Debug, "agent " + link_.peer().name(), refusal.what());
-        // The library asks for the ISIM, then for the USIM. Where both are refused, only the agent knows why.
-        if (noIsim && !namesIsim(aid)) {
-            throw std::runtime_error(fmt::format("it opens neither a USIM nor an ISIM: {}", refusal.what()));
-        }
-        isimJustRefused_ = namesIsim(aid);
         return false;
     }
 }
@@ -98,7 +83,7 @@ void BusCardAgent::awaitClose() noexcept {
 DeviceCardAgent::DeviceCardAgent(sdbus::IConnection& connection, bus::Kind bus, EventLoop& loop, Port port,
                                  const CardDescription& description, const Log& log)
     : BusCardAgent({loop, Peer(connection, ModemService::name, ModemService::path, bus::cardAgentInterface)},
-                   Absence::NoApplicationOnly, description, log),
+                   description, log),
       connection_(connection), service_(connection, bus), port_(std::move(port)) {}
 
 bool DeviceCardAgent::open(std::span<const std::uint8_t> aid, const Wait& wait) {

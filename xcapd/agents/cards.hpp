@@ -28,11 +28,8 @@ private:
 
 class BusCardAgent : public xcapclient::CardAgent {
 public:
-    /// Which errors of Open mean that the card lacks the application. xcap-modemd names that case.
-    enum class Absence { AnyRefusal, NoApplicationOnly };
-
-    BusCardAgent(AgentLink link, Absence absence, const CardDescription& description, const Log& log)
-        : link_(std::move(link)), absence_(absence), description_(description), log_(log) {}
+    BusCardAgent(AgentLink link, const CardDescription& description, const Log& log)
+        : link_(std::move(link)), description_(description), log_(log) {}
 
     bool open(std::span<const std::uint8_t> aid, const xcapclient::Wait& wait) override;
     std::vector<std::uint8_t> transmit(std::span<const std::uint8_t> apdu, const xcapclient::Wait& wait) override;
@@ -48,10 +45,8 @@ protected:
 
 private:
     AgentLink link_;
-    Absence absence_;
     const CardDescription& description_;
     const Log& log_;
-    bool isimJustRefused_ = false;
     std::function<void()> closing_;
 };
 

@@ -68,8 +68,7 @@ void Line::lendCard(const LineConfiguration& configuration, xcapclient::Settings
         settings.useAkaAgent(std::make_shared<BusAkaAgent>(std::move(link), description_), name);
     } else if (!agent.empty()) {
         auto link = linkTo(agent, configuration.slotPath, bus::cardAgentInterface);
-        const auto absence = found_ ? BusCardAgent::Absence::NoApplicationOnly : BusCardAgent::Absence::AnyRefusal;
-        card_ = std::make_shared<BusCardAgent>(std::move(link), absence, description_, shared_.log);
+        card_ = std::make_shared<BusCardAgent>(std::move(link), description_, shared_.log);
         settings.useCardAgent(card_, name);
     }
 }

@@ -37,10 +37,14 @@ Failure nothingOpen() {
     return {Failure::Kind::Failed, "no application is open, or the card was changed; try again"};
 }
 
-Failure refusedOpen(const Bytes& aid, std::string_view refusal) {
-    const bool usim = aidStartsWith(aid, {0xA0, 0x00, 0x00, 0x00, 0x87, 0x10, 0x02}); // TS 101 220 annex E
-    return {usim ? Failure::Kind::Failed : Failure::Kind::NoApplication,
-            fmt::format("the modem refuses to open the card's application ({})", refusal)};
+Failure refusedOpen(std::string_view refusal) {
+    return {Failure::Kind::Failed, fmt::format("the modem refuses to open the card's application ({})", refusal)};
+}
+
+void throwIfUnlisted(const Bytes& prefix, std::span<const Bytes> listed) {
+    if (!listed.empty() && std::ranges::none_of(listed, [&](const Bytes& aid) { return aidStartsWith(aid, prefix); })) {
+        throw noSuchApplication();
+    }
 }
 
 Bytes withChannel(Bytes apdu, unsigned channel) {

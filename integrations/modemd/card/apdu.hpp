@@ -32,8 +32,10 @@ Failure lockedCard();
 Failure noFreeChannel();
 Failure noSuchApplication();
 Failure nothingOpen();
-/// For a refusal to open `aid` that names no cause. Many modems say no more than that of a missing ISIM.
-Failure refusedOpen(const Bytes& aid, std::string_view refusal);
+/// For a refusal that names no cause.
+Failure refusedOpen(std::string_view refusal);
+/// Many modems name no cause for a missing ISIM, so the card's list of applications, if there is one, must tell.
+void throwIfUnlisted(const Bytes& prefix, std::span<const Bytes> listed);
 
 /// TS 102 221 10.1.1: the basic channel is 0, and the others are 1 to 19.
 constexpr bool isLogicalChannel(unsigned number) {

@@ -233,7 +233,8 @@ private:
             throw Failure(Failure::Kind::Failed,
                           fmt::format("the card is not ready ({}); try again", mbimStatusText(status)));
         }
-        throw refusedOpen(aid, mbimStatusText(status));
+        throwIfUnlisted(aid, applications(link));
+        throw refusedOpen(mbimStatusText(status));
     }
 
     std::string device_;

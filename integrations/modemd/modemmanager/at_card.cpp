@@ -157,12 +157,9 @@ private:
         return true;
     }
 
-    [[noreturn]] static void refuse(const Bytes& aid) {
-        const auto failure = refusedOpen(aid, "AT+CCHO and AT+CSIM");
-        if (failure.kind() == Failure::Kind::Failed) {
-            throw NoWay(failure.what());
-        }
-        throw noSuchApplication();
+    [[noreturn]] void refuse(const Bytes& aid) {
+        throwIfUnlisted(aid, applications());
+        throw NoWay(refusedOpen("AT+CCHO and AT+CSIM").what());
     }
 
     void openChannel(const Bytes& aid) {
@@ -202,6 +199,9 @@ private:
         }
         for (unsigned number = 1; number <= std::min(unsigned{fcp[8]}, 8U); ++number) {
             const auto record = readDirectory(fmt::format("178,12032,{},4,{}", number, fcp[7]));
+            if (record.empty()) {
+                return {}; // a part of the list would deny an application that is there
+            }
             if (record.size() > 4 && record[0] == 0x61 && record[2] == 0x4F && record.size() >= 4U + record[3]) {
                 aids.emplace_back(record.begin() + 4, record.begin() + 4 + record[3]);
             }

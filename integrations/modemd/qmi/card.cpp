@@ -344,11 +344,11 @@ private:
             throw Failure(Failure::Kind::Failed,
                           fmt::format("the card is not ready ({}); try again", qmiErrorText(error)));
         }
-        if (const auto failure = refusedOpen(aid, qmiErrorText(error));
-            error == QMI_PROTOCOL_ERROR_ACCESS_DENIED && failure.kind() == Failure::Kind::Failed) {
-            throw NoWay(fmt::format("the firmware behind {} denies access to the USIM", device_));
+        throwIfUnlisted(aid, card.aids);
+        if (error == QMI_PROTOCOL_ERROR_ACCESS_DENIED) {
+            throw NoWay(fmt::format("the firmware behind {} denies access to the card's application", device_));
         }
-        throw refusedOpen(aid, qmiErrorText(error));
+        throw refusedOpen(qmiErrorText(error));
     }
 
     std::string device_;

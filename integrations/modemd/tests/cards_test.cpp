@@ -198,6 +198,18 @@ TEST_F(ModemdCards, AChannelOfCsimIsClosedWhereTheApplicationIsMissing) {
     EXPECT_EQ(sent.back(), R"(+CSIM=10,"0070800200")");
 }
 
+TEST_F(ModemdCards, ARefusalWithoutACauseMeansNoIsimOnlyWhereTheDirectoryAgrees) {
+    const auto kind = [this] { return failureOf([this] { atCard()->open(isimPrefix); }).kind(); };
+    EXPECT_EQ(kind(), Failure::Kind::Failed) << "no directory";
+    replies = {{"+CRSM=192,12032,0,0,0", R"(+CRSM: 144,0,"620782054221000C02")"},
+               {"+CRSM=178,12032,1,4,12", R"(+CRSM: 144,0,"610A4F08A0000000871002FF")"}};
+    EXPECT_EQ(kind(), Failure::Kind::Failed) << "half of it";
+    replies["+CRSM=178,12032,2,4,12"] = R"(+CRSM: 144,0,"610A4F08A0000000871004FF")";
+    EXPECT_EQ(kind(), Failure::Kind::Failed) << "it lists an ISIM";
+    replies["+CRSM=178,12032,2,4,12"] = R"(+CRSM: 144,0,"FFFFFFFFFFFFFFFFFFFFFFFF")";
+    EXPECT_EQ(kind(), Failure::Kind::NoApplication);
+}
+
 TEST_F(ModemdCards, WithNoWayOpenGivesTheReasonAndTheAdvice) {
     std::vector<std::unique_ptr<ApduCard>> ways;
     ways.push_back(atCard());

@@ -28,7 +28,7 @@ public:
         NoChannel,   ///< of a card: every logical channel is taken
         NoCard,      ///< of a card: the slot is empty
         Locked,      ///< of a card: it wants its PIN or PUK, and the line's state becomes SimLocked
-        Refused,     ///< of ModemAgent::connect: the network refuses the APN
+        Refused,     ///< of ModemAgent::connect: the network refuses the APN; of CardAgent::open: that application
         Unavailable, ///< of ModemAgent::connect: the APN cannot be tried now; the text says what would allow it
     };
 
@@ -45,8 +45,9 @@ class XCAPCLIENT_API CardAgent {
 public:
     virtual ~CardAgent() = default;
 
-    /// Selects the application on a channel. `aid` may be just the 7-byte prefix of a USIM or ISIM. False where the
-    /// card has none. close() follows unless it returns false.
+    /// Selects the application on a channel. `aid` may be just the 7-byte prefix of a USIM or ISIM. False only
+    /// where the card has none, which is remembered: any other failure must throw. close() follows unless it returns
+    /// false.
     virtual bool open(std::span<const std::uint8_t> aid, const Wait& wait) = 0;
     /// As AT+CGLA does: it sets the channel in CLA, and returns the data and the status word.
     virtual std::vector<std::uint8_t> transmit(std::span<const std::uint8_t> apdu, const Wait& wait) = 0;

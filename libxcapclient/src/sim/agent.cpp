@@ -14,6 +14,8 @@ void throwForAgent(std::string_view place, const std::exception& failure, std::s
     switch (known->kind()) {
     case AgentFailure::Kind::NoChannel:
         throw ChannelsTaken(place, sought, detail);
+    case AgentFailure::Kind::Refused:
+        throw NotOpened(place, said);
     case AgentFailure::Kind::NoCard:
         throw fault(place, fmt::format("there is no card{}; insert one", detail));
     case AgentFailure::Kind::Locked:

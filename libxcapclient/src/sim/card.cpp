@@ -37,13 +37,18 @@ public:
 
     const Identity& open(const Context& context) override {
         const auto imsi = imsiAtAGlance(context);
-        if (known_ && !known_->doubtful && (imsi ? imsi == identity_.imsi : isStillIn(context))) {
+        if (known_ && !known_->doubtful && (imsi ? imsi == identity_.imsi : isStillIn(context)) &&
+            !isimTurnsUp(context)) {
             return identity_;
         }
         if (std::exchange(known_, std::nullopt)) {
             shortIds_ = ShortIds::Untried;
         }
         learn(context);
+        if (isimTurnsUp(context)) {
+            known_.reset();
+            learn(context);
+        }
         // The modem's USIM may be another one than ours.
         known_->imsiTells = known_->imsiTells && imsi.value_or(identity_.imsi) == identity_.imsi;
         return identity_;
@@ -142,8 +147,9 @@ public:
 private:
     struct Known {
         CardFiles files;
-        bool doubtful = false;  ///< the ISIM got no channel, or an application has changed: read the card again
-        bool imsiTells = false; ///< the private identity is made from the IMSI, so the two change together
+        bool doubtful = false;   ///< the ISIM was not read, or an application has changed: read the card again
+        bool awaitsIsim = false; ///< the USIM stands in for an ISIM that did not open, and that the card may have
+        bool imsiTells = false;  ///< the private identity is made from the IMSI, so the two change together
         std::optional<bool> needsLe;
     };
 
@@ -173,25 +179,38 @@ private:
         return kept && hasSubject(application, kept->subject.data, files, session.place());
     }
 
+    bool isimTurnsUp(const Context& context) {
+        bool opens = false;
+        if (known_->awaitsIsim) {
+            visitor_.visit(Application::Isim, context, [&opens](ApduSession& /*session*/) { opens = true; });
+        }
+        return opens;
+    }
+
     void learn(const Context& context) {
         Known found;
         const auto& card = found.files;
-        std::optional<ChannelsTaken> taken;
+        std::optional<NotOpened> failure;
         try {
             // Even where the USIM authenticates: the XCAP server's name follows the ISIM (TS 23.003 13.9.1).
             read(Application::Isim, found, context);
-        } catch (const ChannelsTaken& error) {
-            taken = error;
+        } catch (const NotOpened& error) {
+            failure = error;
         }
+        const bool isimMayOpen = !card.isim && transport_->mayOpenLater(aidPrefix(Application::Isim));
         if (!card.usim || !choosesIsim(card, config_)) {
             read(Application::Usim, found, context);
         }
         const auto imsi = card.usim ? parseImsi(card.usim->subject.data) : std::nullopt;
-        if (taken && config_.readingOf(imsi.value_or("")).application != Application::Usim) {
-            throw Error(taken->code(), fmt::format("{}, or set sim-app = usim to do without it", taken->what()));
+        const bool usimIsChosen = config_.readingOf(imsi.value_or("")).application == Application::Usim;
+        if (failure && !usimIsChosen) {
+            throw Error(failure->code(), fmt::format("{}, or set sim-app = usim to do without it", failure->what()));
         }
         identity_ = identify(card, config_, transport_->place());
-        found.doubtful = taken.has_value();
+        const bool impiWasRefused =
+            card.isim && !card.isim->subject.ok() && card.isim->subject.status != Status::FileNotFound;
+        found.doubtful = failure || (impiWasRefused && !usimIsChosen);
+        found.awaitsIsim = isimMayOpen && !usimIsChosen;
         found.imsiTells =
             imsi && (identity_.application == Application::Usim || identity_.impi.starts_with(*imsi + '@'));
         known_ = std::move(found);
@@ -205,8 +224,8 @@ private:
         known_->doubtful = true;
         try {
             visitKnown(Application::Isim, context, [this](ApduSession& /*session*/) { known_->doubtful = false; });
-        } catch (const ChannelsTaken& taken) {
-            context.trace("card", taken.what());
+        } catch (const NotOpened& failure) {
+            context.trace("card", failure.what());
         }
     }
 

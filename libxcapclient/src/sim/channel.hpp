@@ -19,6 +19,8 @@ public:
     using Selector = std::function<bool(ByteView aid)>;
 
     bool select(ByteView prefix, const Reader& read, const Selector& trySelect);
+    /// Whether EF_DIR has been read, and lists no such application.
+    [[nodiscard]] bool rulesOut(ByteView prefix) const { return !aids_.empty() && !find(prefix); }
 
 private:
     [[nodiscard]] std::optional<Bytes> find(ByteView prefix) const;

@@ -10,9 +10,9 @@ Error fault(std::string_view place, std::string_view text) {
 }
 
 ChannelsTaken::ChannelsTaken(std::string_view place, std::string_view sought, std::string_view detail)
-    : Error(fault(place, fmt::format("{} cannot be opened, since all logical channels are taken{}; try again when "
-                                     "another program has closed one",
-                                     sought, detail))) {}
+    : NotOpened(place, fmt::format("{} cannot be opened, since all logical channels are taken{}; try again when "
+                                   "another program has closed one",
+                                   sought, detail)) {}
 
 Context tidyingTime(const Context& context) {
     using namespace std::chrono_literals;

@@ -14,8 +14,14 @@ public:
     Interrupted(std::string_view place, std::string_view text) : Error(fault(place, text)) {}
 };
 
+/// One application could not be opened, although the card may have it. Another one may open.
+class NotOpened : public Error {
+public:
+    NotOpened(std::string_view place, std::string_view text) : Error(fault(place, text)) {}
+};
+
 /// Other programs hold every logical channel. `sought` is what was being opened, such as "the ISIM".
-class ChannelsTaken : public Error {
+class ChannelsTaken : public NotOpened {
 public:
     ChannelsTaken(std::string_view place, std::string_view sought, std::string_view detail = {});
 };
@@ -50,6 +56,8 @@ public:
     /// Selects the first application whose AID starts with `aid`, on a channel of our own where one can be had.
     /// False where there is none. close() follows in every case, an exception included.
     virtual bool open(ByteView aid, const Context& context) = 0;
+    /// After open() has returned false: whether that may have been a passing failure, since the card has not said so.
+    [[nodiscard]] virtual bool mayOpenLater(ByteView /*aid*/) const { return false; }
     /// Sets the channel in CLA, and returns the data and the status word.
     virtual Bytes transmit(ByteView apdu, const Context& context) = 0;
     /// It may go on after it has returned, until finish().

@@ -73,6 +73,19 @@ TEST_F(CardInModem, ThroughASessionWithTheWholeAid) {
     EXPECT_EQ(warmCommands().front(), "AT+CCHO=\"A0000000871004FF01\"");
 }
 
+TEST_F(CardInModem, AnIsimThatIsRefusedAtFirstServesTheSameCall) {
+    lacks({"AT+CSIM", "AT+CCHO=\"A0000000871004"});
+    modem.with([](auto& state) {
+        state.filter = [&state](const auto& command, const auto& reply) {
+            if (command.starts_with("AT+CCHO=\"A0000000871002")) {
+                state.unsupported.resize(1);
+            }
+            return reply;
+        };
+    });
+    EXPECT_EQ(sim->open(context).application, Application::Isim);
+}
+
 TEST_F(CardInModem, AnImsiThatTheModemRemembersIsNotBelieved) {
     modem.with([](auto& state) { state.card.files.erase(FakeCard::isim); });
     filter([](const std::string& command, const std::string& reply) {

@@ -207,7 +207,9 @@ public:
     bool open(ByteView aid, const Context& context) override {
         bool selected = false;
         onNewChannel(context, [&](ApduSession& session) {
-            selected = session.send(selectByAid(aid), context, ApduSession::Fetch::StatusOnly).ok();
+            const auto response = session.send(selectByAid(aid), context, ApduSession::Fetch::StatusOnly);
+            selection_ = response.status;
+            selected = response.ok();
         });
         if (!selected) {
             close(context);
@@ -234,14 +236,18 @@ public:
         return aids;
     }
 
-    [[nodiscard]] bool wasCrowded() const override { return crowded_; }
+    [[nodiscard]] bool wasCrowded() const override { return opening_ == Status::FunctionUnsupported; }
+    [[nodiscard]] bool cardSaidNever() const override {
+        return opening_ == Status::ChannelUnsupported || selection_ == Status::FileNotFound;
+    }
 
 private:
     void onNewChannel(const Context& context, const std::function<void(ApduSession&)>& step) {
-        crowded_ = false;
+        opening_.reset();
+        selection_.reset();
         try {
             const auto opened = generic_.session().send(openChannelCommand(), context);
-            crowded_ = opened.status == Status::FunctionUnsupported; // a card without channels says 6881
+            opening_ = opened.status;
             channel_ = channelNumber(opened.data);
             if (channel_) {
                 ApduSession session(std::bind_front(&ChannelRoute::transmit, this), modem_.place());
@@ -255,7 +261,8 @@ private:
     Modem& modem_;
     GenericAccess generic_;
     std::optional<unsigned> channel_;
-    bool crowded_ = false;
+    std::optional<Status> opening_;   ///< the answer to the last MANAGE CHANNEL
+    std::optional<Status> selection_; ///< and to the SELECT of an application on that channel
 };
 
 class BasicRoute : public Route {

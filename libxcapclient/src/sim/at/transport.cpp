@@ -38,8 +38,13 @@ public:
             throw fault(place(), "no USIM could be reached with AT+CCHO, AT+CSIM or AT+CRSM; check that a USIM is "
                                  "in, and try another of the modem's AT ports");
         }
-        usimIsNext_ = !isUsimAid(aid);
+        usimIsNext_ = !isUsimAid(aid) && !mayOpenLater(aid);
         return false;
+    }
+
+    /// A modem's ERROR may be its answer for good, or for the moment.
+    [[nodiscard]] bool mayOpenLater(ByteView aid) const override {
+        return !directory_.rulesOut(aid) && !channel_->cardSaidNever();
     }
 
     Bytes transmit(ByteView apdu, const Context& context) override {

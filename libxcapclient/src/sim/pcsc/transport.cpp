@@ -27,7 +27,18 @@ public:
 
     bool open(ByteView aid, const Context& context) override {
         connect(chooseReader(context), context);
-        return select(aid, directory_, context);
+        if (select(aid, directory_, context)) {
+            return true;
+        }
+        if (mayOpenLater(aid) && selection_.malfunction()) {
+            throw NotOpened(place(), fmt::format("the card answered {} when an application was selected; try again",
+                                                 describe(selection_.status)));
+        }
+        return false;
+    }
+
+    [[nodiscard]] bool mayOpenLater(ByteView aid) const override {
+        return !directory_.rulesOut(aid) && selection_.status != Status::FileNotFound;
     }
 
     Bytes transmit(ByteView apdu, const Context& context) override {
@@ -60,7 +71,10 @@ private:
         auto channel = session();
         return directory.select(
             prefix, [&] { return Files(channel, context).applications(); },
-            [&](ByteView aid) { return channel.send(selectByAid(aid), context, ApduSession::Fetch::StatusOnly).ok(); });
+            [&](ByteView aid) {
+                selection_ = channel.send(selectByAid(aid), context, ApduSession::Fetch::StatusOnly);
+                return selection_.ok();
+            });
     }
 
     std::string chooseReader(const Context& context) {
@@ -122,6 +136,7 @@ private:
     Connection connection_;
     unsigned channel_ = 0;
     Directory directory_;
+    Response selection_; ///< the answer to the last SELECT of an application
 };
 
 } // namespace
