@@ -139,8 +139,9 @@ secrets, so put those in a file that only the user xcapd can read.
 	One more header for both servers, as in *header = X-IMEI: 490154203237518*.
 	Repeat the key for each name. Headers from cards, profile, line, conf.d and
 	*--set* are combined; for two of one name, the usual precedence applies. One
-	without a value is not sent. Traces mask the value. Headers that the protocol
-	needs, such as Authorization, Host, Content-Length and If-Match, are refused.
+	without a value is not sent. Traces, errors and the log mask the value.
+	Headers that the protocol needs, such as Authorization, Host, Content-Length and
+	If-Match, are refused.
 
 *digest-username*, *digest-password*, *digest-password-file*
 	For HTTP Digest. The default user name is the card's IMPI.

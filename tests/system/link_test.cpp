@@ -136,6 +136,13 @@ TEST(OwnHeaders, ReachBothServersFromEveryPlaceAndNoTrace) {
     }
 }
 
+TEST(OwnHeaders, ThatAServerQuotesReachNoErrorAndNoLog) {
+    const Network network({"--fault", "phrase=Device Serial-Of-Ours is barred"});
+    const Daemon daemon(network.keys() + softCard() + Keys{{"header", "X-Device: Serial-Of-Ours"}});
+    EXPECT_TRUE(failedWith(daemon.json(change), "Rejected", "Device *** is barred"));
+    EXPECT_FALSE(contains(daemon.log(), "Serial-Of-Ours"));
+}
+
 TEST(OwnHeaders, ThatWouldBreakARequestAreRefusedUnquoted) {
     for (const std::string setting :
          {"header=X-A: SECRET\r\nX-B: b", "header=X-A: SECRET\x7F", "header=SECRET", "header=X A: SECRET",

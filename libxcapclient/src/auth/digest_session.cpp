@@ -2,6 +2,7 @@
 
 #include "gba/kdf.hpp"
 #include "gba/names.hpp"
+#include "http/trace.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>
@@ -46,6 +47,9 @@ http::Response DigestSession::send(const http::Request& request, const Context& 
     while (true) {
         try {
             auto response = attempt(request, context);
+            if (response.status >= 400) { // its words go into our errors and the log
+                response.body = http::withoutEchoes(std::move(response.body), config_.route);
+            }
             if (response.status != 401) {
                 return response;
             }

@@ -72,9 +72,10 @@ std::string shownBody(std::string_view body) {
     return body.empty() ? "" : fmt::format("\n\n{}", text::trim(body));
 }
 
-/// A server may quote the value of a configured header. A very short one is no secret, and would match anywhere.
+} // namespace
+
 std::string withoutEchoes(std::string shown, const Route& route) {
-    constexpr std::size_t shortestSecret = 6;
+    constexpr std::size_t shortestSecret = 6; // a shorter value would match anywhere
     for (const auto& [name, value] : route.headers) {
         for (auto at = shown.find(value); value.size() >= shortestSecret && at != std::string::npos;
              at = shown.find(value, at + Secret::mask.size())) {
@@ -83,8 +84,6 @@ std::string withoutEchoes(std::string shown, const Route& route) {
     }
     return shown;
 }
-
-} // namespace
 
 std::string describeRequest(std::string_view head, const Request& request, const Route& route) {
     auto shown = fmt::format("> {} {}{}", name(request.method), request.url.origin(),
