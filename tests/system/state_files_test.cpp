@@ -55,6 +55,15 @@ TEST_F(ReleasedState, KeepsThePinFromBothCardsThatRefusedItAndFromNoOther) {
     }
 }
 
+TEST(WithoutAStateDir, IdentitiesOutliveAReset) {
+    Network network({"--xui", "sip:registered@operator.example"});
+    const Daemon daemon(
+        DaemonOptions{.lines = {{"default", network.keys() + softCard()}}, .daemon = {{"state-dir", ""}}});
+    daemon.call({"identities", network.xui()});
+    daemon.call({"reset"});
+    expectChanges(network, daemon);
+}
+
 /// state-dir is a small file system of its own.
 struct UnwritableState : testing::Test {
     UnwritableState() {
@@ -108,9 +117,10 @@ TEST_F(UnwritableState, IdentitiesThatCannotBeClearedStay) {
 }
 
 TEST_F(UnwritableState, EachResetFailsThatCannotRemoveWhatWasFound) {
-    const Network network;
+    const Network network({"--xui", "sip:second@operator.example"});
     const Daemon daemon(lineWith(network.keys() + softCard()));
-    daemon.call({"activate", "cfu", "+15555550123"});
+    daemon.call({"identities", "sip:first@operator.example", network.xui()});
+    daemon.call({"status"});
     makeReadOnly();
     for (int attempt = 0; attempt < 2; ++attempt) {
         EXPECT_TRUE(failedWith(daemon.json({"reset"}), "Failed", "could not be removed from " + state.path()));
