@@ -91,7 +91,7 @@ void changePassword(ofono_call_barring* atom, const char* /*code*/, const char* 
 
 int probeBarring(ofono_call_barring* atom, unsigned /*vendor*/, void* /*data*/) {
     ofono_call_barring_set_data(
-        atom, new Session(OFONO_CALL_BARRING_INTERFACE, [atom] { ofono_call_barring_register(atom); }));
+        atom, new Session(OFONO_CALL_BARRING_INTERFACE, {"*#330#"}, [atom] { ofono_call_barring_register(atom); }));
     return 0;
 }
 

@@ -27,6 +27,14 @@ std::string serviceFor(int reason) {
     return reasons.at(static_cast<std::size_t>(reason));
 }
 
+/// oFono has no name for "not logged in", so "not reachable" stands for both (IR.92 2.3.8).
+Call callFor(bool on, int reason, Options options = {}) {
+    if (serviceFor(reason) == "cfnrc") {
+        options["with-cfnl"] = true;
+    }
+    return Call::toSwitch(on, serviceFor(reason), std::move(options));
+}
+
 /// A target that is no number is shown as its URI, since oFono takes an empty number for "off".
 ofono_phone_number numberOf(const Status& status) {
     const bool international = status.number.starts_with('+');
@@ -61,19 +69,18 @@ void registerTarget(ofono_call_forwarding* atom, int reason, int classes, const 
                     ofono_call_forwarding_set_cb_t callback, void* data) {
     auto& session = sessionOf(atom);
     const auto options = registrationOptions(session.subject(), reason, *number, seconds);
-    Classes(classes).change(session, Call::toSwitch(true, serviceFor(reason), options), {callback, data});
+    Classes(classes).change(session, callFor(true, reason, options), {callback, data});
 }
 
 template <bool On>
 void switchForwarding(ofono_call_forwarding* atom, int reason, int classes, ofono_call_forwarding_set_cb_t callback,
                       void* data) {
-    Classes(classes).change(sessionOf(atom), Call::toSwitch(On, serviceFor(reason)), {callback, data});
+    Classes(classes).change(sessionOf(atom), callFor(On, reason), {callback, data});
 }
 
 void eraseTarget(ofono_call_forwarding* atom, int reason, int classes, ofono_call_forwarding_set_cb_t callback,
                  void* data) {
-    Classes(classes).change(sessionOf(atom), Call::toSwitch(false, serviceFor(reason), {{"erase", true}}),
-                            {callback, data});
+    Classes(classes).change(sessionOf(atom), callFor(false, reason, {{"erase", true}}), {callback, data});
 }
 
 void queryForwarding(ofono_call_forwarding* atom, int reason, int classes, ofono_call_forwarding_query_cb_t callback,
@@ -94,8 +101,8 @@ void queryForwarding(ofono_call_forwarding* atom, int reason, int classes, ofono
 }
 
 int probeForwarding(ofono_call_forwarding* atom, unsigned /*vendor*/, void* /*data*/) {
-    ofono_call_forwarding_set_data(
-        atom, new Session(OFONO_CALL_FORWARDING_INTERFACE, [atom] { ofono_call_forwarding_register(atom); }));
+    ofono_call_forwarding_set_data(atom, new Session(OFONO_CALL_FORWARDING_INTERFACE, {"*#002#"},
+                                                     [atom] { ofono_call_forwarding_register(atom); }));
     return 0;
 }
 

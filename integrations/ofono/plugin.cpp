@@ -20,11 +20,18 @@ struct Drivers {
 const std::array<Drivers, 4> allDrivers{Drivers("atmodem"), Drivers("binder"), Drivers("ril"), Drivers("rilmodem")};
 guint secondRegistration = 0;
 
+/// Most networks leave call waiting and caller ID to the handset (IR.92 2.3), where only the modem's driver reaches.
+bool takesCallSettings() {
+    return g_strcmp0(g_getenv("XCAP_CALL_SETTINGS"), "1") == 0;
+}
+
 void registerDrivers() {
     for (const auto& drivers : allDrivers) {
         ofono_call_forwarding_driver_register(&drivers.forwarding);
         ofono_call_barring_driver_register(&drivers.barring);
-        ofono_call_settings_driver_register(&drivers.settings);
+        if (takesCallSettings()) {
+            ofono_call_settings_driver_register(&drivers.settings);
+        }
     }
 }
 

@@ -44,11 +44,29 @@ const Translation& translate(const Failure& failure) {
     return other;
 }
 
+std::string changes() {
+    return std::string("type=signal,member=Changed,sender=") + bus::service + ",interface=" + bus::lineInterface;
+}
+
+const char* ownName() {
+    return dbus_bus_get_unique_name(ofono_dbus_get_connection());
+}
+
+/// Passes oFono's answer to a call of ours on to `reader`.
+void answer(DBusMessage* reader, const std::optional<Failure>& failure, DBusMessage* reply) {
+    const Message message(failure ? dbus_message_new_error(reader, failure->name.c_str(), failure->message.c_str())
+                                  : dbus_message_copy(reply));
+    dbus_message_set_reply_serial(message.get(), dbus_message_get_serial(reader));
+    dbus_message_set_destination(message.get(), dbus_message_get_sender(reader));
+    dbus_connection_send(ofono_dbus_get_connection(), message.get(), nullptr);
+}
+
 } // namespace
 
-Session::Session(const char* interface, std::function<void()> announce)
-    : interface_(interface), announce_(std::move(announce)) {
+Session::Session(const char* interface, std::vector<const char*> queries, std::function<void()> announce)
+    : interface_(interface), queries_(std::move(queries)), announce_(std::move(announce)) {
     dbus_connection_add_filter(ofono_dbus_get_connection(), watch, this, nullptr);
+    dbus_bus_add_match(ofono_dbus_get_connection(), changes().c_str(), nullptr);
     announcement_ = g_idle_add(
         [](gpointer data) {
             auto& self = *static_cast<Session*>(data);
@@ -67,13 +85,16 @@ Session::~Session() {
         dbus_pending_call_cancel(each.first);
         dbus_pending_call_unref(each.first);
     }
+    dbus_bus_remove_match(ofono_dbus_get_connection(), changes().c_str(), nullptr);
     dbus_connection_remove_filter(ofono_dbus_get_connection(), watch, this);
 }
 
 /// libdbus runs filters just before the object's own handler.
 DBusHandlerResult Session::watch(DBusConnection*, DBusMessage* message, void* self) {
     auto& session = *static_cast<Session*>(self);
-    if (dbus_message_get_type(message) == DBUS_MESSAGE_TYPE_METHOD_CALL) {
+    if (dbus_message_is_signal(message, bus::lineInterface, "Changed") != FALSE) {
+        session.outdated_ = session.hasRead_;
+    } else if (dbus_message_get_type(message) == DBUS_MESSAGE_TYPE_METHOD_CALL) {
         session.request_.reset(dbus_message_ref(message));
         if (session.pending_.empty()) {
             session.readers_.clear();
@@ -82,10 +103,37 @@ DBusHandlerResult Session::watch(DBusConnection*, DBusMessage* message, void* se
         const char* interface = dbus_message_get_interface(message);
         if (dbus_message_has_member(message, "GetProperties") && g_strcmp0(interface, session.interface_) == 0 &&
             (session.modem_.empty() || dbus_message_has_path(message, session.modem_.c_str()))) {
+            if (session.outdated_ && g_strcmp0(dbus_message_get_sender(message), ownName()) != 0) {
+                session.refresh({dbus_message_ref(message), Unref()}, 0);
+                return DBUS_HANDLER_RESULT_HANDLED;
+            }
             session.readers_.emplace_back(dbus_message_ref(message));
         }
     }
     return DBUS_HANDLER_RESULT_NOT_YET_HANDLED;
+}
+
+/// oFono answers GetProperties from its cache, and gives a driver no way to drop that. So the reader waits while we
+/// dial the queries, and then gets what oFono tells us.
+void Session::refresh(const std::shared_ptr<DBusMessage>& reader, std::size_t next) {
+    if (next == queries_.size()) {
+        const Message reading(dbus_message_new_method_call(ownName(), modem_.c_str(), interface_, "GetProperties"));
+        send(reading, [reader](const auto& failure, DBusMessage* reply) { answer(reader.get(), failure, reply); });
+        return;
+    }
+    const Message query(
+        dbus_message_new_method_call(ownName(), modem_.c_str(), OFONO_SUPPLEMENTARY_SERVICES_INTERFACE, "Initiate"));
+    dbus_message_append_args(query.get(), DBUS_TYPE_STRING, &queries_[next], DBUS_TYPE_INVALID);
+    send(query, [this, reader, next](const std::optional<Failure>& failure, DBusMessage* /*reply*/) {
+        if (!failure) {
+            outdated_ = outdated_ && next + 1 < queries_.size();
+            refresh(reader, next + 1);
+        } else if (failure->name.starts_with("org.ofono.")) {
+            answer(reader.get(), failure, nullptr);
+        } else {
+            refresh(reader, queries_.size()); // an offline modem takes no codes
+        }
+    });
 }
 
 bool Session::isSettingProperty() const {
@@ -166,6 +214,7 @@ void Session::show(const std::string& service, const Shown& shown) {
         report(*failure);
     }
     if (!failure) {
+        hasRead_ = true;
         shown(success, reading_->statuses);
         return;
     }

@@ -26,7 +26,8 @@ public:
     using Plan = std::function<std::vector<Call>(const Statuses&)>;
 
     /// `announce` registers the atom, which oFono allows only once the driver's probe has returned.
-    Session(const char* interface, std::function<void()> announce);
+    /// `queries` are the dialled codes that make oFono read anew what it has cached of the interface.
+    Session(const char* interface, std::vector<const char*> queries, std::function<void()> announce);
     Session(const Session&) = delete;
     Session& operator=(const Session&) = delete;
     ~Session();
@@ -59,6 +60,7 @@ private:
     static DBusHandlerResult watch(DBusConnection*, DBusMessage* message, void* self);
     static void receive(DBusPendingCall* pending, void* self);
 
+    void refresh(const std::shared_ptr<DBusMessage>& reader, std::size_t next);
     void ask(const Call& call, const Answered& answered);
     void send(const Message& message, Answered answered);
     void show(const std::string& service, const Shown& shown);
@@ -66,9 +68,12 @@ private:
     void doubt(const Failure& failure, Done done);
 
     const char* interface_;
+    std::vector<const char*> queries_;
     std::function<void()> announce_;
     unsigned announcement_ = 0;
     std::string modem_;
+    bool hasRead_ = false;  ///< oFono may have a cache
+    bool outdated_ = false; ///< xcapd has told of a change since
 
     Message request_;
     std::vector<Message> readers_; ///< the calls of GetProperties that wait for the reading

@@ -55,8 +55,8 @@ void setWaiting(ofono_call_settings* atom, int mode, int classes, ofono_call_set
 }
 
 int probeSettings(ofono_call_settings* atom, unsigned /*vendor*/, void* /*data*/) {
-    ofono_call_settings_set_data(
-        atom, new Session(OFONO_CALL_SETTINGS_INTERFACE, [atom] { ofono_call_settings_register(atom); }));
+    ofono_call_settings_set_data(atom, new Session(OFONO_CALL_SETTINGS_INTERFACE, {"*#31#", "*#43#"},
+                                                   [atom] { ofono_call_settings_register(atom); }));
     return 0;
 }
 

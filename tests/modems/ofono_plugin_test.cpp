@@ -8,7 +8,7 @@ namespace {
 
 class OfonoPlugin : public testing::Test {
 protected:
-    OfonoPlugin() {
+    explicit OfonoPlugin(bool callSettings = true) : rig({.stack = "ofono", .callSettings = callSettings}) {
         // The modem has no data connection, so the way is the default route.
         rig.shell("rig address; ip route delete default dev wlan0; echo nameserver 198.51.100.53 >/etc/resolv.conf");
         awaitInterfaces("/lab");
@@ -57,8 +57,59 @@ protected:
     }
 
     static constexpr const char* done = "()\n";
-    Rig rig{{.stack = "ofono"}};
+    Rig rig;
 };
+
+struct OfonoPluginByDefault : OfonoPlugin {
+    OfonoPluginByDefault() : OfonoPlugin(false) {}
+};
+
+TEST_F(OfonoPluginByDefault, LeavesCallSettingsToTheModem) {
+    rig.card().forgetEvents();
+    set("CallSettings", "HideCallerId", "enabled");
+    set("CallSettings", "VoiceCallWaiting", "enabled");
+    std::string commands;
+    for (const auto& event : rig.card().events("at")) {
+        commands += event["command"].text();
+    }
+    EXPECT_TRUE(contains(commands, "+CLIR"));
+    EXPECT_TRUE(contains(commands, "+CCWA"));
+    EXPECT_EQ(rig.network().requests(), Words{});
+    EXPECT_EQ(set("CallForwarding", "VoiceBusy", "+15555550100"), done);
+    EXPECT_EQ(active(), Words{"cfb"});
+}
+
+TEST_F(OfonoPlugin, ShowsWhatAnotherClientHasChanged) {
+    EXPECT_TRUE(contains(get("CallForwarding"), "'VoiceBusy': <''>"));
+    EXPECT_TRUE(contains(get("CallBarring"), "'VoiceOutgoing': <'disabled'>"));
+    EXPECT_TRUE(contains(get("CallSettings"), "'HideCallerId': <'default'>"));
+    rig.shell("xcapctl activate cfb +15555550100; xcapctl activate ocb; xcapctl activate oir; xcapctl deactivate cw");
+    EXPECT_TRUE(contains(get("CallForwarding"), "'VoiceBusy': <'+15555550100'>"));
+    EXPECT_TRUE(contains(get("CallBarring"), "'VoiceOutgoing': <'all'>"));
+    EXPECT_TRUE(contains(get("CallSettings"), "'HideCallerId': <'enabled'>"));
+    EXPECT_TRUE(contains(get("CallSettings"), "'VoiceCallWaiting': <'disabled'>"));
+    rig.network().forgetEvents();
+    get("CallForwarding");
+    EXPECT_EQ(rig.network().requests(), Words{}) << "the cache serves again";
+
+    rig.shell("xcapctl deactivate cfb");
+    rig.network().fault("status=500");
+    EXPECT_TRUE(contains(get("CallForwarding"), "org.ofono.Error."));
+    rig.network().clear();
+    EXPECT_TRUE(contains(get("CallForwarding"), "'VoiceBusy': <''>"));
+}
+
+TEST_F(OfonoPlugin, NotReachableIncludesNotLoggedIn) {
+    EXPECT_EQ(set("CallForwarding", "VoiceNotReachable", "+15555550100"), done);
+    EXPECT_EQ(active(), (Words{"cfnrc", "cfnl"}));
+    dial("#62#");
+    EXPECT_EQ(active(), Words{});
+    dial("*62#");
+    EXPECT_EQ(active(), (Words{"cfnrc", "cfnl"}));
+    EXPECT_EQ(set("CallForwarding", "VoiceNotReachable", ""), done);
+    EXPECT_EQ(active(), Words{});
+    EXPECT_FALSE(contains(target("cfnl"), "+15555550100"));
+}
 
 TEST_F(OfonoPlugin, ForwardsByPropertiesAndByCodes) {
     EXPECT_EQ(set("CallForwarding", "VoiceUnconditional", "+15555550100"), done);
@@ -92,9 +143,7 @@ TEST_F(OfonoPlugin, ForwardsByPropertiesAndByCodes) {
     EXPECT_EQ(call("CallForwarding.DisableAll", "all"), done);
     EXPECT_EQ(active(), Words{});
 
-    // The cache hides another caller's change until a code asks.
     rig.shell("xcapctl activate cfu sip:voicemail@operator.example.org");
-    EXPECT_TRUE(contains(get("CallForwarding"), "'VoiceUnconditional': <''>"));
     EXPECT_TRUE(contains(dial("*#21#"), "'VoiceUnconditional': <'sip:voicemail@ope...'>"));
     EXPECT_TRUE(contains(get("CallForwarding"), "'VoiceUnconditional': <'sip:voicemail@ope...'>"));
     dial("##002#");

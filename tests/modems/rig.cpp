@@ -21,7 +21,9 @@ Words rigCommand(const RigOptions& options) {
 } // namespace
 
 Rig::Rig(const RigOptions& options)
-    : process_(rigCommand(options), {{"RIG_CARD", options.card}, {"RIG_NETWORK", options.network}}) {
+    : process_(rigCommand(options), {{"RIG_CARD", options.card},
+                                     {"RIG_NETWORK", options.network},
+                                     {"XCAP_CALL_SETTINGS", options.callSettings ? "1" : ""}}) {
     process_.waitFor("rig is up");
     firstPid_ = std::to_string(std::stoi(readFile(fmt::format("/proc/{0}/task/{0}/children", process_.pid()))));
     const auto attach = [this](const std::string& name) {

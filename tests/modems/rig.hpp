@@ -9,6 +9,7 @@ struct RigOptions {
         "mbim";          ///< "mbim" is ModemManager with an MBIM modem; "ofono", "mbim-alone", "qmi-alone", "none"
     std::string card;    ///< more options for `xcapsim card`
     std::string network; ///< and for `xcapsim serve`
+    bool callSettings = false; ///< whether oFono's plugin takes them over
 };
 
 /// A device with nothing configured, and an operator who exists only behind wwan0: see the script `rig`. The first call

@@ -42,6 +42,19 @@ TEST_F(AtPort, StandardInputSwitchesAndQueries) {
     EXPECT_EQ(targetOf(network.document(), "cfnr"), "tel:+15555550100");
 }
 
+TEST_F(AtPort, NotReachableIncludesNotLoggedInExceptForCcfcu) {
+    const auto activeAfter = [this](const std::string& command) {
+        EXPECT_EQ(daemon.ctl({"at"}, command).out, "\r\nOK\r\n") << command;
+        return activeServices(network.document());
+    };
+    EXPECT_EQ(activeAfter(R"(AT+CCFC=3,3,"+15555550100",145,1)"), (Words{"cfnrc", "cfnl"}));
+    EXPECT_EQ(activeAfter("AT+CCFC=3,0,,,1"), Words{});
+    EXPECT_EQ(activeAfter("AT+CCFC=3,1"), (Words{"cfnrc", "cfnl"}));
+    EXPECT_EQ(activeAfter("AT+CCFCU=3,0"), Words{"cfnl"});
+    EXPECT_EQ(activeAfter("AT+CCFC=3,4"), Words{});
+    EXPECT_FALSE(contains(targetOf(network.document(), "cfnl"), "+15555550100"));
+}
+
 TEST_F(AtPort, APtyIsPrivateOutlivesItsClientsAndIsTidiedAway) {
     namespace fs = std::filesystem;
     const auto link = folder.path("ue");

@@ -102,6 +102,10 @@ Lines forwarding(const Instruction& instruction, const Caller& call) {
     if (mode == Mode::Erase) {
         options["erase"] = true;
     }
+    // Only +CCFCU has a <reason> for "not logged in". For +CCFC, "not reachable" stands for both (IR.92 2.3.8).
+    if (service == "cfnrc" && !layout.takesUris) {
+        options["with-cfnl"] = true;
+    }
     options.merge(classes.narrow(activate, service, call));
     change(activate, service, std::move(options), call);
     return {};
