@@ -62,7 +62,8 @@
         any; in a dry run, "requests" and "diff" as in a status.
 
       Takes the services back to the document, one service element at a time, with all the care of any other change. A
-      damaged document is InvalidArgs, before anything is written.
+      damaged document is InvalidArgs, before anything is written. Nothing is removed: a service that the document
+      lacks is left alone, a rule that it lacks is switched off, and "notes" names both.
     -->
     <method name="Restore">
       <annotation name="org.freedesktop.DBus.Method.Async" value="server"/>

@@ -27,21 +27,25 @@
       all-forwarding conditional-forwarding           groups
       all-barring incoming-barring outgoing-barring   groups that cannot be activated
       rule/ID                                         a rule of no service; the letter case of its id counts
+      cfu/video                                       the same as cfu with the option "media"
 
     Options. What is left out stays as the server has it. Any integer type is taken for u. An unknown option, one of
     the wrong type, or one that does not fit the method or the service is InvalidArgs.
 
-      target      s   forwarding: a tel, sip or sips URI, a telephone number, or "voicemail"
+      target      s   forwarding: a tel, sip, sips or voicemail URI, a telephone number, or "voicemail"
       timer       u   cfnr and its groups: the no-reply time, 5 to 180 seconds
       identities  as  icb-except, icb-from: URIs or numbers; replaces the list
-      add         b   Activate icb-except, icb-from: "identities" join the list
-      remove      b   the same: they leave it
+      add         b   icb-except, icb-from: "identities" join the list
+      remove      b   the same: they leave it. That never switches the barring on
+      with-cfnl   b   cfnrc: change cfnl too where it has a rule, for a client that has no name for it
       rule        s   Activate, forwarding and barring: make or replace the rule with this id, which is the service
                       narrowed by the next four options. The status is that of rule/ID
       callers     as  only for these callers; for outgoing barring, these callees
       anonymous   b   only for callers who hide their number
       start       s   not before then, in RFC 3339 with an offset; by default, from now
       end         s   only until then
+      now         s   the caller's clock, where "start" or "end" was counted from it. The call is InvalidArgs if the
+                      server's clock differs by over five minutes
       media       s   forwarding and barring: "audio" or "video"
       erase       b   Deactivate: forget the target or the list too; remove a rule/ID
       per-call    b   Deactivate oir, tir: show by default, but keep per-call hiding possible
@@ -86,13 +90,13 @@
 
       InvalidArgs     refused before anything was written
       NotSupported    a valid request that Ut cannot carry; no I/O was done
-      Unreachable     DNS, connection, TLS, or the status 502, 503 or 504
+      Unreachable     DNS, connection, TLS, the status 503; for a read also 502 and 504
       Timeout         the time ran out, which includes the wait for earlier calls
       Forbidden       the status 403: no Ut for this user
       NotProvisioned  no document; or no such service or rule, and it cannot be created
-      Rejected        the server refused or ignored the change
+      Rejected        the server refused the change
       Password        the barring password is missing or wrong
-      Conflict        the document kept changing
+      Conflict        the document kept changing, or the server refuses its own ETag
       AuthFailed      authentication with the BSF or the XCAP server, in either direction
       SimError        no reader, no card, a locked card, a silent modem; the card was changed while the call waited
       Unconfirmed     a write went out, and its result could not be established or undone
@@ -120,7 +124,7 @@
     <!--
       Deactivate:
       @service: A service, a group, or rule/ID.
-      @options: Such as "media", "erase", "per-call" and "password".
+      @options: Such as "media", "erase", "per-call" and "password". "identities", "add" and "remove" edit a list.
       @status: The service as it was read back.
 
       Switches a service off. If it is not provisioned, that succeeds and changes nothing. A group takes with it the
@@ -203,7 +207,8 @@
         An international number, or a tel URI, stands for its SIP form in the home domain too.
 
       Says under which identities the user's document is looked for, unless the line has the setting "xui". They are
-      kept for the card that is in, across restarts. The call reads the card, and touches no network.
+      kept for the card that is in, across restarts. The call reads the card, and touches no network. Where the list
+      cannot be stored, the error is Failed, and the former list stays in use.
     -->
     <method name="SetIdentities">
       <annotation name="org.freedesktop.DBus.Method.Async" value="server"/>
@@ -215,6 +220,7 @@
 
       Forgets keys, nonces, the connection, what was learnt about the server, and that the card has refused the PIN. The
       next call starts with a fresh bootstrap. Reset waits for the calls before it, and changes nothing in the network.
+      The error is Failed where something stored cannot be removed.
     -->
     <method name="Reset">
       <annotation name="org.freedesktop.DBus.Method.Async" value="server"/>

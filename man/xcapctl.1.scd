@@ -66,8 +66,9 @@ These work before and after the command.
 	The target voicemail is the line's mailbox.
 	A target, list or option that is left out keeps its present value.
 
-*deactivate* _service_
-	Switch a service or a group off. The network keeps its target or list. For
+*deactivate* _service_ [_identity_...]
+	Switch a service or a group off. The network keeps its target or list;
+	identities change the list as with *activate*. For
 	a group, every other rule that forwards or bars its calls is switched off too.
 
 *explain* incoming|outgoing [_option_...]
@@ -96,7 +97,8 @@ These work before and after the command.
 
 *restore* _file_ [*--dry-run*] [*--password* _password_]
 	Restore the services from a backup. "-" is standard input. The file is in
-	UTF-8, or as its byte order mark or XML declaration says.
+	UTF-8, or as its byte order mark or XML declaration says. A service that it
+	lacks is left alone, a rule that it lacks is switched off, and both are named.
 
 *xcap* get|put|delete [_selector_ [_file_]] [*--password* _password_]
 	Read or write a raw node (RFC 4825). *put* reads _file_, or standard input.
@@ -106,7 +108,8 @@ These work before and after the command.
 	Carry out a dialler's code (TS 22.030), such as '\*#21#'.
 	Android's 157 is acr, and its 156 icb-from: '\*156\*+15550100#' adds a caller to
 	the list, and '#156\*+15550100#' removes one; $ stands between several. '#156#'
-	switches the barring off, and '##156#' forgets the list too.
+	switches the barring off, and '##156#' forgets the list too. 62 changes cfnl too,
+	as does +CCFC with reason 3.
 
 *change-password* [_old_ [_new_]]
 	Change the barring password; also with *--old* and *--new*. What is left
@@ -135,11 +138,13 @@ These work before and after the command.
 	it. A number starts with + or 00 and the country code, and stands for its
 	sip: and tel: forms. The list replaces the last one, is kept for the card
 	that is in, and is tried before the card's own identities. A configured
-	*xui* wins over it. *--json* prints the list as _identities_.
+	*xui* wins over it. *--json* prints the list as _identities_. Where
+	*state-dir* does not take the list, it fails, and the former one stays in use.
 
 *reset*
 	Make the line forget its keys, its connection, what it has learnt about the
-	server, and a refused PIN. Correct the PIN first.
+	server, and a refused PIN. Correct the PIN first. It fails where something
+	stored cannot be removed.
 
 # OPTIONS OF A CHANGE
 
@@ -151,7 +156,8 @@ These work before and after the command.
 
 *--add*, *--remove*
 	With icb-from or icb-except: the identities join the list, or leave it. The
-	other entries stay, also those that another device adds meanwhile.
+	other entries stay, also those that another device adds meanwhile. *--remove*
+	never switches the barring on.
 
 *--rule* _name_
 	Create or replace rule/_name_: the forwarding or barring service, limited by
@@ -200,8 +206,12 @@ tomorrow 07:30
 ```
 
 An ambiguous time is refused: a date whose day and month could be
-swapped, a day without a time, and a time that comes twice when summer time
-ends. So is a time that the clocks skip. Times are shown in your zone.
+swapped, a day without a time, a time that comes twice when summer time ends,
+and what may be a range, as 9:00-11:00. So is a time that the clocks skip, and
+one that is counted from now while the server's clock differs by over five minutes.
+
+What date(1) and common libraries print is taken too. A period of clock times or
+weekdays that is under way means this one. Times are shown in your zone.
 
 # SERVICES
 
@@ -252,7 +262,8 @@ as the error Unconfirmed, and is then ended by the signal.
 	session or system.
 
 *TZ*
-	The zone in which times are read and shown; by default, the system's.
+	The zone in which times are read and shown; by default, the system's. One
+	that is not known is refused.
 
 *NO_COLOR*
 	If not empty, no colour is used on a terminal.

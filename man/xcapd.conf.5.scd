@@ -192,7 +192,8 @@ routes, unless the keys below say otherwise.
 	as two (pair).
 
 *cfnl-follows-cfnrc* = no|yes
-	Whether a change of cfnrc changes cfnl too.
+	Whether a change of cfnrc changes cfnl too. Dialled codes, +CCFC and oFono
+	have no name for cfnl, and always change both.
 
 *write* = auto|attribute|conditions|rule|service|document
 	How much of the document one PUT replaces. auto finds what the server accepts.

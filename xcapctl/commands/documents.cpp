@@ -113,8 +113,9 @@ Command restoreCommand() {
         .mostOperands = 1,
         .summary = "Take the settings back to a backup",
         .details = R"(Takes the services back to a backup, one service element at a time, and reads
-the result back. A damaged file is refused before anything is written. "-" is
-standard input.
+the result back. A service that the file lacks is left alone, and a rule that it
+lacks is switched off. A damaged file is refused before anything is written. "-"
+is standard input.
 
 Examples:
   xcapctl restore settings.xml --dry-run

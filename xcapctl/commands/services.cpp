@@ -118,8 +118,8 @@ std::vector<Flag> changeFlags(Direction direction) {
         {Text, "target", "TARGET", on("The same as TARGET after the service")},
         {List, "identities", "IDENTITY", on("The same as IDENTITY; repeat it for each")},
         {Number, "timer", "SECONDS", on("How long cfnr lets it ring, 5 to 180")},
-        {Switch, "add", "", on("icb-from, icb-except: add the identities to the list")},
-        {Switch, "remove", "", on("Take them off the list")},
+        {Switch, "add", "", "icb-from, icb-except: add the identities to the list"},
+        {Switch, "remove", "", "Take them off the list, and switch nothing on"},
         {Text, "rule", "NAME", on("Make or replace a rule of your own, which the next four options narrow")},
         {List, "caller", "IDENTITY", on("Only for this caller, or callee of outgoing barring; repeat it for each")},
         {Switch, "anonymous", "", on("Only for callers who hide their number")},
@@ -194,7 +194,7 @@ Examples:
 Command deactivateCommand() {
     return {
         .name = "deactivate",
-        .operands = "SERVICE",
+        .operands = "SERVICE [IDENTITY...]",
         .fewestOperands = 1,
         .mostOperands = anyNumber,
         .summary = "Switch a service or a group off",

@@ -31,7 +31,9 @@ std::string maskedTarget(const std::string& target) {
         return target;
     }
     const auto begin = target.find(users) + users.size();
-    const auto xui = target.substr(begin, target.find('/', begin) - begin);
+    // A UE may leave a slash in the password unescaped.
+    const auto file = target.find("/simservs.xml", begin);
+    const auto xui = target.substr(begin, (file != std::string::npos ? file : target.find('/', begin)) - begin);
     const auto replaced = [&](const std::string& text) { return std::string(target).replace(begin, xui.size(), text); };
     try {
         // Not by Xui::parse: a URI that the server will refuse, as one in quotes, holds the password all the same.

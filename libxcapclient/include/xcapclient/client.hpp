@@ -66,7 +66,8 @@ public:
     /// What the document does with a call, and which rule decides.
     Explanation explain(const Scenario& scenario, const Call& call = {});
 
-    /// Takes the services back to a document that getNode("") returned, with all the care of any other change. Of the
+    /// Takes the services back to a document that getNode("") returned, with all the care of any other change. It
+    /// removes nothing: a service that the document lacks is left alone, and a rule is switched off. Of the
     /// options, it takes `password` and `dryRun`. The status has no `service` and no `state`, and lists every service
     /// that changed in `alsoChanged`.
     Status restore(std::string_view document, const Options& options = {}, const Call& call = {});

@@ -11,13 +11,13 @@ namespace xcapclient {
 enum class ErrorCode {
     InvalidArgs,    ///< refused before anything was written
     NotSupported,   ///< a valid request that Ut cannot carry; no I/O was done
-    Unreachable,    ///< DNS, connection, TLS, 502, 503 or 504
+    Unreachable,    ///< DNS, connection, TLS or 503; for a read also 502 and 504
     Timeout,        ///< the deadline passed
     Forbidden,      ///< 403: no Ut for this user
     NotProvisioned, ///< no document; or no such service or rule, and it cannot be created
-    Rejected,       ///< the server refused or ignored the change
+    Rejected,       ///< the server refused the change
     Password,       ///< the barring password is missing or wrong
-    Conflict,       ///< the document kept changing
+    Conflict,       ///< the document kept changing, or the server refuses its own ETag
     AuthFailed,     ///< BSF or XCAP authentication, in either direction
     SimError,       ///< no reader, no card, a locked card, a silent modem
     Unconfirmed,    ///< a write went out, and its result could not be established or undone

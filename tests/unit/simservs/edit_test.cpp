@@ -61,10 +61,12 @@ TEST(Editing, SwitchesServicesWithoutRules) {
     });
 }
 
-TEST(Editing, ActivatesTheFirstLiveRuleElseTheFirst) {
+TEST(Editing, ActivatesTheFirstRule) {
     expectEdits({
         {activate("cfu", nine), diversion(rule("a", off, toOne) + rule("b", "", toTwo)),
-         diversion(rule("a", off, toOne) + rule("b", "", toNine))},
+         diversion(rule("a", "", toNine) + rule("b", "", toTwo))},
+        {activate("cfu"), diversion(rule("a", off, toOne) + rule("b", "", toTwo)),
+         diversion(rule("a", off, toOne) + rule("b", "", toTwo))},
         {activate("cfu"), diversion(rule("a", off, toOne) + rule("b", off, toTwo)),
          diversion(rule("a", "", toOne) + rule("b", off, toTwo))},
         {activate("cfb", nine), diversion(rule("a", busy + off)), diversion(rule("a", busy, toNine))},
@@ -211,7 +213,7 @@ TEST(Editing, EditsEitherShapeOfAList) {
         {activate("icb-except", list), pair(off, "tel:+1"), pair("", "tel:+15550109")},
         {deactivate("icb-except"), pair("", "tel:+1"), pair(off, "tel:+1")},
         {deactivate("icb-except", {.erase = true}), pair("", "tel:+1"), incoming("")},
-        {deactivate("icb-except", {.erase = true}), pair("", "tel:+1"), pair(off, "tel:+1"), {.createRules = false}},
+        {deactivate("icb-except", {.erase = true}), pair("", "tel:+1"), pair(off, "tel:+1"), {.erasedList = ErasedList::Stays}},
     });
 }
 

@@ -143,7 +143,7 @@ TEST(ForeignRules, AreNamedWhereTheyMayTakeTheCalls) {
 TEST(ForeignRules, GoOffWithTheirGroupAndKeepWhatTheyHold) {
     const auto rules = [](Text any, Text conditional) {
         return diversion(rule("a", any + someday, away) + rule("v", any + video + someday, away) +
-                         rule("b", conditional + someday + busy, away) + rule("old", bygone, away));
+                         rule("b", conditional + someday + busy, away) + rule("old", any + bygone, away));
     };
     const auto held = document(rules("", ""));
     expectContent(switchedOff(held, "all-forwarding", {.erase = true}), rules(off, off));
@@ -237,7 +237,7 @@ TEST(Lists, AreNeverLeftEmpty) {
     const auto dormant = rule("d", off + only("tel:+15550102"), bar);
     const auto held = document(incoming(rule("l", only("tel:+1555"), bar) + dormant));
     expectContent(switchedOn(held, "icb-from", last), incoming(dormant));
-    expectContent(switchedOn(held, "icb-from", last, {.createRules = false}),
+    expectContent(switchedOn(held, "icb-from", last, {.erasedList = ErasedList::Stays}),
                   incoming(rule("l", off + only("tel:+1555"), bar) + dormant));
     expectContent(switchedOn(document(""), "icb-from", last), "");
     for (const auto& rules :

@@ -51,7 +51,7 @@ TEST_F(OwnRules, AreReplacedWhereTheyStandUnlessTheyGainCalls) {
     // The first match decides (TS 24.604 4.9.1), and the rule now takes the calls of +7 too.
     expect("cfu", trip, diversion(boss + rule("trip", off + night + only("tel:+8"), to("tel:+5"))),
            diversion(tripRule + boss));
-    const auto respelt = diversion(rule("trip", during("2127-01-01T01:00:00.000+01:00", end), to("tel:+15550109")));
+    const auto respelt = diversion(rule("trip", during("2000-01-01T01:00:00.000+01:00", end), to("tel:+15550109")));
     expect("cfu", {.rule = "trip", .end = end}, respelt, respelt);
 }
 

@@ -34,7 +34,7 @@ TEST(Reading, EachRuleBelongsToOneServiceByItsConditions) {
         {"cfu", forwarding(audio)},
         {"cfu", diversion("<cp:rule id='a'>" + tag("cp:actions", to("tel:+1")) + "</cp:rule>", "")},
         {"cfu/video", forwarding(video)},
-        {"cfb/video", forwarding(audio + busy + video)},
+        {"cfb", forwarding(audio + busy + video)},
         {"cfb", forwarding(busy)},
         {"cfnr", forwarding(noAnswer)},
         {"cfnrc", forwarding(notReachable)},
