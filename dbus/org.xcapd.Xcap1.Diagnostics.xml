@@ -38,7 +38,8 @@
       @direction: "incoming" or "outgoing".
       @call: "from" and "to" (s: a number or a URI); "anonymous", "roaming", "video", "international",
         "to-home-country" and "emergency" (b); "when" (s: "busy", "no-answer", "not-reachable" or "not-registered");
-        "at" (s: the time of the call, in RFC 3339 with an offset; by default now); and the options "timeout" and "trace".
+        "at" (s: the time of the call, in RFC 3339 with an offset; by default now); and the options "now", "timeout"
+        and "trace".
       @explanation: Always "outcome" and "reason"; the other keys where they apply. Each is a string.
 
       Says what the user's document does with such a call. The operator's own rules cannot be seen.

@@ -251,6 +251,7 @@ TEST(BarringPasswordTest, GuardsBarringAndLocks) {
     }
     EXPECT_EQ(network.state().password.attempts, 6U);
     EXPECT_EQ(maskedTarget("/users/sip%3Aa%3A4321%40b/simservs.xml"), "/users/sip:a:***@b/simservs.xml");
+    EXPECT_EQ(maskedTarget("/users/sip:a:43/21@b/simservs.xml"), "/users/sip:a:***@b/simservs.xml");
     EXPECT_EQ(maskedTarget("/users/SIP:a:4321@b/simservs.xml"), "/users/SIP:a:***@b/simservs.xml");
     EXPECT_EQ(maskedTarget("/users/%3Csip:a:4321@b%3E/simservs.xml"), "/users/<sip:a:***@b>/simservs.xml");
     EXPECT_EQ(maskedTarget("/users/sip:a@b:5060/simservs.xml"), "/users/sip:a@b:5060/simservs.xml");
