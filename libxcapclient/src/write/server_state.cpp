@@ -77,6 +77,10 @@ bool ServerState::isReplaced(const Etag& etag) const {
     return etag && replacedEtags.contains(xcap::strongSpelling(*etag));
 }
 
+bool ServerState::admitsHeldUpWrite() const {
+    return std::ranges::any_of(heldUp, [this](const Etag& etag) { return !etag || sameEtag(etag, current.etag); });
+}
+
 void ServerState::accepted(const PlannedWrite& write, const Etag& etag) {
     if (etag && current.etag) {
         replacedEtags.insert(xcap::strongSpelling(*current.etag));
@@ -103,6 +107,9 @@ void ServerState::adopt(Snapshot read, const Reading& reading) {
     neverShown = reading.lacksAcceptedWrite || (neverShown && isRead() && !reading.storedAsWritten);
     // Under a new ETag, an earlier write's If-Match can no longer hold.
     mayStillLand = mayStillLand && !newVersion && !reading.storedAsWritten;
+    if (reading.storedAsWritten && !heldUp.empty() && heldUp.back() == current.etag) {
+        heldUp.pop_back();
+    }
     std::erase_if(doubtful,
                   [&](const DoubtfulWrite& each) { return newVersion || reading.stored || !each.mayBeStored; });
     if (read.etag) {

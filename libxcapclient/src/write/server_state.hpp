@@ -35,6 +35,7 @@ struct ServerState {
     std::vector<simservs::Parts> unverified; ///< of each write that was accepted since the last read
     std::vector<DoubtfulWrite> doubtful;     ///< those that no ETag has ruled out
     std::set<std::string> replacedEtags;     ///< a read with one of these is stale
+    std::vector<Etag> heldUp; ///< the If-Match of each write that got no clear answer, and was not seen to land
 
     bool mayStillLand = false; ///< a doubtful write could be carried out, or show, at any time
     bool neverShown = false;   ///< so could an accepted one, since neither it nor a later one has shown
@@ -46,6 +47,8 @@ struct ServerState {
     /// Whether the next write could not carry If-Match without a read.
     [[nodiscard]] bool lacksEtag() const { return usesEtags && !current.etag; }
     [[nodiscard]] bool isReplaced(const Etag& etag) const;
+    /// Whether the server would take such a write now: its ETag has come back, as a hash does, or never told anything.
+    [[nodiscard]] bool admitsHeldUpWrite() const;
 
     void accepted(const PlannedWrite& write, const Etag& etag);
     /// Takes a read that is not stale.

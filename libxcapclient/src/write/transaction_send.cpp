@@ -51,7 +51,10 @@ Transaction::Phase Transaction::afterReply(const xcap::Reply& reply, const Write
     if (reply.ok() || mayBeStored(reply) || state_.answer->verdict == Verdict::Conflict) {
         state_.wait.wrote();
     }
-    server.mayStillLand = server.mayStillLand || mayLandLater(reply);
+    if (mayLandLater(reply)) {
+        server.mayStillLand = true;
+        server.heldUp.push_back(server.current.etag);
+    }
     switch (state_.answer->verdict) {
     case Verdict::Accepted:
         state_.progress.record(write, *server.current.document);

@@ -52,6 +52,10 @@ Transaction::Phase Transaction::undo() {
     if (server.neverShown) {
         return leaveUnconfirmed(fmt::format("a write was accepted and does not show, but may yet ({})", cause), ledger);
     }
+    if (server.admitsHeldUpWrite()) {
+        return leaveUnconfirmed(fmt::format("a write got no clear answer, and may yet be carried out ({})", cause),
+                                ledger);
+    }
     if (server.contested) {
         return leaveUnconfirmed(fmt::format("a write got no answer, and what it concerns has changed ({})", cause),
                                 ledger);
