@@ -11,6 +11,7 @@ namespace {
 using judge::Names;
 using judge::Rule;
 using xcapclient::ErrorCode;
+using xcapclient::simservs::ErasedList;
 
 /// A trial that the library carried out, with the element that it is about as the judge reads it.
 struct Change : Trial {
@@ -95,6 +96,14 @@ bool takesEffect(const Change& change, const Rule& rule) {
     });
 }
 
+/// Only the first rule is written. A later one may keep its number where an earlier one takes all of its calls.
+bool isShadowed(const Change& change, const Rule& rule) {
+    return change.forwarding() && std::any_of(change.after.rules.data(), &rule, [&rule](const Rule& first) {
+               return first.service == rule.service && first.acts() &&
+                      (!first.media.contains("video") || rule.media.contains("video"));
+           });
+}
+
 void requireActive(const Change& change, const std::string& service) {
     const auto& options = change.options;
     const auto ours = [&change, &service](const Rule& rule) {
@@ -105,7 +114,7 @@ void requireActive(const Change& change, const std::string& service) {
     }
     bool effective = false;
     for (const auto& rule : change.after.rules) {
-        if (rule.service != service || !rule.acts() || !change.mayTouch(rule)) {
+        if (rule.service != service || !rule.acts() || !change.mayTouch(rule) || isShadowed(change, rule)) {
             continue;
         }
         require(!options.target || rule.target() == *options.target, rule.id + " forwards to another target");
@@ -125,7 +134,8 @@ void requireInactive(const Change& change) {
         const bool asked = std::ranges::count(change.services, rule.service) > 0;
         require(!asked || !rule.acts() || !(change.mayTouch(rule) || rule.media.empty()), rule.id + " still acts");
         if (change.options.erase && change.mayTouch(rule)) {
-            require(rule.target().empty() && (rule.list.empty() || !change.policy.createRules),
+            require((rule.target().empty() || rule.fallback) &&
+                        (rule.list.empty() || change.policy.erasedList == ErasedList::Stays),
                     rule.id + " was not erased");
         }
     }
@@ -147,13 +157,15 @@ bool allowsEveryCall(const Rule& rule) {
 /// Whether it has to be off after an activation: it allowed every call, or such a rule kept it from barring.
 bool givesWay(const Change& change, const Rule& old) {
     const auto opens = [](const Rule& rule) { return rule.live && allowsEveryCall(rule); };
-    const bool bars = old.action == Rule::Action::Bar || (old.action == Rule::Action::Allow && !old.service.empty());
+    const bool bars =
+        old.action == Rule::Action::Bar || old.obscure || (old.action == Rule::Action::Allow && !old.service.empty());
     return change.activates() && (opens(old) || (bars && std::ranges::any_of(change.before.rules, opens)));
 }
 
 /// A foreign rule that may go off with the group. Where it must is judged by calls.
 bool goesWithGroup(const Change& change, const Rule& old) {
-    return !change.activates() && !judge::services().contains(change.subject) && old.service.empty() && old.acts() &&
+    return !change.activates() && !judge::services().contains(change.subject) && old.service.empty() &&
+           (old.acts() || (old.live && old.obscure)) &&
            (change.subject != "conditional-forwarding" || calls::hasEvent(old.conditions));
 }
 
@@ -170,9 +182,11 @@ void requireRuleKept(const Change& change, const Rule& old) {
         return;
     }
     if (now == nullptr) {
-        return require(change.options.erase && !old.list.empty(), old.id + " was removed");
+        return require(change.options.erase && !old.list.empty() && change.policy.erasedList == ErasedList::RuleGoes,
+                       old.id + " was removed");
     }
-    require(now->extensions == old.extensions && now->media == old.media, old.id + " lost a part");
+    require(now->extensions == old.extensions && now->namedMedia == old.namedMedia, old.id + " lost a part");
+    require(!old.fallback || now->target() == old.target(), "the fallback rule " + old.id + " has another target");
     require(!change.activates() || change.inVariant(old) || now->live == old.live,
             "the variant " + old.id + " was switched");
     for (const auto& [flag, value] : old.forwardTo) {

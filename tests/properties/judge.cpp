@@ -93,11 +93,13 @@ void readInto(Rule& rule, const xmlNode* node) {
     const auto text = taken(xmlNodeGetContent(node));
     if (name.starts_with("vendor:")) {
         rule.extensions.insert(contentOf(node));
+        rule.obscure = rule.obscure || (parent == "actions" && childrenOf(node->parent).size() == 1);
     }
     if (name == "rule-deactivated") {
         rule.marked = true;
     } else if (name == "media") {
         rule.media.insert(text);
+        rule.namedMedia.insert(text);
     } else if (name == "one" || name == "except") {
         rule.conditions.insert(name == "one" ? "one" : "many");
         rule.list.insert(attributeOf(node, "id"));
@@ -145,6 +147,30 @@ void joinPairs(std::vector<Rule>& rules) {
     }
 }
 
+/// A rule for audio and video is for every call, unless its service, or one that it narrows, has a rule for voice.
+void widenRulesForBothMedia(std::vector<Rule>& rules) {
+    for (auto& rule : rules) {
+        const auto takesItsVoiceCalls = [&rule](const Rule& other) {
+            return !other.service.empty() && !other.namedMedia.contains("video") &&
+                   (rule.service.empty()
+                        ? std::ranges::includes(rule.conditions, services().at(other.service).conditions)
+                        : rule.service == other.service);
+        };
+        if (rule.media == Names{"audio", "video"} && std::ranges::none_of(rules, takesItsVoiceCalls)) {
+            rule.media.clear();
+        }
+    }
+}
+
+void findFallbacks(std::vector<Rule>& rules) {
+    for (auto rule = rules.begin(); rule != rules.end(); ++rule) {
+        const auto isAlike = [rule](const Rule& first) {
+            return first.service == rule->service && first.media == rule->media;
+        };
+        rule->fallback = rule->service.starts_with("cf") && std::any_of(rules.begin(), rule, isAlike);
+    }
+}
+
 Element readElement(const xmlNode* node) {
     const auto active = attributeOf(node, "active");
     Element element{.active = active != "false" && active != "0", .content = contentOf(node)};
@@ -157,11 +183,13 @@ Element readElement(const xmlNode* node) {
             Rule rule{.id = attributeOf(each, "id"), .content = contentOf(each, "rule-deactivated")};
             readInto(rule, each);
             rule.live = element.active && !rule.marked;
-            rule.service = serviceOf(nameOf(node), rule);
+            rule.service = rule.obscure ? "" : serviceOf(nameOf(node), rule);
             element.rules.push_back(rule);
         }
     }
     joinPairs(element.rules);
+    widenRulesForBothMedia(element.rules);
+    findFallbacks(element.rules);
     return element;
 }
 

@@ -32,11 +32,14 @@ struct Rule {
     bool marked = false; ///< rule-deactivated
     bool live = false;   ///< unmarked, in an active element
     Names conditions;    ///< "one" and "many" stand for the two kinds of identity list
-    Names media;
+    Names namedMedia;
+    Names media;           ///< those that a call must have
+    bool fallback = false; ///< it forwards, after a rule of the same service and media
     Names list;
     std::string domain;
     std::vector<std::time_t> times; ///< from, until, from, until…
     Action action = Action::None;
+    bool obscure = false; ///< its only action is a vendor's, so it is foreign, and may forward or bar
     std::map<std::string, std::string> forwardTo;
     std::string content;                   ///< all but rule-deactivated
     std::multiset<std::string> extensions; ///< the vendor's elements in it

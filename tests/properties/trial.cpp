@@ -256,6 +256,8 @@ Trial Trial::draw(const Pick& pick, Manner manner) {
                            .exceptStyle = static_cast<ExceptStyle>(pick(3)),
                            .cfnlFollowsCfnrc = author.oneIn(4),
                            .homeDomain = "ims.example"}};
+    // A rule may go only where it can be made again.
+    trial.policy.erasedList = static_cast<ErasedList>(trial.policy.createRules ? pick(3) : 1 + pick(2));
     drawSubject(trial, family, author);
     drawOptions(trial, family, author);
     trial.document = author.document(family);
@@ -284,10 +286,11 @@ std::string Trial::describe() const {
     }
     const auto* media = !options.media ? "any" : *options.media == Media::Video ? "video" : "audio";
     return text + fmt::format(" media={} timer={} erase={} per-call={}; deactivate={} create-rules={} except-style={} "
-                              "follows={}\nbefore: {}",
+                              "follows={} erased-list={}\nbefore: {}",
                               media, options.timer.value_or(0), options.erase, options.perCall,
                               static_cast<int>(policy.deactivation), policy.createRules,
-                              static_cast<int>(policy.exceptStyle), policy.cfnlFollowsCfnrc, document);
+                              static_cast<int>(policy.exceptStyle), policy.cfnlFollowsCfnrc,
+                              static_cast<int>(policy.erasedList), document);
 }
 
 } // namespace properties

@@ -27,7 +27,7 @@ Rule readRule(const xmlNode* element, bool serviceActive) {
         if (xml::is(condition, xml::simservsNs, "rule-deactivated")) {
             deactivated = true;
         } else if (xml::is(condition, xml::simservsNs, "media")) {
-            rule.video = rule.video || textOf(condition) == "video";
+            rule.media.insert(textOf(condition));
         } else if (xml::is(condition, xml::policyNs, "identity")) {
             const bool many = xml::child(condition, xml::policyNs, "many") != nullptr;
             conditions.insert(many ? "many" : "one");
@@ -36,6 +36,7 @@ Rule readRule(const xmlNode* element, bool serviceActive) {
             }
         } else if (xml::is(condition, xml::policyNs, "validity")) {
             conditions.insert("validity");
+            rule.from = textOf(xml::child(condition, xml::policyNs, "from")).substr(0, 19);
             rule.until = textOf(xml::child(condition, xml::policyNs, "until")).substr(0, 19);
         } else if (!xml::is(condition, xml::simservsNs, "NoReplyTimer")) {
             const auto name = xml::nameOf(condition);
@@ -51,8 +52,24 @@ Rule readRule(const xmlNode* element, bool serviceActive) {
     rule.parties += partyOf(target);
     rule.allow = textOf(xml::child(actions, xml::simservsNs, "allow"));
     rule.inEffect = serviceActive && !deactivated && (!target.empty() || rule.allow == "false");
-    rule.allowsAll = !deactivated && rule.conditions.empty() && !rule.video && rule.allow == "true";
+    rule.allowsAll = !deactivated && rule.conditions.empty() && rule.allow == "true";
     return rule;
+}
+
+/// What a rule is depends on the others with its conditions.
+void compareRules(std::vector<Rule>& rules, bool forwarding) {
+    for (auto rule = rules.begin(); rule != rules.end(); ++rule) {
+        const auto isForVoice = [rule](const Rule& other) {
+            return other.conditions == rule->conditions && !other.media.contains("video");
+        };
+        const auto isAlike = [rule](const Rule& other) {
+            return other.conditions == rule->conditions && other.media == rule->media;
+        };
+        rule->video =
+            rule->media.contains("video") && (!rule->media.contains("audio") || std::ranges::any_of(rules, isForVoice));
+        rule->allowsAll = rule->allowsAll && !rule->video;
+        rule->fallback = forwarding && rule->until.empty() && std::any_of(rules.begin(), rule, isAlike);
+    }
 }
 
 void collectForeign(const xmlNode* element, std::string place, std::multiset<std::string>& foreign) {
@@ -76,12 +93,12 @@ void collectForeign(const xmlNode* element, std::string place, std::multiset<std
 } // namespace
 
 std::string partyOf(std::string_view uri) {
-    if (!uri.starts_with("tel:") && !uri.starts_with('+') && !uri.ends_with(";user=phone")) {
+    if (!uri.starts_with("tel:") && uri.find(':') != std::string_view::npos && !uri.ends_with(";user=phone")) {
         return std::string(uri);
     }
     std::string digits(uri.substr(0, uri.find_first_of("@;")));
     std::erase_if(digits, [](char c) { return c < '0' || c > '9'; });
-    return digits;
+    return digits.starts_with('0') ? "1" + digits.substr(1) : digits;
 }
 
 Effects::Effects(const std::string& document) {
@@ -97,6 +114,7 @@ Effects::Effects(const std::string& document) {
         for (const auto* rule : xml::children(ruleset)) {
             service.rules.push_back(readRule(rule, active));
         }
+        compareRules(service.rules, xml::nameOf(element).local == "communication-diversion");
         // TS 24.611 4.9.1: one matching rule that allows a call outweighs all that bar it.
         if (std::ranges::any_of(service.rules, &Rule::allowsAll)) {
             std::ranges::for_each(service.rules, [](Rule& rule) { rule.inEffect = false; });

@@ -33,6 +33,7 @@ const std::vector<Job>& jobs() {
         {"cfnrc", "communication-diversion", "not-reachable", "+15555550125"},
         {"cw", "communication-waiting"},
         {"ocb", "outgoing-communication-barring", ""},
+        {"cfnrc", "communication-diversion", "not-reachable", "5550127"},
     };
     return all;
 }
@@ -90,6 +91,7 @@ Names allQuirks() {
         }
     }
     names.emplace_back("respell-targets=dashes");
+    names.emplace_back("respell-targets=national");
     return names;
 }
 
@@ -105,7 +107,7 @@ bool pairedOnlyWhenThorough(const std::string& quirk) {
 bool canCoexist(const std::string& first, const std::string& second) {
     static const std::vector<Names> exclusive{
         {"only-service", "only-rule", "only-conditions", "only-attribute", "only-document"},
-        {"no-etag", "weak-etag", "weak-etag-echo", "unquoted-etag", "unquoted-etag-echo", "fixed-etag"},
+        {"no-etag", "weak-etag", "weak-etag-echo", "unquoted-etag", "unquoted-etag-echo", "fixed-etag", "hash-etag"},
         {"bom", "latin-1", "utf-16"},
         {"sip-targets", "tel-targets"},
         {"barring-password", "password-500"},
@@ -124,6 +126,33 @@ TEST(Quirks, EachAloneWithEveryKindOfService) {
         for (const auto& job : std::span(jobs()).first(thorough() ? jobs().size() : 5)) {
             EXPECT_EQ(attempt({quirk}, job), "") << quirk;
         }
+    }
+}
+
+/// The rotation of the pairs would seldom give these the job that they bear on.
+TEST(Quirks, TheOperatorsRulesAloneAndInPairsWithEveryJob) {
+    const Names quirks{"fallback-rules", "read-only-rules", "audio-and-video",
+                       "needs-media",    "own-context",     "international-targets"};
+    for (auto first = quirks.begin(); first != quirks.end(); ++first) {
+        for (auto second = first; second != quirks.end(); ++second) {
+            for (const auto& job : jobs()) {
+                EXPECT_EQ(attempt({*first, *second}, job), "") << *first << " + " << *second;
+            }
+        }
+    }
+}
+
+TEST(Quirks, EachBesideALateWriteOrADroppedAllow) {
+    const Names late{"error-status=504", "error-before", "late-write=40"};
+    std::size_t turn = 0;
+    for (const auto& quirk : allQuirks()) {
+        if (pairedOnlyWhenThorough(quirk) || quirk == "stale-reads=1") {
+            continue;
+        }
+        const auto& job = jobs()[turn++ % jobs().size()];
+        EXPECT_EQ(Trial({quirk}, documentFor(job)).runUnder(late, job), "") << quirk;
+        const auto& barring = jobs()[1];
+        EXPECT_EQ(Trial({quirk}, documentFor(barring)).runUnder({"drop-allow"}, barring), "") << quirk;
     }
 }
 
@@ -156,7 +185,7 @@ TEST(Quirks, SomeServersCannotBeServed) {
     EXPECT_EQ(Trial({}, document).failureUnder(Quirk, "realm-host"), AuthFailed);
     EXPECT_EQ(Trial({}, document).failureUnder(Quirk, "web-server"), BadResponse);
     EXPECT_EQ(Trial({}, document).failureUnder(Fault, "portal"), BadResponse);
-    EXPECT_EQ(Trial({}, document).failureUnder(Fault, "store-nothing"), Rejected);
+    EXPECT_EQ(Trial({}, document).failureUnder(Fault, "store-nothing"), Unconfirmed);
 }
 
 TEST(Quirks, TheSimulatorsDialectsDifferInFormOnly) {

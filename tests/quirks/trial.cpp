@@ -1,12 +1,31 @@
 #include "trial.hpp"
 
+#include "config/configuration.hpp"
+
 #include <algorithm>
 #include <fmt/core.h>
+#include <thread>
 
 namespace quirks {
+
+xcapclient::Configuration& configurationOf(xcapclient::Settings& settings);
+
+/// An explicit instantiation may name a private member, so the library needs no way in for tests.
+template <auto member>
+struct SettingsAccess {
+    friend xcapclient::Configuration& configurationOf(xcapclient::Settings& settings) { return *(settings.*member); }
+};
+template struct SettingsAccess<&xcapclient::Settings::configuration_>;
+
+void setPatience(xcapclient::Settings& settings, std::chrono::milliseconds patience) {
+    configurationOf(settings).write.patience = patience;
+}
+
 namespace {
 
 using xcapclient::ErrorCode;
+
+constexpr std::chrono::milliseconds shortPatience{20};
 
 void require(bool condition, std::string_view otherwise) {
     if (!condition) {
@@ -58,8 +77,10 @@ void requireDone(const Job& job, bool on, const Effects& after) {
     for (const auto& rule : service.rules) {
         if (rule.conditions == job.conditions && rule.inEffect) {
             require(on, "false success: a variant is still in effect");
+            require(!job.rule || rule.from == "2000-01-01T00:00:00", "the rule starts at " + rule.from);
             require(rule.until == job.end, "false success: the rule ends at " + rule.until);
-            require(rule.parties == partyOf(job.caller) + partyOf(job.party),
+            require((rule.fallback && &rule != ruleInEffect(job, after)) ||
+                        rule.parties == partyOf(job.caller) + partyOf(job.party),
                     "false success: rule " + rule.id + " names " + rule.parties);
         }
     }
@@ -81,12 +102,36 @@ Effects withoutJob(const Job& job, Effects effects) {
     return effects;
 }
 
+/// A fallback rule keeps its number, and is named where it is switched off.
+void requireFallbacksKept(const Service& before, const Service& after, const xcapclient::Status& status) {
+    for (const auto& old : before.rules) {
+        const auto now = std::ranges::find(after.rules, old.id, &Rule::id);
+        if (old.fallback && now != after.rules.end()) {
+            require(now->parties == old.parties, old.id + " has lost its number");
+            require(!old.inEffect || now->inEffect ||
+                        (status.state != xcapclient::State::Active &&
+                         std::ranges::count(status.alsoChanged, "rule/" + old.id) > 0),
+                    old.id + " was switched off unasked, or is not named");
+        }
+    }
+}
+
 bool keepsOrder(const Service& before, const Service& after) {
     auto next = after.rules.begin();
     return std::ranges::all_of(before.rules, [&](const Rule& rule) {
         next = std::find_if(next, after.rules.end(), [&rule](const Rule& other) { return other.id == rule.id; });
         return next != after.rules.end();
     });
+}
+
+void requireOnlyThatDone(const Job& job, bool on, const Effects& before, const Effects& after,
+                         const xcapclient::Status& status) {
+    require((status.state == xcapclient::State::Active) == on, "the status is not as asked");
+    requireDone(job, on, after);
+    require(withoutJob(job, after) == withoutJob(job, before), "something else has changed");
+    require(keepsOrder(before.services.at(job.element), after.services.at(job.element)),
+            "a rule is lost, or their order has changed");
+    requireFallbacksKept(before.services.at(job.element), after.services.at(job.element), status);
 }
 
 } // namespace
@@ -130,6 +175,10 @@ Trial::Trial(const std::vector<std::string>& quirks, const std::string& document
         settings.set("sim", "soft").set("imsi", subscriber_.imsi).set("mnc-length", "2");
         settings.set("k", xcapsim::toHex(subscriber_.k)).set("opc", xcapsim::toHex(subscriber_.opc));
     }
+    // A lag that is counted in reads could outlast a short patience on a busy machine.
+    if (!has("stale-reads")) {
+        setPatience(settings, shortPatience);
+    }
     client_.emplace(settings);
 }
 
@@ -142,7 +191,11 @@ std::set<ErrorCode> Trial::expectedErrors(const Job& job, bool on) {
     if (!on) {
         // RFC 4825 8.2.3 would put a new cp:conditions after cp:actions, where the schema forbids it.
         const bool unmarkable = job.service == "cfu" && has("no-conditions") && has("only-conditions");
-        return unmarkable ? std::set{ErrorCode::Rejected} : std::set<ErrorCode>();
+        const bool readOnly = has("read-only-rules") &&
+                              std::ranges::any_of(stored().services.at(job.element).rules, [&job](const Rule& rule) {
+                                  return rule.conditions == job.conditions && rule.inEffect && rule.id.ends_with("-vm");
+                              });
+        return unmarkable || readOnly ? std::set{ErrorCode::Rejected} : std::set<ErrorCode>();
     }
     const bool allowsAll = job.bars() && (has("allow-all") || has("allow-all-deactivated"));
     const bool newRule =
@@ -163,6 +216,11 @@ std::set<ErrorCode> Trial::expectedErrors(const Job& job, bool on) {
     }
     if (newRule && (inexpressible || has("no-new-rules"))) {
         errors.insert(ErrorCode::NotProvisioned);
+    }
+    // The card's country is unknown, so only the document can tell how a local number is to be written.
+    const bool local = job.forwards() && !job.party.starts_with('+');
+    if (local && (has("international-targets") || (has("own-context") && has("empty-rulesets")))) {
+        errors.insert(newRule ? ErrorCode::NotProvisioned : ErrorCode::Rejected);
     }
     const bool forbidden = job.rule && (has("no-validity") || has("capabilities"));
     if (forbidden) {
@@ -193,10 +251,10 @@ xcapclient::Options Trial::optionsFor(const Job& job, bool on) {
 void Trial::change(const Job& job, bool on, int formsLeft) {
     const auto before = stored();
     const auto expected = expectedErrors(job, on);
+    xcapclient::Status status;
     try {
         const auto options = optionsFor(job, on);
-        const auto status = on ? client_->activate(job.service, options) : client_->deactivate(job.subject(), options);
-        require((status.state == xcapclient::State::Active) == on, "the status is not as asked");
+        status = on ? client_->activate(job.service, options) : client_->deactivate(job.subject(), options);
     } catch (const xcapclient::Error& error) {
         const auto said = fmt::format("{}: {}", name(error.code()), error.what());
         require(stored() == before, "changed, in spite of " + said);
@@ -206,13 +264,11 @@ void Trial::change(const Job& job, bool on, int formsLeft) {
             return;
         }
         require(expected.contains(error.code()), said);
+        require(on || !has("fallback-rules") || !has("read-only-rules") || said.find("-vm") != std::string::npos,
+                "the rule in the way is not named in " + said);
         return;
     }
-    const auto after = stored();
-    requireDone(job, on, after);
-    require(withoutJob(job, after) == withoutJob(job, before), "something else has changed");
-    require(keepsOrder(before.services.at(job.element), after.services.at(job.element)),
-            "the order of the rules has changed");
+    requireOnlyThatDone(job, on, before, stored(), status);
     require(expected.empty(), "it succeeded on a server that should not allow it");
 }
 
@@ -247,6 +303,29 @@ bool Trial::restores(const Job& job) {
     const bool gone = !isOn(job, stored());
     client_->restore(backup);
     return gone && stored() == Effects(backup);
+}
+
+std::string Trial::runUnder(const std::vector<std::string>& faults, const Job& job) {
+    const auto before = stored();
+    network_.switches().enableAll({}, faults);
+    const auto atLast = [this] {
+        std::this_thread::sleep_for(std::chrono::milliseconds(network_.switches().number("late-write", 0).value_or(0)));
+        return stored();
+    };
+    try {
+        try {
+            const auto status =
+                client_->activate(job.service, optionsFor(job, true), {.timeout = std::chrono::seconds(2)});
+            requireOnlyThatDone(job, true, before, atLast(), status);
+        } catch (const xcapclient::Error& error) {
+            require(error.code() == ErrorCode::Unconfirmed || atLast() == before,
+                    fmt::format("changed, in spite of {}: {}", name(error.code()), error.what()));
+        }
+    } catch (const std::exception& error) {
+        const std::lock_guard lock(mutex_);
+        return fmt::format("activate {}: {}\n{}", job.service, error.what(), requests_);
+    }
+    return {};
 }
 
 std::string Trial::run(const Job& job) {

@@ -28,6 +28,9 @@ struct Job {
     bool bars() const { return element.ends_with("-barring"); }
 };
 
+/// How long reads are repeated before one that may be stale is believed. No key sets it.
+void setPatience(xcapclient::Settings& settings, std::chrono::milliseconds patience);
+
 /// A server with some quirks, and a new client that has only been told where it is.
 class Trial {
 public:
@@ -36,6 +39,8 @@ public:
 
     /// What went wrong, with the requests; empty if nothing did.
     std::string run(const Job& job);
+    /// The same for an activation under these faults. It may fail, but must then change nothing or be Unconfirmed.
+    std::string runUnder(const std::vector<std::string>& faults, const Job& job);
     /// Whether the job's rule, once made and erased, comes back from a backup.
     bool restores(const Job& job);
     /// The error of an activation once that switch is on. Nothing if it succeeds, or if the document changes.
