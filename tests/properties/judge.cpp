@@ -156,7 +156,13 @@ void widenRulesForBothMedia(std::vector<Rule>& rules) {
                         ? std::ranges::includes(rule.conditions, services().at(other.service).conditions)
                         : rule.service == other.service);
         };
-        if (rule.media == Names{"audio", "video"} && std::ranges::none_of(rules, takesItsVoiceCalls)) {
+        // "No barring" may come in variants too.
+        const auto allowsItsVoiceCalls = [&rule](const Rule& other) {
+            return rule.action == Rule::Action::Allow && other.action == rule.action && other.conditions.empty() &&
+                   rule.conditions.empty() && !other.namedMedia.contains("video");
+        };
+        if (rule.media == Names{"audio", "video"} && std::ranges::none_of(rules, takesItsVoiceCalls) &&
+            std::ranges::none_of(rules, allowsItsVoiceCalls)) {
             rule.media.clear();
         }
     }

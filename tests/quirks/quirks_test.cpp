@@ -142,6 +142,11 @@ TEST(Quirks, TheOperatorsRulesAloneAndInPairsWithEveryJob) {
     }
 }
 
+TEST(Quirks, OfSeveralRulesThatAllowAllTheOneForVoiceIsTurnedRound) {
+    const auto ocb = std::ranges::find_if(jobs(), [](const Job& job) { return job.service == "ocb" && !job.rule; });
+    EXPECT_EQ(attempt({"allow-all", "media-variants"}, *ocb), "");
+}
+
 TEST(Quirks, EachBesideALateWriteOrADroppedAllow) {
     const Names late{"error-status=504", "error-before", "late-write=40"};
     std::size_t turn = 0;

@@ -195,7 +195,10 @@ std::set<ErrorCode> Trial::expectedErrors(const Job& job, bool on) {
                               std::ranges::any_of(stored().services.at(job.element).rules, [&job](const Rule& rule) {
                                   return rule.conditions == job.conditions && rule.inEffect && rule.id.ends_with("-vm");
                               });
-        return unmarkable || readOnly ? std::set{ErrorCode::Rejected} : std::set<ErrorCode>();
+        // A rule under an inactive element is marked too, or it would wake with that.
+        const bool needsMarker = job.conditions && (has("inactive-services") || isOn(job, stored()));
+        return unmarkable || readOnly || (needsMarker && has("only-attribute")) ? std::set{ErrorCode::Rejected}
+                                                                                : std::set<ErrorCode>();
     }
     const bool allowsAll = job.bars() && (has("allow-all") || has("allow-all-deactivated"));
     const bool newRule =
@@ -214,7 +217,8 @@ std::set<ErrorCode> Trial::expectedErrors(const Job& job, bool on) {
     if (inexpressible || (job.timer && has("timer-refused"))) {
         errors.insert(ErrorCode::Rejected);
     }
-    if (newRule && (inexpressible || has("no-new-rules"))) {
+    const bool noModel = has("needs-media") && has("empty-rulesets");
+    if (newRule && (inexpressible || noModel || has("no-new-rules"))) {
         errors.insert(ErrorCode::NotProvisioned);
     }
     // The card's country is unknown, so only the document can tell how a local number is to be written.

@@ -54,6 +54,7 @@ void joinPairs(Section& section) {
 
 /// Beside a rule for voice calls, one that names audio and video is for video calls. Without, it is for both kinds.
 void readBothMedia(Section& section) {
+    const bool allowsVoice = std::ranges::any_of(section.rules, &Rule::allowsEveryCall);
     std::set<const Service*> withVoiceRule;
     for (const auto& rule : section.rules) {
         if (rule.service != nullptr && !rule.video) {
@@ -64,7 +65,9 @@ void readBothMedia(Section& section) {
         const auto sharesCalls = [&rule](const Service* service) {
             return rule.service != nullptr ? service == rule.service : rule.conditions.includes(service->conditions);
         };
-        if (rule.audio && rule.video && std::ranges::none_of(withVoiceRule, sharesCalls)) {
+        const bool isTwin =
+            allowsVoice && rule.effect == Effect::Allow && rule.conditions.empty() && rule.furtherConditions.empty();
+        if (rule.audio && rule.video && !isTwin && std::ranges::none_of(withVoiceRule, sharesCalls)) {
             rule.bothMedia = true;
             rule.audio = rule.video = false;
         }
