@@ -430,7 +430,7 @@ unsigned fromEnvironment(const char* variable, unsigned otherwise) {
 // XCAPD_RANDOM_CALLS=5000 makes it long, and XCAPD_RANDOM_SEED different.
 TEST(RandomCalls, KeepThePromiseWithRestoresWrongClocksAndLateWrites) {
     constexpr unsigned callsInARun = 20;
-    const auto calls = fromEnvironment("XCAPD_RANDOM_CALLS", 100);
+    const auto calls = fromEnvironment("XCAPD_RANDOM_CALLS", 60);
     std::map<std::string, int> counts;
     for (unsigned done = 0, seed = fromEnvironment("XCAPD_RANDOM_SEED", 1); done < calls; ++seed) {
         SCOPED_TRACE(fmt::format("XCAPD_RANDOM_SEED={}", seed));

@@ -319,7 +319,7 @@ std::string Trial::runUnder(const std::vector<std::string>& faults, const Job& j
     try {
         try {
             const auto status =
-                client_->activate(job.service, optionsFor(job, true), {.timeout = std::chrono::seconds(2)});
+                client_->activate(job.service, optionsFor(job, true), {.timeout = std::chrono::milliseconds(500)});
             requireOnlyThatDone(job, true, before, atLast(), status);
         } catch (const xcapclient::Error& error) {
             require(error.code() == ErrorCode::Unconfirmed || atLast() == before,
