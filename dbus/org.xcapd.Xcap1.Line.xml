@@ -43,7 +43,11 @@
       callers     as  only for these callers; for outgoing barring, these callees
       anonymous   b   only for callers who hide their number
       start       s   not before then, in RFC 3339 with an offset; by default, from now
-      end         s   only until then
+      end         s   only until then. Without "rule", these two give the service itself a period, in the rule
+                      SERVICE-until. Outside it, the service does what it did before. Lists and groups take none
+      if-version  s   fail as Conflict, writing nothing, unless the service still has this "version"
+      classes     u   in place of "media": a sum of the classes of TS 27.007. Voice alone (1) gets a rule of its own
+                      only where video (16) has one. With neither, the call is NotSupported
       now         s   the caller's clock, where "start" or "end" was counted from it. The call is InvalidArgs if the
                       server's clock differs by over five minutes
       media       s   forwarding and barring: "audio" or "video"
@@ -63,18 +67,23 @@
 
       service            s       its name
       state              s       the effect on a call: "active", "inactive", "not-provisioned"; a group also "mixed"
-      target             s       where calls are forwarded to, also while inactive
+      version            s       opaque. It changes with the subscriber and with this service's settings
+      target             s       where calls are forwarded to; while inactive, where Activate would send them
+      voicemail          b       the target is the line's mailbox. A change may lack it until a query has read the card
       number             s       the target as a dialler shows it
       timer              u       the no-reply time in seconds
       identities         as      the list of icb-except or icb-from
       per-call           b       oir, tir: the identity can be hidden for one call
       password-required  b       a change needs the barring password
       overridden-by      as      the services and foreign rules that take this one's calls first
-      other-rules        as      live rules of no service that act on these calls. Show them: "inactive" then does
-                                 not mean that the calls are left alone
+      other-rules        as      live rules of no service that act on these calls, and timed rules that start later.
+                                 Show them: "inactive" then does not mean that the calls are left alone
       callers            as      rule/ID: whom it is for
       anonymous          b       rule/ID: it is for hidden callers
-      start, end         s       rule/ID: when it holds, in RFC 3339
+      start, end         s       when a rule/ID holds, or the timed rule of a service that is in force; in RFC 3339
+      then               s       the target that takes over at "end"; with "then-number" and "then-voicemail"
+      active-classes     u       of active forwarding or barring, the calls that it takes: 1 for voice, plus 16 for video
+      narrows            s       rule/ID: the service from which the option "rule" would make it
       expired            b       rule/ID: its end has passed, so that it is inactive
       group              s       rule/ID: "all-forwarding", "incoming-barring" or "outgoing-barring"
       summary            s       a foreign rule's conditions and action, for people
@@ -104,6 +113,17 @@
       BadResponse     an unusable reply
       Busy            32 calls of this user are already waiting on this line
       Failed          anything else
+
+    Where a phone's owner can do something about it, the message ends with a reason, as in " [reason=wrong-clock]":
+
+      pause-data       Internet data must be paused for the call
+      own-number       no document was found; the line's own number, given to SetIdentities, may lead to it
+      no-voicemail     no voicemail number is known
+      rule-refused     the operator allows no such rule
+      password-needed  the barring password is needed; password-wrong and password-locked say that it was refused
+      wrong-clock      this device's clock differs from the server's
+      past-end         the end has passed
+      outdated         "if-version" no longer holds
   -->
   <interface name="org.xcapd.Xcap1.Line">
     <!--
@@ -112,7 +132,8 @@
       @options: Any but "erase" and "per-call".
       @status: The service as it was read back.
 
-      Switches a service on, or changes its target, timer or list.
+      Switches a service on, or changes its target, timer or list. Without "start" or "end" it holds from now on, so a
+      timed rule that takes its calls now is switched off. Without a target, it takes the one that was last in force.
     -->
     <method name="Activate">
       <annotation name="org.freedesktop.DBus.Method.Async" value="server"/>
@@ -127,7 +148,8 @@
       @options: Such as "media", "erase", "per-call" and "password". "identities", "add" and "remove" edit a list.
       @status: The service as it was read back.
 
-      Switches a service off. If it is not provisioned, that succeeds and changes nothing. A group takes with it the
+      Switches a service off, with its timed rules that are in force; "erase" also removes SERVICE-until. If it is not
+      provisioned, that succeeds and changes nothing. A group takes with it the
       rules of no service that forward or bar its calls, and names them in "also-changed".
     -->
     <method name="Deactivate">
@@ -140,7 +162,7 @@
     <!--
       Query:
       @service: A service, a group, or rule/ID.
-      @options: "media", "timeout" and "trace".
+      @options: "media", "classes", "timeout" and "trace".
       @status: The service as the network has it now.
 
       Reads one service. A read that fails is an error, never "inactive".
@@ -163,6 +185,39 @@
       <annotation name="org.freedesktop.DBus.Method.Async" value="server"/>
       <arg name="options" type="a{sv}" direction="in"/>
       <arg name="statuses" type="a{sa{sv}}" direction="out"/>
+    </method>
+
+    <!--
+      Apply:
+      @wanted: By name, statuses as QueryAll returns them, or parts of them.
+      @options: "password", "classes", "dry-run", "timeout" and "trace".
+      @statuses: Of those services, as they were read back. Each has "changed". One has "also-changed", and a dry run's
+        "requests".
+
+      Takes several services and rules to the given statuses in one transaction, all or none. A key that is left out
+      stays as it is, but an "active" service without "end" has none. An entry may have "if-version". Keys that no option
+      can set are passed over, and so are groups and entries that are "not-provisioned". An unknown service or key is
+      InvalidArgs. A rule/ID that is to be active and is missing is made from the service that it "narrows"; one call
+      makes or rewrites at most 100.
+    -->
+    <method name="Apply">
+      <annotation name="org.freedesktop.DBus.Method.Async" value="server"/>
+      <arg name="wanted" type="a{sa{sv}}" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="statuses" type="a{sa{sv}}" direction="out"/>
+    </method>
+
+    <!--
+      Validate:
+      @service: As for Activate.
+      @options: As for Activate.
+
+      Fails as Activate would whatever the server holds, such as for a target that is no number. It answers at once, with
+      no I/O, and anyone may call it: a settings page can check a field as it is typed.
+    -->
+    <method name="Validate">
+      <arg name="service" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
     </method>
 
     <!--

@@ -1,5 +1,7 @@
 #include "failure.hpp"
 
+#include "reason.hpp"
+
 #include <algorithm>
 #include <array>
 #include <fmt/core.h>
@@ -36,7 +38,8 @@ Failure failureFromBus(std::string_view name, const std::string& message, bus::K
     constexpr std::string_view daemonPrefix = bus::errorPrefix;
     constexpr std::string_view busPrefix = "org.freedesktop.DBus.Error.";
     if (name.starts_with(daemonPrefix)) {
-        return {name.substr(daemonPrefix.size()), message};
+        const auto [words, reason] = bus::splitReason(message);
+        return {name.substr(daemonPrefix.size()), std::string(words), reason};
     }
     const auto cause = name.starts_with(busPrefix) ? name.substr(busPrefix.size()) : name;
     if (cause == "ServiceUnknown" || cause == "NameHasNoOwner") {

@@ -12,13 +12,16 @@ namespace xcapctl {
 class Failure : public std::runtime_error {
 public:
     /// `name` is the last part of one of the daemon's errors, or "NoDaemon".
-    Failure(std::string_view name, const std::string& message) : std::runtime_error(message), name_(name) {}
+    Failure(std::string_view name, const std::string& message, std::string_view reason = {})
+        : std::runtime_error(message), name_(name), reason_(reason) {}
 
     [[nodiscard]] const std::string& name() const { return name_; }
+    [[nodiscard]] const std::string& reason() const { return reason_; }
     [[nodiscard]] int exitCode() const;
 
 private:
     std::string name_;
+    std::string reason_;
 };
 
 [[noreturn]] void throwUsage(const std::string& message);

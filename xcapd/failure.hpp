@@ -9,6 +9,7 @@ namespace xcapd {
 struct Failure {
     std::string name; ///< the last part of the D-Bus error's name
     std::string message;
+    xcapclient::Reason reason = xcapclient::Reason::None;
 
     static Failure of(xcapclient::ErrorCode code, std::string message) {
         return {std::string(xcapclient::name(code)), std::move(message)};
@@ -16,7 +17,8 @@ struct Failure {
 
     static Failure of(const std::exception& exception) {
         const auto* error = dynamic_cast<const xcapclient::Error*>(&exception);
-        return of(error != nullptr ? error->code() : xcapclient::ErrorCode::Failed, exception.what());
+        return error != nullptr ? Failure{std::string(xcapclient::name(error->code())), error->what(), error->reason()}
+                                : of(xcapclient::ErrorCode::Failed, exception.what());
     }
 
     static Failure stopping() {

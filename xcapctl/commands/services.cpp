@@ -128,6 +128,7 @@ std::vector<Flag> changeFlags(Direction direction) {
         {Switch, "erase", "", off("Forget the target or the list too; remove a rule/ID")},
         {Switch, "per-call", "", off("oir, tir: show my number by default, but keep hiding it for one call possible")},
         {Text, "media", "audio|video", "Only the rule for that kind of call"},
+        {Text, "if-version", "VERSION", "Change nothing unless the service still has this version of --json status"},
         passwordFlag,
         dryRunFlag,
     };
@@ -172,8 +173,9 @@ Command activateCommand() {
 identities, which replace the list. Each is a telephone number or a URI. What
 is left out stays as the network has it. "xcapctl services" lists the names.
 
-With --rule, the service applies only for a time or to some callers, as the
-rule rule/NAME. The network keeps the time. Many operators allow no new rules.
+With --start or --end it holds for that time, after which the service does what
+it did before. With --rule, it is a rule of your own, rule/NAME, for a time or
+for some callers. The network keeps the time. Many operators allow no new rules.
 TIME is "2027-01-15 07:30" in your time zone, "07:30" or "Monday 07:30" (the
 next such), "+2h" from now, or RFC 3339.
 
@@ -183,7 +185,7 @@ Examples:
   xcapctl activate icb-from +15550101 +15550102
   xcapctl activate icb-from +15550103 --add
   xcapctl activate ocb-intl --password -
-  xcapctl activate cfu +15550100 --rule trip --end "2027-01-15 08:00"
+  xcapctl activate cfu +15550100 --end "Monday 08:00"
   xcapctl activate icb --rule tonight --anonymous --start 22:00 --end 07:00
 )",
         .flags = changeFlags(Direction::On),

@@ -9,7 +9,11 @@ std::string jsonText(const Json& value) {
 }
 
 Json errorObject(const Failure& failure) {
-    return {{"error", {{"name", failure.name()}, {"message", failure.what()}}}};
+    Json error{{"name", failure.name()}, {"message", failure.what()}};
+    if (!failure.reason().empty()) {
+        error["reason"] = failure.reason();
+    }
+    return {{"error", error}};
 }
 
 } // namespace xcapctl

@@ -69,19 +69,29 @@ std::string identitiesOf(Strings identities, std::string_view key, Extent extent
     return fmt::format("{} and {} more (see \"xcapctl status {}\")", join(identities, ", "), more, key);
 }
 
+/// `prefix` is that of the keys "number" and "voicemail" which go with `key`.
+std::string destinationOf(const Json& status, const char* key, const std::string& prefix) {
+    const auto shown = status.value(prefix + "number", status.value(key, ""));
+    return status.value(prefix + "voicemail", false) ? fmt::format("voicemail ({})", shown) : shown;
+}
+
 std::vector<std::string> detailsOf(const Json& status, std::string_view key, Extent extent) {
     std::vector<std::string> details;
     if (const auto summary = status.value("summary", ""); !summary.empty()) {
         details.push_back(withLocalTimes(summary));
     }
-    const auto target = status.value("target", "");
-    const auto number = status.value("number", "");
-    if (!target.empty() || !number.empty()) {
-        details.push_back(fmt::format("to {}", number.empty() ? target : number));
+    if (const auto target = destinationOf(status, "target", ""); !target.empty()) {
+        details.push_back("to " + target);
     }
     if (status.contains("timer")) {
         details.push_back(
             fmt::format("{} {} s", details.empty() ? "timer" : "after", status.at("timer").get<std::int64_t>()));
+    }
+    if (status.contains("end") && !status.contains("summary")) {
+        details.push_back(withLocalTimes("until " + status.value("end", "")));
+    }
+    if (const auto target = destinationOf(status, "then", "then-"); !target.empty()) {
+        details.push_back("then to " + target);
     }
     if (const auto identities = status.value("identities", Strings());
         identities.size() > (status.contains("summary") ? identitiesInSummary : 0)) {

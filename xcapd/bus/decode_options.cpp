@@ -100,7 +100,9 @@ struct OptionRow {
     void (*store)(DecodedOptions& options, const OptionValue& value);
 
     [[nodiscard]] bool isIn(OptionSet other) const {
-        return set == other || set == OptionSet::Call || (other == OptionSet::Change && set != OptionSet::Explain);
+        const bool forApply = other == OptionSet::Apply && (set == OptionSet::Write || name == "classes");
+        return set == other || set == OptionSet::Call || forApply ||
+               (other == OptionSet::Change && set != OptionSet::Explain);
     }
 };
 
@@ -112,6 +114,8 @@ std::vector<OptionRow> optionRows() {
         {"timeout", Call, [](To& to, const Value& value) { to.call.timeout = value.timeout(); }},
         {"trace", Call, [](To& to, const Value& value) { to.call.trace = value.boolean(); }},
         {"media", Query, [](To& to, const Value& value) { to.service.media = value.media(); }},
+        {"classes", Query, [](To& to, const Value& value) { to.service.classes = value.number(); }},
+        {"if-version", Change, [](To& to, const Value& value) { to.service.ifVersion = value.string(); }},
         {"target", Change, [](To& to, const Value& value) { to.service.target = value.string(); }},
         {"timer", Change, [](To& to, const Value& value) { to.service.timer = value.number(); }},
         {"identities", Change, [](To& to, const Value& value) { to.service.identities = value.strings(); }},
@@ -147,6 +151,49 @@ std::vector<OptionRow> optionRows() {
     return rows;
 }
 
+xcapclient::State decodeState(const OptionValue& value) {
+    using enum xcapclient::State;
+    const auto word = xcapclient::text::lower(value.string());
+    for (const auto state : {Active, Inactive, NotProvisioned, Mixed}) {
+        if (word == name(state)) {
+            return state;
+        }
+    }
+    refuseOptions("the state must be active or inactive");
+}
+
+xcapclient::Wanted decodeStatus(const std::string& service, const bus::Dictionary& status,
+                                const std::vector<OptionRow>& rows) {
+    constexpr auto onlyShown = std::to_array<std::string_view>(
+        {"service", "number", "voicemail", "then", "then-number", "then-voicemail", "version", "active-classes",
+         "password-required", "overridden-by", "other-rules", "expired", "group", "summary", "notes", "changed",
+         "also-changed", "requests", "diff"});
+    std::vector<std::string_view> settable{"target",    "timer", "identities", "callers",
+                                           "anonymous", "start", "end",        "if-version"};
+    for (const auto& flag : xcapclient::simservs::forwardingFlags) {
+        settable.push_back(flag.name);
+    }
+    xcapclient::Wanted wanted{service};
+    DecodedOptions decoded;
+    for (const auto& [key, variant] : status) {
+        const OptionValue value(key, variant);
+        if (key == "state") {
+            wanted.state = decodeState(value);
+        } else if (key == "per-call") {
+            wanted.perCall = value.boolean();
+        } else if (key == "narrows") {
+            wanted.narrows = value.string();
+        } else if (std::ranges::count(settable, key) > 0) {
+            std::ranges::find(rows, key, &OptionRow::name)->store(decoded, value);
+        } else if (std::ranges::count(onlyShown, key) == 0) {
+            settable.insert(settable.end(), {"state", "per-call"});
+            refuseOptions(unknownWord("key", key, settable));
+        }
+    }
+    wanted.options = std::move(decoded.service);
+    return wanted;
+}
+
 } // namespace
 
 DecodedOptions decodeOptions(const bus::Dictionary& options, OptionSet accepted) {
@@ -175,6 +222,19 @@ DecodedOptions decodeOptions(const bus::Dictionary& options, OptionSet accepted)
         row->store(decoded, OptionValue(name, variant));
     }
     return decoded;
+}
+
+std::vector<xcapclient::Wanted> decodeWanted(const std::map<std::string, bus::Dictionary>& statuses) {
+    const auto rows = optionRows();
+    std::vector<xcapclient::Wanted> wanted;
+    for (const auto& [service, status] : statuses) {
+        try {
+            wanted.push_back(decodeStatus(service, status, rows));
+        } catch (const xcapclient::Error& error) {
+            refuseOptions(fmt::format("{}: {}", xcapclient::text::excerpt(service), error.what()));
+        }
+    }
+    return wanted;
 }
 
 xcapclient::Direction decodeDirection(std::string_view word) {

@@ -1,6 +1,7 @@
 #include "bus/encode_results.hpp"
 
 #include "bus_names.hpp"
+#include "reason.hpp"
 #include "text/text.hpp"
 
 #include <fmt/core.h>
@@ -75,6 +76,15 @@ bus::Dictionary encode(const xcapclient::Status& status) {
     addIfAny(encoded, "end", status.end);
     addIfAny(encoded, "expired", status.expired);
     addIfAny(encoded, "group", status.group);
+    addIfAny(encoded, "narrows", status.narrows);
+    addIfAny(encoded, "voicemail", status.voicemail);
+    addIfAny(encoded, "then", status.then);
+    addIfAny(encoded, "then-number", status.thenNumber);
+    addIfAny(encoded, "then-voicemail", status.thenVoicemail);
+    addIfAny(encoded, "active-classes", status.activeClasses);
+    if (!status.version.empty()) {
+        encoded.emplace("version", variantOf(std::string_view(status.version)));
+    }
     addIfAny(encoded, "summary", status.summary);
     addIfAny(encoded, "notes", status.notes);
     if (status.changed) {
@@ -151,7 +161,8 @@ std::string encode(const XmlText& xml) {
 }
 
 sdbus::Error encode(const Failure& failure) {
-    return {bus::ErrorName(bus::errorPrefix + failure.name), wellFormed(failure.message)};
+    return {bus::ErrorName(bus::errorPrefix + failure.name),
+            bus::withReason(wellFormed(failure.message), name(failure.reason))};
 }
 
 } // namespace xcapd

@@ -81,6 +81,29 @@ void LineObject::QueryAll(StatusesReply&& reply, bus::Dictionary options) {
     });
 }
 
+void LineObject::Apply(StatusesReply&& reply, std::map<std::string, bus::Dictionary> statuses,
+                       bus::Dictionary options) {
+    accept([&] {
+        const auto decoded = decodeOptions(options, OptionSet::Apply);
+        auto request = requestFor(reply, decoded.call,
+                                  [wanted = decodeWanted(statuses), decoded](Client& client, const Call& call) {
+                                      return client.apply(wanted, decoded.service, call);
+                                  });
+        request.title = decoded.service.dryRun ? "apply (dry run)" : "apply";
+        request.privilege = Privilege::Modify;
+        request.changes = !decoded.service.dryRun;
+        return request;
+    });
+}
+
+void LineObject::Validate(const std::string& service, const bus::Dictionary& options) {
+    try {
+        xcapclient::validate(Action::Activate, service, decodeOptions(options, OptionSet::Change).service);
+    } catch (const std::exception& exception) {
+        throw encode(Failure::of(exception));
+    }
+}
+
 void LineObject::Mmi(StatusesReply&& reply, std::string code, bus::Dictionary options) {
     accept([&] {
         const auto decoded = decodeOptions(options, OptionSet::Write);

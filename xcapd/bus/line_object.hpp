@@ -43,6 +43,9 @@ private:
     void Deactivate(StatusReply&& reply, std::string service, bus::Dictionary options) override;
     void Query(StatusReply&& reply, std::string service, bus::Dictionary options) override;
     void QueryAll(StatusesReply&& reply, bus::Dictionary options) override;
+    void Apply(StatusesReply&& reply, std::map<std::string, bus::Dictionary> statuses,
+               bus::Dictionary options) override;
+    void Validate(const std::string& service, const bus::Dictionary& options) override;
     void Mmi(StatusesReply&& reply, std::string code, bus::Dictionary options) override;
     void ChangePassword(sdbus::Result<>&& reply, std::string current, std::string next,
                         bus::Dictionary options) override;

@@ -28,16 +28,36 @@ enum class ErrorCode {
 /// The enumerator's own spelling, such as "InvalidArgs".
 XCAPCLIENT_API std::string_view name(ErrorCode code);
 
+/// Tells apart, within a code, the failures that a phone's owner can do something about.
+enum class Reason {
+    None,
+    PauseData,      ///< Internet data must be paused for the call
+    OwnNumber,      ///< the document was not found, and the line's own number may lead to it
+    NoVoicemail,    ///< no voicemail number is known
+    RuleRefused,    ///< the operator allows no such rule
+    PasswordNeeded, ///< these three are about the barring password
+    PasswordWrong,
+    PasswordLocked, ///< the server says so, or it has refused three in a row
+    WrongClock,     ///< this device's differs from the server's
+    Outdated,       ///< the service no longer has the version that was given
+    PastEnd,        ///< the end of the period has passed
+};
+
+/// Such as "wrong-clock"; empty for None.
+XCAPCLIENT_API std::string_view name(Reason reason);
+
 /// The message names the step, the cause and what to try. It is valid UTF-8 without control characters, and holds
 /// no secret.
 class XCAPCLIENT_API Error : public std::runtime_error {
 public:
-    Error(ErrorCode code, std::string_view message);
+    Error(ErrorCode code, std::string_view message, Reason reason = Reason::None);
 
     [[nodiscard]] ErrorCode code() const noexcept { return code_; }
+    [[nodiscard]] Reason reason() const noexcept { return reason_; }
 
 private:
     ErrorCode code_;
+    Reason reason_;
 };
 
 } // namespace xcapclient

@@ -36,6 +36,7 @@ struct Options {
     bool dryRun = false;            ///< write nothing, and list the requests
 
     /// Activate: make or replace the rule with this id, which is the service narrowed by the next four options.
+    /// Without it, `start` and `end` give the service itself a period.
     std::optional<std::string> rule{};
     std::optional<std::vector<std::string>> callers{}; ///< only for these; for outgoing barring, these callees
     bool anonymous = false;                            ///< only for callers who hide their number
@@ -49,6 +50,10 @@ struct Options {
     /// The caller's clock in RFC 3339, where `start` or `end` was counted from it. The call is InvalidArgs if the
     /// server's clock differs by over five minutes.
     std::optional<std::string> now{};
+    std::optional<std::string> ifVersion{}; ///< fail as Conflict, writing nothing, unless the service has this version
+    /// In place of `media`: a sum of the classes of TS 27.007 7.4. Voice alone gets a rule of its own only where video
+    /// has one. Without voice (1) or video (16), it is NotSupported.
+    std::optional<unsigned> classes{};
 };
 
 /// A write that a dry run would have sent.
@@ -81,13 +86,30 @@ struct Status {
     /// Live rules of no service that act on calls which this service or group concerns, each as "rule/ID".
     std::vector<std::string> otherRules{};
 
-    // Of a "rule/ID", where it has them.
+    // Of a "rule/ID", where it has them. A service has `start` and `end` while a timed rule is in force.
     std::optional<std::vector<std::string>> callers{};
     std::optional<bool> anonymous{};
     std::optional<std::string> start{}; ///< RFC 3339
     std::optional<std::string> end{};
     std::optional<bool> expired{};      ///< its last end has passed, so that it takes no call
     std::optional<std::string> group{}; ///< where it stands: "all-forwarding", "incoming-barring" or "outgoing-barring"
+    std::optional<std::string> narrows{}; ///< the service from which Options::rule would make it
+
+    std::optional<bool> voicemail{};         ///< the target is the line's mailbox
+    std::optional<std::string> then{};       ///< the target that takes over at `end`
+    std::optional<std::string> thenNumber{}; ///< as `number` and `voicemail` are to `target`
+    std::optional<bool> thenVoicemail{};
+    std::optional<unsigned> activeClasses{}; ///< whose calls it takes now: 1 for voice, plus 16 for video
+    std::string version{};                   ///< it changes with the subscriber and with this service's settings
+};
+
+/// What one service or rule is to be, for Client::apply().
+struct Wanted {
+    std::string service;
+    std::optional<State> state;           ///< left out, it stays
+    Options options;                      ///< the target, timer, list, flags, period, callers and `ifVersion`
+    std::optional<bool> perCall{};        ///< as in a Status
+    std::optional<std::string> narrows{}; ///< the same; a rule that is missing can then be made
 };
 
 /// Throws the InvalidArgs that the call would throw whatever the server holds. It does no I/O.

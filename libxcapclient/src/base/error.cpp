@@ -12,7 +12,23 @@ std::string_view name(ErrorCode code) {
     return names.at(static_cast<std::size_t>(code));
 }
 
+std::string_view name(Reason reason) {
+    constexpr std::array names{"",
+                               "pause-data",
+                               "own-number",
+                               "no-voicemail",
+                               "rule-refused",
+                               "password-needed",
+                               "password-wrong",
+                               "password-locked",
+                               "wrong-clock",
+                               "outdated",
+                               "past-end"};
+    return names.at(static_cast<std::size_t>(reason));
+}
+
 // Messages quote servers and cards, so they are made safe here, once for all of them.
-Error::Error(ErrorCode code, std::string_view message) : std::runtime_error(text::printable(message)), code_(code) {}
+Error::Error(ErrorCode code, std::string_view message, Reason reason)
+    : std::runtime_error(text::printable(message)), code_(code), reason_(reason) {}
 
 } // namespace xcapclient

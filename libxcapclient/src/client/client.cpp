@@ -39,7 +39,14 @@ Status Client::query(std::string_view service, const Options& options, const Cal
 }
 
 std::vector<Status> Client::queryAll(const Call& call) {
-    return allStatuses(line_->read(call)->view());
+    return line_->queryAll(call);
+}
+
+std::vector<Status> Client::apply(const std::vector<Wanted>& wanted, const Options& options, const Call& call) {
+    auto general = options;
+    general.classes.reset();
+    simservs::checkGeneralOptions(general, "several services at once");
+    return line_->apply(simservs::entriesOf(wanted, options.classes), options, call);
 }
 
 std::vector<Status> Client::mmi(std::string_view code, const Options& options, const Call& call) {

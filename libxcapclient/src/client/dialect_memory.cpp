@@ -60,6 +60,7 @@ write::Habits recallHabits(const CardMemory& memory) {
     habits.strongEtags = memory.recall("etags") == "strong";
     habits.bareSelectors = memory.recall("selectors") == "bare";
     habits.takesNewRules = memory.recall("rules") == "new";
+    habits.takesNewTimer = memory.recall("timer") == "new";
     if (const auto style = memory.recall("numbers"); style == "sip" || style == "tel") {
         habits.numberStyle = style == "sip" ? NumberStyle::Sip : NumberStyle::Tel;
     }
@@ -72,6 +73,7 @@ void rememberHabits(CardMemory& memory, const write::Habits& habits) {
     keepIfNews(memory, "etags", habits.strongEtags ? "strong" : "");
     keepIfNews(memory, "selectors", habits.bareSelectors ? "bare" : "");
     keepIfNews(memory, "rules", habits.takesNewRules ? "new" : "");
+    keepIfNews(memory, "timer", habits.takesNewTimer ? "new" : "");
     const auto* style = habits.numberStyle == NumberStyle::Sip ? "sip" : "tel";
     keepIfNews(memory, "numbers", habits.numberStyle ? style : "");
 }

@@ -306,7 +306,8 @@ void Finder::fail() const {
                             needsTls() ? "It has worked over HTTPS, so plain HTTP is not tried until a reset. " : "",
                             server_ == Server::Xcap ? "the XCAP root (name, port and path) and its APN"
                                                     : "the name and port of the BSF",
-                            key()));
+                            key()),
+                furthest.error->reason());
 }
 
 void Finder::end(const Context& context) {

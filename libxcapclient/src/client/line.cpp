@@ -4,6 +4,8 @@
 #include "client/password_change.hpp"
 #include "client/raw_access.hpp"
 #include "simservs/status.hpp"
+#include "text/text.hpp"
+#include "write/apply.hpp"
 #include "write/change.hpp"
 #include "write/dry_run.hpp"
 #include "write/restore.hpp"
@@ -13,6 +15,8 @@
 
 namespace xcapclient {
 namespace {
+
+constexpr unsigned passwordAttempts = 3;
 
 /// It says nothing against the new card, so the line's state does not follow it.
 class CardChanged : public Error {
@@ -41,27 +45,11 @@ sim::Config cardConfigOf(const Configuration& line) {
     return config;
 }
 
-simservs::Address voicemailOf(const client::Subscription& subscription, const Context& context) {
-    auto number = subscription.configuration().voicemail;
-    if (const auto& card = subscription.card(); number.empty() && card) {
-        number = card->sim.voicemail(context);
-    }
-    try {
-        if (auto address = simservs::Address::parseTarget(number); !address.isVoicemail()) {
-            return address;
-        }
-    } catch (const Error&) {
-        context.trace("card", "it holds no voicemail number that can be called");
-    }
-    throw Error(ErrorCode::InvalidArgs, "no card tells this line's voicemail number; set the key `voicemail` in "
-                                        "xcapd.conf, or give the number as the target");
-}
-
 /// `countedFrom` is what the caller's clock said when the call was made.
 void checkClocks(std::optional<Time> countedFrom, const simservs::IndexedDocument& document, const Context& context) {
     if (countedFrom) {
         const auto spent = std::chrono::floor<std::chrono::seconds>(context.timeout() - context.remaining());
-        simservs::requireSameClocks(*countedFrom + spent, document.view().home().now);
+        simservs::requireSameClocks(*countedFrom + spent, document.view().facts().now);
     }
 }
 
@@ -127,6 +115,13 @@ void Client::Line::run(const Call& call, const Work& work) {
                         "nothing has changed: try again, or give a longer timeout");
         }
         record_.sawFailure(error);
+        // The answer to a locked password is often that to a wrong one (TS 23.011 3.1).
+        if (error.reason() == Reason::PasswordWrong && ++subscription_->wrongPasswords() >= passwordAttempts) {
+            throw Error(error.code(),
+                        std::string(error.what()) +
+                            ", and this was at least the third; only the operator can unlock it",
+                        Reason::PasswordLocked);
+        }
         throw;
     } catch (...) {
         leave();
@@ -135,54 +130,91 @@ void Client::Line::run(const Call& call, const Work& work) {
     leave();
 }
 
-write::DocumentPtr Client::Line::read(const Call& call) {
-    write::DocumentPtr document;
-    run(call, [&document](client::Subscription& subscription, const Context& context) {
-        document = subscription.read(context).document;
+void Client::Line::saw(client::Subscription& subscription, const simservs::IndexedDocument& document) {
+    subscription.noteRulesInForce(document.view());
+    record_.sawDocument(document);
+}
+
+write::Snapshot Client::Line::read(client::Subscription& subscription, const Context& context) {
+    auto snapshot = subscription.read(context);
+    saw(subscription, *snapshot.document);
+    return snapshot;
+}
+
+std::vector<Status> Client::Line::queryAll(const Call& call) {
+    std::vector<Status> statuses;
+    run(call, [this, &statuses](client::Subscription& subscription, const Context& context) {
+        const auto document = read(subscription, context).document;
+        statuses = allStatuses(document->view());
+        subscription.mailbox().learnFor(statuses, context);
+        subscription.mailbox().mark(statuses, subscription.country());
     });
-    record_.sawDocument(*document);
-    return document;
+    return statuses;
 }
 
 write::WriteResult Client::Line::transact(client::Subscription& subscription, const Context& context, write::Goal& goal,
                                           const Options& options, std::optional<Time> countedFrom) {
-    const auto start = subscription.read(context);
+    const auto start = read(subscription, context);
     auto& remote = subscription.remote();
     const auto& policy = subscription.configuration().write;
-    record_.sawDocument(*start.document);
     checkClocks(countedFrom, *start.document, context);
     const write::PasswordGuard password(options.password);
-    if (options.dryRun) {
-        return write::dryRun(remote, start, goal, subscription.habits(), policy, password);
+    auto& habits = subscription.habits();
+    auto result = options.dryRun ? write::dryRun(remote, start, goal, habits, policy, password)
+                                 : write::Transaction(remote, start, goal, habits, policy, password, context).run();
+    result.forgetLastInForce(goal.replacedTargets(result.before->view()));
+    if (!options.dryRun) {
+        saw(subscription, *result.after);
+        subscription.wrongPasswords() = options.password && !result.changed.empty() ? 0 : subscription.wrongPasswords();
     }
-    auto result = write::Transaction(remote, start, goal, subscription.habits(), policy, password, context).run();
-    record_.sawDocument(*result.after);
     return result;
 }
 
 simservs::Report Client::Line::perform(const simservs::Request& request, const Call& call) {
-    if (request.action == Action::Query) {
-        const auto document = read(call);
-        requireReadable(document->view(), request.subject);
-        return reportOn(document->view(), request);
-    }
     simservs::Report report;
     run(call, [this, &request, &report](client::Subscription& subscription, const Context& context) {
-        auto resolved = request;
-        if (request.target && request.target->isVoicemail()) {
-            resolved.target = voicemailOf(subscription, context);
+        auto& mailbox = subscription.mailbox();
+        if (request.action == Action::Query) {
+            const auto document = read(subscription, context).document;
+            requireReadable(document->view(), request.subject);
+            report = reportOn(document->view(), request);
+            mailbox.learnFor(report.members, context);
+        } else {
+            auto resolved = request;
+            if (request.target && request.target->isVoicemail()) {
+                resolved.target = simservs::Address::parseTarget(mailbox.target(context));
+            }
+            write::Change change(resolved, subscription.policy(), subscription.habits());
+            report = change.report(transact(subscription, context, change, request.options, request.countedFrom));
         }
-        write::Change change(resolved, subscription.policy(), subscription.habits());
-        report = change.report(transact(subscription, context, change, request.options, request.countedFrom));
+        mailbox.mark({&report.subject, 1}, subscription.country());
+        mailbox.mark(report.members, subscription.country());
     });
     return report;
+}
+
+std::vector<Status> Client::Line::apply(std::vector<simservs::Entry> entries, const Options& options,
+                                        const Call& call) {
+    std::vector<Status> statuses;
+    run(call, [&](client::Subscription& subscription, const Context& context) {
+        for (auto& entry : entries) {
+            if (auto& target = entry.wanted.options.target; target && text::equalsIgnoringCase(*target, "voicemail")) {
+                target = subscription.mailbox().target(context);
+            }
+        }
+        write::Apply goal(std::move(entries), subscription.policy(), subscription.habits());
+        statuses = goal.report(transact(subscription, context, goal, options));
+        subscription.mailbox().mark(statuses, subscription.country());
+    });
+    return statuses;
 }
 
 void Client::Line::perform(const simservs::PasswordChange& change, const Call& call) {
     run(call, [this, &change](client::Subscription& subscription, const Context& context) {
         // The password goes only to a server that has taken our credentials, and has this user's document.
-        record_.sawDocument(*subscription.read(context).document);
+        read(subscription, context);
         client::changePassword(subscription.remote(), change, context);
+        subscription.wrongPasswords() = 0;
     });
 }
 
@@ -190,7 +222,7 @@ std::vector<Step> Client::Line::check(const Call& call) {
     client::Doctor doctor;
     try {
         run(call, [this, &doctor](client::Subscription& subscription, const Context& context) {
-            record_.sawDocument(*doctor.walk(subscription, context));
+            saw(subscription, *doctor.walk(subscription, context));
         });
     } catch (const Error& error) {
         if (call.stop.stop_requested()) {
@@ -204,8 +236,7 @@ std::vector<Step> Client::Line::check(const Call& call) {
 Explanation Client::Line::explain(const simservs::Question& question, const Call& call) {
     Explanation explanation;
     run(call, [this, &question, &explanation](client::Subscription& subscription, const Context& context) {
-        const auto document = subscription.read(context).document;
-        record_.sawDocument(*document);
+        const auto document = read(subscription, context).document;
         checkClocks(question.countedFrom, *document, context);
         for (const auto* group : {"all-forwarding", "all-barring"}) {
             requireReadable(document->view(), simservs::Subject::find(group));
@@ -219,6 +250,7 @@ Status Client::Line::restore(std::string_view backup, const Options& options, co
     write::Restore restore(backup);
     Status status;
     run(call, [&](client::Subscription& subscription, const Context& context) {
+        restore.follow(subscription.habits());
         status = restore.report(transact(subscription, context, restore, options));
     });
     return status;
@@ -249,7 +281,7 @@ void Client::Line::write(const xcap::Write& write, const Options& options, const
         record_.sawServer();
         try {
             const auto current = subscription.parse(after.value_or(xcap::Reply()));
-            record_.sawDocument(*current.document);
+            saw(subscription, *current.document);
             subscription.replaced(before, current);
         } catch (const Error&) {
             record_.sawNoDocument(); // the write has left none that can be read

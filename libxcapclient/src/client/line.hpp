@@ -4,6 +4,7 @@
 #include "client/subscription.hpp"
 #include "simservs/explain.hpp"
 #include "simservs/status.hpp"
+#include "simservs/wanted.hpp"
 #include "write/goal.hpp"
 #include "write/result.hpp"
 
@@ -18,8 +19,8 @@ class [[gnu::visibility("hidden")]] Client::Line {
 public:
     explicit Line(Configuration configuration);
 
-    /// Reads the document.
-    write::DocumentPtr read(const Call& call);
+    std::vector<Status> queryAll(const Call& call);
+    std::vector<Status> apply(std::vector<simservs::Entry> entries, const Options& options, const Call& call);
     /// A query or a change.
     simservs::Report perform(const simservs::Request& request, const Call& call);
     void perform(const simservs::PasswordChange& change, const Call& call);
@@ -41,6 +42,9 @@ private:
     void run(const Call& call, const Work& work);
     /// Finds out which card is in. Throws SimError if it is another one, and the call asks for the same.
     client::Subscription& enter(const Call& call, const Context& context);
+    /// Reads the document, and takes note of it.
+    write::Snapshot read(client::Subscription& subscription, const Context& context);
+    void saw(client::Subscription& subscription, const simservs::IndexedDocument& document);
     /// Makes a change, or rehearses it.
     write::WriteResult transact(client::Subscription& subscription, const Context& context, write::Goal& goal,
                                 const Options& options, std::optional<Time> countedFrom = {});

@@ -47,7 +47,8 @@ void changePassword(xcap::Remote& remote, const simservs::PasswordChange& change
     }
     if (reply.isPasswordFault()) {
         throw Error(ErrorCode::Password,
-                    fmt::format("changing the barring password: {}; networks lock it after three failures", answer));
+                    fmt::format("changing the barring password: {}; networks lock it after three failures", answer),
+                    reply.passwordReason(true));
     }
     if (reply.status >= 500 && reply.status != 501 && reply.status != 503) {
         throw passwordUnconfirmed(answer);

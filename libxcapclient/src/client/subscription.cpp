@@ -68,6 +68,15 @@ std::string adviceOn(const Configuration& configuration, const std::vector<std::
                            : "The document may be filed under the line's telephone number, which no card has told");
 }
 
+std::vector<std::string> forwardingLabels() {
+    std::vector<std::string> labels;
+    for (const auto& service : simservs::findGroup("all-forwarding")->members()) {
+        labels.insert(labels.end(),
+                      {simservs::labelOf(service.name, Media::Audio), simservs::labelOf(service.name, Media::Video)});
+    }
+    return labels;
+}
+
 std::string ownerOf(const Configuration& configuration, const std::string& cardId) {
     return cardId.empty() ? "line-" + configuration.sim.lineName : cardId;
 }
@@ -82,6 +91,9 @@ Subscription::Subscription(const Configuration& line, std::optional<auth::Card> 
     : configuration_(withCardKeys(line, card ? card->identity.imsi : "")), card_(std::move(card)),
       registered_(line.sim.stateDirectory, ownerOf(line, card_ ? card_->identity.cardId : "")),
       memory_(line.sim.stateDirectory, ownerOf(line, card_ ? card_->identity.cardId : ""), line.sim.warn),
+      lastInForce_(line.sim.stateDirectory, ownerOf(line, card_ ? card_->identity.cardId : "") + ".last",
+                   line.sim.warn),
+      mailbox_(configuration_.voicemail, card_ ? &card_->sim : nullptr),
       places_(configuration_, card_, memory_, [this](Server server) { follow(server); }),
       session_(places_.makeSession()),
       bearers_(configuration_, memory_, [this](const http::Route& route) { session_->reroute(route); }),
@@ -142,9 +154,30 @@ void Subscription::reach(const Context& context, const FirstRead& read) {
     bearers_.reach(context, [this, &read](const Context& attempt) { places_.reach(bearers_.route(), attempt, read); });
 }
 
+std::string_view Subscription::country() const {
+    return card_ ? countries::codeOfMcc(card_->identity.imsi.substr(0, 3)) : "";
+}
+
 write::Snapshot Subscription::parse(const xcap::Reply& document) {
-    return write::Snapshot::parse(document, remote(),
-                                  card_ ? countries::codeOfMcc(card_->identity.imsi.substr(0, 3)) : "");
+    simservs::LineFacts facts{.country = country(),
+                              .subscriber =
+                                  std::hash<std::string>()(card_ ? card_->identity.cardId : remote().identity())};
+    for (const auto& label : forwardingLabels()) {
+        if (auto id = lastInForce_.recall(label); !id.empty()) {
+            facts.lastInForce.emplace(label, std::move(id));
+        }
+    }
+    return write::Snapshot::parse(document, remote(), std::move(facts));
+}
+
+void Subscription::noteRulesInForce(const simservs::View& view) {
+    const auto& known = view.facts().lastInForce;
+    for (const auto& label : forwardingLabels()) {
+        const auto id = known.contains(label) ? text::printable(known.at(label)).substr(0, 1024) : "";
+        if (lastInForce_.recall(label) != id) {
+            lastInForce_.remember(label, id);
+        }
+    }
 }
 
 write::Snapshot Subscription::read(const Context& context) {

@@ -2,6 +2,7 @@
 
 #include "client/bearer.hpp"
 #include "client/identities.hpp"
+#include "client/mailbox.hpp"
 #include "client/places.hpp"
 #include "config/configuration.hpp"
 #include "write/snapshot.hpp"
@@ -35,6 +36,8 @@ public:
     write::Snapshot parse(const xcap::Reply& document);
     /// A raw write has made `current` out of `former`, which may be missing or unusable.
     void replaced(const std::optional<xcap::Reply>& former, const write::Snapshot& current);
+    /// Keeps what a current document shows of the rules that are in force.
+    void noteRulesInForce(const simservs::View& view);
     /// Forgets keys, nonces and connections. Identities and the server's habits stay.
     void startAfresh();
     /// Stores how the server was read and written, where that is news.
@@ -48,6 +51,11 @@ public:
     [[nodiscard]] xcap::Remote& remote();
     [[nodiscard]] write::Habits& habits() { return habits_; }
     [[nodiscard]] const simservs::Policy& policy() const { return policy_; }
+    /// The card's calling code, where it is known.
+    [[nodiscard]] std::string_view country() const;
+    [[nodiscard]] Mailbox& mailbox() { return mailbox_; }
+    /// How often in a row the server has refused the barring password.
+    [[nodiscard]] unsigned& wrongPasswords() { return wrongPasswords_; }
     [[nodiscard]] auth::Scheme scheme() const { return session_->scheme(); }
 
 private:
@@ -65,12 +73,15 @@ private:
     std::optional<auth::Card> card_;
     RegisteredIdentities registered_;
     CardMemory memory_;
+    CardMemory lastInForce_; ///< apart from memory_, since it outlasts a reset
+    Mailbox mailbox_;
     Places places_;
     std::unique_ptr<auth::Session> session_;
     Bearers bearers_;
     std::optional<xcap::Remote> remote_;
     simservs::Policy policy_;
     write::Habits habits_;
+    unsigned wrongPasswords_ = 0;
 };
 
 } // namespace xcapclient::client

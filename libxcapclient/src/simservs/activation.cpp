@@ -53,12 +53,13 @@ std::vector<Media> mediaOfNewRule(const xml::Node& root, const View& view, Eleme
 } // namespace
 
 Activation::Activation(xml::Document& document, const Service& service, const Request& request, const Policy& policy,
-                       const HomeNetwork& home)
-    : document_(document), service_(service), request_(request), policy_(policy), view_(document, home),
+                       const LineFacts& facts)
+    : document_(document), service_(service), request_(request), policy_(policy), view_(document, facts),
       section_(view_[service.element]), builder_(document.root, service.element), spelling_(spellingIn(view_, policy)),
       media_(mediaOfNewRule(document.root, view_, service.element, request.options.media)),
-      chosen_(request.options.rule ? findOwnRule(view_, request)
-                                   : (service.takesTarget() ? chooseForwarding() : choose())) {}
+      ownId_(request.ownRuleId(service)),
+      chosen_(ownId_ ? findOwnRule(view_, request, service) : (service.takesTarget() ? chooseForwarding() : choose())) {
+}
 
 /// The first rule decides, and a later one may be the operator's. Audio passes over an idle rule for all media.
 const Rule* Activation::chooseForwarding() const {
@@ -72,8 +73,9 @@ const Rule* Activation::chooseForwarding() const {
     });
     const auto* leading = leadingRule(section_, service_, media);
     const bool asked = request_.subject.isGroup() || request_.subject.name == service_.name;
-    if (leading != nullptr && section_.live(*leading) && leading->acts() && asked && !request_.target &&
-        options.flags.empty() && !(options.timer && leading->timer) && overridesOf(view_, section_, *leading).empty()) {
+    if (leading != nullptr && !leading->validity && section_.live(*leading) && leading->acts() && asked &&
+        !request_.target && options.flags.empty() && !(options.timer && leading->timer) &&
+        overridesNow(view_, section_, *leading).empty()) {
         return leading; // it does what is asked as it stands
     }
     return first != rules.end() ? *first : (rules.empty() ? nullptr : rules.front());
@@ -106,7 +108,7 @@ bool Activation::wantsPair() const {
 }
 
 std::optional<std::string_view> Activation::obstacle() const {
-    if (provisioned()) {
+    if (provisioned() || ownId_) { // run() says what stands in the way of a rule of one's own
         return std::nullopt;
     }
     if (!policy_.createRules) {
@@ -135,9 +137,12 @@ std::string Activation::target(const Rule* rule) const {
     // cfnl follows to the target of the service that was asked for.
     const auto& asked = request_.subject.isGroup() ? service_ : request_.subject.members.front();
     const auto media = request_.options.media.value_or(Media::Audio);
-    const auto* leading = leadingRule(section_, asked, media);
-    const bool inUse = leading != nullptr && !leading->deactivated && leading->acts() && !request_.options.rule;
-    auto held = heldTarget(section_, &asked == &service_ && !inUse ? rule : leading, asked);
+    auto held = request_.options.rule && rule != nullptr ? rule->target : "";
+    held = held.empty() ? lastTarget(view_, asked, media) : held;
+    // Failing that, a number that only another variant holds.
+    for (const auto& other : section_.rules) {
+        held = held.empty() && (other.service == &asked || &other == rule) ? other.target : held;
+    }
     if (held.empty()) {
         throw Error(ErrorCode::InvalidArgs,
                     fmt::format("{} needs a target, and the server holds none; give a number or a URI", service_.name));
@@ -167,7 +172,7 @@ std::vector<std::string> Activation::list(const Rule* rule) const {
             result.push_back(spell(address, spellings[key]));
         }
     }
-    return request_.options.add ? joinedList(std::move(held), result, view_.home().country) : result;
+    return request_.options.add ? joinedList(std::move(held), result, view_.facts().country) : result;
 }
 
 /// Last, unless a forwarding rule would take its calls first. A service's video rules stay before its others.
@@ -175,12 +180,12 @@ std::size_t Activation::placeForNewRule() const {
     auto place = std::numeric_limits<std::size_t>::max();
     const bool video = request_.options.media == Media::Video;
     for (const auto& rule : section_.rules) {
-        if (!service_.takesTarget() || rule.service == nullptr) {
+        if (!service_.takesTarget() || rule.owner() == nullptr) {
             continue;
         }
-        if (rule.service == &service_ ? video : service_.conditions.empty() && rule.stage() == Stage::Arrival) {
+        if (rule.owner() == &service_ ? video : service_.conditions.empty() && rule.stage() == Stage::Arrival) {
             place = std::min(place, rule.position);
-        } else if (rule.service == &service_) {
+        } else if (rule.owner() == &service_) {
             place = std::max(place, rule.position + 1);
         }
     }
@@ -206,8 +211,7 @@ void Activation::insertRule(std::size_t position, xml::Node rule) {
 
 void Activation::keepOthersAsleep() {
     for (const auto* rule : section_.rulesToMarkFor(true)) {
-        const bool liveVariant =
-            section_.active && rule->service == &service_ && !request_.options.media && !request_.options.rule;
+        const bool liveVariant = section_.active && rule->service == &service_ && !request_.options.media && !ownId_;
         const bool shadowed =
             rule->fallback && chosen_ != nullptr && rule->label == chosen_->label && !chosen_->validity;
         if (rule != chosen_ && !liveVariant && !shadowed) {
@@ -260,7 +264,9 @@ void Activation::updateLiveVariants() {
 /// `rule` is what `node` said before, or null for a new one.
 void Activation::setAction(xml::Node& node, const Rule* rule) {
     if (service_.takesTarget()) {
-        builder_.setTarget(node, target(rule));
+        if (switchesOn() || request_.target) {
+            builder_.setTarget(node, target(rule));
+        }
         for (const auto& [flag, value] : request_.options.flags) {
             builder_.setFlag(node, flag, value);
         }
@@ -329,6 +335,23 @@ void Activation::wakeElement() {
     }
 }
 
+/// Whether it is a standing or timed rule of the service, for the media that is being switched.
+bool Activation::concerns(const Rule& rule) const {
+    return rule.owner() == &service_ && request_.options.media.value_or(rule.variant()) == rule.variant();
+}
+
+/// The service is to hold from now on and without an end, so no timed rule in force may take its calls first.
+void Activation::endTimedRules() {
+    const auto place = chosen_ != nullptr ? chosen_->position : placeForNewRule();
+    for (const auto& rule : section_.rules) {
+        if (rule.validity && concerns(rule) && !rule.deactivated && rule.effect == Effect::Forward &&
+            (rule.position < place || (rule.video && !request_.options.media)) &&
+            rule.validity->holdsAt(section_.now) != Truth::No) {
+            builder_.setDeactivated(nodeOf(rule));
+        }
+    }
+}
+
 void Activation::run() {
     const bool setsTimer = request_.options.timer && service_.takesTimer();
     const bool inElement = section_.node != nullptr && section_.node->child(timerName) != nullptr;
@@ -336,12 +359,13 @@ void Activation::run() {
         setsTimer &&
         ((chosen_ != nullptr && ruleTimer(nodeOf(*chosen_)) != nullptr) ||
          (!inElement && std::ranges::any_of(section_.rules, [](const Rule& rule) { return rule.timer.has_value(); })));
-    if (request_.options.rule) {
+    if (ownId_) {
         writeOwnRule();
     } else {
         if (switchesOn()) {
             checkPairBarsAllOthers();
             wakeElement();
+            endTimedRules();
         }
         updateLiveVariants();
         if (provisioned()) {

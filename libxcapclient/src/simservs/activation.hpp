@@ -6,11 +6,11 @@
 
 namespace xcapclient::simservs {
 
-/// Switches one forwarding or barring service on, in place. For a deactivation, it only writes the list.
+/// Switches one forwarding or barring service on, in place. For a deactivation, it only writes the settings.
 class Activation {
 public:
     Activation(xml::Document& document, const Service& service, const Request& request, const Policy& policy,
-               const HomeNetwork& home);
+               const LineFacts& facts);
 
     /// Why the service cannot be activated, if it has no rule and none may be created.
     [[nodiscard]] std::optional<std::string_view> obstacle() const;
@@ -38,9 +38,12 @@ private:
     void checkPairBarsAllOthers() const;
     xml::Node ownRuleNode(const std::optional<Period>& period);
     void writeOwnRule();
+    void endStandingRules(const Rule& until);
+    void endTimedRules();
 
     xml::Node& nodeOf(const Rule& rule);
     void insertRule(std::size_t position, xml::Node rule);
+    [[nodiscard]] bool concerns(const Rule& rule) const;
     void wakeElement();
     void keepOthersAsleep();
     void updateLiveVariants();
@@ -57,7 +60,8 @@ private:
     const Section& section_;
     const Builder builder_;
     const Spelling spelling_;
-    const std::vector<Media> media_; ///< of a new rule
+    const std::vector<Media> media_;         ///< of a new rule
+    const std::optional<std::string> ownId_; ///< of the timed or narrowed rule, where one is made
     const Rule* chosen_;
     bool timerInRule_ = false;
 };

@@ -4,6 +4,7 @@
 #include "simservs/names.hpp"
 #include "simservs/own_rule.hpp"
 #include "simservs/precedence.hpp"
+#include "simservs/status.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>
@@ -42,7 +43,7 @@ bool freesItsCallers(const Rule& rule, Time now) {
 
 void checkNobodyIsFreed(const Section& section, const Rule& own, Time now) {
     const auto barsOthers = std::ranges::find_if(section.rules, [&section](const Rule& rule) {
-        return rule.conditions.has(Condition::OtherIdentity) && rule.effect == Effect::Bar && section.inForce(rule);
+        return rule.conditions.has(Condition::OtherIdentity) && rule.effect == Effect::Bar && section.pending(rule);
     });
     if (barsOthers != section.rules.end() && freesItsCallers(own, now)) {
         throw Error(ErrorCode::Rejected,
@@ -55,7 +56,7 @@ void checkNobodyIsFreed(const Section& section, const Rule& own, Time now) {
 } // namespace
 
 Rule Activation::readRule(const xml::Node& node) const {
-    return Rule::read(node, service_.kind(), view_.home().country);
+    return Rule::read(node, service_.kind(), view_.facts().country);
 }
 
 void Activation::checkPairBarsAllOthers() const {
@@ -77,12 +78,12 @@ void Activation::checkPairBarsAllOthers() const {
 /// Whether the rule stands as it was asked for, on a server that took it only without times.
 bool Activation::standsAsAService() const {
     return passesForAService(request_) && chosen_ != nullptr && !chosen_->validity && section_.live(*chosen_) &&
-           chosen_->conditions == ownConditions(request_) &&
+           chosen_->conditions == ownConditions(request_, service_) &&
            (!request_.identities || sameParties(list(chosen_), chosen_->identities, chosen_->country));
 }
 
 void Activation::checkOwnName() const {
-    const auto& id = *request_.options.rule;
+    const auto& id = *ownId_;
     const bool taken = chosen_ == nullptr ? usesOfId(document_.root, id) > 0
                        : chosen_->service != nullptr
                            ? (chosen_->service != &service_ || chosen_->allowHalf) && !standsAsAService()
@@ -97,8 +98,9 @@ void Activation::checkOwnName() const {
 
 /// A rule is known by its conditions, so one that would pass for a service's is set apart by a period without an end.
 std::optional<Period> Activation::ownPeriod() const {
-    const bool setApart = passesForAService(request_) && policy_.setOwnRulesApart && !standsAsAService() &&
-                          !forbiddenCondition(document_.root, service_.element, ownConditions(request_), {}, true);
+    const bool setApart =
+        passesForAService(request_) && policy_.setOwnRulesApart && !standsAsAService() &&
+        !forbiddenCondition(document_.root, service_.element, ownConditions(request_, service_), {}, true);
     if (!request_.start && !request_.end && !setApart) {
         return std::nullopt;
     }
@@ -122,9 +124,11 @@ std::size_t Activation::placeForOwnRule(const Rule& own) const {
             continue;
         }
         const bool wider = takesAllCallsOf(other, own);
-        const bool narrower = takesAllCallsOf(own, other) && other.service == nullptr;
-        const bool inUse = section_.inForce(other) && other.effect != Effect::Unregistered;
-        if (chosen_ != nullptr ? inUse && (other.service != nullptr || wider || (reshaped && !narrower))
+        // A service's period goes before all of that service's other rules.
+        const bool ours = other.service != nullptr || (!request_.options.rule && other.owner() == &service_);
+        const bool narrower = takesAllCallsOf(own, other) && !ours;
+        const bool inUse = section_.pending(other) && other.effect != Effect::Unregistered;
+        if (chosen_ != nullptr ? inUse && (ours || wider || (reshaped && !narrower))
                                : (inUse || !policy_.appendOwnRules) && (wider || !narrower)) {
             return other.position;
         }
@@ -134,8 +138,8 @@ std::size_t Activation::placeForOwnRule(const Rule& own) const {
 
 /// What the options leave out of the action stays as the rule has it.
 xml::Node Activation::ownRuleNode(const std::optional<Period>& period) {
-    const auto conditions = ownConditions(request_);
-    auto node = builder_.rule(*request_.options.rule, conditions, media_);
+    const auto conditions = ownConditions(request_, service_);
+    auto node = builder_.rule(*ownId_, conditions, media_);
     if (conditions.has(Condition::Listed) || conditions.has(Condition::AllExcept)) {
         builder_.setList(node, list(chosen_));
     }
@@ -150,25 +154,50 @@ xml::Node Activation::ownRuleNode(const std::optional<Period>& period) {
         }
         node = std::move(held);
     }
+    // Only the time is new, so the rest is as the service has it.
+    const auto* model = request_.options.rule
+                            ? nullptr
+                            : leadingRule(section_, service_, request_.options.media.value_or(Media::Audio));
+    if (model != nullptr && model != chosen_ && service_.takesTarget()) {
+        builder_.setTarget(node, target(chosen_));
+        for (const auto& [flag, value] : model->flags) {
+            builder_.setFlag(node, flag, value);
+        }
+        if (model->timer && !request_.options.timer) {
+            builder_.setRuleTimer(node, *model->timer);
+        }
+    }
     setAction(node, chosen_);
     return node;
 }
 
+/// A standing rule that does just the same would go on after the end.
+void Activation::endStandingRules(const Rule& until) {
+    for (const auto& rule : section_.rules) {
+        if (rule.service != nullptr && concerns(rule) && !rule.deactivated && rule.effect == until.effect &&
+            keepsNumber(until.target, rule.target, rule.country)) {
+            builder_.setDeactivated(nodeOf(rule));
+        }
+    }
+}
+
 void Activation::writeOwnRule() {
     if (request_.end && *request_.end <= section_.now) {
-        throw Error(ErrorCode::InvalidArgs, fmt::format("the end, {}, is in the past; it is now {}",
-                                                        formatTime(*request_.end), formatTime(section_.now)));
+        throw Error(ErrorCode::InvalidArgs,
+                    fmt::format("the end, {}, is in the past; it is now {}", formatTime(*request_.end),
+                                formatTime(section_.now)),
+                    Reason::PastEnd);
     }
     checkOwnName();
     const auto period = ownPeriod();
     const auto refuse = [this](std::string_view reason) {
-        throw Error(ErrorCode::NotProvisioned,
-                    fmt::format("the rule \"{}\" cannot be made: {}", *request_.options.rule, reason));
+        throw Error(ErrorCode::NotProvisioned, fmt::format("the rule \"{}\" cannot be made: {}", *ownId_, reason),
+                    Reason::RuleRefused);
     };
     if (chosen_ == nullptr && !policy_.createRules) {
         refuse("the line is set not to create any (create-rules)");
     }
-    if (const auto name = forbiddenCondition(document_.root, service_.element, ownConditions(request_),
+    if (const auto name = forbiddenCondition(document_.root, service_.element, ownConditions(request_, service_),
                                              request_.options.media, period.has_value())) {
         refuse(fmt::format("the server's capabilities forbid the condition {}; {}", *name,
                            name == "media" ? "leave \"media\" out" : "ask the operator"));
@@ -182,6 +211,9 @@ void Activation::writeOwnRule() {
     checkNobodyIsFreed(section_, own, section_.now);
     const auto place = placeForOwnRule(own);
     wakeElement();
+    if (!request_.options.rule && own.validity->periodAt(section_.now) != nullptr) {
+        endStandingRules(own);
+    }
     if (chosen_ != nullptr) {
         auto& nodes = builder_.rules(document_.root);
         nodes.erase(nodes.begin() + static_cast<std::ptrdiff_t>(chosen_->position));

@@ -95,7 +95,8 @@ void requireSameClocks(Time callers, Time servers) {
         throw Error(ErrorCode::InvalidArgs,
                     fmt::format("this device's clock says {} and the network's says {}, so a time that is counted from "
                                 "now would be wrong; set the clock, or give the date too",
-                                formatTime(callers), formatTime(servers)));
+                                formatTime(callers), formatTime(servers)),
+                    Reason::WrongClock);
     }
 }
 
@@ -127,6 +128,12 @@ Truth Validity::holdsAt(Time time) const {
         any = std::max(any, std::min(hasCome(from, time), negation(hasCome(until, time))));
     }
     return any;
+}
+
+const Period* Validity::periodAt(Time time) const {
+    const auto found =
+        std::ranges::upper_bound(periods, time, {}, [](const Period& period) { return period.until.time; });
+    return found != periods.end() && found->from.time <= time ? &*found : nullptr;
 }
 
 bool Validity::expired(Time now) const {

@@ -49,6 +49,8 @@ struct Validity {
 
     /// Maybe, where that depends on the zone of a time that names none.
     [[nodiscard]] Truth holdsAt(Time time) const;
+    /// The one that includes `time`, with a time that names no zone taken as UTC. Null where there is none.
+    [[nodiscard]] const Period* periodAt(Time time) const;
     [[nodiscard]] bool expired(Time now) const;
     /// The times at which both hold.
     [[nodiscard]] Validity within(const Validity& other) const;

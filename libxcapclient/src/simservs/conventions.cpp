@@ -54,7 +54,7 @@ Spelling spellingIn(const View& view, const Policy& policy) {
     const auto models = policy.followsDomains ? std::span(uris) : std::span<const std::string_view>();
     const auto isSip = [](std::string_view uri) { return numberStyle(uri) == NumberStyle::Sip; };
     const auto style = !uris.empty() && std::ranges::all_of(uris, isSip) ? NumberStyle::Sip : NumberStyle::Tel;
-    const auto country = view.home().country;
+    const auto country = view.facts().country;
     return {policy.numberStyle.value_or(style), commonDomain(models, sipHost, policy.homeDomain),
             commonDomain(models, phoneContext, policy.homeDomain),
             policy.international || areInternational(uris, country) ? country : std::string_view()};

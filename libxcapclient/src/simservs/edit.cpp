@@ -11,6 +11,7 @@
 
 #include <algorithm>
 #include <fmt/core.h>
+#include <set>
 #include <xcapclient/error.hpp>
 
 namespace xcapclient::simservs {
@@ -27,7 +28,8 @@ std::vector<const Service*> switchedBy(const Request& request, const Policy& pol
     for (const auto& service : request.subject.members) {
         switched.push_back(&service);
     }
-    if ((policy.cfnlFollowsCfnrc || request.options.withCfnl) && request.subject.name == "cfnrc") {
+    if ((policy.cfnlFollowsCfnrc || request.options.withCfnl) && !request.options.rule &&
+        request.subject.name == "cfnrc") {
         switched.push_back(Subject::find("cfnl").members.data());
     }
     return switched;
@@ -61,16 +63,12 @@ void switchElement(xml::Document& document, const Request& request, const Policy
     }
 }
 
-void activateRules(xml::Document& document, const Request& request, const Policy& policy, const HomeNetwork& home) {
-    if (request.options.rule) {
-        Activation(document, request.subject.members.front(), request, policy, home).run();
-        return;
-    }
+void activateRules(xml::Document& document, const Request& request, const Policy& policy, const LineFacts& facts) {
     const auto media = request.options.media.value_or(Media::Audio);
     bool any = false;
     std::string_view reason = "no target was given to create a rule with";
     for (const auto* service : switchedBy(request, policy)) {
-        Activation activation(document, *service, request, policy, home);
+        Activation activation(document, *service, request, policy, facts);
         const bool follower = !request.subject.isGroup() && service->name != request.subject.name;
         // A group does without a member that it cannot create, unless that would drop the timer in silence.
         const bool needed = !request.subject.isGroup() || (request.options.timer && service->takesTimer());
@@ -80,7 +78,9 @@ void activateRules(xml::Document& document, const Request& request, const Policy
             notProvisioned(labelOf(service->name, media), *obstacle);
         }
         reason = obstacle.value_or(reason);
-        if (activation.provisioned() || !(obstacle || follower || cannotFill)) {
+        const bool hasRule = activation.provisioned() ||
+                             (follower && View(document, facts)[service->element].hasRuleOf(*service, media));
+        if ((hasRule && !obstacle) || !(obstacle || follower || cannotFill)) {
             activation.run();
             any = true;
         }
@@ -99,16 +99,23 @@ void deactivateRules(xml::Document& document, const Section& section, const Requ
     bool any = false;
     bool othersLive = false;
     std::vector<const Rule*> erased;
+    std::set<const xml::Node*> going;
     for (const auto& rule : section.rules) {
         const bool inVariant = !options.media || rule.video == (options.media == Media::Video);
-        const bool swept =
-            section.live(rule) && isSweptBy(request.subject, section, rule) && !policy.spared.contains(rule.label);
-        if (!inVariant || (!swept && std::ranges::find(switched, rule.service) == switched.end())) {
+        const bool swept = section.live(rule) && isSweptBy(request.subject, section, rule);
+        const bool ours = std::ranges::count(switched, rule.owner()) > 0;
+        const bool goes = ours && options.erase && rule.validity && rule.id == untilId(*rule.owner(), rule.variant());
+        const bool inForce = ours && (!rule.validity || rule.validity->holdsAt(section.now) != Truth::No);
+        if (!inVariant || !(swept || inForce || goes) || policy.spared.contains(rule.label)) {
             othersLive = othersLive || !rule.deactivated;
             continue;
         }
         any = true;
-        const bool erasing = options.erase && !swept; // nothing here could make a foreign rule again
+        if (goes) {
+            going.insert(&nodes[rule.position]);
+            continue;
+        }
+        const bool erasing = options.erase && rule.service != nullptr; // nothing here could make another's rule again
         if (erasing && rule.service->takesIdentities()) {
             erased.push_back(&rule);
             continue;
@@ -120,7 +127,8 @@ void deactivateRules(xml::Document& document, const Section& section, const Requ
             builder.setTarget(nodes[rule.position], "");
         }
     }
-    eraseLists(builder, nodes, erased, policy.erasedList);
+    going.merge(eraseLists(builder, nodes, erased, policy.erasedList));
+    std::erase_if(nodes, [&going](const xml::Node& node) { return going.contains(&node); });
     if (any && !othersLive && policy.deactivation == Deactivation::Service) {
         setActive(element, false);
     }
@@ -132,7 +140,8 @@ void deactivateRules(xml::Document& document, const Section& section, const Requ
 }
 
 void checkNotOverridden(const View& view, const Section& section, const Rule& rule) {
-    for (const auto& [other, total, intended] : overridesOf(view, section, rule)) {
+    const bool holdsNow = !rule.validity || rule.validity->periodAt(section.now) != nullptr;
+    for (const auto& [other, total, intended] : (holdsNow ? overridesNow : overridesOf)(view, section, rule)) {
         if (total && !intended) {
             defeated("activating " + text::excerpt(rule.label), *other,
                      other->effect == Effect::Allow ? "lets all of its calls through" : "takes all of its calls first",
@@ -150,8 +159,9 @@ void checkActivated(const View& view, const Service& service, Media media) {
 }
 
 void checkEffect(const View& view, const Request& request) {
-    if (request.options.rule) {
-        checkNotOverridden(view, view[request.subject.members.front().element], *findOwnRule(view, request));
+    if (request.makesOwnRule()) {
+        const auto& service = request.subject.members.front();
+        checkNotOverridden(view, view[service.element], *findOwnRule(view, request, service));
         return;
     }
     const auto media = request.options.media.value_or(Media::Audio);
@@ -173,12 +183,12 @@ void checkEffect(const View& view, const Request& request) {
     }
 }
 
-xml::Document editOneRule(xml::Document document, const Request& request, const HomeNetwork& home) {
-    const View before(document, home);
+xml::Document editOneRule(xml::Document document, const Request& request, const LineFacts& facts) {
+    const View before(document, facts);
     const auto found = requireRule(before, request.subject.rule);
     switchRule(document, found, request);
     if (request.action == Action::Activate && found.rule.acts()) {
-        const View after(document, home);
+        const View after(document, facts);
         const auto& section = after[found.section.element];
         checkNotOverridden(after, section,
                            section.rules.at(static_cast<std::size_t>(&found.rule - found.section.rules.data())));
@@ -188,13 +198,21 @@ xml::Document editOneRule(xml::Document document, const Request& request, const 
 
 } // namespace
 
-xml::Document edit(xml::Document document, const Request& request, const Policy& policy, const HomeNetwork& home) {
+xml::Document edit(xml::Document document, const Request& request, const Policy& policy, const LineFacts& facts) {
     if (request.subject.isRule()) {
-        return editOneRule(std::move(document), request, home);
+        return editOneRule(std::move(document), request, facts);
     }
-    const View before(document, home);
+    const View before(document, facts);
     requireReadable(before, request.subject);
     const auto& first = request.subject.members.front();
+    const auto hasVideoRule = [&before](const Service& each) {
+        return before[each.element].hasRuleOf(each, Media::Video);
+    };
+    if (request.voiceAlone && !request.options.media && std::ranges::any_of(request.subject.members, hasVideoRule)) {
+        auto forAudio = request;
+        forAudio.options.media = Media::Audio;
+        return edit(std::move(document), forAudio, policy, facts);
+    }
     if (request.options.remove) {
         removeFromLists(document, before[first.element], request, policy);
         if (request.action == Action::Activate) {
@@ -202,11 +220,11 @@ xml::Document edit(xml::Document document, const Request& request, const Policy&
         }
     } else if (!first.hasRules()) {
         switchElement(document, request, policy);
-    } else if (request.action == Action::Activate || request.identities) {
-        activateRules(document, request, policy, home);
+    } else if (request.action == Action::Activate || request.hasSettings()) {
+        activateRules(document, request, policy, facts);
     }
     if (request.action == Action::Deactivate && first.hasRules()) {
-        for (const auto& section : View(document, home)) {
+        for (const auto& section : View(document, facts)) {
             if (!section.rules.empty()) {
                 deactivateRules(document, section, request, policy);
             }
@@ -216,7 +234,9 @@ xml::Document edit(xml::Document document, const Request& request, const Policy&
     if (request.action == Action::Activate && policy.deactivation == Deactivation::Service) {
         findElement(document.root, first.element)->setAttribute(activeAttribute, "true");
     }
-    checkEffect(View(document, home), request);
+    if (request.action == Action::Activate || !policy.videoMayFollow) {
+        checkEffect(View(document, facts), request);
+    }
     return document;
 }
 

@@ -29,6 +29,7 @@ struct Policy {
     std::optional<NumberStyle> numberStyle; ///< left out: as the server's numbers are
     std::string homeDomain;
     ErasedList erasedList = ErasedList::RuleGoes;
+    bool videoMayFollow = false; ///< switching a video rule off is enough, even under a live rule for all media
     // How numbers are spelt where the server refuses them as its own are.
     bool international = false; ///< a national number gets its country code
     bool followsDomains = true; ///< they have the host and the phone-context of the document's, not the home domain
@@ -41,6 +42,6 @@ struct Policy {
 /// The document with the request carried out, and as little else changed as can be. Applying it to its own result
 /// changes nothing. Throws InvalidArgs, NotProvisioned, BadResponse, or Rejected where another rule would defeat the
 /// request.
-xml::Document edit(xml::Document document, const Request& request, const Policy& policy, const HomeNetwork& home = {});
+xml::Document edit(xml::Document document, const Request& request, const Policy& policy, const LineFacts& facts = {});
 
 } // namespace xcapclient::simservs

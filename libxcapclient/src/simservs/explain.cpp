@@ -114,7 +114,7 @@ Explanation explain(const View& view, const Question& question, std::string_view
     if (question.party) {
         party = question.party->uri(NumberStyle::Tel, homeDomain.empty() ? "unknown.invalid" : homeDomain);
     }
-    const auto time = question.time.value_or(view.home().now);
+    const auto time = question.time.value_or(view.facts().now);
     const bool incoming = scenario.direction == Direction::Incoming;
     const auto& barring = view[incoming ? Element::IncomingBarring : Element::OutgoingBarring];
     auto result = judgeBarring(barring, Matcher(barring, scenario, party, time))

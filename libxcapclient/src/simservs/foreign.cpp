@@ -6,13 +6,14 @@
 
 #include <algorithm>
 #include <fmt/core.h>
+#include <set>
 #include <xcapclient/error.hpp>
 
 namespace xcapclient::simservs {
 namespace {
 
 bool takesCalls(const Section& section, const Rule& rule, std::optional<Media> media) {
-    return rule.service == nullptr && section.inForce(rule) && rule.mayAct() && !(media == Media::Audio && rule.video);
+    return rule.service == nullptr && section.pending(rule) && rule.mayAct() && !(media == Media::Audio && rule.video);
 }
 
 /// Busy, no answer, not reachable and not logged in exclude each other. Any other conditions may hold together.
@@ -40,7 +41,8 @@ void checkCanBeActivated(const Section& section, const Rule& rule) {
     if (rule.expired(section.now)) {
         throw Error(ErrorCode::InvalidArgs,
                     fmt::format("the rule \"{}\" has expired, and would take no call; make it again with a later end",
-                                text::excerpt(rule.id)));
+                                text::excerpt(rule.id)),
+                    Reason::PastEnd);
     }
     if (rule.effect == Effect::Unregistered) {
         throw Error(ErrorCode::InvalidArgs,
@@ -52,12 +54,17 @@ void checkCanBeActivated(const Section& section, const Rule& rule) {
 
 std::vector<std::string> otherRulesOf(const View& view, const Subject& subject, std::optional<Media> media) {
     std::vector<std::string> labels;
+    std::set<const Rule*> inForce;
+    for (const auto& service : services) {
+        inForce.insert(view[service.element].ruleInForce(service, media.value_or(Media::Audio), view.facts().now));
+    }
     for (const auto& section : view) {
         for (const auto& rule : section.rules) {
             const auto concerns = [&section, &rule](const Service& service) {
                 return service.element == section.element && mayShareCalls(service, rule);
             };
-            if (takesCalls(section, rule, media) && std::ranges::any_of(subject.members, concerns)) {
+            if (takesCalls(section, rule, media) && !inForce.contains(&rule) &&
+                std::ranges::any_of(subject.members, concerns)) {
                 labels.push_back(rule.label);
             }
         }

@@ -14,7 +14,8 @@ struct PlacedRule {
     const Rule& rule;
 };
 
-/// The foreign rules that may forward or bar calls which `subject` concerns, now or later, by their labels.
+/// The foreign rules that may forward or bar calls which `subject` concerns, now or later, by their labels. A timed
+/// rule is left out while its service's status speaks for it.
 std::vector<std::string> otherRulesOf(const View& view, const Subject& subject, std::optional<Media> media);
 
 /// Whether `rule` is a foreign one that forwards or bars, and that `subject` switches off. Only a group does.

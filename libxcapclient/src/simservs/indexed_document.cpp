@@ -110,8 +110,8 @@ bool sameConditions(const Rule& written, const Rule& stored) {
            sameParties(written.identities, stored.identities, stored.country);
 }
 
-IndexedDocument::IndexedDocument(xml::Document document, const HomeNetwork& home, const IndexedDocument* model)
-    : document_(std::move(document)), view_(document_, home) {
+IndexedDocument::IndexedDocument(xml::Document document, const LineFacts& facts, const IndexedDocument* model)
+    : document_(std::move(document)), view_(document_, facts) {
     for (const auto& section : view_) {
         if (section.node != nullptr) {
             nameRules(section, model);

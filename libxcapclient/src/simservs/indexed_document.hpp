@@ -36,11 +36,11 @@ bool sameConditions(const Rule& written, const Rule& stored);
 class IndexedDocument {
 public:
     /// A rule that `model` has under another id is known by that id, since some servers rename what they are sent.
-    explicit IndexedDocument(xml::Document document, const HomeNetwork& home = {},
+    explicit IndexedDocument(xml::Document document, const LineFacts& facts = {},
                              const IndexedDocument* model = nullptr);
     /// One that was made from `model`.
     IndexedDocument(xml::Document document, const IndexedDocument* model)
-        : IndexedDocument(std::move(document), model->view().home(), model) {}
+        : IndexedDocument(std::move(document), model->view().facts(), model) {}
     IndexedDocument(const IndexedDocument&) = delete;
     IndexedDocument& operator=(const IndexedDocument&) = delete;
 

@@ -67,8 +67,8 @@ std::vector<std::string> joinedList(std::vector<std::string> held, std::span<con
     return held;
 }
 
-void eraseLists(const Builder& builder, std::vector<xml::Node>& nodes, std::span<const Rule* const> rules,
-                ErasedList how) {
+std::set<const xml::Node*> eraseLists(const Builder& builder, std::vector<xml::Node>& nodes,
+                                      std::span<const Rule* const> rules, ErasedList how) {
     std::set<const xml::Node*> going;
     for (const auto* rule : rules) {
         auto& node = nodes[rule->position];
@@ -80,7 +80,7 @@ void eraseLists(const Builder& builder, std::vector<xml::Node>& nodes, std::span
             builder.setDeactivated(node);
         }
     }
-    std::erase_if(nodes, [&going](const xml::Node& node) { return going.contains(&node); });
+    return going;
 }
 
 void removeFromLists(xml::Document& document, const Section& section, const Request& request, const Policy& policy) {
@@ -116,7 +116,8 @@ void removeFromLists(xml::Document& document, const Section& section, const Requ
             emptied.insert(emptied.end(), {rule, &section.listHolder(*rule)});
         }
     }
-    eraseLists(builder, nodes, emptied, policy.erasedList);
+    const auto going = eraseLists(builder, nodes, emptied, policy.erasedList);
+    std::erase_if(nodes, [&going](const xml::Node& node) { return going.contains(&node); });
 }
 
 } // namespace xcapclient::simservs

@@ -31,9 +31,10 @@ private:
 std::vector<std::string> joinedList(std::vector<std::string> held, std::span<const std::string> added,
                                     std::string_view country);
 
-/// Switches off the rules of `nodes` that `rules` stand for, and makes them forget their lists.
-void eraseLists(const Builder& builder, std::vector<xml::Node>& nodes, std::span<const Rule* const> rules,
-                ErasedList how);
+/// Switches off the rules of `nodes` that `rules` stand for, and makes them forget their lists. Returns the nodes that
+/// are to be removed instead.
+[[nodiscard]] std::set<const xml::Node*> eraseLists(const Builder& builder, std::vector<xml::Node>& nodes,
+                                                    std::span<const Rule* const> rules, ErasedList how);
 
 /// Takes the request's identities off the service's lists in `section`, and switches nothing on. A list that is left
 /// with nobody is erased. Throws InvalidArgs where every caller would be barred.

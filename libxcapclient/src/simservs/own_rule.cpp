@@ -59,9 +59,14 @@ void readOwnTimes(Request& request) {
 void readOwnRule(Request& request) {
     const auto& options = request.options;
     if (!options.rule) {
+        refuseRuleIf(options.callers || options.anonymous,
+                     R"("callers" and "anonymous" narrow a rule of one's own; name it with "rule")");
+        const auto& service = request.subject.members.front();
         refuseRuleIf(
-            options.callers || options.anonymous || options.start || options.end,
-            "\"callers\", \"anonymous\", \"start\" and \"end\" narrow a rule of one's own; name it with \"rule\"");
+            (options.start || options.end) && (request.action != Action::Activate || request.subject.isGroup() ||
+                                               !service.hasRules() || service.takesIdentities()),
+            R"("start" and "end" are for activating one forwarding or barring service; a list needs "rule" too)");
+        readOwnTimes(request);
         return;
     }
     refuseRuleIf(request.action != Action::Activate || request.subject.members.size() != 1 ||
@@ -81,8 +86,8 @@ void readOwnRule(Request& request) {
     }
 }
 
-Conditions ownConditions(const Request& request) {
-    auto conditions = request.subject.members.front().conditions;
+Conditions ownConditions(const Request& request, const Service& service) {
+    auto conditions = service.conditions;
     if (request.options.callers) {
         conditions.add(Condition::Listed);
     }
@@ -94,13 +99,29 @@ Conditions ownConditions(const Request& request) {
 
 bool passesForAService(const Request& request) {
     return !request.start && !request.end &&
-           serviceWith(request.subject.members.front().element, ownConditions(request)) != nullptr;
+           serviceWith(request.subject.members.front().element,
+                       ownConditions(request, request.subject.members.front())) != nullptr;
 }
 
-const Rule* findOwnRule(const View& view, const Request& request) {
-    const auto& rules = view[request.subject.members.front().element].rules;
-    const auto found = std::ranges::find(rules, request.options.rule, &Rule::id);
+const Rule* findOwnRule(const View& view, const Request& request, const Service& service) {
+    const auto& rules = view[service.element].rules;
+    const auto found = std::ranges::find(rules, request.ownRuleId(service), &Rule::id);
     return found == rules.end() ? nullptr : &*found;
+}
+
+const Service* serviceNarrowedBy(Element element, const Rule& rule) {
+    const bool plainTimes =
+        rule.furtherConditions.size() == (rule.validity && rule.validity->periods.size() == 1 ? 1 : 0);
+    const auto* found = std::ranges::find_if(services, [element, &rule](const Service& service) {
+        auto conditions = service.conditions;
+        for (const auto narrowing : {Condition::Listed, Condition::Anonymous}) {
+            if (rule.conditions.has(narrowing)) {
+                conditions.add(narrowing);
+            }
+        }
+        return service.element == element && conditions == rule.conditions;
+    });
+    return plainTimes && rule.acts() && found != services.end() ? found : nullptr;
 }
 
 std::vector<std::string> conditionsLost(const Rule& written, const Rule& stored) {

@@ -6,17 +6,21 @@
 /// Rules of one's own: a service, narrowed to some callers or to a time, under a name that the user chooses.
 namespace xcapclient::simservs {
 
-/// Checks the options that go with Options::rule, and reads them into `request`. Throws InvalidArgs.
+/// Checks the options that go with Options::rule or give a service a period, and reads them into `request`. Throws
+/// InvalidArgs.
 void readOwnRule(Request& request);
 
 /// Those of the request's rule, besides its media and its times.
-Conditions ownConditions(const Request& request);
+Conditions ownConditions(const Request& request, const Service& service);
 
 /// Whether the rule has no times, and without any would be read as a service's, as icb for some callers is.
 bool passesForAService(const Request& request);
 
-/// The rule that has the request's name, in the element of its service. Null where there is none.
-const Rule* findOwnRule(const View& view, const Request& request);
+/// The rule that has the request's name for `service`. Null where there is none.
+const Rule* findOwnRule(const View& view, const Request& request, const Service& service);
+
+/// The service from which the options could make `rule`, by narrowing it to callers or one period. Null for none.
+const Service* serviceNarrowedBy(Element element, const Rule& rule);
 
 /// The narrowing conditions that `written` has and `stored` lacks or has otherwise, for people.
 std::vector<std::string> conditionsLost(const Rule& written, const Rule& stored);

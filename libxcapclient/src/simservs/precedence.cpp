@@ -81,11 +81,11 @@ void addForwardingOverrides(const Section& section, const IndexedRule& ours, std
         const bool earlierInTurn = other.stage() == rule.stage() && other.position < rule.position;
         const bool earlierInTime =
             other.stage() == Stage::Arrival && rule.stage() != Stage::Arrival && other.effect == Effect::Forward;
-        if (!section.inForce(other) || other.effect == Effect::Unregistered || !(earlierInTurn || earlierInTime)) {
+        if (!section.pending(other) || other.effect == Effect::Unregistered || !(earlierInTurn || earlierInTime)) {
             continue;
         }
         const IndexedRule theirs{other, partiesIn(other.identities)};
-        const bool otherService = other.service != nullptr && other.service != rule.service;
+        const bool otherService = other.owner() != nullptr && other.owner() != rule.owner();
         const bool total = covers(theirs, ours);
         if (meets(theirs, ours) && (partyKey(other.target) != target || (otherService && total))) {
             found.push_back({&other, total, otherService && other.effect == Effect::Forward});
@@ -105,7 +105,7 @@ void addBarringOverrides(const Section& section, const IndexedRule& ours, std::v
     std::vector<IndexedRule> allowing;
     Parties freed;
     for (const auto& other : section.rules) {
-        if (!section.inForce(other) || other.effect != Effect::Allow) {
+        if (!section.pending(other) || other.effect != Effect::Allow) {
             continue;
         }
         if (IndexedRule theirs{other, partiesIn(other.identities)}; meets(theirs, ours)) {
@@ -128,7 +128,7 @@ void addBarringOverrides(const Section& section, const IndexedRule& ours, std::v
 /// Barring comes before forwarding, so nothing is left to forward while every incoming call is barred.
 void addBarringOfAll(const Section& barring, const IndexedRule& ours, std::vector<Override>& found) {
     const auto liveWith = [&barring](Effect effect) {
-        return [&barring, effect](const Rule& each) { return barring.inForce(each) && each.effect == effect; };
+        return [&barring, effect](const Rule& each) { return barring.pending(each) && each.effect == effect; };
     };
     for (const auto& other : barring.rules) {
         if (liveWith(Effect::Bar)(other) && other.conditions.empty() && covers({other, {}}, ours)) {
@@ -152,14 +152,21 @@ std::vector<Override> overridesOf(const View& view, const Section& section, cons
     return found;
 }
 
+std::vector<Override> overridesNow(const View& view, const Section& section, const Rule& rule) {
+    auto moment = rule;
+    moment.validity = Validity{{{{section.now}, {section.now + std::chrono::seconds(1)}}}};
+    return overridesOf(view, section, moment);
+}
+
 bool takesAllCallsOf(const Rule& wide, const Rule& narrow) {
     return covers({wide, partiesIn(wide.identities)}, {narrow, partiesIn(narrow.identities)});
 }
 
 const Rule* liveRuleForAllMedia(const Section& section, const Service& service) {
-    for (const auto* rule : section.rulesOf(service, Media::Audio)) {
-        if (section.live(*rule) && rule->acts() && !rule->audio) {
-            return rule;
+    for (const auto& rule : section.rules) {
+        if (rule.owner() == &service && section.live(rule) && rule.acts() && !rule.audio && !rule.video &&
+            (!rule.validity || rule.validity->periodAt(section.now) != nullptr)) {
+            return &rule;
         }
     }
     return nullptr;

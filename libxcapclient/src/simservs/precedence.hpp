@@ -14,12 +14,15 @@ struct Override {
     bool intended; ///< the standard means it so, as with cfu over cfb
 };
 
+/// Over the whole time that `rule` is meant for.
 std::vector<Override> overridesOf(const View& view, const Section& section, const Rule& rule);
+/// At this moment, so that a timed rule counts in full or not at all.
+std::vector<Override> overridesNow(const View& view, const Section& section, const Rule& rule);
 
 /// Whether `wide` matches every call that `narrow` is meant for, wherever they stand and whether or not they are live.
 bool takesAllCallsOf(const Rule& wide, const Rule& narrow);
 
-/// The live rule of `service` that names no media, and so takes video calls too.
+/// The rule of `service` that is in force, names no media, and so takes video calls too.
 const Rule* liveRuleForAllMedia(const Section& section, const Service& service);
 
 } // namespace xcapclient::simservs

@@ -48,11 +48,11 @@ void checkOptionsFit(const Request& request) {
         refuseRequest(R"(give one of "add" and "remove", with the identities that join or leave the list)");
     }
     check(options.media.has_value(), first.hasRules(), "media", "forwarding and barring");
-    check(options.erase, deactivating && (first.takesTarget() || any(&Service::takesIdentities)), "erase",
-          "deactivating a service with a target or a list");
+    check(options.erase, deactivating && first.hasRules(), "erase", "deactivating forwarding or barring");
     check(options.perCall, deactivating && first.kind() == Kind::Restriction, "per-call", "deactivating oir or tir");
     check(options.password.has_value(), first.kind() == Kind::Barring, "password", "barring");
     check(options.dryRun, request.action != Action::Query, "dry-run", "changes");
+    check(options.ifVersion.has_value(), request.action != Action::Query, "if-version", "changes");
     for (const auto& [flag, value] : options.flags) {
         if (std::ranges::find(forwardingFlags, flag, &ForwardingFlag::name) == forwardingFlags.end()) {
             refuseRequest(fmt::format("\"{}\" is not a flag of forward-to", text::excerpt(flag)));
@@ -88,7 +88,28 @@ void checkOptionsFitRule(Action action, Options options) {
         refuseRequest(R"("dry-run" does not go with querying a rule: it is for changes)");
     }
     options.erase = options.erase && action != Action::Deactivate;
+    options.ifVersion.reset();
     checkGeneralOptions(options, R"(rule/ID; to change a rule, activate its service with "rule")");
+}
+
+void readClasses(Request& request) {
+    constexpr unsigned dataClass = 2; // every bearer service, so video too
+    const auto sum = *request.options.classes;
+    if (request.options.media) {
+        refuseRequest(R"(give either "classes" or "media")");
+    }
+    if ((sum & (request.subject.members.front().hasRules() ? voiceClass | videoClass : voiceClass)) == 0) {
+        throw Error(ErrorCode::NotSupported,
+                    "Ut has settings for voice calls (class 1), and for forwarding and barring "
+                    "video calls (class 16); it has none for data, fax or SMS");
+    }
+    if ((sum & voiceClass) == 0) {
+        request.options.media = Media::Video;
+    } else if ((sum & (dataClass | videoClass)) == 0 && request.subject.members.front().hasRules()) {
+        // Diallers send class 1 as a matter of course. Only an activation could make a rule for it.
+        request.voiceAlone = request.action == Action::Activate;
+        request.options.media = request.voiceAlone ? std::nullopt : std::optional(Media::Audio);
+    }
 }
 
 /// Moves the "/video" of a service's name into the options.
@@ -111,7 +132,8 @@ std::string_view withoutMedia(std::string_view name, Options& options) {
 void checkGeneralOptions(const Options& options, std::string_view what) {
     if (options.target || options.timer || options.identities || options.media || !options.flags.empty() ||
         options.erase || options.perCall || options.add || options.remove || options.rule || options.callers ||
-        options.anonymous || options.start || options.end || options.withCfnl || options.now) {
+        options.anonymous || options.start || options.end || options.withCfnl || options.now || options.ifVersion ||
+        options.classes) {
         refuseRequest(fmt::format("the options of a service do not go with {}", what));
     }
     checkOptionRanges(options);
@@ -151,6 +173,9 @@ Request Request::make(Action action, std::string_view service, Options options) 
         refuseRequest(fmt::format("{} can be queried and deactivated, not activated; activate one of its services",
                                   request.subject.name));
     }
+    if (options.classes) {
+        readClasses(request);
+    }
     checkOptionsFit(request);
     checkOptionRanges(options);
     readOwnRule(request);
@@ -164,6 +189,14 @@ Request Request::make(Action action, std::string_view service, Options options) 
         }
     }
     return request;
+}
+
+std::string untilId(const Service& service, Media media) {
+    return std::string(service.name) + (media == Media::Video ? "-video-until" : "-until");
+}
+
+std::optional<std::string> Request::ownRuleId(const Service& service) const {
+    return options.rule || !makesOwnRule() ? options.rule : untilId(service, options.media.value_or(Media::Audio));
 }
 
 bool Request::hasNumbers() const {

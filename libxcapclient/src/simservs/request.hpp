@@ -13,6 +13,13 @@ namespace xcapclient::simservs {
 
 inline constexpr std::size_t mostIdentities = 10'000;
 
+/// Of TS 27.007 7.4. Video goes as synchronous data.
+inline constexpr unsigned voiceClass = 1;
+inline constexpr unsigned videoClass = 16;
+
+/// The id of the rule that gives a service a period.
+std::string untilId(const Service& service, Media media);
+
 /// A service, a group, or a single rule.
 struct Subject {
     std::string_view name;
@@ -37,10 +44,15 @@ struct Request {
     std::optional<Time> start;
     std::optional<Time> end;
     std::optional<Time> countedFrom; ///< the option "now"
+    bool voiceAlone = false;         ///< by its classes, an activation is for audio where video has a rule
 
     /// `service` may name its media, as in "cfu/video". Throws InvalidArgs.
     static Request make(Action action, std::string_view service, Options options);
 
+    /// The id of the timed or narrowed rule that it makes for `service`, if it makes one.
+    [[nodiscard]] std::optional<std::string> ownRuleId(const Service& service) const;
+    [[nodiscard]] bool makesOwnRule() const { return options.rule || start || end; }
+    [[nodiscard]] bool hasSettings() const { return target || identities || options.timer || !options.flags.empty(); }
     /// Whether the way that bare numbers are spelt has a bearing on it.
     [[nodiscard]] bool hasNumbers() const;
     [[nodiscard]] bool hasLocalNumbers() const;

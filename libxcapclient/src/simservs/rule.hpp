@@ -53,14 +53,18 @@ struct Rule {
     std::optional<unsigned> timer;
     std::vector<std::string> furtherElements; ///< expanded names of the rest, sorted
 
-    const Service* service = nullptr;     ///< null for a foreign rule
-    std::optional<std::size_t> allowHalf; ///< of the barring half of an icb-except pair: the index of the other
+    const Service* service = nullptr;      ///< null for a foreign rule, and for a timed one
+    const Service* timedService = nullptr; ///< the service whose rule it would be without its cp:validity
+    std::optional<std::size_t> allowHalf;  ///< of the barring half of an icb-except pair: the index of the other
     bool fallback = false; ///< it forwards the same calls as an earlier rule, as an operator's voicemail rule does
 
     static Rule read(const xml::Node& node, Kind kind, std::string_view country);
 
     /// "rule/ID", also where it belongs to a service.
     [[nodiscard]] std::string ownLabel() const { return service != nullptr ? std::string(rulePrefix) + id : label; }
+    /// The service whose standing or timed rule it is; else null.
+    [[nodiscard]] const Service* owner() const { return service != nullptr ? service : timedService; }
+    [[nodiscard]] Media variant() const { return video ? Media::Video : Media::Audio; }
     /// Those that its conditions name.
     [[nodiscard]] std::vector<Media> media() const;
     [[nodiscard]] Stage stage() const;

@@ -2,8 +2,10 @@
 
 #include "simservs/foreign.hpp"
 #include "simservs/names.hpp"
+#include "simservs/own_rule.hpp"
 #include "simservs/precedence.hpp"
 #include "simservs/summary.hpp"
+#include "simservs/version.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>
@@ -38,7 +40,10 @@ void showOverrides(Status& status, const Rule& rule, const std::vector<Override>
     std::set<std::string> total;
     std::set<std::string> partial;
     for (const auto& each : overrides) {
-        const auto label = each.rule->label == status.service ? each.rule->ownLabel() : each.rule->label;
+        // A timed rule that takes all of another service's calls does so in the name of its own.
+        const auto* owner = each.total && each.rule->owner() != rule.owner() ? each.rule->owner() : nullptr;
+        auto label = owner != nullptr ? labelOf(owner->name, each.rule->variant()) : each.rule->label;
+        label = label == status.service ? each.rule->ownLabel() : label;
         if (each.total) {
             total.insert(label);
         } else if (!each.intended || (each.rule->effect == Effect::Forward && each.rule->stage() == rule.stage())) {
@@ -73,12 +78,38 @@ std::vector<std::string> shownList(const Section& section, const Rule& leading, 
     return list;
 }
 
+/// Of a service whose rule in force is a timed one. Barring goes on while another such rule follows at once.
+void showPeriod(Status& status, const Section& section, const Rule& rule) {
+    constexpr unsigned mostFollowing = 100;
+    auto period = *rule.validity->periodAt(section.now);
+    const auto* next = section.ruleInForce(*rule.owner(), rule.variant(), period.until.time);
+    for (unsigned count = 0; next != nullptr && next->effect == Effect::Bar && count < mostFollowing; ++count) {
+        period.until = next->validity->periodAt(period.until.time)->until;
+        next = section.ruleInForce(*rule.owner(), rule.variant(), period.until.time);
+    }
+    status.start = Validity{{period}}.start();
+    status.end = Validity{{period}}.end();
+    if (status.end && next != nullptr && next->effect == Effect::Forward) {
+        status.then = next->target;
+        status.thenNumber = dialledNumber(next->target);
+    }
+}
+
+/// A rule for voice takes video calls too, unless it names audio beside a rule for video, or that rule is in force.
+unsigned classesTakenBy(const Section& section, const Rule& rule) {
+    if (rule.video) {
+        return videoClass;
+    }
+    const bool leavesVideo = rule.audio ? section.hasRuleOf(*rule.owner(), Media::Video)
+                                        : section.ruleInForce(*rule.owner(), Media::Video, section.now) != nullptr;
+    return voiceClass | (leavesVideo ? 0 : videoClass);
+}
+
 Status ruleServiceStatus(const View& view, const Service& service, Media media) {
     const auto& section = view[service.element];
     Status status{labelOf(service.name, media)};
     if (const auto* rule = leadingRule(section, service, media)) {
         status.state = stateFor(section.live(*rule) && rule->acts());
-        showTarget(status, rule->target);
         if (service.takesTimer()) {
             status.timer = rule->timer ? rule->timer : section.timer;
         }
@@ -92,11 +123,17 @@ Status ruleServiceStatus(const View& view, const Service& service, Media media) 
             }
         }
         if (status.state == State::Active) {
-            showOverrides(status, *rule, overridesOf(view, section, *rule));
+            showOverrides(status, *rule, overridesNow(view, section, *rule));
+            status.activeClasses = classesTakenBy(section, *rule);
         }
-    } else if (media == Media::Audio && section.ruleToTurnRound(service) != nullptr) {
+        if (rule->validity) {
+            showPeriod(status, section, *rule);
+        }
+    } else if (section.hasRuleOf(service, media) ||
+               (media == Media::Audio && section.ruleToTurnRound(service) != nullptr)) {
         status.state = State::Inactive;
     }
+    showTarget(status, lastTarget(view, service, media));
     if (service.kind() == Kind::Barring && section.node != nullptr) {
         status.passwordRequired = section.passwordRequired;
     }
@@ -124,7 +161,7 @@ Status serviceStatus(const View& view, const Service& service, Media media) {
 
 void addVariants(const View& view, const Service& service, std::vector<Status>& statuses) {
     statuses.push_back(statusOf(view, Subject::of(service)));
-    if (!view[service.element].rulesOf(service, Media::Video).empty()) {
+    if (view[service.element].hasRuleOf(service, Media::Video)) {
         statuses.push_back(statusOf(view, Subject::of(service), Media::Video));
     }
 }
@@ -193,11 +230,15 @@ void showConditions(Status& status, const Section& section, const Rule& rule) {
     }
 }
 
-Status singleRuleStatus(const Section& section, const Rule& rule, const std::string& label) {
-    Status status{label, stateFor(section.inForce(rule) && (rule.mayAct() || rule.effect == Effect::Allow))};
+Status singleRuleStatus(const View& view, const Section& section, const Rule& rule, const std::string& label) {
+    Status status{label, stateFor(section.pending(rule) && (rule.mayAct() || rule.effect == Effect::Allow))};
     showTarget(status, rule.target);
     showConditions(status, section, rule);
     status.summary = summarise(section, rule);
+    status.version = versionOf(view, section, rule);
+    if (const auto* service = serviceNarrowedBy(section.element, rule); service != nullptr && rule.service == nullptr) {
+        status.narrows = labelOf(service->name, rule.variant());
+    }
     status.group = section.element == Element::Diversion
                        ? "all-forwarding"
                        : (section.element == Element::IncomingBarring ? "incoming-barring" : "outgoing-barring");
@@ -212,7 +253,7 @@ Status namedRuleStatus(const View& view, const std::string& label) {
     if (!found) {
         return {label};
     }
-    auto status = singleRuleStatus(found->section, found->rule, label);
+    auto status = singleRuleStatus(view, found->section, found->rule, label);
     if (status.state == State::Active && found->rule.acts()) {
         showOverrides(status, found->rule, overridesOf(view, found->section, found->rule));
     }
@@ -222,24 +263,28 @@ Status namedRuleStatus(const View& view, const std::string& label) {
 } // namespace
 
 const Rule* leadingRule(const Section& section, const Service& service, Media media) {
+    if (const auto* rule = section.ruleInForce(service, media, section.now)) {
+        return rule;
+    }
     const auto rules = section.rulesOf(service, media);
     const auto best = std::ranges::min_element(
         rules, {}, [](const Rule* rule) { return rule->deactivated ? 2 : (rule->acts() ? 0 : 1); });
     return best == rules.end() ? nullptr : *best;
 }
 
-std::string heldTarget(const Section& section, const Rule* leading, const Service& service) {
-    if (leading != nullptr && !leading->target.empty()) {
-        return leading->target;
-    }
-    for (const auto media : {Media::Audio, Media::Video}) {
-        for (const auto* rule : section.rulesOf(service, media)) {
-            if (!rule->target.empty()) {
-                return rule->target;
+std::string lastTarget(const View& view, const Service& service, Media media) {
+    const auto& section = view[service.element];
+    const auto& known = view.facts().lastInForce;
+    if (const auto last = known.find(labelOf(service.name, media)); last != known.end()) {
+        const auto* inForce = section.ruleInForce(service, media, section.now);
+        for (const auto& rule : section.rules) {
+            if (inForce == nullptr && rule.id == last->second && rule.owner() == &service && !rule.target.empty()) {
+                return rule.target;
             }
         }
     }
-    return {};
+    const auto* leading = leadingRule(section, service, media);
+    return leading != nullptr ? leading->target : std::string();
 }
 
 void requireReadable(const View& view, const Subject& subject) {
@@ -262,6 +307,7 @@ Status statusOf(const View& view, const Subject& subject, std::optional<Media> m
         status.state = withRemainingRules(status.state, view, subject, media);
     }
     status.otherRules = otherRulesOf(view, subject, media);
+    status.version = versionOf(view, subject);
     return status;
 }
 
@@ -312,7 +358,7 @@ std::vector<Status> knownStatuses(const View& view) {
     for (const auto& section : view) {
         for (const auto& rule : section.rules) {
             if (rule.service == nullptr && section.flaw.empty()) {
-                statuses.push_back(singleRuleStatus(section, rule, rule.label));
+                statuses.push_back(singleRuleStatus(view, section, rule, rule.label));
             }
         }
     }

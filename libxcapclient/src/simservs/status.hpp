@@ -31,10 +31,11 @@ std::vector<Status> knownStatuses(const View& view);
 /// The same, but it throws as requireReadable() rather than leave one out.
 std::vector<Status> allStatuses(const View& view);
 
-/// The rule that speaks for a service: the first that is in effect, else the first live one, else the first.
+/// The rule that speaks for a service: the one in force, else the first live standing one, else the first.
 const Rule* leadingRule(const Section& section, const Service& service, Media media);
 
-/// The target that the server holds for a service, if only in another variant. Empty where there is none.
-std::string heldTarget(const Section& section, const Rule* leading, const Service& service);
+/// The target of the rule that is in force, or else of the one that last was, or else of the standing rule. Empty where
+/// there is none.
+std::string lastTarget(const View& view, const Service& service, Media media);
 
 } // namespace xcapclient::simservs

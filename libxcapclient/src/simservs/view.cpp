@@ -63,7 +63,7 @@ void readBothMedia(Section& section) {
     }
     for (auto& rule : section.rules) {
         const auto sharesCalls = [&rule](const Service* service) {
-            return rule.service != nullptr ? service == rule.service : rule.conditions.includes(service->conditions);
+            return rule.owner() != nullptr ? service == rule.owner() : rule.conditions.includes(service->conditions);
         };
         const bool isTwin =
             allowsVoice && rule.effect == Effect::Allow && rule.conditions.empty() && rule.furtherConditions.empty();
@@ -90,6 +90,9 @@ void readRules(const xml::Node& ruleset, std::string_view country, Section& sect
             rule.position = position;
             if (rule.furtherConditions.empty() && rule.effect != Effect::Allow && rule.effect != Effect::Unreadable) {
                 rule.service = serviceWith(section.element, rule.conditions);
+            } else if (rule.validity && rule.furtherConditions.size() == 1 && rule.acts()) {
+                const auto* service = serviceWith(section.element, rule.conditions);
+                rule.timedService = service != nullptr && !service->takesIdentities() ? service : nullptr;
             }
         }
     }
@@ -114,8 +117,8 @@ bool hasStrayRules(const xml::Node& root, const Section& section) {
     });
 }
 
-Section readSection(const xml::Node& root, Element element, const HomeNetwork& home) {
-    Section section{.element = element, .node = findElement(root, element), .now = home.now};
+Section readSection(const xml::Node& root, Element element, const LineFacts& facts) {
+    Section section{.element = element, .node = findElement(root, element), .now = facts.now};
     if (section.node == nullptr) {
         return section;
     }
@@ -135,7 +138,7 @@ Section readSection(const xml::Node& root, Element element, const HomeNetwork& h
     }
     section.ruleset = section.holdsRules() ? node.child(cp("ruleset")) : nullptr;
     if (section.ruleset != nullptr) {
-        readRules(*section.ruleset, home.country, section);
+        readRules(*section.ruleset, facts.country, section);
     }
     if (active && section.holdsRules() && hasStrayRules(root, section)) {
         section.flaw = "rules in a second ruleset, or outside any";
@@ -231,6 +234,32 @@ std::vector<const Rule*> Section::rulesOf(const Service& service, Media media) c
     return found;
 }
 
+bool Section::hasRuleOf(const Service& service, Media media) const {
+    return std::ranges::any_of(rules, [&service, media](const Rule& rule) {
+        return rule.owner() == &service && rule.effect != Effect::Allow && rule.variant() == media;
+    });
+}
+
+const Rule* Section::ruleInForce(const Service& service, Media media, Time time) const {
+    const Rule* best = nullptr;
+    auto latestEnd = Time::min();
+    for (const auto& rule : rules) {
+        if (rule.owner() != &service || rule.variant() != media || !live(rule) || !rule.acts()) {
+            continue;
+        }
+        const auto* period = rule.validity ? rule.validity->periodAt(time) : nullptr;
+        // The first rule that matches forwards (TS 24.604 4.9.1). Barring lasts as long as any rule does.
+        if (!rule.validity || (period != nullptr && service.takesTarget())) {
+            return &rule;
+        }
+        if (period != nullptr && period->until.time > latestEnd) {
+            best = &rule;
+            latestEnd = period->until.time;
+        }
+    }
+    return best;
+}
+
 const Rule* Section::ruleToTurnRound(const Service& service) const {
     const auto found = std::ranges::find_if(rules, &Rule::allowsEveryCall);
     return service.conditions.empty() && found != rules.end() ? &*found : nullptr;
@@ -268,20 +297,35 @@ std::vector<const Rule*> Section::rulesToMarkFor(bool acts) const {
     return found;
 }
 
-View::View(const xml::Document& document, const HomeNetwork& home) : home_(home) {
+View::View(const xml::Document& document, const LineFacts& facts) : facts_(facts) {
     std::map<std::string, unsigned> uses;
     for (const auto& each : elements) {
         auto& section = sections_.at(static_cast<std::size_t>(each.element));
-        section = readSection(document.root, each.element, home);
+        section = readSection(document.root, each.element, facts);
         for (auto& rule : section.rules) {
             if (rule.service != nullptr) {
-                rule.label = labelOf(rule.service->name, rule.video ? Media::Video : Media::Audio);
+                rule.label = labelOf(rule.service->name, rule.variant());
                 continue;
             }
             // Servers reuse an id in another service element, or leave it out.
             rule.label = std::string(rulePrefix) + rule.id;
             while (const auto earlier = uses[rule.label]++) {
                 rule.label += fmt::format("#{}", earlier + 1);
+            }
+        }
+    }
+    noteRulesInForce();
+}
+
+void View::noteRulesInForce() {
+    for (const auto& service : services) {
+        for (const auto media : {Media::Audio, Media::Video}) {
+            const auto* rule =
+                service.takesTarget() ? (*this)[service.element].ruleInForce(service, media, facts_.now) : nullptr;
+            if (rule != nullptr && (rule->validity || rule->fallback)) {
+                facts_.lastInForce[labelOf(service.name, media)] = rule->id;
+            } else if (rule != nullptr) {
+                facts_.lastInForce.erase(labelOf(service.name, media));
             }
         }
     }

@@ -3,6 +3,7 @@
 #include "simservs/rule.hpp"
 
 #include <array>
+#include <map>
 #include <optional>
 #include <vector>
 
@@ -25,10 +26,14 @@ const Service* serviceWith(Element element, Conditions conditions);
 std::optional<std::string_view> forbiddenCondition(const xml::Node& root, Element element, Conditions conditions,
                                                    std::optional<Media> media, bool timed = false);
 
-/// What a document's times and numbers are relative to.
-struct HomeNetwork {
-    Time now = currentTime(); ///< by the server's clock, where it tells the time
-    std::string_view country; ///< the card's calling code, where that is known
+/// What a document is read against.
+struct LineFacts {
+    Time now = currentTime();   ///< by the server's clock, where it tells the time
+    std::string_view country;   ///< the card's calling code, where that is known
+    std::size_t subscriber = 0; ///< a hash of whose document it is
+    /// By a forwarding service's label, the id of the rule that last took its calls, unless that was the first standing
+    /// one.
+    std::map<std::string, std::string> lastInForce;
 };
 
 /// What one service element says.
@@ -46,7 +51,7 @@ struct Section {
 
     [[nodiscard]] bool live(const Rule& rule) const { return active && !rule.deactivated; }
     /// Live, and not expired. A rule that starts later counts.
-    [[nodiscard]] bool inForce(const Rule& rule) const { return live(rule) && !rule.expired(now); }
+    [[nodiscard]] bool pending(const Rule& rule) const { return live(rule) && !rule.expired(now); }
     [[nodiscard]] bool holdsRules() const {
         return row(element).kind == Kind::Forwarding || row(element).kind == Kind::Barring;
     }
@@ -54,8 +59,12 @@ struct Section {
     void requireReadable(std::string_view what) const;
     [[nodiscard]] const xml::Node& nodeOf(const Rule& rule) const;
 
-    /// A service's rules for voice or for video calls, in order. An icb-except pair shows as its barring half.
+    /// A service's standing rules for voice or for video calls, in order. An icb-except pair shows as its barring half.
     [[nodiscard]] std::vector<const Rule*> rulesOf(const Service& service, Media media) const;
+    /// Whether the service has a standing or timed rule for that media.
+    [[nodiscard]] bool hasRuleOf(const Service& service, Media media) const;
+    /// The standing or timed rule that takes a service's calls at that time. Null where none does.
+    [[nodiscard]] const Rule* ruleInForce(const Service& service, Media media, Time time) const;
     /// Of the service that bars every call: a rule that allows every call, and would be its own if it barred them.
     [[nodiscard]] const Rule* ruleToTurnRound(const Service& service) const;
     /// What must be marked as deactivated so that a rule can come on, and no other wakes. Where that rule `acts`, this
@@ -71,9 +80,10 @@ struct Section {
 /// What a document says. It points into the document, and is void once that changes.
 class View {
 public:
-    explicit View(const xml::Document& document, const HomeNetwork& home = {});
+    explicit View(const xml::Document& document, const LineFacts& facts = {});
 
-    [[nodiscard]] const HomeNetwork& home() const { return home_; }
+    /// With what this document adds to them.
+    [[nodiscard]] const LineFacts& facts() const { return facts_; }
     [[nodiscard]] const Section& operator[](Element element) const {
         return sections_.at(static_cast<std::size_t>(element));
     }
@@ -81,7 +91,9 @@ public:
     [[nodiscard]] auto end() const { return sections_.end(); }
 
 private:
-    HomeNetwork home_;
+    void noteRulesInForce();
+
+    LineFacts facts_;
     std::array<Section, elements.size()> sections_;
 };
 

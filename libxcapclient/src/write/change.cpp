@@ -1,7 +1,7 @@
 #include "write/change.hpp"
 
-#include "simservs/conventions.hpp"
 #include "simservs/foreign.hpp"
+#include "simservs/version.hpp"
 #include "text/text.hpp"
 #include "write/advice.hpp"
 
@@ -13,19 +13,6 @@ namespace xcapclient::write {
 namespace {
 
 using simservs::ErasedList;
-using simservs::NumberStyle;
-
-/// An operator's reason is final, unless it is about how a number is spelt.
-bool mayBeAboutSpelling(const Refusal& refusal) {
-    auto words = text::lower(refusal.phrase);
-    std::ranges::replace_if(
-        words, [](char letter) { return letter < 'a' || letter > 'z'; }, ' ');
-    return words.empty() || std::ranges::any_of(text::split(words, ' '), [](std::string_view word) {
-               constexpr std::array hints{"sip",    "tel",           "uri",     "scheme",
-                                          "format", "international", "country", "context"};
-               return std::ranges::count(hints, word) > 0;
-           });
-}
 
 /// What a change does to calls that it was not about, without touching their rules.
 std::vector<std::string> sideEffects(const WriteResult& result, std::optional<Media> media) {
@@ -86,15 +73,13 @@ simservs::Report reportErased(const WriteResult& result, const std::string& labe
 
 Change::Change(simservs::Request request, simservs::Policy policy, const Habits& habits)
     : request_(std::move(request)), policy_(std::move(policy)), erasing_(request_.options.erase),
-      mayRespell_(!policy_.numberStyle && request_.hasNumbers()) {
+      respelling_(policy_, habits) {
     policy_.erasedList = policy_.createRules && habits.takesNewRules ? ErasedList::RuleGoes : ErasedList::Emptied;
-    if (mayRespell_) {
-        policy_.numberStyle = habits.numberStyle;
-    }
 }
 
 xml::Document Change::wanted(const simservs::IndexedDocument& baseline) const {
-    return simservs::edit(baseline.document(), request_, policy_, baseline.view().home());
+    requireVersion(baseline.view(), request_.subject, request_.options.ifVersion);
+    return simservs::edit(baseline.document(), request_, policy_, baseline.view().facts());
 }
 
 bool Change::relax(const Refusal& refusal, const simservs::IndexedDocument& baseline) {
@@ -111,27 +96,14 @@ bool Change::relax(const Refusal& refusal, const simservs::IndexedDocument& base
             return refused != ErasedList::Stays;
         }
     }
-    if (request_.hasNumbers() && refusal.dropped.empty() && mayBeAboutSpelling(refusal) && respell(baseline.view())) {
+    if (request_.hasNumbers() && respelling_.next(policy_, refusal, baseline.view())) {
         return true;
     }
-    if (request_.options.rule) {
+    if (request_.makesOwnRule()) {
         return relaxOwnRule(refusal);
     }
     // Some servers take no empty target, and let no rule go. A breakdown is no reason to leave a rule on.
     return std::exchange(request_.options.erase, false) || (!refusal.breakdown && spareForeignRules(baseline.view()));
-}
-
-/// Numbers get their country code, then the home domain, then the other scheme.
-bool Change::respell(const simservs::View& view) {
-    if (!std::exchange(policy_.international, true) || std::exchange(policy_.followsDomains, false)) {
-        return true;
-    }
-    if (!std::exchange(mayRespell_, false)) {
-        return false;
-    }
-    const auto refused = spellingIn(view, policy_).style;
-    policy_.numberStyle = otherStyle_ = refused == NumberStyle::Sip ? NumberStyle::Tel : NumberStyle::Sip;
-    return true;
 }
 
 /// A group switches off what it can, and is then `mixed`.
@@ -145,18 +117,27 @@ bool Change::spareForeignRules(const simservs::View& view) {
     return true;
 }
 
-Error Change::failure(const Refusal& refusal, const simservs::IndexedDocument& baseline,
-                      const simservs::IndexedDocument& wanted) const {
-    auto told = refusal;
-    if (request_.options.rule) {
-        told.message = ownRuleFailure(refusal, wanted);
+void Change::explain(Refusal& refusal, const simservs::IndexedDocument& baseline,
+                     const simservs::IndexedDocument& wanted) const {
+    if (request_.makesOwnRule()) {
+        refusal.message = ownRuleFailure(refusal, wanted);
+        refusal.reason = Reason::RuleRefused;
     }
-    if (auto advice = ruleInTheWay(baseline, wanted); !advice.empty()) {
-        told.advice = std::move(advice);
-    } else if (auto cure = cureFor(refusal, request_, baseline.view()); !cure.empty() && refusal.dropped.empty()) {
-        told.advice = std::move(cure);
+    if (auto cure = cureFor(refusal, request_, baseline.view()); !cure.empty() && refusal.dropped.empty()) {
+        refusal.advice = std::move(cure);
     }
-    return told.error();
+}
+
+std::vector<std::string> Change::replacedTargets(const simservs::View& /*before*/) const {
+    std::vector<std::string> labels;
+    for (const auto& service : request_.subject.members) {
+        for (const auto media : {Media::Audio, Media::Video}) {
+            if (erasing_ && request_.options.media.value_or(media) == media) {
+                labels.push_back(simservs::labelOf(service.name, media));
+            }
+        }
+    }
+    return labels;
 }
 
 /// Where less was done for a service than was asked.
@@ -192,7 +173,10 @@ simservs::Report Change::report(const WriteResult& result) const {
     }
     auto report = reportOn(result.after->view(), request_);
     auto& [subject, members] = report;
-    const auto labels = result.changedNames();
+    auto labels = result.changedNames();
+    if (const auto* until = request_.makesOwnRule() ? ownRuleIn(*result.after) : nullptr) {
+        std::erase(labels, until->label);
+    }
 
     subject.alsoChanged = labels;
     std::erase(subject.alsoChanged, request_.subject.rule);
@@ -202,8 +186,8 @@ simservs::Report Change::report(const WriteResult& result) const {
     members.front().alsoChanged = labels;
     for (auto* status : {&subject, &members.front()}) {
         result.addTo(*status);
-        for (const auto& label : subject.otherRules) {
-            if (policy_.spared.contains(label)) {
+        for (const auto& label : policy_.spared) {
+            if (statusOf(result.after->view(), simservs::Subject::find(label)).state == State::Active) {
                 status->notes.push_back(label + " is still on, because the server would not switch it off");
             }
         }
@@ -214,8 +198,7 @@ simservs::Report Change::report(const WriteResult& result) const {
     subject.changed = !result.changed.empty();
     for (auto& member : members) {
         std::erase(members.front().alsoChanged, member.service);
-        member.changed =
-            member.service == subject.service ? subject.changed : std::ranges::count(labels, member.service) > 0;
+        member.changed = member.service == subject.service ? subject.changed : result.changedService(member.service);
         if (const auto note = shortfall(member)) {
             member.notes.push_back(*note);
             subject.notes.push_back(*note);

@@ -4,6 +4,7 @@
 #include "simservs/status.hpp"
 #include "write/goal.hpp"
 #include "write/habits.hpp"
+#include "write/respelling.hpp"
 #include "write/result.hpp"
 
 namespace xcapclient::write {
@@ -17,16 +18,18 @@ public:
     bool relax(const Refusal& refusal, const simservs::IndexedDocument& baseline) override;
     [[nodiscard]] std::optional<Refusal> loss(const simservs::IndexedDocument& wanted,
                                               const simservs::IndexedDocument& stored) const override;
-    [[nodiscard]] bool undoesMisstored() const override { return request_.options.rule.has_value(); }
-    [[nodiscard]] Error failure(const Refusal& refusal, const simservs::IndexedDocument& baseline,
-                                const simservs::IndexedDocument& wanted) const override;
+    [[nodiscard]] bool undoesMisstored() const override { return request_.makesOwnRule(); }
+    void explain(Refusal& refusal, const simservs::IndexedDocument& baseline,
+                 const simservs::IndexedDocument& wanted) const override;
     [[nodiscard]] bool activates() const override { return request_.action == Action::Activate; }
-    [[nodiscard]] std::optional<simservs::NumberStyle> otherNumberStyle() const override { return otherStyle_; }
+    [[nodiscard]] std::optional<simservs::NumberStyle> otherNumberStyle() const override {
+        return respelling_.otherStyle();
+    }
+    [[nodiscard]] std::vector<std::string> replacedTargets(const simservs::View& before) const override;
 
     [[nodiscard]] simservs::Report report(const WriteResult& result) const;
 
 private:
-    bool respell(const simservs::View& view);
     bool relaxOwnRule(const Refusal& refusal);
     [[nodiscard]] const simservs::Rule* ownRuleIn(const simservs::IndexedDocument& document) const;
     [[nodiscard]] std::string ownRuleFailure(const Refusal& refusal, const simservs::IndexedDocument& wanted) const;
@@ -37,9 +40,8 @@ private:
     simservs::Request request_;
     simservs::Policy policy_;
     bool erasing_; ///< as it was asked, before relax()
-    bool mayRespell_;
+    Respelling respelling_;
     std::size_t sparings_ = 0; ///< how many sets of foreign rules relax() has tried to leave on
-    std::optional<simservs::NumberStyle> otherStyle_;
 };
 
 } // namespace xcapclient::write

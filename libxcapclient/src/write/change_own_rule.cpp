@@ -16,7 +16,7 @@ std::vector<std::string> rulesShadowedBy(const simservs::Section& section, const
     std::vector<std::string> labels;
     for (const auto& other : section.rules) {
         if (own.effect == simservs::Effect::Forward && other.position > own.position && other.stage() == own.stage() &&
-            section.inForce(other) && other.acts() && takesAllCallsOf(own, other)) {
+            section.pending(other) && other.acts() && takesAllCallsOf(own, other)) {
             labels.push_back(other.label);
         }
     }
@@ -27,17 +27,13 @@ std::vector<std::string> rulesShadowedBy(const simservs::Section& section, const
 
 /// By its part, which finds it under another id too.
 const simservs::Rule* Change::ownRuleIn(const simservs::IndexedDocument& document) const {
-    return document.rule(
-        {request_.subject.members.front().element, simservs::Part::Kind::Rule, *request_.options.rule});
+    const auto& service = request_.subject.members.front();
+    return document.rule({service.element, simservs::Part::Kind::Rule, *request_.ownRuleId(service)});
 }
 
 /// Each other shape is tried with both spellings of its numbers.
 bool Change::relaxOwnRule(const Refusal& refusal) {
-    if (const auto tried = std::exchange(otherStyle_, std::nullopt)) {
-        using enum simservs::NumberStyle;
-        policy_.numberStyle = tried == Sip ? Tel : Sip;
-        mayRespell_ = true;
-    }
+    respelling_.rewind(policy_);
     const bool onlyTimes =
         std::ranges::all_of(refusal.dropped, [](const std::string& name) { return name.starts_with("validity"); });
     if (simservs::passesForAService(request_)) {
@@ -48,7 +44,7 @@ bool Change::relaxOwnRule(const Refusal& refusal) {
 
 std::optional<Refusal> Change::loss(const simservs::IndexedDocument& wanted,
                                     const simservs::IndexedDocument& stored) const {
-    const auto* kept = request_.options.rule ? ownRuleIn(stored) : nullptr;
+    const auto* kept = request_.makesOwnRule() ? ownRuleIn(stored) : nullptr;
     if (kept == nullptr) {
         return std::nullopt;
     }
@@ -62,8 +58,8 @@ std::optional<Refusal> Change::loss(const simservs::IndexedDocument& wanted,
 }
 
 std::string Change::ownRuleFailure(const Refusal& refusal, const simservs::IndexedDocument& wanted) const {
-    auto message = fmt::format("the rule \"{}\" cannot be made: {}", *request_.options.rule, refusal.message);
     const auto& own = *ownRuleIn(wanted);
+    auto message = fmt::format("the rule \"{}\" cannot be made: {}", own.id, refusal.message);
     if (refusal.dropped.empty()) {
         message += fmt::format(". The server may allow no such rule, or not these conditions: {}",
                                text::join(conditionsLost(own, {}), ", "));

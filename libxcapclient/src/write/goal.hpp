@@ -18,8 +18,9 @@ struct Refusal {
     std::vector<std::string> dropped{}; ///< the conditions that it left out, although it said yes
     bool breakdown = false;             ///< the status 500, which may have nothing to do with what was written
     std::string advice{};               ///< what is left to do, unless the goal knows better
+    Reason reason = Reason::None;
 
-    [[nodiscard]] Error error() const { return {code, advice.empty() ? message : message + "; " + advice}; }
+    [[nodiscard]] Error error() const { return {code, advice.empty() ? message : message + "; " + advice, reason}; }
 };
 
 /// What a transaction is for: a service's change, a restore or an undo.
@@ -40,16 +41,19 @@ public:
     }
     /// Whether what the server has stored wrongly would take calls that nobody asked it to, and so must go.
     [[nodiscard]] virtual bool undoesMisstored() const { return false; }
-    /// The error to give, when nothing is left to settle for.
-    [[nodiscard]] virtual Error failure(const Refusal& refusal, const simservs::IndexedDocument& /*baseline*/,
-                                        const simservs::IndexedDocument& /*wanted*/) const {
-        return refusal.error();
-    }
+    /// Adds what it knows of the cause and the cure, when nothing is left to settle for.
+    virtual void explain(Refusal& /*refusal*/, const simservs::IndexedDocument& /*baseline*/,
+                         const simservs::IndexedDocument& /*wanted*/) const {}
 
     /// Whether the rules that the server switches by itself, in answer to a write, may stay so.
     [[nodiscard]] virtual bool acceptsSideEffects() const { return true; }
     /// Whether it switches a service on.
     [[nodiscard]] virtual bool activates() const { return false; }
+    /// The services whose number it erases or replaces while they are off, so that the one last in force no longer
+    /// counts.
+    [[nodiscard]] virtual std::vector<std::string> replacedTargets(const simservs::View& /*before*/) const {
+        return {};
+    }
     /// The spelling of numbers that relax() has turned to, if it has.
     [[nodiscard]] virtual std::optional<simservs::NumberStyle> otherNumberStyle() const { return std::nullopt; }
 };

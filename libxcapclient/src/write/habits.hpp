@@ -21,6 +21,7 @@ struct Habits {
     std::optional<simservs::NumberStyle> numberStyle;
     bool bareSelectors = false; ///< a selector must have no prefixes
     bool takesNewRules = false; ///< it has stored a rule of our making, so one that is removed can be made again
+    bool takesNewTimer = false; ///< the same for a NoReplyTimer
 
     bool readsLag = false; ///< a read has shown the document as it was before a write
     ReplacedVersions replaced;

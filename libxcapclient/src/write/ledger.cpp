@@ -1,5 +1,6 @@
 #include "write/ledger.hpp"
 
+#include "simservs/names.hpp"
 #include "simservs/number.hpp"
 #include "simservs/status.hpp"
 #include "text/text.hpp"
@@ -135,9 +136,11 @@ bool WriteLedger::garbled() const {
     });
 }
 
-bool WriteLedger::addedRule() const {
-    return std::ranges::any_of(
-        written_, [this](const Part& part) { return intended_->rule(part) != nullptr && !baseline_->has(part); });
+bool WriteLedger::added(Part::Kind kind) const {
+    return std::ranges::any_of(written_, [this, kind](const Part& part) {
+        return part.kind == kind && part.name != simservs::behaviourName.local && intended_->has(part) &&
+               !baseline_->has(part);
+    });
 }
 
 void WriteLedger::acceptAsStored(const DocumentPtr& actual) {

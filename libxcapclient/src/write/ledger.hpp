@@ -38,7 +38,7 @@ public:
     [[nodiscard]] simservs::Parts remains() const;
     /// Whether a write has left a part neither as it was written nor as it was before.
     [[nodiscard]] bool garbled() const;
-    [[nodiscard]] bool addedRule() const;
+    [[nodiscard]] bool added(simservs::Part::Kind kind) const;
     [[nodiscard]] bool wrote(const simservs::Part& part) const { return written_.contains(part); }
 
     /// The server took this write, or may have.

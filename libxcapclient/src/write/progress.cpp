@@ -1,6 +1,7 @@
 #include "write/progress.hpp"
 
 #include "text/text.hpp"
+#include "write/advice.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -67,6 +68,14 @@ bool Progress::acceptOrder(const DocumentPtr& current) {
     ledger.acceptAsStored(current);
     aim();
     return true;
+}
+
+Error Progress::failure(Refusal final) const {
+    goal->explain(final, *ledger.baseline(), *wanted);
+    if (auto advice = ruleInTheWay(*ledger.baseline(), *wanted); !advice.empty()) {
+        final.advice = std::move(advice);
+    }
+    return final.error();
 }
 
 bool Progress::relax(Forms choice) {

@@ -24,9 +24,7 @@ struct Progress {
     /// If all that is wrong in `current` is an order of rules that changes no call, it is no longer to be put right.
     bool acceptOrder(const DocumentPtr& current);
     /// The error for a refusal that ends the call.
-    [[nodiscard]] Error failure(const Refusal& final) const {
-        return goal->failure(final, *ledger.baseline(), *wanted);
-    }
+    [[nodiscard]] Error failure(Refusal final) const;
     /// Has the goal settle for something else, and starts the choice of forms again. False if it will not.
     bool relax(Forms choice);
 

@@ -4,7 +4,6 @@
 #include "simservs/names.hpp"
 #include "simservs/status.hpp"
 #include "text/text.hpp"
-#include "write/advice.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -50,17 +49,10 @@ std::map<std::string, std::string> othersIn(const IndexedDocument& document) {
 
 Restore::Restore(std::string_view backup) : backup_(parseBackup(backup)) {}
 
-/// Some servers take no empty target.
+/// Some servers take no empty target, or keep their timer.
 bool Restore::relax(const Refusal& /*refusal*/, const IndexedDocument& baseline) {
-    return !emptiedTargets(baseline).empty() && !std::exchange(keepingTargets_, true);
-}
-
-Error Restore::failure(const Refusal& refusal, const IndexedDocument& baseline, const IndexedDocument& wanted) const {
-    auto told = refusal;
-    if (auto advice = ruleInTheWay(baseline, wanted); !advice.empty()) {
-        told.advice = std::move(advice);
-    }
-    return told.error();
+    return (!emptiedTargets(baseline).empty() && !std::exchange(keepingTargets_, true)) ||
+           std::exchange(removesTimer_, false);
 }
 
 /// The forwarding rules that have a target now, and an empty one in the backup.
@@ -96,6 +88,9 @@ bool Restore::takes(const Part& part, const IndexedDocument& current) const {
         return true;
     case Part::Kind::Rest:
         return backup_.has(part) && backup_.meansSameAs(current, part); // it has every element that is there now
+    case Part::Kind::Setting:
+        return backup_.has(part) || (removesTimer_ && part.name == simservs::timerName.local &&
+                                     backup_.view()[part.element].node != nullptr);
     default:
         return backup_.has(part);
     }
@@ -153,7 +148,7 @@ void Restore::addOmissions(Status& status, const IndexedDocument& after) const {
             rules.push_back(rule->ownLabel() + (rule->service != nullptr ? " of " + rule->label : ""));
         }
         for (const auto& rule : section.rules) {
-            if (saved.node == nullptr && (rule.service == nullptr || rule.video) && section.inForce(rule) &&
+            if (saved.node == nullptr && (rule.service == nullptr || rule.video) && section.pending(rule) &&
                 rule.mayAct()) {
                 services.push_back(rule.label + " (active)");
             }

@@ -12,10 +12,11 @@ public:
     /// Throws InvalidArgs for a damaged backup.
     explicit Restore(std::string_view backup);
 
+    /// A timer that the backup lacks goes only where the server is known to take a new one.
+    void follow(const Habits& habits) { removesTimer_ = habits.takesNewTimer; }
+
     [[nodiscard]] xml::Document wanted(const simservs::IndexedDocument& current) const override;
     bool relax(const Refusal& refusal, const simservs::IndexedDocument& baseline) override;
-    [[nodiscard]] Error failure(const Refusal& refusal, const simservs::IndexedDocument& baseline,
-                                const simservs::IndexedDocument& wanted) const override;
 
     [[nodiscard]] Status report(const WriteResult& result) const;
 
@@ -28,6 +29,7 @@ private:
     void keepTargets(xml::Document& document, const simservs::IndexedDocument& current) const;
 
     simservs::IndexedDocument backup_;
+    bool removesTimer_ = false;
     bool keepingTargets_ = false;
 };
 

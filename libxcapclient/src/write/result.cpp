@@ -38,6 +38,23 @@ std::vector<std::string> WriteResult::changedNames() const {
     return labels;
 }
 
+bool WriteResult::changedService(std::string_view label) const {
+    const auto isItsTimedRule = [this, label](const simservs::Part& part) {
+        const auto* rule = after->has(part) ? after->rule(part) : before->rule(part);
+        return rule != nullptr && rule->timedService != nullptr &&
+               simservs::labelOf(rule->timedService->name, rule->variant()) == label;
+    };
+    return std::ranges::any_of(changed, isItsTimedRule) || std::ranges::count(changedNames(), label) > 0;
+}
+
+void WriteResult::forgetLastInForce(const std::vector<std::string>& labels) {
+    auto facts = after->view().facts();
+    if (std::erase_if(facts.lastInForce,
+                      [&labels](const auto& entry) { return std::ranges::count(labels, entry.first) > 0; }) > 0) {
+        after = std::make_shared<simservs::IndexedDocument>(after->document(), facts, after.get());
+    }
+}
+
 void WriteResult::addTo(Status& status) const {
     status.notes.insert(status.notes.end(), notes.begin(), notes.end());
     if (requests) {

@@ -5,14 +5,15 @@
 namespace xcapclient::write {
 
 Snapshot Snapshot::readAgain(xcap::Remote& remote, const Context& context, const simservs::IndexedDocument& model) {
-    return parse(remote.readAgain(context), remote, model.view().home().country, &model);
+    return parse(remote.readAgain(context), remote, model.view().facts(), &model);
 }
 
-Snapshot Snapshot::parse(const xcap::Reply& reply, const xcap::Remote& remote, std::string_view country,
+Snapshot Snapshot::parse(const xcap::Reply& reply, const xcap::Remote& remote, simservs::LineFacts facts,
                          const simservs::IndexedDocument* model) {
+    facts.now = reply.date;
     try {
-        return {std::make_shared<simservs::IndexedDocument>(simservs::parseDocument(reply.body, reply.charset),
-                                                            simservs::HomeNetwork{reply.date, country}, model),
+        return {std::make_shared<simservs::IndexedDocument>(simservs::parseDocument(reply.body, reply.charset), facts,
+                                                            model),
                 reply.etag};
     } catch (const Error& error) {
         const auto* cause = reply.isWebPage()

@@ -15,8 +15,8 @@ struct Snapshot {
     DocumentPtr document;
     std::optional<std::string> etag;
 
-    /// `country` is the card's calling code. With a `model`, it is a later version of that document.
-    static Snapshot parse(const xcap::Reply& reply, const xcap::Remote& remote, std::string_view country,
+    /// The reply gives `facts` their time. With a `model`, it is a later version of that document.
+    static Snapshot parse(const xcap::Reply& reply, const xcap::Remote& remote, simservs::LineFacts facts,
                           const simservs::IndexedDocument* model = nullptr);
     static Snapshot readAgain(xcap::Remote& remote, const Context& context, const simservs::IndexedDocument& model);
 };

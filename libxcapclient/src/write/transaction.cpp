@@ -154,7 +154,8 @@ void Transaction::remember() {
     progress.forms.teach(habits_);
     if (!progress.ledger.remains().empty() && progress.ledger.misstored().empty()) {
         habits_.strongEtags = state_.strongEtags;
-        habits_.takesNewRules = habits_.takesNewRules || progress.ledger.addedRule();
+        habits_.takesNewRules = habits_.takesNewRules || progress.ledger.added(simservs::Part::Kind::Rule);
+        habits_.takesNewTimer = habits_.takesNewTimer || progress.ledger.added(simservs::Part::Kind::Setting);
         if (const auto style = progress.goal->otherNumberStyle()) {
             habits_.numberStyle = style;
         }

@@ -22,13 +22,14 @@ Refusal passwordRefusal(const xcap::Reply& reply, const WriteFacts& facts, std::
                                                  "without it; try again, and another form of write will be used",
                                                  host)};
     }
-    return {ErrorCode::Password,
-            facts.carriedPassword
-                ? fmt::format("{} refused the barring password ({}); networks lock it after three failures", host,
-                              reply.describe())
-                : fmt::format("{} wants the barring password for this change ({}); give it with the option "
-                              "\"password\" (--password)",
-                              host, reply.describe())};
+    return {.code = ErrorCode::Password,
+            .message = facts.carriedPassword
+                           ? fmt::format("{} refused the barring password ({}); networks lock it after three failures",
+                                         host, reply.describe())
+                           : fmt::format("{} wants the barring password for this change ({}); give it with the option "
+                                         "\"password\" (--password)",
+                                         host, reply.describe()),
+            .reason = reply.passwordReason(facts.carriedPassword)};
 }
 
 } // namespace
@@ -97,6 +98,7 @@ Refusal refusalFor(Verdict verdict, const xcap::Reply& reply, const WriteFacts& 
         refusal.message = fmt::format("the service is not provisioned, and {} refused to create it ({})", remote.host(),
                                       reply.describe());
         refusal.advice = "ask the operator";
+        refusal.reason = Reason::RuleRefused;
     } else {
         refusal.breakdown = reply.status == 500;
     }

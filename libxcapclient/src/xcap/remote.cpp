@@ -165,7 +165,9 @@ Reply Remote::search(const Context& context) {
     if (error.code() == ErrorCode::BadResponse) {
         throw Error(error);
     }
-    throw NoDocument({error.code(), error.what() + (advice_.empty() ? "" : ". " + advice_)}, first->status == 404);
+    throw NoDocument({error.code(), error.what() + (advice_.empty() ? "" : ". " + advice_),
+                      advice_.empty() ? Reason::None : Reason::OwnNumber},
+                     first->status == 404);
 }
 
 Reply Remote::read(const Context& context) {

@@ -67,6 +67,14 @@ bool Reply::isPasswordFault() const {
     return text::lower(condition).find("password") != std::string::npos || condition == "incorrect-xui-format";
 }
 
+Reason Reply::passwordReason(bool carried) const {
+    const auto words = text::lower(condition + ' ' + phrase);
+    if (words.find("locked") != std::string::npos || words.find("attempts-violation") != std::string::npos) {
+        return Reason::PasswordLocked;
+    }
+    return carried ? Reason::PasswordWrong : Reason::PasswordNeeded;
+}
+
 bool Reply::isWebPage() const {
     constexpr std::size_t opening = 512;
     const auto start = text::lower(std::string_view(body).substr(0, opening));

@@ -5,6 +5,7 @@
 #include <chrono>
 #include <optional>
 #include <string>
+#include <xcapclient/error.hpp>
 #include <xcapclient/secret.hpp>
 
 namespace xcapclient::xcap {
@@ -28,6 +29,8 @@ struct Reply {
     /// The server, or a gateway before it, is out of service for now.
     [[nodiscard]] bool unavailable() const;
     [[nodiscard]] bool isPasswordFault() const;
+    /// Of such a fault, in answer to a request that `carried` a password or did not.
+    [[nodiscard]] Reason passwordReason(bool carried) const;
 
     /// What a captive portal or a web server answers with.
     [[nodiscard]] bool isWebPage() const;

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "sim/sim.hpp"
+#include "simservs/view.hpp"
+
+#include <span>
+
+namespace xcapclient::client {
+
+/// A line's voicemail number: the configured one, or else the card's.
+class Mailbox {
+public:
+    /// `card` may be null.
+    Mailbox(const std::string& configured, sim::Sim* card)
+        : card_(configured.empty() ? card : nullptr), number_(configured) {}
+
+    /// For a change, so the card is read anew: the operator may have changed it. Throws InvalidArgs where there is
+    /// none.
+    std::string target(const Context& context);
+    /// Reads the card, if one of `statuses` has a target and that has not been done.
+    void learnFor(std::span<const Status> statuses, const Context& context);
+    /// Says which of their targets are the mailbox, as far as that is known.
+    void mark(std::span<Status> statuses, std::string_view country) const;
+
+private:
+    [[nodiscard]] std::optional<simservs::Address> address() const;
+
+    sim::Sim* card_;
+    std::string number_;
+    bool known_ = card_ == nullptr;
+};
+
+} // namespace xcapclient::client

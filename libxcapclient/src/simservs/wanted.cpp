@@ -1,0 +1,281 @@
+#include "simservs/wanted.hpp"
+
+#include "simservs/builder.hpp"
+#include "simservs/status.hpp"
+#include "simservs/version.hpp"
+#include "text/text.hpp"
+
+#include <algorithm>
+#include <fmt/core.h>
+#include <set>
+#include <xcapclient/error.hpp>
+
+namespace xcapclient::simservs {
+namespace {
+
+/// Each is an edit of the whole document.
+constexpr std::size_t mostRulesMade = 100;
+
+bool sameList(std::vector<std::string> one, std::vector<std::string> other) {
+    std::ranges::sort(one);
+    std::ranges::sort(other);
+    return one == other;
+}
+
+/// The settings of `wanted` that `status` does not have already.
+Options differingSettings(const Options& wanted, const Status& status) {
+    Options options{.classes = wanted.classes};
+    if (wanted.target != status.target && wanted.target != status.number) {
+        options.target = wanted.target;
+    }
+    if (wanted.timer != status.timer) {
+        options.timer = wanted.timer;
+    }
+    if (wanted.identities && !sameList(*wanted.identities, status.identities.value_or(std::vector<std::string>()))) {
+        options.identities = wanted.identities;
+    }
+    for (const auto& flag : forwardingFlags) {
+        const auto ours = wanted.flags.find(std::string(flag.name));
+        const auto theirs = status.flags.find(std::string(flag.name));
+        if (ours != wanted.flags.end() &&
+            ours->second != (theirs == status.flags.end() ? flag.byDefault : theirs->second)) {
+            options.flags.insert(*ours);
+        }
+    }
+    return options;
+}
+
+bool isEmpty(const Options& settings) {
+    return !settings.target && !settings.timer && !settings.identities && settings.flags.empty();
+}
+
+bool samePeriod(const Options& wanted, const Status& status) {
+    return parseGivenTime(wanted.end, "end").value_or(noEnd) == parseGivenTime(status.end, "end").value_or(noEnd) &&
+           (!wanted.start || parseGivenTime(wanted.start, "start") == parseGivenTime(status.start, "start"));
+}
+
+bool isToBeOn(const Entry& entry, const Status& status) {
+    return entry.wanted.state.value_or(status.state) == State::Active;
+}
+
+/// No value where the service is as it is wanted.
+std::optional<Request> serviceRequest(const Entry& entry, const Status& status) {
+    const auto& wanted = entry.wanted;
+    auto options = differingSettings(wanted.options, status);
+    const bool wasOn = status.state == State::Active;
+    if (isToBeOn(entry, status)) {
+        const bool keepsPeriod = !wanted.state && !wanted.options.start && !wanted.options.end;
+        if (wasOn && isEmpty(options) && (keepsPeriod || samePeriod(wanted.options, status))) {
+            return std::nullopt;
+        }
+        options.start = keepsPeriod ? status.start : wanted.options.start;
+        options.end = keepsPeriod ? status.end : wanted.options.end;
+        return Request::make(Action::Activate, entry.label(), options);
+    }
+    const bool erases = options.identities && options.identities->empty();
+    // A rule is not made just to be off.
+    if (erases || (status.state == State::NotProvisioned && !options.target && !options.identities)) {
+        options = {.classes = options.classes};
+    }
+    const bool perCallDiffers = wanted.perCall && status.perCall && wanted.perCall != status.perCall;
+    if (!isEmpty(options)) {
+        auto request = Request::make(Action::Activate, entry.label(), options);
+        request.action = Action::Deactivate; // which writes the settings, and leaves the service off
+        return request;
+    }
+    options.erase = erases;
+    options.perCall = wanted.perCall.value_or(false);
+    return wasOn || erases || perCallDiffers ? std::optional(Request::make(Action::Deactivate, entry.label(), options))
+                                             : std::nullopt;
+}
+
+/// No value where the rule has the wanted settings, or is to be off and is missing or over.
+std::optional<Request> remakeRequest(const Entry& entry, const Status& status, Time now) {
+    const auto& wanted = entry.wanted.options;
+    const bool on = isToBeOn(entry, status);
+    const auto keptIfLeftOut = [](const auto& given, const auto& held) { return given ? given : held; };
+    auto options = wanted;
+    options.start = keptIfLeftOut(wanted.start, status.start);
+    options.end = keptIfLeftOut(wanted.end, status.end);
+    options.callers = keptIfLeftOut(wanted.callers, status.callers);
+    options.anonymous = wanted.anonymous || status.anonymous;
+    const bool same = isEmpty(differingSettings(wanted, status)) && samePeriod(options, status) &&
+                      options.anonymous == status.anonymous.has_value() &&
+                      (!options.callers || (status.callers && sameList(*options.callers, *status.callers)));
+    const bool missing = status.state == State::NotProvisioned;
+    if ((same && !missing) || (!on && (missing || parseGivenTime(options.end, "end").value_or(noEnd) <= now))) {
+        return std::nullopt;
+    }
+    const auto service = keptIfLeftOut(entry.wanted.narrows, status.narrows);
+    if (!service) {
+        throw Error(missing ? ErrorCode::NotProvisioned : ErrorCode::InvalidArgs,
+                    fmt::format("{} {}, and cannot be made from a service; leave it out", text::excerpt(entry.label()),
+                                missing ? "is not in the document" : "has other settings"));
+    }
+    options.identities = options.callers ? std::nullopt : keptIfLeftOut(wanted.identities, status.identities);
+    options.rule = entry.subject.rule.substr(rulePrefix.size());
+    options.ifVersion.reset();
+    return Request::make(Action::Activate, *service, options);
+}
+
+/// The document on its way, with what it says.
+class Draft {
+public:
+    Draft(xml::Document document, Policy policy, LineFacts facts)
+        : document_(std::move(document)), policy_(std::move(policy)), facts_(std::move(facts)) {}
+
+    const View& view() {
+        if (!view_) {
+            for (auto& status : knownStatuses(view_.emplace(document_, facts_))) {
+                statuses_.emplace(status.service, std::move(status));
+            }
+            facts_ = view_->facts();
+        }
+        return *view_;
+    }
+
+    Status status(const Entry& entry) {
+        const auto& current = view();
+        const auto found = statuses_.find(entry.label());
+        return found != statuses_.end() ? found->second : statusOf(current, entry.subject, entry.media);
+    }
+
+    void carryOut(const Request& request) {
+        forget();
+        document_ = edit(std::move(document_), request, policy_, facts_);
+    }
+
+    /// In one pass, since there may be thousands. The first of each element is edited with care, which wakes the
+    /// element.
+    void switchRules(std::set<std::string> labels, Action action) {
+        for (const auto& each : elements) {
+            const auto& rules = view()[each.element].rules;
+            const auto first =
+                std::ranges::find_if(rules, [&labels](const Rule& rule) { return labels.contains(rule.ownLabel()); });
+            if (first == rules.end()) {
+                continue;
+            }
+            carryOut(Request::make(action, first->ownLabel(), {}));
+            const Builder builder(document_.root, each.element);
+            for (const auto& rule : view()[each.element].rules) {
+                if (auto& node = builder.rules(document_.root)[rule.position]; labels.erase(rule.ownLabel()) > 0) {
+                    action == Action::Activate ? Builder::clearDeactivated(node) : builder.setDeactivated(node);
+                }
+            }
+            forget();
+        }
+    }
+
+    xml::Document take() { return std::move(document_); }
+
+private:
+    void forget() {
+        view_.reset();
+        statuses_.clear();
+    }
+
+    xml::Document document_;
+    Policy policy_;
+    LineFacts facts_;
+    std::optional<View> view_;
+    std::map<std::string, Status> statuses_;
+};
+
+/// Those entries that are to be on, or those that are to be off. Rules come first, since a service's status may be
+/// theirs.
+void editEntries(Draft& draft, std::span<const Entry* const> entries, Action action) {
+    std::vector<Request> remakes;
+    std::set<std::string> switched;
+    for (const auto* entry : entries) {
+        if (!entry->subject.isRule()) {
+            continue;
+        }
+        const auto status = draft.status(*entry);
+        auto remake = remakeRequest(*entry, status, draft.view().facts().now);
+        if ((remake || status.state == State::Active) != (action == Action::Activate)) {
+            switched.insert(entry->label());
+        }
+        if (remake) {
+            remakes.push_back(std::move(*remake));
+        }
+    }
+    if (remakes.size() > mostRulesMade) {
+        throw Error(ErrorCode::InvalidArgs,
+                    fmt::format("{} rules would have to be made or rewritten; the limit for one "
+                                "call is {}",
+                                remakes.size(), mostRulesMade));
+    }
+    for (const auto& request : remakes) {
+        draft.carryOut(request);
+    }
+    draft.switchRules(std::move(switched), action);
+    for (const auto* entry : entries) {
+        if (const auto request =
+                entry->subject.isRule() ? std::nullopt : serviceRequest(*entry, draft.status(*entry))) {
+            draft.carryOut(*request);
+        }
+    }
+}
+
+} // namespace
+
+std::string Entry::label() const {
+    return subject.isRule() ? subject.rule : labelOf(subject.name, media.value_or(Media::Audio));
+}
+
+std::vector<Entry> entriesOf(std::span<const Wanted> wanted, std::optional<unsigned> classes) {
+    std::vector<Entry> entries;
+    std::set<std::string> labels;
+    for (const auto& each : wanted) {
+        const auto query = Request::make(Action::Query, each.service, {});
+        Entry entry{each, query.subject, query.options.media};
+        if (entry.subject.isGroup() || each.state == State::NotProvisioned) {
+            continue;
+        }
+        if (each.state == State::Mixed || !labels.insert(entry.label()).second) {
+            throw Error(ErrorCode::InvalidArgs,
+                        fmt::format("{} {}", text::excerpt(entry.label()),
+                                    each.state == State::Mixed ? "cannot be mixed" : "is named twice"));
+        }
+        if (!entry.subject.isRule() && !entry.media) {
+            entry.wanted.options.classes = classes;
+        }
+        entries.push_back(std::move(entry));
+    }
+    // A change of a service reaches its video rules, so those come after it.
+    std::ranges::stable_sort(entries, {}, [](const Entry& entry) {
+        return std::pair(entry.media == Media::Video, entry.subject.members.data());
+    });
+    return entries;
+}
+
+xml::Document editTowards(xml::Document document, std::span<const Entry> entries, Policy policy,
+                          const LineFacts& facts) {
+    policy.videoMayFollow = true;
+    policy.cfnlFollowsCfnrc = policy.cfnlFollowsCfnrc && std::ranges::count(entries, "cfnl", &Entry::label) == 0;
+    Draft draft(std::move(document), std::move(policy), facts);
+    std::vector<const Entry*> on;
+    std::vector<const Entry*> off;
+    for (const auto& entry : entries) {
+        if (!entry.subject.isRule()) {
+            requireReadable(draft.view(), entry.subject);
+        }
+        requireVersion(draft.view(), entry.subject, entry.wanted.options.ifVersion);
+        (isToBeOn(entry, draft.status(entry)) ? on : off).push_back(&entry);
+    }
+    editEntries(draft, off, Action::Deactivate);
+    editEntries(draft, on, Action::Activate);
+    for (const auto& entry : entries) {
+        const bool startsLater =
+            parseGivenTime(entry.wanted.options.start, "start") > facts.now && !entry.subject.isRule();
+        if (const auto state = draft.status(entry).state;
+            entry.wanted.state && !startsLater && (state == State::Active) != (entry.wanted.state == State::Active)) {
+            throw Error(ErrorCode::Rejected,
+                        fmt::format("{} would be {}, because of another entry or rule. Nothing was written",
+                                    text::excerpt(entry.label()), name(state)));
+        }
+    }
+    return draft.take();
+}
+
+} // namespace xcapclient::simservs
