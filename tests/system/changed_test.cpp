@@ -83,7 +83,7 @@ TEST_F(ChangedSignal, FollowsARuleAndKeepsANumberInItsIdToItself) {
     daemon.call({"activate", "cfu", "+15555550100", "--rule", "trip", "--end", "+2h"});
     daemon.call({"activate", "cfu", "+15555550100", "--rule", "trip", "--end", "+3h"});
     daemon.call({"deactivate", "rule/trip", "--erase"});
-    EXPECT_EQ(heard(), (Words{"'rule/trip'", "'rule/trip'", "'rule/trip'"}));
+    EXPECT_EQ(heard(), Words(3, "'cfu', 'rule/trip'"));
 
     daemon.call({"activate", "cfu", "+15555550100", "--rule", "from5550123", "--caller", "+15555550123"});
     daemon.call({"activate", "cfu", "+15555550101", "--rule", "from5550123", "--caller", "+15555550123"});

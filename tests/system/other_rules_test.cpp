@@ -7,13 +7,13 @@ namespace harness {
 namespace {
 
 struct OtherRules : testing::Test {
-    static std::string forwardingUntil(const std::string& until) {
+    static std::string forwardingUntil(const std::string& until, const std::string& conditions = "<anonymous/>") {
         return simservs(fmt::format(
-            "<communication-diversion active='true'><cp:ruleset><cp:rule id='away'><cp:conditions><cp:validity>"
+            "<communication-diversion active='true'><cp:ruleset><cp:rule id='away'><cp:conditions>{}<cp:validity>"
             "<cp:from>2020-01-01T00:00:00Z</cp:from><cp:until>{}</cp:until></cp:validity></cp:conditions><cp:actions>"
             "<forward-to><target>tel:+15555550142</target></forward-to></cp:actions></cp:rule></cp:ruleset>"
             "</communication-diversion>",
-            until));
+            conditions, until));
     }
 
     void SetUp() override { network.load(forwardingUntil("2099-01-01T00:00:00Z")); }
@@ -71,6 +71,18 @@ TEST_F(OtherRules, OneThatTheServerKeepsLeavesTheGroupMixed) {
     for (const auto* line : {"AT+CCFC=4,4", "ATD##002#;"}) {
         EXPECT_EQ(daemon.ctl({"at"}, line).out, "\r\nERROR\r\n") << "OK would say that all is off";
     }
+}
+
+TEST_F(OtherRules, ATimedRuleThatTheServerKeepsIsNamedAndNeverCountsAsOff) {
+    network.load(forwardingUntil("2099-01-01T00:00:00Z", ""));
+    network.fault("keep-foreign");
+    EXPECT_TRUE(failedWith(daemon.json({"deactivate", "cfu"}), "Rejected", "rule/away"));
+    EXPECT_TRUE(failedWith(daemon.json({"activate", "cfu", "+15555550100"}), "NotProvisioned", "rule/away"));
+    const auto group = daemon.call({"deactivate", "all-forwarding"});
+    EXPECT_EQ(group["state"], "mixed");
+    EXPECT_TRUE(contains(group["notes"].dump(), "rule/away"));
+    EXPECT_EQ(daemon.ctl({"at"}, "ATD##002#;").out, "\r\nERROR\r\n");
+    EXPECT_EQ(daemon.call({"status", "cfu"})["state"], "active");
 }
 
 TEST_F(OtherRules, AreSwitchedAndErasedByName) {

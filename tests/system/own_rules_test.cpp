@@ -136,7 +136,8 @@ TEST_F(OwnRules, KeepTheirTimesAcrossZonesAndSummerTime) {
         EXPECT_TRUE(failedWith(in(berlin, forward + Words{"--json", "--end", end}), "InvalidArgs", cause));
     }
     EXPECT_TRUE(failedWith(daemon.json(forward + Words{"--start", "+2h", "--end", "+1h"}), "InvalidArgs", "start"));
-    EXPECT_TRUE(failedWith(daemon.json({"activate", "cfu", "+15555550100", "--end", "+1h"}), "InvalidArgs", "rule"));
+    EXPECT_TRUE(failedWith(daemon.json({"activate", "cfu", "+15555550100", "--caller", "+15555550101"}), "InvalidArgs",
+                           "rule"));
     EXPECT_TRUE(failedWith(daemon.json({"activate", "icb", "--rule", "trip", "--anonymous"}), "InvalidArgs", "trip"));
     EXPECT_TRUE(network.writes().empty());
 }

@@ -158,7 +158,7 @@ void checkActivated(const View& view, const Service& service, Media media) {
     }
 }
 
-void checkEffect(const View& view, const Request& request) {
+void checkEffect(const View& view, const Request& request, const Policy& policy) {
     if (request.makesOwnRule()) {
         const auto& service = request.subject.members.front();
         checkNotOverridden(view, view[service.element], *findOwnRule(view, request, service));
@@ -168,7 +168,8 @@ void checkEffect(const View& view, const Request& request) {
     for (const auto& service : request.subject.members) {
         if (request.action == Action::Activate) {
             checkActivated(view, service, media);
-        } else if (const auto* rule = liveRuleForAllMedia(view[service.element], service)) {
+        } else if (const auto* rule = liveRuleForAllMedia(view[service.element], service);
+                   rule != nullptr && !policy.spared.contains(rule->label)) {
             defeated("deactivating " + labelOf(service.name, media), *rule, "is live for every media",
                      fmt::format("deactivate {} as a whole", service.name));
         }
@@ -235,7 +236,7 @@ xml::Document edit(xml::Document document, const Request& request, const Policy&
         findElement(document.root, first.element)->setAttribute(activeAttribute, "true");
     }
     if (request.action == Action::Activate || !policy.videoMayFollow) {
-        checkEffect(View(document, facts), request);
+        checkEffect(View(document, facts), request, policy);
     }
     return document;
 }

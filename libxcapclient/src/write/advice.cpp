@@ -22,6 +22,19 @@ std::string ruleInTheWay(const simservs::IndexedDocument& baseline, const simser
                              text::excerpt(text::join(labels, ", "), 400));
 }
 
+std::string timedRulesGoingOff(const simservs::IndexedDocument& baseline, const simservs::IndexedDocument& wanted) {
+    std::vector<std::string> labels;
+    for (const auto& part : baseline.differences(wanted)) {
+        const auto* before = baseline.rule(part);
+        const auto* after = wanted.rule(part);
+        if (before != nullptr && after != nullptr && before->timedService != nullptr && !before->deactivated &&
+            after->deactivated) {
+            labels.push_back(before->label);
+        }
+    }
+    return text::excerpt(text::join(labels, ", "), 400);
+}
+
 std::string cureFor(const Refusal& refusal, const simservs::Request& request, const simservs::View& baseline) {
     const auto& options = request.options;
     const bool creating = refusal.code == ErrorCode::NotProvisioned;

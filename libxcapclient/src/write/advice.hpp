@@ -10,6 +10,9 @@ namespace xcapclient::write {
 /// Names the fallback rules that had to be written on the way to `wanted`. Empty where there are none.
 std::string ruleInTheWay(const simservs::IndexedDocument& baseline, const simservs::IndexedDocument& wanted);
 
+/// The labels of the timed rules that `wanted` switches off, for a message. Empty where there are none.
+std::string timedRulesGoingOff(const simservs::IndexedDocument& baseline, const simservs::IndexedDocument& wanted);
+
 /// What might be asked differently. Empty where only the operator can help.
 std::string cureFor(const Refusal& refusal, const simservs::Request& request, const simservs::View& baseline);
 

@@ -125,6 +125,8 @@ void Change::explain(Refusal& refusal, const simservs::IndexedDocument& baseline
     }
     if (auto cure = cureFor(refusal, request_, baseline.view()); !cure.empty() && refusal.dropped.empty()) {
         refusal.advice = std::move(cure);
+    } else if (const auto timed = timedRulesGoingOff(baseline, wanted); !timed.empty() && !request_.subject.isRule()) {
+        refusal.advice = timed + " is in force and had to be switched off; the operator may have made it read-only";
     }
 }
 
@@ -189,6 +191,7 @@ simservs::Report Change::report(const WriteResult& result) const {
         for (const auto& label : policy_.spared) {
             if (statusOf(result.after->view(), simservs::Subject::find(label)).state == State::Active) {
                 status->notes.push_back(label + " is still on, because the server would not switch it off");
+                subject.state = State::Mixed;
             }
         }
         const auto notes = sideEffects(result, request_.options.media);

@@ -53,8 +53,8 @@ std::string listing(const std::vector<std::string>& identities) {
 
 TEST(OddDocuments, CancellingAllForwardingEndsForwardingByTime) {
     const auto before = stored("timed-forwarding.xml");
-    EXPECT_EQ(asked(before, "all-forwarding").state, State::Mixed);
-    EXPECT_THAT(asked(before, "cfu").otherRules, ElementsAre("rule/leave"));
+    EXPECT_EQ(asked(before, "all-forwarding").state, State::Active);
+    EXPECT_EQ(asked(before, "cfu").target, "tel:+15555550177");
     const auto after = edit(before, std::get<Request>(parseMmi("##002#", {})), {});
     EXPECT_EQ(asked(after, "all-forwarding").state, State::Inactive);
     EXPECT_EQ(asked(after, "rule/leave").state, State::Inactive);

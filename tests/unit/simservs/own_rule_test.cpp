@@ -62,8 +62,8 @@ TEST_F(OwnRules, WakeNoOtherRule) {
 }
 
 TEST_F(OwnRules, LeaveThePlainServiceItsOwnRule) {
-    expect("cfu", {.target = "+15550101"}, diversion(tripRule + rule("u", off, to("tel:+5"))),
-           diversion(tripRule + cfu));
+    const auto family = rule("family", only("tel:+7"), to("tel:+15550109"));
+    expect("cfu", {.target = "+15550101"}, diversion(family + rule("u", off, to("tel:+5"))), diversion(family + cfu));
     const Options spam{.rule = "spam", .callers = {{"+7"}}};
     const auto forEver = during("2000-01-01T00:00:00Z", "9999-12-31T00:00:00Z");
     expect("icb", spam, incoming(""), incoming(rule("spam", only("tel:+7") + forEver, bar)));
@@ -76,7 +76,7 @@ TEST_F(OwnRules, AreRefusedWhereTheyMakeNoSense) {
     expectError("cfu", {.rule = "x"}, "", "InvalidArgs.*same as cfu");
     expectError("acr", {.rule = "x", .anonymous = true}, "", "InvalidArgs.*same as acr");
     expectError("ocb", {.rule = "x", .anonymous = true}, "", "InvalidArgs.*incoming");
-    expectError("cfu", {.end = end}, "", "InvalidArgs.*name it");
+    expectError("cfu", {.callers = {{"+7"}}}, "", "InvalidArgs.*name it");
     expectError("cw", {.rule = "x", .end = end}, "", "InvalidArgs");
     expectError("all-forwarding", trip, "", "InvalidArgs");
     expectError("icb", {.rule = "x", .end = "2127-01-10T12:30:00+01:00"}, "", "InvalidArgs.*past");

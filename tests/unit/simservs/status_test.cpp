@@ -51,7 +51,7 @@ TEST(Reading, EachRuleBelongsToOneServiceByItsConditions) {
         {"ocb-intl-exhc", out("<international-exHC/>")},
         {"ocb-intl-roaming", out("<roaming/><international-exHC/>")},
         {"ocb-intl-roaming", out("<international/><roaming/>")},
-        {"rule/cfu", forwarding(night)},
+        {"rule/cfu", forwarding(night + only("tel:+1"))},
         {"rule/cfu", forwarding("<v:busy/>")},
         {"rule/cfu", forwarding(busy + noAnswer)},
         {"rule/cfu", forwarding("<media>text</media>")},
@@ -127,7 +127,8 @@ TEST(Reading, NotesWhatTakesSomeOfTheCalls) {
     const auto cfu = rule("u", "", to("tel:+1"));
     const auto cfnl = rule("l", notRegistered, to("tel:+2"));
     const auto notes = [](Text rules) { return statusIn(diversion(rules), "cfu").notes; };
-    EXPECT_THAT(notes(rule("x", someday, to("tel:+2")) + cfu), ElementsAre(testing::HasSubstr("rule/x")));
+    EXPECT_THAT(notes(rule("x", only("tel:+7"), to("tel:+2")) + cfu), ElementsAre(testing::HasSubstr("rule/x")));
+    EXPECT_THAT(statusIn(diversion(rule("x", someday, to("tel:+2")) + cfu), "cfu").otherRules, ElementsAre("rule/x"));
     EXPECT_THAT(notes(cfnl + cfu), ElementsAre(testing::HasSubstr("cfnl")));
     EXPECT_THAT(notes(cfu + cfnl), ElementsAre());
     EXPECT_THAT(statusIn(diversion(cfnl + rule("b", busy, to("tel:+1"))), "cfb").notes, ElementsAre());
