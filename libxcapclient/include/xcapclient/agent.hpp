@@ -122,6 +122,7 @@ public:
         bool roaming = false;
         std::optional<Connection> data; ///< the user's own connection, while it is up
         std::vector<Apn> profiles;
+        std::optional<Apn> internet; ///< while `data` is down: its last APN, or else the modem's default one
     };
 
     virtual ~ModemAgent() = default;
