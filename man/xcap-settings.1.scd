@@ -17,6 +17,10 @@ A switch waits until the network has read the change back. The page follows
 changes that other programs on this device make. One that is made elsewhere, as
 on an operator's web site, shows after *Refresh*.
 
+A change is for the setting that you saw. If that has been changed elsewhere
+since, or another card is in, nothing is written, and the page shows the setting
+as it is now.
+
 An error has *Details*: xcapd's message, and the steps of *xcapctl doctor*. These
 checks run when *Details* is opened, and polkit may ask for an administrator's
 password.
@@ -25,23 +29,28 @@ It has never been tested with a real phone, card or operator.
 
 # FORWARDING
 
-*Send to Voicemail* takes the number from the card. It is shown as a number from
-then on.
+*Send to Voicemail* takes the number from the card. A typed number is checked at
+once, and *Save* sends only what was changed.
 
-*End Automatically* makes a rule that is named after the service, such as
-*rule/cfu-until*, and then switches the service's own rule off. The network
-ends the rule, even while the phone is off. Many operators allow no such rule; nothing is then changed.
+With *End Automatically*, choose a day and type a time, such as 17:30, 1730 or 8.
+The network ends the forwarding, even while the phone is off. The row says what
+follows, as in "Until Mon 4 Jan, 08:00, then to Voicemail": a forwarding to
+another number that was on before takes over again. If the operator allows no
+such rule, or the phone's clock is wrong, nothing is changed.
 
-Rules that were made elsewhere, and those for video calls, are under *Other
-Rules* on the forwarding and barring pages. xcapd describes them in English.
+A row shows what happens to calls now, also where a rule with an end was made
+elsewhere. Rules for some callers, those that start later and those for video
+calls are under *Other Rules* on the forwarding and barring pages. Unusual ones
+are described in English.
 
 # BARRING
 
 The barring password is asked for each change that needs it, and is not kept.
+Three wrong tries lock it, and only the operator can unlock it.
 
-Adding a number to a list switches its barring on, and removing the last one
-switches it off. Other numbers can be removed only while it is on. A list shows at
-most 100 numbers; type in the field above it to find the others.
+A list can be edited while its barring is on or off. Removing the last number
+switches it off. A list shows at most 100 numbers; type in the field above it to
+find the others.
 
 # KEYS
 

@@ -13,7 +13,7 @@ void Daemon::connect() {
         g_autoptr(GError) error = nullptr;
         auto* manager = g_dbus_object_manager_client_new_for_bus_finish(result, &error);
         if (manager == nullptr) {
-            failure = {Cause::NoDaemon, error->message};
+            failure = {"NoDaemon", error->message};
             return changed_();
         }
         manager_.reset(manager, g_object_unref);
@@ -71,10 +71,10 @@ void Daemon::explainNoLines() {
         if (const auto reply = own(g_dbus_connection_call_finish(connection.get(), result, &error))) {
             g_autoptr(GVariant) searched = nullptr;
             g_variant_get(reply.get(), "(v)", &searched);
-            failure = {Cause::NoModem, g_variant_get_string(searched, nullptr)};
+            failure = {"NoModem", g_variant_get_string(searched, nullptr)};
         } else {
             g_dbus_error_strip_remote_error(error);
-            failure = {Cause::NoDaemon, error->message};
+            failure = {"NoDaemon", error->message};
         }
         changed_();
     });

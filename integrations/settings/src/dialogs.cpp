@@ -17,9 +17,9 @@ std::string stepsOf(const Reply& reply) {
     std::string lines;
     g_autoptr(GVariantIter) steps = nullptr;
     g_variant_get(reply.value.get(), "(aa{sv})", &steps);
-    while (const auto step = own(g_variant_iter_next_value(steps))) {
-        addLine(lines, (flagIn(step.get(), "ok") ? "✓ " : "✗ ") + textIn(step.get(), "step") + ": " +
-                           plain(textIn(step.get(), "text"), longestDetail));
+    for (Status step; (step.values = own(g_variant_iter_next_value(steps)));) {
+        addLine(lines,
+                (step.flag("ok") ? "✓ " : "✗ ") + step.text("step") + ": " + plain(step.text("text"), longestDetail));
     }
     return lines;
 }
@@ -32,8 +32,7 @@ GtkWidget* newDetails(const Failure& failure, const std::shared_ptr<Line>& line)
     auto* label = ui.get<GtkLabel>("text");
     const auto message = plain(failure.message, longestDetail);
     gtk_label_set_text(label, message.c_str());
-    const auto cause = failure.cause;
-    if (line && cause != Cause::InvalidArgs && cause != Cause::NotSupported && cause != Cause::AccessDenied) {
+    if (line && failure.name != "InvalidArgs" && failure.name != "NotSupported" && failure.name != "AccessDenied") {
         on(expander, "notify::expanded", [expander, label, line, message] {
             if (gtk_expander_get_expanded(expander)) {
                 gtk_label_set_text(label, (message + "\n\n" + _("Checking the connection…")).c_str());

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "bus/bus_names.hpp"
 #include "line.hpp"
 
 /// The two pages that turn what is typed into a Change.
@@ -7,35 +8,46 @@ namespace settings {
 
 using Submit = std::function<void(Change)>;
 
+/// Has xcapd check the number in an entry row, and says there if it is none. Answers come in order.
+inline void checkNumber(Line& line, const Request& request, GtkWidget* row, const char* title, bool typed,
+                        const std::function<void(bool)>& then) {
+    line.call(bus::lineInterface, request, [=](const Reply& reply) {
+        const bool wrong = typed && reply.failure && reply.failure->name == "InvalidArgs";
+        markWrong(row, wrong);
+        g_object_set(row, "title", wrong ? _("This is not a phone number") : title, nullptr);
+        then(!wrong);
+    });
+}
+
 class ForwardingEditor {
 public:
     ForwardingEditor(Ui ui, std::function<void()> save);
 
-    void open(const std::string& service, const Statuses& statuses);
-    void show(const Line& line);
+    void open(const std::shared_ptr<Line>& line, const std::string& service);
     /// Nothing while the form is incomplete.
-    std::optional<Change> change(const Statuses& statuses);
+    std::optional<Change> change();
 
 private:
     [[nodiscard]] bool isOn(const char* id) const { return gtk_switch_get_active(ui_.get<GtkSwitch>(id)); }
-    [[nodiscard]] int value(const char* id) const {
-        return gtk_spin_button_get_value_as_int(ui_.get<GtkSpinButton>(id));
-    }
+    [[nodiscard]] bool hasNewTarget() const;
     [[nodiscard]] Time end() const;
     bool validate();
 
     Ui ui_;
+    std::shared_ptr<Line> line_;
     std::string service_;
     Status opened_;
+    Time openedEnd_;
     int openedTimer_ = 0;
-    bool waiting_ = false;
+    bool isNumber_ = true;
 };
 
 class ListEditor {
 public:
     ListEditor(Ui ui, Submit submit);
 
-    void open(const std::string& service);
+    /// With `switchOn`, the first number that is added also switches the barring on.
+    void open(const std::shared_ptr<Line>& line, const std::string& service, bool switchOn);
     void show(const Line& line);
 
 private:
@@ -45,8 +57,11 @@ private:
 
     Ui ui_;
     Submit submit_;
+    std::shared_ptr<Line> line_;
     std::string service_;
-    Status status_;
+    Strings identities_;
+    bool active_ = false;
+    bool switchOn_ = false;
 };
 
 } // namespace settings

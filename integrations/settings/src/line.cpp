@@ -1,9 +1,9 @@
 #include "line.hpp"
 
 #include "bus/bus_names.hpp"
+#include "bus/reason.hpp"
 
 #include <algorithm>
-#include <array>
 #include <utility>
 
 namespace settings {
@@ -34,41 +34,24 @@ GVariant* argumentsOf(const Request& request) {
     return g_variant_new_tuple(arguments.data(), arguments.size());
 }
 
-Status readStatus(GVariant* values) {
-    const auto list = [values](const char* key) {
-        g_auto(GStrv) value = nullptr;
-        return g_variant_lookup(values, key, "^as", &value) ? Strings(value, value + g_strv_length(value)) : Strings();
-    };
-    Status status{.active = textIn(values, "state") == "active",
-                  .provisioned = textIn(values, "state") != "not-provisioned",
-                  .expired = flagIn(values, "expired"),
-                  .passwordRequired = flagIn(values, "password-required"),
-                  .target = textIn(values, "target"),
-                  .number = textIn(values, "number").empty() ? textIn(values, "target") : textIn(values, "number"),
-                  .group = textIn(values, "group"),
-                  .summary = textIn(values, "summary"),
-                  .identities = list("identities"),
-                  .overriddenBy = list("overridden-by"),
-                  .otherRules = list("other-rules"),
-                  .notes = list("notes"),
-                  .end = own(g_date_time_new_from_iso8601(textIn(values, "end").c_str(), nullptr))};
-    g_variant_lookup(values, "timer", "u", &status.timer);
-    return status;
-}
-
 } // namespace
+
+Strings Status::list(const char* key) const {
+    g_auto(GStrv) value = lookUp<GStrv>(key, "^as", nullptr);
+    return value != nullptr ? Strings(value, value + g_strv_length(value)) : Strings();
+}
 
 /// A reply that is one status has it under the empty name.
 Statuses readStatuses(GVariant* reply) {
     Statuses statuses;
     if (g_variant_is_of_type(reply, G_VARIANT_TYPE("(a{sv})"))) {
-        statuses[""] = readStatus(own(g_variant_get_child_value(reply, 0)).get());
+        statuses[""] = {own(g_variant_get_child_value(reply, 0))};
     } else if (g_variant_is_of_type(reply, G_VARIANT_TYPE("(a{sa{sv}})"))) {
         g_autoptr(GVariantIter) entries = nullptr;
         g_variant_get(reply, "(a{sa{sv}})", &entries);
         const char* name = nullptr;
         for (GVariant* values = nullptr; g_variant_iter_loop(entries, "{&s@a{sv}}", &name, &values);) {
-            statuses[name] = readStatus(values);
+            statuses[name] = {own(g_variant_ref(values))};
         }
     }
     return statuses;
@@ -89,19 +72,15 @@ bool Line::slotEmpty() const {
 }
 
 Failure Line::failureOf(GError* error) const {
-    static constexpr std::array names{"InvalidArgs",  "NotSupported",   "Unreachable", "Timeout",
-                                      "Forbidden",    "NotProvisioned", "Rejected",    "Password",
-                                      "Conflict",     "AuthFailed",     "SimError",    "Unconfirmed",
-                                      "AccessDenied", "BadResponse",    "Busy"}; // in the order of Cause
-    const auto name = own(g_dbus_error_get_remote_error(error));
+    const auto remote = own(g_dbus_error_get_remote_error(error));
     g_dbus_error_strip_remote_error(error);
-    auto cause = Cause::NoDaemon;
-    if (const std::string_view prefix = bus::errorPrefix; name.starts_with(prefix)) {
-        cause = static_cast<Cause>(std::ranges::find(names, name.substr(prefix.size())) - names.begin());
-    } else if (g_error_matches(error, G_DBUS_ERROR, G_DBUS_ERROR_ACCESS_DENIED)) {
-        cause = Cause::AccessDenied;
+    std::string name = g_error_matches(error, G_DBUS_ERROR, G_DBUS_ERROR_ACCESS_DENIED) ? "AccessDenied" : "NoDaemon";
+    if (const std::string_view prefix = bus::errorPrefix; remote.starts_with(prefix)) {
+        name = remote.substr(prefix.size());
     }
-    return {cause == Cause::SimError && property("State") == "sim-locked" ? Cause::SimLocked : cause, error->message};
+    const auto [message, reason] = bus::splitReason(error->message);
+    const bool locked = name == "SimError" && property("State") == "sim-locked";
+    return {locked ? "SimLocked" : name, std::string(message), std::string(reason)};
 }
 
 void Line::call(const char* interface, const Request& request, const Replied& done) {
@@ -122,6 +101,7 @@ void Line::read(std::function<void()> then) {
     }
     call(bus::lineInterface, {"QueryAll"}, [this](const Reply& reply) {
         failure = reply.failure;
+        readAt = own(g_date_time_new_now_utc());
         statuses = failure ? Statuses() : readStatuses(reply.value.get());
         for (const auto& reader : std::exchange(readers_, {})) {
             reader();
@@ -131,22 +111,21 @@ void Line::read(std::function<void()> then) {
     changed_();
 }
 
-void Line::change(const Change& change, const Replied& done, std::size_t step) {
+void Line::change(const Change& change, const Replied& done) {
     waiting[change.key] = change.on;
-    call(bus::lineInterface, change.requests.at(step), [this, change, done, step](Reply reply) {
-        if (!reply.failure && step + 1 < change.requests.size()) {
-            return this->change(change, done, step + 1);
+    call(bus::lineInterface, change.request, [this, key = change.key, done](Reply reply) {
+        // Without an answer, the change may stand.
+        if (reply.failure && reply.failure->name == "NoDaemon") {
+            reply.failure->name = "Unconfirmed";
         }
-        // Without an answer, or after an earlier step, some of the change may stand.
-        if (reply.failure && (reply.failure->cause == Cause::NoDaemon || step > 0)) {
-            reply.failure->cause = Cause::Unconfirmed;
-        }
-        const auto finish = [this, key = change.key, done, reply] {
+        const auto finish = [this, key, done, reply] {
             waiting.erase(key);
             done(reply);
             changed_();
         };
-        return !reply.failure || reply.failure->cause == Cause::Unconfirmed ? read(finish) : finish();
+        const bool stale =
+            !reply.failure || reply.failure->name == "Unconfirmed" || reply.failure->reason == "outdated";
+        return stale ? read(finish) : finish();
     });
     changed_();
 }

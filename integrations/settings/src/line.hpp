@@ -11,29 +11,32 @@ namespace settings {
 
 using Strings = std::vector<std::string>;
 
-// clang-format off
-enum class Cause {
-    InvalidArgs, NotSupported, Unreachable, Timeout, Forbidden, NotProvisioned, Rejected, Password, Conflict,
-    AuthFailed, SimError, Unconfirmed, AccessDenied, BadResponse, Busy, Failed, // xcapd's errors
-    SimLocked, NoModem, NoDaemon, // also for one that does not answer
-};
-// clang-format on
-
 struct Failure {
-    Cause cause;
+    std::string name; ///< the end of the name of xcapd's error; or SimLocked, NoModem or NoDaemon, also for no answer
     std::string message;
+    std::string reason; ///< as in dbus/org.xcapd.Xcap1.Line.xml, if there is one
     bool operator==(const Failure&) const = default;
 };
 
-/// The keys of dbus/org.xcapd.Xcap1.Line.xml that are shown.
+/// As xcapd sent it, with the keys of dbus/org.xcapd.Xcap1.Line.xml. What is missing is empty, false or 0.
 struct Status {
-    bool active = false, provisioned = false, expired = false, passwordRequired = false;
-    unsigned timer = 0;
-    std::string target, number, group, summary;
-    Strings identities, overriddenBy, otherRules, notes;
-    Time end;
+    Variant values = own(g_variant_ref_sink(g_variant_new("a{sv}", nullptr)));
 
-    [[nodiscard]] bool hasNumbers() const { return !target.empty() || !identities.empty(); }
+    template <typename Type>
+    Type lookUp(const char* key, const char* format, Type value) const {
+        g_variant_lookup(values.get(), key, format, &value);
+        return value;
+    }
+    [[nodiscard]] std::string text(const char* key) const { return lookUp(key, "&s", ""); }
+    [[nodiscard]] bool flag(const char* key) const { return lookUp<gboolean>(key, "b", FALSE) != FALSE; }
+    [[nodiscard]] Strings list(const char* key) const;
+    [[nodiscard]] Time time(const char* key) const {
+        return own(g_date_time_new_from_iso8601(text(key).c_str(), nullptr));
+    }
+    [[nodiscard]] unsigned timer() const { return lookUp("timer", "u", 0U); }
+    [[nodiscard]] bool active() const { return text("state") == "active"; }
+    [[nodiscard]] std::string number() const { return text(text("number").empty() ? "target" : "number"); }
+    [[nodiscard]] bool hasNumbers() const { return !number().empty() || !list("identities").empty(); }
 };
 using Statuses = std::map<std::string, Status>;
 Statuses readStatuses(GVariant* reply);
@@ -49,10 +52,10 @@ struct Request {
 
 /// What the user asked for with one tap.
 struct Change {
-    std::string key;                     ///< of the control that waits for it
-    bool on;                             ///< where its switch stands meanwhile
-    std::vector<Request> requests;       ///< made in turn, up to the first that fails
-    std::map<Cause, const char*> advice; ///< better sentences than the general ones
+    std::string key; ///< of the control that waits for it
+    bool on;         ///< where its switch stands meanwhile
+    Request request;
+    std::map<std::string, const char*> advice; ///< by reason, else by name: better sentences than the general ones
     std::function<void(GVariant*)> succeeded;
 };
 
@@ -75,11 +78,12 @@ public:
 
     void read(std::function<void()> then = [] {});
     /// `done` is called once `statuses` shows the result.
-    void change(const Change& change, const Replied& done, std::size_t step = 0);
+    void change(const Change& change, const Replied& done);
     void call(const char* interface, const Request& request, const Replied& done);
 
-    Statuses statuses;                   ///< empty unless the last read succeeded
-    std::optional<Failure> failure;      ///< of the last read
+    Statuses statuses;              ///< empty unless the last read succeeded
+    std::optional<Failure> failure; ///< of the last read
+    Time readAt;
     std::map<std::string, bool> waiting; ///< `key` and `on` of the changes that are under way
 
 private:

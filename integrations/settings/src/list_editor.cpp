@@ -1,5 +1,4 @@
 #include "editors.hpp"
-#include "text/text.hpp"
 #include "wording.hpp"
 
 #include <utility>
@@ -10,43 +9,43 @@ namespace {
 /// A list may have 10,000 entries. Of a longer one than this, the field finds the rest.
 constexpr std::size_t mostRows = 100;
 
-/// The number in a tel URI, or in a SIP URI that stands for one. Any other address as it is.
-std::string shownIdentity(const std::string& uri) {
-    const bool isNumber = uri.starts_with("tel:") || uri.find(";user=phone") != std::string::npos;
-    const auto start = uri.find(':') + 1;
-    return plain(isNumber ? uri.substr(start, uri.find_first_of("@;") - start) : uri);
-}
-
 } // namespace
 
 ListEditor::ListEditor(Ui ui, Submit submit) : ui_(std::move(ui)), submit_(std::move(submit)) {
     on(ui_.get("add"), "clicked", [this] { add(); });
     on(ui_.get("entry"), "entry-activated", [this] { add(); });
     on(ui_.get("entry"), "changed", [this] {
-        ui_.enable("add", !ui_.text("entry").empty());
-        if (status_.identities.size() > mostRows) {
+        const auto typed = ui_.text("entry");
+        checkNumber(*line_, {"Validate", {service_}, {{"identities", Strings{typed}}}}, ui_.get("entry"),
+                    _("Number to Add"), !typed.empty(),
+                    [this, typed](bool isNumber) { ui_.enable("add", isNumber && !typed.empty()); });
+        if (identities_.size() > mostRows) {
             fill();
         }
     });
 }
 
-void ListEditor::open(const std::string& service) {
+void ListEditor::open(const std::shared_ptr<Line>& line, const std::string& service, bool switchOn) {
+    line_ = line;
+    switchOn_ = switchOn;
     service_ = service;
     ui_.setText("entry", "");
 }
 
 void ListEditor::show(const Line& line) {
-    const auto before = std::exchange(status_, shownStatus(line.statuses, service_));
+    const auto status = statusIn(line.statuses, service_);
+    const auto before = std::exchange(identities_, status.list("identities"));
+    active_ = status.active();
     std::string text = service_ == "icb-from" ? _("While this is on, these numbers cannot call you.")
                                               : _("While this is on, only these numbers can call you.");
-    addLine(text, status_.active ? "" : _("It is off now. Adding a number switches it on."));
-    // xcapd shortens a list only by activating it, and nobody expects a deletion to start barring calls.
-    const bool removable = status_.active || status_.identities.size() <= 1;
-    addLine(text, removable ? "" : _("Numbers can be removed while it is on."));
+    switchOn_ = switchOn_ && identities_.empty();
+    const auto* off =
+        switchOn_ ? _("Adding a number switches it on.") : _("It is off now, and stays off while you edit the list.");
+    addLine(text, active_ ? "" : off);
     adw_preferences_group_set_description(ui_.get<AdwPreferencesGroup>("list-group"),
                                           own(g_markup_escape_text(text.c_str(), -1)).c_str());
-    ui_.enable("entries", removable && !line.waiting.contains(service_));
-    if (before.identities != status_.identities) {
+    ui_.enable("entries", !line.waiting.contains(service_));
+    if (before != identities_) {
         fill();
     }
 }
@@ -56,9 +55,9 @@ void ListEditor::fill() {
     while (auto* row = gtk_list_box_get_row_at_index(list, 0)) {
         gtk_list_box_remove(list, GTK_WIDGET(row));
     }
-    const auto sought = status_.identities.size() > mostRows ? ui_.text("entry") : "";
+    const auto sought = identities_.size() > mostRows ? ui_.text("entry") : "";
     std::size_t found = 0;
-    for (const auto& identity : status_.identities) {
+    for (const auto& identity : identities_) {
         if (identity.find(sought) == std::string::npos || ++found > mostRows) {
             continue;
         }
@@ -77,22 +76,23 @@ void ListEditor::fill() {
 }
 
 void ListEditor::add() {
-    if (const auto typed = ui_.text("entry"); !xcapclient::text::trim(typed).empty()) {
+    if (const auto typed = ui_.text("entry"); gtk_widget_get_sensitive(ui_.get("add"))) {
+        const bool active = active_ || switchOn_;
         submit_(
             {service_,
-             true,
-             {{"Activate", {service_}, {{"identities", Strings{typed}}, {"add", true}}}},
-             {{Cause::InvalidArgs, _("Check the phone number, and write it with its country code.")}},
+             active,
+             {active ? "Activate" : "Deactivate", {service_}, {{"identities", Strings{typed}}, {"add", true}}},
+             {},
              [this, typed](GVariant*) { ui_.setText("entry", ui_.text("entry") == typed ? "" : ui_.text("entry")); }});
     }
 }
 
 void ListEditor::remove(const std::string& identity) {
     // The last number takes the barring with it: an empty list of exceptions would bar everybody.
-    const bool last = status_.identities.size() == 1 && (service_ == "icb-except" || !status_.active);
-    const auto request = last ? Request{"Deactivate", {service_}, {{"erase", true}}}
-                              : Request{"Activate", {service_}, {{"identities", Strings{identity}}, {"remove", true}}};
-    submit_({service_, !last, {request}});
+    const bool active = active_ && identities_.size() > 1;
+    submit_({service_,
+             active,
+             {active ? "Activate" : "Deactivate", {service_}, {{"identities", Strings{identity}}, {"remove", true}}}});
 }
 
 } // namespace settings

@@ -29,17 +29,17 @@ ServiceRow::ServiceRow(AdwPreferencesGroup* group, const std::string& key, const
 }
 
 void ServiceRow::show(const Line& line) {
-    const auto status = shownStatus(line.statuses, key_);
+    const auto status = statusIn(line.statuses, key_);
     const bool waiting = line.waiting.contains(key_);
-    position_ = waiting ? line.waiting.at(key_) : status.active;
+    position_ = waiting ? line.waiting.at(key_) : status.active();
     g_object_freeze_notify(ui_.get<GObject>("switch")); // before GTK 4.10, setting the state moves it too
-    gtk_switch_set_state(ui_.get<GtkSwitch>("switch"), status.active);
+    gtk_switch_set_state(ui_.get<GtkSwitch>("switch"), status.active());
     gtk_switch_set_active(ui_.get<GtkSwitch>("switch"), position_);
     g_object_thaw_notify(ui_.get<GObject>("switch"));
     ui_.setSubtitle("row", waiting ? _("Waiting for the network…") : describe(key_, status));
     ui_.show("spinner", waiting);
-    ui_.show("overridden", !waiting && status.active && !status.overriddenBy.empty());
-    ui_.enable("switch", !status.expired);
+    ui_.show("overridden", !waiting && status.active() && !status.list("overridden-by").empty());
+    ui_.enable("switch", !status.flag("expired"));
 }
 
 } // namespace settings

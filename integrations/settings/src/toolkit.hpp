@@ -29,17 +29,6 @@ inline bool hasPassed(const Time& time) {
     return time && g_date_time_compare(time.get(), own(g_date_time_new_now_utc()).get()) <= 0;
 }
 
-/// From an a{sv}. What is missing is empty, or false.
-inline std::string textIn(GVariant* values, const char* key) {
-    const char* value = nullptr;
-    return g_variant_lookup(values, key, "&s", &value) ? value : "";
-}
-
-inline bool flagIn(GVariant* values, const char* key) {
-    gboolean value = FALSE;
-    return g_variant_lookup(values, key, "b", &value) && value;
-}
-
 template <typename Type>
 std::shared_ptr<Type> retain(Type* object) {
     return {g_object_ref(object), g_object_unref};
@@ -70,6 +59,10 @@ inline void later(std::function<void()> work) {
 /// What a screen reader calls the widget.
 inline void setName(GtkWidget* widget, const std::string& name) {
     gtk_accessible_update_property(GTK_ACCESSIBLE(widget), GTK_ACCESSIBLE_PROPERTY_LABEL, name.c_str(), -1);
+}
+
+inline void markWrong(GtkWidget* widget, bool wrong) {
+    (wrong ? gtk_widget_add_css_class : gtk_widget_remove_css_class)(widget, "error");
 }
 
 /// A new copy of the objects in one file of ui/.

@@ -25,27 +25,33 @@ Window::Window(GtkApplication* application, GBusType type)
             show();
         }
     });
-    // A change that is under way holds the application, so that its last step is made, and its failure is shown.
+    // A change that is under way holds the application, so that its failure is shown.
     on(window_, "hide", [this] { gtk_window_set_application(window_, nullptr); });
     on(application, "activate", [this, application] {
         gtk_window_set_application(window_, application);
         gtk_window_present(window_);
     });
     connectControls();
-    // No signal tells that a rule's end has come, and a timer that is set for it would stand still during suspend.
+    // No signal tells of a start or an end that changes only the target, and a timer that is set for it would stand
+    // still during suspend.
     g_timeout_add_seconds(
         10,
         [](gpointer self) -> gboolean {
-            static_cast<Window*>(self)->readIfEnded();
+            static_cast<Window*>(self)->readIfDue();
             return G_SOURCE_CONTINUE;
         },
         this);
     daemon_.connect();
 }
 
-void Window::readIfEnded() {
-    const auto ended = [](const auto& entry) { return entry.second.active && hasPassed(entry.second.end); };
-    if (line_ && std::ranges::any_of(line_->statuses, ended)) {
+void Window::readIfDue() {
+    const auto isNew = [this](const Time& time) {
+        return hasPassed(time) && g_date_time_compare(time.get(), line_->readAt.get()) > 0;
+    };
+    const auto due = [&isNew](const auto& entry) {
+        return isNew(entry.second.time("start")) || isNew(entry.second.time("end"));
+    };
+    if (line_ && std::ranges::any_of(line_->statuses, due)) {
         line_->read();
     }
 }
@@ -69,16 +75,16 @@ void Window::open(const std::string& page) {
     adw_leaflet_set_visible_child_name(pages, page.c_str());
 }
 
-void Window::edit(const std::string& service) {
+void Window::edit(const std::string& service, bool switchOn) {
     edited_ = service;
     const bool list = editorOf(service) == Editor::List;
-    list ? listEditor_.open(service) : forwardingEditor_.open(service, line_->statuses);
+    list ? listEditor_.open(line_, service, switchOn) : forwardingEditor_.open(line_, service);
     gtk_window_set_focus(window_, nullptr); // or GTK moves it on from the row, after the field has got it
     open(list ? "list-editor" : "forwarding-editor");
     show();
     // The on-screen keyboard is wanted only where a number is missing.
     const auto* field = list ? "entry" : "number";
-    gtk_widget_grab_focus(ui_.get(shownStatus(line_->statuses, service).hasNumbers() ? "back" : field));
+    gtk_widget_grab_focus(ui_.get(statusIn(line_->statuses, service).hasNumbers() ? "back" : field));
 }
 
 void Window::show() {
@@ -90,7 +96,7 @@ void Window::show() {
     showProblem(failure);
     if (!page().empty()) {
         showServices();
-        forwardingEditor_.show(*line_);
+        ui_.enable("forwarding-editor", !line_->waiting.contains(edited_));
         listEditor_.show(*line_);
     }
     gtk_stack_set_visible_child_name(ui_.get<GtkStack>("states"),
@@ -123,14 +129,17 @@ void Window::chooseLine() {
 void Window::showHeader() {
     const auto shown = page();
     const bool top = shown.empty() || shown == "home";
-    const bool busy = !shown.empty() && line_->busy();
+    const bool editing = shown == "forwarding-editor";
+    const bool busy = editing ? line_->waiting.contains(edited_) : !shown.empty() && line_->busy();
     const std::string title = shown == "forwarding" ? _("Call Forwarding")
                               : shown == "barring"  ? _("Call Barring")
                               : top                 ? _("Call Settings")
                                                     : titleOf(edited_);
     gtk_window_set_title(window_, title.c_str());
-    adw_window_title_set_subtitle(ui_.get<AdwWindowTitle>("title"),
-                                  !top && offered_.size() > 1 ? titleOf(*line_).c_str() : "");
+    const auto sim = !top && offered_.size() > 1 ? "\n" + titleOf(*line_) : "";
+    gtk_label_set_markup(
+        ui_.get<GtkLabel>("title"),
+        own(g_markup_printf_escaped("<b>%s</b><small>%s</small>", title.c_str(), sim.c_str())).c_str());
     // GTK 4.8 would have a screen reader read the pages that are out of sight.
     const auto visible = shown.empty() ? gtk_stack_get_visible_child_name(ui_.get<GtkStack>("states")) : shown;
     for (const auto* id : {"loading", "problem", "home", "forwarding", "forwarding-editor", "barring", "list-editor"}) {
@@ -138,14 +147,14 @@ void Window::showHeader() {
     }
     ui_.show("back", !top);
     ui_.show("sim", top && offered_.size() > 1);
-    ui_.show("save", shown == "forwarding-editor");
+    ui_.show("save", editing && !busy);
     ui_.show("busy", busy);
-    ui_.show("refresh", !shown.empty() && !busy && shown != "forwarding-editor");
+    ui_.show("refresh", !shown.empty() && !busy && !editing);
 }
 
 void Window::showProblem(const std::optional<Failure>& failure) {
     if (failure && failure != problem_) {
-        const auto problem = problemOf(failure->cause);
+        const auto problem = problemOf(*failure);
         g_object_set(ui_.get("problem"), "icon-name", problem.icon, "title", problem.title, "description",
                      own(g_markup_escape_text(problem.sentence, -1)).c_str(), nullptr);
         adw_bin_set_child(ui_.get<AdwBin>("details"), failure->message.empty() ? nullptr : newDetails(*failure, line_));
@@ -156,13 +165,12 @@ void Window::showProblem(const std::optional<Failure>& failure) {
 void Window::showServices() {
     const auto& statuses = line_->statuses;
     std::erase_if(rows_, [&statuses](const auto& row) {
-        return row.first.find('/') != std::string::npos && otherGroupOf(statuses, row.first) == nullptr;
+        return row.first.find('/') != std::string::npos && otherGroupOf(statuses, row.first).empty();
     });
     Strings groups;
     for (const auto& [key, status] : statuses) {
-        if (const auto* group = otherGroupOf(statuses, key)) {
-            addRow(key, group);
-            groups.emplace_back(group);
+        if (const auto group = otherGroupOf(statuses, key); !group.empty()) {
+            addRow(key, groups.emplace_back(group).c_str());
         }
     }
     for (const auto* group : {"other-forwarding", "other-barring"}) {

@@ -18,17 +18,17 @@ private:
     void showHeader();
     void showProblem(const std::optional<Failure>& failure);
     void showServices();
-    void readIfEnded();
+    void readIfDue();
     void addRow(const std::string& key, const char* group);
     void open(const std::string& page);
-    void edit(const std::string& service);
+    void edit(const std::string& service, bool switchOn = false);
     [[nodiscard]] std::string page() const;
 
     void connectControls();
     void saveForwarding();
     void switchService(const std::string& key, bool wanted);
     void sendCode();
-    void submit(const Change& change);
+    void submit(Change change);
     void askPasswordFor(const std::shared_ptr<Line>& line, const Change& change, bool wasWrong);
     void run(const std::shared_ptr<Line>& line, const Change& change);
     void succeeded(const Change& change, GVariant* reply);

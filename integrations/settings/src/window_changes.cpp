@@ -16,9 +16,9 @@ std::string answerToCode(const Statuses& concerned, const Statuses& all) {
     std::string text;
     std::set<std::string> others;
     const auto add = [&](const std::string& key) {
-        const auto status = shownStatus(all, key);
-        const auto state = status.number.empty() || serviceOf(key) == nullptr ? (status.active ? _("On") : _("Off"))
-                                                                              : describe(key, status);
+        const auto status = statusIn(all, key);
+        const auto state = status.number().empty() || serviceOf(key) == nullptr ? (status.active() ? _("On") : _("Off"))
+                                                                                : describe(key, status);
         // Translators: a setting and its state, such as "Call Waiting: On"
         addLine(text, (text.empty() ? "" : "\n") + format(_("%s: %s"), titleOf(key).c_str(), state.c_str()));
     };
@@ -26,11 +26,10 @@ std::string answerToCode(const Statuses& concerned, const Statuses& all) {
         for (const auto& key : {std::string(service.name), std::string(service.name) + "/video"}) {
             if (concerned.contains(key)) {
                 add(key);
-                others.insert(concerned.at(key).otherRules.begin(), concerned.at(key).otherRules.end());
+                std::ranges::copy(concerned.at(key).list("other-rules"), std::inserter(others, others.end()));
             }
         }
     }
-    std::erase_if(others, [&all](const std::string& key) { return otherGroupOf(all, key) == nullptr; });
     std::ranges::for_each(others, add);
     return concerned.empty() ? _("Password changed") : text;
 }
@@ -59,8 +58,8 @@ void Window::connectControls() {
         const auto change = [this, line = line_](const Strings& passwords) {
             run(line, {"password",
                        true,
-                       {{"ChangePassword", passwords}},
-                       {{Cause::Unconfirmed, _("Either password may now be the valid one, so keep both.")}},
+                       {"ChangePassword", passwords},
+                       {{"Unconfirmed", _("Either password may now be the valid one, so keep both.")}},
                        [this](GVariant*) { toast(_("Password changed")); }});
         };
         askPassword(window_, _("Change Barring Password"), _("Most operators want four digits."), true, change);
@@ -68,28 +67,18 @@ void Window::connectControls() {
 }
 
 void Window::switchService(const std::string& key, bool wanted) {
-    const auto* service = serviceOf(key);
-    const auto status = shownStatus(line_->statuses, key);
-    if (wanted && editorOf(key) != Editor::None && !status.hasNumbers()) {
-        return edit(key);
+    if (wanted && editorOf(key) != Editor::None && !statusIn(line_->statuses, key).hasNumbers()) {
+        return edit(key, true);
     }
-    Request request{wanted ? "Activate" : "Deactivate", {service != nullptr ? service->name : key}};
-    if (service != nullptr && key != service->name) {
-        request.options["media"] = std::string("video");
-    } else if (wanted && editorOf(key) == Editor::Forwarding && statusIn(line_->statuses, key).target.empty()) {
-        request.options["target"] = status.target; // only the timed rule holds it
-    } else if (!wanted && (key == "oir" || key == "tir")) {
+    Request request{wanted ? "Activate" : "Deactivate", {key}};
+    if (!wanted && (key == "oir" || key == "tir")) {
         request.options["per-call"] = true; // #31# before a number goes on working
     }
-    Change change{key, wanted, {request}};
-    if (!wanted && statusIn(line_->statuses, timedKey(key)).active) {
-        change.requests.insert(change.requests.begin(), {"Deactivate", {timedKey(key)}});
-    }
-    submit(change);
+    submit({key, wanted, request});
 }
 
 void Window::saveForwarding() {
-    if (auto change = forwardingEditor_.change(line_->statuses)) {
+    if (auto change = forwardingEditor_.change()) {
         change->succeeded = [this, service = edited_](GVariant*) {
             if (page() == "forwarding-editor" && edited_ == service) {
                 open("forwarding");
@@ -104,8 +93,8 @@ void Window::sendCode() {
     if (const auto code = ui_.text("code"); !code.empty()) {
         submit({codeKey,
                 true,
-                {{"Mmi", {code}}},
-                {{Cause::InvalidArgs, _("Check the code, which starts with * or # and ends with #.")}},
+                {"Mmi", {code}},
+                {{"InvalidArgs", _("Check the code, which starts with * or # and ends with #.")}},
                 [this, line = line_](GVariant* reply) {
                     ui_.setText("code", "");
                     const auto concerned = readStatuses(reply);
@@ -115,10 +104,14 @@ void Window::sendCode() {
     }
 }
 
-void Window::submit(const Change& change) {
+/// A change is for the setting as it is shown, unless it names the version that its editor was opened with.
+void Window::submit(Change change) {
+    const auto status = statusIn(line_->statuses, change.key);
+    if (!status.text("version").empty()) {
+        change.request.options.emplace("if-version", status.text("version"));
+    }
     if (!line_->waiting.contains(change.key)) {
-        shownStatus(line_->statuses, change.key).passwordRequired ? askPasswordFor(line_, change, false)
-                                                                  : run(line_, change);
+        status.flag("password-required") ? askPasswordFor(line_, change, false) : run(line_, change);
     }
     show();
 }
@@ -126,13 +119,11 @@ void Window::submit(const Change& change) {
 /// The password is kept for one change only, and is never tried again unasked: three failures lock it.
 void Window::askPasswordFor(const std::shared_ptr<Line>& line, const Change& change, bool wasWrong) {
     const auto* heading = wasWrong ? _("Wrong Password") : _("Barring Password");
-    const auto* body =
-        wasWrong ? problemOf(Cause::Password).sentence : _("It comes from your operator, and is not the SIM’s PIN.");
+    const auto* body = wasWrong ? problemOf({.reason = "password-wrong"}).sentence
+                                : _("It comes from your operator, and is not the SIM’s PIN.");
     askPassword(window_, heading, body, false, [this, line, change](const Strings& passwords) {
         auto withPassword = change;
-        for (auto& request : withPassword.requests) {
-            request.options["password"] = passwords.front();
-        }
+        withPassword.request.options["password"] = passwords.front();
         run(line, withPassword);
     });
 }
@@ -154,33 +145,36 @@ void Window::succeeded(const Change& change, GVariant* reply) {
     }
     std::string notes;
     for (const auto& [key, status] : readStatuses(reply)) {
-        for (const auto& note : status.notes) {
+        for (const auto& note : status.list("notes")) {
             addLine(notes, plain(note, 500));
         }
     }
     if (!notes.empty()) {
-        toast(_("Done, with a remark"), notes);
+        toast(_("Done"), notes);
     }
 }
 
 void Window::failed(const std::shared_ptr<Line>& line, const Change& change, const Failure& failure) {
-    const auto cause = failure.cause;
     // A code has its own password, which would be sent again whatever is typed now.
-    if (cause == Cause::Password && change.key != codeKey && change.key != "password") {
-        return askPasswordFor(line, change, change.requests.front().options.contains("password"));
+    if (failure.name == "Password" && failure.reason != "password-locked" && rows_.contains(change.key)) {
+        return askPasswordFor(line, change, failure.reason == "password-wrong");
+    }
+    if (failure.reason == "outdated" && page() == "forwarding-editor" && edited_ == change.key) {
+        open("forwarding"); // which shows the setting as it is now
     }
     const auto* heading = change.key == codeKey ? _("Code Failed") : _("Nothing Was Changed");
     // The dialog may cover the row, or come after the user has left its page.
     auto body = rows_.contains(change.key) ? format(_("“%s”"), titleOf(change.key).c_str()) + "\n" : "";
-    body += change.advice.contains(cause) ? change.advice.at(cause) : problemOf(cause).sentence;
-    tell(window_, cause == Cause::Unconfirmed ? _("Change Not Confirmed") : heading, body, newDetails(failure, line));
+    const auto cause = failure.reason.empty() ? failure.name : failure.reason;
+    body += change.advice.contains(cause) ? change.advice.at(cause) : problemOf(failure).sentence;
+    tell(window_, failure.name == "Unconfirmed" ? _("Change Not Confirmed") : heading, body, newDetails(failure, line));
 }
 
 void Window::toast(const char* title, const std::string& details) {
     auto* toast = adw_toast_new(title);
     if (!details.empty()) {
-        adw_toast_set_button_label(toast, _("Details"));
-        on(toast, "button-clicked", [this, details] { tell(window_, _("Details"), details); });
+        adw_toast_set_button_label(toast, _("Read Note"));
+        on(toast, "button-clicked", [this, details] { tell(window_, _("Note"), details); });
     }
     adw_toast_overlay_add_toast(ui_.get<AdwToastOverlay>("toasts"), toast);
 }

@@ -20,37 +20,56 @@ std::string localTime(const Time& time) {
     return own(g_date_time_format(local.get(), thisYear ? _("%a %-d %b, %H:%M") : _("%-d %b %Y, %H:%M")));
 }
 
-/// xcapd's summary of a rule, with its times in the user's zone.
-std::string summaryOf(const Status& rule) {
-    const auto replace = [](const GMatchInfo* match, GString* result, gpointer) -> gboolean {
-        const auto found = own(g_match_info_fetch(match, 0));
-        const auto time = own(g_date_time_new_from_iso8601(found.c_str(), nullptr));
-        g_string_append(result, (time ? localTime(time) : found).c_str());
-        return FALSE;
-    };
-    g_autoptr(GRegex) times = g_regex_new(R"(\d{4}-\d\d-\d\dT[\d:]{8}Z)", {}, {}, nullptr);
-    auto text =
-        own(g_regex_replace_eval(times, plain(rule.summary, 500).c_str(), -1, 0, {}, replace, nullptr, nullptr));
-    text[0] = g_ascii_toupper(text[0]);
+std::string targetOf(const Status& status) {
+    return status.flag("voicemail") ? _("Voicemail") : plain(status.number());
+}
+
+bool startsLater(const Status& rule) {
+    return rule.time("start") && !hasPassed(rule.time("start"));
+}
+
+/// When a service ends, and what follows.
+std::string endOf(const Status& status) {
+    const auto end = status.time("end");
+    const auto number = plain(status.text(status.text("then-number").empty() ? "then" : "then-number"));
+    const auto* then = status.flag("then-voicemail") ? _("Voicemail") : number.c_str();
+    if (end && number.empty()) {
+        return format(_("Until %s, then off"), localTime(end).c_str());
+    }
+    return end ? format(_("Until %s, then to %s"), localTime(end).c_str(), then) : "";
+}
+
+/// A rule that is more than a service for some callers or times has only xcapd's summary, in English.
+std::string ruleOf(const Status& rule) {
+    const auto* service = serviceOf(rule.text("narrows"));
+    auto text = plain(rule.text("summary"), 500);
+    if (service != nullptr && service->editor != Editor::List) {
+        auto callers = rule.list("identities");
+        std::ranges::transform(callers, callers.begin(), shownIdentity);
+        text = titleOf(rule.text("narrows"));
+        addLine(text,
+                callers.empty() ? "" : format(_("Only for %s"), plain(xcapclient::text::join(callers, ", ")).c_str()));
+        addLine(text, rule.flag("anonymous") ? _("Only for hidden numbers") : "");
+    }
+    addLine(text, rule.number().empty() ? "" : format(_("To %s"), targetOf(rule).c_str()));
+    // Translators: %s is a day and a time
+    addLine(text, startsLater(rule) ? format(_("From %s"), localTime(rule.time("start")).c_str()) : "");
+    addLine(text, rule.flag("expired") ? _("Has ended") : until(rule.time("end")));
     return text;
 }
 
 std::string forwardingOf(const Status& status) {
-    const auto number = plain(status.number);
+    const auto number = targetOf(status);
     if (number.empty()) {
-        return status.active ? _("On") : _("Off");
+        return status.active() ? _("On") : _("Off");
     }
-    if (!status.active) {
+    if (!status.active()) {
         // Translators: %s is the phone number that calls would be forwarded to
         return format(_("Off · %s"), number.c_str());
     }
-    return status.timer == 0 ? format(_("To %s"), number.c_str())
-                             : format(ngettext("To %s after %u second", "To %s after %u seconds", status.timer),
-                                      number.c_str(), status.timer);
-}
-
-bool forwards(const std::string& key, const Status& status) {
-    return key.starts_with("cf") || status.group == "all-forwarding";
+    return status.timer() == 0 ? format(_("To %s"), number.c_str())
+                               : format(ngettext("To %s after %u second", "To %s after %u seconds", status.timer()),
+                                        number.c_str(), status.timer());
 }
 
 bool bars(const Service& service) {
@@ -103,91 +122,85 @@ Editor editorOf(const std::string& key) {
     return service != nullptr && key == service->name ? service->editor : Editor::None;
 }
 
-Status shownStatus(const Statuses& statuses, const std::string& key) {
-    auto status = statusIn(statuses, key);
-    if (const auto timed = statusIn(statuses, timedKey(key));
-        !status.active && (timed.active || status.target.empty())) {
-        status.active = timed.active;
-        status.target = timed.target;
-        status.number = timed.number;
-        status.end = timed.active ? timed.end : nullptr;
-    }
-    // xcapd names only what overrides a service for good. A timed rule does so while it lasts, and can be overridden.
-    if (key.starts_with("cf") && status.overriddenBy.empty()) {
-        if (const auto barring = statusIn(statuses, "icb");
-            status.end && barring.active && barring.overriddenBy.empty() && barring.notes.empty()) {
-            status.overriddenBy = {"icb"};
-        } else if (!key.starts_with("cfu") && shownStatus(statuses, "cfu").active) {
-            status.overriddenBy = {"cfu"};
-        }
-    }
-    return status;
-}
-
-const char* otherGroupOf(const Statuses& statuses, const std::string& key) {
+std::string otherGroupOf(const Statuses& statuses, const std::string& key) {
     const auto status = statusIn(statuses, key);
-    const bool inServiceRow = std::ranges::any_of(services(), [&](const Service& service) {
-        return key == service.name || (service.editor == Editor::Forwarding && key == timedKey(service.name) &&
-                                       !(status.active && statusIn(statuses, service.name).active));
-    });
-    const auto* group = forwards(key, status) ? "other-forwarding" : "other-barring";
-    return inServiceRow || !statuses.contains(key) ? nullptr : group;
+    // A service's own timed rule is in that service's status, unless it starts later or xcapd names it beside that.
+    const auto service = status.text("narrows");
+    const bool forAllCallers = status.list("identities").empty() && !status.flag("anonymous");
+    const bool inServiceRow = statuses.contains(service) && forAllCallers && !startsLater(status) &&
+                              std::ranges::count(statuses.at(service).list("other-rules"), key) == 0;
+    if (inServiceRow || !statuses.contains(key) || key.find('/') == std::string::npos) {
+        return "";
+    }
+    return key.starts_with("cf") || status.text("group") == "all-forwarding" ? "other-forwarding" : "other-barring";
 }
 
 std::string overview(const Statuses& statuses, bool forwarding) {
     std::string text;
-    unsigned others = 0;
     for (const auto& service : services()) {
-        const auto status = shownStatus(statuses, service.name);
-        if (status.active && (forwarding ? forwards(service.name, status) : bars(service))) {
-            if (service.name == std::string_view("cfu") && status.overriddenBy.empty()) {
-                text = format(_("All calls go to %s"), plain(status.number).c_str());
-                addLine(text, until(status.end));
+        const auto status = statusIn(statuses, service.name);
+        if (status.active() && (forwarding ? service.editor == Editor::Forwarding : bars(service))) {
+            if (service.name == std::string_view("cfu") && status.list("overridden-by").empty()) {
+                text = format(_("All calls go to %s"), targetOf(status).c_str());
+                addLine(text, endOf(status));
                 break;
             }
             addLine(text, service.title);
         }
     }
+    const auto* group = forwarding ? "other-forwarding" : "other-barring";
+    unsigned others = 0;
     for (const auto& [key, status] : statuses) {
-        others +=
-            status.active && forwards(key, status) == forwarding && otherGroupOf(statuses, key) != nullptr ? 1 : 0;
+        others += status.active() && otherGroupOf(statuses, key) == group ? 1 : 0;
     }
     addLine(text, others == 0 ? "" : format(ngettext("%u other rule is on", "%u other rules are on", others), others));
     return text.empty() ? _("Off") : text;
 }
 
-Problem problemOf(Cause cause) {
-    using enum Cause;
+Problem problemOf(const Failure& failure) {
     const auto* offline = "network-cellular-offline-symbolic";
     const auto* refused = "action-unavailable-symbolic";
-    static const std::map<Cause, Problem> problems{
-        {NoDaemon,
+    static const std::map<std::string, Problem> problems{
+        {"NoDaemon",
          {_("Restart the phone to start its call settings service."), _("Service Not Running"), "system-run-symbolic"}},
-        {NoModem,
+        {"NoModem",
          {_("Check that the mobile modem is switched on."), _("No Modem"), "network-cellular-disabled-symbolic"}},
-        {SimError,
+        {"SimError",
          {_("Check that a SIM card is in and the modem is on."), _("No SIM Card"), "auth-sim-missing-symbolic"}},
-        {SimLocked,
+        {"SimLocked",
          {_("Unlock the SIM card with its PIN, then try again."), _("SIM Card Locked"), "auth-sim-locked-symbolic"}},
-        {Unreachable, {_("Check that you have a signal and that mobile data is on."), _("No Connection"), offline}},
-        {Timeout, {_("The network took too long, so try again with a better signal."), _("No Answer"), offline}},
-        {Forbidden, {_("Ask your operator to let this phone manage its call settings."), _("Not Available"), refused}},
-        {NotProvisioned, {_("Ask your operator to add this service to your plan."), _("Not Available"), refused}},
-        {AuthFailed,
+        {"Unreachable", {_("Check that you have a signal and that mobile data is on."), _("No Connection"), offline}},
+        {"Timeout", {_("The network took too long, so try again with a better signal."), _("No Answer"), offline}},
+        {"Forbidden",
+         {_("Ask your operator to let this phone manage its call settings."), _("Not Available"), refused}},
+        {"NotProvisioned", {_("Ask your operator to add this service to your plan."), _("Not Available"), refused}},
+        {"AuthFailed",
          {_("Signing in to the network failed, so ask your operator for help."), _("SIM Not Accepted"),
           "auth-sim-symbolic"}},
-        {AccessDenied,
+        {"AccessDenied",
          {_("Try again and authenticate, or ask this phone’s administrator."), _("Not Allowed"),
           "changes-prevent-symbolic"}},
-        {BadResponse, {_("Try again later, or with Wi-Fi switched off."), _("Unexpected Answer"), offline}},
-        {InvalidArgs, {_("Check what you entered, then try again.")}},
-        {NotSupported, {_("This code is not for call settings, so dial it in the phone app.")}},
-        {Rejected, {_("The network refused this, so ask your operator if your plan allows it.")}},
-        {Password, {_("Check the barring password, as three wrong tries lock it.")}},
-        {Conflict, {_("Another device is changing these settings, so try again in a moment.")}},
-        {Unconfirmed, {_("The change may or may not have been made, so check the setting.")}},
-        {Busy, {_("Other changes are still waiting, so try again in a moment.")}},
+        {"BadResponse", {_("Try again later, or with Wi-Fi switched off."), _("Unexpected Answer"), offline}},
+        {"own-number",
+         {_("The network may need this SIM’s own phone number. Set it with “xcapctl identities”."),
+          _("Settings Not Found"), refused}},
+        {"no-voicemail", {_("The SIM card has no voicemail number, so type it as the phone number.")}},
+        {"rule-refused", {_("Your operator allows no such rule.")}},
+        {"wrong-clock", {_("This phone’s clock is wrong, so set its date and time, then try again.")}},
+        {"past-end", {_("This time has passed, so choose a later one.")}},
+        {"outdated", {_("This was changed elsewhere, or another SIM card is in. Check it, then try again.")}},
+        {"password-locked",
+         {_("Three wrong tries have locked the barring password. Only your operator can unlock it.")}},
+        {"InvalidArgs", {_("Check what you entered, then try again.")}},
+        {"NotSupported", {_("This code is not for call settings, so dial it in the phone app.")}},
+        {"Rejected", {_("The network refused this, so ask your operator if your plan allows it.")}},
+        {"Password", {_("This needs the barring password, which comes from your operator.")}},
+        {"password-wrong", {_("Check the barring password, as three wrong tries lock it.")}},
+        {"Conflict", {_("Another device is changing these settings, so try again in a moment.")}},
+        {"Unconfirmed", {_("The change may or may not have been made, so check the setting.")}},
+        {"Busy", {_("Other changes are still waiting, so try again in a moment.")}},
     };
+    const auto& cause = problems.contains(failure.reason) ? failure.reason : failure.name;
     return problems.contains(cause) ? problems.at(cause)
                                     : Problem{_("Try again, and restart the phone if it keeps happening.")};
 }
@@ -221,6 +234,12 @@ std::string titleOf(const Line& line) {
     return number.empty() ? line.property("Name") : format(_("SIM %s"), number.c_str());
 }
 
+std::string shownIdentity(const std::string& uri) {
+    const bool isNumber = uri.starts_with("tel:") || uri.find(";user=phone") != std::string::npos;
+    const auto start = uri.find(':') + 1;
+    return plain(isNumber ? uri.substr(start, uri.find_first_of("@;") - start) : uri);
+}
+
 std::string until(const Time& end) {
     // Translators: %s is a day and a time
     return end ? format(_("Until %s"), localTime(end).c_str()) : "";
@@ -230,19 +249,19 @@ std::string describe(const std::string& key, const Status& status) {
     const auto* service = serviceOf(key);
     std::string text;
     if (service == nullptr) {
-        text = summaryOf(status);
-        addLine(text, status.number.empty() ? "" : format(_("To %s"), plain(status.number).c_str()));
+        text = ruleOf(status);
     } else if (service->editor == Editor::Forwarding) {
         text = forwardingOf(status);
-        addLine(text, until(status.end));
-    } else if (const auto count = status.identities.size(); service->editor == Editor::List) {
+    } else if (const auto count = status.list("identities").size(); service->editor == Editor::List) {
         text = count == 0 ? _("No numbers yet") : format(ngettext("%zu number", "%zu numbers", count), count);
-    } else if (!status.provisioned && !bars(*service)) { // barring without a rule is simply off
+    } else if (status.text("state") == "not-provisioned" && !bars(*service)) { // barring without a rule is simply off
         text = _("Not set up by your operator");
     } else if (service->hint != nullptr) {
         text = service->hint;
     }
-    addLine(text, status.overriddenBy.empty() || !status.active ? "" : overrideBy(status.overriddenBy.front()));
+    addLine(text, service != nullptr ? endOf(status) : "");
+    const auto overriding = status.list("overridden-by");
+    addLine(text, overriding.empty() || !status.active() ? "" : overrideBy(overriding.front()));
     return text;
 }
 

@@ -134,6 +134,9 @@ class Person(Programs):
         """Returns the whole label that holds the text."""
         return self.wait(f"'{text}'", lambda: next((each for each in self.screen().labels() if text in each), None))
 
+    def sees_usable(self, button: str, usable: bool) -> None:
+        self.wait(f"'{button}' usable: {usable}", lambda: self.find(BUTTON, button).has(State.SENSITIVE) == usable)
+
     def sees_row(self, title: str, text: str = "", on: bool | None = None) -> None:
         """Waits until a row has that text and, once it has stopped waiting, its switch is in that position."""
 

@@ -6,7 +6,7 @@ import datetime
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from person import BUTTON, ENTRY, SWITCH, Person
+from person import BUTTON, SWITCH, Person
 from stage import Desktop, Phone, run
 
 SIZES = {"narrow": (360, 720), "wide": (900, 640)}
@@ -33,16 +33,20 @@ def forwarding(person: Person, _: Desktop) -> Iterator[str]:
         activate("cw")
         activate("oip")
         activate("cfnr", "voicemail", "--timer", "25")
-        activate("cfu", NUMBER, "--rule", "cfu-until", "--end", end)
+        activate("cfu", NUMBER, "--end", end)
+        activate("cfnr", "+15555550123", "--end", end)
         person.sees("All calls go to")
         yield "home"
         person.open("Call Forwarding")
+        person.sees("then to Voicemail")
         yield "forwarding"
         person.open("When Unanswered")
-        yield "forwarding-editor"
-        person.click(SWITCH, "End Automatically")
-        person.find(ENTRY, "Hour")
         yield "forwarding-editor-until"
+        person.fill("Time", "25:00")
+        yield "bad-time"
+        close(person, "Call Forwarding")
+        person.open("When Not Registered")
+        yield "forwarding-editor"
         close(person, "Call Forwarding")
         with phone.network.program.paused():
             person.click(SWITCH, "All Calls")
@@ -54,6 +58,11 @@ def forwarding(person: Person, _: Desktop) -> Iterator[str]:
         activate("cfb", f"sip:{'long' * 30}@example.net", "--rule", "long" * 10, "--anonymous")
         person.scroll_to(SWITCH, "long" * 10)
         yield "other-rules"
+        person.click(SWITCH, "When Busy")
+        person.fill("Phone Number", NUMBER)
+        person.click(BUTTON, "Save")
+        person.find(BUTTON, "Read Note")
+        yield "toast"
 
 
 def barring(person: Person, _: Desktop) -> Iterator[str]:
@@ -79,6 +88,12 @@ def barring(person: Person, _: Desktop) -> Iterator[str]:
         person.press("Return")
         person.at("Wrong Password")
         yield "password-wrong"
+        for failures, title in (2, "Wrong Password"), (3, "Nothing Was Changed"):
+            person.fill("Password", "1111", hidden=True)
+            person.press("Return")
+            person.wait("the try", lambda n=failures: phone.network.command("state")["password-failures"] == n)
+            person.at(title)
+        yield "password-locked"
         close(person, "Call Barring")
         person.open("Change Barring Password")
         person.fill("New Password", "2846", hidden=True)
@@ -119,13 +134,19 @@ def failed_changes(person: Person, _: Desktop) -> Iterator[str]:
             person.sees("✓ card")
             yield name + "-details"
             close(person, "Call Settings")
+        phone.network.command("clear")
         person.open("Call Forwarding")
         person.open("When Busy")
-        person.fill("Phone Number", "Mum")
+        person.fill("Phone Number", NUMBER)
+        activate("cfb", "+15555550123")
         person.press("Return")
         person.at("Nothing Was Changed")
+        yield "outdated"
+        close(person, "Call Forwarding")
+        person.open("When Busy")
+        person.fill("Phone Number", "call mum")
+        person.sees("This is not a phone number")
         yield "bad-number"
-        close(person, "When Busy")
 
 
 def problems(person: Person, desktop: Desktop) -> Iterator[str]:

@@ -9,6 +9,9 @@ from stage import Desktop, Phone, run
 
 NUMBER = "+15555550100"
 OTHER = "+15555550123"
+MAILBOX = "+15555550199"
+TIMED = "+15555550155"
+XUI = "sip:001010123456789@ims.mnc001.mcc001.3gppnetwork.org"  # xcapsim's subscriber
 
 
 def setUpModule():
@@ -29,6 +32,11 @@ def forwarding(network):
         for rule in live_rules(network, "communication-diversion")
         if (target := rule.findtext(".//{*}target"))
     }
+
+
+def ends(network):
+    rules = live_rules(network, "communication-diversion")
+    return [each.text for rule in rules for each in rule.findall(".//{*}until")]
 
 
 def waiting(network):
@@ -52,11 +60,15 @@ class SettingsApp(unittest.TestCase):
             days.add(datetime.date.today())
             person.fill("Phone Number", "+1 555 555-0100")
             person.click(SWITCH, "End Automatically")
-            person.fill("Hour", "17")
-            person.fill("Minute", "45")
+            for typed, meaning in ("25:00", "Type a time"), ("9", "09:00"), ("830", "08:30"), ("7:5", "Type a time"):
+                person.fill("Time", typed)
+                person.sees(meaning)
+                person.sees_usable("Save", meaning != "Type a time")
+            person.fill("Time", "17:45")
+            person.sees("17:45")
             person.click(BUTTON, "Save")
             person.at("Call Forwarding")
-            person.sees_row("All Calls", "17:45", on=True)
+            person.sees_row("All Calls", "17:45, then off", on=True)
             self.assertEqual(forwarding(phone.network), {"validity": "tel:" + NUMBER})
             end = datetime.datetime.fromisoformat(phone.network.document().findtext(".//{*}until"))
             self.assertEqual(f"{end.astimezone(datetime.timezone.utc):%H:%M}", "15:45")
@@ -74,7 +86,7 @@ class SettingsApp(unittest.TestCase):
             person.click(SWITCH, "Send to Voicemail")
             person.fill("Ring Time", "35")
             person.click(BUTTON, "Save")
-            person.sees_row("When Unanswered", "+15555550199 after 35 seconds", on=True)
+            person.sees_row("When Unanswered", "To Voicemail after 35 seconds", on=True)
             self.assertEqual(forwarding(phone.network), {"no-answer": "tel:+15555550199"})
             self.assertEqual(phone.network.document().findtext(".//{*}NoReplyTimer"), "35")
 
@@ -83,9 +95,165 @@ class SettingsApp(unittest.TestCase):
             person.click(SWITCH, "End Automatically")
             person.fill("Ring Time", "15")
             person.click(BUTTON, "Save")
-            person.sees_row("When Unanswered", "+15555550199 after 15 seconds\nUntil", on=True)
+            person.sees_row("When Unanswered", "To Voicemail after 15 seconds\nUntil", on=True)
             self.assertEqual(forwarding(phone.network), {"no-answer validity": "tel:+15555550199"})
             self.assertEqual(phone.network.document().findtext(".//{*}NoReplyTimer"), "15")
+
+    def test_a_timed_rule_is_its_services_state_and_keeps_its_number_when_off_and_on(self):
+        with Phone() as phone:
+            phone.load_timed_rule()
+            with self.app() as person:
+                person.sees(f"All calls go to {TIMED}\nUntil 1 Jan 2090, 02:00, then off")
+                person.open("Call Forwarding")
+                person.sees_row("All Calls", TIMED, on=True)
+                self.assertNotIn("Other Rules", person.screen().labels())
+                person.click(SWITCH, "All Calls")
+                person.sees_row("All Calls", "Off · " + TIMED, on=False)
+                self.assertEqual(forwarding(phone.network), {})
+                person.click(SWITCH, "All Calls")
+                person.sees_row("All Calls", "To " + TIMED, on=True)
+                self.assertEqual(forwarding(phone.network), {"": "tel:" + TIMED})
+
+    def test_codes_act_on_a_timed_rule(self):
+        with Phone() as phone, self.app() as person:
+            for code, answer, front, after in (
+                ("*#21#", "To " + TIMED, "All calls go to " + TIMED, {"validity": "tel:" + TIMED}),
+                ("#21#", "Off", "Off", {}),
+                (f"**21*{NUMBER}#", "To " + NUMBER, "All calls go to " + NUMBER, {"": "tel:" + NUMBER}),
+            ):
+                phone.load_timed_rule()
+                person.fill("Service Code", code)
+                person.press("Return")
+                person.at("Code Accepted")
+                person.sees("All Calls: " + answer)
+                person.click(BUTTON, "Close")
+                person.at("Call Settings")
+                person.sees_row("Call Forwarding", front)
+                self.assertEqual(forwarding(phone.network), after)
+
+    def test_voicemail_follows_an_end_and_a_new_number_keeps_that_end(self):
+        def until_then_voicemail(number):
+            person.sees_row("When Unanswered", number, on=True)
+            person.sees_row("When Unanswered", "then to Voicemail")
+            self.assertEqual(
+                list(forwarding(phone.network).items()),
+                [("no-answer validity", "tel:" + number), ("no-answer", "tel:" + MAILBOX)],
+            )
+
+        with Phone() as phone, self.app() as person:
+            run("xcapctl", "activate", "cfnr", "voicemail")
+            person.open("Call Forwarding")
+            person.sees_row("When Unanswered", "To Voicemail", on=True)
+            person.open("When Unanswered")
+            person.click(SWITCH, "Send to Voicemail")
+            person.fill("Phone Number", NUMBER)
+            person.click(SWITCH, "End Automatically")
+            person.click(BUTTON, "Save")
+            until_then_voicemail(NUMBER)
+
+            run("xcapctl", "activate", "cfnr", "--start", "2020-01-01T00:00:00Z", "--end", "2090-01-15T08:00:30Z")
+            person.sees_row("When Unanswered", "2090")
+            person.open("When Unanswered")
+            person.fill("Phone Number", OTHER)
+            person.click(BUTTON, "Save")
+            until_then_voicemail(OTHER)
+            self.assertEqual(ends(phone.network), ["2090-01-15T08:00:30Z"])
+            self.assertEqual(phone.network.document().findtext(".//{*}from"), "2020-01-01T00:00:00Z")
+
+    def test_shows_what_follows_once_the_end_has_come(self):
+        with Phone(), self.app() as person:
+            run("xcapctl", "activate", "cfnr", "voicemail")
+            person.open("Call Forwarding")
+            end = datetime.datetime.now().astimezone() + datetime.timedelta(seconds=15)
+            run("xcapctl", "activate", "cfnr", NUMBER, "--end", end.isoformat(timespec="seconds"))
+            person.sees_row("When Unanswered", "then to Voicemail")
+            person.sees_row("When Unanswered", "To Voicemail", on=True)
+
+    def test_an_end_is_one_write_and_a_refused_one_changes_nothing(self):
+        def writes():
+            return sum(each["method"] != "GET" for each in phone.network.events("request"))
+
+        with Phone() as phone, self.app() as person:
+            run("xcapctl", "activate", "cfu", NUMBER)
+            person.open("Call Forwarding")
+            person.sees_row("All Calls", NUMBER, on=True)
+            person.open("All Calls")
+            person.click(SWITCH, "End Automatically")
+            for quirk, sentence in ("no-new-rules", "allows no such rule"), ("clock-behind=86400", "clock is wrong"):
+                phone.network.command("quirk " + quirk)
+                person.click(BUTTON, "Save")
+                person.at("Nothing Was Changed")
+                person.sees(sentence)
+                self.assertEqual(forwarding(phone.network), {"": "tel:" + NUMBER})
+                person.click(BUTTON, "Close")
+                person.at("All Calls")
+                phone.network.command("clear")
+                run("xcapctl", "reset")
+            before = writes()
+            person.click(BUTTON, "Save")
+            person.sees_row("All Calls", "then off", on=True)
+            self.assertEqual(forwarding(phone.network), {"validity": "tel:" + NUMBER})
+            self.assertEqual(writes() - before, 1)
+
+    def test_an_open_editor_does_not_undo_another_callers_change(self):
+        with Phone() as phone, self.app() as person:
+            person.open("Call Forwarding")
+            for other in [OTHER], ["--end", "2090-01-01T00:00:00Z"], ["--end", "2080-01-01T00:00:00Z"]:
+                person.open("When Unanswered")
+                person.fill("Phone Number", NUMBER)
+                run("xcapctl", "activate", "cfnr", *other)
+                theirs = forwarding(phone.network), ends(phone.network)
+                person.click(BUTTON, "Save")
+                person.at("Nothing Was Changed")
+                person.sees("changed elsewhere")
+                person.click(BUTTON, "Close")
+                person.at("Call Forwarding")
+                person.sees_row("When Unanswered", OTHER, on=True)
+                self.assertEqual((forwarding(phone.network), ends(phone.network)), theirs)
+
+    def test_an_open_editor_does_not_forward_a_swapped_cards_calls(self):
+        # Both cards are given the same document, so only the subscriber differs.
+        with Phone(auth="none", keys=f"xui = {XUI}") as phone, self.app() as person:
+            person.open("Call Forwarding")
+            person.open("All Calls")
+            person.fill("Phone Number", NUMBER)
+            phone.cards[0].command(f"insert {phone.write('other', 'imsi = 001019876543210')}")
+            person.click(BUTTON, "Save")
+            person.at("Nothing Was Changed")
+            person.sees("another SIM card")
+            self.assertEqual(forwarding(phone.network), {})
+
+    def test_refuses_words_for_a_number_before_anything_is_sent(self):
+        with Phone(), self.app() as person:
+            for page, row, field, button in (
+                ("Call Forwarding", "When Busy", "Phone Number", "Save"),
+                ("Call Barring", "Listed Numbers", "Number to Add", "Add"),
+            ):
+                person.open(page)
+                person.open(row)
+                person.fill(field, NUMBER)
+                person.sees_usable(button, True)
+                person.press("ctrl+a")
+                person.type("call mum")
+                person.sees("This is not a phone number")
+                person.sees_usable(button, False)
+                for back in page, "Call Settings":
+                    person.click(BUTTON, "Back")
+                    person.at(back)
+
+    def test_explains_a_locked_password(self):
+        with Phone() as phone:
+            phone.network.command("quirk barring-password=7391")
+            with self.app() as person:
+                person.open("Call Barring")
+                person.click(SWITCH, "All Outgoing Calls")
+                for failures, title in enumerate(("Barring Password", "Wrong Password", "Wrong Password")):
+                    person.wait("the try", lambda n=failures: phone.network.command("state")["password-failures"] == n)
+                    person.at(title)
+                    person.fill("Password", "1111", hidden=True)
+                    person.press("Return")
+                person.at("Nothing Was Changed")
+                person.sees("Only your operator can unlock it")
 
     def test_hides_and_shows_the_number(self):
         def behaviour():
@@ -161,25 +329,35 @@ class SettingsApp(unittest.TestCase):
         with Phone() as phone, self.app() as person:
             person.open("Call Barring")
             person.open("Listed Numbers")
+            person.sees("It is off now")
             for number in NUMBER, OTHER:
                 person.fill("Number to Add", number)
-                person.press("Return")
+                person.click(BUTTON, "Add")
                 person.find(BUTTON, "Remove " + number)
-            self.assertEqual(barred(), [stored, "tel:" + NUMBER, "tel:" + OTHER])
             person.click(BUTTON, "Remove " + NUMBER)
-            person.click(BUTTON, "Back")
-            person.sees_row("Listed Numbers", "2 numbers", on=True)
-            self.assertEqual(barred(), [stored, "tel:" + OTHER])
-
-            # A removal would switch the barring on again.
-            person.click(SWITCH, "Listed Numbers")
-            person.sees_row("Listed Numbers", on=False)
-            person.open("Listed Numbers")
-            person.sees("Numbers can be removed while it is on")
-            person.tap(person.find(BUTTON, "Remove " + OTHER))
             person.click(BUTTON, "Back")
             person.sees_row("Listed Numbers", "2 numbers", on=False)
             self.assertEqual(barred(), [])
+
+            person.click(SWITCH, "Listed Numbers")
+            person.sees_row("Listed Numbers", on=True)
+            self.assertEqual(barred(), [stored, "tel:" + OTHER])
+            person.open("Listed Numbers")
+            for number, count, on in (OTHER, "1 number", True), (stored[4:], "No numbers", False):
+                person.click(BUTTON, "Remove " + number)
+                person.click(BUTTON, "Back")
+                person.sees_row("Listed Numbers", count, on=on)
+                person.open("Listed Numbers")
+            self.assertEqual(barred(), [])
+
+            # The switch of an empty list asks for a number, and then goes on.
+            person.click(BUTTON, "Back")
+            person.click(SWITCH, "Listed Numbers")
+            person.sees("Adding a number switches it on")
+            person.fill("Number to Add", NUMBER)
+            person.press("Return")
+            person.find(BUTTON, "Remove " + NUMBER)
+            self.assertEqual(barred(), ["tel:" + NUMBER])
 
     def test_follows_another_caller(self):
         with Phone() as phone, self.app() as person:
@@ -195,6 +373,8 @@ class SettingsApp(unittest.TestCase):
             person.click(SWITCH, "boss")
             person.sees_row("boss", on=False)
             self.assertEqual(forwarding(phone.network), {"": "tel:" + NUMBER, "busy": "tel:" + OTHER})
+            run("xcapctl", "activate", "cfb", NUMBER, "--start", "2090-01-01T00:00:00Z")
+            person.sees_row("cfb-until", "From 1 Jan 2090, 02:00", on=True)
 
     def test_shows_the_networks_text_as_it_is(self):
         with Phone() as phone:

@@ -26,7 +26,7 @@ BUS = """<busconfig><type>session</type><listen>unix:tmpdir=/run</listen><policy
 <allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/></policy></busconfig>"""
 GTK_SETTINGS = """[Settings]
 gtk-font-name=Cantarell 11
-gtk-decoration-layout=:close
+gtk-decoration-layout=:minimize,maximize,close
 gtk-enable-animations=false
 gtk-cursor-blink=false
 """
@@ -180,9 +180,11 @@ class Desktop(Programs):
 class Phone(Programs):
     """Each SIM has a modem and a network of its own. `keys` are for xcapd's lines."""
 
-    def __init__(self, sims: int = 1, card: str = "voicemail=+15555550199", keys: str = "timeout = 100") -> None:
+    def __init__(
+        self, sims: int = 1, card: str = "voicemail=+15555550199", keys: str = "timeout = 100", auth: str = "gba"
+    ) -> None:
         super().__init__()
-        self.networks = [self.simulate("serve", "--auth", "gba") for _ in range(sims)]
+        self.networks = [self.simulate("serve", "--auth", auth) for _ in range(sims)]
         self.cards = [self.simulate("card", "--pty", self.folder / f"modem{n}", "--quirk", card) for n in range(sims)]
         self.configuration = f"[daemon]\nstate-dir = {self.folder}\n" + "".join(
             f"[line sim{n + 1}]\nsim = at:{self.folder}/modem{n}\n"
@@ -206,6 +208,10 @@ class Phone(Programs):
     def stop_daemon(self) -> None:
         self.daemon.process.kill()
         until("xcapd to leave the bus", lambda: not on_bus("org.xcapd.Xcap1"))
+
+    def load_timed_rule(self) -> None:
+        """All calls go to +15555550155 until 2090. The standing rule is off, and has +15555550101."""
+        self.network.command(f"load {Path(__file__).parents[3] / 'tests/data/timed-rule-in-force.xml'}")
 
     def load_marked_up_rules(self) -> None:
         self.network.command(f"load {self.write('simservs.xml', MARKED_UP)}")
