@@ -125,11 +125,13 @@ std::size_t Activation::placeForOwnRule(const Rule& own) const {
         }
         const bool wider = takesAllCallsOf(other, own);
         // A service's period goes before all of that service's other rules.
-        const bool ours = other.service != nullptr || (!request_.options.rule && other.owner() == &service_);
+        const bool sibling = !request_.options.rule && other.owner() == &service_;
+        const bool ours = other.service != nullptr || sibling;
         const bool narrower = takesAllCallsOf(own, other) && !ours;
         const bool inUse = section_.pending(other) && other.effect != Effect::Unregistered;
-        if (chosen_ != nullptr ? inUse && (ours || wider || (reshaped && !narrower))
-                               : (inUse || !policy_.appendOwnRules) && (wider || !narrower)) {
+        if (chosen_ != nullptr
+                ? (inUse || (sibling && !policy_.appendOwnRules)) && (ours || wider || (reshaped && !narrower))
+                : (inUse || !policy_.appendOwnRules) && (wider || !narrower)) {
             return other.position;
         }
     }
@@ -171,12 +173,19 @@ xml::Node Activation::ownRuleNode(const std::optional<Period>& period) {
     return node;
 }
 
-/// A standing rule that does just the same would go on after the end.
+/// A standing rule that does just the same would go on after the end. One that has other calls stays, and so does one
+/// behind a rule with another number, as the operator's voicemail rule may be.
 void Activation::endStandingRules(const Rule& until) {
-    for (const auto& rule : section_.rules) {
-        if (rule.service != nullptr && concerns(rule) && !rule.deactivated && rule.effect == until.effect &&
-            keepsNumber(until.target, rule.target, rule.country)) {
-            builder_.setDeactivated(nodeOf(rule));
+    for (const auto media : {Media::Audio, Media::Video}) {
+        for (const auto* rule : section_.rulesOf(service_, media)) {
+            if (!concerns(*rule) || rule->deactivated || rule->effect != until.effect ||
+                (until.audio && !until.video && rule->video)) {
+                continue;
+            }
+            if (!keepsNumber(until.target, rule->target, rule->country)) {
+                break;
+            }
+            builder_.setDeactivated(nodeOf(*rule));
         }
     }
 }

@@ -22,19 +22,6 @@ namespace {
                 fmt::format("{} is not provisioned: the document does not have it, and {}", label, reason));
 }
 
-/// The services that the request switches. IR.92 2.3 has cfnl switched together with cfnrc.
-std::vector<const Service*> switchedBy(const Request& request, const Policy& policy) {
-    std::vector<const Service*> switched;
-    for (const auto& service : request.subject.members) {
-        switched.push_back(&service);
-    }
-    if ((policy.cfnlFollowsCfnrc || request.options.withCfnl) && !request.options.rule &&
-        request.subject.name == "cfnrc") {
-        switched.push_back(Subject::find("cfnl").members.data());
-    }
-    return switched;
-}
-
 void setActive(xml::Node& element, bool active) {
     if (parseBoolean(element.attribute(activeAttribute).value_or("true")) != active) {
         element.setAttribute(activeAttribute, active ? "true" : "false");
@@ -72,14 +59,15 @@ void activateRules(xml::Document& document, const Request& request, const Policy
         const bool follower = !request.subject.isGroup() && service->name != request.subject.name;
         // A group does without a member that it cannot create, unless that would drop the timer in silence.
         const bool needed = !request.subject.isGroup() || (request.options.timer && service->takesTimer());
-        const bool cannotFill = !needed && !request.target;
+        const View view(document, facts);
+        const bool cannotFill = !needed && !request.target && lastTarget(view, *service, media).empty();
         const auto obstacle = activation.obstacle();
         if (obstacle && needed && !follower) {
             notProvisioned(labelOf(service->name, media), *obstacle);
         }
         reason = obstacle.value_or(reason);
-        const bool hasRule = activation.provisioned() ||
-                             (follower && View(document, facts)[service->element].hasRuleOf(*service, media));
+        const bool hasRule =
+            activation.provisioned() || (follower && view[service->element].hasRuleOf(*service, media));
         if ((hasRule && !obstacle) || !(obstacle || follower || cannotFill)) {
             activation.run();
             any = true;
@@ -198,6 +186,18 @@ xml::Document editOneRule(xml::Document document, const Request& request, const 
 }
 
 } // namespace
+
+std::vector<const Service*> switchedBy(const Request& request, const Policy& policy) {
+    std::vector<const Service*> switched;
+    for (const auto& service : request.subject.members) {
+        switched.push_back(&service);
+    }
+    if ((policy.cfnlFollowsCfnrc || request.options.withCfnl) && !request.options.rule &&
+        request.subject.name == "cfnrc") {
+        switched.push_back(Subject::find("cfnl").members.data());
+    }
+    return switched;
+}
 
 xml::Document edit(xml::Document document, const Request& request, const Policy& policy, const LineFacts& facts) {
     if (request.subject.isRule()) {

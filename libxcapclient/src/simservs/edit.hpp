@@ -44,4 +44,7 @@ struct Policy {
 /// request.
 xml::Document edit(xml::Document document, const Request& request, const Policy& policy, const LineFacts& facts = {});
 
+/// The services that the request switches. IR.92 2.3 has cfnl switched together with cfnrc.
+std::vector<const Service*> switchedBy(const Request& request, const Policy& policy);
+
 } // namespace xcapclient::simservs

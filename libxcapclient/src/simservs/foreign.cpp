@@ -84,7 +84,8 @@ std::vector<PlacedRule> rulesToSweep(const View& view, const Subject& subject, s
     std::vector<PlacedRule> found;
     for (const auto& section : view) {
         for (const auto& rule : section.rules) {
-            if (takesCalls(section, rule, media) && isSweptBy(subject, section, rule)) {
+            const bool forVoiceAlone = media == Media::Video && rule.audio && !rule.video;
+            if (takesCalls(section, rule, media) && !forVoiceAlone && isSweptBy(subject, section, rule)) {
                 found.push_back({section, rule});
             }
         }

@@ -132,10 +132,10 @@ void Change::explain(Refusal& refusal, const simservs::IndexedDocument& baseline
 
 std::vector<std::string> Change::replacedTargets(const simservs::View& /*before*/) const {
     std::vector<std::string> labels;
-    for (const auto& service : request_.subject.members) {
+    for (const auto* service : switchedBy(request_, policy_)) {
         for (const auto media : {Media::Audio, Media::Video}) {
             if (erasing_ && request_.options.media.value_or(media) == media) {
-                labels.push_back(simservs::labelOf(service.name, media));
+                labels.push_back(simservs::labelOf(service->name, media));
             }
         }
     }
