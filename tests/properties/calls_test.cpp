@@ -89,17 +89,47 @@ TEST(AnyCall, IsLeftAloneByWhatIsShownAsOff) {
             if (rule == nullptr || call.facts.contains("video") != (media == Media::Video)) {
                 continue;
             }
+            // A timed rule that is not in force yet shows only in other-rules.
+            const bool shownByService = !rule->owner.empty() && rule->holdsAt(std::time(nullptr));
             for (const auto& name : off) {
                 // Another service that takes the call shows so itself, and a video call that a voice rule takes too.
-                const bool shownForVoice =
-                    media == Media::Video && !rule->service.empty() && !rule->media.contains("video");
+                const bool shownForVoice = media == Media::Video && shownByService && !rule->media.contains("video");
                 const bool hidden = groups.contains(name)
                                         ? isOf(name, rule)
-                                        : rule->service == name || (rule->service.empty() && concerns(name, call));
+                                        : rule->owner == name || (!shownByService && concerns(name, call));
                 requireOf(call, !hidden || shownForVoice, name + " is shown as off, but a call is taken", rule);
             }
         }
         return !off.empty();
+    });
+}
+
+TEST(AnyService, IsActiveWhileATimedRuleIsInForceAndEndsItWhenSwitchedOff) {
+    forMany(Manner::Sloppy, [](Trial& trial, const Pick& pick) {
+        std::vector<Rule> timed;
+        for (const auto& [name, element] : judge::Document(trial.document).elements) {
+            std::ranges::copy_if(element.rules, std::back_inserter(timed),
+                                 [](const Rule& rule) { return rule.owner != rule.service; });
+        }
+        if (timed.empty()) {
+            return false;
+        }
+        const auto& old = timed.at(pick(timed.size()));
+        const auto media = old.media.contains("video") ? Media::Video : Media::Audio;
+        const bool inForce = old.acts() && old.holdsAt(std::time(nullptr));
+        require(!inForce || Reading(trial.document).status(old.owner, media).state == State::Active,
+                old.id + " is in force, but its service is not shown as active");
+        trial.action = Action::Deactivate;
+        trial.subject = old.owner;
+        trial.options = {};
+        const auto result = trial.appliedTo(trial.document);
+        inspect(result, [&] {
+            judge::Document is(result);
+            const auto* now = is.elements[judge::services().at(old.owner).element].find(old.id);
+            require(now != nullptr && now->content == old.content, old.id + " was edited");
+            require(now->live == (old.live && !inForce), old.id + " is not as asked");
+        });
+        return true;
     });
 }
 

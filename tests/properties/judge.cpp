@@ -132,6 +132,15 @@ std::string serviceOf(const std::string& element, const Rule& rule) {
     return "";
 }
 
+/// A timed rule has a service's conditions and action, and a validity. The services with a list have none.
+std::string ownerOf(const std::string& element, Rule rule) {
+    if (rule.conditions.erase("validity") == 0) {
+        return rule.service;
+    }
+    const bool hasAction = rule.action == Rule::Action::Bar || !rule.target().empty();
+    return hasAction && rule.list.empty() && !rule.conditions.contains("many") ? serviceOf(element, rule) : "";
+}
+
 /// TS 34.229-5 8.18, option 2. Of several lists that could go with a barring half, the nearest before it does.
 void joinPairs(std::vector<Rule>& rules) {
     for (auto barring = rules.begin(); barring != rules.end(); ++barring) {
@@ -152,9 +161,8 @@ void widenRulesForBothMedia(std::vector<Rule>& rules) {
     for (auto& rule : rules) {
         const auto takesItsVoiceCalls = [&rule](const Rule& other) {
             return !other.service.empty() && !other.namedMedia.contains("video") &&
-                   (rule.service.empty()
-                        ? std::ranges::includes(rule.conditions, services().at(other.service).conditions)
-                        : rule.service == other.service);
+                   (rule.owner.empty() ? std::ranges::includes(rule.conditions, services().at(other.service).conditions)
+                                       : rule.owner == other.service);
         };
         // "No barring" may come in variants too.
         const auto allowsItsVoiceCalls = [&rule](const Rule& other) {
@@ -194,19 +202,12 @@ Element readElement(const xmlNode* node) {
         }
     }
     joinPairs(element.rules);
+    for (auto& rule : element.rules) {
+        rule.owner = ownerOf(nameOf(node), rule);
+    }
     widenRulesForBothMedia(element.rules);
     findFallbacks(element.rules);
     return element;
-}
-
-/// RFC 4745 7.3: from one of the starts on, and before its end.
-bool isValidAt(const Rule& rule, std::time_t time) {
-    for (std::size_t index = 0; index + 1 < rule.times.size(); index += 2) {
-        if (rule.times[index] <= time && time < rule.times[index + 1]) {
-            return true;
-        }
-    }
-    return false;
 }
 
 } // namespace
@@ -257,6 +258,16 @@ bool Rule::acts() const {
     return live && (action == Action::Bar || !target().empty());
 }
 
+/// RFC 4745 7.3: from one of the starts on, and before its end.
+bool Rule::holdsAt(std::time_t time) const {
+    for (std::size_t index = 0; index + 1 < times.size(); index += 2) {
+        if (times[index] <= time && time < times[index + 1]) {
+            return true;
+        }
+    }
+    return !conditions.contains("validity");
+}
+
 bool Rule::matches(const Call& call) const {
     const auto holds = [this, &call](const std::string& condition) {
         if (condition == "one" || condition == "many" || condition == "other-identity") {
@@ -265,7 +276,7 @@ bool Rule::matches(const Call& call) const {
         if (condition == "domain") {
             return call.caller.ends_with("@" + domain);
         }
-        return condition == "validity" ? isValidAt(*this, call.at) : call.facts.contains(condition);
+        return condition == "validity" ? holdsAt(call.at) : call.facts.contains(condition);
     };
     return live && std::ranges::all_of(conditions, holds) && std::ranges::all_of(media, holds);
 }

@@ -28,7 +28,8 @@ struct Rule {
     enum class Action { None, Forward, Bar, Allow };
 
     std::string id;
-    std::string service; ///< empty for a foreign rule
+    std::string service; ///< of a standing rule; empty for a timed or foreign one
+    std::string owner;   ///< the service whose standing or timed rule it is
     bool marked = false; ///< rule-deactivated
     bool live = false;   ///< unmarked, in an active element
     Names conditions;    ///< "one" and "many" stand for the two kinds of identity list
@@ -46,6 +47,7 @@ struct Rule {
 
     [[nodiscard]] std::string target() const;
     [[nodiscard]] bool acts() const;
+    [[nodiscard]] bool holdsAt(std::time_t time) const;
     [[nodiscard]] bool matches(const Call& call) const;
 };
 

@@ -34,6 +34,8 @@ const std::vector<Job>& jobs() {
         {"cw", "communication-waiting"},
         {"ocb", "outgoing-communication-barring", ""},
         {"cfnrc", "communication-diversion", "not-reachable", "5550127"},
+        {"ocb", "outgoing-communication-barring", "validity", "", {}, {}, "", "2099-03-01T00:00:00"},
+        {"cfu", "communication-diversion", "validity", "+15555550128", {}, {}, "", "2099-03-01T00:00:00"},
     };
     return all;
 }
@@ -129,6 +131,14 @@ TEST(Quirks, EachAloneWithEveryKindOfService) {
     }
 }
 
+/// That takes a new rule and a change to the old one, which must be made together or not at all.
+TEST(Quirks, EachAloneWithAnEndForAServiceThatIsOn) {
+    const auto& job = jobs().back();
+    for (const auto& quirk : allQuirks()) {
+        EXPECT_EQ(Trial({quirk}, documentFor(job)).runAfterStandingRule(job), "") << quirk;
+    }
+}
+
 /// The rotation of the pairs would seldom give these the job that they bear on.
 TEST(Quirks, TheOperatorsRulesAloneAndInPairsWithEveryJob) {
     const Names quirks{"fallback-rules", "read-only-rules", "audio-and-video",
@@ -209,7 +219,8 @@ TEST(Quirks, TheSimulatorsDialectsDifferInFormOnly) {
 TEST(Quirks, ARuleOfOnesOwnComesBackFromABackup) {
     for (const auto* quirk : {"only-rule", "only-service", "only-document", "utc-validity"}) {
         for (const auto& job : jobs()) {
-            EXPECT_TRUE(!job.rule || Trial({quirk}, documentFor(job)).restores(job)) << quirk << " " << job.service;
+            EXPECT_TRUE(!job.makesRule() || Trial({quirk}, documentFor(job)).restores(job))
+                << quirk << " " << job.service;
         }
     }
 }

@@ -71,13 +71,21 @@ bool isOn(const Job& job, const Effects& effects) {
     return job.conditions ? ruleInEffect(job, effects) != nullptr : effects.services.at(job.element).on;
 }
 
+/// Whether it is a standing rule of a service that is to end, and does the same as the job's rule.
+bool endsWith(const Job& job, const Rule& rule) {
+    return job.makesRule() && !job.rule &&
+           job.conditions == rule.conditions + (rule.conditions.empty() ? "" : " ") + "validity" &&
+           rule.parties == partyOf(job.party);
+}
+
 void requireDone(const Job& job, bool on, const Effects& after) {
     const auto& service = after.services.at(job.element);
     require(isOn(job, after) == on, "false success: the service is not as asked");
     for (const auto& rule : service.rules) {
+        require(!endsWith(job, rule) || !rule.inEffect, "false success: rule " + rule.id + " has no end");
         if (rule.conditions == job.conditions && rule.inEffect) {
             require(on, "false success: a variant is still in effect");
-            require(!job.rule || rule.from == "2000-01-01T00:00:00", "the rule starts at " + rule.from);
+            require(!job.makesRule() || rule.from == "2000-01-01T00:00:00", "the rule starts at " + rule.from);
             require(rule.until == job.end, "false success: the rule ends at " + rule.until);
             require((rule.fallback && &rule != ruleInEffect(job, after)) ||
                         rule.parties == partyOf(job.caller) + partyOf(job.party),
@@ -93,7 +101,8 @@ Effects withoutJob(const Job& job, Effects effects) {
     auto& service = effects.services.at(job.element);
     // A rule that allows every call has to give way to any barring.
     std::erase_if(service.rules, [&job](const Rule& rule) {
-        return rule.conditions == job.conditions || (rule.conditions.empty() && rule.allow == "true");
+        return rule.conditions == job.conditions || endsWith(job, rule) ||
+               (rule.conditions.empty() && rule.allow == "true");
     });
     service.on = false;
     if (job.timer) {
@@ -202,7 +211,7 @@ std::set<ErrorCode> Trial::expectedErrors(const Job& job, bool on) {
     }
     const bool allowsAll = job.bars() && (has("allow-all") || has("allow-all-deactivated"));
     const bool newRule =
-        job.rule || (job.conditions && has("empty-rulesets")) || (allowsAll && !job.conditions->empty());
+        job.makesRule() || (job.conditions && has("empty-rulesets")) || (allowsAll && !job.conditions->empty());
     const bool asleep = job.conditions && has("inactive-services");
     const bool timerInRule = has("timer-in-rule") || has("timer-in-conditions");
     const bool timerOutsideRule = job.timer && (!timerInRule || has("timer-missing") || newRule);
@@ -226,7 +235,7 @@ std::set<ErrorCode> Trial::expectedErrors(const Job& job, bool on) {
     if (local && (has("international-targets") || (has("own-context") && has("empty-rulesets")))) {
         errors.insert(newRule ? ErrorCode::NotProvisioned : ErrorCode::Rejected);
     }
-    const bool forbidden = job.rule && (has("no-validity") || has("capabilities"));
+    const bool forbidden = job.makesRule() && (has("no-validity") || has("capabilities"));
     if (forbidden) {
         errors.insert(ErrorCode::NotProvisioned);
     }
@@ -241,7 +250,7 @@ xcapclient::Options Trial::optionsFor(const Job& job, bool on) {
     } else if (on && !job.party.empty()) {
         options.identities = {{job.party}};
     }
-    if (on && job.rule) {
+    if (on && job.makesRule()) {
         options.rule = job.rule;
         options.end = job.end + "Z";
         options.callers = job.caller.empty() ? std::nullopt : std::optional(std::vector{job.caller});
@@ -253,7 +262,7 @@ xcapclient::Options Trial::optionsFor(const Job& job, bool on) {
 }
 
 void Trial::change(const Job& job, bool on, int formsLeft) {
-    const auto before = stored();
+    auto before = stored();
     const auto expected = expectedErrors(job, on);
     xcapclient::Status status;
     try {
@@ -272,6 +281,12 @@ void Trial::change(const Job& job, bool on, int formsLeft) {
                 "the rule in the way is not named in " + said);
         return;
     }
+    // Such a server switches other barring off by itself, which has to be named.
+    if (on && job.bars() && has("exclusive-barring")) {
+        for (auto& rule : before.services.at(job.element).rules) {
+            rule.inEffect = rule.inEffect && std::ranges::count(status.alsoChanged, "rule/" + rule.id) == 0;
+        }
+    }
     requireOnlyThatDone(job, on, before, stored(), status);
     require(expected.empty(), "it succeeded on a server that should not allow it");
 }
@@ -283,6 +298,7 @@ void Trial::query(const Job& job) {
     if (const auto* rule = ruleInEffect(job, effects); rule != nullptr && job.forwards()) {
         require(partyOf(status.target.value_or("")) == rule->parties, "the target is wrong");
         require(!job.timer || status.timer == job.timer, "the timer is wrong");
+        require(status.end.value_or("").substr(0, rule->until.size()) == rule->until, "the end is wrong");
     }
 }
 
@@ -332,12 +348,21 @@ std::string Trial::runUnder(const std::vector<std::string>& faults, const Job& j
     return {};
 }
 
+std::string Trial::runAfterStandingRule(const Job& job) {
+    try {
+        client_->activate(job.service, optionsFor({job.service, job.element, {}, job.party}, true));
+    } catch (const xcapclient::Error&) {
+        // The other jobs judge that.
+    }
+    return run(job);
+}
+
 std::string Trial::run(const Job& job) {
     const char* step = "activate";
     try {
         change(job, true);
         // A rule that could not be made is not there to be asked about.
-        if (!job.rule || isOn(job, stored())) {
+        if (!job.makesRule() || isOn(job, stored())) {
             step = "query";
             query(job);
             step = "deactivate";

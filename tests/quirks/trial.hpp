@@ -21,8 +21,10 @@ struct Job {
     /// The name of a rule of one's own, which is for `caller` and ends at `end`, in UTC and without a zone.
     std::optional<std::string> rule;
     std::string caller;
+    /// Without `rule`, the service itself is switched on until then.
     std::string end;
 
+    bool makesRule() const { return !end.empty(); }
     std::string subject() const { return rule ? "rule/" + *rule : service; }
     bool forwards() const { return element == "communication-diversion"; }
     bool bars() const { return element.ends_with("-barring"); }
@@ -39,6 +41,8 @@ public:
 
     /// What went wrong, with the requests; empty if nothing did.
     std::string run(const Job& job);
+    /// The same for a job with an end, whose service is first switched on without one.
+    std::string runAfterStandingRule(const Job& job);
     /// The same for an activation under these faults. It may fail, but must then change nothing or be Unconfirmed.
     std::string runUnder(const std::vector<std::string>& faults, const Job& job);
     /// Whether the job's rule, once made and erased, comes back from a backup.
