@@ -27,6 +27,12 @@ target_link_libraries(lines_tests PRIVATE system_harness xcapd_parts GTest::gmoc
 add_dependencies(lines_tests xcapsim)
 gtest_discover_tests(lines_tests DISCOVERY_MODE PRE_TEST PROPERTIES LABELS system)
 
+# Random timed rules and calls, judged by a second reading of the standards.
+add_executable(periods_tests periods/judge.cpp periods/periods_test.cpp periods/rules.cpp)
+target_link_libraries(periods_tests PRIVATE system_harness)
+add_dependencies(periods_tests xcapd xcapctl xcapsim)
+gtest_discover_tests(periods_tests DISCOVERY_MODE PRE_TEST PROPERTIES LABELS system)
+
 # install_test.cpp compiles it against the installed headers. This target is for the linter.
 add_library(released_program OBJECT EXCLUDE_FROM_ALL released/program.cpp)
 target_link_libraries(released_program PRIVATE xcapclient)
