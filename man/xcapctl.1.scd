@@ -33,7 +33,10 @@ These work before and after the command.
 
 *--json*
 	Print the result as one JSON object. A failure is
-	{"error": {"name": ..., "message": ...}}, also on standard output.
+	{"error": {"name": ..., "message": ...}}, also on standard output. Where the
+	phone's owner can cure it, it has a "reason" too: pause-data, own-number,
+	no-voicemail, rule-refused, password-needed, password-wrong, password-locked,
+	wrong-clock, past-end or outdated.
 
 *--timeout* _seconds_
 	For the whole command, 1 to 120. The default is the line's *timeout*.
@@ -70,6 +73,15 @@ These work before and after the command.
 	Switch a service or a group off. The network keeps its target or list;
 	identities change the list as with *activate*. For
 	a group, every other rule that forwards or bars its calls is switched off too.
+
+*apply* _file_ [*--check* | *--dry-run*] [*--password* _password_]
+	Take the services and rules that the file names to its statuses, all or none.
+	It is what *--json status* prints, a part of that, or one status with its
+	"service"; in UTF-8, or in UTF-16 with a byte order mark. "-" is standard
+	input. What it leaves out stays, but an active service without "end" has
+	none. Groups, entries that are not-provisioned, and keys that no option sets
+	are passed over. An entry may have "if-version". *--check* writes nothing,
+	and exits with 10 if anything differs.
 
 *explain* incoming|outgoing [_option_...]
 	Say whether a call would be delivered, forwarded or barred, and by which
@@ -170,8 +182,14 @@ These work before and after the command.
 	Only for callers who hide their number.
 
 *--start* _time_, *--end* _time_
-	Only in this period; by default from now, and for ever. The network starts and
+	Only in this period; by default from now, and for ever. Without *--rule*, it is
+	the service's own period, in the rule _service_-until, and outside it the service
+	does what it did before. Lists and groups take none. The network starts and
 	ends the rule. For a schedule that repeats, run the command from a *systemd.timer*(5).
+
+*--if-version* _version_
+	Fail as Conflict, writing nothing, unless the service still has this
+	"version" of *--json status*.
 
 *--media* audio|video
 	Change only the rule for that kind of call.
@@ -246,6 +264,7 @@ The names are those of *--json* and of the D-Bus errors.
 7  Unconfirmed: a change went out, and its result is unknown
 8  NoDaemon: xcapd cannot be reached
 9  AccessDenied
+10 apply --check has found a difference
 ```
 
 After Unconfirmed, all or part of the change may have been made: check with *xcapctl
@@ -272,9 +291,10 @@ as the error Unconfirmed, and is then ended by the signal.
 
 ```
 xcapctl activate cfnr +15550100 --timer 20
-xcapctl activate cfu +15550100 --rule trip --end "Monday 08:00"
+xcapctl activate cfu +15550100 --end "Monday 08:00"
 xcapctl deactivate all-forwarding
-xcapctl --json status cfu
+xcapctl --json status > wanted.json
+xcapctl apply wanted.json --check
 ```
 
 # SEE ALSO

@@ -3,13 +3,14 @@ find_package(nlohmann_json 3 REQUIRED)
 
 # Not libxcapclient: loading libcurl and OpenSSL would triple the time that a call takes.
 add_library(xcapctl_core STATIC
-    at/classes.cpp at/forwarding.cpp at/interpreter.cpp at/modem.cpp at/modem_lines.cpp at/modem_port.cpp
+    at/calls.cpp at/forwarding.cpp at/interpreter.cpp at/modem.cpp at/modem_lines.cpp at/modem_port.cpp
     at/port.cpp at/routing.cpp at/services.cpp at/syntax.cpp
     commands/at.cpp commands/command.cpp commands/diagnostics.cpp commands/documents.cpp commands/invocation.cpp
-    commands/identities.cpp
+    commands/apply.cpp commands/identities.cpp
     commands/lists.cpp commands/monitor.cpp commands/password.cpp commands/reset.cpp commands/services.cpp
     daemon/daemon.cpp daemon/inbox.cpp daemon/marshal.cpp
-    input/arguments.cpp input/password_prompt.cpp input/time_spelling.cpp input/xml_file.cpp
+    input/arguments.cpp input/password_prompt.cpp input/status_file.cpp input/text_file.cpp
+    input/time_spelling.cpp
     output/help.cpp output/interruption.cpp output/json_text.cpp output/private_file.cpp output/progress.cpp
     output/status_view.cpp output/terminal.cpp
     failure.cpp service_name.cpp times.cpp)

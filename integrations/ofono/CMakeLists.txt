@@ -7,7 +7,7 @@ pkg_get_variable(ofono_prefix ofono prefix)
 file(RELATIVE_PATH ofono_plugins ${ofono_prefix} ${ofono_plugins})
 set(XCAPD_OFONO_PLUGIN_DIR ${ofono_plugins} CACHE STRING "Where ofonod looks for plugins; absolute, or under the prefix")
 
-add_library(xcap_ofono MODULE barring.cpp classes.cpp forwarding.cpp messages.cpp plugin.cpp session.cpp settings.cpp)
+add_library(xcap_ofono MODULE barring.cpp forwarding.cpp messages.cpp plugin.cpp session.cpp settings.cpp)
 set_target_properties(xcap_ofono PROPERTIES PREFIX "" OUTPUT_NAME xcap)
 target_compile_definitions(xcap_ofono PRIVATE OFONO_API_SUBJECT_TO_CHANGE)
 target_include_directories(xcap_ofono SYSTEM PRIVATE ${OFONO_HEADERS_INCLUDE_DIRS})

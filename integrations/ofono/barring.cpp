@@ -1,5 +1,5 @@
-#include "classes.hpp"
 #include "drivers.hpp"
+#include "session.hpp"
 
 #include <algorithm>
 #include <array>
@@ -38,45 +38,34 @@ const Facility& facilityFor(std::string_view code) {
 }
 
 /// A property has one value, and oFono counts on the network to drop the last one (TS 22.088). On Ut each is a rule by
-/// itself. The new one goes first, so that a failure leaves no call unbarred. What the property cannot show stays.
-std::vector<Call> callsToChoose(const Facility& chosen, Classes classes, const Options& options, const Statuses& now) {
-    std::vector<Call> calls;
-    if (!chosen.isGroup) {
-        calls.push_back(classes.narrow(Call::toSwitch(true, chosen.service, options), now));
-    }
-    for (const auto& other : facilities) {
-        if (other.property == chosen.property && other.code != chosen.code && !other.isGroup &&
-            Classes::activeIn(now, other.service).contains(Classes::voice)) {
-            calls.push_back(classes.narrow(Call::toSwitch(false, other.service, options), now));
+/// itself. What the property cannot show stays.
+Call callToChoose(const Facility& chosen, const Options& options) {
+    Call call{"Apply", {}, options};
+    for (const auto& each : facilities) {
+        if (each.property == chosen.property && !each.isGroup) {
+            call.wanted[each.service]["state"] = std::string(each.code == chosen.code ? "active" : "inactive");
         }
     }
-    return calls;
+    return call;
 }
 
 void setBarring(ofono_call_barring* atom, const char* code, int enable, const char* password, int classes,
                 ofono_call_barring_set_cb_t callback, void* data) {
     auto& session = sessionOf(atom);
     const auto facility = facilityFor(code);
-    const auto options = *password == '\0' ? Options() : Options{{"password", std::string(password)}};
-    if (session.isSettingProperty()) {
-        session.planChange([=](const Statuses& now) { return callsToChoose(facility, Classes(classes), options, now); },
-                           {callback, data});
-    } else {
-        Classes(classes).change(session, Call::toSwitch(enable != 0, facility.service, options), {callback, data});
-    }
+    const auto options =
+        forClasses(classes, *password == '\0' ? Options() : Options{{"password", std::string(password)}});
+    session.change(session.isSettingProperty() ? callToChoose(facility, options)
+                                               : Call::toSwitch(enable != 0, facility.service, options),
+                   {callback, data});
 }
 
 void queryBarring(ofono_call_barring* atom, const char* code, int classes, ofono_call_barring_query_cb_t callback,
                   void* data) {
-    if (const auto failure = Classes(classes).obstacle()) {
-        const auto result = sessionOf(atom).report(*failure);
-        callback(&result, 0, data);
-        return;
-    }
     const std::string service = facilityFor(code).service;
-    sessionOf(atom).read(service, [=](const Result& result, const Statuses& statuses) {
+    sessionOf(atom).read(service, classes, [=](const Result& result, const Statuses& statuses) {
         int barred = 0;
-        for (const auto& active : Classes::activeIn(statuses, service)) {
+        for (const auto& active : activeIn(statuses, service)) {
             barred |= active.first;
         }
         callback(&result, barred, data);
@@ -86,7 +75,7 @@ void queryBarring(ofono_call_barring* atom, const char* code, int classes, ofono
 /// All facilities share one password.
 void changePassword(ofono_call_barring* atom, const char* /*code*/, const char* current, const char* next,
                     ofono_call_barring_set_cb_t callback, void* data) {
-    sessionOf(atom).change({Call{"ChangePassword", {current, next}}}, {callback, data});
+    sessionOf(atom).change({"ChangePassword", {current, next}}, {callback, data});
 }
 
 int probeBarring(ofono_call_barring* atom, unsigned /*vendor*/, void* /*data*/) {

@@ -1,5 +1,5 @@
-#include "classes.hpp"
 #include "drivers.hpp"
+#include "session.hpp"
 
 #include <algorithm>
 #include <array>
@@ -28,11 +28,11 @@ std::string serviceFor(int reason) {
 }
 
 /// oFono has no name for "not logged in", so "not reachable" stands for both (IR.92 2.3.8).
-Call callFor(bool on, int reason, Options options = {}) {
+Call callFor(bool on, int reason, int classes, Options options = {}) {
     if (serviceFor(reason) == "cfnrc") {
         options["with-cfnl"] = true;
     }
-    return Call::toSwitch(on, serviceFor(reason), std::move(options));
+    return Call::toSwitch(on, serviceFor(reason), forClasses(classes, std::move(options)));
 }
 
 /// A target that is no number is shown as its URI, since oFono takes an empty number for "off".
@@ -69,31 +69,26 @@ void registerTarget(ofono_call_forwarding* atom, int reason, int classes, const 
                     ofono_call_forwarding_set_cb_t callback, void* data) {
     auto& session = sessionOf(atom);
     const auto options = registrationOptions(session.subject(), reason, *number, seconds);
-    Classes(classes).change(session, callFor(true, reason, options), {callback, data});
+    session.change(callFor(true, reason, classes, options), {callback, data});
 }
 
 template <bool On>
 void switchForwarding(ofono_call_forwarding* atom, int reason, int classes, ofono_call_forwarding_set_cb_t callback,
                       void* data) {
-    Classes(classes).change(sessionOf(atom), callFor(On, reason), {callback, data});
+    sessionOf(atom).change(callFor(On, reason, classes), {callback, data});
 }
 
 void eraseTarget(ofono_call_forwarding* atom, int reason, int classes, ofono_call_forwarding_set_cb_t callback,
                  void* data) {
-    Classes(classes).change(sessionOf(atom), callFor(false, reason, {{"erase", true}}), {callback, data});
+    sessionOf(atom).change(callFor(false, reason, classes, {{"erase", true}}), {callback, data});
 }
 
 void queryForwarding(ofono_call_forwarding* atom, int reason, int classes, ofono_call_forwarding_query_cb_t callback,
                      void* data) {
-    if (const auto failure = Classes(classes).obstacle()) {
-        const auto result = sessionOf(atom).report(*failure);
-        callback(&result, 0, nullptr, data);
-        return;
-    }
     const auto service = serviceFor(reason);
-    sessionOf(atom).read(service, [=](const Result& result, const Statuses& statuses) {
+    sessionOf(atom).read(service, classes, [=](const Result& result, const Statuses& statuses) {
         std::vector<ofono_call_forwarding_condition> conditions;
-        for (const auto& [each, status] : Classes::activeIn(statuses, service)) {
+        for (const auto& [each, status] : activeIn(statuses, service)) {
             conditions.push_back({1, each, numberOf(status), static_cast<int>(status.timer.value_or(usualSeconds))});
         }
         callback(&result, static_cast<int>(conditions.size()), conditions.data(), data);

@@ -2,6 +2,7 @@
 
 #include "bus/bus_names.hpp"
 
+#include <bit>
 #include <ofono/dbus.h>
 
 namespace plugin {
@@ -80,10 +81,8 @@ Status statusFrom(Value dictionary) {
             status.timer = value.number();
         } else if (key == "per-call") {
             status.perCall = value.flag();
-        } else if (key == "overridden-by") {
-            for (auto& name : value.members()) {
-                status.overriddenBy.push_back(name.text());
-            }
+        } else if (key == "active-classes") {
+            status.activeClasses = value.number().value_or(0);
         }
     }
     return status;
@@ -101,7 +100,45 @@ void appendOption(DBusMessageIter& dictionary, const std::string& key, const Opt
     }
 }
 
+void appendOptions(DBusMessageIter& parent, const Options& options) {
+    DBusMessageIter dictionary;
+    dbus_message_iter_open_container(&parent, DBUS_TYPE_ARRAY, "{sv}", &dictionary);
+    for (const auto& [key, value] : options) {
+        appendOption(dictionary, key, value);
+    }
+    dbus_message_iter_close_container(&parent, &dictionary);
+}
+
+void appendText(DBusMessageIter& parent, const std::string& text) {
+    const char* characters = text.c_str();
+    dbus_message_iter_append_basic(&parent, DBUS_TYPE_STRING, &characters);
+}
+
+void appendWanted(DBusMessageIter& parent, const std::map<std::string, Options>& wanted) {
+    DBusMessageIter dictionary;
+    dbus_message_iter_open_container(&parent, DBUS_TYPE_ARRAY, "{sa{sv}}", &dictionary);
+    for (const auto& [service, status] : wanted) {
+        DBusMessageIter entry;
+        dbus_message_iter_open_container(&dictionary, DBUS_TYPE_DICT_ENTRY, nullptr, &entry);
+        appendText(entry, service);
+        appendOptions(entry, status);
+        dbus_message_iter_close_container(&dictionary, &entry);
+    }
+    dbus_message_iter_close_container(&parent, &dictionary);
+}
+
 } // namespace
+
+std::map<int, Status> activeIn(const Statuses& statuses, const std::string& service) {
+    std::map<int, Status> active;
+    for (const auto& name : {service, service + "/video"}) {
+        const auto found = statuses.find(name);
+        for (auto rest = found != statuses.end() ? found->second.activeClasses : 0; rest != 0; rest &= rest - 1) {
+            active[1 << std::countr_zero(rest)] = found->second;
+        }
+    }
+    return active;
+}
 
 Message listLines() {
     return Message(dbus_message_new_method_call(bus::service, bus::root, "org.freedesktop.DBus.ObjectManager",
@@ -113,15 +150,12 @@ Message encode(const std::string& line, const Call& call) {
     DBusMessageIter arguments;
     dbus_message_iter_init_append(message.get(), &arguments);
     for (const auto& argument : call.arguments) {
-        const char* characters = argument.c_str();
-        dbus_message_iter_append_basic(&arguments, DBUS_TYPE_STRING, &characters);
+        appendText(arguments, argument);
     }
-    DBusMessageIter dictionary;
-    dbus_message_iter_open_container(&arguments, DBUS_TYPE_ARRAY, "{sv}", &dictionary);
-    for (const auto& [key, value] : call.options) {
-        appendOption(dictionary, key, value);
+    if (!call.wanted.empty()) {
+        appendWanted(arguments, call.wanted);
     }
-    dbus_message_iter_close_container(&arguments, &dictionary);
+    appendOptions(arguments, call.options);
     return message;
 }
 

@@ -187,24 +187,27 @@ Result Session::report(const Failure& failure) {
     return translate(failure).result;
 }
 
-void Session::refuse(const Failure& failure, Done done) {
-    const auto result = report(failure);
-    done.callback(&result, done.data);
-}
-
-void Session::read(const std::string& service, const Shown& shown) {
+void Session::read(const std::string& service, int classes, const Shown& shown) {
     if (reading_) {
         show(service, shown);
         return;
     }
-    ask({"QueryAll"}, [this, service, shown](const std::optional<Failure>& failure, DBusMessage* reply) {
+    const Answered answered = [this, service, shown](const std::optional<Failure>& failure, DBusMessage* reply) {
         if (failure) {
             report(*failure);
         }
         reading_ = {failure, failure ? Statuses() : statusesIn(reply)};
         show(service, shown);
         reading_.reset();
-    });
+    };
+    ask({"Validate", {service}, forClasses(classes)},
+        [this, answered](const std::optional<Failure>& failure, DBusMessage* /*reply*/) {
+            if (failure) {
+                answered(failure, nullptr);
+            } else {
+                ask({"QueryAll"}, answered);
+            }
+        });
 }
 
 void Session::show(const std::string& service, const Shown& shown) {
@@ -227,37 +230,17 @@ void Session::show(const std::string& service, const Shown& shown) {
     shown(translation.result, {});
 }
 
-void Session::change(const std::vector<Call>& calls, Done done) {
-    proceed(calls, 0, done);
-}
-
-void Session::planChange(const Plan& plan, Done done) {
-    ask({"QueryAll"}, [this, plan, done](const std::optional<Failure>& failure, DBusMessage* reply) {
-        if (failure) {
-            refuse(*failure, done);
-        } else {
-            change(plan(statusesIn(reply)), done);
-        }
-    });
-}
-
-void Session::proceed(const std::vector<Call>& calls, std::size_t next, Done done) {
-    if (next == calls.size()) {
-        done.callback(&success, done.data);
-        return;
-    }
-    ask(calls[next], [this, calls, next, done](const std::optional<Failure>& failure, DBusMessage* reply) {
-        const auto& method = calls[next].method;
-        if (!failure && method == "Deactivate" && statusIn(reply).state == "mixed") {
-            doubt({"Unconfirmed", "only a part is off, since the server keeps a rule on; see \"xcapctl status\""},
-                  done);
-        } else if (!failure) {
-            proceed(calls, next + 1, done);
-        } else if (method != "ChangePassword" &&
-                   (next > 0 || failure->name == "Unconfirmed" || failure->name == DBUS_ERROR_NO_REPLY)) {
+void Session::change(const Call& call, Done done) {
+    ask(call, [this, method = call.method, done](const std::optional<Failure>& failure, DBusMessage* reply) {
+        const auto left = !failure && method == "Deactivate" ? statusIn(reply) : Status();
+        if (left.active() || left.state == "mixed") {
+            doubt({"Unconfirmed", "not all is off, since the server keeps a rule on; see \"xcapctl status\""}, done);
+        } else if (failure && method != "ChangePassword" &&
+                   (failure->name == "Unconfirmed" || failure->name == DBUS_ERROR_NO_REPLY)) {
             doubt(*failure, done);
         } else {
-            refuse(*failure, done);
+            const auto result = failure ? report(*failure) : success;
+            done.callback(&result, done.data);
         }
     });
 }

@@ -23,7 +23,6 @@ class Session {
 public:
     /// On success the statuses hold the service that was asked for.
     using Shown = std::function<void(const Result&, const Statuses&)>;
-    using Plan = std::function<std::vector<Call>(const Statuses&)>;
 
     /// `announce` registers the atom, which oFono allows only once the driver's probe has returned.
     /// `queries` are the dialled codes that make oFono read anew what it has cached of the interface.
@@ -34,16 +33,10 @@ public:
 
     /// oFono asks for one service after another, each from the callback of the last. One reading answers all of them,
     /// and so does one failure: oFono would cache the lot if only the last succeeded.
-    void read(const std::string& service, const Shown& shown);
+    /// `classes` are those that were asked for, which xcapd may refuse.
+    void read(const std::string& service, int classes, const Shown& shown);
 
-    /// Makes the calls in order, up to the first that fails.
-    void change(const std::vector<Call>& calls, Done done);
-
-    /// The same, where the calls depend on what the network has now.
-    void planChange(const Plan& plan, Done done);
-
-    void refuse(const Failure& failure, Done done);
-    Result report(const Failure& failure);
+    void change(const Call& call, Done done);
 
     /// Of the call that oFono is dispatching: the method, and the property or the dialled code.
     [[nodiscard]] bool isSettingProperty() const;
@@ -64,7 +57,7 @@ private:
     void ask(const Call& call, const Answered& answered);
     void send(const Message& message, Answered answered);
     void show(const std::string& service, const Shown& shown);
-    void proceed(const std::vector<Call>& calls, std::size_t next, Done done);
+    Result report(const Failure& failure);
     void doubt(const Failure& failure, Done done);
 
     const char* interface_;

@@ -1,10 +1,14 @@
-#include "classes.hpp"
 #include "drivers.hpp"
+#include "session.hpp"
 
 #include <ofono/dbus.h>
 
 namespace plugin {
 namespace {
+
+/// Of TS 27.007 7.4. Each of these services has one switch for all calls.
+constexpr int voice = 1;
+constexpr int video = 16;
 
 /// <m> of TS 27.007's +CLIP, +COLP and +CDIP.
 enum Presentation { NotPresented = 0, Presented = 1, PresentationUnknown = 2 };
@@ -18,7 +22,7 @@ Session& sessionOf(ofono_call_settings* atom) {
 
 void querySwitch(ofono_call_settings* atom, const std::string& service, int whenOn,
                  ofono_call_settings_status_cb_t callback, void* data) {
-    sessionOf(atom).read(service, [=](const Result& result, const Statuses& statuses) {
+    sessionOf(atom).read(service, voice, [=](const Result& result, const Statuses& statuses) {
         callback(&result, statuses.contains(service) && statuses.at(service).active() ? whenOn : NotPresented, data);
     });
 }
@@ -32,7 +36,7 @@ void queryCalledLine(ofono_call_settings* /*atom*/, ofono_call_settings_status_c
 /// "Default" switches oir off, which shows the number, so the subscription's mode is always "allowed". With the mode
 /// "restricted", oFono would answer *#31# with "disabled" while the number is hidden.
 void queryRestriction(ofono_call_settings* atom, ofono_call_settings_clir_cb_t callback, void* data) {
-    sessionOf(atom).read("oir", [=](const Result& result, const Statuses& statuses) {
+    sessionOf(atom).read("oir", voice, [=](const Result& result, const Statuses& statuses) {
         const auto status = statuses.contains("oir") ? statuses.at("oir") : Status();
         const auto whenShown = status.perCall ? OFONO_CLIR_OPTION_SUPPRESSION : OFONO_CLIR_OPTION_DEFAULT;
         callback(&result, status.active() ? OFONO_CLIR_OPTION_INVOCATION : whenShown,
@@ -42,16 +46,11 @@ void queryRestriction(ofono_call_settings* atom, ofono_call_settings_clir_cb_t c
 
 void setRestriction(ofono_call_settings* atom, int mode, ofono_call_settings_set_cb_t callback, void* data) {
     const auto options = mode == OFONO_CLIR_OPTION_SUPPRESSION ? Options{{"per-call", true}} : Options();
-    sessionOf(atom).change({Call::toSwitch(mode == OFONO_CLIR_OPTION_INVOCATION, "oir", options)}, {callback, data});
+    sessionOf(atom).change(Call::toSwitch(mode == OFONO_CLIR_OPTION_INVOCATION, "oir", options), {callback, data});
 }
 
 void setWaiting(ofono_call_settings* atom, int mode, int classes, ofono_call_settings_set_cb_t callback, void* data) {
-    if (Classes(classes).has(Classes::voice)) {
-        sessionOf(atom).change({Call::toSwitch(mode != 0, "cw")}, {callback, data});
-    } else {
-        sessionOf(atom).refuse({"NotSupported", "Ut has one switch for call waiting, which includes voice calls"},
-                               {callback, data});
-    }
+    sessionOf(atom).change(Call::toSwitch(mode != 0, "cw", forClasses(classes)), {callback, data});
 }
 
 int probeSettings(ofono_call_settings* atom, unsigned /*vendor*/, void* /*data*/) {
@@ -73,7 +72,7 @@ ofono_call_settings_driver settingsDriver(const char* name) {
             .colr_query = [](auto* atom, auto shown, void* data) { querySwitch(atom, "tir", Presented, shown, data); },
             .clir_set = setRestriction,
             .cw_query = [](auto* atom, int /*classes*/, auto shown,
-                           void* data) { querySwitch(atom, "cw", Classes::voice | Classes::video, shown, data); },
+                           void* data) { querySwitch(atom, "cw", voice | video, shown, data); },
             .cw_set = setWaiting};
 }
 

@@ -1,6 +1,7 @@
 """Measures each performance target beside its baseline, and prints them as a Markdown table."""
 
 import itertools
+import json
 import os
 import shutil
 import subprocess
@@ -10,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from card import slow_card
-from lab import PASSWORD, Caller, Keys, Lab, Server, context_switches, medians, row, run, unit_environment
+from lab import PASSWORD, Caller, Keys, Lab, Server, children_cpu_ms, context_switches, medians, row, run, unit_environment
 from search import search
 from subscribers import subscribers
 
@@ -177,9 +178,13 @@ def cost(document: str, call: Callable[[], object]) -> tuple[float, int]:
         return min(spent), daemon.anonymous_kb()
 
 
-def many_rules(size: int) -> tuple[float, int]:
+def rules_by_caller(size: int) -> str:
     rules = "".join(forwarding(f"r{n}", f'<cp:identity><cp:one id="sip:u{n}@example.org"/></cp:identity>') for n in range(size))
-    return cost(simservs("communication-diversion", rules + forwarding("cfu", "")), change)
+    return simservs("communication-diversion", rules + forwarding("cfu", ""))
+
+
+def many_rules(size: int) -> tuple[float, int]:
+    return cost(rules_by_caller(size), change)
 
 
 def many_identities(size: int) -> tuple[float, int]:
@@ -203,6 +208,31 @@ def scaling() -> None:
         row(f"CPU for 5,000 {name} beside 500, and RssAnon afterwards",
             f"{large / small:.1f} times ({large:.0f} ms, {small:.1f} ms), {left} kB", "15 at most; memory comes back",
             large / small <= 15 and left <= 3000)
+
+
+def apply_cost(size: int, switching: bool) -> float:
+    """Of the whole status, with a version to each entry. It includes xcapctl, which reads the file."""
+    with Lab() as lab:
+        (lab.folder / "document.xml").write_text(rules_by_caller(size))
+        daemon = lab.daemon(lab.digest_network("--document", str(lab.folder / "document.xml"))[1] | {"timeout": "120"})
+        spent = []
+        for _ in range(6):
+            wanted = json.loads(run("xcapctl", "--json", "status"))
+            for name, status in wanted.items():
+                status["if-version"] = status["version"]
+                if switching and name.startswith("rule/"):
+                    status["state"] = "inactive" if status["state"] == "active" else "active"
+            before = daemon.cpu_ms() + children_cpu_ms()
+            run("xcapctl", "apply", "-", stdin=json.dumps(wanted).encode())
+            spent.append(daemon.cpu_ms() + children_cpu_ms() - before)
+        return max(min(spent[::2]), min(spent[1::2]))  # switching off, and on
+
+
+def applying() -> None:
+    for what, switching in (("that is in force", False), ("that switches them all", True)):
+        small, large = apply_cost(500, switching), apply_cost(5000, switching)
+        row(f"CPU for `apply` of a file with 5,000 rules beside 500, {what}",
+            f"{large / small:.1f} times ({large:.0f} ms, {small:.1f} ms)", "15 at most", large / small <= 15)
 
 
 def many_lines() -> None:
@@ -233,6 +263,6 @@ def sizes() -> None:
 
 if __name__ == "__main__":
     print("| What | Measured | Target | Holds |\n|---|---|---|---|")
-    for benchmark in (counts, slow_network, kamailio, start_up, memory, idle, scaling, many_lines, subscribers, search, card, modems, sizes):
+    for benchmark in (counts, slow_network, kamailio, start_up, memory, idle, scaling, applying, many_lines, subscribers, search, card, modems, sizes):
         if benchmark.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             benchmark()

@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import re
+import resource
 import shutil
 import statistics
 import subprocess
@@ -29,6 +30,12 @@ def row(what: str, measured: str, target: str, holds: bool) -> None:
 
 def anonymous_kb(pid: int) -> int:
     return int(Path(f"/proc/{pid}/status").read_text().split("RssAnon:")[1].split()[0])
+
+
+def children_cpu_ms() -> float:
+    """Of the programs that have ended."""
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return (usage.ru_utime + usage.ru_stime) * 1000
 
 
 def context_switches(pid: int) -> int:

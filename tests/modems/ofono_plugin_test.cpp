@@ -167,7 +167,10 @@ TEST_F(OfonoPlugin, BarsWithTheRightPasswordOnly) {
     EXPECT_EQ(active(), Words{"acr"});
     EXPECT_EQ(set("CallBarring", "VoiceOutgoing", "all", "4711"), done);
     EXPECT_EQ(active(), (Words{"acr", "ocb"}));
+    rig.network().forgetEvents();
     EXPECT_EQ(set("CallBarring", "VoiceOutgoing", "international", "4711"), done);
+    EXPECT_EQ(rig.network().requests(), (Words{"xcap GET 200", "xcap PUT 200", "xcap GET 200", "xcap GET 200"}))
+        << "one change, and oFono's query after it";
     EXPECT_EQ(active(), (Words{"acr", "ocb-intl"}));
     EXPECT_TRUE(contains(get("CallBarring"), "'VoiceOutgoing': <'international'>"));
 
@@ -189,6 +192,15 @@ TEST_F(OfonoPlugin, BarsWithTheRightPasswordOnly) {
     for (const auto* password : {"4711", "9876", "8642"}) {
         EXPECT_FALSE(contains(log, password));
     }
+}
+
+TEST_F(OfonoPlugin, ShowsATimedRuleAndFailsWhereTheServerKeepsItOn) {
+    rig.shell("for id in cfu cfb cfnr cfnrc cfnl; do xcapctl deactivate rule/$id --erase; done");
+    rig.shell("xcapctl activate cfu +15555550100 --end +2h");
+    EXPECT_TRUE(contains(get("CallForwarding"), "'VoiceUnconditional': <'+15555550100'>"));
+    rig.network().fault("keep-foreign");
+    EXPECT_TRUE(contains(call("CallForwarding.DisableAll", "all"), "org.ofono.Error.Failed"));
+    EXPECT_TRUE(contains(dial("#002#"), "org.ofono.Error."));
 }
 
 TEST_F(OfonoPlugin, SwitchesCallerIdAndCallWaiting) {

@@ -51,7 +51,8 @@ TEST(Counts, TheUsualQueriesAreOneRequestEach) {
                                                   {"xcap", "get", "communication-diversion"}}) {
         EXPECT_EQ(requestsOf(network, daemon, command), Words{"xcap GET 200"}) << command.front();
     }
-    for (const auto* line : {"AT+CCFC=0,2", "AT+CCFC=0,2,,,1", "AT+CLCK=\"AO\",2", "AT+CCWA=1,2", "AT+CLIR?"}) {
+    for (const auto* line :
+         {"AT+CCFC=0,2", "AT+CCFC=0,2,,,1", "AT+CCFC=0,2,,,16", "AT+CLCK=\"AO\",2", "AT+CCWA=1,2", "AT+CLIR?"}) {
         EXPECT_EQ(requestsOf(network, daemon, {"at"}, line), Words{"xcap GET 200"}) << line;
     }
 }
@@ -63,6 +64,7 @@ TEST(Counts, AChangeByCodeOrAtCommandIsThreeRequests) {
     EXPECT_EQ(requestsOf(network, daemon, {"mmi", "**21*+15555550100#"}), threeRequests);
     EXPECT_EQ(requestsOf(network, daemon, {"at"}, "AT+CCFC=0,3,\"+15555550101\""), threeRequests);
     EXPECT_EQ(requestsOf(network, daemon, {"at"}, "AT+CCFC=0,0,,,1"), threeRequests);
+    EXPECT_EQ(requestsOf(network, daemon, {"at"}, "AT+CCFC=0,1,,,1"), threeRequests);
 }
 
 // Loading libraries is most of the time that a call of xcapctl takes on a fast network.

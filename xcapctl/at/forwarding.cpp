@@ -1,4 +1,4 @@
-#include "at/classes.hpp"
+#include "at/calls.hpp"
 
 #include <array>
 #include <fmt/core.h>
@@ -91,10 +91,11 @@ Lines forwarding(const Instruction& instruction, const Caller& call) {
     instruction.limit(layout.time + 1);
     const auto service = serviceFor(instruction);
     const auto mode = static_cast<Mode>(instruction.required(1, "mode", 4));
-    const Classes classes(instruction, layout.classes);
+    const auto classes = classesAt(instruction, layout.classes);
 
     if (mode == Mode::Query) {
-        return classes.query(service, call, [&layout](const Json& status) { return destinationOf(status, layout); });
+        return interrogate(instruction, service, classes, call,
+                           [&layout](const Json& status) { return destinationOf(status, layout); });
     }
     // Callers also fill the number in when they switch off, where it means nothing.
     const bool activate = mode == Mode::Enable || mode == Mode::Register;
@@ -106,7 +107,7 @@ Lines forwarding(const Instruction& instruction, const Caller& call) {
     if (service == "cfnrc" && !layout.takesUris) {
         options["with-cfnl"] = true;
     }
-    options.merge(classes.narrow(activate, service, call));
+    options["classes"] = classes;
     change(activate, service, std::move(options), call);
     return {};
 }

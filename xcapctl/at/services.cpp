@@ -1,6 +1,6 @@
 #include "at/services.hpp"
 
-#include "at/classes.hpp"
+#include "at/calls.hpp"
 #include "service_name.hpp"
 #include "text/text.hpp"
 
@@ -67,11 +67,13 @@ void requireGroupOff(std::string_view code, const Json& members, const Caller& c
     code.remove_prefix(code.starts_with("##") ? 2 : 1);
     const auto* group =
         std::ranges::find(simservs::groups, code.substr(0, code.find_first_of("*#")), &simservs::Group::mmiCode);
-    const auto concerned =
-        std::ranges::find_if(members, [](const Json& member) { return member.contains("other-rules"); });
+    const auto concerned = std::ranges::find_if(
+        members, [](const Json& member) { return isActive(member) || member.contains("other-rules"); });
     if (group != simservs::groups.end() && concerned != members.end()) {
+        const bool namesMedia = std::ranges::count(code, '*') > 1; // in its second field
         const auto media = ServiceName::find(concerned->value("service", "")).media;
-        requireOff(query(group->name, {{"media", media.empty() ? "audio" : media}}, call));
+        requireOff(
+            query(group->name, namesMedia ? Options{{"media", media.empty() ? "audio" : media}} : Options(), call));
     }
 }
 
@@ -107,11 +109,11 @@ Lines barring(const Instruction& instruction, const Caller& call) {
     instruction.limit(4);
     const auto service = barringFor(instruction);
     const auto mode = instruction.required(1, "mode", queryMode);
-    const Classes classes(instruction, 3);
+    const auto classes = classesAt(instruction, 3);
     if (mode == queryMode) {
-        return classes.query(service, call, [](const Json&) { return std::string(); });
+        return interrogate(instruction, service, classes, call, [](const Json&) { return std::string(); });
     }
-    auto options = classes.narrow(mode == 1, service, call);
+    Options options{{"classes", classes}};
     if (!instruction.text(2).empty()) {
         options["password"] = std::string(instruction.text(2));
     }
@@ -133,14 +135,12 @@ Lines barringPassword(const Instruction& instruction, const Caller& call) {
 
 Lines waiting(const Instruction& instruction, const Caller& call) {
     const auto mode = instruction.required(1, "mode", queryMode);
-    const Classes classes(instruction, 2);
-    if ((classes.sum() & Classes::voice) == 0) {
-        throw Failure("NotSupported", "+CCWA: Ut has no call waiting for video calls alone");
-    }
+    const auto classes = classesAt(instruction, 2);
+    const Options options{{"classes", classes}};
     if (mode == queryMode) {
-        return {isOn("cw", call) ? "+CCWA: 1,1" : fmt::format("+CCWA: 0,{}", classes.sum())};
+        return {isActive(query("cw", options, call)) ? "+CCWA: 1,1" : fmt::format("+CCWA: 0,{}", classes)};
     }
-    change(mode == 1, "cw", {}, call);
+    change(mode == 1, "cw", options, call);
     return {};
 }
 

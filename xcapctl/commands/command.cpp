@@ -6,10 +6,10 @@ namespace xcapctl {
 
 const std::vector<Command>& commands() {
     static const std::vector<Command> table{
-        statusCommand(), activateCommand(), deactivateCommand(), explainCommand(),
-        doctorCommand(), monitorCommand(),  backupCommand(),     restoreCommand(),
-        xcapCommand(),   mmiCommand(),      atCommand(),         changePasswordCommand(),
-        linesCommand(),  servicesCommand(), identitiesCommand(), resetCommand()};
+        statusCommand(),     activateCommand(), deactivateCommand(),     explainCommand(), doctorCommand(),
+        monitorCommand(),    backupCommand(),   restoreCommand(),        applyCommand(),   xcapCommand(),
+        mmiCommand(),        atCommand(),       changePasswordCommand(), linesCommand(),   servicesCommand(),
+        identitiesCommand(), resetCommand()};
     return table;
 }
 

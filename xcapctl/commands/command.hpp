@@ -53,6 +53,7 @@ std::string commandHelp(const Command& command);
 Command statusCommand();
 Command activateCommand();
 Command deactivateCommand();
+Command applyCommand();
 Command mmiCommand();
 Command changePasswordCommand();
 Command identitiesCommand();

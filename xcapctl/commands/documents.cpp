@@ -1,5 +1,5 @@
 #include "commands/invocation.hpp"
-#include "input/xml_file.hpp"
+#include "input/text_file.hpp"
 #include "output/private_file.hpp"
 #include "output/status_view.hpp"
 #include "text/text.hpp"
@@ -21,13 +21,6 @@ std::string operandOr(const Invocation& invocation, std::size_t index, std::stri
 XmlKind kindSelectedBy(std::string_view selector) {
     const auto steps = selector.substr(0, selector.find("?xmlns("));
     return steps.substr(steps.find_last_of("/]") + 1).starts_with('@') ? XmlKind::AttributeValue : XmlKind::Element;
-}
-
-std::string xmlFrom(const Invocation& invocation, const std::string& source, XmlKind kind) {
-    if (source == "-" && lookUp<std::string>(invocation.flags(), "password") == "-") {
-        throwUsage("standard input cannot hold both the password and the XML; give the XML in a file");
-    }
-    return readXml(source, kind);
 }
 
 std::string getNode(Invocation& invocation, const std::string& selector) {
@@ -54,7 +47,7 @@ void runBackup(Invocation& invocation) {
 }
 
 void runRestore(Invocation& invocation) {
-    const auto document = xmlFrom(invocation, invocation.operands().front(), XmlKind::Element);
+    const auto document = readXml(invocation.source(0), XmlKind::Element);
     invocation.change({bus::documentInterface, "Restore", {document}, invocation.flags(), Effect::Writes},
                       restoreReport);
 }
@@ -81,7 +74,7 @@ void runXcap(Invocation& invocation) {
     Call call{bus::documentInterface, "Delete", {selector}, invocation.flags(), Effect::Writes};
     if (verb == "put") {
         call.method = "Put";
-        call.arguments.push_back(xmlFrom(invocation, operandOr(invocation, 2, "-"), kindSelectedBy(selector)));
+        call.arguments.push_back(readXml(invocation.source(2), kindSelectedBy(selector)));
     }
     invocation.change(std::move(call),
                       [&verb](const Json&, Style) { return std::string(verb == "put" ? "Written.\n" : "Deleted.\n"); });

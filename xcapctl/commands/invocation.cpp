@@ -38,6 +38,14 @@ Invocation::Invocation(Arguments arguments)
     }
 }
 
+std::string Invocation::source(std::size_t index) const {
+    auto path = index < operands().size() ? operands()[index] : "-";
+    if (path == "-" && lookUp<std::string>(flags(), "password") == "-") {
+        throwUsage("standard input cannot hold both the password and the settings; give those in a file");
+    }
+    return path;
+}
+
 Daemon& Invocation::daemon() {
     return daemon_ ? *daemon_ : daemon_.emplace(settings_);
 }
@@ -54,7 +62,7 @@ std::optional<InterruptionNotice> Invocation::noticeFor(const Call& call) {
     return std::optional<InterruptionNotice>(std::in_place, failure, wantsJson());
 }
 
-void Invocation::change(Call call, const View& view) {
+Json Invocation::change(Call call, const View& view) {
     auto& options = call.options.value();
     if (lookUp<std::string>(options, "password") == "-") {
         options["password"] = readSecret("the barring password");
@@ -64,7 +72,7 @@ void Invocation::change(Call call, const View& view) {
     }
     const auto effect = call.effect;
     const auto notice = noticeFor(call);
-    const auto result = daemon().call(std::move(call));
+    auto result = daemon().call(std::move(call));
     try {
         show(result.is_null() ? Json::object() : result, view);
     } catch (const Failure& failure) {
@@ -74,6 +82,7 @@ void Invocation::change(Call call, const View& view) {
         }
         printError(fmt::format("the change is made, but: {}", failure.what()));
     }
+    return result;
 }
 
 } // namespace xcapctl

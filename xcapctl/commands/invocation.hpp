@@ -22,20 +22,25 @@ public:
     [[nodiscard]] bool wantsJson() const { return isSet(arguments_.globals, "json"); }
     [[nodiscard]] std::optional<std::uint32_t> timeoutSeconds() const { return settings_.timeoutSeconds; }
 
+    /// The operand that names a file to read: "-" where it is left out. Throws if the password is to come from there
+    /// too.
+    [[nodiscard]] std::string source(std::size_t index) const;
+
     /// Connects on first use.
     Daemon& daemon();
 
     /// Prints `result` as JSON, or as `view(result, style)` shows it to people.
     void show(const Json& result, const View& view) const;
 
-    /// Makes a call that may write, and shows its result. It reads a password of "-" from standard input.
-    void change(Call call, const View& view);
+    /// Makes a call that may write, shows its result and returns it. A password of "-" is read from standard input.
+    Json change(Call call, const View& view);
 
     /// To be kept while `call` is out. If that may write, an interrupted xcapctl says that the change may stand.
     [[nodiscard]] std::optional<InterruptionNotice> noticeFor(const Call& call);
 
     /// For a command that has shown its failure itself.
     void failWith(const Failure& failure) { exitCode_ = failure.exitCode(); }
+    void exitWith(int code) { exitCode_ = code; }
     [[nodiscard]] int exitCode() const { return exitCode_; }
 
 private:

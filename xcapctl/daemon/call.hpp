@@ -12,6 +12,7 @@ namespace xcapctl {
 
 using Option = std::variant<bool, std::uint32_t, std::string, std::vector<std::string>>;
 using Options = std::map<std::string, Option>;
+using Statuses = std::map<std::string, Options>;
 
 /// A method of a line: some strings, then a dictionary of options.
 struct Call {
@@ -21,6 +22,7 @@ struct Call {
     std::optional<Options> options = Options();
     Effect effect = Effect::Reads;
     std::optional<std::vector<std::string>> list{}; ///< an array, between the strings and the options
+    std::optional<Statuses> statuses{};             ///< the same
 };
 
 inline Call mmiCall(std::string_view code, Options options = {}) {

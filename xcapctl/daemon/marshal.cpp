@@ -27,6 +27,15 @@ sdbus::Variant toVariant(const std::string& key, const Option& option) {
     return std::visit([](const auto& held) { return sdbus::Variant(held); }, option);
 }
 
+std::map<std::string, sdbus::Variant> toDictionary(const Options& options) {
+    std::map<std::string, sdbus::Variant> dictionary;
+    for (const auto& [key, option] : options) {
+        checkCarriable(key, "a key");
+        dictionary.emplace(key, toVariant(key, option));
+    }
+    return dictionary;
+}
+
 template <typename Wire, typename Held = std::int64_t>
 Json readScalar(sdbus::Message& message) {
     Wire wire{};
@@ -78,12 +87,16 @@ void writeArguments(sdbus::Message& message, const Call& call) {
         }
         message << *call.list;
     }
-    if (call.options) {
-        std::map<std::string, sdbus::Variant> options;
-        for (const auto& [key, option] : *call.options) {
-            options.emplace(key, toVariant(key, option));
+    if (call.statuses) {
+        std::map<std::string, std::map<std::string, sdbus::Variant>> statuses;
+        for (const auto& [service, status] : *call.statuses) {
+            checkCarriable(service, "the name of a service");
+            statuses.emplace(service, toDictionary(status));
         }
-        message << options;
+        message << statuses;
+    }
+    if (call.options) {
+        message << toDictionary(*call.options);
     }
 }
 

@@ -232,7 +232,7 @@ std::string reportOn(const std::vector<const Json*>& statuses, Style style) {
 
 std::string restoreReport(const Json& result, Style style) {
     const bool dryRun = result.contains("requests");
-    std::string report = "Nothing to change: the network has these settings already.\n";
+    std::string report(nothingDiffers);
     if (result.value("changed", false)) {
         const auto services = join(result.value("also-changed", Strings()), ", ");
         report = wrapped(fmt::format("{}{}{}", dryRun ? "Dry run, nothing was written. Would restore" : "Restored",

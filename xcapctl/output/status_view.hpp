@@ -18,6 +18,7 @@ std::string statusReports(const Json& statuses, Style style);
 /// What a restore has done, or would do.
 std::string restoreReport(const Json& result, Style style);
 
+inline constexpr std::string_view nothingDiffers = "Nothing to change: the network has these settings already.\n";
 inline constexpr std::string_view passwordChanged = "The barring password is changed.\n";
 
 } // namespace xcapctl

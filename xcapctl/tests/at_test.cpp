@@ -77,25 +77,26 @@ protected:
 
 TEST_F(At, EachChangeBecomesItsCall) {
     for (const auto& [line, call] : std::vector<std::pair<std::string, std::string>>{
-             {R"(AT+CCFC=2,3,"+15551234567",145,1,,,20)", "Activate cfnr target=+15551234567 timer=20"},
-             {R"(at + ccfc = 0, 3, "15551234567", 145, 7, "", 128, 20)", "Activate cfu target=+15551234567"},
-             {R"(AT+CCFC=5,3,"0123",129,16,,,0)", "Activate conditional-forwarding media=video target=0123"},
-             {"AT+CCFC=1,1", "Activate cfb"},
-             {R"(AT+CCFC=3,0,"123",129,0)", "Deactivate cfnrc with-cfnl=yes"},
-             {R"(AT+CCFC=3,3,"123")", "Activate cfnrc target=123 with-cfnl=yes"},
-             {"AT+CCFC=3,1,,,16", "Activate cfnrc media=video with-cfnl=yes"},
-             {"AT+CCFC=3,4", "Deactivate cfnrc erase=yes with-cfnl=yes"},
-             {"AT+CCFCU=3,0", "Deactivate cfnrc"},
-             {"AT+CCFC=4,4", "Deactivate all-forwarding erase=yes"},
-             {R"(AT+CCFCU=2,3,2,145,"+15551234567",1,"","",,20)", "Activate cfnr target=+15551234567 timer=20"},
-             {R"(AT+CCFCU=0,3,2,1,"1555")", "Activate cfu target=+1555"},
-             {R"(AT+CCFCU=7,3,1,0,"sip:A@b;x=\22,y")", "Activate cfnl target=sip:A@b;x=\",y"},
-             {R"(AT+CLCK="ao",1,"12 4")", "Activate ocb password=12 4"},
-             {R"(AT+CLCK="OX",1)", "Activate ocb-intl-exhc"},
-             {R"(AT+CLCK="AC",0,"",255)", "Deactivate incoming-barring"},
+             {R"(AT+CCFC=2,3,"+15551234567",145,1,,,20)", "Activate cfnr classes=1 target=+15551234567 timer=20"},
+             {R"(at + ccfc = 0, 3, "15551234567", 145, 7, "", 128, 20)", "Activate cfu classes=7 target=+15551234567"},
+             {R"(AT+CCFC=5,3,"0123",129,16,,,0)", "Activate conditional-forwarding classes=16 target=0123"},
+             {"AT+CCFC=1,1", "Activate cfb classes=7"},
+             {R"(AT+CCFC=3,0,"123",129,0)", "Deactivate cfnrc classes=7 with-cfnl=yes"},
+             {R"(AT+CCFC=3,3,"123")", "Activate cfnrc classes=7 target=123 with-cfnl=yes"},
+             {"AT+CCFC=3,1,,,16", "Activate cfnrc classes=16 with-cfnl=yes"},
+             {"AT+CCFC=3,4", "Deactivate cfnrc classes=7 erase=yes with-cfnl=yes"},
+             {"AT+CCFCU=3,0", "Deactivate cfnrc classes=7"},
+             {"AT+CCFC=4,4", "Deactivate all-forwarding classes=7 erase=yes"},
+             {R"(AT+CCFCU=2,3,2,145,"+15551234567",1,"","",,20)",
+              "Activate cfnr classes=1 target=+15551234567 timer=20"},
+             {R"(AT+CCFCU=0,3,2,1,"1555")", "Activate cfu classes=7 target=+1555"},
+             {R"(AT+CCFCU=7,3,1,0,"sip:A@b;x=\22,y")", "Activate cfnl classes=7 target=sip:A@b;x=\",y"},
+             {R"(AT+CLCK="ao",1,"12 4")", "Activate ocb classes=7 password=12 4"},
+             {R"(AT+CLCK="OX",1)", "Activate ocb-intl-exhc classes=7"},
+             {R"(AT+CLCK="AC",0,"",255)", "Deactivate incoming-barring classes=255"},
              {R"(AT+CPWD="AB","1234","5678")", "ChangePassword 1234 5678"},
-             {"AT+CCWA=,1", "Activate cw"},
-             {"AT+CCWA=1,0,1", "Deactivate cw"},
+             {"AT+CCWA=,1", "Activate cw classes=7"},
+             {"AT+CCWA=1,0,1", "Deactivate cw classes=1"},
              {"AT+CLIR=0", "Deactivate oir"},
              {"AT+CLIR=1", "Activate oir"},
              {"AT+CLIR=2", "Deactivate oir per-call=yes"},
@@ -107,20 +108,14 @@ TEST_F(At, EachChangeBecomesItsCall) {
     }
 }
 
-TEST_F(At, VoiceAloneLeavesAVideoRuleAsItIs) {
-    replies["Query cfu media=video"] = status("inactive");
-    send("AT+CCFC=0,0,,,1;+CCFC=0,0,,,7");
-    EXPECT_THAT(writes, ElementsAre("Deactivate cfu media=audio", "Deactivate cfu"));
-}
-
 TEST_F(At, AQueryGivesALineForEachActiveClass) {
-    replies["Query cfnr"] =
+    replies["Query cfnr"] = replies["Query cfnr classes=1"] =
         status("active", {{"service", "cfnr"}, {"target", "tel:+1555"}, {"number", "+1555"}, {"timer", 20}});
-    replies["Query cfnr media=video"] = status("active", {{"target", "sip:\"\r\nOK@é"}});
+    replies["Query cfnr classes=16"] = status("active", {{"target", "sip:\"\r\nOK@é"}});
     replies["Mmi *#33#"] = {{"ocb", status("active")}};
     replies["Query oip"] = status("active");
     replies["Query oir"] = status("inactive", {{"per-call", true}});
-    replies["Mmi *#61#"] = {{"cfnr", replies["Query cfnr"]}, {"cfnr/video", replies["Query cfnr media=video"]}};
+    replies["Mmi *#61#"] = {{"cfnr", replies["Query cfnr"]}, {"cfnr/video", replies["Query cfnr classes=16"]}};
     replies["Mmi *#61**11#"] = {{"cfnr", replies["Query cfnr"]}};
 
     EXPECT_EQ(send("AT+CCFC=2,2"), R"(+CCFC: 1,1,"+1555",145,,,20 | +CCFC: 1,16,"sip:\22\0D\0AOK@\C3\A9",129 | OK)");
@@ -137,15 +132,14 @@ TEST_F(At, AQueryGivesALineForEachActiveClass) {
 }
 
 TEST_F(At, AGroupThatIsPartlyOnIsNeverOff) {
-    replies["Query all-forwarding media=audio"] =
-        status("mixed", {{"service", "all-forwarding"}, {"target", "tel:+1"}});
-    replies["Query all-barring media=audio"] = status("mixed", {{"service", "all-barring"}});
+    replies["Query all-forwarding classes=1"] = status("mixed", {{"service", "all-forwarding"}, {"target", "tel:+1"}});
+    replies["Query all-barring classes=1"] = status("mixed", {{"service", "all-barring"}});
     EXPECT_EQ(send(R"(AT+CCFC=4,2;+CLCK="AB",2)"), "+CCFC: 1,1 | +CLCK: 1,1 | OK");
 }
 
 TEST_F(At, AQueryNamesEachOtherRuleOnce) {
     const auto shadowed = status("inactive", {{"service", "cfu"}, {"other-rules", Strings{"rule/\"a"}}});
-    replies["Query cfu"] = replies["Query ocb"] = shadowed;
+    replies["Query cfu"] = replies["Query ocb classes=1"] = shadowed;
     replies["Mmi *#21#"] = {{"cfu", shadowed}, {"cfu/video", shadowed}};
     const std::string rule = R"( | +XCAP: "rule/\22a","active" | OK)";
     EXPECT_EQ(send("AT+CCFC=0,2"), "+CCFC: 0,7" + rule);
@@ -168,8 +162,8 @@ TEST_F(At, BadLinesWriteNothingAndNeverShowAPassword) {
     expect("+CME ERROR: 50", {"AT+CCFC=8,0", "AT+CCFC=0", "AT+CCFC=0,3", "AT+CCFC=0,0,,,,,,,", "AT+CLIR=3", "ATE2",
                               R"(AT+CLCK="AO","9876")", R"(AT+CPWD="AB","9876")", R"(AT+XCAP="activate","cfx")",
                               R"(AT+XCAP="on","cw")", R"(AT+CCFCU=0,1,0,0,"123")"});
-    expect("+CME ERROR: 4", {"AT+CCFC=0,0,,,4", "AT+CCFCU=6,0", R"(AT+CLCK="SC",0,"9876")", "ATD5551234;",
-                             "AT+CCWA=,1,16", R"(AT+CCFC=0,3,"1",129,1,"2")"});
+    expect("+CME ERROR: 4",
+           {"AT+CCFCU=6,0", R"(AT+CLCK="SC",0,"9876")", "ATD5551234;", R"(AT+CCFC=0,3,"1",129,1,"2")"});
     EXPECT_THAT(causes, testing::Not(testing::HasSubstr("9876")));
     EXPECT_THAT(causes, testing::HasSubstr("limit of 4096"));
 }

@@ -181,6 +181,8 @@ xcapclient::Wanted decodeStatus(const std::string& service, const bus::Dictionar
             wanted.state = decodeState(value);
         } else if (key == "per-call") {
             wanted.perCall = value.boolean();
+        } else if (key == "anonymous" && !value.boolean()) {
+            refuseOptions("'anonymous' can only be true; leave it out, or erase the rule and make it again");
         } else if (key == "narrows") {
             wanted.narrows = value.string();
         } else if (std::ranges::count(settable, key) > 0) {

@@ -365,6 +365,21 @@ std::vector<Status> knownStatuses(const View& view) {
     return statuses;
 }
 
+std::map<std::string, Status> statusesByName(const View& view) {
+    std::map<std::string, Status> statuses;
+    for (auto& status : knownStatuses(view)) {
+        statuses.emplace(status.service, std::move(status));
+    }
+    for (const auto& section : view) {
+        for (const auto& rule : section.rules) {
+            if (rule.service != nullptr && section.flaw.empty()) {
+                statuses.emplace(rule.ownLabel(), singleRuleStatus(view, section, rule, rule.ownLabel()));
+            }
+        }
+    }
+    return statuses;
+}
+
 std::vector<Status> allStatuses(const View& view) {
     for (const auto& service : services) {
         requireReadable(view, Subject::of(service));

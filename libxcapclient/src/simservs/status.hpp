@@ -31,6 +31,9 @@ std::vector<Status> knownStatuses(const View& view);
 /// The same, but it throws as requireReadable() rather than leave one out.
 std::vector<Status> allStatuses(const View& view);
 
+/// The known statuses by name, with each rule of a service as rule/ID too.
+std::map<std::string, Status> statusesByName(const View& view);
+
 /// The rule that speaks for a service: the one in force, else the first live standing one, else the first.
 const Rule* leadingRule(const Section& section, const Service& service, Media media);
 

@@ -16,16 +16,19 @@ namespace {
 /// Each is an edit of the whole document.
 constexpr std::size_t mostRulesMade = 100;
 
-bool sameList(std::vector<std::string> one, std::vector<std::string> other) {
-    std::ranges::sort(one);
-    std::ranges::sort(other);
-    return one == other;
+bool sameList(const std::vector<std::string>& one, const std::vector<std::string>& other) {
+    const auto keys = [](const std::vector<std::string>& list) {
+        std::set<std::string> parties;
+        std::ranges::transform(list, std::inserter(parties, parties.end()), partyKey);
+        return parties;
+    };
+    return keys(one) == keys(other);
 }
 
 /// The settings of `wanted` that `status` does not have already.
-Options differingSettings(const Options& wanted, const Status& status) {
+Options differingSettings(const Options& wanted, const Status& status, std::string_view country) {
     Options options{.classes = wanted.classes};
-    if (wanted.target != status.target && wanted.target != status.number) {
+    if (wanted.target && !hasTarget(status, *wanted.target, country)) {
         options.target = wanted.target;
     }
     if (wanted.timer != status.timer) {
@@ -59,11 +62,12 @@ bool isToBeOn(const Entry& entry, const Status& status) {
 }
 
 /// No value where the service is as it is wanted.
-std::optional<Request> serviceRequest(const Entry& entry, const Status& status) {
+std::optional<Request> serviceRequest(const Entry& entry, const Status& status, Action action,
+                                      std::string_view country) {
     const auto& wanted = entry.wanted;
-    auto options = differingSettings(wanted.options, status);
+    auto options = differingSettings(wanted.options, status, country);
     const bool wasOn = status.state == State::Active;
-    if (isToBeOn(entry, status)) {
+    if (action == Action::Activate) {
         const bool keepsPeriod = !wanted.state && !wanted.options.start && !wanted.options.end;
         if (wasOn && isEmpty(options) && (keepsPeriod || samePeriod(wanted.options, status))) {
             return std::nullopt;
@@ -77,7 +81,7 @@ std::optional<Request> serviceRequest(const Entry& entry, const Status& status) 
     if (erases || (status.state == State::NotProvisioned && !options.target && !options.identities)) {
         options = {.classes = options.classes};
     }
-    const bool perCallDiffers = wanted.perCall && status.perCall && wanted.perCall != status.perCall;
+    const bool perCallDiffers = wanted.perCall && *wanted.perCall != status.perCall.value_or(false);
     if (!isEmpty(options)) {
         auto request = Request::make(Action::Activate, entry.label(), options);
         request.action = Action::Deactivate; // which writes the settings, and leaves the service off
@@ -90,7 +94,7 @@ std::optional<Request> serviceRequest(const Entry& entry, const Status& status) 
 }
 
 /// No value where the rule has the wanted settings, or is to be off and is missing or over.
-std::optional<Request> remakeRequest(const Entry& entry, const Status& status, Time now) {
+std::optional<Request> remakeRequest(const Entry& entry, const Status& status, const LineFacts& facts) {
     const auto& wanted = entry.wanted.options;
     const bool on = isToBeOn(entry, status);
     const auto keptIfLeftOut = [](const auto& given, const auto& held) { return given ? given : held; };
@@ -99,11 +103,11 @@ std::optional<Request> remakeRequest(const Entry& entry, const Status& status, T
     options.end = keptIfLeftOut(wanted.end, status.end);
     options.callers = keptIfLeftOut(wanted.callers, status.callers);
     options.anonymous = wanted.anonymous || status.anonymous;
-    const bool same = isEmpty(differingSettings(wanted, status)) && samePeriod(options, status) &&
+    const bool same = isEmpty(differingSettings(wanted, status, facts.country)) && samePeriod(options, status) &&
                       options.anonymous == status.anonymous.has_value() &&
                       (!options.callers || (status.callers && sameList(*options.callers, *status.callers)));
     const bool missing = status.state == State::NotProvisioned;
-    if ((same && !missing) || (!on && (missing || parseGivenTime(options.end, "end").value_or(noEnd) <= now))) {
+    if ((same && !missing) || (!on && (missing || parseGivenTime(options.end, "end").value_or(noEnd) <= facts.now))) {
         return std::nullopt;
     }
     const auto service = keptIfLeftOut(entry.wanted.narrows, status.narrows);
@@ -126,19 +130,13 @@ public:
 
     const View& view() {
         if (!view_) {
-            for (auto& status : knownStatuses(view_.emplace(document_, facts_))) {
-                statuses_.emplace(status.service, std::move(status));
-            }
+            statuses_ = statusesByName(view_.emplace(document_, facts_));
             facts_ = view_->facts();
         }
         return *view_;
     }
 
-    Status status(const Entry& entry) {
-        const auto& current = view();
-        const auto found = statuses_.find(entry.label());
-        return found != statuses_.end() ? found->second : statusOf(current, entry.subject, entry.media);
-    }
+    Status status(const Entry& entry) { return entry.statusIn(view(), statuses_); }
 
     void carryOut(const Request& request) {
         forget();
@@ -181,23 +179,63 @@ private:
     std::map<std::string, Status> statuses_;
 };
 
+/// Does `step`, and names the entry in its error.
+template <typename Step>
+void forEntry(const Entry& entry, const Step& step) {
+    try {
+        step();
+    } catch (const Error& error) {
+        const auto label = text::excerpt(entry.label());
+        if (std::string_view(error.what()).starts_with(label)) {
+            throw;
+        }
+        throw Error(error.code(), fmt::format("{}: {}", label, error.what()), error.reason());
+    }
+}
+
+/// A service's entry and that of its timed rule speak of the same target and period.
+void requireRuleKept(const Options& wanted, const Status& before, const Status& after) {
+    if ((wanted.target && before.target != after.target) || (wanted.start && before.start != after.start) ||
+        (wanted.end && before.end != after.end)) {
+        throw Error(ErrorCode::Rejected,
+                    fmt::format("{} and its service are given different targets or times. Nothing was written; make "
+                                "them agree, or leave one out",
+                                text::excerpt(before.service)));
+    }
+}
+
+/// Passing over "callers" would forward or bar every call.
+void checkKeysFit(const Entry& entry) {
+    const auto& wanted = entry.wanted;
+    const bool isRule = entry.subject.isRule();
+    if (!isRule && (wanted.options.callers || wanted.options.anonymous || wanted.narrows)) {
+        throw Error(ErrorCode::InvalidArgs, R"("callers", "anonymous" and "narrows" are for a rule/ID)");
+    }
+    if (wanted.perCall && (isRule || entry.subject.members.front().kind() != Kind::Restriction)) {
+        throw Error(ErrorCode::InvalidArgs, R"("per-call" is for oir and tir)");
+    }
+}
+
 /// Those entries that are to be on, or those that are to be off. Rules come first, since a service's status may be
 /// theirs.
 void editEntries(Draft& draft, std::span<const Entry* const> entries, Action action) {
-    std::vector<Request> remakes;
+    std::vector<std::pair<const Entry*, Request>> remakes;
     std::set<std::string> switched;
+    const auto country = draft.view().facts().country;
     for (const auto* entry : entries) {
         if (!entry->subject.isRule()) {
             continue;
         }
-        const auto status = draft.status(*entry);
-        auto remake = remakeRequest(*entry, status, draft.view().facts().now);
-        if ((remake || status.state == State::Active) != (action == Action::Activate)) {
-            switched.insert(entry->label());
-        }
-        if (remake) {
-            remakes.push_back(std::move(*remake));
-        }
+        forEntry(*entry, [&] {
+            const auto status = draft.status(*entry);
+            auto remake = remakeRequest(*entry, status, draft.view().facts());
+            if ((remake || status.state == State::Active) != (action == Action::Activate)) {
+                switched.insert(entry->label());
+            }
+            if (remake) {
+                remakes.emplace_back(entry, std::move(*remake));
+            }
+        });
     }
     if (remakes.size() > mostRulesMade) {
         throw Error(ErrorCode::InvalidArgs,
@@ -205,15 +243,27 @@ void editEntries(Draft& draft, std::span<const Entry* const> entries, Action act
                                 "call is {}",
                                 remakes.size(), mostRulesMade));
     }
-    for (const auto& request : remakes) {
-        draft.carryOut(request);
+    for (const auto& remake : remakes) {
+        forEntry(*remake.first, [&] { draft.carryOut(remake.second); });
     }
     draft.switchRules(std::move(switched), action);
+    std::vector<std::pair<const Entry*, Status>> rules;
     for (const auto* entry : entries) {
-        if (const auto request =
-                entry->subject.isRule() ? std::nullopt : serviceRequest(*entry, draft.status(*entry))) {
-            draft.carryOut(*request);
+        if (entry->subject.isRule()) {
+            rules.emplace_back(entry, draft.status(*entry));
         }
+    }
+    for (const auto* entry : entries) {
+        forEntry(*entry, [&] {
+            if (const auto request = entry->subject.isRule()
+                                         ? std::nullopt
+                                         : serviceRequest(*entry, draft.status(*entry), action, country)) {
+                draft.carryOut(*request);
+            }
+        });
+    }
+    for (const auto& [entry, before] : rules) {
+        requireRuleKept(entry->wanted.options, before, draft.status(*entry));
     }
 }
 
@@ -221,6 +271,29 @@ void editEntries(Draft& draft, std::span<const Entry* const> entries, Action act
 
 std::string Entry::label() const {
     return subject.isRule() ? subject.rule : labelOf(subject.name, media.value_or(Media::Audio));
+}
+
+Status Entry::statusIn(const View& view, const std::map<std::string, Status>& known) const {
+    if (const auto found = known.find(label()); found != known.end()) {
+        return found->second;
+    }
+    if (!subject.isRule()) {
+        requireReadable(view, subject);
+        return statusOf(view, subject, media);
+    }
+    for (const auto& section : view) {
+        if (section.holdsRules()) {
+            section.requireReadable(text::excerpt(label()));
+        }
+    }
+    return {label()};
+}
+
+bool hasTarget(const Status& status, const std::string& target, std::string_view country) {
+    // A local number that merely ends as the stored one does may be another phone.
+    const bool global = target.starts_with('+') || dialledNumber(target).value_or("").starts_with('+');
+    return target == status.number || target == status.target ||
+           (global && status.target && keepsNumber(target, *status.target, country));
 }
 
 std::vector<Entry> entriesOf(std::span<const Wanted> wanted, std::optional<unsigned> classes) {
@@ -237,6 +310,7 @@ std::vector<Entry> entriesOf(std::span<const Wanted> wanted, std::optional<unsig
                         fmt::format("{} {}", text::excerpt(entry.label()),
                                     each.state == State::Mixed ? "cannot be mixed" : "is named twice"));
         }
+        forEntry(entry, [&entry] { checkKeysFit(entry); });
         if (!entry.subject.isRule() && !entry.media) {
             entry.wanted.options.classes = classes;
         }
@@ -257,11 +331,11 @@ xml::Document editTowards(xml::Document document, std::span<const Entry> entries
     std::vector<const Entry*> on;
     std::vector<const Entry*> off;
     for (const auto& entry : entries) {
-        if (!entry.subject.isRule()) {
-            requireReadable(draft.view(), entry.subject);
+        const auto status = draft.status(entry);
+        if (const auto& version = entry.wanted.options.ifVersion; version != status.version) {
+            requireVersion(draft.view(), entry.subject, version); // it searches the document
         }
-        requireVersion(draft.view(), entry.subject, entry.wanted.options.ifVersion);
-        (isToBeOn(entry, draft.status(entry)) ? on : off).push_back(&entry);
+        (isToBeOn(entry, status) ? on : off).push_back(&entry);
     }
     editEntries(draft, off, Action::Deactivate);
     editEntries(draft, on, Action::Activate);

@@ -14,6 +14,7 @@ public:
     [[nodiscard]] xml::Document wanted(const simservs::IndexedDocument& baseline) const override;
     bool relax(const Refusal& refusal, const simservs::IndexedDocument& baseline) override;
     [[nodiscard]] bool undoesMisstored() const override { return true; }
+    [[nodiscard]] bool activates() const override;
     [[nodiscard]] std::vector<std::string> replacedTargets(const simservs::View& before) const override;
     [[nodiscard]] std::optional<simservs::NumberStyle> otherNumberStyle() const override {
         return respelling_.otherStyle();

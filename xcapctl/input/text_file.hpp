@@ -13,4 +13,12 @@ enum class XmlKind {
 /// XML declaration is dropped, since it may name another encoding. Throws InvalidArgs.
 std::string readXml(const std::string& path, XmlKind kind);
 
+/// The same for other text, in UTF-8 or UTF-16.
+std::string readText(const std::string& path);
+
+/// For messages.
+inline std::string nameOfFile(const std::string& path) {
+    return path == "-" ? "standard input" : path;
+}
+
 } // namespace xcapctl

@@ -1,14 +1,16 @@
-#include "input/xml_file.hpp"
+#include "input/text_file.hpp"
 
 #include "encoding/iconv_hook.hpp"
 #include "failure.hpp"
 #include "os/os.hpp"
 
 #include <cerrno>
+#include <cstdlib>
 #include <cstring>
 #include <expat.h>
 #include <fmt/core.h>
 #include <memory>
+#include <uniconv.h>
 #include <unistd.h>
 
 namespace xcapctl {
@@ -16,6 +18,22 @@ namespace xcapctl {
 namespace os = xcapclient::os;
 
 namespace {
+
+std::string bytesOf(const std::string& path, std::size_t mostMebibytes) {
+    const auto largest = mostMebibytes << 20U;
+    auto content = path == "-" ? os::readAll(STDIN_FILENO, largest) : os::readFile(path, largest);
+    if (!content) {
+        throwUsage(fmt::format("cannot read {}: {}", nameOfFile(path), std::strerror(errno)));
+    }
+    if (content->size() > largest) {
+        throwUsage(fmt::format("{} is larger than the limit of {} MiB", nameOfFile(path), mostMebibytes));
+    }
+    return std::move(*content);
+}
+
+bool hasUtf16Mark(std::string_view bytes) {
+    return bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF");
+}
 
 /// Expat hands whatever has no handler of its own to the default handler, as it was written but in UTF-8.
 std::string xmlAsUtf8(std::string_view bytes, XmlKind kind, std::string_view fileName) {
@@ -37,7 +55,7 @@ std::string xmlAsUtf8(std::string_view bytes, XmlKind kind, std::string_view fil
         static_cast<std::string*>(result)->append(markup, static_cast<std::size_t>(length));
     });
     // An editor that saves as UTF-16 leaves the declaration as it was, so the byte order mark decides.
-    if (bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF")) {
+    if (hasUtf16Mark(bytes)) {
         XML_SetEncoding(parser, "UTF-16");
     }
     // A backup is the server's own text, and some servers put white space before the declaration.
@@ -55,16 +73,22 @@ std::string xmlAsUtf8(std::string_view bytes, XmlKind kind, std::string_view fil
 } // namespace
 
 std::string readXml(const std::string& path, XmlKind kind) {
-    constexpr std::size_t largest = std::size_t{4} << 20U;
-    const auto name = path == "-" ? "standard input" : path;
-    const auto content = path == "-" ? os::readAll(STDIN_FILENO, largest) : os::readFile(path, largest);
-    if (!content) {
-        throwUsage(fmt::format("cannot read {}: {}", name, std::strerror(errno)));
+    return xmlAsUtf8(bytesOf(path, 4), kind, nameOfFile(path));
+}
+
+std::string readText(const std::string& path) {
+    auto bytes = bytesOf(path, 16);
+    if (!hasUtf16Mark(bytes)) {
+        return bytes;
     }
-    if (content->size() > largest) {
-        throwUsage(fmt::format("{} is larger than the limit of 4 MiB", name));
+    std::size_t length = 0;
+    const std::unique_ptr<std::uint8_t, decltype(&std::free)> utf8(
+        u8_conv_from_encoding("UTF-16", iconveh_error, bytes.data(), bytes.size(), nullptr, nullptr, &length),
+        std::free);
+    if (!utf8) {
+        throwUsage(fmt::format("cannot read {} as UTF-16; save it as UTF-8", nameOfFile(path)));
     }
-    return xmlAsUtf8(*content, kind, name);
+    return {utf8.get(), utf8.get() + length};
 }
 
 } // namespace xcapctl
