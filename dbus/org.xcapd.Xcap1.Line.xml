@@ -285,9 +285,11 @@
       Changed:
       @services: Names as in QueryAll, such as "cfu", "cfu/video" or "rule/ID".
 
-      A call has found that the state, target, timer, flags or list of these differ from what was last seen, or that
+      A call has found that the settings of these, and so their "version", differ from what was last seen, or that
       such a rule has come or gone. The call may have made the change itself. xcapd does not poll, so another device's
       change is found by the next call. A line's first read has nothing to differ from, and sends no signal.
+
+      It is also sent, with no call, when a period of a service starts or ends, and when a rule expires.
 
       It is sent after PropertiesChanged, and before the reply of that call. Anyone on the bus may hear it, so it holds
       only names: call QueryAll for the rest. A rule whose id has five digits in a row goes by the name of its "group".
@@ -326,11 +328,34 @@
     <!--
       Services:
 
-      The last known state of each service, group and rule/ID, by name. It is empty until a call has read the document,
-      and again after a swap of the card. A rule whose id has five digits in a row is left out, since they may be a
-      telephone number. Where there are more than 100 of rule/ID, all are left out; QueryAll has them.
+      The state of each service, group and rule/ID, by name, as the document that was last read gives it now. It changes
+      when a period starts or ends, by the server's clock and with no request. It is kept for each card across restarts
+      and Reset, and is back as soon as the card is known.
+
+      What is missing is unknown. That is everything with no card, or one whose document has never been read; after
+      Unconfirmed, what the call may have changed; and what depends on a start or an end after the next 64.
+
+      A rule whose id has five digits in a row is left out, since they may be a telephone number, and so is one whose
+      name has a line break or over 256 bytes. Where there are more than 100 of rule/ID, all are left out; QueryAll has
+      them.
     -->
     <property name="Services" type="a{ss}" access="read"/>
+
+    <!--
+      Checked:
+
+      When the document behind Services was last read, in Unix seconds by this device's clock; 0 if never. After a
+      restart it may be up to a day too early.
+    -->
+    <property name="Checked" type="t" access="read"/>
+
+    <!--
+      RulesListed:
+
+      While it is true, a rule/ID that leaves Services no longer exists. It is false where there are more than 100, and
+      while forwarding or barring is unknown.
+    -->
+    <property name="RulesListed" type="b" access="read"/>
 
     <!--
       Modem:

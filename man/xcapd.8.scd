@@ -16,8 +16,14 @@ SIM card (GBA) or a password (HTTP Digest).
 
 It stays in the foreground and owns the bus name org.xcapd.Xcap1 once its lines
 are ready. A _line_ is one SIM slot or reader, and is the object
-/org/xcapd/Xcap1/line/_name_. *xcapd* uses neither card nor network until it is
-asked. Method calls on one line run in order, and lines run in parallel.
+/org/xcapd/Xcap1/line/_name_. Method calls on one line run in order, and lines
+run in parallel.
+
+*xcapd* uses no network until it is asked. Where it has stored the states of some
+card's services, it reads which card is in when a line starts, to show them
+again in the property Services. That sends no PIN, and is given up after 5
+seconds. The states follow the starts and ends of timed rules, with a timer that
+runs only while one lies ahead, and does not wake the device.
 
 # FOUND LINES
 
@@ -96,7 +102,9 @@ These are the paths of a build for the prefix /usr.
 /var/lib/xcapd
 	For each line, the record of a refused PIN and the identities from
 	SetIdentities. For each card, what was found out about its server, which
-	*xcapctl reset* forgets. No key or PIN is stored.
+	*xcapctl reset* forgets; and in a file \*.services, the states of its
+	services and when they change, which hold no numbers and outlast a reset. No
+	key or PIN is stored.
 
 /usr/share/dbus-1/interfaces/org.xcapd.Xcap1.\*.xml
 	The documented D-Bus interfaces.

@@ -18,7 +18,7 @@ endforeach()
 
 # Everything but main(), for the tests to link.
 add_library(xcapd_parts STATIC
-    daemon.cpp event_loop.cpp log.cpp mask_identities.cpp process.cpp
+    alarm.cpp daemon.cpp event_loop.cpp log.cpp mask_identities.cpp process.cpp
     access/access.cpp access/polkit.cpp
     agents/agent_link.cpp agents/bearers.cpp agents/cards.cpp
     bus/caller_watch.cpp bus/decode_options.cpp bus/encode_results.cpp bus/line_object.cpp

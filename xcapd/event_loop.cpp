@@ -30,11 +30,20 @@ void EventLoop::cancel(const Timer& timer) {
 
 void EventLoop::turn(std::span<pollfd> descriptors, int milliseconds) {
     std::vector<pollfd> all(descriptors.begin(), descriptors.end());
+    for (const auto& [descriptor, task] : watched_) {
+        all.push_back({descriptor, POLLIN, 0});
+    }
     all.push_back({wakeUp_.get(), POLLIN, 0});
     if (::poll(all.data(), all.size(), shortenedByTimers(milliseconds)) < 0 && errno != EINTR) {
         throw std::system_error(errno, std::generic_category(), "poll");
     }
     std::copy_n(all.begin(), descriptors.size(), descriptors.begin());
+    for (const auto& each : std::span(all).subspan(descriptors.size())) {
+        if (const auto found = watched_.find(each.fd); each.revents != 0 && found != watched_.end()) {
+            const auto task = found->second; // it may unwatch itself
+            task();
+        }
+    }
     runTimers();
     if (all.back().revents != 0) {
         runPosted();

@@ -31,6 +31,10 @@ public:
     /// Harmless once the timer has fired.
     void cancel(const Timer& timer);
 
+    /// Runs `task` whenever the descriptor can be read.
+    void watch(int descriptor, Task task) { watched_[descriptor] = std::move(task); }
+    void unwatch(int descriptor) { watched_.erase(descriptor); }
+
     /// Sleeps until a task is due, one of `descriptors` is ready or the time has passed. Then runs what is due.
     void turn(std::span<pollfd> descriptors = {}, int milliseconds = forever);
 
@@ -43,6 +47,7 @@ private:
     std::mutex mutex_;
     std::vector<Task> posted_;
     std::map<Timer, Task> timers_;
+    std::map<int, Task> watched_;
     std::uint64_t timersMade_ = 0;
 };
 

@@ -1,5 +1,6 @@
 #include "client/bearer_choice.hpp"
 #include "client/dialect_memory.hpp"
+#include "client/feed_file.hpp"
 #include "client/identities.hpp"
 #include "client/place_choice.hpp"
 #include "config/parse_value.hpp"
@@ -43,6 +44,19 @@ bool readFindings(const client::CardMemory& memory) {
     return place || !client::recallHabits(memory).preferred.empty();
 }
 
+bool readFeed(const std::string& directory) {
+    const auto feed = client::FeedFile(directory, "card").read();
+    require(feed.timeline.moments.size() <= client::Timeline::mostMoments + 1, "the moments are bounded");
+    auto timeline = feed.timeline;
+    for (const auto& name : timeline.advanceTo(Time::max())) {
+        require(client::mayBeShown(name), "no signal holds a number");
+    }
+    for (const auto& [name, state] : feed.timeline.states) {
+        require(client::mayBeShown(name), "no property holds a number");
+    }
+    return !feed.timeline.states.empty();
+}
+
 void readSubscribers([[maybe_unused]] std::string_view input) {
 #ifdef XCAPD_SIMULATOR
     try {
@@ -63,7 +77,7 @@ void readSubscribers([[maybe_unused]] std::string_view input) {
 /// The input is read as each kind of file in state-dir, and as the simulator's subscribers.
 bool storedFiles(std::string_view input) {
     static const StateDirectory directory;
-    for (const auto* kind : {"found", "identities", "refused-pin"}) {
+    for (const auto* kind : {"found", "identities", "refused-pin", "services"}) {
         const auto path = directory.path + "/card." + kind;
         std::filesystem::remove(path); // ext4 flushes a file that is truncated
         std::ofstream(path, std::ios::binary) << input;
@@ -80,7 +94,8 @@ bool storedFiles(std::string_view input) {
     for (const auto& uri : identities.uris()) {
         require(xml::isCharacterData(uri) && uri.find_first_of(" \t\r\n") == std::string::npos, "a URI is one word");
     }
-    return readFindings({directory.path, "card"}) || marksAreWhole || !identities.uris().empty();
+    return readFeed(directory.path) || readFindings({directory.path, "card"}) || marksAreWhole ||
+           !identities.uris().empty();
 }
 
 } // namespace xcapclient::fuzz

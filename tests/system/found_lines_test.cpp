@@ -104,12 +104,31 @@ TEST_F(FoundLines, ASwapClearsTheServicesAndFailsTheCallsForTheOldCard) {
                                busName, linePath("sim1"), lineInterface, "Activate", "sa{sv}", "acr", "0"})));
     plug(slot("a", "two"), "a new card is in");
     monitor.waitFor("cw                unknown (was active)");
-    EXPECT_EQ(daemon->property("Services", "sim1").keys(), Words{});
     EXPECT_TRUE(failedWith(running.wait(), "SimError", "the card was changed"));
     daemon->process().waitFor("SimError: the card was changed", 2);
     network.process().signal(SIGCONT);
     EXPECT_EQ(daemon->call({"status", "acr"})["state"], "inactive");
     EXPECT_EQ(activeServices(network.document()), Words{"cw"});
+}
+
+TEST_F(FoundLines, TheServicesAreBackUnaskedWithTheirOwnCardAndNoOther) {
+    start(slot("a"));
+    auto monitor = daemon->startCtl({"monitor"});
+    daemon->call({"activate", "cfu", "+15555550100"});
+    monitor.waitFor("cfu               active");
+    network.forgetEvents();
+    plug("", "sim1: the line has gone");
+    plug(slot("a"), "sim1: found", 2);
+    monitor.waitFor("cfu               active", 2);
+
+    modem.command("insert " + folder.write("other", stranger));
+    plug(slot("a", "two"), "a new card is in");
+    daemon->call({"reset"}); // it comes after the unasked read
+    EXPECT_EQ(daemon->property("Services", "sim1").keys(), Words{});
+    modem.command("insert " + folder.write("first", fmt::format("imsi = {}\n", subscriber::imsi)));
+    plug(slot("a"), "a new card is in", 2);
+    monitor.waitFor("cfu               active", 3);
+    EXPECT_EQ(network.requests(), Words{});
 }
 
 TEST_F(FoundLines, XcapctlTakesTheOnlyLineWithACard) {

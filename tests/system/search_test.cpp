@@ -200,8 +200,8 @@ TEST_F(PlaceSearch, ASpoiltOrForeignFileCostsOnlyASearch) {
     const Network foreign;
     Daemon daemon(softCard());
     ASSERT_TRUE(succeeded(daemon.ctl({"status"})));
-    const auto file = std::filesystem::directory_iterator(daemon.stateDir())->path();
-    ASSERT_EQ(file.extension(), ".found");
+    const auto file = fmt::format("{}/soft-{}.found", daemon.stateDir(), subscriber::imsi);
+    ASSERT_TRUE(std::filesystem::exists(file));
     const auto sample = readFile(sourceFile("tests/system/released/state/places.found"));
     const auto requestsWith = [&](const std::string& content) {
         std::ofstream(file) << content;

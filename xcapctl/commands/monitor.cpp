@@ -23,6 +23,9 @@ public:
                 compare(line, "property", name, properties.value(name, ""));
             }
         }
+        if (properties.contains("RulesListed")) {
+            rulesListed_[line] = properties.value("RulesListed", false);
+        }
         if (properties.contains("Services")) {
             compareServices(line, properties.at("Services"));
         }
@@ -47,11 +50,11 @@ public:
 
 private:
     /// A service that is no longer listed, as after a swap of the card, is unknown. A rule that has gone
-    /// from among known services was erased.
+    /// was erased, unless xcapd has stopped listing rules.
     void compareServices(const std::string& line, Json services) {
-        const bool read = !services.empty();
+        const bool listed = rulesListed_[line];
         for (const auto& [service, state] : known_[line]["service"]) {
-            services.emplace(service, read && service.starts_with(rulePrefix) ? "not-provisioned" : "unknown");
+            services.emplace(service, listed && service.starts_with(rulePrefix) ? "not-provisioned" : "unknown");
         }
         for (const auto& [service, state] : services.items()) {
             compare(line, "service", service, state.get<std::string>());
@@ -87,6 +90,7 @@ private:
     const Invocation& invocation_;
     using Values = std::map<std::string, std::string>;
     std::map<std::string, std::map<std::string, Values>> known_; ///< by line and kind
+    std::map<std::string, bool> rulesListed_;                    ///< by line
 };
 
 void runMonitor(Invocation& invocation) {
@@ -111,8 +115,9 @@ Command monitorCommand() {
         .summary = "Show changes as they happen",
         .details = R"(Prints what xcapd knows of its lines and their services, then each change, a
 line each, until it is stopped. "changed" names the services with a new state,
-target, timer or list. With --json, each line is an object. xcapd does not poll
-the network, so another device's change shows after the next call.
+target, timer, list or period. With --json, each line is an object. Starts and
+ends show as they come. xcapd does not poll the network, so another device's
+change shows after the next call.
 
 Example:
   xcapctl monitor

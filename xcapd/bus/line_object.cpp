@@ -196,6 +196,10 @@ std::map<std::string, std::string> LineObject::Services() {
     return encode(shown_.info.services);
 }
 
+std::uint64_t LineObject::Checked() {
+    return static_cast<std::uint64_t>(shown_.info.checked.time_since_epoch().count());
+}
+
 /// What the modem manager says and what the calls have shown complete each other.
 LineObject::Values LineObject::currentValues() const {
     Values values{line_->info(), line_->place()};
@@ -230,6 +234,8 @@ void LineObject::announceChanges() {
     compare("State", before.info.state, shown_.info.state);
     compare("Authentication", before.info.authentication, shown_.info.authentication);
     compare("Services", before.info.services, shown_.info.services);
+    compare("Checked", before.info.checked, shown_.info.checked);
+    compare("RulesListed", before.info.rulesListed, shown_.info.rulesListed);
     compare("Modem", before.place.modem, shown_.place.modem);
     compare("Slot", before.place.slot, shown_.place.slot);
     compare("SlotEmpty", before.place.empty, shown_.place.empty);

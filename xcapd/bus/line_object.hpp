@@ -64,6 +64,8 @@ private:
     std::string State() override;
     std::string Authentication() override;
     std::map<std::string, std::string> Services() override;
+    std::uint64_t Checked() override;
+    bool RulesListed() override { return shown_.info.rulesListed; }
     std::string Modem() override { return shown_.place.modem; }
     std::uint32_t Slot() override { return shown_.place.slot; }
     bool SlotEmpty() override { return shown_.place.empty; }

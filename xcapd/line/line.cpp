@@ -10,6 +10,9 @@ namespace {
 /// An access check that takes longer has waited for a person, who has had the time to swap the card.
 constexpr std::chrono::seconds promptAccessCheck{1};
 
+/// For finding out unasked which card is in. A call that comes meanwhile has to wait.
+constexpr std::chrono::seconds patienceWithRecall{5};
+
 struct AwaitClose {
     void operator()(BusCardAgent* card) const { card->awaitClose(); }
 };
@@ -30,7 +33,9 @@ struct Line::Pending {
 Line::Line(const LineConfiguration& configuration, const Shared& shared)
     : name_(configuration.name), defaultTimeout_(configuration.settings.timeout()), shared_(shared),
       place_(configuration.place), found_(!configuration.slotPath.empty()), client_(settingsFor(configuration)),
-      info_(client_.info()), queue_(shared.loop, [this] { afterWork(); }) {
+      info_(client_.info()), alarm_(shared.loop, [this] { followTime(); }),
+      queue_(shared.loop, [this] { afterWork(); }) {
+    alarm_.set(info_.nextChange);
     description_.set(place_.description);
 }
 
@@ -79,6 +84,32 @@ void Line::setPlace(const CardPlace& place) {
     if (observer_ != nullptr) {
         observer_->infoChanged();
     }
+}
+
+void Line::setPaused(bool paused) {
+    queue_.setPaused(paused);
+    // Not before: the line that this one replaces may have been using the card, and storing what it wrote.
+    if (!paused && !std::exchange(recalled_, true) && !place_.empty) {
+        recall();
+    }
+}
+
+void Line::recall() {
+    queue_.submit({
+        .deadline = EventLoop::Clock::time_point::max(),
+        .work =
+            [this](std::chrono::milliseconds /*left*/, const std::stop_token& stop) {
+                const std::unique_ptr<BusCardAgent, AwaitClose> card(card_.get());
+                const Request unasked;
+                client_.recall({.timeout = patienceWithRecall, .stop = stop, .trace = traceSink(unasked)});
+            },
+        .finish =
+            [this](const std::optional<Failure>& failure) {
+                if (failure) {
+                    shared_.log.write(Priority::Debug, name_, "no stored states are shown: " + failure->message);
+                }
+            },
+    });
 }
 
 void Line::close(const Failure& reason, EventLoop::Task whenEnded) {
@@ -213,15 +244,30 @@ void Line::afterWork() {
         bearer_->releaseWhenIdle();
     }
     const auto before = std::exchange(info_, client_.info());
+    showInfo();
+    if (info_.cardChanges != before.cardChanges) {
+        queue_.failWaiting(Failure::cardChanged());
+    }
+}
+
+/// A call may be running. What else that has found is left to afterWork().
+void Line::followTime() {
+    auto now = client_.info();
+    now.state = info_.state;
+    now.authentication = info_.authentication;
+    now.cardChanges = info_.cardChanges;
+    info_ = std::move(now);
+    showInfo();
+}
+
+void Line::showInfo() {
+    alarm_.set(closed_ ? std::nullopt : info_.nextChange);
     const auto changes = client_.takeChanges();
     if (observer_ != nullptr) {
         observer_->infoChanged();
         if (!changes.empty()) {
             observer_->servicesChanged(changes);
         }
-    }
-    if (info_.cardChanges != before.cardChanges) {
-        queue_.failWaiting(Failure::cardChanged());
     }
 }
 

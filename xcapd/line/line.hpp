@@ -3,6 +3,7 @@
 #include "access/access.hpp"
 #include "agents/bearers.hpp"
 #include "agents/cards.hpp"
+#include "alarm.hpp"
 #include "bus/caller_watch.hpp"
 #include "bus/decode_options.hpp"
 #include "config/daemon_configuration.hpp"
@@ -59,15 +60,15 @@ public:
     void submit(Request request);
 
     [[nodiscard]] const std::string& name() const { return name_; }
-    /// As the last call left it.
+    /// As the last call left it, or the last start or end of a period.
     [[nodiscard]] const xcapclient::LineInfo& info() const { return info_; }
 
     [[nodiscard]] const CardPlace& place() const { return place_; }
     /// For news that needs no new line.
     void setPlace(const CardPlace& place);
 
-    /// While it is paused, it takes calls and starts none.
-    void setPaused(bool paused) { queue_.setPaused(paused); }
+    /// While it is paused, it takes calls and starts none. The first time that it is not, it looks for stored states.
+    void setPaused(bool paused);
 
     /// Fails the calls that have not started, and all later ones, with `reason`. Cancels the running call, which goes
     /// on if it has begun to write. Then releases the bearer, and has the loop run `whenEnded`. It does not wait, and
@@ -86,7 +87,10 @@ private:
     void lendCard(const LineConfiguration& configuration, xcapclient::Settings& settings);
     [[nodiscard]] AgentLink linkTo(const std::string& agent, const std::string& path, const char* interface) const;
     void finishWork(const Pending& pending, const std::optional<Failure>& failure);
+    void recall();
     void afterWork();
+    void followTime();
+    void showInfo();
     void end();
 
     std::string name_;
@@ -101,8 +105,10 @@ private:
     std::optional<Failure> closed_;
     EventLoop::Task whenEnded_;
     bool ended_ = false;
+    bool recalled_ = false;
     xcapclient::Client client_;
     xcapclient::LineInfo info_;
+    Alarm alarm_; ///< set only while a start or an end lies ahead
     Queue queue_; ///< last, so that its worker has ended before the client goes
 };
 

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <chrono>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -29,12 +31,18 @@ XCAPCLIENT_API std::string_view name(Authentication authentication);
 struct LineInfo {
     LineState state = LineState::Unknown;
     Authentication authentication = Authentication::Unknown;
-    std::map<std::string, State> services;
-    unsigned cardChanges = 0;   ///< goes up when a call finds another card than the one before
-    std::string homeOperator{}; ///< the card's MCC and MNC, such as "26201"; empty while they are not known
+    std::map<std::string, State> services; ///< as of now: they follow the starts and ends of timed rules
+    unsigned cardChanges = 0;              ///< goes up when a call finds another card than the one before
+    std::string homeOperator{};            ///< the card's MCC and MNC, such as "26201"; empty while they are not known
+
+    std::chrono::sys_seconds checked{}; ///< when the document was last read, by this machine's clock; zero for never
+    /// How long until the next start or end, time in suspend included. Then ask info() and takeChanges() again.
+    std::optional<std::chrono::milliseconds> nextChange{};
+    bool rulesListed = false; ///< a rule that has left `services` was erased, and is not just left out
 };
 
-/// One subscription. Calls block, and throw Error; use it from one thread at a time.
+/// One subscription. Calls block, and throw Error; use it from one thread at a time. Only info() and
+/// takeChanges() may be used during another thread's call.
 ///
 /// A change that returns has been read back: the network now does what was asked, and nothing else has changed.
 class XCAPCLIENT_API Client {
@@ -92,11 +100,15 @@ public:
     /// refused the PIN. Throws Failed where some of that is stored and cannot be removed; the rest is forgotten.
     void reset();
 
+    /// Gives info() the states that are stored for the card that is in, as any call does. It touches no network, sends
+    /// no PIN, and reads the card only if something is stored. With a soft card or none, the constructor has done it.
+    void recall(const Call& call = {});
+
     [[nodiscard]] LineInfo info() const;
 
-    /// The services and foreign rules whose state, target, timer or list the calls have found to differ since this was
-    /// last asked, or else since the first read. A rule whose id may hold a number goes by the name of its group,
-    /// as do all foreign rules where there are more than 100.
+    /// The services and foreign rules whose settings the calls have found to differ since this was last asked, or
+    /// else since the first read, and those for which a period has started or ended. A rule whose id may hold a number
+    /// goes by the name of its group, as do all foreign rules where there are more than 100.
     [[nodiscard]] std::vector<std::string> takeChanges();
 
 private:

@@ -95,6 +95,10 @@ void Client::reset() {
     line_->reset();
 }
 
+void Client::recall(const Call& call) {
+    line_->recall(call);
+}
+
 LineInfo Client::info() const {
     return line_->info();
 }

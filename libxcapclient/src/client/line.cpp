@@ -56,13 +56,51 @@ void checkClocks(std::optional<Time> countedFrom, const simservs::IndexedDocumen
 } // namespace
 
 Client::Line::Line(Configuration configuration)
-    : configuration_(std::move(configuration)), sim_(sim::makeSim(cardConfigOf(configuration_))) {}
+    : configuration_(std::move(configuration)), sim_(sim::makeSim(cardConfigOf(configuration_))) {
+    if (!sim_ || configuration_.sim.source == sim::Source::Soft) {
+        recall({});
+    }
+}
+
+void Client::Line::showFeedOf(const sim::Identity* card) {
+    if (feedCardId_ != (card != nullptr ? card->cardId : "")) {
+        feedCardId_.reset();
+        record_.useFile({}); // the former card's go even if the next step fails
+        record_.useFile({configuration_.sim.stateDirectory, client::FeedFile::nameFor(configuration_, card),
+                         configuration_.sim.warn});
+    }
+}
+
+void Client::Line::recall(const Call& call) {
+    const auto& directory = configuration_.sim.stateDirectory;
+    if (subscription_ || directory.empty()) {
+        return;
+    }
+    const auto context = Context(call.timeout.value_or(configuration_.timeout), call.stop, call.trace);
+    if (!sim_ || configuration_.sim.source == sim::Source::Soft) {
+        showFeedOf(sim_ ? &sim_->open(context) : nullptr);
+    } else if (client::FeedFile::existsForSomeCard(directory)) {
+        // A reader of its own, which has no PIN to send, and whose failure teaches later calls nothing.
+        auto config = cardConfigOf(configuration_);
+        config.pin = {};
+        auto reader = sim::makeSim(config);
+        const std::unique_ptr<sim::Sim, Finish> card(reader.get());
+        showFeedOf(&reader->open(context));
+        if (configuration_.sim.pin.empty()) {
+            sim_ = std::move(reader); // the first call need not read the files again
+        }
+    }
+}
 
 client::Subscription& Client::Line::enter(const Call& call, const Context& context) {
     context.throwIfCancelled();
     std::optional<auth::Card> card;
     if (sim_) {
         card.emplace(auth::Card{*sim_, sim_->open(context)});
+    }
+    showFeedOf(card ? &card->identity : nullptr);
+    feedCardId_ = card ? card->identity.cardId : "";
+    if (card) {
         if (const auto former = std::exchange(cardId_, card->identity.cardId); !former.empty() && former != cardId_) {
             context.trace("client", "another card is in: keys and identities are dropped");
             subscription_.reset();
@@ -86,21 +124,24 @@ client::Subscription& Client::Line::enter(const Call& call, const Context& conte
     return *subscription_;
 }
 
-void Client::Line::run(const Call& call, const Work& work) {
+void Client::Line::run(const Call& call, const Work& work, std::span<const simservs::Service> written) {
     const auto contextFor = [&call](const Configuration& configuration, Context::Duration spent) {
         return Context(call.timeout.value_or(configuration.timeout), call.stop, call.trace).afterWaiting(spent);
     };
     const std::unique_ptr<sim::Sim, Finish> card(sim_.get());
     auto context = contextFor(subscription_ ? subscription_->configuration() : configuration_, call.waited);
     const auto leave = [this, &context] {
+        record_.store();
         record_.sawScheme(subscription_ ? subscription_->scheme() : auth::Scheme::Unknown);
         if (subscription_) {
             subscription_->rememberDialect();
             subscription_->bearers().leave(context);
         }
     };
+    bool entered = false;
     try {
         auto& subscription = enter(call, context);
+        entered = true;
         context =
             contextFor(subscription.configuration(), context.timeout() - context.remaining()); // the card's timeout
         work(subscription, context);
@@ -114,7 +155,12 @@ void Client::Line::run(const Call& call, const Work& work) {
                         "the call waited for most of its timeout before it could start, and the rest was too short; "
                         "nothing has changed: try again, or give a longer timeout");
         }
-        record_.sawFailure(error);
+        if (!entered && error.code() == ErrorCode::SimError) {
+            feedCardId_.reset(); // no card is in, or it may be another one
+            record_.useFile({});
+        }
+        record_.sawFailure(error, written);
+        record_.store();
         // The answer to a locked password is often that to a wrong one (TS 23.011 3.1).
         if (error.reason() == Reason::PasswordWrong && ++subscription_->wrongPasswords() >= passwordAttempts) {
             throw Error(error.code(),
@@ -172,7 +218,7 @@ write::WriteResult Client::Line::transact(client::Subscription& subscription, co
 
 simservs::Report Client::Line::perform(const simservs::Request& request, const Call& call) {
     simservs::Report report;
-    run(call, [this, &request, &report](client::Subscription& subscription, const Context& context) {
+    const auto work = [this, &request, &report](client::Subscription& subscription, const Context& context) {
         auto& mailbox = subscription.mailbox();
         if (request.action == Action::Query) {
             const auto document = read(subscription, context).document;
@@ -189,7 +235,8 @@ simservs::Report Client::Line::perform(const simservs::Request& request, const C
         }
         mailbox.mark({&report.subject, 1}, subscription.country());
         mailbox.mark(report.members, subscription.country());
-    });
+    };
+    run(call, work, request.subject.isRule() ? simservs::services : request.subject.members);
     return report;
 }
 
@@ -291,7 +338,11 @@ void Client::Line::write(const xcap::Write& write, const Options& options, const
 
 void Client::Line::setIdentities(const std::vector<std::string>& uris, const Call& call) {
     run(call, [this, &uris](client::Subscription& subscription, const Context& /*context*/) {
+        const bool anotherUser = !sim_ && configuration_.xui.empty() && uris != subscription.registered();
         subscription.setIdentities(uris);
+        if (anotherUser) {
+            record_.sawNoDocument();
+        }
         if (configuration_.sim.stateDirectory.empty()) {
             unstoredIdentities_[cardId_] = uris;
         }

@@ -31,17 +31,21 @@ public:
     void write(const xcap::Write& write, const Options& options, const Call& call);
     void setIdentities(const std::vector<std::string>& uris, const Call& call);
     void reset();
+    void recall(const Call& call);
 
-    [[nodiscard]] const LineInfo& info() const { return record_.info(); }
+    [[nodiscard]] LineInfo info() const { return record_.info(); }
     std::vector<std::string> takeChanges() { return record_.takeChanges(); }
 
 private:
     using Work = std::function<void(client::Subscription&, const Context&)>;
 
     /// Checks which card is in, runs `work`, gives back a bearer that must not be kept, and records how that went.
-    void run(const Call& call, const Work& work);
+    /// `written` is what it may change.
+    void run(const Call& call, const Work& work, std::span<const simservs::Service> written = simservs::services);
     /// Finds out which card is in. Throws SimError if it is another one, and the call asks for the same.
     client::Subscription& enter(const Call& call, const Context& context);
+    /// Shows what is stored for that card, or for a line without one, unless a call has done so.
+    void showFeedOf(const sim::Identity* card);
     /// Reads the document, and takes note of it.
     write::Snapshot read(client::Subscription& subscription, const Context& context);
     void saw(client::Subscription& subscription, const simservs::IndexedDocument& document);
@@ -55,7 +59,8 @@ private:
     std::unique_ptr<client::Subscription> subscription_;
     std::map<std::string, std::vector<std::string>> unstoredIdentities_; ///< by card, where no state is kept
     client::LineRecord record_;
-    bool forgetFindings_ = false; ///< a reset came before any call had shown which card is in
+    std::optional<std::string> feedCardId_; ///< whose states a call has put into the record
+    bool forgetFindings_ = false;           ///< a reset came before any call had shown which card is in
 };
 
 } // namespace xcapclient

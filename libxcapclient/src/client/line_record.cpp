@@ -3,14 +3,11 @@
 #include "simservs/status.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
 #include <iterator>
+#include <utility>
 
 namespace xcapclient::client {
 namespace {
-
-/// The record stays in memory between calls, so it must not grow with the document.
-constexpr std::ptrdiff_t mostRulesByName = 100;
 
 LineState stateAfter(const Error& error, LineState before) {
     switch (error.code()) {
@@ -36,91 +33,117 @@ LineState stateAfter(const Error& error, LineState before) {
     }
 }
 
-bool isRule(std::string_view name) {
-    return name.starts_with(simservs::rulePrefix);
-}
-
-/// Anyone may read the record, and a rule may be named after the caller that it is for.
-bool mayHoldANumber(std::string_view name) {
-    constexpr int digitsInARow = 5;
-    const auto isDigit = [](char character, bool wanted) { return (character >= '0' && character <= '9') == wanted; };
-    return std::search_n(name.begin(), name.end(), digitsInARow, true, isDigit) != name.end();
-}
-
-/// Of its own settings. What overrides it, and the order of its list, are left aside.
-std::size_t fingerprintOf(const Status& status) {
-    auto text = fmt::format("{}\n{}\n{}\n{}\n{}\n{}\n{}\n{}\n", status.service, name(status.state),
-                            status.target.value_or(""), status.timer.value_or(0), status.perCall.value_or(false),
-                            status.summary.value_or(""), status.start.value_or(""), status.end.value_or(""));
-    for (const auto& [flag, on] : status.flags) {
-        text += fmt::format("{}={}\n", flag, on);
-    }
-    auto list = status.identities.value_or(std::vector<std::string>());
-    std::ranges::sort(list);
-    for (const auto& identity : list) {
-        text.append(identity).push_back('\n');
-    }
-    return std::hash<std::string>()(text);
-}
-
 } // namespace
 
-void LineRecord::sawDocument(const simservs::IndexedDocument& document) {
-    sawServer();
-    const auto statuses = simservs::knownStatuses(document.view());
-    const bool manyRules = std::ranges::count_if(statuses, isRule, &Status::service) > mostRulesByName;
-    info_.services = simservs::knownStates(document.view());
-    latest_.clear();
-    for (const auto& status : statuses) {
-        const bool goesByGroup = isRule(status.service) && (manyRules || mayHoldANumber(status.service));
-        if (isRule(status.service) && !goesByGroup) {
-            info_.services.emplace(status.service, status.state);
-        }
-        latest_[goesByGroup ? status.group.value_or("") : status.service] += fingerprintOf(status);
+LineInfo LineRecord::info() const {
+    const std::lock_guard lock(mutex_);
+    auto feed = feed_;
+    feed.advance();
+    auto info = info_;
+    info.rulesListed = feed.timeline.listsRules();
+    info.services = std::move(feed.timeline.states);
+    info.checked = feed.checked;
+    if (!feed.timeline.moments.empty()) {
+        info.nextChange = std::max(feed.timeline.moments.front().time - feed.now(), Feed::Duration::zero());
     }
+    return info;
+}
+
+void LineRecord::sawDocument(const simservs::IndexedDocument& document) {
+    auto feed = Feed::of(document.view());
+    Fingerprints fingerprints;
+    for (const auto& status : simservs::knownStatuses(document.view())) {
+        fingerprints[feed.timeline.publicName(status.service, status.group.value_or(""))] +=
+            std::hash<std::string>()(status.version);
+    }
+    unstored_ = true;
+    const std::lock_guard lock(mutex_);
+    info_.state = LineState::Ready;
+    passed_.merge(feed_.timeline.advanceTo(document.view().facts().now));
+    feed_ = std::move(feed);
+    latest_ = std::move(fingerprints);
     if (!reported_) {
         reported_ = latest_;
     }
 }
 
 void LineRecord::sawNoDocument() {
-    info_.services.clear();
+    unstored_ = true;
+    const std::lock_guard lock(mutex_);
+    feed_ = {};
     latest_.clear();
 }
 
-std::vector<std::string> LineRecord::takeChanges() {
-    if (!reported_ || *reported_ == latest_) {
-        return {};
+void LineRecord::useFile(FeedFile file) {
+    file_ = std::move(file);
+    auto feed = file_.read();
+    const std::lock_guard lock(mutex_);
+    feed_ = std::move(feed);
+}
+
+void LineRecord::store() {
+    if (std::exchange(unstored_, false)) {
+        std::unique_lock lock(mutex_);
+        const auto feed = feed_;
+        lock.unlock();
+        file_.write(feed);
     }
-    Fingerprints differing;
-    std::ranges::set_symmetric_difference(*reported_, latest_, std::inserter(differing, differing.end()));
-    reported_ = latest_;
-    std::vector<std::string> names;
-    std::ranges::transform(differing, std::back_inserter(names), &Fingerprints::value_type::first);
-    return names;
+}
+
+std::vector<std::string> LineRecord::takeChanges() {
+    const std::lock_guard lock(mutex_);
+    auto names = std::exchange(passed_, {});
+    names.merge(feed_.advance());
+    if (reported_ && *reported_ != latest_) {
+        Fingerprints differing;
+        std::ranges::set_symmetric_difference(*reported_, latest_, std::inserter(differing, differing.end()));
+        std::ranges::transform(differing, std::inserter(names, names.end()), &Fingerprints::value_type::first);
+        reported_ = latest_;
+    }
+    return {names.begin(), names.end()};
+}
+
+void LineRecord::sawServer() {
+    const std::lock_guard lock(mutex_);
+    info_.state = LineState::Ready;
 }
 
 void LineRecord::sawCard() {
+    const std::lock_guard lock(mutex_);
     if (info_.state == LineState::NoSim || info_.state == LineState::SimLocked) {
         info_.state = LineState::Unknown;
     }
 }
 
 void LineRecord::sawIdentity(const sim::Identity& card) {
+    const std::lock_guard lock(mutex_);
     info_.homeOperator = card.imsi.substr(0, 3 + card.mncLength);
+}
+
+void LineRecord::sawAnotherCard() {
+    const std::lock_guard lock(mutex_);
+    info_ = {.cardChanges = info_.cardChanges + 1};
 }
 
 void LineRecord::sawScheme(auth::Scheme scheme) {
     constexpr std::array byScheme{Authentication::Unknown, Authentication::None, Authentication::Digest,
                                   Authentication::GbaMe, Authentication::GbaU};
+    const std::lock_guard lock(mutex_);
     info_.authentication = byScheme.at(static_cast<std::size_t>(scheme));
 }
 
-void LineRecord::sawFailure(const Error& error) {
+void LineRecord::sawFailure(const Error& error, std::span<const simservs::Service> written) {
+    const std::lock_guard lock(mutex_);
     info_.state = stateAfter(error, info_.state);
     if (error.code() == ErrorCode::Unconfirmed) {
-        info_.services.clear();
+        feed_.timeline.forget(written);
+        unstored_ = true;
     }
+}
+
+void LineRecord::forget() {
+    const std::lock_guard lock(mutex_);
+    info_ = {.cardChanges = info_.cardChanges};
 }
 
 } // namespace xcapclient::client

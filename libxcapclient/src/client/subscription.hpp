@@ -26,6 +26,7 @@ public:
 
     /// A new registration: the search for the document starts over. Throws Failed where it cannot be stored.
     void setIdentities(std::vector<std::string> uris);
+    [[nodiscard]] const std::vector<std::string>& registered() const { return registered_.uris(); }
 
     /// How every call starts on the network: as Bearers::reach, with Places::reach over each bearer.
     void reach(const Context& context, const FirstRead& read);

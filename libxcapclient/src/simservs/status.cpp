@@ -28,6 +28,32 @@ State stateFor(bool active) {
     return active ? State::Active : State::Inactive;
 }
 
+State serviceState(const View& view, const Service& service, Media media) {
+    const auto& section = view[service.element];
+    if (!service.hasRules()) {
+        return section.node == nullptr
+                   ? State::NotProvisioned
+                   : stateFor(section.active && (service.kind() == Kind::Switch || section.restricts));
+    }
+    if (const auto* rule = leadingRule(section, service, media)) {
+        return stateFor(section.live(*rule) && rule->acts());
+    }
+    return section.hasRuleOf(service, media) || (media == Media::Audio && section.ruleToTurnRound(service) != nullptr)
+               ? State::Inactive
+               : State::NotProvisioned;
+}
+
+/// Members that are not provisioned do not count.
+State membersState(const View& view, const Subject& group, Media media) {
+    auto state = State::NotProvisioned;
+    for (const auto& service : group.members) {
+        if (const auto member = serviceState(view, service, media); member != State::NotProvisioned) {
+            state = state == State::NotProvisioned || state == member ? member : State::Mixed;
+        }
+    }
+    return state;
+}
+
 void showTarget(Status& status, const std::string& target) {
     if (!target.empty()) {
         status.target = target;
@@ -107,9 +133,8 @@ unsigned classesTakenBy(const Section& section, const Rule& rule) {
 
 Status ruleServiceStatus(const View& view, const Service& service, Media media) {
     const auto& section = view[service.element];
-    Status status{labelOf(service.name, media)};
+    Status status{labelOf(service.name, media), serviceState(view, service, media)};
     if (const auto* rule = leadingRule(section, service, media)) {
-        status.state = stateFor(section.live(*rule) && rule->acts());
         if (service.takesTimer()) {
             status.timer = rule->timer ? rule->timer : section.timer;
         }
@@ -129,9 +154,6 @@ Status ruleServiceStatus(const View& view, const Service& service, Media media) 
         if (rule->validity) {
             showPeriod(status, section, *rule);
         }
-    } else if (section.hasRuleOf(service, media) ||
-               (media == Media::Audio && section.ruleToTurnRound(service) != nullptr)) {
-        status.state = State::Inactive;
     }
     showTarget(status, lastTarget(view, service, media));
     if (service.kind() == Kind::Barring && section.node != nullptr) {
@@ -149,12 +171,9 @@ Status serviceStatus(const View& view, const Service& service, Media media) {
         return ruleServiceStatus(view, service, media);
     }
     const auto& section = view[service.element];
-    Status status{std::string(service.name)};
-    if (section.node != nullptr) {
-        status.state = stateFor(section.active && (service.kind() == Kind::Switch || section.restricts));
-        if (service.kind() == Kind::Restriction) {
-            status.perCall = section.active;
-        }
+    Status status{std::string(service.name), serviceState(view, service, media)};
+    if (section.node != nullptr && service.kind() == Kind::Restriction) {
+        status.perCall = section.active;
     }
     return status;
 }
@@ -168,7 +187,7 @@ void addVariants(const View& view, const Service& service, std::vector<Status>& 
 
 /// Members that are not provisioned do not count. A target is shown where they all have the same.
 Status groupStatus(const View& view, const Subject& group, Media media) {
-    Status status{labelOf(group.name, media)};
+    Status status{labelOf(group.name, media), membersState(view, group, media)};
     std::set<std::string> targets;
     std::set<std::string> overriding;
     std::string target;
@@ -177,8 +196,6 @@ Status groupStatus(const View& view, const Subject& group, Media media) {
         if (member.state == State::NotProvisioned) {
             continue;
         }
-        status.state =
-            status.state == State::NotProvisioned || status.state == member.state ? member.state : State::Mixed;
         target = member.target.value_or("");
         targets.insert(partyKey(target));
         status.timer = member.timer ? member.timer : status.timer;
@@ -201,7 +218,7 @@ Status groupStatus(const View& view, const Subject& group, Media media) {
 /// A group is off only once nothing is left that deactivating it would switch off.
 State withRemainingRules(State ofMembers, const View& view, const Subject& group, std::optional<Media> media) {
     const bool videoIsOn = !media && std::ranges::any_of(group.members, [&view](const Service& service) {
-        return serviceStatus(view, service, Media::Video).state == State::Active;
+        return serviceState(view, service, Media::Video) == State::Active;
     });
     if (videoIsOn || !rulesToSweep(view, group, media).empty()) {
         return ofMembers == State::Active ? State::Active : State::Mixed;
@@ -231,7 +248,7 @@ void showConditions(Status& status, const Section& section, const Rule& rule) {
 }
 
 Status singleRuleStatus(const View& view, const Section& section, const Rule& rule, const std::string& label) {
-    Status status{label, stateFor(section.pending(rule) && (rule.mayAct() || rule.effect == Effect::Allow))};
+    Status status{label, stateOf(section, rule)};
     showTarget(status, rule.target);
     showConditions(status, section, rule);
     status.summary = summarise(section, rule);
@@ -239,9 +256,7 @@ Status singleRuleStatus(const View& view, const Section& section, const Rule& ru
     if (const auto* service = serviceNarrowedBy(section.element, rule); service != nullptr && rule.service == nullptr) {
         status.narrows = labelOf(service->name, rule.variant());
     }
-    status.group = section.element == Element::Diversion
-                       ? "all-forwarding"
-                       : (section.element == Element::IncomingBarring ? "incoming-barring" : "outgoing-barring");
+    status.group = groupOf(section);
     if (row(section.element).kind == Kind::Barring) {
         status.passwordRequired = section.passwordRequired;
     }
@@ -336,16 +351,28 @@ std::map<std::string, State> knownStates(const View& view) {
     std::map<std::string, State> states;
     for (const auto& service : services) {
         if (view[service.element].flaw.empty()) {
-            states.emplace(service.name, serviceStatus(view, service, Media::Audio).state);
+            states.emplace(service.name, serviceState(view, service, Media::Audio));
         }
     }
     const auto isKnown = [&view](const Service& service) { return view[service.element].flaw.empty(); };
     for (const auto& group : groups) {
         if (std::ranges::all_of(group.members(), isKnown)) {
-            states.emplace(group.name, statusOf(view, {group.name, group.members()}).state);
+            const Subject subject{group.name, group.members()};
+            states.emplace(group.name,
+                           withRemainingRules(membersState(view, subject, Media::Audio), view, subject, {}));
         }
     }
     return states;
+}
+
+State stateOf(const Section& section, const Rule& rule) {
+    return stateFor(section.pending(rule) && (rule.mayAct() || rule.effect == Effect::Allow));
+}
+
+std::string_view groupOf(const Section& section) {
+    return section.element == Element::Diversion
+               ? "all-forwarding"
+               : (section.element == Element::IncomingBarring ? "incoming-barring" : "outgoing-barring");
 }
 
 std::vector<Status> knownStatuses(const View& view) {

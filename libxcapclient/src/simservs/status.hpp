@@ -17,6 +17,10 @@ Status statusOf(const View& view, const Subject& subject, std::optional<Media> m
 /// By name, the state of each service and group whose elements can be read.
 std::map<std::string, State> knownStates(const View& view);
 
+/// The `state` and the `group` of a rule/ID.
+State stateOf(const Section& section, const Rule& rule);
+std::string_view groupOf(const Section& section);
+
 /// The answer to a request, for callers that want one status and for those that want each service's.
 struct Report {
     Status subject;

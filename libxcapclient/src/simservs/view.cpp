@@ -317,6 +317,13 @@ View::View(const xml::Document& document, const LineFacts& facts) : facts_(facts
     noteRulesInForce();
 }
 
+void View::setTime(Time time) {
+    facts_.now = time;
+    for (auto& section : sections_) {
+        section.now = time;
+    }
+}
+
 void View::noteRulesInForce() {
     for (const auto& service : services) {
         for (const auto media : {Media::Audio, Media::Video}) {

@@ -87,6 +87,8 @@ public:
     [[nodiscard]] const Section& operator[](Element element) const {
         return sections_.at(static_cast<std::size_t>(element));
     }
+    /// What the document says at another time.
+    void setTime(Time time);
     [[nodiscard]] auto begin() const { return sections_.begin(); }
     [[nodiscard]] auto end() const { return sections_.end(); }
 
