@@ -1,9 +1,9 @@
-#include "client/bearer_choice.hpp"
-#include "client/dialect_memory.hpp"
 #include "client/feed_file.hpp"
+#include "client/habit_memory.hpp"
 #include "client/identities.hpp"
-#include "client/place_choice.hpp"
 #include "config/parse_value.hpp"
+#include "discovery/addresses.hpp"
+#include "discovery/bearers.hpp"
 #include "gba/names.hpp"
 #include "sim/pin_marks.hpp"
 #include "targets.hpp"
@@ -31,16 +31,15 @@ struct StateDirectory {
     }
 };
 
-bool readFindings(const client::CardMemory& memory) {
+bool readFindings(const CardMemory& memory) {
+    using discovery::Server;
+    const auto known = discovery::Endpoint::recall(memory);
     const sim::Identity card{.imsi = "001010123456789"};
-    const auto place = client::placeSpelt(memory.recall("xcap-root"), client::Server::Xcap,
-                                          client::originsOf(client::Server::Xcap, card));
+    const auto place = discovery::addressSpelt(known.xcapRoot, Server::Xcap, discovery::originsOf(Server::Xcap, card));
     require(!place || place->host == gba::xcapHost(card), "a file leads to no other host than the card's");
-    for (const auto& candidate : client::candidatesFor({}, {}, memory.recall("bearer"))) {
-        require(candidate.kind != client::Candidate::Kind::Apn || config::isApn(candidate.apn.name),
-                "only an APN goes to the modem");
+    for (const auto& candidate : discovery::bearersFor({}, {}, {}, known)) {
+        require(config::isApn(candidate.apn.name), "only an APN goes to the modem");
     }
-    client::recallLookup(memory);
     return place || !client::recallHabits(memory).preferred.empty();
 }
 

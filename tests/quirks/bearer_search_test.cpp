@@ -71,7 +71,7 @@ TEST_F(BearerSearch, RemembersTheBearerAndNoPassword) {
     EXPECT_THAT(asked(), ElementsAre("ut me:sesame", "down", "xcap", "hos"));
     std::stringstream content;
     content << std::ifstream(stateFile()).rdbuf();
-    EXPECT_EQ(content.str(), "xcapd found 1\nbearer apn hos\nend\n");
+    EXPECT_THAT(content.str(), AllOf(HasSubstr("\nbearer apn hos\n"), Not(HasSubstr("sesame"))));
 
     made.reset();
     client().query("cfu");
@@ -118,26 +118,14 @@ TEST_F(BearerSearch, CoversEveryCall) {
     }
 }
 
-TEST_F(BearerSearch, LeavesRefusalsAloneUntilAResetOrASwap) {
+TEST_F(BearerSearch, NamesEachRefusal) {
     forbidData();
     EXPECT_THAT(queryError(), AllOf(StartsWith("Forbidden: "), HasSubstr("\"internet\""), HasSubstr("unknown APN")));
-    EXPECT_THAT(asked(), ElementsAre("xcap", "hos"));
-
-    requests = 0;
-    modem->state.data.reset(); // nor is the default route taken now
-    EXPECT_THAT(queryError(), HasSubstr("xcapctl reset"));
-    EXPECT_EQ(requests, 0);
-    EXPECT_THAT(asked(), ElementsAre());
-
-    client().reset();
-    EXPECT_EQ(queryError(), "no error");
-    EXPECT_THAT(asked(), ElementsAre("xcap", "hos"));
-    aka->card.iccid = "8900102";
-    EXPECT_EQ(queryError(), "no error");
     EXPECT_THAT(asked(), ElementsAre("xcap", "hos"));
 }
 
 TEST_F(BearerSearch, TriesAForbiddenBearerAgainWithNewIdentities) {
+    settings.set("after-403", "stop");
     forbidData();
     EXPECT_THAT(queryError(), StartsWith("Forbidden: "));
     EXPECT_THAT(queryError(), StartsWith("Forbidden: "));

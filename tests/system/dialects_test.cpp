@@ -32,9 +32,8 @@ TEST(Dialects, TheFirstChangeAfterARestartIsSixRequests) {
 }
 
 TEST(Dialects, WhatIsRememberedIsFoundAnewWhenItFails) {
-    Network network(quirks({"number-identity", "only-root-element", "only-document"}));
-    Modem modem(quirks({"msisdn"}));
-    Daemon daemon(network.keys() + modem.keys());
+    Network network(quirks({"only-root-element", "only-document"}));
+    Daemon daemon(network.keys() + softCard());
     expectChanges(network, daemon);
     network.clear();
     for (const auto* quirk : {"guess-403", "only-rule"}) {

@@ -37,18 +37,26 @@ Error refusedBy(const http::Url& url, std::string_view what) {
 } // namespace
 
 DigestSession::DigestSession(Config config, std::optional<Card> card, const Connector& connect)
-    : config_(std::move(config)), card_(std::move(card)),
-      server_(
-          connect({"the XCAP server", "xcap-root", allowsGba(config_, identity()) ? "3gpp-gba" : ""}, config_.route)),
+    : config_(std::move(config)), card_(std::move(card)), server_(connect(xcapPeer(), config_.route)),
       bsf_(connect(gba::bsfPeer, config_.route)) {}
 
+http::Peer DigestSession::xcapPeer() const {
+    return {"the XCAP server", "xcap-root", allowsGba(config_, identity()) ? "3gpp-gba" : ""};
+}
+
 http::Response DigestSession::send(const http::Request& request, const Context& context) {
+    if (std::exchange(origin_, request.url.origin()) != origin_) {
+        forgetChallenge();
+    }
     Progress progress;
     while (true) {
         try {
             auto response = attempt(request, context);
             if (response.status >= 400) { // its words go into our errors and the log
                 response.body = http::withoutEchoes(std::move(response.body), config_.route);
+            }
+            if (progress.challenges > 0) {
+                response.credentials = http::Credentials::Accepted;
             }
             if (response.status != 401) {
                 return response;
@@ -65,6 +73,24 @@ http::Response DigestSession::send(const http::Request& request, const Context& 
 void DigestSession::reroute(const http::Route& route) {
     server_->reroute(route);
     bsf_->reroute(route);
+}
+
+void DigestSession::moveBsf(const http::Url& bsf) {
+    if (std::exchange(config_.bsf, bsf) != bsf) {
+        keys_.reset();
+    }
+}
+
+void DigestSession::limitNextRequests(const http::Limits& xcap, const http::Limits& bsf) {
+    server_->limitNextRequest(xcap);
+    bsf_->limitNextRequest(bsf);
+}
+
+void DigestSession::startAfresh() {
+    keys_.reset();
+    standing_.reset();
+    scheme_ = Scheme::Unknown;
+    server_->disconnect();
 }
 
 http::Response DigestSession::attempt(const http::Request& request, const Context& context) {
@@ -88,6 +114,8 @@ http::Response DigestSession::attempt(const http::Request& request, const Contex
     auto response = server_->exchange(request, authorise, context);
     if (response.status != 401) {
         accept(response, answers, request.url);
+        response.credentials =
+            response.header("Authentication-Info") ? http::Credentials::Accepted : http::Credentials::Reused;
     }
     return response;
 }
@@ -135,7 +163,12 @@ void DigestSession::takeChallenge(const http::Response& response, const http::Ur
                                   const Context& context) {
     // After a failure the next call starts without credentials, so that it costs one refusal and not two.
     const auto previous = std::exchange(standing_, std::nullopt);
-    auto choice = choose(digest::parseChallenges(response.all("WWW-Authenticate")), url, config_, identity());
+    Choice choice;
+    try {
+        choice = choose(digest::parseChallenges(response.all("WWW-Authenticate")), url, config_, identity());
+    } catch (const Error& error) {
+        throw http::RequestFailed(error, response);
+    }
 
     // Not every server says `stale` when a nonce has run out. So only the refusal of a nonce that it has just given
     // speaks against the credentials, and one more request is cheaper than a needless run with the card and the BSF.

@@ -14,8 +14,20 @@ public:
     DigestSession(Config config, std::optional<Card> card, const Connector& connect);
 
     http::Response send(const http::Request& request, const Context& context) override;
-    void reroute(const http::Route& route) override;
-    [[nodiscard]] Scheme scheme() const override { return scheme_; }
+    [[nodiscard]] Scheme scheme() const { return scheme_; }
+
+    /// From now on servers are reached this way. Keys and nonces stay.
+    void reroute(const http::Route& route);
+    /// A key from another BSF is dropped.
+    void moveBsf(const http::Url& bsf);
+    void limitNextRequests(const http::Limits& xcap, const http::Limits& bsf);
+    /// The next request carries no credentials, since somebody else may get it. Keys stay.
+    void forgetChallenge() { standing_.reset(); }
+    /// Forgets keys, nonces and connections.
+    void startAfresh();
+
+    /// What the XCAP server is told and called.
+    [[nodiscard]] http::Peer xcapPeer() const;
 
 private:
     /// The challenge that requests are answering, and how far its nonce has been used.
@@ -46,6 +58,7 @@ private:
     std::unique_ptr<http::Transport> bsf_;
     std::optional<gba::KeyStore> keys_;
     std::optional<Standing> standing_;
+    std::string origin_; ///< of the last request
     Scheme scheme_ = Scheme::Unknown;
 };
 

@@ -46,11 +46,6 @@ public:
     /// returned. A GET that meets a dead connection is sent again; nothing else is. Throws http::NoReply if the
     /// server may have acted, else Unreachable, Timeout, AuthFailed, SimError, BadResponse or Failed.
     virtual http::Response send(const http::Request& request, const Context& context) = 0;
-
-    /// From now on servers are reached this way. Keys and nonces stay.
-    virtual void reroute(const http::Route& route) = 0;
-
-    [[nodiscard]] virtual Scheme scheme() const = 0;
 };
 
 /// As configured, or derived from the card.

@@ -43,12 +43,8 @@ Context Context::limitingRequests(Duration limit) const {
 }
 
 Context Context::committed() const {
-    return stoppedBy({});
-}
-
-Context Context::stoppedBy(std::stop_token stop) const {
     auto other = *this;
-    other.stop_ = std::move(stop);
+    other.stop_ = {};
     return other;
 }
 

@@ -12,7 +12,7 @@ struct pollfd;
 namespace xcapclient {
 
 /// Points on the way of a request, which tell a check where a failure belongs.
-enum class Milestone { Resolved, Connected, Bootstrapping, Bootstrapped };
+enum class Milestone { Attempt, Resolved, Connected, Bootstrapping, Bootstrapped };
 
 /// One call's deadline, stop token and trace. Every wait takes one.
 class Context {
@@ -41,8 +41,6 @@ public:
     [[nodiscard]] std::optional<Duration> requestLimit() const { return requestLimit_; }
     /// The same call, which can no longer be cancelled.
     [[nodiscard]] Context committed() const;
-    /// The same call, which `stop` cancels in place of its own token.
-    [[nodiscard]] Context stoppedBy(std::stop_token stop) const;
     /// For tidying up: `limit` from now, even after the deadline or a cancellation.
     [[nodiscard]] Context grace(Duration limit) const;
 

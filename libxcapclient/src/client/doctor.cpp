@@ -1,12 +1,13 @@
 #include "client/doctor.hpp"
 
+#include "discovery/addresses.hpp"
+#include "discovery/failure.hpp"
 #include "simservs/status.hpp"
 #include "text/text.hpp"
 #include "write/snapshot.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
-#include <net/if.h>
 #include <utility>
 
 namespace xcapclient::client {
@@ -34,17 +35,28 @@ std::string placeOfCard(const sim::Config& config) {
     }
 }
 
-/// A missing interface would otherwise come to light while the name is looked up.
-std::string describeBearer(const http::Route& route, bool byAgent) {
-    if (!route.interface.empty() && if_nametoindex(route.interface.c_str()) == 0) {
-        throw Error(ErrorCode::Unreachable,
-                    fmt::format("there is no interface \"{}\"; check that the bearer is up, and {}", route.interface,
-                                byAgent ? "the agent" : "`interface`"));
+/// The bearer that is in use, and what became of the others. The proxy is not named, since its URL may hold a password.
+std::string describeBearer(std::span<const discovery::BearerLog> log, const http::Route& route, bool byAgent) {
+    const auto* proxy = route.proxy.empty() ? "" : ", through the proxy";
+    if (log.back().bearer.kind == discovery::BearerCandidate::Kind::Configured) {
+        return fmt::format("{}{}{}",
+                           route.interface.empty() ? "the system's default route" : "interface " + route.interface,
+                           proxy, byAgent ? ", from the agent" : "");
     }
-    // The proxy is not named, since its URL may hold a password.
-    return fmt::format("{}{}{}",
-                       route.interface.empty() ? "the system's default route" : "interface " + route.interface,
-                       route.proxy.empty() ? "" : ", through the proxy", byAgent ? ", from the agent" : "");
+    return fmt::format("{}{}{}{}{}", log.back().bearer.title(),
+                       route.interface.empty() ? "" : ", on interface " + route.interface, proxy,
+                       log.size() > 1 ? ". " : "", discovery::describeBearers(log.first(log.size() - 1)));
+}
+
+/// The section of xcapd.conf that would fix what a search has found. Empty where the standard addresses serve.
+std::string sectionFor(discovery::Discovery& found, const sim::Identity& card) {
+    using discovery::Server;
+    const auto keys =
+        (found.isUnusual(Server::Xcap) ? fmt::format("xcap-root = {}\n", discovery::spellingOf(found.remote().root()))
+                                       : "") +
+        (found.isUnusual(Server::Bsf) ? fmt::format("bsf = {}\n", found.bsf().origin()) : "");
+    const auto network = card.imsi.substr(0, card.mncLength == 3 ? 6 : 5);
+    return keys.empty() || network.empty() ? keys : fmt::format("[card {}]\n{}", network, keys);
 }
 
 std::string describeResolution(const http::Url& url, const http::Route& route) {
@@ -97,20 +109,20 @@ void Doctor::foundCard(const std::optional<auth::Card>& card, const Configuratio
 }
 
 void Doctor::noteNames(Subscription& subscription) {
-    const auto& places = subscription.places();
+    auto& found = subscription.discovery();
+    const auto& card = subscription.card();
     const auto& remote = subscription.remote();
-    const auto tried = places.account();
-    texts_[Names] = fmt::format("XCAP root {}{}, user {}{}", spellingOf(remote.root()),
-                                subscription.card() ? ", BSF " + places.bsf().origin() : "", remote.identity(),
+    const auto& tried = found.addressesTried();
+    texts_[Names] = fmt::format("XCAP root {}{}, user {}{}", discovery::spellingOf(remote.root()),
+                                card ? ", BSF " + found.bsf().origin() : "", remote.lookup().identity,
                                 tried.empty() ? "" : ". The search tried " + tried);
-    section_ = places.section();
+    section_ = card ? sectionFor(found, card->identity) : "";
 }
 
 void Doctor::foundBearer(Subscription& subscription) {
     moveTo(Bearer);
-    const auto& route = subscription.bearers().route();
-    const auto searched = subscription.bearers().describe();
-    pass(searched.empty() ? describeBearer(route, subscription.configuration().bearer != nullptr) : searched);
+    const auto& route = subscription.discovery().route();
+    pass(describeBearer(subscription.discovery().log(), route, subscription.configuration().bearer != nullptr));
     resolution_ = describeResolution(subscription.remote().root(), route);
     if (!bootstrapped_) {
         texts_[Bootstrap] = "not needed: the server has not asked for GBA";
@@ -119,18 +131,16 @@ void Doctor::foundBearer(Subscription& subscription) {
 
 write::DocumentPtr Doctor::walk(Subscription& subscription, const Context& context) {
     foundCard(subscription.card(), subscription.configuration());
-    subscription.startAfresh();
+    subscription.session().startAfresh();
     noteNames(subscription);
     moveTo(Bearer);
 
-    const auto watched =
-        context.watchedBy([this](Milestone milestone, std::string_view detail) { follow(milestone, detail); });
+    const auto watched = context.watchedBy([this, &subscription](Milestone milestone, std::string_view detail) {
+        milestone == Milestone::Attempt ? foundBearer(subscription) : follow(milestone, detail);
+    });
     write::DocumentPtr document;
     try {
-        subscription.reach(watched, [&](const Context& attempt) {
-            foundBearer(subscription);
-            document = subscription.parse(subscription.remote().read(attempt)).document;
-        });
+        document = subscription.parse(subscription.discovery().read({}, watched)).document;
     } catch (const Error&) {
         noteNames(subscription);
         throw;
@@ -139,16 +149,17 @@ write::DocumentPtr Doctor::walk(Subscription& subscription, const Context& conte
     if (subscription.scheme() == auth::Scheme::Digest) {
         texts_[Bootstrap] = "not needed: the server takes the Digest password";
     }
-    texts_[Document] = describeDocument(*document, subscription.remote().identity());
+    texts_[Document] = describeDocument(*document, subscription.remote().lookup().identity);
     moveTo(Document);
     return document;
 }
 
 // Only the first connection is a step of its own. Whether GBA is needed shows in the reply to the first request.
 void Doctor::follow(Milestone milestone, std::string_view detail) {
-    if (milestone == Milestone::Resolved && stage_ == Dns) {
-        pass(resolution_);
-    } else if (milestone == Milestone::Connected && stage_ == Connect) {
+    if (stage_ == Dns) {
+        pass(resolution_); // a kept connection needs no lookup
+    }
+    if (milestone == Milestone::Connected && stage_ == Connect) {
         texts_[Connect] = detail;
         moveTo(Document);
     } else if (milestone == Milestone::Bootstrapping) {
@@ -163,7 +174,7 @@ void Doctor::fail(const Error& error) {
     // Credentials that the XCAP server refuses, or that the card cannot give, are no fault of the document.
     const bool credentials = error.code() == ErrorCode::AuthFailed || error.code() == ErrorCode::SimError;
     moveTo(stage_ == Document && credentials ? Bootstrap : stage_);
-    if (dynamic_cast<const NoBearer*>(&error) != nullptr) {
+    if (dynamic_cast<const discovery::NoBearer*>(&error) != nullptr) {
         moveTo(Bearer); // it says how far each one came
     }
     texts_.at(stage_) = error.what();

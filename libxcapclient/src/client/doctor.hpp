@@ -24,7 +24,7 @@ private:
     void foundCard(const std::optional<auth::Card>& card, const Configuration& configuration);
     /// Before the read, and again after it, since a search may change them.
     void noteNames(Subscription& subscription);
-    /// Starts the record anew from the bearer, for each bearer and place that is tried.
+    /// Starts the record anew from the bearer, for each attempt.
     void foundBearer(Subscription& subscription);
     void moveTo(Stage stage);
     /// Notes what the current step found, and starts the next.

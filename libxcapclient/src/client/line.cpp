@@ -11,6 +11,7 @@
 #include "write/restore.hpp"
 #include "write/transaction.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace xcapclient {
@@ -134,8 +135,7 @@ void Client::Line::run(const Call& call, const Work& work, std::span<const simse
         record_.store();
         record_.sawScheme(subscription_ ? subscription_->scheme() : auth::Scheme::Unknown);
         if (subscription_) {
-            subscription_->rememberDialect();
-            subscription_->bearers().leave(context);
+            subscription_->leave(context);
         }
     };
     bool entered = false;
@@ -204,7 +204,10 @@ write::WriteResult Client::Line::transact(client::Subscription& subscription, co
     auto& remote = subscription.remote();
     const auto& policy = subscription.configuration().write;
     checkClocks(countedFrom, *start.document, context);
-    const write::PasswordGuard password(options.password);
+    // A password that cannot be sent stays back if no barring asks for one. Otherwise the first write says why not.
+    const bool isUseless = options.password && !subscription.findPasswordIdentity(start, context) &&
+                           std::ranges::none_of(start.document->view(), &simservs::Section::passwordRequired);
+    const write::PasswordGuard password(isUseless ? std::nullopt : options.password);
     auto& habits = subscription.habits();
     auto result = options.dryRun ? write::dryRun(remote, start, goal, habits, policy, password)
                                  : write::Transaction(remote, start, goal, habits, policy, password, context).run();
@@ -259,7 +262,7 @@ std::vector<Status> Client::Line::apply(std::vector<simservs::Entry> entries, co
 void Client::Line::perform(const simservs::PasswordChange& change, const Call& call) {
     run(call, [this, &change](client::Subscription& subscription, const Context& context) {
         // The password goes only to a server that has taken our credentials, and has this user's document.
-        read(subscription, context);
+        subscription.findPasswordIdentity(read(subscription, context), context);
         client::changePassword(subscription.remote(), change, context);
         subscription.wrongPasswords() = 0;
     });
@@ -319,10 +322,10 @@ void Client::Line::write(const xcap::Write& write, const Options& options, const
         throw Error(ErrorCode::InvalidArgs, "raw XCAP has no dry run: it sends what it is given");
     }
     run(call, [this, &write, &options](client::Subscription& subscription, const Context& context) {
-        std::optional<xcap::Reply> before;
-        subscription.reach(context, [&](const Context& attempt) {
-            before = client::raw::readBefore(subscription.remote(), write, attempt);
-        });
+        const auto before = client::raw::readBefore(subscription.discovery(), write, context);
+        if (options.password && before) {
+            subscription.findPasswordIdentity(subscription.parse(*before), context);
+        }
         const auto after = client::raw::write(subscription.remote(), write, before,
                                               options.password ? &*options.password : nullptr, context);
         record_.sawServer();

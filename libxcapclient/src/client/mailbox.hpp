@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sim/sim.hpp"
+#include "simservs/number.hpp"
 #include "simservs/view.hpp"
 
 #include <span>

@@ -1,5 +1,6 @@
 #include "client/raw_access.hpp"
 
+#include "discovery/failure.hpp"
 #include "simservs/names.hpp"
 #include "simservs/number.hpp"
 #include "text/text.hpp"
@@ -83,17 +84,6 @@ bool isPlainUtf8(std::string_view body) {
            (declaration.find("encoding") == std::string::npos || declaration.find("utf-8") != std::string::npos);
 }
 
-std::optional<xcap::Reply> documentIfAny(xcap::Remote& remote, bool mayLack, const Context& context) {
-    try {
-        return remote.read(context);
-    } catch (const xcap::NoDocument& error) {
-        if (mayLack && error.absent) {
-            return std::nullopt;
-        }
-        throw;
-    }
-}
-
 [[noreturn]] void throwRefusal(const xcap::Remote& remote, const xcap::Reply& reply) {
     const auto answer = fmt::format("writing the node: {} answered {}", remote.host(), reply.describe());
     if (reply.isPasswordFault()) {
@@ -160,21 +150,6 @@ xcap::Write putOf(std::string_view selector, std::string_view body) {
     return write;
 }
 
-xcap::Reply fetch(xcap::Remote& remote, const xcap::Selector& selector, const Context& context) {
-    if (selector.target() == Target::Document) {
-        return remote.read(context);
-    }
-    auto reply = remote.get(selector, context);
-    // Only the whole document tells whether the fault lies with the selector, the identity or the server.
-    if ((reply.status == 403 || reply.status == 404 || mayRefuseSelector(reply)) && remote.relocate(context)) {
-        reply = remote.get(selector, context);
-    }
-    if (reply.unavailable()) {
-        throw remote.failure(reply, "reading the node");
-    }
-    return reply;
-}
-
 std::string textOf(xcap::Reply reply, const xcap::Selector& selector, const xcap::Remote& remote) {
     if (selector.target() == Target::Document) {
         const auto document = write::Snapshot::parse(reply, remote, {}).document;
@@ -190,9 +165,16 @@ std::string textOf(xcap::Reply reply, const xcap::Selector& selector, const xcap
     return xml::serialise(xml::parse(node->body, {simservs::usualBindings(), node->charset}).root);
 }
 
-std::optional<xcap::Reply> readBefore(xcap::Remote& remote, const xcap::Write& write, const Context& context) {
-    return documentIfAny(remote, write.selector.target() == Target::Document && write.method != http::Method::Delete,
-                         context);
+std::optional<xcap::Reply> readBefore(discovery::Discovery& discovery, const xcap::Write& write,
+                                      const Context& context) {
+    try {
+        return discovery.read({}, context);
+    } catch (const discovery::NoDocument&) {
+        if (write.selector.target() == Target::Document && write.method != http::Method::Delete) {
+            return std::nullopt;
+        }
+        throw;
+    }
 }
 
 std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write,

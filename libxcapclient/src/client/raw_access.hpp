@@ -1,6 +1,6 @@
 #pragma once
 
-#include "xcap/remote.hpp"
+#include "discovery/discovery.hpp"
 
 /// Single nodes of the document, as an engineer names them. Nothing is planned, and no other form is tried.
 namespace xcapclient::client::raw {
@@ -9,13 +9,12 @@ namespace xcapclient::client::raw {
 xcap::Selector parseSelector(std::string_view text);
 xcap::Write putOf(std::string_view selector, std::string_view body);
 
-/// Throws where the document cannot be reached. A refusal of this node alone is returned.
-xcap::Reply fetch(xcap::Remote& remote, const xcap::Selector& selector, const Context& context);
-/// What fetch() has brought: as the server has it, but always in UTF-8.
+/// A node as the server has it, but always in UTF-8. Throws where `reply` is a refusal.
 std::string textOf(xcap::Reply reply, const xcap::Selector& selector, const xcap::Remote& remote);
 
 /// The document that `write` starts from. No value where it is to create one.
-std::optional<xcap::Reply> readBefore(xcap::Remote& remote, const xcap::Write& write, const Context& context);
+std::optional<xcap::Reply> readBefore(discovery::Discovery& discovery, const xcap::Write& write,
+                                      const Context& context);
 /// Under If-Match. Returns the document as it is read back; no value where it is gone.
 std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write,
                                  const std::optional<xcap::Reply>& before, const Secret* password,

@@ -1,8 +1,7 @@
 #include "client/subscription.hpp"
 
-#include "client/dialect_memory.hpp"
-#include "client/raw_access.hpp"
-#include "gba/names.hpp"
+#include "client/habit_memory.hpp"
+#include "discovery/identities.hpp"
 #include "services/countries.hpp"
 #include "text/text.hpp"
 
@@ -11,62 +10,6 @@
 
 namespace xcapclient::client {
 namespace {
-
-std::vector<std::string> identitiesFor(const Configuration& configuration, const std::optional<auth::Card>& card,
-                                       std::vector<std::string> identities, std::string_view homeDomain) {
-    if (!configuration.xui.empty()) {
-        return {configuration.xui};
-    }
-    // A number that was given stands for its SIP form too (TS 23.003 13.4).
-    for (const auto& identity : std::vector(identities)) {
-        if (identity.starts_with("tel:+") && !homeDomain.empty()) {
-            text::addOnce(identities,
-                          fmt::format("sip:{}@{}", simservs::dialledNumber(identity).value_or(""), homeDomain));
-        }
-    }
-    for (const auto& identity : card ? gba::publicIdentities(card->identity) : std::vector<std::string>()) {
-        text::addOnce(identities, identity);
-    }
-    // TS 23.003 13.4B: a private identity is also the user part of a temporary public one.
-    if (const auto& username = configuration.auth.digestUsername; !card && username.find('@') != std::string::npos) {
-        text::addOnce(identities, username.starts_with("sip:") ? username : "sip:" + username);
-    }
-    // A SIP identity that is a telephone number has a tel alias, under which some servers keep the document.
-    for (const auto& identity : std::vector(identities)) {
-        const auto alias = "tel:" + simservs::dialledNumber(identity).value_or("");
-        if (alias.starts_with("tel:+")) {
-            text::addOnce(identities, alias);
-        }
-    }
-    return identities;
-}
-
-std::string homeDomainFor(const std::optional<auth::Card>& card, const std::vector<std::string>& identities,
-                          std::string_view username) {
-    if (card) {
-        return gba::homeDomain(card->identity);
-    }
-    for (const auto& identity : identities) {
-        if (const auto host = simservs::sipHost(identity); !host.empty()) {
-            return std::string(host);
-        }
-    }
-    const auto at = username.find('@');
-    return std::string(at == std::string_view::npos ? "" : username.substr(at + 1));
-}
-
-/// What the user can do where the document is under none of the identities.
-std::string adviceOn(const Configuration& configuration, const std::vector<std::string>& identities) {
-    if (!configuration.xui.empty()) {
-        return {};
-    }
-    const bool hasNumber =
-        std::ranges::any_of(identities, [](const std::string& each) { return each.starts_with("tel:+"); });
-    return fmt::format("{}: give it with `xcapctl identities NUMBER`",
-                       hasNumber
-                           ? "The document may be filed under another telephone number than was tried"
-                           : "The document may be filed under the line's telephone number, which no card has told");
-}
 
 std::vector<std::string> forwardingLabels() {
     std::vector<std::string> labels;
@@ -94,64 +37,25 @@ Subscription::Subscription(const Configuration& line, std::optional<auth::Card> 
       lastInForce_(line.sim.stateDirectory, ownerOf(line, card_ ? card_->identity.cardId : "") + ".last",
                    line.sim.warn),
       mailbox_(configuration_.voicemail, card_ ? &card_->sim : nullptr),
-      places_(configuration_, card_, memory_, [this](Server server) { follow(server); }),
-      session_(places_.makeSession()),
-      bearers_(configuration_, memory_, [this](const http::Route& route) { session_->reroute(route); }),
+      session_(configuration_.auth, card_, http::makeTransport),
+      discovery_(configuration_, card_ ? &*card_ : nullptr, registered_.uris(), memory_, session_),
       policy_(configuration_.edit), habits_(recallHabits(memory_)) {
-    locate();
+    findHomeDomain();
 }
 
-std::vector<std::string> Subscription::identities() const {
-    return identitiesFor(configuration_, card_, registered_.uris(),
-                         homeDomainFor(card_, registered_.uris(), configuration_.auth.digestUsername));
-}
-
-void Subscription::locate() {
-    const auto identities = this->identities();
-    remote_.reset();
-    if (!identities.empty()) {
-        remote_.emplace(*session_, places_.root(), identities, adviceOn(configuration_, identities));
-        remote_->startWith(recallLookup(memory_));
-        if (isPartial()) {
-            remote_->widenWith([this](const Context& context) { return readRest(context); });
-        }
-    }
-    policy_.homeDomain = homeDomainFor(card_, identities, configuration_.auth.digestUsername);
-}
-
-bool Subscription::isPartial() const {
-    return card_ && card_->identity.partial && configuration_.xui.empty();
-}
-
-xcap::Remote::Candidates Subscription::readRest(const Context& context) {
-    card_->identity = card_->sim.readRest(context);
-    const auto all = identities();
-    return {all, adviceOn(configuration_, all)};
-}
-
-bool Subscription::lacksLastIdentity() const {
-    const auto last = recallLookup(memory_).identity;
-    return isPartial() && !last.empty() && std::ranges::count(identities(), last) == 0;
+void Subscription::findHomeDomain() {
+    const auto* card = card_ ? &card_->identity : nullptr;
+    policy_.homeDomain = discovery::homeDomainFor(configuration_, card,
+                                                  discovery::identitiesFor(configuration_, card, registered_.uris()));
 }
 
 void Subscription::setIdentities(std::vector<std::string> uris) {
     if (uris != registered_.uris()) {
-        bearers_.forgetForbidden();
-        // Or a restart would go back to the identity under which the document was last found.
-        rememberLookup(memory_, {.asElement = recallLookup(memory_).asElement});
-        memory_.removeOutdatedFile();
+        discovery_.forgetIdentity();
+        memory_.removeOutdatedFile(); // or a restart would go back to the identity that last worked
     }
     registered_.replace(std::move(uris));
-    locate();
-}
-
-void Subscription::reach(const Context& context, const FirstRead& read) {
-    requireMeans(configuration_);
-    if (lacksLastIdentity()) {
-        readRest(context);
-        locate();
-    }
-    bearers_.reach(context, [this, &read](const Context& attempt) { places_.reach(bearers_.route(), attempt, read); });
+    findHomeDomain();
 }
 
 std::string_view Subscription::country() const {
@@ -159,9 +63,9 @@ std::string_view Subscription::country() const {
 }
 
 write::Snapshot Subscription::parse(const xcap::Reply& document) {
-    simservs::LineFacts facts{.country = country(),
-                              .subscriber =
-                                  std::hash<std::string>()(card_ ? card_->identity.cardId : remote().identity())};
+    simservs::LineFacts facts{
+        .country = country(),
+        .subscriber = std::hash<std::string>()(card_ ? card_->identity.cardId : remote().lookup().identity)};
     for (const auto& label : forwardingLabels()) {
         if (auto id = lastInForce_.recall(label); !id.empty()) {
             facts.lastInForce.emplace(label, std::move(id));
@@ -172,31 +76,30 @@ write::Snapshot Subscription::parse(const xcap::Reply& document) {
 
 void Subscription::noteRulesInForce(const simservs::View& view) {
     const auto& known = view.facts().lastInForce;
+    std::map<std::string, std::string> ids;
     for (const auto& label : forwardingLabels()) {
-        const auto id = known.contains(label) ? text::printable(known.at(label)).substr(0, 1024) : "";
-        if (lastInForce_.recall(label) != id) {
-            lastInForce_.remember(label, id);
-        }
+        ids[label] = known.contains(label) ? text::printable(known.at(label)).substr(0, 1024) : "";
     }
+    lastInForce_.remember(ids);
 }
 
 write::Snapshot Subscription::read(const Context& context) {
-    write::Snapshot snapshot;
-    reach(context, [this, &snapshot](const Context& attempt) { snapshot = parse(remote().read(attempt)); });
+    auto snapshot = parse(discovery_.read({}, context));
+    habits_.givesOnlyElements = remote().lookup().way == xcap::Way::Elements;
     return habits_.replaced.awaitCurrent(
         std::move(snapshot), [this, &context] { return parse(remote().readAgain(context)); },
         write::ReplicaWait(configuration_.write.patience), context);
 }
 
 xcap::Reply Subscription::readNode(const xcap::Selector& selector, const Context& context) {
-    xcap::Reply reply;
-    reach(context, [&](const Context& attempt) { reply = raw::fetch(remote(), selector, attempt); });
+    auto reply = discovery_.read(selector, context);
     const auto version = [&] {
         return selector.target() == xcap::Selector::Target::Document ? parse(reply)
                                                                      : write::Snapshot{nullptr, reply.etag};
     };
     const auto readAgain = [&] {
-        reply = raw::fetch(remote(), selector, context);
+        reply = selector.target() == xcap::Selector::Target::Document ? remote().readAgain(context)
+                                                                      : remote().get(selector, context);
         return version();
     };
     habits_.replaced.awaitCurrent(version(), readAgain, write::ReplicaWait(configuration_.write.patience), context);
@@ -212,33 +115,26 @@ void Subscription::replaced(const std::optional<xcap::Reply>& former, const writ
     habits_.replaced.settle(current);
 }
 
-void Subscription::follow(Server server) {
-    if (server == Server::Xcap) {
-        return locate(); // the key is good for the same name on any port
+bool Subscription::findPasswordIdentity(const write::Snapshot& current, const Context& context) {
+    auto lookup = remote().lookup();
+    if (xcap::canHoldPassword(lookup.identity)) {
+        return true;
     }
-    startAfresh();
-    session_->reroute(bearers_.route());
+    for (const auto& alias :
+         discovery::sipAliasesOf(lookup.identity, discovery_.allIdentities(context), policy_.homeDomain)) {
+        lookup.identity = alias;
+        const auto reply = xcap::Remote(session_, remote().root(), lookup).get({}, context);
+        if (reply.ok() && reply.etag == current.etag && parse(reply).document->differences(*current.document).empty()) {
+            remote().carryPasswordIn(alias);
+            return true;
+        }
+    }
+    return false;
 }
 
-void Subscription::startAfresh() {
-    remote_.reset();
-    session_ = places_.makeSession();
-    locate();
-}
-
-void Subscription::rememberDialect() {
-    if (remote_ && !lacksLastIdentity()) {
-        rememberLookup(memory_, remote_->lookup());
-    }
+void Subscription::leave(const Context& context) {
     rememberHabits(memory_, habits_);
-}
-
-xcap::Remote& Subscription::remote() {
-    if (!remote_) {
-        throw Error(ErrorCode::InvalidArgs,
-                    "this line has no card and no identity to find its document by; set xui, or call SetIdentities");
-    }
-    return *remote_;
+    discovery_.leave(context);
 }
 
 } // namespace xcapclient::client

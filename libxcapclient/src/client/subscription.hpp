@@ -1,14 +1,9 @@
 #pragma once
 
-#include "client/bearer.hpp"
 #include "client/identities.hpp"
 #include "client/mailbox.hpp"
-#include "client/places.hpp"
-#include "config/configuration.hpp"
+#include "discovery/discovery.hpp"
 #include "write/snapshot.hpp"
-#include "xcap/remote.hpp"
-
-#include <memory>
 
 namespace xcapclient::client {
 
@@ -28,9 +23,7 @@ public:
     void setIdentities(std::vector<std::string> uris);
     [[nodiscard]] const std::vector<std::string>& registered() const { return registered_.uris(); }
 
-    /// How every call starts on the network: as Bearers::reach, with Places::reach over each bearer.
-    void reach(const Context& context, const FirstRead& read);
-    /// The same, where the first read is that of the document.
+    /// How a call starts on the network.
     write::Snapshot read(const Context& context);
     /// A node as it is, and not as it was before our last change.
     xcap::Reply readNode(const xcap::Selector& selector, const Context& context);
@@ -39,17 +32,17 @@ public:
     void replaced(const std::optional<xcap::Reply>& former, const write::Snapshot& current);
     /// Keeps what a current document shows of the rules that are in force.
     void noteRulesInForce(const simservs::View& view);
-    /// Forgets keys, nonces and connections. Identities and the server's habits stay.
-    void startAfresh();
-    /// Stores how the server was read and written, where that is news.
-    void rememberDialect();
+    /// Whether a write can carry the barring password to the document that was read as `current`.
+    bool findPasswordIdentity(const write::Snapshot& current, const Context& context);
+    /// The call has ended, in whatever way.
+    void leave(const Context& context);
 
     [[nodiscard]] const std::optional<auth::Card>& card() const { return card_; }
 
     [[nodiscard]] const Configuration& configuration() const { return configuration_; }
-    [[nodiscard]] Bearers& bearers() { return bearers_; }
-    [[nodiscard]] const Places& places() const { return places_; }
-    [[nodiscard]] xcap::Remote& remote();
+    [[nodiscard]] auth::DigestSession& session() { return session_; }
+    [[nodiscard]] discovery::Discovery& discovery() { return discovery_; }
+    [[nodiscard]] xcap::Remote& remote() { return discovery_.remote(); }
     [[nodiscard]] write::Habits& habits() { return habits_; }
     [[nodiscard]] const simservs::Policy& policy() const { return policy_; }
     /// The card's calling code, where it is known.
@@ -57,18 +50,10 @@ public:
     [[nodiscard]] Mailbox& mailbox() { return mailbox_; }
     /// How often in a row the server has refused the barring password.
     [[nodiscard]] unsigned& wrongPasswords() { return wrongPasswords_; }
-    [[nodiscard]] auth::Scheme scheme() const { return session_->scheme(); }
+    [[nodiscard]] auth::Scheme scheme() const { return session_.scheme(); }
 
 private:
-    [[nodiscard]] std::vector<std::string> identities() const;
-    void locate();
-    /// Whether the card may hold more identities than have been read.
-    [[nodiscard]] bool isPartial() const;
-    /// Whether the document was last found under one of those.
-    [[nodiscard]] bool lacksLastIdentity() const;
-    xcap::Remote::Candidates readRest(const Context& context);
-    /// The search has moved that server. It ends the life of remote().
-    void follow(Server server);
+    void findHomeDomain();
 
     Configuration configuration_;
     std::optional<auth::Card> card_;
@@ -76,10 +61,8 @@ private:
     CardMemory memory_;
     CardMemory lastInForce_; ///< apart from memory_, since it outlasts a reset
     Mailbox mailbox_;
-    Places places_;
-    std::unique_ptr<auth::Session> session_;
-    Bearers bearers_;
-    std::optional<xcap::Remote> remote_;
+    auth::DigestSession session_;
+    discovery::Discovery discovery_;
     simservs::Policy policy_;
     write::Habits habits_;
     unsigned wrongPasswords_ = 0;

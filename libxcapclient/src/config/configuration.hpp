@@ -20,7 +20,9 @@ struct Configuration {
     std::shared_ptr<ModemAgent> modem;
     ModemAgent::Apn apn; ///< without a name where it is to be found
     std::optional<http::Url> xcapRoot;
-    bool search = true; ///< for the servers that `xcap-root` and `bsf` leave open
+    bool search = true;        ///< for the servers that `xcap-root` and `bsf` leave open
+    bool defaultRoute = false; ///< it is tried after a modem's bearers
+    bool stopAfter403 = false;
     std::string xui;
     std::string voicemail; ///< empty: as the card says
     std::chrono::seconds timeout{20};

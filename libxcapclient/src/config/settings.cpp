@@ -120,6 +120,10 @@ constexpr std::array lineKeys = std::to_array<Key>({
     {"apn", [](Configuration& to, Text value) { to.apn.name = config::apn(value); }},
     {"apn-user", [](Configuration& to, Text value) { to.apn.user = config::line(value); }},
     {"apn-password", [](Configuration& to, Text value) { to.apn.password = config::password(value); }},
+    {"default-route", [](Configuration& to, Text value) { to.defaultRoute = config::yesOrNo(value); }},
+    {"after-403", [](Configuration& to, Text value) {
+        to.stopAfter403 = config::choice<bool>(value, {{"retry", false}, {"stop", true}});
+    }},
     {"timeout", [](Configuration& to, Text value) { to.timeout = std::chrono::seconds(config::number(value, 1, 120)); }},
 
     {"deactivate", [](Configuration& to, Text value) {

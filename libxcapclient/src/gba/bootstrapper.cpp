@@ -104,7 +104,8 @@ Bootstrap Bootstrapper::runAs(const std::string& username, const Context& contex
             throw BsfRefusal(ErrorCode::AuthFailed,
                              fmt::format("{} refused the card's answer; check `sim-app` and `gba`, and that the "
                                          "subscription has GBA",
-                                         bsf_.name()));
+                                         bsf_.name()),
+                             {.status = 401, .credentials = http::Credentials::Accepted});
         }
         challenge = std::move(next);
     }

@@ -52,7 +52,8 @@ AkaChallenge Bsf::resynchronise(const AkaChallenge& challenge, std::string_view 
 std::variant<Grant, AkaChallenge> Bsf::respond(const AkaChallenge& challenge, const digest::Credentials& credentials,
                                                const Context& context) {
     const auto sent = answer(challenge, credentials);
-    const auto response = get(sent.authorization(), context);
+    auto response = get(sent.authorization(), context);
+    response.credentials = http::Credentials::Accepted;
     if (!response.ok()) {
         return challengeIn(response, "the card's answer");
     }
@@ -69,16 +70,16 @@ http::Response Bsf::get(const std::string& authorization, const Context& context
         http::Response response;
         try {
             response = transport_.exchange(request, authorise, context);
-        } catch (const http::NoReply& error) {
-            throw Error(error.code(), error.what());
+        } catch (const http::RequestFailed& failure) {
+            throw BsfFailed(failure);
         }
         const auto delay = response.status == 503 ? http::retryAfter(response) : std::nullopt;
         if (!delay) {
             return response;
         }
         if (*delay >= context.remaining() || busy == maxBusyReplies) {
-            throw Error(ErrorCode::Unreachable,
-                        fmt::format("{} is unavailable (503); try again in {} s", name(), delay->count()));
+            const auto message = fmt::format("{} is unavailable (503); try again in {} s", name(), delay->count());
+            throw BsfFailed({{ErrorCode::Unreachable, message}, response});
         }
         context.trace("gba", fmt::format("the BSF is busy: waiting {} s", delay->count()));
         context.pause(*delay);
@@ -94,23 +95,25 @@ digest::Answer Bsf::answer(const AkaChallenge& challenge, const digest::Credenti
 
 AkaChallenge Bsf::challengeIn(const http::Response& response, std::string_view subject) const {
     const int status = response.status;
+    const auto refusal = [&response](ErrorCode code, const std::string& message) {
+        return BsfRefusal(code, message, response);
+    };
     if (status >= 502 && status <= 504) {
-        throw BsfRefusal(ErrorCode::Unreachable,
-                         fmt::format("{} is unavailable ({}); try again later", name(), status));
+        throw refusal(ErrorCode::Unreachable, fmt::format("{} is unavailable ({}); try again later", name(), status));
     }
     if (status >= 500) {
-        throw BsfRefusal(ErrorCode::BadResponse,
-                         fmt::format("{} failed with {} on {}; try again later", name(), status, subject));
+        throw refusal(ErrorCode::BadResponse,
+                      fmt::format("{} failed with {} on {}; try again later", name(), status, subject));
     }
     if (status < 400) {
-        throw Error(ErrorCode::BadResponse,
-                    fmt::format("{} answered {} where an AKA challenge was due; check `bsf`, and that no captive "
-                                "portal is in the way",
-                                name(), status));
+        throw refusal(ErrorCode::BadResponse,
+                      fmt::format("{} answered {} where an AKA challenge was due; check `bsf`, and that no captive "
+                                  "portal is in the way",
+                                  name(), status));
     }
     const auto challenges = digest::parseChallenges(response.all("WWW-Authenticate"));
     if (status != 401 || (challenges.usable.empty() && challenges.others.empty())) {
-        throw BsfRefusal(
+        throw refusal(
             ErrorCode::AuthFailed,
             fmt::format("{} refused {} with {}; check `bsf` and `sim-app`, and that the subscription has GBA{}", name(),
                         subject, status,
@@ -123,11 +126,11 @@ AkaChallenge Bsf::challengeIn(const http::Response& response, std::string_view s
         if (auto aka = akaIn(challenge.nonce)) {
             return {challenge, std::move(*aka)};
         }
-        throw BsfRefusal(ErrorCode::BadResponse,
-                         fmt::format("the nonce of {} is not RAND and AUTN in base64; check `bsf`", name()));
+        throw refusal(ErrorCode::BadResponse,
+                      fmt::format("the nonce of {} is not RAND and AUTN in base64; check `bsf`", name()));
     }
-    throw BsfRefusal(ErrorCode::AuthFailed, fmt::format("{} asks for {} instead of Digest AKAv1; check `bsf`", name(),
-                                                        challenges.usable.empty() ? challenges.others : "a password"));
+    throw refusal(ErrorCode::AuthFailed, fmt::format("{} asks for {} instead of Digest AKAv1; check `bsf`", name(),
+                                                     challenges.usable.empty() ? challenges.others : "a password"));
 }
 
 void Bsf::checkProof(const http::Response& response, const digest::Answer& answer) const {

@@ -25,10 +25,17 @@ struct Grant {
     bool offersTmpi = false;
 };
 
-/// The BSF answered, and would not go on with this user name.
-class BsfRefusal : public Error {
+/// It is the BSF that has not answered, or not as one.
+class BsfFailed : public http::RequestFailed {
 public:
-    using Error::Error;
+    explicit BsfFailed(const RequestFailed& failure) : RequestFailed(failure) {}
+};
+
+/// The BSF answered, and would not go on with this user name.
+class BsfRefusal : public BsfFailed {
+public:
+    BsfRefusal(ErrorCode code, std::string_view message, const http::Response& response)
+        : BsfFailed({Error(code, message), response}) {}
 };
 
 /// The messages of Ub (TS 24.109 4). Nothing here throws http::NoReply, which speaks of the XCAP server alone.

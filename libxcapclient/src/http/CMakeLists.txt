@@ -10,7 +10,7 @@ endif()
 
 xcap_layer(http
     SOURCES address_race.cpp curl_transport.cpp date.cpp delivery.cpp
-            failure.cpp message.cpp path.cpp reply_reader.cpp trace.cpp transfer.cpp
+            failure.cpp handles.cpp message.cpp parallel_requests.cpp path.cpp reply_reader.cpp trace.cpp transfer.cpp
             ${resolver}
     LAYERS base text
     LIBRARIES CURL::libcurl OpenSSL::SSL ZLIB::ZLIB ${resolver_library})

@@ -45,6 +45,16 @@ inline Attachment attach(CURLM* multi, CURL* easy) {
 /// The transfers that one curl_multi_perform() has ended.
 using Finished = std::map<CURL*, CURLcode>;
 
+inline Finished performAll(CURLM* multi) {
+    int count = 0;
+    checkMulti(curl_multi_perform(multi, &count));
+    Finished finished;
+    while (const auto* message = curl_multi_info_read(multi, &count)) {
+        finished[message->easy_handle] = message->data.result;
+    }
+    return finished;
+}
+
 inline void append(StringList& list, const std::string& item) {
     auto* head = curl_slist_append(list.get(), item.c_str());
     if (head == nullptr) {

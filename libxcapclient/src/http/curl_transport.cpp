@@ -1,9 +1,10 @@
 #include "http/delivery.hpp"
+#include "http/handles.hpp"
 #include "http/path.hpp"
 #include "http/transport.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <utility>
 
 namespace xcapclient::http {
 namespace {
@@ -24,8 +25,11 @@ public:
     CurlTransport(const Peer& peer, Route route) : peer_(peer), path_(std::move(route)) {}
 
     Response exchange(const Request& request, const Authoriser& authorise, const Context& call) override {
-        const auto limited = call.requestLimit() ? std::optional(call.within(*call.requestLimit())) : std::nullopt;
-        const auto& context = limited ? *limited : call;
+        limits_ = std::exchange(nextLimits_, {});
+        const auto limit =
+            std::min(call.requestLimit().value_or(call.timeout()), limits_.whole.value_or(call.timeout()));
+        const auto limited = call.within(limit);
+        const auto& context = limit < call.timeout() ? limited : call;
         try {
             return attempt(request, authorise, context, needsBundle_);
         } catch (const FailedWithoutBundle&) {
@@ -35,6 +39,8 @@ public:
         needsBundle_ = true;
         return response;
     }
+
+    void limitNextRequest(const Limits& limits) override { nextLimits_ = limits; }
 
     void disconnect() override {
         multi_.reset();
@@ -61,7 +67,7 @@ private:
             // Or libcurl counts dead connections over the handle's life, and gives up on each sixth. Cookies stay.
             curl_easy_reset(easy_.get());
         } else {
-            easy_ = makeEasy();
+            easy_ = makeEasy(peer_);
         }
         resolve_.reset();
         for (const auto& entry : addresses) {
@@ -69,10 +75,7 @@ private:
         }
         const bool folderOnly = prepare(easy_.get(), withBundle);
         if (!multi_) {
-            multi_.reset(curl_multi_init());
-            if (!multi_) {
-                throw Error(ErrorCode::Failed, "libcurl cannot start: out of memory or of file descriptors");
-            }
+            multi_ = makeMulti();
         }
         try {
             auto response = transfer(request, authorise, context, withBundle);
@@ -91,9 +94,10 @@ private:
     Response transfer(const Request& request, const Authoriser& authorise, const Context& context, bool withBundle) {
         EasyHandle spare;
         Transfer first(easy_.get(), multi_.get(), path_.route(), request, authorise, context);
+        first.limitConnecting(limits_.connecting);
         std::optional<Transfer> second;
         const auto makeSecond = [&]() -> Transfer& {
-            spare = makeEasy();
+            spare = makeEasy(peer_);
             prepare(spare.get(), withBundle);
             copyCookiesTo(spare.get());
             setOption(spare.get(), CURLOPT_FRESH_CONNECT, 1L);
@@ -117,8 +121,7 @@ private:
 
     /// True where only the system's folder of authorities is trusted.
     bool prepare(CURL* easy, bool withBundle) const {
-        setProtocol(easy);
-        setRoute(easy, path_.route());
+        setUp(easy, peer_, path_.route(), resolve_.get());
         return !withBundle && path_.route().caFile.empty() && leaveBundleOut(easy);
     }
 
@@ -144,52 +147,6 @@ private:
         return address != nullptr ? address : "";
     }
 
-    EasyHandle makeEasy() const {
-        static const auto started = curl_global_init(CURL_GLOBAL_DEFAULT);
-        EasyHandle easy(started == CURLE_OK ? curl_easy_init() : nullptr);
-        if (!easy) {
-            throw Error(ErrorCode::Failed, "libcurl cannot start");
-        }
-        if (peer_.cookies) {
-            // An empty CURLOPT_COOKIEFILE would do, but libcurl 7.88 leaks it. This adds a comment to a jar in memory.
-            setOption(easy.get(), CURLOPT_COOKIELIST, "#");
-        }
-        return easy;
-    }
-
-    void setProtocol(CURL* easy) const {
-        const auto& product = path_.route().userAgent;
-        const auto agent = fmt::format("{}{}{}", product.empty() ? "xcapd/" XCAPCLIENT_VERSION : product,
-                                       peer_.token.empty() ? "" : " ", peer_.token);
-        setOption(easy, CURLOPT_USERAGENT, agent.c_str());
-        setOption(easy, CURLOPT_HTTP_VERSION, static_cast<long>(CURL_HTTP_VERSION_1_1));
-        setOption(easy, CURLOPT_SSLVERSION, static_cast<long>(CURL_SSLVERSION_TLSv1_2));
-        setOption(easy, CURLOPT_PATH_AS_IS, 1L);
-        setOption(easy, CURLOPT_HTTP_CONTENT_DECODING, 0L); // rspauth covers the body as it was sent
-        setOption(easy, CURLOPT_MAXFILESIZE_LARGE, static_cast<curl_off_t>(maxBodySize));
-        setOption(easy, CURLOPT_NOSIGNAL, 1L);
-        setOption(easy, CURLOPT_QUICK_EXIT, 1L); // or giving up would wait for a getaddrinfo() that hangs
-    }
-
-    void setRoute(CURL* easy, const Route& route) const {
-        if (route.onDemand) {
-            // Such a bearer is released after 30 idle seconds, and no peer is told that its connections are dead.
-            setOption(easy, CURLOPT_MAXAGE_CONN, 25L);
-        }
-        // Even when they are empty, these two keep libcurl from reading the environment's.
-        setOption(easy, CURLOPT_PROXY, route.proxy.c_str());
-        setOption(easy, CURLOPT_NOPROXY, "");
-        setOption(easy, CURLOPT_SUPPRESS_CONNECT_HEADERS, 1L);
-        if (!route.interface.empty()) {
-            setOption(easy, CURLOPT_INTERFACE, ("if!" + route.interface).c_str());
-        }
-        if (!route.caFile.empty()) {
-            setOption(easy, CURLOPT_CAINFO, route.caFile.c_str());
-            curl_easy_setopt(easy, CURLOPT_CAPATH, nullptr); // not every TLS library has one
-        }
-        setOption(easy, CURLOPT_RESOLVE, resolve_.get());
-    }
-
     /// libcurl parses the system's whole bundle for each connection, and keeps a megabyte of it. From the system's
     /// folder, OpenSSL reads only the authority that it needs. So the bundle waits until the folder has failed.
     /// False where libcurl knows no such folder.
@@ -205,6 +162,8 @@ private:
 
     Peer peer_;
     Path path_;
+    Limits limits_;
+    Limits nextLimits_;
     bool needsBundle_ = false;
     BootClock::time_point lastReply_;
     Context::Duration lastWait_{};

@@ -3,19 +3,6 @@
 #include <algorithm>
 
 namespace xcapclient::http {
-namespace {
-
-Finished performAll(CURLM* multi) {
-    int count = 0;
-    checkMulti(curl_multi_perform(multi, &count));
-    Finished finished;
-    while (const auto* message = curl_multi_info_read(multi, &count)) {
-        finished[message->easy_handle] = message->data.result;
-    }
-    return finished;
-}
-
-} // namespace
 
 Transfer& deliver(Transfer& first, const std::optional<Repeat>& repeat, CURLM* multi, const Context& context) {
     const std::stop_callback onStop(context.stop(), [multi] { curl_multi_wakeup(multi); });

@@ -10,6 +10,7 @@ namespace {
 
 std::string_view awaited(Stage stage) {
     switch (stage) {
+    case Stage::Starting:
     case Stage::Resolving:
         return "looking up the name of";
     case Stage::Connecting:

@@ -6,9 +6,6 @@
 
 namespace xcapclient::http {
 
-/// How far a transfer came.
-enum class Stage { Resolving, Connecting, Handshaking, Sent };
-
 /// A transfer that libcurl could not finish.
 struct Failure {
     CURLcode code = CURLE_OK;

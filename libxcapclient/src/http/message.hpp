@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -41,6 +42,7 @@ struct Url {
     [[nodiscard]] std::string authority() const;
     /// "http://host", with the port unless it is the default.
     [[nodiscard]] std::string origin() const;
+    bool operator==(const Url&) const = default;
 };
 
 struct Request {
@@ -54,11 +56,19 @@ struct Request {
     std::optional<std::string> shownBody;
 };
 
+/// What a reply says about the credentials of its request.
+enum class Credentials {
+    None,
+    Reused,   ///< they answered the challenge to an earlier request, so anybody may have replied
+    Accepted, ///< whoever has replied has just challenged us, or has proved that it knows the key
+};
+
 struct Response {
     int status = 0;
     std::vector<Header> headers;
     std::string body;                       ///< after any content decoding
     std::optional<std::string> encodedBody; ///< as it was sent, where that differs
+    Credentials credentials = Credentials::None;
 
     /// The first of that name, in any letter case.
     [[nodiscard]] std::optional<std::string_view> header(std::string_view name) const;
@@ -67,17 +77,26 @@ struct Response {
     [[nodiscard]] bool ok() const { return status >= 200 && status < 300; }
 };
 
-/// The request may have reached the server and been carried out, and there is no reply that can be trusted: it was
-/// lost, late, cut short, too large, or its proof was wrong. Any other Error means that the server did not act.
-class NoReply : public Error {
+/// How far a request came.
+enum class Stage { Starting, Resolving, Connecting, Handshaking, Sent };
+
+/// A request has got no reply, or one with which it cannot go on.
+class RequestFailed : public Error {
 public:
-    using Error::Error;
+    RequestFailed(const Error& error, Stage reached) : Error(error), stage(reached) {}
+    RequestFailed(const Error& error, const Response& response)
+        : Error(error), reply(std::make_shared<Response>(response)) {}
+
+    Stage stage = Stage::Sent;
+    bool badCertificate = false;
+    std::shared_ptr<const Response> reply;
 };
 
-/// The server's certificate does not verify. Nothing was sent.
-class Untrusted : public Error {
+/// The request may have reached the server and been carried out, and there is no reply that can be trusted: it was
+/// lost, late, cut short, too large, or its proof was wrong. Any other Error means that the server did not act.
+class NoReply : public RequestFailed {
 public:
-    using Error::Error;
+    NoReply(ErrorCode code, std::string_view message) : RequestFailed(Error(code, message), Stage::Sent) {}
 };
 
 struct Proxy {

@@ -51,10 +51,10 @@ std::vector<Endpoint> endpointsFor(const Url& url, const Route& route) {
 bool Path::isAsBefore(const Peer& peer, const Url& url) {
     const auto index = route_.interface.empty() ? 0 : if_nametoindex(route_.interface.c_str());
     if (index == 0 && !route_.interface.empty()) {
-        throw Error(ErrorCode::Unreachable,
-                    fmt::format("cannot reach {} at {}: there is no interface \"{}\"; check that the bearer is up, "
-                                "and `interface`",
-                                peer.role, url.authority(), route_.interface));
+        const auto message = fmt::format("cannot reach {} at {}: there is no interface \"{}\"; check that the bearer "
+                                         "is up, and `interface`",
+                                         peer.role, url.authority(), route_.interface);
+        throw RequestFailed({ErrorCode::Unreachable, message}, Stage::Starting);
     }
     const auto address = std::exchange(localAddress_, {});
     return std::exchange(interfaceIndex_, index) == index && !hasGone(address);
@@ -70,10 +70,11 @@ std::vector<std::string> Path::addressesFor(const Peer& peer, const Url& url, co
             entries.push_back(fmt::format("{}:{}:{}", host, port, addressesOf(host, context)));
         } catch (const Error& error) {
             context.throwIfCancelled();
-            throw Error(error.code(),
-                        fmt::format("cannot reach {} at {}: DNS cannot resolve {}: {}; check the APN, `dns` and `{}`",
-                                    peer.role, url.authority(), host == url.host ? "its name" : "the proxy's name",
-                                    error.what(), host == url.host ? peer.setting : "proxy"));
+            const auto message =
+                fmt::format("cannot reach {} at {}: DNS cannot resolve {}: {}; check the APN, `dns` and `{}`",
+                            peer.role, url.authority(), host == url.host ? "its name" : "the proxy's name",
+                            error.what(), host == url.host ? peer.setting : "proxy");
+            throw RequestFailed({error.code(), message}, Stage::Resolving);
         }
     }
     return entries;

@@ -59,7 +59,13 @@ Context::Duration Transfer::advance(const Finished& finished) {
         attachment_ = attach(multi_, easy_);
         return {};
     }
-    return race_.patience();
+    if (result_ || sent_ || !connecting_) {
+        return race_.patience();
+    }
+    if (connecting_->expired()) {
+        result_ = CURLE_OPERATION_TIMEDOUT;
+    }
+    return std::min(race_.patience(), connecting_->remaining());
 }
 
 std::optional<int> Transfer::status() const {
@@ -144,8 +150,7 @@ bool Transfer::guarded(Step step) noexcept {
 void Transfer::listen() {
     const curl_sockopt_callback onSocket = [](void* self, curl_socket_t, curlsocktype) {
         auto& transfer = *static_cast<Transfer*>(self);
-        transfer.connecting_ = true;
-        transfer.guarded([&transfer] { transfer.context_.reached(Milestone::Resolved); });
+        transfer.guarded([&transfer] { transfer.onConnecting(); });
         return CURL_SOCKOPT_OK;
     };
     const curl_prereq_callback onReady = [](void* self, char* address, char*, int port, int) {
@@ -181,6 +186,13 @@ void Transfer::listen() {
     }
     setOption(easy_, CURLOPT_VERBOSE, context_.tracing() ? 1L : 0L);
     setOption(easy_, CURLOPT_ERRORBUFFER, detail_.data());
+}
+
+void Transfer::onConnecting() {
+    if (!connecting_) {
+        connecting_ = context_.within(connectingLimit_.value_or(context_.timeout()));
+    }
+    context_.reached(Milestone::Resolved);
 }
 
 bool Transfer::onConnected(std::string_view address, int port) {
@@ -220,11 +232,10 @@ Response Transfer::conclude(CURLcode code, const Peer& peer) {
         code = CURLE_PARTIAL_FILE; // libcurl takes a connection that ends amid the headers for a whole reply
     }
     if (!thrown_ && code != CURLE_OK) {
-        const auto error = explain(failure(code), peer, request_.url, route_);
-        if (code == CURLE_PEER_FAILED_VERIFICATION || code == CURLE_SSL_CACERT_BADFILE) {
-            throw Untrusted(error.code(), error.what());
-        }
-        throw Error(error);
+        const auto cause = failure(code);
+        RequestFailed error(explain(cause, peer, request_.url, route_), cause.stage);
+        error.badCertificate = code == CURLE_PEER_FAILED_VERIFICATION || code == CURLE_SSL_CACERT_BADFILE;
+        throw RequestFailed(error);
     }
     try {
         if (thrown_) {

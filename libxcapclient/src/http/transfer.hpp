@@ -22,6 +22,7 @@ public:
     Transfer& operator=(const Transfer&) = delete;
     ~Transfer();
 
+    void limitConnecting(std::optional<Context::Duration> limit) { connectingLimit_ = limit; }
     /// Follows each curl_multi_perform(). Returns how long the next one can wait.
     Context::Duration advance(const Finished& finished);
     [[nodiscard]] bool ended() const { return result_.has_value(); }
@@ -41,6 +42,7 @@ private:
     Response conclude(CURLcode code, const Peer& peer);
     [[nodiscard]] Failure failure(CURLcode code) const;
 
+    void onConnecting();
     /// The connection stands. False if the request must not go out.
     bool onConnected(std::string_view address, int port);
     void onHeadSent(std::string_view bytes);
@@ -61,7 +63,8 @@ private:
     std::string sentHead_;
     std::array<char, CURL_ERROR_SIZE> detail_{};
     std::exception_ptr thrown_;
-    bool connecting_ = false;
+    std::optional<Context::Duration> connectingLimit_;
+    std::optional<Context> connecting_; ///< from the first socket on, with the time that connecting may take
     bool sent_ = false;
     bool answered_ = false;
     std::chrono::steady_clock::time_point sentAt_;

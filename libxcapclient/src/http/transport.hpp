@@ -29,16 +29,23 @@ struct Peer {
     bool takesAnswersOnce = false; ///< whether it refuses an Authorization that it has seen before
 };
 
+/// When one request is given up, before the call's time is over.
+struct Limits {
+    std::optional<Context::Duration> connecting; ///< from the end of the lookup
+    std::optional<Context::Duration> whole;
+};
+
 /// HTTP/1.1 to one server, on a connection that is kept. Redirects are not followed.
 class Transport {
 public:
     virtual ~Transport() = default;
 
     /// Returns a reply of any status. Only a GET without a password is sent again when a kept connection turns out
-    /// to be dead, or stays silent. Throws NoReply once the request has started to go out, and a plain Error before.
+    /// to be dead, or stays silent. Throws NoReply once the request has started to go out, and RequestFailed before.
     /// `authorise` may be empty.
     virtual Response exchange(const Request& request, const Authoriser& authorise, const Context& context) = 0;
 
+    virtual void limitNextRequest(const Limits& /*limits*/) {}
     /// Closes the connection. Cookies stay.
     virtual void disconnect() = 0;
     /// Closes the connection if `route` is another than before.

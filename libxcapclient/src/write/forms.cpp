@@ -7,7 +7,8 @@ namespace xcapclient::write {
 
 std::vector<Form> Forms::candidates(const Planner& planner, bool hasEtag) const {
     const auto& preferred = habits_->preferred;
-    if (auto forms = pinned_ ? planner.formsFor(*pinned_) : std::vector<Form>(); !forms.empty()) {
+    const bool pinned = pinned_ && (pinned_ != Form::Document || !habits_->givesOnlyElements);
+    if (auto forms = pinned ? planner.formsFor(*pinned_) : std::vector<Form>(); !forms.empty()) {
         std::ranges::stable_partition(forms,
                                       [&preferred](Form form) { return std::ranges::count(preferred, form) > 0; });
         return forms;
@@ -16,7 +17,7 @@ std::vector<Form> Forms::candidates(const Planner& planner, bool hasEtag) const 
     std::ranges::stable_sort(forms, {}, [this, &preferred](Form form) {
         return std::pair(habits_->postponed.contains(form), std::ranges::find(preferred, form));
     });
-    if (!hasEtag) {
+    if (!hasEtag || habits_->givesOnlyElements) {
         std::erase(forms, Form::Document);
     }
     return forms;

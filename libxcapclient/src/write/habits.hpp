@@ -23,7 +23,8 @@ struct Habits {
     bool takesNewRules = false; ///< it has stored a rule of our making, so one that is removed can be made again
     bool takesNewTimer = false; ///< the same for a NoReplyTimer
 
-    bool readsLag = false; ///< a read has shown the document as it was before a write
+    bool givesOnlyElements = false; ///< so what else the document holds is unknown, and it is never written whole
+    bool readsLag = false;          ///< a read has shown the document as it was before a write
     ReplacedVersions replaced;
     /// The ETags that a write replaced without ever showing in a read, and how long to distrust them.
     std::set<std::string> replacedEtags;

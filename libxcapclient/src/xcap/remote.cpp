@@ -3,10 +3,9 @@
 #include "base/bytes.hpp"
 #include "text/quoted_string.hpp"
 #include "text/text.hpp"
+#include "xcap/elements.hpp"
 
-#include <algorithm>
 #include <fmt/core.h>
-#include <numeric>
 #include <utility>
 
 namespace xcapclient::xcap {
@@ -20,24 +19,19 @@ std::string_view contentType(Selector::Target target) {
     return types.at(static_cast<std::size_t>(target));
 }
 
+Selector rootElement() {
+    return Selector().child(xml::Node::element("", {"", "simservs"}));
+}
+
+} // namespace
+
 bool canHoldPassword(std::string_view identity) {
     return (text::startsWithIgnoringCase(identity, "sip:") || text::startsWithIgnoringCase(identity, "sips:")) &&
            identity.find('@') != std::string_view::npos;
 }
 
-Selector rootElement() {
-    return Selector().child(xml::Node::element("", {"", "simservs"}));
-}
-
-/// The server does not serve documents in this way, whoever asks.
-bool refusesWayOfReading(int status) {
-    return status == 405 || status == 406 || status == 409 || status == 415 || status == 501;
-}
-
-} // namespace
-
-Remote::Remote(auth::Session& session, http::Url root, const std::vector<std::string>& identities, std::string advice)
-    : session_(session), root_(std::move(root)), advice_(std::move(advice)) {
+Remote::Remote(auth::Session& session, http::Url root, Lookup lookup)
+    : session_(session), root_(std::move(root)), lookup_(std::move(lookup)), passwordIdentity_(lookup_.identity) {
     auto& path = root_.target;
     path.erase(path.find_last_not_of('/') + 1);
     for (const auto& ending : {std::string(auid) + "/users", std::string(auid)}) {
@@ -45,63 +39,25 @@ Remote::Remote(auth::Session& session, http::Url root, const std::vector<std::st
             path.resize(path.size() - ending.size());
         }
     }
-    list(identities);
-}
-
-void Remote::list(const std::vector<std::string>& identities) {
-    directories_.clear();
-    for (const auto& identity : identities) {
-        directories_.push_back({identity, false});
-        if (identity.find('+') != std::string::npos) {
-            directories_.push_back({identity, true});
-        }
-    }
-}
-
-void Remote::widen(const Context& context) {
-    if (all_) {
-        const auto known = lookup();
-        const auto all = all_(context);
-        list(all.identities);
-        advice_ = all.advice;
-        all_ = nullptr;
-        startWith(known);
-    }
-}
-
-Lookup Remote::lookup() const {
-    return {current_ == 0 ? "" : identity(), directories_.at(current_).escapePlus, asElement_};
-}
-
-void Remote::startWith(const Lookup& lookup) {
-    const auto found = std::ranges::find_if(directories_, [&lookup](const Directory& each) {
-        return each.identity == lookup.identity && each.escapePlus == lookup.escapePlus;
-    });
-    current_ = found == directories_.end() ? 0 : static_cast<std::size_t>(found - directories_.begin());
-    asElement_ = lookup.asElement;
 }
 
 http::Request Remote::request(http::Method method, const Selector& selector, const Secret* password) const {
-    auto directory = directories_.at(current_);
-    // TS 24.623 5.3.1.2: the password travels in the user information of a SIP XUI.
-    if (password != nullptr && !canHoldPassword(directory.identity)) {
-        const auto sip = std::ranges::find_if(directories_, canHoldPassword, &Directory::identity);
-        if (sip == directories_.end()) {
-            throw Error(ErrorCode::InvalidArgs, "the barring password travels inside a SIP identity, and this line has "
-                                                "none; set xui to a sip: URI");
-        }
-        directory.identity = sip->identity;
+    const std::string_view identity = password != nullptr ? passwordIdentity_ : lookup_.identity;
+    if (password != nullptr && !canHoldPassword(identity)) {
+        throw Error(ErrorCode::InvalidArgs,
+                    fmt::format("the barring password travels inside a SIP identity, and none is known to have the "
+                                "document of {}; set xui to the line's sip: URI",
+                                text::excerpt(identity)));
     }
-    const std::string_view keep = directory.escapePlus ? ":@;=,!$&'()*" : ":@;=,!$&'()*+";
-    const auto targetWith = [this, &directory, &selector, keep](std::string_view secret) {
-        const std::string_view identity = directory.identity;
+    const std::string_view keep = lookup_.escapePlus ? ":@;=,!$&'()*" : ":@;=,!$&'()*+";
+    const auto targetWith = [this, identity, &selector, keep](std::string_view secret) {
         const auto at = secret.empty() ? identity.size() : identity.find('@');
         return fmt::format("{}{}/users/{}{}{}{}/simservs.xml{}", root_.target, auid,
                            escape(identity.substr(0, at), keep), secret.empty() ? "" : ":", secret,
                            escape(identity.substr(at), keep), selector.suffix());
     };
 
-    http::Request result{method, root_, {{"X-3GPP-Intended-Identity", text::quotedString(directory.identity)}}};
+    http::Request result{method, root_, {{"X-3GPP-Intended-Identity", text::quotedString(identity)}}};
     // Escaped twice: once as part of a SIP URI (RFC 3261 25.1), and that URI as a path segment.
     result.url.target = targetWith(password != nullptr ? escape(asSipPassword(password->reveal()), "") : "");
     if (password != nullptr) {
@@ -111,10 +67,20 @@ http::Request Remote::request(http::Method method, const Selector& selector, con
 }
 
 Reply Remote::get(const Selector& selector, const Context& context) {
+    if (selector.target() != Selector::Target::Document || lookup_.way == Way::Document) {
+        return getNode(selector, context);
+    }
+    if (lookup_.way == Way::RootElement) {
+        return getNode(rootElement(), context);
+    }
+    auto elements = readElements([this, &context](const Selector& each) { return getNode(each, context); });
+    elementEtags_ = std::move(elements.etags);
+    return std::move(elements.document);
+}
+
+Reply Remote::getNode(const Selector& selector, const Context& context) {
     constexpr unsigned mostRetries = 5;
-    auto message =
-        request(http::Method::Get,
-                asElement_ && selector.target() == Selector::Target::Document ? rootElement() : selector, nullptr);
+    auto message = request(http::Method::Get, selector, nullptr);
     message.headers.push_back({"Cache-Control", "no-cache"}); // a proxy's copy would prove nothing
     for (unsigned retries = 0;; ++retries) {
         auto reply = Reply::from(session_.send(message, context));
@@ -124,66 +90,6 @@ Reply Remote::get(const Selector& selector, const Context& context) {
         }
         context.pause(*reply.retryAfter);
     }
-}
-
-/// IR.92 2.3.2: a 404 for the whole document sends the UE to its other identities. So does a 403, which is how some
-/// servers answer an identity that they do not know. Those that were not refused are then read in the other way.
-Reply Remote::search(const Context& context) {
-    std::optional<Reply> early = get({}, context);
-    if (!early->ok() && !early->unavailable()) {
-        widen(context);
-    }
-    std::vector<std::size_t> order(directories_.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::ranges::stable_partition(order, [this](std::size_t index) { return index == current_; });
-
-    std::optional<Reply> first;
-    std::optional<Reply> forbidden;
-    for (const bool usualWay : {true, false}) {
-        for (const auto index : std::vector(order)) {
-            current_ = index;
-            auto reply = early ? *std::exchange(early, std::nullopt) : get({}, context);
-            const auto status = reply.status;
-            if (reply.ok()) {
-                return reply;
-            }
-            const bool notHere = status == 400 || status == 403 || status == 404;
-            if (!notHere && !refusesWayOfReading(status) && (usualWay || reply.unavailable())) {
-                throw failure(reply, "reading the document");
-            }
-            first = first.value_or(reply);
-            if (status == 403 && !asElement_) {
-                forbidden = std::move(reply);
-                std::erase(order, index);
-            } else if (!notHere) {
-                break;
-            }
-        }
-        asElement_ = !asElement_;
-    }
-    const auto error = failure(forbidden.value_or(*first), "reading the document");
-    if (error.code() == ErrorCode::BadResponse) {
-        throw Error(error);
-    }
-    throw NoDocument({error.code(), error.what() + (advice_.empty() ? "" : ". " + advice_),
-                      advice_.empty() ? Reason::None : Reason::OwnNumber},
-                     first->status == 404);
-}
-
-Reply Remote::read(const Context& context) {
-    const auto known = lookup();
-    try {
-        return search(context);
-    } catch (const Error&) {
-        startWith(known);
-        throw;
-    }
-}
-
-bool Remote::relocate(const Context& context) {
-    const auto known = current_;
-    read(context);
-    return current_ != known;
 }
 
 Reply Remote::readAgain(const Context& context) {
@@ -202,12 +108,21 @@ Reply Remote::write(const Write& write, const std::optional<std::string>& ifMatc
         message.body = write.body;
         message.shownBody = write.shownBody;
     }
-    if (ifMatch) {
+    const auto elementEtag = elementEtags_.find(elementOf(write.selector));
+    if (elementEtag != elementEtags_.end()) {
+        message.headers.push_back({"If-Match", elementEtag->second});
+    } else if (ifMatch) {
         message.headers.push_back({"If-Match", *ifMatch});
     } else if (write.onlyIfAbsent) {
         message.headers.push_back({"If-None-Match", "*"});
     }
     auto reply = Reply::from(session_.send(message, context));
+    if (elementEtag != elementEtags_.end() && reply.ok() && reply.etag) {
+        elementEtag->second = *reply.etag;
+    }
+    if (!elementEtags_.empty()) {
+        reply.etag.reset(); // it is not the document's
+    }
     if (password != nullptr) {
         reply.conceal(*password);
     }

@@ -4,9 +4,8 @@
 #include "xcap/reply.hpp"
 #include "xcap/selector.hpp"
 
-#include <functional>
+#include <map>
 #include <string>
-#include <vector>
 #include <xcapclient/error.hpp>
 
 namespace xcapclient::xcap {
@@ -19,52 +18,37 @@ struct Write {
     bool onlyIfAbsent = false;
 };
 
-/// The server has answered for every identity, and gives the document under none. Forbidden if it has refused any.
-class NoDocument : public Error {
-public:
-    NoDocument(const Error& error, bool isAbsent) : Error(error), absent(isAbsent) {}
-
-    bool absent; ///< the identity that is in use got 404, so the document might be created there
+enum class Way {
+    Document,
+    RootElement, ///< for servers that give the document only as /~~/simservs
+    Elements,    ///< for servers that give only single services
 };
 
 /// How the document is asked for.
 struct Lookup {
     std::string identity;
     bool escapePlus = false; ///< for servers that decode a path like a form
-    bool asElement = false;  ///< for servers that give it only as /~~/simservs
+    Way way = Way::Document;
 
     bool operator==(const Lookup&) const = default;
 };
 
+/// TS 24.623 5.3.1.2: the barring password travels in the user information of a SIP identity.
+bool canHoldPassword(std::string_view identity);
+
 /// One user's simservs document on its server (TS 24.623 6).
 class Remote {
 public:
-    /// `root` may end in a slash, or in the AUID. `identities` are where the document may be, best first.
-    /// `advice` ends the error where it is under none of them.
-    Remote(auth::Session& session, http::Url root, const std::vector<std::string>& identities, std::string advice = {});
+    /// `root` may end in a slash, or in the AUID.
+    Remote(auth::Session& session, http::Url root, Lookup lookup);
 
-    struct Candidates {
-        std::vector<std::string> identities;
-        std::string advice;
-    };
-    /// `all` gives the identities again, with those that take time to find. It is asked when the first one fails.
-    void widenWith(std::function<Candidates(const Context&)> all) { all_ = std::move(all); }
-
-    /// As the document was last read, or is asked for first. The identity is empty for the best one.
-    [[nodiscard]] Lookup lookup() const;
-    /// The next read starts there. An identity that is not among ours is passed over.
-    void startWith(const Lookup& lookup);
-
-    /// The whole document, under the first identity that has one. Returns only a 2xx, and may throw NoDocument.
-    Reply read(const Context& context);
-    /// Reads it, and says whether it was under another identity than before.
-    bool relocate(const Context& context);
-    /// The same document once more. Another identity's would say nothing about a write to this one.
+    /// The document, or one node. Returns any status.
+    Reply get(const Selector& selector, const Context& context);
+    /// The document, which has been there. Returns only a 2xx.
     Reply readAgain(const Context& context);
 
-    /// One node, under the identity that was last read. Returns any status.
-    Reply get(const Selector& selector, const Context& context);
-
+    /// A write with a password goes to this identity, which must have the same document.
+    void carryPasswordIn(std::string identity) { passwordIdentity_ = std::move(identity); }
     /// Sends it once, and returns whatever came back. `password` is the barring password, or null.
     Reply write(const Write& write, const std::optional<std::string>& ifMatch, const Secret* password,
                 const Context& context);
@@ -77,28 +61,19 @@ public:
 
     [[nodiscard]] const std::string& host() const { return root_.host; }
     [[nodiscard]] const http::Url& root() const { return root_; }
-    /// The one that was last read, or that is tried first.
-    [[nodiscard]] const std::string& identity() const { return directories_.at(current_).identity; }
+    [[nodiscard]] const Lookup& lookup() const { return lookup_; }
 
-private:
-    struct Directory {
-        std::string identity;
-        bool escapePlus;
-    };
-
+    /// Without a body or credentials.
     [[nodiscard]] http::Request request(http::Method method, const Selector& selector, const Secret* password) const;
 
-    void list(const std::vector<std::string>& identities);
-    void widen(const Context& context);
-    Reply search(const Context& context);
+private:
+    Reply getNode(const Selector& selector, const Context& context);
 
     auth::Session& session_;
     http::Url root_;
-    std::vector<Directory> directories_;
-    std::function<Candidates(const Context&)> all_;
-    std::string advice_;
-    std::size_t current_ = 0;
-    bool asElement_ = false;
+    Lookup lookup_;
+    std::string passwordIdentity_;
+    std::map<std::string, std::string, std::less<>> elementEtags_; ///< of the last read, as Elements has them
 };
 
 } // namespace xcapclient::xcap

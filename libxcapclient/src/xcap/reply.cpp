@@ -49,7 +49,12 @@ Reply Reply::from(http::Response response) {
     if (const auto etag = text::trim(response.header("ETag").value_or("")); !etag.empty()) {
         reply.etag = etag;
     }
-    reply.charset = charsetOf(response.header("Content-Type").value_or(""));
+    reply.type = response.header("Content-Type").value_or("");
+    reply.charset = charsetOf(reply.type);
+    for (const auto challenge : response.all("WWW-Authenticate")) {
+        reply.challenges.emplace_back(challenge);
+    }
+    reply.credentials = response.credentials;
     reply.retryAfter = http::retryAfter(response);
     reply.date = http::dateOf(response);
     reply.body = std::move(response.body);

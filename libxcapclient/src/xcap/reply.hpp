@@ -23,6 +23,11 @@ struct Reply {
     std::string condition;
     std::string phrase;
 
+    /// These show who has answered.
+    std::string type; ///< the Content-Type
+    std::vector<std::string> challenges;
+    http::Credentials credentials = http::Credentials::None;
+
     static Reply from(http::Response response);
 
     [[nodiscard]] bool ok() const { return status >= 200 && status < 300; }

@@ -58,6 +58,11 @@ Selector& Selector::withId(std::string_view id) {
     return *this;
 }
 
+Selector& Selector::namespaces() {
+    path_ += "/namespace::*";
+    return *this;
+}
+
 Selector& Selector::attribute(std::string_view name) {
     path_ += "/@" + escape(name, "");
     target_ = Target::Attribute;

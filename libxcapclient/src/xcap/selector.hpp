@@ -33,6 +33,8 @@ public:
     Selector& at(std::size_t position);
     Selector& withId(std::string_view id);
     Selector& attribute(std::string_view name);
+    /// Asks for the element's namespace bindings in its place (RFC 4825 10).
+    Selector& namespaces();
 
     [[nodiscard]] bool hasPrefixes() const { return !bindings_.empty(); }
     /// For a server that compares local names, and takes no prefix.

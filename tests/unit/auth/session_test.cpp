@@ -38,7 +38,7 @@ protected:
     Reply served = proof(nafPassword, "<doc/>");
     Card card;
     Context context{std::chrono::seconds(10)};
-    std::unique_ptr<auth::Session> session;
+    std::unique_ptr<auth::DigestSession> session;
     Server* naf = nullptr;
     Server* bsf = nullptr;
     std::string_view token;

@@ -20,7 +20,7 @@ Status rehearse(Text content, Action action, Text service, Options options, cons
     write::Habits habits;
     options.dryRun = true;
     write::Change change(Request::make(action, service, options), policy, habits);
-    const auto start = write::Snapshot::parse(remote.read(Context(std::chrono::seconds(10))), remote, {});
+    const auto start = write::Snapshot::parse(remote.readAgain(Context(std::chrono::seconds(10))), remote, {});
     return change.report(write::dryRun(remote, start, change, habits, {form}, write::PasswordGuard({}))).subject;
 }
 

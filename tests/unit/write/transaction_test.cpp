@@ -47,13 +47,13 @@ protected:
         session.seen.clear();
         bool changed = false;
         const auto failure = http::failureOf([this, service, &changed] {
-            xcap::Remote remote(session, http::Url::parse("http://x"), {"sip:a@d", "sip:b@d"});
+            xcap::Remote remote(session, http::Url::parse("http://x"), {"sip:a@d"});
             Change change(
                 simservs::Request::make(options.rule ? Action::Activate : Action::Deactivate, service, options), {},
                 habits);
             const Context context(std::chrono::seconds(60));
-            Transaction transaction(remote, Snapshot::parse(remote.read(context), remote, {}), change, habits, policy,
-                                    PasswordGuard(options.password), context);
+            Transaction transaction(remote, Snapshot::parse(remote.readAgain(context), remote, {}), change, habits,
+                                    policy, PasswordGuard(options.password), context);
             changed = change.report(transaction.run()).subject.changed.value();
         });
         EXPECT_TRUE(session.script.empty()) << failure;

@@ -28,8 +28,6 @@ struct ScriptedSession final : auth::Session {
         }
         return response;
     }
-    void reroute(const http::Route&) override {}
-    [[nodiscard]] auth::Scheme scheme() const override { return auth::Scheme::None; }
 
     /// Of the request with that index; empty where it has none.
     [[nodiscard]] std::string header(std::size_t index, std::string_view field) const {

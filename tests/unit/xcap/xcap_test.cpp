@@ -21,8 +21,8 @@ protected:
             .child(xml::Node::element(policyPrefix, {policy, "rule"}));
         return selector;
     }
-    Remote remote(const std::vector<std::string>& identities, std::string_view root = "http://x") {
-        return {session, http::Url::parse(root), identities};
+    Remote remote(const Lookup& lookup, std::string_view root = "http://x") {
+        return {session, http::Url::parse(root), lookup};
     }
     void answerReads(std::initializer_list<int> statuses) {
         for (const int status : statuses) {
@@ -63,7 +63,10 @@ TEST_F(Xcap, ThePasswordTravelsInASipIdentityAndIsShownNowhere) {
                         {},
                         "<xcap-error xmlns='urn:ietf:params:xml:ns:xcap-error'><extension phrase='not 1234'>"
                         "<incorrect-password/></extension></xcap-error>"}}};
-    const auto reply = remote({"tel:+1", "sip:u@d"}).write({Method::Put, rule("", "cp"), "b"}, "e", &password, context);
+    auto document = remote({"tel:+1"});
+    EXPECT_THROW(document.write({}, "e", &password, context), Error);
+    document.carryPasswordIn("sip:u@d");
+    const auto reply = document.write({Method::Put, rule("", "cp"), "b"}, "e", &password, context);
     EXPECT_THAT(session.seen.at(0).url.target, HasSubstr("/sip:u:1234@d/"));
     EXPECT_THAT(session.seen.at(0).shownTarget.value(), HasSubstr("/sip:u:***@d/"));
     EXPECT_EQ(session.header(0, "X-3GPP-Intended-Identity"), "\"sip:u@d\"");
@@ -72,35 +75,20 @@ TEST_F(Xcap, ThePasswordTravelsInASipIdentityAndIsShownNowhere) {
     EXPECT_EQ(reply.describe(), "409 incorrect-password: \"not ***\"");
 }
 
-TEST_F(Xcap, LooksUnderEachIdentityAndRemembersWhere) {
-    answerReads({404, 403, 404, 200, 200});
-    auto document = remote({"sip:a@d", "sip:b@d", "tel:+1"});
-    document.read(context);
-    document.read(context);
-    EXPECT_THAT(session.seen.at(2).url.target, HasSubstr("/tel:+1/"));
-    EXPECT_THAT(session.seen.at(4).url.target, HasSubstr("/tel:%2B1/"));
-}
-
-TEST_F(Xcap, ReadsTheRootElementWhereTheDocumentIsRefused) {
-    for (const int status : {400, 404, 405, 501}) {
-        session.seen.clear();
-        answerReads({403, status, 200, 200});
-        auto document = remote({"sip:a@d", "sip:b@d"});
-        document.read(context);
-        document.read(context);
-        EXPECT_THAT(session.seen.at(3).url.target, testing::EndsWith("/sip:b@d/simservs.xml/~~/simservs"));
-    }
+TEST_F(Xcap, AsksAsTheLookupSays) {
+    answerReads({200});
+    remote({"tel:+1", true, Way::RootElement}).get({}, context);
+    EXPECT_THAT(session.seen.at(0).url.target, testing::EndsWith("/tel:%2B1/simservs.xml/~~/simservs"));
 }
 
 TEST_F(Xcap, EachFailedReadHasItsError) {
     const auto failure = [this](std::initializer_list<int> statuses) {
         answerReads(statuses);
-        return http::failureOf([this] { remote({"sip:a@d", "sip:b@d"}).read(context); });
+        return http::failureOf([this] { remote({"sip:a@d"}).readAgain(context); });
     };
-    EXPECT_THAT(failure({403, 403}), StartsWith("Forbidden"));
-    EXPECT_THAT(failure({404, 404, 404, 404}), StartsWith("NotProvisioned"));
-    EXPECT_THAT(failure({404, 403, 404}), StartsWith("Forbidden"));
-    EXPECT_THAT(failure({404, 503}), StartsWith("Unreachable"));
+    EXPECT_THAT(failure({403}), StartsWith("Forbidden"));
+    EXPECT_THAT(failure({404}), StartsWith("NotProvisioned"));
+    EXPECT_THAT(failure({503}), StartsWith("Unreachable"));
     EXPECT_THAT(failure({302}), HasSubstr("captive portal"));
     session.script = {{Method::Get, {503, {{"Retry-After", "0"}}}}};
     EXPECT_EQ(failure({200}), "no failure");

@@ -1,4 +1,4 @@
-#include "client/dialect_memory.hpp"
+#include "client/habit_memory.hpp"
 
 #include "text/text.hpp"
 
@@ -33,24 +33,7 @@ std::string lineOfForms(const std::vector<Form>& forms) {
     return line;
 }
 
-/// What is usual gets no line.
-void keepIfNews(CardMemory& memory, const std::string& key, const std::string& value) {
-    if (memory.recall(key) != value) {
-        memory.remember(key, value);
-    }
-}
-
 } // namespace
-
-xcap::Lookup recallLookup(const CardMemory& memory) {
-    return {memory.recall("identity"), memory.recall("plus") == "escaped", memory.recall("read") == "element"};
-}
-
-void rememberLookup(CardMemory& memory, const xcap::Lookup& lookup) {
-    keepIfNews(memory, "identity", lookup.identity);
-    keepIfNews(memory, "plus", lookup.escapePlus ? "escaped" : "");
-    keepIfNews(memory, "read", lookup.asElement ? "element" : "");
-}
 
 write::Habits recallHabits(const CardMemory& memory) {
     write::Habits habits;
@@ -68,14 +51,14 @@ write::Habits recallHabits(const CardMemory& memory) {
 }
 
 void rememberHabits(CardMemory& memory, const write::Habits& habits) {
-    keepIfNews(memory, "write", lineOfForms(habits.preferred));
-    keepIfNews(memory, "write-last", lineOfForms({habits.postponed.begin(), habits.postponed.end()}));
-    keepIfNews(memory, "etags", habits.strongEtags ? "strong" : "");
-    keepIfNews(memory, "selectors", habits.bareSelectors ? "bare" : "");
-    keepIfNews(memory, "rules", habits.takesNewRules ? "new" : "");
-    keepIfNews(memory, "timer", habits.takesNewTimer ? "new" : "");
     const auto* style = habits.numberStyle == NumberStyle::Sip ? "sip" : "tel";
-    keepIfNews(memory, "numbers", habits.numberStyle ? style : "");
+    memory.remember({{"write", lineOfForms(habits.preferred)},
+                     {"write-last", lineOfForms({habits.postponed.begin(), habits.postponed.end()})},
+                     {"etags", habits.strongEtags ? "strong" : ""},
+                     {"selectors", habits.bareSelectors ? "bare" : ""},
+                     {"rules", habits.takesNewRules ? "new" : ""},
+                     {"timer", habits.takesNewTimer ? "new" : ""},
+                     {"numbers", habits.numberStyle ? style : ""}});
 }
 
 } // namespace xcapclient::client

@@ -6,7 +6,7 @@
 #include <map>
 #include <string>
 
-namespace xcapclient::client {
+namespace xcapclient {
 
 /// What searches have found for one card. Losing any of it costs only a new search, and none of it is secret.
 ///
@@ -19,8 +19,8 @@ public:
 
     /// Empty where nothing is known. It comes from a file, so the caller checks it.
     [[nodiscard]] std::string recall(std::string_view key) const;
-    /// `value` is one line. The file is written only where that is news.
-    void remember(const std::string& key, const std::string& value);
+    /// Each value is one line, and an empty one is forgotten. The file is written only where there is news.
+    void remember(const std::map<std::string, std::string>& findings);
     /// Where the last finding could not be written, sees to it that the one before does not come back. Throws Failed.
     void removeOutdatedFile();
     /// Throws Failed, and forgets nothing, where the file cannot be removed.
@@ -32,4 +32,4 @@ private:
     bool fileIsOutdated_ = false;
 };
 
-} // namespace xcapclient::client
+} // namespace xcapclient

@@ -1,15 +1,11 @@
 #pragma once
 
-#include "client/card_memory.hpp"
+#include "base/card_memory.hpp"
 #include "write/habits.hpp"
-#include "xcap/remote.hpp"
 
-/// How a card's server is read and written, as lines of CardMemory. A word that is not
+/// How a card's server is written, as lines of CardMemory. A word that is not
 /// known is passed over, and one that is wrong only changes what is tried first.
 namespace xcapclient::client {
-
-xcap::Lookup recallLookup(const CardMemory& memory);
-void rememberLookup(CardMemory& memory, const xcap::Lookup& lookup);
 
 /// Without what is known of lagging reads, which soon goes out of date.
 write::Habits recallHabits(const CardMemory& memory);

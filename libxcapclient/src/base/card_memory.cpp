@@ -1,11 +1,11 @@
-#include "client/card_memory.hpp"
+#include "base/card_memory.hpp"
 
 #include "text/text.hpp"
 
 #include <fmt/core.h>
 #include <utility>
 
-namespace xcapclient::client {
+namespace xcapclient {
 
 namespace {
 
@@ -33,8 +33,13 @@ std::string CardMemory::recall(std::string_view key) const {
     return found == findings_.end() ? "" : found->second;
 }
 
-void CardMemory::remember(const std::string& key, const std::string& value) {
-    if (std::exchange(findings_[key], value) == value) {
+void CardMemory::remember(const std::map<std::string, std::string>& findings) {
+    const auto before = findings_;
+    for (const auto& [key, value] : findings) {
+        findings_[key] = value;
+    }
+    std::erase_if(findings_, [](const auto& finding) { return finding.second.empty(); });
+    if (findings_ == before) {
         return;
     }
     std::string content(foundOpening);
@@ -56,4 +61,4 @@ void CardMemory::forget() {
     findings_.clear();
 }
 
-} // namespace xcapclient::client
+} // namespace xcapclient

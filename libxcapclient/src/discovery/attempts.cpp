@@ -1,0 +1,128 @@
+#include "discovery/attempts.hpp"
+
+#include <algorithm>
+#include <set>
+#include <tuple>
+
+namespace xcapclient::discovery {
+namespace {
+
+using xcap::Way;
+
+std::vector<xcap::Lookup> lookupsOf(const std::vector<std::string>& identities, Way way, bool escapeFirst) {
+    std::vector<xcap::Lookup> lookups;
+    for (const auto& identity : identities) {
+        const bool hasPlus = identity.find('+') != std::string::npos;
+        lookups.push_back({identity, hasPlus && escapeFirst, way});
+        if (hasPlus) {
+            lookups.push_back({identity, !escapeFirst, way});
+        }
+    }
+    return lookups;
+}
+
+/// `first` is the best of the candidates.
+bool rulesOut(const Attempt& read, const Location& candidate, const Location& first) {
+    const auto& [root, lookup] = read.location;
+    if (root != candidate.address) {
+        return read.location == first && read.outcome == Outcome::Refused; // so the root is the right one
+    }
+    if (read.outcome == Outcome::NotXcap) {
+        return !mayBeWrongLocation(read) || candidate.lookup.way != lookup.way;
+    }
+    if (read.status == 403 && lookup.way == Way::Document) {
+        return candidate.lookup.identity == lookup.identity && candidate.lookup.escapePlus == lookup.escapePlus;
+    }
+    return refusesWayOfReading(read.status) && candidate.lookup.way == lookup.way;
+}
+
+} // namespace
+
+const Attempt& BearerLog::mostTelling() const {
+    // Whoever has sent us to the BSF is the XCAP server, so the BSF's failure is the one that counts.
+    const auto server = attempts.back().server;
+    const auto* best = &*std::ranges::find(attempts, server, &Attempt::server);
+    const auto firstOrigin = best->location.address.origin();
+    const auto rank = [](const Attempt& each) {
+        return std::tuple(each.outcome == Outcome::Found, each.speaker == Speaker::Server, each.outcome,
+                          each.status == 404 && each.speaker != Speaker::Stranger);
+    };
+    for (const auto& each : attempts) {
+        const auto origin = each.location.address.origin();
+        // A stranger on another port says nothing about our server, but a certificate may be all that is in the way.
+        const bool counts = each.kind == Attempt::Kind::Probe
+                                ? each.outcome == Outcome::BadCertificate
+                                : each.speaker != Speaker::Stranger || origin == firstOrigin;
+        // It has kept the other identities from their turn. Single elements are only a last resort.
+        const bool interrupts = each.kind == Attempt::Kind::Read && each.outcome == Outcome::NoAnswer &&
+                                best->speaker != Speaker::Stranger && origin == best->location.address.origin() &&
+                                each.location.lookup.way != Way::Elements;
+        if (each.server == server && (interrupts || (counts && rank(each) > rank(*best)))) {
+            best = &each;
+        }
+    }
+    return *best;
+}
+
+std::vector<Location> locationsAt(const http::Url& root, std::span<const std::string_view> otherPaths,
+                                  const std::vector<std::string>& identities, const xcap::Lookup& known) {
+    const bool pinned = std::ranges::count(identities, known.identity) != 0;
+    std::vector<std::vector<Way>> rounds{{known.way, known.way == Way::Document ? Way::RootElement : Way::Document}};
+    // Single elements cost many requests, and a passing 404 for one would pass for a service that is not provisioned.
+    if (!pinned && known.way != Way::Elements) {
+        rounds.push_back({Way::Elements});
+    }
+    std::vector roots{root};
+    for (const auto path : otherPaths) {
+        if (path != root.target) {
+            roots.push_back({root.tls, root.host, root.port, std::string(path)});
+        }
+    }
+    const auto asked = pinned ? std::vector{known.identity} : identities;
+    std::vector<Location> locations;
+    for (const auto& ways : rounds) {
+        for (const auto& each : roots) {
+            for (const auto way : ways) {
+                for (auto& lookup : lookupsOf(asked, way, pinned && known.escapePlus)) {
+                    locations.push_back({each, std::move(lookup)});
+                }
+            }
+        }
+    }
+    if (pinned) {
+        locations.insert(locations.begin(), Location(locations.front())); // its failure may be a passing one
+    }
+    return locations;
+}
+
+std::optional<Location> nextLocation(std::vector<Location> candidates, std::span<const Attempt> attempts) {
+    const auto first = candidates.front();
+    for (const auto& each : attempts) {
+        if (each.kind != Attempt::Kind::Read || each.server != Server::Xcap || each.outcome < Outcome::NotXcap) {
+            continue;
+        }
+        if (const auto same = std::ranges::find(candidates, each.location); same != candidates.end()) {
+            candidates.erase(same);
+        }
+        std::erase_if(candidates, [&](const Location& candidate) { return rulesOut(each, candidate, first); });
+    }
+    return candidates.empty() ? std::nullopt : std::optional(candidates.front());
+}
+
+bool mayBeWrongLocation(const Attempt& attempt) {
+    return attempt.server == Server::Xcap &&
+           (attempt.outcome == Outcome::NoDocument || attempt.status == 403 || attempt.status == 404);
+}
+
+std::vector<Attempt> leadsAmong(std::vector<Attempt> probes) {
+    std::ranges::stable_sort(probes, std::greater(),
+                             [](const Attempt& each) { return std::pair(each.speaker, each.outcome); });
+    std::set<std::string> origins;
+    std::erase_if(probes, [&origins](const Attempt& each) {
+        return (each.speaker == Speaker::Stranger && !mayBeWrongLocation(each)) ||
+               !origins.insert(each.location.address.origin()).second;
+    });
+    return probes;
+}
+
+} // namespace xcapclient::discovery

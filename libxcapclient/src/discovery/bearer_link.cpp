@@ -1,0 +1,143 @@
+#include "discovery/bearer_link.hpp"
+
+#include "config/parse_value.hpp"
+#include "discovery/failure.hpp"
+#include "http/resolver.hpp"
+#include "sim/transport.hpp"
+#include "text/text.hpp"
+
+#include <fmt/core.h>
+#include <utility>
+
+namespace xcapclient::discovery {
+namespace {
+
+http::Route routeOver(const Bearer& bearer, http::Route route) {
+    route.onDemand = true;
+    if (!bearer.interface.empty()) {
+        route.interface = config::interfaceName(bearer.interface);
+    }
+    // A build without a resolver of its own leaves names to the system's, which may have been told the same servers.
+    if (!bearer.dns.empty() && http::hasOwnResolver()) {
+        route.dns = config::nameServers(text::join(bearer.dns, ","));
+    }
+    if (!bearer.proxy.empty()) {
+        route.proxy = config::proxy(bearer.proxy);
+    }
+    return route;
+}
+
+/// The key `dns` wins over what the network has given.
+http::Route routeOver(const ModemAgent::Connection& connection, const http::Route& route) {
+    if (connection.interface.empty()) {
+        throw Error(ErrorCode::Unreachable, "the modem names no network interface for it");
+    }
+    return routeOver(Bearer{connection.interface, route.dns.empty() ? connection.dns : route.dns}, route);
+}
+
+Wait waitOf(const Context& context) {
+    return {context.remaining(), context.stop()};
+}
+
+Attempt notUp(Outcome outcome, const std::string& cause, ErrorCode code = ErrorCode::Unreachable) {
+    Attempt attempt{{outcome}};
+    attempt.error = Error(code, cause);
+    return attempt;
+}
+
+Attempt failedToConnect(const std::exception& failure, bool dataIsUp, const Context& context) {
+    const auto* known = dynamic_cast<const AgentFailure*>(&failure);
+    if (known == nullptr && context.remaining() <= context.timeout() / 20) { // an agent's timer may be ahead of ours
+        return notUp(Outcome::BearerDown, "the modem is still bringing it up", ErrorCode::Timeout);
+    }
+    if (known != nullptr && known->kind() == AgentFailure::Kind::Refused) {
+        return notUp(Outcome::ApnRefused, fmt::format("the network refuses it: {}", failure.what()));
+    }
+    if (known != nullptr && known->kind() == AgentFailure::Kind::Unavailable && dataIsUp) {
+        return notUp(Outcome::PortTaken,
+                     fmt::format("it cannot be brought up beside Internet data: {}", failure.what()));
+    }
+    return notUp(Outcome::BearerDown, fmt::format("it cannot be used now: {}", failure.what()));
+}
+
+} // namespace
+
+bool BearerLink::hasChoice() const {
+    return !configuration_.bearer && configuration_.modem &&
+           (!configuration_.apn.name.empty() || configuration_.auth.route.interface.empty());
+}
+
+const ModemAgent::State& BearerLink::survey(const Context& context) {
+    try {
+        return modem_ = configuration_.modem->describe(waitOf(context));
+    } catch (const std::exception& error) {
+        context.throwIfCancelled();
+        throw NoBearer(ErrorCode::Unreachable,
+                       fmt::format("the modem's data connections cannot be listed: {}", error.what()));
+    }
+}
+
+std::optional<Attempt> BearerLink::bringUp(const BearerCandidate& bearer, const Context& context) {
+    giveBack(context);
+    if (bearer.barredByRoaming) {
+        return notUp(Outcome::Roaming, "not brought up while roaming with mobile data off, since it may be charged "
+                                       "for; switch mobile data on, or set `apn`");
+    }
+    try {
+        route_ = connect(bearer, context);
+    } catch (const std::exception& failure) {
+        // The modem goes on after a cancellation or a timeout. It may take the only port, or be the Internet APN.
+        const bool cancelled = context.stop().stop_requested();
+        auto attempt = failedToConnect(failure, modem_.data.has_value(), context);
+        const bool goesOn = cancelled || attempt.error.code() == ErrorCode::Timeout;
+        isOurs_ = isOurs_ || (cancelled && bearer.kind == BearerCandidate::Kind::Apn) ||
+                  (goesOn && bearer.kind == BearerCandidate::Kind::Internet);
+        keep_ = false;
+        context.throwIfCancelled();
+        return hasChoice() ? attempt
+                           : notUp(Outcome::BearerDown, fmt::format("the bearer agent gave no usable bearer: {}; check "
+                                                                    "the agent and its APN",
+                                                                    failure.what()));
+    }
+    if (hasChoice() || configuration_.bearer) {
+        context.trace("client",
+                      fmt::format("the bearer is up: {}, interface \"{}\", DNS \"{}\", {} proxy", bearer.title(),
+                                  route_.interface, text::join(route_.dns, " "), route_.proxy.empty() ? "no" : "a"));
+    }
+    return std::nullopt;
+}
+
+http::Route BearerLink::connect(const BearerCandidate& bearer, const Context& context) {
+    using enum BearerCandidate::Kind;
+    const auto& configured = configuration_.auth.route;
+    if (bearer.kind == Apn || bearer.kind == Internet) {
+        // It gets all the time: asking for another APN would undo what the modem has done so far.
+        const auto connection = configuration_.modem->connect(bearer.apn, waitOf(context));
+        isOurs_ = true;
+        keep_ = !connection.exclusive && bearer.kind == Apn;
+        return routeOver(connection, configured);
+    }
+    if (bearer.kind == Data) {
+        return routeOver(modem_.data.value(), configured);
+    }
+    return configuration_.bearer ? routeOver(configuration_.bearer->connect(waitOf(context)), configured) : configured;
+}
+
+void BearerLink::giveBack(const Context& context) {
+    try {
+        if (std::exchange(isOurs_, false)) {
+            configuration_.modem->disconnect(waitOf(sim::tidyingTime(context)));
+        }
+    } catch (const std::exception& error) {
+        context.trace("client", fmt::format("the bearer may still be up: {}", error.what()));
+    }
+}
+
+bool BearerLink::leave(const Context& context) {
+    const bool goes = isOurs_ && !keep_;
+    isOurs_ = goes;
+    giveBack(context);
+    return goes;
+}
+
+} // namespace xcapclient::discovery

@@ -1,0 +1,101 @@
+#pragma once
+
+#include "auth/digest_session.hpp"
+#include "discovery/bearer_link.hpp"
+
+namespace xcapclient::discovery {
+
+/// A call's first read, and the search that follows where it does not bring the document (docs/search.md).
+/// It writes nothing, and runs on the call's thread.
+class Discovery {
+public:
+    /// `card` may be null. All five outlive this object. Throws SimError where the card gives no name.
+    Discovery(const Configuration& configuration, auth::Card* card, const std::vector<std::string>& registered,
+              CardMemory& memory, auth::DigestSession& session);
+
+    /// Returns the document with a 2xx. For a node, it returns any reply once the document is known to be there.
+    /// The bearer then stays, and remote() leads there, for the rest of the call. Throws the most telling error.
+    xcap::Reply read(const xcap::Selector& selector, const Context& context);
+    /// The call has ended, in whatever way.
+    void leave(const Context& context);
+    /// The subscriber has other identities, so the search for the document starts over.
+    void forgetIdentity();
+
+    /// Where the document was last read, or is asked for first. Throws InvalidArgs where the line has no identity.
+    [[nodiscard]] xcap::Remote& remote();
+    [[nodiscard]] http::Url bsf() const;
+    /// Whether a search has led away from that server's standard address.
+    [[nodiscard]] bool isUnusual(Server server) const;
+    [[nodiscard]] const http::Route& route() const { return link_.route(); }
+    /// Of the last read. Its last entry is the bearer in use.
+    [[nodiscard]] const std::vector<BearerLog>& log() const { return log_; }
+    /// In words, by the last read that needed more than one. Empty if none has.
+    [[nodiscard]] const std::string& addressesTried() const { return addressesTried_; }
+    /// With those that take further commands to the card.
+    std::vector<std::string> allIdentities(const Context& context);
+
+private:
+    enum class Step { NextBearer, Read, NextLocation, NextAddress, Done };
+
+    /// The search for one of the two servers.
+    struct Addresses {
+        std::vector<http::Url> origins; ///< empty where a key fixes the address
+        http::Url current;
+        /// These three hold for one bearer.
+        bool proven = false;
+        bool probed = false;
+        std::vector<Attempt> leads;
+    };
+
+    /// What one call knows.
+    struct Search {
+        xcap::Selector selector;
+        std::vector<BearerCandidate> waiting;
+        std::size_t firstTurns = 0; ///< how many of them have not had a turn yet
+        bool hurried = false;       ///< others wait for their first turn, so requests get only a share of the time
+        bool hadItsShare = true;    ///< the bearer's turn began with that much time left
+        xcap::Reply reply;
+    };
+
+    Step take(Step step, const Context& context);
+    Step nextBearer(const Context& context);
+    Step readOnce(const Context& context);
+    Step nextLocation(const Context& context);
+    Step nextAddress(const Context& context);
+
+    void listBearers(const Context& context);
+    void endTurn(const Context& context);
+    Attempt ask(const xcap::Selector& selector, const Context& context);
+    void probeOrigins(Server server, const Context& context);
+    [[noreturn]] void fail(const Context& context);
+    [[nodiscard]] Error causeOver(const BearerLog& log) const;
+
+    Addresses& of(Server server) { return server == Server::Xcap ? xcap_ : bsf_; }
+    [[nodiscard]] const Addresses& of(Server server) const { return server == Server::Xcap ? xcap_ : bsf_; }
+    [[nodiscard]] std::optional<http::Url> remembered(Server server) const;
+    /// Back to the remembered or the standard address, unless the last bearer has led to the server.
+    void rewind();
+    [[nodiscard]] http::Limits limitsOf(Server server, const Context& context) const;
+    [[nodiscard]] std::vector<std::string> identities() const;
+    [[nodiscard]] std::vector<Location> locations() const;
+
+    const Configuration& configuration_;
+    auth::Card* card_;
+    const std::vector<std::string>& registered_;
+    CardMemory& memory_;
+    auth::DigestSession& session_;
+
+    Endpoint known_;
+    BearerLink link_;
+    Penalties penalties_;
+    std::string lastBearer_;         ///< the id of the one on which the session was challenged
+    std::optional<Error> forbidden_; ///< under `after-403 = stop`
+    Addresses xcap_;
+    Addresses bsf_;
+    std::optional<xcap::Remote> remote_;
+    Search search_;
+    std::vector<BearerLog> log_;
+    std::string addressesTried_;
+};
+
+} // namespace xcapclient::discovery

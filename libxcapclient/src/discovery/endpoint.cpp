@@ -1,0 +1,34 @@
+#include "discovery/endpoint.hpp"
+
+#include <algorithm>
+#include <array>
+
+namespace xcapclient::discovery {
+namespace {
+
+/// In the order of xcap::Way.
+constexpr std::array<std::string_view, 3> wayWords{"", "element", "services"};
+
+} // namespace
+
+Endpoint Endpoint::recall(const CardMemory& memory) {
+    const auto* word = std::ranges::find(wayWords, memory.recall("read"));
+    const auto way = word == wayWords.end() ? xcap::Way::Document : static_cast<xcap::Way>(word - wayWords.begin());
+    return {memory.recall("bearer"),
+            memory.recall("internet"),
+            memory.recall("xcap-root"),
+            memory.recall("bsf"),
+            {memory.recall("identity"), memory.recall("plus") == "escaped", way}};
+}
+
+void Endpoint::store(CardMemory& memory) const {
+    memory.remember({{"bearer", bearer},
+                     {"internet", internetApn},
+                     {"xcap-root", xcapRoot},
+                     {"bsf", bsf},
+                     {"identity", lookup.identity},
+                     {"plus", lookup.escapePlus ? "escaped" : ""},
+                     {"read", std::string(wayWords.at(static_cast<std::size_t>(lookup.way)))}});
+}
+
+} // namespace xcapclient::discovery

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "xcap/reply.hpp"
+
+/// What a reply or a failure says about the way to the server. Pure.
+namespace xcapclient::discovery {
+
+enum class Server { Xcap, Bsf };
+
+/// The least telling first.
+enum class Outcome {
+    ApnRefused,
+    Roaming,    ///< the bearer was not brought up, since it may be charged for
+    BearerDown, ///< the modem cannot bring it up now
+    NoDns,
+    NoAnswer, ///< or a gateway's word that the server is out of service
+    BadCertificate,
+    NotXcap,   ///< a portal, a web server, or the other of the two servers
+    PortTaken, ///< BearerDown, while the user's own connection is up
+    NoDocument,
+    Refused, ///< 403
+    Failed,  ///< the right server cannot serve us, and would not over another bearer
+    Found,
+};
+
+/// Who has answered.
+enum class Speaker {
+    Stranger, ///< or nobody
+    Unknown,  ///< a bare status, as a server gives that asks for no credentials
+    Server,
+};
+
+struct Finding {
+    Outcome outcome = Outcome::NoAnswer;
+    Speaker speaker = Speaker::Stranger;
+    int status = 0;
+
+    bool operator==(const Finding&) const = default;
+};
+
+/// `hasPassword`: whether we could answer a challenge that is not for GBA.
+Finding findingOf(Server server, const xcap::Reply& reply, bool hasPassword);
+Finding findingOf(Server server, const http::RequestFailed& failure, bool hasPassword);
+
+/// The server does not serve documents in this way, whoever asks.
+bool refusesWayOfReading(int status);
+
+} // namespace xcapclient::discovery
