@@ -1,12 +1,12 @@
-#include "client/feed_file.hpp"
-#include "client/habit_memory.hpp"
 #include "client/identities.hpp"
 #include "config/parse_value.hpp"
 #include "discovery/addresses.hpp"
 #include "discovery/bearers.hpp"
+#include "feed/feed_file.hpp"
 #include "gba/names.hpp"
 #include "sim/pin_marks.hpp"
 #include "targets.hpp"
+#include "write/habit_memory.hpp"
 #include "xml/xml.hpp"
 
 #ifdef XCAPD_SIMULATOR
@@ -40,18 +40,18 @@ bool readFindings(const CardMemory& memory) {
     for (const auto& candidate : discovery::bearersFor({}, {}, {}, known)) {
         require(config::isApn(candidate.apn.name), "only an APN goes to the modem");
     }
-    return place || !client::recallHabits(memory).preferred.empty();
+    return place || !write::recallHabits(memory).preferred.empty();
 }
 
 bool readFeed(const std::string& directory) {
-    const auto feed = client::FeedFile(directory, "card").read();
-    require(feed.timeline.moments.size() <= client::Timeline::mostMoments + 1, "the moments are bounded");
+    const auto feed = feed::FeedFile(directory, "card").read();
+    require(feed.timeline.moments.size() <= feed::Timeline::mostMoments + 1, "the moments are bounded");
     auto timeline = feed.timeline;
     for (const auto& name : timeline.advanceTo(Time::max())) {
-        require(client::mayBeShown(name), "no signal holds a number");
+        require(feed::mayBeShown(name), "no signal holds a number");
     }
     for (const auto& [name, state] : feed.timeline.states) {
-        require(client::mayBeShown(name), "no property holds a number");
+        require(feed::mayBeShown(name), "no property holds a number");
     }
     return !feed.timeline.states.empty();
 }

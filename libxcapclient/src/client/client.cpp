@@ -1,7 +1,7 @@
 #include "client/line.hpp"
-#include "client/raw_access.hpp"
 #include "simservs/mmi.hpp"
 #include "simservs/status.hpp"
+#include "write/raw_access.hpp"
 
 #include <xcapclient/client.hpp>
 
@@ -76,15 +76,15 @@ Status Client::restore(std::string_view document, const Options& options, const 
 }
 
 std::string Client::getNode(std::string_view selector, const Call& call) {
-    return line_->get(client::raw::parseSelector(selector), call);
+    return line_->get(write::raw::parseSelector(selector), call);
 }
 
 void Client::putNode(std::string_view selector, std::string_view body, const Options& options, const Call& call) {
-    line_->write(client::raw::putOf(selector, body), options, call);
+    line_->write(write::raw::putOf(selector, body), options, call);
 }
 
 void Client::deleteNode(std::string_view selector, const Options& options, const Call& call) {
-    line_->write({http::Method::Delete, client::raw::parseSelector(selector)}, options, call);
+    line_->write({http::Method::Delete, write::raw::parseSelector(selector)}, options, call);
 }
 
 void Client::setIdentities(const std::vector<std::string>& uris, const Call& call) {

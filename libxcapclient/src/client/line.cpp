@@ -1,13 +1,14 @@
 #include "client/line.hpp"
 
 #include "client/doctor.hpp"
-#include "client/password_change.hpp"
-#include "client/raw_access.hpp"
+#include "discovery/failure.hpp"
 #include "simservs/status.hpp"
 #include "text/text.hpp"
 #include "write/apply.hpp"
 #include "write/change.hpp"
 #include "write/dry_run.hpp"
+#include "write/password_change.hpp"
+#include "write/raw_access.hpp"
 #include "write/restore.hpp"
 #include "write/transaction.hpp"
 
@@ -46,6 +47,19 @@ sim::Config cardConfigOf(const Configuration& line) {
     return config;
 }
 
+/// The document that `write` starts from. No value where it is to create one.
+std::optional<xcap::Reply> readBefore(discovery::Discovery& discovery, const xcap::Write& write,
+                                      const Context& context) {
+    try {
+        return discovery.read({}, context);
+    } catch (const discovery::NoDocument&) {
+        if (write.selector.target() == xcap::Selector::Target::Document && write.method != http::Method::Delete) {
+            return std::nullopt;
+        }
+        throw;
+    }
+}
+
 /// `countedFrom` is what the caller's clock said when the call was made.
 void checkClocks(std::optional<Time> countedFrom, const simservs::IndexedDocument& document, const Context& context) {
     if (countedFrom) {
@@ -67,7 +81,7 @@ void Client::Line::showFeedOf(const sim::Identity* card) {
     if (feedCardId_ != (card != nullptr ? card->cardId : "")) {
         feedCardId_.reset();
         record_.useFile({}); // the former card's go even if the next step fails
-        record_.useFile({configuration_.sim.stateDirectory, client::FeedFile::nameFor(configuration_, card),
+        record_.useFile({configuration_.sim.stateDirectory, feed::FeedFile::nameFor(configuration_, card),
                          configuration_.sim.warn});
     }
 }
@@ -80,7 +94,7 @@ void Client::Line::recall(const Call& call) {
     const auto context = Context(call.timeout.value_or(configuration_.timeout), call.stop, call.trace);
     if (!sim_ || configuration_.sim.source == sim::Source::Soft) {
         showFeedOf(sim_ ? &sim_->open(context) : nullptr);
-    } else if (client::FeedFile::existsForSomeCard(directory)) {
+    } else if (feed::FeedFile::existsForSomeCard(directory)) {
         // A reader of its own, which has no PIN to send, and whose failure teaches later calls nothing.
         auto config = cardConfigOf(configuration_);
         config.pin = {};
@@ -263,7 +277,7 @@ void Client::Line::perform(const simservs::PasswordChange& change, const Call& c
     run(call, [this, &change](client::Subscription& subscription, const Context& context) {
         // The password goes only to a server that has taken our credentials, and has this user's document.
         subscription.findPasswordIdentity(read(subscription, context), context);
-        client::changePassword(subscription.remote(), change, context);
+        write::changePassword(subscription.remote(), change, context);
         subscription.wrongPasswords() = 0;
     });
 }
@@ -310,7 +324,7 @@ std::string Client::Line::get(const xcap::Selector& selector, const Call& call) 
     std::string node;
     run(call, [&selector, &node](client::Subscription& subscription, const Context& context) {
         auto reply = subscription.readNode(selector, context);
-        node = client::raw::textOf(std::move(reply), selector, subscription.remote());
+        node = write::raw::textOf(std::move(reply), selector, subscription.remote());
     });
     record_.sawServer();
     return node;
@@ -322,12 +336,12 @@ void Client::Line::write(const xcap::Write& write, const Options& options, const
         throw Error(ErrorCode::InvalidArgs, "raw XCAP has no dry run: it sends what it is given");
     }
     run(call, [this, &write, &options](client::Subscription& subscription, const Context& context) {
-        const auto before = client::raw::readBefore(subscription.discovery(), write, context);
+        const auto before = readBefore(subscription.discovery(), write, context);
         if (options.password && before) {
             subscription.findPasswordIdentity(subscription.parse(*before), context);
         }
-        const auto after = client::raw::write(subscription.remote(), write, before,
-                                              options.password ? &*options.password : nullptr, context);
+        const auto after = xcapclient::write::raw::write(subscription.remote(), write, before,
+                                                         options.password ? &*options.password : nullptr, context);
         record_.sawServer();
         try {
             const auto current = subscription.parse(after.value_or(xcap::Reply()));

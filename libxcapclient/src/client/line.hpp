@@ -1,7 +1,7 @@
 #pragma once
 
-#include "client/line_record.hpp"
 #include "client/subscription.hpp"
+#include "feed/line_record.hpp"
 #include "simservs/explain.hpp"
 #include "simservs/status.hpp"
 #include "simservs/wanted.hpp"
@@ -58,7 +58,7 @@ private:
     std::string cardId_;
     std::unique_ptr<client::Subscription> subscription_;
     std::map<std::string, std::vector<std::string>> unstoredIdentities_; ///< by card, where no state is kept
-    client::LineRecord record_;
+    feed::LineRecord record_;
     std::optional<std::string> feedCardId_; ///< whose states a call has put into the record
     bool forgetFindings_ = false;           ///< a reset came before any call had shown which card is in
 };

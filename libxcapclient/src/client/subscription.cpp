@@ -1,9 +1,9 @@
 #include "client/subscription.hpp"
 
-#include "client/habit_memory.hpp"
 #include "discovery/identities.hpp"
 #include "services/countries.hpp"
 #include "text/text.hpp"
+#include "write/habit_memory.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -39,7 +39,7 @@ Subscription::Subscription(const Configuration& line, std::optional<auth::Card> 
       mailbox_(configuration_.voicemail, card_ ? &card_->sim : nullptr),
       session_(configuration_.auth, card_, http::makeTransport),
       discovery_(configuration_, card_ ? &*card_ : nullptr, registered_.uris(), memory_, session_),
-      policy_(configuration_.edit), habits_(recallHabits(memory_)) {
+      policy_(configuration_.edit), habits_(write::recallHabits(memory_)) {
     findHomeDomain();
 }
 

@@ -5,7 +5,7 @@ file(READ ${apn_list} apns)
 file(CONFIGURE OUTPUT apns.inc CONTENT "R\"(@apns@)\"\n" @ONLY)
 
 xcap_layer(discovery
-    SOURCES addresses.cpp attempts.cpp bearer_link.cpp bearers.cpp discovery.cpp endpoint.cpp failure.cpp
-            identities.cpp outcome.cpp probe.cpp
+    SOURCES addresses.cpp attempts.cpp bearer_link.cpp bearers.cpp discovery.cpp discovery_failure.cpp
+            discovery_requests.cpp endpoint.cpp failure.cpp identities.cpp outcome.cpp probe.cpp
     LAYERS config gba xcap)
 target_include_directories(xcap_discovery PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

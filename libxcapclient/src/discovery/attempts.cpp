@@ -31,7 +31,9 @@ bool rulesOut(const Attempt& read, const Location& candidate, const Location& fi
         return !mayBeWrongLocation(read) || candidate.lookup.way != lookup.way;
     }
     if (read.status == 403 && lookup.way == Way::Document) {
-        return candidate.lookup.identity == lookup.identity && candidate.lookup.escapePlus == lookup.escapePlus;
+        // Once it knows who we are, a server may forbid just the whole document.
+        return candidate.lookup.identity == lookup.identity && candidate.lookup.escapePlus == lookup.escapePlus &&
+               (candidate.lookup.way != Way::Elements || read.speaker != Speaker::Server);
     }
     return refusesWayOfReading(read.status) && candidate.lookup.way == lookup.way;
 }

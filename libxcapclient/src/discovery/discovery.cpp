@@ -1,28 +1,14 @@
 #include "discovery/discovery.hpp"
 
 #include "config/parse_value.hpp"
-#include "digest/digest.hpp"
 #include "discovery/addresses.hpp"
 #include "discovery/failure.hpp"
 #include "discovery/identities.hpp"
-#include "discovery/probe.hpp"
-#include "gba/names.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <utility>
 
 namespace xcapclient::discovery {
-namespace {
-
-/// Over one bearer, whatever the number of identities.
-constexpr std::size_t mostAttempts = 256;
-
-/// How long one request may go unanswered while another bearer waits for its turn.
-Context::Duration shareOf(const Context& context) {
-    return context.timeout() / 4;
-}
-
-} // namespace
 
 Discovery::Discovery(const Configuration& configuration, auth::Card* card, const std::vector<std::string>& registered,
                      CardMemory& memory, auth::DigestSession& session)
@@ -156,75 +142,6 @@ void Discovery::endTurn(const Context& context) {
     }
 }
 
-Discovery::Step Discovery::readOnce(const Context& context) {
-    context.reached(Milestone::Attempt);
-    const auto limited = search_.hurried ? context.limitingRequests(shareOf(context)) : context;
-    auto attempt = ask(search_.selector, limited);
-    // Only the whole document tells whether the fault lies with the selector, the identity or the server.
-    if (search_.selector.target() != xcap::Selector::Target::Document && attempt.server == Server::Xcap &&
-        attempt.outcome >= Outcome::NotXcap && attempt.outcome != Outcome::Found && attempt.status != 0) {
-        auto node = std::move(search_.reply);
-        attempt = ask({}, limited);
-        search_.reply = std::move(node);
-    }
-    // The server may refuse another root or way of reading in any manner.
-    const auto first = locations().front();
-    if (attempt.server == Server::Xcap && (attempt.outcome == Outcome::Refused || attempt.status == 500) &&
-        (attempt.location.lookup.way != first.lookup.way || attempt.location.address.target != first.address.target)) {
-        attempt.outcome = Outcome::NoDocument;
-    }
-    log_.back().attempts.push_back(attempt);
-    if (attempt.outcome >= Outcome::Failed) {
-        return Step::Done;
-    }
-    if (attempt.outcome == Outcome::BearerDown || context.expired() || log_.back().attempts.size() >= mostAttempts) {
-        return Step::NextBearer;
-    }
-    return attempt.server == Server::Xcap && attempt.outcome >= Outcome::NotXcap ? Step::NextLocation
-                                                                                 : Step::NextAddress;
-}
-
-Attempt Discovery::ask(const xcap::Selector& selector, const Context& context) {
-    const bool hasPassword = !configuration_.auth.digestPassword.empty();
-    auto& reply = search_.reply;
-    Attempt attempt{{}, Attempt::Kind::Read, Server::Xcap, {remote_->root(), remote_->lookup()}};
-    Finding& finding = attempt;
-    session_.limitNextRequests(limitsOf(Server::Xcap, context), limitsOf(Server::Bsf, context));
-    try {
-        reply = remote_->get(selector, context);
-        if (reply.credentials == http::Credentials::Reused && (xcap_.proven || reply.status >= 500)) {
-            reply.credentials = http::Credentials::Accepted;
-        }
-        finding = findingOf(Server::Xcap, reply, hasPassword);
-        if (reply.credentials == http::Credentials::Reused && finding.speaker != Speaker::Server) {
-            session_.forgetChallenge(); // the server would challenge us again, and a portal does not
-            return ask(selector, context);
-        }
-        if (finding.speaker == Speaker::Unknown && finding.status == 404 && !xcap_.proven && !known_.bsf.empty()) {
-            finding.outcome = Outcome::NotXcap; // the server is known to ask for GBA
-        }
-        attempt.error = finding.outcome == Outcome::Found ? attempt.error : errorFor(*remote_, reply, finding);
-    } catch (const http::RequestFailed& failure) {
-        context.throwIfCancelled();
-        if (dynamic_cast<const gba::BsfFailed*>(&failure) != nullptr) {
-            xcap_.proven = true;
-            attempt.server = Server::Bsf;
-            attempt.location = {bsf()};
-            attempt.location.address.target.clear();
-        }
-        finding = findingOf(attempt.server, failure, hasPassword);
-        attempt.error = failure;
-    }
-    session_.limitNextRequests({}, {});
-    of(attempt.server).proven = of(attempt.server).proven || finding.speaker == Speaker::Server;
-    if (attempt.server == Server::Xcap && finding.speaker == Speaker::Server &&
-        session_.scheme() >= auth::Scheme::GbaMe) {
-        bsf_.proven = true;
-        known_.bsf = bsf().origin();
-    }
-    return attempt;
-}
-
 /// Another identity, way of reading or root path at this origin.
 Discovery::Step Discovery::nextLocation(const Context& context) {
     const auto& attempts = log_.back().attempts;
@@ -270,93 +187,6 @@ Discovery::Step Discovery::nextAddress(const Context& context) {
     return Step::Read;
 }
 
-void Discovery::probeOrigins(Server server, const Context& context) {
-    auto& attempts = log_.back().attempts;
-    const auto& last = attempts.back();
-    const auto& route = link_.route();
-    const auto worked = remembered(server);
-    const bool mayHaveIt = last.error.code() == ErrorCode::Timeout || (server == Server::Xcap && last.status != 0);
-    auto origins = of(server).origins;
-    std::ranges::stable_partition(
-        origins, [&last](const http::Url& each) { return each.origin() == last.location.address.origin(); });
-    std::erase_if(origins, [&](const http::Url& each) {
-        const bool hasNoAddress = last.outcome == Outcome::NoDns && !mayHaveIt &&
-                                  each.host == last.location.address.host && !route.resolves(each.host, each.port);
-        return hasNoAddress || (each.origin() == last.location.address.origin() && !mayHaveIt) ||
-               (worked && worked->tls && !each.tls);
-    });
-    const auto requestTo = [this, server](const http::Url& address) {
-        if (server == Server::Xcap) {
-            return xcap::Remote(session_, address, locations().front().lookup).request(http::Method::Get, {}, nullptr);
-        }
-        return http::Request{.url = http::Url::parse(address.origin()),
-                             .headers = {{"Authorization", digest::introduction(gba::privateIdentity(card_->identity),
-                                                                                address.host, "/")}}};
-    };
-    const auto budget = search_.hurried ? std::min(context.remaining(), shareOf(context)) : context.remaining();
-    const auto probes = probe({server, server == Server::Xcap ? session_.xcapPeer() : gba::bsfPeer, route, origins,
-                               requestTo, !configuration_.auth.digestPassword.empty()},
-                              context.within(budget * 3 / 4).watchedBy({}));
-    attempts.insert(attempts.end(), probes.begin(), probes.end());
-    of(server).probed = true;
-    of(server).leads = leadsAmong(probes);
-}
-
-void Discovery::fail(const Context& context) {
-    const auto& last = log_.back();
-    const auto& best = last.mostTelling();
-    std::vector<BearerLog> turns;
-    std::vector<Error> causes;
-    for (const auto& each : log_) {
-        // Of a second turn that has timed out too, the first has said all that is known.
-        const auto isSame = [&each](const BearerLog& other) { return other.bearer.id() == each.bearer.id(); };
-        if (std::ranges::none_of(turns, isSame) || each.mostTelling().outcome > Outcome::NoAnswer) {
-            turns.push_back(each);
-            causes.push_back(causeOver(each));
-        }
-    }
-    const bool isFinal = !link_.hasChoice() || best.outcome == Outcome::Failed ||
-                         (best.outcome == Outcome::NoDocument && best.speaker == Speaker::Server);
-    const bool finished =
-        search_.firstTurns == 0 && (search_.hadItsShare || turns.size() < log_.size() || !context.expired());
-    const auto error = isFinal ? causeOver(last) : Error(failureOfBearers(turns, causes, finished, configuration_));
-
-    if (best.server == Server::Xcap && best.outcome >= Outcome::NoDocument) {
-        xcap_.current = best.location.address;
-        remote_.emplace(session_, xcap_.current, locations().front().lookup);
-        const auto first = std::ranges::find(last.attempts, locations().front(), &Attempt::location);
-        if (first != last.attempts.end() && first->status == 404 && best.outcome != Outcome::Failed) {
-            throw NoDocument(error);
-        }
-    }
-    if (configuration_.stopAfter403 && error.code() == ErrorCode::Forbidden &&
-        (!isFinal || best.outcome == Outcome::Refused)) {
-        forbidden_ =
-            Error(ErrorCode::Forbidden,
-                  fmt::format("with `after-403 = stop`, the server is not asked again until `xcapctl reset` or "
-                              "another card. The last time, {}",
-                              error.what()),
-                  error.reason());
-    }
-    if (!isFinal || best.outcome == Outcome::BearerDown) {
-        throw NoBearer(error.code(), error.what(), error.reason());
-    }
-    throw Error(error);
-}
-
-Error Discovery::causeOver(const BearerLog& log) const {
-    const auto& best = log.mostTelling();
-    auto error = best.error;
-    if (best.kind != Attempt::Kind::BringUp && !of(best.server).origins.empty() && best.speaker != Speaker::Server &&
-        best.outcome >= Outcome::NoDns && best.outcome <= Outcome::NoDocument) {
-        const auto worked = remembered(best.server);
-        error = withAddressAdvice(log, worked && worked->tls);
-    }
-    const bool aboutIdentity =
-        best.server == Server::Xcap && (best.outcome == Outcome::NoDocument || best.outcome == Outcome::Refused);
-    return aboutIdentity ? withIdentityAdvice(error, configuration_, identities(), known_.lookup) : error;
-}
-
 void Discovery::leave(const Context& context) {
     if (link_.leave(context)) {
         session_.reroute(configuration_.auth.route);
@@ -389,16 +219,6 @@ void Discovery::rewind() {
     if (!identities().empty()) {
         xcap_.current = remote_.emplace(session_, xcap_.current, locations().front().lookup).root();
     }
-}
-
-http::Limits Discovery::limitsOf(Server server, const Context& context) const {
-    const auto& addresses = of(server);
-    if (addresses.origins.empty() || addresses.probed || addresses.proven) {
-        return {};
-    }
-    return limitsFor({std::min(context.remaining(), context.requestLimit().value_or(context.remaining())),
-                      !link_.route().proxy.empty(), remembered(server).has_value(),
-                      server == Server::Bsf && isUnusual(Server::Xcap)});
 }
 
 std::vector<std::string> Discovery::identities() const {

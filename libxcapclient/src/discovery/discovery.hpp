@@ -66,10 +66,13 @@ private:
     void listBearers(const Context& context);
     void endTurn(const Context& context);
     Attempt ask(const xcap::Selector& selector, const Context& context);
+    void preferWholeDocument(const Context& context);
     void probeOrigins(Server server, const Context& context);
     [[noreturn]] void fail(const Context& context);
     [[nodiscard]] Error causeOver(const BearerLog& log) const;
 
+    /// How long one request may go unanswered while another bearer waits for its turn.
+    static Context::Duration shareOf(const Context& context) { return context.timeout() / 4; }
     Addresses& of(Server server) { return server == Server::Xcap ? xcap_ : bsf_; }
     [[nodiscard]] const Addresses& of(Server server) const { return server == Server::Xcap ? xcap_ : bsf_; }
     [[nodiscard]] std::optional<http::Url> remembered(Server server) const;

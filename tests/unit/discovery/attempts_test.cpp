@@ -35,8 +35,8 @@ std::string readsAfter(const std::vector<int>& statuses, const std::vector<std::
 TEST(Locations, AreTriedUntilAnAnswerRulesThemOut) {
     EXPECT_EQ(readsAfter({404}, {"a", "b"}),
               "a b a~root b~root a/r b/r a/r~root b/r~root a~each b~each a/r~each b/r~each");
-    EXPECT_EQ(readsAfter({403}, {"a", "+1"}), "a +1 +1%");
-    EXPECT_EQ(readsAfter({403, 404}, {"a", "b"}), "a b b~root b~each");
+    EXPECT_EQ(readsAfter({403}, {"a", "+1"}), "a +1 +1% a~each +1~each +1%~each");
+    EXPECT_EQ(readsAfter({403, 404}, {"a", "b"}), "a b b~root a~each b~each");
     EXPECT_EQ(readsAfter({405}, {"a", "b"}), "a a~root a/r a/r~root a~each a/r~each");
     EXPECT_EQ(readsAfter({404}, {"a", "b"}, {}, true), "a b a/r b/r");
     EXPECT_EQ(readsAfter({302}, {"a", "b"}, {}, true), "a a/r");
@@ -45,7 +45,7 @@ TEST(Locations, AreTriedUntilAnAnswerRulesThemOut) {
 TEST(Locations, KeepAnIdentityThatHasWorked) {
     EXPECT_EQ(readsAfter({404}, {"a", "b"}, {"b"}), "b b b~root b/r b/r~root");
     EXPECT_EQ(readsAfter({403}, {"a", "+1"}, {"+1", true}), "+1% +1");
-    EXPECT_EQ(readsAfter({403}, {"a", "b"}, {"stranger"}), "a b");
+    EXPECT_EQ(readsAfter({403}, {"a", "b"}, {"stranger"}), "a b a~each b~each");
 }
 
 TEST(Attempts, TheMostTellingIsTheServersOwnAnswer) {

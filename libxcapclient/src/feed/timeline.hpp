@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-namespace xcapclient::client {
+namespace xcapclient::feed {
 
 /// The states of a document's services, groups and rules, and how starts and ends will change them. It stays in memory
 /// between calls and anyone may read it, so it neither grows with the document nor holds a number.
@@ -45,4 +45,4 @@ struct Timeline {
 /// False for a rule that may be named after the caller that it is for, or whose id is not one short line.
 bool mayBeShown(std::string_view name);
 
-} // namespace xcapclient::client
+} // namespace xcapclient::feed

@@ -1,11 +1,11 @@
-#include "client/timeline.hpp"
+#include "feed/timeline.hpp"
 
 #include "simservs/status.hpp"
 
 #include <algorithm>
 #include <functional>
 
-namespace xcapclient::client {
+namespace xcapclient::feed {
 namespace {
 
 using simservs::Rule;
@@ -165,4 +165,4 @@ void Timeline::forget(std::span<const simservs::Service> written) {
     std::erase_if(moments, [](const Moment& moment) { return moment.states.empty() && moment.others.empty(); });
 }
 
-} // namespace xcapclient::client
+} // namespace xcapclient::feed

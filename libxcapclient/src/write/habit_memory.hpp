@@ -5,10 +5,10 @@
 
 /// How a card's server is written, as lines of CardMemory. A word that is not
 /// known is passed over, and one that is wrong only changes what is tried first.
-namespace xcapclient::client {
+namespace xcapclient::write {
 
 /// Without what is known of lagging reads, which soon goes out of date.
 write::Habits recallHabits(const CardMemory& memory);
-void rememberHabits(CardMemory& memory, const write::Habits& habits);
+void rememberHabits(CardMemory& memory, const Habits& habits);
 
-} // namespace xcapclient::client
+} // namespace xcapclient::write

@@ -1,11 +1,11 @@
-#include "client/password_change.hpp"
+#include "write/password_change.hpp"
 
 #include "simservs/names.hpp"
 #include "write/write_time.hpp"
 
 #include <fmt/core.h>
 
-namespace xcapclient::client {
+namespace xcapclient::write {
 namespace {
 
 std::string passwordBody(std::string_view password) {
@@ -25,7 +25,7 @@ Error passwordUnconfirmed(std::string_view cause) {
 } // namespace
 
 void changePassword(xcap::Remote& remote, const simservs::PasswordChange& change, const Context& context) {
-    if (write::isTooLateToWrite(context)) {
+    if (isTooLateToWrite(context)) {
         throw Error(ErrorCode::Timeout, "too little of the timeout was left to change the barring password; try again");
     }
     context.throwIfCancelled();
@@ -61,4 +61,4 @@ void changePassword(xcap::Remote& remote, const simservs::PasswordChange& change
         fmt::format("changing the barring password: {}; it may not offer that over Ut, so ask the operator", answer));
 }
 
-} // namespace xcapclient::client
+} // namespace xcapclient::write

@@ -1,10 +1,10 @@
 #pragma once
 
 #include "base/state_file.hpp"
-#include "client/timeline.hpp"
 #include "config/configuration.hpp"
+#include "feed/timeline.hpp"
 
-namespace xcapclient::client {
+namespace xcapclient::feed {
 
 /// What the last read of a document has shown, with a clock to follow it by.
 struct Feed {
@@ -61,4 +61,4 @@ private:
     Stored stored_;
 };
 
-} // namespace xcapclient::client
+} // namespace xcapclient::feed

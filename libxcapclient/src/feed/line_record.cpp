@@ -1,4 +1,4 @@
-#include "client/line_record.hpp"
+#include "feed/line_record.hpp"
 
 #include "simservs/status.hpp"
 
@@ -6,7 +6,7 @@
 #include <iterator>
 #include <utility>
 
-namespace xcapclient::client {
+namespace xcapclient::feed {
 namespace {
 
 LineState stateAfter(const Error& error, LineState before) {
@@ -146,4 +146,4 @@ void LineRecord::forget() {
     info_ = {.cardChanges = info_.cardChanges};
 }
 
-} // namespace xcapclient::client
+} // namespace xcapclient::feed

@@ -1,4 +1,4 @@
-#include "client/feed_file.hpp"
+#include "feed/feed_file.hpp"
 
 #include "base/clock.hpp"
 #include "os/os.hpp"
@@ -11,7 +11,7 @@
 #include <fmt/core.h>
 #include <functional>
 
-namespace xcapclient::client {
+namespace xcapclient::feed {
 namespace {
 
 constexpr std::string_view feedOpening = "xcapd services 1";
@@ -193,4 +193,4 @@ void FeedFile::write(const Feed& feed) {
     }
 }
 
-} // namespace xcapclient::client
+} // namespace xcapclient::feed

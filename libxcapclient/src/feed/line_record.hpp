@@ -1,13 +1,13 @@
 #pragma once
 
 #include "auth/session.hpp"
-#include "client/feed_file.hpp"
+#include "feed/feed_file.hpp"
 #include "simservs/indexed_document.hpp"
 
 #include <mutex>
 #include <xcapclient/client.hpp>
 
-namespace xcapclient::client {
+namespace xcapclient::feed {
 
 /// What the calls so far have shown of a line. Any thread may use info() and takeChanges(), also during a call.
 class LineRecord {
@@ -51,4 +51,4 @@ private:
     std::optional<Fingerprints> reported_; ///< none until the first read
 };
 
-} // namespace xcapclient::client
+} // namespace xcapclient::feed

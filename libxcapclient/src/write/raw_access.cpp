@@ -1,6 +1,5 @@
-#include "client/raw_access.hpp"
+#include "write/raw_access.hpp"
 
-#include "discovery/failure.hpp"
 #include "simservs/names.hpp"
 #include "simservs/number.hpp"
 #include "text/text.hpp"
@@ -12,7 +11,7 @@
 #include <algorithm>
 #include <fmt/core.h>
 
-namespace xcapclient::client::raw {
+namespace xcapclient::write::raw {
 namespace {
 
 using Target = xcap::Selector::Target;
@@ -152,7 +151,7 @@ xcap::Write putOf(std::string_view selector, std::string_view body) {
 
 std::string textOf(xcap::Reply reply, const xcap::Selector& selector, const xcap::Remote& remote) {
     if (selector.target() == Target::Document) {
-        const auto document = write::Snapshot::parse(reply, remote, {}).document;
+        const auto document = Snapshot::parse(reply, remote, {}).document;
         return isPlainUtf8(reply.body) ? reply.body : xml::serialise(document->document());
     }
     const auto node = nodeIn(std::move(reply), remote);
@@ -165,18 +164,6 @@ std::string textOf(xcap::Reply reply, const xcap::Selector& selector, const xcap
     return xml::serialise(xml::parse(node->body, {simservs::usualBindings(), node->charset}).root);
 }
 
-std::optional<xcap::Reply> readBefore(discovery::Discovery& discovery, const xcap::Write& write,
-                                      const Context& context) {
-    try {
-        return discovery.read({}, context);
-    } catch (const discovery::NoDocument&) {
-        if (write.selector.target() == Target::Document && write.method != http::Method::Delete) {
-            return std::nullopt;
-        }
-        throw;
-    }
-}
-
 std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write,
                                  const std::optional<xcap::Reply>& before, const Secret* password,
                                  const Context& context) {
@@ -184,7 +171,7 @@ std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write,
     const bool deleting = write.method == http::Method::Delete;
     const auto target = write.selector.target();
     const auto wanted = deleting ? std::nullopt : std::optional(meaningOf(write.body, target));
-    if (write::isTooLateToWrite(context)) {
+    if (isTooLateToWrite(context)) {
         throw Error(ErrorCode::Timeout, "too little of the timeout was left to write and read back; try again");
     }
     context.throwIfCancelled();
@@ -205,7 +192,7 @@ std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write,
     const auto etagOf = [](const std::optional<xcap::Reply>& document) {
         return document ? document->etag : std::nullopt;
     };
-    write::ReplicaWait wait;
+    ReplicaWait wait;
     wait.wrote();
     while (true) {
         wait.reading();
@@ -221,10 +208,10 @@ std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write,
                 fmt::format("{} answered {}, and the document has changed, but the node is not as written",
                             remote.host(), reply.describe()));
         }
-        const auto freshness = reply.ok() ? write::freshnessOf(etagOf(before), reply.etag, etagOf(after))
-                                          : write::Freshness::StaleOrIgnored;
-        const bool waited = freshness == write::Freshness::Current ||
-                            (freshness == write::Freshness::StaleOrIgnored && wait.isLongEnough());
+        const auto freshness =
+            reply.ok() ? freshnessOf(etagOf(before), reply.etag, etagOf(after)) : Freshness::StaleOrIgnored;
+        const bool waited =
+            freshness == Freshness::Current || (freshness == Freshness::StaleOrIgnored && wait.isLongEnough());
         if (waited && !reply.ok() && !write::mayLandLater(reply)) {
             throwRefusal(remote, reply);
         }
@@ -235,4 +222,4 @@ std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write,
     }
 }
 
-} // namespace xcapclient::client::raw
+} // namespace xcapclient::write::raw

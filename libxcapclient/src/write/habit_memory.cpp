@@ -1,15 +1,14 @@
-#include "client/habit_memory.hpp"
+#include "write/habit_memory.hpp"
 
 #include "text/text.hpp"
 
 #include <algorithm>
 #include <array>
 
-namespace xcapclient::client {
+namespace xcapclient::write {
 namespace {
 
 using simservs::NumberStyle;
-using write::Form;
 
 /// In the order of Form.
 constexpr std::array<std::string_view, 6> formWords{"attribute", "bare-attribute", "conditions",
@@ -36,7 +35,7 @@ std::string lineOfForms(const std::vector<Form>& forms) {
 } // namespace
 
 write::Habits recallHabits(const CardMemory& memory) {
-    write::Habits habits;
+    Habits habits;
     habits.preferred = formsIn(memory.recall("write"));
     const auto postponed = formsIn(memory.recall("write-last"));
     habits.postponed.insert(postponed.begin(), postponed.end());
@@ -50,7 +49,7 @@ write::Habits recallHabits(const CardMemory& memory) {
     return habits;
 }
 
-void rememberHabits(CardMemory& memory, const write::Habits& habits) {
+void rememberHabits(CardMemory& memory, const Habits& habits) {
     const auto* style = habits.numberStyle == NumberStyle::Sip ? "sip" : "tel";
     memory.remember({{"write", lineOfForms(habits.preferred)},
                      {"write-last", lineOfForms({habits.postponed.begin(), habits.postponed.end()})},
@@ -61,4 +60,4 @@ void rememberHabits(CardMemory& memory, const write::Habits& habits) {
                      {"numbers", habits.numberStyle ? style : ""}});
 }
 
-} // namespace xcapclient::client
+} // namespace xcapclient::write

@@ -3,7 +3,7 @@
 #include "simservs/request.hpp"
 #include "xcap/remote.hpp"
 
-namespace xcapclient::client {
+namespace xcapclient::write {
 
 /// Changes the barring password (TS 24.623 5.3.1.3), in one request that is never repeated.
 ///
@@ -11,4 +11,4 @@ namespace xcapclient::client {
 /// nor a server. They are all in this function's file.
 void changePassword(xcap::Remote& remote, const simservs::PasswordChange& change, const Context& context);
 
-} // namespace xcapclient::client
+} // namespace xcapclient::write
