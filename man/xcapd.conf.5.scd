@@ -161,7 +161,17 @@ routes, unless the keys below say otherwise.
 
 *apn* = _name_, *apn-user* = _name_, *apn-password* = _password_
 	The APN for XCAP on a found line, so usually in a [card] section. No other
-	bearer is then tried.
+	APN is then tried.
+
+*default-route* = no|yes
+	Whether a found line may try the system's default route, such as Wi-Fi, after
+	its mobile bearers. Whoever runs that network then sees the subscriber's
+	identity and, without HTTPS, the barring password. It is never remembered.
+
+*after-403* = retry|stop
+	stop leaves the server alone once a read has got 403 over every bearer, until
+	*xcapctl reset*, new identities, another card or a restart. The profile ir92
+	sets it.
 
 *interface* = _name_, *dns* = _addresses_, *proxy* = _url_
 	The network interface, name servers and HTTP proxy of a bearer that is
