@@ -58,11 +58,36 @@ leaves the bus, or finds that the connection has ended.
 Under ModemManager, an APN runs beside Internet data only where the modem has a
 second data port, or where both are multiplexed. Under oFono, it adds a context
 named xcap-modemd, of the type wap, which ConnMan and the MMS daemons leave
-alone. Two connections at once, and a connection through oFono, have been tested
-only against mocks.
+alone. Where oFono refuses such a context, as its drivers for Android's modems do,
+only a connection that is already up can be used. Two connections at once, and
+IPv4 through oFono, have been tested only against mocks.
 
 It takes its connections down when xcapd releases them or leaves the bus, and
 on SIGTERM. Whatever a killed instance leaves behind is removed at the next start.
+
+# THE INTERNET APN
+
+While mobile data is off, it tells xcapd the Internet APN and its login. Under
+oFono, that is the first context of the type internet. Under ModemManager, it is
+the first of these that names an APN:
+
+. The newest bearer of another program that has ever been connected.
+. An enabled profile of the type default.
+. The initial EPS bearer, or else its settings.
+
+It passes over an APN whose type, or whose profile's type, is only for another
+service, and one whose first label is ims, sos, mms, xcap or hos.
+
+When xcapd asks for that APN, it makes a bearer or context of its own, as for any
+other. The main routing table and the system's name servers stay as they are, so
+only a program that binds to the interface or its address can send over it. If
+mobile data is switched on meanwhile and the modem has only one data port, that
+attempt fails. The connection manager is not handed the bearer, except on a
+modem that also has CDMA.
+
+oFono connects nothing while its ConnectionManager is not *Powered*, or while
+roaming without *RoamingAllowed*. *xcap-modemd* changes neither, and the error
+names the switch.
 
 # FILES
 

@@ -50,7 +50,9 @@
     <!--
       Describe:
       @state: "roaming" (b); "data" (a{sv}), the user's own data connection while it is up, with "apn", "interface" and
-        "dns"; "profiles" (aa{sv}), the modem's APNs, each with "apn", "user", "password" (s) and "xcap" (b).
+        "dns"; "profiles" (aa{sv}), the modem's APNs, each with "apn", "user", "password" (s) and "xcap" (b);
+        "internet" (a{sv}), only while there is no "data": the Internet APN, with the keys of a profile, where it is
+        known. xcap-modemd(8) says where it comes from. Connect opens it like any other APN, for bound sockets only.
 
       Sockets that are bound to the interface of "data" can use it, even where it lacked a route for that. "data" then
       has "lent" (b), as has such an answer of Connect, and the route stays until Release.
@@ -67,8 +69,8 @@
       Brings that APN up in place of an earlier one of ours, with its addresses and routes. Where a connection to it
       is up, ours or the user's, that is the answer. It goes on when the caller stops waiting, and the same question
       then gets its result. It fails with org.xcapd.Modem1.Error.Refused where the network refuses the APN, and with
-      .Unavailable and the cause where it cannot be tried now: the modem is off or not registered, the data port is
-      taken, or the address would need DHCP or PPP.
+      .Unavailable where it cannot be tried now: the radio is off, the modem is not registered, the data port is taken,
+      or the address would need DHCP or PPP. The text then says what the owner can do.
     -->
     <method name="Connect">
       <arg name="apn" type="s" direction="in"/>

@@ -27,8 +27,12 @@ Variant Properties::find(const char* key, const char* type) const {
 }
 
 std::string Properties::text(const char* key) const {
-    const auto value = find(key, "s");
-    return value ? g_variant_get_string(value.get(), nullptr) : "";
+    for (const char* type : {"s", "o"}) {
+        if (const auto value = find(key, type)) {
+            return g_variant_get_string(value.get(), nullptr);
+        }
+    }
+    return {};
 }
 
 std::vector<std::string> Properties::texts(const char* key) const {
@@ -49,9 +53,9 @@ std::int64_t Properties::number(const char* key, std::int64_t otherwise) const {
     return value ? g_variant_get_int32(value.get()) : otherwise;
 }
 
-bool Properties::flag(const char* key) const {
+bool Properties::flag(const char* key, bool otherwise) const {
     const auto value = find(key, "b");
-    return value && g_variant_get_boolean(value.get()) != FALSE;
+    return value ? g_variant_get_boolean(value.get()) != FALSE : otherwise;
 }
 
 Properties Properties::nested(const char* key) const {

@@ -18,12 +18,13 @@ public:
     Properties() = default;
     explicit Properties(Variant dictionary) : dictionary_(dictionary.release(), Release<g_variant_unref>()) {}
 
+    /// An "s" or an "o".
     [[nodiscard]] std::string text(const char* key) const;
     /// An "as" or an "ao".
     [[nodiscard]] std::vector<std::string> texts(const char* key) const;
     /// A "u" or an "i".
     [[nodiscard]] std::int64_t number(const char* key, std::int64_t otherwise = 0) const;
-    [[nodiscard]] bool flag(const char* key) const;
+    [[nodiscard]] bool flag(const char* key, bool otherwise = false) const;
     [[nodiscard]] Properties nested(const char* key) const;
     [[nodiscard]] bool lists(const char* key, const std::string& entry) const;
 

@@ -80,6 +80,7 @@ public:
         bool roaming = false;
         std::optional<Connection> data;
         std::vector<Apn> profiles;
+        std::optional<Apn> internet;
     };
 
     virtual ~Bearers() = default;

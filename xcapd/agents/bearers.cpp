@@ -29,15 +29,21 @@ ModemAgent::Connection decodeConnection(const bus::Dictionary& values) {
             valueIn<std::vector<std::string>>(values, "dns"), valueIn<bool>(values, "exclusive")};
 }
 
+ModemAgent::Apn decodeApn(const bus::Dictionary& values) {
+    return {valueIn<std::string>(values, "apn"), valueIn<std::string>(values, "user"),
+            xcapclient::Secret(valueIn<std::string>(values, "password")), valueIn<bool>(values, "xcap")};
+}
+
 ModemAgent::State decodeModemState(const bus::Dictionary& values) {
     ModemAgent::State state{.roaming = valueIn<bool>(values, "roaming")};
     if (const auto data = valueIn<bus::Dictionary>(values, "data"); !data.empty()) {
         state.data = decodeConnection(data);
     }
     for (const auto& profile : valueIn<std::vector<bus::Dictionary>>(values, "profiles")) {
-        state.profiles.push_back({valueIn<std::string>(profile, "apn"), valueIn<std::string>(profile, "user"),
-                                  xcapclient::Secret(valueIn<std::string>(profile, "password")),
-                                  valueIn<bool>(profile, "xcap")});
+        state.profiles.push_back(decodeApn(profile));
+    }
+    if (const auto internet = valueIn<bus::Dictionary>(values, "internet"); !internet.empty()) {
+        state.internet = decodeApn(internet);
     }
     return state;
 }

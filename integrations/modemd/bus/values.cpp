@@ -31,6 +31,11 @@ GVariant* truth(bool value) {
     return g_variant_new_boolean(value ? TRUE : FALSE);
 }
 
+GVariant* ofApn(const Apn& apn) {
+    return dictionary(
+        {{"apn", of(apn.name)}, {"user", of(apn.user)}, {"password", of(apn.password)}, {"xcap", truth(apn.forXcap)}});
+}
+
 const char* errorName(Failure::Kind kind) {
     switch (kind) {
     case Failure::Kind::NoApplication:
@@ -94,13 +99,11 @@ GVariant* of(const Bearers::State& state) {
     std::vector<GVariant*> profiles;
     profiles.reserve(state.profiles.size());
     for (const auto& apn : state.profiles) {
-        profiles.push_back(dictionary({{"apn", of(apn.name)},
-                                       {"user", of(apn.user)},
-                                       {"password", of(apn.password)},
-                                       {"xcap", truth(apn.forXcap)}}));
+        profiles.push_back(ofApn(apn));
     }
     return dictionary({{"roaming", truth(state.roaming)},
                        {"data", state.data ? of(*state.data) : nullptr},
+                       {"internet", state.internet ? ofApn(*state.internet) : nullptr},
                        {"profiles", g_variant_new_array(G_VARIANT_TYPE_VARDICT, profiles.data(), profiles.size())}});
 }
 

@@ -18,6 +18,12 @@ bool isServiceApn(const std::string& apn) {
     return name == "ims" || name == "mms" || name == "sos";
 }
 
+/// Stricter, since this one is to be opened unasked: "ims.example" is left out too, and the usual names for XCAP.
+bool mayBeInternetApn(const Apn& apn) {
+    const auto label = xcapclient::text::lower(apn.name.substr(0, apn.name.find('.')));
+    return !label.empty() && !isServiceApn(label) && label != "xcap" && label != "hos";
+}
+
 /// For PPP, ModemManager names the serial port. Which interface pppd has made of it is plain only where there is one.
 std::optional<std::string> networkInterface(const LinkConfig& config) {
     const bool ppp = config.ipv4.method == IpConfig::Method::Ppp || config.ipv6.method == IpConfig::Method::Ppp;
@@ -39,6 +45,11 @@ Bearers::State LinkedBearers::describe() {
         std::ranges::find_if(others, [](const Session& each) { return each.forInternet && !isServiceApn(each.apn); });
     if (data != others.end()) {
         state.data = borrow(*data);
+        return state;
+    }
+    const auto apns = internetApns();
+    if (const auto internet = std::ranges::find_if(apns, mayBeInternetApn); internet != apns.end()) {
+        state.internet = *internet;
     }
     return state;
 }

@@ -39,6 +39,8 @@ protected:
 
     virtual bool isRoaming() = 0;
     virtual std::vector<Apn> profiles() = 0;
+    /// The APNs that are for the Internet as far as the manager can tell, the likeliest first.
+    virtual std::vector<Apn> internetApns() = 0;
     virtual std::vector<Session> sessions() = 0;
     /// Makes a connection of our own beside `others`. If it throws, hangUp() follows.
     virtual Dialled dial(const Apn& apn, const std::vector<Session>& others) = 0;

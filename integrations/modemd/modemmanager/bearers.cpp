@@ -66,6 +66,21 @@ net::LinkConfig linkConfigOf(const Properties& bearer) {
     return {bearer.text("Interface"), ipConfigOf(bearer.nested("Ip4Config")), ipConfigOf(bearer.nested("Ip6Config"))};
 }
 
+/// Of a profile, or of a bearer's settings.
+Apn apnOf(const Properties& settings) {
+    return {settings.text("apn"), settings.text("user"), settings.text("password"),
+            (settings.number("apn-type") & MM_BEARER_APN_TYPE_XCAP) != 0};
+}
+
+bool isTypedInternet(const Properties& settings) {
+    return (settings.number("apn-type") & MM_BEARER_APN_TYPE_DEFAULT) != 0;
+}
+
+/// Such as IMS or MMS, and not the Internet as well. "Initial" says nothing about the purpose.
+bool isTypedOtherwise(const Properties& settings) {
+    return (settings.number("apn-type") & ~std::int64_t{MM_BEARER_APN_TYPE_INITIAL}) != 0 && !isTypedInternet(settings);
+}
+
 /// What a failure to connect means.
 enum class Cause {
     Refused,       ///< by the network, whatever the IP family
@@ -100,14 +115,21 @@ Cause causeOf(const CallFailure& failure) {
     return Cause::Unknown;
 }
 
-void requireRegistered(std::int64_t state) {
+void requireRegistered(const Properties& modem) {
+    const auto state = modem.number("State");
+    const auto power = modem.number("PowerState");
     const char* cause = nullptr;
     if (state == MM_MODEM_STATE_LOCKED) {
         cause = "the card is locked; enter its PIN in the modem manager";
+    } else if (state == MM_MODEM_STATE_FAILED) {
+        cause = "ModemManager cannot use the modem; `mmcli --modem any` says why";
     } else if (state < MM_MODEM_STATE_ENABLED) {
-        cause = "the modem is switched off; switch it on, for example with `mmcli --modem any --enable`";
+        cause = "the modem is switched off; switch the radio on, for example with `mmcli --modem any --enable`";
     } else if (state < MM_MODEM_STATE_REGISTERED) {
-        cause = "the modem is not registered with a network";
+        cause = power == MM_MODEM_POWER_STATE_LOW || power == MM_MODEM_POWER_STATE_OFF
+                    ? "the modem is in low power; switch the radio on, or leave flight mode"
+                    : "the modem is not registered with a network; see that the radio is on, and try again where there "
+                      "is coverage";
     } else if (state == MM_MODEM_STATE_CONNECTING) {
         cause = "the modem is busy making another connection; try again";
     }
@@ -150,11 +172,72 @@ private:
         std::vector<Apn> result;
         for (const auto& profile : profiles_.list()) {
             if (!profile.text("apn").empty()) {
-                result.push_back({profile.text("apn"), profile.text("user"), profile.text("password"),
-                                  (profile.number("apn-type") & MM_BEARER_APN_TYPE_XCAP) != 0});
+                result.push_back(apnOf(profile));
             }
         }
         return result;
+    }
+
+    std::vector<Apn> internetApns() override {
+        std::vector<Apn> result;
+        for (const auto& settings : knownSettings()) {
+            if (!isForAnotherService(settings)) {
+                result.push_back(apnOf(settings));
+            }
+        }
+        return result;
+    }
+
+    /// Those of the user's bearers that have been connected, of the default profiles, and of the attach.
+    std::vector<Properties> knownSettings() const {
+        std::vector<Properties> result;
+        // ModemManager lists the newest first, and keeps a bearer when it is disconnected.
+        for (const auto& path : read(modem_, MM_DBUS_INTERFACE_MODEM).texts("Bearers")) {
+            const auto bearer = readIfThere(path, MM_DBUS_INTERFACE_BEARER);
+            const auto stats = bearer.nested("Stats");
+            if (path != bearer_ && stats.number("attempts") > stats.number("failed-attempts")) {
+                result.push_back(settingsOf(bearer));
+            }
+        }
+        for (const auto& profile : profiles_.list()) {
+            if (isTypedInternet(profile) && profile.flag("profile-enabled", true)) {
+                result.push_back(profile);
+            }
+        }
+        result.push_back(attachSettings());
+        return result;
+    }
+
+    /// The network may give another APN than the modem has asked for. Only the request is sure to have the login.
+    Properties attachSettings() const {
+        const auto network = readIfThere(modem_, MM_DBUS_INTERFACE_MODEM_MODEM3GPP);
+        const auto path = network.text("InitialEpsBearer");
+        const auto given =
+            path.size() > 1 ? readIfThere(path, MM_DBUS_INTERFACE_BEARER).nested("Properties") : Properties();
+        const auto asked = network.nested("InitialEpsBearerSettings");
+        return given.text("apn").empty() || net::isSameApn(given.text("apn"), asked.text("apn")) ? asked : given;
+    }
+
+    /// A bearer seldom has a type, so the profiles of its APN speak for it.
+    bool isForAnotherService(const Properties& settings) const {
+        auto all = profiles_.list();
+        std::erase_if(all,
+                      [&](const auto& profile) { return !net::isSameApn(profile.text("apn"), settings.text("apn")); });
+        all.push_back(settings);
+        return isTypedOtherwise(settings) ||
+               (std::ranges::any_of(all, isTypedOtherwise) && std::ranges::none_of(all, isTypedInternet));
+    }
+
+    /// PAP or CHAP, as the modem's own settings for that APN have it; 0 leaves the choice to ModemManager.
+    guint32 authenticationOf(const Apn& apn) const {
+        for (const auto& list : {knownSettings(), profiles_.list()}) {
+            for (const auto& settings : list) {
+                if (net::isSameApn(settings.text("apn"), apn.name) && settings.text("user") == apn.user) {
+                    return static_cast<guint32>(settings.number("allowed-auth"));
+                }
+            }
+        }
+        return MM_BEARER_ALLOWED_AUTH_UNKNOWN;
     }
 
     /// A bearer that was asked for by its profile has its APN and type only there.
@@ -182,11 +265,10 @@ private:
             const auto bearer = readIfThere(path, MM_DBUS_INTERFACE_BEARER);
             if (bearer.flag("Connected") && !bearer.text("Interface").empty()) {
                 const auto settings = settingsOf(bearer);
-                const auto type = settings.number("apn-type") & ~std::int64_t{MM_BEARER_APN_TYPE_INITIAL};
                 result.push_back({.apn = settings.text("apn"),
                                   .config = linkConfigOf(bearer),
                                   .ours = path == bearer_,
-                                  .forInternet = type == 0 || (type & MM_BEARER_APN_TYPE_DEFAULT) != 0,
+                                  .forInternet = !isTypedOtherwise(settings),
                                   .multiplexed = bearer.flag("Multiplexed")});
             }
         }
@@ -195,25 +277,27 @@ private:
 
     Dialled dial(const Apn& apn, const std::vector<Session>& others) override {
         const auto modem = read(modem_, MM_DBUS_INTERFACE_MODEM);
-        requireRegistered(modem.number("State"));
+        requireRegistered(modem);
         // With a port free, the driver's default is right: to ask for multiplexing fails where the kernel lacks it.
         const auto freePorts = modem.number("MaxActiveBearers") - std::ssize(others);
         const bool multiplex =
             std::ranges::any_of(others, &Session::multiplexed) || (!others.empty() && freePorts <= 0);
-        connectSomeFamily(apn, others, multiplex, modem.number("SupportedIpFamilies"));
+        connectSomeFamily(apn, others, multiplex, modem);
         const auto bearer = read(bearer_, MM_DBUS_INTERFACE_BEARER);
         return {linkConfigOf(bearer), !bearer.flag("Multiplexed") && freePorts <= 1};
     }
 
     /// A network should narrow IPv4v6 down by itself (TS 23.401 5.3.1.1), but some refuse it, and so do some modems.
-    void connectSomeFamily(const Apn& apn, const std::vector<Session>& others, bool multiplex, std::int64_t supported) {
+    void connectSomeFamily(const Apn& apn, const std::vector<Session>& others, bool multiplex,
+                           const Properties& modem) {
+        const auto supported = modem.number("SupportedIpFamilies");
         std::optional<Failure> verdict;
         for (const auto family : {MM_BEARER_IP_FAMILY_IPV4V6, MM_BEARER_IP_FAMILY_IPV4, MM_BEARER_IP_FAMILY_IPV6}) {
             if (supported != 0 && (supported & family) == 0) {
                 continue;
             }
             try {
-                create(apn, family, multiplex);
+                create(apn, family, multiplex, modem);
                 manager_.call(bearer_, connectBearer);
                 return;
             } catch (const CallFailure& failure) {
@@ -245,16 +329,26 @@ private:
                                         "where the modem and the kernel support that")};
     }
 
-    void create(const Apn& apn, MMBearerIpFamily family, bool multiplex) {
+    void create(const Apn& apn, MMBearerIpFamily family, bool multiplex, const Properties& modem) {
+        const bool hasLogin = !apn.user.empty() || !apn.password.empty();
+        const guint32 authentication = hasLogin ? authenticationOf(apn) : 0;
         GVariantDict settings;
         g_variant_dict_init(&settings, nullptr);
         g_variant_dict_insert(&settings, "apn", "s", apn.name.c_str());
         g_variant_dict_insert(&settings, "ip-type", "u", family);
         // Whether to connect while roaming is xcapd's decision.
         g_variant_dict_insert(&settings, "allow-roaming", "b", TRUE);
-        if (!apn.user.empty() || !apn.password.empty()) {
+        // Simple.Connect, which NetworkManager calls, takes over any bearer whose settings equal its own. This one
+        // sets ours apart, and means nothing outside CDMA. A "profile-name" would use up an AT modem's profiles.
+        if ((modem.number("CurrentCapabilities") & MM_MODEM_CAPABILITY_CDMA_EVDO) == 0) {
+            g_variant_dict_insert(&settings, "rm-protocol", "u", MM_MODEM_CDMA_RM_PROTOCOL_ASYNC);
+        }
+        if (hasLogin) {
             g_variant_dict_insert(&settings, "user", "s", apn.user.c_str());
             g_variant_dict_insert(&settings, "password", "s", apn.password.c_str());
+        }
+        if (authentication != 0) {
+            g_variant_dict_insert(&settings, "allowed-auth", "u", authentication);
         }
         if (multiplex) {
             g_variant_dict_insert(&settings, "multiplex", "u", MM_BEARER_MULTIPLEX_SUPPORT_REQUESTED);

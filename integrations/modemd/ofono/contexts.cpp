@@ -29,6 +29,18 @@ bool isOurs(const remote::Entry& context) {
     return context.properties.text("Name") == ourContextName;
 }
 
+Apn apnOf(const remote::Properties& context) {
+    return {context.text("AccessPointName"), context.text("Username"), context.text("Password"),
+            context.text("Type") == "xcap"};
+}
+
+/// Some builds of oFono add no context, and the drivers for Android's modems activate none of our type.
+Failure noContextOfOurs(const Failure& failure) {
+    return {Failure::Kind::Unavailable,
+            fmt::format("this oFono connects no context but the system's own ({}); switch mobile data on for the call",
+                        failure.what())};
+}
+
 net::IpConfig ipConfigOf(const remote::Properties& settings, net::Family family) {
     using Method = net::IpConfig::Method;
     if (settings.text("Interface").empty()) {
@@ -49,7 +61,8 @@ net::LinkConfig linkConfigOf(const remote::Properties& context) {
             ipConfigOf(ipv6, net::Family::Ipv6)};
 }
 
-/// It activates no context but its own: another's owner could begin to use that, and we would then drop it.
+/// It activates no context but its own, even for the Internet APN: another's owner, such as ConnMan, could begin to
+/// route over that, and we would then drop it.
 class Contexts final : public net::LinkedBearers {
 public:
     explicit Contexts(const Modem& modem)
@@ -66,8 +79,17 @@ private:
         for (const auto& context : contextsOf(ofono_, modem_)) {
             const auto& given = context.properties;
             if (!isOurs(context) && !given.text("AccessPointName").empty()) {
-                result.push_back({given.text("AccessPointName"), given.text("Username"), given.text("Password"),
-                                  given.text("Type") == "xcap"});
+                result.push_back(apnOf(given));
+            }
+        }
+        return result;
+    }
+
+    std::vector<Apn> internetApns() override {
+        std::vector<Apn> result;
+        for (const auto& context : contextsOf(ofono_, modem_)) {
+            if (context.properties.text("Type") == "internet") {
+                result.push_back(apnOf(context.properties));
             }
         }
         return result;
@@ -111,16 +133,19 @@ private:
                                                   "no room for it; to tell which, disconnect mobile data for the call");
     }
 
-    void requireAttached() const {
+    void requireAttached() {
         const auto manager = propertiesIfThere(ofono_, modem_, connectionManager);
         if (manager.flag("Attached")) {
             return;
         }
-        const char* cause = "the modem is not registered for data with a network";
+        const char* cause = "the modem is not registered for data with a network; try again where there is coverage";
         if (!propertiesOf(ofono_, modem_, modemInterface).flag("Online")) {
-            cause = "the modem is offline; switch it on, or leave flight mode";
-        } else if (!manager.flag("Powered")) {
+            cause = "the modem is offline; switch the radio on, or leave flight mode";
+        } else if (!manager.flag("Powered", true)) {
+            // To set that ourselves would let ConnMan connect the user's context as well.
             cause = "mobile data is switched off in oFono, which then connects no APN; switch it on";
+        } else if (!manager.flag("RoamingAllowed", true) && isRoaming()) {
+            cause = "data roaming is switched off in oFono, which then connects no APN; allow it for the call";
         }
         throw Failure(Failure::Kind::Unavailable, cause);
     }
@@ -136,9 +161,16 @@ private:
     }
 
     void add(const Apn& apn, const remote::Properties& model) {
-        const auto reply =
-            ofono_.call(modem_, {connectionManager, "AddContext", "(o)"}, g_variant_new("(s)", ourContextType));
-        context_ = g_variant_get_string(remote::child(reply, 0).get(), nullptr);
+        try {
+            const auto reply =
+                ofono_.call(modem_, {connectionManager, "AddContext", "(o)"}, g_variant_new("(s)", ourContextType));
+            context_ = g_variant_get_string(remote::child(reply, 0).get(), nullptr);
+        } catch (const remote::CallFailure& failure) {
+            if (failure.isNamed(".NotSupported")) {
+                throw noContextOfOurs(failure);
+            }
+            throw;
+        }
         set("Name", ourContextName);
         set("AccessPointName", apn.name);
         set("Username", apn.user);
@@ -170,7 +202,10 @@ private:
                 return false;
             }
             // Its word for having no context driver free.
-            if (failure.isNamed(".NotImplemented") && !others.empty()) {
+            if (failure.isNamed(".NotImplemented")) {
+                if (others.empty()) {
+                    throw noContextOfOurs(failure);
+                }
                 throw Failure(failure.kind(), fmt::format("the data connection on {} has the last data port that oFono "
                                                           "has for this modem; disconnect mobile data for the call",
                                                           others.front().config.interface));

@@ -41,6 +41,26 @@ protected:
                         interface, settings, multiplexed)});
     }
 
+    /// One that is down, after that many failures in two attempts.
+    void pastBearer(const std::string& path, const char* settings, int failures = 0) {
+        on(path + " GetAll", {fmt::format("({{'Properties': <{{{}}}>, 'Stats': <{{'attempts': <@u 2>, "
+                                          "'failed-attempts': <@u {}>}}>}},)",
+                                          settings, failures)});
+    }
+
+    void attach(const char* asked, const char* given) {
+        on("/modem GetAll ('org.freedesktop.ModemManager1.Modem.Modem3gpp',)",
+           {fmt::format("({{'InitialEpsBearer': <objectpath '/attach'>, 'InitialEpsBearerSettings': <{{{}}}>}},)",
+                        asked)});
+        pastBearer("/attach", given);
+    }
+
+    /// As "APN USER PASSWORD", from an instance that has kept no profiles.
+    static std::string internet() {
+        const auto apn = makeModemManagerBearers("/modem")->describe().internet;
+        return apn ? fmt::format("{} {} {}", apn->name, apn->user, apn->password) : "none";
+    }
+
     /// Leaves the note of a connected bearer as another instance's.
     void abandon() {
         bearers->connect({"xcap"});
@@ -66,12 +86,74 @@ TEST_F(ModemdBearers, DescribesTheDataConnectionAndNotImsOrMms) {
     EXPECT_EQ(state.data->apn, "web");
     EXPECT_EQ(state.data->interface, "wwan1");
     EXPECT_EQ(state.data->dns, std::vector<std::string>{"198.51.100.53"});
+    EXPECT_FALSE(state.internet);
     ASSERT_EQ(state.profiles.size(), 2);
     EXPECT_TRUE(state.profiles[1].forXcap && !state.profiles[0].forXcap);
 
     EXPECT_EQ(bearers->connect({"WEB.mnc001.mcc001.gprs"}).interface, "wwan1");
     bearers.reset();
     EXPECT_EQ(calls("CreateBearer") + calls("DeleteBearer"), 0);
+}
+
+TEST_F(ModemdBearers, TheInternetApnIsTheLastConnectionsOrTheDefaultProfilesOrThatOfTheAttach) {
+    EXPECT_EQ(internet(), "none");
+    attach("'apn': <'asked'>, 'user': <'a'>, 'password': <'b'>", "'apn': <''>");
+    EXPECT_EQ(internet(), "asked a b");
+    pastBearer("/attach", "'apn': <'ASKED.mnc001.mcc001.gprs'>");
+    EXPECT_EQ(internet(), "asked a b");
+    pastBearer("/attach", "'apn': <'given'>, 'apn-type': <@u 1>");
+    EXPECT_EQ(internet(), "given  ");
+
+    on("/modem List", {"([{'apn': <'untyped'>}, {'apn': <'off'>, 'apn-type': <@u 2>, 'profile-enabled': <false>}, "
+                       "{'apn': <'web'>, 'apn-type': <@u 10>, 'user': <'c'>, 'password': <'d'>}, "
+                       "{'profile-id': <7>, 'apn': <'seventh'>}],)"});
+    EXPECT_EQ(internet(), "web c d");
+
+    modem(8, "'/mistyped', '/nameless', '/newer', '/older'");
+    pastBearer("/mistyped", "'apn': <'wbe'>", 2);
+    pastBearer("/nameless", "'apn': <''>");
+    pastBearer("/newer", "'apn': <'newer'>, 'user': <'e'>, 'password': <'f'>", 1);
+    pastBearer("/older", "'apn': <'older'>");
+    EXPECT_EQ(internet(), "newer e f");
+    pastBearer("/newer", "'profile-id': <7>");
+    EXPECT_EQ(internet(), "seventh  ");
+}
+
+TEST_F(ModemdBearers, TheInternetApnIsNeverThatOfAnotherService) {
+    modem(8, "'/past'");
+    on("/modem List", {"([{'apn': <'ut'>, 'apn-type': <@u 4096>}, {'apn': <'voice'>, 'apn-type': <@u 5>}, "
+                       "{'apn': <'both'>, 'apn-type': <@u 8>}],)"});
+    for (const char* settings : {"'apn': <'IMS'>", "'apn': <'ims.mnc001.mcc001.gprs'>", "'apn': <'sos'>",
+                                 "'apn': <'mms.example'>", "'apn': <'xcap'>", "'apn': <'hos'>, 'apn-type': <@u 2>",
+                                 "'apn': <'pictures'>, 'apn-type': <@u 8>", "'apn': <'ut'>", "'apn': <'voice'>"}) {
+        pastBearer("/past", settings);
+        attach(settings, settings);
+        EXPECT_EQ(internet(), "none") << settings;
+    }
+    pastBearer("/past", "'apn': <'both'>, 'apn-type': <@u 2>");
+    EXPECT_EQ(internet(), "both  ");
+}
+
+TEST_F(ModemdBearers, OpensTheInternetApnWithABearerOfItsOwnAndTheUsersKindOfLogin) {
+    modem(8, "'/past'");
+    pastBearer("/past", "'apn': <'web'>, 'user': <'me'>, 'password': <'secret'>, 'allowed-auth': <@u 2>");
+    bearers->connect(bearers->describe().internet.value());
+    EXPECT_EQ(calls("'allowed-auth': <uint32 2>"), 1);
+    EXPECT_EQ(calls("'password': <'secret'>"), 1);
+    EXPECT_EQ(calls("/past Connect"), 0);
+    EXPECT_EQ(shell("cat /run/xcap-modemd/*").find("secret"), std::string::npos);
+}
+
+TEST_F(ModemdBearers, SaysWhatToDoWhileTheModemIsNotRegistered) {
+    for (const auto& [properties, advice] :
+         {std::pair{"'State': <3>, 'PowerState': <@u 3>", "switch the radio on"},
+          std::pair{"'State': <6>, 'PowerState': <@u 2>", "low power; switch the radio on"},
+          std::pair{"'State': <7>, 'PowerState': <@u 3>", "where there is coverage"},
+          std::pair{"'State': <-1>", "says why"}}) {
+        on("/modem GetAll ('org.freedesktop.ModemManager1.Modem',)", {fmt::format("({{{}}},)", properties)});
+        expectFailure([&] { bearers->connect({"web"}); }, Failure::Kind::Unavailable, advice);
+    }
+    EXPECT_EQ(calls("CreateBearer"), 0);
 }
 
 TEST_F(ModemdBearers, TakesTheFreePortWithoutMultiplexingAndGivesItBack) {

@@ -90,6 +90,31 @@ TEST_F(ModemdOfono, UsesTheIsimOnlyWithItsImpiAndSaysWhatIsInTheWay) {
     expectFailure([&] { card->identity(); }, Failure::Kind::Failed, "sim = qmi:DEVICE");
 }
 
+TEST_F(ModemdOfono, LeavesTheUsersContextAloneWhereOursCannotBeHad) {
+    sim(interfaces);
+    on("/ril_0 GetContexts",
+       {"([(objectpath '/mms', {'Type': <'mms'>, 'AccessPointName': <'pictures'>}), "
+        "('/data', {'Type': <'internet'>, 'AccessPointName': <'web'>, 'Password': <'secret'>})],)"});
+    const auto bearers = slot().makeBearers();
+    const auto internet = bearers->describe().internet.value();
+    EXPECT_EQ(internet.name, "web");
+    EXPECT_EQ(internet.password, "secret");
+
+    on("/ril_0 AddContext", {"org.ofono.Error.NotSupported", "(objectpath '/ours',)"});
+    expectFailure([&] { bearers->connect(internet); }, Failure::Kind::Unavailable, "switch mobile data on");
+    on("/ril_0 RemoveContext", {"()"});
+    on("/ours GetProperties", {"({'Name': <'xcap-modemd'>},)"});
+    on("/ours SetProperty", {"()"});
+    on("/ours SetProperty ('Active'", {"org.ofono.Error.NotImplemented"});
+    expectFailure([&] { bearers->connect(internet); }, Failure::Kind::Unavailable, "switch mobile data on");
+    EXPECT_EQ(calls("RemoveContext ('/ours',)"), 1);
+
+    on("/ril_0 GetProperties",
+       {fmt::format("({{'Online': <true>, 'Status': <'roaming'>, 'RoamingAllowed': <false>, {}}},)", interfaces)});
+    expectFailure([&] { bearers->connect(internet); }, Failure::Kind::Unavailable, "data roaming");
+    EXPECT_EQ(calls("/data"), 0);
+}
+
 TEST_F(ModemdOfono, ConnectsAContextOfItsOwnBesideInternetData) {
     sim(interfaces);
     on("/ril_0 GetContexts", {fmt::format("([{}],)", context("/data", "Internet", "internet", "wwan1"))});
