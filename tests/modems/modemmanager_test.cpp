@@ -115,7 +115,7 @@ TEST(ModemManager, AnApnThatCannotRunBesideInternetDataSaysSo) {
 }
 
 TEST(ModemManager, AnAddressThatNeedsDhcpIsNamed) {
-    Rig rig({.card = "--apn xcap,ip=dhcp"});
+    Rig rig({.card = "--apn xcap,ip=dhcp --apn internet,ip=dhcp"});
     EXPECT_TRUE(failedWith(rig.json("status"), "Unreachable", "DHCP"));
     EXPECT_EQ(rig.card().state()["connections"], Words{});
 }

@@ -9,8 +9,7 @@ namespace {
 class OfonoPlugin : public testing::Test {
 protected:
     explicit OfonoPlugin(bool callSettings = true) : rig({.stack = "ofono", .callSettings = callSettings}) {
-        // The modem has no data connection, so the way is the default route.
-        rig.shell("rig address; ip route delete default dev wlan0; echo nameserver 198.51.100.53 >/etc/resolv.conf");
+        rig.shell("rig default_route");
         awaitInterfaces("/lab");
     }
 
@@ -249,7 +248,6 @@ TEST_F(OfonoPlugin, AFailedQueryIsAnErrorAndIsNotCached) {
     expectUnreadable("AccessDenied", "403");
     EXPECT_TRUE(contains(dial("*#21#"), "org.ofono.Error.AccessDenied"));
     rig.network().clear();
-    rig.shell("xcapctl reset"); // xcapd keeps away from a bearer that got 403
     EXPECT_TRUE(contains(get("CallForwarding"), "'VoiceUnconditional': <'+15555550101'>"));
 
     rig.network().fault("phrase=No");

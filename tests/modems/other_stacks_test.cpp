@@ -127,9 +127,11 @@ TEST(UnderModemManager, TheProfilesAreListedAgainOnlyWhenTheyHaveChanged) {
 }
 
 TEST(Ofono, MakesAChangeWithNothingConfigured) {
-    Rig rig({.stack = "ofono"});
-    // The modem has no data connection, so the way is the default route.
-    rig.shell("rig address; ip route delete default dev wlan0; echo nameserver 198.51.100.53 >/etc/resolv.conf");
+    Rig rig({.stack = "ofono",
+             .card = "--apn xcap,ip=ipv6",
+             .network = "--listen [2001:db8:1::1]:80 --bsf-listen [2001:db8:1::2]:80"});
+    rig.shell("rig ofono_port");
+    rig.await("busctl call org.ofono /lab org.ofono.ConnectionManager GetProperties | grep -q 'Attached\" b true'");
     EXPECT_TRUE(rig.forwards("+15555550100"));
     EXPECT_EQ(rig.card().state()["authentications"], 1);
     EXPECT_EQ(rig.json("lines").json()["sim1"]["Modem"], "/lab");

@@ -75,10 +75,11 @@ AssertionResult Rig::forwards(const std::string& number, const std::string& opti
 }
 
 std::string Rig::routing() const {
-    return shell("ip -brief address | grep -v '^wwan0' ; ip -brief address show wwan0 scope global | tr -s ' ' | cut "
-                 "-d ' ' -f 3-;"
-                 "for family in -4 -6; do ip $family rule; ip $family route show table all; done |"
-                 "grep -vE 'fe80:|ff00:'");
+    return shell(
+        "ip -brief address | grep -v '^wwan0\\|^dummy0' ; ip -brief address show wwan0 scope global | tr -s ' ' | cut "
+        "-d ' ' -f 3- | sed '/^$/d';"
+        "for family in -4 -6; do ip $family rule; ip $family route show table all; done |"
+        "grep -vE 'fe80:|ff00:'");
 }
 
 void Rig::signal(const std::string& name, const std::string& program) const {

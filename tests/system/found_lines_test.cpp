@@ -197,6 +197,18 @@ TEST_F(FoundLines, OurBearerIsGivenBackAtResetRemovalAndExit) {
     EXPECT_FALSE(contains(daemon->log(), "hunter2"));
 }
 
+TEST_F(FoundLines, TheInternetApnIsClosedAfterEachCallEvenWhereItIsNotExclusive) {
+    const std::string used = "Connect web me hunter2\nDisconnect\n";
+    folder.write("internet", "");
+    start(slot("a"), {.arguments = {"--verbose"}});
+    daemon->call({"status"});
+    EXPECT_TRUE(calls().ends_with(used)) << calls();
+    folder.write("calls", "");
+    daemon->call({"status"});
+    EXPECT_EQ(calls(), used);
+    EXPECT_FALSE(contains(daemon->log(), "hunter2"));
+}
+
 TEST_F(FoundLines, AReloadRenewsOnlyTheLinesOfTheCardsWhoseKeysHaveChanged) {
     start(slot("a"));
     daemon->call({"status"});

@@ -2,7 +2,7 @@
 
 The folder's file `slots` has a line for each slot: ID CARD ACCESS PORT, where CARD is "-" for none and PORT is a
 modem of xcapsim. Reread makes it read that again, and Exit ends it. Some calls are noted in `calls`.
-A second argument is the user to run as.
+With a file `internet` there, the network has the Internet APN only. A second argument is the user to run as.
 """
 
 import os
@@ -93,11 +93,15 @@ class Slot(dbus.service.Object):
 
     @dbus.service.method(BEARERS, out_signature="a{sv}")
     def Describe(self) -> dict[str, Any]:
+        if (folder / "internet").exists():
+            return {"internet": dbus.Dictionary({"apn": "web", "user": "me", "password": "hunter2"}, "sv")}
         profile = {"apn": "ut", "user": "me", "password": "hunter2", "xcap": True}
         return {"roaming": False, "profiles": dbus.Array([profile], signature="a{sv}")}
 
     @dbus.service.method(BEARERS, in_signature="sss", out_signature="a{sv}")
     def Connect(self, apn: str, user: str, password: str) -> dict[str, Any]:
+        if (folder / "internet").exists() and apn != "web":
+            raise dbus.DBusException("unknown APN", name=f"{MODEM}.Error.Refused")
         note("Connect", apn, user, password)
         return {"interface": "lo", "dns": dbus.Array(["127.0.0.1"], signature="s"), "exclusive": False}
 
