@@ -24,7 +24,6 @@ std::optional<std::string> fixedAnswer(const AtCommand& command) {
         {{"+CFUN", Test}, "+CFUN: (0,1,4),(0)"},
         {{"+CREG", Test}, "+CREG: (0-2)"},
         {{"+CGREG", Test}, "+CGREG: (0-2)"},
-        {{"+CGATT", Set}, ""},
         {{"+CGEREP", Set}, ""},
         {{"+CGEREP", Test}, "+CGEREP: (0-2),(0,1)"},
         {{"+CGDCONT", Test},
@@ -56,13 +55,13 @@ std::optional<std::string> ModemNetwork::execute(const AtCommand& command) {
 
 std::optional<std::string> ModemNetwork::read(const std::string& name) {
     if (reporting_.contains(name)) {
-        return fmt::format("{}: {},{}", name, reporting_[name], registration(reporting_[name]));
+        return fmt::format("{}: {},{}", name, reporting_[name], registrationIn(name));
     }
     if (name == "+CFUN") {
         return fmt::format("+CFUN: {}", functionality_);
     }
     if (name == "+CGATT") {
-        return fmt::format("+CGATT: {:d}", registered());
+        return fmt::format("+CGATT: {:d}", registered() && !detached_);
     }
     if (name == "+COPS") {
         return selectedOperator();
@@ -90,6 +89,8 @@ bool ModemNetwork::set(const AtCommand& command) {
         reporting_[command.name] = command.number(0, 2);
     } else if (command.name == "+CFUN") {
         functionality_ = command.number(0, 4);
+    } else if (command.name == "+CGATT") {
+        detached_ = command.number(0, 1) == 0;
     } else if (command.name == "+COPS") {
         numericOperator_ = command.has(1) ? command.number(1, 2) == 2 : numericOperator_;
     } else if (command.name == "+CGDCONT") {
@@ -122,6 +123,7 @@ void ModemNetwork::activate(const AtCommand& command) {
         require(network_.connect(context.activation) == Cause::None, AtError::NotSubscribed);
     }
     context.active = wanted;
+    detached_ = detached_ && !wanted;
 }
 
 // 7.2 and 10.1.20: the state and, at the second level of detail, the area, the cell and E-UTRAN.
@@ -130,6 +132,11 @@ std::string ModemNetwork::registration(std::uint64_t detail) const {
         return "0";
     }
     return fmt::format("{}{}", switches_.on("roaming") ? 5 : 1, detail == 2 ? R"(,"00C3","0000A13F",7)" : "");
+}
+
+// 10.1.9: a detach leaves the registration for calls as it is.
+std::string ModemNetwork::registrationIn(const std::string& command) const {
+    return detached_ && command != "+CREG" ? "0" : registration(reporting_.at(command));
 }
 
 // 7.3.
@@ -144,7 +151,7 @@ std::string ModemNetwork::selectedOperator() const {
 std::vector<std::string> ModemNetwork::takeReports() {
     std::vector<std::string> lines;
     const bool inserted = std::exchange(insertions_, slot_.insertions()) != slot_.insertions();
-    if (inserted || !registered()) {
+    if (inserted || !registered() || detached_) {
         network_.drop();
     }
     for (auto& [id, context] : contexts_) {
@@ -162,7 +169,7 @@ std::vector<std::string> ModemNetwork::takeReports() {
     const bool moved = std::exchange(registration_, registration(1)) != registration(1);
     for (const auto& [name, detail] : reporting_) {
         if (moved && detail != 0) {
-            lines.push_back(fmt::format("{}: {}", name, registration(detail)));
+            lines.push_back(fmt::format("{}: {}", name, registrationIn(name)));
         }
     }
     return lines;

@@ -23,6 +23,7 @@ public:
 private:
     bool registered() const { return functionality_ == 1 && slot_.present() && slot_.card().pin().satisfied(); }
     std::string registration(std::uint64_t detail) const;
+    std::string registrationIn(const std::string& command) const;
     std::string selectedOperator() const;
     std::optional<std::string> read(const std::string& name);
     bool set(const AtCommand& command);
@@ -43,6 +44,7 @@ private:
     std::map<std::uint32_t, Context> contexts_;
     /// What the host has been told. It hears of the card only once it has asked with +SIMSTATE?.
     bool reportsCard_ = false;
+    bool detached_ = false;
     bool present_;
     std::size_t insertions_;
     std::string registration_;
