@@ -163,8 +163,8 @@ TEST(AKilledDaemon, LeaksNoChannelOnACardThatHasThree) {
         Daemon daemon(network.keys() + modem.keys());
         for (int kills = 0; kills < 10; ++kills) {
             ASSERT_TRUE(succeeded(daemon.ctl({"status", "cfu"})));
-            daemon.restart(SIGKILL);
             ASSERT_EQ(modem.state()["open-channels"], 0);
+            daemon.restart(SIGKILL);
         }
     }
 }

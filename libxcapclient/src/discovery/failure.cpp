@@ -30,7 +30,10 @@ std::string ownersAdvice(std::span<const Cause> causes, const Configuration& con
     const auto any = [causes](Outcome outcome) { return std::ranges::count(causes, outcome, &Cause::outcome) != 0; };
     std::string advice;
     if (any(Outcome::BearerDown)) {
-        advice += "Switch the radio on if it is off, and check the coverage. ";
+        const bool isSaid = std::ranges::any_of(causes, [](const Cause& each) {
+            return std::string_view(each.error.what()).find("radio") != std::string_view::npos;
+        });
+        advice += isSaid ? "" : "Switch the radio on if it is off, and check the coverage. ";
         advice += configuration.defaultRoute ? ""
                                              : "Wi-Fi is used only with `default-route = yes`, since a request "
                                                "names the subscriber in clear text. ";
