@@ -280,6 +280,19 @@ event request shows the host and user-agent that the client sent.
 	Both ports answer every request with a web page. A status of 3xx redirects to
 	/login, and 401 asks for Basic authentication.
 
+*single-services*[=_status_]
+	A GET, PUT or DELETE of the document, or of /~~/simservs, gets this status (404).
+	Service elements and what is in them can be read and written. As always, an
+	element comes without the namespace declarations of its ancestors, and
+	namespace::\* gives them (RFC 4825 section 10), unless *no-namespace-fetch*
+	is on. Every element has the document's ETag; with *no-etag*, none; and with
+	*service-etags*, that of its service, which a change of another leaves alone.
+
+*separate-numbers*
+	A public identity with another international number than the subscriber's first
+	has a document of its own, which *--state-dir* does not keep. The tel: and sip:
+	forms of one number share a document.
+
 *wrong-namespace*[=_part_,...]
 	The parts rules, conditions and actions are in the namespace of simservs. The
 	part contents puts what the last two hold into that of common policy. A write

@@ -80,10 +80,22 @@ bool among(const Names& names, std::string_view name) {
 
 /// Every quirk of the catalogue, so that a new one is tried without being listed here.
 Names allQuirks() {
-    // These only tune another quirk, or need TLS, or depend on the clock. A foreign realm and a web server have a test
-    // of their own.
-    const Names apart{"delay",       "key-lifetime", "tls-1.2",     "tls-cipher",  "tls-rotate", "realm-host",
-                      "refuse-with", "error-status", "retry-after", "replica-lag", "web-server"};
+    // These only tune another quirk, or need TLS, or depend on the clock. A foreign realm, a web server and separate
+    // numbers have tests of their own.
+    const Names apart{"delay",
+                      "key-lifetime",
+                      "tls-1.2",
+                      "tls-cipher",
+                      "tls-rotate",
+                      "realm-host",
+                      "refuse-with",
+                      "error-status",
+                      "retry-after",
+                      "replica-lag",
+                      "web-server",
+                      "service-etags",
+                      "no-namespace-fetch",
+                      "separate-numbers"};
     // Without a count, these would never let anybody in, or be slow.
     const Names counted{"stale", "forget-btid", "stale-reads"};
     Names names;
@@ -110,6 +122,7 @@ bool canCoexist(const std::string& first, const std::string& second) {
     static const std::vector<Names> exclusive{
         {"only-service", "only-rule", "only-conditions", "only-attribute", "only-document"},
         {"no-etag", "weak-etag", "weak-etag-echo", "unquoted-etag", "unquoted-etag-echo", "fixed-etag", "hash-etag"},
+        {"single-services", "only-document"},
         {"bom", "latin-1", "utf-16"},
         {"sip-targets", "tel-targets"},
         {"barring-password", "password-500"},

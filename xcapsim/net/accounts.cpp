@@ -3,6 +3,15 @@
 #include "net/default_document.hpp"
 
 namespace xcapsim {
+namespace {
+
+/// The international number in a tel: or sip: URI; empty where it has none.
+std::string_view numberIn(std::string_view identity) {
+    const auto user = identity.substr(identity.find(':') + 1);
+    return user.starts_with('+') ? user.substr(0, user.find_first_of(";@")) : "";
+}
+
+} // namespace
 
 Accounts::Accounts(Hss& hss, Switches& switches, std::string root, std::string xui)
     : hss_(hss), switches_(switches), root_(std::move(root)), xui_(std::move(xui)),
@@ -13,12 +22,17 @@ void Accounts::startWith(std::string document) {
     startingDocument_ = std::move(document);
 }
 
-Account& Accounts::of(const Subscriber& subscriber) {
-    if (const auto found = accounts_.find(&subscriber); found != accounts_.end()) {
+Account& Accounts::of(const Subscriber& subscriber, std::string_view identity) {
+    const Key key{&subscriber, furtherNumber(subscriber, identity)};
+    if (const auto found = accounts_.find(key); found != accounts_.end()) {
         found->second.faults.carryOutLateWrites();
         return found->second;
     }
-    auto& account = accounts_.try_emplace(&subscriber, settingsOf(subscriber), switches_).first->second;
+    auto& account = accounts_.try_emplace(key, settingsOf(subscriber), switches_).first->second;
+    if (!key.second.empty()) {
+        account.xcap.load(startingDocument_);
+        return account;
+    }
     if (const auto& kept = hss_.state(subscriber); kept.changed) {
         account.xcap.resume(kept.document);
     } else {
@@ -31,23 +45,32 @@ Account& Accounts::of(const Subscriber& subscriber) {
 
 /// RFC 4825 5.7: by default a user may reach only their own directory.
 Account& Accounts::reachedBy(const Request& request, const Subscriber* caller) {
-    const auto* owner = ownerOfTarget(request);
+    const auto identity = identityInTarget(request);
+    const auto* owner = hss_.withPublicIdentity(identity);
     if (caller == nullptr) {
-        return of(owner != nullptr ? *owner : hss_.first());
+        return of(owner != nullptr ? *owner : hss_.first(), identity);
     }
     if (owner != nullptr && owner != caller) {
         throw HttpError(403, "the document is another subscriber's");
     }
-    return of(*caller);
+    return of(*caller, identity);
 }
 
-const Subscriber* Accounts::ownerOfTarget(const Request& request) const {
+std::string Accounts::identityInTarget(const Request& request) const {
     try {
         const auto xui = XcapUri::parse(request.originForm(), root_).simservsUser();
-        return xui ? hss_.withPublicIdentity(Xui::parse(*xui).identity) : nullptr;
+        return xui ? Xui::parse(*xui).identity : "";
     } catch (const HttpError&) {
-        return nullptr; // The XCAP server says what is wrong with the URI.
+        return ""; // The XCAP server says what is wrong with the URI.
     }
+}
+
+/// Empty where the identity leads to the subscriber's first document.
+std::string Accounts::furtherNumber(const Subscriber& subscriber, std::string_view identity) const {
+    const auto number = numberIn(identity);
+    const bool further = switches_.on("separate-numbers") && number != numberIn(subscriber.impus.front()) &&
+                         hss_.withPublicIdentity(std::string(identity)) == &subscriber;
+    return std::string(further ? number : "");
 }
 
 XcapSettings Accounts::settingsOf(const Subscriber& subscriber) const {

@@ -3,6 +3,8 @@
 #include "net/fault_injection.hpp"
 #include "net/hss.hpp"
 
+#include <map>
+
 namespace xcapsim {
 
 /// One subscriber's part of the XCAP server. It knows of no other document.
@@ -21,14 +23,17 @@ public:
 
     /// For those that are made from now on, and have no kept document. Throws xml::ParseError.
     void startWith(std::string document);
-    /// With the late writes that are due carried out.
-    Account& of(const Subscriber& subscriber);
+    /// With the late writes that are due carried out. The identity counts only under the quirk separate-numbers.
+    Account& of(const Subscriber& subscriber, std::string_view identity = "");
     /// The caller's own; or, where nobody has been authenticated, the one that the URI names.
     /// Refuses with 403 where the URI names another subscriber's document.
     Account& reachedBy(const Request& request, const Subscriber* caller);
 
 private:
-    const Subscriber* ownerOfTarget(const Request& request) const;
+    using Key = std::pair<const Subscriber*, std::string>; ///< with the further number
+
+    std::string identityInTarget(const Request& request) const;
+    std::string furtherNumber(const Subscriber& subscriber, std::string_view identity) const;
     XcapSettings settingsOf(const Subscriber& subscriber) const;
 
     Hss& hss_;
@@ -36,7 +41,7 @@ private:
     std::string root_;
     std::string xui_;
     std::string startingDocument_;
-    std::unordered_map<const Subscriber*, Account> accounts_;
+    std::map<Key, Account> accounts_;
 };
 
 } // namespace xcapsim

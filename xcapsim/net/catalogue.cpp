@@ -66,8 +66,11 @@ std::span<const Switch> networkSwitches() {
         // Identities, and the form of a write
         {Quirk, "last-identity", "has the document only under the last public identity"},
         {Quirk, "number-identity", "has the document only under this URI (tel:+15555550100)", Text},
+        {Quirk, "separate-numbers", "has a document for each telephone number of a subscriber"},
         {Quirk, "guess-403", "answers 403, not 404, to an identity that has no document"},
         {Quirk, "only-root-element", "gives the document only as /~~/simservs, else the status N (404)", Number},
+        {Quirk, "single-services", "answers the status N (404) for the document and for /~~/simservs", Number},
+        {Quirk, "no-namespace-fetch", "answers the status N (400) to a read of namespace::*", Number},
         {Quirk, "plus-escaped", "finds a user only if + is written %2B"},
         {Quirk, "only-document", "takes only the whole document"},
         {Quirk, "only-service", "takes only a whole service element"},
@@ -150,6 +153,7 @@ std::span<const Switch> networkSwitches() {
         {Quirk, "unquoted-etag-echo", "sends an ETag without quotes, and matches it as sent"},
         {Quirk, "fixed-etag", "the ETag never changes"},
         {Quirk, "hash-etag", "the ETag is a hash of the content, and comes back with it"},
+        {Quirk, "service-etags", "with single-services, each service element has an ETag of its own"},
         {Quirk, "conflicts", "answers the next N writes (3) with 412", Number},
 
         // Reads come from a replica, while writes are judged against the primary.

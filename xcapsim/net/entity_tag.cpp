@@ -23,6 +23,13 @@ void EntityTag::advance(std::string_view content) {
     contentHash_ = hashHex(Hash::Sha256, content).substr(0, 32);
 }
 
+EntityTag EntityTag::ofPart(std::string_view content) const {
+    auto part = *this;
+    part.advance(content);
+    part.isPart_ = true;
+    return part;
+}
+
 Response EntityTag::tagged(int status) const {
     Response response{.status = status};
     if (!switches_.on("no-etag")) {
@@ -46,7 +53,7 @@ void EntityTag::requirePreconditions(const Request& request, bool documentExists
 }
 
 std::string EntityTag::strongForm() const {
-    if (switches_.on("hash-etag") && !switches_.on("fixed-etag")) {
+    if ((isPart_ || switches_.on("hash-etag")) && !switches_.on("fixed-etag")) {
         return fmt::format("\"{}\"", contentHash_);
     }
     return fmt::format("\"{}-{}\"", stem_, switches_.on("fixed-etag") ? 0 : version_);

@@ -12,6 +12,8 @@ public:
 
     /// The document has been stored with this content.
     void advance(std::string_view content);
+    /// The tag of one part of the document, which changes only with that part's content.
+    EntityTag ofPart(std::string_view content) const;
     /// A response with no body that carries the tag.
     Response tagged(int status) const;
     /// RFC 9110 13.1. Refuses with 412, or a read with 304.
@@ -25,6 +27,7 @@ private:
     std::string stem_;
     std::uint64_t version_ = 0;
     std::string contentHash_;
+    bool isPart_ = false;
 };
 
 } // namespace xcapsim

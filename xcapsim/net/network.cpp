@@ -126,6 +126,12 @@ std::optional<std::string> Network::document() const {
     return accounts_.of(hss_.first()).xcap.document();
 }
 
+std::optional<std::string> Network::documentOf(const std::string& identity) const {
+    const std::lock_guard lock(mutex_);
+    const auto* owner = hss_.withPublicIdentity(identity);
+    return owner != nullptr ? accounts_.of(*owner, identity).xcap.document() : std::nullopt;
+}
+
 NetworkState Network::state() const {
     const std::lock_guard lock(mutex_);
     const auto& account = accounts_.of(hss_.first());

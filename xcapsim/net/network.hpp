@@ -78,6 +78,8 @@ public:
     void load(std::string_view document);
     /// Nothing once it has been deleted.
     std::optional<std::string> document() const;
+    /// The one that this public identity of any subscriber leads to; nothing where it is nobody's.
+    std::optional<std::string> documentOf(const std::string& identity) const;
     NetworkState state() const;
 
 private:

@@ -99,6 +99,41 @@ void applySelectorQuirks(NodeSelector& selector, const Switches& switches) {
     }
 }
 
+/// What the quirks keep from being read or written, whatever the document holds.
+void requireOffered(const Request& request, const XcapUri& uri, const Switches& switches) {
+    const bool whole = !uri.node || (uri.node->kind == NodeSelector::Kind::Element && uri.node->steps.size() == 1);
+    const auto refuse = [&switches](std::string_view quirk, std::uint64_t usual, const char* reason) {
+        if (const auto status = switches.number(quirk, usual)) {
+            throw HttpError(validStatus(*status), reason).asProtocolError(false);
+        }
+    };
+    if (whole && request.method != "POST") {
+        refuse("single-services", 404, "this server has only single services");
+    }
+    if (request.isRead() && !uri.node) {
+        refuse("only-root-element", 404, "this server gives only elements");
+    }
+    if (request.isRead() && uri.node && uri.node->kind == NodeSelector::Kind::Namespaces) {
+        refuse("no-namespace-fetch", 400, "this server gives no namespace bindings");
+    }
+}
+
+/// What the ETag for this URI stands for: the document or, under the quirk service-etags, the service around the node.
+DocumentVersion taggedPart(const DocumentVersion& version, const XcapUri& uri, const Switches& switches) {
+    if (!switches.on("service-etags") || !switches.on("single-services") || !version.text || !uri.node) {
+        return version;
+    }
+    if (uri.node->steps.size() == 1) {
+        return {version.text, version.etag.ofPart("")};
+    }
+    auto selector = *uri.node;
+    selector.steps.resize(2);
+    const xml::Document document(*version.text);
+    auto* service = selector.element(document);
+    const auto text = service != nullptr ? std::optional(xml::serialise(service)) : std::nullopt;
+    return {text, version.etag.ofPart(text.value_or(""))};
+}
+
 } // namespace
 
 XcapServer::XcapServer(XcapSettings settings, Switches& switches)
@@ -208,9 +243,7 @@ Xui XcapServer::requireUser(const Request& request, const XcapUri& uri) const {
 
 /// RFC 4825 8.3.
 Response XcapServer::get(const Request& request, const XcapUri& uri) {
-    if (const auto status = switches_.number("only-root-element", 404); status && !uri.node) {
-        throw HttpError(validStatus(*status), "this server gives only elements").asProtocolError(false);
-    }
+    requireOffered(request, uri, switches_);
     document(); // applies the quirks that were switched on since the last request
     const auto seen = replica_.read(primary_, Replica::Clock::now());
     const auto& text = requireExisting(seen.text);
@@ -218,8 +251,9 @@ Response XcapServer::get(const Request& request, const XcapUri& uri) {
     if (uri.isAttribute() && switches_.on("bare-attribute")) {
         body = body.substr(1, body.size() - 2);
     }
-    seen.etag.requirePreconditions(request, true);
-    auto response = seen.etag.tagged(200);
+    const auto etag = taggedPart(seen, uri, switches_).etag;
+    etag.requirePreconditions(request, true);
+    auto response = etag.tagged(200);
     response.headers.add("Content-Type", mediaTypeOf(uri));
     response.headers.add("Cache-Control", "no-cache");
     response.body = std::move(body);
@@ -243,7 +277,7 @@ Response XcapServer::put(const Request& request, const XcapUri& uri, const Xui& 
     xml::Document changed(*primary_.text);
     const auto result = putNode(changed, *uri.node, bare ? xml::quote(request.body) : request.body);
     commit(changed, request, uri, user);
-    return primary_.etag.tagged(result == PutResult::Created ? 201 : 200);
+    return taggedPart(primary_, uri, switches_).etag.tagged(result == PutResult::Created ? 201 : 200);
 }
 
 /// RFC 4825 8.4.
@@ -262,12 +296,14 @@ Response XcapServer::remove(const Request& request, const XcapUri& uri, const Xu
     }
     deleteNode(changed, *uri.node);
     commit(changed, request, uri, user);
-    return primary_.etag.tagged(200);
+    return taggedPart(primary_, uri, switches_).etag.tagged(200);
 }
 
 /// The password is checked as early as a server could, to catch a client that retries with a wrong one.
 void XcapServer::requireWriteAllowed(const Request& request, const XcapUri& uri, const Xui& user) {
-    primary_.etag.requirePreconditions(request, primary_.text.has_value());
+    requireOffered(request, uri, switches_);
+    const auto part = taggedPart(primary_, uri, switches_);
+    part.etag.requirePreconditions(request, part.text.has_value());
     const auto refusal = refusalOfForm(uri, switches_);
     const int status = refusal ? refusal->response().status : 200;
     if (status != 405 && status != 415 && status != 501) {
