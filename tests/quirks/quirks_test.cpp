@@ -68,7 +68,9 @@ std::string documentFor(const Job& job) {
 
 std::string attempt(const Names& quirks, const Job& job) {
     try {
-        return Trial(quirks, documentFor(job)).run(job);
+        // Single services are found only where there is forwarding or incoming barring.
+        const bool whole = std::ranges::count(quirks, "single-services") != 0;
+        return Trial(quirks, whole ? xcapsim::defaultDocument() : documentFor(job)).run(job);
     } catch (const std::exception& error) {
         return std::string("set-up: ") + error.what();
     }
