@@ -5,6 +5,7 @@
 #include "discovery/failure.hpp"
 #include "discovery/probe.hpp"
 #include "gba/names.hpp"
+#include "xcap/elements.hpp"
 
 #include <algorithm>
 
@@ -66,7 +67,12 @@ Attempt Discovery::ask(const xcap::Selector& selector, const Context& context) {
     Finding& finding = attempt;
     session_.limitNextRequests(limitsOf(Server::Xcap, context), limitsOf(Server::Bsf, context));
     try {
-        reply = remote_->get(selector, context);
+        // Under a root that is only a guess, one element shows whether all eight are worth asking for.
+        const bool isGuess = remote_->lookup().way == xcap::Way::Elements && remote_->root() != xcap_.current;
+        reply = remote_->get(isGuess ? xcap::selectorOf(simservs::Element::Diversion) : selector, context);
+        if (isGuess && reply.ok()) {
+            reply = remote_->get(selector, context);
+        }
         if (reply.credentials == http::Credentials::Reused && (xcap_.proven || reply.status >= 500)) {
             reply.credentials = http::Credentials::Accepted;
         }

@@ -12,7 +12,7 @@ namespace {
 using Get = std::function<Reply(const Selector&)>;
 using simservs::Element;
 
-/// Nearly every document has one of the first two, so a wrong identity costs two requests and not eight.
+/// The commonest first.
 constexpr std::array readingOrder{Element::Diversion,
                                   Element::IncomingBarring,
                                   Element::OutgoingBarring,
@@ -25,10 +25,6 @@ constexpr std::size_t mostRounds = 5;
 
 xml::Node named(std::string_view name) {
     return xml::Node::element("", simservs::ss(name));
-}
-
-Selector selectorOf(Element element) {
-    return Selector(simservs::simservsSpace).child(named("simservs")).child(named(row(element).name));
 }
 
 /// An element comes without the declarations of the root (RFC 4825 8.3).
@@ -70,6 +66,10 @@ Elements assemble(const std::map<Element, Reply>& replies, bool haveOneEtag, con
 
 } // namespace
 
+Selector selectorOf(Element element) {
+    return Selector(simservs::simservsSpace).child(named("simservs")).child(named(row(element).name));
+}
+
 Elements readElements(const Get& get) {
     constexpr auto count = readingOrder.size();
     std::map<Element, Reply> replies;
@@ -83,7 +83,9 @@ Elements readElements(const Get& get) {
             reply = get(selectorOf(element)); // only one that lasts means that the subscriber lacks the service
         }
         const bool absent = reply.status == 404 || reply.status == 403;
-        if ((!absent && (!reply.ok() || reply.isWebPage())) || (absent && n == 1 && !replies.begin()->second.ok())) {
+        // Whoever forbids the two commonest forbids this subscriber, so the rest is not asked for.
+        const bool hasNone = absent && !etag && (n == count - 1 || (n == 1 && reply.status == 403));
+        if (hasNone || (!absent && (!reply.ok() || reply.isWebPage()))) {
             return {std::move(reply)};
         }
         if (reply.ok() && std::exchange(etag, reply.etag.value_or("")) != reply.etag) {

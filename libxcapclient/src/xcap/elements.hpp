@@ -1,5 +1,6 @@
 #pragma once
 
+#include "services/table.hpp"
 #include "xcap/reply.hpp"
 #include "xcap/selector.hpp"
 
@@ -20,6 +21,7 @@ struct Elements {
 /// they keep changing.
 Elements readElements(const std::function<Reply(const Selector&)>& get);
 
+Selector selectorOf(simservs::Element element);
 /// The name of the service element that `selector` leads to or into.
 std::string elementOf(const Selector& selector);
 

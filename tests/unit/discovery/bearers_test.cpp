@@ -12,6 +12,7 @@ using namespace std::chrono_literals;
 std::string inShort(const std::vector<BearerCandidate>& bearers) {
     constexpr std::array kinds{"configured", "", "data:", "internet:", "default-route"};
     std::vector<std::string> words;
+    words.reserve(bearers.size());
     for (const auto& each : bearers) {
         words.push_back(kinds.at(static_cast<std::size_t>(each.kind)) + each.apn.name +
                         (each.apn.user.empty() ? "" : ":" + each.apn.user) + (each.barredByRoaming ? "!" : ""));

@@ -213,7 +213,10 @@ TEST(Editing, EditsEitherShapeOfAList) {
         {activate("icb-except", list), pair(off, "tel:+1"), pair("", "tel:+15550109")},
         {deactivate("icb-except"), pair("", "tel:+1"), pair(off, "tel:+1")},
         {deactivate("icb-except", {.erase = true}), pair("", "tel:+1"), incoming("")},
-        {deactivate("icb-except", {.erase = true}), pair("", "tel:+1"), pair(off, "tel:+1"), {.erasedList = ErasedList::Stays}},
+        {deactivate("icb-except", {.erase = true}),
+         pair("", "tel:+1"),
+         pair(off, "tel:+1"),
+         {.erasedList = ErasedList::Stays}},
     });
 }
 
