@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from card import slow_card
+from card import slow_card, slow_packets
 from lab import PASSWORD, Caller, Keys, Lab, Server, children_cpu_ms, context_switches, medians, row, run, unit_environment
 from search import search
 from subscribers import subscribers
@@ -253,6 +253,10 @@ def card() -> None:
     slow_card(PROGRAMS)
 
 
+def first_call() -> None:
+    slow_packets(PROGRAMS)
+
+
 def sizes() -> None:
     print("\n| Binary | Stripped |\n|---|---|")
     with Lab() as lab:
@@ -263,6 +267,7 @@ def sizes() -> None:
 
 if __name__ == "__main__":
     print("| What | Measured | Target | Holds |\n|---|---|---|---|")
-    for benchmark in (counts, slow_network, kamailio, start_up, memory, idle, scaling, applying, many_lines, subscribers, search, card, modems, sizes):
+    for benchmark in (counts, slow_network, kamailio, start_up, memory, idle, scaling, applying, many_lines, subscribers, search, card,
+                      first_call, modems, sizes):
         if benchmark.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             benchmark()

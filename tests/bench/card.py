@@ -1,12 +1,13 @@
 """The wait on a slow modem, card and network, beside its floor.
 
-usage: card.py PROGRAMS [AT|MBIM|QMI|ModemManager USIM|ISIM|ISIM-own]
+usage: card.py PROGRAMS [AT|MBIM|QMI|ModemManager USIM|ISIM|ISIM-own [replies|packets]]
 """
 
 import json
 import os
 import shutil
 import signal
+import socket
 import statistics
 import subprocess
 import sys
@@ -121,7 +122,7 @@ def report(what: str, samples: list[Sample], floor_ms: int, target: float) -> No
         f"{target} at most", ms / floor_ms <= target)
 
 
-def measure(way: Way, kind: str) -> None:
+def set_up(way: Way, kind: str) -> None:
     """In the rig, which ends all that is started here."""
     if way.stack == "none":
         os.mkfifo(RIG / "card.input")
@@ -134,6 +135,10 @@ def measure(way: Way, kind: str) -> None:
     change()  # starts the proxy, which a device has running
     control("card", f"quirk delay={COMMAND_MS}")
     control("card", f"quirk aka-delay={AKA_MS}")
+
+
+def measure_late_replies(way: Way, kind: str) -> None:
+    set_up(way, kind)
     control("network", f"quirk delay={ROUND_TRIP_MS}")
 
     where, first_floor = f"{way.title}, {CARDS[kind].title}", 6 * ROUND_TRIP_MS + AKA_MS + 3 * COMMAND_MS
@@ -143,10 +148,27 @@ def measure(way: Way, kind: str) -> None:
     report(f"{where}: warm query", [sample("status", "cfu") for _ in range(7)], ROUND_TRIP_MS + COMMAND_MS, 1.35)
 
 
-def in_rig(programs: Path, way: str, kind: str) -> None:
+def measure_late_packets(way: Way, kind: str) -> None:
+    set_up(way, kind)
+    link = str(Path(__file__).with_name("slow_link.py"))
+    Server(RIG / "log/link", "ready", ["rig", "operator", "python3", "-B", link, str(ROUND_TRIP_MS)])
+    with socket.socket() as probe:
+        probe.setsockopt(socket.SOL_SOCKET, socket.SO_BINDTODEVICE, b"wwan0")
+        start = time.perf_counter()
+        probe.connect(("198.51.100.1", 80))
+        if (time.perf_counter() - start) * 1000 < ROUND_TRIP_MS:
+            raise RuntimeError("the link does not delay a handshake")
+    report(f"{way.title}, {CARDS[kind].title}: first change after a start, with every packet delayed",
+           [first_change(keep_state=True) for _ in range(5)], 7 * ROUND_TRIP_MS + AKA_MS + 3 * COMMAND_MS, 1.3)
+
+
+MEASURES = {"replies": measure_late_replies, "packets": measure_late_packets}
+
+
+def in_rig(programs: Path, way: str, kind: str, delayed: str = "replies") -> None:
     here = Path(__file__).resolve()
     options = {"RIG_CARD": " ".join(CARDS[kind].options), "RIG_NETWORK": " ".join(CARDS[kind].network_options)}
-    subprocess.run([here.parent / "../modems/rig", "run", programs.resolve(), WAYS[way].stack, "python3", "-B", here, "--inside", way, kind],
+    subprocess.run([here.parent / "../modems/rig", "run", programs.resolve(), WAYS[way].stack, "python3", "-B", here, "--inside", way, kind, delayed],
                    env=os.environ | options, cwd=here.parent, check=True)
 
 
@@ -156,12 +178,20 @@ def slow_card(programs: Path) -> None:
             in_rig(programs, way, kind)
 
 
+def slow_packets(programs: Path) -> None:
+    for way in ("AT", "ModemManager"):
+        for kind in CARDS:
+            in_rig(programs, way, kind, "packets")
+
+
 if __name__ == "__main__":
     match sys.argv[1:]:
-        case ["--inside", way_name, card_kind]:
-            measure(WAYS[way_name], card_kind)
+        case ["--inside", way_name, card_kind, what]:
+            MEASURES[what](WAYS[way_name], card_kind)
         case [folder, way_name, card_kind] if way_name in WAYS and card_kind in CARDS:
             in_rig(Path(folder), way_name, card_kind)
+        case [folder, way_name, card_kind, what] if way_name in WAYS and card_kind in CARDS and what in MEASURES:
+            in_rig(Path(folder), way_name, card_kind, what)
         case [folder] if Path(folder).is_dir():
             slow_card(Path(folder))
         case _:

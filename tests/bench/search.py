@@ -1,14 +1,10 @@
 """The search for the servers, over a link with 100 ms a round trip, on which every other port drops packets."""
 
-import fcntl
-import os
-import queue
 import socket
-import struct
-import threading
 import time
 
 from lab import Lab, row, run
+from slow_link import delay_packets
 
 DOMAIN = "mnc001.mcc001.pub.3gppnetwork.org"
 # Servers listen on NEAR addresses, and are reached as the FAR address with the same last number.
@@ -19,28 +15,16 @@ ONE_WAY = 0.05
 
 def slow_link() -> None:
     """A TUN device that sends each packet back late, with the two prefixes swapped, which keeps its checksums."""
-    tunsetiff, tun_without_header = 0x400454CA, 0x1001
-    device = os.open("/dev/net/tun", os.O_RDWR)
-    fcntl.ioctl(device, tunsetiff, struct.pack("16sH22x", b"slow", tun_without_header))
+
+    def swap(packet: bytes) -> bytes | None:
+        is_syn = packet[9] == socket.IPPROTO_TCP and packet[33] == 2
+        if packet[0] == 0x45 and (not is_syn or (packet[19], int.from_bytes(packet[22:24], "big")) in (XCAP, BSF)):
+            return packet[:12] + packet[16:19] + packet[15:16] + packet[12:15] + packet[19:]
+        return None
+
+    delay_packets(ONE_WAY, swap)
     addresses = "".join(f"address add {NEAR}.{host}/32 dev slow\n" for host in (1, XCAP[0], BSF[0], 53))
     run("ip", "-batch", "-", stdin=f"{addresses}link set slow up\nroute add {FAR}.0/24 dev slow src {NEAR}.1\n".encode())
-    under_way: queue.SimpleQueue[tuple[float, bytes]] = queue.SimpleQueue()
-
-    def take() -> None:
-        while packet := os.read(device, 2048):
-            is_syn = packet[9] == socket.IPPROTO_TCP and packet[33] == 2
-            if packet[0] == 0x45 and (not is_syn or (packet[19], int.from_bytes(packet[22:24], "big")) in (XCAP, BSF)):
-                swapped = packet[:12] + packet[16:19] + packet[15:16] + packet[12:15] + packet[19:]
-                under_way.put((time.monotonic() + ONE_WAY, swapped))
-
-    def deliver() -> None:
-        while True:
-            due, packet = under_way.get()
-            time.sleep(max(0, due - time.monotonic()))
-            os.write(device, packet)
-
-    for job in (take, deliver):
-        threading.Thread(target=job, daemon=True).start()
 
 
 def search() -> None:
