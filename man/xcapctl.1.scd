@@ -155,8 +155,8 @@ These work before and after the command.
 
 *reset*
 	Make the line forget its keys, its connection, what it has learnt about the
-	server, and a refused PIN. Correct the PIN first. It fails where something
-	stored cannot be removed.
+	card and the server, and a refused PIN. Correct the PIN first. It fails where
+	something stored cannot be removed.
 
 # OPTIONS OF A CHANGE
 

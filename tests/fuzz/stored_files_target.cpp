@@ -4,6 +4,7 @@
 #include "discovery/bearers.hpp"
 #include "feed/feed_file.hpp"
 #include "gba/names.hpp"
+#include "sim/card_store.hpp"
 #include "sim/pin_marks.hpp"
 #include "targets.hpp"
 #include "write/habit_memory.hpp"
@@ -76,7 +77,7 @@ void readSubscribers([[maybe_unused]] std::string_view input) {
 /// The input is read as each kind of file in state-dir, and as the simulator's subscribers.
 bool storedFiles(std::string_view input) {
     static const StateDirectory directory;
-    for (const auto* kind : {"found", "identities", "refused-pin", "services"}) {
+    for (const auto* kind : {"card", "found", "identities", "refused-pin", "services"}) {
         const auto path = directory.path + "/card." + kind;
         std::filesystem::remove(path); // ext4 flushes a file that is truncated
         std::ofstream(path, std::ios::binary) << input;
@@ -93,7 +94,9 @@ bool storedFiles(std::string_view input) {
     for (const auto& uri : identities.uris()) {
         require(xml::isCharacterData(uri) && uri.find_first_of(" \t\r\n") == std::string::npos, "a URI is one word");
     }
-    return readFeed(directory.path) || readFindings({directory.path, "card"}) || marksAreWhole ||
+    const bool cardIsWhole = sim::CardStore(directory.path, "card").load().has_value();
+    require(!cardIsWhole || input.starts_with("xcapd card 1\n"), "no other kind of file passes for a card's");
+    return readFeed(directory.path) || readFindings({directory.path, "card"}) || cardIsWhole || marksAreWhole ||
            !identities.uris().empty();
 }
 

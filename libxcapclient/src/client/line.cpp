@@ -125,6 +125,10 @@ client::Subscription& Client::Line::enter(const Call& call, const Context& conte
                 throw CardChanged();
             }
         }
+        if (sim_->takeCorrection()) {
+            context.trace("client", "the card's files have changed since they were stored");
+            subscription_.reset();
+        }
         record_.sawIdentity(card->identity);
     }
     if (std::exchange(forgetFindings_, false)) {
@@ -163,6 +167,9 @@ void Client::Line::run(const Call& call, const Work& work, std::span<const simse
         throw;
     } catch (const Error& error) {
         leave();
+        if (sim_) {
+            sim_->doubtStoredIdentity();
+        }
         if (lostItsTimeWaiting(call, context, error)) {
             context.trace("client", error.what());
             throw Error(ErrorCode::Timeout,

@@ -1,5 +1,6 @@
 #include "sim/card.hpp"
 
+#include "sim/card_store.hpp"
 #include "sim/formats.hpp"
 #include "sim/subscriber.hpp"
 #include "sim/visitor.hpp"
@@ -33,9 +34,14 @@ public:
         : transport_(std::move(transport)),
           config_{
               .application = config.application, .mncLength = config.mncLength, .readingByCard = config.readingByCard},
-          visitor_(*transport_, config) {}
+          visitor_(*transport_, config),
+          // A reader gives all files in a few milliseconds.
+          store_(transport_->isSlow() ? config.stateDirectory : "", config.lineName, config.warn) {}
 
     const Identity& open(const Context& context) override {
+        if (!known_ && recall(context)) {
+            return identity_;
+        }
         const auto imsi = imsiAtAGlance(context);
         if (known_ && !known_->doubtful && (imsi ? imsi == identity_.imsi : isStillIn(context)) &&
             !isimTurnsUp(context)) {
@@ -51,6 +57,12 @@ public:
         }
         // The modem's USIM may be another one than ours.
         known_->imsiTells = known_->imsiTells && imsi.value_or(identity_.imsi) == identity_.imsi;
+        if (doubted_ && !doubted_->partial && doubted_->cardId == identity_.cardId) {
+            readRest(context); // or the two could not be compared
+        }
+        corrected_ = corrected_ || (doubted_ && *doubted_ != identity_);
+        doubted_.reset();
+        store();
         return identity_;
     }
 
@@ -67,8 +79,19 @@ public:
         }
         identity_ = identify(known_->files, config_, transport_->place());
         identity_.partial = false;
+        store();
         return identity_;
     }
+
+    void doubtStoredIdentity() override {
+        if (known_ && known_->recalled && !doubted_) {
+            doubted_ = identity_;
+            known_->doubtful = true;
+            store_.discard();
+        }
+    }
+
+    bool takeCorrection() override { return std::exchange(corrected_, false); }
 
     void finish() noexcept override { transport_->finish(); }
 
@@ -141,7 +164,10 @@ public:
         transport_->reset();
         shortIds_ = ShortIds::Untried;
         readsModemsUsim_ = true;
+        doubted_.reset();
+        mayRecall_ = false;
         visitor_.forgetRefusals();
+        store_.clear();
     }
 
 private:
@@ -150,8 +176,76 @@ private:
         bool doubtful = false;   ///< the ISIM was not read, or an application has changed: read the card again
         bool awaitsIsim = false; ///< the USIM stands in for an ISIM that did not open, and that the card may have
         bool imsiTells = false;  ///< the private identity is made from the IMSI, so the two change together
+        bool recalled = false;   ///< the files come from the store
         std::optional<bool> needsLe;
     };
+
+    /// Takes the card's files from the store, if the card confirms that they are its subscriber's.
+    bool recall(const Context& context) {
+        auto stored = mayRecall_ ? store_.load() : std::nullopt;
+        const auto identity = stored ? identityIn(*stored) : std::nullopt;
+        const bool confirmed = identity && confirms(*stored, *identity, context);
+        mayRecall_ = false;
+        if (!confirmed) {
+            shortIds_ = stored ? ShortIds::Untried : shortIds_;
+            return false;
+        }
+        context.trace("card", "the subscriber is the stored one: the other files are not read");
+        identity_ = *identity;
+        known_ = Known{.files = std::move(stored->files),
+                       .imsiTells = stored->imsiTells,
+                       .recalled = true,
+                       .needsLe = stored->needsLe};
+        return true;
+    }
+
+    /// No value where the settings have changed, so that the stored files do not suffice.
+    [[nodiscard]] std::optional<Identity> identityIn(const StoredCard& stored) const {
+        try {
+            auto identity = identify(stored.files, config_, transport_->place());
+            return config_.readingOf(identity.imsi).application == stored.simApp ? std::optional(std::move(identity))
+                                                                                 : std::nullopt;
+        } catch (const Error&) {
+            return std::nullopt;
+        }
+    }
+
+    /// The IMSI may change under one ICCID and one IMPI, and an IMPI under one IMSI, so both are read. An IMPI that is
+    /// made from the IMSI waits for visitKnown(), which reads it before AKA.
+    bool confirms(const StoredCard& stored, const Identity& identity, const Context& context) {
+        const auto holds = [&](Application application, const ApplicationFiles& kept) {
+            bool same = false;
+            visitor_.visit(application, context, [&](ApduSession& session) {
+                Files files(session, context, &shortIds_);
+                same = hasSubject(application, kept.subject.data, files, session.place());
+            });
+            return same;
+        };
+        if (!identity.imsi.empty()) {
+            std::optional<std::string> imsi;
+            visitor_.glance(context, [&](ApduSession& session) { imsi = parseImsi(glanceAtImsi(session, context)); });
+            if (imsi ? imsi != identity.imsi : !holds(Application::Usim, *stored.files.usim)) {
+                return false;
+            }
+        }
+        try {
+            return identity.impi.empty() || (stored.imsiTells && identity.impi.starts_with(identity.imsi + '@')) ||
+                   holds(Application::Isim, *stored.files.isim);
+        } catch (const NotOpened&) {
+            return false; // learn() knows when the USIM will do
+        }
+    }
+
+    /// A reading that has to be repeated is not worth keeping.
+    void store() const {
+        if (known_->doubtful || known_->awaitsIsim) {
+            return store_.discard();
+        }
+        store_.save({.files = known_->files,
+                     .simApp = config_.readingOf(identity_.imsi).application,
+                     .imsiTells = known_->imsiTells,
+                     .needsLe = known_->needsLe});
+    }
 
     /// Asks the card itself, since what a modem says of the IMSI may date from before the card changed it.
     std::optional<std::string> imsiAtAGlance(const Context& context) {
@@ -303,6 +397,10 @@ private:
     std::unique_ptr<Transport> transport_;
     Config config_;
     Visitor visitor_;
+    CardStore store_;
+    bool mayRecall_ = true;           ///< until a card has been held against the store
+    std::optional<Identity> doubted_; ///< a recalled one, until the card has been read again
+    bool corrected_ = false;
     ShortIds shortIds_ = ShortIds::Untried;
     bool readsModemsUsim_ = true; ///< until there is a sign that it is another one than ours
     Identity identity_;

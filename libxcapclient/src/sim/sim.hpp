@@ -27,6 +27,8 @@ struct Identity {
     std::vector<std::string> msisdns; ///< what EF_MSISDN may mean, as "+digits", the likeliest first
     bool gbaU = false;                ///< the authenticating application offers GBA_U
     bool partial = false;             ///< `impus` and `msisdns` may go on: see Sim::readRest()
+
+    bool operator==(const Identity&) const = default;
 };
 
 struct Challenge {
@@ -71,6 +73,12 @@ public:
 
     /// For a partial identity: the whole one. Most servers have the document under the first public identity.
     virtual const Identity& readRest(const Context& context) { return open(context); }
+
+    /// A call has failed, perhaps for an outdated identity. If that was stored before this process started, the next
+    /// open() reads the card's files again.
+    virtual void doubtStoredIdentity() {}
+    /// Whether an open() since the last question has found the stored identity outdated.
+    virtual bool takeCorrection() { return false; }
 
     /// Ends a call's use of the card.
     virtual void finish() noexcept {}
