@@ -61,6 +61,11 @@
       <arg name="state" type="a{sv}" direction="out"/>
     </method>
 
+    <!-- As Describe, but only "data" counts. The modem is not asked for its profiles, which takes a command. -->
+    <method name="DescribeData">
+      <arg name="state" type="a{sv}" direction="out"/>
+    </method>
+
     <!--
       Connect:
       @bearer: "interface" (s); "dns" (as); "exclusive" (b), true where it has taken the only data port, and must be

@@ -85,6 +85,8 @@ public:
 
     virtual ~Bearers() = default;
     virtual State describe() = 0;
+    /// State::data alone, which spares the modem the listing of its profiles.
+    virtual std::optional<Connection> dataConnection() = 0;
     virtual Connection connect(const Apn& apn) = 0;
     virtual void disconnect() = 0;
 };

@@ -98,6 +98,10 @@ class Slot(dbus.service.Object):
         profile = {"apn": "ut", "user": "me", "password": "hunter2", "xcap": True}
         return {"roaming": False, "profiles": dbus.Array([profile], signature="a{sv}")}
 
+    @dbus.service.method(BEARERS, out_signature="a{sv}")
+    def DescribeData(self) -> dict[str, Any]:
+        return {}
+
     @dbus.service.method(BEARERS, in_signature="sss", out_signature="a{sv}")
     def Connect(self, apn: str, user: str, password: str) -> dict[str, Any]:
         if (folder / "internet").exists() and apn != "web":

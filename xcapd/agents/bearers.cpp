@@ -112,9 +112,17 @@ xcapclient::Bearer BusBearerAgent::connect(const Wait& wait) {
 }
 
 ModemAgent::State BusModemAgent::describe(const Wait& wait) {
+    return askForState("Describe", wait);
+}
+
+std::optional<ModemAgent::Connection> BusModemAgent::dataConnection(const Wait& wait) {
+    return askForState("DescribeData", wait).data;
+}
+
+ModemAgent::State BusModemAgent::askForState(const char* method, const Wait& wait) {
     keep();
     lent_ = false;
-    const auto values = link().ask("Describe", wait, undecoded);
+    const auto values = link().ask(method, wait, undecoded);
     noteLoan(valueIn<bus::Dictionary>(values, "data"));
     return decodeModemState(values);
 }

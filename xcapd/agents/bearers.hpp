@@ -60,8 +60,10 @@ public:
     State describe(const xcapclient::Wait& wait) override;
     Connection connect(const Apn& apn, const xcapclient::Wait& wait) override;
     void disconnect(const xcapclient::Wait& wait) override;
+    std::optional<Connection> dataConnection(const xcapclient::Wait& wait) override;
 
 private:
+    State askForState(const char* method, const xcapclient::Wait& wait);
     void noteLoan(const bus::Dictionary& connection);
 
     bool lent_ = false; ///< on the worker: in this call, the user's own connection has got a route from us

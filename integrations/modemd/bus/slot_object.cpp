@@ -60,7 +60,8 @@ void SlotObject::endDrivers() {
         drivers->card.reset();
         drivers->akaCard.reset();
     }));
-    bearerLane_.post(choreOf("end", {"Describe", "Connect"}, [drivers = drivers_] { drivers->bearers.reset(); }));
+    bearerLane_.post(
+        choreOf("end", {"Describe", "DescribeData", "Connect"}, [drivers = drivers_] { drivers->bearers.reset(); }));
 }
 
 void SlotObject::callerLeft(const std::string& caller) {
@@ -150,12 +151,14 @@ void SlotObject::serveBearers(GDBusMethodInvocation* call, std::string_view meth
         tidied.wait();
         return *(drivers->bearers ? drivers->bearers : drivers->bearers = make());
     };
-    if (method == "Describe") {
+    if (method == "Describe" || method == "DescribeData") {
         // It may add a route for the user's own connection, which must go with the caller too.
         if (connector_.empty()) {
             connector_ = g_dbus_method_invocation_get_sender(call);
         }
-        bearerLane_.post(requestFor(call, {}, [bearers] { return values::of(bearers().describe()); }));
+        bearerLane_.post(requestFor(call, {}, [bearers, whole = method == "Describe"] {
+            return values::of(whole ? bearers().describe() : Bearers::State{.data = bearers().dataConnection()});
+        }));
     } else if (method == "Connect") {
         const Apn apn{values::textAt(call, 0), values::textAt(call, 1), values::textAt(call, 2)};
         connector_ = g_dbus_method_invocation_get_sender(call);

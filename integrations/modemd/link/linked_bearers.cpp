@@ -39,12 +39,9 @@ bool isSameApn(const std::string& left, const std::string& right) {
 }
 
 Bearers::State LinkedBearers::describe() {
-    const auto others = othersSessions();
     State state{.roaming = isRoaming(), .profiles = profiles()};
-    const auto data =
-        std::ranges::find_if(others, [](const Session& each) { return each.forInternet && !isServiceApn(each.apn); });
-    if (data != others.end()) {
-        state.data = borrow(*data);
+    state.data = dataConnection();
+    if (state.data) {
         return state;
     }
     const auto apns = internetApns();
@@ -52,6 +49,13 @@ Bearers::State LinkedBearers::describe() {
         state.internet = *internet;
     }
     return state;
+}
+
+std::optional<Connection> LinkedBearers::dataConnection() {
+    const auto others = othersSessions();
+    const auto data =
+        std::ranges::find_if(others, [](const Session& each) { return each.forInternet && !isServiceApn(each.apn); });
+    return data == others.end() ? std::nullopt : std::optional(borrow(*data));
 }
 
 Connection LinkedBearers::connect(const Apn& apn) {

@@ -19,6 +19,7 @@ bool isSameApn(const std::string& left, const std::string& right);
 class LinkedBearers : public Bearers {
 public:
     State describe() final;
+    std::optional<Connection> dataConnection() final;
     Connection connect(const Apn& apn) final;
     void disconnect() final;
 

@@ -156,6 +156,13 @@ TEST_F(ModemdBearers, SaysWhatToDoWhileTheModemIsNotRegistered) {
     EXPECT_EQ(calls("CreateBearer"), 0);
 }
 
+TEST_F(ModemdBearers, GivesTheDataConnectionWithoutListingProfiles) {
+    modem(11, "'/data'");
+    bearer("/data", "wwan1", "'apn': <'web'>", true);
+    EXPECT_EQ(bearers->dataConnection().value().interface, "wwan1");
+    EXPECT_EQ(calls("/modem List"), 0);
+}
+
 TEST_F(ModemdBearers, TakesTheFreePortWithoutMultiplexingAndGivesItBack) {
     const auto before = everything();
     EXPECT_TRUE(bearers->connect({"xcap"}).exclusive);

@@ -127,7 +127,7 @@ public:
 
     virtual ~ModemAgent() = default;
 
-    /// Asked in each call that needs the network.
+    /// Asked in each call that needs the network, unless dataConnection() leads to the server.
     virtual State describe(const Wait& wait) = 0;
     /// Brings the APN up in place of an earlier one of ours; where a connection to it is up, that is the answer.
     /// It should go on when `wait` runs out, so that the next call finds it up.
@@ -135,6 +135,8 @@ public:
     /// Takes down what connect() has made, if anything. The library asks for it when a call ends with a connection
     /// that is exclusive or has proved useless. Releasing any other is the program's matter.
     virtual void disconnect(const Wait& wait) = 0;
+    /// State::data alone, where that is quicker than describe(). Asked first where that connection worked last time.
+    virtual std::optional<Connection> dataConnection(const Wait& /*wait*/) { return std::nullopt; }
 };
 
 } // namespace xcapclient

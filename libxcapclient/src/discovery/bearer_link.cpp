@@ -67,9 +67,11 @@ bool BearerLink::hasChoice() const {
            (!configuration_.apn.name.empty() || configuration_.auth.route.interface.empty());
 }
 
-const ModemAgent::State& BearerLink::survey(const Context& context) {
+const ModemAgent::State& BearerLink::survey(Scope scope, const Context& context) {
+    auto& modem = *configuration_.modem;
     try {
-        return modem_ = configuration_.modem->describe(waitOf(context));
+        return modem_ = scope == Scope::All ? modem.describe(waitOf(context))
+                                            : ModemAgent::State{.data = modem.dataConnection(waitOf(context))};
     } catch (const std::exception& error) {
         context.throwIfCancelled();
         throw NoBearer(ErrorCode::Unreachable,

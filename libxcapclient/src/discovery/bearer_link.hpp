@@ -11,8 +11,10 @@ public:
 
     /// Whether there is a modem whose bearers are to be tried.
     [[nodiscard]] bool hasChoice() const;
+    /// The data connection alone is quicker to ask for: listing profiles takes the modem a command.
+    enum class Scope { DataConnection, All };
     /// Asks the modem what it has. Throws NoBearer.
-    const ModemAgent::State& survey(const Context& context);
+    const ModemAgent::State& survey(Scope scope, const Context& context);
 
     /// In place of the last one. No value where it is up, and route() leads over it.
     std::optional<Attempt> bringUp(const BearerCandidate& bearer, const Context& context);

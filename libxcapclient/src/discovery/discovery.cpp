@@ -84,18 +84,42 @@ Discovery::Step Discovery::take(Step step, const Context& context) {
 
 void Discovery::listBearers(const Context& context) {
     search_.waiting = {{}};
-    if (link_.hasChoice()) {
-        const auto& modem = link_.survey(context);
-        known_.internetApn = modem.data && config::isApn(modem.data->apn) ? modem.data->apn : known_.internetApn;
-        search_.waiting =
-            bearersFor(modem, configuration_, listedApns(card_ != nullptr ? card_->identity.imsi : ""), known_);
-        penalties_.sort(search_.waiting, BootClock::now());
+    if (link_.hasChoice() && configuration_.apn.name.empty() &&
+        known_.bearer == BearerCandidate{BearerCandidate::Kind::Data}.spelling()) {
+        search_.waiting = candidates(BearerLink::Scope::DataConnection, context);
+        search_.knowsOnlyData = search_.waiting.front().kind == BearerCandidate::Kind::Data;
     }
+    if (link_.hasChoice() && !search_.knowsOnlyData) {
+        search_.waiting = candidates(BearerLink::Scope::All, context);
+    }
+    search_.firstTurns = search_.waiting.size();
+}
+
+std::vector<BearerCandidate> Discovery::candidates(BearerLink::Scope scope, const Context& context) {
+    const auto& modem = link_.survey(scope, context);
+    known_.internetApn = modem.data && config::isApn(modem.data->apn) ? modem.data->apn : known_.internetApn;
+    auto bearers = bearersFor(modem, configuration_, listedApns(card_ != nullptr ? card_->identity.imsi : ""), known_);
+    penalties_.sort(bearers, BootClock::now());
+    return bearers;
+}
+
+/// The data connection has had its turn, so the modem's profiles are needed after all.
+void Discovery::listRemainingBearers(const Context& context) {
+    try {
+        search_.waiting = candidates(BearerLink::Scope::All, context);
+    } catch (const NoBearer& failure) {
+        context.trace("client", failure.what()); // the usual APNs are still worth trying
+    }
+    std::erase_if(search_.waiting,
+                  [this](const BearerCandidate& each) { return each.id() == log_.back().bearer.id(); });
     search_.firstTurns = search_.waiting.size();
 }
 
 /// The bearer, if there is one yet, has not led to the document.
 Discovery::Step Discovery::nextBearer(const Context& context) {
+    if (!log_.empty() && !context.expired() && std::exchange(search_.knowsOnlyData, false)) {
+        listRemainingBearers(context);
+    }
     endTurn(context);
     auto& waiting = search_.waiting;
     if (waiting.empty() || (context.expired() && !log_.empty())) {

@@ -54,6 +54,7 @@ private:
         std::size_t firstTurns = 0; ///< how many of them have not had a turn yet
         bool hurried = false;       ///< others wait for their first turn, so requests get only a share of the time
         bool hadItsShare = true;    ///< the bearer's turn began with that much time left
+        bool knowsOnlyData = false; ///< the modem has not been asked for more than its data connection
         xcap::Reply reply;
     };
 
@@ -64,6 +65,8 @@ private:
     Step nextAddress(const Context& context);
 
     void listBearers(const Context& context);
+    std::vector<BearerCandidate> candidates(BearerLink::Scope scope, const Context& context);
+    void listRemainingBearers(const Context& context);
     void endTurn(const Context& context);
     Attempt ask(const xcap::Selector& selector, const Context& context);
     void preferWholeDocument(const Context& context);
