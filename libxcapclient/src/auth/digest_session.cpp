@@ -34,6 +34,10 @@ Error refusedBy(const http::Url& url, std::string_view what) {
     return {ErrorCode::AuthFailed, fmt::format("the XCAP server at {} {}", url.authority(), what)};
 }
 
+struct Disconnect {
+    void operator()(http::Transport* transport) const { transport->disconnect(); }
+};
+
 } // namespace
 
 DigestSession::DigestSession(Config config, std::optional<Card> card, const Connector& connect)
@@ -47,6 +51,11 @@ http::Peer DigestSession::xcapPeer() const {
 http::Response DigestSession::send(const http::Request& request, const Context& context) {
     if (std::exchange(origin_, request.url.origin()) != origin_) {
         forgetChallenge();
+    }
+    std::unique_ptr<http::Transport, Disconnect> earlyBsf;
+    if (std::exchange(expectsBootstrap_, false) && !keys_ && allowsGba(config_, identity())) {
+        earlyBsf.reset(bsf_.get());
+        server_->duringNextRequest(bsf_->connectEarly(bsfUrl(config_, card_->identity)));
     }
     Progress progress;
     while (true) {

@@ -21,6 +21,9 @@ public:
     /// A key from another BSF is dropped.
     void moveBsf(const http::Url& bsf);
     void limitNextRequests(const http::Limits& xcap, const http::Limits& bsf);
+    /// The server has asked for GBA before. Where there is no key yet, the BSF is connected to while the next request
+    /// is under way. It is sent nothing unless the server asks again.
+    void expectBootstrap() { expectsBootstrap_ = true; }
     /// The next request carries no credentials, since somebody else may get it. Keys stay.
     void forgetChallenge() { standing_.reset(); }
     /// Forgets keys, nonces and connections.
@@ -59,6 +62,7 @@ private:
     std::optional<gba::KeyStore> keys_;
     std::optional<Standing> standing_;
     std::string origin_; ///< of the last request
+    bool expectsBootstrap_ = false;
     Scheme scheme_ = Scheme::Unknown;
 };
 

@@ -66,6 +66,9 @@ Attempt Discovery::ask(const xcap::Selector& selector, const Context& context) {
     Attempt attempt{{}, Attempt::Kind::Read, Server::Xcap, {remote_->root(), remote_->lookup()}};
     Finding& finding = attempt;
     session_.limitNextRequests(limitsOf(Server::Xcap, context), limitsOf(Server::Bsf, context));
+    if (!known_.bsf.empty() && log_.size() == 1 && log_.back().attempts.empty()) {
+        session_.expectBootstrap();
+    }
     try {
         // Under a root that is only a guess, one element shows whether all eight are worth asking for.
         const bool isGuess = remote_->lookup().way == xcap::Way::Elements && remote_->root() != xcap_.current;

@@ -31,7 +31,9 @@ curl_socket_t AddressRace::onOpen(void* self, curlsocktype /*purpose*/, curl_soc
     if (race.entrants_.empty()) {
         race.nextScout_ = Clock::now() + scoutInterval;
     }
-    const int opened = socket(target->family, target->socktype | SOCK_CLOEXEC, target->protocol);
+    const int opened = race.supply_ != nullptr
+                           ? race.supply_->open(*target)
+                           : socket(target->family, target->socktype | SOCK_CLOEXEC, target->protocol);
     race.entrants_.push_back({std::move(address), Who, Descriptor(fcntl(opened, F_DUPFD_CLOEXEC, 0))});
     return opened;
 }
@@ -78,10 +80,7 @@ void AddressRace::end() {
 
 const AddressRace::Entrant* AddressRace::connected(Runner runner) const {
     const auto found = std::ranges::find_if(entrants_, [runner](const Entrant& entrant) {
-        sockaddr_storage peer{};
-        socklen_t size = sizeof peer;
-        return entrant.runner == runner &&
-               getpeername(entrant.socket.get(), reinterpret_cast<sockaddr*>(&peer), &size) == 0;
+        return entrant.runner == runner && !peerOf(entrant.socket.get()).empty();
     });
     return found == entrants_.end() ? nullptr : &*found;
 }

@@ -2,6 +2,7 @@
 
 #include "base/context.hpp"
 #include "http/curl.hpp"
+#include "http/socket_supply.hpp"
 #include "os/descriptor.hpp"
 
 #include <set>
@@ -18,6 +19,9 @@ public:
     AddressRace(CURL* easy, CURLM* multi);
     AddressRace(const AddressRace&) = delete;
     AddressRace& operator=(const AddressRace&) = delete;
+
+    /// Null: they are opened as usual.
+    void takeSocketsFrom(SocketSupply* supply) { supply_ = supply; }
 
     /// Sends the next scout if it is due. True where a scout has connected first: the transfer must start again, and
     /// then passes over the silent addresses.
@@ -48,6 +52,7 @@ private:
 
     CURL* easy_;
     CURLM* multi_;
+    SocketSupply* supply_ = nullptr;
     std::set<std::string> silent_;
     std::vector<Entrant> entrants_;
     std::vector<Scout> scouts_;

@@ -1,4 +1,5 @@
 #include "http/delivery.hpp"
+#include "http/early_connection.hpp"
 #include "http/handles.hpp"
 #include "http/path.hpp"
 #include "http/transport.hpp"
@@ -26,6 +27,7 @@ public:
 
     Response exchange(const Request& request, const Authoriser& authorise, const Context& call) override {
         limits_ = std::exchange(nextLimits_, {});
+        task_ = std::exchange(nextTask_, {});
         const auto limit =
             std::min(call.requestLimit().value_or(call.timeout()), limits_.whole.value_or(call.timeout()));
         const auto limited = call.within(limit);
@@ -42,8 +44,25 @@ public:
 
     void limitNextRequest(const Limits& limits) override { nextLimits_ = limits; }
 
+    SideTask connectEarly(const Url& url) override {
+        disconnect();
+        try {
+            path_.isAsBefore(peer_, url); // notes the interface, so that the request sees a change
+        } catch (const Error&) {
+            return {};
+        }
+        if (path_.route().proxy.empty()) {
+            early_.emplace(peer_, url, path_);
+        }
+        return [this] { return early_ && early_->advance(); };
+    }
+
+    void duringNextRequest(const SideTask& task) override { nextTask_ = task; }
+
     void disconnect() override {
+        early_.reset();
         multi_.reset();
+        supply_.reset();
         path_.forgetAddresses();
     }
 
@@ -62,6 +81,11 @@ private:
         if (!isRepeatable(request) && !wasJustUsed()) {
             multi_.reset(); // it has only one try
         }
+        if (auto socket = early_ ? early_->take() : Descriptor()) {
+            context.trace("http", "taking the connection that was made meanwhile");
+            supply_.emplace(std::move(socket), path_.route().interface);
+        }
+        early_.reset();
         const auto addresses = path_.addressesFor(peer_, request.url, context);
         if (easy_) {
             // Or libcurl counts dead connections over the handle's life, and gives up on each sixth. Cookies stay.
@@ -95,19 +119,23 @@ private:
         EasyHandle spare;
         Transfer first(easy_.get(), multi_.get(), path_.route(), request, authorise, context);
         first.limitConnecting(limits_.connecting);
+        auto* supply = supply_ ? &*supply_ : nullptr;
+        first.takeSocketsFrom(supply);
         std::optional<Transfer> second;
         const auto makeSecond = [&]() -> Transfer& {
             spare = makeEasy(peer_);
             prepare(spare.get(), withBundle);
             copyCookiesTo(spare.get());
             setOption(spare.get(), CURLOPT_FRESH_CONNECT, 1L);
-            return second.emplace(spare.get(), multi_.get(), path_.route(), request, authorise, context);
+            second.emplace(spare.get(), multi_.get(), path_.route(), request, authorise, context);
+            second->takeSocketsFrom(supply);
+            return *second;
         };
         // A server that has just been slow is not asked everything twice.
         const auto silence = wasJustUsed() ? std::max(usualSilence, 2 * lastWait_) : usualSilence;
         const Repeat repeat{silence, makeSecond, peer_.takesAnswersOnce};
         auto& answered =
-            deliver(first, isRepeatable(request) ? std::optional(repeat) : std::nullopt, multi_.get(), context);
+            deliver(first, isRepeatable(request) ? std::optional(repeat) : std::nullopt, multi_.get(), task_, context);
         if (&answered != &first) {
             easy_.swap(spare);
         }
@@ -122,6 +150,9 @@ private:
     /// True where only the system's folder of authorities is trusted.
     bool prepare(CURL* easy, bool withBundle) const {
         setUp(easy, peer_, path_.route(), resolve_.get());
+        if (supply_) {
+            setOption(easy, CURLOPT_INTERFACE, static_cast<const char*>(nullptr));
+        }
         return !withBundle && path_.route().caFile.empty() && leaveBundleOut(easy);
     }
 
@@ -164,6 +195,10 @@ private:
     Path path_;
     Limits limits_;
     Limits nextLimits_;
+    SideTask task_;
+    SideTask nextTask_;
+    std::optional<EarlyConnection> early_;
+    std::optional<SocketSupply> supply_; ///< for as long as the early connection may be in use
     bool needsBundle_ = false;
     BootClock::time_point lastReply_;
     Context::Duration lastWait_{};

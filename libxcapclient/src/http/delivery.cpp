@@ -4,7 +4,9 @@
 
 namespace xcapclient::http {
 
-Transfer& deliver(Transfer& first, const std::optional<Repeat>& repeat, CURLM* multi, const Context& context) {
+Transfer& deliver(Transfer& first, const std::optional<Repeat>& repeat, CURLM* multi, SideTask task,
+                  const Context& context) {
+    constexpr Context::Duration taskInterval{10};
     const std::stop_callback onStop(context.stop(), [multi] { curl_multi_wakeup(multi); });
     const auto silence = context.within(repeat ? repeat->after : context.remaining());
     const auto lastWord = context.within(context.remaining() / 2);
@@ -30,6 +32,11 @@ Transfer& deliver(Transfer& first, const std::optional<Repeat>& repeat, CURLM* m
                 second = &repeat->makeTransfer();
             }
             wait = std::min(wait, silence.remaining());
+        }
+        if (task && task()) {
+            wait = std::min(wait, taskInterval);
+        } else {
+            task = nullptr;
         }
         checkMulti(curl_multi_poll(multi, nullptr, 0, static_cast<int>(std::max(wait, {}).count()), nullptr));
     }

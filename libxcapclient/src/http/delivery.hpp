@@ -13,6 +13,8 @@ struct Repeat {
 
 /// Runs `first` to its end, and returns it. With `repeat`, a second transfer may run beside it, on a new connection,
 /// and the one that is answered first is returned: a slow server and a dead connection cannot be told apart.
-Transfer& deliver(Transfer& first, const std::optional<Repeat>& repeat, CURLM* multi, const Context& context);
+/// `task` may be empty.
+Transfer& deliver(Transfer& first, const std::optional<Repeat>& repeat, CURLM* multi, SideTask task,
+                  const Context& context);
 
 } // namespace xcapclient::http

@@ -80,16 +80,27 @@ std::vector<std::string> Path::addressesFor(const Peer& peer, const Url& url, co
     return entries;
 }
 
+bool Path::mustLookUp(const std::string& host, unsigned port) const {
+    return !route_.dns.empty() && !isNumericHost(host) && !route_.resolves(host, port) && !knows(host);
+}
+
+void Path::learn(const std::string& host, const Addresses& found) {
+    // At least for a call, whose requests share a connection whatever the name says meanwhile.
+    known_[host] = {text::join(found.list, ","),
+                    BootClock::now() + std::clamp<std::chrono::seconds>(found.lifetime, 2min, 1h)};
+}
+
+bool Path::knows(const std::string& host) const {
+    const auto known = known_.find(host);
+    return known != known_.end() && BootClock::now() < known->second.expiry;
+}
+
 const std::string& Path::addressesOf(const std::string& host, const Context& context) {
-    auto& known = known_[host];
-    if (known.addresses.empty() || BootClock::now() >= known.expiry) {
-        const auto found = lookUp(host, route_, context);
-        // At least for a call, whose requests share a connection whatever the name says meanwhile.
-        known = {text::join(found.list, ","),
-                 BootClock::now() + std::clamp<std::chrono::seconds>(found.lifetime, 2min, 1h)};
-        context.trace("http", fmt::format("DNS: {} is {}", host, known.addresses));
+    if (!knows(host)) {
+        learn(host, lookUp(host, route_, context));
+        context.trace("http", fmt::format("DNS: {} is {}", host, known_[host].addresses));
     }
-    return known.addresses;
+    return known_[host].addresses;
 }
 
 } // namespace xcapclient::http

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/clock.hpp"
+#include "http/resolver.hpp"
 #include "http/transport.hpp"
 
 #include <map>
@@ -21,6 +22,9 @@ public:
 
     /// For CURLOPT_RESOLVE: the route's own entries, and from its name servers whatever else `url` needs.
     std::vector<std::string> addressesFor(const Peer& peer, const Url& url, const Context& context);
+    /// Whether addressesFor() would wait for the name servers about this host.
+    [[nodiscard]] bool mustLookUp(const std::string& host, unsigned port) const;
+    void learn(const std::string& host, const Addresses& found);
     void forgetAddresses() { known_.clear(); }
 
 private:
@@ -29,6 +33,7 @@ private:
         BootClock::time_point expiry;
     };
 
+    [[nodiscard]] bool knows(const std::string& host) const;
     const std::string& addressesOf(const std::string& host, const Context& context);
 
     Route route_;

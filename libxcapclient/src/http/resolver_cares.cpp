@@ -39,7 +39,8 @@ std::string spelt(const ares_addrinfo_node& node) {
 /// One name, on a channel of its own, so that nothing stays open between calls.
 class Query {
 public:
-    explicit Query(const Route& route) : route_(route) {
+    Query(const std::string& host, const Route& route) : route_(route) {
+        [[maybe_unused]] static const int started = ares_library_init(ARES_LIB_INIT_ALL);
         ares_options options{};
         std::string dnsOnly = "b";
         options.lookups = dnsOnly.data();
@@ -54,21 +55,34 @@ public:
         check(ares_set_servers_ports_csv(channel, serverList(route).c_str()));
         // Not ares_set_local_dev(), which goes on unbound where it fails.
         ares_set_socket_configure_callback(channel, bindToInterface, this);
-    }
 
-    Addresses run(const std::string& host, const Context& context) {
         ares_addrinfo_hints hints{};
         hints.ai_family = AF_UNSPEC;
         hints.ai_socktype = SOCK_STREAM;
         hints.ai_flags = ARES_AI_NOSORT; // sorting would judge by the routes of other interfaces
         const auto absolute = host.ends_with('.') ? host : host + '.'; // keeps the system's search list out
         ares_getaddrinfo(channel_.get(), absolute.c_str(), nullptr, &hints, onResult, this);
+    }
+
+    Addresses await(const Context& context) {
         while (!status_) {
             if (context.expired()) {
                 throw Error(ErrorCode::Timeout, fmt::format("the time ran out while asking {}", servers()));
             }
             advance(context);
         }
+        return addresses();
+    }
+
+    std::optional<Addresses> poll() {
+        if (auto ready = sockets_; !status_ && ::poll(ready.data(), ready.size(), 0) > 0) {
+            process(ready);
+        }
+        return status_ ? std::optional(addresses()) : std::nullopt;
+    }
+
+private:
+    [[nodiscard]] Addresses addresses() const {
         check(*status_ == ARES_SUCCESS && result_->nodes == nullptr ? ARES_ENODATA : *status_);
         Addresses addresses{{}, std::chrono::seconds::max()};
         for (const auto* node = result_->nodes; node != nullptr; node = node->ai_next) {
@@ -78,7 +92,6 @@ public:
         return addresses;
     }
 
-private:
     [[nodiscard]] std::string servers() const { return "the name server at " + text::join(route_.dns, " or "); }
 
     void check(int status) const {
@@ -98,6 +111,10 @@ private:
         if (!context.within(Context::Duration(wait->tv_sec * 1000 + wait->tv_usec / 1000 + 1)).poll(ready)) {
             ares_process_fd(channel_.get(), ARES_SOCKET_BAD, ARES_SOCKET_BAD);
         }
+        process(ready);
+    }
+
+    void process(const std::vector<pollfd>& ready) {
         for (const auto& each : ready) {
             if (each.revents != 0) {
                 ares_process_fd(channel_.get(), (each.revents & ~POLLOUT) != 0 ? each.fd : ARES_SOCKET_BAD,
@@ -142,8 +159,11 @@ bool hasOwnResolver() {
 }
 
 Addresses lookUp(const std::string& host, const Route& route, const Context& context) {
-    [[maybe_unused]] static const int started = ares_library_init(ARES_LIB_INIT_ALL);
-    return Query(route).run(host, context);
+    return Query(host, route).await(context);
+}
+
+PendingLookUp startLookUp(const std::string& host, const Route& route) {
+    return [query = std::make_shared<Query>(host, route)] { return query->poll(); };
 }
 
 } // namespace xcapclient::http

@@ -148,10 +148,10 @@ bool Transfer::guarded(Step step) noexcept {
 }
 
 void Transfer::listen() {
-    const curl_sockopt_callback onSocket = [](void* self, curl_socket_t, curlsocktype) {
+    const curl_sockopt_callback onSocket = [](void* self, curl_socket_t socket, curlsocktype) {
         auto& transfer = *static_cast<Transfer*>(self);
         transfer.guarded([&transfer] { transfer.onConnecting(); });
-        return CURL_SOCKOPT_OK;
+        return peerOf(socket).empty() ? CURL_SOCKOPT_OK : CURL_SOCKOPT_ALREADY_CONNECTED;
     };
     const curl_prereq_callback onReady = [](void* self, char* address, char*, int port, int) {
         auto& transfer = *static_cast<Transfer*>(self);

@@ -23,6 +23,7 @@ public:
     ~Transfer();
 
     void limitConnecting(std::optional<Context::Duration> limit) { connectingLimit_ = limit; }
+    void takeSocketsFrom(SocketSupply* supply) { race_.takeSocketsFrom(supply); }
     /// Follows each curl_multi_perform(). Returns how long the next one can wait.
     Context::Duration advance(const Finished& finished);
     [[nodiscard]] bool ended() const { return result_.has_value(); }

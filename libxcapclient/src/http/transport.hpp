@@ -35,6 +35,9 @@ struct Limits {
     std::optional<Context::Duration> whole;
 };
 
+/// Work that never waits. It is called again and again, until it returns false.
+using SideTask = std::function<bool()>;
+
 /// HTTP/1.1 to one server, on a connection that is kept. Redirects are not followed.
 class Transport {
 public:
@@ -46,6 +49,11 @@ public:
     virtual Response exchange(const Request& request, const Authoriser& authorise, const Context& context) = 0;
 
     virtual void limitNextRequest(const Limits& /*limits*/) {}
+    /// Starts to connect for the next request, which goes to `url`, and sends nothing. The task carries that on, and
+    /// must not outlive this object. It may be empty.
+    virtual SideTask connectEarly(const Url& /*url*/) { return {}; }
+    /// The next request runs `task` while it waits.
+    virtual void duringNextRequest(const SideTask& /*task*/) {}
     /// Closes the connection. Cookies stay.
     virtual void disconnect() = 0;
     /// Closes the connection if `route` is another than before.

@@ -4,6 +4,7 @@
 #include "http/transport.hpp"
 #include "http/wire_server.hpp"
 
+#include <future>
 #include <gmock/gmock.h>
 #include <optional>
 #include <zlib.h>
@@ -58,6 +59,46 @@ TEST_F(HttpTransport, SendsExactlyWhatItIsGivenOnOneConnection) {
     EXPECT_THAT(requests[1], AllOf(StartsWith("GET / "), Not(HasSubstr("If-Match")), Not(HasSubstr("Content-Length"))));
     EXPECT_THAT(requests[2], StartsWith("DELETE / "));
     EXPECT_EQ(server.connections(), 1);
+}
+
+TEST_F(HttpTransport, ConnectsEarlyDuringAnotherRequestAndKeepsThatConnection) {
+    const WireServer next({{ok()}, {ok("", "Connection: close\r\n"), true}, {ok()}});
+    const auto early = makeTransport({"the next server", "bsf", ""}, {});
+    std::promise<void> connected;
+    const WireServer first({{ok(), false, [&connected] { connected.get_future().wait_for(10s); }}});
+    transport->duringNextRequest([&connected, advance = early->connectEarly(next.url()), &next] {
+        if (advance() || next.connections() == 0) {
+            return true;
+        }
+        connected.set_value();
+        return false;
+    });
+    send({.url = first.url()});
+    EXPECT_EQ(next.connections(), 1);
+    EXPECT_TRUE(next.requests().empty());
+
+    for (const int connections : {1, 1, 2}) {
+        EXPECT_EQ(early->exchange({.url = next.url()}, {}, context).status, 200);
+        EXPECT_EQ(next.connections(), connections);
+    }
+}
+
+TEST_F(HttpTransport, SpeaksTlsOnAnEarlyConnection) {
+    const WireServer server({{ok("doc")}}, "ECDHE-ECDSA-AES128-GCM-SHA256");
+    use({.caFile = server.certificateFile()});
+    for (const auto advance = transport->connectEarly(server.url()); advance() && !context.expired();) {
+    }
+    EXPECT_EQ(send({.url = server.url()}).body, "doc");
+    EXPECT_EQ(server.connections(), 1);
+}
+
+TEST_F(HttpTransport, LeavesTheFailureOfAnEarlyConnectionToTheRequest) {
+    const auto url = WireServer({}).url();
+    const auto usual = failure({.url = url});
+    for (const auto advance = transport->connectEarly(url); advance() && !context.expired();) {
+    }
+    EXPECT_THAT(usual, StartsWith("Unreachable"));
+    EXPECT_EQ(failure({.url = url}), usual);
 }
 
 TEST_F(HttpTransport, ReadsInterimRepliesFoldedLinesChunksAndTrailers) {
