@@ -13,7 +13,11 @@ using namespace std::chrono_literals;
 namespace fs = std::filesystem;
 
 struct FakeModem : ModemAgent {
-    State describe(const Wait&) override { return state; }
+    State describe(const Wait&) override {
+        ++descriptions;
+        return state;
+    }
+    std::optional<Connection> dataConnection(const Wait&) override { return state.data; }
 
     Connection connect(const Apn& apn, const Wait& wait) override {
         log.push_back(apn.user.empty() ? apn.name
@@ -32,6 +36,7 @@ struct FakeModem : ModemAgent {
     std::map<std::string, Connection> apns;
     std::function<void(const Wait&)> onConnect = [](const Wait&) {};
     std::vector<std::string> log;
+    int descriptions = 0;
 };
 
 struct BearerSearch : LentLine {
@@ -61,6 +66,21 @@ TEST_F(BearerSearch, UsesTheDataConnectionWithNoExtraRequest) {
     client().query("cfu");
     EXPECT_EQ(requests, 1);
     EXPECT_THAT(asked(), ElementsAre());
+}
+
+TEST_F(BearerSearch, AsksForProfilesOnlyOnceTheRememberedDataConnectionFails) {
+    modem->state.data->interface = "lo";
+    client().query("cfu");
+    made.reset();
+    modem->descriptions = 0;
+    client().query("cfu");
+    EXPECT_EQ(modem->descriptions, 0);
+
+    modem->state.data->interface = "absent0";
+    modem->state.profiles = {{"ut", "", {}, true}};
+    offer("ut");
+    client().query("cfu");
+    EXPECT_THAT(asked(), ElementsAre("ut"));
 }
 
 TEST_F(BearerSearch, RemembersTheBearerAndNoPassword) {

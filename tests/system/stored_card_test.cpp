@@ -30,9 +30,12 @@ struct Stored {
         return modem.state()["commands"].number() - before;
     }
 
+    /// With those of the daemon's own look at the card when it starts.
     long commandsAfterARestart() {
+        const auto before = modem.state()["commands"].number();
         daemon.restart();
-        return commandsOfACall();
+        commandsOfACall();
+        return modem.state()["commands"].number() - before;
     }
 
     void changeWhileStopped(const std::string& card) {
@@ -74,11 +77,11 @@ TEST_P(AStoredCard, IsNotTakenForAnotherSubscriberUnderItsIccid) {
 }
 
 INSTANTIATE_TEST_SUITE_P(With, AStoredCard,
-                         testing::ValuesIn(std::vector<StoredKind>{{"a usim", {"--usim-only"}, 8},
-                                                                   {"an isim", {}, 8},
-                                                                   {"an isim of its own", {}, 11, ownIsim},
-                                                                   {"t1", {"t1"}, 8},
-                                                                   {"no csim", {"no-csim"}, 13}}),
+                         testing::ValuesIn(std::vector<StoredKind>{{"a usim", {"--usim-only"}, 9},
+                                                                   {"an isim", {}, 9},
+                                                                   {"an isim of its own", {}, 14, ownIsim},
+                                                                   {"t1", {"t1"}, 9},
+                                                                   {"no csim", {"no-csim"}, 16}}),
                          ByName());
 
 TEST(TheStoredCard, IsNotTakenForAnotherImpiUnderItsImsi) {

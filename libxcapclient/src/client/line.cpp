@@ -19,6 +19,7 @@ namespace xcapclient {
 namespace {
 
 constexpr unsigned passwordAttempts = 3;
+constexpr std::chrono::milliseconds freshCheck{250};
 
 /// It says nothing against the new card, so the line's state does not follow it.
 class CardChanged : public Error {
@@ -100,18 +101,30 @@ void Client::Line::recall(const Call& call) {
         config.pin = {};
         auto reader = sim::makeSim(config);
         const std::unique_ptr<sim::Sim, Finish> card(reader.get());
-        showFeedOf(&reader->open(context));
+        const auto& identity = reader->open(context);
+        const auto answered = BootClock::now();
+        showFeedOf(&identity);
         if (configuration_.sim.pin.empty()) {
             sim_ = std::move(reader); // the first call need not read the files again
+            startCheck_ = {identity, answered};
         }
     }
+}
+
+sim::Identity Client::Line::checkCard(const Call& call, const Context& context) {
+    // A call that has the daemon started waits behind recall(). What the card has said meanwhile is as good as new.
+    auto check = std::exchange(startCheck_, std::nullopt);
+    if (check && BootClock::now() - check->answered <= std::min(call.waited, freshCheck)) {
+        return std::move(check->identity);
+    }
+    return sim_->open(context);
 }
 
 client::Subscription& Client::Line::enter(const Call& call, const Context& context) {
     context.throwIfCancelled();
     std::optional<auth::Card> card;
     if (sim_) {
-        card.emplace(auth::Card{*sim_, sim_->open(context)});
+        card.emplace(auth::Card{*sim_, checkCard(call, context)});
     }
     showFeedOf(card ? &card->identity : nullptr);
     feedCardId_ = card ? card->identity.cardId : "";
@@ -377,6 +390,7 @@ void Client::Line::setIdentities(const std::vector<std::string>& uris, const Cal
 void Client::Line::reset() {
     forgetFindings_ = sim_ && !subscription_;
     subscription_.reset();
+    startCheck_.reset();
     record_.forget();
     if (sim_) {
         sim_->reset();

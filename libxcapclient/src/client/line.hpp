@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/clock.hpp"
 #include "client/subscription.hpp"
 #include "feed/line_record.hpp"
 #include "simservs/explain.hpp"
@@ -37,11 +38,16 @@ public:
     std::vector<std::string> takeChanges() { return record_.takeChanges(); }
 
 private:
+    struct CardCheck {
+        sim::Identity identity;
+        BootClock::time_point answered;
+    };
     using Work = std::function<void(client::Subscription&, const Context&)>;
 
     /// Checks which card is in, runs `work`, gives back a bearer that must not be kept, and records how that went.
     /// `written` is what it may change.
     void run(const Call& call, const Work& work, std::span<const simservs::Service> written = simservs::services);
+    sim::Identity checkCard(const Call& call, const Context& context);
     /// Finds out which card is in. Throws SimError if it is another one, and the call asks for the same.
     client::Subscription& enter(const Call& call, const Context& context);
     /// Shows what is stored for that card, or for a line without one, unless a call has done so.
@@ -55,6 +61,7 @@ private:
 
     Configuration configuration_;
     std::unique_ptr<sim::Sim> sim_;
+    std::optional<CardCheck> startCheck_; ///< that of recall(), until the first call
     std::string cardId_;
     std::unique_ptr<client::Subscription> subscription_;
     std::map<std::string, std::vector<std::string>> unstoredIdentities_; ///< by card, where no state is kept
