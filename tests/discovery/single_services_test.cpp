@@ -55,7 +55,7 @@ TEST_P(SingleServices, AreChangedBackedUpAndRestored) {
 }
 
 TEST_P(SingleServices, OneThatIsMissingIsNotProvisioned) {
-    world.network().load(harness::simservs("<communication-waiting active='true'/><incoming-communication-barring/>"));
+    world.network().load(harness::simservs("<communication-waiting active='true'/>"));
     EXPECT_EQ(phone.client().query("cw").state, State::Active);
     EXPECT_EQ(phone.client().query("cfu").state, State::NotProvisioned);
 }
