@@ -99,7 +99,12 @@ void DigestSession::startAfresh() {
     keys_.reset();
     standing_.reset();
     scheme_ = Scheme::Unknown;
+    disconnect();
+}
+
+void DigestSession::disconnect() {
     server_->disconnect();
+    bsf_->disconnect();
 }
 
 http::Response DigestSession::attempt(const http::Request& request, const Context& context) {

@@ -26,6 +26,8 @@ public:
     void expectBootstrap() { expectsBootstrap_ = true; }
     /// The next request carries no credentials, since somebody else may get it. Keys stay.
     void forgetChallenge() { standing_.reset(); }
+    /// For when the bearer has gone: another may get the same interface and address.
+    void disconnect();
     /// Forgets keys, nonces and connections.
     void startAfresh();
 

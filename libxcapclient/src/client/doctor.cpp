@@ -1,7 +1,7 @@
 #include "client/doctor.hpp"
 
 #include "discovery/addresses.hpp"
-#include "discovery/failure.hpp"
+#include "discovery/wording.hpp"
 #include "simservs/status.hpp"
 #include "text/text.hpp"
 #include "write/snapshot.hpp"

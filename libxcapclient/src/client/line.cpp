@@ -1,7 +1,7 @@
 #include "client/line.hpp"
 
 #include "client/doctor.hpp"
-#include "discovery/failure.hpp"
+#include "discovery/wording.hpp"
 #include "simservs/status.hpp"
 #include "text/text.hpp"
 #include "write/apply.hpp"
@@ -360,8 +360,8 @@ void Client::Line::write(const xcap::Write& write, const Options& options, const
         if (options.password && before) {
             subscription.findPasswordIdentity(subscription.parse(*before), context);
         }
-        const auto after = xcapclient::write::raw::write(subscription.remote(), write, before,
-                                                         options.password ? &*options.password : nullptr, context);
+        const auto after = xcapclient::write::raw::write(
+            subscription.remote(), write, before, options.password && before ? &*options.password : nullptr, context);
         record_.sawServer();
         try {
             const auto current = subscription.parse(after.value_or(xcap::Reply()));

@@ -77,7 +77,7 @@ http::Limits limitsFor(const FirstRequest& request) {
     }
     // Through a proxy, a port that drops packets looks like a slow server.
     return {std::min(quarter, request.otherIsUnusual ? 500ms : 1500ms),
-            request.proxied ? std::min(2 * quarter, 2500ms) : std::clamp(5000ms, quarter, 2 * quarter)};
+            request.proxied ? std::min(2 * quarter, 2500ms) : 2 * quarter};
 }
 
 } // namespace xcapclient::discovery

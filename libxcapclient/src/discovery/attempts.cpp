@@ -24,6 +24,10 @@ std::vector<xcap::Lookup> lookupsOf(const std::vector<std::string>& identities, 
 /// `first` is the best of the candidates.
 bool rulesOut(const Attempt& read, const Location& candidate, const Location& first) {
     const auto& [root, lookup] = read.location;
+    if (read.location == first && read.speaker != Speaker::Server && candidate.lookup.way == Way::Elements &&
+        candidate.address != root) {
+        return read.outcome == Outcome::NoDocument; // too many requests for one who may be a stranger
+    }
     if (root != candidate.address) {
         return read.location == first && read.outcome == Outcome::Refused; // so the root is the right one
     }
@@ -97,10 +101,10 @@ std::vector<Location> locationsAt(const http::Url& root, std::span<const std::st
     return locations;
 }
 
-std::optional<Location> nextLocation(std::vector<Location> candidates, std::span<const Attempt> attempts) {
+std::optional<Location> firstUntried(std::vector<Location> candidates, std::span<const Attempt> attempts) {
     const auto first = candidates.front();
     for (const auto& each : attempts) {
-        if (each.kind != Attempt::Kind::Read || each.server != Server::Xcap || each.outcome < Outcome::NotXcap) {
+        if (each.kind != Attempt::Kind::Read || each.server != Server::Xcap || !each.wasAnswered()) {
             continue;
         }
         if (const auto same = std::ranges::find(candidates, each.location); same != candidates.end()) {
@@ -121,7 +125,7 @@ std::vector<Attempt> leadsAmong(std::vector<Attempt> probes) {
                              [](const Attempt& each) { return std::pair(each.speaker, each.outcome); });
     std::set<std::string> origins;
     std::erase_if(probes, [&origins](const Attempt& each) {
-        return (each.speaker == Speaker::Stranger && !mayBeWrongLocation(each)) ||
+        return (each.speaker == Speaker::Stranger && (each.server == Server::Bsf || each.status != 404)) ||
                !origins.insert(each.location.address.origin()).second;
     });
     return probes;

@@ -36,7 +36,7 @@ struct BearerLog {
 std::vector<Location> locationsAt(const http::Url& root, std::span<const std::string_view> otherPaths,
                                   const std::vector<std::string>& identities, const xcap::Lookup& known);
 /// The first that has not been read, and that no answer has ruled out (IR.92 2.3.2).
-std::optional<Location> nextLocation(std::vector<Location> candidates, std::span<const Attempt> attempts);
+std::optional<Location> firstUntried(std::vector<Location> candidates, std::span<const Attempt> attempts);
 
 /// Whether an XCAP server that asks for no credentials might answer so to a wrong root or identity.
 bool mayBeWrongLocation(const Attempt& attempt);

@@ -1,7 +1,7 @@
 #include "discovery/bearer_link.hpp"
 
 #include "config/parse_value.hpp"
-#include "discovery/failure.hpp"
+#include "discovery/wording.hpp"
 #include "http/resolver.hpp"
 #include "sim/transport.hpp"
 #include "text/text.hpp"
@@ -54,7 +54,7 @@ Attempt failedToConnect(const std::exception& failure, bool dataIsUp, const Cont
         return notUp(Outcome::ApnRefused, fmt::format("the network refuses it: {}", failure.what()));
     }
     if (known != nullptr && known->kind() == AgentFailure::Kind::Unavailable && dataIsUp) {
-        return notUp(Outcome::PortTaken,
+        return notUp(Outcome::BlockedByData,
                      fmt::format("it cannot be brought up beside Internet data: {}", failure.what()));
     }
     return notUp(Outcome::BearerDown, fmt::format("it cannot be used now: {}", failure.what()));

@@ -2,8 +2,8 @@
 
 #include "config/parse_value.hpp"
 #include "discovery/addresses.hpp"
-#include "discovery/failure.hpp"
 #include "discovery/identities.hpp"
+#include "discovery/wording.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -36,11 +36,14 @@ xcap::Reply Discovery::read(const xcap::Selector& selector, const Context& conte
     if (forbidden_) {
         throw Error(*forbidden_);
     }
+    if (known_.lookup.identity == Endpoint::firstIdentity && !identities().empty()) {
+        known_.lookup.identity = identities().front();
+    }
     if (!known_.lookup.identity.empty() && std::ranges::count(identities(), known_.lookup.identity) == 0) {
         allIdentities(context);
     }
     xcap_.proven = bsf_.proven = false;
-    rewind();
+    startAtKnownAddresses();
     static_cast<void>(remote());
     search_ = {selector};
     listBearers(context);
@@ -57,7 +60,7 @@ xcap::Reply Discovery::read(const xcap::Selector& selector, const Context& conte
         const auto bearer = log_.back().bearer.spelling();
         known_.bearer = bearer.empty() || !configuration_.apn.name.empty() ? known_.bearer : bearer;
         known_.xcapRoot = xcap_.origins.empty() ? known_.xcapRoot : spellingOf(remote_->root());
-        known_.lookup = selector.target() == xcap::Selector::Target::Document ? remote_->lookup() : known_.lookup;
+        known_.lookup = search_.sawDocument ? remote_->lookup() : known_.lookup;
     }
     known_.store(memory_);
     if (!found) {
@@ -87,12 +90,12 @@ void Discovery::listBearers(const Context& context) {
     if (link_.hasChoice() && configuration_.apn.name.empty() &&
         known_.bearer == BearerCandidate{BearerCandidate::Kind::Data}.spelling()) {
         search_.waiting = candidates(BearerLink::Scope::DataConnection, context);
-        search_.knowsOnlyData = search_.waiting.front().kind == BearerCandidate::Kind::Data;
+        search_.profilesUnlisted = search_.waiting.front().kind == BearerCandidate::Kind::Data;
     }
-    if (link_.hasChoice() && !search_.knowsOnlyData) {
+    if (link_.hasChoice() && !search_.profilesUnlisted) {
         search_.waiting = candidates(BearerLink::Scope::All, context);
     }
-    search_.firstTurns = search_.waiting.size();
+    search_.untried = search_.waiting.size();
 }
 
 std::vector<BearerCandidate> Discovery::candidates(BearerLink::Scope scope, const Context& context) {
@@ -112,12 +115,12 @@ void Discovery::listRemainingBearers(const Context& context) {
     }
     std::erase_if(search_.waiting,
                   [this](const BearerCandidate& each) { return each.id() == log_.back().bearer.id(); });
-    search_.firstTurns = search_.waiting.size();
+    search_.untried = search_.waiting.size();
 }
 
-/// The bearer, if there is one yet, has not led to the document.
+/// Ends the last bearer's turn, and brings up the next.
 Discovery::Step Discovery::nextBearer(const Context& context) {
-    if (!log_.empty() && !context.expired() && std::exchange(search_.knowsOnlyData, false)) {
+    if (!log_.empty() && !context.expired() && std::exchange(search_.profilesUnlisted, false)) {
         listRemainingBearers(context);
     }
     endTurn(context);
@@ -127,20 +130,20 @@ Discovery::Step Discovery::nextBearer(const Context& context) {
     }
     const auto bearer = log_.emplace_back(BearerLog{waiting.front()}).bearer;
     waiting.erase(waiting.begin());
-    search_.firstTurns -= std::min<std::size_t>(search_.firstTurns, 1);
-    search_.hurried =
-        std::ranges::count(std::span(waiting).first(search_.firstTurns), false, &BearerCandidate::barredByRoaming) != 0;
+    search_.untried -= std::min<std::size_t>(search_.untried, 1);
+    search_.othersWait =
+        std::ranges::count(std::span(waiting).first(search_.untried), false, &BearerCandidate::barredByRoaming) != 0;
     if (auto failure = link_.bringUp(bearer, context)) {
-        search_.hadItsShare = failure->error.code() != ErrorCode::Timeout;
+        search_.hadFairTurn = failure->error.code() != ErrorCode::Timeout;
         log_.back().attempts.push_back(std::move(*failure));
         return Step::NextBearer;
     }
-    search_.hadItsShare = context.remaining() >= shareOf(context);
+    search_.hadFairTurn = context.remaining() >= shareOf(context);
     session_.reroute(link_.route());
     if (std::exchange(lastBearer_, bearer.id()) != bearer.id()) {
         session_.forgetChallenge();
     }
-    rewind();
+    startAtKnownAddresses();
     return Step::Read;
 }
 
@@ -153,15 +156,15 @@ void Discovery::endTurn(const Context& context) {
     const bool timedOut =
         std::ranges::any_of(attempts, [](const Attempt& each) { return each.error.code() == ErrorCode::Timeout; });
     context.trace("client", describeBearers({&log_.back(), 1}));
-    search_.hadItsShare = search_.hadItsShare || !timedOut;
-    if (!search_.hadItsShare) {
+    search_.hadFairTurn = search_.hadFairTurn || !timedOut;
+    if (!search_.hadFairTurn) {
         penalties_.unfinished(bearer.id(), BootClock::now());
         return;
     }
     penalties_.failed(bearer.id(), BootClock::now());
     link_.markUseless();
-    session_.reroute(configuration_.auth.route); // the next may have the same interface, and no connection survives
-    if (search_.hurried && timedOut && best.outcome <= Outcome::NoAnswer) {
+    session_.disconnect();
+    if (search_.othersWait && timedOut && best.outcome <= Outcome::NoAnswer) {
         search_.waiting.push_back(bearer); // it may only be slow, and gets what time is left
     }
 }
@@ -179,7 +182,7 @@ Discovery::Step Discovery::nextLocation(const Context& context) {
         known_.lookup.identity != last.location.lookup.identity) {
         allIdentities(context);
     }
-    const auto next = discovery::nextLocation(locations(), attempts);
+    const auto next = firstUntried(locations(), attempts);
     if (!next || (mayProbe && (next->address != xcap_.current || next->lookup.way == xcap::Way::Elements))) {
         return Step::NextAddress;
     }
@@ -187,7 +190,7 @@ Discovery::Step Discovery::nextLocation(const Context& context) {
     return Step::Read;
 }
 
-/// Another name or port of the server that has failed.
+/// Another name or port of the server that has failed, or else the end of this bearer's turn.
 Discovery::Step Discovery::nextAddress(const Context& context) {
     const auto best = log_.back().mostTelling();
     auto& addresses = of(best.server);
@@ -213,7 +216,7 @@ Discovery::Step Discovery::nextAddress(const Context& context) {
 
 void Discovery::leave(const Context& context) {
     if (link_.leave(context)) {
-        session_.reroute(configuration_.auth.route);
+        session_.disconnect();
     }
 }
 
@@ -228,7 +231,7 @@ std::optional<http::Url> Discovery::remembered(Server server) const {
     return addressSpelt(server == Server::Xcap ? known_.xcapRoot : known_.bsf, server, of(server).origins);
 }
 
-void Discovery::rewind() {
+void Discovery::startAtKnownAddresses() {
     for (const auto server : {Server::Xcap, Server::Bsf}) {
         auto& addresses = of(server);
         if (!addresses.origins.empty() && !addresses.proven) {
@@ -263,7 +266,7 @@ std::vector<Location> Discovery::locations() const {
 
 xcap::Remote& Discovery::remote() {
     if (!remote_) {
-        rewind();
+        startAtKnownAddresses();
     }
     if (!remote_) {
         throw Error(ErrorCode::InvalidArgs,

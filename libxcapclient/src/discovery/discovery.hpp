@@ -42,7 +42,7 @@ private:
         std::vector<http::Url> origins; ///< empty where a key fixes the address
         http::Url current;
         /// These three hold for one bearer.
-        bool proven = false;
+        bool proven = false; ///< the server itself has answered at `current`
         bool probed = false;
         std::vector<Attempt> leads;
     };
@@ -51,10 +51,11 @@ private:
     struct Search {
         xcap::Selector selector;
         std::vector<BearerCandidate> waiting;
-        std::size_t firstTurns = 0; ///< how many of them have not had a turn yet
-        bool hurried = false;       ///< others wait for their first turn, so requests get only a share of the time
-        bool hadItsShare = true;    ///< the bearer's turn began with that much time left
-        bool knowsOnlyData = false; ///< the modem has not been asked for more than its data connection
+        std::size_t untried = 0;       ///< how many of them have not had a turn yet
+        bool othersWait = false;       ///< others wait for their first turn, so requests get only a share of the time
+        bool hadFairTurn = true;       ///< the bearer's turn began with that much time left
+        bool profilesUnlisted = false; ///< the modem has not been asked for more than its data connection
+        bool sawDocument = false;
         xcap::Reply reply;
     };
 
@@ -79,8 +80,9 @@ private:
     Addresses& of(Server server) { return server == Server::Xcap ? xcap_ : bsf_; }
     [[nodiscard]] const Addresses& of(Server server) const { return server == Server::Xcap ? xcap_ : bsf_; }
     [[nodiscard]] std::optional<http::Url> remembered(Server server) const;
-    /// Back to the remembered or the standard address, unless the last bearer has led to the server.
-    void rewind();
+    /// The remembered or standard ones, unless the last bearer has led to the server. Points remote() and the BSF
+    /// there.
+    void startAtKnownAddresses();
     [[nodiscard]] http::Limits limitsOf(Server server, const Context& context) const;
     [[nodiscard]] std::vector<std::string> identities() const;
     [[nodiscard]] std::vector<Location> locations() const;

@@ -1,6 +1,6 @@
 // The end of a search that has not found the document.
 #include "discovery/discovery.hpp"
-#include "discovery/failure.hpp"
+#include "discovery/wording.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -23,25 +23,26 @@ void Discovery::fail(const Context& context) {
     const bool isFinal = !link_.hasChoice() || best.outcome == Outcome::Failed ||
                          (best.outcome == Outcome::NoDocument && best.speaker == Speaker::Server);
     const bool finished =
-        search_.firstTurns == 0 && (search_.hadItsShare || turns.size() < log_.size() || !context.expired());
-    const auto error = isFinal ? causeOver(last) : Error(failureOfBearers(turns, causes, finished, configuration_));
+        search_.untried == 0 && (search_.hadFairTurn || turns.size() < log_.size() || !context.expired());
+    const auto error = isFinal ? causeOver(last) : failureOfBearers(turns, causes, finished, configuration_);
 
     if (best.server == Server::Xcap && best.outcome >= Outcome::NoDocument) {
         xcap_.current = best.location.address;
         remote_.emplace(session_, xcap_.current, locations().front().lookup);
         const auto first = std::ranges::find(last.attempts, locations().front(), &Attempt::location);
-        if (first != last.attempts.end() && first->status == 404 && best.outcome != Outcome::Failed) {
+        if (first != last.attempts.end() && first->status == 404 && first->outcome == Outcome::NoDocument &&
+            !best.endsSearch()) {
             throw NoDocument(error);
         }
     }
     if (configuration_.stopAfter403 && error.code() == ErrorCode::Forbidden &&
         (!isFinal || best.outcome == Outcome::Refused)) {
-        forbidden_ =
-            Error(ErrorCode::Forbidden,
-                  fmt::format("with `after-403 = stop`, the server is not asked again until `xcapctl reset` or "
-                              "another card. The last time, {}",
-                              error.what()),
-                  error.reason());
+        forbidden_ = Error(
+            ErrorCode::Forbidden,
+            fmt::format("with `after-403 = stop`, the server is not asked again until `xcapctl reset`, a restart or "
+                        "another card. The last time, {}",
+                        error.what()),
+            error.reason());
     }
     if (!isFinal || best.outcome == Outcome::BearerDown) {
         throw NoBearer(error.code(), error.what(), error.reason());

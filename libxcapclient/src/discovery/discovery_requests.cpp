@@ -2,8 +2,8 @@
 #include "digest/digest.hpp"
 #include "discovery/addresses.hpp"
 #include "discovery/discovery.hpp"
-#include "discovery/failure.hpp"
 #include "discovery/probe.hpp"
+#include "discovery/wording.hpp"
 #include "gba/names.hpp"
 #include "xcap/elements.hpp"
 
@@ -19,11 +19,12 @@ constexpr std::size_t mostAttempts = 256;
 
 Discovery::Step Discovery::readOnce(const Context& context) {
     context.reached(Milestone::Attempt);
-    const auto limited = search_.hurried ? context.limitingRequests(shareOf(context)) : context;
+    const auto limited = search_.othersWait ? context.limitingRequests(shareOf(context)) : context;
     auto attempt = ask(search_.selector, limited);
     // Only the whole document tells whether the fault lies with the selector, the identity or the server.
     if (search_.selector.target() != xcap::Selector::Target::Document && attempt.server == Server::Xcap &&
-        attempt.outcome >= Outcome::NotXcap && attempt.outcome != Outcome::Found && attempt.status != 0) {
+        attempt.wasAnswered() && attempt.status != 0 &&
+        (attempt.outcome != Outcome::Found || !log_.back().attempts.empty())) {
         auto node = std::move(search_.reply);
         attempt = ask({}, limited);
         search_.reply = std::move(node);
@@ -39,14 +40,13 @@ Discovery::Step Discovery::readOnce(const Context& context) {
         first.lookup.way != xcap::Way::Elements) {
         preferWholeDocument(limited);
     }
-    if (attempt.outcome >= Outcome::Failed) {
+    if (attempt.endsSearch()) {
         return Step::Done;
     }
     if (attempt.outcome == Outcome::BearerDown || context.expired() || log_.back().attempts.size() >= mostAttempts) {
         return Step::NextBearer;
     }
-    return attempt.server == Server::Xcap && attempt.outcome >= Outcome::NotXcap ? Step::NextLocation
-                                                                                 : Step::NextAddress;
+    return attempt.server == Server::Xcap && attempt.wasAnswered() ? Step::NextLocation : Step::NextAddress;
 }
 
 /// Its refusal may have been a passing one, and single elements would be read from now on.
@@ -61,7 +61,7 @@ void Discovery::preferWholeDocument(const Context& context) {
 }
 
 Attempt Discovery::ask(const xcap::Selector& selector, const Context& context) {
-    const bool hasPassword = !configuration_.auth.digestPassword.empty();
+    const Knowledge known{!configuration_.auth.digestPassword.empty(), xcap_.proven, !known_.bsf.empty()};
     auto& reply = search_.reply;
     Attempt attempt{{}, Attempt::Kind::Read, Server::Xcap, {remote_->root(), remote_->lookup()}};
     Finding& finding = attempt;
@@ -76,17 +76,13 @@ Attempt Discovery::ask(const xcap::Selector& selector, const Context& context) {
         if (isGuess && reply.ok()) {
             reply = remote_->get(selector, context);
         }
-        if (reply.credentials == http::Credentials::Reused && (xcap_.proven || reply.status >= 500)) {
-            reply.credentials = http::Credentials::Accepted;
-        }
-        finding = findingOf(Server::Xcap, reply, hasPassword);
+        finding = findingOf(Server::Xcap, reply, known);
         if (reply.credentials == http::Credentials::Reused && finding.speaker != Speaker::Server) {
             session_.forgetChallenge(); // the server would challenge us again, and a portal does not
             return ask(selector, context);
         }
-        if (finding.speaker == Speaker::Unknown && finding.status == 404 && !xcap_.proven && !known_.bsf.empty()) {
-            finding.outcome = Outcome::NotXcap; // the server is known to ask for GBA
-        }
+        search_.sawDocument =
+            finding.outcome == Outcome::Found && selector.target() == xcap::Selector::Target::Document;
         attempt.error = finding.outcome == Outcome::Found ? attempt.error : errorFor(*remote_, reply, finding);
     } catch (const http::RequestFailed& failure) {
         context.throwIfCancelled();
@@ -96,7 +92,7 @@ Attempt Discovery::ask(const xcap::Selector& selector, const Context& context) {
             attempt.location = {bsf()};
             attempt.location.address.target.clear();
         }
-        finding = findingOf(attempt.server, failure, hasPassword);
+        finding = findingOf(attempt.server, failure, known);
         attempt.error = failure;
     }
     session_.limitNextRequests({}, {});
@@ -114,14 +110,14 @@ void Discovery::probeOrigins(Server server, const Context& context) {
     const auto& last = attempts.back();
     const auto& route = link_.route();
     const auto worked = remembered(server);
-    const bool mayHaveIt = last.error.code() == ErrorCode::Timeout || (server == Server::Xcap && last.status != 0);
+    const bool askAgain = last.error.code() == ErrorCode::Timeout || (server == Server::Xcap && last.status != 0);
     auto origins = of(server).origins;
     std::ranges::stable_partition(
         origins, [&last](const http::Url& each) { return each.origin() == last.location.address.origin(); });
     std::erase_if(origins, [&](const http::Url& each) {
-        const bool hasNoAddress = last.outcome == Outcome::NoDns && !mayHaveIt &&
+        const bool hasNoAddress = last.outcome == Outcome::NoDns && !askAgain &&
                                   each.host == last.location.address.host && !route.resolves(each.host, each.port);
-        return hasNoAddress || (each.origin() == last.location.address.origin() && !mayHaveIt) ||
+        return hasNoAddress || (each.origin() == last.location.address.origin() && !askAgain) ||
                (worked && worked->tls && !each.tls);
     });
     const auto requestTo = [this, server](const http::Url& address) {
@@ -132,13 +128,20 @@ void Discovery::probeOrigins(Server server, const Context& context) {
                              .headers = {{"Authorization", digest::introduction(gba::privateIdentity(card_->identity),
                                                                                 address.host, "/")}}};
     };
-    const auto budget = search_.hurried ? std::min(context.remaining(), shareOf(context)) : context.remaining();
-    const auto probes = probe({server, server == Server::Xcap ? session_.xcapPeer() : gba::bsfPeer, route, origins,
-                               requestTo, !configuration_.auth.digestPassword.empty()},
+    const auto budget = search_.othersWait ? std::min(context.remaining(), shareOf(context)) : context.remaining();
+    const auto probes = probe({server,
+                               server == Server::Xcap ? session_.xcapPeer() : gba::bsfPeer,
+                               route,
+                               origins,
+                               requestTo,
+                               {!configuration_.auth.digestPassword.empty()}},
                               context.within(budget * 3 / 4).watchedBy({}));
     attempts.insert(attempts.end(), probes.begin(), probes.end());
     of(server).probed = true;
     of(server).leads = leadsAmong(probes);
+    if (!known_.bsf.empty()) { // the server would have asked for GBA
+        std::erase_if(of(server).leads, [](const Attempt& each) { return each.speaker == Speaker::Stranger; });
+    }
 }
 
 http::Limits Discovery::limitsOf(Server server, const Context& context) const {

@@ -14,6 +14,9 @@ struct Endpoint {
     std::string bsf; ///< known only where the server asks for GBA
     xcap::Lookup lookup;
 
+    /// In `lookup`, for whichever identity is tried first.
+    static constexpr std::string_view firstIdentity = "first";
+
     static Endpoint recall(const CardMemory& memory);
     void store(CardMemory& memory) const;
 };

@@ -35,16 +35,20 @@ bool hasServersContent(Server server, const xcap::Reply& reply) {
            (reply.ok() && (mentions(reply.body, "<simservs") || mentions(reply.body, ":simservs")));
 }
 
-Speaker speakerOf(Server server, const xcap::Reply& reply, bool hasPassword) {
-    if (reply.credentials == http::Credentials::Accepted || (!reply.isWebPage() && hasServersContent(server, reply))) {
+Speaker speakerOf(Server server, const xcap::Reply& reply, Knowledge known) {
+    const bool tookCredentials = reply.credentials == http::Credentials::Accepted ||
+                                 (reply.credentials == http::Credentials::Reused && known.proven);
+    if (tookCredentials || (!reply.isWebPage() && hasServersContent(server, reply))) {
         return Speaker::Server;
     }
     if (reply.status == 401) {
-        return challenger(server, reply, hasPassword);
+        return challenger(server, reply, known.hasPassword);
     }
     const bool isPage = reply.isWebPage() || mentions(reply.type, "html");
     const bool isGateway = reply.unavailable() && !reply.retryAfter;
-    return isPage || isGateway || reply.status < 400 ? Speaker::Stranger : Speaker::Unknown;
+    const bool skipsGba = reply.status == 404 && known.asksForGba && !known.proven;
+    return isPage || isGateway || skipsGba || reply.status < 400 || reply.status == 511 ? Speaker::Stranger
+                                                                                        : Speaker::Unknown;
 }
 
 Outcome outcomeOf(Server server, const xcap::Reply& reply, Speaker speaker) {
@@ -73,14 +77,14 @@ bool refusesWayOfReading(int status) {
     return status == 405 || status == 406 || status == 409 || status == 415 || status == 501;
 }
 
-Finding findingOf(Server server, const xcap::Reply& reply, bool hasPassword) {
-    const auto speaker = speakerOf(server, reply, hasPassword);
+Finding findingOf(Server server, const xcap::Reply& reply, Knowledge known) {
+    const auto speaker = speakerOf(server, reply, known);
     return {outcomeOf(server, reply, speaker), speaker, reply.status};
 }
 
-Finding findingOf(Server server, const http::RequestFailed& failure, bool hasPassword) {
+Finding findingOf(Server server, const http::RequestFailed& failure, Knowledge known) {
     if (failure.reply) {
-        auto finding = findingOf(server, xcap::Reply::from(*failure.reply), hasPassword);
+        auto finding = findingOf(server, xcap::Reply::from(*failure.reply), known);
         finding.outcome = finding.outcome == Outcome::Found ? Outcome::Failed : finding.outcome;
         return finding;
     }

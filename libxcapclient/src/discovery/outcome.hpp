@@ -15,8 +15,8 @@ enum class Outcome {
     NoDns,
     NoAnswer, ///< or a gateway's word that the server is out of service
     BadCertificate,
-    NotXcap,   ///< a portal, a web server, or the other of the two servers
-    PortTaken, ///< BearerDown, while the user's own connection is up
+    NotXcap,       ///< a portal, a web server, or the other of the two servers
+    BlockedByData, ///< BearerDown, while the user's own connection is up
     NoDocument,
     Refused, ///< 403
     Failed,  ///< the right server cannot serve us, and would not over another bearer
@@ -35,12 +35,20 @@ struct Finding {
     Speaker speaker = Speaker::Stranger;
     int status = 0;
 
-    bool operator==(const Finding&) const = default;
+    /// Whether somebody is there, be it the server or not.
+    [[nodiscard]] bool wasAnswered() const { return outcome >= Outcome::NotXcap; }
+    [[nodiscard]] bool endsSearch() const { return outcome == Outcome::Failed || outcome == Outcome::Found; }
 };
 
-/// `hasPassword`: whether we could answer a challenge that is not for GBA.
-Finding findingOf(Server server, const xcap::Reply& reply, bool hasPassword);
-Finding findingOf(Server server, const http::RequestFailed& failure, bool hasPassword);
+/// What is known before the request.
+struct Knowledge {
+    bool hasPassword = false; ///< we could answer a challenge that is not for GBA
+    bool proven = false;      ///< the server itself has just answered at this origin
+    bool asksForGba = false;  ///< so it has before, and a bare 404 is not its answer
+};
+
+Finding findingOf(Server server, const xcap::Reply& reply, Knowledge known = {});
+Finding findingOf(Server server, const http::RequestFailed& failure, Knowledge known = {});
 
 /// The server does not serve documents in this way, whoever asks.
 bool refusesWayOfReading(int status);

@@ -19,10 +19,10 @@ Attempt attemptOf(const Probes& probes, const http::ParallelRequests::Result& re
     attempt.location.address.target = root == rootPaths.end() ? "" : *root;
     Finding& finding = attempt;
     if (const auto* failure = std::get_if<http::RequestFailed>(&result.end)) {
-        finding = findingOf(probes.server, *failure, probes.hasPassword);
+        finding = findingOf(probes.server, *failure, probes.known);
         attempt.error = *failure;
     } else {
-        finding = findingOf(probes.server, xcap::Reply::from(std::get<http::Response>(result.end)), probes.hasPassword);
+        finding = findingOf(probes.server, xcap::Reply::from(std::get<http::Response>(result.end)), probes.known);
     }
     return attempt;
 }

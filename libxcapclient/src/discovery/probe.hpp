@@ -14,7 +14,7 @@ struct Probes {
     http::Route route;
     std::vector<http::Url> origins; ///< likeliest first
     std::function<http::Request(const http::Url&)> requestTo;
-    bool hasPassword = false;
+    Knowledge known;
 };
 
 /// Asks the origins 0.1 s apart, without waiting for those that are silent. It ends as soon as the server has answered.

@@ -62,10 +62,11 @@ void readOwnRule(Request& request) {
         refuseRuleIf(options.callers || options.anonymous,
                      R"("callers" and "anonymous" narrow a rule of one's own; name it with "rule")");
         const auto& service = request.subject.members.front();
-        refuseRuleIf(
-            (options.start || options.end) && (request.action != Action::Activate || request.subject.isGroup() ||
-                                               !service.hasRules() || service.takesIdentities()),
-            R"("start" and "end" are for activating one forwarding or barring service; a list needs "rule" too)");
+        const bool timed = options.start || options.end;
+        refuseRuleIf(timed && (request.action != Action::Activate || request.subject.isGroup() || !service.hasRules()),
+                     R"("start" and "end" are for activating one forwarding or barring service)");
+        refuseRuleIf(timed && service.takesIdentities(),
+                     R"(a list has no "start" or "end"; give icb a "rule" with those callers instead)");
         readOwnTimes(request);
         return;
     }

@@ -53,6 +53,9 @@ void checkOptionsFit(const Request& request) {
     check(options.password.has_value(), first.kind() == Kind::Barring, "password", "barring");
     check(options.dryRun, request.action != Action::Query, "dry-run", "changes");
     check(options.ifVersion.has_value(), request.action != Action::Query, "if-version", "changes");
+    if (options.ifVersion && options.ifVersion->empty()) {
+        throw Error(ErrorCode::InvalidArgs, R"("if-version" is empty; give the "version" of a status)");
+    }
     for (const auto& [flag, value] : options.flags) {
         if (std::ranges::find(forwardingFlags, flag, &ForwardingFlag::name) == forwardingFlags.end()) {
             refuseRequest(fmt::format("\"{}\" is not a flag of forward-to", text::excerpt(flag)));

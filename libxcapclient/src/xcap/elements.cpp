@@ -79,12 +79,14 @@ Elements readElements(const Get& get) {
     for (std::size_t n = 0; n < mostRounds * count; ++n) {
         const auto element = readingOrder.at(n % count);
         auto reply = get(selectorOf(element));
-        if (reply.status == 403 && etag.has_value()) {
+        if ((reply.status == 403 || reply.status == 404) && etag) {
             reply = get(selectorOf(element)); // only one that lasts means that the subscriber lacks the service
         }
         const bool absent = reply.status == 404 || reply.status == 403;
         // Whoever forbids the two commonest forbids this subscriber, so the rest is not asked for.
-        const bool hasNone = absent && !etag && (n == count - 1 || (n == 1 && reply.status == 403));
+        const bool hasNone =
+            absent && !etag &&
+            (n == count - 1 || (n == 1 && reply.status == 403 && replies.begin()->second.status == 403));
         if (hasNone || (!absent && (!reply.ok() || reply.isWebPage()))) {
             return {std::move(reply)};
         }

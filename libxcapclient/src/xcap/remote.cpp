@@ -155,7 +155,10 @@ Error Remote::failure(const Reply& reply, std::string_view step) const {
                                                                             reply.retryAfter->count())
                                                               : "it is out of service, try again later");
     }
-    if ((reply.status >= 300 && reply.status < 400) || reply.status == 511) {
+    if (reply.status == 511) {
+        return error(ErrorCode::BadResponse, "a captive portal is in the way, and wants a login");
+    }
+    if (reply.status >= 300 && reply.status < 400) {
         return error(ErrorCode::BadResponse,
                      "redirects are not followed. A captive portal may be in the way, or xcap-root is wrong");
     }

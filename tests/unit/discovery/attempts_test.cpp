@@ -10,7 +10,7 @@ Attempt readAt(const Location& location, int status, bool isPage = false) {
     const auto credentials = isPage ? http::Credentials::None : http::Credentials::Accepted;
     const auto reply =
         xcap::Reply::from({.status = status, .body = isPage ? "<html>" : "", .credentials = credentials});
-    return {findingOf(Server::Xcap, reply, false), Attempt::Kind::Read, Server::Xcap, location};
+    return {findingOf(Server::Xcap, reply), Attempt::Kind::Read, Server::Xcap, location};
 }
 
 /// What is read, in turn, where the server gives these statuses, and then the last one for ever.
@@ -21,7 +21,7 @@ std::string readsAfter(const std::vector<int>& statuses, const std::vector<std::
     const auto candidates = locationsAt({.host = "x"}, otherPaths, identities, known);
     std::vector<Attempt> attempts;
     std::vector<std::string> words;
-    while (const auto next = nextLocation(candidates, attempts)) {
+    while (const auto next = firstUntried(candidates, attempts)) {
         const auto& [root, lookup] = *next;
         words.push_back(lookup.identity + (lookup.escapePlus ? "%" : "") + root.target +
                         ways.at(static_cast<std::size_t>(lookup.way)));

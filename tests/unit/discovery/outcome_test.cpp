@@ -35,11 +35,12 @@ TEST(Outcomes, TellTheServersFromStrangers) {
         {{404, {{"Content-Type", "text/html"}}, "<h1>Not Found</h1>"}, stranger, stranger},
         {afterChallenge(404), {NoDocument, Speaker::Server}, {Failed, Speaker::Server}},
         {afterChallenge(200), {NotXcap, Speaker::Server}, {NotXcap, Speaker::Server}},
+        {{511}, stranger, stranger},
         {{502}, gateway, gateway},
         {{504, {}, "<html>"}, gateway, gateway},
         {{503, {{"Retry-After", "5"}}}, {NoAnswer, Speaker::Unknown}, {NoAnswer, Speaker::Unknown}}};
     const auto judged = [](Server server, const http::Response& response, bool hasPassword = false) {
-        const auto finding = findingOf(server, xcap::Reply::from(response), hasPassword);
+        const auto finding = findingOf(server, xcap::Reply::from(response), {hasPassword});
         return Expected(finding.outcome, finding.speaker);
     };
     for (const auto& [response, asXcap, asBsf] : table) {
@@ -47,6 +48,15 @@ TEST(Outcomes, TellTheServersFromStrangers) {
         EXPECT_EQ(judged(Server::Bsf, response), asBsf) << response.status << response.body;
     }
     EXPECT_EQ(judged(Server::Xcap, password, true), challenge);
+}
+
+TEST(Outcomes, DependOnWhatIsKnownOfTheServer) {
+    const xcap::Reply reused{.status = 500, .body = "<html>", .credentials = http::Credentials::Reused};
+    EXPECT_EQ(findingOf(Server::Xcap, reused).speaker, Speaker::Stranger);
+    EXPECT_EQ(findingOf(Server::Xcap, reused, {.proven = true}).speaker, Speaker::Server);
+    const xcap::Reply bare{404};
+    EXPECT_EQ(findingOf(Server::Xcap, bare, {.asksForGba = true}).outcome, Outcome::NotXcap);
+    EXPECT_EQ(findingOf(Server::Xcap, bare, {.proven = true, .asksForGba = true}).outcome, Outcome::NoDocument);
 }
 
 TEST(Outcomes, SayHowFarARequestCame) {
@@ -58,11 +68,11 @@ TEST(Outcomes, SayHowFarARequestCame) {
                                                {ErrorCode::Timeout, Sent, Outcome::NoAnswer},
                                                {ErrorCode::BadResponse, Sent, Outcome::NotXcap},
                                                {ErrorCode::AuthFailed, Sent, Outcome::Failed}}) {
-        EXPECT_EQ(findingOf(Server::Xcap, http::RequestFailed({code, ""}, stage), false).outcome, outcome);
+        EXPECT_EQ(findingOf(Server::Xcap, http::RequestFailed({code, ""}, stage)).outcome, outcome);
     }
     http::RequestFailed untrusted({ErrorCode::Unreachable, ""}, Handshaking);
     untrusted.badCertificate = true;
-    EXPECT_EQ(findingOf(Server::Bsf, untrusted, false).outcome, Outcome::BadCertificate);
+    EXPECT_EQ(findingOf(Server::Bsf, untrusted).outcome, Outcome::BadCertificate);
 }
 
 } // namespace xcapclient::discovery

@@ -81,6 +81,16 @@ TEST_F(Xcap, AsksAsTheLookupSays) {
     EXPECT_THAT(session.seen.at(0).url.target, testing::EndsWith("/tel:%2B1/simservs.xml/~~/simservs"));
 }
 
+TEST_F(Xcap, APassing404HidesNoSingleElement) {
+    for (const std::string name : {"first", "", "second", "third", "", "", "fifth", "sixth", "seventh", "eighth"}) {
+        session.script.push_back(
+            {Method::Get, {name.empty() ? 404 : 200, {{"ETag", "1"}}, name.empty() ? "" : "<" + name + "/>"}});
+    }
+    const auto document = remote({"sip:a@d", false, Way::Elements}).readAgain(context);
+    EXPECT_THAT(document.body, HasSubstr("<second/>"));
+    EXPECT_EQ(document.etag, "1");
+}
+
 TEST_F(Xcap, EachFailedReadHasItsError) {
     const auto failure = [this](std::initializer_list<int> statuses) {
         answerReads(statuses);

@@ -27,8 +27,8 @@ Error withIdentityAdvice(const Error& error, const Configuration& configuration,
 Error withAddressAdvice(const BearerLog& log, bool needsTls);
 
 /// `errors` has one for each bearer in `log`. The most telling gives the code, and comes first.
-NoBearer failureOfBearers(std::span<const BearerLog> log, std::span<const Error> errors, bool finished,
-                          const Configuration& configuration);
+Error failureOfBearers(std::span<const BearerLog> log, std::span<const Error> errors, bool finished,
+                       const Configuration& configuration);
 
 /// "Over BEARER: CAUSE. Over BEARER and BEARER: CAUSE".
 std::string describeBearers(std::span<const BearerLog> log);

@@ -1,4 +1,4 @@
-#include "discovery/failure.hpp"
+#include "discovery/wording.hpp"
 
 #include "text/text.hpp"
 
@@ -120,8 +120,8 @@ Error withAddressAdvice(const BearerLog& log, bool needsTls) {
                             : "the name and port of the BSF, and set `bsf`")};
 }
 
-NoBearer failureOfBearers(std::span<const BearerLog> log, std::span<const Error> errors, bool finished,
-                          const Configuration& configuration) {
+Error failureOfBearers(std::span<const BearerLog> log, std::span<const Error> errors, bool finished,
+                       const Configuration& configuration) {
     std::vector<Cause> causes;
     for (std::size_t n = 0; n < log.size(); ++n) {
         causes.push_back({&log[n].bearer, log[n].mostTelling().outcome, errors[n]});
