@@ -18,7 +18,7 @@ And this one names a card itself, so that no modem is looked for:
 
 ```
 [line sim1]
-sim = qmi:/dev/cdc-wdm0
+sim = at:/dev/ttyUSB2
 ```
 
 The sections are:
@@ -79,6 +79,8 @@ secrets, so put those in a file that only the user xcapd can read.
 *sim* = qmi:_device_|mbim:_device_
 	A modem's control port, through *xcap-modemd*(8), where there is no modem
 	manager. For QMI, it may also be qrtr://_node_. No bearer is brought up.
+	Beside uqmi or umbim, use at: instead. They open the port directly, so a proxy
+	takes their replies, and may end the router's data session.
 
 *sim* = aka-agent:_busname_
 	An AkaAgent on the bus, for a card that cannot be sent APDUs. It allows

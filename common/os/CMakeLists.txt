@@ -1,1 +1,1 @@
-xcap_layer(os COMMON SOURCES os.cpp)
+xcap_layer(os COMMON SOURCES os.cpp serial.cpp)

@@ -94,6 +94,17 @@ TEST_F(Bearers, WithDataOffNothingIsOpenedWhileRoaming) {
     EXPECT_THAT(modem.asked, IsEmpty());
 }
 
+TEST_F(Bearers, ARawWriteAfterABare404KeepsToTheBearerAndCarriesNoPassword) {
+    phone.settings.set("apn", "internet");
+    world.lead("internet", Portal{404, true});
+    world.lead(defaultRoute, Portal{});
+    const auto put = [this] {
+        phone.client().putNode("", harness::simservs(""), {.password = Secret(barringPassword)});
+    };
+    EXPECT_NE(errorOf(put), "no error");
+    EXPECT_THAT(world.takeVisits(), Each(AllOf(over("internet"), Field(&Visit::password, false))));
+}
+
 TEST_F(Bearers, TheSearchGoesOnAfterTheBsfs403) {
     world.lead("internet", Servers{.bsfForbids = true});
     world.lead("hos", Servers{});
@@ -165,7 +176,7 @@ TEST_P(TopUpPage, SaysNothingAboutTheSubscriber) {
     EXPECT_EQ(phone.query(), "no error");
 }
 
-INSTANTIATE_TEST_SUITE_P(, TopUpPage, testing::Combine(testing::Values(302, 200, 403, 404), testing::Bool()),
+INSTANTIATE_TEST_SUITE_P(, TopUpPage, testing::Combine(testing::Values(302, 200, 403, 404, 503, 511), testing::Bool()),
                          [](const auto& page) {
                              return fmt::format("{}{}", std::get<bool>(page.param) ? "Bare" : "Html",
                                                 std::get<int>(page.param));

@@ -4,6 +4,8 @@
 #include <array>
 #include <fcntl.h>
 #include <filesystem>
+#include <fstream>
+#include <iomanip>
 #include <poll.h>
 #include <unistd.h>
 
@@ -100,6 +102,23 @@ TEST_F(AtPass, ResultsTakeTheTestSystemsStyleAndAnErrorEndsTheLine) {
     modem.answer("ATD5550100;", "\r\nBUSY\r\n\r\nRING\r\n");
     expectOutput("3\r+CSQ: 20,99\r\n7\r2\r");
     EXPECT_EQ(at->err().find("9876"), std::string::npos);
+}
+
+// FHS 5.9.
+TEST_F(AtPass, KeepsOffAPortThatHasALockFile) {
+    needSandbox();
+    std::filesystem::create_directories("/run/lock");
+    const auto lock = "/run/lock/LCK.." + std::filesystem::canonical(modem.port()).filename().string();
+    std::ofstream(lock) << std::setw(10) << getpid() << '\n';
+    start({"--timeout", "1"});
+    at->send("AT+CSQ\r");
+    expectOutput("\r\nERROR\r\n");
+    at->waitFor("in use by another program");
+
+    std::filesystem::remove(lock);
+    at->send("AT+CGMI\r");
+    modem.answer("AT+CGMI", ok);
+    expectOutput(ok);
 }
 
 // TS 27.005 3.5.1.

@@ -86,6 +86,20 @@ TEST_F(SilentAddresses, FromTheBearersNameServerArePassedOver) {
     expectChange({{"dns", "127.0.0.1"}, {"interface", "lo"}});
 }
 
+TEST(ALinkLocalNameServer, IsAskedOverTheBearer) {
+    needSandbox();
+    ASSERT_TRUE(succeeded(run({tool("ip"), "address", "replace", "fe80::53/64", "dev", "lo", "nodad"})));
+    const Network network({"--listen", "127.0.0.2:80", "--auth", "none"});
+    const Process names(Words{tool("dnsmasq"), "--no-daemon", "--conf-file=/dev/null", "--no-resolv", "--no-hosts",
+                              "--local=/#/", "--host-record=far.example,127.0.0.2"});
+    names.waitFor("started");
+    for (const auto& keys :
+         {Keys{{"dns", "fe80::53"}, {"interface", "lo"}}, Keys{{"dns", "[fe80::53%lo]:53"}, {"interface", "lo"}}}) {
+        const Daemon daemon(Keys{{"xcap-root", "http://far.example"}, {"xui", network.xui()}} + keys);
+        EXPECT_TRUE(succeeded(daemon.ctl({"status"})));
+    }
+}
+
 TEST(AForgottenConnection, CostsOneReadAndNoWrite) {
     Network network;
     const Daemon daemon(network.keys() + softCard());

@@ -2,18 +2,15 @@
 
 #include "failure.hpp"
 #include "os/os.hpp"
+#include "os/serial.hpp"
 
 #include <array>
 #include <cerrno>
 #include <cstring>
 #include <fcntl.h>
 #include <fmt/core.h>
-#include <linux/major.h>
 #include <poll.h>
 #include <sys/file.h>
-#include <sys/ioctl.h>
-#include <sys/stat.h>
-#include <sys/sysmacros.h>
 #include <termios.h>
 
 namespace xcapctl::at {
@@ -34,9 +31,7 @@ void ModemPort::reopen() {
     if (!port) {
         throw Failure("NoModem", fmt::format("cannot open the modem's port {}: {}", path_, std::strerror(errno)));
     }
-    // Not every AT port is a terminal, but none is a file, or /dev/null or one of its kin.
-    struct stat status {};
-    if (fstat(port.get(), &status) != 0 || !S_ISCHR(status.st_mode) || major(status.st_rdev) == MEM_MAJOR) {
+    if (!xcapclient::os::mayBeSerialPort(port.get())) {
         throw Failure("NoModem", fmt::format("{} is not a serial device; --pass takes a modem's AT port", path_));
     }
     port_ = std::move(port);
@@ -47,10 +42,7 @@ void ModemPort::reopen() {
 }
 
 bool ModemPort::tryLock() {
-    // ModemManager holds its ports with TIOCEXCL, which does not keep root out.
-    int exclusive = 0;
-    if ((ioctl(port_.get(), TIOCGEXCL, &exclusive) == 0 && exclusive != 0) ||
-        flock(port_.get(), LOCK_EX | LOCK_NB) != 0) {
+    if (xcapclient::os::hasLockFile(path_) || !xcapclient::os::tryLockSerialPort(port_.get())) {
         return false;
     }
     if (!std::exchange(raw_, true)) {

@@ -12,15 +12,24 @@
 namespace xcapclient::http {
 namespace {
 
-/// c-ares takes no zone, which the bound socket makes needless, and brackets only before a port.
+/// c-ares takes brackets only before a port. From 1.24 it drops a link-local server unless "%INTERFACE" ends it;
+/// before, it takes no zone, and the bound socket stands in for one.
 std::string serverList(const Route& route) {
+    int version = 0;
+    ares_version(&version);
     auto servers = route.dns;
     for (auto& server : servers) {
+        auto interface = route.interface;
         if (const auto zone = server.find('%'); zone != std::string::npos) {
-            server.erase(zone, server.find(']') - zone);
+            interface = server.substr(zone + 1, server.find(']') - zone - 1);
+            server.erase(zone, interface.size() + 1);
         }
         if (server.ends_with(']')) {
             server = server.substr(1, server.size() - 2);
+        }
+        const auto address = std::string_view(server).substr(server.starts_with('[') ? 1 : 0);
+        if (version >= 0x011800 && !interface.empty() && text::startsWithIgnoringCase(address, "fe80:")) {
+            server += '%' + interface;
         }
     }
     return text::join(servers, ",");

@@ -1,21 +1,16 @@
 #include "sim/at/serial_port.hpp"
 
 #include "os/os.hpp"
+#include "os/serial.hpp"
 #include "sim/transport.hpp"
 #include "text/text.hpp"
 
 #include <array>
 #include <cerrno>
-#include <csignal>
 #include <fcntl.h>
-#include <filesystem>
 #include <fmt/core.h>
-#include <linux/major.h>
 #include <poll.h>
-#include <sys/file.h>
 #include <sys/ioctl.h>
-#include <sys/stat.h>
-#include <sys/sysmacros.h>
 #include <termios.h>
 
 namespace xcapclient::sim::at {
@@ -24,16 +19,6 @@ namespace {
 constexpr Context::Duration holderPatience{2000};
 constexpr Context::Duration holderPause{25};
 
-/// The convention of minicom, pppd and their like (FHS 5.9): a file that holds the owner's process id.
-bool hasLockFile(const std::string& device) {
-    std::error_code ignored;
-    const auto real = std::filesystem::canonical(device, ignored);
-    const auto content = os::readFile("/var/lock/LCK.." + real.filename().string(), 16, O_NONBLOCK).value_or("");
-    const auto digits = text::trim(std::string_view(content).substr(0, content.find('\0')));
-    const auto owner = static_cast<pid_t>(text::parseUnsigned(digits).value_or(0));
-    return owner > 0 && (::kill(owner, 0) == 0 || errno == EPERM);
-}
-
 std::string_view adviceFor(int error) {
     if (error == EACCES || error == EPERM) {
         return "give the daemon's user access to it, by its group or a udev rule";
@@ -41,16 +26,9 @@ std::string_view adviceFor(int error) {
     return "check that the modem is plugged in and on, and the name after sim = at:";
 }
 
-/// Not every AT port is a terminal (rpmsg channels are not), but each is a character device, and none is /dev/null
-/// or one of its kin.
-bool mayBePort(int descriptor) {
-    struct stat status {};
-    return ::fstat(descriptor, &status) == 0 && S_ISCHR(status.st_mode) && major(status.st_rdev) != MEM_MAJOR;
-}
-
 /// No descriptor where somebody else holds the port.
 Descriptor takePort(const std::string& device, std::string_view place) {
-    if (hasLockFile(device)) {
+    if (os::hasLockFile(device)) {
         return Descriptor();
     }
     Descriptor port(::open(device.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC));
@@ -61,16 +39,10 @@ Descriptor takePort(const std::string& device, std::string_view place) {
     if (!port) {
         return port;
     }
-    if (!mayBePort(port.get())) {
+    if (!os::mayBeSerialPort(port.get())) {
         throw fault(place, "this is not a serial port; check the name after sim = at:");
     }
-    // TIOCEXCL does not keep root out, so it is asked for. We do not set it: it could outlive a killed daemon.
-    int exclusive = 0;
-    if ((::ioctl(port.get(), TIOCGEXCL, &exclusive) == 0 && exclusive != 0) ||
-        (::flock(port.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)) {
-        return Descriptor();
-    }
-    return port;
+    return os::tryLockSerialPort(port.get()) ? std::move(port) : Descriptor();
 }
 
 } // namespace
