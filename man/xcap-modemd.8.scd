@@ -63,7 +63,8 @@ only a connection that is already up can be used. Two connections at once, and
 IPv4 through oFono, have been tested only against mocks.
 
 It takes its connections down when xcapd releases them or leaves the bus, and
-on SIGTERM. Whatever a killed instance leaves behind is removed at the next start.
+on SIGTERM. An interface that another connection has by then stays up.
+Whatever a killed instance leaves behind is removed at the next start.
 
 # THE INTERNET APN
 

@@ -84,7 +84,7 @@ bool isTakenOver(const Note& note, unsigned index) {
                                [&](const auto& address) { return std::ranges::count(before, address) == 0; });
 }
 
-void restoreInterface(const Note& note, const Interface& interface) {
+void restoreInterface(const Note& note, const Interface& interface, const std::function<bool()>& isOthers) {
     const auto stillOurs = [&](const std::string& setting) {
         return readSetting(interface.name, setting) == note.get("ours/" + setting);
     };
@@ -98,7 +98,7 @@ void restoreInterface(const Note& note, const Interface& interface) {
             writeSetting(interface.name, setting, note.get("was/" + setting));
         }
     }
-    if (!isTakenOver(note, interface.index)) {
+    if (!(isOthers && isOthers()) && !isTakenOver(note, interface.index)) {
         removeAddresses(note, "link-local", interface.index);
         if (note.get("was") == "down") {
             takeDown(interface.index);
@@ -109,7 +109,7 @@ void restoreInterface(const Note& note, const Interface& interface) {
     }
 }
 
-void undo(const Note& note) {
+void undo(const Note& note, const std::function<bool()>& isOthers = {}) {
     try {
         if (note.number("table") != 0) {
             removeTable(note.number("table"));
@@ -117,7 +117,7 @@ void undo(const Note& note) {
         // By its index: a modem that was plugged in again has the old name, and nothing of ours.
         for (const auto& interface : interfaces()) {
             if (interface.index == note.number("index")) {
-                restoreInterface(note, interface);
+                restoreInterface(note, interface, isOthers);
             }
         }
         note.remove();
@@ -188,16 +188,17 @@ Link::Link(const std::string& interface)
 }
 
 Link::~Link() {
-    undo(note_);
+    undo(note_, isOthers_);
 }
 
-std::unique_ptr<Link> Link::configure(const LinkConfig& config) {
+std::unique_ptr<Link> Link::configure(const LinkConfig& config, std::function<bool()> isOthers) {
     const bool hasIpv4 = hasAddress(config.ipv4, Family::Ipv4);
     const bool offersIpv6 = config.ipv6.method == IpMethod::Static || config.ipv6.method == IpMethod::Automatic;
     if (!hasIpv4 && !offersIpv6) {
         failForNoAddress(config);
     }
     auto link = std::make_unique<Link>(config.interface);
+    link->isOthers_ = std::move(isOthers);
     link->bringUpQuietly(config);
 
     LinkConfig used{.ipv4 = hasIpv4 ? config.ipv4 : IpConfig()};

@@ -5,6 +5,7 @@
 #include "link/note.hpp"
 
 #include <chrono>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -42,8 +43,9 @@ struct LinkConfig {
 /// own, to which only its rules lead. The destructor puts everything back.
 class Link {
 public:
-    /// For a bearer of ours. Throws Failure.
-    static std::unique_ptr<Link> configure(const LinkConfig& config);
+    /// For a bearer of ours. Throws Failure. `isOthers` is asked at the end, and must not throw: whether another
+    /// program's connection has the interface by then.
+    static std::unique_ptr<Link> configure(const LinkConfig& config, std::function<bool()> isOthers = {});
     /// For somebody else's connection, which keeps its addresses and routes. It mostly needs nothing; but ConnMan gives
     /// it no default route beside Wi-Fi's, and strict reverse-path filtering would drop its answers.
     static std::unique_ptr<Link> borrow(const LinkConfig& config);
@@ -68,6 +70,7 @@ private:
 
     Interface interface_;
     Note note_;
+    std::function<bool()> isOthers_;
     std::vector<std::string> nameServers_;
 };
 

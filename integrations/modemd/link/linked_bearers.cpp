@@ -75,7 +75,7 @@ Connection LinkedBearers::connect(const Apn& apn) {
             throw Failure(Failure::Kind::Unavailable,
                           "the modem has put the APN on " + config.interface + ", which another connection uses");
         }
-        link_ = Link::configure(config);
+        link_ = Link::configure(config, [this, interface = config.interface] { return isOthers(interface); });
         ours_ = Connection{apn.name, config.interface, link_->nameServers(), exclusive};
         return *ours_;
     } catch (const Failure&) {
@@ -89,6 +89,16 @@ void LinkedBearers::disconnect() {
     hangUp();
     link_.reset();
     ours_.reset();
+}
+
+/// The modem manager knows that before the connection's owner has set an address.
+bool LinkedBearers::isOthers(const std::string& interface) {
+    try {
+        return std::ranges::any_of(
+            sessions(), [&](const Session& each) { return !each.ours && each.config.interface == interface; });
+    } catch (const Failure&) {
+        return false; // the modem or its manager has gone
+    }
 }
 
 /// Also drops the links of connections that have ended.

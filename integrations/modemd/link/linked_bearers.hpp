@@ -49,6 +49,7 @@ protected:
     virtual void hangUp() = 0;
 
 private:
+    bool isOthers(const std::string& interface);
     std::vector<Session> othersSessions();
     Connection borrow(const Session& session);
 

@@ -171,9 +171,19 @@ TEST_F(ModemdBearers, TakesTheFreePortWithoutMultiplexingAndGivesItBack) {
     EXPECT_FALSE(bearers->describe().data);
     EXPECT_EQ(calls("CreateBearer"), 1);
     EXPECT_EQ(calls("multiplex"), 0);
+    modem(8, "");
     bearers->disconnect();
     EXPECT_EQ(calls("DeleteBearer ('/ours',)"), 1);
     EXPECT_EQ(everything(), before);
+}
+
+TEST_F(ModemdBearers, LeavesThePortUpForInternetDataThatHasNoAddressYet) {
+    bearers->connect({"xcap"});
+    modem(11, "'/data'");
+    bearer("/data", "wwan0", "'apn': <'web'>", false);
+    bearers->disconnect();
+    EXPECT_NE(shell("ip link show up").find("wwan0"), std::string::npos);
+    EXPECT_EQ(shell("ip -4 address show wwan0; ip rule | wc -l"), "3\n");
 }
 
 TEST_F(ModemdBearers, MultiplexesBesideInternetDataOrSaysWhatWouldAllowIt) {
