@@ -58,9 +58,11 @@ leaves the bus, or finds that the connection has ended.
 Under ModemManager, an APN runs beside Internet data only where the modem has a
 second data port, or where both are multiplexed. Under oFono, it adds a context
 named xcap-modemd, of the type wap, which ConnMan and the MMS daemons leave
-alone. Where oFono refuses such a context, as its drivers for Android's modems do,
-only a connection that is already up can be used. Two connections at once, and
-IPv4 through oFono, have been tested only against mocks.
+alone. With the drivers binder and ril its type is mms, so MMS cannot connect
+during the call; IPv4 then needs Sailfish's fork of oFono.
+Where oFono adds no context, as on Sailfish OS, only a connection that is already
+up can be used. Two connections at once, IPv4 through oFono, and those drivers
+have been tested only against mocks.
 
 It takes its connections down when xcapd releases them or leaves the bus, and
 on SIGTERM. An interface that another connection has by then stays up.

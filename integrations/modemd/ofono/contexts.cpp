@@ -25,6 +25,12 @@ std::vector<remote::Entry> contextsOf(const remote::Service& ofono, const std::s
     return remote::entries(ofono.call(modem, {connectionManager, "GetContexts", "(a(oa{sv}))"}));
 }
 
+/// binder and ril, which name their modems so, have no driver for our type, but one for "mms". To find that out by
+/// trying would do harm: oFono loses a context id with each try that finds no driver.
+bool hasTypedDrivers(const std::string& modem) {
+    return modem.starts_with("/ril_");
+}
+
 bool isOurs(const remote::Entry& context) {
     return context.properties.text("Name") == ourContextName;
 }
@@ -34,7 +40,7 @@ Apn apnOf(const remote::Properties& context) {
             context.text("Type") == "xcap"};
 }
 
-/// Some builds of oFono add no context, and the drivers for Android's modems activate none of our type.
+/// Some builds of oFono add no context, and a modem may have no driver free for ours.
 Failure noContextOfOurs(const Failure& failure) {
     return {Failure::Kind::Unavailable,
             fmt::format("this oFono connects no context but the system's own ({}); switch mobile data on for the call",
@@ -59,6 +65,16 @@ net::LinkConfig linkConfigOf(const remote::Properties& context) {
     const auto ipv6 = context.nested("IPv6.Settings");
     return {(ipv4.text("Interface").empty() ? ipv6 : ipv4).text("Interface"), ipConfigOf(ipv4, net::Family::Ipv4),
             ipConfigOf(ipv6, net::Family::Ipv6)};
+}
+
+/// For the type "mms", upstream oFono tells only the interface and the proxy of IPv4. Sailfish's fork tells all.
+void requireSettings(const remote::Properties& context) {
+    const auto ipv4 = context.nested("Settings");
+    if (!ipv4.text("Interface").empty() && ipv4.text("Method").empty() &&
+        context.nested("IPv6.Settings").text("Interface").empty()) {
+        throw Failure(Failure::Kind::Unavailable, "this oFono tells no IPv4 address or name server for any context but "
+                                                  "the system's own; switch mobile data on for the call");
+    }
 }
 
 /// It activates no context but its own, even for the Internet APN: another's owner, such as ConnMan, could begin to
@@ -112,6 +128,7 @@ private:
     }
 
     /// oFono does not say how many contexts can be active. Unless another is, ours may have taken the only place.
+    /// With typed drivers it has taken that of MMS.
     Dialled dial(const Apn& apn, const std::vector<Session>& others) override {
         requireAttached();
         const auto model = contextFor(apn);
@@ -123,7 +140,9 @@ private:
             }
         }
         if (std::ranges::any_of(protocols, [&](const auto& protocol) { return activate(protocol, others); })) {
-            return {linkConfigOf(propertiesOf(ofono_, context_, contextInterface)), others.empty()};
+            const auto context = propertiesOf(ofono_, context_, contextInterface);
+            requireSettings(context);
+            return {linkConfigOf(context), others.empty() || hasTypedDrivers(modem_)};
         }
         requireAttached();
         if (others.empty()) {
@@ -172,6 +191,10 @@ private:
             throw;
         }
         set("Name", ourContextName);
+        // Only now, so that no MMS daemon is told of a new context of its type.
+        if (hasTypedDrivers(modem_)) {
+            set("Type", "mms");
+        }
         set("AccessPointName", apn.name);
         set("Username", apn.user);
         set("Password", apn.password);

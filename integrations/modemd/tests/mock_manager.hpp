@@ -37,6 +37,7 @@ protected:
             const std::lock_guard lock(mutex_); // GDBus's thread used these last
             calls_.clear();
             replies_.clear();
+            interceptor_ = nullptr;
         }
         OwnNetwork::TearDown();
     }
@@ -66,6 +67,12 @@ protected:
         replies_[call] = std::move(replies);
     }
 
+    /// Has `reply` asked first, on the bus's thread, for each call. Where it gives nothing, the table answers.
+    void intercept(std::function<std::string(const std::string& call)> reply) {
+        const std::lock_guard lock(mutex_);
+        interceptor_ = std::move(reply);
+    }
+
     /// How many calls have held that text.
     std::ptrdiff_t calls(const std::string& part) {
         const std::lock_guard lock(mutex_);
@@ -89,6 +96,9 @@ private:
     std::string replyTo(const std::string& call) {
         const std::lock_guard lock(mutex_);
         calls_.push_back(call);
+        if (auto reply = interceptor_ ? interceptor_(call) : ""; !reply.empty()) {
+            return reply;
+        }
         for (auto each = replies_.rbegin(); each != replies_.rend(); ++each) {
             if (auto& replies = each->second; call.starts_with(each->first)) {
                 auto reply = replies.front();
@@ -123,6 +133,7 @@ private:
     Object<GTestDBus> daemon_{g_test_dbus_new(G_TEST_DBUS_NONE)};
     std::mutex mutex_;
     std::map<std::string, std::vector<std::string>> replies_;
+    std::function<std::string(const std::string&)> interceptor_;
     std::vector<std::string> calls_;
 };
 

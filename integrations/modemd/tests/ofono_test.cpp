@@ -43,6 +43,18 @@ protected:
                            path, name, type, interface);
     }
 
+    /// As in oFono's core, a context that is added activates only where a driver has its type.
+    void driversFor(std::vector<std::string> types) {
+        intercept([types = std::move(types), hasDriver = false](const std::string& call) mutable {
+            if (call.starts_with("/ril_0 AddContext") || call.starts_with("/ours SetProperty ('Type'")) {
+                hasDriver = std::ranges::any_of(
+                    types, [&](const auto& type) { return call.find("'" + type + "'") != std::string::npos; });
+            }
+            return call.starts_with("/ours SetProperty ('Active'") && !hasDriver ? "org.ofono.Error.NotImplemented"
+                                                                                 : "";
+        });
+    }
+
     const std::string interfaces =
         "'Interfaces': <['org.ofono.SimManager', 'org.ofono.SimAuthentication', 'org.ofono.ConnectionManager']>";
     std::unique_ptr<ModemWatcher> watcher;
@@ -128,6 +140,7 @@ TEST_F(ModemdOfono, ConnectsAContextOfItsOwnBesideInternetData) {
     EXPECT_EQ(bearers->describe().data.value().interface, "wwan1");
     const auto connection = bearers->connect({"xcap"});
     EXPECT_EQ(connection.dns, std::vector<std::string>{"198.51.100.53"});
+    EXPECT_TRUE(connection.exclusive) << "MMS needs its driver back";
     EXPECT_EQ(calls("('Protocol', <'ip'>)"), 1);
     EXPECT_EQ(shell("ip -4 -oneline address show wwan0 | awk '{print $4}'"), "10.65.0.2/32\n");
 
@@ -135,6 +148,29 @@ TEST_F(ModemdOfono, ConnectsAContextOfItsOwnBesideInternetData) {
     EXPECT_EQ(calls("RemoveContext ('/ours',)"), 2);
     EXPECT_EQ(calls("/data"), 0);
     EXPECT_EQ(shell("ip -4 address show wwan0"), "");
+}
+
+TEST_F(ModemdOfono, ConnectsAtTheFirstTryWhereDriversHaveTypes) {
+    sim(interfaces);
+    driversFor({"internet", "mms"}); // ril's; binder has "ims" too
+    on("/ril_0 GetContexts", {"(@a(oa{sv}) [],)"});
+    on("/ril_0 AddContext", {"(objectpath '/ours',)"});
+    on("/ril_0 RemoveContext", {"()"});
+    on("/ours SetProperty", {"()"});
+    on("/ours GetProperties", {"({'Name': <'xcap-modemd'>, 'Settings': <{'Interface': <'wwan0'>, 'Method': <'static'>, "
+                               "'Address': <'10.65.0.2'>}>},)"});
+    // What oFono does itself for a context of the type mms.
+    shell("ip link set wwan0 up; ip address add 10.65.0.2/32 dev wwan0");
+    const auto bearers = slot().makeBearers();
+    EXPECT_EQ(bearers->connect({"xcap"}).interface, "wwan0");
+    EXPECT_EQ(shell("ip route get 198.51.100.1 oif wwan0 | grep -oE 'src [0-9.]+'"), "src 10.65.0.2\n");
+    EXPECT_EQ(calls("('Active'"), 1);
+    EXPECT_EQ(calls("'internet'"), 0) << "ConnMan would route over it";
+    bearers->disconnect();
+    EXPECT_EQ(calls("RemoveContext ('/ours',)"), 1);
+
+    on("/ours GetProperties", {"({'Name': <'xcap-modemd'>, 'Settings': <{'Interface': <'wwan0'>, 'Proxy': <''>}>},)"});
+    expectFailure([&] { bearers->connect({"xcap"}); }, Failure::Kind::Unavailable, "tells no IPv4 address");
 }
 
 } // namespace
