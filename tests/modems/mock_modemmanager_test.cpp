@@ -68,5 +68,18 @@ TEST(MockModemManager, AFrontForOfonoMakesNoSecondLine) {
     EXPECT_EQ(lines["sim1"]["Modem"], "/lab");
 }
 
+TEST(MockOfono, OfImsdMakesNoLineBesideTheRealModemManager) {
+    Rig rig;
+    const auto imsd = rig.start(fmt::format("exec {} {}", cards::python, sourceFile("tests/modems/imsd_stand_in.py")));
+    imsd.waitFor("ready");
+    rig.shell("rig internet");
+    EXPECT_TRUE(rig.forwards("+15555550100"));
+    EXPECT_EQ(rig.json("lines").json().keys(), Words{"sim1"});
+
+    rig.shell("rig report remove");
+    rig.await("[ \"$(xcapctl --json lines)\" = '{}' ]");
+    EXPECT_TRUE(contains(rig.json("status").json()["error"]["message"].text(), "/imsd (no access to a card)"));
+}
+
 } // namespace
 } // namespace harness

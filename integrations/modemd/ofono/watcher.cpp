@@ -64,7 +64,9 @@ Survey takeSurvey(const std::string& owner, const std::set<std::string>& cleared
             continue;
         }
         const bool on = modem.properties.lists("Interfaces", simManager);
-        found.push_back(modem.path + (on ? "" : " (not powered)"));
+        // imsd imitates a modem for voice calls alone, whose card is ModemManager's.
+        const char* lack = modem.properties.flag("Powered") ? " (no access to a card)" : " (not powered)";
+        found.push_back(modem.path + (on ? "" : lack));
         if (on) {
             addModem(survey, ofono, modem);
         }
