@@ -26,6 +26,7 @@ struct Line::Pending {
     std::chrono::milliseconds timeout{};
     unsigned cardChanges = 0; ///< at its arrival
     std::stop_source stop;
+    std::stop_source networkLost;
     sdbus::Slot callerWatch;
     std::optional<uid_t> admittedUser;
 };
@@ -119,6 +120,9 @@ void Line::close(const Failure& reason, EventLoop::Task whenEnded) {
     closed_ = reason;
     whenEnded_ = std::move(whenEnded);
     queue_.close(reason);
+    if (reason.name == "SimError") {
+        cardGone_.request_stop();
+    }
     shared_.access.refuseAll(name_, reason);
     if (queue_.idle()) {
         end();
@@ -182,25 +186,40 @@ void Line::enqueue(const std::shared_ptr<Pending>& pending, const Access::Verdic
         .stop = pending->stop,
         .work =
             [this, pending, waits](std::chrono::milliseconds left, const std::stop_token& stop) {
-                const std::unique_ptr<BusCardAgent, AwaitClose> card(card_.get());
-                pending->request.work(client_, {.timeout = pending->request.options.timeout,
-                                                .stop = stop,
-                                                .trace = traceSink(pending->request),
-                                                .waited = pending->timeout - left,
-                                                .sameCard = waits});
+                work(*pending, {.timeout = pending->request.options.timeout,
+                                .stop = stop,
+                                .trace = traceSink(pending->request),
+                                .waited = pending->timeout - left,
+                                .sameCard = waits});
             },
         .finish = [this, pending](const std::optional<Failure>& failure) { finishWork(*pending, failure); },
     });
+}
+
+/// On the worker.
+void Line::work(Pending& pending, xcapclient::Call call) {
+    const std::unique_ptr<BusCardAgent, AwaitClose> card(card_.get());
+    const std::stop_callback onGone(cardGone_.get_token(), [&pending] { pending.networkLost.request_stop(); });
+    call.abort = pending.networkLost.get_token();
+    pending.request.work(client_, call);
 }
 
 void Line::finishWork(const Pending& pending, const std::optional<Failure>& failure) {
     if (pending.request.resets && found_ && !closed_) {
         bearer_->releaseNow([] {});
     }
-    // The library has seen only that it was cancelled, or that the bearer went. We know that the card has.
-    const bool cardGone = closed_ && closed_->name == "SimError";
-    const bool symptom = failure && (failure->name == "Failed" || failure->name == "Unreachable");
-    finish(pending, cardGone && symptom ? closed_ : failure);
+    if (!failure || !pending.networkLost.stop_requested()) {
+        finish(pending, failure);
+        return;
+    }
+    // The library has seen only that it was cancelled, or got no answer. We know why.
+    auto explained = *failure;
+    if (failure->name == "Unconfirmed") {
+        explained.message = "the connection to the network was lost: " + failure->message;
+    } else if (failure->name == "Failed" || failure->name == "Unreachable" || failure->name == "Timeout") {
+        explained = closed_.value();
+    }
+    finish(pending, explained);
 }
 
 void Line::finish(const Pending& pending, const std::optional<Failure>& failure) const {

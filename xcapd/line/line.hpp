@@ -71,8 +71,8 @@ public:
     void setPaused(bool paused);
 
     /// Fails the calls that have not started, and all later ones, with `reason`. Cancels the running call, which goes
-    /// on if it has begun to write. Then releases the bearer, and has the loop run `whenEnded`. It does not wait, and
-    /// does nothing the second time.
+    /// on if it has begun to write, unless the card has gone. Then releases the bearer, and has the loop run
+    /// `whenEnded`. It does not wait, and does nothing the second time.
     void close(const Failure& reason, EventLoop::Task whenEnded);
     /// From then on no worker, task, timer or reply refers to the line, and it may be destroyed.
     [[nodiscard]] bool ended() const { return ended_; }
@@ -86,6 +86,7 @@ private:
     [[nodiscard]] xcapclient::Settings settingsFor(const LineConfiguration& configuration);
     void lendCard(const LineConfiguration& configuration, xcapclient::Settings& settings);
     [[nodiscard]] AgentLink linkTo(const std::string& agent, const std::string& path, const char* interface) const;
+    void work(Pending& pending, xcapclient::Call call);
     void finishWork(const Pending& pending, const std::optional<Failure>& failure);
     void recall();
     void afterWork();
@@ -103,6 +104,7 @@ private:
     std::shared_ptr<BusCardAgent> card_;
     std::shared_ptr<BearerLease> bearer_;
     std::optional<Failure> closed_;
+    std::stop_source cardGone_; ///< and with it the modem's connections
     EventLoop::Task whenEnded_;
     bool ended_ = false;
     bool recalled_ = false;

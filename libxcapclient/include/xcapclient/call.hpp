@@ -23,6 +23,9 @@ struct Call {
     std::chrono::milliseconds waited{0};
     /// Fail with SimError, before anything is sent, if the card is not the one that the last call found.
     bool sameCard = false;
+    /// Takes over from `stop` at the first write, for when the network is known to be gone: the call ends at once, as
+    /// if its time had run out. That is Unconfirmed wherever a write may stand.
+    std::stop_token abort;
 };
 
 } // namespace xcapclient

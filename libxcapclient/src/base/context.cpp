@@ -12,16 +12,19 @@
 
 namespace xcapclient {
 
-Context::Context(Duration timeout, std::stop_token stop, TraceSink trace)
+Context::Context(Duration timeout, std::stop_token stop, TraceSink trace, std::stop_token abort)
     : timeout_(timeout), deadline_(std::chrono::steady_clock::now() + timeout), stop_(std::move(stop)),
-      trace_(std::move(trace)) {}
+      abort_(std::move(abort)), trace_(std::move(trace)) {}
 
 Context::Duration Context::remaining() const {
+    if (committed_ && abort_.stop_requested()) {
+        return Duration::zero();
+    }
     return std::max(std::chrono::ceil<Duration>(deadline_ - std::chrono::steady_clock::now()), Duration::zero());
 }
 
 void Context::throwIfCancelled() const {
-    if (stop_.stop_requested()) {
+    if (!committed_ && stop_.stop_requested()) {
         throw Error(ErrorCode::Failed, "the call was cancelled before anything was written");
     }
 }
@@ -44,7 +47,7 @@ Context Context::limitingRequests(Duration limit) const {
 
 Context Context::committed() const {
     auto other = *this;
-    other.stop_ = {};
+    other.committed_ = true;
     return other;
 }
 
@@ -65,8 +68,8 @@ void Context::reached(Milestone milestone, std::string_view detail) const {
 }
 
 bool Context::poll(std::span<pollfd> descriptors) const {
-    const Descriptor wake(stop_.stop_possible() ? eventfd(0, EFD_CLOEXEC) : -1);
-    const std::stop_callback onStop(stop_, [&wake] { eventfd_write(wake.get(), 1); });
+    const Descriptor wake(stop().stop_possible() ? eventfd(0, EFD_CLOEXEC) : -1);
+    const std::stop_callback onStop(stop(), [&wake] { eventfd_write(wake.get(), 1); });
     std::vector<pollfd> all(descriptors.begin(), descriptors.end());
     all.push_back({wake.get(), POLLIN, 0});
     while (true) {

@@ -20,7 +20,7 @@ public:
     using Duration = std::chrono::milliseconds;
     using Watcher = std::function<void(Milestone, std::string_view detail)>;
 
-    explicit Context(Duration timeout, std::stop_token stop = {}, TraceSink trace = {});
+    explicit Context(Duration timeout, std::stop_token stop = {}, TraceSink trace = {}, std::stop_token abort = {});
 
     /// What the whole call was given, its time in a queue included.
     [[nodiscard]] Duration timeout() const { return timeout_; }
@@ -28,7 +28,8 @@ public:
     [[nodiscard]] Duration remaining() const;
     [[nodiscard]] bool expired() const { return remaining() == Duration::zero(); }
 
-    [[nodiscard]] const std::stop_token& stop() const { return stop_; }
+    /// What must wake a wait.
+    [[nodiscard]] const std::stop_token& stop() const { return committed_ ? abort_ : stop_; }
     /// Throws Failed.
     void throwIfCancelled() const;
 
@@ -39,7 +40,7 @@ public:
     /// The same call, in which no single HTTP request takes longer than `limit`. The card keeps all of its time.
     [[nodiscard]] Context limitingRequests(Duration limit) const;
     [[nodiscard]] std::optional<Duration> requestLimit() const { return requestLimit_; }
-    /// The same call, which can no longer be cancelled.
+    /// The same call, which can no longer be cancelled. Its time runs out when `abort` is requested.
     [[nodiscard]] Context committed() const;
     /// For tidying up: `limit` from now, even after the deadline or a cancellation.
     [[nodiscard]] Context grace(Duration limit) const;
@@ -63,6 +64,8 @@ private:
     std::chrono::steady_clock::time_point deadline_;
     std::optional<Duration> requestLimit_;
     std::stop_token stop_;
+    std::stop_token abort_;
+    bool committed_ = false;
     TraceSink trace_;
     Watcher watcher_;
 };

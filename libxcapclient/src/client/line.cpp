@@ -158,7 +158,8 @@ client::Subscription& Client::Line::enter(const Call& call, const Context& conte
 
 void Client::Line::run(const Call& call, const Work& work, std::span<const simservs::Service> written) {
     const auto contextFor = [&call](const Configuration& configuration, Context::Duration spent) {
-        return Context(call.timeout.value_or(configuration.timeout), call.stop, call.trace).afterWaiting(spent);
+        return Context(call.timeout.value_or(configuration.timeout), call.stop, call.trace, call.abort)
+            .afterWaiting(spent);
     };
     const std::unique_ptr<sim::Sim, Finish> card(sim_.get());
     auto context = contextFor(subscription_ ? subscription_->configuration() : configuration_, call.waited);

@@ -31,4 +31,12 @@ TEST(Context, AWaitEndsWhenTheCallIsCancelled) {
     EXPECT_NO_THROW(context.committed().throwIfCancelled());
 }
 
+TEST(Context, AfterAWriteAnAbortEndsTheTimeAndIsNoCancellation) {
+    std::stop_source source;
+    const auto context = Context(std::chrono::hours(1), {}, {}, source.get_token()).committed();
+    const std::jthread aborter([&source] { source.request_stop(); });
+    EXPECT_NO_THROW(context.pause(std::chrono::hours(1)));
+    EXPECT_TRUE(context.expired());
+}
+
 } // namespace xcapclient
