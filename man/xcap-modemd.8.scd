@@ -64,6 +64,9 @@ Where oFono adds no context, as on Sailfish OS, only a connection that is alread
 up can be used. Two connections at once, IPv4 through oFono, and those drivers
 have been tested only against mocks.
 
+When the network or another program ends its connection, it removes the address
+and routes at once, and xcapd ends the call.
+
 It takes its connections down when xcapd releases them or leaves the bus, and
 on SIGTERM. An interface that another connection has by then stays up.
 Whatever a killed instance leaves behind is removed at the next start.

@@ -36,6 +36,12 @@ struct Failure {
                                                    "repeat it if it is meant for the new card");
     }
 
+    static Failure bearerLost() {
+        return of(xcapclient::ErrorCode::Unreachable,
+                  "the connection to the network was lost, as when mobile data is switched on or off, and the call has "
+                  "changed nothing; try again");
+    }
+
     static Failure modemGone() {
         return of(xcapclient::ErrorCode::SimError, "the modem has gone, or the way to its card has changed, and the "
                                                    "call has changed nothing; see xcapctl lines, and try again");

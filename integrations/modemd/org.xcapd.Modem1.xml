@@ -89,5 +89,8 @@
 
     <!-- Does the same, and also takes back what was lent to the user's own connections. -->
     <method name="Release"/>
+
+    <!-- The network or another program has taken down what Connect has made. Its address and routes are gone. -->
+    <signal name="Lost"/>
   </interface>
 </node>

@@ -89,6 +89,8 @@ public:
     virtual std::optional<Connection> dataConnection() = 0;
     virtual Connection connect(const Apn& apn) = 0;
     virtual void disconnect() = 0;
+    /// True where ours has ended by other means than disconnect(). Its address and routes are then gone.
+    virtual bool dropIfLost() = 0;
 };
 
 /// An active slot of a modem. The factories run on the workers, when they are first needed; one of the first two is
@@ -105,6 +107,7 @@ struct Slot {
     std::function<std::unique_ptr<ApduCard>()> makeApduCard;
     std::function<std::unique_ptr<AkaCard>()> makeAkaCard;
     std::function<std::unique_ptr<Bearers>()> makeBearers;
+    std::string manager; ///< the bus name whose signals may mean that a bearer has ended
 };
 
 /// Follows one modem manager, on the main thread and without blocking. It never starts that manager.

@@ -5,6 +5,8 @@ namespace harness {
 namespace {
 
 constexpr const char* patientChange = "xcapctl --json --timeout 120 activate cfu +15555550100";
+/// As NetworkManager does before it connects.
+constexpr const char* disconnectAll = "mmcli -m any --simple-disconnect";
 
 /// Sooner than any wait of the call would end by itself.
 Outcome promptEndOf(Process& caller) {
@@ -18,6 +20,10 @@ void awaitWrite(Rig& rig) {
     rig.network().waitForEvent("request", [](const Json& event) { return event["method"] == "PUT"; });
 }
 
+void awaitConnection(const Rig& rig) {
+    rig.await("rig operator ss -Htn state established sport = :80 | grep -q .");
+}
+
 TEST(LostModem, AfterAWriteIsUnconfirmedAtOnce) {
     Rig rig({.card = "--apn xcap", .network = "--fault stall-after"});
     auto caller = rig.start(patientChange);
@@ -25,6 +31,46 @@ TEST(LostModem, AfterAWriteIsUnconfirmedAtOnce) {
     rig.card().command("unplug");
     rig.shell("rig report remove");
     EXPECT_TRUE(failedWith(promptEndOf(caller), "Unconfirmed", "was lost"));
+}
+
+TEST(LostBearer, AfterAWriteIsUnconfirmedAtOnce) {
+    Rig rig({.card = "--apn xcap", .network = "--fault stall-after"});
+    const auto before = rig.routing();
+    auto caller = rig.start(patientChange);
+    awaitWrite(rig);
+    rig.shell(disconnectAll);
+    EXPECT_TRUE(failedWith(promptEndOf(caller), "Unconfirmed", "was lost"));
+    EXPECT_EQ(rig.routing(), before);
+}
+
+TEST(LostBearer, BeforeAWriteEndsTheCallAndLeavesThePortToInternetData) {
+    Rig rig({.card = "--apn xcap --apn internet"});
+    const auto before = rig.routing();
+    rig.shell("kill -STOP $(cat /run/rig/network.pid)");
+    auto caller = rig.start(patientChange);
+    awaitConnection(rig);
+    rig.shell(disconnectAll);
+    EXPECT_TRUE(failedWith(promptEndOf(caller), "Unreachable", "was lost"));
+    EXPECT_EQ(rig.routing(), before);
+    EXPECT_EQ(rig.card().state()["connections"], Words{});
+
+    rig.shell("kill -CONT $(cat /run/rig/network.pid); rig internet");
+    EXPECT_TRUE(rig.forwards("+15555550101"));
+}
+
+TEST(LostBearer, WhosePortInternetDataHasByNowLeavesTheInterfaceUp) {
+    Rig rig({.card = "--apn xcap --apn internet"});
+    rig.shell("kill -STOP $(cat /run/rig/network.pid)");
+    auto caller = rig.start(patientChange);
+    awaitConnection(rig);
+    rig.signal("STOP", "xcap-modemd");
+    rig.shell(disconnectAll);
+    rig.shell("mmcli -m any --simple-connect=apn=internet,ip-type=ipv4");
+    rig.signal("CONT", "xcap-modemd");
+    EXPECT_TRUE(failedWith(promptEndOf(caller), "Unreachable", "was lost"));
+    EXPECT_TRUE(contains(rig.shell("ip link show up"), "wwan0"));
+    EXPECT_EQ(rig.shell("ip -4 address show wwan0"), "");
+    EXPECT_EQ(rig.card().state()["connections"], Words{"internet"});
 }
 
 } // namespace

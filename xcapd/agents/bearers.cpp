@@ -1,6 +1,7 @@
 #include "agents/bearers.hpp"
 
 #include "bus/dictionary.hpp"
+#include "modems/modem_service.hpp"
 
 #include <fmt/core.h>
 
@@ -111,6 +112,19 @@ xcapclient::Bearer BusBearerAgent::connect(const Wait& wait) {
     }
 }
 
+BusModemAgent::BusModemAgent(AgentLink link, sdbus::IConnection& connection, const std::string& path, const Log& log)
+    : BearerLease(std::move(link), "Release", log, Priority::Debug) {
+    const auto owner = this->link().peer().name();
+    const auto rule = fmt::format("type='signal',sender='{}',path='{}',interface='{}',member='Lost'", owner, path,
+                                  ModemService::bearersInterface);
+    lossMatch_ = bus::addMatch(connection, rule, [this, owner](sdbus::Message& signal) {
+        // Anyone can address a signal to us, and the bus applies no match rule to those.
+        if (bus::textOf(signal.getSender()) == owner) {
+            armedLost_.request_stop();
+        }
+    });
+}
+
 ModemAgent::State BusModemAgent::describe(const Wait& wait) {
     return askForState("Describe", wait);
 }
@@ -129,16 +143,22 @@ ModemAgent::State BusModemAgent::askForState(const char* method, const Wait& wai
 
 ModemAgent::Connection BusModemAgent::connect(const Apn& apn, const Wait& wait) {
     hold();
-    const auto values = link().ask("Connect", wait, undecoded, [apn](sdbus::Message& call) {
-        call << apn.name << apn.user << std::string(apn.password.reveal());
-    });
-    noteLoan(values);
-    auto connection = decodeConnection(values);
+    const auto values = std::make_shared<bus::Dictionary>();
+    link().call(
+        "Connect", wait,
+        [apn](sdbus::Message& call) { call << apn.name << apn.user << std::string(apn.password.reveal()); },
+        [this, values, lost = callsLost_](sdbus::Message& reply) {
+            reply >> *values;
+            armedLost_ = lost; // not before, since an earlier Lost is about an earlier bearer
+        });
+    noteLoan(*values);
+    auto connection = decodeConnection(*values);
     connection.apn = apn.name;
     return connection;
 }
 
 void BusModemAgent::disconnect(const Wait& wait) {
+    link().loop().post([this] { armedLost_ = std::stop_source(std::nostopstate); });
     link().call("Disconnect", wait);
     if (!lent_) {
         forget();

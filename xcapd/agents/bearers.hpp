@@ -55,7 +55,11 @@ public:
 class BusModemAgent final : public xcapclient::ModemAgent, public BearerLease {
 public:
     /// Release fails whenever a modem is unplugged, which is no news. xcap-modemd logs its own trouble.
-    BusModemAgent(AgentLink link, const Log& log) : BearerLease(std::move(link), "Release", log, Priority::Debug) {}
+    BusModemAgent(AgentLink link, sdbus::IConnection& connection, const std::string& path, const Log& log);
+
+    /// On the worker, before a call: `lost` is requested if a bearer is taken down between the call's connect() and
+    /// its disconnect().
+    void reportLossTo(std::stop_source lost) { callsLost_ = std::move(lost); }
 
     State describe(const xcapclient::Wait& wait) override;
     Connection connect(const Apn& apn, const xcapclient::Wait& wait) override;
@@ -67,6 +71,10 @@ private:
     void noteLoan(const bus::Dictionary& connection);
 
     bool lent_ = false; ///< on the worker: in this call, the user's own connection has got a route from us
+
+    std::stop_source callsLost_{std::nostopstate}; ///< on the worker
+    std::stop_source armedLost_{std::nostopstate}; ///< on the bus thread: of the call that Connect last answered
+    sdbus::Slot lossMatch_;
 };
 
 } // namespace xcapd

@@ -49,10 +49,11 @@ xcapclient::Settings Line::settingsFor(const LineConfiguration& configuration) {
     settings.sendWarningsTo([this](std::string_view text) { shared_.log.write(Priority::Warning, name_, text); });
     lendCard(configuration, settings);
     if (found_) {
-        const auto modem = std::make_shared<BusModemAgent>(
-            linkTo(configuration.cardAgent, configuration.slotPath, ModemService::bearersInterface), shared_.log);
-        settings.useModemAgent(modem);
-        bearer_ = modem;
+        modem_ = std::make_shared<BusModemAgent>(
+            linkTo(configuration.cardAgent, configuration.slotPath, ModemService::bearersInterface), shared_.connection,
+            configuration.slotPath, shared_.log);
+        settings.useModemAgent(modem_);
+        bearer_ = modem_;
     } else if (const auto& name = configuration.bearerAgent; !name.empty()) {
         const auto agent = std::make_shared<BusBearerAgent>(linkTo(name, {}, bus::bearerAgentInterface), shared_.log);
         settings.useBearerAgent(agent);
@@ -200,6 +201,10 @@ void Line::enqueue(const std::shared_ptr<Pending>& pending, const Access::Verdic
 void Line::work(Pending& pending, xcapclient::Call call) {
     const std::unique_ptr<BusCardAgent, AwaitClose> card(card_.get());
     const std::stop_callback onGone(cardGone_.get_token(), [&pending] { pending.networkLost.request_stop(); });
+    const std::stop_callback onLost(pending.networkLost.get_token(), [&pending] { pending.stop.request_stop(); });
+    if (modem_) {
+        modem_->reportLossTo(pending.networkLost);
+    }
     call.abort = pending.networkLost.get_token();
     pending.request.work(client_, call);
 }
@@ -217,7 +222,7 @@ void Line::finishWork(const Pending& pending, const std::optional<Failure>& fail
     if (failure->name == "Unconfirmed") {
         explained.message = "the connection to the network was lost: " + failure->message;
     } else if (failure->name == "Failed" || failure->name == "Unreachable" || failure->name == "Timeout") {
-        explained = closed_.value();
+        explained = cardGone_.stop_requested() ? closed_.value() : Failure::bearerLost();
     }
     finish(pending, explained);
 }

@@ -103,6 +103,7 @@ private:
     bool found_;
     std::shared_ptr<BusCardAgent> card_;
     std::shared_ptr<BearerLease> bearer_;
+    std::shared_ptr<BusModemAgent> modem_; ///< of a found line: the same as `bearer_`
     std::optional<Failure> closed_;
     std::stop_source cardGone_; ///< and with it the modem's connections
     EventLoop::Task whenEnded_;

@@ -21,12 +21,12 @@ Lane::Request requestFor(GDBusMethodInvocation* call, std::vector<std::string> o
 }
 
 /// For what nobody waits for.
-Lane::Request choreOf(std::string name, std::vector<std::string> outdates, std::function<void()> work) {
-    return {std::move(name), std::move(outdates), [work = std::move(work)] {
+Lane::Request choreOf(const char* name, std::vector<std::string> outdates, std::function<void()> work) {
+    return {name, std::move(outdates), [name, work = std::move(work)] {
                 try {
                     work();
                 } catch (const std::exception& error) {
-                    g_message("after a caller left: %s", error.what());
+                    g_message("%s: %s", name, error.what());
                 }
             }};
 }
@@ -34,7 +34,8 @@ Lane::Request choreOf(std::string name, std::vector<std::string> outdates, std::
 } // namespace
 
 SlotObject::SlotObject(GDBusConnection* bus, Callers& callers, Slot slot, std::shared_future<void> tidied)
-    : slot_(std::move(slot)), path_("/org/xcapd/Modem1/slot/" + shortDigest(slot_.id)), tidied_(std::move(tidied)),
+    : bus_(bus), slot_(std::move(slot)), path_("/org/xcapd/Modem1/slot/" + shortDigest(slot_.id)),
+      tidied_(std::move(tidied)),
       export_(bus, path_, {"org.xcapd.Xcap1.SimAgent", "org.xcapd.Xcap1.AkaAgent", "org.xcapd.Modem1.Bearers"},
               [this, &callers](GDBusMethodInvocation* call) {
                   if (callers.admit(call)) {
@@ -56,6 +57,7 @@ void SlotObject::update(Slot slot) {
 void SlotObject::endDrivers() {
     opener_.clear();
     connector_.clear();
+    unwatchBearer();
     cardLane_.post(choreOf("end", {"Open", "Transmit", "GetIdentity", "Authenticate"}, [drivers = drivers_] {
         drivers->card.reset();
         drivers->akaCard.reset();
@@ -75,8 +77,37 @@ void SlotObject::callerLeft(const std::string& caller) {
     }
     if (caller == connector_) {
         connector_.clear();
+        unwatchBearer();
         bearerLane_.post(choreOf("Disconnect", {"Connect"}, [drivers = drivers_] { drivers->bearers.reset(); }));
     }
+}
+
+/// Any signal will do: a bearer that is disconnected says so itself, but for one that is deleted its modem may.
+void SlotObject::watchBearer() {
+    if (bearerWatch_ == 0) {
+        bearerWatch_ = g_dbus_connection_signal_subscribe(
+            bus_, slot_.manager.c_str(), nullptr, nullptr, nullptr, nullptr, G_DBUS_SIGNAL_FLAGS_NONE,
+            [](GDBusConnection*, const char*, const char*, const char*, const char*, GVariant*, gpointer self) {
+                static_cast<SlotObject*>(self)->checkBearer();
+            },
+            this, nullptr);
+    }
+}
+
+void SlotObject::unwatchBearer() {
+    if (bearerWatch_ != 0) {
+        g_dbus_connection_signal_unsubscribe(bus_, std::exchange(bearerWatch_, 0));
+    }
+}
+
+/// The lane sends the signal, so that it keeps its place among the answers.
+void SlotObject::checkBearer() {
+    bearerLane_.post(choreOf("checking the bearer", {}, [drivers = drivers_, bus = bus_, path = path_] {
+        if (drivers->bearers && drivers->bearers->dropIfLost()) {
+            g_dbus_connection_emit_signal(bus, nullptr, path.c_str(), "org.xcapd.Modem1.Bearers", "Lost", nullptr,
+                                          nullptr);
+        }
+    }));
 }
 
 void SlotObject::dispatch(GDBusMethodInvocation* call) {
@@ -161,14 +192,17 @@ void SlotObject::serveBearers(GDBusMethodInvocation* call, std::string_view meth
         }));
     } else if (method == "Connect") {
         const Apn apn{values::textAt(call, 0), values::textAt(call, 1), values::textAt(call, 2)};
+        watchBearer();
         connector_ = g_dbus_method_invocation_get_sender(call);
         bearerLane_.post(requestFor(call, {}, [bearers, apn] { return values::of(bearers().connect(apn)); }));
     } else if (method == "Release") {
+        unwatchBearer();
         bearerLane_.post(requestFor(call, {"Connect"}, [drivers = drivers_] {
             drivers->bearers.reset();
             return nullptr;
         }));
     } else {
+        unwatchBearer();
         bearerLane_.post(requestFor(call, {"Connect"}, [bearers] {
             bearers().disconnect();
             return nullptr;

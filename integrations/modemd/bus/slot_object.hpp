@@ -38,7 +38,11 @@ private:
     void serveAka(GDBusMethodInvocation* call, std::string_view method);
     void serveBearers(GDBusMethodInvocation* call, std::string_view method);
     void endDrivers();
+    void watchBearer();
+    void unwatchBearer();
+    void checkBearer();
 
+    GDBusConnection* bus_;
     Slot slot_;
     std::string path_;
     std::shared_future<void> tidied_;
@@ -47,6 +51,7 @@ private:
     Lane bearerLane_;
     std::string opener_;
     std::string connector_;
+    guint bearerWatch_ = 0; ///< only from Connect until the bearer is given back
     Export export_;
 };
 

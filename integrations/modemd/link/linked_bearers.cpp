@@ -91,6 +91,16 @@ void LinkedBearers::disconnect() {
     ours_.reset();
 }
 
+/// The link goes first: the next connection on that port must carry nothing from our address.
+bool LinkedBearers::dropIfLost() {
+    if (!ours_ || std::ranges::any_of(sessions(), &Session::ours)) {
+        return false;
+    }
+    link_.reset();
+    disconnect();
+    return true;
+}
+
 /// The modem manager knows that before the connection's owner has set an address.
 bool LinkedBearers::isOthers(const std::string& interface) {
     try {

@@ -22,6 +22,7 @@ public:
     std::optional<Connection> dataConnection() final;
     Connection connect(const Apn& apn) final;
     void disconnect() final;
+    bool dropIfLost() final;
 
 protected:
     /// A connection that is up.

@@ -151,6 +151,7 @@ public:
                 .makeApduCard = [owner = owner_,
                                  copy = known] { return makeManagedCard(owner, copy.modem, copy.card); },
                 .makeBearers = [modemPath = path] { return makeModemManagerBearers(modemPath); },
+                .manager = owner_,
             });
         }
         return slots;

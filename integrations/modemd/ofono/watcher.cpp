@@ -41,7 +41,8 @@ Slot slotOf(const Modem& modem, const remote::Properties& properties, const remo
                                        hasAka ? "" : "without ", number),
             .imei = serial,
             .makeAkaCard = [modem] { return makeCard(modem); },
-            .makeBearers = [modem] { return makeBearers(modem); }};
+            .makeBearers = [modem] { return makeBearers(modem); },
+            .manager = modem.owner};
 }
 
 void addModem(Survey& survey, const remote::Service& ofono, const remote::Entry& modem) {
