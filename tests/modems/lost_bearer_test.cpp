@@ -58,6 +58,17 @@ TEST(LostBearer, BeforeAWriteEndsTheCallAndLeavesThePortToInternetData) {
     EXPECT_TRUE(rig.forwards("+15555550101"));
 }
 
+/// Over IPv6 the kernel would go on sending for a closed socket, from the old address, once the port has a route again.
+TEST(LostBearer, LeavesNoConnectionThatCouldSendOverTheNextOne) {
+    Rig rig({.card = "--apn xcap,ip=ipv6",
+             .network = "--listen [2001:db8:1::1]:80 --bsf-listen [2001:db8:1::2]:80 --fault stall-after"});
+    auto caller = rig.start(patientChange);
+    awaitWrite(rig);
+    rig.shell(disconnectAll);
+    EXPECT_TRUE(failedWith(promptEndOf(caller), "Unconfirmed", "was lost"));
+    EXPECT_EQ(rig.shell("ss -Htn exclude time-wait exclude fin-wait-2"), "");
+}
+
 TEST(LostBearer, WhosePortInternetDataHasByNowLeavesTheInterfaceUp) {
     Rig rig({.card = "--apn xcap --apn internet"});
     rig.shell("kill -STOP $(cat /run/rig/network.pid)");

@@ -1,5 +1,6 @@
 #include "http/handles.hpp"
 
+#include "http/path.hpp"
 #include "http/reply_reader.hpp"
 
 #include <fmt/core.h>
@@ -40,6 +41,7 @@ void setRoute(CURL* easy, const Route& route) {
     if (route.onDemand) {
         // Such a bearer is released after 30 idle seconds, and no peer is told that its connections are dead.
         setOption(easy, CURLOPT_MAXAGE_CONN, 25L);
+        setOption(easy, CURLOPT_CLOSESOCKETFUNCTION, &closeSocket);
     }
     // Even when they are empty, these two keep libcurl from reading the environment's.
     setOption(easy, CURLOPT_PROXY, route.proxy.c_str());

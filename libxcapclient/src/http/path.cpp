@@ -7,6 +7,7 @@
 #include <arpa/inet.h>
 #include <fmt/core.h>
 #include <net/if.h>
+#include <unistd.h>
 #include <utility>
 
 namespace xcapclient::http {
@@ -20,6 +21,13 @@ struct Endpoint {
 };
 
 /// Trying to bind needs no netlink socket, which a hardened service may not have.
+template <typename Address>
+bool hasGone(const Address& address) {
+    const auto* any = reinterpret_cast<const sockaddr*>(&address);
+    const Descriptor probe(socket(any->sa_family, SOCK_DGRAM | SOCK_CLOEXEC, 0));
+    return bind(probe.get(), any, sizeof address) != 0 && errno == EADDRNOTAVAIL;
+}
+
 bool hasGone(const std::string& address) {
     sockaddr_in four{.sin_family = AF_INET};
     sockaddr_in6 six{.sin6_family = AF_INET6};
@@ -27,10 +35,7 @@ bool hasGone(const std::string& address) {
     if (!isFour && inet_pton(AF_INET6, address.c_str(), &six.sin6_addr) != 1) {
         return false;
     }
-    const Descriptor probe(socket(isFour ? AF_INET : AF_INET6, SOCK_DGRAM | SOCK_CLOEXEC, 0));
-    const int result = isFour ? bind(probe.get(), reinterpret_cast<sockaddr*>(&four), sizeof four)
-                              : bind(probe.get(), reinterpret_cast<sockaddr*>(&six), sizeof six);
-    return result != 0 && errno == EADDRNOTAVAIL;
+    return isFour ? hasGone(four) : hasGone(six);
 }
 
 /// What libcurl would look up itself. Most proxies find the server on their own.
@@ -47,6 +52,16 @@ std::vector<Endpoint> endpointsFor(const Url& url, const Route& route) {
 }
 
 } // namespace
+
+int closeSocket(void* /*unused*/, int socket) {
+    sockaddr_storage local{};
+    socklen_t size = sizeof local;
+    if (getsockname(socket, reinterpret_cast<sockaddr*>(&local), &size) == 0 && hasGone(local)) {
+        const linger discard{.l_onoff = 1, .l_linger = 0};
+        setsockopt(socket, SOL_SOCKET, SO_LINGER, &discard, sizeof discard);
+    }
+    return close(socket);
+}
 
 bool Path::isAsBefore(const Peer& peer, const Url& url) {
     const auto index = route_.interface.empty() ? 0 : if_nametoindex(route_.interface.c_str());

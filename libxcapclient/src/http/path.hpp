@@ -8,6 +8,10 @@
 
 namespace xcapclient::http {
 
+/// As CURLOPT_CLOSESOCKETFUNCTION. Where the socket's address has gone, what is unsent is discarded: over IPv6, the
+/// kernel would send it over the next bearer on that interface.
+int closeSocket(void* /*unused*/, int socket);
+
 /// A route, and what has been learnt on it: the addresses that its name servers gave, and our own.
 class Path {
 public:
