@@ -1,4 +1,4 @@
-// Calls whose bearer or modem goes while they wait for the server, with the real ModemManager.
+// Calls whose bearer or modem goes while they wait for the server, with the real ModemManager and oFono.
 #include "rig.hpp"
 
 namespace harness {
@@ -82,6 +82,20 @@ TEST(LostBearer, WhosePortInternetDataHasByNowLeavesTheInterfaceUp) {
     EXPECT_TRUE(contains(rig.shell("ip link show up"), "wwan0"));
     EXPECT_EQ(rig.shell("ip -4 address show wwan0"), "");
     EXPECT_EQ(rig.card().state()["connections"], Words{"internet"});
+}
+
+TEST(LostBearer, UnderOfonoIsNoticedToo) {
+    Rig rig({.stack = "ofono",
+             .card = "--apn xcap,ip=ipv6",
+             .network = "--listen [2001:db8:1::1]:80 --bsf-listen [2001:db8:1::2]:80 --fault stall-after"});
+    const std::string manager = "busctl call org.ofono /lab org.ofono.ConnectionManager ";
+    rig.shell("rig ofono_port");
+    rig.await(manager + "GetProperties | grep -q 'Attached\" b true'");
+    auto caller = rig.start(patientChange);
+    awaitWrite(rig);
+    rig.shell(manager + "DeactivateAll");
+    EXPECT_TRUE(failedWith(promptEndOf(caller), "Unconfirmed", "was lost"));
+    EXPECT_FALSE(contains(rig.shell(manager + "GetContexts"), "xcap-modemd"));
 }
 
 } // namespace
