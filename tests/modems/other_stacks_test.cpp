@@ -113,6 +113,8 @@ TEST(QmiModem, ThatHasForgottenOurClientIsAskedForANewOneAndForItsSlot) {
 TEST(UnderModemManager, TheProfilesAreListedAgainOnlyWhenTheyHaveChanged) {
     Rig rig;
     rig.shell("rig internet");
+    // With `apn`, each call needs the profiles for a login.
+    rig.shell(R"(printf '[card 001]\napn = internet\n' >>/run/rig/xcapd.conf)");
     const auto commandsOfAQuery = [&rig] {
         const auto before = rig.card().state()["commands"].number();
         EXPECT_TRUE(succeeded(rig.json("status")));
