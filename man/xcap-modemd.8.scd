@@ -40,7 +40,7 @@ used. What a hang or a crash has left open is released at the card's next
 use. The exception is a channel of AT+CCHO whose number comes after more than 30
 seconds, which ModemManager does not pass on.
 
-None of this has been tested with a real modem, and QMI over QRTR has never been run.
+None of this has been tested with a real modem.
 
 # BEARERS
 

@@ -53,7 +53,9 @@ QmiDevice* QmiPort::deviceOfNode(unsigned number) {
     g_autoptr(GError) error = nullptr;
     Pending found;
     qrtr_bus_new(qrtrLookupMilliseconds, nullptr, Pending::done, &found);
-    qrtr_.reset(qrtr_bus_new_finish(found.wait(), &error));
+    // A bus whose lookup has timed out must be closed too, and only the result leads to it.
+    qrtr_.reset(QRTR_BUS(g_async_result_get_source_object(found.wait())));
+    const Object<QrtrBus> ready(qrtr_bus_new_finish(found.wait(), &error));
     throwIfSet(error);
     auto* node = qrtr_bus_peek_node(qrtr_.get(), number);
     if (node == nullptr) {
@@ -64,6 +66,12 @@ QmiDevice* QmiPort::deviceOfNode(unsigned number) {
     auto* device = qmi_device_new_from_node_finish(made.wait(), &error);
     throwIfSet(error);
     return device;
+}
+
+/// A bus and its nodes refer to each other, so an unref leaves its socket open. Linux allows 64 such lookups in all.
+void QmiPort::closeBus(QrtrBus* bus) {
+    g_object_run_dispose(G_OBJECT(bus));
+    g_object_unref(bus);
 }
 
 void QmiPort::closeDevice(QmiDevice* device) {

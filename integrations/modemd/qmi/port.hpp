@@ -24,13 +24,14 @@ public:
     uim::Tlvs ask(const uim::Request& request, std::chrono::seconds timeout);
 
 private:
+    static void closeBus(QrtrBus* bus);
     static void closeDevice(QmiDevice* device);
     QmiDevice* deviceOfFile();
     QmiDevice* deviceOfNode(unsigned number);
     void throwIfSet(const GError* error) const;
 
     std::string path_;
-    Object<QrtrBus> qrtr_;
+    Owned<QrtrBus, closeBus> qrtr_;
     Owned<QmiDevice, closeDevice> device_;
 };
 
