@@ -18,9 +18,12 @@ Answer openChannel(const Request& request, Channels& channels) {
                                                            : Result::SelectFailed};
 }
 
-Answer closeChannel(const Request& request, Channels& channels) {
+Answer closeChannel(const Request& request, Channels& channels, const Switches& switches) {
     if (request.word(0) == 0) {
-        channels.closeGroup(request.word(1));
+        require(!switches.on("no-group-close"), Result::Failure);
+        if (!switches.on("group-close-ignored")) {
+            channels.closeGroup(request.word(1));
+        }
         return {withStatus({}).bytes()};
     }
     require(channels.isOpen(request.word(0)), Result::InvalidLogicalChannel);
@@ -67,7 +70,7 @@ Answer accessUicc(const Request& request, const Slot& slot, Channels& channels, 
     case UiccCid::OpenChannel:
         return openChannel(request, channels);
     case UiccCid::CloseChannel:
-        return closeChannel(request, channels);
+        return closeChannel(request, channels, switches);
     case UiccCid::Apdu:
         return sendApdu(request, channels, switches);
     case UiccCid::ApplicationList:

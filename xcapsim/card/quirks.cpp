@@ -64,6 +64,8 @@ std::span<const Switch> cardSwitches() {
 
         {Quirk, "fragments", "MBIM: messages come in fragments of 64 bytes"},
         {Quirk, "channels-only", "MBIM, QMI: of the card's service, only open, APDU and close"},
+        {Quirk, "no-group-close", "MBIM: closing a group of channels gets Failure"},
+        {Quirk, "group-close-ignored", "MBIM: closing a group of channels gets Success, and closes none"},
         {Quirk, "slot-2", "QMI: the card is in the second of two active slots"},
         {Quirk, "slot-2-mapped", "QMI: the card is in physical slot 2, which is logical slot 1"},
         {Quirk, "roaming", "the modem is registered abroad, with 999-99"},

@@ -6,6 +6,7 @@
 #include <cerrno>
 #include <fmt/core.h>
 #include <glib.h>
+#include <iomanip>
 #include <sstream>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -29,7 +30,7 @@ bool Holding::enter(const std::string& life) {
     Numbers numbers;
     if (file >> format >> written >> numbers.channel >> numbers.client >> numbers.slot && format == holdingFormat &&
         written == life_) {
-        file >> numbers.session;
+        file >> std::quoted(numbers.session) >> numbers.aid;
         numbers_ = numbers;
     } else {
         clear();
@@ -40,8 +41,9 @@ bool Holding::enter(const std::string& life) {
 void Holding::set(const Numbers& numbers) {
     numbers_ = numbers;
     ::mkdir(folder_.c_str(), 0700);
-    if (!xcapclient::os::replaceFile(path_, fmt::format("{} {} {} {} {} {}\n", holdingFormat, life_, numbers.channel,
-                                                        numbers.client, numbers.slot, numbers.session))) {
+    if (!xcapclient::os::replaceFile(path_,
+                                     fmt::format("{} {} {} {} {} \"{}\" {}\n", holdingFormat, life_, numbers.channel,
+                                                 numbers.client, numbers.slot, numbers.session, numbers.aid))) {
         g_warning("cannot write %s: %s", path_.c_str(), g_strerror(errno));
     }
 }

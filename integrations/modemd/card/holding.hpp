@@ -14,6 +14,7 @@ public:
         unsigned client = 0;
         unsigned slot = 0;
         std::string session; ///< of AT+CCHO
+        std::string aid;     ///< of MBIM: what was selected, in hexadecimal
         bool operator==(const Numbers&) const = default;
     };
 

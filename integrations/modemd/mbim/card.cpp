@@ -4,7 +4,7 @@
 #include "card/holding.hpp"
 #include "mbim/link.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <span>
 #include <utility>
 #include <vector>
@@ -28,6 +28,17 @@ std::string mbimStatusText(guint32 status) {
                            ? mbim_status_error_get_string(static_cast<MbimStatusError>(status))
                            : nullptr;
     return name != nullptr ? fmt::format("MBIM status {}", name) : fmt::format("MBIM status {:#x}", status);
+}
+
+std::string aidText(std::span<const std::uint8_t> aid) {
+    return fmt::format("{:02X}", fmt::join(aid, ""));
+}
+
+void throwIfNotReady(guint32 status) {
+    if (status == MBIM_STATUS_ERROR_BUSY || status == MBIM_STATUS_ERROR_NOT_INITIALIZED) {
+        throw Failure(Failure::Kind::Failed,
+                      fmt::format("the card is not ready ({}); try again", mbimStatusText(status)));
+    }
 }
 
 class MbimCard : public ApduCard {
@@ -60,14 +71,7 @@ public:
         if (!open_) {
             throw nothingOpen();
         }
-        const auto channel = holding_.get()->channel;
-        const auto command = withChannel(apdu, channel);
-        const auto type =
-            apdu[0] >= 0x80 ? MBIM_UICC_CLASS_BYTE_TYPE_EXTENDED : MBIM_UICC_CLASS_BYTE_TYPE_INTER_INDUSTRY;
-        const auto reply = link_->ask(mbim_message_ms_uicc_low_level_access_apdu_set_new(
-                                          channel, MBIM_UICC_SECURE_MESSAGING_NONE, type,
-                                          static_cast<guint32>(command.size()), command.data(), nullptr),
-                                      cardTimeout);
+        const auto reply = send(*link_, holding_.get()->channel, apdu, cardTimeout);
         switch (const auto status = mbimStatus(reply)) {
         case MBIM_STATUS_ERROR_NONE:
             return response(reply);
@@ -93,7 +97,7 @@ public:
             return;
         }
         if (wasOpen) {
-            closeChannel(*link, holding_.get()->channel, briefTimeout);
+            throwIfNotReady(closeChannel(*link, holding_.get()->channel, briefTimeout));
             holding_.clear();
             link_ = std::move(link);
         } else {
@@ -129,14 +133,46 @@ private:
             link.ask(mbim_message_ms_uicc_low_level_access_close_channel_set_new(channel, group_, nullptr), timeout));
     }
 
-    /// By group where the modem can: after a reset of the card, the number may be someone else's.
-    void giveBack(MbimLink& link, std::chrono::seconds timeout) {
-        if (const auto held = holding_.get()) {
-            if (closeChannel(link, 0, timeout) != MBIM_STATUS_ERROR_NONE && held->channel != 0) {
-                closeChannel(link, held->channel, timeout);
-            }
-            holding_.clear();
+    static MbimFrame send(MbimLink& link, unsigned channel, const Bytes& apdu, std::chrono::seconds timeout) {
+        const auto command = withChannel(apdu, channel);
+        const auto type =
+            apdu[0] >= 0x80 ? MBIM_UICC_CLASS_BYTE_TYPE_EXTENDED : MBIM_UICC_CLASS_BYTE_TYPE_INTER_INDUSTRY;
+        return link.ask(mbim_message_ms_uicc_low_level_access_apdu_set_new(channel, MBIM_UICC_SECURE_MESSAGING_NONE,
+                                                                           type, static_cast<guint32>(command.size()),
+                                                                           command.data(), nullptr),
+                        timeout);
+    }
+
+    /// The AID that is selected on a channel, by STATUS (TS 102 221 11.1.2). Empty where that does not tell.
+    static std::string applicationOn(MbimLink& link, unsigned channel, std::chrono::seconds timeout) {
+        const auto reply = send(link, channel, {0x80, 0xF2, 0x00, 0x01, 0x00}, timeout);
+        try {
+            const auto name = mbimStatus(reply) == MBIM_STATUS_ERROR_NONE ? response(reply) : Bytes{};
+            return name.size() > 4 && name[0] == 0x84 ? aidText(std::span(name).subspan(2, name.size() - 4)) : "";
+        } catch (const Failure&) {
+            return "";
         }
+    }
+
+    /// After a reset of the card, our number may be someone else's. Closing by group is safe from that, but a modem may
+    /// refuse it or only say that it has closed, so the channel's application decides where the card names it.
+    /// What a busy modem keeps stays noted.
+    void giveBack(MbimLink& link, std::chrono::seconds timeout) {
+        const auto held = holding_.get();
+        if (!held) {
+            return;
+        }
+        const auto selected = held->channel != 0 ? applicationOn(link, held->channel, timeout) : "";
+        if (selected.empty()) {
+            auto status = closeChannel(link, 0, timeout);
+            if (status != MBIM_STATUS_ERROR_NONE && held->channel != 0) {
+                status = closeChannel(link, held->channel, timeout);
+            }
+            throwIfNotReady(status);
+        } else if (selected.starts_with(held->aid)) {
+            throwIfNotReady(closeChannel(link, held->channel, timeout));
+        }
+        holding_.clear();
     }
 
     guint32 select(MbimLink& link, const Bytes& aid) {
@@ -160,7 +196,7 @@ private:
             holding_.clear();
             return MBIM_STATUS_ERROR_FAILURE;
         }
-        holding_.set({.channel = channel});
+        holding_.set({.channel = channel, .aid = aidText(aid)});
         return MBIM_STATUS_ERROR_NONE;
     }
 
@@ -229,10 +265,7 @@ private:
         if (status == MBIM_STATUS_ERROR_PIN_REQUIRED || state == MBIM_SUBSCRIBER_READY_STATE_DEVICE_LOCKED) {
             throw lockedCard();
         }
-        if (status == MBIM_STATUS_ERROR_BUSY || status == MBIM_STATUS_ERROR_NOT_INITIALIZED) {
-            throw Failure(Failure::Kind::Failed,
-                          fmt::format("the card is not ready ({}); try again", mbimStatusText(status)));
-        }
+        throwIfNotReady(status);
         throwIfUnlisted(aid, applications(link));
         throw refusedOpen(mbimStatusText(status));
     }
