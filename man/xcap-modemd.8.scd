@@ -25,7 +25,8 @@ servers in a router advertisement, as the kernel passes them on.
 # CARDS
 
 Under ModemManager, it sends the card's commands through the modem's MBIM or QMI
-port, or else through *Modem.Command* where that is allowed. Under oFono, it
+port, through QMI inside MBIM, or through *Modem.Command* where that is allowed.
+The last resort is MBIM's own AKA, for the USIM and GBA_ME only. Under oFono, it
 uses *SimAuthentication*, which allows GBA_ME only. The modem manager unlocks
 the PIN. Where the card cannot be reached, the error says what to do.
 
@@ -37,8 +38,9 @@ A modem has 10 seconds to answer a command. One that hangs fails its own calls
 only. A logical channel is held only while xcapd talks to the card. One QMI
 client, or one connection to mbim-proxy, is kept for each card that has been
 used. What a hang or a crash has left open is released at the card's next
-use. The exception is a channel of AT+CCHO whose number comes after more than 30
-seconds, which ModemManager does not pass on.
+use. The exceptions are channels whose number comes too late: after 30 seconds
+from AT+CCHO, which ModemManager does not pass on, and after 13 from QMI inside
+MBIM.
 
 None of this has been tested with a real modem.
 

@@ -16,6 +16,8 @@ enum class Result : std::uint32_t {
     MaxActivatedContexts = 13,
     ContextNotActivated = 16,
     InvalidParameters = 21,
+    AuthIncorrectAutn = 35,
+    AuthSyncFailure = 36,
     NoLogicalChannels = 0x87430001,
     SelectFailed = 0x87430002,
     InvalidLogicalChannel = 0x87430003,

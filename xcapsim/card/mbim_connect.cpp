@@ -234,8 +234,15 @@ Bytes BasicConnect::ipConfiguration(std::uint32_t session) const {
 Bytes BasicConnect::deviceServices() const {
     std::vector<Bytes> services{serviceElement(basicConnectService, {1, 2, 3, 4, 6, 9, 10, 11, 12, 13, 15, 16, 19})};
     if (!switches_.on("no-uicc-service")) {
-        services.push_back(switches_.on("channels-only") ? serviceElement(uiccService, {2, 3, 4})
-                                                         : serviceElement(uiccService, {1, 2, 3, 4, 7}));
+        services.push_back(switches_.on("channels-only")         ? serviceElement(uiccService, {2, 3, 4})
+                           : switches_.on("no-application-list") ? serviceElement(uiccService, {1, 2, 3, 4})
+                                                                 : serviceElement(uiccService, {1, 2, 3, 4, 7}));
+    }
+    if (switches_.on("mbim-aka")) {
+        services.push_back(serviceElement(authService, {1}));
+    }
+    if (switches_.on("qmi-in-mbim")) {
+        services.push_back(serviceElement(qmiService, {1}));
     }
     return Buffer().add({services.size(), 0}).list(services).bytes();
 }

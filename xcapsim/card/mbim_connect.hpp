@@ -25,6 +25,9 @@ enum class ConnectCid : std::uint32_t {
 
 inline const Bytes basicConnectService = hex("a289cc33bcbb8b4fb6b0133ec2aae6df");
 inline const Bytes uiccService = hex("c2f6588ef0374bc98665f4d44bd09367");
+inline const Bytes authService = hex("1d2b5ff70aa148b2aa5250f15767174e");
+/// Qualcomm's. Its one command carries a QMUX frame each way.
+inline const Bytes qmiService = hex("d1a30bc2f97a6e43bf65c7e24fb0f0d3");
 
 /// The Basic Connect service of a modem that registers and attaches as soon as its radio is on and its card ready.
 class BasicConnect {

@@ -1,5 +1,6 @@
 #include "card/mbim_modem.hpp"
 
+#include "card/mbim_auth.hpp"
 #include "card/mbim_uicc.hpp"
 
 #include <nlohmann/json.hpp>
@@ -30,6 +31,7 @@ std::string commandName(const Request& request) {
         {{uiccService, 3}, "CLOSE-CHANNEL"},
         {{uiccService, 4}, "APDU"},
         {{uiccService, 7}, "APPLICATION-LIST"},
+        {{authService, 1}, "AKA"},
         {{basicConnectService, 2}, "SUBSCRIBER-STATUS"},
         {{basicConnectService, 12}, "CONNECT"},
     };
@@ -113,6 +115,12 @@ Answer Function::execute(const Request& request) {
     try {
         if (request.service == uiccService) {
             return accessUicc(request, slot_, channels_, switches());
+        }
+        if (request.service == authService) {
+            return authenticate(request, channels_.terminal(), switches());
+        }
+        if (request.service == qmiService && request.cid == 1 && request.set && switches().on("qmi-in-mbim")) {
+            return {toBytes(qmi_.receive(toText(request.buffer)))};
         }
         require(request.service == basicConnectService, Result::NoDeviceSupport);
         return connect_.execute(request);

@@ -3,6 +3,7 @@
 #include "card/channels.hpp"
 #include "card/device.hpp"
 #include "card/mbim_connect.hpp"
+#include "card/qmi_modem.hpp"
 
 namespace xcapsim::card::mbim {
 
@@ -11,7 +12,7 @@ class Function : public Device {
 public:
     Function(Slot& slot, PacketNetwork& network, Switches& switches, Observer& observer)
         : Device(switches), slot_(slot), network_(network), observer_(observer), channels_(slot, switches, observer),
-          connect_(slot, channels_.terminal(), network, switches) {}
+          connect_(slot, channels_.terminal(), network, switches), qmi_(slot, switches, observer) {}
     /// The connections end with the modem.
     ~Function() override { network_.drop(); }
 
@@ -30,6 +31,7 @@ private:
     Observer& observer_;
     Channels channels_;
     BasicConnect connect_;
+    qmi::Multiplexer qmi_;
     Bytes input_;
     /// The host's MaxControlTransfer, while the function is open.
     std::optional<std::size_t> maxTransfer_;

@@ -111,6 +111,7 @@ Answer Uim::open(const Request& request, std::uint8_t controlInformationTlv) {
     const auto aid = request.tlvs.contains(0x10) ? request.array(0x10, 1) : Bytes{};
     const std::size_t wanted = request.tlvs.contains(controlInformationTlv) ? request.byte(controlInformationTlv) : 1;
     require(aid.size() <= 32 && wanted < selectP2.size(), Error::InvalidArgument);
+    require(!switches_.on("open-denied"), Error::AccessDenied);
     const auto opening = channels_.open(aid, selectP2.at(wanted), 0);
     require(opening.result != Opening::Result::NoChannel, Error::InsufficientResources);
     if (opening.result == Opening::Result::SelectFailed) {

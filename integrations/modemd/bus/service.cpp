@@ -3,6 +3,7 @@
 #include "bus/values.hpp"
 #include "card/ways.hpp"
 #include "link/link.hpp"
+#include "mbim/aka_card.hpp"
 #include "mbim/card.hpp"
 #include "modemmanager/bearers.hpp"
 #include "modemmanager/watcher.hpp"
@@ -38,8 +39,12 @@ Slot slotOfDevice(const std::string& protocol, const std::string& device, unsign
     return {.id = id, .makeApduCard = [=] {
                 std::vector<std::unique_ptr<ApduCard>> ways;
                 ways.push_back(qmi ? makeQmiCard(device, number, id) : makeMbimCard(device, id));
+                if (!qmi) {
+                    ways.push_back(makeQmiInMbimCard(device, id));
+                    ways.push_back(makeMbimAkaCard(device));
+                }
                 return makeFirstWay(std::move(ways),
-                                    "update it, or name one of the modem's AT ports with \"sim = at:PORT\"");
+                                    "update the firmware, or name one of the modem's AT ports with \"sim = at:PORT\"");
             }};
 }
 

@@ -13,6 +13,13 @@ bool aidStartsWith(const Bytes& aid, const Bytes& prefix) {
 
 } // namespace
 
+OpenRefused::OpenRefused(std::string_view status, bool notFound)
+    : NoWay(refusedOpen(status).what()), notFound_(notFound) {}
+
+Failure OpenRefused::ofThisApplication() const {
+    return notFound_ ? noSuchApplication() : Failure(Kind::Failed, what());
+}
+
 Failure malformedAnswer() {
     return {Failure::Kind::Failed, "the modem's answer is malformed; if that lasts, reset it"};
 }
@@ -45,6 +52,18 @@ void throwIfUnlisted(const Bytes& prefix, std::span<const Bytes> listed) {
     if (!listed.empty() && std::ranges::none_of(listed, [&](const Bytes& aid) { return aidStartsWith(aid, prefix); })) {
         throw noSuchApplication();
     }
+}
+
+Bytes usimAid() {
+    return {0xA0, 0x00, 0x00, 0x00, 0x87, 0x10, 0x02};
+}
+
+bool isUsim(const Bytes& aid) {
+    return aidStartsWith(aid, usimAid());
+}
+
+bool isRepeatable(const Bytes& apdu) {
+    return apdu.at(1) == 0xB0 || apdu.at(1) == 0xA4;
 }
 
 Bytes withChannel(Bytes apdu, unsigned channel) {

@@ -21,6 +21,18 @@ public:
     explicit NoWay(const std::string& message) : Failure(Kind::Failed, message) {}
 };
 
+/// The modem has refused to open an application, and neither it nor the card's list says why. makeFirstWay() finds out
+/// whether that is down to the application, or the modem opens nothing.
+class OpenRefused : public NoWay {
+public:
+    OpenRefused(std::string_view status, bool notFound);
+    /// What the refusal means from a modem that opens other applications.
+    [[nodiscard]] Failure ofThisApplication() const;
+
+private:
+    bool notFound_;
+};
+
 class NoAnswer : public Failure {
 public:
     NoAnswer() : Failure(Kind::Failed, "the modem does not answer; if that lasts, reset it") {}
@@ -37,11 +49,17 @@ Failure refusedOpen(std::string_view refusal);
 /// Many modems name no cause for a missing ISIM, so the card's list of applications, if there is one, must tell.
 void throwIfUnlisted(const Bytes& prefix, std::span<const Bytes> listed);
 
+/// The start of every USIM's AID (TS 101 220 annex E).
+Bytes usimAid();
+bool isUsim(const Bytes& aid);
+
 /// TS 102 221 10.1.1: the basic channel is 0, and the others are 1 to 19.
 constexpr bool isLogicalChannel(unsigned number) {
     return number >= 1 && number <= 19;
 }
 
+/// READ BINARY and SELECT, which do no harm if the card gets them twice.
+bool isRepeatable(const Bytes& apdu);
 /// Sets the channel in CLA (TS 102 221 10.1.1).
 Bytes withChannel(Bytes apdu, unsigned channel);
 /// Throws unless the response ends with a status word (ISO 7816-4 5.6).

@@ -15,9 +15,17 @@ public:
     void open(const Bytes& aid) override {
         check_();
         std::string reasons;
-        for (std::size_t tried = 0; tried < ways_.size(); ++tried, current_ = (current_ + 1) % ways_.size()) {
+        for (std::size_t tried = 0; tried < ways_.size(); ++tried) {
+            current_ = (first_ + tried) % ways_.size();
+            // So that one refusal does not give up a way that works, and two in a row do.
+            const bool worked = tried == 0 && std::exchange(firstWorked_, false);
             try {
-                return ways_[current_]->open(aid);
+                return openAndRemember(aid);
+            } catch (const OpenRefused& refusal) {
+                if (worked || (!isUsim(aid) && opensUsim())) {
+                    throw refusal.ofThisApplication();
+                }
+                reasons += std::string(refusal.what()) + "; ";
             } catch (const NoWay& reason) {
                 reasons += std::string(reason.what()) + "; ";
             }
@@ -29,10 +37,28 @@ public:
     void close() override { ways_.at(current_)->close(); }
 
 private:
+    void openAndRemember(const Bytes& aid) {
+        ways_[current_]->open(aid);
+        first_ = current_;
+        firstWorked_ = true;
+    }
+
+    bool opensUsim() {
+        try {
+            openAndRemember(usimAid());
+        } catch (const NoWay&) {
+            return false;
+        }
+        close();
+        return true;
+    }
+
     std::vector<std::unique_ptr<ApduCard>> ways_;
     std::string advice_;
     std::function<void()> check_;
-    std::size_t current_ = 0; ///< the one that was there last time
+    std::size_t first_ = 0;    ///< the last one to have opened something
+    std::size_t current_ = 0;  ///< the last one to have been tried
+    bool firstWorked_ = false; ///< when it was last tried
 };
 
 } // namespace

@@ -2,9 +2,11 @@
 
 #include "card/apdu.hpp"
 #include "card/holding.hpp"
-#include "mbim/link.hpp"
+#include "mbim/status.hpp"
+#include "qmi/card.hpp"
 
 #include <fmt/format.h>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -12,39 +14,19 @@
 namespace modemd {
 namespace {
 
-/// The status codes that the UICC service adds.
-constexpr guint32 msNoLogicalChannels = 0x87430001;
-constexpr guint32 msSelectFailed = 0x87430002;
-constexpr guint32 msInvalidLogicalChannel = 0x87430003;
-
-constexpr guint32 selectReturningFcp = 0x04; ///< P2 (TS 102 221 11.1.1.2)
-
-guint32 mbimStatus(const MbimFrame& reply) {
-    return static_cast<guint32>(mbim_message_command_done_get_status_code(reply.get()));
-}
-
-std::string mbimStatusText(guint32 status) {
-    const char* name = status <= MBIM_STATUS_ERROR_CONTEXT_NOT_SUPPORTED
-                           ? mbim_status_error_get_string(static_cast<MbimStatusError>(status))
-                           : nullptr;
-    return name != nullptr ? fmt::format("MBIM status {}", name) : fmt::format("MBIM status {:#x}", status);
-}
+/// P2 of SELECT (TS 102 221 11.1.1.2).
+constexpr guint32 selectReturningFcp = 0x04;
+constexpr guint32 selectReturningNothing = 0x0C;
 
 std::string aidText(std::span<const std::uint8_t> aid) {
     return fmt::format("{:02X}", fmt::join(aid, ""));
 }
 
-void throwIfNotReady(guint32 status) {
-    if (status == MBIM_STATUS_ERROR_BUSY || status == MBIM_STATUS_ERROR_NOT_INITIALIZED) {
-        throw Failure(Failure::Kind::Failed,
-                      fmt::format("the card is not ready ({}); try again", mbimStatusText(status)));
-    }
-}
-
 class MbimCard : public ApduCard {
 public:
     MbimCard(std::string device, const std::string& key)
-        : device_(std::move(device)), group_(g_str_hash(key.c_str()) & 0x7FFFFFFFU), holding_("mbim " + key) {}
+        : device_(std::move(device)), key_(key), group_(g_str_hash(key.c_str()) & 0x7FFFFFFFU),
+          holding_("mbim " + key) {}
 
     ~MbimCard() override {
         try {
@@ -71,7 +53,7 @@ public:
         if (!open_) {
             throw nothingOpen();
         }
-        const auto reply = send(*link_, holding_.get()->channel, apdu, cardTimeout);
+        const auto reply = send(apdu);
         switch (const auto status = mbimStatus(reply)) {
         case MBIM_STATUS_ERROR_NONE:
             return response(reply);
@@ -108,23 +90,47 @@ public:
     }
 
 private:
-    /// The link is kept if the modem answers.
+    /// The link is kept if the modem answers, and this way leads to the card.
     void openOver(std::unique_ptr<MbimLink> link, const Bytes& aid) {
         giveBack(*link, cardTimeout);
-        const auto remembered = wholeAid(aid, aids_);
-        auto status = select(*link, remembered);
-        if (status == msSelectFailed || status == MBIM_STATUS_ERROR_FAILURE ||
-            status == MBIM_STATUS_ERROR_INVALID_PARAMETERS) {
-            aids_ = applications(*link);
-            if (const auto whole = wholeAid(aid, aids_); whole != remembered) {
-                status = select(*link, whole);
+        try {
+            selectInAnyForm(*link, aid);
+        } catch (const Failure& failure) {
+            if (failure.kind() != Failure::Kind::Failed) {
+                link_ = std::move(link);
             }
+            throw;
         }
         link_ = std::move(link);
-        if (status != MBIM_STATUS_ERROR_NONE) {
-            explain(*link_, aid, status);
-        }
         open_ = true;
+    }
+
+    /// Some modems want the whole AID, and some a SELECT that returns nothing.
+    void selectInAnyForm(MbimLink& link, const Bytes& prefix) {
+        const auto remembered = wholeAid(prefix, aids_);
+        auto status = select(link, remembered, selectP2_);
+        if (status == MBIM_STATUS_ERROR_NONE) {
+            return;
+        }
+        throwIfCauseIsKnown(link, status);
+        aids_ = applications(link);
+        throwIfUnlisted(prefix, aids_);
+        const auto whole = wholeAid(prefix, aids_);
+        if (whole != remembered) {
+            status = select(link, whole, selectP2_);
+        }
+        if (status == MBIM_STATUS_ERROR_NONE) {
+            return;
+        }
+        const auto otherP2 = selectP2_ == selectReturningFcp ? selectReturningNothing : selectReturningFcp;
+        const auto otherStatus = select(link, whole, otherP2);
+        if (otherStatus == MBIM_STATUS_ERROR_NONE) {
+            selectP2_ = otherP2;
+            return;
+        }
+        throwIfCauseIsKnown(link, otherStatus);
+        status = otherStatus == msSelectFailed ? otherStatus : status;
+        throw OpenRefused(mbimStatusText(status), status == msSelectFailed);
     }
 
     /// Channel 0 stands for all of our group.
@@ -133,19 +139,43 @@ private:
             link.ask(mbim_message_ms_uicc_low_level_access_close_channel_set_new(channel, group_, nullptr), timeout));
     }
 
-    static MbimFrame send(MbimLink& link, unsigned channel, const Bytes& apdu, std::chrono::seconds timeout) {
+    static MbimFrame sendAs(bool extended, MbimLink& link, unsigned channel, const Bytes& apdu,
+                            std::chrono::seconds timeout) {
         const auto command = withChannel(apdu, channel);
-        const auto type =
-            apdu[0] >= 0x80 ? MBIM_UICC_CLASS_BYTE_TYPE_EXTENDED : MBIM_UICC_CLASS_BYTE_TYPE_INTER_INDUSTRY;
+        const auto type = extended ? MBIM_UICC_CLASS_BYTE_TYPE_EXTENDED : MBIM_UICC_CLASS_BYTE_TYPE_INTER_INDUSTRY;
         return link.ask(mbim_message_ms_uicc_low_level_access_apdu_set_new(channel, MBIM_UICC_SECURE_MESSAGING_NONE,
                                                                            type, static_cast<guint32>(command.size()),
                                                                            command.data(), nullptr),
                         timeout);
     }
 
+    /// Some modems take only the extended type of class, whatever the command. Others would make CLA 8X of it.
+    MbimFrame send(const Bytes& apdu) {
+        const auto channel = holding_.get()->channel;
+        const bool extended = apdu.at(0) >= 0x80 || alwaysExtended_.value_or(false);
+        auto reply = sendAs(extended, *link_, channel, apdu, cardTimeout);
+        if (extended || alwaysExtended_.has_value()) {
+            return reply;
+        }
+        const auto status = mbimStatus(reply);
+        if (status == MBIM_STATUS_ERROR_NONE) {
+            alwaysExtended_ = false;
+        } else if (isRepeatable(apdu) &&
+                   (status == MBIM_STATUS_ERROR_FAILURE || status == MBIM_STATUS_ERROR_INVALID_PARAMETERS)) {
+            auto again = sendAs(true, *link_, channel, apdu, cardTimeout);
+            if (mbimStatus(again) == MBIM_STATUS_ERROR_NONE && !refusesClass(response(again))) {
+                alwaysExtended_ = true;
+                return again;
+            }
+        }
+        return reply;
+    }
+
+    static bool refusesClass(const Bytes& answer) { return answer == Bytes{0x6E, 0x00} || answer == Bytes{0x6D, 0x00}; }
+
     /// The AID that is selected on a channel, by STATUS (TS 102 221 11.1.2). Empty where that does not tell.
     static std::string applicationOn(MbimLink& link, unsigned channel, std::chrono::seconds timeout) {
-        const auto reply = send(link, channel, {0x80, 0xF2, 0x00, 0x01, 0x00}, timeout);
+        const auto reply = sendAs(true, link, channel, {0x80, 0xF2, 0x00, 0x01, 0x00}, timeout);
         try {
             const auto name = mbimStatus(reply) == MBIM_STATUS_ERROR_NONE ? response(reply) : Bytes{};
             return name.size() > 4 && name[0] == 0x84 ? aidText(std::span(name).subspan(2, name.size() - 4)) : "";
@@ -175,12 +205,11 @@ private:
         holding_.clear();
     }
 
-    guint32 select(MbimLink& link, const Bytes& aid) {
+    guint32 select(MbimLink& link, const Bytes& aid, guint32 p2) {
         holding_.set({});
-        const auto reply =
-            link.ask(mbim_message_ms_uicc_low_level_access_open_channel_set_new(
-                         static_cast<guint32>(aid.size()), aid.data(), selectReturningFcp, group_, nullptr),
-                     cardTimeout);
+        const auto reply = link.ask(mbim_message_ms_uicc_low_level_access_open_channel_set_new(
+                                        static_cast<guint32>(aid.size()), aid.data(), p2, group_, nullptr),
+                                    cardTimeout);
         if (mbimStatus(reply) != MBIM_STATUS_ERROR_NONE) {
             holding_.clear();
             return mbimStatus(reply);
@@ -214,17 +243,7 @@ private:
         return checkedResponse(std::move(bytes));
     }
 
-    /// Null where the modem does not tell.
-    static MbimFrame inquire(MbimLink& link, MbimMessage* query) {
-        try {
-            auto reply = link.ask(query, briefTimeout);
-            return mbimStatus(reply) == MBIM_STATUS_ERROR_NONE ? std::move(reply) : nullptr;
-        } catch (const Failure&) {
-            return nullptr;
-        }
-    }
-
-    static std::vector<Bytes> applications(MbimLink& link) {
+    std::vector<Bytes> applications(MbimLink& link) const {
         const auto reply = inquire(link, mbim_message_ms_uicc_low_level_access_application_list_query_new(nullptr));
         guint32 count = 0;
         g_autoptr(MbimUiccApplicationArray) list = nullptr;
@@ -235,46 +254,31 @@ private:
                 aids.emplace_back(entry->application_id, entry->application_id + entry->application_id_size);
             }
         }
-        return aids;
+        return aids.empty() ? applicationsByQmiInMbim(device_, key_) : aids;
     }
 
-    /// The state is the first field in every version of MBIM, while the others move.
-    static unsigned readyState(MbimLink& link) {
-        const auto reply = inquire(link, mbim_message_subscriber_ready_status_query_new(nullptr));
-        guint32 size = 0;
-        const auto* fields = reply ? mbim_message_command_done_get_raw_information_buffer(reply.get(), &size) : nullptr;
-        return size >= 4 ? fields[0] : unsigned{MBIM_SUBSCRIBER_READY_STATE_INITIALIZED};
-    }
-
-    [[noreturn]] void explain(MbimLink& link, const Bytes& aid, guint32 status) const {
+    void throwIfCauseIsKnown(MbimLink& link, guint32 status) const {
         switch (status) {
         case msSelectFailed:
-            throw noSuchApplication();
+            return;
         case msNoLogicalChannels:
             throw noFreeChannel();
         case MBIM_STATUS_ERROR_NO_DEVICE_SUPPORT:
         case MBIM_STATUS_ERROR_INVALID_DEVICE_SERVICE_OPERATION:
             throw NoWay(fmt::format("the firmware behind {} lacks MBIM's low-level UICC access", device_));
         default:
-            break;
+            throwIfCardIsUnusable(link, status);
         }
-        const auto state = readyState(link);
-        if (status == MBIM_STATUS_ERROR_SIM_NOT_INSERTED || state == MBIM_SUBSCRIBER_READY_STATE_SIM_NOT_INSERTED) {
-            throw emptySlot();
-        }
-        if (status == MBIM_STATUS_ERROR_PIN_REQUIRED || state == MBIM_SUBSCRIBER_READY_STATE_DEVICE_LOCKED) {
-            throw lockedCard();
-        }
-        throwIfNotReady(status);
-        throwIfUnlisted(aid, applications(link));
-        throw refusedOpen(mbimStatusText(status));
     }
 
     std::string device_;
+    std::string key_;
     guint32 group_;
     Holding holding_;
     std::unique_ptr<MbimLink> link_;
     std::vector<Bytes> aids_; ///< as the modem last listed them
+    guint32 selectP2_ = selectReturningFcp;
+    std::optional<bool> alwaysExtended_; ///< once that is known
     bool open_ = false;
 };
 

@@ -47,6 +47,13 @@ MbimFrame MbimLink::ask(MbimMessage* request, std::chrono::seconds timeout) {
     }
 }
 
+bool MbimLink::hasExtensions(guint8 version) {
+    reader_ = {}; // it may be taking the proxy's word of a new version
+    const bool has = mbim_device_check_ms_mbimex_version(device_.get(), version, 0) != FALSE;
+    reader_ = std::jthread(readUntilStopped, context_.get());
+    return has;
+}
+
 void MbimLink::connect(std::chrono::seconds timeout) {
     const auto entered = enter(context_.get());
     g_autoptr(GError) error = nullptr;

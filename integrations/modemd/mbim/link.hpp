@@ -26,6 +26,8 @@ public:
 
     /// Takes the request over.
     MbimFrame ask(MbimMessage* request, std::chrono::seconds timeout);
+    /// Whether the modem speaks at least this version of Microsoft's extensions, which move some fields.
+    bool hasExtensions(guint8 version);
 
 private:
     static void endContext(GMainContext* context);

@@ -2,6 +2,7 @@
 
 #include "card/apdu.hpp"
 #include "card/ways.hpp"
+#include "mbim/aka_card.hpp"
 #include "mbim/card.hpp"
 #include "modemmanager/at_card.hpp"
 #include "modemmanager/bearers.hpp"
@@ -102,6 +103,7 @@ std::unique_ptr<ApduCard> makeManagedCard(const std::string& owner, const Manage
     std::vector<std::unique_ptr<ApduCard>> ways;
     if (!modem.mbimPort.empty()) {
         ways.push_back(makeMbimCard(modem.mbimPort, "managed " + modem.mbimPort));
+        ways.push_back(makeQmiInMbimCard(modem.mbimPort, "managed " + modem.mbimPort));
     }
     if (!modem.qmiPort.empty()) {
         ways.push_back(makeQmiCard(modem.qmiPort, modem.primarySlot, "managed " + modem.qmiPort));
@@ -109,6 +111,9 @@ std::unique_ptr<ApduCard> makeManagedCard(const std::string& owner, const Manage
     Holding holding("command " + modem.place);
     holding.enter(owner + modem.path + modem.cardToken);
     ways.push_back(makeAtCard(modemCommand(owner, modem.path), std::move(holding)));
+    if (!modem.mbimPort.empty()) {
+        ways.push_back(makeMbimAkaCard(modem.mbimPort));
+    }
     return makeFirstWay(std::move(ways), modem.advice(), [state, owner, path = modem.path] {
         if (const ManagedModem::Card known = *state; known != ManagedModem::Card::Usable) {
             checkManagedCard(managedCardNow(owner, path, known));

@@ -2,6 +2,7 @@
 
 #include "card/apdu.hpp"
 #include "card/holding.hpp"
+#include "mbim/status.hpp"
 #include "qmi/port.hpp"
 
 #include <algorithm>
@@ -24,8 +25,8 @@ bool isUnknownToFirmware(unsigned error) {
 /// A channel belongs to the QMI client that opened it. The client is kept for the next one, unless something fails.
 class QmiCard : public ApduCard {
 public:
-    QmiCard(std::string device, unsigned slot, const std::string& key)
-        : device_(std::move(device)), wantedSlot_(slot), holding_("qmi " + key) {}
+    QmiCard(std::string device, unsigned slot, const std::string& key, QmiPort::Framing framing)
+        : device_(std::move(device)), framing_(framing), wantedSlot_(slot), holding_("qmi " + key) {}
 
     ~QmiCard() override { closeQuietly(false); }
 
@@ -68,6 +69,21 @@ public:
 
     void close() override { giveBack(open_ || keepsClient_); }
 
+    /// Empty where the modem does not tell.
+    std::vector<Bytes> applications() {
+        try {
+            noticeRestart();
+            connect();
+            giveBackLeftovers();
+            takeClient();
+            const auto cards = inquire(uim::askCards(held().client), uim::cardsIn);
+            return cards && !cards->bySlot.empty() ? cards->bySlot.at(cards->active - 1).aids : std::vector<Bytes>{};
+        } catch (const Failure& failure) {
+            g_debug("%s", failure.what());
+            return {};
+        }
+    }
+
 private:
     [[nodiscard]] Holding::Numbers held() const { return holding_.get().value_or(Holding::Numbers{}); }
 
@@ -89,6 +105,9 @@ private:
             late_.reset();
             port_.reset();
             throw;
+        }
+        if (framing_ == QmiPort::Framing::Mbim) { // mbim-proxy would block on a connection that nobody reads
+            late_.reset();
         }
         disconnect();
     }
@@ -116,7 +135,12 @@ private:
         if (port_) {
             return;
         }
-        port_ = std::make_unique<QmiPort>(device_);
+        if (framing_ == QmiPort::Framing::Mbim && !offeredInMbim_) { // libqmi only logs an MBIM error, and waits on
+            MbimLink link(device_, cardTimeout);
+            requireMbimCommand(link, MBIM_SERVICE_QMI, MBIM_CID_QMI_MSG, "QMI inside MBIM");
+            offeredInMbim_ = true;
+        }
+        port_ = std::make_unique<QmiPort>(device_, framing_);
         if (qrtrNodeOf(device_)) { // there a client is a socket, and has ended with its channels
             holding_.clear();
         }
@@ -311,8 +335,7 @@ private:
     uim::Tlvs sendApdu(const Bytes& apdu) {
         const auto request = uim::sendApdu(held().client, held().slot, held().channel, apdu);
         auto reply = port_->ask(skips_.value_or(true) ? uim::skippingProcedureBytes(request) : request, cardTimeout);
-        const bool repeatable = apdu.at(1) == 0xB0 || apdu.at(1) == 0xA4; // READ BINARY, SELECT
-        const bool again = !skips_.has_value() && repeatable && uim::errorIn(reply) != 0;
+        const bool again = !skips_.has_value() && isRepeatable(apdu) && uim::errorIn(reply) != 0;
         if (again) {
             reply = port_->ask(request, cardTimeout);
         }
@@ -331,8 +354,10 @@ private:
         if (card.absent || error == QMI_PROTOCOL_ERROR_NO_SIM) {
             throw emptySlot();
         }
+        const auto refusal = qmiErrorText(error) + (status != 0 ? fmt::format(", status word {:04X}", status) : "");
         if (status == 0x6A82 || error == QMI_PROTOCOL_ERROR_SIM_FILE_NOT_FOUND) {
-            throw noSuchApplication();
+            throwIfUnlisted(aid, card.aids);
+            throw OpenRefused(refusal, true);
         }
         if (status == 0x6A81 || status == 0x6881 || error == QMI_PROTOCOL_ERROR_INSUFFICIENT_RESOURCES) {
             throw noFreeChannel();
@@ -346,12 +371,14 @@ private:
         }
         throwIfUnlisted(aid, card.aids);
         if (error == QMI_PROTOCOL_ERROR_ACCESS_DENIED) {
-            throw NoWay(fmt::format("the firmware behind {} denies access to the card's application", device_));
+            throw NoWay(
+                fmt::format("the firmware behind {} denies access to the card's application ({})", device_, refusal));
         }
-        throw refusedOpen(qmiErrorText(error));
+        throw OpenRefused(refusal, false);
     }
 
     std::string device_;
+    QmiPort::Framing framing_;
     unsigned wantedSlot_;
     Holding holding_;
     std::unique_ptr<QmiPort> port_; ///< while an application is open, or a reply is late
@@ -359,6 +386,7 @@ private:
     std::optional<uim::Card> onlyCard_; ///< where there is one slot, the modem need not be asked for it each time
     std::optional<bool> skips_;         ///< whether it takes skippingProcedureBytes(), once that is known
     bool mayHaveOtherSlots_ = false;    ///< also where it has failed to tell this time
+    bool offeredInMbim_ = false;
     bool opensTheOldWay_ = false;
     bool keepsClient_ = false; ///< which has no channel
     bool open_ = false;
@@ -367,7 +395,15 @@ private:
 } // namespace
 
 std::unique_ptr<ApduCard> makeQmiCard(const std::string& device, unsigned slot, const std::string& key) {
-    return std::make_unique<QmiCard>(device, slot, key);
+    return std::make_unique<QmiCard>(device, slot, key, QmiPort::Framing::Plain);
+}
+
+std::unique_ptr<ApduCard> makeQmiInMbimCard(const std::string& device, const std::string& key) {
+    return std::make_unique<QmiCard>(device, 0, "in " + key, QmiPort::Framing::Mbim);
+}
+
+std::vector<Bytes> applicationsByQmiInMbim(const std::string& device, const std::string& key) {
+    return QmiCard(device, 0, "list in " + key, QmiPort::Framing::Mbim).applications();
 }
 
 } // namespace modemd

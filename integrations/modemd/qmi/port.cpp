@@ -27,13 +27,15 @@ std::optional<unsigned> qrtrNodeOf(const std::string& path) {
     return path.starts_with(scheme) ? xcapclient::text::parseUnsigned(path.substr(scheme.size())) : std::nullopt;
 }
 
-QmiPort::QmiPort(std::string path) : path_(std::move(path)) {
+QmiPort::QmiPort(std::string path, Framing framing) : path_(std::move(path)) {
     const auto node = qrtrNodeOf(path_);
     device_.reset(node ? deviceOfNode(*node) : deviceOfFile());
     g_autoptr(GError) error = nullptr;
     Pending opened;
     // QRTR gives each program a socket of its own, and so needs no proxy.
-    qmi_device_open(device_.get(), node ? QMI_DEVICE_OPEN_FLAGS_NONE : QMI_DEVICE_OPEN_FLAGS_PROXY,
+    const unsigned flags = node ? QMI_DEVICE_OPEN_FLAGS_NONE : QMI_DEVICE_OPEN_FLAGS_PROXY;
+    const unsigned inMbim = framing == Framing::Mbim ? QMI_DEVICE_OPEN_FLAGS_MBIM : QMI_DEVICE_OPEN_FLAGS_NONE;
+    qmi_device_open(device_.get(), static_cast<QmiDeviceOpenFlags>(flags | inMbim),
                     static_cast<guint>(cardTimeout.count()), nullptr, Pending::done, &opened);
     qmi_device_open_finish(device_.get(), opened.wait(), &error);
     throwIfSet(error);
@@ -75,9 +77,11 @@ void QmiPort::closeBus(QrtrBus* bus) {
 }
 
 void QmiPort::closeDevice(QmiDevice* device) {
-    Pending closed;
-    qmi_device_close_async(device, static_cast<guint>(briefTimeout.count()), nullptr, Pending::done, &closed);
-    qmi_device_close_finish(device, closed.wait(), nullptr);
+    if (qmi_device_is_open(device) != FALSE) { // libqmi frees its task twice if it closes MBIM that never opened
+        Pending closed;
+        qmi_device_close_async(device, static_cast<guint>(briefTimeout.count()), nullptr, Pending::done, &closed);
+        qmi_device_close_finish(device, closed.wait(), nullptr);
+    }
     g_object_unref(device);
 }
 

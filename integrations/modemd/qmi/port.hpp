@@ -11,10 +11,13 @@
 
 namespace modemd {
 
-/// A connection to qmi-proxy, or to a QRTR node. It sends raw messages, as libqmi has those for APDUs only from 1.36.
+/// A connection to qmi-proxy, mbim-proxy or a QRTR node. It sends raw messages, as libqmi has those for APDUs only
+/// from 1.36.
 class QmiPort {
 public:
-    explicit QmiPort(std::string path);
+    enum class Framing { Plain, Mbim };
+
+    QmiPort(std::string path, Framing framing);
 
     /// The reply may be collected at any later time, as long as the port lives.
     std::unique_ptr<Pending> send(const uim::Request& request);
