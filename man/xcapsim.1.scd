@@ -134,6 +134,7 @@ Exactly one of the first five is given.
 *--mbim* _link_
 	Put it in an MBIM modem with Basic Connect and UICC Low Level Access, which
 	ModemManager can drive. The modem sets the class byte and fetches 61xx.
+	The quirks *qmi-in-mbim* and *mbim-aka* add those services.
 
 *--qmi* _link_
 	Put it in a QMI modem that has only the UIM service: logical channels, APDUs,

@@ -116,6 +116,13 @@ TEST(MbimAka, Resynchronises) {
     }
 }
 
+TEST(MbimAka, ThatIsRefusedSendsTheNextCallToTheOtherWays) {
+    Gateway rig("--quirk open-fails --quirk mbim-aka --fault toolkit-busy");
+    EXPECT_TRUE(failedWith(rig.json("status"), "SimError", "refuses MBIM's own AKA (MBIM status Failure)"));
+    rig.card().clear();
+    EXPECT_TRUE(rig.forwards("+15555550100"));
+}
+
 TEST(MbimAka, WorksBesideModemManager) {
     Rig rig({.card = "--apn xcap --quirk open-fails --quirk mbim-aka"});
     EXPECT_TRUE(rig.forwards("+15555550100"));

@@ -33,7 +33,16 @@ public:
         throw Failure(Failure::Kind::Failed, reasons + advice_);
     }
 
-    Bytes transmit(const Bytes& apdu) override { return ways_.at(current_)->transmit(apdu); }
+    Bytes transmit(const Bytes& apdu) override {
+        try {
+            return ways_.at(current_)->transmit(apdu);
+        } catch (const Failure&) { // a way that opens may still be of no use, and an earlier one may work by now
+            first_ = 0;
+            firstWorked_ = false;
+            throw;
+        }
+    }
+
     void close() override { ways_.at(current_)->close(); }
 
 private:
