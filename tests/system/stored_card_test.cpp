@@ -102,7 +102,7 @@ TEST(TheStoredCard, IsReadAgainForAnotherImsiUnderItsImpi) {
     EXPECT_NE(line.content(), before);
 }
 
-TEST(TheStoredCard, WithAnOutdatedPublicIdentityFailsOneCallAtMost) {
+TEST(TheStoredCard, WithAnOutdatedPublicIdentityFailsNoCall) {
     for (const bool restartsBetween : {false, true}) {
         const Folder folder;
         const auto now = folder.write("now", "impu = sip:new@operator.example\n");
@@ -112,7 +112,7 @@ TEST(TheStoredCard, WithAnOutdatedPublicIdentityFailsOneCallAtMost) {
         daemon.call({"identities", "--clear"}); // reads the card, and needs no network
         modem.command("switch " + now);
         daemon.restart();
-        static_cast<void>(daemon.ctl({"status"}));
+        EXPECT_TRUE(succeeded(daemon.ctl({"status"})));
         ASSERT_TRUE(contains(network.events("request").at(0).dump(), "old@operator.example"));
         if (restartsBetween) {
             daemon.restart();

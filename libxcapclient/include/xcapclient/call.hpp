@@ -25,7 +25,7 @@ struct Call {
     bool sameCard = false;
     /// Takes over from `stop` at the first write, for when the network is known to be gone: the call ends at once, as
     /// if its time had run out. That is Unconfirmed wherever a write may stand.
-    std::stop_token abort;
+    std::stop_token abort{};
 };
 
 } // namespace xcapclient

@@ -130,6 +130,7 @@ void Doctor::foundBearer(Subscription& subscription) {
 }
 
 write::DocumentPtr Doctor::walk(Subscription& subscription, const Context& context) {
+    moveTo(Card);
     foundCard(subscription.card(), subscription.configuration());
     subscription.session().startAfresh();
     noteNames(subscription);

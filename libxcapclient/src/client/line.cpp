@@ -156,6 +156,21 @@ client::Subscription& Client::Line::enter(const Call& call, const Context& conte
     return *subscription_;
 }
 
+bool Client::Line::wasStoredCardOutdated(const Error& error, const Context& context) {
+    constexpr std::array mayBeAboutIdentity{ErrorCode::SimError, ErrorCode::AuthFailed, ErrorCode::Forbidden,
+                                            ErrorCode::NotProvisioned};
+    if (hasRead_ || !sim_ || std::ranges::count(mayBeAboutIdentity, error.code()) == 0 || context.expired() ||
+        !sim_->doubtStoredIdentity()) {
+        return false;
+    }
+    try {
+        const auto& imsi = subscription_->card()->identity.imsi;
+        return sim_->open(context).imsi == imsi && !imsi.empty() && sim_->takeCorrection();
+    } catch (const Error&) {
+        return false; // the first error says more
+    }
+}
+
 void Client::Line::run(const Call& call, const Work& work, std::span<const simservs::Service> written) {
     const auto contextFor = [&call](const Configuration& configuration, Context::Duration spent) {
         return Context(call.timeout.value_or(configuration.timeout), call.stop, call.trace, call.abort)
@@ -176,7 +191,18 @@ void Client::Line::run(const Call& call, const Work& work, std::span<const simse
         entered = true;
         context =
             contextFor(subscription.configuration(), context.timeout() - context.remaining()); // the card's timeout
-        work(subscription, context);
+        hasRead_ = false;
+        try {
+            work(subscription, context);
+        } catch (const Error& error) {
+            if (!wasStoredCardOutdated(error, context)) {
+                throw;
+            }
+            subscription.leave(context);
+            subscription_.reset();
+            cardId_.clear(); // it is the same subscriber, so this is no swap
+            work(enter(call, context), context);
+        }
     } catch (const CardChanged&) {
         throw;
     } catch (const Error& error) {
@@ -212,6 +238,7 @@ void Client::Line::run(const Call& call, const Work& work, std::span<const simse
 }
 
 void Client::Line::saw(client::Subscription& subscription, const simservs::IndexedDocument& document) {
+    hasRead_ = true;
     subscription.noteRulesInForce(document.view());
     record_.sawDocument(document);
 }
@@ -287,7 +314,7 @@ std::vector<Status> Client::Line::apply(std::vector<simservs::Entry> entries, co
                 target = subscription.mailbox().target(context);
             }
         }
-        write::Apply goal(std::move(entries), subscription.policy(), subscription.habits());
+        write::Apply goal(entries, subscription.policy(), subscription.habits());
         statuses = goal.report(transact(subscription, context, goal, options));
         subscription.mailbox().mark(statuses, subscription.country());
     });
@@ -343,8 +370,9 @@ Status Client::Line::restore(std::string_view backup, const Options& options, co
 
 std::string Client::Line::get(const xcap::Selector& selector, const Call& call) {
     std::string node;
-    run(call, [&selector, &node](client::Subscription& subscription, const Context& context) {
+    run(call, [this, &selector, &node](client::Subscription& subscription, const Context& context) {
         auto reply = subscription.readNode(selector, context);
+        hasRead_ = true;
         node = write::raw::textOf(std::move(reply), selector, subscription.remote());
     });
     record_.sawServer();
@@ -358,6 +386,7 @@ void Client::Line::write(const xcap::Write& write, const Options& options, const
     }
     run(call, [this, &write, &options](client::Subscription& subscription, const Context& context) {
         const auto before = readBefore(subscription.discovery(), write, context);
+        hasRead_ = true;
         if (options.password && before) {
             subscription.findPasswordIdentity(subscription.parse(*before), context);
         }

@@ -48,6 +48,9 @@ private:
     /// `written` is what it may change.
     void run(const Call& call, const Work& work, std::span<const simservs::Service> written = simservs::services);
     sim::Identity checkCard(const Call& call, const Context& context);
+    /// Reads the card again after a first read has failed with what was stored of it. True if its subscriber is the
+    /// same and its files are not, as after an update over the air.
+    bool wasStoredCardOutdated(const Error& error, const Context& context);
     /// Finds out which card is in. Throws SimError if it is another one, and the call asks for the same.
     client::Subscription& enter(const Call& call, const Context& context);
     /// Shows what is stored for that card, or for a line without one, unless a call has done so.
@@ -67,6 +70,7 @@ private:
     std::map<std::string, std::vector<std::string>> unstoredIdentities_; ///< by card, where no state is kept
     feed::LineRecord record_;
     std::optional<std::string> feedCardId_; ///< whose states a call has put into the record
+    bool hasRead_ = false;                  ///< this call has seen the document
     bool forgetFindings_ = false;           ///< a reset came before any call had shown which card is in
 };
 

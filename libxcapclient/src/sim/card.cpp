@@ -83,12 +83,14 @@ public:
         return identity_;
     }
 
-    void doubtStoredIdentity() override {
-        if (known_ && known_->recalled && !doubted_) {
-            doubted_ = identity_;
-            known_->doubtful = true;
-            store_.discard();
+    bool doubtStoredIdentity() override {
+        if (!known_ || !known_->recalled || doubted_) {
+            return false;
         }
+        doubted_ = identity_;
+        known_->doubtful = true;
+        store_.discard();
+        return true;
     }
 
     bool takeCorrection() override { return std::exchange(corrected_, false); }

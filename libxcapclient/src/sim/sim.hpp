@@ -75,8 +75,8 @@ public:
     virtual const Identity& readRest(const Context& context) { return open(context); }
 
     /// A call has failed, perhaps for an outdated identity. If that was stored before this process started, the next
-    /// open() reads the card's files again.
-    virtual void doubtStoredIdentity() {}
+    /// open() reads the card's files again, and this is true.
+    virtual bool doubtStoredIdentity() { return false; }
     /// Whether an open() since the last question has found the stored identity outdated.
     virtual bool takeCorrection() { return false; }
 
