@@ -1,7 +1,7 @@
-#include "client/identities.hpp"
 #include "config/parse_value.hpp"
 #include "discovery/addresses.hpp"
 #include "discovery/bearers.hpp"
+#include "discovery/identities.hpp"
 #include "feed/feed_file.hpp"
 #include "gba/names.hpp"
 #include "sim/card_store.hpp"
@@ -90,14 +90,16 @@ bool storedFiles(std::string_view input) {
     require(!marksAreWhole || input.find("xcapd refused-pin 1\n") != std::string_view::npos,
             "a spoilt file keeps the PIN from every card");
 
-    const client::RegisteredIdentities identities(directory.path, "card");
-    for (const auto& uri : identities.uris()) {
+    Configuration line;
+    line.sim.stateDirectory = directory.path;
+    const discovery::Identities identities(line, nullptr, "card");
+    for (const auto& uri : identities.registered()) {
         require(xml::isCharacterData(uri) && uri.find_first_of(" \t\r\n") == std::string::npos, "a URI is one word");
     }
     const bool cardIsWhole = sim::CardStore(directory.path, "card").load().has_value();
     require(!cardIsWhole || input.starts_with("xcapd card 1\n"), "no other kind of file passes for a card's");
     return readFeed(directory.path) || readFindings({directory.path, "card"}) || cardIsWhole || marksAreWhole ||
-           !identities.uris().empty();
+           !identities.registered().empty();
 }
 
 } // namespace xcapclient::fuzz

@@ -131,7 +131,7 @@ TEST(MbimAka, WorksBesideModemManager) {
 TEST(QmiInMbim, WorksBesideModemManagerAndComesBeforeAka) {
     Rig rig({.card = "--apn xcap --quirk open-fails --quirk qmi-in-mbim --quirk mbim-aka"});
     EXPECT_TRUE(rig.forwards("+15555550100"));
-    EXPECT_TRUE(contains(rig.shell("xcapctl doctor"), "ISIM behind"));
+    EXPECT_TRUE(contains(rig.shell("xcapctl doctor"), "ISIM"));
     EXPECT_EQ(rig.card().state()["open-channels"], 0);
 }
 

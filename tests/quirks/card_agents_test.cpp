@@ -108,7 +108,7 @@ TEST_F(LentLine, DoesNotBecomeTheUsimsSubscriberForWantOfAChannel) {
                 AllOf(StartsWith("SimError: MBIM port /dev/cdc-wdm0, slot 1: the ISIM"), HasSubstr("channels")));
     card->crowded = false;
     const auto steps = client().check();
-    EXPECT_EQ(steps.at(0).text, "ISIM behind MBIM port /dev/cdc-wdm0, slot 1");
+    EXPECT_EQ(steps.at(0).text, "ISIM: MBIM port /dev/cdc-wdm0, slot 1");
     EXPECT_TRUE(steps.back().ok);
 }
 

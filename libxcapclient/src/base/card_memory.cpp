@@ -1,7 +1,5 @@
 #include "base/card_memory.hpp"
 
-#include "text/text.hpp"
-
 #include <fmt/core.h>
 #include <utility>
 
@@ -10,18 +8,12 @@ namespace xcapclient {
 namespace {
 
 constexpr std::string_view foundOpening = "xcapd found 1";
-constexpr std::string_view foundClosing = "\nend\n";
 
 } // namespace
 
 CardMemory::CardMemory(const std::string& stateDirectory, const std::string& owner, WarningSink warn)
     : file_(stateDirectory, owner + ".found", "what was found for the card", std::move(warn)) {
-    const auto content = file_.read(16 * std::size_t{1024}).value_or("");
-    const auto lines = text::split(content, '\n');
-    if (lines.front() != foundOpening || !content.ends_with(foundClosing)) {
-        return;
-    }
-    for (const auto line : std::span(lines).subspan(1)) {
+    for (const auto& line : file_.readLines(foundOpening, 16 * std::size_t{1024})) {
         if (const auto space = line.find(' '); space != std::string_view::npos) {
             findings_.emplace(line.substr(0, space), line.substr(space + 1));
         }
@@ -46,7 +38,7 @@ void CardMemory::remember(const std::map<std::string, std::string>& findings) {
     for (const auto& [name, finding] : findings_) {
         content += fmt::format("\n{} {}", name, finding);
     }
-    fileIsOutdated_ = !file_.writeOrWarn(content.append(foundClosing));
+    fileIsOutdated_ = !file_.writeOrWarn(content + "\nend\n");
 }
 
 void CardMemory::removeOutdatedFile() {

@@ -1,6 +1,7 @@
 #include "base/state_file.hpp"
 
 #include "os/os.hpp"
+#include "text/text.hpp"
 
 #include <cerrno>
 #include <fcntl.h>
@@ -23,6 +24,26 @@ std::optional<std::string> StateFile::read(std::size_t limit) const {
         return std::nullopt;
     }
     return content && content->size() <= limit ? *content : "";
+}
+
+std::vector<std::string> StateFile::readLines(std::string_view format, std::size_t limit) const {
+    const auto content = read(limit);
+    if (!content) {
+        return {};
+    }
+    const auto lines = text::split(*content, '\n');
+    if (lines.front() == format && content->ends_with("\nend\n")) {
+        return {lines.begin() + 1, lines.end() - 2};
+    }
+    warnOfDamage();
+    return {};
+}
+
+void StateFile::warnOfDamage() const {
+    if (warn_) {
+        warn_(
+            fmt::format("the file in {} that holds {} is damaged or unreadable, and is ignored", directory_, subject_));
+    }
 }
 
 void StateFile::write(std::string_view content) const {

@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 #include <system_error>
+#include <vector>
 #include <xcapclient/settings.hpp>
 
 namespace xcapclient {
@@ -17,6 +18,10 @@ public:
 
     /// No value where there is no such file. One that cannot be read, or is over `limit`, is empty.
     [[nodiscard]] std::optional<std::string> read(std::size_t limit) const;
+    /// The lines between the first, which is `format`, and the last, which is "end". None where the file is missing.
+    /// One of another shape, or over `limit`, has none either, and is warned of.
+    [[nodiscard]] std::vector<std::string> readLines(std::string_view format, std::size_t limit) const;
+    void warnOfDamage() const;
 
     /// The file is whole, private and on the disk, or as it was. The directory is made if need be.
     void write(std::string_view content) const;

@@ -1,12 +1,17 @@
+// The library's operations. Each checks its arguments, and then has the line run it for the card that is in.
+#include "client/doctor.hpp"
 #include "client/line.hpp"
+#include "simservs/explain.hpp"
 #include "simservs/mmi.hpp"
 #include "simservs/status.hpp"
+#include "text/text.hpp"
+#include "write/apply.hpp"
 #include "write/raw_access.hpp"
-
-#include <xcapclient/client.hpp>
+#include "write/restore.hpp"
 
 namespace xcapclient {
 
+using client::Subscription;
 using simservs::Request;
 
 std::string_view name(LineState state) {
@@ -39,14 +44,30 @@ Status Client::query(std::string_view service, const Options& options, const Cal
 }
 
 std::vector<Status> Client::queryAll(const Call& call) {
-    return line_->queryAll(call);
+    return line_->ask(call, [](Subscription& subscription, const Context& context) {
+        auto statuses = allStatuses(subscription.read(context).document->view());
+        subscription.mailbox().learnFor(statuses, context);
+        subscription.mailbox().mark(statuses);
+        return statuses;
+    });
 }
 
 std::vector<Status> Client::apply(const std::vector<Wanted>& wanted, const Options& options, const Call& call) {
     auto general = options;
     general.classes.reset();
     simservs::checkGeneralOptions(general, "several services at once");
-    return line_->apply(simservs::entriesOf(wanted, options.classes), options, call);
+    auto entries = simservs::entriesOf(wanted, options.classes);
+    return line_->ask(call, [&](Subscription& subscription, const Context& context) {
+        for (auto& entry : entries) {
+            if (auto& target = entry.wanted.options.target; target && text::equalsIgnoringCase(*target, "voicemail")) {
+                target = subscription.mailbox().target(context);
+            }
+        }
+        write::Apply goal(entries, subscription.policy(), subscription.habits());
+        auto statuses = goal.report(subscription.transact(goal, options, context));
+        subscription.mailbox().mark(statuses);
+        return statuses;
+    });
 }
 
 std::vector<Status> Client::mmi(std::string_view code, const Options& options, const Call& call) {
@@ -63,32 +84,55 @@ void Client::changePassword(const Secret& current, const Secret& next, const Cal
 }
 
 std::vector<Step> Client::check(const Call& call) {
-    return line_->check(call);
+    client::Doctor doctor;
+    try {
+        line_->run(call, std::bind_front(&client::Doctor::walk, &doctor));
+    } catch (const Error& error) {
+        if (call.stop.stop_requested()) {
+            throw;
+        }
+        doctor.fail(error);
+    }
+    return doctor.steps();
 }
 
 Explanation Client::explain(const Scenario& scenario, const Call& call) {
-    return line_->explain(simservs::Question::make(scenario), call);
+    const auto question = simservs::Question::make(scenario);
+    return line_->ask(call, [&question](Subscription& subscription, const Context& context) {
+        const auto document = subscription.read(context, question.countedFrom).document;
+        for (const auto* group : {"all-forwarding", "all-barring"}) {
+            requireReadable(document->view(), simservs::Subject::find(group));
+        }
+        return simservs::explain(document->view(), question, subscription.policy().homeDomain);
+    });
 }
 
 Status Client::restore(std::string_view document, const Options& options, const Call& call) {
     simservs::checkGeneralOptions(options, "a restore");
-    return line_->restore(document, options, call);
+    write::Restore restore(document);
+    return line_->ask(call, [&](Subscription& subscription, const Context& context) {
+        restore.follow(subscription.habits());
+        return restore.report(subscription.transact(restore, options, context));
+    });
 }
 
 std::string Client::getNode(std::string_view selector, const Call& call) {
-    return line_->get(write::raw::parseSelector(selector), call);
+    return line_->ask(call,
+                      [node = write::raw::parseSelector(selector)](Subscription& subscription, const Context& context) {
+                          return subscription.readNode(node, context);
+                      });
 }
 
 void Client::putNode(std::string_view selector, std::string_view body, const Options& options, const Call& call) {
-    line_->write(write::raw::putOf(selector, body), options, call);
+    line_->writeNode(write::raw::putOf(selector, body), options, call);
 }
 
 void Client::deleteNode(std::string_view selector, const Options& options, const Call& call) {
-    line_->write({http::Method::Delete, write::raw::parseSelector(selector)}, options, call);
+    line_->writeNode({http::Method::Delete, write::raw::parseSelector(selector)}, options, call);
 }
 
 void Client::setIdentities(const std::vector<std::string>& uris, const Call& call) {
-    line_->setIdentities(client::RegisteredIdentities::checked(uris), call);
+    line_->setIdentities(discovery::Identities::checked(uris), call);
 }
 
 void Client::reset() {

@@ -4,7 +4,6 @@
 #include "discovery/wording.hpp"
 #include "simservs/status.hpp"
 #include "text/text.hpp"
-#include "write/snapshot.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -13,26 +12,12 @@
 namespace xcapclient::client {
 namespace {
 
-std::string behindAgent(const std::string& description, const std::string& name) {
-    if (!description.empty()) {
-        return "behind " + description;
+std::string describeCard(const std::optional<auth::Card>& card) {
+    if (!card) {
+        return "none is configured";
     }
-    return name.empty() ? "behind the agent" : "behind the agent " + name;
-}
-
-std::string placeOfCard(const sim::Config& config) {
-    switch (config.source) {
-    case sim::Source::At:
-        return "in the modem at " + config.address;
-    case sim::Source::Pcsc:
-        return config.address.empty() ? "in a reader" : fmt::format("in the reader \"{}\"", config.address);
-    case sim::Source::Agent:
-        return behindAgent(config.agent->description(), config.address);
-    case sim::Source::AkaAgent:
-        return behindAgent(config.akaAgent->description(), config.address) + ", with AKA only";
-    default:
-        return "in software";
-    }
+    return fmt::format("{}{}: {}", card->identity.application == sim::Application::Isim ? "ISIM" : "USIM",
+                       card->identity.gbaU ? " with GBA_U" : "", card->sim.place());
 }
 
 /// The bearer that is in use, and what became of the others. The proxy is not named, since its URL may hold a password.
@@ -98,20 +83,10 @@ void Doctor::pass(std::string finding) {
     moveTo(static_cast<Stage>(stage_ + 1));
 }
 
-void Doctor::foundCard(const std::optional<auth::Card>& card, const Configuration& configuration) {
-    if (!card) {
-        pass("none is configured");
-        return;
-    }
-    const auto& identity = card->identity;
-    pass(fmt::format("{} {}{}", identity.application == sim::Application::Isim ? "ISIM" : "USIM",
-                     placeOfCard(configuration.sim), identity.gbaU ? ", with GBA_U" : ""));
-}
-
 void Doctor::noteNames(Subscription& subscription) {
     auto& found = subscription.discovery();
     const auto& card = subscription.card();
-    const auto& remote = subscription.remote();
+    const auto& remote = found.remote();
     const auto& tried = found.addressesTried();
     texts_[Names] = fmt::format("XCAP root {}{}, user {}{}", discovery::spellingOf(remote.root()),
                                 card ? ", BSF " + found.bsf().origin() : "", remote.lookup().identity,
@@ -123,15 +98,15 @@ void Doctor::foundBearer(Subscription& subscription) {
     moveTo(Bearer);
     const auto& route = subscription.discovery().route();
     pass(describeBearer(subscription.discovery().log(), route, subscription.configuration().bearer != nullptr));
-    resolution_ = describeResolution(subscription.remote().root(), route);
+    resolution_ = describeResolution(subscription.discovery().remote().root(), route);
     if (!bootstrapped_) {
         texts_[Bootstrap] = "not needed: the server has not asked for GBA";
     }
 }
 
-write::DocumentPtr Doctor::walk(Subscription& subscription, const Context& context) {
+void Doctor::walk(Subscription& subscription, const Context& context) {
     moveTo(Card);
-    foundCard(subscription.card(), subscription.configuration());
+    pass(describeCard(subscription.card()));
     subscription.session().startAfresh();
     noteNames(subscription);
     moveTo(Bearer);
@@ -141,18 +116,17 @@ write::DocumentPtr Doctor::walk(Subscription& subscription, const Context& conte
     });
     write::DocumentPtr document;
     try {
-        document = subscription.parse(subscription.discovery().read({}, watched)).document;
+        document = subscription.read(watched).document;
     } catch (const Error&) {
         noteNames(subscription);
         throw;
     }
     noteNames(subscription);
-    if (subscription.scheme() == auth::Scheme::Digest) {
+    if (subscription.session().scheme() == auth::Scheme::Digest) {
         texts_[Bootstrap] = "not needed: the server takes the Digest password";
     }
-    texts_[Document] = describeDocument(*document, subscription.remote().lookup().identity);
+    texts_[Document] = describeDocument(*document, subscription.discovery().remote().lookup().identity);
     moveTo(Document);
-    return document;
 }
 
 // Only the first connection is a step of its own. Whether GBA is needed shows in the reply to the first request.

@@ -11,7 +11,7 @@ namespace xcapclient::client {
 class Doctor {
 public:
     /// Goes on from the open card to the document. Throws what a read throws.
-    write::DocumentPtr walk(Subscription& subscription, const Context& context);
+    void walk(Subscription& subscription, const Context& context);
     /// Ends the record at the step that was under way.
     void fail(const Error& error);
 
@@ -21,7 +21,6 @@ private:
     using Clock = std::chrono::steady_clock;
     enum Stage : std::size_t { Card, Names, Bearer, Dns, Connect, Bootstrap, Document, Count };
 
-    void foundCard(const std::optional<auth::Card>& card, const Configuration& configuration);
     /// Before the read, and again after it, since a search may change them.
     void noteNames(Subscription& subscription);
     /// Starts the record anew from the bearer, for each attempt.

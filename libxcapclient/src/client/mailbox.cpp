@@ -41,7 +41,7 @@ void Mailbox::learnFor(std::span<const Status> statuses, const Context& context)
     }
 }
 
-void Mailbox::mark(std::span<Status> statuses, std::string_view country) const {
+void Mailbox::mark(std::span<Status> statuses) const {
     const auto own = address();
     const auto uri = own ? own->uri(simservs::NumberStyle::Tel, "invalid") : "";
     const auto isMailbox = [&](const std::optional<std::string>& target) -> std::optional<bool> {
@@ -51,7 +51,7 @@ void Mailbox::mark(std::span<Status> statuses, std::string_view country) const {
         if (!target || !known_) {
             return std::nullopt;
         }
-        return own && simservs::keepsNumber(uri, *target, country) && simservs::keepsNumber(*target, uri, country);
+        return own && simservs::keepsNumber(uri, *target, country_) && simservs::keepsNumber(*target, uri, country_);
     };
     for (auto& status : statuses) {
         status.voicemail = isMailbox(status.target);

@@ -1,12 +1,16 @@
 #include "client/subscription.hpp"
 
-#include "discovery/identities.hpp"
+#include "discovery/wording.hpp"
 #include "services/countries.hpp"
 #include "text/text.hpp"
+#include "write/change.hpp"
+#include "write/dry_run.hpp"
 #include "write/habit_memory.hpp"
+#include "write/password_change.hpp"
+#include "write/raw_access.hpp"
+#include "write/transaction.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
 
 namespace xcapclient::client {
 namespace {
@@ -30,41 +34,34 @@ void forgetFindings(const Configuration& line, const std::string& cardId) {
     CardMemory(line.sim.stateDirectory, ownerOf(line, cardId)).forget();
 }
 
-Subscription::Subscription(const Configuration& line, std::optional<auth::Card> card)
-    : configuration_(withCardKeys(line, card ? card->identity.imsi : "")), card_(std::move(card)),
-      registered_(line.sim.stateDirectory, ownerOf(line, card_ ? card_->identity.cardId : "")),
-      memory_(line.sim.stateDirectory, ownerOf(line, card_ ? card_->identity.cardId : ""), line.sim.warn),
-      lastInForce_(line.sim.stateDirectory, ownerOf(line, card_ ? card_->identity.cardId : "") + ".last",
-                   line.sim.warn),
-      mailbox_(configuration_.voicemail, card_ ? &card_->sim : nullptr),
+Subscription::Subscription(const Configuration& line, std::optional<auth::Card> card, feed::LineRecord& record)
+    : configuration_(withCardKeys(line, card ? card->identity.imsi : "")), card_(std::move(card)), record_(record),
+      owner_(ownerOf(line, card_ ? card_->identity.cardId : "")),
+      country_(card_ ? countries::codeOfMcc(card_->identity.imsi.substr(0, 3)) : ""),
+      identities_(configuration_, card_ ? &*card_ : nullptr, owner_),
+      memory_(line.sim.stateDirectory, owner_, line.sim.warn),
+      lastInForce_(line.sim.stateDirectory, owner_ + ".last", line.sim.warn),
+      mailbox_(configuration_.voicemail, card_ ? &card_->sim : nullptr, country_),
       session_(configuration_.auth, card_, http::makeTransport),
-      discovery_(configuration_, card_ ? &*card_ : nullptr, registered_.uris(), memory_, session_),
+      discovery_(configuration_, card_ ? &*card_ : nullptr, identities_, memory_, session_),
       policy_(configuration_.edit), habits_(write::recallHabits(memory_)) {
-    findHomeDomain();
+    policy_.homeDomain = identities_.homeDomain();
 }
 
-void Subscription::findHomeDomain() {
-    const auto* card = card_ ? &card_->identity : nullptr;
-    policy_.homeDomain = discovery::homeDomainFor(configuration_, card,
-                                                  discovery::identitiesFor(configuration_, card, registered_.uris()));
-}
-
-void Subscription::setIdentities(std::vector<std::string> uris) {
-    if (uris != registered_.uris()) {
+bool Subscription::setIdentities(std::vector<std::string> uris) {
+    const bool differ = uris != identities_.registered();
+    if (differ) {
         discovery_.forgetIdentity();
         memory_.removeOutdatedFile(); // or a restart would go back to the identity that last worked
     }
-    registered_.replace(std::move(uris));
-    findHomeDomain();
-}
-
-std::string_view Subscription::country() const {
-    return card_ ? countries::codeOfMcc(card_->identity.imsi.substr(0, 3)) : "";
+    identities_.setRegistered(std::move(uris));
+    policy_.homeDomain = identities_.homeDomain();
+    return differ;
 }
 
 write::Snapshot Subscription::parse(const xcap::Reply& document) {
     simservs::LineFacts facts{
-        .country = country(),
+        .country = country_,
         .subscriber = std::hash<std::string>()(card_ ? card_->identity.cardId : remote().lookup().identity)};
     for (const auto& label : forwardingLabels()) {
         if (auto id = lastInForce_.recall(label); !id.empty()) {
@@ -74,45 +71,126 @@ write::Snapshot Subscription::parse(const xcap::Reply& document) {
     return write::Snapshot::parse(document, remote(), std::move(facts));
 }
 
-void Subscription::noteRulesInForce(const simservs::View& view) {
-    const auto& known = view.facts().lastInForce;
+void Subscription::saw(const simservs::IndexedDocument& document) {
+    const auto& known = document.view().facts().lastInForce;
     std::map<std::string, std::string> ids;
     for (const auto& label : forwardingLabels()) {
         ids[label] = known.contains(label) ? text::printable(known.at(label)).substr(0, 1024) : "";
     }
     lastInForce_.remember(ids);
+    record_.sawDocument(document);
+    hasRead_ = true;
 }
 
-write::Snapshot Subscription::read(const Context& context) {
+write::Snapshot Subscription::read(const Context& context, std::optional<Time> countedFrom) {
     auto snapshot = parse(discovery_.read({}, context));
     habits_.givesOnlyElements = remote().lookup().way == xcap::Way::Elements;
-    return habits_.replaced.awaitCurrent(
+    snapshot = habits_.replaced.awaitCurrent(
         std::move(snapshot), [this, &context] { return parse(remote().readAgain(context)); },
         write::ReplicaWait(configuration_.write.patience), context);
+    saw(*snapshot.document);
+    if (countedFrom) {
+        const auto spent = std::chrono::floor<std::chrono::seconds>(context.timeout() - context.remaining());
+        simservs::requireSameClocks(*countedFrom + spent, snapshot.document->view().facts().now);
+    }
+    return snapshot;
 }
 
-xcap::Reply Subscription::readNode(const xcap::Selector& selector, const Context& context) {
+write::WriteResult Subscription::transact(write::Goal& goal, const Options& options, const Context& context,
+                                          std::optional<Time> countedFrom) {
+    const auto start = read(context, countedFrom);
+    const auto& policy = configuration_.write;
+    // A password that cannot be sent stays back if no barring asks for one. Otherwise the first write says why not.
+    const bool isUseless = options.password && !findPasswordIdentity(start, context) &&
+                           std::ranges::none_of(start.document->view(), &simservs::Section::passwordRequired);
+    const write::PasswordGuard password(isUseless ? std::nullopt : options.password);
+    auto result = options.dryRun ? write::dryRun(remote(), start, goal, habits_, policy, password)
+                                 : write::Transaction(remote(), start, goal, habits_, policy, password, context).run();
+    result.forgetLastInForce(goal.replacedTargets(result.before->view()));
+    if (!options.dryRun) {
+        saw(*result.after);
+        wrongPasswords_ = options.password && !result.changed.empty() ? 0 : wrongPasswords_;
+    }
+    return result;
+}
+
+simservs::Report Subscription::perform(const simservs::Request& request, const Context& context) {
+    simservs::Report report;
+    if (request.action == Action::Query) {
+        const auto document = read(context).document;
+        requireReadable(document->view(), request.subject);
+        report = reportOn(document->view(), request);
+        mailbox_.learnFor(report.members, context);
+    } else {
+        auto resolved = request;
+        if (request.target && request.target->isVoicemail()) {
+            resolved.target = simservs::Address::parseTarget(mailbox_.target(context));
+        }
+        write::Change change(resolved, policy_, habits_);
+        report = change.report(transact(change, request.options, context, request.countedFrom));
+    }
+    mailbox_.mark({&report.subject, 1});
+    mailbox_.mark(report.members);
+    return report;
+}
+
+std::string Subscription::readNode(const xcap::Selector& selector, const Context& context) {
+    const bool isWhole = selector.target() == xcap::Selector::Target::Document;
     auto reply = discovery_.read(selector, context);
-    const auto version = [&] {
-        return selector.target() == xcap::Selector::Target::Document ? parse(reply)
-                                                                     : write::Snapshot{nullptr, reply.etag};
-    };
+    const auto version = [&] { return isWhole ? parse(reply) : write::Snapshot{nullptr, reply.etag}; };
     const auto readAgain = [&] {
-        reply = selector.target() == xcap::Selector::Target::Document ? remote().readAgain(context)
-                                                                      : remote().get(selector, context);
+        reply = isWhole ? remote().readAgain(context) : remote().get(selector, context);
         return version();
     };
     habits_.replaced.awaitCurrent(version(), readAgain, write::ReplicaWait(configuration_.write.patience), context);
-    return reply;
+    hasRead_ = true;
+    auto node = write::raw::textOf(std::move(reply), selector, remote());
+    record_.sawServer();
+    return node;
 }
 
-void Subscription::replaced(const std::optional<xcap::Reply>& former, const write::Snapshot& current) {
+void Subscription::writeNode(const xcap::Write& write, const std::optional<Secret>& password, const Context& context) {
+    std::optional<xcap::Reply> before;
     try {
-        habits_.replaced.add(parse(former.value_or(xcap::Reply())));
-    } catch (const Error&) {
-        return; // no read of it would be believed anyway
+        before = discovery_.read({}, context);
+    } catch (const discovery::NoDocument&) {
+        if (write.selector.target() != xcap::Selector::Target::Document || write.method == http::Method::Delete) {
+            throw; // only a whole document can be created
+        }
     }
-    habits_.replaced.settle(current);
+    hasRead_ = true;
+    if (password && before) {
+        findPasswordIdentity(parse(*before), context);
+    }
+    const auto after = write::raw::write(remote(), write, before, password && before ? &*password : nullptr, context);
+    record_.sawServer();
+    write::Snapshot current;
+    try { // a raw write may start from any document, and leave any or none
+        current = parse(after.value_or(xcap::Reply()));
+        saw(*current.document);
+        habits_.replaced.add(parse(before.value_or(xcap::Reply())));
+        habits_.replaced.settle(current);
+    } catch (const Error&) {
+        if (!current.document) {
+            record_.sawNoDocument();
+        }
+    }
+}
+
+void Subscription::changePassword(const simservs::PasswordChange& change, const Context& context) {
+    // The password goes only to a server that has taken our credentials, and has this user's document.
+    findPasswordIdentity(read(context), context);
+    write::changePassword(remote(), change, context);
+    wrongPasswords_ = 0;
+}
+
+// The answer to a locked password is often that to a wrong one (TS 23.011 3.1).
+void Subscription::countWrongPassword(const Error& error) {
+    if (++wrongPasswords_ >= 3) {
+        throw Error(error.code(),
+                    std::string(error.what()) + ", and this was at least the third; only the operator can unlock it",
+                    Reason::PasswordLocked);
+    }
 }
 
 bool Subscription::findPasswordIdentity(const write::Snapshot& current, const Context& context) {
@@ -120,8 +198,7 @@ bool Subscription::findPasswordIdentity(const write::Snapshot& current, const Co
     if (xcap::canHoldPassword(lookup.identity)) {
         return true;
     }
-    for (const auto& alias :
-         discovery::sipAliasesOf(lookup.identity, discovery_.allIdentities(context), policy_.homeDomain)) {
+    for (const auto& alias : identities_.sipAliasesOf(lookup.identity, context)) {
         lookup.identity = alias;
         const auto reply = xcap::Remote(session_, remote().root(), lookup).get({}, context);
         if (reply.ok() && reply.etag == current.etag && parse(reply).document->differences(*current.document).empty()) {
@@ -133,6 +210,7 @@ bool Subscription::findPasswordIdentity(const write::Snapshot& current, const Co
 }
 
 void Subscription::leave(const Context& context) {
+    hasRead_ = false;
     rememberHabits(memory_, habits_);
     discovery_.leave(context);
 }

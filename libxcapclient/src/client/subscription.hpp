@@ -1,63 +1,70 @@
 #pragma once
 
-#include "client/identities.hpp"
 #include "client/mailbox.hpp"
 #include "discovery/discovery.hpp"
-#include "write/snapshot.hpp"
+#include "feed/line_record.hpp"
+#include "simservs/status.hpp"
+#include "write/goal.hpp"
+#include "write/result.hpp"
 
 namespace xcapclient::client {
 
 /// Removes what is stored of that card's server. `cardId` is empty for a line without a card. Throws Failed.
 void forgetFindings(const Configuration& line, const std::string& cardId);
 
-/// All that is known about one subscriber and their server: names, keys, the connection, the server's habits.
-/// It is dropped as a whole when the card changes.
+/// One subscriber and their server: names, keys, the connection, the server's habits. It reads and writes their
+/// document, and tells `record` what it has seen. It is dropped as a whole when the card changes.
 class Subscription {
 public:
     /// Touches neither card nor network. The keys for the card are applied to those of the line.
-    Subscription(const Configuration& line, std::optional<auth::Card> card);
+    Subscription(const Configuration& line, std::optional<auth::Card> card, feed::LineRecord& record);
     Subscription(const Subscription&) = delete;
     Subscription& operator=(const Subscription&) = delete;
 
-    /// A new registration: the search for the document starts over. Throws Failed where it cannot be stored.
-    void setIdentities(std::vector<std::string> uris);
-    [[nodiscard]] const std::vector<std::string>& registered() const { return registered_.uris(); }
+    /// A new registration: the search for the document starts over. True if they differ from the last. Throws Failed
+    /// where they cannot be stored.
+    bool setIdentities(std::vector<std::string> uris);
 
-    /// How a call starts on the network.
-    write::Snapshot read(const Context& context);
+    /// How a call starts on the network. `countedFrom` is what the caller's clock said, where the call depends on it.
+    write::Snapshot read(const Context& context, std::optional<Time> countedFrom = {});
+    /// Reads, and then makes a change or rehearses it.
+    write::WriteResult transact(write::Goal& goal, const Options& options, const Context& context,
+                                std::optional<Time> countedFrom = {});
+    /// A query or a change.
+    simservs::Report perform(const simservs::Request& request, const Context& context);
     /// A node as it is, and not as it was before our last change.
-    xcap::Reply readNode(const xcap::Selector& selector, const Context& context);
-    write::Snapshot parse(const xcap::Reply& document);
-    /// A raw write has made `current` out of `former`, which may be missing or unusable.
-    void replaced(const std::optional<xcap::Reply>& former, const write::Snapshot& current);
-    /// Keeps what a current document shows of the rules that are in force.
-    void noteRulesInForce(const simservs::View& view);
-    /// Whether a write can carry the barring password to the document that was read as `current`.
-    bool findPasswordIdentity(const write::Snapshot& current, const Context& context);
+    std::string readNode(const xcap::Selector& selector, const Context& context);
+    void writeNode(const xcap::Write& write, const std::optional<Secret>& password, const Context& context);
+    void changePassword(const simservs::PasswordChange& change, const Context& context);
+    /// Throws, in the place of `error`, where the password must be locked by now.
+    void countWrongPassword(const Error& error);
+
+    /// Whether this call has seen the document.
+    [[nodiscard]] bool hasRead() const { return hasRead_; }
     /// The call has ended, in whatever way.
     void leave(const Context& context);
 
     [[nodiscard]] const std::optional<auth::Card>& card() const { return card_; }
-
     [[nodiscard]] const Configuration& configuration() const { return configuration_; }
     [[nodiscard]] auth::DigestSession& session() { return session_; }
     [[nodiscard]] discovery::Discovery& discovery() { return discovery_; }
-    [[nodiscard]] xcap::Remote& remote() { return discovery_.remote(); }
     [[nodiscard]] write::Habits& habits() { return habits_; }
     [[nodiscard]] const simservs::Policy& policy() const { return policy_; }
-    /// The card's calling code, where it is known.
-    [[nodiscard]] std::string_view country() const;
     [[nodiscard]] Mailbox& mailbox() { return mailbox_; }
-    /// How often in a row the server has refused the barring password.
-    [[nodiscard]] unsigned& wrongPasswords() { return wrongPasswords_; }
-    [[nodiscard]] auth::Scheme scheme() const { return session_.scheme(); }
 
 private:
-    void findHomeDomain();
+    xcap::Remote& remote() { return discovery_.remote(); }
+    write::Snapshot parse(const xcap::Reply& document);
+    void saw(const simservs::IndexedDocument& document);
+    /// Whether a write can carry the barring password to the document that was read as `current`.
+    bool findPasswordIdentity(const write::Snapshot& current, const Context& context);
 
     Configuration configuration_;
     std::optional<auth::Card> card_;
-    RegisteredIdentities registered_;
+    feed::LineRecord& record_;
+    std::string owner_;        ///< names the state files
+    std::string_view country_; ///< the card's calling code, where it is known
+    discovery::Identities identities_;
     CardMemory memory_;
     CardMemory lastInForce_; ///< apart from memory_, since it outlasts a reset
     Mailbox mailbox_;
@@ -65,7 +72,8 @@ private:
     discovery::Discovery discovery_;
     simservs::Policy policy_;
     write::Habits habits_;
-    unsigned wrongPasswords_ = 0;
+    unsigned wrongPasswords_ = 0; ///< in a row
+    bool hasRead_ = false;
 };
 
 } // namespace xcapclient::client

@@ -75,7 +75,7 @@ std::string BearerCandidate::id() const {
 
 std::string BearerCandidate::spelling() const {
     if (kind == Kind::Data || kind == Kind::Internet) {
-        return "data";
+        return std::string(dataSpelling);
     }
     return kind == Kind::Apn ? id() : "";
 }

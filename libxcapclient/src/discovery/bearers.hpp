@@ -31,6 +31,8 @@ struct BearerCandidate {
     [[nodiscard]] std::string title() const;
 };
 
+constexpr std::string_view dataSpelling = "data";
+
 /// What the built-in list has for the card's network.
 std::vector<ModemAgent::Apn> listedApns(std::string_view imsi);
 

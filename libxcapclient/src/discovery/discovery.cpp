@@ -2,7 +2,6 @@
 
 #include "config/parse_value.hpp"
 #include "discovery/addresses.hpp"
-#include "discovery/identities.hpp"
 #include "discovery/wording.hpp"
 
 #include <algorithm>
@@ -10,9 +9,9 @@
 
 namespace xcapclient::discovery {
 
-Discovery::Discovery(const Configuration& configuration, auth::Card* card, const std::vector<std::string>& registered,
-                     CardMemory& memory, auth::DigestSession& session)
-    : configuration_(configuration), card_(card), registered_(registered), memory_(memory), session_(session),
+Discovery::Discovery(const Configuration& configuration, auth::Card* card, Identities& identities, CardMemory& memory,
+                     auth::DigestSession& session)
+    : configuration_(configuration), card_(card), identities_(identities), memory_(memory), session_(session),
       known_(Endpoint::recall(memory)), link_(configuration) {
     if (configuration.xcapRoot) {
         xcap_.current = *configuration.xcapRoot;
@@ -36,19 +35,25 @@ xcap::Reply Discovery::read(const xcap::Selector& selector, const Context& conte
     if (forbidden_) {
         throw Error(*forbidden_);
     }
-    if (known_.lookup.identity == Endpoint::firstIdentity && !identities().empty()) {
-        known_.lookup.identity = identities().front();
+    if (known_.lookup.identity == Endpoint::firstIdentity && !identities_.known().empty()) {
+        known_.lookup.identity = identities_.known().front();
     }
-    if (!known_.lookup.identity.empty() && std::ranges::count(identities(), known_.lookup.identity) == 0) {
-        allIdentities(context);
+    if (!known_.lookup.identity.empty() && std::ranges::count(identities_.known(), known_.lookup.identity) == 0) {
+        identities_.all(context);
     }
     xcap_.proven = bsf_.proven = false;
     startAtKnownAddresses();
     static_cast<void>(remote());
-    search_ = {selector};
-    listBearers(context);
-    for (auto step = Step::NextBearer; step != Step::Done; step = take(step, context)) {
+    search_ = {selector, {{}}};
+    if (link_.hasChoice()) {
+        const bool dataHasWorked = configuration_.apn.name.empty() && known_.bearer == dataSpelling;
+        listBearers(dataHasWorked ? BearerLink::Scope::DataConnection : BearerLink::Scope::All, context);
+    }
+    for (auto step = Step::NextBearer; step != Step::Done;) {
         context.throwIfCancelled();
+        constexpr std::array steps{&Discovery::nextBearer, &Discovery::readOnce, &Discovery::nextLocation,
+                                   &Discovery::nextAddress};
+        step = (this->*steps.at(static_cast<std::size_t>(step)))(context);
     }
     if (auto tried = describeAddresses(log_.back()); !tried.empty()) {
         context.trace("client", "tried " + tried);
@@ -69,70 +74,34 @@ xcap::Reply Discovery::read(const xcap::Selector& selector, const Context& conte
     return std::move(search_.reply);
 }
 
-Discovery::Step Discovery::take(Step step, const Context& context) {
-    switch (step) {
-    case Step::NextBearer:
-        return nextBearer(context);
-    case Step::Read:
-        return readOnce(context);
-    case Step::NextLocation:
-        return nextLocation(context);
-    case Step::NextAddress:
-        return nextAddress(context);
-    case Step::Done:
-        break;
-    }
-    return Step::Done;
-}
-
-void Discovery::listBearers(const Context& context) {
-    search_.waiting = {{}};
-    if (link_.hasChoice() && configuration_.apn.name.empty() &&
-        known_.bearer == BearerCandidate{BearerCandidate::Kind::Data}.spelling()) {
-        search_.waiting = candidates(BearerLink::Scope::DataConnection, context);
-        search_.profilesUnlisted = search_.waiting.front().kind == BearerCandidate::Kind::Data;
-    }
-    if (link_.hasChoice() && !search_.profilesUnlisted) {
-        search_.waiting = candidates(BearerLink::Scope::All, context);
-    }
-    search_.untried = search_.waiting.size();
-}
-
-std::vector<BearerCandidate> Discovery::candidates(BearerLink::Scope scope, const Context& context) {
+void Discovery::listBearers(BearerLink::Scope scope, const Context& context) {
     const auto& modem = link_.survey(scope, context);
     known_.internetApn = modem.data && config::isApn(modem.data->apn) ? modem.data->apn : known_.internetApn;
     auto bearers = bearersFor(modem, configuration_, listedApns(card_ != nullptr ? card_->identity.imsi : ""), known_);
     penalties_.sort(bearers, BootClock::now());
-    return bearers;
+    search_.profilesUnlisted = scope == BearerLink::Scope::DataConnection;
+    if (search_.profilesUnlisted && bearers.front().kind != BearerCandidate::Kind::Data) {
+        return listBearers(BearerLink::Scope::All, context);
+    }
+    std::erase_if(bearers, [this](const auto& each) { return !log_.empty() && each.id() == log_.back().bearer.id(); });
+    search_.untried = std::move(bearers);
 }
 
-/// The data connection has had its turn, so the modem's profiles are needed after all.
-void Discovery::listRemainingBearers(const Context& context) {
-    try {
-        search_.waiting = candidates(BearerLink::Scope::All, context);
-    } catch (const NoBearer& failure) {
-        context.trace("client", failure.what()); // the usual APNs are still worth trying
-    }
-    std::erase_if(search_.waiting,
-                  [this](const BearerCandidate& each) { return each.id() == log_.back().bearer.id(); });
-    search_.untried = search_.waiting.size();
+bool Discovery::othersWait() const {
+    return std::ranges::count(search_.untried, false, &BearerCandidate::barredByRoaming) != 0;
 }
 
 /// Ends the last bearer's turn, and brings up the next.
 Discovery::Step Discovery::nextBearer(const Context& context) {
-    if (!log_.empty() && !context.expired() && std::exchange(search_.profilesUnlisted, false)) {
-        listRemainingBearers(context);
+    if (!log_.empty()) {
+        endTurn(context);
     }
-    endTurn(context);
-    auto& waiting = search_.waiting;
+    auto& waiting = search_.untried.empty() ? search_.slow : search_.untried;
     if (waiting.empty() || (context.expired() && !log_.empty())) {
         return Step::Done;
     }
     const auto bearer = log_.emplace_back(BearerLog{waiting.front()}).bearer;
     waiting.erase(waiting.begin());
-    search_.untried -= std::min<std::size_t>(search_.untried, 1);
-    search_.othersWait =
-        std::ranges::count(std::span(waiting).first(search_.untried), false, &BearerCandidate::barredByRoaming) != 0;
     if (auto failure = link_.bringUp(bearer, context)) {
         search_.hadFairTurn = failure->error.code() != ErrorCode::Timeout;
         log_.back().attempts.push_back(std::move(*failure));
@@ -148,11 +117,15 @@ Discovery::Step Discovery::nextBearer(const Context& context) {
 }
 
 void Discovery::endTurn(const Context& context) {
-    if (log_.empty()) {
-        return;
+    const bool hadOnlyAShare = othersWait();
+    try {
+        if (!context.expired() && std::exchange(search_.profilesUnlisted, false)) {
+            listBearers(BearerLink::Scope::All, context);
+        }
+    } catch (const NoBearer& failure) {
+        context.trace("client", failure.what()); // the usual APNs are still worth trying
     }
     const auto& [bearer, attempts] = log_.back();
-    const auto& best = log_.back().mostTelling();
     const bool timedOut =
         std::ranges::any_of(attempts, [](const Attempt& each) { return each.error.code() == ErrorCode::Timeout; });
     context.trace("client", describeBearers({&log_.back(), 1}));
@@ -164,8 +137,8 @@ void Discovery::endTurn(const Context& context) {
     penalties_.failed(bearer.id(), BootClock::now());
     link_.markUseless();
     session_.disconnect();
-    if (search_.othersWait && timedOut && best.outcome <= Outcome::NoAnswer) {
-        search_.waiting.push_back(bearer); // it may only be slow, and gets what time is left
+    if (hadOnlyAShare && timedOut && log_.back().mostTelling().outcome <= Outcome::NoAnswer) {
+        search_.slow.push_back(bearer);
     }
 }
 
@@ -180,7 +153,7 @@ Discovery::Step Discovery::nextLocation(const Context& context) {
     }
     if (last.kind == Attempt::Kind::Read && mayBeWrongLocation(last) &&
         known_.lookup.identity != last.location.lookup.identity) {
-        allIdentities(context);
+        identities_.all(context);
     }
     const auto next = firstUntried(locations(), attempts);
     if (!next || (mayProbe && (next->address != xcap_.current || next->lookup.way == xcap::Way::Elements))) {
@@ -243,25 +216,14 @@ void Discovery::startAtKnownAddresses() {
         session_.moveBsf(bsf());
     }
     remote_.reset();
-    if (!identities().empty()) {
+    if (!identities_.known().empty()) {
         xcap_.current = remote_.emplace(session_, xcap_.current, locations().front().lookup).root();
     }
 }
 
-std::vector<std::string> Discovery::identities() const {
-    return identitiesFor(configuration_, card_ != nullptr ? &card_->identity : nullptr, registered_);
-}
-
-std::vector<std::string> Discovery::allIdentities(const Context& context) {
-    if (card_ != nullptr && card_->identity.partial && configuration_.xui.empty()) {
-        card_->identity = card_->sim.readRest(context);
-    }
-    return identities();
-}
-
 std::vector<Location> Discovery::locations() const {
     return locationsAt(xcap_.current, std::span(rootPaths).first(xcap_.origins.empty() ? 0 : rootPaths.size()),
-                       identities(), known_.lookup);
+                       identities_.known(), known_.lookup);
 }
 
 xcap::Remote& Discovery::remote() {

@@ -2,6 +2,7 @@
 
 #include "auth/digest_session.hpp"
 #include "discovery/bearer_link.hpp"
+#include "discovery/identities.hpp"
 
 namespace xcapclient::discovery {
 
@@ -10,8 +11,8 @@ namespace xcapclient::discovery {
 class Discovery {
 public:
     /// `card` may be null. All five outlive this object. Throws SimError where the card gives no name.
-    Discovery(const Configuration& configuration, auth::Card* card, const std::vector<std::string>& registered,
-              CardMemory& memory, auth::DigestSession& session);
+    Discovery(const Configuration& configuration, auth::Card* card, Identities& identities, CardMemory& memory,
+              auth::DigestSession& session);
 
     /// Returns the document with a 2xx. For a node, it returns any reply once the document is known to be there.
     /// The bearer then stays, and remote() leads there, for the rest of the call. Throws the most telling error.
@@ -31,8 +32,6 @@ public:
     [[nodiscard]] const std::vector<BearerLog>& log() const { return log_; }
     /// In words, by the last read that needed more than one. Empty if none has.
     [[nodiscard]] const std::string& addressesTried() const { return addressesTried_; }
-    /// With those that take further commands to the card.
-    std::vector<std::string> allIdentities(const Context& context);
 
 private:
     enum class Step { NextBearer, Read, NextLocation, NextAddress, Done };
@@ -50,24 +49,22 @@ private:
     /// What one call knows.
     struct Search {
         xcap::Selector selector;
-        std::vector<BearerCandidate> waiting;
-        std::size_t untried = 0;       ///< how many of them have not had a turn yet
-        bool othersWait = false;       ///< others wait for their first turn, so requests get only a share of the time
-        bool hadFairTurn = true;       ///< the bearer's turn began with that much time left
-        bool profilesUnlisted = false; ///< the modem has not been asked for more than its data connection
+        std::vector<BearerCandidate> untried;
+        std::vector<BearerCandidate> slow; ///< have timed out while others waited, and get what time is left
+        bool hadFairTurn = true;           ///< the bearer's turn began with a share of the time left
+        bool profilesUnlisted = false;     ///< the modem has not been asked for more than its data connection
         bool sawDocument = false;
         xcap::Reply reply;
     };
 
-    Step take(Step step, const Context& context);
     Step nextBearer(const Context& context);
     Step readOnce(const Context& context);
     Step nextLocation(const Context& context);
     Step nextAddress(const Context& context);
 
-    void listBearers(const Context& context);
-    std::vector<BearerCandidate> candidates(BearerLink::Scope scope, const Context& context);
-    void listRemainingBearers(const Context& context);
+    void listBearers(BearerLink::Scope scope, const Context& context);
+    /// Whether other bearers wait for their first turn, so that a request gets only a share of the time.
+    [[nodiscard]] bool othersWait() const;
     void endTurn(const Context& context);
     Attempt ask(const xcap::Selector& selector, const Context& context);
     void preferWholeDocument(const Context& context);
@@ -84,12 +81,11 @@ private:
     /// there.
     void startAtKnownAddresses();
     [[nodiscard]] http::Limits limitsOf(Server server, const Context& context) const;
-    [[nodiscard]] std::vector<std::string> identities() const;
     [[nodiscard]] std::vector<Location> locations() const;
 
     const Configuration& configuration_;
     auth::Card* card_;
-    const std::vector<std::string>& registered_;
+    Identities& identities_;
     CardMemory& memory_;
     auth::DigestSession& session_;
 

@@ -10,21 +10,20 @@ namespace xcapclient::discovery {
 void Discovery::fail(const Context& context) {
     const auto& last = log_.back();
     const auto& best = last.mostTelling();
-    std::vector<BearerLog> turns;
-    std::vector<Error> causes;
+    std::vector<Cause> causes;
     for (const auto& each : log_) {
         // Of a second turn that has timed out too, the first has said all that is known.
-        const auto isSame = [&each](const BearerLog& other) { return other.bearer.id() == each.bearer.id(); };
-        if (std::ranges::none_of(turns, isSame) || each.mostTelling().outcome > Outcome::NoAnswer) {
-            turns.push_back(each);
-            causes.push_back(causeOver(each));
+        const auto isSame = [&each](const Cause& other) { return other.bearer == each.bearer.title(); };
+        if (const auto outcome = each.mostTelling().outcome;
+            outcome > Outcome::NoAnswer || std::ranges::none_of(causes, isSame)) {
+            causes.push_back({each.bearer.title(), outcome, causeOver(each)});
         }
     }
     const bool isFinal = !link_.hasChoice() || best.outcome == Outcome::Failed ||
                          (best.outcome == Outcome::NoDocument && best.speaker == Speaker::Server);
     const bool finished =
-        search_.untried == 0 && (search_.hadFairTurn || turns.size() < log_.size() || !context.expired());
-    const auto error = isFinal ? causeOver(last) : failureOfBearers(turns, causes, finished, configuration_);
+        search_.untried.empty() && (search_.hadFairTurn || causes.size() < log_.size() || !context.expired());
+    const auto error = isFinal ? causeOver(last) : failureOfBearers(causes, finished, configuration_);
 
     if (best.server == Server::Xcap && best.outcome >= Outcome::NoDocument) {
         xcap_.current = best.location.address;
@@ -60,7 +59,7 @@ Error Discovery::causeOver(const BearerLog& log) const {
     }
     const bool aboutIdentity =
         best.server == Server::Xcap && (best.outcome == Outcome::NoDocument || best.outcome == Outcome::Refused);
-    return aboutIdentity ? withIdentityAdvice(error, configuration_, identities(), known_.lookup) : error;
+    return aboutIdentity ? withIdentityAdvice(error, configuration_, identities_.known(), known_.lookup) : error;
 }
 
 } // namespace xcapclient::discovery

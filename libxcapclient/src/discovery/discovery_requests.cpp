@@ -19,7 +19,7 @@ constexpr std::size_t mostAttempts = 256;
 
 Discovery::Step Discovery::readOnce(const Context& context) {
     context.reached(Milestone::Attempt);
-    const auto limited = search_.othersWait ? context.limitingRequests(shareOf(context)) : context;
+    const auto limited = othersWait() ? context.limitingRequests(shareOf(context)) : context;
     auto attempt = ask(search_.selector, limited);
     // Only the whole document tells whether the fault lies with the selector, the identity or the server.
     if (search_.selector.target() != xcap::Selector::Target::Document && attempt.server == Server::Xcap &&
@@ -128,7 +128,7 @@ void Discovery::probeOrigins(Server server, const Context& context) {
                              .headers = {{"Authorization", digest::introduction(gba::privateIdentity(card_->identity),
                                                                                 address.host, "/")}}};
     };
-    const auto budget = search_.othersWait ? std::min(context.remaining(), shareOf(context)) : context.remaining();
+    const auto budget = othersWait() ? std::min(context.remaining(), shareOf(context)) : context.remaining();
     const auto probes = probe({server,
                                server == Server::Xcap ? session_.xcapPeer() : gba::bsfPeer,
                                route,

@@ -8,18 +8,12 @@
 namespace xcapclient::discovery {
 namespace {
 
-struct Cause {
-    const BearerCandidate* bearer;
-    Outcome outcome;
-    Error error;
-};
-
 std::string listOf(std::span<const Cause> causes) {
     std::vector<std::string> sentences;
     for (auto each = causes.begin(); each != causes.end(); ++each) {
-        auto bearers = each->bearer->title();
+        auto bearers = each->bearer;
         for (; each + 1 != causes.end() && std::string_view((each + 1)->error.what()) == each->error.what(); ++each) {
-            bearers += " and " + (each + 1)->bearer->title();
+            bearers += " and " + (each + 1)->bearer;
         }
         sentences.push_back(fmt::format("Over {}: {}", bearers, each->error.what()));
     }
@@ -120,12 +114,7 @@ Error withAddressAdvice(const BearerLog& log, bool needsTls) {
                             : "the name and port of the BSF, and set `bsf`")};
 }
 
-Error failureOfBearers(std::span<const BearerLog> log, std::span<const Error> errors, bool finished,
-                       const Configuration& configuration) {
-    std::vector<Cause> causes;
-    for (std::size_t n = 0; n < log.size(); ++n) {
-        causes.push_back({&log[n].bearer, log[n].mostTelling().outcome, errors[n]});
-    }
+Error failureOfBearers(std::vector<Cause> causes, bool finished, const Configuration& configuration) {
     std::ranges::stable_sort(causes, std::greater(), &Cause::outcome);
     if (!finished) {
         return {ErrorCode::Timeout,
@@ -141,7 +130,7 @@ Error failureOfBearers(std::span<const BearerLog> log, std::span<const Error> er
 std::string describeBearers(std::span<const BearerLog> log) {
     std::vector<Cause> causes;
     for (const auto& each : log) {
-        causes.push_back({&each.bearer, each.mostTelling().outcome, each.mostTelling().error});
+        causes.push_back({each.bearer.title(), each.mostTelling().outcome, each.mostTelling().error});
     }
     return listOf(causes);
 }

@@ -26,9 +26,15 @@ Error withIdentityAdvice(const Error& error, const Configuration& configuration,
 /// The same where a server is at none of the addresses. `needsTls`: it has worked over HTTPS.
 Error withAddressAdvice(const BearerLog& log, bool needsTls);
 
-/// `errors` has one for each bearer in `log`. The most telling gives the code, and comes first.
-Error failureOfBearers(std::span<const BearerLog> log, std::span<const Error> errors, bool finished,
-                       const Configuration& configuration);
+/// Why one bearer has not led to the document.
+struct Cause {
+    std::string bearer;
+    Outcome outcome;
+    Error error;
+};
+
+/// The most telling cause gives the code, and comes first.
+Error failureOfBearers(std::vector<Cause> causes, bool finished, const Configuration& configuration);
 
 /// "Over BEARER: CAUSE. Over BEARER and BEARER: CAUSE".
 std::string describeBearers(std::span<const BearerLog> log);

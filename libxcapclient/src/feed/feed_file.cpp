@@ -15,7 +15,6 @@ namespace xcapclient::feed {
 namespace {
 
 constexpr std::string_view feedOpening = "xcapd services 1";
-constexpr std::string_view feedClosing = "\nend\n";
 constexpr std::string_view feedExtension = ".services";
 constexpr std::string_view cardFeedPrefix = "card-";
 
@@ -146,25 +145,24 @@ bool FeedFile::existsForSomeCard(const std::string& stateDirectory) {
 }
 
 Feed FeedFile::read() {
-    const auto content = file_.read(256 * std::size_t{1024}).value_or("");
-    auto lines = text::split(content, '\n');
-    if (lines.size() < 5 || lines[0] != feedOpening || !content.ends_with(feedClosing) ||
-        takeWord(lines[1]) != "checked" || takeWord(lines[2]) != "clock") {
+    const auto content = file_.readLines(feedOpening, 256 * std::size_t{1024});
+    std::vector<std::string_view> lines(content.begin(), content.end());
+    if (lines.size() < 2 || takeWord(lines[0]) != "checked" || takeWord(lines[1]) != "clock") {
         return {};
     }
-    const auto checked = takeSpan<std::chrono::seconds>(lines[1]);
-    const auto overBoot = takeSpan<Feed::Duration>(lines[2]);
-    const auto overDevice = takeSpan<Feed::Duration>(lines[2]);
+    const auto checked = takeSpan<std::chrono::seconds>(lines[0]);
+    const auto overBoot = takeSpan<Feed::Duration>(lines[1]);
+    const auto overDevice = takeSpan<Feed::Duration>(lines[1]);
     Timeline timeline;
     if (!checked || checked->count() < 0 || !overBoot || !overDevice ||
-        !std::all_of(lines.begin() + 3, lines.end() - 2, std::bind_front(addLine, std::ref(timeline)))) {
+        !std::all_of(lines.begin() + 2, lines.end(), std::bind_front(addLine, std::ref(timeline)))) {
         return {};
     }
     stored_ = {std::hash<std::string>()(linesOf(timeline)), Time(*checked), *overBoot, *overDevice};
 
     Feed feed{std::move(timeline), stored_.checked, *overBoot};
     // Across a reboot only this machine's clock has run on, unless it has been reset.
-    if (lines[2] != bootId()) {
+    if (lines[1] != bootId()) {
         feed.serverLead = sinceEpoch() + *overDevice - sinceBoot();
         if (currentTime() < feed.checked) {
             dropMoments(feed.timeline);
@@ -186,9 +184,9 @@ void FeedFile::write(const Feed& feed) {
         return;
     }
     stored_ = next;
-    if (!file_.writeOrWarn(fmt::format("{}\nchecked {}\nclock {} {} {}{}{}", feedOpening,
+    if (!file_.writeOrWarn(fmt::format("{}\nchecked {}\nclock {} {} {}{}\nend\n", feedOpening,
                                        next.checked.time_since_epoch().count(), next.overBoot.count(),
-                                       next.overDevice.count(), bootId(), lines, feedClosing))) {
+                                       next.overDevice.count(), bootId(), lines))) {
         static_cast<void>(file_.writeOrWarn("")); // or a restart would bring back the states of before
     }
 }

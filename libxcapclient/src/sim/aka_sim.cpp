@@ -49,6 +49,10 @@ public:
 
     void reset() override {}
 
+    [[nodiscard]] std::string place() const override {
+        return placeOf(*config_.akaAgent, config_.address) + ", with AKA only";
+    }
+
 private:
     void require(bool holds, std::string_view complaint) const {
         if (!holds) {

@@ -95,6 +95,8 @@ public:
 
     bool takeCorrection() override { return std::exchange(corrected_, false); }
 
+    [[nodiscard]] std::string place() const override { return transport_->place(); }
+
     void finish() noexcept override { transport_->finish(); }
 
     Answer authenticate(const Challenge& challenge, SecurityContext security, const Context& context) override {

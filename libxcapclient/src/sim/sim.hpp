@@ -68,6 +68,9 @@ class Sim {
 public:
     virtual ~Sim() = default;
 
+    /// Where the card is, for messages.
+    [[nodiscard]] virtual std::string place() const = 0;
+
     /// Starts a call's use of the card: finds out which card is in, and reads its files only if it is a new one.
     virtual const Identity& open(const Context& context) = 0;
 

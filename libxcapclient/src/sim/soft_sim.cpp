@@ -73,6 +73,8 @@ public:
         return std::nullopt;
     }
 
+    [[nodiscard]] std::string place() const override { return "soft card"; }
+
 private:
     /// Accepts and records a sequence number, or returns the one to resynchronise to.
     std::optional<Bytes> objection(const Bytes& sqn, ByteView amf) {

@@ -116,6 +116,7 @@ struct Server final : http::Transport {
 struct Card final : sim::Sim {
     const sim::Identity& open(const Context&) override { return identity; }
     void reset() override {}
+    [[nodiscard]] std::string place() const override { return "script"; }
 
     sim::Answer authenticate(const sim::Challenge& given, sim::SecurityContext security, const Context&) override {
         asked.push_back(security);
