@@ -14,8 +14,9 @@
     that leaves the bus cancels its call, unless the first write has gone out or it asked for no reply.
 
     On the system bus, root, the daemon's own user and the members of its group may call everything. Others need a
-    polkit action: org.xcapd.xcap1.query to read, .modify to change or for a dry run, and .admin for SetIdentities, for
-    Reset, and in addition for the option "trace". Rules get the line's name as the detail "line".
+    polkit action: org.xcapd.xcap1.query to read, .modify to change or for a dry run, and .admin for SetIdentities and
+    Reset. The option "trace" needs .admin in addition, and "pause-data" .modify. Rules get the line's name as the detail
+    "line".
 
     Services, in either letter case:
 
@@ -57,6 +58,7 @@
       dry-run     b   write nothing, and return the requests that would be sent
       timeout     u   1 to 120 seconds for the whole call, queueing included; by default the line's setting
       trace       b   send the signal org.xcapd.Xcap1.Diagnostics.Trace for this call
+      pause-data  b   wherever "trace" is taken: for this call, as the key pause-data of xcapd.conf
 
     Forwarding also takes these flags of TS 24.604, each of type b: notify-caller, reveal-identity-to-caller,
     reveal-served-user-identity-to-caller, notify-served-user, notify-served-user-on-outbound-call and

@@ -41,6 +41,9 @@ These work before and after the command.
 *--timeout* _seconds_
 	For the whole command, 1 to 120. The default is the line's *timeout*.
 
+*--pause-data*
+	For this command, as the key *pause-data* of *xcapd.conf*(5).
+
 *--trace*
 	Show the HTTP messages and the APDUs on standard error as they happen, with
 	times. Keys, PINs and passwords are masked; numbers are not.

@@ -170,6 +170,10 @@ routes, unless the keys below say otherwise.
 	its mobile bearers. Whoever runs that network then sees the subscriber's
 	identity and, without HTTPS, the barring password. It is never remembered.
 
+*pause-data* = no|yes
+	Whether a found line may pause Internet data during an operation, where the
+	APN for XCAP cannot run beside it in any other way. That needs NetworkManager.
+
 *after-403* = retry|stop
 	stop leaves the server alone once a read has got 403 over every bearer, until
 	*xcapctl reset*, new identities, another card or a restart. The profile ir92

@@ -67,3 +67,30 @@ build_in_root() {
 test_in_root() {
     in_root ctest --test-dir /build -j "$jobs" --output-on-failure --no-tests=error --timeout 300 "$@"
 }
+
+install_in_root() { in_root apt-get install -qq -y --no-install-recommends "$@" >/dev/null; }
+
+# usage: use_copy NAME. As use_root, for a copy of the root that is in use.
+use_copy() {
+    local original=$root
+    root=$roots/$1
+    [ ! -e "$root" ] || return 0
+    rm -rf "$root.part"
+    cp -a "$original" "$root.part"
+    mv "$root.part" "$root"
+    in_root apt-get -qq update
+}
+
+# usage: build_packages FOLDER. Builds the Debian packages from a git URL of the last commit, in the root that is in use.
+build_packages() {
+    say "building the packages"
+    rm -rf "$root/build" "$1"
+    git -c safe.directory='*' clone -q --depth 1 "file://$(realpath "$checkout")" "$root/build/xcapd"
+    in_root apt-get build-dep -qq -y --no-install-recommends /build/xcapd >/dev/null
+    install_in_root ccache
+    in_root env -C /build/xcapd dpkg-buildpackage --build=binary --no-sign --jobs="$jobs" >"$1.log" 2>&1 || {
+        tail -n 40 "$1.log" >&2
+        return 1
+    }
+    install -D -m 644 -t "$1" "$root"/build/*.deb
+}

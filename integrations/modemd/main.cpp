@@ -1,5 +1,5 @@
 #include "bus/service.hpp"
-#include "glib.hpp"
+#include "remote.hpp"
 #include "worker.hpp"
 
 #include <csignal>
@@ -32,19 +32,15 @@ void prepareProcess() {
 #endif
 }
 
-void ownName(GDBusConnection* bus) {
+void ownName() {
     constexpr guint32 primaryOwner = 1;
-    g_autoptr(GError) error = nullptr;
-    const modemd::Variant reply(g_dbus_connection_call_sync(
-        bus, "org.freedesktop.DBus", "/org/freedesktop/DBus", "org.freedesktop.DBus", "RequestName",
-        g_variant_new("(su)", "org.xcapd.Modem1", G_BUS_NAME_OWNER_FLAGS_DO_NOT_QUEUE), G_VARIANT_TYPE("(u)"),
-        G_DBUS_CALL_FLAGS_NONE, -1, nullptr, &error));
-    if (!reply) {
-        g_dbus_error_strip_remote_error(error);
-        throw std::runtime_error(fmt::format("cannot own org.xcapd.Modem1, which needs root: {}", error->message));
-    }
     guint32 outcome = 0;
-    g_variant_get(reply.get(), "(u)", &outcome);
+    try {
+        auto* arguments = g_variant_new("(su)", "org.xcapd.Modem1", G_BUS_NAME_OWNER_FLAGS_DO_NOT_QUEUE);
+        g_variant_get(modemd::remote::askBus("RequestName", "(u)", arguments).get(), "(u)", &outcome);
+    } catch (const modemd::Failure& failure) {
+        throw std::runtime_error(fmt::format("cannot own org.xcapd.Modem1, which needs root: {}", failure.what()));
+    }
     if (outcome != primaryOwner) {
         throw std::runtime_error("it is already running");
     }
@@ -63,7 +59,7 @@ void serve(GDBusConnection* bus) {
             nullptr);
     }
     modemd::Service service(bus);
-    ownName(bus);
+    ownName();
     service.start();
     while (!stopping) { // NOLINT(bugprone-infinite-loop): the signal's source sets it
         g_main_context_iteration(nullptr, TRUE);

@@ -54,8 +54,8 @@
         "internet" (a{sv}), only while there is no "data": the Internet APN, with the keys of a profile, where it is
         known. xcap-modemd(8) says where it comes from. Connect opens it like any other APN, for bound sockets only.
 
-      Sockets that are bound to the interface of "data" can use it, even where it lacked a route for that. "data" then
-      has "lent" (b), as has such an answer of Connect, and the route stays until Release.
+      Sockets that are bound to the interface of "data" can use it, even where it lacked a route for that. The route
+      stays until Release.
     -->
     <method name="Describe">
       <arg name="state" type="a{sv}" direction="out"/>
@@ -68,29 +68,32 @@
 
     <!--
       Connect:
-      @bearer: "interface" (s); "dns" (as); "exclusive" (b), true where it has taken the only data port, and must be
-        given back when the call ends.
+      @pause: For how many seconds Internet data may be paused, where the APN cannot run beside it; or 0.
+      @bearer: "interface" (s); "dns" (as); "exclusive" (b), true where it has taken the only data port or paused
+        Internet data, and must be given back when the call ends.
 
       Brings that APN up in place of an earlier one of ours, with its addresses and routes. Where a connection to it
       is up, ours or the user's, that is the answer. It goes on when the caller stops waiting, and the same question
       then gets its result. It fails with org.xcapd.Modem1.Error.Refused where the network refuses the APN, and with
       .Unavailable where it cannot be tried now: the radio is off, the modem is not registered, the data port is taken,
-      or the address would need DHCP or PPP. The text then says what the owner can do.
+      or the address would need DHCP or PPP. The text then says what the owner can do. With .NeedsPause, a pause would
+      do.
     -->
     <method name="Connect">
       <arg name="apn" type="s" direction="in"/>
       <arg name="user" type="s" direction="in"/>
       <arg name="password" type="s" direction="in"/>
+      <arg name="pause" type="u" direction="in"/>
       <arg name="bearer" type="a{sv}" direction="out"/>
     </method>
 
-    <!-- Takes down what Connect has made, if anything. -->
+    <!-- Takes down what Connect has made, if anything, and answers once paused Internet data is back. -->
     <method name="Disconnect"/>
 
     <!-- Does the same, and also takes back what was lent to the user's own connections. -->
     <method name="Release"/>
 
-    <!-- The network or another program has taken down what Connect has made. Its address and routes are gone. -->
+    <!-- The network or another program has taken down the connection in use. What we had set for it is gone. -->
     <signal name="Lost"/>
   </interface>
 </node>

@@ -7,7 +7,15 @@
 namespace modemd::remote {
 namespace {
 
+constexpr const char* busItself = "org.freedesktop.DBus";
+constexpr const char* busPath = "/org/freedesktop/DBus";
+
 using OwnedError = Owned<GError, g_error_free>;
+
+void endSource(GSource* source) {
+    g_source_destroy(source);
+    g_source_unref(source);
+}
 
 std::string nameOf(const GError& error) {
     const Owned<char, g_free> name(g_dbus_error_get_remote_error(&error));
@@ -101,9 +109,8 @@ Service::Service(std::string title, std::string busName, Failure::Kind kind)
 }
 
 Service Service::pinned() const {
-    const auto reply = Service(title_, "org.freedesktop.DBus", kind_)
-                           .call("/org/freedesktop/DBus", {"org.freedesktop.DBus", "GetNameOwner", "(s)"},
-                                 g_variant_new("(s)", busName_.c_str()));
+    const auto reply = Service(title_, busItself, kind_)
+                           .call(busPath, {busItself, "GetNameOwner", "(s)"}, g_variant_new("(s)", busName_.c_str()));
     return {title_, g_variant_get_string(child(reply, 0).get(), nullptr), kind_};
 }
 
@@ -117,6 +124,51 @@ Variant Service::call(const std::string& path, const Method& method, GVariant* a
         throw CallFailure(kind_, title_, *OwnedError(error));
     }
     return reply;
+}
+
+Properties Service::read(const std::string& path, const char* interface) const {
+    constexpr Method getAll{"org.freedesktop.DBus.Properties", "GetAll", "(a{sv})"};
+    return Properties(child(call(path, getAll, g_variant_new("(s)", interface)), 0));
+}
+
+Properties Service::readIfThere(const std::string& path, const char* interface) const {
+    try {
+        return read(path, interface);
+    } catch (const CallFailure& failure) {
+        if (failure.timedOut()) {
+            throw;
+        }
+        return {};
+    }
+}
+
+bool Service::await(const std::string& path, const std::function<bool()>& holds, std::chrono::seconds limit) const {
+    auto* context = g_main_context_get_thread_default();
+    const Subscription wakeUp(bus(), {.sender = busName_.c_str(), .path = path.c_str()}, [](auto...) {});
+    const Owned<GSource, endSource> timer(g_timeout_source_new_seconds(static_cast<guint>(limit.count())));
+    g_source_set_callback(
+        timer.get(), [](gpointer) -> gboolean { return G_SOURCE_REMOVE; }, nullptr, nullptr);
+    g_source_attach(timer.get(), context);
+    while (!holds()) {
+        if (g_source_is_destroyed(timer.get()) != FALSE) {
+            return false;
+        }
+        g_main_context_iteration(context, TRUE);
+    }
+    return true;
+}
+
+Subscription::Subscription(GDBusConnection* bus, const Match& match, Handler handler)
+    : bus_(bus),
+      id_(g_dbus_connection_signal_subscribe(
+          bus, match.sender, match.interface, match.member, match.path, match.firstArgument, G_DBUS_SIGNAL_FLAGS_NONE,
+          [](GDBusConnection*, const char*, const char*, const char*, const char* member, GVariant* arguments,
+             gpointer data) { (*static_cast<Handler*>(data))(member, arguments); },
+          new Handler(std::move(handler)), [](gpointer data) { delete static_cast<Handler*>(data); })) {}
+
+Variant askBus(const char* method, const char* replyType, GVariant* arguments) {
+    return Service("the system bus", busItself, Failure::Kind::Failed)
+        .call(busPath, {busItself, method, replyType}, arguments);
 }
 
 } // namespace modemd::remote

@@ -27,10 +27,9 @@ public:
     [[nodiscard]] bool flag(const char* key, bool otherwise = false) const;
     [[nodiscard]] Properties nested(const char* key) const;
     [[nodiscard]] bool lists(const char* key, const std::string& entry) const;
-
-private:
     [[nodiscard]] Variant find(const char* key, const char* type) const;
 
+private:
     std::shared_ptr<GVariant> dictionary_;
 };
 
@@ -80,6 +79,11 @@ public:
 
     /// Takes floating `arguments`, and throws CallFailure.
     Variant call(const std::string& path, const Method& method, GVariant* arguments = nullptr) const;
+    [[nodiscard]] Properties read(const std::string& path, const char* interface) const;
+    /// Empty where the object has gone, or lacks the interface.
+    [[nodiscard]] Properties readIfThere(const std::string& path, const char* interface) const;
+    /// Asks `holds` now, and after each signal of that object. False where the time runs out first.
+    bool await(const std::string& path, const std::function<bool()>& holds, std::chrono::seconds limit) const;
 
 private:
     std::string title_;
@@ -87,5 +91,30 @@ private:
     Failure::Kind kind_;
     Object<GDBusConnection> bus_;
 };
+
+/// Hears signals while it lives, in the context of the thread that makes it.
+class Subscription {
+public:
+    /// What is null matches anything.
+    struct Match {
+        const char* sender = nullptr;
+        const char* path = nullptr;
+        const char* interface = nullptr;
+        const char* member = nullptr;
+        const char* firstArgument = nullptr;
+    };
+    using Handler = std::function<void(std::string_view member, GVariant* arguments)>;
+
+    Subscription(GDBusConnection* bus, const Match& match, Handler handler);
+    Subscription(const Subscription&) = delete;
+    ~Subscription() { g_dbus_connection_signal_unsubscribe(bus_, id_); }
+
+private:
+    GDBusConnection* bus_;
+    guint id_;
+};
+
+/// A method of the bus itself.
+Variant askBus(const char* method, const char* replyType, GVariant* arguments);
 
 } // namespace modemd::remote

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -19,7 +20,7 @@ using Bytes = std::vector<std::uint8_t>;
 /// Its text goes to the user, and holds no APDU, key or password.
 class Failure : public std::runtime_error {
 public:
-    enum class Kind { Failed, NoApplication, NoChannel, NoCard, Locked, Refused, Unavailable };
+    enum class Kind { Failed, NoApplication, NoChannel, NoCard, Locked, Refused, Unavailable, NeedsPause };
 
     Failure(Kind kind, const std::string& message) : std::runtime_error(message), kind_(kind) {}
     [[nodiscard]] Kind kind() const { return kind_; }
@@ -70,7 +71,6 @@ struct Connection {
     std::string interface;
     std::vector<std::string> dns;
     bool exclusive = false;
-    bool lent = false; ///< of the user's own: we have given it a route or a setting
 };
 
 /// A modem's data connections. Its destructor disconnects ours.
@@ -87,10 +87,15 @@ public:
     virtual State describe() = 0;
     /// State::data alone, which spares the modem the listing of its profiles.
     virtual std::optional<Connection> dataConnection() = 0;
-    virtual Connection connect(const Apn& apn) = 0;
+    /// Internet data may be paused for it, for `pause` at most.
+    virtual Connection connect(const Apn& apn, std::chrono::seconds pause) = 0;
     virtual void disconnect() = 0;
-    /// True where ours has ended by other means than disconnect(). Its address and routes are then gone.
+    /// True where the connection in use has ended by other means than disconnect(). Our addresses and routes for it
+    /// are then gone.
     virtual bool dropIfLost() = 0;
+
+    /// Called on any thread where that may be so, and the modem manager will not signal it.
+    std::function<void()> mayBeLost = [] {};
 };
 
 /// An active slot of a modem. The factories run on the workers, when they are first needed; one of the first two is

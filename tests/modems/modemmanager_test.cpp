@@ -105,7 +105,7 @@ TEST(ModemManager, AnApnThatCannotRunBesideInternetDataSaysSo) {
     rig.shell("rig internet");
     const auto before = rig.routing();
 
-    EXPECT_TRUE(failedWith(rig.json("status"), "Unreachable", "multiplex"));
+    EXPECT_TRUE(failedWith(rig.json("status"), "Unreachable", "switch mobile data off"));
     EXPECT_EQ(rig.card().state()["connections"], Words{"internet"});
     EXPECT_EQ(rig.routing(), before);
     EXPECT_FALSE(contains(rig.shell("cat /run/rig/log/names-home"), "3gppnetwork"));

@@ -102,8 +102,8 @@ class Slot(dbus.service.Object):
     def DescribeData(self) -> dict[str, Any]:
         return {}
 
-    @dbus.service.method(BEARERS, in_signature="sss", out_signature="a{sv}")
-    def Connect(self, apn: str, user: str, password: str) -> dict[str, Any]:
+    @dbus.service.method(BEARERS, in_signature="sssu", out_signature="a{sv}")
+    def Connect(self, apn: str, user: str, password: str, _pause: int) -> dict[str, Any]:
         if (folder / "internet").exists() and apn != "web":
             raise dbus.DBusException("unknown APN", name=f"{MODEM}.Error.Refused")
         note("Connect", apn, user, password)

@@ -26,7 +26,8 @@ bus::Kind chosenBus(const Options& globals) {
 Invocation::Invocation(Arguments arguments)
     : arguments_(std::move(arguments)),
       settings_{chosenBus(arguments_.globals), lookUp<std::string>(arguments_.globals, "line"),
-                lookUp<std::uint32_t>(arguments_.globals, "timeout"), isSet(arguments_.globals, "trace")} {
+                lookUp<std::uint32_t>(arguments_.globals, "timeout"), isSet(arguments_.globals, "trace"),
+                isSet(arguments_.globals, "pause-data")} {
     if (settings_.line && !bus::isLineName(*settings_.line)) {
         throwUsage(
             fmt::format("there is no line \"{}\": a name has only letters, digits and '_'; see \"xcapctl lines\"",

@@ -149,6 +149,9 @@ Json Daemon::call(Call call) {
     if (call.options && settings_.timeoutSeconds) {
         call.options->emplace("timeout", *settings_.timeoutSeconds);
     }
+    if (call.options && settings_.pauseData) {
+        call.options->emplace("pause-data", true);
+    }
     if (call.options && settings_.trace) {
         call.options->emplace("trace", true);
         if (settings_.line) {

@@ -20,6 +20,7 @@ struct DaemonSettings {
     std::optional<std::string> line; ///< left out: the only one that may have a card
     std::optional<std::uint32_t> timeoutSeconds;
     bool trace = false;
+    bool pauseData = false;
 };
 
 /// xcapd, as seen over the bus. Everything throws Failure.

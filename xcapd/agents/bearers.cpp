@@ -16,10 +16,6 @@ constexpr std::chrono::seconds bearerIdleTime{30};
 constexpr std::chrono::seconds patienceWithDisconnect{25};
 constexpr std::chrono::milliseconds patienceWhenClosing{500};
 
-bus::Dictionary undecoded(const bus::Dictionary& values) {
-    return values;
-}
-
 xcapclient::Bearer decodeBearer(const bus::Dictionary& values) {
     return {valueIn<std::string>(values, "interface"), valueIn<std::vector<std::string>>(values, "dns"),
             valueIn<std::string>(values, "proxy")};
@@ -55,17 +51,6 @@ void BearerLease::hold() {
     link_.loop().post([this] {
         cancelRelease();
         held_ = true;
-    });
-}
-
-void BearerLease::keep() {
-    link_.loop().post([this] { cancelRelease(); });
-}
-
-void BearerLease::forget() {
-    link_.loop().post([this] {
-        cancelRelease();
-        held_ = false;
     });
 }
 
@@ -125,51 +110,54 @@ BusModemAgent::BusModemAgent(AgentLink link, sdbus::IConnection& connection, con
     });
 }
 
+/// A Lost that comes before the answer is about an earlier connection.
+bus::Dictionary BusModemAgent::ask(const char* method, const Wait& wait,
+                                   const std::function<void(sdbus::Message&)>& arguments) {
+    const auto arm = [this](const std::stop_source& lost) { link().loop().post([this, lost] { armedLost_ = lost; }); };
+    hold();
+    arm(std::stop_source(std::nostopstate));
+    const auto values = std::make_shared<bus::Dictionary>();
+    try {
+        link().call(method, wait, arguments, [this, values, lost = callsLost_](sdbus::Message& reply) {
+            if (!reply.isEmpty()) {
+                reply >> *values;
+            }
+            armedLost_ = lost;
+        });
+    } catch (const std::exception&) {
+        arm(callsLost_); // the call may go on over the user's own connection
+        throw;
+    }
+    return *values;
+}
+
 ModemAgent::State BusModemAgent::describe(const Wait& wait) {
-    return askForState("Describe", wait);
+    return decodeModemState(ask("Describe", wait));
 }
 
 std::optional<ModemAgent::Connection> BusModemAgent::dataConnection(const Wait& wait) {
-    return askForState("DescribeData", wait).data;
-}
-
-ModemAgent::State BusModemAgent::askForState(const char* method, const Wait& wait) {
-    keep();
-    lent_ = false;
-    const auto values = link().ask(method, wait, undecoded);
-    noteLoan(valueIn<bus::Dictionary>(values, "data"));
-    return decodeModemState(values);
+    return decodeModemState(ask("DescribeData", wait)).data;
 }
 
 ModemAgent::Connection BusModemAgent::connect(const Apn& apn, const Wait& wait) {
-    hold();
-    const auto values = std::make_shared<bus::Dictionary>();
-    link().call(
-        "Connect", wait,
-        [apn](sdbus::Message& call) { call << apn.name << apn.user << std::string(apn.password.reveal()); },
-        [this, values, lost = callsLost_](sdbus::Message& reply) {
-            reply >> *values;
-            armedLost_ = lost; // not before, since an earlier Lost is about an earlier bearer
-        });
-    noteLoan(*values);
-    auto connection = decodeConnection(*values);
+    return connect(apn, {}, wait);
+}
+
+ModemAgent::Connection BusModemAgent::connectPausingData(const Apn& apn, const Wait& wait) {
+    constexpr std::chrono::seconds forGivingBack{3};
+    return connect(apn, std::chrono::ceil<std::chrono::seconds>(wait.timeout) + forGivingBack, wait);
+}
+
+ModemAgent::Connection BusModemAgent::connect(const Apn& apn, std::chrono::seconds pause, const Wait& wait) {
+    auto connection = decodeConnection(ask("Connect", wait, [apn, pause](sdbus::Message& call) {
+        call << apn.name << apn.user << std::string(apn.password.reveal()) << static_cast<std::uint32_t>(pause.count());
+    }));
     connection.apn = apn.name;
     return connection;
 }
 
 void BusModemAgent::disconnect(const Wait& wait) {
-    link().loop().post([this] { armedLost_ = std::stop_source(std::nostopstate); });
-    link().call("Disconnect", wait);
-    if (!lent_) {
-        forget();
-    }
-}
-
-void BusModemAgent::noteLoan(const bus::Dictionary& connection) {
-    if (valueIn<bool>(connection, "lent")) {
-        lent_ = true;
-        hold();
-    }
+    ask("Disconnect", wait);
 }
 
 } // namespace xcapd

@@ -25,10 +25,6 @@ public:
 protected:
     /// On the worker, before it asks: a Connect that fails or comes late may still bring the bearer up.
     void hold();
-    /// On the worker: what is held stays for this call.
-    void keep();
-    /// On the worker, which has given the bearer back itself.
-    void forget();
 
     [[nodiscard]] AgentLink& link() { return link_; }
 
@@ -57,23 +53,22 @@ public:
     /// Release fails whenever a modem is unplugged, which is no news. xcap-modemd logs its own trouble.
     BusModemAgent(AgentLink link, sdbus::IConnection& connection, const std::string& path, const Log& log);
 
-    /// On the worker, before a call: `lost` is requested if a bearer is taken down between the call's connect() and
-    /// its disconnect().
+    /// On the worker, before a call: `lost` is requested if the connection that the call is using goes down.
     void reportLossTo(std::stop_source lost) { callsLost_ = std::move(lost); }
 
     State describe(const xcapclient::Wait& wait) override;
     Connection connect(const Apn& apn, const xcapclient::Wait& wait) override;
+    Connection connectPausingData(const Apn& apn, const xcapclient::Wait& wait) override;
     void disconnect(const xcapclient::Wait& wait) override;
     std::optional<Connection> dataConnection(const xcapclient::Wait& wait) override;
 
 private:
-    State askForState(const char* method, const xcapclient::Wait& wait);
-    void noteLoan(const bus::Dictionary& connection);
-
-    bool lent_ = false; ///< on the worker: in this call, the user's own connection has got a route from us
+    bus::Dictionary ask(const char* method, const xcapclient::Wait& wait,
+                        const std::function<void(sdbus::Message&)>& arguments = {});
+    Connection connect(const Apn& apn, std::chrono::seconds pause, const xcapclient::Wait& wait);
 
     std::stop_source callsLost_{std::nostopstate}; ///< on the worker
-    std::stop_source armedLost_{std::nostopstate}; ///< on the bus thread: of the call that Connect last answered
+    std::stop_source armedLost_{std::nostopstate}; ///< on the bus thread: of the call that was last answered
     sdbus::Slot lossMatch_;
 };
 

@@ -113,6 +113,7 @@ std::vector<OptionRow> optionRows() {
     std::vector<OptionRow> rows{
         {"timeout", Call, [](To& to, const Value& value) { to.call.timeout = value.timeout(); }},
         {"trace", Call, [](To& to, const Value& value) { to.call.trace = value.boolean(); }},
+        {"pause-data", Call, [](To& to, const Value& value) { to.call.pauseData = value.boolean(); }},
         {"media", Query, [](To& to, const Value& value) { to.service.media = value.media(); }},
         {"classes", Query, [](To& to, const Value& value) { to.service.classes = value.number(); }},
         {"if-version", Change, [](To& to, const Value& value) { to.service.ifVersion = value.string(); }},

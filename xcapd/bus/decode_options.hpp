@@ -22,6 +22,7 @@ enum class OptionSet {
 struct CallOptions {
     std::optional<std::chrono::seconds> timeout;
     bool trace = false;
+    bool pauseData = false;
 };
 
 struct DecodedOptions {

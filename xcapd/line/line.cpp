@@ -162,6 +162,9 @@ void Line::submit(Request request) {
         pending->callerWatch = shared_.callers.watch(caller.name, pending->stop);
     }
     std::vector needs{pending->request.privilege};
+    if (pending->request.options.pauseData && needs.front() != Privilege::Modify) {
+        needs.push_back(Privilege::Modify);
+    }
     if (pending->request.options.trace && needs.front() != Privilege::Admin) {
         needs.push_back(Privilege::Admin);
     }
@@ -191,7 +194,8 @@ void Line::enqueue(const std::shared_ptr<Pending>& pending, const Access::Verdic
                                 .stop = stop,
                                 .trace = traceSink(pending->request),
                                 .waited = pending->timeout - left,
-                                .sameCard = waits});
+                                .sameCard = waits,
+                                .pauseData = pending->request.options.pauseData});
             },
         .finish = [this, pending](const std::optional<Failure>& failure) { finishWork(*pending, failure); },
     });

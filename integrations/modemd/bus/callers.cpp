@@ -1,6 +1,6 @@
 #include "bus/callers.hpp"
 
-#include "glib.hpp"
+#include "remote.hpp"
 
 #include <pwd.h>
 #include <utility>
@@ -33,15 +33,13 @@ bool Callers::admit(GDBusMethodInvocation* call) {
 }
 
 /// It waits for the bus itself only, once for each caller, and so keeps that caller's calls in order.
-bool Callers::isTrusted(const char* caller) const {
-    const Variant reply(g_dbus_connection_call_sync(
-        bus_, "org.freedesktop.DBus", "/org/freedesktop/DBus", "org.freedesktop.DBus", "GetConnectionUnixUser",
-        g_variant_new("(s)", caller), G_VARIANT_TYPE("(u)"), G_DBUS_CALL_FLAGS_NONE, -1, nullptr, nullptr));
-    if (!reply) {
-        return false;
-    }
+bool Callers::isTrusted(const char* caller) {
     guint32 user = 0;
-    g_variant_get(reply.get(), "(u)", &user);
+    try {
+        g_variant_get(remote::askBus("GetConnectionUnixUser", "(u)", g_variant_new("(s)", caller)).get(), "(u)", &user);
+    } catch (const Failure&) {
+        return false; // it has left
+    }
     if (user == 0) {
         return true;
     }

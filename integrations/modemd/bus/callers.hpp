@@ -21,7 +21,7 @@ public:
     bool admit(GDBusMethodInvocation* call);
 
 private:
-    [[nodiscard]] bool isTrusted(const char* caller) const;
+    static bool isTrusted(const char* caller);
     void forget(const std::string& caller);
 
     GDBusConnection* bus_;

@@ -57,7 +57,7 @@ void SlotObject::update(Slot slot) {
 void SlotObject::endDrivers() {
     opener_.clear();
     connector_.clear();
-    unwatchBearer();
+    bearerWatch_.reset();
     cardLane_.post(choreOf("end", {"Open", "Transmit", "GetIdentity", "Authenticate"}, [drivers = drivers_] {
         drivers->card.reset();
         drivers->akaCard.reset();
@@ -77,26 +77,16 @@ void SlotObject::callerLeft(const std::string& caller) {
     }
     if (caller == connector_) {
         connector_.clear();
-        unwatchBearer();
+        bearerWatch_.reset();
         bearerLane_.post(choreOf("Disconnect", {"Connect"}, [drivers = drivers_] { drivers->bearers.reset(); }));
     }
 }
 
 /// Any signal will do: a bearer that is disconnected says so itself, but for one that is deleted its modem may.
 void SlotObject::watchBearer() {
-    if (bearerWatch_ == 0) {
-        bearerWatch_ = g_dbus_connection_signal_subscribe(
-            bus_, slot_.manager.c_str(), nullptr, nullptr, nullptr, nullptr, G_DBUS_SIGNAL_FLAGS_NONE,
-            [](GDBusConnection*, const char*, const char*, const char*, const char*, GVariant*, gpointer self) {
-                static_cast<SlotObject*>(self)->checkBearer();
-            },
-            this, nullptr);
-    }
-}
-
-void SlotObject::unwatchBearer() {
-    if (bearerWatch_ != 0) {
-        g_dbus_connection_signal_unsubscribe(bus_, std::exchange(bearerWatch_, 0));
+    if (!bearerWatch_) {
+        bearerWatch_.emplace(bus_, remote::Subscription::Match{slot_.manager.c_str()},
+                             [this](auto...) { checkBearer(); });
     }
 }
 
@@ -178,11 +168,21 @@ void SlotObject::serveBearers(GDBusMethodInvocation* call, std::string_view meth
     if (!slot_.makeBearers) {
         throw Failure(Failure::Kind::Unavailable, "a port without a modem manager has no bearers");
     }
-    const auto bearers = [drivers = drivers_, make = slot_.makeBearers, tidied = tidied_]() -> Bearers& {
+    const auto check = [weak = std::weak_ptr(self_)] {
+        if (const auto self = weak.lock()) {
+            (*self)->checkBearer();
+        }
+    };
+    const auto bearers = [drivers = drivers_, make = slot_.makeBearers, tidied = tidied_, check]() -> Bearers& {
         tidied.wait();
-        return *(drivers->bearers ? drivers->bearers : drivers->bearers = make());
+        if (!drivers->bearers) {
+            drivers->bearers = make();
+            drivers->bearers->mayBeLost = [check] { Worker::postToMainThread(check); };
+        }
+        return *drivers->bearers;
     };
     if (method == "Describe" || method == "DescribeData") {
+        watchBearer();
         // It may add a route for the user's own connection, which must go with the caller too.
         if (connector_.empty()) {
             connector_ = g_dbus_method_invocation_get_sender(call);
@@ -192,17 +192,20 @@ void SlotObject::serveBearers(GDBusMethodInvocation* call, std::string_view meth
         }));
     } else if (method == "Connect") {
         const Apn apn{values::textAt(call, 0), values::textAt(call, 1), values::textAt(call, 2)};
+        guint32 pause = 0;
+        g_variant_get_child(g_dbus_method_invocation_get_parameters(call), 3, "u", &pause);
         watchBearer();
         connector_ = g_dbus_method_invocation_get_sender(call);
-        bearerLane_.post(requestFor(call, {}, [bearers, apn] { return values::of(bearers().connect(apn)); }));
+        bearerLane_.post(requestFor(call, {}, [bearers, apn, pause] {
+            return values::of(bearers().connect(apn, std::chrono::seconds(pause)));
+        }));
     } else if (method == "Release") {
-        unwatchBearer();
+        bearerWatch_.reset();
         bearerLane_.post(requestFor(call, {"Connect"}, [drivers = drivers_] {
             drivers->bearers.reset();
             return nullptr;
         }));
     } else {
-        unwatchBearer();
         bearerLane_.post(requestFor(call, {"Connect"}, [bearers] {
             bearers().disconnect();
             return nullptr;

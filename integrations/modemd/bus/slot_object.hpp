@@ -3,7 +3,7 @@
 #include "bus/callers.hpp"
 #include "bus/export.hpp"
 #include "bus/lane.hpp"
-#include "slot.hpp"
+#include "remote.hpp"
 
 #include <future>
 #include <memory>
@@ -39,7 +39,6 @@ private:
     void serveBearers(GDBusMethodInvocation* call, std::string_view method);
     void endDrivers();
     void watchBearer();
-    void unwatchBearer();
     void checkBearer();
 
     GDBusConnection* bus_;
@@ -51,7 +50,8 @@ private:
     Lane bearerLane_;
     std::string opener_;
     std::string connector_;
-    guint bearerWatch_ = 0; ///< only from Connect until the bearer is given back
+    std::optional<remote::Subscription> bearerWatch_;
+    std::shared_ptr<SlotObject*> self_ = std::make_shared<SlotObject*>(this); ///< for what may come after its end
     Export export_;
 };
 

@@ -50,6 +50,8 @@ const char* errorName(Failure::Kind kind) {
         return "org.xcapd.Modem1.Error.Refused";
     case Failure::Kind::Unavailable:
         return "org.xcapd.Modem1.Error.Unavailable";
+    case Failure::Kind::NeedsPause:
+        return "org.xcapd.Modem1.Error.NeedsPause";
     case Failure::Kind::Failed:
         break;
     }
@@ -91,8 +93,7 @@ GVariant* of(const Connection& connection) {
     return dictionary({{"apn", of(connection.apn)},
                        {"interface", of(connection.interface)},
                        {"dns", g_variant_new_array(G_VARIANT_TYPE_STRING, servers.data(), servers.size())},
-                       {"exclusive", truth(connection.exclusive)},
-                       {"lent", truth(connection.lent)}});
+                       {"exclusive", truth(connection.exclusive)}});
 }
 
 GVariant* of(const Bearers::State& state) {

@@ -57,9 +57,6 @@ public:
     /// Those that the bearer's addresses can reach.
     [[nodiscard]] const std::vector<std::string>& nameServers() const { return nameServers_; }
 
-    /// False where a borrowed interface needed nothing.
-    [[nodiscard]] bool hasChanges() const { return !note_.get("table").empty() || !note_.get("settings").empty(); }
-
 private:
     void bringUpQuietly(const LinkConfig& config);
     IpConfig autoconfigure(IpConfig config, std::chrono::seconds patience);

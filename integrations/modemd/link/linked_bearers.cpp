@@ -58,7 +58,7 @@ std::optional<Connection> LinkedBearers::dataConnection() {
     return data == others.end() ? std::nullopt : std::optional(borrow(*data));
 }
 
-Connection LinkedBearers::connect(const Apn& apn) {
+Connection LinkedBearers::connect(const Apn& apn, std::chrono::seconds pause) {
     const auto others = othersSessions();
     if (ours_ && isSameApn(ours_->apn, apn.name)) {
         return *ours_;
@@ -70,8 +70,8 @@ Connection LinkedBearers::connect(const Apn& apn) {
         }
     }
     try {
-        const auto [config, exclusive] = dial(apn, others);
-        if (std::ranges::count(others, config.interface, [](const auto& each) { return each.config.interface; }) > 0) {
+        const auto [config, exclusive] = dial(apn, others, pause);
+        if (isOthers(config.interface)) {
             throw Failure(Failure::Kind::Unavailable,
                           "the modem has put the APN on " + config.interface + ", which another connection uses");
         }
@@ -89,10 +89,15 @@ void LinkedBearers::disconnect() {
     hangUp();
     link_.reset();
     ours_.reset();
+    resumeData();
 }
 
 /// The link goes first: the next connection on that port must carry nothing from our address.
 bool LinkedBearers::dropIfLost() {
+    if (const auto borrowed = borrowed_.size(); !ours_ && borrowed > 0) {
+        othersSessions();
+        return borrowed_.size() < borrowed;
+    }
     if (!ours_ || std::ranges::any_of(sessions(), &Session::ours)) {
         return false;
     }
@@ -129,14 +134,13 @@ std::vector<LinkedBearers::Session> LinkedBearers::othersSessions() {
 Connection LinkedBearers::borrow(const Session& session) {
     const auto& config = session.config;
     borrowed_.erase(config.interface);
-    bool lent = false;
     try {
-        lent = (borrowed_[config.interface] = Link::borrow(config))->hasChanges();
+        borrowed_[config.interface] = Link::borrow(config);
     } catch (const Failure& failure) {
         // It may work as it is. If not, xcapd finds that out, and must still know that there is such a connection.
         g_warning("%s", failure.what());
     }
-    return {.apn = session.apn, .interface = config.interface, .dns = config.nameServers(), .lent = lent};
+    return {.apn = session.apn, .interface = config.interface, .dns = config.nameServers()};
 }
 
 } // namespace modemd::net

@@ -198,6 +198,10 @@ void takeDown(unsigned index) {
     setUp(index, 0);
 }
 
+void removeInterface(unsigned index) {
+    Request(RTM_DELLINK, 0, ifinfomsg{.ifi_index = static_cast<int>(index)}).send();
+}
+
 void setMtu(unsigned index, unsigned mtu) {
     Request(RTM_NEWLINK, 0, ifinfomsg{.ifi_index = static_cast<int>(index)}).with(IFLA_MTU, mtu).send();
 }

@@ -53,6 +53,7 @@ std::optional<Address> routerOf(unsigned index);
 
 void bringUp(unsigned index);
 void takeDown(unsigned index);
+void removeInterface(unsigned index);
 /// Nothing happens where the driver refuses that size.
 void setMtu(unsigned index, unsigned mtu);
 

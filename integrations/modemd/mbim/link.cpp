@@ -28,9 +28,22 @@ void readUntilStopped(const std::stop_token& stop, GMainContext* context) {
 
 } // namespace
 
-MbimLink::MbimLink(std::string path, std::chrono::seconds timeout) : path_(std::move(path)) {
+MbimLink::MbimLink(std::string path, std::chrono::seconds timeout, SessionChanged sessionChanged)
+    : path_(std::move(path)), sessionChanged_(std::move(sessionChanged)) {
     connect(timeout);
-    ask(mbim_message_device_service_subscribe_list_set_new(0, nullptr, nullptr), timeout); // the proxy answers it
+    const auto indicated = +[](MbimDevice*, MbimMessage* indication, MbimLink* self) {
+        if (self->sessionChanged_ &&
+            mbim_message_indicate_status_get_service(indication) == MBIM_SERVICE_BASIC_CONNECT &&
+            mbim_message_indicate_status_get_cid(indication) == MBIM_CID_BASIC_CONNECT_CONNECT) {
+            self->sessionChanged_(indication);
+        }
+    };
+    g_signal_connect(device_.get(), MBIM_DEVICE_SIGNAL_INDICATE_STATUS, G_CALLBACK(indicated), this);
+    guint32 command = MBIM_CID_BASIC_CONNECT_CONNECT;
+    const MbimEventEntry entry{*MBIM_UUID_BASIC_CONNECT, 1, &command};
+    const auto* entries = &entry;
+    // The proxy answers it.
+    ask(mbim_message_device_service_subscribe_list_set_new(sessionChanged_ ? 1 : 0, &entries, nullptr), timeout);
 }
 
 MbimFrame MbimLink::ask(MbimMessage* request, std::chrono::seconds timeout) {
@@ -52,6 +65,17 @@ bool MbimLink::hasExtensions(guint8 version) {
     const bool has = mbim_device_check_ms_mbimex_version(device_.get(), version, 0) != FALSE;
     reader_ = std::jthread(readUntilStopped, context_.get());
     return has;
+}
+
+std::string MbimLink::addInterface(unsigned session, const std::string& base, const std::string& prefix) {
+    reader_ = {}; // until the next request
+    const auto entered = enter(context_.get());
+    g_autoptr(GError) error = nullptr;
+    Pending added;
+    mbim_device_add_link(device_.get(), session, base.c_str(), prefix.c_str(), nullptr, Pending::done, &added);
+    const Owned<char, g_free> name(mbim_device_add_link_finish(device_.get(), added.wait(), nullptr, &error));
+    throwIfSet(error);
+    return name.get();
 }
 
 void MbimLink::connect(std::chrono::seconds timeout) {

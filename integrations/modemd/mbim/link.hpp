@@ -18,16 +18,21 @@ public:
 };
 
 /// A connection to mbim-proxy. It is worth keeping, since the proxy sends the modem a command for each new one.
-/// It asks for no indications. The proxy forgets that when it reopens the modem, and blocks on a client that does not
-/// read, so a thread reads between requests.
+/// It asks only for the indications that it needs. The proxy forgets that when it reopens the modem, and blocks on a
+/// client that does not read, so a thread reads between requests.
 class MbimLink {
 public:
-    MbimLink(std::string path, std::chrono::seconds timeout);
+    /// Told, on any thread, of a session that the modem says has changed its state.
+    using SessionChanged = std::function<void(MbimMessage* indication)>;
+
+    MbimLink(std::string path, std::chrono::seconds timeout, SessionChanged sessionChanged = {});
 
     /// Takes the request over.
     MbimFrame ask(MbimMessage* request, std::chrono::seconds timeout);
     /// Whether the modem speaks at least this version of Microsoft's extensions, which move some fields.
     bool hasExtensions(guint8 version);
+    /// Makes a network interface on top of `base` for that session, and returns its name.
+    std::string addInterface(unsigned session, const std::string& base, const std::string& prefix);
 
 private:
     static void endContext(GMainContext* context);
@@ -37,6 +42,7 @@ private:
     void throwIfSet(const GError* error) const;
 
     std::string path_;
+    SessionChanged sessionChanged_;
     Owned<GMainContext, endContext> context_{g_main_context_new()};
     Owned<MbimDevice, closeDevice> device_;
     std::jthread reader_;

@@ -1,9 +1,10 @@
 #include "modemmanager/bearers.hpp"
 
+#include "link/dial_failure.hpp"
 #include "link/linked_bearers.hpp"
-#include "link/note.hpp"
-#include "modemmanager/profiles.hpp"
-#include "remote.hpp"
+#include "mbim/session.hpp"
+#include "modemmanager/apn_settings.hpp"
+#include "modemmanager/data_pause.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -14,15 +15,17 @@ namespace {
 
 using namespace std::chrono_literals;
 using Kind = Failure::Kind;
+using Cause = net::DialFailure::Cause;
+using net::DialFailure;
 using remote::CallFailure;
 using remote::Properties;
 
-constexpr remote::Method getAll{"org.freedesktop.DBus.Properties", "GetAll", "(a{sv})"};
 constexpr remote::Method createBearer{MM_DBUS_INTERFACE_MODEM, "CreateBearer", "(o)"};
 /// It disconnects the bearer first, or ends its attempt.
 constexpr remote::Method deleteBearer{MM_DBUS_INTERFACE_MODEM, "DeleteBearer", "()", 20s};
 /// TS 24.301 10.3: a request for a PDN connection is given up after five times T3482, of 8 s.
 constexpr remote::Method connectBearer{MM_DBUS_INTERFACE_BEARER, "Connect", "()", 60s};
+constexpr remote::Method disconnectAll{MM_DBUS_INTERFACE_MODEM_SIMPLE, "Disconnect", "()", 20s};
 
 remote::Service managerNamed(const std::string& busName) {
     return {"ModemManager", busName, Kind::Unavailable};
@@ -66,30 +69,6 @@ net::LinkConfig linkConfigOf(const Properties& bearer) {
     return {bearer.text("Interface"), ipConfigOf(bearer.nested("Ip4Config")), ipConfigOf(bearer.nested("Ip6Config"))};
 }
 
-/// Of a profile, or of a bearer's settings.
-Apn apnOf(const Properties& settings) {
-    return {settings.text("apn"), settings.text("user"), settings.text("password"),
-            (settings.number("apn-type") & MM_BEARER_APN_TYPE_XCAP) != 0};
-}
-
-bool isTypedInternet(const Properties& settings) {
-    return (settings.number("apn-type") & MM_BEARER_APN_TYPE_DEFAULT) != 0;
-}
-
-/// Such as IMS or MMS, and not the Internet as well. "Initial" says nothing about the purpose.
-bool isTypedOtherwise(const Properties& settings) {
-    return (settings.number("apn-type") & ~std::int64_t{MM_BEARER_APN_TYPE_INITIAL}) != 0 && !isTypedInternet(settings);
-}
-
-/// What a failure to connect means.
-enum class Cause {
-    Refused,       ///< by the network, whatever the IP family
-    RefusedFamily, ///< by the network, which may take another family
-    NoRoom,        ///< for one more connection
-    NotNow,        ///< nothing that we could ask in another way would help
-    Unknown,
-};
-
 /// ModemManager's names for the causes of TS 24.008 10.5.6.6 and TS 24.301 9.9.4.4, and libmbim's for MBIM's statuses.
 Cause causeOf(const CallFailure& failure) {
     const auto among = [&](std::initializer_list<std::string_view> names) {
@@ -115,6 +94,10 @@ Cause causeOf(const CallFailure& failure) {
     return Cause::Unknown;
 }
 
+bool hasLogin(const Apn& apn) {
+    return !apn.user.empty() || !apn.password.empty();
+}
+
 void requireRegistered(const Properties& modem) {
     const auto state = modem.number("State");
     const auto power = modem.number("PowerState");
@@ -138,133 +121,63 @@ void requireRegistered(const Properties& modem) {
     }
 }
 
+/// A network should narrow IPv4v6 down by itself (TS 23.401 5.3.1.1), but some refuse it, and so do some modems.
+net::LinkConfig dialSomeFamily(const Properties& modem, const std::function<net::LinkConfig(MMBearerIpFamily)>& dial) {
+    const auto supported = modem.number("SupportedIpFamilies");
+    std::optional<DialFailure> verdict;
+    for (const auto family : {MM_BEARER_IP_FAMILY_IPV4V6, MM_BEARER_IP_FAMILY_IPV4, MM_BEARER_IP_FAMILY_IPV6}) {
+        try {
+            if (supported == 0 || (supported & family) != 0) {
+                return dial(family);
+            }
+        } catch (const DialFailure& failure) {
+            if (!verdict || failure.cause != Cause::Unknown) {
+                verdict.emplace(failure);
+            }
+            if (failure.cause != Cause::RefusedFamily && failure.cause != Cause::Unknown) {
+                break;
+            }
+        }
+    }
+    throw verdict.value_or(DialFailure(Cause::NotNow, "the modem supports neither IPv4 nor IPv6"));
+}
+
 class ModemBearers final : public net::LinkedBearers {
 public:
-    explicit ModemBearers(std::string modem)
-        : manager_(managerNamed(MM_DBUS_SERVICE).pinned()), modem_(std::move(modem)), profiles_(manager_, modem_) {}
+    explicit ModemBearers(ManagedModem modem)
+        : manager_(managerNamed(MM_DBUS_SERVICE).pinned()), modem_(std::move(modem)), apns_(manager_, modem_, bearer_) {
+    }
     ~ModemBearers() override { disconnect(); }
 
 private:
-    Properties read(const std::string& path, const char* interface) const {
-        return Properties(remote::child(manager_.call(path, getAll, g_variant_new("(s)", interface)), 0));
-    }
+    /// Whether our bearer gets an interface of its own, on top of the data port.
+    enum class Multiplex { ByDefault, Wanted, IfPossible };
 
-    /// Empty where the object has gone, or lacks the interface, as a modem does until it is enabled.
-    Properties readIfThere(const std::string& path, const char* interface) const {
-        try {
-            return read(path, interface);
-        } catch (const CallFailure& failure) {
-            if (failure.timedOut()) {
-                throw;
-            }
-            return {};
-        }
-    }
+    [[nodiscard]] Properties readModem() const { return manager_.read(modem_.path, MM_DBUS_INTERFACE_MODEM); }
 
     bool isRoaming() override {
-        const auto state = readIfThere(modem_, MM_DBUS_INTERFACE_MODEM_MODEM3GPP).number("RegistrationState");
+        const auto state =
+            manager_.readIfThere(modem_.path, MM_DBUS_INTERFACE_MODEM_MODEM3GPP).number("RegistrationState");
         return state == MM_MODEM_3GPP_REGISTRATION_STATE_ROAMING ||
                state == MM_MODEM_3GPP_REGISTRATION_STATE_ROAMING_SMS_ONLY ||
                state == MM_MODEM_3GPP_REGISTRATION_STATE_ROAMING_CSFB_NOT_PREFERRED;
     }
 
-    std::vector<Apn> profiles() override {
-        std::vector<Apn> result;
-        for (const auto& profile : profiles_.list()) {
-            if (!profile.text("apn").empty()) {
-                result.push_back(apnOf(profile));
-            }
-        }
-        return result;
-    }
-
-    std::vector<Apn> internetApns() override {
-        std::vector<Apn> result;
-        for (const auto& settings : knownSettings()) {
-            if (!isForAnotherService(settings)) {
-                result.push_back(apnOf(settings));
-            }
-        }
-        return result;
-    }
-
-    /// Those of the user's bearers that have been connected, of the default profiles, and of the attach.
-    std::vector<Properties> knownSettings() const {
-        std::vector<Properties> result;
-        // ModemManager lists the newest first, and keeps a bearer when it is disconnected.
-        for (const auto& path : read(modem_, MM_DBUS_INTERFACE_MODEM).texts("Bearers")) {
-            const auto bearer = readIfThere(path, MM_DBUS_INTERFACE_BEARER);
-            const auto stats = bearer.nested("Stats");
-            if (path != bearer_ && stats.number("attempts") > stats.number("failed-attempts")) {
-                result.push_back(settingsOf(bearer));
-            }
-        }
-        for (const auto& profile : profiles_.list()) {
-            if (isTypedInternet(profile) && profile.flag("profile-enabled", true)) {
-                result.push_back(profile);
-            }
-        }
-        result.push_back(attachSettings());
-        return result;
-    }
-
-    /// The network may give another APN than the modem has asked for. Only the request is sure to have the login.
-    Properties attachSettings() const {
-        const auto network = readIfThere(modem_, MM_DBUS_INTERFACE_MODEM_MODEM3GPP);
-        const auto path = network.text("InitialEpsBearer");
-        const auto given =
-            path.size() > 1 ? readIfThere(path, MM_DBUS_INTERFACE_BEARER).nested("Properties") : Properties();
-        const auto asked = network.nested("InitialEpsBearerSettings");
-        return given.text("apn").empty() || net::isSameApn(given.text("apn"), asked.text("apn")) ? asked : given;
-    }
-
-    /// A bearer seldom has a type, so the profiles of its APN speak for it.
-    bool isForAnotherService(const Properties& settings) const {
-        auto all = profiles_.list();
-        std::erase_if(all,
-                      [&](const auto& profile) { return !net::isSameApn(profile.text("apn"), settings.text("apn")); });
-        all.push_back(settings);
-        return isTypedOtherwise(settings) ||
-               (std::ranges::any_of(all, isTypedOtherwise) && std::ranges::none_of(all, isTypedInternet));
-    }
-
-    /// PAP or CHAP, as the modem's own settings for that APN have it; 0 leaves the choice to ModemManager.
-    guint32 authenticationOf(const Apn& apn) const {
-        for (const auto& list : {knownSettings(), profiles_.list()}) {
-            for (const auto& settings : list) {
-                if (net::isSameApn(settings.text("apn"), apn.name) && settings.text("user") == apn.user) {
-                    return static_cast<guint32>(settings.number("allowed-auth"));
-                }
-            }
-        }
-        return MM_BEARER_ALLOWED_AUTH_UNKNOWN;
-    }
-
-    /// A bearer that was asked for by its profile has its APN and type only there.
-    Properties settingsOf(const Properties& bearer) const {
-        auto settings = bearer.nested("Properties");
-        if (const auto id = settings.number("profile-id", -1); id >= 0) {
-            for (const auto& profile : profiles_.list()) {
-                if (profile.number("profile-id", -1) == id) {
-                    return profile;
-                }
-            }
-        }
-        return settings;
-    }
+    std::vector<Apn> profiles() override { return apns_.profiles(); }
+    std::vector<Apn> internetApns() override { return apns_.internetApns(); }
 
     std::vector<Session> sessions() override {
         std::vector<Session> result;
         const auto notes = net::Note::startingWith(notePrefix());
-        for (const auto& path : read(modem_, MM_DBUS_INTERFACE_MODEM).texts("Bearers")) {
+        for (const auto& path : readModem().texts("Bearers")) {
             const auto noted = std::ranges::find(notes, path, [](const auto& note) { return note.get("bearer"); });
             if (path != bearer_ && noted != notes.end()) {
                 deleteNoted(*noted);
                 continue;
             }
-            const auto bearer = readIfThere(path, MM_DBUS_INTERFACE_BEARER);
+            const auto bearer = manager_.readIfThere(path, MM_DBUS_INTERFACE_BEARER);
             if (bearer.flag("Connected") && !bearer.text("Interface").empty()) {
-                const auto settings = settingsOf(bearer);
+                const auto settings = apns_.settingsOf(bearer);
                 result.push_back({.apn = settings.text("apn"),
                                   .config = linkConfigOf(bearer),
                                   .ours = path == bearer_,
@@ -272,66 +185,100 @@ private:
                                   .multiplexed = bearer.flag("Multiplexed")});
             }
         }
+        // NetworkManager takes the data port down with its connection, and our interface with that.
+        if (session_ && session_->isActive() && !result.empty()) {
+            result.push_back({.ours = true});
+        }
         return result;
     }
 
-    Dialled dial(const Apn& apn, const std::vector<Session>& others) override {
-        const auto modem = read(modem_, MM_DBUS_INTERFACE_MODEM);
+    Dialled dial(const Apn& apn, const std::vector<Session>& others, std::chrono::seconds pause) override {
+        const auto modem = readModem();
         requireRegistered(modem);
-        // With a port free, the driver's default is right: to ask for multiplexing fails where the kernel lacks it.
         const auto freePorts = modem.number("MaxActiveBearers") - std::ssize(others);
-        const bool multiplex =
-            std::ranges::any_of(others, &Session::multiplexed) || (!others.empty() && freePorts <= 0);
-        connectSomeFamily(apn, others, multiplex, modem);
-        const auto bearer = read(bearer_, MM_DBUS_INTERFACE_BEARER);
-        return {linkConfigOf(bearer), !bearer.flag("Multiplexed") && freePorts <= 1};
-    }
-
-    /// A network should narrow IPv4v6 down by itself (TS 23.401 5.3.1.1), but some refuse it, and so do some modems.
-    void connectSomeFamily(const Apn& apn, const std::vector<Session>& others, bool multiplex,
-                           const Properties& modem) {
-        const auto supported = modem.number("SupportedIpFamilies");
-        std::optional<Failure> verdict;
-        for (const auto family : {MM_BEARER_IP_FAMILY_IPV4V6, MM_BEARER_IP_FAMILY_IPV4, MM_BEARER_IP_FAMILY_IPV6}) {
-            if (supported != 0 && (supported & family) == 0) {
-                continue;
+        const bool hasSessions = !modem_.mbimPort.empty() && modem.number("MaxActiveMultiplexedBearers") > 0;
+        try {
+            if (std::ranges::any_of(others, &Session::multiplexed) ||
+                (!others.empty() && freePorts <= 0 && !hasSessions)) {
+                return askManager(apn, Multiplex::Wanted, modem, freePorts);
             }
-            try {
-                create(apn, family, multiplex, modem);
-                manager_.call(bearer_, connectBearer);
-                return;
-            } catch (const CallFailure& failure) {
-                hangUp();
-                const auto cause = causeOf(failure);
-                if (!others.empty() && (cause == Cause::NoRoom || (multiplex && failure.isNamed("Core.Unsupported")))) {
-                    throw noRoom(others.front(), failure);
-                }
-                if (cause == Cause::Refused || cause == Cause::RefusedFamily) {
-                    verdict.emplace(Kind::Refused, failure.what());
-                } else if (!verdict || cause == Cause::NotNow) {
-                    verdict.emplace(Kind::Unavailable, failure.what());
-                }
-                if (cause != Cause::RefusedFamily && cause != Cause::Unknown) {
-                    break;
-                }
+            if (!others.empty() && freePorts <= 0) {
+                return {openSession(apn, others.front().config.interface, modem)};
             }
+            // Under MBIM that leaves the last port to Internet data. Under QMI it would change the port's data format.
+            return askManager(apn, hasSessions && freePorts == 1 ? Multiplex::IfPossible : Multiplex::ByDefault, modem,
+                              freePorts);
+        } catch (const DialFailure& failure) {
+            if (failure.cause != Cause::NoRoom || others.empty()) {
+                throw;
+            }
+            hangUp();
+            pauseData(others, failure, pause);
         }
-        throw verdict.value_or(Failure(Kind::Unavailable, "the modem supports neither IPv4 nor IPv6"));
+        return {askManager(apn, Multiplex::ByDefault, modem, 1).config, true};
     }
 
-    static Failure noRoom(const Session& other, const Failure& failure) {
-        return {Kind::Unavailable,
-                fmt::format(
-                    "the data connection on {} leaves no room for another ({}); switch mobile data off for the call{}",
-                    other.config.interface, failure.what(),
-                    other.multiplexed ? ""
-                                      : ", or connect it with multiplexing (ModemManager's multiplex=required) "
-                                        "where the modem and the kernel support that")};
+    Dialled askManager(const Apn& apn, Multiplex multiplex, const Properties& modem, std::int64_t freePorts) {
+        bool exclusive = false;
+        const auto config = dialSomeFamily(modem, [&](MMBearerIpFamily family) {
+            for (;; multiplex = Multiplex::ByDefault) {
+                try {
+                    create(apn, family, multiplex != Multiplex::ByDefault, modem);
+                    manager_.call(bearer_, connectBearer);
+                    const auto bearer = manager_.read(bearer_, MM_DBUS_INTERFACE_BEARER);
+                    exclusive = !bearer.flag("Multiplexed") && freePorts <= 1;
+                    return linkConfigOf(bearer);
+                } catch (const CallFailure& failure) {
+                    hangUp();
+                    const auto cause = failure.isNamed("Core.Unsupported") && multiplex == Multiplex::Wanted
+                                           ? Cause::NoRoom
+                                           : causeOf(failure);
+                    if (multiplex != Multiplex::IfPossible || (cause != Cause::NoRoom && cause != Cause::Unknown)) {
+                        throw DialFailure(cause, failure.what());
+                    }
+                }
+            }
+        });
+        return {config, exclusive};
     }
+
+    net::LinkConfig openSession(const Apn& apn, const std::string& dataPort, const Properties& modem) {
+        try {
+            session_.emplace(modem_.mbimPort, dataPort, mayBeLost);
+        } catch (const Failure& failure) {
+            throw DialFailure(Cause::NoRoom, failure.what());
+        }
+        const auto authentication = !hasLogin(apn) ? MBIM_AUTH_PROTOCOL_NONE
+                                    : apns_.authenticationOf(apn) == MM_BEARER_ALLOWED_AUTH_PAP
+                                        ? MBIM_AUTH_PROTOCOL_PAP
+                                        : MBIM_AUTH_PROTOCOL_CHAP;
+        return dialSomeFamily(modem, [&](MMBearerIpFamily family) {
+            return session_->activate(apn,
+                                      family == MM_BEARER_IP_FAMILY_IPV4V6 ? MBIM_CONTEXT_IP_TYPE_IPV4V6
+                                      : family == MM_BEARER_IP_FAMILY_IPV4 ? MBIM_CONTEXT_IP_TYPE_IPV4
+                                                                           : MBIM_CONTEXT_IP_TYPE_IPV6,
+                                      authentication);
+        });
+    }
+
+    /// Only NetworkManager's connection is paused, and only where it is alone: nobody would bring another one back.
+    void pauseData(const std::vector<Session>& others, const Failure& noRoom, std::chrono::seconds limit) {
+        const auto device = others.size() == 1 ? DataPause::connectedDevice(modem_.path) : "";
+        const auto cause = fmt::format("the data connection on {} leaves no room for another ({})",
+                                       others.front().config.interface, noRoom.what());
+        if (device.empty()) {
+            throw Failure(Kind::Unavailable, cause + "; switch mobile data off for the call");
+        }
+        if (limit == 0s) {
+            throw Failure(Kind::NeedsPause, cause);
+        }
+        pause_.emplace(device, limit, [this] { manager_.call(modem_.path, disconnectAll, g_variant_new("(o)", "/")); });
+    }
+
+    void resumeData() override { pause_.reset(); }
 
     void create(const Apn& apn, MMBearerIpFamily family, bool multiplex, const Properties& modem) {
-        const bool hasLogin = !apn.user.empty() || !apn.password.empty();
-        const guint32 authentication = hasLogin ? authenticationOf(apn) : 0;
+        const guint32 authentication = hasLogin(apn) ? apns_.authenticationOf(apn) : 0;
         GVariantDict settings;
         g_variant_dict_init(&settings, nullptr);
         g_variant_dict_insert(&settings, "apn", "s", apn.name.c_str());
@@ -343,7 +290,7 @@ private:
         if ((modem.number("CurrentCapabilities") & MM_MODEM_CAPABILITY_CDMA_EVDO) == 0) {
             g_variant_dict_insert(&settings, "rm-protocol", "u", MM_MODEM_CDMA_RM_PROTOCOL_ASYNC);
         }
-        if (hasLogin) {
+        if (hasLogin(apn)) {
             g_variant_dict_insert(&settings, "user", "s", apn.user.c_str());
             g_variant_dict_insert(&settings, "password", "s", apn.password.c_str());
         }
@@ -354,12 +301,13 @@ private:
             g_variant_dict_insert(&settings, "multiplex", "u", MM_BEARER_MULTIPLEX_SUPPORT_REQUESTED);
         }
         const auto reply =
-            manager_.call(modem_, createBearer, g_variant_new("(@a{sv})", g_variant_dict_end(&settings)));
+            manager_.call(modem_.path, createBearer, g_variant_new("(@a{sv})", g_variant_dict_end(&settings)));
         bearer_ = g_variant_get_string(remote::child(reply, 0).get(), nullptr);
         noteOfBearer().save();
     }
 
     void hangUp() override {
+        session_.reset();
         if (!bearer_.empty()) {
             deleteNoted(noteOfBearer());
             bearer_.clear();
@@ -375,15 +323,17 @@ private:
         note.set("bus", g_dbus_connection_get_guid(manager_.bus()));
         note.set("owner", g_dbus_connection_get_unique_name(manager_.bus()));
         note.set("manager", manager_.busName());
-        note.set("modem", modem_);
+        note.set("modem", modem_.path);
         note.set("bearer", bearer_);
         return note;
     }
 
     remote::Service manager_;
-    std::string modem_;
-    mutable StoredProfiles profiles_;
+    ManagedModem modem_;
     std::string bearer_;
+    ApnSettings apns_;
+    std::optional<MbimSession> session_;
+    std::optional<DataPause> pause_;
 };
 
 } // namespace
@@ -391,8 +341,8 @@ private:
 
 namespace modemd {
 
-std::unique_ptr<Bearers> makeModemManagerBearers(const std::string& modemPath) {
-    return std::make_unique<mmbearers::ModemBearers>(modemPath);
+std::unique_ptr<Bearers> makeModemManagerBearers(const ManagedModem& modem) {
+    return std::make_unique<mmbearers::ModemBearers>(modem);
 }
 
 void disconnectLeftoverBearers() {
@@ -403,6 +353,8 @@ void disconnectLeftoverBearers() {
             mmbearers::deleteNoted(note);
         }
     }
+    endLeftoverSessions();
+    endLeftoverPauses();
 }
 
 } // namespace modemd

@@ -1,16 +1,13 @@
 #pragma once
 
-#include "slot.hpp"
-
-#include <memory>
-#include <string>
+#include "modemmanager/modem.hpp"
 
 namespace modemd {
 
-/// The data connections of the modem that ModemManager has at that object path.
-std::unique_ptr<Bearers> makeModemManagerBearers(const std::string& modemPath);
+/// The data connections of that modem.
+std::unique_ptr<Bearers> makeModemManagerBearers(const ManagedModem& modem);
 
-/// Deletes the bearers that a killed instance has left. It blocks, and does not throw.
+/// Ends the bearers, sessions and pauses that a killed instance has left. It blocks, and does not throw.
 void disconnectLeftoverBearers();
 
 } // namespace modemd

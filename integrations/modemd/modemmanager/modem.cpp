@@ -9,30 +9,14 @@
 namespace modemd {
 namespace {
 
-std::string managedText(GVariant* properties, const char* name, const char* format = "&s") {
-    const char* value = "";
-    g_variant_lookup(properties, name, format, &value);
-    return value;
-}
-
-guint32 managedNumber(GVariant* properties, const char* name) {
-    guint32 value = 0;
-    g_variant_lookup(properties, name, "u", &value);
-    return value;
-}
-
 /// The primary port if it is of that type, else the first that is.
-std::string managedPort(GVariant* properties, MMModemPortType wanted) {
-    g_autoptr(GVariantIter) ports = nullptr;
-    if (g_variant_lookup(properties, "Ports", "a(su)", &ports) == FALSE) {
-        return {};
-    }
-    const auto primary = managedText(properties, "PrimaryPort");
+std::string managedPort(const remote::Properties& modem, MMModemPortType wanted) {
     std::string found;
-    const char* name = nullptr;
-    guint32 type = 0;
-    while (g_variant_iter_next(ports, "(&su)", &name, &type) != FALSE) {
-        if (type == wanted && (found.empty() || name == primary)) {
+    for (const auto& port : remote::children(modem.find("Ports", "a(su)"))) {
+        const char* name = nullptr;
+        guint32 type = 0;
+        g_variant_get(port.get(), "(&su)", &name, &type);
+        if (type == wanted && (found.empty() || name == modem.text("PrimaryPort"))) {
             found = name;
         }
     }
@@ -44,15 +28,15 @@ std::string managedPort(GVariant* properties, MMModemPortType wanted) {
 
 } // namespace
 
-void ManagedModem::readModem(GVariant* properties) {
-    equipment = managedText(properties, "EquipmentIdentifier");
-    place = managedText(properties, "Device");
+void ManagedModem::readModem(const remote::Properties& properties) {
+    equipment = properties.text("EquipmentIdentifier");
+    place = properties.text("Device");
     mbimPort = managedPort(properties, MM_MODEM_PORT_TYPE_MBIM);
     qmiPort = managedPort(properties, MM_MODEM_PORT_TYPE_QMI);
-    primarySlot = managedNumber(properties, "PrimarySimSlot");
-    const auto failure = managedNumber(properties, "StateFailedReason");
-    const auto lock = managedNumber(properties, "UnlockRequired");
-    simPath = managedText(properties, "Sim", "&o");
+    primarySlot = static_cast<unsigned>(properties.number("PrimarySimSlot"));
+    const auto failure = properties.number("StateFailedReason");
+    const auto lock = properties.number("UnlockRequired");
+    simPath = properties.text("Sim");
     if (simPath == "/" || failure == MM_MODEM_STATE_FAILED_REASON_SIM_MISSING ||
         failure == MM_MODEM_STATE_FAILED_REASON_ESIM_WITHOUT_PROFILES) {
         simPath.clear();
@@ -66,9 +50,9 @@ void ManagedModem::readModem(GVariant* properties) {
     }
 }
 
-void ManagedModem::readSim(GVariant* properties) {
-    cardToken = shortDigest(managedText(properties, "SimIdentifier") + " " + managedText(properties, "Imsi"));
-    homeOperator = managedText(properties, "OperatorIdentifier");
+void ManagedModem::readSim(const remote::Properties& properties) {
+    cardToken = shortDigest(properties.text("SimIdentifier") + " " + properties.text("Imsi"));
+    homeOperator = properties.text("OperatorIdentifier");
 }
 
 std::string ManagedModem::description() const {

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <cstdint>
-#include <glib.h>
-#include <string>
+#include "remote.hpp"
 
 namespace modemd {
 
@@ -22,8 +20,8 @@ struct ManagedModem {
     std::string homeOperator;
 
     /// From the properties of the interfaces Modem and Sim.
-    void readModem(GVariant* properties);
-    void readSim(GVariant* properties);
+    void readModem(const remote::Properties& properties);
+    void readSim(const remote::Properties& properties);
 
     [[nodiscard]] unsigned slot() const { return primarySlot == 0 ? 1 : primarySlot; }
     [[nodiscard]] std::string description() const;

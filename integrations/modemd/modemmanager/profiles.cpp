@@ -1,23 +1,17 @@
 #include "modemmanager/profiles.hpp"
 
+#include "qmi/profiles.hpp"
+
 #include <ModemManager.h>
 #include <utility>
 
 namespace modemd {
 
-StoredProfiles::StoredProfiles(const remote::Service& manager, std::string modem)
-    : manager_(manager), modem_(std::move(modem)),
-      subscription_(g_dbus_connection_signal_subscribe(
-          manager.bus(), nullptr, MM_DBUS_INTERFACE_MODEM_MODEM3GPP_PROFILEMANAGER, "Updated", modem_.c_str(), nullptr,
-          G_DBUS_SIGNAL_FLAGS_NONE,
-          [](GDBusConnection*, const char*, const char*, const char*, const char*, GVariant*, gpointer self) {
-              static_cast<StoredProfiles*>(self)->keptUntil_ = {};
-          },
-          this, nullptr)) {}
-
-StoredProfiles::~StoredProfiles() {
-    g_dbus_connection_signal_unsubscribe(manager_.bus(), subscription_);
-}
+StoredProfiles::StoredProfiles(const remote::Service& manager, const ManagedModem& modem)
+    : manager_(manager), modem_(modem),
+      updates_(manager.bus(),
+               {nullptr, modem.path.c_str(), MM_DBUS_INTERFACE_MODEM_MODEM3GPP_PROFILEMANAGER, "Updated"},
+               [this](auto...) { keptUntil_ = {}; }) {}
 
 std::vector<remote::Properties> StoredProfiles::list() {
     using namespace std::chrono_literals;
@@ -29,8 +23,9 @@ std::vector<remote::Properties> StoredProfiles::list() {
         return kept_;
     }
     kept_.clear();
+    forUt_.reset();
     try {
-        for (auto& profile : remote::children(remote::child(manager_.call(modem_, method), 0))) {
+        for (auto& profile : remote::children(remote::child(manager_.call(modem_.path, method), 0))) {
             kept_.emplace_back(std::move(profile));
         }
         keptUntil_ = now + 1min;
@@ -38,6 +33,18 @@ std::vector<remote::Properties> StoredProfiles::list() {
         g_debug("no profiles: %s", failure.what());
     }
     return kept_;
+}
+
+bool StoredProfiles::isForXcap(const remote::Properties& profile) {
+    if (!forUt_ && !modem_.qmiPort.empty()) {
+        forUt_.emplace();
+        for (const auto& each : kept_) {
+            forUt_->insert(each.number("profile-id"));
+        }
+        forUt_ = qmiProfilesForUt(modem_.qmiPort, *forUt_);
+    }
+    return (profile.number("apn-type") & MM_BEARER_APN_TYPE_XCAP) != 0 ||
+           (forUt_ && forUt_->contains(profile.number("profile-id")));
 }
 
 } // namespace modemd

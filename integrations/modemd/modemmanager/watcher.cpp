@@ -15,6 +15,7 @@
 #include <array>
 #include <atomic>
 #include <fmt/core.h>
+#include <list>
 #include <map>
 #include <utility>
 
@@ -30,36 +31,24 @@ struct ManagerReading {
 };
 
 /// It blocks. MMManager would block the main thread in the same way whenever ModemManager restarts, so is not used.
-ManagerReading readManager(GDBusConnection* bus, const std::string& owner) {
+ManagerReading readManager(const std::string& owner) {
+    constexpr remote::Method list{"org.freedesktop.DBus.ObjectManager", "GetManagedObjects", "(a{oa{sa{sv}}})",
+                                  std::chrono::seconds(5)};
     ManagerReading reading{.owner = owner};
-    const auto call = [&](const char* path, const char* interface, const char* method, GVariant* arguments,
-                          const char* type) {
-        g_autoptr(GError) error = nullptr;
-        const Variant reply(g_dbus_connection_call_sync(bus, owner.c_str(), path, interface, method, arguments,
-                                                        G_VARIANT_TYPE(type), G_DBUS_CALL_FLAGS_NO_AUTO_START, 5000,
-                                                        nullptr, &error));
-        reading.answered &= g_error_matches(error, G_IO_ERROR, G_IO_ERROR_TIMED_OUT) == FALSE;
-        return Variant(reply ? g_variant_get_child_value(reply.get(), 0) : nullptr);
-    };
-    const auto objects =
-        call(MM_DBUS_PATH, "org.freedesktop.DBus.ObjectManager", "GetManagedObjects", nullptr, "(a{oa{sa{sv}}})");
-    for (gsize index = 0; objects && index < g_variant_n_children(objects.get()); ++index) {
-        const char* path = nullptr;
-        g_autoptr(GVariant) interfaces = nullptr;
-        g_variant_get_child(objects.get(), index, "{&o@a{sa{sv}}}", &path, &interfaces);
-        const Variant properties(g_variant_lookup_value(interfaces, MM_DBUS_INTERFACE_MODEM, G_VARIANT_TYPE_VARDICT));
-        if (!properties) {
-            continue;
+    try {
+        const remote::Service manager("ModemManager", owner, Failure::Kind::Failed);
+        for (const auto& [path, interfaces] : remote::entries(manager.call(MM_DBUS_PATH, list))) {
+            if (!interfaces.find(MM_DBUS_INTERFACE_MODEM, "a{sv}")) {
+                continue;
+            }
+            auto& modem = reading.modems.emplace_back(ManagedModem{.path = path});
+            modem.readModem(interfaces.nested(MM_DBUS_INTERFACE_MODEM));
+            if (!modem.simPath.empty()) {
+                modem.readSim(manager.readIfThere(modem.simPath, MM_DBUS_INTERFACE_SIM));
+            }
         }
-        auto& modem = reading.modems.emplace_back(ManagedModem{.path = path});
-        modem.readModem(properties.get());
-        if (modem.simPath.empty()) {
-            continue;
-        }
-        if (const auto sim = call(modem.simPath.c_str(), "org.freedesktop.DBus.Properties", "GetAll",
-                                  g_variant_new("(s)", MM_DBUS_INTERFACE_SIM), "(a{sv})")) {
-            modem.readSim(sim.get());
-        }
+    } catch (const remote::CallFailure& failure) {
+        reading.answered = !failure.timedOut();
     }
     return reading;
 }
@@ -79,8 +68,7 @@ bool concernsManagedSlots(std::string_view signal, GVariant* arguments) {
 
 /// For a call that comes right after the PIN, before the watcher has heard of it.
 ManagedModem::Card managedCardNow(const std::string& owner, const std::string& path, ManagedModem::Card known) {
-    const Object<GDBusConnection> bus(g_bus_get_sync(G_BUS_TYPE_SYSTEM, nullptr, nullptr));
-    const auto modems = readManager(bus.get(), owner).modems;
+    const auto modems = readManager(owner).modems;
     const auto found = std::ranges::find(modems, path, &ManagedModem::path);
     return found == modems.end() ? known : found->card;
 }
@@ -133,10 +121,7 @@ public:
             nullptr);
     }
 
-    ~ManagerWatcher() override {
-        g_bus_unwatch_name(watch_);
-        unsubscribe();
-    }
+    ~ManagerWatcher() override { g_bus_unwatch_name(watch_); }
 
     [[nodiscard]] bool ready() const override { return ready_; }
 
@@ -155,7 +140,7 @@ public:
                 .mayBeFront = modem.mbimPort.empty() && modem.qmiPort.empty(),
                 .makeApduCard = [owner = owner_,
                                  copy = known] { return makeManagedCard(owner, copy.modem, copy.card); },
-                .makeBearers = [modemPath = path] { return makeModemManagerBearers(modemPath); },
+                .makeBearers = [copy = modem] { return makeModemManagerBearers(copy); },
                 .manager = owner_,
             });
         }
@@ -190,7 +175,7 @@ private:
     }
 
     void vanished() {
-        unsubscribe();
+        subscriptions_.clear();
         owner_.clear();
         modems_.clear();
         ready_ = true;
@@ -198,22 +183,15 @@ private:
     }
 
     void subscribe(const char* interface, const char* firstArgument) {
-        subscriptions_.push_back(g_dbus_connection_signal_subscribe(
-            bus_, owner_.c_str(), interface, nullptr, nullptr, firstArgument, G_DBUS_SIGNAL_FLAGS_NONE,
-            [](GDBusConnection*, const char*, const char*, const char*, const char* signal, GVariant* arguments,
-               gpointer data) {
-                auto* self = static_cast<ManagerWatcher*>(data);
-                if (!self->answers_ || concernsManagedSlots(signal, arguments)) {
-                    self->refresh();
-                }
-            },
-            this, nullptr));
-    }
-
-    void unsubscribe() {
-        for (const auto subscription : std::exchange(subscriptions_, {})) {
-            g_dbus_connection_signal_unsubscribe(bus_, subscription);
-        }
+        subscriptions_.emplace_back(bus_,
+                                    remote::Subscription::Match{.sender = owner_.c_str(),
+                                                                .interface = interface,
+                                                                .firstArgument = firstArgument},
+                                    [this](std::string_view signal, GVariant* arguments) {
+                                        if (!answers_ || concernsManagedSlots(signal, arguments)) {
+                                            refresh();
+                                        }
+                                    });
     }
 
     void refresh() {
@@ -221,8 +199,8 @@ private:
         if (stale_) {
             return;
         }
-        worker_->post([bus = bus_, owner = owner_, weak = weak_from_this()] {
-            Worker::postToMainThread([weak, reading = readManager(bus, owner)] {
+        worker_->post([owner = owner_, weak = weak_from_this()] {
+            Worker::postToMainThread([weak, reading = readManager(owner)] {
                 if (const auto self = weak.lock()) {
                     self->receive(reading);
                 }
@@ -271,7 +249,7 @@ private:
     Changed changed_;
     std::shared_ptr<Worker> worker_ = std::make_shared<Worker>();
     guint watch_ = 0;
-    std::vector<guint> subscriptions_;
+    std::list<remote::Subscription> subscriptions_;
     std::string owner_;
     std::map<std::string, Known> modems_;
     bool ready_ = false;

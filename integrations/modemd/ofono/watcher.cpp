@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <fmt/core.h>
+#include <list>
 #include <set>
 #include <utility>
 
@@ -85,14 +86,10 @@ Survey takeSurvey(const std::string& owner, const std::set<std::string>& cleared
 /// Reads all modems again, on a worker, after each signal that could concern a slot.
 class Watcher final : public ModemWatcher {
 public:
-    Watcher(GDBusConnection* bus, Changed changed) : bus_(bus), changed_(std::move(changed)) {
+    Watcher(GDBusConnection* bus, Changed changed) : changed_(std::move(changed)) {
         for (const char* interface : {"org.ofono.Manager", modemInterface, simManager}) {
-            subscriptions_.push_back(g_dbus_connection_signal_subscribe(
-                bus, "org.ofono", interface, nullptr, nullptr, nullptr, G_DBUS_SIGNAL_FLAGS_NONE,
-                [](GDBusConnection*, const char*, const char*, const char*, const char*, GVariant*, gpointer self) {
-                    static_cast<Watcher*>(self)->refresh();
-                },
-                this, nullptr));
+            subscriptions_.emplace_back(bus, remote::Subscription::Match{.sender = "org.ofono", .interface = interface},
+                                        [this](auto...) { refresh(); });
         }
         watch_ = g_bus_watch_name_on_connection(
             bus, "org.ofono", G_BUS_NAME_WATCHER_FLAGS_NONE,
@@ -103,12 +100,7 @@ public:
             nullptr);
     }
 
-    ~Watcher() override {
-        g_bus_unwatch_name(watch_);
-        for (const auto subscription : subscriptions_) {
-            g_dbus_connection_signal_unsubscribe(bus_, subscription);
-        }
-    }
+    ~Watcher() override { g_bus_unwatch_name(watch_); }
 
     [[nodiscard]] bool ready() const override { return ready_; }
     [[nodiscard]] std::vector<Slot> slots() const override { return survey_.slots; }
@@ -161,9 +153,8 @@ private:
         changed_();
     }
 
-    GDBusConnection* bus_;
     Changed changed_;
-    std::vector<guint> subscriptions_;
+    std::list<remote::Subscription> subscriptions_;
     guint watch_ = 0;
     std::shared_ptr<Worker> worker_ = std::make_shared<Worker>();
     /// A result may arrive after the watcher has gone.

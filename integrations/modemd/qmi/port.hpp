@@ -25,6 +25,7 @@ public:
     std::optional<uim::Tlvs> collect(Pending& pending, std::chrono::seconds timeout);
     /// Throws NoAnswer.
     uim::Tlvs ask(const uim::Request& request, std::chrono::seconds timeout);
+    [[nodiscard]] QmiDevice* device() const { return device_.get(); }
 
 private:
     static void closeBus(QrtrBus* bus);

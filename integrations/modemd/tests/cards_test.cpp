@@ -30,7 +30,7 @@ Failure failureOf(const std::function<void()>& work) {
 
 ManagedModem managedModemOf(const char* properties) {
     ManagedModem modem;
-    modem.readModem(Variant(g_variant_parse(G_VARIANT_TYPE_VARDICT, properties, nullptr, nullptr, nullptr)).get());
+    modem.readModem(remote::Properties(Variant(g_variant_parse(G_VARIANT_TYPE_VARDICT, properties, nullptr, nullptr, nullptr))));
     return modem;
 }
 

@@ -20,7 +20,7 @@ protected:
         on("/modem DeleteBearer", {"()"});
         on("/ours Connect", {"()"});
         bearer("/ours", "wwan0", "'apn': <'xcap'>", false);
-        bearers = makeModemManagerBearers("/modem");
+        bearers = makeModemManagerBearers({"/modem"});
     }
 
     void TearDown() override {
@@ -57,13 +57,13 @@ protected:
 
     /// As "APN USER PASSWORD", from an instance that has kept no profiles.
     static std::string internet() {
-        const auto apn = makeModemManagerBearers("/modem")->describe().internet;
+        const auto apn = makeModemManagerBearers({"/modem"})->describe().internet;
         return apn ? fmt::format("{} {} {}", apn->name, apn->user, apn->password) : "none";
     }
 
     /// Leaves the note of a connected bearer as another instance's.
     void abandon() {
-        bearers->connect({"xcap"});
+        bearers->connect({"xcap"}, {});
         shell("sed 's/^owner=.*/owner=:0.0/' /run/xcap-modemd/bearer-* >/run/note");
         bearers.reset();
         shell("mv /run/note /run/xcap-modemd/bearer-left");
@@ -90,7 +90,7 @@ TEST_F(ModemdBearers, DescribesTheDataConnectionAndNotImsOrMms) {
     ASSERT_EQ(state.profiles.size(), 2);
     EXPECT_TRUE(state.profiles[1].forXcap && !state.profiles[0].forXcap);
 
-    EXPECT_EQ(bearers->connect({"WEB.mnc001.mcc001.gprs"}).interface, "wwan1");
+    EXPECT_EQ(bearers->connect({"WEB.mnc001.mcc001.gprs"}, {}).interface, "wwan1");
     bearers.reset();
     EXPECT_EQ(calls("CreateBearer") + calls("DeleteBearer"), 0);
 }
@@ -137,7 +137,7 @@ TEST_F(ModemdBearers, TheInternetApnIsNeverThatOfAnotherService) {
 TEST_F(ModemdBearers, OpensTheInternetApnWithABearerOfItsOwnAndTheUsersKindOfLogin) {
     modem(8, "'/past'");
     pastBearer("/past", "'apn': <'web'>, 'user': <'me'>, 'password': <'secret'>, 'allowed-auth': <@u 2>");
-    bearers->connect(bearers->describe().internet.value());
+    bearers->connect(bearers->describe().internet.value(), {});
     EXPECT_EQ(calls("'allowed-auth': <uint32 2>"), 1);
     EXPECT_EQ(calls("'password': <'secret'>"), 1);
     EXPECT_EQ(calls("/past Connect"), 0);
@@ -151,7 +151,7 @@ TEST_F(ModemdBearers, SaysWhatToDoWhileTheModemIsNotRegistered) {
           std::pair{"'State': <7>, 'PowerState': <@u 3>", "where there is coverage"},
           std::pair{"'State': <-1>", "says why"}}) {
         on("/modem GetAll ('org.freedesktop.ModemManager1.Modem',)", {fmt::format("({{{}}},)", properties)});
-        expectFailure([&] { bearers->connect({"web"}); }, Failure::Kind::Unavailable, advice);
+        expectFailure([&] { bearers->connect({"web"}, {}); }, Failure::Kind::Unavailable, advice);
     }
     EXPECT_EQ(calls("CreateBearer"), 0);
 }
@@ -165,9 +165,9 @@ TEST_F(ModemdBearers, GivesTheDataConnectionWithoutListingProfiles) {
 
 TEST_F(ModemdBearers, TakesTheFreePortWithoutMultiplexingAndGivesItBack) {
     const auto before = everything();
-    EXPECT_TRUE(bearers->connect({"xcap"}).exclusive);
+    EXPECT_TRUE(bearers->connect({"xcap"}, {}).exclusive);
     modem(11, "'/ours'");
-    EXPECT_EQ(bearers->connect({"xcap"}).interface, "wwan0");
+    EXPECT_EQ(bearers->connect({"xcap"}, {}).interface, "wwan0");
     EXPECT_FALSE(bearers->describe().data);
     EXPECT_EQ(calls("CreateBearer"), 1);
     EXPECT_EQ(calls("multiplex"), 0);
@@ -178,7 +178,7 @@ TEST_F(ModemdBearers, TakesTheFreePortWithoutMultiplexingAndGivesItBack) {
 }
 
 TEST_F(ModemdBearers, LeavesThePortUpForInternetDataThatHasNoAddressYet) {
-    bearers->connect({"xcap"});
+    bearers->connect({"xcap"}, {});
     modem(11, "'/data'");
     bearer("/data", "wwan0", "'apn': <'web'>", false);
     bearers->disconnect();
@@ -190,28 +190,28 @@ TEST_F(ModemdBearers, MultiplexesBesideInternetDataOrSaysWhatWouldAllowIt) {
     modem(11, "'/data'");
     bearer("/data", "wwan1", "'apn': <'web'>", true);
     bearer("/ours", "wwan0", "'apn': <'xcap'>", true);
-    EXPECT_FALSE(bearers->connect({"xcap"}).exclusive);
+    EXPECT_FALSE(bearers->connect({"xcap"}, {}).exclusive);
     EXPECT_EQ(calls("'multiplex': <uint32 2>"), 1);
 
     bearer("/data", "wwan1", "'apn': <'web'>", false);
     on("/ours Connect", {error + "Core.NotFound"});
-    expectFailure([&] { bearers->connect({"hos"}); }, Failure::Kind::Unavailable, "multiplex=required");
+    expectFailure([&] { bearers->connect({"hos"}, {}); }, Failure::Kind::Unavailable, "switch mobile data off");
     EXPECT_EQ(calls("DeleteBearer ('/ours',)"), 2);
     EXPECT_EQ(calls("DeleteBearer"), 2);
 }
 
 TEST_F(ModemdBearers, FallsBackToOneFamilyAndTellsARefusalFromOtherFailures) {
     on("/ours Connect", {error + "MobileEquipment.Ipv4OnlyAllowed", "()"});
-    bearers->connect({"xcap"});
+    bearers->connect({"xcap"}, {});
     EXPECT_EQ(calls("'ip-type': <uint32 4>"), 1);
     EXPECT_EQ(calls("'ip-type': <uint32 1>"), 1);
 
     on("/ours Connect", {error + "MobileEquipment.MissingOrUnknownApn"});
-    expectFailure([&] { bearers->connect({"hos"}); }, Failure::Kind::Refused, "ModemManager: no");
+    expectFailure([&] { bearers->connect({"hos"}, {}); }, Failure::Kind::Refused, "ModemManager: no");
     on("/ours Connect", {error + "MobileEquipment.NetworkTimeout"});
-    expectFailure([&] { bearers->connect({"hos"}); }, Failure::Kind::Unavailable, "ModemManager: no");
+    expectFailure([&] { bearers->connect({"hos"}, {}); }, Failure::Kind::Unavailable, "ModemManager: no");
     modem(3, "");
-    expectFailure([&] { bearers->connect({"hos"}); }, Failure::Kind::Unavailable, "switched off");
+    expectFailure([&] { bearers->connect({"hos"}, {}); }, Failure::Kind::Unavailable, "switched off");
     EXPECT_EQ(calls("CreateBearer"), 4);
     EXPECT_EQ(calls("DeleteBearer"), 4);
 }

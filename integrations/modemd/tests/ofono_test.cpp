@@ -113,17 +113,17 @@ TEST_F(ModemdOfono, LeavesTheUsersContextAloneWhereOursCannotBeHad) {
     EXPECT_EQ(internet.password, "secret");
 
     on("/ril_0 AddContext", {"org.ofono.Error.NotSupported", "(objectpath '/ours',)"});
-    expectFailure([&] { bearers->connect(internet); }, Failure::Kind::Unavailable, "switch mobile data on");
+    expectFailure([&] { bearers->connect(internet, {}); }, Failure::Kind::Unavailable, "switch mobile data on");
     on("/ril_0 RemoveContext", {"()"});
     on("/ours GetProperties", {"({'Name': <'xcap-modemd'>},)"});
     on("/ours SetProperty", {"()"});
     on("/ours SetProperty ('Active'", {"org.ofono.Error.NotImplemented"});
-    expectFailure([&] { bearers->connect(internet); }, Failure::Kind::Unavailable, "switch mobile data on");
+    expectFailure([&] { bearers->connect(internet, {}); }, Failure::Kind::Unavailable, "switch mobile data on");
     EXPECT_EQ(calls("RemoveContext ('/ours',)"), 1);
 
     on("/ril_0 GetProperties",
        {fmt::format("({{'Online': <true>, 'Status': <'roaming'>, 'RoamingAllowed': <false>, {}}},)", interfaces)});
-    expectFailure([&] { bearers->connect(internet); }, Failure::Kind::Unavailable, "data roaming");
+    expectFailure([&] { bearers->connect(internet, {}); }, Failure::Kind::Unavailable, "data roaming");
     EXPECT_EQ(calls("/data"), 0);
 }
 
@@ -138,13 +138,13 @@ TEST_F(ModemdOfono, ConnectsAContextOfItsOwnBesideInternetData) {
                                "'Address': <'10.65.0.2'>, 'DomainNameServers': <['198.51.100.53']>}>},)"});
     const auto bearers = slot().makeBearers();
     EXPECT_EQ(bearers->describe().data.value().interface, "wwan1");
-    const auto connection = bearers->connect({"xcap"});
+    const auto connection = bearers->connect({"xcap"}, {});
     EXPECT_EQ(connection.dns, std::vector<std::string>{"198.51.100.53"});
     EXPECT_TRUE(connection.exclusive) << "MMS needs its driver back";
     EXPECT_EQ(calls("('Protocol', <'ip'>)"), 1);
     EXPECT_EQ(shell("ip -4 -oneline address show wwan0 | awk '{print $4}'"), "10.65.0.2/32\n");
 
-    expectFailure([&] { bearers->connect({"hos"}); }, Failure::Kind::Unavailable, "disconnect mobile data");
+    expectFailure([&] { bearers->connect({"hos"}, {}); }, Failure::Kind::Unavailable, "disconnect mobile data");
     EXPECT_EQ(calls("RemoveContext ('/ours',)"), 2);
     EXPECT_EQ(calls("/data"), 0);
     EXPECT_EQ(shell("ip -4 address show wwan0"), "");
@@ -162,7 +162,7 @@ TEST_F(ModemdOfono, ConnectsAtTheFirstTryWhereDriversHaveTypes) {
     // What oFono does itself for a context of the type mms.
     shell("ip link set wwan0 up; ip address add 10.65.0.2/32 dev wwan0");
     const auto bearers = slot().makeBearers();
-    EXPECT_EQ(bearers->connect({"xcap"}).interface, "wwan0");
+    EXPECT_EQ(bearers->connect({"xcap"}, {}).interface, "wwan0");
     EXPECT_EQ(shell("ip route get 198.51.100.1 oif wwan0 | grep -oE 'src [0-9.]+'"), "src 10.65.0.2\n");
     EXPECT_EQ(calls("('Active'"), 1);
     EXPECT_EQ(calls("'internet'"), 0) << "ConnMan would route over it";
@@ -170,7 +170,7 @@ TEST_F(ModemdOfono, ConnectsAtTheFirstTryWhereDriversHaveTypes) {
     EXPECT_EQ(calls("RemoveContext ('/ours',)"), 1);
 
     on("/ours GetProperties", {"({'Name': <'xcap-modemd'>, 'Settings': <{'Interface': <'wwan0'>, 'Proxy': <''>}>},)"});
-    expectFailure([&] { bearers->connect({"xcap"}); }, Failure::Kind::Unavailable, "tells no IPv4 address");
+    expectFailure([&] { bearers->connect({"xcap"}, {}); }, Failure::Kind::Unavailable, "tells no IPv4 address");
 }
 
 } // namespace

@@ -55,6 +55,19 @@ void tell(GtkWindow* parent, const char* heading, const std::string& body, GtkWi
     gtk_window_present(GTK_WINDOW(dialog));
 }
 
+void askToPauseData(const std::function<void(bool)>& answered) {
+    auto* parent = gtk_application_get_active_window(GTK_APPLICATION(g_application_get_default()));
+    auto* dialog = ADW_MESSAGE_DIALOG(
+        adw_message_dialog_new(parent, _("Pause Mobile Data?"),
+                               _("This modem reaches call settings only while mobile data is paused. It stops for a "
+                                 "few seconds whenever this app reads or changes them.")));
+    adw_message_dialog_add_responses(dialog, "close", _("_Cancel"), "pause", _("_Pause Data"), nullptr);
+    adw_message_dialog_set_response_appearance(dialog, "pause", ADW_RESPONSE_SUGGESTED);
+    on<const char*>(dialog, "response",
+                    [answered](const char* response) { answered(std::string_view(response) == "pause"); });
+    gtk_window_present(GTK_WINDOW(dialog));
+}
+
 void askPassword(GtkWindow* parent, const char* heading, const char* body, bool changing, const Entered& entered) {
     const Ui ui("password.ui");
     auto* dialog = ui.get<AdwMessageDialog>("dialog");

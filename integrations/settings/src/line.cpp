@@ -2,6 +2,7 @@
 
 #include "bus/bus_names.hpp"
 #include "bus/reason.hpp"
+#include "dialogs.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -83,14 +84,25 @@ Failure Line::failureOf(GError* error) const {
     return {locked ? "SimLocked" : name, std::string(message), std::string(reason)};
 }
 
-void Line::call(const char* interface, const Request& request, const Replied& done) {
+void Line::call(const char* interface, Request request, const Replied& done) {
+    if (mayPauseData_) {
+        request.options["pause-data"] = true;
+    }
+    const auto replied = [self = shared_from_this(), interface, request, done](GAsyncResult* result) {
+        g_autoptr(GError) error = nullptr;
+        const auto value = own(g_dbus_proxy_call_finish(self->proxy_.get(), result, &error));
+        const auto reply = value ? Reply{value} : Reply{nullptr, self->failureOf(error)};
+        if (!reply.failure || reply.failure->reason != "pause-data" || request.options.contains("pause-data")) {
+            return done(reply);
+        }
+        askToPauseData([=](bool allowed) {
+            self->mayPauseData_ = allowed;
+            allowed ? self->call(interface, request, done) : done(reply);
+        });
+    };
     g_dbus_proxy_call(proxy_.get(), (std::string(interface) + '.' + request.method).c_str(), argumentsOf(request),
                       G_DBUS_CALL_FLAGS_ALLOW_INTERACTIVE_AUTHORIZATION, patienceMs, nullptr, complete,
-                      new Completion([self = shared_from_this(), done](GAsyncResult* result) {
-                          g_autoptr(GError) error = nullptr;
-                          const auto value = own(g_dbus_proxy_call_finish(self->proxy_.get(), result, &error));
-                          done(value ? Reply{value} : Reply{nullptr, self->failureOf(error)});
-                      }));
+                      new Completion(replied));
 }
 
 /// A line's calls run in order, so a read that is still under way will show all that has been heard of until now.

@@ -79,7 +79,8 @@ public:
     void read(std::function<void()> then = [] {});
     /// `done` is called once `statuses` shows the result.
     void change(const Change& change, const Replied& done);
-    void call(const char* interface, const Request& request, const Replied& done);
+    /// Where that needs a pause of mobile data, it asks the owner, and calls again.
+    void call(const char* interface, Request request, const Replied& done);
 
     Statuses statuses;              ///< empty unless the last read succeeded
     std::optional<Failure> failure; ///< of the last read
@@ -92,6 +93,7 @@ private:
     std::shared_ptr<GDBusProxy> proxy_;
     std::function<void()> changed_;
     std::vector<std::function<void()>> readers_;
+    bool mayPauseData_ = false; ///< the owner has said so, since the app started
 };
 
 } // namespace settings

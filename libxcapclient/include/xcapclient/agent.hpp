@@ -30,6 +30,7 @@ public:
         Locked,      ///< of a card: it wants its PIN or PUK, and the line's state becomes SimLocked
         Refused,     ///< of ModemAgent::connect: the network refuses the APN; of CardAgent::open: that application
         Unavailable, ///< of ModemAgent::connect: the APN cannot be tried now; the text says what would allow it
+        NeedsPause,  ///< of ModemAgent::connect: only connectPausingData() can bring the APN up
     };
 
     AgentFailure(Kind kind, const std::string& message) : std::runtime_error(message), kind_(kind) {}
@@ -132,6 +133,8 @@ public:
     /// Brings the APN up in place of an earlier one of ours; where a connection to it is up, that is the answer.
     /// It should go on when `wait` runs out, so that the next call finds it up.
     virtual Connection connect(const Apn& apn, const Wait& wait) = 0;
+    /// The same after NeedsPause, where the owner allows it. Internet data is back after disconnect().
+    virtual Connection connectPausingData(const Apn& apn, const Wait& wait) { return connect(apn, wait); }
     /// Takes down what connect() has made, if anything. The library asks for it when a call ends with a connection
     /// that is exclusive or has proved useless. Releasing any other is the program's matter.
     virtual void disconnect(const Wait& wait) = 0;

@@ -26,6 +26,8 @@ struct Call {
     /// Takes over from `stop` at the first write, for when the network is known to be gone: the call ends at once, as
     /// if its time had run out. That is Unconfirmed wherever a write may stand.
     std::stop_token abort{};
+    /// For this call, as the setting `pause-data`.
+    bool pauseData = false;
 };
 
 } // namespace xcapclient

@@ -119,6 +119,7 @@ client::Subscription& Client::Line::enter(const Call& call, const Context& conte
             subscription_->setIdentities(given->second);
         }
     }
+    subscription_->discovery().allowPause(call.pauseData);
     return *subscription_;
 }
 

@@ -22,6 +22,7 @@ struct Configuration {
     std::optional<http::Url> xcapRoot;
     bool search = true;        ///< for the servers that `xcap-root` and `bsf` leave open
     bool defaultRoute = false; ///< it is tried after a modem's bearers
+    bool pauseData = false;
     bool stopAfter403 = false;
     std::string xui;
     std::string voicemail; ///< empty: as the card says

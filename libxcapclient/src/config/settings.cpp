@@ -121,6 +121,7 @@ constexpr std::array lineKeys = std::to_array<Key>({
     {"apn-user", [](Configuration& to, Text value) { to.apn.user = config::line(value); }},
     {"apn-password", [](Configuration& to, Text value) { to.apn.password = config::password(value); }},
     {"default-route", [](Configuration& to, Text value) { to.defaultRoute = config::yesOrNo(value); }},
+    {"pause-data", [](Configuration& to, Text value) { to.pauseData = config::yesOrNo(value); }},
     {"after-403", [](Configuration& to, Text value) {
         to.stopAfter403 = config::choice<bool>(value, {{"retry", false}, {"stop", true}});
     }},

@@ -53,6 +53,9 @@ Attempt failedToConnect(const std::exception& failure, bool dataIsUp, const Cont
     if (known != nullptr && known->kind() == AgentFailure::Kind::Refused) {
         return notUp(Outcome::ApnRefused, fmt::format("the network refuses it: {}", failure.what()));
     }
+    if (known != nullptr && known->kind() == AgentFailure::Kind::NeedsPause) {
+        return notUp(Outcome::NeedsPause, fmt::format("Internet data must be paused for it: {}", failure.what()));
+    }
     if (known != nullptr && known->kind() == AgentFailure::Kind::Unavailable && dataIsUp) {
         return notUp(Outcome::BlockedByData,
                      fmt::format("it cannot be brought up beside Internet data: {}", failure.what()));
@@ -93,7 +96,7 @@ std::optional<Attempt> BearerLink::bringUp(const BearerCandidate& bearer, const 
         auto attempt = failedToConnect(failure, modem_.data.has_value(), context);
         const bool goesOn = cancelled || attempt.error.code() == ErrorCode::Timeout;
         isOurs_ = isOurs_ || (cancelled && bearer.kind == BearerCandidate::Kind::Apn) ||
-                  (goesOn && bearer.kind == BearerCandidate::Kind::Internet);
+                  (goesOn && (bearer.kind == BearerCandidate::Kind::Internet || bearer.pausesData));
         keep_ = false;
         context.throwIfCancelled();
         return hasChoice() ? attempt
@@ -114,7 +117,9 @@ http::Route BearerLink::connect(const BearerCandidate& bearer, const Context& co
     const auto& configured = configuration_.auth.route;
     if (bearer.kind == Apn || bearer.kind == Internet) {
         // It gets all the time: asking for another APN would undo what the modem has done so far.
-        const auto connection = configuration_.modem->connect(bearer.apn, waitOf(context));
+        auto& modem = *configuration_.modem;
+        const auto connection = bearer.pausesData ? modem.connectPausingData(bearer.apn, waitOf(context))
+                                                  : modem.connect(bearer.apn, waitOf(context));
         isOurs_ = true;
         keep_ = !connection.exclusive && bearer.kind == Apn;
         return routeOver(connection, configured);

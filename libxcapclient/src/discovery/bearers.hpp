@@ -22,6 +22,7 @@ struct BearerCandidate {
     ModemAgent::Apn apn;
     bool hasListedLogin = false; ///< the same APN may be tried without it too
     bool barredByRoaming = false;
+    bool pausesData = false;
 
     /// Equal for two ways to the same APN.
     [[nodiscard]] std::string id() const;

@@ -88,21 +88,33 @@ void Discovery::listBearers(BearerLink::Scope scope, const Context& context) {
 }
 
 bool Discovery::othersWait() const {
-    return std::ranges::count(search_.untried, false, &BearerCandidate::barredByRoaming) != 0;
+    return std::ranges::count(search_.untried, false, &BearerCandidate::barredByRoaming) != 0 ||
+           std::ranges::any_of(search_.secondTurn, &BearerCandidate::pausesData);
 }
 
-/// Ends the last bearer's turn, and brings up the next.
 Discovery::Step Discovery::nextBearer(const Context& context) {
     if (!log_.empty()) {
         endTurn(context);
     }
-    auto& waiting = search_.untried.empty() ? search_.slow : search_.untried;
+    return nextTurn(context);
+}
+
+Discovery::Step Discovery::nextTurn(const Context& context) {
+    auto& waiting = search_.untried.empty() ? search_.secondTurn : search_.untried;
     if (waiting.empty() || (context.expired() && !log_.empty())) {
         return Step::Done;
     }
     const auto bearer = log_.emplace_back(BearerLog{waiting.front()}).bearer;
     waiting.erase(waiting.begin());
     if (auto failure = link_.bringUp(bearer, context)) {
+        if (failure->outcome == Outcome::NeedsPause && mayPause_ && !bearer.pausesData) {
+            // Every way that interrupts nothing comes first, unless this one has worked before.
+            auto& again = bearer.spelling() == known_.bearer ? *search_.untried.insert(search_.untried.begin(), bearer)
+                                                             : search_.secondTurn.emplace_back(bearer);
+            again.pausesData = true;
+            log_.pop_back();
+            return nextTurn(context);
+        }
         search_.hadFairTurn = failure->error.code() != ErrorCode::Timeout;
         log_.back().attempts.push_back(std::move(*failure));
         return Step::NextBearer;
@@ -138,7 +150,7 @@ void Discovery::endTurn(const Context& context) {
     link_.markUseless();
     session_.disconnect();
     if (hadOnlyAShare && timedOut && log_.back().mostTelling().outcome <= Outcome::NoAnswer) {
-        search_.slow.push_back(bearer);
+        search_.secondTurn.push_back(bearer);
     }
 }
 

@@ -17,6 +17,8 @@ public:
     /// Returns the document with a 2xx. For a node, it returns any reply once the document is known to be there.
     /// The bearer then stays, and remote() leads there, for the rest of the call. Throws the most telling error.
     xcap::Reply read(const xcap::Selector& selector, const Context& context);
+    /// For the next call, whatever the key `pause-data` says.
+    void allowPause(bool allowed) { mayPause_ = allowed || configuration_.pauseData; }
     /// The call has ended, in whatever way.
     void leave(const Context& context);
     /// The subscriber has other identities, so the search for the document starts over.
@@ -50,14 +52,16 @@ private:
     struct Search {
         xcap::Selector selector;
         std::vector<BearerCandidate> untried;
-        std::vector<BearerCandidate> slow; ///< have timed out while others waited, and get what time is left
-        bool hadFairTurn = true;           ///< the bearer's turn began with a share of the time left
-        bool profilesUnlisted = false;     ///< the modem has not been asked for more than its data connection
+        /// Those that have timed out while others waited, and those that need a pause of Internet data.
+        std::vector<BearerCandidate> secondTurn;
+        bool hadFairTurn = true;       ///< the bearer's turn began with a share of the time left
+        bool profilesUnlisted = false; ///< the modem has not been asked for more than its data connection
         bool sawDocument = false;
         xcap::Reply reply;
     };
 
     Step nextBearer(const Context& context);
+    Step nextTurn(const Context& context);
     Step readOnce(const Context& context);
     Step nextLocation(const Context& context);
     Step nextAddress(const Context& context);
@@ -98,6 +102,7 @@ private:
     Addresses bsf_;
     std::optional<xcap::Remote> remote_;
     Search search_;
+    bool mayPause_ = false;
     std::vector<BearerLog> log_;
     std::string addressesTried_;
 };

@@ -17,6 +17,7 @@ enum class Outcome {
     BadCertificate,
     NotXcap,       ///< a portal, a web server, or the other of the two servers
     BlockedByData, ///< BearerDown, while the user's own connection is up
+    NeedsPause,    ///< the same, where a pause of that connection would help
     NoDocument,
     Refused, ///< 403
     Failed,  ///< the right server cannot serve us, and would not over another bearer

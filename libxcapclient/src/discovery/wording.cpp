@@ -32,6 +32,10 @@ std::string ownersAdvice(std::span<const Cause> causes, const Configuration& con
                                              : "Wi-Fi is used only with `default-route = yes`, since a request "
                                                "names the subscriber in clear text. ";
     }
+    if (any(Outcome::NeedsPause)) {
+        advice += "Allow a pause of a few seconds with `xcapctl --pause-data` or the key `pause-data`, or switch "
+                  "mobile data off for the call. ";
+    }
     if (any(Outcome::NotXcap)) {
         advice += "A web page in the server's place may mean that the credit has run out. ";
     }
@@ -124,7 +128,8 @@ Error failureOfBearers(std::vector<Cause> causes, bool finished, const Configura
     const auto& first = causes.front();
     return {first.outcome == Outcome::NotXcap ? ErrorCode::Unreachable : first.error.code(),
             fmt::format("no bearer leads to the document. {}. {}", listOf(causes), ownersAdvice(causes, configuration)),
-            first.error.reason()};
+            std::ranges::count(causes, Outcome::NeedsPause, &Cause::outcome) != 0 ? Reason::PauseData
+                                                                                  : first.error.reason()};
 }
 
 std::string describeBearers(std::span<const BearerLog> log) {

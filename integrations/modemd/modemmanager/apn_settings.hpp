@@ -1,0 +1,36 @@
+#pragma once
+
+#include "modemmanager/profiles.hpp"
+
+namespace modemd {
+
+/// Such as IMS or MMS, and not the Internet as well.
+bool isTypedOtherwise(const remote::Properties& settings);
+
+/// What ModemManager knows of a modem's APNs: from its profiles, its attach, and the bearers that it has had.
+class ApnSettings {
+public:
+    /// `ours` is the path of our own bearer, which tells nothing. All three outlive this object.
+    ApnSettings(const remote::Service& manager, const ManagedModem& modem, const std::string& ours)
+        : manager_(manager), modem_(modem.path), ours_(ours), profiles_(manager, modem) {}
+
+    std::vector<Apn> profiles();
+    /// The likeliest first.
+    std::vector<Apn> internetApns();
+    /// PAP or CHAP, as the modem's own settings for that APN have it; 0 leaves the choice to ModemManager.
+    guint32 authenticationOf(const Apn& apn);
+    /// A bearer that was asked for by its profile has its APN and type only there.
+    remote::Properties settingsOf(const remote::Properties& bearer);
+
+private:
+    std::vector<remote::Properties> knownSettings();
+    [[nodiscard]] remote::Properties attachSettings() const;
+    bool isForAnotherService(const remote::Properties& settings);
+
+    const remote::Service& manager_;
+    const std::string& modem_;
+    const std::string& ours_;
+    StoredProfiles profiles_;
+};
+
+} // namespace modemd
