@@ -99,6 +99,8 @@ CLI::App* addCard(CLI::App& app, CardOptions& options) {
     command->add_option("--pty", options.pty, "Sit in a modem, and link to its AT port")->type_name("LINK");
     command->add_option("--mbim", options.mbim, "Sit in an MBIM modem, and link to its port")->type_name("LINK");
     command->add_option("--qmi", options.qmi, "Sit in a QMI modem, and link to its port")->type_name("LINK");
+    command->add_flag("--usb", options.usb, "Sit in an MBIM modem on vhci_hcd, with a TUN device for each APN");
+    command->add_flag("--qrtr", options.qrtr, "Sit in a QMI modem on the local QRTR node");
     command->add_option("--at-listen", options.atListen, "Sit in an AT modem that listens on a socket")
         ->type_name("HOST:PORT|PATH");
     command

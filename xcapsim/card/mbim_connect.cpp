@@ -7,7 +7,6 @@ namespace {
 
 constexpr std::size_t gsmClass = 1;
 constexpr std::size_t lteClass = 0x20;
-constexpr std::size_t maxSessions = 8;
 
 enum IpType : std::uint32_t { Ipv4Type = 1, Ipv6Type = 2, Ipv4v6Type = 3 };
 
@@ -17,7 +16,7 @@ Bytes contextType(ApnType type) {
     return hex(uuids.at(static_cast<std::size_t>(type)));
 }
 
-Bytes deviceCaps() {
+Bytes deviceCaps(std::size_t maxSessions) {
     constexpr std::size_t embedded = 1;
     constexpr std::size_t noVoice = 1;
     constexpr std::size_t removableSim = 2;
@@ -40,7 +39,7 @@ BasicConnect::BasicConnect(Slot& slot, Terminal& terminal, PacketNetwork& networ
 Answer BasicConnect::execute(const Request& request) {
     switch (static_cast<ConnectCid>(request.cid)) {
     case ConnectCid::DeviceCaps:
-        return {deviceCaps()};
+        return {deviceCaps(maxSessions())};
     case ConnectCid::SubscriberReadyStatus:
         return {subscriberStatus(slot_.present())};
     case ConnectCid::RadioState:
@@ -164,8 +163,10 @@ std::optional<Activation> BasicConnect::activationOf(const Request& request) {
 
 Answer BasicConnect::connect(const Request& request) {
     const auto session = request.word(0);
-    require(session < maxSessions, Result::InvalidParameters);
-    if (const auto activation = activationOf(request)) {
+    const auto activation = activationOf(request);
+    require(!activation || sessions_.size() < maxSessions(), Result::MaxActivatedContexts);
+    require(session < maxSessions(), Result::InvalidParameters);
+    if (activation) {
         const auto type = slice(request.buffer, 44, 16);
         require(slot_.present(), Result::SimNotInserted);
         require(slot_.card().pin().satisfied(), Result::PinRequired);
@@ -215,7 +216,7 @@ Bytes BasicConnect::ipConfiguration(std::uint32_t session) const {
     require(network_.connections().contains(session), Result::ContextNotActivated);
     const auto& apn = network_.connections().at(session);
     const bool four = apn.addressing == Addressing::Ipv4 || apn.addressing == Addressing::Ipv4v6;
-    const bool six = apn.addressing == Addressing::Ipv6 || apn.addressing == Addressing::Ipv4v6;
+    const bool six = apn.hasIpv6();
     const auto dns = addressBytes(four ? apn.dns : "");
     const auto dns6 = addressBytes(six ? apn.dns6 : "");
     const auto count = [](const Bytes& element) { return element.empty() ? 0U : 1U; };

@@ -45,6 +45,7 @@ public:
 
 private:
     bool registered() const { return radio_ && slot_.present() && slot_.card().pin().satisfied(); }
+    std::size_t maxSessions() const { return switches_.on("one-session") ? 1 : 8; }
     std::string plmn() const { return slot_.card().profile().subscriber.plmn(); }
     Bytes subscriberStatus(bool present) const;
     Bytes registerState() const;

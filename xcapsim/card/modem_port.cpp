@@ -32,6 +32,7 @@ void ModemPort::describe(Json& state) const {
     state["commands"] = modem_ ? modem_->commands() : 0;
     if (modem_) {
         modem_->describe(state);
+        line_->describe(state);
     }
 }
 
@@ -41,13 +42,20 @@ void ModemPort::addCommands(Control& control) {
 }
 
 std::vector<pollfd> ModemPort::watched() const {
-    return line_ && !busyUntil_ ? line_->watched() : std::vector<pollfd>{};
+    auto watched = line_ ? line_->watchedInBackground() : std::vector<pollfd>{};
+    if (line_ && !busyUntil_) {
+        std::ranges::copy(line_->watched(), std::back_inserter(watched));
+    }
+    return watched;
 }
 
 int ModemPort::timeoutMs() const {
     if (busyUntil_) {
         const auto left = std::chrono::ceil<std::chrono::milliseconds>(*busyUntil_ - Clock::now());
         return std::max(0, static_cast<int>(left.count()));
+    }
+    if (line_ && line_->hasInput()) {
+        return 0;
     }
     return unsent_.empty() ? -1 : 1;
 }
@@ -73,6 +81,7 @@ void ModemPort::serve() {
     if (!line_) {
         return;
     }
+    line_->serveBackground();
     if (!busyUntil_) {
         work();
     }
@@ -84,7 +93,7 @@ void ModemPort::serve() {
         return;
     }
     busyUntil_.reset();
-    const auto piece = unsent_.substr(0, switches_.on("trickle") ? 7 : std::string::npos);
+    const auto piece = unsent_.substr(0, switches_.on("trickle") && line_->serial() ? 7 : std::string::npos);
     line_->write(piece);
     unsent_.erase(0, piece.size());
 }

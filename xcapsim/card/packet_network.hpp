@@ -27,6 +27,10 @@ struct Apn {
 
     std::string address() const { return sameIgnoringCase(name, "internet") ? "10.64.0.2" : "10.65.0.2"; }
     std::string gateway() const { return sameIgnoringCase(name, "internet") ? "10.64.0.1" : "10.65.0.1"; }
+    /// The /64 that the gateway advertises.
+    std::string prefix() const { return sameIgnoringCase(name, "internet") ? "2001:db8:64::" : "2001:db8:65::"; }
+    bool hasIpv4() const { return addressing != Addressing::Ipv6; }
+    bool hasIpv6() const { return addressing == Addressing::Ipv6 || addressing == Addressing::Ipv4v6; }
     /// Takes NAME[,KEY=VALUE]... Throws UsageError.
     static Apn parse(std::string_view text);
 };
@@ -54,6 +58,7 @@ public:
     PacketNetwork(const std::vector<std::string>& apns, const std::vector<std::string>& profiles, Switches& switches,
                   Observer& observer);
 
+    const std::vector<Apn>& accepted() const { return accepted_; }
     const std::vector<Apn>& profiles() const { return profiles_; }
     /// By session.
     const std::map<std::uint32_t, Apn>& connections() const { return connections_; }

@@ -81,7 +81,8 @@ Answer Multiplexer::execute(const Request& request) {
         if (switches().consume("forget-clients")) {
             releaseAll();
         }
-        require(request.service == Service::Uim && clients_.contains(request.client), Error::InvalidClientId);
+        const bool known = clientsBy_ == ClientsBy::Line || clients_.contains(request.client);
+        require(request.service == Service::Uim && known, Error::InvalidClientId);
         return uim_.execute(request);
     } catch (const Answer& early) {
         return early;

@@ -7,11 +7,15 @@
 
 namespace xcapsim::card::qmi {
 
+/// Who hands out the numbers of clients. QRTR has no control service.
+enum class ClientsBy { ControlService, Line };
+
 /// A QMI control port: QMUX frames, the control service that hands out clients, and UIM.
 class Multiplexer : public Device {
 public:
-    Multiplexer(Slot& slot, Switches& switches, Observer& observer)
-        : Device(switches), observer_(observer), channels_(slot, switches, observer), uim_(slot, channels_, switches) {}
+    Multiplexer(Slot& slot, Switches& switches, Observer& observer, ClientsBy clientsBy = ClientsBy::ControlService)
+        : Device(switches), observer_(observer), clientsBy_(clientsBy), channels_(slot, switches, observer),
+          uim_(slot, channels_, switches) {}
 
     std::string receive(std::string_view input) override;
     void describe(Json& state) const override;
@@ -25,6 +29,7 @@ private:
     void release(std::uint8_t client);
 
     Observer& observer_;
+    ClientsBy clientsBy_;
     Channels channels_;
     Uim uim_;
     Bytes input_;

@@ -70,6 +70,7 @@ std::span<const Switch> cardSwitches() {
         {Quirk, "open-fails", "MBIM: opening a channel gets Failure (Quectel)"},
         {Quirk, "open-p2-0c", "MBIM: opening a channel gets Failure unless P2 is 0C"},
         {Quirk, "extended-class", "MBIM: an APDU gets Failure unless its type of class is extended"},
+        {Quirk, "one-session", "MBIM: the modem has only session 0, and refuses a second connection"},
         {Quirk, "qmi-in-mbim", "MBIM: the modem also takes QMI messages (Qualcomm)"},
         {Quirk, "mbim-aka", "MBIM: the modem has AKA, of the Authentication service"},
         {Quirk, "aka-little-endian", "MBIM: the values of that AKA have their last byte first"},

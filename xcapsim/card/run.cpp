@@ -5,7 +5,9 @@
 #include "card/modem_port.hpp"
 #include "card/pty.hpp"
 #include "card/qmi_modem.hpp"
+#include "card/qrtr_line.hpp"
 #include "card/socket_line.hpp"
+#include "card/usb_line.hpp"
 #include "card/vpcd_port.hpp"
 #include "common/control.hpp"
 #include "common/error.hpp"
@@ -19,18 +21,21 @@
 namespace xcapsim::card {
 namespace {
 
+std::string describePlace(const CardOptions& options) {
+    return !options.vpcd.empty()   ? "The card is in the virtual reader at " + options.vpcd
+           : options.usb           ? "The modem is attached to vhci_hcd"
+           : options.qrtr          ? "The modem is on the local QRTR node"
+           : !options.mbim.empty() ? "The modem's MBIM port is " + options.mbim
+           : !options.qmi.empty()  ? "The modem's QMI port is " + options.qmi
+                                   : "The modem's AT port is " + options.pty + options.atListen;
+}
+
 /// Tells standard output what happens, as JSON lines or for a person.
 class EventPrinter : public Observer {
 public:
     explicit EventPrinter(const CardOptions& options) : options_(options) {}
 
-    void ready() override {
-        print({{"event", "ready"}}, !options_.vpcd.empty()   ? "The card is in the virtual reader at " + options_.vpcd
-                                    : !options_.mbim.empty() ? "The modem's MBIM port is " + options_.mbim
-                                    : !options_.qmi.empty()
-                                        ? "The modem's QMI port is " + options_.qmi
-                                        : "The modem's AT port is " + options_.pty + options_.atListen);
-    }
+    void ready() override { print({{"event", "ready"}}, describePlace(options_)); }
     void apdu(std::string_view name, std::size_t channel, Status status) override {
         const auto word = fmt::format("{:04X}", static_cast<unsigned>(status));
         print({{"event", "apdu"}, {"name", name}, {"channel", channel}, {"sw", word}},
@@ -59,20 +64,31 @@ private:
 std::unique_ptr<Port> openPort(const CardOptions& options, Slot& slot, PacketNetwork& network, Switches& switches,
                                Observer& observer) {
     const std::array places{options.pty, options.mbim, options.qmi, options.atListen, options.vpcd};
-    if (std::count(places.begin(), places.end(), "") != std::ssize(places) - 1) {
-        throw UsageError("say where the card sits, with one of --pty LINK, --mbim LINK, --qmi LINK, "
+    if (std::ssize(places) - std::count(places.begin(), places.end(), "") + options.usb + options.qrtr != 1) {
+        throw UsageError("say where the card sits, with one of --pty LINK, --mbim LINK, --qmi LINK, --usb, --qrtr, "
                          "--at-listen HOST:PORT and --vpcd HOST:PORT");
     }
     const auto makeModem = [&]() -> std::unique_ptr<Device> {
-        if (!options.mbim.empty()) {
+        if (options.usb || !options.mbim.empty()) {
             return std::make_unique<mbim::Function>(slot, network, switches, observer);
+        }
+        if (options.qrtr) {
+            return std::make_unique<qmi::Multiplexer>(slot, switches, observer, qmi::ClientsBy::Line);
         }
         if (!options.qmi.empty()) {
             return std::make_unique<qmi::Multiplexer>(slot, switches, observer);
         }
         return std::make_unique<Modem>(slot, network, switches, observer);
     };
-    const auto makeLine = [&options]() -> std::unique_ptr<Line> {
+    // The gateway's devices stay while the modem is unplugged.
+    const auto gateway = options.usb ? std::make_shared<Gateway>(network, observer) : nullptr;
+    const auto makeLine = [&options, &switches, &observer, gateway]() -> std::unique_ptr<Line> {
+        if (options.usb) {
+            return std::make_unique<UsbLine>(gateway);
+        }
+        if (options.qrtr) {
+            return std::make_unique<QrtrLine>(!switches.on("no-uicc-service"), observer);
+        }
         if (!options.atListen.empty()) {
             return std::make_unique<SocketLine>(options.atListen);
         }
@@ -126,9 +142,11 @@ void addCardCommands(Control& control, Slot& slot, PacketNetwork& network, Switc
     control.on("state", [&slot, &network, &port](std::string_view, Json& reply) {
         describeCard(slot, reply);
         port.describe(reply);
-        auto& connections = reply["connections"] = Json::array();
-        for (const auto& entry : network.connections()) {
-            connections.push_back(entry.second.name);
+        reply["connections"] = Json::array();
+        reply["sessions"] = Json::array();
+        for (const auto& [session, apn] : network.connections()) {
+            reply["connections"].push_back(apn.name);
+            reply["sessions"].push_back({{"session", session}, {"apn", apn.name}});
         }
     });
     port.addCommands(control);

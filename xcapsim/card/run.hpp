@@ -6,7 +6,7 @@
 
 namespace xcapsim {
 
-/// The arguments of `xcapsim card`. Exactly one of the first five is given.
+/// The arguments of `xcapsim card`. Exactly one of the first seven is given.
 struct CardOptions {
     /// HOST:PORT of vsmartcard's virtual reader.
     std::string vpcd;
@@ -17,6 +17,9 @@ struct CardOptions {
     std::string qmi;
     /// HOST:PORT, or the path of a Unix socket, where the AT modem listens.
     std::string atListen;
+    /// The MBIM modem as a USB device of this kernel, and the QMI modem on its QRTR bus.
+    bool usb = false;
+    bool qrtr = false;
     /// NAME[,KEY=VALUE]...: what the network accepts, and what the modem is provisioned with.
     std::vector<std::string> apns;
     std::vector<std::string> profiles;
