@@ -12,6 +12,8 @@ xcapsim - play the network and the card for a client of the Ut interface
 
 *xcapsim card* *--pty*|*--mbim*|*--qmi* _link_ [_option_...]
 
+*xcapsim card* *--usb*|*--qrtr* [_option_...]
+
 *xcapsim card* *--at-listen*|*--vpcd* _host_:_port_ [_option_...]
 
 *xcapsim list* cases|quirks|faults [_option_...]
@@ -120,7 +122,7 @@ basis. A quirk that changes a case's starting rules makes it inconclusive.
 
 # OPTIONS OF CARD
 
-Exactly one of the first five is given.
+Exactly one of the first seven is given.
 
 *--pty* _link_
 	Put the card in an AT modem, and make a symbolic link to its port.
@@ -140,6 +142,10 @@ Exactly one of the first five is given.
 	Put it in a QMI modem that has only the UIM service: logical channels, APDUs,
 	file reads, card status and slot status. It can allocate 16 clients. It returns 61xx
 	unless the request or the quirk *auto-response* says otherwise.
+
+*--usb*, *--qrtr*
+	Put it in the MBIM modem as a USB device, or in the QMI modem on the QRTR bus.
+	See UNDER THE REAL KERNEL.
 
 *--vpcd* _host_:_port_
 	Put it in vsmartcard's virtual reader at this address.
@@ -215,10 +221,12 @@ xcapsim card --mbim ./wdm --apn ut,ip=ipv6 --profile ut,type=xcap --control
 
 The APN internet gives 10.64.0.2/24 with the gateway 10.64.0.1, and any other
 10.65.0.2/24 with 10.65.0.1. IPv6 gives a link-local address, and leaves the
-prefix to a router advertisement. The simulator carries no packets. An unknown
+prefix to a router advertisement. Only *--usb* carries packets. An unknown
 APN is refused with cause 27, a wrong password with 29, and the wrong IP version
 with 50 or 51. The command drop ends connections from the network's side, and
-release ends the fault *hold-connect*.
+release ends the fault *hold-connect*. The MBIM modem has eight sessions, or one
+with the quirk *one-session*. The reply to state lists those that are connected as
+sessions (session, apn), and counts the card's open-channels.
 
 With *--json*, these events show what a host holds:
 
@@ -232,6 +240,42 @@ CLOSE-CHANNEL. The faults *silent*, *late* and *vanish* take those names too.
 
 The modems follow the specifications, libmbim and libqmi. They have not been
 compared with real ones.
+
+# UNDER THE REAL KERNEL
+
+These two modems appear to every program on the machine, so use a virtual one.
+
+```
+modprobe vhci-hcd
+xcapsim card --usb --apn xcap,ip=ipv4v6 &
+# Once it says that the modem is attached:
+ip netns add internet
+ip link set apn-internet netns internet up
+ip -n internet address add 10.64.0.1/24 dev apn-internet
+nmcli connection add type gsm apn internet
+```
+
+*--usb* needs root. It attaches the device 1209:0001 to vhci_hcd, where the driver
+cdc_mbim takes it. Session 0 is the network interface, and session _n_ is VLAN _n_
+on it. Each APN ends in a TUN device apn-_name_, so its name has at most 11
+characters. The devices stay while the modem is unplugged. Packets flow while a
+command is slow or held.
+
+The gateway answers a router solicitation with 2001:db8:64::/64 for internet, and
+2001:db8:65::/64 for any other APN. It passes only packets from and to a session's
+own addresses, so DHCP does not work. A packet from another address, or on a session
+that is not connected, gives the event stray-packet (session, apn or null, source,
+destination), unless its source is link-local or unspecified.
+
+```
+modprobe qrtr
+xcapsim card --qrtr &
+qmicli -d qrtr://1 --uim-get-card-status
+```
+
+*--qrtr* publishes the UIM service on the local node. Each socket is a client, from
+its first request until it is closed. The fault *no-uicc-service* acts at the start
+and at plug. *forget-clients* does nothing here, nor does *trickle* in either modem.
 
 # A SLOW CARD
 

@@ -165,7 +165,7 @@ Answer BasicConnect::connect(const Request& request) {
     const auto session = request.word(0);
     const auto activation = activationOf(request);
     require(!activation || sessions_.size() < maxSessions(), Result::MaxActivatedContexts);
-    require(session < maxSessions(), Result::InvalidParameters);
+    require(session < maxSessions() || sessions_.contains(session), Result::InvalidParameters);
     if (activation) {
         const auto type = slice(request.buffer, 44, 16);
         require(slot_.present(), Result::SimNotInserted);

@@ -28,8 +28,8 @@ protected:
     std::string apdu(const std::string& bytes) {
         return set(4, concat({words({1, 0, 0, bytes.size() / 2, 20}), hex(bytes)}));
     }
-    std::string connect(const char* apn, const char* password) {
-        const auto buffer = Buffer().add({0, 1}).text(apn).text("u").text(password).add({0, 1, 1}).raw(Bytes(16));
+    std::string connect(const char* apn, const char* password, std::size_t session = 0) {
+        const auto buffer = Buffer().add({session, 1}).text(apn).text("u").text(password).add({0, 1, 1}).raw(Bytes(16));
         return outcome(raw(message(basicConnectService, 12, buffer.bytes())));
     }
 
@@ -92,6 +92,18 @@ TEST_F(SimMbim, RefusesAndHoldsConnects) {
     slot.remove();
     EXPECT_TRUE(raw("").starts_with("07000080"));
     EXPECT_TRUE(network.connections().empty());
+}
+
+TEST_F(SimMbim, HasSeveralSessionsOrOnlyOne) {
+    const auto maxSessions = [this] { return outcome(raw(message(basicConnectService, 1, {}))).substr(9 + 56, 8); };
+    switches.enable(SwitchKind::Quirk, "one-session");
+    EXPECT_EQ(maxSessions(), "01000000");
+    EXPECT_EQ(connect("xcap", "p", 1), "15000000 ");
+    EXPECT_TRUE(connect("internet", "").starts_with("00000000"));
+    EXPECT_EQ(connect("xcap", "p", 1), "0D000000 ");
+    switches.clear();
+    EXPECT_EQ(maxSessions(), "08000000");
+    EXPECT_TRUE(connect("xcap", "p", 1).starts_with("00000000 0100000001000000"));
 }
 
 TEST(SimApn, RefusesWhatItDoesNotKnow) {
