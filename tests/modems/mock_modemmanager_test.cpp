@@ -23,7 +23,7 @@ TEST(MockModemManager, AQmiModemMakesAChangeAndEachSlotKeepsItsName) {
     const MockManager manager(rig, "35,cdc-wdm0,6");
     EXPECT_TRUE(rig.forwards("+15555550100"));
     EXPECT_EQ(rig.card().state()["open-channels"], 0);
-    EXPECT_EQ(rig.card().events("client-allocated").size(), 1U) << "one is kept for the card";
+    EXPECT_EQ(rig.card().events("client-allocated").size(), 2U) << "one is kept for the card, one read the profiles";
 
     const auto switchTo = [&](const std::string& from, int slot) {
         rig.shell(fmt::format("busctl call org.freedesktop.ModemManager1 {} org.freedesktop.ModemManager1.Modem "
@@ -35,6 +35,15 @@ TEST(MockModemManager, AQmiModemMakesAChangeAndEachSlotKeepsItsName) {
     EXPECT_EQ(switchTo("sim1", 2), Words{"sim2"});
     EXPECT_EQ(switchTo("sim2", 1), Words{"sim1"});
     EXPECT_TRUE(rig.forwards("+15555550199"));
+}
+
+TEST(MockModemManager, AQmiProfileThatIsMarkedForUtIsTriedFirst) {
+    Rig rig({.stack = "qmi-alone", .card = "--profile web --profile settings,type=xcap"});
+    const MockManager manager(rig, "35,cdc-wdm0,6");
+    const auto steps = rig.shell("xcapctl doctor");
+    EXPECT_TRUE(contains(steps, R"("settings")"));
+    EXPECT_FALSE(contains(steps, R"("web")"));
+    EXPECT_EQ(rig.card().state()["clients"], 1) << "that of the card";
 }
 
 TEST(MockModemManager, AQrtrNodeThatIsMissingFailsOnlyItsOwnLine) {

@@ -67,6 +67,11 @@ class Modem(Thing):
                 reply = line if line and not line.startswith("AT") else reply
             return reply
 
+    @dbus.service.method(f"{MODEM}.Modem3gpp.ProfileManager", "", "aa{sv}")
+    def List(self) -> list[dict[str, Any]]:
+        """Without types, as the real one gives a QMI profile that is only for Ut."""
+        return [{"profile-id": number, "apn": apn} for number, apn in enumerate(("web", "settings"), 1)]
+
     @dbus.service.method(MODEM, "u")
     def SetPrimarySimSlot(self, slot: int) -> None:
         self.remove_from_connection()

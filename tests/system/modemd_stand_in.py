@@ -2,7 +2,8 @@
 
 The folder's file `slots` has a line for each slot: ID CARD ACCESS PORT, where CARD is "-" for none and PORT is a
 modem of xcapsim. Reread makes it read that again, and Exit ends it. Some calls are noted in `calls`.
-With a file `internet` there, the network has the Internet APN only. A second argument is the user to run as.
+With a file `internet` there, the network has the Internet APN only; with `one-session`, an APN needs a pause of
+Internet data. A second argument is the user to run as.
 """
 
 import os
@@ -103,7 +104,9 @@ class Slot(dbus.service.Object):
         return {}
 
     @dbus.service.method(BEARERS, in_signature="sssu", out_signature="a{sv}")
-    def Connect(self, apn: str, user: str, password: str, _pause: int) -> dict[str, Any]:
+    def Connect(self, apn: str, user: str, password: str, pause: int) -> dict[str, Any]:
+        if (folder / "one-session").exists() and not pause:
+            raise dbus.DBusException("no room", name=f"{MODEM}.Error.NeedsPause")
         if (folder / "internet").exists() and apn != "web":
             raise dbus.DBusException("unknown APN", name=f"{MODEM}.Error.Refused")
         note("Connect", apn, user, password)

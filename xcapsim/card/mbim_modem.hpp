@@ -12,7 +12,7 @@ class Function : public Device {
 public:
     Function(Slot& slot, PacketNetwork& network, Switches& switches, Observer& observer)
         : Device(switches), slot_(slot), network_(network), observer_(observer), channels_(slot, switches, observer),
-          connect_(slot, channels_.terminal(), network, switches), qmi_(slot, switches, observer) {}
+          connect_(slot, channels_.terminal(), network, switches), qmi_(slot, network, switches, observer) {}
     /// The connections end with the modem.
     ~Function() override { network_.drop(); }
 

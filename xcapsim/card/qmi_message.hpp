@@ -6,8 +6,8 @@
 
 namespace xcapsim::card::qmi {
 
-/// The numbers and layouts are those of libqmi's data/qmi-service-ctl.json and qmi-service-uim.json.
-enum class Service : std::uint8_t { Control = 0, Uim = 11 };
+/// The numbers and layouts are those of libqmi's data/qmi-service-*.json.
+enum class Service : std::uint8_t { Control = 0, Wds = 1, Uim = 11 };
 
 enum class Error : std::uint16_t {
     None = 0,

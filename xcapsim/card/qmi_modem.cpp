@@ -12,7 +12,6 @@ enum ControlMessage : std::uint16_t { VersionInfo = 0x21, Allocate = 0x22, Relea
 
 /// Modems have few, so a host that forgets its clients soon runs out.
 constexpr std::size_t maxClients = 16;
-constexpr auto uimService = static_cast<std::uint8_t>(Service::Uim);
 
 /// For events, and for the faults that take a command's name.
 std::string messageName(const Request& request) {
@@ -82,8 +81,8 @@ Answer Multiplexer::execute(const Request& request) {
             releaseAll();
         }
         const bool known = clientsBy_ == ClientsBy::Line || clients_.contains(request.client);
-        require(request.service == Service::Uim && known, Error::InvalidClientId);
-        return uim_.execute(request);
+        require(known, Error::InvalidClientId);
+        return request.service == Service::Uim ? uim_.execute(request) : profileSettings(request);
     } catch (const Answer& early) {
         return early;
     } catch (const CardMissing&) {
@@ -95,12 +94,13 @@ Answer Multiplexer::control(const Request& request) {
     switch (request.id) {
     case VersionInfo:
         // A count; then each service, with its major and minor version.
-        return {{{0x01, hex(switches().on("no-uicc-service") ? "010001000500" : "0200010005000b01002e00")}}};
+        return {{{0x01, hex(switches().on("no-uicc-service") ? "020001000500010100c100"
+                                                             : "030001000500010100c1000b01002e00")}}};
     case Allocate:
         return allocate(request);
     case Release: {
         const auto& which = request.tlv(0x01);
-        require(which.size() == 2 && which[0] == uimService && clients_.contains(which[1]), Error::InvalidClientId);
+        require(which.size() == 2 && clients_.contains(which[1]), Error::InvalidClientId);
         release(which[1]);
         return {{{0x01, which}}};
     }
@@ -113,14 +113,27 @@ Answer Multiplexer::control(const Request& request) {
 }
 
 Answer Multiplexer::allocate(const Request& request) {
-    require(request.byte(0x01) == uimService && !switches().on("no-uicc-service"), Error::InvalidServiceType);
+    const auto service = request.byte(0x01);
+    require(Service{service} == Service::Wds || (Service{service} == Service::Uim && !switches().on("no-uicc-service")),
+            Error::InvalidServiceType);
     require(clients_.size() < maxClients, Error::ClientIdsExhausted);
     // 0 is no client, and 255 all of them.
     do {
         lastClient_ = static_cast<std::uint8_t>(lastClient_ % 254 + 1);
     } while (!clients_.insert(lastClient_).second);
     observer_.event({{"event", "client-allocated"}, {"client", lastClient_}});
-    return {{{0x01, {uimService, lastClient_}}}};
+    return {{{0x01, {service, lastClient_}}}};
+}
+
+/// Profiles count from 1. The bits of a type are those of Qualcomm's wds_apn_type_mask.
+Answer Multiplexer::profileSettings(const Request& request) const {
+    require(request.service == Service::Wds && request.id == 0x2B, Error::InvalidCommand);
+    const auto& which = request.tlv(0x01);
+    require(which.size() == 2 && which[1] >= 1 && which[1] <= network_.profiles().size(), Error::InvalidArgument);
+    const auto& profile = network_.profiles()[which[1] - 1U];
+    const std::map<ApnType, unsigned> bits{
+        {ApnType::Internet, 0}, {ApnType::Ims, 1}, {ApnType::Mms, 2}, {ApnType::Xcap, 10}};
+    return {{{0x14, toBytes(profile.name)}, {0xDD, littleEndian(1U << bits.at(profile.type), 8)}}};
 }
 
 void Multiplexer::releaseAll() {

@@ -73,10 +73,10 @@ std::unique_ptr<Port> openPort(const CardOptions& options, Slot& slot, PacketNet
             return std::make_unique<mbim::Function>(slot, network, switches, observer);
         }
         if (options.qrtr) {
-            return std::make_unique<qmi::Multiplexer>(slot, switches, observer, qmi::ClientsBy::Line);
+            return std::make_unique<qmi::Multiplexer>(slot, network, switches, observer, qmi::ClientsBy::Line);
         }
         if (!options.qmi.empty()) {
-            return std::make_unique<qmi::Multiplexer>(slot, switches, observer);
+            return std::make_unique<qmi::Multiplexer>(slot, network, switches, observer);
         }
         return std::make_unique<Modem>(slot, network, switches, observer);
     };

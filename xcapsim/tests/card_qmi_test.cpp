@@ -25,7 +25,8 @@ protected:
 
     const std::string success = "02040000000000";
     const std::string opened = success + "10010001" + "1102009000" + "12010000";
-    Multiplexer modem{slot, switches, observer};
+    PacketNetwork network{{}, {}, switches, observer};
+    Multiplexer modem{slot, network, switches, observer};
 };
 
 TEST_F(SimQmi, LeavesProcedureBytesToTheHostUnlessAsked) {

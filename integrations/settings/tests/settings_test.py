@@ -5,7 +5,7 @@ import datetime
 import unittest
 
 from person import BUTTON, ENTRY, SWITCH, Person
-from stage import Desktop, Phone, run
+from stage import Desktop, Phone, run, until
 
 NUMBER = "+15555550100"
 OTHER = "+15555550123"
@@ -50,6 +50,19 @@ class SettingsApp(unittest.TestCase):
             person.at("Call Settings")
             yield person
             self.assertEqual(person.complaints(), [])
+
+    def test_asks_before_it_pauses_mobile_data(self):
+        with Phone() as phone:
+            phone.use_modem_with_one_session()
+            with Person() as person:
+                person.sees("Pause Mobile Data?")
+                person.click(BUTTON, "Cancel")
+                person.click(BUTTON, "Try Again")
+                person.sees("Pause Mobile Data?")
+                self.assertEqual(phone.network.events("request"), [])
+                person.click(BUTTON, "Pause Data")
+                person.click(SWITCH, "Call Waiting")
+                until("the change", lambda: waiting(phone.network) == "true")
 
     def test_forwards_to_a_number_until_a_time(self):
         with Phone() as phone, self.app() as person:

@@ -8,6 +8,7 @@ import json
 import os
 import signal
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -192,6 +193,18 @@ class Phone(Programs):
             for n, network in enumerate(self.networks)
         )
         self.callback(self.stop_daemon)
+        self.start_daemon()
+
+    def use_modem_with_one_session(self) -> None:
+        """In place of the configured line, one that is found through the stand-in for xcap-modemd."""
+        self.stop_daemon()
+        self.write("slots", f"a card apdu {self.folder}/modem0\n")
+        self.write("one-session", "")
+        stand_in = Path(__file__).parents[3] / "tests/system/modemd_stand_in.py"
+        address = "DBUS_STARTER_ADDRESS=" + os.environ["DBUS_SESSION_BUS_ADDRESS"]
+        self.start("env", address, sys.executable, stand_in, self.folder)
+        until("the stand-in", lambda: on_bus("org.xcapd.Modem1"))
+        self.configuration = self.configuration.replace(f"[line sim1]\nsim = at:{self.folder}/modem0", "[card 00101]")
         self.start_daemon()
 
     @property

@@ -133,13 +133,13 @@ public:
     /// Brings the APN up in place of an earlier one of ours; where a connection to it is up, that is the answer.
     /// It should go on when `wait` runs out, so that the next call finds it up.
     virtual Connection connect(const Apn& apn, const Wait& wait) = 0;
-    /// The same after NeedsPause, where the owner allows it. Internet data is back after disconnect().
-    virtual Connection connectPausingData(const Apn& apn, const Wait& wait) { return connect(apn, wait); }
     /// Takes down what connect() has made, if anything. The library asks for it when a call ends with a connection
     /// that is exclusive or has proved useless. Releasing any other is the program's matter.
     virtual void disconnect(const Wait& wait) = 0;
     /// State::data alone, where that is quicker than describe(). Asked first where that connection worked last time.
     virtual std::optional<Connection> dataConnection(const Wait& /*wait*/) { return std::nullopt; }
+    /// As connect(), after NeedsPause, where the owner allows it. Internet data is back after disconnect().
+    virtual Connection connectPausingData(const Apn& apn, const Wait& wait) { return connect(apn, wait); }
 };
 
 } // namespace xcapclient
