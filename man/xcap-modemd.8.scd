@@ -47,7 +47,7 @@ None of this has been tested with a real modem.
 # BEARERS
 
 It never switches a modem on, and never drops or changes a connection that it
-did not make. A connection of its own gets a routing table of its own, which
+did not make, except for a pause that the owner has allowed. A connection of its own gets a routing table of its own, which
 only sockets bound to that interface use. Addresses may be static or come from
 SLAAC; DHCP and PPP are not supported. It asks for IPv4v6, and for one family
 where that fails. *ip rule* shows its rules at priority 900.
@@ -55,19 +55,29 @@ where that fails. *ip rule* shows its rules at priority 900.
 The user's own data connection is usually used as it is. Where it has no default route,
 as under ConnMan beside Wi-Fi, it gets such a table too. Where reverse-path
 filtering is strict, it is made loose on that interface. Both last until xcapd
-leaves the bus, or finds that the connection has ended.
+has been idle for 30 seconds, or the connection has ended.
 
-Under ModemManager, an APN runs beside Internet data only where the modem has a
-second data port, or where both are multiplexed. Under oFono, it adds a context
+ModemManager allows no second bearer on a port whose first is not multiplexed. On
+an MBIM modem, it then opens the highest session itself, on an interface named
+xcap_N_._session_. While data is off, it asks an MBIM modem for a multiplexed
+bearer, which leaves the port free.
+
+For a pause, it makes checkpoints in NetworkManager, switches the device's
+autoconnect off, and disconnects the bearer. Afterwards it rolls back, which also
+undoes edits made to that profile meanwhile. If it is killed and never restarted,
+the checkpoints bring data back soon after the operation's timeout, but autoconnect
+stays off until its next start or a replug.
+
+Under oFono, it adds a context
 named xcap-modemd, of the type wap, which ConnMan and the MMS daemons leave
 alone. With the drivers binder and ril its type is mms, so MMS cannot connect
 during the call; IPv4 then needs Sailfish's fork of oFono.
 Where oFono adds no context, as on Sailfish OS, only a connection that is already
-up can be used. Two connections at once, IPv4 through oFono, and those drivers
+up can be used. IPv4 through oFono and those drivers
 have been tested only against mocks.
 
-When the network or another program ends its connection, it removes the address
-and routes at once, and xcapd ends the call.
+When the network or another program ends the connection in use, it removes its
+address and routes at once, and xcapd ends the call.
 
 It takes its connections down when xcapd releases them or leaves the bus, and
 on SIGTERM. An interface that another connection has by then stays up.
@@ -88,9 +98,8 @@ service, and one whose first label is ims, sos, mms, xcap or hos.
 
 When xcapd asks for that APN, it makes a bearer or context of its own, as for any
 other. The main routing table and the system's name servers stay as they are, so
-only a program that binds to the interface or its address can send over it. If
-mobile data is switched on meanwhile and the modem has only one data port, that
-attempt fails. The connection manager is not handed the bearer, except on a
+only a program that binds to the interface or its address can send over it.
+The connection manager is not handed the bearer, except on a
 modem that also has CDMA.
 
 oFono connects nothing while its ConnectionManager is not *Powered*, or while

@@ -140,7 +140,7 @@ Exactly one of the first seven is given.
 
 *--qmi* _link_
 	Put it in a QMI modem that has only the UIM service: logical channels, APDUs,
-	file reads, card status and slot status. It can allocate 16 clients. It returns 61xx
+	file reads, card status, slot status and the profiles' settings. It can allocate 16 clients. It returns 61xx
 	unless the request or the quirk *auto-response* says otherwise.
 
 *--usb*, *--qrtr*

@@ -88,7 +88,8 @@ build_packages() {
     git -c safe.directory='*' clone -q --depth 1 "file://$(realpath "$checkout")" "$root/build/xcapd"
     in_root apt-get build-dep -qq -y --no-install-recommends /build/xcapd >/dev/null
     install_in_root ccache
-    in_root env -C /build/xcapd dpkg-buildpackage --build=binary --no-sign --jobs="$jobs" >"$1.log" 2>&1 || {
+    in_root env -C /build/xcapd CCACHE_DIR=/ccache \
+        dpkg-buildpackage --build=binary --no-sign --jobs="$jobs" >"$1.log" 2>&1 || {
         tail -n 40 "$1.log" >&2
         return 1
     }

@@ -36,7 +36,7 @@ void Daemon::connect() {
 void Daemon::heardFrom(GDBusObject* object) {
     const auto found = std::ranges::find(lines, std::string(g_dbus_object_get_object_path(object)), &Line::path);
     if (found != lines.end() && ((*found)->failure || !(*found)->statuses.empty())) {
-        (*found)->read();
+        (*found)->read([] {}, false);
     }
 }
 

@@ -92,7 +92,8 @@ void Line::call(const char* interface, Request request, const Replied& done) {
         g_autoptr(GError) error = nullptr;
         const auto value = own(g_dbus_proxy_call_finish(self->proxy_.get(), result, &error));
         const auto reply = value ? Reply{value} : Reply{nullptr, self->failureOf(error)};
-        if (!reply.failure || reply.failure->reason != "pause-data" || request.options.contains("pause-data")) {
+        if (!reply.failure || reply.failure->reason != "pause-data" || !request.byUser ||
+            request.options.contains("pause-data")) {
             return done(reply);
         }
         askToPauseData([=](bool allowed) {
@@ -106,12 +107,12 @@ void Line::call(const char* interface, Request request, const Replied& done) {
 }
 
 /// A line's calls run in order, so a read that is still under way will show all that has been heard of until now.
-void Line::read(std::function<void()> then) {
+void Line::read(std::function<void()> then, bool byUser) {
     readers_.push_back(std::move(then));
     if (readers_.size() > 1) {
         return;
     }
-    call(bus::lineInterface, {"QueryAll"}, [this](const Reply& reply) {
+    call(bus::lineInterface, {.method = "QueryAll", .byUser = byUser}, [this](const Reply& reply) {
         failure = reply.failure;
         readAt = own(g_date_time_new_now_utc());
         statuses = failure ? Statuses() : readStatuses(reply.value.get());

@@ -48,6 +48,7 @@ struct Request {
     const char* method;
     Strings arguments;
     Options options;
+    bool byUser = true; ///< or else it leads to no question
 };
 
 /// What the user asked for with one tap.
@@ -76,7 +77,8 @@ public:
     [[nodiscard]] std::string path() const { return g_dbus_proxy_get_object_path(proxy()); }
     [[nodiscard]] bool busy() const { return !readers_.empty() || !waiting.empty(); }
 
-    void read(std::function<void()> then = [] {});
+    void read(
+        std::function<void()> then = [] {}, bool byUser = true);
     /// `done` is called once `statuses` shows the result.
     void change(const Change& change, const Replied& done);
     /// Where that needs a pause of mobile data, it asks the owner, and calls again.

@@ -53,13 +53,16 @@ class SettingsApp(unittest.TestCase):
 
     def test_asks_before_it_pauses_mobile_data(self):
         with Phone() as phone:
-            phone.use_modem_with_one_session()
-            with Person() as person:
-                person.sees("Pause Mobile Data?")
+            phone.use_found_line()
+            with self.app() as person:
+                person.sees("Call Waiting")
+                phone.write("one-session", "")
+                person.click(SWITCH, "Call Waiting")
                 person.click(BUTTON, "Cancel")
+                person.sees("allow the pause")
+                person.click(BUTTON, "Close")
+                self.assertEqual(waiting(phone.network), "false")
                 person.click(BUTTON, "Try Again")
-                person.sees("Pause Mobile Data?")
-                self.assertEqual(phone.network.events("request"), [])
                 person.click(BUTTON, "Pause Data")
                 person.click(SWITCH, "Call Waiting")
                 until("the change", lambda: waiting(phone.network) == "true")

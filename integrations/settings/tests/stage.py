@@ -195,11 +195,10 @@ class Phone(Programs):
         self.callback(self.stop_daemon)
         self.start_daemon()
 
-    def use_modem_with_one_session(self) -> None:
+    def use_found_line(self) -> None:
         """In place of the configured line, one that is found through the stand-in for xcap-modemd."""
         self.stop_daemon()
         self.write("slots", f"a card apdu {self.folder}/modem0\n")
-        self.write("one-session", "")
         stand_in = Path(__file__).parents[3] / "tests/system/modemd_stand_in.py"
         address = "DBUS_STARTER_ADDRESS=" + os.environ["DBUS_SESSION_BUS_ADDRESS"]
         self.start("env", address, sys.executable, stand_in, self.folder)
