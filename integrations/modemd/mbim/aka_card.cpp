@@ -1,7 +1,7 @@
 #include "mbim/aka_card.hpp"
 
 #include "card/apdu.hpp"
-#include "card/holding.hpp"
+#include "card/lease.hpp"
 #include "mbim/status.hpp"
 #include "text/text.hpp"
 
@@ -42,7 +42,7 @@ public:
 
     void open(const Bytes& aid) override {
         link_.reset();
-        lifeOfPort(device_);
+        plugIdOf(device_);
         auto link = std::make_unique<MbimLink>(device_, cardTimeout);
         if (!offered_) {
             requireMbimCommand(*link, MBIM_SERVICE_AUTH, MBIM_CID_AUTH_AKA, "MBIM's own AKA");

@@ -1,7 +1,7 @@
 #include "mbim/card.hpp"
 
 #include "card/apdu.hpp"
-#include "card/holding.hpp"
+#include "card/lease.hpp"
 #include "mbim/status.hpp"
 #include "qmi/card.hpp"
 
@@ -26,7 +26,7 @@ class MbimCard : public ApduCard {
 public:
     MbimCard(std::string device, const std::string& key)
         : device_(std::move(device)), key_(key), group_(g_str_hash(key.c_str()) & 0x7FFFFFFFU),
-          holding_("mbim " + key) {}
+          lease_("mbim " + key) {}
 
     ~MbimCard() override {
         try {
@@ -40,7 +40,7 @@ public:
         open_ = false;
         auto kept = std::move(link_);
         try {
-            if (holding_.enter(lifeOfPort(device_)) && kept) {
+            if (lease_.bindTo(plugIdOf(device_)) && kept) {
                 return openOver(std::move(kept), aid);
             }
         } catch (const LinkLost& lost) {
@@ -71,16 +71,16 @@ public:
 
     void close() override {
         const bool wasOpen = std::exchange(open_, false);
-        if (!holding_.get()) {
+        if (!lease_.get()) {
             return;
         }
         auto link = std::move(link_);
-        if (!holding_.enter(lifeOfPort(device_))) {
+        if (!lease_.bindTo(plugIdOf(device_))) {
             return;
         }
         if (wasOpen) {
-            throwIfNotReady(closeChannel(*link, holding_.get()->channel, briefTimeout));
-            holding_.clear();
+            throwIfNotReady(closeChannel(*link, lease_.get()->channel, briefTimeout));
+            lease_.clear();
             link_ = std::move(link);
         } else {
             // An unanswered open may still succeed after this, so the next one looks again.
@@ -151,7 +151,7 @@ private:
 
     /// Some modems take only the extended type of class, whatever the command. Others would make CLA 8X of it.
     MbimFrame send(const Bytes& apdu) {
-        const auto channel = holding_.get()->channel;
+        const auto channel = lease_.get()->channel;
         const bool extended = apdu.at(0) >= 0x80 || alwaysExtended_.value_or(false);
         auto reply = sendAs(extended, *link_, channel, apdu, cardTimeout);
         if (extended || alwaysExtended_.has_value()) {
@@ -188,7 +188,7 @@ private:
     /// refuse it or only say that it has closed, so the channel's application decides where the card names it.
     /// What a busy modem keeps stays noted.
     void giveBack(MbimLink& link, std::chrono::seconds timeout) {
-        const auto held = holding_.get();
+        const auto held = lease_.get();
         if (!held) {
             return;
         }
@@ -202,16 +202,16 @@ private:
         } else if (selected.starts_with(held->aid)) {
             throwIfNotReady(closeChannel(link, held->channel, timeout));
         }
-        holding_.clear();
+        lease_.clear();
     }
 
     guint32 select(MbimLink& link, const Bytes& aid, guint32 p2) {
-        holding_.set({});
+        lease_.set({});
         const auto reply = link.ask(mbim_message_ms_uicc_low_level_access_open_channel_set_new(
                                         static_cast<guint32>(aid.size()), aid.data(), p2, group_, nullptr),
                                     cardTimeout);
         if (mbimStatus(reply) != MBIM_STATUS_ERROR_NONE) {
-            holding_.clear();
+            lease_.clear();
             return mbimStatus(reply);
         }
         guint32 channel = 0;
@@ -222,10 +222,10 @@ private:
             throw malformedAnswer();
         }
         if (channel == 0) {
-            holding_.clear();
+            lease_.clear();
             return MBIM_STATUS_ERROR_FAILURE;
         }
-        holding_.set({.channel = channel, .aid = aidText(aid)});
+        lease_.set({.channel = channel, .aid = aidText(aid)});
         return MBIM_STATUS_ERROR_NONE;
     }
 
@@ -274,7 +274,7 @@ private:
     std::string device_;
     std::string key_;
     guint32 group_;
-    Holding holding_;
+    ChannelLease lease_;
     std::unique_ptr<MbimLink> link_;
     std::vector<Bytes> aids_; ///< as the modem last listed them
     guint32 selectP2_ = selectReturningFcp;

@@ -1,7 +1,7 @@
 #include "mbim/link.hpp"
 
 #include "card/apdu.hpp"
-#include "card/holding.hpp"
+#include "card/lease.hpp"
 #include "card/pending.hpp"
 
 #include <fmt/core.h>
@@ -125,7 +125,7 @@ void MbimLink::throwIfSet(const GError* error) const {
         throw NoAnswer();
     }
     if (error != nullptr) {
-        lifeOfPort(path_); // an unplugged modem is the plainer cause
+        plugIdOf(path_); // an unplugged modem is the plainer cause
         throw LinkLost(fmt::format("cannot talk to {} through mbim-proxy: {}", path_, error->message));
     }
 }

@@ -58,7 +58,7 @@ AtCommand patient(AtCommand command) {
 
 class AtCard : public ApduCard {
 public:
-    AtCard(AtCommand command, Holding holding) : command_(patient(std::move(command))), holding_(std::move(holding)) {}
+    AtCard(AtCommand command, ChannelLease lease) : command_(patient(std::move(command))), lease_(std::move(lease)) {}
 
     ~AtCard() override {
         try {
@@ -81,11 +81,11 @@ public:
     }
 
     Bytes transmit(const Bytes& apdu) override {
-        const auto held = holding_.get();
+        const auto held = lease_.get();
         if (!held) {
             throw nothingOpen();
         }
-        const auto onChannel = [this, &apdu] { return exchange("+CSIM=", withChannel(apdu, holding_.get()->channel)); };
+        const auto onChannel = [this, &apdu] { return exchange("+CSIM=", withChannel(apdu, lease_.get()->channel)); };
         auto response = held->session.empty() ? onChannel() : inSession(held->session, apdu);
         // Some firmware lets +CGLA carry all but AUTHENTICATE. Had the card seen it, it would ask to resynchronise.
         if (!held->session.empty() && apdu.at(1) == 0x88 && (!response || response == Bytes{0x6D, 0x00}) &&
@@ -100,7 +100,7 @@ public:
     }
 
     void close() override {
-        if (const auto held = holding_.get()) {
+        if (const auto held = lease_.get()) {
             // While the card is busy, this throws, and what is held is closed before the next open().
             if (!held->session.empty()) {
                 command_("+CCHC=" + held->session);
@@ -108,7 +108,7 @@ public:
                        reply && atData(*reply) == Bytes{0x93, 0x00}) {
                 throw CardBusy();
             }
-            holding_.clear();
+            lease_.clear();
         }
     }
 
@@ -153,7 +153,7 @@ private:
             throw malformedAnswer();
         }
         classTaken_ = false;
-        holding_.set({.session = std::string(session)});
+        lease_.set({.session = std::string(session)});
         return true;
     }
 
@@ -170,7 +170,7 @@ private:
         if (!opened || opened->size() != 3 || !isLogicalChannel(opened->front())) {
             refuse(aid);
         }
-        holding_.set({.channel = opened->front()});
+        lease_.set({.channel = opened->front()});
         Bytes select{0x00, 0xA4, 0x04, 0x0C, static_cast<std::uint8_t>(aid.size())};
         select.insert(select.end(), aid.begin(), aid.end());
         const auto response = exchange("+CSIM=", withChannel(select, opened->front()));
@@ -210,7 +210,7 @@ private:
     }
 
     AtCommand command_;
-    Holding holding_;
+    ChannelLease lease_;
     Bytes aid_;
     bool classTaken_ = false;   ///< in this session
     bool channelFirst_ = false; ///< +CSIM has carried an AUTHENTICATE that +CGLA refused
@@ -250,8 +250,8 @@ void throwUnlessAtError(const GError* error) {
 
 } // namespace
 
-std::unique_ptr<ApduCard> makeAtCard(AtCommand command, Holding holding) {
-    return std::make_unique<AtCard>(std::move(command), std::move(holding));
+std::unique_ptr<ApduCard> makeAtCard(AtCommand command, ChannelLease lease) {
+    return std::make_unique<AtCard>(std::move(command), std::move(lease));
 }
 
 AtCommand modemCommand(const std::string& manager, const std::string& path) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "card/holding.hpp"
+#include "card/lease.hpp"
 #include "slot.hpp"
 
 #include <functional>
@@ -21,7 +21,7 @@ using AtCommand = std::function<std::optional<std::string>(const std::string&)>;
 
 /// A card on a logical channel of AT+CCHO, or else of AT+CSIM (TS 27.007 8.43 to 8.46, 8.17). The basic channel is the
 /// modem's own, and is left alone.
-std::unique_ptr<ApduCard> makeAtCard(AtCommand command, Holding holding);
+std::unique_ptr<ApduCard> makeAtCard(AtCommand command, ChannelLease lease);
 
 /// Modem.Command of the modem at `path`. `manager` is ModemManager's unique bus name.
 AtCommand modemCommand(const std::string& manager, const std::string& path);

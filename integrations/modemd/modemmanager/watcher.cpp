@@ -96,9 +96,9 @@ std::unique_ptr<ApduCard> makeManagedCard(const std::string& owner, const Manage
     if (!modem.qmiPort.empty()) {
         ways.push_back(makeQmiCard(modem.qmiPort, modem.primarySlot, "managed " + modem.qmiPort));
     }
-    Holding holding("command " + modem.place);
-    holding.enter(owner + modem.path + modem.cardToken);
-    ways.push_back(makeAtCard(modemCommand(owner, modem.path), std::move(holding)));
+    ChannelLease lease("command " + modem.place);
+    lease.bindTo(owner + modem.path + modem.cardToken);
+    ways.push_back(makeAtCard(modemCommand(owner, modem.path), std::move(lease)));
     if (!modem.mbimPort.empty()) {
         ways.push_back(makeMbimAkaCard(modem.mbimPort));
     }

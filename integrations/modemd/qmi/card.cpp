@@ -1,7 +1,7 @@
 #include "qmi/card.hpp"
 
 #include "card/apdu.hpp"
-#include "card/holding.hpp"
+#include "card/lease.hpp"
 #include "mbim/status.hpp"
 #include "qmi/port.hpp"
 
@@ -26,7 +26,7 @@ bool isUnknownToFirmware(unsigned error) {
 class QmiCard : public ApduCard {
 public:
     QmiCard(std::string device, unsigned slot, const std::string& key, QmiPort::Framing framing)
-        : device_(std::move(device)), framing_(framing), wantedSlot_(slot), holding_("qmi " + key) {}
+        : device_(std::move(device)), framing_(framing), wantedSlot_(slot), lease_("qmi " + key) {}
 
     ~QmiCard() override { closeQuietly(false); }
 
@@ -85,7 +85,7 @@ public:
     }
 
 private:
-    [[nodiscard]] Holding::Numbers held() const { return holding_.get().value_or(Holding::Numbers{}); }
+    [[nodiscard]] ChannelLease::Numbers held() const { return lease_.get().value_or(ChannelLease::Numbers{}); }
 
     /// What the modem does not take back now stays noted for the next open().
     void giveBack(bool keepClient) {
@@ -122,7 +122,7 @@ private:
 
     /// False if the modem is not the one that we last talked to.
     bool noticeRestart() {
-        const bool same = holding_.enter(qrtrNodeOf(device_) ? device_ : lifeOfPort(device_));
+        const bool same = lease_.bindTo(qrtrNodeOf(device_) ? device_ : plugIdOf(device_));
         if (!same) {
             late_.reset();
             port_.reset();
@@ -142,7 +142,7 @@ private:
         }
         port_ = std::make_unique<QmiPort>(device_, framing_);
         if (qrtrNodeOf(device_)) { // there a client is a socket, and has ended with its channels
-            holding_.clear();
+            lease_.clear();
         }
     }
 
@@ -175,7 +175,7 @@ private:
         } else {
             numbers.channel = uim::channelIn(reply);
         }
-        holding_.set(numbers);
+        lease_.set(numbers);
     }
 
     /// False while a late reply is still missing.
@@ -218,14 +218,14 @@ private:
     void closeChannel() {
         if (const auto numbers = held(); numbers.channel != 0) {
             port_->ask(uim::closeChannel(numbers.client, numbers.slot, numbers.channel), briefTimeout);
-            holding_.set({.client = numbers.client});
+            lease_.set({.client = numbers.client});
         }
     }
 
     void releaseClient() {
         if (held().client != 0) {
             port_->ask(uim::releaseClient(held().client), briefTimeout);
-            holding_.clear();
+            lease_.clear();
         }
     }
 
@@ -316,7 +316,7 @@ private:
 
     uim::Tlvs openChannel(unsigned slot, const Bytes& aid, std::chrono::seconds timeout) {
         const auto client = held().client;
-        holding_.set({.client = client, .slot = slot});
+        lease_.set({.client = client, .slot = slot});
         if (!opensTheOldWay_) {
             if (auto reply = acquire(uim::openChannel(client, slot, aid), timeout);
                 !isUnknownToFirmware(uim::errorIn(reply))) {
@@ -380,7 +380,7 @@ private:
     std::string device_;
     QmiPort::Framing framing_;
     unsigned wantedSlot_;
-    Holding holding_;
+    ChannelLease lease_;
     std::unique_ptr<QmiPort> port_; ///< while an application is open, or a reply is late
     std::unique_ptr<Pending> late_;
     std::optional<uim::Card> onlyCard_; ///< where there is one slot, the modem need not be asked for it each time

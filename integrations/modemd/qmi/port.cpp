@@ -1,7 +1,7 @@
 #include "qmi/port.hpp"
 
 #include "card/apdu.hpp"
-#include "card/holding.hpp"
+#include "card/lease.hpp"
 #include "text/text.hpp"
 
 #include <atomic>
@@ -132,7 +132,7 @@ void QmiPort::throwIfSet(const GError* error) const {
     }
     if (error != nullptr) {
         if (!qrtrNodeOf(path_)) {
-            lifeOfPort(path_); // an unplugged modem is the plainer cause
+            plugIdOf(path_); // an unplugged modem is the plainer cause
         }
         throw Failure(Failure::Kind::Failed, fmt::format("cannot talk QMI to {}: {}", path_, error->message));
     }

@@ -1,6 +1,6 @@
 #include "bus/lane.hpp"
 #include "card/apdu.hpp"
-#include "card/holding.hpp"
+#include "card/lease.hpp"
 #include "card/ways.hpp"
 #include "glib.hpp"
 #include "modemmanager/at_card.hpp"
@@ -40,9 +40,9 @@ protected:
     ModemdCards() { EXPECT_NE(g_mkdtemp(folder.data()), nullptr); }
     ~ModemdCards() override { std::filesystem::remove_all(folder); }
 
-    [[nodiscard]] Holding holding(const std::string& life = "first") const {
-        Holding made("port", folder);
-        made.enter(life);
+    [[nodiscard]] ChannelLease lease(const std::string& modemRun = "first") const {
+        ChannelLease made("port", folder);
+        made.bindTo(modemRun);
         return made;
     }
 
@@ -55,7 +55,7 @@ protected:
                 }
                 return replies.contains(command) ? std::optional(replies[command]) : std::nullopt;
             },
-            holding());
+            lease());
     }
 
     std::string folder = testing::TempDir() + "modemd-XXXXXX";
@@ -129,14 +129,14 @@ TEST(ModemdManagedModem, TellsTheStateOfTheCard) {
 }
 
 TEST_F(ModemdCards, WhatIsHeldOutlivesTheProcessButNotTheModem) {
-    holding().set({1, 2, 3});
-    EXPECT_EQ(holding().get(), (Holding::Numbers{1, 2, 3}));
-    EXPECT_FALSE(holding("second").get());
+    lease().set({1, 2, 3});
+    EXPECT_EQ(lease().get(), (ChannelLease::Numbers{1, 2, 3}));
+    EXPECT_FALSE(lease("second").get());
     EXPECT_TRUE(std::filesystem::is_empty(folder));
 }
 
 TEST_F(ModemdCards, ASessionThatACrashLeftIsClosedBeforeTheNext) {
-    holding().set({.session = "2"});
+    lease().set({.session = "2"});
     replies = {{R"(+CCHO="A0000000871002")", "+CCHO: 1"}, {R"(+CGLA=1,10,"01B0000001")", R"(+CGLA: 6,"ab9000")"}};
     {
         const auto card = atCard();
@@ -145,7 +145,7 @@ TEST_F(ModemdCards, ASessionThatACrashLeftIsClosedBeforeTheNext) {
     }
     EXPECT_EQ(sent.front(), "+CCHC=2");
     EXPECT_EQ(sent.back(), "+CCHC=1");
-    EXPECT_FALSE(holding().get());
+    EXPECT_FALSE(lease().get());
 }
 
 TEST_F(ModemdCards, ASessionThatABusyCardKeptIsClosedBeforeTheNext) {

@@ -42,7 +42,7 @@ public:
         if (!known_ && recall(context)) {
             return identity_;
         }
-        const auto imsi = imsiAtAGlance(context);
+        const auto imsi = imsiOnBasicChannel(context);
         if (known_ && !known_->doubtful && (imsi ? imsi == identity_.imsi : isStillIn(context)) &&
             !isimTurnsUp(context)) {
             return identity_;
@@ -56,7 +56,7 @@ public:
             learn(context);
         }
         // The modem's USIM may be another one than ours.
-        known_->imsiTells = known_->imsiTells && imsi.value_or(identity_.imsi) == identity_.imsi;
+        known_->impiFollowsImsi = known_->impiFollowsImsi && imsi.value_or(identity_.imsi) == identity_.imsi;
         if (doubted_ && !doubted_->partial && doubted_->cardId == identity_.cardId) {
             readRest(context); // or the two could not be compared
         }
@@ -179,7 +179,7 @@ private:
         CardFiles files;
         bool doubtful = false;   ///< the ISIM was not read, or an application has changed: read the card again
         bool awaitsIsim = false; ///< the USIM stands in for an ISIM that did not open, and that the card may have
-        bool imsiTells = false;  ///< the private identity is made from the IMSI, so the two change together
+        bool impiFollowsImsi = false;  ///< the private identity is made from the IMSI, so the two change together
         bool recalled = false;   ///< the files come from the store
         std::optional<bool> needsLe;
     };
@@ -197,7 +197,7 @@ private:
         context.trace("card", "the subscriber is the stored one: the other files are not read");
         identity_ = *identity;
         known_ = Known{.files = std::move(stored->files),
-                       .imsiTells = stored->imsiTells,
+                       .impiFollowsImsi = stored->impiFollowsImsi,
                        .recalled = true,
                        .needsLe = stored->needsLe};
         return true;
@@ -227,13 +227,13 @@ private:
         };
         if (!identity.imsi.empty()) {
             std::optional<std::string> imsi;
-            visitor_.glance(context, [&](ApduSession& session) { imsi = parseImsi(glanceAtImsi(session, context)); });
+            visitor_.visitBasicChannel(context, [&](ApduSession& session) { imsi = parseImsi(readSelectedImsi(session, context)); });
             if (imsi ? imsi != identity.imsi : !holds(Application::Usim, *stored.files.usim)) {
                 return false;
             }
         }
         try {
-            return identity.impi.empty() || (stored.imsiTells && identity.impi.starts_with(identity.imsi + '@')) ||
+            return identity.impi.empty() || (stored.impiFollowsImsi && identity.impi.starts_with(identity.imsi + '@')) ||
                    holds(Application::Isim, *stored.files.isim);
         } catch (const NotOpened&) {
             return false; // learn() knows when the USIM will do
@@ -247,15 +247,15 @@ private:
         }
         store_.save({.files = known_->files,
                      .simApp = config_.readingOf(identity_.imsi).application,
-                     .imsiTells = known_->imsiTells,
+                     .impiFollowsImsi = known_->impiFollowsImsi,
                      .needsLe = known_->needsLe});
     }
 
     /// Asks the card itself, since what a modem says of the IMSI may date from before the card changed it.
-    std::optional<std::string> imsiAtAGlance(const Context& context) {
+    std::optional<std::string> imsiOnBasicChannel(const Context& context) {
         std::optional<std::string> imsi;
-        if (known_ && known_->imsiTells) {
-            visitor_.glance(context, [&](ApduSession& session) { imsi = parseImsi(glanceAtImsi(session, context)); });
+        if (known_ && known_->impiFollowsImsi) {
+            visitor_.visitBasicChannel(context, [&](ApduSession& session) { imsi = parseImsi(readSelectedImsi(session, context)); });
         }
         return imsi;
     }
@@ -309,7 +309,7 @@ private:
             card.isim && !card.isim->subject.ok() && card.isim->subject.status != Status::FileNotFound;
         found.doubtful = failure || (impiWasRefused && !usimIsChosen);
         found.awaitsIsim = isimMayOpen && !usimIsChosen;
-        found.imsiTells =
+        found.impiFollowsImsi =
             imsi && (identity_.application == Application::Usim || identity_.impi.starts_with(*imsi + '@'));
         known_ = std::move(found);
         if (identity_.application == Application::Usim && !identity_.impi.empty()) {
@@ -336,7 +336,7 @@ private:
                 card.usim->serviceTable = readUsimServices(files);
             }
             if (application == Application::Isim && shortIds_ == ShortIds::Work && readsModemsUsim_) {
-                visitor_.glanceAside([&](ApduSession& modemsOwn) { card.usim = glanceAtUsim(modemsOwn, context); });
+                visitor_.useBasicChannel([&](ApduSession& modemsOwn) { card.usim = readSelectedUsim(modemsOwn, context); });
             }
             if (card.iccid.empty()) {
                 card.iccid = files.iccid();

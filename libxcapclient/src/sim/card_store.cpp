@@ -62,7 +62,7 @@ void takeCardLine(std::string_view key, std::string_view value, StoredCard& card
     if (key == "iccid") {
         card.files.iccid = fromHex(value).value_or(Bytes());
     } else if (key == "impi-from-imsi") {
-        card.imsiTells = value == "yes";
+        card.impiFollowsImsi = value == "yes";
     } else if (key == "needs-le") {
         card.needsLe = value == "yes";
     }
@@ -99,7 +99,7 @@ std::optional<StoredCard> CardStore::load() const {
 
 void CardStore::save(const StoredCard& card) const {
     auto content = fmt::format("{}iccid {}\nsim-app {}\nimpi-from-imsi {}\n", cardFormat, toHex(card.files.iccid),
-                               card.simApp ? keyOf(*card.simApp) : std::string_view("auto"), yesOrNo(card.imsiTells));
+                               card.simApp ? keyOf(*card.simApp) : std::string_view("auto"), yesOrNo(card.impiFollowsImsi));
     if (card.needsLe) {
         content += fmt::format("needs-le {}\n", yesOrNo(*card.needsLe));
     }

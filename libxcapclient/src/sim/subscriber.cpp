@@ -152,14 +152,14 @@ Command readImsi() {
     return readByShortId(ef::imsi, imsiSize);
 }
 
-Bytes glanceAtImsi(ApduSession& session, const Context& context) {
+Bytes readSelectedImsi(ApduSession& session, const Context& context) {
     const auto file = session.send(readImsi(), context);
     // In another directory it is another file. TS 31.102 4.2.2: the second byte ends in the bits 001.
     return file.ok() && parseImsi(file.data) && (file.data[1] & 0x07U) == 1 ? file.data : Bytes();
 }
 
-std::optional<ApplicationFiles> glanceAtUsim(ApduSession& session, const Context& context) {
-    ApplicationFiles read{.subject = {.data = glanceAtImsi(session, context)}, .partial = true};
+std::optional<ApplicationFiles> readSelectedUsim(ApduSession& session, const Context& context) {
+    ApplicationFiles read{.subject = {.data = readSelectedImsi(session, context)}, .partial = true};
     if (!read.subject.data.empty()) {
         read.administrative = session.send(readByShortId(ef::ad, adSize), context).data;
     }

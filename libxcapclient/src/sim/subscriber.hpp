@@ -38,10 +38,10 @@ void readNumbers(Application application, Files& files, ApplicationFiles& read);
 
 /// By its short identifier.
 Command readImsi();
-/// On the session of Transport::glance(): EF_IMSI, or nothing where that is not what comes.
-Bytes glanceAtImsi(ApduSession& session, const Context& context);
+/// On the session of Transport::basicChannel(): EF_IMSI, or nothing where that is not what comes.
+Bytes readSelectedImsi(ApduSession& session, const Context& context);
 /// The same for what readApplication() reads.
-std::optional<ApplicationFiles> glanceAtUsim(ApduSession& session, const Context& context);
+std::optional<ApplicationFiles> readSelectedUsim(ApduSession& session, const Context& context);
 
 /// From the USIM. Empty where it has none.
 std::string readVoicemail(ApduSession& session, const Context& context);

@@ -66,7 +66,7 @@ public:
 
     /// For reads in the USIM that the modem has selected for itself, with or without open(). They are followed by
     /// close() too. Empty where there is no such way.
-    virtual Link glance() { return {}; }
+    virtual Link basicChannel() { return {}; }
 
     /// Whether a modem is in between, which makes each command worth saving.
     [[nodiscard]] virtual bool isSlow() const { return false; }

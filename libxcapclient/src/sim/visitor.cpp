@@ -40,13 +40,13 @@ void Visitor::visit(Application application, const Context& context, const Step&
     }
 }
 
-void Visitor::glance(const Context& context, const Step& step) {
+void Visitor::visitBasicChannel(const Context& context, const Step& step) {
     const Closer closer(transport_, context);
-    glanceAside(step);
+    useBasicChannel(step);
 }
 
-void Visitor::glanceAside(const Step& step) {
-    if (auto link = transport_.glance()) {
+void Visitor::useBasicChannel(const Step& step) {
+    if (auto link = transport_.basicChannel()) {
         ApduSession session(std::move(link), transport_.place());
         step(session);
     }

@@ -14,10 +14,10 @@ public:
 
     /// Runs `step` on an application, if the card has it. Starts again after a reset, and after giving the PIN.
     void visit(Application application, const Context& context, const Step& step);
-    /// Runs `step` on Transport::glance(), if there is that way.
-    void glance(const Context& context, const Step& step);
+    /// Runs `step` on Transport::basicChannel(), if there is that way.
+    void visitBasicChannel(const Context& context, const Step& step);
     /// The same from within a step of visit().
-    void glanceAside(const Step& step);
+    void useBasicChannel(const Step& step);
 
     void forgetRefusals() { pin_.forgetRefusals(); }
 

@@ -98,7 +98,7 @@ public:
                             .needsCause = false},
                            context);
         id_ = reply.ok() ? parseSessionId(reply) : std::nullopt;
-        crowded_ = reply.result == Result::MemoryFull;
+        noFreeChannel_ = reply.result == Result::MemoryFull;
         unproven_ = proven_.contains(std::string(asText(aid))) ? Bytes() : Bytes(aid.begin(), aid.end());
         if (id_ && (unproven_.empty() || !provesFirst_ || prove(std::exchange(unproven_, {}), context))) {
             return true;
@@ -126,7 +126,7 @@ public:
         }
     }
 
-    [[nodiscard]] bool wasCrowded() const override { return crowded_; }
+    [[nodiscard]] bool foundNoFreeChannel() const override { return noFreeChannel_; }
 
 private:
     Bytes passToSession(ByteView apdu, const Context& context) {
@@ -196,7 +196,7 @@ private:
     std::set<std::string> proven_; ///< the AIDs that have been reached
     Bytes unproven_;               ///< the AID of the open session, until it has been reached
     bool provesFirst_ = false;     ///< reading has once failed to prove a session
-    bool crowded_ = false;
+    bool noFreeChannel_ = false;
     bool idInClass_ = false;
 };
 
@@ -236,8 +236,8 @@ public:
         return aids;
     }
 
-    [[nodiscard]] bool wasCrowded() const override { return opening_ == Status::FunctionUnsupported; }
-    [[nodiscard]] bool cardSaidNever() const override {
+    [[nodiscard]] bool foundNoFreeChannel() const override { return opening_ == Status::FunctionUnsupported; }
+    [[nodiscard]] bool cardRuledItOut() const override {
         return opening_ == Status::ChannelUnsupported || selection_ == Status::FileNotFound;
     }
 

@@ -27,9 +27,9 @@ public:
     virtual void close(const Context& context) noexcept = 0;
 
     /// Whether the last open() was told that no logical channel is free.
-    [[nodiscard]] virtual bool wasCrowded() const { return false; }
+    [[nodiscard]] virtual bool foundNoFreeChannel() const { return false; }
     /// Whether it was told, by the card itself, that it has no logical channels or no such application.
-    [[nodiscard]] virtual bool cardSaidNever() const { return false; }
+    [[nodiscard]] virtual bool cardRuledItOut() const { return false; }
 
     /// The AIDs in EF_DIR, if this route can read them without an application.
     virtual std::vector<Bytes> applications(const Context& /*context*/) { return {}; }

@@ -11,7 +11,7 @@
 namespace xcapclient::sim::at {
 namespace {
 
-constexpr unsigned mostMissedGlances = 2;
+constexpr unsigned mostFailedBasicReads = 2;
 
 class ModemTransport : public Transport {
 public:
@@ -44,14 +44,14 @@ public:
 
     /// A modem's ERROR may be its answer for good, or for the moment.
     [[nodiscard]] bool mayOpenLater(ByteView aid) const override {
-        return !directory_.rulesOut(aid) && !channel_->cardSaidNever();
+        return !directory_.rulesOut(aid) && !channel_->cardRuledItOut();
     }
 
     Bytes transmit(ByteView apdu, const Context& context) override {
-        // That route reads with +CRSM, which may give the former IMSI although a glance has just shown the new one.
-        if (current_ == basic_.get() && glance() && std::ranges::equal(apdu, readImsi().encode())) {
-            ApduSession session(glance(), place());
-            if (auto imsi = glanceAtImsi(session, context); !imsi.empty()) {
+        // That route reads with +CRSM, which may give the former IMSI although +CSIM has just shown the new one.
+        if (current_ == basic_.get() && basicChannel() && std::ranges::equal(apdu, readImsi().encode())) {
+            ApduSession session(basicChannel(), place());
+            if (auto imsi = readSelectedImsi(session, context); !imsi.empty()) {
                 imsi.insert(imsi.end(), {0x90, 0x00});
                 return imsi;
             }
@@ -60,8 +60,8 @@ public:
                                                                  : current_->transmit(apdu, context);
     }
 
-    Link glance() override {
-        return missedGlances_ < mostMissedGlances ? std::bind_front(&ModemTransport::readOnBasicChannel, this) : Link();
+    Link basicChannel() override {
+        return failedBasicReads_ < mostFailedBasicReads ? std::bind_front(&ModemTransport::readOnBasicChannel, this) : Link();
     }
 
     void close(const Context& context) noexcept override {
@@ -75,8 +75,8 @@ public:
                     return;
                 }
                 modem_.numberErrorsLater(grace);
-                // Has the modem itself go back into the USIM, where the next glance needs it.
-                if (std::exchange(strayed_, false) && missedGlances_ < mostMissedGlances) {
+                // Has the modem itself go back into the USIM, where the next read on the basic channel needs it.
+                if (std::exchange(outsideUsim_, false) && failedBasicReads_ < mostFailedBasicReads) {
                     modem_.release(fmt::format("AT+CRSM=176,{},0,0,1", ef::ad.id), grace);
                 }
             },
@@ -106,11 +106,11 @@ private:
         current_ = order_.front();
         directory_ = {};
         takesPrefix_ = true;
-        missedGlances_ = 0;
+        failedBasicReads_ = 0;
     }
 
     std::vector<Bytes> applications(const Context& context) {
-        strayed_ = true;
+        outsideUsim_ = true;
         auto aids = basic_->applications(context);
         return aids.empty() ? channel_->applications(context) : aids;
     }
@@ -122,19 +122,19 @@ private:
             modem_.resume(context);
             const auto reply = modem_.askCard(expecting("+CSIM", line), context);
             const auto response = reply.ok() ? parseApdu(reply, "+CSIM") : std::nullopt;
-            strayed_ = !response || response->size() == 2;
-            missedGlances_ = !reply.ok() ? mostMissedGlances : strayed_ ? missedGlances_ + 1 : 0;
+            outsideUsim_ = !response || response->size() == 2;
+            failedBasicReads_ = !reply.ok() ? mostFailedBasicReads : outsideUsim_ ? failedBasicReads_ + 1 : 0;
             return response.value_or(Bytes{0x6A, 0x81});
         } catch (const PinNeeded&) {
             return {0x69, 0x82};
         } catch (const Error&) {
-            missedGlances_ += context.expired() ? 1U : 0U; // a modem may ignore +CSIM
+            failedBasicReads_ += context.expired() ? 1U : 0U; // a modem may ignore +CSIM
             throw;
         }
     }
 
     bool openOnSomeRoute(ByteView aid, const Context& context) {
-        modem_.numberErrors(context); // for wasCrowded()
+        modem_.numberErrors(context); // for foundNoFreeChannel()
         for (auto* route : order_) {
             if (route->open(aid, context)) {
                 current_ = route;
@@ -142,7 +142,7 @@ private:
             }
         }
         // That must not pass for a card without the application, which is another subscriber.
-        if (std::ranges::any_of(order_, &Route::wasCrowded)) {
+        if (std::ranges::any_of(order_, &Route::foundNoFreeChannel)) {
             throw ChannelsTaken(place(), isUsimAid(aid) ? "the USIM" : "the ISIM");
         }
         return false;
@@ -195,8 +195,8 @@ private:
     Route* current_ = nullptr;      ///< the one that worked last
     Directory directory_;
     bool takesPrefix_ = true;
-    unsigned missedGlances_ = 0; ///< in a row
-    bool strayed_ = false;       ///< the basic channel may have been left outside the USIM
+    unsigned failedBasicReads_ = 0; ///< in a row
+    bool outsideUsim_ = false;       ///< the basic channel may have been left outside the USIM
     bool usimIsNext_ = false;    ///< there is no ISIM, so whatever is sent now delays the next open()
 };
 

@@ -6,7 +6,7 @@
 namespace modemd {
 
 /// What we hold in a modem. It is also kept in a file, so that the next instance can give it back after a crash.
-class Holding {
+class ChannelLease {
 public:
     /// Zero stands for none, or not known.
     struct Numbers {
@@ -18,11 +18,11 @@ public:
         bool operator==(const Numbers&) const = default;
     };
 
-    explicit Holding(const std::string& key, const std::string& folder = "/run/xcap-modemd");
+    explicit ChannelLease(const std::string& key, const std::string& folder = "/run/xcap-modemd");
 
-    /// `life` changes when the modem restarts. What was held in another life is forgotten, as its numbers may be
-    /// someone else's by now. False if the life is not the one of the last call.
-    bool enter(const std::string& life);
+    /// `modemRun` changes when the modem restarts or is replugged. What was held before that is forgotten, as its
+    /// numbers may be someone else's by now. False at the first call, and if it has changed since the last.
+    bool bindTo(const std::string& modemRun);
     [[nodiscard]] const std::optional<Numbers>& get() const { return numbers_; }
     void set(const Numbers& numbers);
     void clear();
@@ -30,11 +30,11 @@ public:
 private:
     std::string folder_;
     std::string path_;
-    std::string life_;
+    std::string modemRun_;
     std::optional<Numbers> numbers_;
 };
 
-/// The life of a device node, which the kernel makes anew for each plug. Throws where there is none.
-std::string lifeOfPort(const std::string& device);
+/// Changes with each plug, for which the kernel makes the device node anew. Throws where there is none.
+std::string plugIdOf(const std::string& device);
 
 } // namespace modemd

@@ -1,4 +1,4 @@
-#include "card/holding.hpp"
+#include "card/lease.hpp"
 
 #include "card/apdu.hpp"
 #include "os/os.hpp"
@@ -13,23 +13,23 @@
 
 namespace modemd {
 
-constexpr unsigned holdingFormat = 1;
+constexpr unsigned leaseFormat = 1;
 
-Holding::Holding(const std::string& key, const std::string& folder)
+ChannelLease::ChannelLease(const std::string& key, const std::string& folder)
     : folder_(folder), path_(folder + "/card-" + shortDigest(key)) {}
 
-bool Holding::enter(const std::string& life) {
-    const auto digest = shortDigest(life);
-    if (digest == life_) {
+bool ChannelLease::bindTo(const std::string& modemRun) {
+    const auto digest = shortDigest(modemRun);
+    if (digest == modemRun_) {
         return true;
     }
-    life_ = digest;
+    modemRun_ = digest;
     std::istringstream file(xcapclient::os::readFile(path_, 256).value_or(""));
     unsigned format = 0;
     std::string written;
     Numbers numbers;
-    if (file >> format >> written >> numbers.channel >> numbers.client >> numbers.slot && format == holdingFormat &&
-        written == life_) {
+    if (file >> format >> written >> numbers.channel >> numbers.client >> numbers.slot && format == leaseFormat &&
+        written == modemRun_) {
         file >> std::quoted(numbers.session) >> numbers.aid;
         numbers_ = numbers;
     } else {
@@ -38,22 +38,22 @@ bool Holding::enter(const std::string& life) {
     return false;
 }
 
-void Holding::set(const Numbers& numbers) {
+void ChannelLease::set(const Numbers& numbers) {
     numbers_ = numbers;
     ::mkdir(folder_.c_str(), 0700);
     if (!xcapclient::os::replaceFile(path_,
-                                     fmt::format("{} {} {} {} {} \"{}\" {}\n", holdingFormat, life_, numbers.channel,
+                                     fmt::format("{} {} {} {} {} \"{}\" {}\n", leaseFormat, modemRun_, numbers.channel,
                                                  numbers.client, numbers.slot, numbers.session, numbers.aid))) {
         g_warning("cannot write %s: %s", path_.c_str(), g_strerror(errno));
     }
 }
 
-void Holding::clear() {
+void ChannelLease::clear() {
     numbers_.reset();
     ::unlink(path_.c_str());
 }
 
-std::string lifeOfPort(const std::string& device) {
+std::string plugIdOf(const std::string& device) {
     struct stat node {};
     if (::stat(device.c_str(), &node) != 0) {
         throw Failure(Failure::Kind::Failed, fmt::format("cannot find {} ({}); check that the modem is plugged in",
