@@ -3,6 +3,7 @@
 #include "text/text.hpp"
 
 #include <algorithm>
+#include <dtl/dtl.hpp>
 
 namespace xcapclient::text {
 namespace {
@@ -20,34 +21,19 @@ void appendLines(std::vector<DiffLine>& script, char mark, Lines lines) {
     }
 }
 
-/// By the longest common subsequence. Where its table would be too large, everything counts as changed.
+/// The search is quadratic, so in a huge change everything counts as changed.
 void appendChanges(std::vector<DiffLine>& script, Lines before, Lines after) {
-    constexpr std::size_t largestTable = 1U << 22U;
-    const auto width = after.size() + 1;
-    std::size_t i = 0;
-    std::size_t j = 0;
-    if (before.size() < largestTable / width) {
-        std::vector<unsigned short> common((before.size() + 1) * width);
-        for (auto row = before.size(); row-- > 0;) {
-            for (auto column = after.size(); column-- > 0;) {
-                const auto cell = row * width + column;
-                common[cell] = before[row] == after[column] ? static_cast<unsigned short>(common[cell + width + 1] + 1)
-                                                            : std::max(common[cell + width], common[cell + 1]);
-            }
-        }
-        while (i < before.size() && j < after.size()) {
-            if (before[i] == after[j]) {
-                script.push_back({' ', before[i++]});
-                ++j;
-            } else if (common[(i + 1) * width + j] >= common[i * width + j + 1]) {
-                script.push_back({'-', before[i++]});
-            } else {
-                script.push_back({'+', after[j++]});
-            }
-        }
+    constexpr std::size_t mostPairs = 1U << 20U;
+    if (before.size() >= mostPairs / (after.size() + 1)) {
+        appendLines(script, '-', before);
+        return appendLines(script, '+', after);
     }
-    appendLines(script, '-', before.subspan(i));
-    appendLines(script, '+', after.subspan(j));
+    constexpr bool removedFirst = true;
+    dtl::Diff<std::string_view> diff({before.begin(), before.end()}, {after.begin(), after.end()}, removedFirst);
+    diff.compose();
+    for (const auto& [line, edit] : diff.getSes().getSequence()) {
+        script.push_back({edit.type == dtl::SES_ADD ? '+' : edit.type == dtl::SES_DELETE ? '-' : ' ', line});
+    }
 }
 
 std::vector<DiffLine> editScript(Lines before, Lines after) {

@@ -11,4 +11,11 @@ TEST(Diff, HasAHunkForEachDistantChange) {
     EXPECT_EQ(unifiedDiff("a\n", "a\n"), "");
 }
 
+TEST(Diff, PutsRemovalsFirstAndJoinsNearChanges) {
+    EXPECT_EQ(unifiedDiff("a\nb\nc\nd\ne\nf\n", "A\nb\nc\nd\ne\nF\nG\n"),
+              "--- before\n+++ after\n@@ -1,6 +1,7 @@\n-a\n+A\n b\n c\n d\n e\n-f\n+F\n+G\n");
+    EXPECT_EQ(unifiedDiff("", "a\nb\n"), "--- before\n+++ after\n@@ -0,0 +1,2 @@\n+a\n+b\n");
+    EXPECT_EQ(unifiedDiff("a\nb\n", ""), "--- before\n+++ after\n@@ -1,2 +0,0 @@\n-a\n-b\n");
+}
+
 } // namespace xcapclient::text
