@@ -25,14 +25,11 @@ Error passwordUnconfirmed(std::string_view cause) {
 } // namespace
 
 void changePassword(xcap::Remote& remote, const simservs::PasswordChange& change, const Context& context) {
-    if (isTooLateToWrite(context)) {
-        throw Error(ErrorCode::Timeout, "too little of the timeout was left to change the barring password; try again");
-    }
-    context.throwIfCancelled();
+    const auto committed = commitToWrite(context, "change the barring password");
     const xcap::Write write{http::Method::Post, {}, passwordBody(change.next.reveal()), passwordBody(Secret::mask)};
     xcap::Reply reply;
     try {
-        reply = remote.write(write, std::nullopt, &change.current, context.committed());
+        reply = remote.write(write, std::nullopt, &change.current, committed);
     } catch (const http::NoReply& silence) {
         throw passwordUnconfirmed(silence.what());
     }

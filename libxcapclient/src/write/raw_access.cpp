@@ -171,11 +171,7 @@ std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write,
     const bool deleting = write.method == http::Method::Delete;
     const auto target = write.selector.target();
     const auto wanted = deleting ? std::nullopt : std::optional(meaningOf(write.body, target));
-    if (isTooLateToWrite(context)) {
-        throw Error(ErrorCode::Timeout, "too little of the timeout was left to write and read back; try again");
-    }
-    context.throwIfCancelled();
-    const auto committed = context.committed();
+    const auto committed = commitToWrite(context, "write and read back");
 
     xcap::Reply reply;
     try {
@@ -208,10 +204,8 @@ std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write,
                 fmt::format("{} answered {}, and the document has changed, but the node is not as written",
                             remote.host(), reply.describe()));
         }
-        const auto freshness =
-            reply.ok() ? freshnessOf(etagOf(before), reply.etag, etagOf(after)) : Freshness::StaleOrIgnored;
-        const bool waited =
-            freshness == Freshness::Current || (freshness == Freshness::StaleOrIgnored && wait.isLongEnough());
+        const bool waited = wait.believes(reply.ok() ? freshnessOf(etagOf(before), reply.etag, etagOf(after))
+                                                     : Freshness::StaleOrIgnored);
         if (waited && !reply.ok() && !write::mayLandLater(reply)) {
             throwRefusal(remote, reply);
         }

@@ -44,6 +44,10 @@ public:
 
     /// Whether the last read started so long after that write that it should have shown it.
     [[nodiscard]] bool isLongEnough() const { return readAt_ - wroteAt_ >= patience_; }
+    /// Whether the last read can be taken for what the server has.
+    [[nodiscard]] bool believes(Freshness freshness) const {
+        return freshness == Freshness::Current || (freshness == Freshness::StaleOrIgnored && isLongEnough());
+    }
     /// Waits before the next read, longer each time. False where the call has no time for another.
     [[nodiscard]] bool pause(const Context& context);
 

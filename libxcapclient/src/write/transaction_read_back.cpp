@@ -25,8 +25,7 @@ Transaction::Phase Transaction::readBack() {
         (server.isRead() || reading.authors == Authors::AnotherToo) && habits_.replaced.has(read)) {
         reading.freshness = Freshness::StaleOrIgnored;
     }
-    if (reading.freshness == Freshness::Stale ||
-        (reading.freshness != Freshness::Current && !state_.wait.isLongEnough())) {
+    if (!state_.wait.believes(reading.freshness)) {
         return afterStaleRead(reading.freshness);
     }
 

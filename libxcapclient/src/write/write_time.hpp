@@ -4,6 +4,7 @@
 #include "base/context.hpp"
 
 #include <algorithm>
+#include <xcapclient/error.hpp>
 
 namespace xcapclient::write {
 
@@ -14,6 +15,16 @@ inline Context::Duration timeToSpare(const Context& context) {
 
 inline bool isTooLateToWrite(const Context& context) {
     return timeToSpare(context) < Context::Duration::zero();
+}
+
+/// For a call with a single write, which cannot be cancelled from here on. Throws Timeout where it is too late to
+/// `act`.
+inline Context commitToWrite(const Context& context, const std::string& act) {
+    if (isTooLateToWrite(context)) {
+        throw Error(ErrorCode::Timeout, "too little of the timeout was left to " + act + "; try again");
+    }
+    context.throwIfCancelled();
+    return context.committed();
 }
 
 /// A request may use two thirds of the time. The rest is for finding out what became of one that hangs.
