@@ -11,7 +11,7 @@ public:
     /// Zero stands for none, or not known.
     struct Numbers {
         unsigned channel = 0;
-        unsigned client = 0;
+        unsigned client = 0; ///< of QMI; with AT, 1 for Telit's lock
         unsigned slot = 0;
         std::string session; ///< of AT+CCHO
         std::string aid;     ///< of MBIM: what was selected, in hexadecimal
@@ -24,6 +24,7 @@ public:
     /// numbers may be someone else's by now. False at the first call, and if it has changed since the last.
     bool bindTo(const std::string& modemRun);
     [[nodiscard]] const std::optional<Numbers>& get() const { return numbers_; }
+    [[nodiscard]] Numbers numbers() const { return numbers_.value_or(Numbers{}); }
     void set(const Numbers& numbers);
     void clear();
 

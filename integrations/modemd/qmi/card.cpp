@@ -22,6 +22,65 @@ bool isUnknownToFirmware(unsigned error) {
            error == QMI_PROTOCOL_ERROR_DEVICE_UNSUPPORTED;
 }
 
+/// Asks the modem about its slots and cards, which it need not tell.
+class SlotQuery {
+public:
+    SlotQuery(QmiPort& port, unsigned client) : port_(port), client_(client) {
+        cards_ = inquire(uim::askCards(client), uim::cardsIn);
+        mayHaveOtherSlots_ |= cards_ && cards_->bySlot.size() > 1;
+    }
+
+    /// That of a physical slot, or of the active one for 0.
+    unsigned logicalSlot(unsigned wanted) {
+        if (wanted == 0 && cards_) {
+            return cards_->active;
+        }
+        const auto slots = inquire(uim::askSlots(client_), uim::logicalSlotsIn).value_or(std::vector<unsigned>{});
+        mayHaveOtherSlots_ |= slots.size() > 1;
+        if (wanted == 0) {
+            const auto active = std::ranges::find_if(slots, [](unsigned slot) { return slot != 0; });
+            return active == slots.end() ? 1 : *active;
+        }
+        if (slots.empty()) {
+            return wanted;
+        }
+        if (wanted > slots.size() || slots[wanted - 1] == 0) {
+            throw Failure(
+                Failure::Kind::NoCard,
+                fmt::format("the modem has no active slot {}; switch to it, or leave the key slot out", wanted));
+        }
+        return slots[wanted - 1];
+    }
+
+    [[nodiscard]] uim::Card cardIn(unsigned slot) const {
+        return cards_ && slot <= cards_->bySlot.size() ? cards_->bySlot[slot - 1] : uim::Card{};
+    }
+    [[nodiscard]] uim::Card activeCard() const { return cardIn(cards_ ? cards_->active : 1); }
+    /// Also where the modem has failed to tell this time.
+    [[nodiscard]] bool mayHaveOtherSlots() const { return mayHaveOtherSlots_; }
+
+private:
+    template <typename Answer>
+    std::optional<Answer> inquire(const uim::Request& request, Answer (*read)(const uim::Tlvs&)) {
+        try {
+            const auto reply = port_.ask(request, briefTimeout);
+            const auto error = uim::errorIn(reply);
+            if (error == 0) {
+                return read(reply);
+            }
+            mayHaveOtherSlots_ |= !isUnknownToFirmware(error) && error != QMI_PROTOCOL_ERROR_ACCESS_DENIED;
+        } catch (const Failure&) {
+            mayHaveOtherSlots_ = true;
+        }
+        return std::nullopt;
+    }
+
+    QmiPort& port_;
+    unsigned client_;
+    std::optional<uim::Cards> cards_;
+    bool mayHaveOtherSlots_ = false;
+};
+
 /// A channel belongs to the QMI client that opened it. The client is kept for the next one, unless something fails.
 class QmiCard : public ApduCard {
 public:
@@ -31,12 +90,12 @@ public:
     ~QmiCard() override { closeQuietly(false); }
 
     void open(const Bytes& aid) override {
-        open_ = false;
+        endUse();
         noticeRestart();
         try {
             giveUpLate();
             connect();
-            if (!std::exchange(keepsClient_, false) || held().client == 0 || !reuseClient(aid)) {
+            if (std::exchange(state_, State::Closed) != State::ClientKept || held().client == 0 || !reuseClient(aid)) {
                 giveBackLeftovers();
                 takeClient();
                 takeChannel(aid, cardTimeout);
@@ -48,11 +107,11 @@ public:
             closeQuietly(failure.kind() == Failure::Kind::NoApplication);
             throw;
         }
-        open_ = true;
+        state_ = State::Open;
     }
 
     Bytes transmit(const Bytes& apdu) override {
-        if (!open_) {
+        if (state_ != State::Open) {
             throw nothingOpen();
         }
         const auto reply = sendApdu(apdu);
@@ -67,7 +126,7 @@ public:
         return uim::responseIn(reply);
     }
 
-    void close() override { giveBack(open_ || keepsClient_); }
+    void close() override { giveBack(state_ != State::Closed); }
 
     /// Empty where the modem does not tell.
     std::vector<Bytes> applications() {
@@ -76,8 +135,7 @@ public:
             connect();
             giveBackLeftovers();
             takeClient();
-            const auto cards = inquire(uim::askCards(held().client), uim::cardsIn);
-            return cards && !cards->bySlot.empty() ? cards->bySlot.at(cards->active - 1).aids : std::vector<Bytes>{};
+            return SlotQuery(*port_, held().client).activeCard().aids;
         } catch (const Failure& failure) {
             g_debug("%s", failure.what());
             return {};
@@ -85,19 +143,34 @@ public:
     }
 
 private:
-    [[nodiscard]] ChannelLease::Numbers held() const { return lease_.get().value_or(ChannelLease::Numbers{}); }
+    enum class State {
+        Closed,     ///< whatever the lease names is left over, and is given back before the next use
+        ClientKept, ///< the lease names a client without a channel, for the next open()
+        Open,       ///< it names the client and the channel that transmit() uses
+    };
+
+    /// What this firmware has shown of itself.
+    struct Firmware {
+        bool offersQmiInMbim = false;
+        bool opensTheOldWay = false;
+        std::optional<bool> skipsProcedureBytes; ///< once that is known
+    };
+
+    [[nodiscard]] ChannelLease::Numbers held() const { return lease_.numbers(); }
+
+    void endUse() { state_ = state_ == State::Open ? State::Closed : state_; }
 
     /// What the modem does not take back now stays noted for the next open().
     void giveBack(bool keepClient) {
-        open_ = false;
+        endUse();
         try {
-            if (!keepClient && std::exchange(keepsClient_, false) && noticeRestart()) {
+            if (!keepClient && std::exchange(state_, State::Closed) == State::ClientKept && noticeRestart()) {
                 connect();
             }
             if (port_ && noticeRestart() && collectLate(briefTimeout)) {
                 closeChannel();
-                keepsClient_ = keepClient && !qrtrNodeOf(device_);
-                if (!keepsClient_) {
+                state_ = keepClient && !qrtrNodeOf(device_) ? State::ClientKept : State::Closed;
+                if (state_ == State::Closed) {
                     releaseClient();
                 }
             }
@@ -135,10 +208,11 @@ private:
         if (port_) {
             return;
         }
-        if (framing_ == QmiPort::Framing::Mbim && !offeredInMbim_) { // libqmi only logs an MBIM error, and waits on
+        if (framing_ == QmiPort::Framing::Mbim &&
+            !firmware_.offersQmiInMbim) { // libqmi only logs an MBIM error, and waits on
             MbimLink link(device_, cardTimeout);
             requireMbimCommand(link, MBIM_SERVICE_QMI, MBIM_CID_QMI_MSG, "QMI inside MBIM");
-            offeredInMbim_ = true;
+            firmware_.offersQmiInMbim = true;
         }
         port_ = std::make_unique<QmiPort>(device_, framing_);
         if (qrtrNodeOf(device_)) { // there a client is a socket, and has ended with its channels
@@ -229,44 +303,6 @@ private:
         }
     }
 
-    /// Nothing where the modem does not tell.
-    template <typename Answer>
-    std::optional<Answer> inquire(const uim::Request& request, Answer (*read)(const uim::Tlvs&)) {
-        try {
-            const auto reply = port_->ask(request, briefTimeout);
-            const auto error = uim::errorIn(reply);
-            if (error == 0) {
-                return read(reply);
-            }
-            mayHaveOtherSlots_ |= !isUnknownToFirmware(error) && error != QMI_PROTOCOL_ERROR_ACCESS_DENIED;
-        } catch (const Failure&) {
-            mayHaveOtherSlots_ = true;
-        }
-        return std::nullopt;
-    }
-
-    unsigned logicalSlot(const std::optional<uim::Cards>& cards) {
-        mayHaveOtherSlots_ |= cards && cards->bySlot.size() > 1;
-        if (wantedSlot_ == 0 && cards) {
-            return cards->active;
-        }
-        const auto slots = inquire(uim::askSlots(held().client), uim::logicalSlotsIn).value_or(std::vector<unsigned>{});
-        mayHaveOtherSlots_ |= slots.size() > 1;
-        if (wantedSlot_ == 0) {
-            const auto active = std::ranges::find_if(slots, [](unsigned slot) { return slot != 0; });
-            return active == slots.end() ? 1 : *active;
-        }
-        if (slots.empty()) {
-            return wantedSlot_;
-        }
-        if (wantedSlot_ > slots.size() || slots[wantedSlot_ - 1] == 0) {
-            throw Failure(
-                Failure::Kind::NoCard,
-                fmt::format("the modem has no active slot {}; switch to it, or leave the key slot out", wantedSlot_));
-        }
-        return slots[wantedSlot_ - 1];
-    }
-
     void takeClient() {
         const auto error = uim::errorIn(acquire(uim::allocateClient(), cardTimeout));
         if (error == QMI_PROTOCOL_ERROR_INVALID_SERVICE_TYPE || isUnknownToFirmware(error)) {
@@ -300,12 +336,11 @@ private:
         if (onlyCard_ && uim::errorIn(reply) == 0) {
             return;
         }
-        mayHaveOtherSlots_ = false;
-        const auto cards = inquire(uim::askCards(held().client), uim::cardsIn);
-        const auto slot = logicalSlot(cards);
-        const auto card = cards && slot <= cards->bySlot.size() ? cards->bySlot[slot - 1] : uim::Card{};
+        SlotQuery query(*port_, held().client);
+        const auto slot = query.logicalSlot(wantedSlot_);
+        const auto card = query.cardIn(slot);
         const auto aid = wholeAid(prefix, card.aids);
-        onlyCard_ = slot == 1 && !mayHaveOtherSlots_ ? std::optional(card) : std::nullopt;
+        onlyCard_ = slot == 1 && !query.mayHaveOtherSlots() ? std::optional(card) : std::nullopt;
         if (slot != 1 || aid != tried) {
             reply = openChannel(slot, aid, timeout);
         }
@@ -317,7 +352,7 @@ private:
     uim::Tlvs openChannel(unsigned slot, const Bytes& aid, std::chrono::seconds timeout) {
         const auto client = held().client;
         lease_.set({.client = client, .slot = slot});
-        if (!opensTheOldWay_) {
+        if (!firmware_.opensTheOldWay) {
             if (auto reply = acquire(uim::openChannel(client, slot, aid), timeout);
                 !isUnknownToFirmware(uim::errorIn(reply))) {
                 return reply;
@@ -325,8 +360,8 @@ private:
         }
         auto reply = acquire(uim::openChannelTheOldWay(client, slot, aid), timeout);
         const auto error = uim::errorIn(reply);
-        opensTheOldWay_ = !isUnknownToFirmware(error) && error != QMI_PROTOCOL_ERROR_MISSING_ARGUMENT;
-        if (!opensTheOldWay_) {
+        firmware_.opensTheOldWay = !isUnknownToFirmware(error) && error != QMI_PROTOCOL_ERROR_MISSING_ARGUMENT;
+        if (!firmware_.opensTheOldWay) {
             throw NoWay(fmt::format("the firmware behind {} lacks QMI's logical channels", device_));
         }
         return reply;
@@ -334,13 +369,14 @@ private:
 
     uim::Tlvs sendApdu(const Bytes& apdu) {
         const auto request = uim::sendApdu(held().client, held().slot, held().channel, apdu);
-        auto reply = port_->ask(skips_.value_or(true) ? uim::skippingProcedureBytes(request) : request, cardTimeout);
-        const bool again = !skips_.has_value() && isRepeatable(apdu) && uim::errorIn(reply) != 0;
+        auto& skips = firmware_.skipsProcedureBytes;
+        auto reply = port_->ask(skips.value_or(true) ? uim::skippingProcedureBytes(request) : request, cardTimeout);
+        const bool again = !skips.has_value() && isRepeatable(apdu) && uim::errorIn(reply) != 0;
         if (again) {
             reply = port_->ask(request, cardTimeout);
         }
-        if (!skips_.has_value() && uim::errorIn(reply) == 0) {
-            skips_ = !again;
+        if (!skips.has_value() && uim::errorIn(reply) == 0) {
+            skips = !again;
         }
         return reply;
     }
@@ -384,12 +420,8 @@ private:
     std::unique_ptr<QmiPort> port_; ///< while an application is open, or a reply is late
     std::unique_ptr<Pending> late_;
     std::optional<uim::Card> onlyCard_; ///< where there is one slot, the modem need not be asked for it each time
-    std::optional<bool> skips_;         ///< whether it takes skippingProcedureBytes(), once that is known
-    bool mayHaveOtherSlots_ = false;    ///< also where it has failed to tell this time
-    bool offeredInMbim_ = false;
-    bool opensTheOldWay_ = false;
-    bool keepsClient_ = false; ///< which has no channel
-    bool open_ = false;
+    Firmware firmware_;
+    State state_ = State::Closed;
 };
 
 } // namespace
