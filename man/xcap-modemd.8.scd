@@ -34,6 +34,11 @@ ModemManager allows *Modem.Command* when it runs with --debug, and then writes
 the card's commands and keys to its own log. *xcap-modemd* logs none, and ignores
 G_MESSAGES_DEBUG and G_DBUS_DEBUG.
 
+With *Modem.Command*, xcapd chooses the AT commands, as it does on an AT port.
+*xcap-modemd* passes on only those that open a logical channel, use or close
+that channel, take or give back Telit's lock, read EF_DIR, ask whether the card
+is ready, or number the errors. It closes what xcapd leaves open.
+
 A modem has 10 seconds to answer a command. One that hangs fails its own calls
 only. A logical channel is held only while xcapd talks to the card. One QMI
 client, or one connection to mbim-proxy, is kept for each card that has been

@@ -46,6 +46,23 @@
     <signal name="SlotsChanged"/>
   </interface>
 
+  <!-- At each slot. -->
+  <interface name="org.xcapd.Modem1.Card">
+    <!--
+      Command:
+      @line: An AT command, with its "AT". All get ERROR but those that open, use and close a logical channel of the
+        caller's, take or give back Telit's lock, read EF_DIR, or ask for the card's state.
+      @reply: The modem's lines, of which the last is the final result.
+
+      Takes the place of SimAgent.Transmit where Open has failed with org.xcapd.Modem1.Error.UseCommands. Close closes
+      what the commands have left open. Another Open before that says that they open nothing, and tries the other ways.
+    -->
+    <method name="Command">
+      <arg name="line" type="s" direction="in"/>
+      <arg name="reply" type="s" direction="out"/>
+    </method>
+  </interface>
+
   <interface name="org.xcapd.Modem1.Bearers">
     <!--
       Describe:

@@ -20,7 +20,7 @@ using Bytes = std::vector<std::uint8_t>;
 /// Its text goes to the user, and holds no APDU, key or password.
 class Failure : public std::runtime_error {
 public:
-    enum class Kind { Failed, NoApplication, NoChannel, NoCard, Locked, Refused, Unavailable, NeedsPause };
+    enum class Kind { Failed, NoApplication, NoChannel, NoCard, Locked, Refused, Unavailable, NeedsPause, UseCommands };
 
     Failure(Kind kind, const std::string& message) : std::runtime_error(message), kind_(kind) {}
     [[nodiscard]] Kind kind() const { return kind_; }
@@ -36,6 +36,10 @@ public:
     virtual void open(const Bytes& aid) = 0;
     virtual Bytes transmit(const Bytes& apdu) = 0;
     virtual void close() = 0;
+    /// In place of transmit(), where open() has failed with UseCommands.
+    virtual std::string command(const std::string& /*line*/) {
+        throw Failure(Failure::Kind::Failed, "this card takes no AT commands");
+    }
 };
 
 /// A card of which the modem manager offers only the identities and AKA.

@@ -57,13 +57,91 @@ TEST(MockModemManager, AQrtrNodeThatIsMissingFailsOnlyItsOwnLine) {
     EXPECT_TRUE(rig.forwards("+15555550100", usbFirst ? "--line sim1" : "--line sim2"));
 }
 
-TEST(MockModemManager, AChangeGoesThroughModemCommand) {
-    Rig rig({.stack = "none"});
-    auto modem = rig.start("exec xcapsim card --pty /dev/ttyUSB2");
-    modem.waitFor("/dev/ttyUSB2");
-    const MockManager manager(rig, "35,ttyUSB2,3");
+/// An AT modem that only ModemManager talks to.
+struct CommandRig : Rig {
+    explicit CommandRig(const std::string& cardOptions, const RigOptions& options = {.stack = "none"},
+                        const std::string& ports = "ttyUSB2,3")
+        : Rig(options), modem(start("exec xcapsim card --pty /dev/ttyUSB2 " + cardOptions)),
+          manager(*this, "35," + ports) {
+        modem.waitFor("/dev/ttyUSB2");
+    }
+
+    /// How many commands have matched that regular expression.
+    [[nodiscard]] int sent(const std::string& pattern) const {
+        return std::stoi(shell(fmt::format("grep -cE '{}' /run/rig/commands || true", pattern)));
+    }
+
+    static constexpr const char* authenticate = R"(,"..8800)";
+    Process modem;
+    MockManager manager;
+};
+
+TEST(ModemCommand, MakesAChange) {
+    CommandRig rig("");
     EXPECT_TRUE(rig.forwards("+15555550100"));
     EXPECT_TRUE(contains(rig.shell("xcapctl doctor"), "Modem.Command"));
+    EXPECT_EQ(rig.sent("CCHO"), rig.sent("CCHC"));
+    EXPECT_EQ(rig.sent("CSIM"), 0) << "the modem's own channel is left alone";
+}
+
+TEST(ModemCommand, CopesWithTheHabitsOfModems) {
+    for (const auto* habits : {"--quirk long-session-id", "--quirk bare-session-id", "--quirk cla-as-given",
+                               "--quirk full-aid", "--quirk csim-only", "--usim-only", "--fault busy=3"}) {
+        CommandRig rig(habits);
+        EXPECT_TRUE(rig.forwards("+15555550100")) << habits;
+    }
+}
+
+TEST(ModemCommand, TakesTelitsLockAndGivesItBack) {
+    CommandRig rig("--quirk csim-only --quirk csim-lock");
+    EXPECT_TRUE(rig.forwards("+15555550100"));
+    EXPECT_GT(rig.sent("CSIM=1$"), 0);
+    EXPECT_EQ(rig.sent("CSIM=1$"), rig.sent("CSIM=0$"));
+}
+
+TEST(ModemCommand, SendsNoChallengeTwice) {
+    CommandRig rig("--quirk cgla-no-authenticate");
+    EXPECT_TRUE(rig.forwards("+15555550100"));
+    EXPECT_GE(rig.sent(CommandRig::authenticate), 2);
+    EXPECT_EQ(rig.shell(R"(grep -oP ',"..8800\K.{70}' /run/rig/commands | sort | uniq -d)"), "");
+}
+
+TEST(ModemCommand, ClosesTheSessionOfAProgramThatWasKilled) {
+    for (const auto* program : {"xcapd", "xcap-modemd"}) {
+        CommandRig rig("--quirk aka-delay=700");
+        auto call = rig.start("xcapctl --json status");
+        rig.await(fmt::format("grep -qE '{}' /run/rig/commands", CommandRig::authenticate));
+        rig.signal("KILL", program);
+        call.wait();
+        rig.await("xcapctl status");
+        EXPECT_TRUE(rig.forwards("+15555550100")) << program;
+        EXPECT_EQ(rig.sent("CCHO"), rig.sent("CCHC")) << program;
+    }
+}
+
+TEST(ModemCommand, ThatOpensNothingGivesTheAdvice) {
+    const CommandRig rig("--quirk modem-no-channels");
+    const auto outcome = rig.json("status");
+    EXPECT_TRUE(failedWith(outcome, "SimError", "AT+CCHO and AT+CSIM"));
+    EXPECT_TRUE(failedWith(outcome, "SimError", "sim = at:"));
+}
+
+TEST(ModemCommand, ComesBeforeMbimsOwnAkaAndLeavesThatAsTheLastResort) {
+    const RigOptions mbim{.stack = "mbim-alone", .card = "--quirk open-fails --quirk mbim-aka"};
+    struct Case {
+        std::string atModem, ports;
+        bool byCommand;
+    };
+    for (const auto& [atModem, ports, byCommand] : {
+             Case{"", "cdc-wdm0,7,ttyUSB2,3", true},
+             Case{"--quirk modem-no-channels", "cdc-wdm0,7,ttyUSB2,3", false},
+             Case{"", "cdc-wdm0,7", false},
+         }) {
+        CommandRig rig(atModem, mbim, ports);
+        rig.shell("touch /run/rig/commands");
+        EXPECT_TRUE(rig.forwards("+15555550100")) << atModem << ports;
+        EXPECT_EQ(rig.sent(CommandRig::authenticate) > 0, byCommand) << atModem << ports;
+    }
 }
 
 TEST(MockModemManager, AFrontForOfonoMakesNoSecondLine) {

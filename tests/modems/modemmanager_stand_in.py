@@ -1,6 +1,7 @@
 """Stands in for a ModemManager whose modems the real one cannot drive here. Internet data is up on wwan0.
 
-Each argument is a modem: IMEI,PORT,TYPE with a number of MMModemPortType. Modem.Command goes to a port of type AT.
+Each argument is a modem: IMEI,PORT,TYPE[,PORT,TYPE] with numbers of MMModemPortType. Modem.Command is allowed, as with
+--debug. It goes to the port of type AT, and each command is added to /run/rig/commands.
 SetPrimarySimSlot makes the modem anew under another path, as the real one does, and so does a suspend.
 """
 
@@ -39,13 +40,14 @@ class Thing(dbus.service.Object):
 class Modem(Thing):
     def __init__(self, words: str, slot: int = 0) -> None:
         self.words = words
-        imei, self.port, kind = words.split(",")
-        self.takes_commands = int(kind) == AT_PORT
+        imei, *rest = words.split(",")
+        ports = [(name, dbus.UInt32(kind)) for name, kind in zip(rest[::2], rest[1::2], strict=True)]
+        self.port = next((name for name, kind in ports if kind == AT_PORT), None)
         ipv4 = dbus.Dictionary({"method": STATIC, "address": "10.64.0.2", "dns1": "198.51.100.53"}, "sv")
         properties = {
             "EquipmentIdentifier": imei,
-            "Device": self.port,
-            "Ports": [(self.port, dbus.UInt32(kind))],
+            "Device": rest[0],
+            "Ports": ports,
             "PrimarySimSlot": dbus.UInt32(slot),
             "State": CONNECTED,
             "Sim": Thing("SIM", {"SimIdentifier": f"89{imei}{slot}", "OperatorIdentifier": "00101"}).path,
@@ -55,15 +57,19 @@ class Modem(Thing):
 
     @dbus.service.method(MODEM, "su", "s")
     def Command(self, command: str, _seconds: int) -> str:
-        if not self.takes_commands:
-            raise dbus.DBusException("only in debug mode", name=f"{NAME}.Error.Core.Unauthorized")
+        if self.port is None:
+            raise dbus.DBusException("no AT port", name=f"{NAME}.Error.Core.Failed")
+        command = command if command.startswith("AT") else f"AT{command}"
+        with open("/run/rig/commands", "a") as log:
+            print(command, file=log)
         with open(os.open(f"/dev/{self.port}", os.O_RDWR | os.O_NOCTTY), "r+b", buffering=0) as port:
             tty.setraw(port)
-            port.write(f"AT{command}\r".encode())
+            port.write(f"{command}\r".encode())
             reply = ""
             while (line := port.readline().decode().strip()) != "OK":
                 if "ERROR" in line:
-                    raise dbus.DBusException(line, name=f"{NAME}.Error.MobileEquipment.Unknown")
+                    cause = "SimBusy" if line.endswith(": 14") else "Unknown"
+                    raise dbus.DBusException(line, name=f"{NAME}.Error.MobileEquipment.{cause}")
                 reply = line if line and not line.startswith("AT") else reply
             return reply
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "at/modem_lines.hpp"
-#include "os/descriptor.hpp"
+#include "os/serial.hpp"
 
 #include <chrono>
 
@@ -18,27 +18,26 @@ public:
 
     [[nodiscard]] const std::string& path() const { return path_; }
     /// -1 while it is away.
-    [[nodiscard]] int descriptor() const { return port_.get(); }
+    [[nodiscard]] int descriptor() const { return port_.descriptor(); }
     /// Does nothing if it is open.
     void reopen();
 
     /// False if another program holds it.
-    bool tryLock();
-    void unlock();
+    bool tryLock() { return port_.tryLock(); }
+    void unlock() { port_.unlock(); }
 
     void write(std::string_view bytes);
     /// None at the deadline, or as soon as `other` can be read.
     std::optional<ModemLine> read(Clock::time_point deadline, int other = -1);
     /// Whether more has come, or has begun to.
-    [[nodiscard]] bool hasMore() const;
+    [[nodiscard]] bool hasMore() const { return lines_.midway() || port_.hasInput(); }
 
 private:
     [[noreturn]] void lose();
 
     std::string path_;
-    xcapclient::Descriptor port_;
+    xcapclient::os::SerialPort port_;
     ModemLines lines_;
-    bool raw_ = false;
 };
 
 } // namespace xcapctl::at

@@ -48,10 +48,11 @@ std::optional<std::string_view> busFault(std::string_view errorName) {
 
 [[noreturn]] void throwRefusal(const char* method, const std::string& name, const std::string& message) {
     using enum xcapclient::AgentFailure::Kind;
-    constexpr std::array<std::pair<std::string_view, xcapclient::AgentFailure::Kind>, 6> kinds{{
+    constexpr std::array<std::pair<std::string_view, xcapclient::AgentFailure::Kind>, 7> kinds{{
         {"org.xcapd.Xcap1.Error.NoChannel", NoChannel},
         {"org.xcapd.Xcap1.Error.NoCard", NoCard},
         {"org.xcapd.Xcap1.Error.Locked", Locked},
+        {"org.xcapd.Modem1.Error.UseCommands", UseCommands},
         {"org.xcapd.Modem1.Error.Refused", Refused},
         {"org.xcapd.Modem1.Error.Unavailable", Unavailable},
         {"org.xcapd.Modem1.Error.NeedsPause", NeedsPause},

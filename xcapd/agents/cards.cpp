@@ -80,6 +80,19 @@ void BusCardAgent::awaitClose() noexcept {
     }
 }
 
+xcapclient::Secret BusCardAgent::command(std::string_view line, const Wait& wait) {
+    const auto lines = std::make_shared<xcapclient::Secret>();
+    commands_.value().call(
+        "Command", wait, [copy = std::string(line)](sdbus::Message& call) { call << copy; },
+        [lines](sdbus::Message& reply) {
+            std::string text;
+            reply >> text;
+            *lines = xcapclient::Secret(text);
+            ::explicit_bzero(text.data(), text.size());
+        });
+    return std::move(*lines);
+}
+
 DeviceCardAgent::DeviceCardAgent(sdbus::IConnection& connection, bus::Kind bus, EventLoop& loop, Port port,
                                  const CardDescription& description, const Log& log)
     : BusCardAgent({loop, Peer(connection, ModemService::name, ModemService::path, bus::cardAgentInterface)},

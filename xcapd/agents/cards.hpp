@@ -28,14 +28,17 @@ private:
 
 class BusCardAgent : public xcapclient::CardAgent {
 public:
-    BusCardAgent(AgentLink link, const CardDescription& description, const Log& log)
-        : link_(std::move(link)), description_(description), log_(log) {}
+    /// `commands` is used only where xcap-modemd lends AT commands, for a slot that it has found.
+    BusCardAgent(AgentLink link, const CardDescription& description, const Log& log,
+                 std::optional<AgentLink> commands = {})
+        : link_(std::move(link)), commands_(std::move(commands)), description_(description), log_(log) {}
 
     bool open(std::span<const std::uint8_t> aid, const xcapclient::Wait& wait) override;
     std::vector<std::uint8_t> transmit(std::span<const std::uint8_t> apdu, const xcapclient::Wait& wait) override;
     /// It does not wait, so that the card closes the channel while the request is on its way.
     void close(const xcapclient::Wait& wait) override;
     [[nodiscard]] std::string description() const override { return description_.get(); }
+    xcapclient::Secret command(std::string_view line, const xcapclient::Wait& wait) override;
 
     /// On the worker, before a call ends.
     void awaitClose() noexcept;
@@ -45,6 +48,7 @@ protected:
 
 private:
     AgentLink link_;
+    std::optional<AgentLink> commands_;
     const CardDescription& description_;
     const Log& log_;
     std::function<void()> closing_;

@@ -75,7 +75,8 @@ void Line::lendCard(const LineConfiguration& configuration, xcapclient::Settings
         settings.useAkaAgent(std::make_shared<BusAkaAgent>(std::move(link), description_), name);
     } else if (!agent.empty()) {
         auto link = linkTo(agent, configuration.slotPath, bus::cardAgentInterface);
-        card_ = std::make_shared<BusCardAgent>(std::move(link), description_, shared_.log);
+        auto commands = linkTo(agent, configuration.slotPath, "org.xcapd.Modem1.Card");
+        card_ = std::make_shared<BusCardAgent>(std::move(link), description_, shared_.log, std::move(commands));
         settings.useCardAgent(card_, name);
     }
 }

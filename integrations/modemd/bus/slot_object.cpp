@@ -35,13 +35,14 @@ Lane::Request choreOf(const char* name, std::vector<std::string> outdates, std::
 
 SlotObject::SlotObject(GDBusConnection* bus, Callers& callers, Slot slot, std::shared_future<void> tidied)
     : bus_(bus), slot_(std::move(slot)), path_("/org/xcapd/Modem1/slot/" + shortDigest(slot_.id)),
-      tidied_(std::move(tidied)),
-      export_(bus, path_, {"org.xcapd.Xcap1.SimAgent", "org.xcapd.Xcap1.AkaAgent", "org.xcapd.Modem1.Bearers"},
-              [this, &callers](GDBusMethodInvocation* call) {
-                  if (callers.admit(call)) {
-                      dispatch(call);
-                  }
-              }) {}
+      tidied_(std::move(tidied)), export_(bus, path_,
+                                          {"org.xcapd.Xcap1.SimAgent", "org.xcapd.Xcap1.AkaAgent",
+                                           "org.xcapd.Modem1.Card", "org.xcapd.Modem1.Bearers"},
+                                          [this, &callers](GDBusMethodInvocation* call) {
+                                              if (callers.admit(call)) {
+                                                  dispatch(call);
+                                              }
+                                          }) {}
 
 SlotObject::~SlotObject() {
     endDrivers();
@@ -58,7 +59,7 @@ void SlotObject::endDrivers() {
     opener_.clear();
     connector_.clear();
     bearerWatch_.reset();
-    cardLane_.post(choreOf("end", {"Open", "Transmit", "GetIdentity", "Authenticate"}, [drivers = drivers_] {
+    cardLane_.post(choreOf("end", {"Open", "Transmit", "Command", "GetIdentity", "Authenticate"}, [drivers = drivers_] {
         drivers->card.reset();
         drivers->akaCard.reset();
     }));
@@ -69,7 +70,7 @@ void SlotObject::endDrivers() {
 void SlotObject::callerLeft(const std::string& caller) {
     if (caller == opener_) {
         opener_.clear();
-        cardLane_.post(choreOf("Close", {"Open", "Transmit"}, [drivers = drivers_] {
+        cardLane_.post(choreOf("Close", {"Open", "Transmit", "Command"}, [drivers = drivers_] {
             if (drivers->card) {
                 drivers->card->close();
             }
@@ -104,7 +105,7 @@ void SlotObject::dispatch(GDBusMethodInvocation* call) {
     const std::string_view interface = g_dbus_method_invocation_get_interface_name(call);
     const std::string_view method = g_dbus_method_invocation_get_method_name(call);
     try {
-        if (interface.ends_with(".SimAgent")) {
+        if (interface.ends_with(".SimAgent") || interface.ends_with(".Card")) {
             serveApdu(call, method);
         } else if (interface.ends_with(".AkaAgent")) {
             serveAka(call, method);
@@ -127,7 +128,7 @@ void SlotObject::serveApdu(GDBusMethodInvocation* call, std::string_view method)
     if (method == "Open") {
         const auto aid = values::bytesAt(call, 0, 1, longestAid);
         opener_ = caller;
-        cardLane_.post(requestFor(call, {"Transmit"}, [card, aid] {
+        cardLane_.post(requestFor(call, {"Transmit", "Command"}, [card, aid] {
             card().open(aid);
             return nullptr;
         }));
@@ -137,9 +138,15 @@ void SlotObject::serveApdu(GDBusMethodInvocation* call, std::string_view method)
             throw nothingOpen();
         }
         cardLane_.post(requestFor(call, {}, [card, apdu] { return values::of(card().transmit(apdu)); }));
+    } else if (method == "Command") {
+        if (caller != opener_) {
+            throw nothingOpen();
+        }
+        const auto line = values::textAt(call, 0);
+        cardLane_.post(requestFor(call, {}, [card, line] { return values::of(card().command(line)); }));
     } else if (caller == opener_) {
         opener_.clear();
-        cardLane_.post(requestFor(call, {"Open", "Transmit"}, [card] {
+        cardLane_.post(requestFor(call, {"Open", "Transmit", "Command"}, [card] {
             card().close();
             return nullptr;
         }));

@@ -52,6 +52,8 @@ const char* errorName(Failure::Kind kind) {
         return "org.xcapd.Modem1.Error.Unavailable";
     case Failure::Kind::NeedsPause:
         return "org.xcapd.Modem1.Error.NeedsPause";
+    case Failure::Kind::UseCommands:
+        return "org.xcapd.Modem1.Error.UseCommands";
     case Failure::Kind::Failed:
         break;
     }

@@ -33,6 +33,12 @@ private:
     bool notFound_;
 };
 
+/// Not a fault: the caller is to reach the card with ApduCard::command().
+class UseCommands : public Failure {
+public:
+    UseCommands() : Failure(Kind::UseCommands, "the card is reached with AT commands") {}
+};
+
 class NoAnswer : public Failure {
 public:
     NoAnswer() : Failure(Kind::Failed, "the modem does not answer; if that lasts, reset it") {}

@@ -28,14 +28,23 @@ public:
                 reasons += std::string(refusal.what()) + "; ";
             } catch (const NoWay& reason) {
                 reasons += std::string(reason.what()) + "; ";
+            } catch (const UseCommands&) {
+                first_ = current_;
+                throw;
             }
         }
         throw Failure(Failure::Kind::Failed, reasons + advice_);
     }
 
-    Bytes transmit(const Bytes& apdu) override {
+    Bytes transmit(const Bytes& apdu) override { return use(&ApduCard::transmit, apdu); }
+    std::string command(const std::string& line) override { return use(&ApduCard::command, line); }
+    void close() override { ways_.at(current_)->close(); }
+
+private:
+    template <typename Message>
+    Message use(Message (ApduCard::*send)(const Message&), const Message& request) {
         try {
-            return ways_.at(current_)->transmit(apdu);
+            return std::invoke(send, ways_.at(current_), request);
         } catch (const Failure&) { // a way that opens may still be of no use, and an earlier one may work by now
             first_ = 0;
             firstWorked_ = false;
@@ -43,9 +52,6 @@ public:
         }
     }
 
-    void close() override { ways_.at(current_)->close(); }
-
-private:
     void openAndRemember(const Bytes& aid) {
         ways_[current_]->open(aid);
         first_ = current_;

@@ -25,8 +25,7 @@ std::string aidText(std::span<const std::uint8_t> aid) {
 class MbimCard : public ApduCard {
 public:
     MbimCard(std::string device, const std::string& key)
-        : device_(std::move(device)), key_(key), group_(g_str_hash(key.c_str()) & 0x7FFFFFFFU),
-          lease_("mbim " + key) {}
+        : device_(std::move(device)), key_(key), group_(g_str_hash(key.c_str()) & 0x7FFFFFFFU), lease_("mbim " + key) {}
 
     ~MbimCard() override {
         try {

@@ -4,8 +4,8 @@
 #include "card/ways.hpp"
 #include "mbim/aka_card.hpp"
 #include "mbim/card.hpp"
-#include "modemmanager/at_card.hpp"
 #include "modemmanager/bearers.hpp"
+#include "modemmanager/commands.hpp"
 #include "modemmanager/modem.hpp"
 #include "qmi/card.hpp"
 #include "worker.hpp"
@@ -98,7 +98,7 @@ std::unique_ptr<ApduCard> makeManagedCard(const std::string& owner, const Manage
     }
     ChannelLease lease("command " + modem.place);
     lease.bindTo(owner + modem.path + modem.cardToken);
-    ways.push_back(makeAtCard(modemCommand(owner, modem.path), std::move(lease)));
+    ways.push_back(makeCommandChannel(modemCommand(owner, modem.path), std::move(lease)));
     if (!modem.mbimPort.empty()) {
         ways.push_back(makeMbimAkaCard(modem.mbimPort));
     }

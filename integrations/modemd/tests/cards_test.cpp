@@ -3,7 +3,7 @@
 #include "card/lease.hpp"
 #include "card/ways.hpp"
 #include "glib.hpp"
-#include "modemmanager/at_card.hpp"
+#include "modemmanager/commands.hpp"
 #include "modemmanager/modem.hpp"
 #include "qmi/uim.hpp"
 
@@ -17,7 +17,8 @@ namespace modemd {
 namespace {
 
 const Bytes usimPrefix{0xA0, 0x00, 0x00, 0x00, 0x87, 0x10, 0x02};
-const Bytes isimPrefix{0xA0, 0x00, 0x00, 0x00, 0x87, 0x10, 0x04};
+constexpr const char* openUsim = R"(AT+CCHO="A0000000871002")";
+constexpr const char* openChannel = R"(AT+CSIM=10,"0070000001")";
 
 Failure failureOf(const std::function<void()>& work) {
     try {
@@ -30,7 +31,8 @@ Failure failureOf(const std::function<void()>& work) {
 
 ManagedModem managedModemOf(const char* properties) {
     ManagedModem modem;
-    modem.readModem(remote::Properties(Variant(g_variant_parse(G_VARIANT_TYPE_VARDICT, properties, nullptr, nullptr, nullptr))));
+    modem.readModem(
+        remote::Properties(Variant(g_variant_parse(G_VARIANT_TYPE_VARDICT, properties, nullptr, nullptr, nullptr))));
     return modem;
 }
 
@@ -46,16 +48,19 @@ protected:
         return made;
     }
 
-    std::unique_ptr<ApduCard> atCard() {
-        return makeAtCard(
-            [this](const std::string& command) {
-                sent.push_back(command);
-                if (busy) {
-                    throw CardBusy();
-                }
-                return replies.contains(command) ? std::optional(replies[command]) : std::nullopt;
+    std::unique_ptr<ApduCard> commandChannel() {
+        return makeCommandChannel(
+            [this](const std::string& line) -> std::string {
+                sent.push_back(line);
+                return busy ? "+CME ERROR: 14" : replies.contains(line) ? replies[line] + "\nOK" : "+CME ERROR: 100";
             },
             lease());
+    }
+
+    std::unique_ptr<ApduCard> lentChannel() {
+        auto channel = commandChannel();
+        EXPECT_THROW(channel->open(usimPrefix), UseCommands);
+        return channel;
     }
 
     std::string folder = testing::TempDir() + "modemd-XXXXXX";
@@ -137,83 +142,71 @@ TEST_F(ModemdCards, WhatIsHeldOutlivesTheProcessButNotTheModem) {
 
 TEST_F(ModemdCards, ASessionThatACrashLeftIsClosedBeforeTheNext) {
     lease().set({.session = "2"});
-    replies = {{R"(+CCHO="A0000000871002")", "+CCHO: 1"}, {R"(+CGLA=1,10,"01B0000001")", R"(+CGLA: 6,"ab9000")"}};
-    {
-        const auto card = atCard();
-        card->open(usimPrefix);
-        EXPECT_EQ(card->transmit({0x00, 0xB0, 0, 0, 1}), (Bytes{0xAB, 0x90, 0x00}));
+    lentChannel();
+    EXPECT_EQ(sent.front(), "AT+CCHC=2");
+    EXPECT_FALSE(lease().get());
+}
+
+TEST_F(ModemdCards, ASessionThatTheCallerLeavesIsClosed) {
+    for (const auto& [reply, id] :
+         std::map<std::string, std::string>{{"+CCHO: 1", "1"}, {"+CREG: 1\r\n3", "3"}, {"+CCHO: \"0aB1\"", "0aB1"}}) {
+        replies = {{openUsim, reply}};
+        lentChannel()->command(openUsim);
+        EXPECT_EQ(sent.back(), "AT+CCHC=" + id);
     }
-    EXPECT_EQ(sent.front(), "+CCHC=2");
-    EXPECT_EQ(sent.back(), "+CCHC=1");
+}
+
+TEST_F(ModemdCards, SoAreAChannelAndTelitsLock) {
+    replies = {{"AT+CSIM=1", ""}, {openChannel, R"(+CSIM: 6,"029000")"}};
+    const auto channel = lentChannel();
+    channel->command("AT+CSIM=1");
+    channel->command(openChannel);
+    sent.clear();
+    channel->close();
+    EXPECT_EQ(sent, (std::vector<std::string>{R"(AT+CSIM=10,"0070800200")", "AT+CSIM=0"}));
     EXPECT_FALSE(lease().get());
 }
 
 TEST_F(ModemdCards, ASessionThatABusyCardKeptIsClosedBeforeTheNext) {
-    replies = {{R"(+CCHO="A0000000871002")", "+CCHO: 1"}};
-    const auto card = atCard();
-    card->open(usimPrefix);
+    replies = {{openUsim, "+CCHO: 1"}};
+    const auto channel = lentChannel();
+    channel->command(openUsim);
     busy = true;
-    EXPECT_THROW(card->close(), CardBusy);
+    channel->command("AT+CCHC=1");
+    EXPECT_EQ(channel->command(openUsim), "+CME ERROR: 14");
     busy = false;
     sent.clear();
-    card->open(usimPrefix);
-    EXPECT_EQ(sent.front(), "+CCHC=1");
+    channel->command(openUsim);
+    EXPECT_EQ(sent, (std::vector<std::string>{"AT+CCHC=1", openUsim}));
 }
 
-TEST_F(ModemdCards, AnAuthenticateThatCglaRefusesGoesThroughCsim) {
-    replies = {{R"(+CCHO="A0000000871002")", "+CCHO: 1"},
-               {R"(+CSIM=10,"0070000001")", R"(+CSIM: 6,"029000")"},
-               {R"(+CSIM=24,"02A4040C07A0000000871002")", R"(+CSIM: 4,"9000")"},
-               {R"(+CSIM=12,"0288008101AA")", R"(+CSIM: 4,"612C")"}};
-    const auto card = atCard();
-    card->open(usimPrefix);
-    EXPECT_EQ(card->transmit({0x00, 0x88, 0x00, 0x81, 1, 0xAA}), (Bytes{0x61, 0x2C}));
-    EXPECT_EQ(std::ranges::count(sent, "+CCHC=1"), 1);
-}
-
-TEST_F(ModemdCards, ALostChannelSendsNothingToTheModemsOwn) {
-    const std::string read = R"(+CGLA=1,10,"01B0000001")";
-    replies = {{R"(+CCHO="A0000000871002")", "+CCHO: 1"}, {read, R"(+CGLA: 6,"AB9000")"}};
-    const auto card = atCard();
-    card->open(usimPrefix);
-    card->transmit({0x00, 0xB0, 0, 0, 1});
-    replies[read] = R"(+CGLA: 4,"6881")";
-    EXPECT_EQ(card->transmit({0x00, 0xB0, 0, 0, 1}), (Bytes{0x68, 0x81}));
-    EXPECT_EQ(sent.back(), read);
-}
-
-TEST_F(ModemdCards, TheWholeAidComesFromTheDirectory) {
-    replies = {{"+CRSM=192,12032,0,0,0", R"(+CRSM: 144,0,"620782054221000C01")"},
-               {"+CRSM=178,12032,1,4,12", R"(+CRSM: 144,0,"610A4F08A0000000871002FF")"},
-               {R"(+CCHO="A0000000871002FF")", "+CCHO: 00A1B2C3D4E5F607"}};
-    atCard()->open(usimPrefix);
-    EXPECT_EQ(sent.back(), "+CCHC=00A1B2C3D4E5F607");
-}
-
-TEST_F(ModemdCards, AChannelOfCsimIsClosedWhereTheApplicationIsMissing) {
-    replies = {{R"(+CSIM=10,"0070000001")", R"(+CSIM: 6,"029000")"},
-               {R"(+CSIM=24,"02A4040C07A0000000871004")", R"(+CSIM: 4,"6A82")"}};
-    const auto card = atCard();
-    EXPECT_EQ(failureOf([&] { card->open(isimPrefix); }).kind(), Failure::Kind::NoApplication);
-    EXPECT_EQ(sent.back(), R"(+CSIM=10,"0070800200")");
-}
-
-TEST_F(ModemdCards, ARefusalWithoutACauseMeansNoIsimOnlyWhereTheDirectoryAgrees) {
-    const auto kind = [this] { return failureOf([this] { atCard()->open(isimPrefix); }).kind(); };
-    EXPECT_EQ(kind(), Failure::Kind::Failed) << "no directory";
-    replies = {{"+CRSM=192,12032,0,0,0", R"(+CRSM: 144,0,"620782054221000C02")"},
-               {"+CRSM=178,12032,1,4,12", R"(+CRSM: 144,0,"610A4F08A0000000871002FF")"}};
-    EXPECT_EQ(kind(), Failure::Kind::Failed) << "half of it";
-    replies["+CRSM=178,12032,2,4,12"] = R"(+CRSM: 144,0,"610A4F08A0000000871004FF")";
-    EXPECT_EQ(kind(), Failure::Kind::Failed) << "it lists an ISIM";
-    replies["+CRSM=178,12032,2,4,12"] = R"(+CRSM: 144,0,"FFFFFFFFFFFFFFFFFFFFFFFF")";
-    EXPECT_EQ(kind(), Failure::Kind::NoApplication);
+TEST_F(ModemdCards, OnlyCommandsForTheCallersOwnChannelReachTheModem) {
+    replies = {{openUsim, "+CCHO: 1"}, {openChannel, R"(+CSIM: 6,"029000")"}};
+    EXPECT_THROW(commandChannel()->command(openUsim), Failure);
+    const auto channel = lentChannel();
+    const auto passes = [&](const std::string& line) {
+        sent.clear();
+        channel->command(line);
+        return !sent.empty();
+    };
+    for (const auto* opening : {openUsim, openChannel}) {
+        channel->command(opening);
+        EXPECT_EQ(passes(R"(AT+CGLA=1,10,"01B0000001")"), opening == openUsim);
+        EXPECT_EQ(passes(R"(AT+CSIM=10,"02B0000001")"), opening == openChannel);
+        for (const auto* line :
+             {"", "ATD112;", "AT+CFUN=0", R"(AT+CPIN="0000")", "AT+CPIN?;+CFUN=0", "AT+CPIN?\rAT+CFUN=0", "AT+CPIN?\n",
+              "AT+CCHC=2", "AT+CCHC=11", R"(AT+CGLA=2,10,"02B0000001")", R"(AT+CSIM=10,"00B0000001")", "AT+CSIM=0",
+              R"(AT+CSIM=10,"03B0000001")", R"(AT+CSIM=10,"0070800300")", R"(AT+CRSM=214,12032,0,0,1,"00")"}) {
+            EXPECT_FALSE(passes(line)) << line;
+        }
+    }
 }
 
 TEST_F(ModemdCards, WithNoWayOpenGivesTheReasonAndTheAdvice) {
     std::vector<std::unique_ptr<ApduCard>> ways;
-    ways.push_back(atCard());
+    ways.push_back(commandChannel());
     const auto card = makeFirstWay(std::move(ways), "do this");
+    EXPECT_THROW(card->open(usimPrefix), UseCommands);
     EXPECT_STREQ(failureOf([&] { card->open(usimPrefix); }).what(),
                  "the modem refuses to open the card's application (AT+CCHO and AT+CSIM); do this");
 }

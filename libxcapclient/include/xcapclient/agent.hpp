@@ -31,6 +31,7 @@ public:
         Refused,     ///< of ModemAgent::connect: the network refuses the APN; of CardAgent::open: that application
         Unavailable, ///< of ModemAgent::connect: the APN cannot be tried now; the text says what would allow it
         NeedsPause,  ///< of ModemAgent::connect: only connectPausingData() can bring the APN up
+        UseCommands, ///< of CardAgent::open: the library is to reach the card itself, with CardAgent::command
     };
 
     AgentFailure(Kind kind, const std::string& message) : std::runtime_error(message), kind_(kind) {}
@@ -56,6 +57,10 @@ public:
     /// Where the card is now, such as "ModemManager, MBIM port /dev/cdc-wdm0, slot 1". Unless it is empty, it stands
     /// for the agent in messages. It must not block or throw.
     [[nodiscard]] virtual std::string description() const { return {}; }
+    /// Takes the place of transmit() where open() has failed with UseCommands. It sends one AT command, such as
+    /// AT+CCHO="A0000000871002", and returns the modem's lines, of which the last is the final result. Only logical
+    /// channels are used. Where no USIM opens, open() is called again before close(), and may try another way.
+    virtual Secret command(std::string_view /*line*/, const Wait& /*wait*/) { return Secret("ERROR"); }
 };
 
 /// A card that cannot be sent APDUs, as under oFono or a vendor's HAL. It allows GBA_ME only. A failure is a SimError.

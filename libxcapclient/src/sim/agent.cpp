@@ -20,6 +20,8 @@ void throwForAgent(std::string_view place, const std::exception& failure, std::s
         throw fault(place, fmt::format("there is no card{}; insert one", detail));
     case AgentFailure::Kind::Locked:
         throw Locked(fmt::format("{}: the card is locked{}; enter its PIN or PUK in the modem manager", place, detail));
+    case AgentFailure::Kind::UseCommands:
+        throw CommandsLent(place);
     default:
         throw fault(place, said);
     }

@@ -7,6 +7,13 @@
 /// What is common to the two kinds of agent that lend a card.
 namespace xcapclient::sim {
 
+/// The agent lends AT commands in place of a channel to the card.
+class CommandsLent : public Error {
+public:
+    explicit CommandsLent(std::string_view place)
+        : Error(fault(place, "no USIM could be reached with AT+CCHO or AT+CSIM; check that a USIM is in")) {}
+};
+
 /// For messages: what the agent says of itself, or else its name.
 template <typename Agent>
 std::string placeOf(const Agent& agent, const std::string& name) {

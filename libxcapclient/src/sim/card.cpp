@@ -177,10 +177,10 @@ public:
 private:
     struct Known {
         CardFiles files;
-        bool doubtful = false;   ///< the ISIM was not read, or an application has changed: read the card again
-        bool awaitsIsim = false; ///< the USIM stands in for an ISIM that did not open, and that the card may have
-        bool impiFollowsImsi = false;  ///< the private identity is made from the IMSI, so the two change together
-        bool recalled = false;   ///< the files come from the store
+        bool doubtful = false;        ///< the ISIM was not read, or an application has changed: read the card again
+        bool awaitsIsim = false;      ///< the USIM stands in for an ISIM that did not open, and that the card may have
+        bool impiFollowsImsi = false; ///< the private identity is made from the IMSI, so the two change together
+        bool recalled = false;        ///< the files come from the store
         std::optional<bool> needsLe;
     };
 
@@ -227,13 +227,15 @@ private:
         };
         if (!identity.imsi.empty()) {
             std::optional<std::string> imsi;
-            visitor_.visitBasicChannel(context, [&](ApduSession& session) { imsi = parseImsi(readSelectedImsi(session, context)); });
+            visitor_.visitBasicChannel(
+                context, [&](ApduSession& session) { imsi = parseImsi(readSelectedImsi(session, context)); });
             if (imsi ? imsi != identity.imsi : !holds(Application::Usim, *stored.files.usim)) {
                 return false;
             }
         }
         try {
-            return identity.impi.empty() || (stored.impiFollowsImsi && identity.impi.starts_with(identity.imsi + '@')) ||
+            return identity.impi.empty() ||
+                   (stored.impiFollowsImsi && identity.impi.starts_with(identity.imsi + '@')) ||
                    holds(Application::Isim, *stored.files.isim);
         } catch (const NotOpened&) {
             return false; // learn() knows when the USIM will do
@@ -255,7 +257,8 @@ private:
     std::optional<std::string> imsiOnBasicChannel(const Context& context) {
         std::optional<std::string> imsi;
         if (known_ && known_->impiFollowsImsi) {
-            visitor_.visitBasicChannel(context, [&](ApduSession& session) { imsi = parseImsi(readSelectedImsi(session, context)); });
+            visitor_.visitBasicChannel(
+                context, [&](ApduSession& session) { imsi = parseImsi(readSelectedImsi(session, context)); });
         }
         return imsi;
     }
@@ -336,7 +339,8 @@ private:
                 card.usim->serviceTable = readUsimServices(files);
             }
             if (application == Application::Isim && shortIds_ == ShortIds::Work && readsModemsUsim_) {
-                visitor_.useBasicChannel([&](ApduSession& modemsOwn) { card.usim = readSelectedUsim(modemsOwn, context); });
+                visitor_.useBasicChannel(
+                    [&](ApduSession& modemsOwn) { card.usim = readSelectedUsim(modemsOwn, context); });
             }
             if (card.iccid.empty()) {
                 card.iccid = files.iccid();

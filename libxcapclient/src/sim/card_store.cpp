@@ -98,8 +98,9 @@ std::optional<StoredCard> CardStore::load() const {
 }
 
 void CardStore::save(const StoredCard& card) const {
-    auto content = fmt::format("{}iccid {}\nsim-app {}\nimpi-from-imsi {}\n", cardFormat, toHex(card.files.iccid),
-                               card.simApp ? keyOf(*card.simApp) : std::string_view("auto"), yesOrNo(card.impiFollowsImsi));
+    auto content =
+        fmt::format("{}iccid {}\nsim-app {}\nimpi-from-imsi {}\n", cardFormat, toHex(card.files.iccid),
+                    card.simApp ? keyOf(*card.simApp) : std::string_view("auto"), yesOrNo(card.impiFollowsImsi));
     if (card.needsLe) {
         content += fmt::format("needs-le {}\n", yesOrNo(*card.needsLe));
     }

@@ -9,7 +9,7 @@ namespace xcapclient::sim {
 struct StoredCard {
     CardFiles files;
     std::optional<Application> simApp; ///< the setting at that time, which decides what is read
-    bool impiFollowsImsi = false;            ///< the private identity is made from the IMSI
+    bool impiFollowsImsi = false;      ///< the private identity is made from the IMSI
     std::optional<bool> needsLe;
 };
 

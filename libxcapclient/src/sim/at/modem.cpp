@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <fmt/core.h>
+#include <unistd.h>
 
 namespace xcapclient::sim::at {
 namespace {
@@ -49,8 +50,9 @@ void Modem::resume(const Context& context) {
         return;
     }
     takePort(context);
-    ungreeted_ = ready_ && !awaiting_ && releases_.empty() && !port_->hasInput();
-    if (!ungreeted_) {
+    if (cardWasUsable_ && state_ == State::Idle && releases_.empty() && !port_->hasInput()) {
+        state_ = State::Resumed;
+    } else {
         requireUnlocked(context);
     }
 }
@@ -58,21 +60,20 @@ void Modem::resume(const Context& context) {
 void Modem::takePort(const Context& context) {
     finish();
     try {
-        port_.emplace(device_, place_, context);
+        port_ = isLent() ? makeLentPort(channel_) : takeSerialPort(device_, place_, context);
     } catch (const Error&) {
         if (::access(device_.c_str(), F_OK) != 0) { // it will come back with its channels closed
             releases_.clear();
             undo_ = nullptr;
-            awaiting_ = false;
+            state_ = State::Idle;
         }
-        ready_ = false;
+        cardWasUsable_ = false;
         throw;
     }
 }
 
 Result Modem::greet(const Context& context) {
-    ready_ = false;
-    ungreeted_ = false;
+    cardWasUsable_ = false;
     auto state = getInStep(context);
     if (state.resultLine == "ERROR") { // also after the modem has restarted
         numbersErrors_ = false;
@@ -81,7 +82,7 @@ Result Modem::greet(const Context& context) {
     }
     const auto result = settle(std::move(state), context);
     releaseAll(context);
-    ready_ = result != Result::PinNeeded;
+    cardWasUsable_ = result != Result::PinNeeded;
     return result;
 }
 
@@ -93,7 +94,7 @@ void Modem::numberErrors(const Context& context) {
 }
 
 void Modem::numberErrorsLater(const Context& context) noexcept {
-    if (port_ && !awaiting_ && !std::exchange(numbersErrors_, true)) {
+    if (port_ && state_ != State::Awaiting && !std::exchange(numbersErrors_, true)) {
         release(numberingErrors, context);
     }
 }
@@ -106,12 +107,12 @@ void Modem::requireUnlocked(const Context& context) {
 
 void Modem::leave(const std::function<void()>& giveBack, const Context& context) noexcept {
     finish();
-    leaving_ = true;
+    const bool awaiting = state_ == State::Awaiting;
+    state_ = awaiting ? State::Awaiting : State::Leaving;
     giveBack();
-    leaving_ = false;
-    ungreeted_ = false;
+    state_ = awaiting ? State::Awaiting : State::Idle;
     try {
-        if (port_ && !awaiting_ && !releases_.empty()) {
+        if (port_ && !awaiting && !releases_.empty() && !isLent()) { // an agent is called on the call's thread only
             send({releases_.front()}, context);
             // The trace belongs to the call's thread.
             leaver_ = std::jthread([this, untraced = Context(context.remaining())] { finishLeaving(untraced); });
@@ -134,7 +135,7 @@ void Modem::finishLeaving(const Context& context) noexcept {
         }
         tidy(context);
     } catch (const Error&) {
-        ready_ = false;
+        cardWasUsable_ = false;
     }
     disconnect();
 }
@@ -177,7 +178,7 @@ Reply Modem::getInStep(const Context& context) {
             break;
         }
     }
-    const auto patience = awaiting_ ? lateReplyPatience : nextReplyPatience;
+    const auto patience = state_ == State::Awaiting ? lateReplyPatience : nextReplyPatience;
     const auto request = stateRequest();
     std::optional<Reply> reply;
     while (!reply) {
@@ -198,13 +199,14 @@ Reply Modem::getInStep(const Context& context) {
 
 Reply Modem::ask(const Request& request, const Context& context) {
     // A connection's first request is harmless to repeat. What it may have opened, getInStep() sees and closes.
-    if (std::exchange(ungreeted_, false)) {
-        ready_ = false;
+    if (state_ == State::Resumed) {
+        state_ = State::Idle;
+        cardWasUsable_ = false;
         send(request, context);
         undo_ = request.undo;
         const auto reply = receive(context.within(greetingPatience));
         if (reply && reply->ok() && request.recognises && request.recognises(*reply)) {
-            ready_ = true;
+            cardWasUsable_ = true;
             undo_ = nullptr;
             return *reply;
         }
@@ -250,7 +252,7 @@ Reply Modem::askCard(const Request& request, const Context& context) {
 
 void Modem::release(std::string command, const Context& context) noexcept {
     releases_.push_back(std::move(command));
-    if (!awaiting_ && !leaving_) {
+    if (state_ != State::Awaiting && state_ != State::Leaving) {
         tidy(context);
     }
 }
@@ -260,7 +262,7 @@ void Modem::tidy(const Context& context) noexcept {
         return;
     }
     try {
-        if (awaiting_) {
+        if (state_ == State::Awaiting) {
             // V.250 5.6.1: a character sent now would abort the running command, or be lost.
             const auto late = undo_ || !releases_.empty() ? receive(context) : std::nullopt;
             if (!late) {
@@ -297,7 +299,7 @@ void Modem::send(const Request& request, const Context& context) {
     if (!port_->writeLine(line.reveal(), context)) {
         silent(request);
     }
-    awaiting_ = true;
+    state_ = State::Awaiting;
 }
 
 std::optional<Reply> Modem::receive(const Context& context) {
@@ -310,7 +312,7 @@ std::optional<Reply> Modem::receive(const Context& context) {
             context.trace("at", "< " + masked(*line));
         }
         if (const auto result = parseResult(*line)) {
-            awaiting_ = false;
+            state_ = State::Idle;
             partial_.result = *result;
             partial_.resultLine = *line;
             return std::exchange(partial_, {});

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "sim/at/port.hpp"
 #include "sim/at/reply.hpp"
-#include "sim/at/serial_port.hpp"
 
 #include <functional>
 #include <thread>
@@ -26,6 +26,7 @@ Request expecting(std::string_view name, std::string head, Secret tail = {});
 class Modem {
 public:
     explicit Modem(std::string device);
+    Modem(LentChannel channel, std::string place) : channel_(std::move(channel)), place_(std::move(place)) {}
 
     /// Takes the port, gets in step with the modem, and waits while its card is busy. Returns Ok or PinNeeded, or
     /// Error where the modem does not say. Throws where there is no card to talk to.
@@ -33,8 +34,8 @@ public:
     /// Takes the port, unless it has it. Where all was well when we left, the first request goes out at once, and the
     /// rest of connect() follows only if that gets no good answer. This, or that request, throws PinNeeded.
     void resume(const Context& context);
-    /// Sends what `giveBack` releases, and what was still to be given back, and leaves the port. It returns as soon as
-    /// the first command is out.
+    /// Sends what `giveBack` releases, and what was still to be given back, and leaves the port. On a serial port, it
+    /// returns as soon as the first command is out.
     void leave(const std::function<void()>& giveBack, const Context& context) noexcept;
     /// Waits until the port has been left.
     void finish() noexcept;
@@ -57,8 +58,16 @@ public:
     void release(std::string command, const Context& context) noexcept;
 
     [[nodiscard]] const std::string& place() const { return place_; }
+    [[nodiscard]] bool isLent() const { return static_cast<bool>(channel_); }
 
 private:
+    enum class State {
+        Idle,     ///< a command can go out
+        Resumed,  ///< the same, but there has been no greeting, so the first reply must show that all is well
+        Awaiting, ///< a command is out, and its reply is not in. That outlasts the connection
+        Leaving,  ///< releases are only collected, for leave() to send
+    };
+
     void takePort(const Context& context);
     Result greet(const Context& context);
     void requireUnlocked(const Context& context);
@@ -77,17 +86,16 @@ private:
     [[noreturn]] void silent(const Request& request) const;
 
     std::string device_;
+    LentChannel channel_; ///< in place of a device
     std::string place_;
-    std::optional<SerialPort> port_;
+    std::unique_ptr<Port> port_;
+    State state_ = State::Idle;
     Reply partial_;
-    bool awaiting_ = false; ///< a command is out, and its reply is not in
     std::function<std::optional<std::string>(const Reply&)> undo_;
     std::vector<std::string> releases_;
-    bool numbersErrors_ = false;
-    bool ready_ = false;     ///< the card was usable when the modem was last asked
-    bool ungreeted_ = false; ///< resume() has taken the port, and nothing has been sent
-    bool leaving_ = false;
-    std::jthread leaver_; ///< while it runs, it alone uses the other members
+    bool numbersErrors_ = false; ///< +CMEE has been sent
+    bool cardWasUsable_ = false; ///< when the modem was last asked
+    std::jthread leaver_;        ///< while it runs, it alone uses the other members
 };
 
 } // namespace xcapclient::sim::at

@@ -5,7 +5,6 @@
 #include "sim/subscriber.hpp"
 
 #include <algorithm>
-#include <array>
 #include <fmt/core.h>
 
 namespace xcapclient::sim::at {
@@ -16,6 +15,7 @@ constexpr unsigned mostFailedBasicReads = 2;
 class ModemTransport : public Transport {
 public:
     explicit ModemTransport(const std::string& device) : modem_(device) { forget(); }
+    ModemTransport(LentChannel channel, const std::string& place) : modem_(std::move(channel), place) { forget(); }
 
     bool open(ByteView aid, const Context& context) override {
         modem_.resume(context);
@@ -34,7 +34,7 @@ public:
             return true;
         }
         // The basic channel leads to any USIM, so it is the modem that is in the way.
-        if (isUsimAid(aid) && listed->empty()) {
+        if (isUsimAid(aid) && listed->empty() && !modem_.isLent()) {
             throw fault(place(), "no USIM could be reached with AT+CCHO, AT+CSIM or AT+CRSM; check that a USIM is "
                                  "in, and try another of the modem's AT ports");
         }
@@ -61,7 +61,8 @@ public:
     }
 
     Link basicChannel() override {
-        return failedBasicReads_ < mostFailedBasicReads ? std::bind_front(&ModemTransport::readOnBasicChannel, this) : Link();
+        return failedBasicReads_ < mostFailedBasicReads ? std::bind_front(&ModemTransport::readOnBasicChannel, this)
+                                                        : Link();
     }
 
     void close(const Context& context) noexcept override {
@@ -102,11 +103,14 @@ private:
         session_ = makeSessionRoute(modem_);
         channel_ = makeChannelRoute(modem_);
         basic_ = makeBasicRoute(modem_);
-        order_ = {session_.get(), channel_.get(), basic_.get()};
+        order_ = {session_.get(), channel_.get()};
+        if (!modem_.isLent()) {
+            order_.push_back(basic_.get());
+        }
         current_ = order_.front();
         directory_ = {};
         takesPrefix_ = true;
-        failedBasicReads_ = 0;
+        failedBasicReads_ = modem_.isLent() ? mostFailedBasicReads : 0;
     }
 
     std::vector<Bytes> applications(const Context& context) {
@@ -191,19 +195,23 @@ private:
     std::unique_ptr<Route> session_;
     std::unique_ptr<Route> channel_;
     std::unique_ptr<Route> basic_;
-    std::array<Route*, 3> order_{}; ///< at first, from the safest down
-    Route* current_ = nullptr;      ///< the one that worked last
+    std::vector<Route*> order_; ///< at first, from the safest down
+    Route* current_ = nullptr;  ///< the one that worked last
     Directory directory_;
     bool takesPrefix_ = true;
     unsigned failedBasicReads_ = 0; ///< in a row
-    bool outsideUsim_ = false;       ///< the basic channel may have been left outside the USIM
-    bool usimIsNext_ = false;    ///< there is no ISIM, so whatever is sent now delays the next open()
+    bool outsideUsim_ = false;      ///< the basic channel may have been left outside the USIM
+    bool usimIsNext_ = false;       ///< there is no ISIM, so whatever is sent now delays the next open()
 };
 
 } // namespace
 
 std::unique_ptr<Transport> makeTransport(const std::string& device) {
     return std::make_unique<ModemTransport>(device);
+}
+
+std::unique_ptr<Transport> makeTransport(LentChannel channel, const std::string& place) {
+    return std::make_unique<ModemTransport>(std::move(channel), place);
 }
 
 } // namespace xcapclient::sim::at

@@ -1,0 +1,150 @@
+#include "sim/at/port.hpp"
+
+#include "os/serial.hpp"
+#include "sim/transport.hpp"
+#include "text/text.hpp"
+
+#include <array>
+#include <cerrno>
+#include <cstring>
+#include <fmt/core.h>
+#include <poll.h>
+
+namespace xcapclient::sim::at {
+namespace {
+
+constexpr std::size_t longestLine = 4096;
+constexpr Context::Duration holderPatience{2000};
+constexpr Context::Duration holderPause{25};
+
+/// Takes the first line that is whole and not empty from the front of `input`.
+std::optional<std::string> takeLine(std::string& input) {
+    for (auto end = input.find_first_of("\r\n"); end <= longestLine; end = input.find_first_of("\r\n")) {
+        std::string line(text::trim(std::string_view(input).substr(0, end)));
+        auto rest = input.substr(std::min(input.find_first_not_of("\r\n", end), input.size()));
+        wipe(input);
+        input = std::move(rest);
+        if (!line.empty()) {
+            return line;
+        }
+    }
+    return std::nullopt;
+}
+
+/// False where somebody else holds the port.
+os::SerialPort tryToTake(const std::string& device, std::string_view place) {
+    if (os::hasLockFile(device)) { // opening alone may change its control lines
+        return {};
+    }
+    os::SerialPort port(device);
+    const int error = errno;
+    if (port || error == EBUSY) {
+        return port && port.tryLock() ? std::move(port) : os::SerialPort();
+    }
+    if (error == ENOTTY) {
+        throw fault(place, "this is not a serial port; check the name after sim = at:");
+    }
+    throw fault(place, fmt::format("the port cannot be opened: {}; {}", std::generic_category().message(error),
+                                   error == EACCES || error == EPERM
+                                       ? "give the daemon's user access to it, by its group or a udev rule"
+                                       : "check that the modem is plugged in and on, and the name after sim = at:"));
+}
+
+class OwnPort : public Port {
+public:
+    OwnPort(os::SerialPort port, std::string place) : port_(std::move(port)), place_(std::move(place)) {}
+
+    ~OwnPort() override {
+        port_.dropUnsent();
+        wipe(input_);
+    }
+
+    bool writeLine(std::string_view line, const Context& context) override {
+        const auto whole = toSecret(fmt::format("{}\r", line));
+        for (auto rest = whole.reveal(); !rest.empty();) {
+            if (!context.poll(port_.descriptor(), POLLOUT)) {
+                return false;
+            }
+            if (!port_.write(rest)) {
+                vanished();
+            }
+        }
+        return true;
+    }
+
+    std::optional<std::string> readLine(const Context& context) override {
+        while (true) {
+            if (auto line = takeLine(input_)) {
+                return line;
+            }
+            if (input_.size() > longestLine) {
+                throw fault(place_, "a line from the modem is over the limit of 4 KiB; check that this is an AT port");
+            }
+            if (!context.poll(port_.descriptor(), POLLIN)) {
+                return std::nullopt;
+            }
+            std::array<char, 1024> buffer{};
+            const auto piece = port_.read(buffer);
+            if (!piece) {
+                vanished();
+            }
+            input_ += *piece;
+            std::erase(input_, '\0'); // a UART that wakes up may send some
+            ::explicit_bzero(buffer.data(), buffer.size());
+        }
+    }
+
+    [[nodiscard]] bool hasInput() const override { return !input_.empty() || port_.hasInput(); }
+
+private:
+    [[noreturn]] void vanished() const {
+        throw fault(place_,
+                    "the port went away; the modem was unplugged or is restarting, so try again when it is back");
+    }
+
+    os::SerialPort port_;
+    std::string place_;
+    std::string input_;
+};
+
+class LentPort : public Port {
+public:
+    explicit LentPort(LentChannel channel) : channel_(std::move(channel)) {}
+    ~LentPort() override { wipe(input_); }
+
+    bool writeLine(std::string_view line, const Context& context) override {
+        const auto reply = channel_(line, context);
+        wipe(input_);
+        input_ = fmt::format("{}\n", reply.reveal());
+        return true;
+    }
+
+    std::optional<std::string> readLine(const Context& /*context*/) override { return takeLine(input_); }
+    [[nodiscard]] bool hasInput() const override { return !input_.empty(); }
+
+private:
+    LentChannel channel_;
+    std::string input_;
+};
+
+} // namespace
+
+std::unique_ptr<Port> takeSerialPort(const std::string& device, const std::string& place, const Context& context) {
+    const auto patience = context.within(holderPatience);
+    while (true) {
+        if (auto port = tryToTake(device, place)) {
+            return std::make_unique<OwnPort>(std::move(port), place);
+        }
+        if (patience.expired()) {
+            throw fault(place, "the port is busy: another program holds it; use a spare AT port, and hide it from "
+                               "ModemManager with ID_MM_PORT_IGNORE");
+        }
+        patience.pause(holderPause);
+    }
+}
+
+std::unique_ptr<Port> makeLentPort(LentChannel channel) {
+    return std::make_unique<LentPort>(std::move(channel));
+}
+
+} // namespace xcapclient::sim::at
