@@ -202,7 +202,8 @@ class Scenario(unittest.TestCase):
             sh("nmcli connection up data")
         down = self.pinger.stop()
         print(f"Internet data was down for {down:.1f} s" if self.data_is_on else "data was off", end=" ... ")
-        self.assertEqual(self.modem.events("stray-packet"), [])
+        # Those of a session that has just ended reach nobody.
+        self.assertEqual([packet for packet in self.modem.events("stray-packet") if packet["apn"]], [])
         self.assertEqual(sh("nmcli -g GENERAL.AUTOCONNECT device show cdc-wdm0"), "yes")
         self.assertEqual(sh("busctl get-property org.freedesktop.NetworkManager /org/freedesktop/NetworkManager "
                             "org.freedesktop.NetworkManager Checkpoints"), "ao 0")
@@ -224,7 +225,7 @@ class Scenario(unittest.TestCase):
         Scenario.calls += 1
         self.number = f"{NUMBER[:-2]}{Scenario.calls % 100:02}"
         command = f"exec xcapctl --json --timeout {timeout} {options} activate cfu {self.number}"
-        return subprocess.Popen(command, shell=True, stdout=subprocess.PIPE, text=True)
+        return subprocess.Popen(command, shell=True, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
 
     @staticmethod
     def error_of(call: subprocess.Popen[str]) -> dict[str, str]:

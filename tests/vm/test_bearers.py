@@ -98,6 +98,7 @@ class UtOnItsOwnApn(Scenario):
     def test_strict_rp_filter_beside_wifi(self):
         with StrictWifi():
             self.change()
+            self.end_calls()
         self.switch_data_off()
 
 
