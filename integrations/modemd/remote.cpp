@@ -114,12 +114,15 @@ Service Service::pinned() const {
     return {title_, g_variant_get_string(child(reply, 0).get(), nullptr), kind_};
 }
 
-Variant Service::call(const std::string& path, const Method& method, GVariant* arguments) const {
+Variant Service::call(const std::string& path, const Method& method, GVariant* arguments,
+                      const std::stop_token& stop) const {
+    const Object<GCancellable> cancellable(g_cancellable_new());
+    const std::stop_callback cancel(stop, [&cancellable] { g_cancellable_cancel(cancellable.get()); });
     GError* error = nullptr;
-    Variant reply(g_dbus_connection_call_sync(bus_.get(), busName_.c_str(), path.c_str(), method.interface, method.name,
-                                              arguments, G_VARIANT_TYPE(method.replyType),
-                                              G_DBUS_CALL_FLAGS_NO_AUTO_START,
-                                              static_cast<int>(method.timeout.count() * 1000), nullptr, &error));
+    Variant reply(
+        g_dbus_connection_call_sync(bus_.get(), busName_.c_str(), path.c_str(), method.interface, method.name,
+                                    arguments, G_VARIANT_TYPE(method.replyType), G_DBUS_CALL_FLAGS_NO_AUTO_START,
+                                    static_cast<int>(method.timeout.count() * 1000), cancellable.get(), &error));
     if (!reply) {
         throw CallFailure(kind_, title_, *OwnedError(error));
     }

@@ -78,7 +78,8 @@ public:
     [[nodiscard]] GDBusConnection* bus() const { return bus_.get(); }
 
     /// Takes floating `arguments`, and throws CallFailure.
-    Variant call(const std::string& path, const Method& method, GVariant* arguments = nullptr) const;
+    Variant call(const std::string& path, const Method& method, GVariant* arguments = nullptr,
+                 const std::stop_token& stop = {}) const;
     [[nodiscard]] Properties read(const std::string& path, const char* interface) const;
     /// Empty where the object has gone, or lacks the interface.
     [[nodiscard]] Properties readIfThere(const std::string& path, const char* interface) const;

@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 #include <stdexcept>
+#include <stop_token>
 #include <string>
 #include <vector>
 
@@ -77,6 +78,17 @@ struct Connection {
     bool exclusive = false;
 };
 
+/// The owner's leave to pause Internet data for one connection.
+struct PauseLeave {
+    std::chrono::steady_clock::time_point until; ///< in the past where there is none
+    std::stop_token withdrawn;
+
+    [[nodiscard]] std::chrono::seconds left() const {
+        const auto time = std::chrono::ceil<std::chrono::seconds>(until - std::chrono::steady_clock::now());
+        return withdrawn.stop_requested() ? std::chrono::seconds(0) : std::max(time, std::chrono::seconds(0));
+    }
+};
+
 /// A modem's data connections. Its destructor disconnects ours.
 class Bearers {
 public:
@@ -91,8 +103,7 @@ public:
     virtual State describe() = 0;
     /// State::data alone, which spares the modem the listing of its profiles.
     virtual std::optional<Connection> dataConnection() = 0;
-    /// Internet data may be paused for it, for `pause` at most.
-    virtual Connection connect(const Apn& apn, std::chrono::seconds pause) = 0;
+    virtual Connection connect(const Apn& apn, const PauseLeave& pause) = 0;
     virtual void disconnect() = 0;
     /// True where the connection in use has ended by other means than disconnect(). Our addresses and routes for it
     /// are then gone.

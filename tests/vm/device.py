@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 T = TypeVar("T")
-PATIENCE = 90
+PATIENCE = 60
 NUMBER = "+15555550100"
 DOMAIN = "mnc001.mcc001.pub.3gppnetwork.org"
 INTERNET_HOST = "203.0.113.1"

@@ -29,6 +29,8 @@ class Interrupted(Scenario):
             self.modem.command("unplug")
         else:
             sh(f"systemctl kill --kill-whom=main --signal=KILL {victim}")
+        if (mode, step, victim) == ("paused", "connect", "xcapd"):
+            self.device.await_data()  # while the network has still not answered
         self.modem.command("release")
         name = self.error_of(call).get("name")
         self.assertEqual(name == "Unconfirmed", step == "write" or victim == "xcapd", name)

@@ -119,9 +119,7 @@ bus::Dictionary BusModemAgent::ask(const char* method, const Wait& wait,
     const auto values = std::make_shared<bus::Dictionary>();
     try {
         link().call(method, wait, arguments, [this, values, lost = callsLost_](sdbus::Message& reply) {
-            if (!reply.isEmpty()) {
-                reply >> *values;
-            }
+            reply >> *values;
             armedLost_ = lost;
         });
     } catch (const std::exception&) {
@@ -157,7 +155,8 @@ ModemAgent::Connection BusModemAgent::connect(const Apn& apn, std::chrono::secon
 }
 
 void BusModemAgent::disconnect(const Wait& wait) {
-    ask("Disconnect", wait);
+    link().loop().post([this] { armedLost_ = std::stop_source(std::nostopstate); });
+    link().call("Disconnect", wait);
 }
 
 } // namespace xcapd

@@ -59,6 +59,7 @@ void SlotObject::endDrivers() {
     opener_.clear();
     connector_.clear();
     bearerWatch_.reset();
+    pauseLeave_.request_stop();
     cardLane_.post(choreOf("end", {"Open", "Transmit", "Command", "GetIdentity", "Authenticate"}, [drivers = drivers_] {
         drivers->card.reset();
         drivers->akaCard.reset();
@@ -79,6 +80,7 @@ void SlotObject::callerLeft(const std::string& caller) {
     if (caller == connector_) {
         connector_.clear();
         bearerWatch_.reset();
+        pauseLeave_.request_stop();
         bearerLane_.post(choreOf("Disconnect", {"Connect"}, [drivers = drivers_] { drivers->bearers.reset(); }));
     }
 }
@@ -201,18 +203,21 @@ void SlotObject::serveBearers(GDBusMethodInvocation* call, std::string_view meth
         const Apn apn{values::textAt(call, 0), values::textAt(call, 1), values::textAt(call, 2)};
         guint32 pause = 0;
         g_variant_get_child(g_dbus_method_invocation_get_parameters(call), 3, "u", &pause);
+        pauseLeave_ = {};
+        const PauseLeave leave{std::chrono::steady_clock::now() + std::chrono::seconds(pause), pauseLeave_.get_token()};
         watchBearer();
         connector_ = g_dbus_method_invocation_get_sender(call);
-        bearerLane_.post(requestFor(call, {}, [bearers, apn, pause] {
-            return values::of(bearers().connect(apn, std::chrono::seconds(pause)));
-        }));
+        bearerLane_.post(
+            requestFor(call, {}, [bearers, apn, leave] { return values::of(bearers().connect(apn, leave)); }));
     } else if (method == "Release") {
         bearerWatch_.reset();
+        pauseLeave_.request_stop();
         bearerLane_.post(requestFor(call, {"Connect"}, [drivers = drivers_] {
             drivers->bearers.reset();
             return nullptr;
         }));
     } else {
+        pauseLeave_.request_stop();
         bearerLane_.post(requestFor(call, {"Connect"}, [bearers] {
             bearers().disconnect();
             return nullptr;

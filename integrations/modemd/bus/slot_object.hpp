@@ -51,6 +51,7 @@ private:
     std::string opener_;
     std::string connector_;
     std::optional<remote::Subscription> bearerWatch_;
+    std::stop_source pauseLeave_;                                             ///< of the last Connect
     std::shared_ptr<SlotObject*> self_ = std::make_shared<SlotObject*>(this); ///< for what may come after its end
     Export export_;
 };

@@ -58,7 +58,7 @@ std::optional<Connection> LinkedBearers::dataConnection() {
     return data == others.end() ? std::nullopt : std::optional(borrow(*data));
 }
 
-Connection LinkedBearers::connect(const Apn& apn, std::chrono::seconds pause) {
+Connection LinkedBearers::connect(const Apn& apn, const PauseLeave& pause) {
     const auto others = othersSessions();
     if (ours_ && isSameApn(ours_->apn, apn.name)) {
         return *ours_;
@@ -68,6 +68,9 @@ Connection LinkedBearers::connect(const Apn& apn, std::chrono::seconds pause) {
         if (isSameApn(session.apn, apn.name)) {
             return borrow(session);
         }
+    }
+    if (pause.left().count() > 0) {
+        borrowed_.clear(); // its end is no loss
     }
     try {
         const auto [config, exclusive] = dial(apn, others, pause);

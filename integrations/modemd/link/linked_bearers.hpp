@@ -20,7 +20,7 @@ class LinkedBearers : public Bearers {
 public:
     State describe() final;
     std::optional<Connection> dataConnection() final;
-    Connection connect(const Apn& apn, std::chrono::seconds pause) final;
+    Connection connect(const Apn& apn, const PauseLeave& pause) final;
     void disconnect() final;
     bool dropIfLost() final;
 
@@ -45,7 +45,7 @@ protected:
     virtual std::vector<Apn> internetApns() = 0;
     virtual std::vector<Session> sessions() = 0;
     /// Makes a connection of our own beside `others`. If it throws, hangUp() follows.
-    virtual Dialled dial(const Apn& apn, const std::vector<Session>& others, std::chrono::seconds pause) = 0;
+    virtual Dialled dial(const Apn& apn, const std::vector<Session>& others, const PauseLeave& pause) = 0;
     /// Removes what dial() has made, if anything. It does not throw.
     virtual void hangUp() = 0;
     /// Follows hangUp(), once the interface is as it was. It does not throw.

@@ -54,18 +54,27 @@ MbimFrame command(MbimLink& link, unsigned id, MbimActivationCommand action, con
                     action == MBIM_ACTIVATION_COMMAND_ACTIVATE ? connectTimeout : 20s);
 }
 
-/// TS 24.008 10.5.6.6. Where the network has given no cause, it is the modem that will not have another session.
-Cause causeOfNetworkError(guint32 error) {
-    const auto among = [error](std::initializer_list<guint32> errors) {
-        return std::ranges::count(errors, error) != 0;
+/// `error` is a cause of TS 24.008 10.5.6.6. Where the network has given none, the modem's status counts.
+Cause causeOfRefusal(guint32 status, guint32 error) {
+    const auto among = [](guint32 value, std::initializer_list<guint32> values) {
+        return std::ranges::count(values, value) != 0;
     };
-    if (among({8, 27, 29, 66})) {
+    error -= error > 113 ? 100 : 0; // as MediaTek's firmware gives them
+    if (among(error, {8, 27, 29, 66}) ||
+        among(status, {MBIM_STATUS_ERROR_INVALID_ACCESS_STRING, MBIM_STATUS_ERROR_INVALID_USER_NAME_PWD,
+                       MBIM_STATUS_ERROR_SERVICE_NOT_ACTIVATED})) {
         return Cause::Refused;
     }
-    if (among({28, 30, 31, 32, 33, 50, 51, 52})) {
+    if (among(error, {28, 30, 31, 32, 33, 50, 51, 52})) {
         return Cause::RefusedFamily;
     }
-    return among({0, 65, 112}) ? Cause::NoRoom : Cause::NotNow;
+    if (among(error, {65, 112}) || status == MBIM_STATUS_ERROR_MAX_ACTIVATED_CONTEXTS) {
+        return Cause::NoRoom;
+    }
+    const bool passing = among(status, {MBIM_STATUS_ERROR_BUSY, MBIM_STATUS_ERROR_NOT_REGISTERED,
+                                        MBIM_STATUS_ERROR_PACKET_SERVICE_DETACHED, MBIM_STATUS_ERROR_RADIO_POWER_OFF,
+                                        MBIM_STATUS_ERROR_VOICE_CALL_IN_PROGRESS});
+    return passing || error != 0 ? Cause::NotNow : Cause::Unknown;
 }
 
 /// A link-local address is only the one to ask a router from.
@@ -89,17 +98,27 @@ net::IpConfig ipConfigOf(net::Family family, std::span<Element*> addresses, Addr
 
 /// A modem that was plugged in again has neither our interface nor our session.
 void endNoted(const net::Note& note, MbimLink* open) {
+    const auto deactivate = [&note](MbimLink& link) {
+        command(link, note.number("session"), MBIM_ACTIVATION_COMMAND_DEACTIVATE);
+    };
     try {
-        if (const auto interface = net::findInterface(note.get("interface"))) {
-            net::removeInterface(interface->index);
+        if (net::findInterface(note.get("interface"))) {
             std::optional<MbimLink> link;
-            command(open != nullptr ? *open : link.emplace(note.get("port"), briefTimeout), note.number("session"),
-                    MBIM_ACTIVATION_COMMAND_DEACTIVATE);
+            try {
+                deactivate(open != nullptr ? *open : link.emplace(note.get("port"), briefTimeout));
+            } catch (const LinkLost&) {
+                deactivate(link.emplace(note.get("port"), briefTimeout)); // the proxy may have restarted
+            }
         }
     } catch (const Failure& failure) {
         g_warning("an MBIM session may still be up: %s", failure.what());
     }
-    note.remove();
+    try {
+        net::removeInterface(net::findInterface(note.get("interface")).value_or(net::Interface()).index);
+        note.remove();
+    } catch (const Failure& failure) {
+        g_warning("%s", failure.what());
+    }
 }
 
 } // namespace
@@ -128,6 +147,7 @@ MbimSession::MbimSession(const std::string& port, const std::string& base, std::
     note_.set("interface", prefix + std::to_string(id_));
     note_.save();
     try {
+        command(link_, id_, MBIM_ACTIVATION_COMMAND_DEACTIVATE); // it may be up from before, with another APN
         interface_ = link_.addInterface(id_, base, prefix);
     } catch (const Failure&) {
         note_.remove();
@@ -147,7 +167,7 @@ net::LinkConfig MbimSession::activate(const Apn& apn, MbimContextIpType type, Mb
     const auto state = SessionState::of(fields, size);
     if (mbimStatus(reply) != MBIM_STATUS_ERROR_NONE ||
         (state.activation != MBIM_ACTIVATION_STATE_ACTIVATED && state.activation != MBIM_ACTIVATION_STATE_ACTIVATING)) {
-        throw net::DialFailure(causeOfNetworkError(state.networkError),
+        throw net::DialFailure(causeOfRefusal(mbimStatus(reply), state.networkError),
                                state.networkError != 0 ? fmt::format("cause {} of TS 24.008", state.networkError)
                                                        : mbimStatusText(mbimStatus(reply)));
     }

@@ -69,14 +69,15 @@ net::LinkConfig linkConfigOf(const Properties& bearer) {
     return {bearer.text("Interface"), ipConfigOf(bearer.nested("Ip4Config")), ipConfigOf(bearer.nested("Ip6Config"))};
 }
 
-/// ModemManager's names for the causes of TS 24.008 10.5.6.6 and TS 24.301 9.9.4.4, and libmbim's for MBIM's statuses.
+/// ModemManager's names for the causes of TS 24.008 10.5.6.6 and TS 24.301 9.9.4.4, and for MBIM's statuses, which are
+/// libmbim's before version 1.22.
 Cause causeOf(const CallFailure& failure) {
     const auto among = [&](std::initializer_list<std::string_view> names) {
         return std::ranges::any_of(names, [&](auto name) { return failure.isNamed(name); });
     };
     if (among({"MissingOrUnknownApn", "UserAuthenticationFailed", "PdpAuthFailure", "OperatorDeterminedBarring",
                "RequestedApnNotSupported", "MissingOrUnknownDnnInSlice", "DnnNotSupportedInSlice",
-               "InvalidAccessString", "InvalidUserNamePwd"})) {
+               "InvalidAccessString", "InvalidUserNamePwd", "IncorrectPassword"})) {
         return Cause::Refused;
     }
     if (among({"UnknownPdpAddressOrType", "OnlyAllowed", "ServiceOptionNotSupported", "ServiceOptionNotSubscribed",
@@ -84,11 +85,12 @@ Cause causeOf(const CallFailure& failure) {
         return Cause::RefusedFamily;
     }
     if (among({"Core.NotFound", "Core.TooMany", "Core.Connected", "MaximumNumberOfBearersReached",
-               "ApnRestrictionIncompatible", "MaxActivatedContexts"})) {
+               "ApnRestrictionIncompatible", "MaxActivatedContexts", "MobileEquipment.NoConnection"})) {
         return Cause::NoRoom;
     }
-    if (failure.timedOut() || among({"Timeout", "NoNetwork", "Core.WrongState", "Core.Unauthorized", "Core.Cancelled",
-                                     "Core.Aborted", "NoReply", "ServiceUnknown", "UnknownMethod", "Congestion"})) {
+    if (failure.timedOut() || failure.is(G_IO_ERROR, G_IO_ERROR_CANCELLED) ||
+        among({"Timeout", "NoNetwork", "Core.WrongState", "Core.Unauthorized", "Core.Cancelled", "Core.Aborted",
+               "NoReply", "ServiceUnknown", "UnknownMethod", "Congestion"})) {
         return Cause::NotNow;
     }
     return Cause::Unknown;
@@ -192,7 +194,7 @@ private:
         return result;
     }
 
-    Dialled dial(const Apn& apn, const std::vector<Session>& others, std::chrono::seconds pause) override {
+    Dialled dial(const Apn& apn, const std::vector<Session>& others, const PauseLeave& pause) override {
         const auto modem = readModem();
         requireRegistered(modem);
         const auto freePorts = modem.number("MaxActiveBearers") - std::ssize(others);
@@ -213,18 +215,19 @@ private:
                 throw;
             }
             hangUp();
-            pauseData(others, failure, pause);
+            pauseData(others, failure, pause.left());
         }
-        return {askManager(apn, Multiplex::ByDefault, modem, 1).config, true};
+        return {askManager(apn, Multiplex::ByDefault, modem, 1, pause.withdrawn).config, true};
     }
 
-    Dialled askManager(const Apn& apn, Multiplex multiplex, const Properties& modem, std::int64_t freePorts) {
+    Dialled askManager(const Apn& apn, Multiplex multiplex, const Properties& modem, std::int64_t freePorts,
+                       const std::stop_token& stop = {}) {
         bool exclusive = false;
         const auto config = dialSomeFamily(modem, [&](MMBearerIpFamily family) {
             for (;; multiplex = Multiplex::ByDefault) {
                 try {
                     create(apn, family, multiplex != Multiplex::ByDefault, modem);
-                    manager_.call(bearer_, connectBearer);
+                    manager_.call(bearer_, connectBearer, nullptr, stop);
                     const auto bearer = manager_.read(bearer_, MM_DBUS_INTERFACE_BEARER);
                     exclusive = !bearer.flag("Multiplexed") && freePorts <= 1;
                     return linkConfigOf(bearer);
@@ -243,22 +246,22 @@ private:
     }
 
     net::LinkConfig openSession(const Apn& apn, const std::string& dataPort, const Properties& modem) {
+        const bool isPap = hasLogin(apn) && apns_.authenticationOf(apn) == MM_BEARER_ALLOWED_AUTH_PAP;
+        const auto login = isPap ? MBIM_AUTH_PROTOCOL_PAP : MBIM_AUTH_PROTOCOL_CHAP;
         try {
             session_.emplace(modem_.mbimPort, dataPort, mayBeLost);
+            return dialSomeFamily(modem, [&](MMBearerIpFamily family) {
+                const auto one =
+                    family == MM_BEARER_IP_FAMILY_IPV4 ? MBIM_CONTEXT_IP_TYPE_IPV4 : MBIM_CONTEXT_IP_TYPE_IPV6;
+                return session_->activate(apn, family == MM_BEARER_IP_FAMILY_IPV4V6 ? MBIM_CONTEXT_IP_TYPE_IPV4V6 : one,
+                                          hasLogin(apn) ? login : MBIM_AUTH_PROTOCOL_NONE);
+            });
+        } catch (const DialFailure& failure) {
+            // Firmware that declares more sessions than it has seldom says so.
+            throw DialFailure(failure.cause == Cause::Unknown ? Cause::NoRoom : failure.cause, failure.what());
         } catch (const Failure& failure) {
-            throw DialFailure(Cause::NoRoom, failure.what());
+            throw DialFailure(session_ ? Cause::NotNow : Cause::NoRoom, failure.what());
         }
-        const auto authentication = !hasLogin(apn) ? MBIM_AUTH_PROTOCOL_NONE
-                                    : apns_.authenticationOf(apn) == MM_BEARER_ALLOWED_AUTH_PAP
-                                        ? MBIM_AUTH_PROTOCOL_PAP
-                                        : MBIM_AUTH_PROTOCOL_CHAP;
-        return dialSomeFamily(modem, [&](MMBearerIpFamily family) {
-            return session_->activate(apn,
-                                      family == MM_BEARER_IP_FAMILY_IPV4V6 ? MBIM_CONTEXT_IP_TYPE_IPV4V6
-                                      : family == MM_BEARER_IP_FAMILY_IPV4 ? MBIM_CONTEXT_IP_TYPE_IPV4
-                                                                           : MBIM_CONTEXT_IP_TYPE_IPV6,
-                                      authentication);
-        });
     }
 
     /// Only NetworkManager's connection is paused, and only where it is alone: nobody would bring another one back.

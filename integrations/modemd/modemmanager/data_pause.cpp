@@ -1,5 +1,7 @@
 #include "modemmanager/data_pause.hpp"
 
+#include <algorithm>
+
 namespace modemd {
 namespace {
 
@@ -35,18 +37,24 @@ std::string makeCheckpoint(const remote::Service& manager, const std::string& de
     return g_variant_get_string(remote::child(reply, 0).get(), nullptr);
 }
 
+std::string noteName(const std::string& device) {
+    return "pause-" + device.substr(device.rfind('/') + 1) + "-device";
+}
+
 /// A note names NetworkManager by its unique name, so its paths never reach another instance.
 void resumeNoted(const net::Note& note) {
     const auto device = note.get("device");
-    const auto attempt = [&note](const std::function<void(const remote::Service&)>& step) {
+    bool answered = true;
+    const auto attempt = [&](const std::function<void(const remote::Service&)>& step) {
         try {
             if (const auto manager = networkManager(note.get("manager"));
                 note.get("bus") == g_dbus_connection_get_guid(manager.bus())) {
                 step(manager);
             }
-        } catch (const Failure& failure) {
+        } catch (const remote::CallFailure& failure) {
             g_message("resuming Internet data: %s",
                       failure.what()); // the checkpoint may have expired, or the modem gone
+            answered = answered && !failure.timedOut();
         }
     };
     attempt([&](const auto& manager) {
@@ -59,6 +67,9 @@ void resumeNoted(const net::Note& note) {
             setAutoconnect(manager, device, true);
         }
     });
+    if (!answered) {
+        return; // the note stays for the next pause or start
+    }
     note.remove();
     attempt([&](const auto& manager) {
         const auto isOver = [&] {
@@ -85,7 +96,8 @@ std::string DataPause::connectedDevice(const std::string& modem) {
 }
 
 DataPause::DataPause(const std::string& device, std::chrono::seconds limit, const std::function<void()>& disconnect)
-    : note_("pause-" + device.substr(device.rfind('/') + 1)) {
+    : note_(noteName(device)) {
+    std::ranges::for_each(net::Note::startingWith(noteName(device)), resumeNoted);
     constexpr guint32 allowOverlapping = 0x08;
     const auto manager = networkManager().pinned();
     note_.set("bus", g_dbus_connection_get_guid(manager.bus()));

@@ -129,7 +129,7 @@ private:
 
     /// oFono does not say how many contexts can be active. Unless another is, ours may have taken the only place.
     /// With typed drivers it has taken that of MMS.
-    Dialled dial(const Apn& apn, const std::vector<Session>& others, std::chrono::seconds /*pause*/) override {
+    Dialled dial(const Apn& apn, const std::vector<Session>& others, const PauseLeave& /*pause*/) override {
         requireAttached();
         const auto model = contextFor(apn);
         add(apn, model);

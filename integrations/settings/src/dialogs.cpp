@@ -60,7 +60,7 @@ void askToPauseData(const std::function<void(bool)>& answered) {
     auto* dialog = ADW_MESSAGE_DIALOG(
         adw_message_dialog_new(parent, _("Pause Mobile Data?"),
                                _("This modem reaches call settings only while mobile data is paused. It stops for a "
-                                 "few seconds whenever this app reads or changes them.")));
+                                 "few seconds whenever you open or change them.")));
     adw_message_dialog_add_responses(dialog, "close", _("_Cancel"), "pause", _("_Pause Data"), nullptr);
     adw_message_dialog_set_response_appearance(dialog, "pause", ADW_RESPONSE_SUGGESTED);
     on<const char*>(dialog, "response",

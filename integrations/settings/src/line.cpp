@@ -85,7 +85,7 @@ Failure Line::failureOf(GError* error) const {
 }
 
 void Line::call(const char* interface, Request request, const Replied& done) {
-    if (mayPauseData_) {
+    if (mayPauseData_ && request.byUser) {
         request.options["pause-data"] = true;
     }
     const auto replied = [self = shared_from_this(), interface, request, done](GAsyncResult* result) {
@@ -109,18 +109,30 @@ void Line::call(const char* interface, Request request, const Replied& done) {
 /// A line's calls run in order, so a read that is still under way will show all that has been heard of until now.
 void Line::read(std::function<void()> then, bool byUser) {
     readers_.push_back(std::move(then));
-    if (readers_.size() > 1) {
-        return;
+    userReads_ = userReads_ || byUser;
+    if (readers_.size() == 1) {
+        queryAll();
     }
-    call(bus::lineInterface, {.method = "QueryAll", .byUser = byUser}, [this](const Reply& reply) {
-        failure = reply.failure;
-        readAt = own(g_date_time_new_now_utc());
-        statuses = failure ? Statuses() : readStatuses(reply.value.get());
-        for (const auto& reader : std::exchange(readers_, {})) {
-            reader();
-        }
-        changed_();
-    });
+}
+
+void Line::queryAll() {
+    call(bus::lineInterface, {.method = "QueryAll", .byUser = userReads_},
+         [this, byUser = userReads_](const Reply& reply) {
+             const bool neededLeave = !byUser && reply.failure && reply.failure->reason == "pause-data";
+             if (neededLeave && userReads_) {
+                 return queryAll();
+             }
+             userReads_ = false;
+             if (!neededLeave) {
+                 failure = reply.failure;
+                 readAt = own(g_date_time_new_now_utc());
+                 statuses = failure ? Statuses() : readStatuses(reply.value.get());
+             }
+             for (const auto& reader : std::exchange(readers_, {})) {
+                 reader();
+             }
+             changed_();
+         });
     changed_();
 }
 

@@ -48,7 +48,7 @@ struct Request {
     const char* method;
     Strings arguments;
     Options options;
-    bool byUser = true; ///< or else it leads to no question
+    bool byUser = true; ///< or else it leads to no question, and pauses no data
 };
 
 /// What the user asked for with one tap.
@@ -91,10 +91,12 @@ public:
 
 private:
     [[nodiscard]] Failure failureOf(GError* error) const;
+    void queryAll();
 
     std::shared_ptr<GDBusProxy> proxy_;
     std::function<void()> changed_;
     std::vector<std::function<void()>> readers_;
+    bool userReads_ = false;    ///< one of them is the user's doing
     bool mayPauseData_ = false; ///< the owner has said so, since the app started
 };
 

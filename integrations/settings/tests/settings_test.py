@@ -62,10 +62,10 @@ class SettingsApp(unittest.TestCase):
                 person.sees("allow the pause")
                 person.click(BUTTON, "Close")
                 self.assertEqual(waiting(phone.network), "false")
-                person.click(BUTTON, "Try Again")
-                person.click(BUTTON, "Pause Data")
                 person.click(SWITCH, "Call Waiting")
+                person.click(BUTTON, "Pause Data")
                 until("the change", lambda: waiting(phone.network) == "true")
+                person.sees_row("Call Waiting", "", on=True)
 
     def test_forwards_to_a_number_until_a_time(self):
         with Phone() as phone, self.app() as person:

@@ -83,6 +83,7 @@ const ModemAgent::State& BearerLink::survey(Scope scope, const Context& context)
 }
 
 std::optional<Attempt> BearerLink::bringUp(const BearerCandidate& bearer, const Context& context) {
+    isOurs_ = isOurs_ || bearer.kind == BearerCandidate::Kind::DefaultRoute; // the modem's losses no longer concern us
     giveBack(context);
     if (bearer.barredByRoaming) {
         return notUp(Outcome::Roaming, "not brought up while roaming with mobile data off, since it may be charged "

@@ -51,9 +51,10 @@ xcap::Reply Discovery::read(const xcap::Selector& selector, const Context& conte
     }
     for (auto step = Step::NextBearer; step != Step::Done;) {
         context.throwIfCancelled();
-        constexpr std::array steps{&Discovery::nextBearer, &Discovery::readOnce, &Discovery::nextLocation,
-                                   &Discovery::nextAddress};
-        step = (this->*steps.at(static_cast<std::size_t>(step)))(context);
+        step = step == Step::NextBearer     ? nextBearer(context)
+               : step == Step::Read         ? readOnce(context)
+               : step == Step::NextLocation ? nextLocation(context)
+                                            : nextAddress(context);
     }
     if (auto tried = describeAddresses(log_.back()); !tried.empty()) {
         context.trace("client", "tried " + tried);
@@ -109,9 +110,8 @@ Discovery::Step Discovery::nextTurn(const Context& context) {
     if (auto failure = link_.bringUp(bearer, context)) {
         if (failure->outcome == Outcome::NeedsPause && mayPause_ && !bearer.pausesData) {
             // Every way that interrupts nothing comes first, unless this one has worked before.
-            auto& again = bearer.spelling() == known_.bearer ? *search_.untried.insert(search_.untried.begin(), bearer)
-                                                             : search_.secondTurn.emplace_back(bearer);
-            again.pausesData = true;
+            auto& queue = bearer.spelling() == known_.bearer ? search_.untried : search_.secondTurn;
+            queue.insert(std::ranges::find(queue, false, &BearerCandidate::pausesData), bearer)->pausesData = true;
             log_.pop_back();
             return nextTurn(context);
         }
