@@ -80,9 +80,9 @@ class Simulator:
 
 
 class Pinger:
-    """Pings a host of the Internet over the main routing table, 20 times a second."""
+    """Pings a host of the Internet over the main routing table, ten times a second."""
 
-    INTERVAL = 0.05
+    INTERVAL = 0.1
 
     def __init__(self) -> None:
         self.socket = socket.socket(socket.AF_INET, socket.SOCK_RAW, socket.IPPROTO_ICMP)

@@ -43,6 +43,7 @@ class Interrupted(Scenario):
             until("the network", lambda: "state: " in sh("mmcli -m any | grep -E 'registered|connected'", False))
         if mode != "data_off":
             self.device.await_data()
+        until("the line", lambda: "sim1" in sh("xcapctl lines", check=False))
         self.change(options)
         if mode == "beside_data" and victim != "modem":
             self.assert_data_untouched()

@@ -57,11 +57,14 @@ void resumeNoted(const net::Note& note) {
             answered = answered && !failure.timedOut();
         }
     };
-    attempt([&](const auto& manager) {
-        if (const auto checkpoint = note.get("checkpoint"); !checkpoint.empty()) {
-            manager.call(nmPath, {nmName, "CheckpointRollback", "(a{su})"}, g_variant_new("(o)", checkpoint.c_str()));
+    const auto endCheckpoint = [&](const char* key, const remote::Method& method) {
+        if (const auto checkpoint = note.get(key); !checkpoint.empty()) {
+            attempt(
+                [&](const auto& manager) { manager.call(nmPath, method, g_variant_new("(o)", checkpoint.c_str())); });
         }
-    });
+    };
+    endCheckpoint("first-try", {nmName, "CheckpointDestroy"});
+    endCheckpoint("second-try", {nmName, "CheckpointRollback", "(a{su})"});
     attempt([&](const auto& manager) {
         if (note.get("autoconnect") == "was on") {
             setAutoconnect(manager, device, true);
@@ -106,10 +109,10 @@ DataPause::DataPause(const std::string& device, std::chrono::seconds limit, cons
     note_.set("autoconnect", manager.read(device, nmDevice).flag("Autoconnect") ? "was on" : "was off");
     try {
         // A rollback tries once. While our bearer holds the port, that fails, but makes NetworkManager take the bearer
-        // down. So a second one follows. Rolling that back also drops the first.
-        note_.set("checkpoint", makeCheckpoint(manager, device, limit + 5s, 0));
+        // down. So a second one follows. It is made first, since a rollback drops the checkpoints after it.
+        note_.set("second-try", makeCheckpoint(manager, device, limit + 5s, 0));
+        note_.set("first-try", makeCheckpoint(manager, device, limit, allowOverlapping));
         note_.save();
-        makeCheckpoint(manager, device, limit, allowOverlapping);
         setAutoconnect(manager, device, false);
         disconnect();
         if (!manager.await(
