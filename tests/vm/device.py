@@ -48,7 +48,8 @@ class Simulator:
         )
         self.log: list[dict[str, Any]] = []
         self.news = threading.Condition()
-        threading.Thread(target=self.read, daemon=True).start()
+        self.reader = threading.Thread(target=self.read, daemon=True)
+        self.reader.start()
         self.ready = self.await_event("ready")
 
     def read(self) -> None:
@@ -75,8 +76,9 @@ class Simulator:
         return reply
 
     def stop(self) -> None:
-        self.process.terminate()
-        self.process.wait()
+        with self.process:
+            self.process.terminate()
+            self.reader.join()
 
 
 class Pinger:

@@ -8,6 +8,7 @@ import dbus
 from device import NUMBER, Simulator, sh
 
 CONFIGURATION = Path("/etc/xcapd/conf.d/qrtr.conf")
+OPERATIONS = int(os.environ["XCAPD_QRTR_OPERATIONS"])
 
 
 class Qrtr(unittest.TestCase):
@@ -43,11 +44,11 @@ class Qrtr(unittest.TestCase):
     def descriptors():
         return len(os.listdir(f"/proc/{sh('systemctl show --value -p MainPID xcap-modemd')}/fd"))
 
-    def test_a_thousand_operations_leave_no_socket(self):
+    def test_many_operations_leave_no_socket(self):
         self.assertIn(NUMBER, self.server.command("get")["document"])
         before, commands = self.descriptors(), self.modem.command("state")["commands"]
-        self.assertEqual(self.operate("phone", 1000), [])
-        self.assertGreaterEqual(self.modem.command("state")["commands"], commands + 1000)
+        self.assertEqual(self.operate("phone", OPERATIONS), [])
+        self.assertGreaterEqual(self.modem.command("state")["commands"], commands + OPERATIONS)
         self.assertLessEqual(self.descriptors(), before + 2)
 
     def test_failures_leave_no_socket(self):
