@@ -44,7 +44,7 @@ _xcap_operands() {
     1:xcap) echo get put delete ;;
     1:list) echo cases quirks faults ;;
     *:run) echo all && "$program" list cases | awk '/^ *[0-9]/ { print $1 }' ;;
-    1:backup | 1:restore | 1:apply) return 1 ;;
+    1:backup | 1:report | 1:restore | 1:apply) return 1 ;;
     esac
 }
 

@@ -6,8 +6,8 @@
     org.xcapd.Xcap1.Diagnostics:
     @short_description: Finding out why a call failed
 
-    Every line has this interface beside org.xcapd.Xcap1.Line, and shares its queue and its errors. Check and traces
-    need the polkit action org.xcapd.xcap1.admin, and Explain needs .query.
+    Every line has this interface beside org.xcapd.Xcap1.Line, and shares its queue and its errors. Check, Report and
+    traces need the polkit action org.xcapd.xcap1.admin, and Explain needs .query.
   -->
   <interface name="org.xcapd.Xcap1.Diagnostics">
     <!--
@@ -25,12 +25,27 @@
         ms     u  how long it took
 
       Where a search has found a server away from its standard place, "names" also has "settings" (s): the section of
-      xcapd.conf that would fix the result.
+      xcapd.conf that would fix the result. "document" has "calls" (as), sentences on where calls go now. Where a change
+      has failed lately, the last step has "failed-change" (s).
     -->
     <method name="Check">
       <annotation name="org.freedesktop.DBus.Method.Async" value="server"/>
       <arg name="options" type="a{sv}" direction="in"/>
       <arg name="steps" type="aa{sv}" direction="out"/>
+    </method>
+
+    <!--
+      Report:
+      @options: "timeout" and "trace".
+      @report: Text that is safe to post in public, as docs/reports.md describes it.
+
+      Runs Check, and gives its steps with the settings and the card's last calls. It succeeds also where the line does
+      not work.
+    -->
+    <method name="Report">
+      <annotation name="org.freedesktop.DBus.Method.Async" value="server"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="report" type="s" direction="out"/>
     </method>
 
     <!--

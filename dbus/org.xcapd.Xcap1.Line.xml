@@ -14,7 +14,7 @@
     that leaves the bus cancels its call, unless the first write has gone out or it asked for no reply.
 
     On the system bus, root, the daemon's own user and the members of its group may call everything. Others need a
-    polkit action: org.xcapd.xcap1.query to read, .modify to change or for a dry run, and .admin for SetIdentities and
+    polkit action: org.xcapd.xcap1.query to read, .modify to change or for a dry run, and .admin for the identities and
     Reset. The option "trace" needs .admin in addition, and "pause-data" .modify. Rules get the line's name as the detail
     "line".
 
@@ -270,6 +270,20 @@
     <method name="SetIdentities">
       <annotation name="org.freedesktop.DBus.Method.Async" value="server"/>
       <arg name="uris" type="as" direction="in"/>
+    </method>
+
+    <!--
+      GetIdentities:
+      @options: "timeout" and "trace".
+      @identities: In the order in which they are tried. Each has "uri" (s); "source" (s), which is "xui", "given",
+        "card" or "derived"; and "in-use" (b), for the one under which the document has been read.
+
+      It reads the card, and touches no network.
+    -->
+    <method name="GetIdentities">
+      <annotation name="org.freedesktop.DBus.Method.Async" value="server"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="identities" type="aa{sv}" direction="out"/>
     </method>
 
     <!--

@@ -1,4 +1,4 @@
-foreach(layer base xml http digest sim gba auth simservs xcap write config discovery feed client)
+foreach(layer base xml http digest sim gba auth simservs xcap write report config discovery feed client)
     add_subdirectory(src/${layer})
 endforeach()
 

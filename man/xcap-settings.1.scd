@@ -23,7 +23,7 @@ as it is now.
 
 An error has *Details*: xcapd's message, and the steps of *xcapctl doctor*. These
 checks run when *Details* is opened, and polkit may ask for an administrator's
-password.
+password. *Save Report* writes what *xcapctl report* does, into Downloads.
 
 It has never been tested with a real phone, card or operator.
 

@@ -46,7 +46,8 @@ These work before and after the command.
 
 *--trace*
 	Show the HTTP messages and the APDUs on standard error as they happen, with
-	times. Keys, PINs and passwords are masked; numbers are not.
+	times. Keys, PINs and passwords are masked; numbers are not, so pass on a
+	*report* instead.
 
 *--session*
 	Use the session bus.
@@ -97,7 +98,13 @@ These work before and after the command.
 	Check card, names, bearer, DNS, connection, bootstrap and document, and stop
 	at the first failure with its exit status. It writes nothing. After a search
 	for the servers, it shows what was tried, and the [card] section that makes
-	the search unnecessary.
+	the search unnecessary. It also shows where calls go now, and the last change
+	that has failed.
+
+*report* _file_
+	Save the versions, the configuration, the steps of *doctor* and the card's last
+	operations, with identities, numbers, names and free text replaced. It succeeds
+	also where the line does not work. With -, it prints the report.
 
 *monitor*
 	Print each change in the state of a line or a service, until stopped. It
@@ -147,8 +154,9 @@ These work before and after the command.
 *services*
 	List the services and groups. It needs no daemon.
 
-*identities* _number_|_uri_... | *--clear*
-	Tell the line its own number, as in *xcapctl identities "+1 555 555 0100"*,
+*identities* [_number_|_uri_... | *--clear*]
+	Alone, list the identities in the order in which they are tried, and mark the
+	one in use. Otherwise, tell the line its own number, as in *xcapctl identities "+1 555 555 0100"*,
 	where the operator files the settings under it and the card does not hold
 	it. A number starts with + or 00 and the country code, and stands for its
 	sip: and tel: forms. The list replaces the last one, is kept for the card

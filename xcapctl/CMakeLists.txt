@@ -22,7 +22,7 @@ target_link_libraries(xcapctl_core
     PRIVATE xcap_encoding CLI11::CLI11 PkgConfig::EXPAT ${UNISTRING_LIBRARY} fmt::fmt Threads::Threads)
 
 add_executable(xcapctl main.cpp)
-target_compile_definitions(xcapctl PRIVATE XCAPCTL_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(xcapctl_core PUBLIC XCAPCTL_VERSION="${PROJECT_VERSION}")
 target_link_libraries(xcapctl PRIVATE xcapctl_core)
 install(TARGETS xcapctl)
 

@@ -6,11 +6,12 @@ add_subdirectory(common)
 add_subdirectory(card)
 add_subdirectory(net)
 add_subdirectory(conformance)
+add_subdirectory(report)
 add_subdirectory(run)
 
 add_executable(xcapsim list.cpp main.cpp)
 target_compile_definitions(xcapsim PRIVATE XCAPSIM_VERSION="${PROJECT_VERSION}")
-target_link_libraries(xcapsim PRIVATE xcapsim_card xcapsim_conformance xcapsim_net xcapsim_run CLI11::CLI11)
+target_link_libraries(xcapsim PRIVATE xcapsim_card xcapsim_conformance xcapsim_net xcapsim_report xcapsim_run CLI11::CLI11)
 install(TARGETS xcapsim)
 
 if(BUILD_TESTING)

@@ -1,11 +1,14 @@
 #include "card/run.hpp"
 #include "common/error.hpp"
+#include "common/file.hpp"
 #include "common/output.hpp"
 #include "list.hpp"
 #include "net/serve.hpp"
+#include "report/reader.hpp"
 #include "run/command.hpp"
 
 #include <CLI/CLI.hpp>
+#include <nlohmann/json.hpp>
 
 #include <cstdio>
 
@@ -146,6 +149,9 @@ int runCommandLine(int argc, char** argv) {
     const auto* runCommand = addRun(app, run);
     const auto* cardCommand = addCard(app, card);
     addList(app, list);
+    std::string reportFile;
+    auto* readCommand = app.add_subcommand("read-report", "Print what `xcapctl report` has written as JSON");
+    readCommand->footer("")->add_option("file", reportFile)->required()->type_name("FILE");
     try {
         app.parse(argc, argv);
     } catch (const CLI::ParseError& error) {
@@ -163,6 +169,10 @@ int runCommandLine(int argc, char** argv) {
     }
     if (cardCommand->parsed()) {
         return runCard(card);
+    }
+    if (readCommand->parsed()) {
+        printLine(jsonLine(report::read(readWholeFile(reportFile, report::largestReport))));
+        return 0;
     }
     return runList(list);
 }

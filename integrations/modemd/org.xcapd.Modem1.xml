@@ -17,7 +17,8 @@
         "path" (o); "id" (s), the same across a replug and a restart; "modem" (s), the manager's object path;
         "slot" (u); "operator" (s), the home MCC and MNC; "card" (s), a token that changes with the ICCID or IMSI, and
         is empty with no card; "access" (s), "apdu" or "aka"; "description" (s), such as "ModemManager, MBIM port
-        /dev/cdc-wdm0, slot 1". Where there is no way to the card, "access" is "apdu", and Open says what to do.
+        /dev/cdc-wdm0, slot 1"; "model" (s), with the maker and firmware.
+        Where there is no way to the card, "access" is "apdu", and Open says what to do.
       @searched: What was looked for, and found, for the user who has no line.
 
       Answers once the modem managers have been asked for the first time.

@@ -27,6 +27,10 @@ public:
     [[nodiscard]] bool flag(const char* key, bool otherwise = false) const;
     [[nodiscard]] Properties nested(const char* key) const;
     [[nodiscard]] bool lists(const char* key, const std::string& entry) const;
+    /// Of a modem, in either manager: its maker, model and firmware.
+    [[nodiscard]] std::string model() const {
+        return text("Manufacturer") + ", " + text("Model") + ", " + text("Revision");
+    }
     [[nodiscard]] Variant find(const char* key, const char* type) const;
 
 private:

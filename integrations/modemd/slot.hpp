@@ -122,6 +122,7 @@ struct Slot {
     std::string homeOperator;
     std::string cardToken;
     std::string description;
+    std::string model; ///< with the maker and the firmware
     std::string imei;
     bool mayBeFront = false; ///< it has no control port, as where ofono2mm shows oFono's modem as ModemManager's
     std::function<std::unique_ptr<ApduCard>()> makeApduCard;

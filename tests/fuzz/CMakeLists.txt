@@ -15,7 +15,7 @@ include_directories(${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/common/bus ${PRO
 include_directories(${PROJECT_SOURCE_DIR}/xcapd) # last: both programs have a failure.hpp
 if(XCAPD_SIMULATOR)
     add_compile_definitions(XCAPD_SIMULATOR)
-    list(APPEND layers xcapsim_common)
+    list(APPEND layers xcapsim_report)
 endif()
 
 if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")

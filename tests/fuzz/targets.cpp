@@ -9,17 +9,10 @@ namespace xcapclient::fuzz {
 namespace {
 
 constexpr std::array allTargets{
-    Target{"at-commands", atCommands},
-    Target{"at-replies", atReplies},
-    Target{"auth-headers", authHeaders},
-    Target{"card-files", cardFiles},
-    Target{"conditions", ruleConditions},
-    Target{"configuration", configuration},
-    Target{"mmi", mmiCodes},
-    Target{"numbers", numbers},
-    Target{"selectors", selectors},
-    Target{"stored-files", storedFiles},
-    Target{"times", times},
+    Target{"at-commands", atCommands}, Target{"at-replies", atReplies},      Target{"auth-headers", authHeaders},
+    Target{"card-files", cardFiles},   Target{"conditions", ruleConditions}, Target{"configuration", configuration},
+    Target{"mmi", mmiCodes},           Target{"numbers", numbers},           Target{"reports", reports},
+    Target{"selectors", selectors},    Target{"stored-files", storedFiles},  Target{"times", times},
     Target{"xml", xmlDocuments},
 };
 

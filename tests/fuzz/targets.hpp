@@ -23,6 +23,7 @@ bool cardFiles(std::string_view input);
 bool configuration(std::string_view input);
 bool mmiCodes(std::string_view input);
 bool numbers(std::string_view input);
+bool reports(std::string_view input);
 bool ruleConditions(std::string_view input);
 bool selectors(std::string_view input);
 bool storedFiles(std::string_view input);

@@ -6,10 +6,10 @@ namespace xcapctl {
 
 const std::vector<Command>& commands() {
     static const std::vector<Command> table{
-        statusCommand(),     activateCommand(), deactivateCommand(),     explainCommand(), doctorCommand(),
-        monitorCommand(),    backupCommand(),   restoreCommand(),        applyCommand(),   xcapCommand(),
-        mmiCommand(),        atCommand(),       changePasswordCommand(), linesCommand(),   servicesCommand(),
-        identitiesCommand(), resetCommand()};
+        statusCommand(),   activateCommand(),   deactivateCommand(), explainCommand(),        doctorCommand(),
+        reportCommand(),   monitorCommand(),    backupCommand(),     restoreCommand(),        applyCommand(),
+        xcapCommand(),     mmiCommand(),        atCommand(),         changePasswordCommand(), linesCommand(),
+        servicesCommand(), identitiesCommand(), resetCommand()};
     return table;
 }
 
@@ -19,7 +19,7 @@ std::span<const Flag> globalFlags() {
         {Text, "line", "NAME", "The line to use, where xcapd has several"},
         {Switch, "json", "", "Print the result or the error as one JSON object"},
         {Number, "timeout", "SECONDS", "For the whole call, 1 to 120 (default: the line's)"},
-        {Switch, "trace", "", "Show the messages to card and network, secrets masked"},
+        {Switch, "trace", "", "Show the messages to card and network; not safe to post"},
         {Switch, "pause-data", "", "Allow a short pause of Internet data, where nothing else works"},
         {Switch, "session", "", "Use the session bus, as XCAP_BUS=session does"},
         {Switch, "help", "", "Show this help, or a command's"},

@@ -61,6 +61,7 @@ Command resetCommand();
 Command atCommand();
 Command explainCommand();
 Command doctorCommand();
+Command reportCommand();
 Command monitorCommand();
 Command backupCommand();
 Command restoreCommand();

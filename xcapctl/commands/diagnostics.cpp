@@ -1,5 +1,6 @@
 #include "commands/invocation.hpp"
 #include "output/json_text.hpp"
+#include "output/private_file.hpp"
 #include "text/text.hpp"
 #include "times.hpp"
 
@@ -44,12 +45,19 @@ std::string doctorView(const Json& result, Style style) {
             }
         }
     }
+    const auto& last = result.at("steps").back();
+    table += last.contains("calls") ? "\n" : "";
+    for (const auto& sentence : last.value("calls", std::vector<std::string>())) {
+        table += wrapped(printable(sentence) + '.', 0);
+    }
+    if (last.contains("failed-change")) {
+        table += '\n' + wrapped("Last failed change: " + printable(withLocalTimes(last.value("failed-change", ""))), 0);
+    }
     if (!result.contains("error")) {
-        return table + "\nThe line works.\n";
+        return table + "\nThe settings can be read. Nothing was written, so a change may still be refused.\n";
     }
     return table + fmt::format("\nThe step \"{}\" failed ({}). Nothing was written.\n",
-                               printable(result.at("steps").back().value("step", "")),
-                               printable(result.at("error").value("name", "")));
+                               printable(last.value("step", "")), printable(result.at("error").value("name", "")));
 }
 
 void runDoctor(Invocation& invocation) {
@@ -62,6 +70,30 @@ void runDoctor(Invocation& invocation) {
     }
     result["steps"] = steps;
     invocation.show(result, doctorView);
+}
+
+void runReport(Invocation& invocation) {
+    const auto& path = invocation.operands().front();
+    std::string report;
+    try {
+        report = invocation.daemon().call({bus::diagnosticsInterface, "Report"}).get<std::string>();
+    } catch (const Failure& failure) {
+        if (failure.name() != "SimError" && failure.name() != "NoDaemon") {
+            throw;
+        }
+        // Without a line, no card or server has had a say in this.
+        report =
+            fmt::format("xcapd report 1\n\n[device]\nxcapctl: {}\n\n[doctor]\nFAIL {}: {}\n\n[end]\n", XCAPCTL_VERSION,
+                        failure.name() == "SimError" ? "card" : "daemon", xcapclient::text::printable(failure.what()));
+    }
+    if (path == "-") {
+        return invocation.show({{"report", report}}, [&report](const Json&, Style) { return report; });
+    }
+    writePrivately(path, report);
+    invocation.show({{"file", path}}, [&path](const Json&, Style) {
+        return fmt::format("Saved to {}. Identities, numbers and names in it are replaced.\n",
+                           xcapclient::text::printable(path));
+    });
 }
 
 std::string explanationView(const Json& result, Style style) {
@@ -93,13 +125,31 @@ Command doctorCommand() {
         .summary = "Check each step from the card to the document",
         .details = R"(Checks the card, the names derived from it, the bearer, DNS, the connection,
 the bootstrap and the document. It stops at the first failure, says what to try,
-and exits with that error's status. It writes nothing.
+and exits with that error's status. It writes nothing. It also shows where calls
+go now, and the last change that has failed.
 
-Examples:
+Example:
   xcapctl doctor
-  xcapctl doctor --trace 2> trace.txt
 )",
         .run = runDoctor,
+    };
+}
+
+Command reportCommand() {
+    return {
+        .name = "report",
+        .operands = "FILE",
+        .fewestOperands = 1,
+        .mostOperands = 1,
+        .summary = "Save a report of the last operations, safe to post",
+        .details = R"(Run it after a failure. It saves the versions, the configuration, the steps of
+doctor, and the card's last operations with their messages. Identities, numbers,
+names, keys and free text are replaced. With -, it prints the report.
+
+Example:
+  xcapctl report failure.txt
+)",
+        .run = runReport,
     };
 }
 

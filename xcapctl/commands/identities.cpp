@@ -1,14 +1,28 @@
 #include "commands/invocation.hpp"
+#include "text/text.hpp"
 
+#include <fmt/core.h>
 #include <limits>
 #include <nlohmann/json.hpp>
 
 namespace xcapctl {
 namespace {
 
+std::string identitiesView(const Json& result, Style /*style*/) {
+    std::string rows;
+    for (const auto& each : result.at("identities")) {
+        rows += fmt::format("{:8}{:9}{}\n", each.value("in-use", false) ? "in use" : "", each.value("source", ""),
+                            xcapclient::text::printable(each.value("uri", "")));
+    }
+    return rows.empty() ? "This line has no identity.\n" : rows;
+}
+
 void runIdentities(Invocation& invocation) {
     const auto& identities = invocation.operands();
-    if (identities.empty() != isSet(invocation.flags(), "clear")) {
+    if (identities.empty() && !isSet(invocation.flags(), "clear")) {
+        return invocation.show({{"identities", invocation.daemon().call({.method = "GetIdentities"})}}, identitiesView);
+    }
+    if (!identities.empty() && isSet(invocation.flags(), "clear")) {
         throwUsage("give either the line's number or URIs, as in \"xcapctl identities +15555550100\", or --clear");
     }
     invocation.daemon().call({.method = "SetIdentities", .options = std::nullopt, .list = identities});
@@ -24,10 +38,12 @@ void runIdentities(Invocation& invocation) {
 Command identitiesCommand() {
     return {
         .name = "identities",
-        .operands = "NUMBER|URI...",
+        .operands = "[NUMBER|URI...]",
         .mostOperands = std::numeric_limits<std::size_t>::max(),
-        .summary = "Tell the line's own number, where the card lacks it",
-        .details = R"(Many operators file the settings under the telephone number, and many cards do
+        .summary = "Show the identities, or tell the line's own number",
+        .details = R"(Without an operand, it lists them in the order in which they are tried.
+
+Many operators file the settings under the telephone number, and many cards do
 not hold it. Give it with + and the country code. It stands for its sip: and
 tel: forms, which are tried before the card's own identities.
 

@@ -154,6 +154,8 @@ Json Daemon::call(Call call) {
     }
     if (call.options && settings_.trace) {
         call.options->emplace("trace", true);
+        std::fputs("This trace holds identities and numbers. For one that is safe to post, run: xcapctl report FILE\n",
+                   stderr);
         if (settings_.line) {
             lines(); // to learn whose signals count, as finding the line's name otherwise does
         }

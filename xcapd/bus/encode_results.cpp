@@ -124,6 +124,21 @@ std::vector<bus::Dictionary> encode(const std::vector<xcapclient::Step>& steps) 
         if (!step.settings.empty()) {
             encoded.back().emplace("settings", variantOf(step.settings));
         }
+        if (!step.calls.empty()) {
+            encoded.back().emplace("calls", variantOf(step.calls));
+        }
+        if (!step.failedChange.empty()) {
+            encoded.back().emplace("failed-change", variantOf(step.failedChange));
+        }
+    }
+    return encoded;
+}
+
+std::vector<bus::Dictionary> encode(const std::vector<xcapclient::UserIdentity>& identities) {
+    std::vector<bus::Dictionary> encoded;
+    encoded.reserve(identities.size());
+    for (const auto& [uri, source, inUse] : identities) {
+        encoded.push_back({{"uri", variantOf(uri)}, {"source", variantOf(source)}, {"in-use", variantOf(inUse)}});
     }
     return encoded;
 }

@@ -3,9 +3,7 @@
 #include "failure.hpp"
 #include "sdbus_compat.hpp"
 
-#include <xcapclient/check.hpp>
-#include <xcapclient/explanation.hpp>
-#include <xcapclient/service.hpp>
+#include <xcapclient/client.hpp>
 
 /// The library's results as D-Bus carries them. Every string is made well-formed here, because sd-bus refuses a whole
 /// message for one bad byte, and cuts a string at a zero byte.
@@ -19,6 +17,8 @@ std::map<std::string, bus::Dictionary> encode(const std::vector<xcapclient::Stat
 std::map<std::string, std::string> encode(const std::map<std::string, xcapclient::State>& states);
 
 std::vector<bus::Dictionary> encode(const std::vector<xcapclient::Step>& steps);
+
+std::vector<bus::Dictionary> encode(const std::vector<xcapclient::UserIdentity>& identities);
 
 bus::Dictionary encode(const xcapclient::Explanation& explanation);
 

@@ -144,6 +144,15 @@ void LineObject::SetIdentities(sdbus::Result<>&& reply, std::vector<std::string>
     });
 }
 
+void LineObject::GetIdentities(sdbus::Result<std::vector<bus::Dictionary>>&& reply, bus::Dictionary options) {
+    accept([&] {
+        auto request =
+            requestFor(reply, decodeOptions(options, OptionSet::Call).call, std::mem_fn(&Client::identities));
+        request.title = "get the identities";
+        return request;
+    });
+}
+
 void LineObject::Reset(sdbus::Result<>&& reply) {
     accept([&] {
         auto request = requestFor(reply, {}, [](Client& client, const Call&) {

@@ -51,8 +51,10 @@ private:
                         bus::Dictionary options) override;
     void SetIdentities(sdbus::Result<>&& reply, std::vector<std::string> uris) override;
     void Reset(sdbus::Result<>&& reply) override;
+    void GetIdentities(sdbus::Result<std::vector<bus::Dictionary>>&& reply, bus::Dictionary options) override;
 
     void Check(sdbus::Result<std::vector<bus::Dictionary>>&& reply, bus::Dictionary options) override;
+    void Report(sdbus::Result<std::string>&& reply, bus::Dictionary options) override;
     void Explain(StatusReply&& reply, std::string direction, bus::Dictionary options) override;
 
     void Get(sdbus::Result<std::string>&& reply, std::string selector, bus::Dictionary options) override;

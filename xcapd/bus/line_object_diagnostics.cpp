@@ -18,6 +18,17 @@ void LineObject::Check(sdbus::Result<std::vector<bus::Dictionary>>&& reply, bus:
     });
 }
 
+void LineObject::Report(sdbus::Result<std::string>&& reply, bus::Dictionary options) {
+    accept([&] {
+        auto request = requestFor(reply, decodeOptions(options, OptionSet::Call).call,
+                                  [modem = line_->place().model](Client& client, const Call& call) {
+                                      return XmlText{client.report(modem, call)};
+                                  });
+        request.title = "report";
+        return request;
+    });
+}
+
 void LineObject::Explain(StatusReply&& reply, std::string direction, bus::Dictionary options) {
     accept([&] {
         auto decoded = decodeOptions(options, OptionSet::Explain);

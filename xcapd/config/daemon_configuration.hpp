@@ -19,7 +19,8 @@ struct CardPlace {
     std::uint32_t slot = 0;
     std::string homeOperator;
     std::string description;
-    bool empty = false; ///< the modem manager reports no card
+    bool empty = false;  ///< the modem manager reports no card
+    std::string model{}; ///< with the firmware
 };
 
 /// A hash of keys, their values and the files that they name, by which a reload tells what has changed.

@@ -1,11 +1,14 @@
 #include "line/line.hpp"
 
 #include "bus_names.hpp"
+#include "text/text.hpp"
 
 #include <fmt/core.h>
 
 namespace xcapd {
 namespace {
+
+using xcapclient::text::join;
 
 /// An access check that takes longer has waited for a person, who has had the time to swap the card.
 constexpr std::chrono::seconds promptAccessCheck{1};
@@ -47,6 +50,7 @@ AgentLink Line::linkTo(const std::string& agent, const std::string& path, const 
 xcapclient::Settings Line::settingsFor(const LineConfiguration& configuration) {
     auto settings = configuration.settings;
     settings.sendWarningsTo([this](std::string_view text) { shared_.log.write(Priority::Warning, name_, text); });
+    settings.shareRecordWith(shared_.recordKeeper);
     lendCard(configuration, settings);
     if (found_) {
         modem_ = std::make_shared<BusModemAgent>(
@@ -218,8 +222,12 @@ void Line::finishWork(const Pending& pending, const std::optional<Failure>& fail
     if (pending.request.resets && found_ && !closed_) {
         bearer_->releaseNow([] {});
     }
+    const auto effects = client_.takeEffects();
+    if (!effects.found.empty()) {
+        shared_.log.write(Priority::Info, name_ + ": found changed on the server", join(effects.found, ", "));
+    }
     if (!failure || !pending.networkLost.stop_requested()) {
-        finish(pending, failure);
+        finish(pending, failure, effects);
         return;
     }
     // The library has seen only that it was cancelled, or got no answer. We know why.
@@ -229,18 +237,25 @@ void Line::finishWork(const Pending& pending, const std::optional<Failure>& fail
     } else if (failure->name == "Failed" || failure->name == "Unreachable" || failure->name == "Timeout") {
         explained = cardGone_.stop_requested() ? closed_.value() : Failure::bearerLost();
     }
-    finish(pending, explained);
+    finish(pending, explained, effects);
 }
 
-void Line::finish(const Pending& pending, const std::optional<Failure>& failure) const {
+void Line::finish(const Pending& pending, const std::optional<Failure>& failure,
+                  const xcapclient::Effects& effects) const {
     const auto& log = shared_.log;
     const auto user = pending.admittedUser ? fmt::format(" for user {}", *pending.admittedUser) : "";
     const auto subject = fmt::format("{}: {}{}", name_, pending.request.title, user);
-    if (failure) {
-        log.write(Priority::Warning, subject, fmt::format("{}: {}", failure->name, failure->message));
-    } else {
-        log.write(pending.request.changes ? Priority::Info : Priority::Debug, subject, "done");
+    auto outcome = failure ? fmt::format("{}: {}", failure->name, failure->message) : "done";
+    if (!failure && effects.changed) {
+        outcome = effects.changed->empty() ? "no service has changed" : "changed " + join(*effects.changed, ", ");
     }
+    if (const auto services = join(effects.subjects, ", "); pending.request.title.find(services) == std::string::npos) {
+        outcome = fmt::format("{}: {}", services, outcome);
+    }
+    log.write(failure                   ? Priority::Warning
+              : pending.request.changes ? Priority::Info
+                                        : Priority::Debug,
+              subject, outcome);
     try {
         pending.request.reply(failure);
     } catch (const std::exception& exception) {

@@ -22,6 +22,7 @@ struct Shared {
     CallerWatch& callers;
     const Log& log;
     bus::Kind bus = bus::Kind::System;
+    xcapclient::Settings recordKeeper{}; ///< so that a card's record outlasts its line
 };
 
 /// A method call whose arguments have been checked.
@@ -81,7 +82,8 @@ private:
     struct Pending;
 
     void enqueue(const std::shared_ptr<Pending>& pending, const Access::Verdict& verdict);
-    void finish(const Pending& pending, const std::optional<Failure>& failure) const;
+    void finish(const Pending& pending, const std::optional<Failure>& failure,
+                const xcapclient::Effects& effects = {}) const;
     [[nodiscard]] xcapclient::TraceSink traceSink(const Request& request) const;
     [[nodiscard]] xcapclient::Settings settingsFor(const LineConfiguration& configuration);
     void lendCard(const LineConfiguration& configuration, xcapclient::Settings& settings);

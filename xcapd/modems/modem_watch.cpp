@@ -25,7 +25,8 @@ FoundSlot decodeSlot(const bus::Dictionary& values, const std::string& owner) {
         .place = {.modem = valueIn<std::string>(values, "modem"),
                   .slot = valueIn<std::uint32_t>(values, "slot"),
                   .homeOperator = valueIn<std::string>(values, "operator"),
-                  .description = valueIn<std::string>(values, "description")},
+                  .description = valueIn<std::string>(values, "description"),
+                  .model = valueIn<std::string>(values, "model")},
     };
     if (slot.id.empty() || slot.path.empty()) {
         throw std::runtime_error("a slot lacks its id or its path");

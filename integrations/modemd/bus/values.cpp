@@ -118,7 +118,8 @@ GVariant* of(const Slot& slot, const std::string& path) {
                        {"operator", of(slot.homeOperator)},
                        {"card", of(slot.cardToken)},
                        {"access", g_variant_new_string(slot.makeAkaCard ? "aka" : "apdu")},
-                       {"description", of(slot.description)}});
+                       {"description", of(slot.description)},
+                       {"model", of(slot.model)}});
 }
 
 Bytes bytesAt(GDBusMethodInvocation* call, unsigned index, std::size_t least, std::size_t most) {

@@ -31,6 +31,7 @@ std::string managedPort(const remote::Properties& modem, MMModemPortType wanted)
 void ManagedModem::readModem(const remote::Properties& properties) {
     equipment = properties.text("EquipmentIdentifier");
     place = properties.text("Device");
+    model = properties.model();
     mbimPort = managedPort(properties, MM_MODEM_PORT_TYPE_MBIM);
     qmiPort = managedPort(properties, MM_MODEM_PORT_TYPE_QMI);
     primarySlot = static_cast<unsigned>(properties.number("PrimarySimSlot"));

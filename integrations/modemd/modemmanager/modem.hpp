@@ -11,6 +11,7 @@ struct ManagedModem {
     std::string path;
     std::string equipment; ///< the IMEI
     std::string place;     ///< where it is plugged in
+    std::string model;
     std::string mbimPort;
     std::string qmiPort;
     unsigned primarySlot = 0; ///< 0 where the modem has only one

@@ -136,6 +136,7 @@ public:
                 .homeOperator = modem.homeOperator,
                 .cardToken = modem.cardToken,
                 .description = modem.description(),
+                .model = modem.model,
                 .imei = modem.equipment,
                 .mayBeFront = modem.mbimPort.empty() && modem.qmiPort.empty(),
                 .makeApduCard = [owner = owner_,

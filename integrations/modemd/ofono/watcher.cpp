@@ -40,6 +40,7 @@ Slot slotOf(const Modem& modem, const remote::Properties& properties, const remo
             .cardToken = tokenOf(sim),
             .description = fmt::format("oFono, modem {}, {}SimAuthentication, slot {}", modem.path,
                                        hasAka ? "" : "without ", number),
+            .model = properties.model(),
             .imei = serial,
             .makeAkaCard = [modem] { return makeCard(modem); },
             .makeBearers = [modem] { return makeBearers(modem); },

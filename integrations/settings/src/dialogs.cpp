@@ -24,6 +24,23 @@ std::string stepsOf(const Reply& reply) {
     return lines;
 }
 
+/// A phone has no good file chooser, and its browser and mail look in Downloads.
+std::string saveReport(const Reply& reply) {
+    if (reply.failure) {
+        return plain(reply.failure->message, longestDetail);
+    }
+    const char* report = nullptr;
+    g_variant_get(reply.value.get(), "(&s)", &report);
+    const auto* downloads = g_get_user_special_dir(G_USER_DIRECTORY_DOWNLOAD);
+    const auto name = own(g_date_time_format(own(g_date_time_new_now_local()).get(), "xcapd-report-%F-%H%M%S.txt"));
+    const auto path = own(g_build_filename(downloads != nullptr ? downloads : g_get_home_dir(), name.c_str(), nullptr));
+    g_autoptr(GError) error = nullptr;
+    if (!g_file_set_contents(path.c_str(), report, -1, &error)) {
+        return error->message;
+    }
+    return format(_("Saved as %s. Numbers and names in it are replaced, so you can post it."), path.c_str());
+}
+
 } // namespace
 
 GtkWidget* newDetails(const Failure& failure, const std::shared_ptr<Line>& line) {
@@ -42,6 +59,13 @@ GtkWidget* newDetails(const Failure& failure, const std::shared_ptr<Line>& line)
             }
         });
     }
+    ui.show("report", line != nullptr);
+    on(ui.get("report"), "clicked", [label, line] {
+        gtk_label_set_text(label, _("Checking the connection…"));
+        line->call(bus::diagnosticsInterface, {"Report"}, [label = retain(label)](const Reply& reply) {
+            gtk_label_set_text(label.get(), saveReport(reply).c_str());
+        });
+    });
     // The builder is about to let go, and the new parent takes a floating reference.
     g_object_force_floating(G_OBJECT(g_object_ref(expander)));
     return GTK_WIDGET(expander);

@@ -3,6 +3,7 @@
 import contextlib
 import datetime
 import unittest
+from pathlib import Path
 
 from person import BUTTON, ENTRY, SWITCH, Person
 from stage import Desktop, Phone, run, until
@@ -295,6 +296,10 @@ class SettingsApp(unittest.TestCase):
             person.click(BUTTON, "Details")
             person.sees("<b>Not</b> on your plan & more")
             person.sees("✓ bootstrap")
+            person.click(BUTTON, "Save Report")
+            report = Path(person.sees("Saved as ").split()[2].rstrip(".")).read_text()
+            self.assertIn("outcome: Rejected", report)
+            self.assertNotIn("on your plan", report)
             person.click(BUTTON, "Close")
             person.at("Call Settings")
             person.sees_row("Call Waiting", on=False)

@@ -140,6 +140,7 @@ class Desktop(Programs):
         super().__init__()
         self.write("gtk-4.0/settings.ini", GTK_SETTINGS)
         self.write("gtk-4.0/gtk.css", GTK_STYLE)
+        self.write("user-dirs.dirs", f'XDG_DOWNLOAD_DIR="{self.folder}"\n')
         # Any number is free in a network of one's own, but Xvfb also names a file after it, in a folder that all share.
         number = os.stat("/proc/self/ns/net").st_ino % 50000
         display = self.start(*f"Xvfb :{number} -displayfd 1 -screen 0 1024x1400x24 -nolisten unix -noreset".split())

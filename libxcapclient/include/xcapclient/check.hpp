@@ -3,6 +3,7 @@
 #include <chrono>
 #include <optional>
 #include <string>
+#include <vector>
 #include <xcapclient/error.hpp>
 
 namespace xcapclient {
@@ -18,6 +19,10 @@ struct Step {
     std::chrono::milliseconds duration{};
     /// For "names": the lines of xcapd.conf that would fix what a search has found. Otherwise empty.
     std::string settings{};
+    /// For "document": where calls go now, a sentence each.
+    std::vector<std::string> calls{};
+    /// For the last step: when this card's last failed change was, and why, as far as the record goes back.
+    std::string failedChange{};
 };
 
 } // namespace xcapclient

@@ -41,6 +41,20 @@ struct LineInfo {
     bool rulesListed = false; ///< a rule that has left `services` was erased, and is not just left out
 };
 
+/// A public identity under which the document may be filed.
+struct UserIdentity {
+    std::string uri;
+    std::string source; ///< "xui", "given" (by setIdentities), "card", or "derived" from another
+    bool inUse = false; ///< the document has been read under it
+};
+
+/// What one call has done to the document, and found in it. The names are those of Client::takeChanges().
+struct Effects {
+    std::vector<std::string> subjects;               ///< what it was about, where it has named anything
+    std::optional<std::vector<std::string>> changed; ///< no value unless it was a change, and has succeeded
+    std::vector<std::string> found;                  ///< changed by others since the call before
+};
+
 /// One subscription. Calls block, and throw Error; use it from one thread at a time. Only info() and
 /// takeChanges() may be used during another thread's call.
 ///
@@ -76,6 +90,10 @@ public:
     /// the steps in order, up to and including the first that fails. It throws only if it is cancelled.
     std::vector<Step> check(const Call& call = {});
 
+    /// Runs check(), and returns a text that is safe to post in public: its steps, the settings, and the card's last
+    /// calls with their messages (docs/reports.md). `modem` is its model and firmware, where the caller knows them.
+    std::string report(std::string_view modem = {}, const Call& call = {});
+
     /// What the document does with a call, and which rule decides.
     Explanation explain(const Scenario& scenario, const Call& call = {});
 
@@ -95,6 +113,8 @@ public:
     /// that is in, and are where its document is looked for, unless `xui` is set. It touches no network.
     /// Where Settings::keepStateIn names a directory that does not take them, it throws Failed, and the former stay.
     void setIdentities(const std::vector<std::string>& uris, const Call& call = {});
+    /// In the order in which they are tried. It touches no network.
+    std::vector<UserIdentity> identities(const Call& call = {});
 
     /// Forgets keys, nonces, the connection, the server's habits, which bearers worked or failed, and that the card has
     /// refused the PIN. Throws Failed where some of that is stored and cannot be removed; the rest is forgotten.
@@ -110,6 +130,8 @@ public:
     /// else since the first read, and those for which a period has started or ended. A rule whose id may hold a number
     /// goes by the name of its group, as do all foreign rules where there are more than 100.
     [[nodiscard]] std::vector<std::string> takeChanges();
+    /// Of the calls since this was last asked.
+    [[nodiscard]] Effects takeEffects();
 
 private:
     class Line;

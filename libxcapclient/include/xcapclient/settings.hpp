@@ -40,6 +40,9 @@ public:
     /// Where to keep what must outlive the process, in files whose names start with `line`. Without it, nothing is.
     Settings& keepStateIn(std::string_view directory, std::string_view line);
     Settings& sendWarningsTo(WarningSink sink);
+    /// Clients keep a bounded record of their last calls, for Client::report(). Where they share it, a card's record
+    /// outlasts a Client, and follows the card to another line. Copies of one Settings do so anyway.
+    Settings& shareRecordWith(const Settings& other);
 
     /// In place of the key `sim`. `name` stands for the agent in messages.
     Settings& useCardAgent(std::shared_ptr<CardAgent> agent, std::string_view name);

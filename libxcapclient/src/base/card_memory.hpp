@@ -19,6 +19,7 @@ public:
 
     /// Empty where nothing is known. It comes from a file, so the caller checks it.
     [[nodiscard]] std::string recall(std::string_view key) const;
+    [[nodiscard]] const std::map<std::string, std::string, std::less<>>& all() const { return findings_; }
     /// Each value is one line, and an empty one is forgotten. The file is written only where there is news.
     void remember(const std::map<std::string, std::string>& findings);
     /// Where the last finding could not be written, sees to it that the one before does not come back. Throws Failed.

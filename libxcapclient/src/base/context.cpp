@@ -52,7 +52,7 @@ Context Context::committed() const {
 }
 
 Context Context::grace(Duration limit) const {
-    return Context(limit, {}, trace_);
+    return Context(limit, {}, trace_).recordedBy(recorder_);
 }
 
 Context Context::watchedBy(Watcher watcher) const {
@@ -97,12 +97,30 @@ void Context::pause(Duration duration) const {
     static_cast<void>(within(duration).poll({}));
 }
 
+Context Context::recordedBy(Recorder recorder) const {
+    auto recorded = *this;
+    recorded.recorder_ = std::move(recorder);
+    return recorded;
+}
+
 void Context::trace(std::string_view layer, std::string_view text) const {
+    record(layer, text);
+    show(layer, [text] { return std::string(text); });
+}
+
+void Context::record(std::string_view layer, std::string_view text, std::string_view body) const {
+    if (recorder_) {
+        recorder_(layer, text, body);
+    }
+}
+
+void Context::show(std::string_view layer, const std::function<std::string()>& text) const {
     if (!trace_) {
         return;
     }
+    const auto whole = text();
     std::vector<std::string> lines;
-    for (const auto line : text::split(text, '\n')) {
+    for (const auto line : text::split(whole, '\n')) {
         lines.push_back(text::printable(line.ends_with('\r') ? line.substr(0, line.size() - 1) : line));
     }
     trace_(layer, text::join(lines, "\n"));

@@ -19,6 +19,8 @@ class Context {
 public:
     using Duration = std::chrono::milliseconds;
     using Watcher = std::function<void(Milestone, std::string_view detail)>;
+    /// Keeps what a trace shows, and the whole body of an HTTP message.
+    using Recorder = std::function<void(std::string_view layer, std::string_view text, std::string_view body)>;
 
     explicit Context(Duration timeout, std::stop_token stop = {}, TraceSink trace = {}, std::stop_token abort = {});
 
@@ -55,9 +57,13 @@ public:
     /// Ends at the deadline at the latest; throws Failed when the call is cancelled.
     void pause(Duration duration) const;
 
-    [[nodiscard]] bool tracing() const { return static_cast<bool>(trace_); }
+    /// The same call, whose trace also goes to `recorder`.
+    [[nodiscard]] Context recordedBy(Recorder recorder) const;
     /// The caller masks secrets. Each line of `text` is made printable here.
     void trace(std::string_view layer, std::string_view text) const;
+    /// The two halves of that.
+    void show(std::string_view layer, const std::function<std::string()>& text) const;
+    void record(std::string_view layer, std::string_view text, std::string_view body = {}) const;
 
 private:
     Duration timeout_;
@@ -68,6 +74,7 @@ private:
     bool committed_ = false;
     TraceSink trace_;
     Watcher watcher_;
+    Recorder recorder_;
 };
 
 } // namespace xcapclient

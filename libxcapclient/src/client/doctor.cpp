@@ -2,6 +2,7 @@
 
 #include "discovery/addresses.hpp"
 #include "discovery/wording.hpp"
+#include "simservs/explain.hpp"
 #include "simservs/status.hpp"
 #include "text/text.hpp"
 
@@ -71,6 +72,34 @@ std::string describeDocument(const simservs::IndexedDocument& document, std::str
     return fmt::format("read as {}; services: {} provisioned, {} active", identity, provisioned, active);
 }
 
+std::vector<std::string> whereCallsGo(const simservs::View& view, std::string_view homeDomain) {
+    for (const auto* group : {"all-forwarding", "all-barring"}) {
+        for (const auto& service : simservs::Subject::find(group).members) {
+            if (!view[service.element].flaw.empty()) {
+                return {"Where calls go cannot be told, since a part of the document is unusable"};
+            }
+        }
+    }
+    const auto fateOf = [&](const Scenario& call) {
+        const auto fate = simservs::explain(view, simservs::Question::make(call), homeDomain);
+        const auto outcome =
+            fate.outcome == Outcome::Unknown ? "treated by a rule that cannot be judged" : name(fate.outcome);
+        return fmt::format("{}{}", outcome, fate.target ? " to " + text::printable(*fate.target) : "");
+    };
+    const auto usual = fateOf({});
+    std::vector sentences{"Incoming calls are " + usual};
+    for (const auto& [when, words] : {std::pair{Unanswered::Busy, "busy"},
+                                      {Unanswered::NoAnswer, "not answered"},
+                                      {Unanswered::NotReachable, "not reachable"},
+                                      {Unanswered::NotRegistered, "not registered"}}) {
+        if (const auto fate = fateOf({.when = when}); fate != usual) {
+            sentences.push_back(fmt::format("When {}, they are {}", words, fate));
+        }
+    }
+    sentences.push_back("Outgoing calls are " + fateOf({.direction = Direction::Outgoing}));
+    return sentences;
+}
+
 } // namespace
 
 void Doctor::moveTo(Stage stage) {
@@ -126,6 +155,7 @@ void Doctor::walk(Subscription& subscription, const Context& context) {
         texts_[Bootstrap] = "not needed: the server takes the Digest password";
     }
     texts_[Document] = describeDocument(*document, subscription.discovery().remote().lookup().identity);
+    calls_ = whereCallsGo(document->view(), subscription.policy().homeDomain);
     moveTo(Document);
 }
 
@@ -163,7 +193,7 @@ std::vector<xcapclient::Step> Doctor::steps() const {
         const auto error = stage == stage_ ? error_ : std::nullopt;
         steps.push_back({names.at(stage), !error, text::printable(texts_.at(stage)), error,
                          std::chrono::round<std::chrono::milliseconds>(times_.at(stage)),
-                         stage == Names ? section_ : ""});
+                         stage == Names ? section_ : "", stage == Document ? calls_ : std::vector<std::string>()});
     }
     return steps;
 }

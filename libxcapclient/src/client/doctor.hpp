@@ -31,6 +31,7 @@ private:
     void follow(Milestone milestone, std::string_view detail);
 
     std::string section_;
+    std::vector<std::string> calls_;
     std::string resolution_;
     bool bootstrapped_ = false; ///< the key may have come over an earlier bearer
     Stage stage_ = Card;

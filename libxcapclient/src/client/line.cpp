@@ -138,10 +138,25 @@ bool Client::Line::wasStoredCardOutdated(const Error& error, const Context& cont
     }
 }
 
-void Client::Line::run(const Call& call, const Work& work, std::span<const simservs::Service> written) {
-    const auto contextFor = [&call](const Configuration& configuration, Context::Duration spent) {
+void Client::Line::run(report::Invocation asked, const Call& call, const Work& work,
+                       std::span<const simservs::Service> written) {
+    const auto operation = std::make_shared<report::Operation>(std::move(asked), configuration_.sim.lineName);
+    try {
+        runRecorded(operation, call, work, written);
+    } catch (const Error& error) {
+        operation->failure = error;
+        file(operation);
+        throw;
+    }
+    file(operation);
+}
+
+void Client::Line::runRecorded(const std::shared_ptr<report::Operation>& operation, const Call& call, const Work& work,
+                               std::span<const simservs::Service> written) {
+    const auto contextFor = [&](const Configuration& configuration, Context::Duration spent) {
         return Context(call.timeout.value_or(configuration.timeout), call.stop, call.trace, call.abort)
-            .afterWaiting(spent);
+            .afterWaiting(spent)
+            .recordedBy(std::bind_front(&report::Operation::add, operation));
     };
     const std::unique_ptr<sim::Sim, Finish> card(sim_.get());
     auto context = contextFor(subscription_ ? subscription_->configuration() : configuration_, call.waited);
@@ -152,12 +167,14 @@ void Client::Line::run(const Call& call, const Work& work, std::span<const simse
             subscription_->leave(context);
         }
     };
-    bool entered = false;
     try {
         auto& subscription = enter(call, context);
-        entered = true;
         context =
             contextFor(subscription.configuration(), context.timeout() - context.remaining()); // the card's timeout
+        operation->card = client::ownerOf(configuration_, cardId_);
+        operation->results = subscription.learnt();
+        operation->call.fields.push_back({"option timeout u", std::to_string((context.timeout().count() + 999) / 1000),
+                                          report::Field::Trust::Harmless});
         try {
             work(subscription, context);
         } catch (const Error& error) {
@@ -182,7 +199,7 @@ void Client::Line::run(const Call& call, const Work& work, std::span<const simse
                         "the call waited for most of its timeout before it could start, and the rest was too short; "
                         "nothing has changed: try again, or give a longer timeout");
         }
-        if (!entered && error.code() == ErrorCode::SimError) {
+        if (operation->card.empty() && error.code() == ErrorCode::SimError) {
             feedCardId_.reset(); // no card is in, or it may be another one
             record_.useFile({});
         }
@@ -199,27 +216,36 @@ void Client::Line::run(const Call& call, const Work& work, std::span<const simse
     leave();
 }
 
-simservs::Report Client::Line::perform(const simservs::Request& request, const Call& call) {
+simservs::Report Client::Line::perform(report::Invocation asked, const simservs::Request& request, const Call& call) {
     return ask(
-        call, [&](auto& subscription, const auto& context) { return subscription.perform(request, context); },
+        std::move(asked), call,
+        [&](auto& subscription, const auto& context) { return subscription.perform(request, context); },
         request.subject.isRule() ? simservs::services : request.subject.members);
 }
 
 void Client::Line::perform(const simservs::PasswordChange& change, const Call& call) {
-    run(call, [&](auto& subscription, const auto& context) { subscription.changePassword(change, context); });
+    run(report::Invocation{"ChangePassword", {}, true}
+            .with("0000", report::Field::Trust::Harmless)
+            .with("1111", report::Field::Trust::Harmless),
+        call, [&](auto& subscription, const auto& context) { subscription.changePassword(change, context); });
 }
 
-void Client::Line::writeNode(const xcap::Write& write, const Options& options, const Call& call) {
+void Client::Line::writeNode(report::Invocation asked, const xcap::Write& write, const Options& options,
+                             const Call& call) {
     simservs::checkGeneralOptions(options, "raw XCAP");
     if (options.dryRun) {
         throw Error(ErrorCode::InvalidArgs, "raw XCAP has no dry run: it sends what it is given");
     }
-    run(call,
+    run(asked.with(options), call,
         [&](auto& subscription, const auto& context) { subscription.writeNode(write, options.password, context); });
 }
 
 void Client::Line::setIdentities(const std::vector<std::string>& uris, const Call& call) {
-    run(call, [this, &uris](client::Subscription& subscription, const Context& /*context*/) {
+    report::Invocation asked{"SetIdentities"};
+    for (const auto& uri : uris) {
+        asked.with(uri);
+    }
+    run(asked, call, [this, &uris](client::Subscription& subscription, const Context& /*context*/) {
         if (subscription.setIdentities(uris) && !sim_ && configuration_.xui.empty()) {
             record_.sawNoDocument(); // it is another user's
         }
@@ -231,6 +257,7 @@ void Client::Line::setIdentities(const std::vector<std::string>& uris, const Cal
 }
 
 void Client::Line::reset() {
+    ++operations_; // a replay then starts the next one afresh
     forgetFindings_ = sim_ && !subscription_;
     subscription_.reset();
     startCheck_.reset();

@@ -2,6 +2,7 @@
 
 #include "base/clock.hpp"
 #include "client/subscription.hpp"
+#include "report/journal.hpp"
 
 #include <functional>
 #include <map>
@@ -18,25 +19,31 @@ public:
 
     /// Checks which card is in, runs `work`, and gives back a bearer that must not be kept. `written` is what it may
     /// change.
-    void run(const Call& call, const Work& work, std::span<const simservs::Service> written = simservs::services);
+    void run(report::Invocation asked, const Call& call, const Work& work,
+             std::span<const simservs::Service> written = simservs::services);
     /// The same for work that has a result.
     template <class Question>
-    auto ask(const Call& call, Question work, std::span<const simservs::Service> written = simservs::services) {
+    auto ask(report::Invocation asked, const Call& call, Question work,
+             std::span<const simservs::Service> written = simservs::services) {
         std::invoke_result_t<Question, client::Subscription&, const Context&> result;
         run(
-            call, [&](auto& subscription, const auto& context) { result = work(subscription, context); }, written);
+            std::move(asked), call,
+            [&](auto& subscription, const auto& context) { result = work(subscription, context); }, written);
         return result;
     }
 
-    simservs::Report perform(const simservs::Request& request, const Call& call);
+    simservs::Report perform(report::Invocation asked, const simservs::Request& request, const Call& call);
     void perform(const simservs::PasswordChange& change, const Call& call);
-    void writeNode(const xcap::Write& write, const Options& options, const Call& call);
+    void writeNode(report::Invocation asked, const xcap::Write& write, const Options& options, const Call& call);
     void setIdentities(const std::vector<std::string>& uris, const Call& call);
     void reset();
     void recall(const Call& call);
 
-    [[nodiscard]] LineInfo info() const { return record_.info(); }
-    std::vector<std::string> takeChanges() { return record_.takeChanges(); }
+    /// In line_report.cpp.
+    std::vector<Step> check(const Call& call);
+    std::string report(std::string_view modem, const Call& call);
+
+    [[nodiscard]] feed::LineRecord& record() { return record_; }
 
 private:
     struct CardCheck {
@@ -44,6 +51,11 @@ private:
         BootClock::time_point answered;
     };
 
+    void runRecorded(const std::shared_ptr<report::Operation>& operation, const Call& call, const Work& work,
+                     std::span<const simservs::Service> written);
+    /// Completes the record of a call, and hands it to the journal.
+    void file(const std::shared_ptr<report::Operation>& operation);
+    [[nodiscard]] report::Journal::Operations operations() const;
     sim::Identity checkCard(const Call& call, const Context& context);
     /// Reads the card again after a first read has failed with what was stored of it. True if its subscriber is the
     /// same and its files are not, as after an update over the air.
@@ -61,7 +73,8 @@ private:
     std::unique_ptr<client::Subscription> subscription_;
     std::map<std::string, std::vector<std::string>> unstoredIdentities_; ///< by card, where no state is kept
     std::optional<std::string> feedCardId_; ///< whose states a call has put into the record
-    bool forgetFindings_ = false;           ///< a reset came before any call had shown which card is in
+    unsigned operations_ = 0;
+    bool forgetFindings_ = false; ///< a reset came before any call had shown which card is in
 };
 
 } // namespace xcapclient

@@ -22,6 +22,8 @@ public:
     void learnFor(std::span<const Status> statuses, const Context& context);
     /// Says which of their targets are the mailbox, as far as that is known.
     void mark(std::span<Status> statuses) const;
+    /// Empty where it is not known.
+    [[nodiscard]] const std::string& number() const { return number_; }
 
 private:
     [[nodiscard]] std::optional<simservs::Address> address() const;

@@ -15,6 +15,8 @@
 namespace xcapclient::client {
 namespace {
 
+using Writer = feed::LineRecord::Writer;
+
 std::vector<std::string> forwardingLabels() {
     std::vector<std::string> labels;
     for (const auto& service : simservs::findGroup("all-forwarding")->members()) {
@@ -24,11 +26,11 @@ std::vector<std::string> forwardingLabels() {
     return labels;
 }
 
+} // namespace
+
 std::string ownerOf(const Configuration& configuration, const std::string& cardId) {
     return cardId.empty() ? "line-" + configuration.sim.lineName : cardId;
 }
-
-} // namespace
 
 void forgetFindings(const Configuration& line, const std::string& cardId) {
     CardMemory(line.sim.stateDirectory, ownerOf(line, cardId)).forget();
@@ -59,6 +61,49 @@ bool Subscription::setIdentities(std::vector<std::string> uris) {
     return differ;
 }
 
+std::vector<UserIdentity> Subscription::identities(const Context& context) {
+    std::vector<UserIdentity> found;
+    for (const auto& uri : identities_.all(context)) {
+        const auto* source = uri == configuration_.xui                                      ? "xui"
+                             : std::ranges::count(identities_.registered(), uri) != 0       ? "given"
+                             : card_ && std::ranges::count(card_->identity.impus, uri) != 0 ? "card"
+                                                                                            : "derived";
+        found.push_back({uri, source, uri == discovery_.identityInUse()});
+    }
+    return found;
+}
+
+report::Fields Subscription::learnt() const {
+    report::Fields fields;
+    for (const auto& [key, value] : memory_.all()) {
+        fields.push_back({"found", key + " " + value, report::Field::Trust::Message});
+    }
+    for (const auto& [label, id] : lastInForce_.all()) {
+        fields.push_back({"last in force", label + " " + id});
+    }
+    for (const auto& uri : identities_.registered()) {
+        fields.push_back({"given identity", uri});
+    }
+    return fields;
+}
+
+report::Fields Subscription::subscriber() const {
+    if (!card_) {
+        return {};
+    }
+    const auto& card = card_->identity;
+    report::Fields fields{{"imsi", card.imsi},
+                          {"mnc-length", std::to_string(card.mncLength)},
+                          {"impi", card.application == sim::Application::Isim ? card.impi : ""},
+                          {"voicemail", mailbox_.number()},
+                          {"number", card.msisdns.empty() ? "" : card.msisdns.front()}};
+    for (const auto& uri : card.impus) {
+        fields.push_back({"impu", uri});
+    }
+    std::erase_if(fields, [](const report::Field& field) { return field.value.empty(); });
+    return fields;
+}
+
 write::Snapshot Subscription::parse(const xcap::Reply& document) {
     simservs::LineFacts facts{
         .country = country_,
@@ -71,14 +116,14 @@ write::Snapshot Subscription::parse(const xcap::Reply& document) {
     return write::Snapshot::parse(document, remote(), std::move(facts));
 }
 
-void Subscription::saw(const simservs::IndexedDocument& document) {
+void Subscription::saw(const simservs::IndexedDocument& document, Writer writer) {
     const auto& known = document.view().facts().lastInForce;
     std::map<std::string, std::string> ids;
     for (const auto& label : forwardingLabels()) {
         ids[label] = known.contains(label) ? text::printable(known.at(label)).substr(0, 1024) : "";
     }
     lastInForce_.remember(ids);
-    record_.sawDocument(document);
+    record_.sawDocument(document, writer);
     hasRead_ = true;
 }
 
@@ -88,7 +133,7 @@ write::Snapshot Subscription::read(const Context& context, std::optional<Time> c
     snapshot = habits_.replaced.awaitCurrent(
         std::move(snapshot), [this, &context] { return parse(remote().readAgain(context)); },
         write::ReplicaWait(configuration_.write.patience), context);
-    saw(*snapshot.document);
+    saw(*snapshot.document, Writer::Others);
     if (countedFrom) {
         const auto spent = std::chrono::floor<std::chrono::seconds>(context.timeout() - context.remaining());
         simservs::requireSameClocks(*countedFrom + spent, snapshot.document->view().facts().now);
@@ -108,7 +153,10 @@ write::WriteResult Subscription::transact(write::Goal& goal, const Options& opti
                                  : write::Transaction(remote(), start, goal, habits_, policy, password, context).run();
     result.forgetLastInForce(goal.replacedTargets(result.before->view()));
     if (!options.dryRun) {
-        saw(*result.after);
+        if (result.before != start.document) {
+            record_.sawDocument(*result.before, Writer::Others);
+        }
+        saw(*result.after, Writer::Us);
         wrongPasswords_ = options.password && !result.changed.empty() ? 0 : wrongPasswords_;
     }
     return result;
@@ -116,6 +164,7 @@ write::WriteResult Subscription::transact(write::Goal& goal, const Options& opti
 
 simservs::Report Subscription::perform(const simservs::Request& request, const Context& context) {
     simservs::Report report;
+    record_.sawSubjects({request.subject.isRule() ? request.subject.rule : std::string(request.subject.name)});
     if (request.action == Action::Query) {
         const auto document = read(context).document;
         requireReadable(document->view(), request.subject);
@@ -159,21 +208,26 @@ void Subscription::writeNode(const xcap::Write& write, const std::optional<Secre
         }
     }
     hasRead_ = true;
+    // A raw write may start from any document, and leave any or none.
+    const auto see = [this](const std::optional<xcap::Reply>& reply, Writer writer) -> std::optional<write::Snapshot> {
+        try {
+            auto snapshot = parse(reply.value_or(xcap::Reply()));
+            saw(*snapshot.document, writer);
+            return snapshot;
+        } catch (const Error&) {
+            record_.sawNoDocument();
+            return std::nullopt;
+        }
+    };
+    const auto former = see(before, Writer::Others);
     if (password && before) {
         findPasswordIdentity(parse(*before), context);
     }
     const auto after = write::raw::write(remote(), write, before, password && before ? &*password : nullptr, context);
     record_.sawServer();
-    write::Snapshot current;
-    try { // a raw write may start from any document, and leave any or none
-        current = parse(after.value_or(xcap::Reply()));
-        saw(*current.document);
-        habits_.replaced.add(parse(before.value_or(xcap::Reply())));
-        habits_.replaced.settle(current);
-    } catch (const Error&) {
-        if (!current.document) {
-            record_.sawNoDocument();
-        }
+    if (const auto current = see(after, Writer::Us); former && current) {
+        habits_.replaced.add(*former);
+        habits_.replaced.settle(*current);
     }
 }
 

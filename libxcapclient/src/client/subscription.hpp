@@ -3,12 +3,15 @@
 #include "client/mailbox.hpp"
 #include "discovery/discovery.hpp"
 #include "feed/line_record.hpp"
+#include "report/operation.hpp"
 #include "simservs/status.hpp"
 #include "write/goal.hpp"
 #include "write/result.hpp"
 
 namespace xcapclient::client {
 
+/// What names the state files of a card, or of a line without one.
+std::string ownerOf(const Configuration& configuration, const std::string& cardId);
 /// Removes what is stored of that card's server. `cardId` is empty for a line without a card. Throws Failed.
 void forgetFindings(const Configuration& line, const std::string& cardId);
 
@@ -24,6 +27,10 @@ public:
     /// A new registration: the search for the document starts over. True if they differ from the last. Throws Failed
     /// where they cannot be stored.
     bool setIdentities(std::vector<std::string> uris);
+    std::vector<UserIdentity> identities(const Context& context);
+    /// For a replay of the call: what has been learnt before it, and the subscriber as it has come to know them.
+    [[nodiscard]] report::Fields learnt() const;
+    [[nodiscard]] report::Fields subscriber() const;
 
     /// How a call starts on the network. `countedFrom` is what the caller's clock said, where the call depends on it.
     write::Snapshot read(const Context& context, std::optional<Time> countedFrom = {});
@@ -55,7 +62,7 @@ public:
 private:
     xcap::Remote& remote() { return discovery_.remote(); }
     write::Snapshot parse(const xcap::Reply& document);
-    void saw(const simservs::IndexedDocument& document);
+    void saw(const simservs::IndexedDocument& document, feed::LineRecord::Writer writer);
     /// Whether a write can carry the barring password to the document that was read as `current`.
     bool findPasswordIdentity(const write::Snapshot& current, const Context& context);
 

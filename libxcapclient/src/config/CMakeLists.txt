@@ -1,1 +1,1 @@
-xcap_layer(config SOURCES parse_value.cpp settings.cpp LAYERS auth sim write)
+xcap_layer(config SOURCES parse_value.cpp settings.cpp LAYERS report auth sim write)

@@ -11,6 +11,9 @@
 #include <xcapclient/agent.hpp>
 
 namespace xcapclient {
+namespace report {
+class Journal;
+}
 
 /// What Settings holds, sorted by the layer that reads it.
 struct Configuration {
@@ -36,6 +39,9 @@ struct Configuration {
     std::map<std::string, std::vector<http::Header>> cardHeaders;
     /// What set() has decided, and no key for a card changes.
     std::set<std::string_view> ownKeys;
+    /// Every key in force that is not the default, as it was given.
+    std::map<std::string_view, Secret> given;
+    std::shared_ptr<report::Journal> journal;
 };
 
 /// With the keys for that card applied. Throws InvalidArgs where one names a file that has gone since.

@@ -1,5 +1,6 @@
 #include "config/configuration.hpp"
 #include "config/parse_value.hpp"
+#include "report/journal.hpp"
 #include "simservs/number.hpp"
 #include "text/text.hpp"
 
@@ -177,6 +178,7 @@ const Key& keyNamed(Text key) {
 void applyKey(const Key& key, Text value, Configuration& configuration) {
     try {
         key.set(configuration, value);
+        configuration.given[key.name] = Secret(value);
     } catch (const Error& error) {
         throw Error(ErrorCode::InvalidArgs, fmt::format("{}: {}", key.name, error.what()));
     }
@@ -223,7 +225,9 @@ void requireMeans(const Configuration& configuration) {
             "APN up by other means and set `interface` or `bearer`");
 }
 
-Settings::Settings() : configuration_(std::make_unique<Configuration>()) {}
+Settings::Settings() : configuration_(std::make_unique<Configuration>()) {
+    configuration_->journal = std::make_shared<report::Journal>();
+}
 
 Settings::Settings(const Settings& other) : configuration_(std::make_unique<Configuration>(*other.configuration_)) {}
 
@@ -277,6 +281,11 @@ Settings& Settings::keepStateIn(std::string_view directory, std::string_view lin
 
 Settings& Settings::sendWarningsTo(WarningSink sink) {
     configuration_->sim.warn = std::move(sink);
+    return *this;
+}
+
+Settings& Settings::shareRecordWith(const Settings& other) {
+    configuration_->journal = other.configuration_->journal;
     return *this;
 }
 

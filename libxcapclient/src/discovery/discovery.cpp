@@ -35,9 +35,7 @@ xcap::Reply Discovery::read(const xcap::Selector& selector, const Context& conte
     if (forbidden_) {
         throw Error(*forbidden_);
     }
-    if (known_.lookup.identity == Endpoint::firstIdentity && !identities_.known().empty()) {
-        known_.lookup.identity = identities_.known().front();
-    }
+    known_.lookup.identity = identityInUse();
     if (!known_.lookup.identity.empty() && std::ranges::count(identities_.known(), known_.lookup.identity) == 0) {
         identities_.all(context);
     }
@@ -247,6 +245,11 @@ xcap::Remote& Discovery::remote() {
                     "this line has no card and no identity to find its document by; set xui, or call SetIdentities");
     }
     return *remote_;
+}
+
+std::string Discovery::identityInUse() const {
+    const bool meansFirst = known_.lookup.identity == Endpoint::firstIdentity && !identities_.known().empty();
+    return meansFirst ? identities_.known().front() : known_.lookup.identity;
 }
 
 http::Url Discovery::bsf() const {

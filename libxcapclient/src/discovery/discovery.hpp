@@ -26,6 +26,8 @@ public:
 
     /// Where the document was last read, or is asked for first. Throws InvalidArgs where the line has no identity.
     [[nodiscard]] xcap::Remote& remote();
+    /// Under which the document was last read, also before a restart. Empty where there is none.
+    [[nodiscard]] std::string identityInUse() const;
     [[nodiscard]] http::Url bsf() const;
     /// Whether a search has led away from that server's standard address.
     [[nodiscard]] bool isUnusual(Server server) const;

@@ -1,6 +1,7 @@
 #include "feed/line_record.hpp"
 
 #include "simservs/status.hpp"
+#include "text/text.hpp"
 
 #include <algorithm>
 #include <iterator>
@@ -33,6 +34,17 @@ LineState stateAfter(const Error& error, LineState before) {
     }
 }
 
+Timeline::Names namesThatDiffer(const std::map<std::string, std::size_t>& one,
+                                const std::map<std::string, std::size_t>& other) {
+    std::vector<std::pair<std::string, std::size_t>> differing;
+    std::ranges::set_symmetric_difference(one, other, std::back_inserter(differing));
+    Timeline::Names names;
+    for (const auto& [name, fingerprint] : differing) {
+        names.insert(name);
+    }
+    return names;
+}
+
 } // namespace
 
 LineInfo LineRecord::info() const {
@@ -49,7 +61,7 @@ LineInfo LineRecord::info() const {
     return info;
 }
 
-void LineRecord::sawDocument(const simservs::IndexedDocument& document) {
+void LineRecord::sawDocument(const simservs::IndexedDocument& document, Writer writer) {
     auto feed = Feed::of(document.view());
     Fingerprints fingerprints;
     for (const auto& status : simservs::knownStatuses(document.view())) {
@@ -61,6 +73,11 @@ void LineRecord::sawDocument(const simservs::IndexedDocument& document) {
     info_.state = LineState::Ready;
     passed_.merge(feed_.timeline.advanceTo(document.view().facts().now));
     feed_ = std::move(feed);
+    auto& differing = writer == Writer::Us ? effects_.changed.emplace() : effects_.found;
+    for (const auto& name :
+         std::exchange(comparable_, true) ? namesThatDiffer(latest_, fingerprints) : Timeline::Names()) {
+        text::addOnce(differing, name);
+    }
     latest_ = std::move(fingerprints);
     if (!reported_) {
         reported_ = latest_;
@@ -72,6 +89,7 @@ void LineRecord::sawNoDocument() {
     const std::lock_guard lock(mutex_);
     feed_ = {};
     latest_.clear();
+    comparable_ = false;
 }
 
 void LineRecord::useFile(FeedFile file) {
@@ -94,13 +112,20 @@ std::vector<std::string> LineRecord::takeChanges() {
     const std::lock_guard lock(mutex_);
     auto names = std::exchange(passed_, {});
     names.merge(feed_.advance());
-    if (reported_ && *reported_ != latest_) {
-        Fingerprints differing;
-        std::ranges::set_symmetric_difference(*reported_, latest_, std::inserter(differing, differing.end()));
-        std::ranges::transform(differing, std::inserter(names, names.end()), &Fingerprints::value_type::first);
-        reported_ = latest_;
+    if (reported_) {
+        names.merge(namesThatDiffer(std::exchange(*reported_, latest_), latest_));
     }
     return {names.begin(), names.end()};
+}
+
+void LineRecord::sawSubjects(std::vector<std::string> subjects) {
+    const std::lock_guard lock(mutex_);
+    effects_.subjects = std::move(subjects);
+}
+
+Effects LineRecord::takeEffects() {
+    const std::lock_guard lock(mutex_);
+    return std::exchange(effects_, {});
 }
 
 void LineRecord::sawServer() {
@@ -123,6 +148,7 @@ void LineRecord::sawIdentity(const sim::Identity& card) {
 void LineRecord::sawAnotherCard() {
     const std::lock_guard lock(mutex_);
     info_ = {.cardChanges = info_.cardChanges + 1};
+    comparable_ = false;
 }
 
 void LineRecord::sawScheme(auth::Scheme scheme) {

@@ -14,7 +14,10 @@ class LineRecord {
 public:
     [[nodiscard]] LineInfo info() const;
 
-    void sawDocument(const simservs::IndexedDocument& document);
+    enum class Writer { Others, Us };
+    /// `writer` has made what differs from the last one.
+    void sawDocument(const simservs::IndexedDocument& document, Writer writer);
+    void sawSubjects(std::vector<std::string> subjects);
     void sawNoDocument();
     /// The server has answered, with something other than the whole document.
     void sawServer();
@@ -34,6 +37,7 @@ public:
 
     /// See Client::takeChanges().
     std::vector<std::string> takeChanges();
+    Effects takeEffects();
 
 private:
     /// By name, a hash of what each service is set to.
@@ -49,6 +53,8 @@ private:
     // These outlast a reset, a swap and an unconfirmed write, as does a page that shows what was last seen.
     Fingerprints latest_;
     std::optional<Fingerprints> reported_; ///< none until the first read
+    bool comparable_ = false;              ///< `latest_` is of this subscriber's document
+    Effects effects_;
 };
 
 } // namespace xcapclient::feed

@@ -90,7 +90,6 @@ Bootstrap Bootstrapper::runAs(const std::string& username, const Context& contex
                                         "resynchronise; the operator must check the subscription",
                                         bsf_.name(), maxResynchronisations));
             }
-            context.trace("gba", "the card asks to resynchronise the sequence number");
             challenge = bsf_.resynchronise(challenge, username, answer.auts, context);
             continue;
         }
@@ -119,6 +118,9 @@ sim::Answer Bootstrapper::askCard(const sim::Challenge& challenge, const Context
         const auto security = variant == Variant::U ? sim::SecurityContext::GbaBootstrap : sim::SecurityContext::Aka;
         auto answer = sim_.authenticate(challenge, security, context);
         if (answer.outcome == Outcome::Accepted || answer.outcome == Outcome::Resynchronise) {
+            context.trace("gba", answer.outcome == Outcome::Accepted
+                                     ? "the card accepts the challenge"
+                                     : "the card asks to resynchronise the sequence number");
             std::swap(variant, variants_.front());
             return answer;
         }

@@ -209,6 +209,11 @@ private:
 
 } // namespace
 
+std::string libraryVersions() {
+    const auto* curl = curl_version_info(CURLVERSION_NOW);
+    return std::string("libcurl/") + curl->version + " " + (curl->ssl_version != nullptr ? curl->ssl_version : "");
+}
+
 std::unique_ptr<Transport> makeTransport(const Peer& peer, const Route& route) {
     return std::make_unique<CurlTransport>(peer, route);
 }

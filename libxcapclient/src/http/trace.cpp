@@ -85,7 +85,7 @@ std::string withoutEchoes(std::string shown, const Route& route) {
     return shown;
 }
 
-std::string describeRequest(std::string_view head, const Request& request, const Route& route) {
+void traceRequest(std::string_view head, const Request& request, const Route& route, const Context& context) {
     auto shown = fmt::format("> {} {}{}", name(request.method), request.url.origin(),
                              request.shownTarget.value_or(request.url.target));
     const auto lines = text::split(head, '\n');
@@ -96,18 +96,25 @@ std::string describeRequest(std::string_view head, const Request& request, const
                 fmt::format("\n{}: {}", field, shownValue(field, text::trim(line.substr(colon + 1)), request, route));
         }
     }
-    return shown + shownBody(request.shownBody ? *request.shownBody : request.body);
+    const auto& body = request.shownBody ? *request.shownBody : request.body;
+    context.record("http", shown, body);
+    context.show("http", [&] { return shown + shownBody(body); });
 }
 
-std::string describeResponse(const Response& response, const Request& request, const Route& route) {
-    auto shown = fmt::format("< {}", response.status);
+void traceResponse(const Response& response, const Request& request, const Route& route, const Context& context) {
+    std::string headers;
     for (const auto& field : response.headers) {
-        shown += fmt::format("\n{}: {}", field.name, shownValue(field.name, field.value, request, route));
+        headers += fmt::format("\n{}: {}", field.name, shownValue(field.name, field.value, request, route));
     }
-    if (holdsPassword(request) && !response.body.empty()) {
-        return shown + fmt::format("\n\n({} bytes, not shown: they may repeat the password)", response.body.size());
-    }
-    return withoutEchoes(shown + shownBody(response.body), route);
+    // A report replaces whatever the body repeats.
+    context.record("http", fmt::format("< {} {}{}", response.status, request.url.origin(), headers), response.body);
+    context.show("http", [&] {
+        const bool isHidden = holdsPassword(request) && !response.body.empty();
+        const auto body =
+            isHidden ? fmt::format("\n\n({} bytes, not shown: they may repeat the password)", response.body.size())
+                     : shownBody(response.body);
+        return withoutEchoes(fmt::format("< {}{}{}", response.status, headers, body), route);
+    });
 }
 
 } // namespace xcapclient::http

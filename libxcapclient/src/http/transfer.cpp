@@ -81,12 +81,10 @@ Response Transfer::finish(const Peer& peer) {
             context_.throwIfCancelled();
         }
         auto response = conclude(result_.value_or(CURLE_OPERATION_TIMEDOUT), peer);
-        if (context_.tracing()) {
-            context_.trace("http", describeResponse(response, request_, route_));
-        }
+        traceResponse(response, request_, route_, context_);
         return response;
     } catch (const Error& error) {
-        context_.trace("http", fmt::format("! {}", error.what()));
+        context_.trace("http", fmt::format("! {} {} {}", name(error.code()), request_.url.origin(), error.what()));
         if (sent_) {
             throw NoReply(error.code(), error.what());
         }
@@ -184,7 +182,7 @@ void Transfer::listen() {
          {CURLOPT_SOCKOPTDATA, CURLOPT_PREREQDATA, CURLOPT_HEADERDATA, CURLOPT_WRITEDATA, CURLOPT_DEBUGDATA}) {
         setOption(easy_, option, this);
     }
-    setOption(easy_, CURLOPT_VERBOSE, context_.tracing() ? 1L : 0L);
+    setOption(easy_, CURLOPT_VERBOSE, 1L);
     setOption(easy_, CURLOPT_ERRORBUFFER, detail_.data());
 }
 
@@ -218,7 +216,7 @@ void Transfer::onHeadSent(std::string_view bytes) {
     sentHead_.append(bytes);
     if (const auto end = sentHead_.find("\r\n\r\n"); end != std::string::npos) {
         if (!sentHead_.starts_with("CONNECT ")) {
-            context_.trace("http", describeRequest(std::string_view(sentHead_).substr(0, end), request_, route_));
+            traceRequest(std::string_view(sentHead_).substr(0, end), request_, route_, context_);
         }
         sentHead_.clear();
     }

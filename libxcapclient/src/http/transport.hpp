@@ -60,6 +60,9 @@ public:
     virtual void reroute(const Route& route) = 0;
 };
 
+/// Of libcurl, and of what it is built on.
+std::string libraryVersions();
+
 /// Touches nothing yet.
 std::unique_ptr<Transport> makeTransport(const Peer& peer, const Route& route);
 

@@ -167,12 +167,10 @@ Response ApduSession::sendWithRightLength(const Command& command, const Context&
 }
 
 Response ApduSession::transmit(const Bytes& apdu, Instruction purpose, const Context& context) {
-    if (context.tracing()) {
-        const auto header = ByteView(apdu).first(std::min(apdu.size(), headerSize));
-        context.trace("card",
-                      fmt::format("> {}{}{}", nameOf(Instruction{apdu[1]}), traced(header, false),
-                                  traced(ByteView(apdu).subspan(header.size()), purpose == Instruction::VerifyPin)));
-    }
+    const auto header = ByteView(apdu).first(std::min(apdu.size(), headerSize));
+    context.trace("card",
+                  fmt::format("> {}{}{}", nameOf(Instruction{apdu[1]}), traced(header, false),
+                              traced(ByteView(apdu).subspan(header.size()), purpose == Instruction::VerifyPin)));
     Response response{.data = link_(apdu, context)};
     if (response.data.size() < 2) {
         throw fault(place_,
@@ -180,10 +178,8 @@ Response ApduSession::transmit(const Bytes& apdu, Instruction purpose, const Con
     }
     response.status = statusOf(response.data);
     response.data.resize(response.data.size() - 2);
-    if (context.tracing()) {
-        context.trace("card", fmt::format("<{} {}", traced(response.data, purpose == Instruction::Authenticate),
-                                          describe(response.status)));
-    }
+    context.trace("card", fmt::format("<{} {}", traced(response.data, purpose == Instruction::Authenticate),
+                                      describe(response.status)));
     return response;
 }
 

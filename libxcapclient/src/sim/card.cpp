@@ -97,6 +97,8 @@ public:
 
     [[nodiscard]] std::string place() const override { return transport_->place(); }
 
+    std::string model(const Context& context) override { return transport_->model(context); }
+
     void finish() noexcept override { transport_->finish(); }
 
     Answer authenticate(const Challenge& challenge, SecurityContext security, const Context& context) override {

@@ -70,6 +70,8 @@ public:
 
     /// Where the card is, for messages.
     [[nodiscard]] virtual std::string place() const = 0;
+    /// The maker, model and firmware of the modem. Empty where it cannot be asked.
+    virtual std::string model(const Context& /*context*/) { return {}; }
 
     /// Starts a call's use of the card: finds out which card is in, and reads its files only if it is a new one.
     virtual const Identity& open(const Context& context) = 0;

@@ -74,6 +74,9 @@ public:
     /// For messages, such as "modem /dev/ttyUSB2".
     [[nodiscard]] virtual std::string place() const = 0;
 
+    /// The maker, model and firmware of a modem that can be asked.
+    virtual std::string model(const Context& /*context*/) { return {}; }
+
     /// A modem that waits for the PIN must be given it itself, or it goes on refusing. Null where the PIN goes to
     /// the card. Like open(), it is followed by close().
     virtual std::unique_ptr<PinEntry> lockedModem(const Context& /*context*/) { return nullptr; }

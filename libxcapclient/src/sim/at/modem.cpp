@@ -292,9 +292,7 @@ void Modem::releaseAll(const Context& context) {
 }
 
 void Modem::send(const Request& request, const Context& context) {
-    if (context.tracing()) {
-        context.trace("at", fmt::format("> {}{}", request.head, request.tail.empty() ? "" : Secret::mask));
-    }
+    context.trace("at", fmt::format("> {}{}", request.head, request.tail.empty() ? "" : Secret::mask));
     const auto line = toSecret(fmt::format("{}{}", request.head, request.tail.reveal()));
     if (!port_->writeLine(line.reveal(), context)) {
         silent(request);
@@ -308,9 +306,7 @@ std::optional<Reply> Modem::receive(const Context& context) {
             wipe(*line);
             continue;
         }
-        if (context.tracing()) {
-            context.trace("at", "< " + masked(*line));
-        }
+        context.trace("at", "< " + masked(*line));
         if (const auto result = parseResult(*line)) {
             state_ = State::Idle;
             partial_.result = *result;

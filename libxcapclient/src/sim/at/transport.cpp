@@ -3,6 +3,7 @@
 #include "sim/at/modem_pin.hpp"
 #include "sim/channel.hpp"
 #include "sim/subscriber.hpp"
+#include "text/text.hpp"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -88,6 +89,31 @@ public:
 
     [[nodiscard]] bool isSlow() const override { return true; }
     [[nodiscard]] std::string place() const override { return modem_.place(); }
+
+    /// TS 27.007 5.1 to 5.3. A line that starts with another command's name is unsolicited.
+    std::string model(const Context& context) override {
+        if (modem_.isLent()) {
+            return {};
+        }
+        std::vector<std::string> parts;
+        try {
+            modem_.connect(context);
+            for (const std::string name : {"+CGMI", "+CGMM", "+CGMR"}) {
+                const auto reply = modem_.ask({.head = "AT" + name, .needsCause = false}, context);
+                for (const auto& line : reply.lines) {
+                    const auto text = line.reveal();
+                    if (text.starts_with(name) ||
+                        (!text.starts_with("AT") && text.find_first_of("+^#%*") != 0 && text != "RING")) {
+                        parts.emplace_back(text::trim(text.substr(text.starts_with(name) ? text.find(':') + 1 : 0)));
+                    }
+                }
+            }
+        } catch (const Error& error) {
+            context.trace("at", error.what());
+        }
+        modem_.leave([] {}, tidyingTime(context));
+        return text::join(parts, ", ");
+    }
 
     std::unique_ptr<PinEntry> lockedModem(const Context& context) override {
         if (modem_.connect(context) != Result::PinNeeded) {

@@ -1,0 +1,17 @@
+# Writes own_words.inc: every word of the string literals in SOURCES, in lower case, each between two spaces.
+# A report keeps a word of a message only if it is among them.
+cmake_minimum_required(VERSION 3.25)
+set(words "")
+foreach(source IN LISTS SOURCES)
+    file(READ ${source} code)
+    string(REGEX REPLACE "[];[]|\\\\.|'\"'" " " code "${code}")
+    string(REGEX MATCHALL "\"[^\"\n]*\"" literals "${code}")
+    string(TOLOWER "${literals}" literals)
+    string(REGEX MATCHALL "[0-9]*[a-z][a-z0-9]*" found "${literals}")
+    list(APPEND words ${found})
+endforeach()
+list(REMOVE_DUPLICATES words)
+list(SORT words)
+list(JOIN words " " words)
+file(CONFIGURE OUTPUT own_words.inc CONTENT "\" @words@ \"\n" @ONLY)
+file(TOUCH own_words.stamp)

@@ -1,0 +1,54 @@
+#include "report/journal.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace xcapclient::report {
+namespace {
+
+constexpr std::size_t mostJournalBytes = 2 * Operation::mostBytes;
+constexpr std::ptrdiff_t mostForACard = 6;
+
+bool belongsTo(const Operation& operation, const std::string& card, const std::string& line) {
+    return operation.card.empty() ? operation.line == line : operation.card == card;
+}
+
+} // namespace
+
+bool Journal::isLastFailure(const Operation& operation) const {
+    const auto last = std::find_if(operations_.rbegin(), operations_.rend(), [&operation](const auto& other) {
+        return other->failure && belongsTo(*other, operation.card, operation.line) &&
+               other->call.changes >= operation.call.changes;
+    });
+    return last != operations_.rend() && last->get() == &operation;
+}
+
+void Journal::add(std::shared_ptr<const Operation> operation) {
+    const std::lock_guard lock(mutex_);
+    const auto& added = *operations_.emplace_back(std::move(operation));
+    const auto isSibling = [&added](const auto& each) { return belongsTo(*each, added.card, added.line); };
+    const auto dropOldest = [this](const auto& concerns) {
+        const auto older = std::ranges::subrange(operations_.begin(), operations_.end() - 1);
+        const auto spare =
+            std::ranges::find_if(older, [&](const auto& each) { return concerns(each) && !isLastFailure(*each); });
+        operations_.erase(spare != older.end() ? spare : std::ranges::find_if(older, concerns));
+    };
+    if (std::ranges::count_if(operations_, isSibling) > mostForACard) {
+        dropOldest(isSibling);
+    }
+    const auto addBytes = [](std::size_t sum, const auto& each) { return sum + each->bytes; };
+    while (std::accumulate(operations_.begin(), operations_.end(), std::size_t{0}, addBytes) > mostJournalBytes) {
+        dropOldest([](const auto&) { return true; });
+    }
+}
+
+Journal::Operations Journal::of(const std::string& card, const std::string& line) const {
+    const std::lock_guard lock(mutex_);
+    Operations found;
+    std::ranges::copy_if(operations_, std::back_inserter(found), [&](const auto& each) {
+        return belongsTo(*each, card, line) || (card.empty() && each->line == line);
+    });
+    return found;
+}
+
+} // namespace xcapclient::report

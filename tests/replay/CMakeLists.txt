@@ -1,0 +1,25 @@
+# Reports and their replay. A report that is dropped into reports/ is a test.
+set(programs $<TARGET_FILE_DIR:xcapd>)
+function(add_report_test name)
+    add_test(NAME ${name} COMMAND ${ARGN})
+    set_tests_properties(${name} PROPERTIES LABELS system SKIP_REGULAR_EXPRESSION "unshare failed"
+        ENVIRONMENT_MODIFICATION PATH=path_list_prepend:${programs})
+endfunction()
+
+file(GLOB reports CONFIGURE_DEPENDS reports/*)
+foreach(report IN LISTS reports)
+    cmake_path(GET report STEM name)
+    add_report_test(Replay.${name} ${PROJECT_SOURCE_DIR}/scripts/replay --programs ${programs} ${report})
+endforeach()
+
+set(script ${CMAKE_CURRENT_SOURCE_DIR}/reports_test.py)
+set(run ${PROJECT_SOURCE_DIR}/scripts/in-sandbox dbus-run-session /usr/bin/python3 -B ${script})
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${script})
+file(STRINGS ${script} methods REGEX "^    def test_")
+list(TRANSFORM methods REPLACE "^    def test_([a-z_]+).*" "\\1")
+foreach(method IN LISTS methods)
+    add_report_test(Reports.${method} ${run} Reports.test_${method})
+endforeach()
+foreach(part RANGE 7)
+    add_report_test(Reports.OfEachQuirkAndFault/${part} env PART=${part}/8 ${run} QuirksAndFaults)
+endforeach()
