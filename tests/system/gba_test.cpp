@@ -201,6 +201,12 @@ TEST(Gba, ARealmOfAnotherHostIsAnsweredOnlyWhereItIsAllowed) {
     EXPECT_TRUE(GbaLine(foreign, {}, {{"naf-host", "NAF.example.net"}}).changes());
 }
 
+TEST(GbaU, WorksWithSha256WhereCardAndBsfAgree) {
+    const auto newer = withQuirks({"gba-u=sha-256"});
+    EXPECT_TRUE(GbaLine(newer, newer).changes());
+    EXPECT_FALSE(GbaLine(withQuirks({"gba-u"}), newer).changes());
+}
+
 TEST(GbaU, WorksWithTheIsimAndWithTheUsim) {
     for (const auto& card : {Words{}, Words{"--usim-only"}}) {
         GbaLine line(withQuirks({"gba-u", "stale-sqn"}), card + withQuirks({"gba-u"}));

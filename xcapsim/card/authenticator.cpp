@@ -38,7 +38,7 @@ BootstrapRecord readBootstrapRecord(const File& parameters) {
 } // namespace
 
 Authenticator::Authenticator(const Subscriber& subscriber, const Switches& switches)
-    : aka_(subscriber.aka()), isimImpi_(subscriber.impi) {
+    : aka_(subscriber.aka()), isimImpi_(subscriber.impi), gbaUHash_(gbaUHash(switches.value("gba-u").value_or(""))) {
     accepted_.fill(switches.on("sqn-ahead") ? 0x7000'0000'0000 : 0);
 }
 
@@ -58,7 +58,7 @@ bool Authenticator::acceptSqn(std::uint64_t sqn) {
     return true;
 }
 
-std::optional<AuthVector> Authenticator::check(const Bytes& challenge, bool gbaU) {
+std::optional<AuthVector> Authenticator::check(const Bytes& challenge, std::optional<Hash> gbaU) {
     require(challenge.size() == 34 && challenge[0] == 16 && challenge[17] == 16, Status::WrongLength);
     ++runs_;
     const auto opened = aka_.openChallenge(slice(challenge, 1, 16), slice(challenge, 18, 16), gbaU);
@@ -88,7 +88,7 @@ Bytes Authenticator::authenticate(const Command& command, File& adf) {
 }
 
 Bytes Authenticator::runAka(const Bytes& challenge, const File& adf) {
-    const auto vector = check(challenge, false);
+    const auto vector = check(challenge, std::nullopt);
     if (!vector) {
         return askToResynchronise(challenge);
     }
@@ -99,7 +99,7 @@ Bytes Authenticator::runAka(const Bytes& challenge, const File& adf) {
 
 // TS 33.220 5.3.2: CK and IK stay in the card. It stores RAND, and the terminal adds the rest.
 Bytes Authenticator::bootstrap(const Bytes& challenge, Application application, File& parameters) {
-    const auto vector = check(challenge, true);
+    const auto vector = check(challenge, gbaUHash_);
     if (!vector) {
         return askToResynchronise(challenge);
     }

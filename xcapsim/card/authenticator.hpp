@@ -32,7 +32,7 @@ public:
 
 private:
     /// Nothing where the SQN is not fresh.
-    std::optional<AuthVector> check(const Bytes& challenge, bool gbaU);
+    std::optional<AuthVector> check(const Bytes& challenge, std::optional<Hash> gbaU);
     bool acceptSqn(std::uint64_t sqn);
     Bytes askToResynchronise(const Bytes& challenge) const;
     Bytes runAka(const Bytes& challenge, const File& adf);
@@ -41,6 +41,7 @@ private:
 
     Aka aka_;
     std::string isimImpi_;
+    Hash gbaUHash_;
     /// TS 33.102 C.2.2: the highest SQN accepted with each value of IND, its low five bits.
     std::array<std::uint64_t, 32> accepted_{};
     /// Each application has its own Ks, which outlasts a reset.

@@ -18,7 +18,8 @@ std::span<const Switch> cardSwitches() {
 
         {Quirk, "pin-attempts", "a new card has N attempts left (1)", Number},
         {Quirk, "t1", "a new card speaks T=1, and needs Le"},
-        {Quirk, "gba-u", "a new card has GBA_U, on USIM and ISIM"},
+        {Quirk, "gba-u", "a new card has GBA_U, on USIM and ISIM, with sha-1 (the default) or sha-256", Text,
+         "sha-1|sha-256"},
         {Quirk, "sqn-ahead", "a new card's SQN is far ahead of the network's"},
         {Quirk, "blank-isim", "a new card's ISIM identities are all FF"},
         {Quirk, "empty-isim", "a new card's ISIM identities have length 0"},

@@ -1,7 +1,5 @@
 #include "common/aka.hpp"
 
-#include "common/crypto.hpp"
-
 namespace xcapsim {
 namespace {
 
@@ -17,8 +15,12 @@ Bytes deriveOpc(const Bytes& k, const Bytes& op) {
     return exclusiveOr(encryptBlock(k, op), op);
 }
 
-AuthVector toggleGbaU(AuthVector vector) {
-    const auto mac = exclusiveOr(slice(vector.autn, 8, 8), hash(Hash::Sha1, vector.ik));
+Hash gbaUHash(std::string_view name) {
+    return name == "sha-256" ? Hash::Sha256 : Hash::Sha1;
+}
+
+AuthVector toggleGbaU(AuthVector vector, Hash macHash) {
+    const auto mac = exclusiveOr(slice(vector.autn, 8, 8), hash(macHash, vector.ik));
     vector.autn = concat({slice(vector.autn, 0, 8), mac});
     vector.res.back() ^= 1U;
     return vector;
@@ -57,12 +59,13 @@ AuthVector Aka::makeVector(const Bytes& rand, std::uint64_t sqn, const Bytes& am
     return {rand, concat({exclusiveOr(bigEndian(sqn, sqnSize), f.ak), amf, f.macA}), f.res, f.ck, f.ik};
 }
 
-std::optional<OpenedChallenge> Aka::openChallenge(const Bytes& rand, const Bytes& autn, bool gbaU) const {
+std::optional<OpenedChallenge> Aka::openChallenge(const Bytes& rand, const Bytes& autn,
+                                                  std::optional<Hash> gbaU) const {
     const auto amf = slice(autn, sqnSize, 2);
     const auto sqn = fromBigEndian(exclusiveOr(slice(autn, 0, sqnSize), compute(rand, 0, amf).ak));
     auto expected = makeVector(rand, sqn, amf);
     if (gbaU) {
-        expected = toggleGbaU(expected);
+        expected = toggleGbaU(expected, *gbaU);
     }
     if (expected.autn != autn) {
         return std::nullopt;

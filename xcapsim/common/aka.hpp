@@ -1,6 +1,7 @@
 #pragma once
 
 #include "common/bytes.hpp"
+#include "common/crypto.hpp"
 
 namespace xcapsim {
 
@@ -25,7 +26,10 @@ struct OpenedChallenge {
 Bytes deriveOpc(const Bytes& k, const Bytes& op);
 
 /// TS 33.220 5.3.2: turns a vector into its GBA_U form (MAC* in AUTN, the last bit of RES flipped), and back again.
-AuthVector toggleGbaU(AuthVector vector);
+/// MAC* is made with a hash of IK: SHA-1 in older cards, and SHA-256 in newer ones.
+AuthVector toggleGbaU(AuthVector vector, Hash macHash);
+/// The hash that a value of the quirk gba-u stands for.
+Hash gbaUHash(std::string_view name);
 
 /// UMTS AKA (TS 33.102 6.3) with Milenage (TS 35.206) or the test algorithm (TS 34.108 8.1.2). It keeps no SQN.
 class Aka {
@@ -37,8 +41,9 @@ public:
     /// The card's SQN, or nothing where the length or MAC-S is wrong.
     std::optional<std::uint64_t> openAuts(const Bytes& rand, const Bytes& auts) const;
 
-    /// The card's side: nothing where the MAC is wrong. With `gbaU`, AUTN is expected and RES given in GBA_U's form.
-    std::optional<OpenedChallenge> openChallenge(const Bytes& rand, const Bytes& autn, bool gbaU = false) const;
+    /// The card's side: nothing where the MAC is wrong. With a hash, AUTN is expected and RES given in GBA_U's form.
+    std::optional<OpenedChallenge> openChallenge(const Bytes& rand, const Bytes& autn,
+                                                 std::optional<Hash> gbaU = std::nullopt) const;
     Bytes makeAuts(const Bytes& rand, std::uint64_t sqn) const;
 
 private:

@@ -5,6 +5,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace xcapsim {
 
 std::string Switch::usage() const {
@@ -47,6 +49,9 @@ void Switches::enable(SwitchKind kind, std::string_view setting) {
     }
     if (hasValue && entry->value == SwitchValue::Number && !parseNumber(given)) {
         throw UsageError(fmt::format("the value of the {} {} must be a number", word(kind), name));
+    }
+    if (hasValue && !entry->choices.empty() && std::ranges::count(splitAt(entry->choices, '|'), given) == 0) {
+        throw UsageError(fmt::format("the value of the {} {} must be one of {}", word(kind), name, entry->choices));
     }
     const std::lock_guard lock(mutex_);
     enabled_[std::string(name)] = given;

@@ -23,6 +23,8 @@ struct Switch {
     std::string_view name;
     std::string_view description;
     SwitchValue value = SwitchValue::None;
+    /// The only texts that it takes, with | between them; empty for any.
+    std::string_view choices{};
 
     /// NAME, NAME[=N] or NAME[=TEXT].
     std::string usage() const;

@@ -140,8 +140,8 @@ AuthVector Bsf::nextVector(const Subscriber& subscriber, CardSqn cardSqn) {
     do {
         vector = sources_.vector(subscriber.aka(), stale ? 0 : sqn);
     } while (switches_.on("res-zero") && vector.res.front() != 0);
-    if (switches_.on("gba-u")) {
-        vector = toggleGbaU(std::move(vector));
+    if (const auto hashName = switches_.value("gba-u")) {
+        vector = toggleGbaU(std::move(vector), gbaUHash(*hashName));
     }
     if (switches_.on("wrong-mac")) {
         vector.autn.back() ^= 1U;

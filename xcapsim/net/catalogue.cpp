@@ -9,7 +9,7 @@ std::span<const Switch> networkSwitches() {
     using enum SwitchValue;
     static constexpr auto catalogue = std::to_array<Switch>({
         // The BSF
-        {Quirk, "gba-u", "the BSF runs GBA_U"},
+        {Quirk, "gba-u", "the BSF runs GBA_U, with sha-1 (the default) or sha-256", Text, "sha-1|sha-256"},
         {Quirk, "stale-sqn", "each run starts with an old SQN, so the card resynchronises"},
         {Quirk, "res-zero", "every RES starts with a zero byte"},
         {Quirk, "nonce-data", "the BSF's nonce has server data after AUTN"},

@@ -248,5 +248,14 @@ TEST_F(SimCard, RunsGbaUOnEitherApplication) {
     }
 }
 
+// MAC* is the MAC of TS 35.207 set 1, xor the start of Python's SHA-256 of its IK.
+TEST_F(SimCard, RunsGbaUWithSha256) {
+    remake({"gba-u=sha-256"});
+    send(selectUsim);
+    const auto withoutMac = "0088008423DD" + challenge.substr(0, 52);
+    EXPECT_EQ(send(withoutMac + "8C7F3F0D723FB244"), "9862");
+    EXPECT_EQ(fetch(withoutMac + "2D83035AB7C3BBF1"), "DB08A54211D5E3BA50BE9000");
+}
+
 } // namespace
 } // namespace xcapsim::card

@@ -67,7 +67,7 @@ TEST(SimAka, DerivesGbaKeys) {
     EXPECT_EQ(toBase64(key("0100000002")), "/RrI0J6XSoPYZOQPFY3bFzN5oTMW3nWn9lnTtKtN/6s=");
     EXPECT_EQ(toHex(key("010001c02f")), "1b1864e473732e8d221187a496a2104870043ab3014cc669fd55cb9eccc21f46");
     const auto opened =
-        defaultSubscriber().aka().openChallenge(hex(set.rand), hex("55f328b43577b9b98c7f3f0d723fb244"), true);
+        defaultSubscriber().aka().openChallenge(hex(set.rand), hex("55f328b43577b9b98c7f3f0d723fb244"), Hash::Sha1);
     EXPECT_EQ(toHex(opened.value().vector.res), "a54211d5e3ba50be");
 }
 
