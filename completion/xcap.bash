@@ -21,6 +21,7 @@ _xcap_values() {
     case $option in
     --line) "$program" "${bus[@]}" --timeout 1 lines 2>/dev/null | awk 'NR > 1 { print $1 }' ;;
     --quirk | --fault) "$program" --json list "${option#--}s" | sed -nE 's/.*"name": ?"([^"]*)".*/\1/p' ;;
+    --note) echo device= firmware= tester= ;;
     --auth) echo gba digest none ;;
     --tls) echo xcap bsf both ;;
     --when) echo busy no-answer not-reachable not-registered ;;

@@ -42,8 +42,8 @@ is something going wrong. *list* describes them all.
 	Print the options of a command; or, without a command, the version.
 
 *--quirk* _name_[=_value_], *--fault* _name_[=_value_]
-	For *serve* and *card*: a quirk or a fault from *xcapsim list*. *run* takes
-	the quirks of *serve*.
+	A quirk or a fault from *xcapsim list*. *run* takes those of *serve*. For
+	GBA_U with SHA-256, give both the card and the servers *gba-u=sha-256*.
 
 *--control*
 	For *serve* and *card*: obey commands on standard input, one a line, answer
@@ -53,7 +53,8 @@ is something going wrong. *list* describes them all.
 	release, drop [_apn_] and, in a modem, unplug and plug.
 
 *--document* _file_
-	For *serve*: the document at the start. The default has all services, off.
+	The document at the start. The default of *serve* has all services, off. In
+	*run* it replaces each case's own, and has at most 1 MiB.
 
 *--state-dir* _directory_
 	For *serve*: keep documents and sequence numbers there. See STATE.
@@ -83,11 +84,21 @@ is something going wrong. *list* describes them all.
 # OPTIONS OF RUN
 
 A _case_ is one from *xcapsim list cases*, or 34.229-5, 34.229-1 or all.
+8.39 needs *--auth gba*, and 8.39a, which always uses Digest, a Digest password. A
+group leaves out what it cannot run, and says so. Both are judged as 8.1.
 
-Every request is checked, and the document after each step. Breaking a
-requirement is a failure. What is harmful but not forbidden, or could not be checked
+Every request and stored write is checked, and the document after each step.
+Breaking a requirement is a failure. What is harmful but not forbidden, or could not be checked
 against the specification, is a warning, and the case still passes. Each finding names its
-basis. A quirk that changes a case's starting rules makes it inconclusive.
+basis. A quirk that changes a case's starting rules makes it inconclusive, and so
+does a fault that the UE does not get past.
+
+*--strict*
+	A warning fails its case.
+
+*--note* _key_=_value_
+	Add a line to the reports. Repeatable. They always have the keys device,
+	firmware and tester. A key has at most 40 bytes, and a value 1000.
 
 *--trigger* _program_
 	Makes the UE act; without it, you are prompted. It is called with
@@ -103,8 +114,9 @@ basis. A quirk that changes a case's starting rules makes it inconclusive.
 	tel:+15555550100.
 
 *--settle* _seconds_
-	A step ends after this long without a request. The default is 2, or 10
-	without a trigger.
+	A step ends once the document is right and no request has come for this long,
+	or else at the timeout. The default is 2, or 10 without a trigger. With 0, it
+	ends when the trigger returns, or at Enter.
 
 *--timeout* _seconds_
 	How long to wait for the trigger, and then for the UE. The default is 60.
@@ -118,7 +130,11 @@ basis. A quirk that changes a case's starting rules makes it inconclusive.
 *--junit* _file_
 	Also write the same as JUnit XML: the set-up and the findings as properties,
 	and the messages and documents as each case's output. An inconclusive case is
-	an error there.
+	an error there. The suite's properties are note._key_, date, version, edition,
+	user-agent, imsi, impi, xui, authentication, tls, strict, quirks, faults,
+	document, xcap-root, bsf, target, trigger, left-out and not-run; *--json* has
+	all but the last in the summary's setup. A case's are verdict, caveat, and a
+	failure, warning or inconclusive for each finding.
 
 # OPTIONS OF CARD
 

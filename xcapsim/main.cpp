@@ -74,12 +74,23 @@ CLI::App* addRun(CLI::App& app, RunOptions& options) {
         ->type_name("PROGRAM");
     command->add_option("--target", options.target, "To forward to, or to except (" + options.target + ")")
         ->type_name("URI");
-    command->add_option("--settle", options.settleSeconds, "The quiet that ends a step (2; 10 by hand)")
+    command
+        ->add_option("--settle", options.settleSeconds,
+                     "The quiet after the right write (2; 10 by hand); 0 waits for nothing")
         ->type_name("SECONDS");
     command->add_option("--timeout", options.timeoutSeconds, "For the trigger, and again for the UE (60)")
         ->type_name("SECONDS");
     command->add_option("--quirk", options.quirks, "A habit of the servers, from `xcapsim list quirks`")
         ->type_name("NAME[=VALUE]")
+        ->allow_extra_args(false);
+    command->add_option("--fault", options.faults, "A failure of the servers, from `xcapsim list faults`")
+        ->type_name("NAME[=VALUE]")
+        ->allow_extra_args(false);
+    command->add_option("--document", options.documentFile, "Start each case from this document, not the text's")
+        ->type_name("FILE");
+    command->add_flag("--strict", options.strict, "A warning fails its case");
+    command->add_option("--note", options.notes, "For the reports: device, firmware, tester, or a key of your own")
+        ->type_name("KEY=VALUE")
         ->allow_extra_args(false);
     command->add_option("--report", options.reportFile, "Also write a page with the verdicts and every message")
         ->type_name("FILE");

@@ -179,6 +179,13 @@ TEST_P(Lab, PassesWithGbaUAuthIntAndTmpi) {
     expectPass("xcapctl");
 }
 
+TEST_P(Lab, PassesTheCasesOnAuthenticationInOneRun) {
+    useGba(softCard() + Keys{{"digest-username", impi}, {"digest-password", labPassword}});
+    options = options + Words{"--strict", "--digest-password", labPassword};
+    cases = {{"8.39", "oip"}, {"8.39a", "oip"}};
+    expectPass("xcapctl");
+}
+
 TEST_P(Lab, PassesThroughAtCommands) {
     useGba(softCard());
     useTarget("tel:+15555550100");
@@ -288,8 +295,9 @@ TEST(ConformanceCases, AreThoseOfTheSpecifications) {
         const auto entry = Json::parse(line);
         listed[entry["case"].text()] = entry["service"].text();
     }
-    EXPECT_EQ(listed.size(), 23U);
-    EXPECT_EQ(listed, generations()[0].cases + generations()[1].cases);
+    EXPECT_EQ(listed.size(), 25U);
+    const Keys onAuthentication{{"8.39", "oip"}, {"8.39a", "oip"}};
+    EXPECT_EQ(listed, generations()[0].cases + generations()[1].cases + onAuthentication);
 }
 
 } // namespace

@@ -86,7 +86,7 @@ TEST_P(AgainstKamailio, EachConformanceCaseGoesOnAndOffWithItsProfile) {
             ++cases;
         }
     }
-    EXPECT_EQ(cases, 23U);
+    EXPECT_EQ(cases, 24U); // all but 8.39a, which needs a Digest password
 }
 
 // Forwarding takes the first rule that matches, so a rule that Kamailio moved to the end would reroute calls.

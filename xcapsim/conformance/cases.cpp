@@ -23,10 +23,12 @@ constexpr Requirements eitherEdition{
     .givenStart = true, .emptyStarts = true, .offByAttribute = true, .offByRule = true};
 constexpr Requirements addedRule{.emptyStarts = true, .explicitActive = true, .offByAttribute = true};
 
+constexpr std::string_view openingOnly = "Only the opening of this case's text could be read, so it is judged as 8.1.";
+
 using enum Action;
 
 // clang-format off
-constexpr std::array<Case, 23> caseTable{{
+constexpr std::array<Case, 25> caseTable{{
     {"8.1", part5, "Originating identification presentation", "oip",
      "originating-identity-presentation", Toggle, {}, attributeOnly},
     {"8.2", part5, "Originating identification restriction", "oir",
@@ -50,6 +52,10 @@ constexpr std::array<Case, 23> caseTable{{
     {"8.24", part5, "International barring when roaming", "ocb-intl-roaming",
      outgoing, Bar, {"international-exHC", "roaming"}, givenRule},
     {"8.25", part5, "Incoming barring when roaming", "icb-roaming", incoming, Bar, {"roaming"}, givenRule},
+    {"8.39", part5, "GBA authentication (judged as 8.1)", "oip",
+     "originating-identity-presentation", Toggle, {}, attributeOnly, 0, Authentication::Gba, openingOnly},
+    {"8.39a", part5, "Digest authentication (judged as 8.1)", "oip",
+     "originating-identity-presentation", Toggle, {}, attributeOnly, 0, Authentication::Digest, openingOnly},
 
     {"15.5", part1, "Forwarding unconditional", "cfu", diversion, Forward, {}, addedRule},
     {"15.7", part1, "Forwarding on no reply", "cfnr", diversion, Forward, {"no-answer"}, addedRule, 10},
@@ -117,6 +123,12 @@ std::string givenElement(const Case& testCase, std::string_view target) {
 
 std::span<const Case> allCases() {
     return caseTable;
+}
+
+std::string_view editionOf(std::string_view specification) {
+    return specification == part5 ? "clause 8 (Rel-15 cases), from excerpts with no version number; 8.23 in two "
+                                    "editions; of 8.39 and 8.39a only the openings"
+                                  : "clause 15, from a change request with no version number";
 }
 
 std::vector<Start> startsOf(const Case& testCase, std::string_view target) {

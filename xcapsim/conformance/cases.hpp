@@ -11,6 +11,9 @@ namespace xcapsim::conformance {
 /// What the service's rule does. A `Toggle` has no rules, only its `active` attribute.
 enum class Action { Toggle, Forward, Bar, BarAllButTarget };
 
+/// The authentication that a case is about. Most take the one that the run has.
+enum class Authentication { Any, Gba, Digest };
+
 /// What the specification of a case ("the text") gives as a start, and requires for a pass.
 struct Requirements {
     /// The text gives a starting document, in which the service is off.
@@ -41,6 +44,9 @@ struct Case {
     Requirements requirements;
     /// The no-reply time to ask for, in seconds; 0 for none.
     unsigned timer = 0;
+    Authentication authentication = Authentication::Any;
+    /// What a reader of the verdict must know about the case; empty for most.
+    std::string_view caveat{};
 
     std::string clause() const { return "TS " + std::string(specification) + ' ' + std::string(id); }
     /// The texts misspell the element of outgoing barring, so a UE that copies them passes.
@@ -61,6 +67,8 @@ struct Start {
 
 /// TS 34.229-5 clause 8, then TS 34.229-1 clause 15.
 std::span<const Case> allCases();
+/// Which text of a specification the checks were written from.
+std::string_view editionOf(std::string_view specification);
 /// A case is run once from each of these. `target` is the texts' px_XCAP_TargetUri.
 std::vector<Start> startsOf(const Case& testCase, std::string_view target);
 

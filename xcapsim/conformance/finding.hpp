@@ -6,7 +6,7 @@
 
 namespace xcapsim::conformance {
 
-/// A warning leaves the verdict a pass.
+/// A warning leaves the verdict a pass, unless the run is strict.
 enum class Severity { Warning, Inconclusive, Failure };
 
 /// Something that a check has found.

@@ -90,7 +90,7 @@ public:
     }
 
     /// Where the service's rules do what was asked, but are not written as the text shows them.
-    std::vector<Finding> departures(Phase phase) const {
+    std::vector<Finding> departures(Phase phase, bool mediaGiven) const {
         std::vector<Finding> warnings;
         const auto warn = [&warnings](std::string text) {
             warnings.push_back({Severity::Warning, "document", std::move(text),
@@ -107,7 +107,7 @@ public:
                 }
             }
             // The older cases ask only that the conditions *contain* theirs.
-            if (case_.requirements.givenStart && rule.has("media")) {
+            if (case_.requirements.givenStart && !mediaGiven && rule.has("media")) {
                 warn(rule.describe() + " has a <media> condition, which the case's table does not show");
             }
         }
@@ -227,7 +227,8 @@ private:
 
 } // namespace
 
-Verdict judge(const Case& testCase, Phase phase, std::string_view document, std::string_view target) {
+Verdict judge(const Case& testCase, Phase phase, std::string_view document, std::string_view target,
+              std::string_view start) {
     const std::string step = phase == Phase::Activation ? "step 6" : "step 9";
     try {
         const xml::Document parsed(document);
@@ -237,8 +238,14 @@ Verdict judge(const Case& testCase, Phase phase, std::string_view document, std:
         } else {
             check.requireDeactivated();
         }
-        auto warnings = check.departures(phase);
-        std::ranges::move(sideEffects(testCase, phase, parsed.root(), target), std::back_inserter(warnings));
+        const xml::Document began(start.empty() ? "<none/>" : start);
+        auto warnings = check.departures(phase, !xml::descendants(began.root(), xml::simservsNs, "media").empty());
+        const auto given = sideEffects(testCase, phase, began.root(), target);
+        for (auto& effect : sideEffects(testCase, phase, parsed.root(), target)) {
+            if (std::ranges::count(given, effect.text, &Finding::text) == 0) {
+                warnings.push_back(std::move(effect));
+            }
+        }
         return {true, step, "", std::move(warnings)};
     } catch (const CheckFailure& finding) {
         return {false, step, finding.text};

@@ -18,7 +18,9 @@ struct Verdict {
 };
 
 /// Judges the document that the server holds after a phase. A document that cannot be read is a fail.
-Verdict judge(const Case& testCase, Phase phase, std::string_view document, std::string_view target);
+/// What the starting document, if it is given, already had is not held against the UE.
+Verdict judge(const Case& testCase, Phase phase, std::string_view document, std::string_view target,
+              std::string_view start = "");
 
 /// Whether the server holds the case's service as the starting document has it, which a quirk may prevent.
 bool holdsStart(const Case& testCase, const Start& start, std::string_view document);

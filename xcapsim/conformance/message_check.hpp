@@ -77,6 +77,7 @@ public:
     explicit UaCheck(Setting setting) : setting_(std::move(setting)), root_(setting_.xcapRoot) {}
 
     std::vector<Finding> check(const Exchange& exchange);
+    void useAuth(AuthMode mode) { setting_.auth = mode; }
 
 private:
     bool isOwn(const std::string& identity) const;

@@ -29,6 +29,7 @@ Account& Accounts::of(const Subscriber& subscriber, std::string_view identity) {
         return found->second;
     }
     auto& account = accounts_.try_emplace(key, settingsOf(subscriber), switches_).first->second;
+    account.xcap.observeWrites(writeObserver_);
     if (!key.second.empty()) {
         account.xcap.load(startingDocument_);
         return account;

@@ -23,6 +23,8 @@ public:
 
     /// For those that are made from now on, and have no kept document. Throws xml::ParseError.
     void startWith(std::string document);
+    /// For those that are made from now on.
+    void observeWrites(WriteObserver observer) { writeObserver_ = std::move(observer); }
     /// With the late writes that are due carried out. The identity counts only under the quirk separate-numbers.
     Account& of(const Subscriber& subscriber, std::string_view identity = "");
     /// The caller's own; or, where nobody has been authenticated, the one that the URI names.
@@ -41,6 +43,7 @@ private:
     std::string root_;
     std::string xui_;
     std::string startingDocument_;
+    WriteObserver writeObserver_;
     std::map<Key, Account> accounts_;
 };
 

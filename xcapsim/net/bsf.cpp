@@ -70,7 +70,7 @@ const Subscriber* Bsf::holderOf(const std::string& btid) {
 /// TS 24.109 4.2.
 Response Bsf::answer(const Request& request) {
     if (const auto status = switches_.number("bsf-status", 500)) {
-        throw HttpError(validStatus(*status), "the fault bsf-status is on");
+        throw HttpError(validStatus(*status), "the fault bsf-status is on").asProtocolError(false);
     }
     if (request.method != "GET") {
         return plainResponse(405, "bootstrapping uses GET");

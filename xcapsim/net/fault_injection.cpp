@@ -42,7 +42,9 @@ Response FaultInjector::handle(const Request& request) {
     auto after = failure("after", request);
 
     if (const auto status = switches_.number("status", 500)) {
-        return plainResponse(validStatus(*status), "the fault status is on");
+        auto response = plainResponse(validStatus(*status), "the fault status is on");
+        response.protocolError = false;
+        return response;
     }
     if (rival) {
         actAsRival(request);
@@ -79,6 +81,7 @@ std::optional<Response> FaultInjector::failure(std::string_view moment, const Re
     if (firesOn(fmt::format("error-{}", moment), request)) {
         response = plainResponse(validStatus(switches_.number("error-status", 503).value_or(503)),
                                  fmt::format("the fault error-{}", moment));
+        response->protocolError = false;
         if (const auto seconds = switches_.number("retry-after", 1)) {
             response->headers.add("Retry-After", std::to_string(*seconds));
         }

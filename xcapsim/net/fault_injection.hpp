@@ -12,6 +12,7 @@ public:
 
     Response handle(const Request& request);
     void carryOutLateWrites() { lateWrites_.carryOutDue(); }
+    void dropLateWrites() { lateWrites_.drop(); }
     /// How many changes the fault `rival` has made, as another device would.
     std::uint64_t rivals() const { return rivals_; }
 

@@ -40,6 +40,7 @@ struct Request {
     bool kept = false;                          ///< the connection has carried a request before
     std::string peer;                           ///< the address and port that it came from
     std::chrono::system_clock::time_point time; ///< when its head arrived
+    std::string tls;                            ///< the version and cipher suite by name; empty without TLS
 
     bool isRead() const { return method == "GET" || method == "HEAD"; }
     /// The target without the scheme and authority that a request through a proxy has (RFC 9112 3.2.2).

@@ -83,6 +83,7 @@ struct HttpServer::Callbacks {
             state.request.peer = endpointOf(*client->client_addr).authority();
             if (auto* session = tlsSessionOf(connection)) {
                 state.request.tlsSuite = negotiatedSuite(session);
+                state.request.tls = describeTls(session);
             }
             MHD_get_connection_values(connection, MHD_HEADER_KIND, collectHeader, &state.request.headers);
             return MHD_YES;

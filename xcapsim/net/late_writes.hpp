@@ -15,6 +15,7 @@ public:
     void add(const Request& request);
     /// There is no timer, so this is called before anyone looks at the document.
     void carryOutDue();
+    void drop() { queue_.clear(); }
 
 private:
     XcapServer& server_;

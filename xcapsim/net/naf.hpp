@@ -18,6 +18,7 @@ public:
 
     /// Challenges the request, or passes it to the resource and signs the response.
     Response guard(const Request& request, const Resource& resource);
+    void useAuth(AuthMode mode) { mode_ = mode; }
 
 private:
     enum class Stale { No, Yes };

@@ -116,6 +116,21 @@ void Network::startWith(std::string document) {
     accounts_.startWith(std::move(document));
 }
 
+void Network::observeWrites(WriteObserver observer) {
+    const std::lock_guard lock(mutex_);
+    accounts_.observeWrites(std::move(observer));
+}
+
+void Network::useAuth(AuthMode mode) {
+    const std::lock_guard lock(mutex_);
+    naf_.useAuth(mode);
+}
+
+void Network::dropLateWrites() {
+    const std::lock_guard lock(mutex_);
+    accounts_.of(hss_.first()).faults.dropLateWrites();
+}
+
 void Network::load(std::string_view document) {
     const std::lock_guard lock(mutex_);
     accounts_.of(hss_.first()).xcap.load(document);

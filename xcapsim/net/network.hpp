@@ -74,6 +74,12 @@ public:
     Switches& switches() { return switches_; }
     /// Before any request: the document of every subscriber who has no kept one. Throws xml::ParseError.
     void startWith(std::string document);
+    /// Before any request. The observer is called like the other one, just before it, or alone for a late write.
+    void observeWrites(WriteObserver observer);
+    /// How the XCAP server authenticates from now on.
+    void useAuth(AuthMode mode);
+    /// Forgets the writes that the fault late-write still holds back.
+    void dropLateWrites();
     /// Replaces the document, and with it the ETag. Throws xml::ParseError.
     void load(std::string_view document);
     /// Nothing once it has been deleted.

@@ -61,4 +61,10 @@ std::optional<std::uint16_t> negotiatedSuite(gnutls_session_t session) {
     return std::nullopt;
 }
 
+std::string describeTls(gnutls_session_t session) {
+    const auto named = [](const char* name) { return name != nullptr ? name : "unknown"; };
+    return fmt::format("{}, {}", named(gnutls_protocol_get_name(gnutls_protocol_get_version(session))),
+                       named(gnutls_ciphersuite_get(session)));
+}
+
 } // namespace xcapsim

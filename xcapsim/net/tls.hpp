@@ -21,4 +21,7 @@ void restrictTls(gnutls_session_t session, const Switches& switches, std::uint64
 /// The IANA number of the cipher suite in use.
 std::optional<std::uint16_t> negotiatedSuite(gnutls_session_t session);
 
+/// The version and the cipher suite, as in "TLS1.3, TLS_AES_128_GCM_SHA256".
+std::string describeTls(gnutls_session_t session);
+
 } // namespace xcapsim

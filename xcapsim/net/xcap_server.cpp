@@ -289,6 +289,9 @@ Response XcapServer::remove(const Request& request, const XcapUri& uri, const Xu
             correctNamespaces(changed.root());
         }
         if (acceptsChange(changed, emptyDocument(), user)) {
+            if (writeObserver_) {
+                writeObserver_({request, changed, nullptr});
+            }
             store(std::nullopt);
             ++writes_;
         }
@@ -332,6 +335,9 @@ void XcapServer::commit(xml::Document& changed, const Request& request, const Xc
     }
     if (!acceptsChange(before, changed, user)) {
         return;
+    }
+    if (writeObserver_) {
+        writeObserver_({request, before, &changed});
     }
     const bool altered = alterWrite(before, changed, uri, settings_.homeDomain, switches_);
     if (confused) {

@@ -15,6 +15,14 @@ struct XcapSettings {
     std::string homeDomain;
 };
 
+/// A write that the server has accepted, as the client meant it: before a quirk or fault alters what is stored.
+struct AcceptedWrite {
+    const Request& request;
+    const xml::Document& before;
+    const xml::Document* after; ///< null where the document is deleted
+};
+using WriteObserver = std::function<void(const AcceptedWrite&)>;
+
 /// RFC 4825 for one subscriber's simservs document. The caller has authenticated the request.
 class XcapServer {
 public:
@@ -33,6 +41,7 @@ public:
     void resume(std::optional<std::string> text);
     /// The keeper sees each new version first, and may refuse it with an HttpError.
     void beforeStoring(Keeper keeper) { keeper_ = std::move(keeper); }
+    void observeWrites(WriteObserver observer) { writeObserver_ = std::move(observer); }
     /// Changes the document, if there is one, as another device would.
     void edit(const Edit& change);
     /// Changes only the ETag, unless that is fixed or a hash.
@@ -61,6 +70,7 @@ private:
     XcapSettings settings_;
     Switches& switches_;
     Keeper keeper_;
+    WriteObserver writeObserver_;
     DocumentVersion primary_;
     Replica replica_;
     Replica::Clock::time_point changeTime_; ///< of the request or edit in hand

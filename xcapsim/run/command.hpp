@@ -20,6 +20,10 @@ struct RunOptions {
     std::string junitFile;
     std::string reportFile;
     bool json = false;
+    bool strict = false;
+    std::vector<std::string> faults;
+    std::optional<std::string> documentFile;
+    std::vector<std::string> notes; ///< KEY=VALUE
 };
 
 /// Returns 0 if every case passed, 1 if one failed, and else 3.

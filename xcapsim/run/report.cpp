@@ -69,14 +69,20 @@ std::string tableRow(const CaseResult& result) {
         for (const auto& finding : step.findings) {
             row += fmt::format("\n        {}: {}", severityName(finding.severity), explanation(step, finding));
             row += finding.basis.empty() ? "" : fmt::format(" [{}]", finding.basis);
+            row += finding.isWarning() && step.strict ? ", which fails under --strict" : "";
         }
     }
-    return row;
+    return row + (testCase.caveat.empty() ? "" : fmt::format("\n        {}", testCase.caveat));
 }
 
-std::string tableFoot(std::span<const CaseResult> results) {
+std::string tableFoot(std::span<const CaseResult> results, std::span<const Fact> facts) {
+    std::string notable;
+    for (const auto& fact : facts) {
+        notable += fact.notable ? '\n' + printable(fact.label + ": " + fact.value) : "";
+    }
     const auto warnings = warningsIn(results);
-    return fmt::format("\n{} passed, {} failed, {} inconclusive{}", countOf(results, Outcome::Pass),
+    return notable +
+           fmt::format("\n{} passed, {} failed, {} inconclusive{}", countOf(results, Outcome::Pass),
                        countOf(results, Outcome::Fail), countOf(results, Outcome::Inconclusive),
                        warnings == 0 ? "" : fmt::format("; {} warning{}", warnings, warnings == 1 ? "" : "s"));
 }
@@ -86,6 +92,10 @@ std::string jsonCase(const CaseResult& result) {
     Json line{{"event", "case"},           {"case", testCase.id},          {"spec", testCase.specification},
               {"title", testCase.title},   {"service", testCase.service},  {"verdict", outcomeName(result.outcome())},
               {"ms", result.time.count()}, {"warnings", result.warnings()}};
+    line["strict"] = result.steps.back().strict;
+    if (!testCase.caveat.empty()) {
+        line["caveat"] = testCase.caveat;
+    }
     if (const auto& last = result.steps.back(); last.decisive() != nullptr) {
         line["start"] = last.start;
         line["step"] = last.step;
@@ -104,12 +114,15 @@ std::string jsonCase(const CaseResult& result) {
     return jsonLine(line);
 }
 
-std::string jsonSummary(std::span<const CaseResult> results) {
+std::string jsonSummary(std::span<const CaseResult> results, std::span<const Fact> facts) {
     Json line{{"event", "summary"}, {"verdict", outcomeName(worstOf(results))}};
     for (const auto outcome : {Outcome::Pass, Outcome::Fail, Outcome::Inconclusive}) {
         line[std::string(outcomeName(outcome))] = countOf(results, outcome);
     }
     line["warnings"] = warningsIn(results);
+    for (const auto& fact : facts) {
+        line["setup"][fact.key] = fact.value;
+    }
     return jsonLine(line);
 }
 

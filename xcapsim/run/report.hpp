@@ -15,8 +15,8 @@ std::string explanation(const StepResult& step, const Finding& finding);
 /// Each is one or more whole lines, without the last line break.
 std::string tableHead();
 std::string tableRow(const CaseResult& result);
-std::string tableFoot(std::span<const CaseResult> results);
+std::string tableFoot(std::span<const CaseResult> results, std::span<const Fact> facts = {});
 std::string jsonCase(const CaseResult& result);
-std::string jsonSummary(std::span<const CaseResult> results);
+std::string jsonSummary(std::span<const CaseResult> results, std::span<const Fact> facts = {});
 
 } // namespace xcapsim::run

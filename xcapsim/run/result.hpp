@@ -34,19 +34,31 @@ struct StepResult {
     std::string before;            ///< the stored document
     std::string after;
     std::vector<Finding> findings; ///< in the order in which they came up
+    bool strict = false;           ///< a warning fails it
 
     std::string name() const { return std::string(step) + (start.empty() ? "" : " (start: " + start + ')'); }
-    /// The first finding that is not a warning; null if the step passed.
+    /// The first finding that is not a warning, or else the first warning of a strict step; null if the step passed.
     const Finding* decisive() const {
         const auto found = std::ranges::find_if(findings, [](const Finding& each) { return !each.isWarning(); });
-        return found == findings.end() ? nullptr : &*found;
+        if (found != findings.end()) {
+            return &*found;
+        }
+        return strict && !findings.empty() ? &findings.front() : nullptr;
     }
     Outcome outcome() const {
         const auto* finding = decisive();
-        return finding == nullptr                       ? Outcome::Pass
-               : finding->severity == Severity::Failure ? Outcome::Fail
-                                                        : Outcome::Inconclusive;
+        return finding == nullptr                            ? Outcome::Pass
+               : finding->severity == Severity::Inconclusive ? Outcome::Inconclusive
+                                                             : Outcome::Fail;
     }
+};
+
+/// One line of a run's set-up. Any of its texts may be the user's or the UE's.
+struct Fact {
+    std::string key; ///< for programs
+    std::string label;
+    std::string value;
+    bool notable = false; ///< it sets this run apart from a plain one, so the terminal shows it too
 };
 
 struct CaseResult {

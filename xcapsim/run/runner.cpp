@@ -54,11 +54,30 @@ std::string_view quirkThatLocksOut(const Switches& quirks) {
     return "";
 }
 
+AuthMode authFor(const conformance::Case& testCase, AuthMode usual) {
+    if (testCase.authentication == conformance::Authentication::Any) {
+        return usual;
+    }
+    return testCase.authentication == conformance::Authentication::Gba ? AuthMode::Gba : AuthMode::Digest;
+}
+
+/// The case as it can be judged from a lab's own document: the text's rule can be kept only if it is there.
+conformance::Case adaptedTo(conformance::Case testCase, const RunSettings& settings) {
+    if (!settings.document.empty() &&
+        !conformance::holdsStart(testCase, conformance::startsOf(testCase, settings.target).front(),
+                                 settings.document)) {
+        testCase.requirements.keepsRule = false;
+    }
+    return testCase;
+}
+
 } // namespace
 
 Runner::Runner(const NetworkOptions& network, RunSettings settings, const StopSignal& stop)
-    : settings_(std::move(settings)), stop_(stop), network_(network, std::bind_front(&Traffic::record, &traffic_)) {
-    network_.switches().enableAll(settings_.quirks, {});
+    : settings_(std::move(settings)), stop_(stop), auth_(network.auth),
+      network_(network, std::bind_front(&Traffic::record, &traffic_)) {
+    network_.observeWrites(std::bind_front(&Traffic::recordWrite, &traffic_));
+    network_.switches().enableAll(settings_.quirks, settings_.faults);
     network_.listen();
     traffic_.expect(
         {network.auth, network.subscriber, network.xui, network_.xcapRoot(), network_.bsfUrl(), &network_.switches()});
@@ -67,26 +86,28 @@ Runner::Runner(const NetworkOptions& network, RunSettings settings, const StopSi
 CaseResult Runner::run(const conformance::Case& testCase) {
     const auto began = Clock::now();
     CaseResult result{&testCase};
+    const auto judged = adaptedTo(testCase, settings_);
+    const auto starts = settings_.document.empty() ? conformance::startsOf(testCase, settings_.target)
+                                                   : std::vector<conformance::Start>{{"", settings_.document}};
     try {
-        for (const auto& start : conformance::startsOf(testCase, settings_.target)) {
-            runFrom(start, result);
+        for (const auto& start : starts) {
+            runFrom(judged, start, result);
             if (result.outcome() != Outcome::Pass) {
                 break;
             }
         }
     } catch (const Interrupted&) {
         interrupted_ = true;
-        conclude(result.steps.back(), {untested("the run was interrupted")});
+        conclude(result.steps.back(), judged, {untested("the run was interrupted")});
     }
     result.time = std::chrono::duration_cast<std::chrono::milliseconds>(Clock::now() - began);
     return result;
 }
 
-void Runner::runFrom(const conformance::Start& start, CaseResult& result) {
-    const auto& testCase = *result.testCase;
+void Runner::runFrom(const conformance::Case& testCase, const conformance::Start& start, CaseResult& result) {
     result.steps.push_back({.start = start.name, .step = "preparation"});
     if (const auto obstacle = prepare(testCase, start)) {
-        conclude(result.steps.back(), {*obstacle});
+        conclude(result.steps.back(), testCase, {*obstacle});
         return;
     }
     result.steps.pop_back();
@@ -95,7 +116,7 @@ void Runner::runFrom(const conformance::Start& start, CaseResult& result) {
                                 .step = phase == Phase::Activation ? "activation" : "deactivation",
                                 .action = actionOf(testCase, phase, settings_.target),
                                 .before = network_.document().value_or("")});
-        conclude(result.steps.back(), perform(testCase, phase));
+        conclude(result.steps.back(), testCase, perform(testCase, phase));
         if (result.outcome() != Outcome::Pass) {
             return;
         }
@@ -104,14 +125,25 @@ void Runner::runFrom(const conformance::Start& start, CaseResult& result) {
 
 std::optional<Finding> Runner::prepare(const conformance::Case& testCase, const conformance::Start& start) {
     traffic_.excuseTmpi();
+    network_.useAuth(authFor(testCase, auth_));
+    traffic_.useAuth(authFor(testCase, auth_));
     if (const auto failure = settings_.before.empty() ? std::nullopt : call(settings_.before, {}, testCase)) {
         return untested("the program of --before " + *failure);
     }
     // Those that count down start afresh, so that no verdict depends on the order of the cases.
-    network_.switches().enableAll(settings_.quirks, {});
+    network_.switches().enableAll(settings_.quirks, settings_.faults);
+    network_.dropLateWrites();
     network_.load(start.document);
-    if (!conformance::holdsStart(testCase, start, network_.document().value_or(start.document))) {
+    traffic_.forgetWrites();
+    start_ = network_.document().value_or(start.document);
+    if (!conformance::holdsStart(testCase, start, start_)) {
         return untested("a quirk has changed the starting document that the case prescribes", "document");
+    }
+    if (passes(testCase, Phase::Activation, start_)) {
+        return untested("the service is already on in the starting document", "document");
+    }
+    if (testCase.authentication != conformance::Authentication::Any && network_.switches().on("no-auth")) {
+        return untested("no UE authenticates under the quirk no-auth", "authentication");
     }
     if (testCase.action != conformance::Action::Toggle && network_.switches().on("only-attribute")) {
         return untested("no UE can write a rule under the quirk only-attribute", "document");
@@ -133,14 +165,50 @@ std::vector<Finding> Runner::perform(const conformance::Case& testCase, Phase ph
     if (neverStarted) {
         return {untested("the UE sent nothing, and the trigger " + *triggerFailure)};
     }
-    if (settings_.settle != Clock::duration::zero() &&
-        !traffic_.awaitQuiet(settings_.settle, Clock::now() + settings_.timeout, stop_)) {
+    if (settings_.settle != Clock::duration::zero() && !awaitUe(testCase, phase)) {
         return {unmet(testCase, "request", "the UE was still sending requests at the timeout")};
     }
     if (!attended && traffic_.summary().requests == 0) {
         return {untested("the UE sent nothing, and nobody answered the prompt")};
     }
-    return assess(testCase, phase, triggerFailure);
+    auto findings = assess(testCase, phase, triggerFailure);
+    for (auto& finding : findings) {
+        if (finding.severity == Severity::Failure && faultMayBeTheCause(testCase, phase)) {
+            finding = untested("a UE need not get past the run's faults: " + finding.text, finding.check);
+        }
+    }
+    return findings;
+}
+
+/// Silence ends a step only once the document is right, since a UE may think before any of its writes.
+/// False if the UE was still sending at the timeout.
+bool Runner::awaitUe(const conformance::Case& testCase, Phase phase) const {
+    const auto deadline = Clock::now() + settings_.timeout;
+    while (traffic_.awaitQuiet(settings_.settle, deadline, stop_)) {
+        const auto traffic = traffic_.summary();
+        const bool lockedOut = traffic.failed && traffic.authenticated == 0;
+        if (lockedOut || Clock::now() >= deadline || passes(testCase, phase, network_.document().value_or(""))) {
+            return true;
+        }
+        // A late write lands without a request, so look again each second.
+        traffic_.awaitRequest(std::min(deadline, Clock::now() + std::chrono::seconds(1)), stop_);
+    }
+    return false;
+}
+
+bool Runner::passes(const conformance::Case& testCase, Phase phase, std::string_view document) const {
+    return conformance::judge(testCase, phase, document, settings_.target).passed;
+}
+
+/// No text says that a UE must overcome a fault. But one whose writes were all taken, and none was right, has failed.
+bool Runner::faultMayBeTheCause(const conformance::Case& testCase, Phase phase) const {
+    const auto traffic = traffic_.summary();
+    if (settings_.faults.empty() || traffic.requests == 0) {
+        return false;
+    }
+    const auto writes = traffic_.writes();
+    return writes.empty() || !traffic.lastRefusedWrite.empty() ||
+           std::ranges::any_of(writes, [&](const auto& write) { return passes(testCase, phase, write.after); });
 }
 
 std::vector<Finding> Runner::assess(const conformance::Case& testCase, Phase phase,
@@ -162,7 +230,7 @@ std::vector<Finding> Runner::assess(const conformance::Case& testCase, Phase pha
     if (!document) {
         return {unmet(testCase, "document", "the UE deleted the document")};
     }
-    auto verdict = conformance::judge(testCase, phase, *document, settings_.target);
+    auto verdict = conformance::judge(testCase, phase, *document, settings_.target, start_);
     if (verdict.passed) {
         return std::move(verdict.warnings);
     }
@@ -175,15 +243,23 @@ std::vector<Finding> Runner::assess(const conformance::Case& testCase, Phase pha
     return {unmet(testCase, "document", text + triggerNote)};
 }
 
-/// Gives the step its messages, what was found in them, and then these findings.
-void Runner::conclude(StepResult& step, const std::vector<Finding>& findings) {
+/// Gives the step its messages, what was found in them and in its writes, and then these findings.
+void Runner::conclude(StepResult& step, const conformance::Case& testCase, const std::vector<Finding>& findings) {
+    const auto document = network_.document().value_or("");
     auto log = traffic_.take();
+    step.strict = settings_.strict;
     step.requests = log.requests;
     step.messages = std::move(log.messages);
     step.findings = std::move(log.findings);
-    step.findings.insert(step.findings.end(), findings.begin(), findings.end());
     if (!step.before.empty()) {
-        step.after = network_.document().value_or("");
+        step.after = document;
+        const auto phase = step.step == "activation" ? Phase::Activation : Phase::Deactivation;
+        std::ranges::move(conformance::judgeWrites(testCase, phase, log.writes, {start_, document}, settings_.target),
+                          std::back_inserter(step.findings));
+    }
+    step.findings.insert(step.findings.end(), findings.begin(), findings.end());
+    if (log.writesNotKept != 0) {
+        step.findings.push_back(untested("the UE wrote too much for every write to be judged", "document"));
     }
 }
 

@@ -36,6 +36,27 @@ void Traffic::excuseTmpi() {
     ub_->excuseTmpi();
 }
 
+void Traffic::useAuth(AuthMode mode) {
+    const std::lock_guard lock(mutex_);
+    ua_->useAuth(mode);
+}
+
+void Traffic::recordWrite(const AcceptedWrite& write) {
+    const std::lock_guard lock(mutex_);
+    if (log_.writes.size() >= maxKeptMessages || log_.bytesWritten > maxKeptBytes) {
+        ++log_.writesNotKept;
+        return;
+    }
+    // Its exchange is the next to be recorded, unless it is a late write.
+    const auto earlier = std::ranges::find_if(log_.messages, [&write](const Message& each) {
+        return each.request.time == write.request.time && each.request.peer == write.request.peer;
+    });
+    const auto number =
+        earlier == log_.messages.end() ? log_.requests : static_cast<std::size_t>(earlier - log_.messages.begin());
+    log_.writes.push_back({write.before.text(), write.after != nullptr ? write.after->text() : "", number});
+    log_.bytesWritten += log_.writes.back().before.size() + log_.writes.back().after.size();
+}
+
 void Traffic::record(const Exchange& exchange) {
     const auto& [server, request, response] = exchange;
     const std::lock_guard lock(mutex_);
@@ -52,7 +73,7 @@ void Traffic::record(const Exchange& exchange) {
     } else if (server == Server::Xcap) {
         ++summary_.authenticated;
         const bool writing = request.method == "PUT" || request.method == "DELETE";
-        if (writing && response.status >= 300) {
+        if (writing && (response.status >= 300 || response.isWithheld())) {
             summary_.lastRefusedWrite = conformance::describeRefusal(exchange);
         } else if (writing) {
             ++summary_.writes;
@@ -66,9 +87,20 @@ void Traffic::restart() {
     summary_ = {};
 }
 
+void Traffic::forgetWrites() {
+    const std::lock_guard lock(mutex_);
+    log_.writes.clear();
+    log_.bytesWritten = log_.writesNotKept = 0;
+}
+
 TrafficSummary Traffic::summary() const {
     const std::lock_guard lock(mutex_);
     return summary_;
+}
+
+std::vector<conformance::StoredWrite> Traffic::writes() const {
+    const std::lock_guard lock(mutex_);
+    return log_.writes;
 }
 
 TrafficLog Traffic::take() {
@@ -95,6 +127,7 @@ bool Traffic::awaitQuiet(Clock::duration settle, Clock::time_point deadline, con
 void Traffic::check(const Exchange& exchange, std::size_t number) {
     auto& known = log_.findings;
     for (auto& finding : exchange.server == Server::Bsf ? ub_->check(exchange) : ua_->check(exchange)) {
+        summary_.failed = summary_.failed || finding.severity == Severity::Failure;
         if (std::ranges::find(known, finding.text, &Finding::text) == known.end() &&
             std::ranges::count(known, finding.severity, &Finding::severity) < maxFindingsOfASeverity) {
             finding.message = number;

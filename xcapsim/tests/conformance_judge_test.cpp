@@ -55,7 +55,7 @@ constexpr const char* cdiv = "communication-diversion";
 constexpr const char* icb = "incoming-communication-barring";
 constexpr const char* ocb = "outgoing-communication-barring";
 
-constexpr std::array<Shown, 23> shownByTexts{{
+constexpr std::array<Shown, 25> shownByTexts{{
     {"8.1", "originating-identity-presentation"},
     {"8.2", "originating-identity-presentation-restriction"},
     {"8.4", "terminating-identity-presentation"},
@@ -73,6 +73,8 @@ constexpr std::array<Shown, 23> shownByTexts{{
     {"8.23", ocb, "<s:international-exHC/>", bars},
     {"8.24", ocb, "<s:roaming/><s:international-exHC/>", bars},
     {"8.25", icb, "<s:roaming/>", bars},
+    {"8.39", "originating-identity-presentation"},
+    {"8.39a", "originating-identity-presentation"},
     {"15.5", cdiv, "", forwards},
     {"15.7", cdiv, "<s:no-answer/>", forwards},
     {"15.9", cdiv, "<s:busy/>", forwards},

@@ -8,6 +8,7 @@ import hashlib
 import hmac
 import http.client
 import re
+import time
 from dataclasses import dataclass, field
 from urllib.parse import urlsplit
 
@@ -61,6 +62,9 @@ class Ue:
     condition: str = ""
     more: str = ""
     tmpi: str = ""
+    # For each step, what it does before the last write: a pause in seconds, a method, or the changes to a document.
+    activation: tuple = ()
+    deactivation: tuple = ()
 
     def act(self, root, bsf, activate):
         """Bootstraps afresh for each request."""
@@ -69,7 +73,13 @@ class Ue:
         if self.first:
             self.request(self.first[0], self.first[1].format(path), self.first[2])
         marker = "" if activate else "<rule-deactivated/>"
-        self.request("PUT", path, DOCUMENT.format(marker=marker, **vars(self)))
+        for action in *(self.activation if activate else self.deactivation), {}:
+            if isinstance(action, dict):
+                self.request("PUT", path, DOCUMENT.format_map({"marker": marker, **vars(self), **action}))
+            elif isinstance(action, str):
+                self.request(action, path, "")
+            else:
+                time.sleep(action)
 
     def request(self, method, path, body):
         headers = {"Host": self.host, "User-Agent": self.agent, **self.headers}

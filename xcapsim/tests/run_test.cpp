@@ -125,6 +125,7 @@ TEST(RunTraffic, AFloodIsCountedButNotKept) {
 
 TEST(RunCommand, RefusesBadOptions) {
     EXPECT_THROW(runCases({.cases = {"8.3"}}), UsageError);
+    EXPECT_THROW(runCases({.cases = {"8.39a"}}), UsageError);
     EXPECT_THROW(runCases({.cases = {"all"}, .target = "+1555"}), UsageError);
     EXPECT_THROW(runCases({.cases = {"all"}, .settleSeconds = -1}), UsageError);
     EXPECT_THROW(runCases({.cases = {"all"}, .quirks = {"wrong-mac"}}), UsageError);

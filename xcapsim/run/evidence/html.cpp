@@ -11,10 +11,11 @@ namespace xcapsim::run::evidence {
 namespace {
 
 constexpr std::string_view legend = R"(<p class="aside">A <b>failure</b> breaks what the texts require. A <b>warning</b>
-leaves the verdict a pass; each says why it is no failure. <b>Inconclusive</b> means that the UE was not put to the test.
+leaves the verdict a pass, unless the run is strict; each says why it is no failure. <b>Inconclusive</b> means that the UE was not put to the test.
 Times are UTC. *** stands for a key, a password, or a value from which one could be worked out. Messages are shown
 without the HTTP version, and responses without Content-Length or Transfer-Encoding. The document after a step is
-indented afresh, without repeated xmlns; - marks a removed line and + an added one.</p>
+indented afresh, without repeated xmlns; - marks a removed line and + an added one. In print, a step that
+passed has no diagram.</p>
 )";
 
 std::string badge(std::string_view name) {
@@ -42,12 +43,14 @@ std::string findingParagraph(const Finding& finding, const std::string& where, c
     return html + "</p>\n";
 }
 
-/// The finding that decided, or else the first warning. A UE's habit would otherwise fill the table with repeats.
+/// The finding that decided, or else the first warning. A UE's habit would otherwise fill the summary with repeats.
 std::string leadingFinding(const CaseRecord& record) {
+    const bool warned = !record.decisive || record.decisive->isWarning();
     for (const auto& step : record.steps) {
         for (const auto& finding : step.findings) {
-            if (!finding.isWarning() || record.outcome == Outcome::Pass) {
-                return findingParagraph(finding, fmt::format("{}, {}", escaped(step.name), finding.check), record);
+            if (!finding.isWarning() || warned) {
+                const auto where = fmt::format("{}, {}, {}", record.testCase->id, escaped(step.name), finding.check);
+                return findingParagraph(finding, where, record);
             }
         }
     }
@@ -56,18 +59,14 @@ std::string leadingFinding(const CaseRecord& record) {
 
 std::string verdictTable(const Record& record) {
     std::string html = "<table id=\"verdicts\">\n<thead><tr><th>Case</th><th>TS</th><th>Title</th><th>Verdict</th>"
-                       "<th>Warnings</th><th>Seconds</th></tr></thead>\n";
+                       "<th>Warnings</th><th>Seconds</th></tr></thead><tbody>\n";
     for (const auto& each : record.cases) {
-        html += fmt::format(R"(<tbody><tr><td class="short"><a href="#case-{0}">{0}</a></td><td class="short">{1}</td>)"
+        html += fmt::format(R"(<tr><td class="short"><a href="#case-{0}">{0}</a></td><td class="short">{1}</td>)"
                             "<td>{2}</td><td>{3}</td><td>{4}</td><td>{5:.2f}</td></tr>\n",
                             each.testCase->id, each.testCase->specification, escaped(each.testCase->title),
                             badge(outcomeName(each.outcome)), each.warnings, each.seconds);
-        if (const auto finding = leadingFinding(each); !finding.empty()) {
-            html += fmt::format(R"(<tr><td></td><td colspan="5">{}</td></tr>)", finding);
-        }
-        html += "</tbody>\n";
     }
-    return html + "</table>\n";
+    return html + "</tbody></table>\n";
 }
 
 std::string messageBlock(const MessageText& message) {
@@ -118,9 +117,11 @@ std::string stepSection(const StepRecord& step, const CaseRecord& record) {
     }
     html += sequenceDiagram(step.exchanges, exchangeAnchor(record)) + documentListing(step);
     html += step.exchanges.empty() ? "<p>No message was recorded.</p>\n" : "<h4>Messages</h4>\n";
+    html += "<div class=\"messages\">";
     for (const auto& exchange : step.exchanges) {
         html += exchangeBox(exchange, record);
     }
+    html += "</div>\n";
     if (step.exchangesNotKept != 0) {
         html += fmt::format("<p><b>Not shown: {}, since the UE sent too much to keep.</b></p>\n",
                             counted(step.exchangesNotKept, "exchange"));
@@ -134,6 +135,9 @@ std::string caseSection(const CaseRecord& record) {
         fmt::format(R"(<section class="case" id="case-{0}"><h2>{0} {1} {2} <small>TS {3}</small>)"
                     "</h2><nav><a href=\"#verdicts\">All verdicts</a></nav>\n",
                     testCase.id, escaped(testCase.title), badge(outcomeName(record.outcome)), testCase.specification);
+    if (!testCase.caveat.empty()) {
+        html += fmt::format("<p>{}</p>\n", escaped(testCase.caveat));
+    }
     // The step that failed is the last, and may be pages away.
     if (record.outcome != Outcome::Pass && record.steps.size() > 1) {
         html += leadingFinding(record);
@@ -162,18 +166,25 @@ std::string htmlPage(const Record& record) {
 <title>Ut test report, {0}: {1}</title>
 <style>{2}@page {{ @bottom-left {{ font: 8pt sans-serif; content: "Ut test report, {0}" }} }}
 </style></head><body>
+<div id="summary">
 <h1>Ut test report {3}</h1>
-<p><b>{4} passed, {5} failed, {6} inconclusive{8}; {7}.</b> A pre-conformance result, not certification.</p>
+<p><b>{4} passed, {5} failed, {6} inconclusive{8}; {7}{9}.</b> A pre-conformance result, not certification.</p>
 <table id="facts">
 )",
                     formatUtc(record.began, "%F %T UTC"), outcomeName(record.outcome), styleSheet,
                     badge(outcomeName(record.outcome)), record.count(Outcome::Pass), record.count(Outcome::Fail),
                     record.count(Outcome::Inconclusive), counted(warnings, "warning"),
-                    record.casesNotRun == 0 ? "" : fmt::format(", {} not run", record.casesNotRun));
+                    record.casesNotRun == 0 ? "" : fmt::format(", {} not run", record.casesNotRun),
+                    record.strict ? ", and under --strict a warning fails its case" : "");
     for (const auto& fact : record.facts) {
-        html += fmt::format("<tr><th>{}</th><td>{}</td></tr>\n", fact.label, escaped(fact.value));
+        html += fmt::format("<tr><th>{}</th><td>{}</td></tr>\n", escaped(fact.label), escaped(fact.value));
     }
     html += "</table>\n" + verdictTable(record) + std::string(legend);
+    // After the verdicts, which must stay on the first page however many cases have failed.
+    for (const auto& each : record.cases) {
+        html += leadingFinding(each);
+    }
+    html += "</div>\n";
     for (const auto& each : record.cases) {
         html += caseSection(each);
     }

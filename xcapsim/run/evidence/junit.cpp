@@ -59,13 +59,13 @@ std::string transcript(const StepRecord& step) {
 std::string attributeValue(std::string_view text) {
     std::string value;
     for (const char c : escaped(text)) {
-        value += c == '\n' ? "&#10;" : std::string(1, c);
+        value += c == '\n' ? "&#10;" : c == '\t' ? "&#9;" : std::string(1, c);
     }
     return value;
 }
 
 std::string property(std::string_view indent, std::string_view name, std::string_view value) {
-    return fmt::format("{}<property name=\"{}\" value=\"{}\"/>\n", indent, name, attributeValue(value));
+    return fmt::format("{}<property name=\"{}\" value=\"{}\"/>\n", indent, attributeValue(name), attributeValue(value));
 }
 
 std::string testcaseElement(const CaseRecord& record) {
@@ -74,6 +74,7 @@ std::string testcaseElement(const CaseRecord& record) {
     auto text = fmt::format("    <testcase classname=\"TS {}\" name=\"{} {}\" time=\"{:.3f}\">\n      <properties>\n",
                             testCase.specification, testCase.id, escaped(testCase.title), record.seconds);
     text += property(indent, "verdict", outcomeName(record.outcome));
+    text += testCase.caveat.empty() ? "" : property(indent, "caveat", testCase.caveat);
     std::string output;
     for (const auto& step : record.steps) {
         output += transcript(step);

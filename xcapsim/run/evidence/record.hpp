@@ -8,6 +8,12 @@
 /// What a lab files. Each format is written from a Record, which holds no secret. Its texts may hold any bytes.
 namespace xcapsim::run::evidence {
 
+/// What the lab says of a run, such as who made it.
+struct Note {
+    std::string key;
+    std::string value;
+};
+
 /// How the run was set up.
 struct Bench {
     std::chrono::system_clock::time_point began;
@@ -21,12 +27,11 @@ struct Bench {
     std::string target;
     bool byOperator = false;
     std::vector<const conformance::Case*> cases; ///< those that were asked for
-};
-
-struct Fact {
-    std::string_view key; ///< for programs
-    std::string_view label;
-    std::string value;
+    std::vector<std::string> leftOut;            ///< cases of a group that this set-up cannot run, with the reason
+    std::vector<std::string> faults;
+    std::string documentFile;
+    bool strict = false;
+    std::vector<Note> notes;
 };
 
 struct ExchangeRecord {
@@ -67,10 +72,13 @@ struct Record {
     std::vector<Fact> facts;
     std::vector<CaseRecord> cases;
     std::size_t casesNotRun = 0; ///< because the run was interrupted
+    bool strict = false;
 
     std::size_t count(Outcome wanted) const;
 };
 
+/// The set-up, masked.
+std::vector<Fact> factsOf(const Bench& bench, std::span<const CaseResult> results);
 Record recordOf(const Bench& bench, std::span<const CaseResult> results);
 
 } // namespace xcapsim::run::evidence

@@ -22,7 +22,7 @@ th, td { text-align: left; vertical-align: top; padding: .1rem .8rem .1rem 0 }
 #facts { margin: .8rem 0; font-size: .9rem }
 #facts th { width: 10rem }
 #facts td { white-space: pre-wrap }
-#verdicts tbody { border-top: 1px solid #c9ced4; break-inside: avoid }
+#verdicts tbody tr { border-top: 1px solid #c9ced4; break-inside: avoid }
 #verdicts th:nth-child(3) { width: 50% }
 #verdicts th, #verdicts .short { white-space: nowrap }
 
@@ -72,8 +72,23 @@ svg .mark { font-weight: bold; fill: var(--ink) }
   body { max-width: none; margin: 0; padding: 0 2px }
   a { color: inherit; text-decoration: none }
   nav { display: none }
-  .case { break-before: page }
-  .case h2 { margin-top: 0 }
+  #summary { break-after: page; line-height: 1.25 }
+  #summary .aside, #summary .finding { font-size: 7pt }
+  #facts, #verdicts { font-size: 7.5pt }
+  #facts { margin: .4rem 0 }
+  th, td { padding-block: .05rem }
+  h2 { font-size: 1.15rem; margin: .8rem 0 .2rem }
+  h3 { font-size: 1rem }
+  h4 { font-size: .85rem; margin: .3rem 0 .1rem }
+  p { margin: .15rem 0 }
+  pre { font-size: 6pt; line-height: 1.2 }
+  .step { margin: .4rem 0; padding-left: .4rem }
+  .step.pass svg { display: none }
+  .document { break-inside: auto }
+  .messages { columns: 2; column-gap: .4rem }
+  .exchange { margin: 0 0 .25rem; break-inside: auto }
+  .exchange h5, .exchange small, .exchange p { font-size: 6.5pt }
+  .exchange .head { break-inside: avoid }
 }
 )css";
 
