@@ -18,12 +18,15 @@ xcapsim - play the network and the card for a client of the Ut interface
 
 *xcapsim list* cases|quirks|faults [_option_...]
 
+*xcapsim read-report* _file_
+
 # DESCRIPTION
 
 *serve* simulates an XCAP server and a BSF. *run* does the same while it takes any
 UE through conformance cases of TS 34.229-5 and TS 34.229-1; a pass is not
 certification. *card* simulates a USIM and an ISIM, in an AT, MBIM or QMI modem or
-in vsmartcard's virtual reader.
+in vsmartcard's virtual reader. *read-report* prints a file of *xcapctl report* as
+JSON.
 
 A _quirk_ is legal or common behaviour that a client must cope with, and a _fault_
 is something going wrong. *list* describes them all.

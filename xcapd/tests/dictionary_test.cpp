@@ -95,7 +95,8 @@ TEST(Options, RefuseTheWrongTypeWithoutQuotingTheValue) {
 
 TEST(Options, RefuseNamesThatAreUnknownOrDoNotFit) {
     EXPECT_EQ(optionError(option("dry_run", true)), "unknown option 'dry_run'; did you mean 'dry-run'?");
-    EXPECT_THAT(optionError(option("erase", true), OptionSet::Query), HasSubstr("only: timeout, trace, pause-data, media"));
+    EXPECT_THAT(optionError(option("erase", true), OptionSet::Query),
+                HasSubstr("only: timeout, trace, pause-data, media"));
     EXPECT_THAT(optionError(option("erase", true), OptionSet::Write),
                 HasSubstr("only: timeout, trace, pause-data, password, dry-run"));
     EXPECT_THAT(optionError(option("media", std::string("audio")), OptionSet::Call), HasSubstr("does not fit"));

@@ -79,7 +79,8 @@ private:
             throw UsageError("it stands outside a body");
         }
         if (!line.starts_with('=')) {
-            return addLine((line.starts_with('|') ? "\n" : "") + std::string(line.substr(std::min<std::size_t>(2, line.size()))));
+            return addLine((line.starts_with('|') ? "\n" : "") +
+                           std::string(line.substr(std::min<std::size_t>(2, line.size()))));
         }
         takeWord(line);
         const auto body = parseNumber(takeWord(line)).value_or(0);
