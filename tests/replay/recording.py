@@ -82,6 +82,8 @@ class Operation:
         """Why it cannot be replayed, if so."""
         if self.values("left out"):
             return "its record is not whole"
+        if self.values("lost"):
+            return "the bearer or the modem was lost"
         if not self.values("active") or self.outcome == "SimError":
             return "the card has failed, and only the server's side is played"
         return ""

@@ -236,6 +236,31 @@ class Reports(ReplayTest):
                 self.assertGreaterEqual(replay(report := line.report()).stdout.count(", now "), 6)
                 self.assert_replayed(report, report.count("[operation"))
 
+    def test_hides_what_our_own_messages_quote(self):
+        phrase = 'Target "48213" of rule "work" of "Will Long" refused'
+        document = f"""<simservs xmlns="http://uri.etsi.org/ngn/params/xml/simservs/xcap"
+            xmlns:cp="urn:ietf:params:xml:ns:common-policy"><communication-diversion><cp:ruleset><cp:rule id="100">
+            <cp:conditions><cp:identity><cp:one id="tel:{NUMBER}"/></cp:identity></cp:conditions></cp:rule>
+            <cp:rule id="cfu"><cp:actions><forward-to><target>48213</target></forward-to></cp:actions></cp:rule>
+            </cp:ruleset></communication-diversion></simservs>"""
+        with Line(keys=["bsf=http://my-home-1.example:7", "naf-host=127.0.0.1"], document=document, network=["--auth=none"]) as line:
+            self.assertEqual(run("xcapctl", "deactivate", "rule/100").returncode, 0)
+            run("xcapctl", "activate", "cfu", "--if-version", "v" * 100000)
+            line.tell(f"fault phrase={phrase}")
+            run("xcapctl", "activate", "cfu", NUMBER)
+            report = line.report()
+        self.assertIn("calls: Incoming calls are forwarded to", report)
+        self.assertNotRegex(report, r"(?<![\d:])(?<!port )48213|work\"|Will|Long|home|example")
+        self.assertIn("Deactivate rule/100: recorded ok", self.assert_replayed(report, 3))
+
+    def test_doctor_knows_that_a_change_has_succeeded_since(self):
+        with Line(["--fault=phrase"]) as line:
+            run("xcapctl", "activate", "cw")
+            line.tell("clear")
+            for command in ["activate", "cw"], *[["status"]] * 8:
+                run("xcapctl", *command)
+            self.assertRegex(run("xcapctl", "doctor").stdout, r"change\s+has\s+succeeded\s+since")
+
     def test_is_written_where_the_line_does_not_work(self):
         with Line() as line:
             line.tell("remove", line.card)

@@ -85,7 +85,7 @@ TEST(Dialects, ANumberThatTheCardLacksIsAskedFor) {
         EXPECT_TRUE(succeeded(daemon.ctl({"status"}))) << typed;
         ASSERT_TRUE(succeeded(daemon.ctl({"identities", "--clear"})));
     }
-    EXPECT_TRUE(failedWith(daemon.json({"identities"}), "InvalidArgs", "--clear"));
+    EXPECT_TRUE(failedWith(daemon.json({"identities", "+15555550100", "--clear"}), "InvalidArgs", "--clear"));
     EXPECT_TRUE(failedWith(daemon.json({"identities", "--clear", "+447700900123"}), "InvalidArgs", "--clear"));
 }
 

@@ -81,10 +81,10 @@ void runReport(Invocation& invocation) {
         if (failure.name() != "SimError" && failure.name() != "NoDaemon") {
             throw;
         }
-        // Without a line, no card or server has had a say in this.
-        report =
-            fmt::format("xcapd report 1\n\n[device]\nxcapctl: {}\n\n[doctor]\nFAIL {}: {}\n\n[end]\n", XCAPCTL_VERSION,
-                        failure.name() == "SimError" ? "card" : "daemon", xcapclient::text::printable(failure.what()));
+        const auto* finding =
+            failure.name() == "SimError" ? "card: xcapd has no line with a card" : "daemon: xcapd does not answer";
+        report = fmt::format("xcapd report 1\n\n[device]\nxcapctl: {}\n\n[doctor]\nFAIL {}\n\n[end]\n", XCAPCTL_VERSION,
+                             finding);
     }
     if (path == "-") {
         return invocation.show({{"report", report}}, [&report](const Json&, Style) { return report; });

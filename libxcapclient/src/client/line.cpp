@@ -144,7 +144,11 @@ void Client::Line::run(report::Invocation asked, const Call& call, const Work& w
     try {
         runRecorded(operation, call, work, written);
     } catch (const Error& error) {
-        operation->failure = error;
+        const bool lost = call.abort.stop_requested() && error.code() != ErrorCode::Unconfirmed;
+        operation->failure = lost ? Error(ErrorCode::Unreachable, "the bearer or the modem was lost") : error;
+        if (call.abort.stop_requested()) {
+            operation->results.push_back({"lost", "the bearer or the modem", report::Field::Trust::Harmless});
+        }
         file(operation);
         throw;
     }

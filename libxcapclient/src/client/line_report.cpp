@@ -16,6 +16,9 @@ using Trust = report::Field::Trust;
 std::string lastFailedChange(const report::Journal::Operations& operations) {
     std::string text;
     for (const auto& each : operations) {
+        if (operations.back()->card.empty() && !each->card.empty()) {
+            continue; // another card may be in by now
+        }
         if (each->call.changes && each->failure) {
             text = fmt::format("{} at {}: {}: {}", each->call.method, formatTime(each->time),
                                name(each->failure->code()), each->failure->what());

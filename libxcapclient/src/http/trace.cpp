@@ -72,15 +72,27 @@ std::string shownBody(std::string_view body) {
     return body.empty() ? "" : fmt::format("\n\n{}", text::trim(body));
 }
 
+/// What stands in `real` where `shown` has a mask.
+std::string_view maskedPart(std::string_view real, const std::optional<std::string>& shown) {
+    const auto start = shown ? shown->find(Secret::mask) : std::string::npos;
+    const auto others = shown ? shown->size() - Secret::mask.size() : 0;
+    return start < real.size() && others < real.size() ? real.substr(start, real.size() - others) : "";
+}
+
+std::string without(std::string text, std::string_view secret) {
+    for (auto at = text.find(secret); !secret.empty() && at != std::string::npos;
+         at = text.find(secret, at + Secret::mask.size())) {
+        text.replace(at, secret.size(), Secret::mask);
+    }
+    return text;
+}
+
 } // namespace
 
 std::string withoutEchoes(std::string shown, const Route& route) {
     constexpr std::size_t shortestSecret = 6; // a shorter value would match anywhere
     for (const auto& [name, value] : route.headers) {
-        for (auto at = shown.find(value); value.size() >= shortestSecret && at != std::string::npos;
-             at = shown.find(value, at + Secret::mask.size())) {
-            shown.replace(at, value.size(), Secret::mask);
-        }
+        shown = without(std::move(shown), value.size() >= shortestSecret ? value : "");
     }
     return shown;
 }
@@ -106,8 +118,10 @@ void traceResponse(const Response& response, const Request& request, const Route
     for (const auto& field : response.headers) {
         headers += fmt::format("\n{}: {}", field.name, shownValue(field.name, field.value, request, route));
     }
-    // A report replaces whatever the body repeats.
-    context.record("http", fmt::format("< {} {}{}", response.status, request.url.origin(), headers), response.body);
+    auto kept = without(response.body, maskedPart(request.url.target, request.shownTarget));
+    kept = withoutEchoes(without(std::move(kept), maskedPart(request.body, request.shownBody)), route);
+    context.record(
+        "http", withoutEchoes(fmt::format("< {} {}{}", response.status, request.url.origin(), headers), route), kept);
     context.show("http", [&] {
         const bool isHidden = holdsPassword(request) && !response.body.empty();
         const auto body =

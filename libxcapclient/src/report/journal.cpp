@@ -15,12 +15,13 @@ bool belongsTo(const Operation& operation, const std::string& card, const std::s
 
 } // namespace
 
-bool Journal::isLastFailure(const Operation& operation) const {
+bool Journal::isWorthKeeping(const Operation& operation) const {
     const auto last = std::find_if(operations_.rbegin(), operations_.rend(), [&operation](const auto& other) {
-        return other->failure && belongsTo(*other, operation.card, operation.line) &&
+        return belongsTo(*other, operation.card, operation.line) &&
+               other->failure.has_value() == operation.failure.has_value() &&
                other->call.changes >= operation.call.changes;
     });
-    return last != operations_.rend() && last->get() == &operation;
+    return (operation.failure || operation.call.changes) && last->get() == &operation;
 }
 
 void Journal::add(std::shared_ptr<const Operation> operation) {
@@ -30,7 +31,7 @@ void Journal::add(std::shared_ptr<const Operation> operation) {
     const auto dropOldest = [this](const auto& concerns) {
         const auto older = std::ranges::subrange(operations_.begin(), operations_.end() - 1);
         const auto spare =
-            std::ranges::find_if(older, [&](const auto& each) { return concerns(each) && !isLastFailure(*each); });
+            std::ranges::find_if(older, [&](const auto& each) { return concerns(each) && !isWorthKeeping(*each); });
         operations_.erase(spare != older.end() ? spare : std::ranges::find_if(older, concerns));
     };
     if (std::ranges::count_if(operations_, isSibling) > mostForACard) {
@@ -45,9 +46,13 @@ void Journal::add(std::shared_ptr<const Operation> operation) {
 Journal::Operations Journal::of(const std::string& card, const std::string& line) const {
     const std::lock_guard lock(mutex_);
     Operations found;
-    std::ranges::copy_if(operations_, std::back_inserter(found), [&](const auto& each) {
-        return belongsTo(*each, card, line) || (card.empty() && each->line == line);
-    });
+    for (const auto& each : operations_) {
+        if (belongsTo(*each, card, line)) {
+            found.push_back(each);
+        } else if (each->line == line) {
+            std::erase_if(found, [](const auto& earlier) { return earlier->card.empty(); }); // they may be that card's
+        }
+    }
     return found;
 }
 

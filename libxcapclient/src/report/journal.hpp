@@ -11,13 +11,13 @@ class Journal {
 public:
     using Operations = std::vector<std::shared_ptr<const Operation>>;
 
-    /// Older ones make room. A card's last failure and its last failed change go last.
+    /// Older ones make room. A card's last failure, failed change and successful change go last.
     void add(std::shared_ptr<const Operation> operation);
     /// Oldest first: those of that card in any line, and those of that line that have seen no card.
     [[nodiscard]] Operations of(const std::string& card, const std::string& line) const;
 
 private:
-    [[nodiscard]] bool isLastFailure(const Operation& operation) const;
+    [[nodiscard]] bool isWorthKeeping(const Operation& operation) const;
 
     mutable std::mutex mutex_;
     std::deque<std::shared_ptr<const Operation>> operations_;

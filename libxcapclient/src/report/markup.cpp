@@ -70,7 +70,7 @@ std::string Redactor::tag(std::string_view text, bool isWellFormed) {
     std::string shown;
     while (!text.empty()) {
         const auto names = text.substr(0, text.find_first_of("\"'"));
-        shown += hasNames ? name(names) : message(names);
+        shown += hasNames ? name(names) : scan(names, Kept::OwnWords);
         text.remove_prefix(names.size());
         if (!text.empty()) {
             const std::string quote(text.substr(0, 1));

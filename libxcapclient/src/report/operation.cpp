@@ -139,7 +139,10 @@ std::string Body::text() const {
 
 Operation::Operation(Invocation asked, std::string lineName) : call(std::move(asked)), line(std::move(lineName)) {
     const auto room = std::ranges::find_if(call.fields, [this](const Field& field) {
-        return (bytes += sizeof field + field.key.size() + field.value.size()) > mostBytes / 2;
+        const auto size = sizeof field + field.key.size() + field.value.size();
+        const bool fits = bytes + size <= mostBytes / 2;
+        bytes += fits ? size : 0;
+        return !fits;
     });
     leftOut = static_cast<std::size_t>(call.fields.end() - room);
     call.fields = {call.fields.begin(), room};

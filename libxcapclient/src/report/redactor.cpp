@@ -24,7 +24,7 @@ constexpr std::string_view protocolWords =
     "org"
     " phone presentation pub qop quot ready realm response restricted not rspauth rule service sess sha simservs sip "
     "sips"
-    " stale tel tmpi true uicc until uri user userhash username users utf video voicemail w xcap xml ";
+    " stale tel tmpi true uicc until uri user userhash username users utf video voicemail w xcap xcapd xml ";
 
 bool isAmong(std::string_view words, std::string_view word) {
     return words.find(fmt::format(" {} ", word)) != std::string_view::npos;
@@ -79,14 +79,15 @@ std::vector<Token> tokensOf(std::string_view text) {
     return tokens;
 }
 
-/// The groups of digits that make one number with the first, as in "(555) 555-0100".
-std::span<Token> numberAt(std::span<Token> tokens) {
+/// The groups of digits that make one number with the first, as in "(555) 555-0100". None of `ends` stands between
+/// them.
+std::span<Token> numberAt(std::span<Token> tokens, std::string_view ends) {
     std::size_t length = 1;
     for (std::size_t at = 1; at < tokens.size() && at <= length + 3; ++at) {
         const auto& [kind, plain, spelling] = tokens[at];
         if (kind == Token::Kind::Digits) {
             length = at + 1;
-        } else if (kind == Token::Kind::Word || (kind == Token::Kind::Sign && plain.find_first_of(" -.()/_\t") != 0)) {
+        } else if (kind == Token::Kind::Word || (kind == Token::Kind::Sign && plain.find_first_of(ends) == 0)) {
             break;
         }
     }
@@ -116,6 +117,23 @@ bool isPort(std::span<const Token> before, std::span<const Token> from) {
            (from.size() == 1 || from[1].plain.find_first_of("/\",;) ") == 0);
 }
 
+/// The closing quote. Where the quoted text seems to have quotes of its own, that is the last one.
+std::size_t endOfQuotation(std::string_view text) {
+    const auto next = text.find('"', 1);
+    const bool closes = next != std::string_view::npos && text[next - 1] != ' ' &&
+                        (next + 1 == text.size() || !isLetterOrDigit(text[next + 1]));
+    return closes && std::ranges::count(text, '"') % 2 == 0 ? next
+           : text.rfind('"') == 0                           ? std::string_view::npos
+                                                            : text.rfind('"');
+}
+
+/// A name with a dot in it, or an IPv6 address.
+bool isHost(std::string_view word) {
+    const bool hasInnerDot = word.substr(0, word.find_last_not_of(".:") + 1).find('.') != std::string_view::npos;
+    const bool hasLetter = word.find_first_not_of("0123456789.:(") != std::string_view::npos;
+    return !isTime(word) && ((hasInnerDot && hasLetter) || std::ranges::count(word, ':') > 1);
+}
+
 bool isNonceCount(std::span<const Token> before, std::string_view word) {
     return word.size() == 8 && word.starts_with("0000") && before.size() >= 2 &&
            plainOf(before.last(2), false) == "nc=";
@@ -125,10 +143,10 @@ bool isNonceCount(std::span<const Token> before, std::string_view word) {
 
 std::string Redactor::scan(std::string_view text, Kept kept) {
     auto tokens = tokensOf(text);
-    const auto groups = std::ranges::count(tokens, Token::Kind::Digits, &Token::kind);
-    // Our messages have statuses and ports. Elsewhere, many short groups may be one number.
-    const std::size_t longestForeign = text::isDigits(text::trim(text)) ? 3 : groups < 3 ? 2 : 0;
-    const std::size_t longestKept = kept == Kept::ProtocolWords ? longestForeign : kept == Kept::ProductNames ? 8 : 5;
+    // Three digits are a status, a timer or a position. Those of the AT commands are file identifiers too.
+    constexpr std::array<std::size_t, 5> longest{3, 3, 5, 5, 8};
+    const auto longestKept = longest.at(static_cast<std::size_t>(kept));
+    const std::string_view ends = kept == Kept::ProtocolWords ? "\"'<>[]=+@:" : "\"'<>[]=+@:,;";
     std::string shown;
     for (std::span rest(tokens); !rest.empty();) {
         const auto before = std::span(tokens).first(tokens.size() - rest.size());
@@ -142,21 +160,24 @@ std::string Redactor::scan(std::string_view text, Kept kept) {
                 !std::ranges::search_n(word, static_cast<std::ptrdiff_t>(longestKept) + 1, true, {}, [](char c) {
                      return c <= '9';
                  }).empty();
-            const bool stays = isProtocolWord(word) || (kept == Kept::OwnWords && isAmong(ownWords, word)) ||
+            const bool stays = isProtocolWord(word) || (kept >= Kept::OwnWords && isAmong(ownWords, word)) ||
                                (kept >= Kept::AllWords && !hasLongNumber);
             shown += stays ? plain : pseudonyms_.word(plain);
         } else if (kind != Token::Kind::Digits) {
             shown += kind == Token::Kind::Sign ? spelling : "?";
-        } else if (isPort(before, rest) || (kept == Kept::ProductNames && plain.size() <= 8)) {
+        } else if (isPort(before, rest) || (kept == Kept::ProductNames &&
+                                            plainOf(numberAt(rest, ends), true).size() < 14 && plain.size() <= 8)) {
             shown += plain;
         } else if (const auto address = plainOf(rest.first(std::min<std::size_t>(7, rest.size())), false);
-                   isIpv4Address(address) && numberAt(rest).size() == 7) {
+                   isIpv4Address(address) && numberAt(rest, ends).size() == 7) {
             part = rest.first(7);
             shown += address.starts_with("127.") ? address : pseudonyms_.ipv4Address(address);
         } else {
-            part = numberAt(rest);
+            part = numberAt(rest, ends);
             auto digits = plainOf(part, true);
-            if (digits.size() > longestKept && !isAmong(protocolWords, digits)) {
+            const bool isCited = kept != Kept::ProtocolWords && digits.size() <= 5 && before.size() >= 2 &&
+                                 isAmong(" port RFC TS ", before[before.size() - 2].plain);
+            if (digits.size() > longestKept && !isCited && !isAmong(protocolWords, digits)) {
                 digits = pseudonyms_.number(digits, !before.empty() && before.back().plain == "+");
             }
             for (const auto& token : part) {
@@ -185,13 +206,13 @@ std::string Redactor::message(std::string_view text) {
     std::string ours;
     const auto flush = [&] { shown += scan(std::exchange(ours, {}), Kept::OwnWords); };
     while (!text.empty()) {
-        const auto end = text.starts_with('"') ? text.find('"', 1) : text.find_first_of(" \"", 1);
+        const auto end = text.starts_with('"') ? endOfQuotation(text) : text.find_first_of(" \"", 1);
         const auto part = text.substr(0, end == std::string_view::npos ? end : end + (text.starts_with('"') ? 1 : 0));
         text.remove_prefix(part.size());
         const auto has = [part](std::string_view mark) { return part.find(mark) != std::string_view::npos; };
         const auto word = text::trim(part).substr(0, text::trim(part).find_first_of(",;)"));
         if (part.starts_with('"') ||
-            std::ranges::any_of(std::array{"@", "://", "sip:", "sips:", "tel:", "rule/"}, has)) {
+            std::ranges::any_of(std::array{"@", "://", "sip:", "sips:", "tel:", "rule/"}, has) || isHost(word)) {
             flush();
             shown += scan(part, Kept::ProtocolWords);
         } else if (isTime(word) && word.size() + 2 >= part.size()) {
@@ -248,7 +269,7 @@ std::string Redactor::cardLine(std::string_view line) {
                 bytes->size() <= (std::exchange(headerIsNext, false) ? 5 : 2) || isProtocolWord(text::lower(word));
             words.push_back(stays ? std::string(word) : fmt::format("({} bytes)", bytes->size()));
         } else {
-            words.push_back(message(word));
+            words.push_back(scan(word, Kept::OwnWords));
         }
     }
     return text::join(words, " ");
@@ -262,6 +283,10 @@ std::string Redactor::event(std::string_view layer, std::string_view line) {
     if (isMessage && layer == "http") {
         const auto address = line.find(' ', 2);
         return std::string(line.substr(0, address)) + url(line.substr(address));
+    }
+    if (layer == "at" && line.starts_with("> ")) {
+        const auto data = std::min(line.find('"'), line.size());
+        return scan(line.substr(0, data), Kept::OwnWordsAndNumbers) + foreign(line.substr(data));
     }
     if (layer == "at" && line.starts_with("< ")) { // it may be an unsolicited line, with a caller or a text message
         const auto result = line.starts_with("< +") ? line.find(':') + 1 : 0;
@@ -280,7 +305,9 @@ std::string Redactor::header(std::string_view name, std::string_view value) {
         return foreign(value.substr(0, uri + 5)) + "..." + foreign(value.substr(end));
     }
     const bool isOurAgent = text::equalsIgnoringCase(name, "user-agent") && value.starts_with("xcapd/");
-    return (isOurAgent || isAmong(standard, text::lower(name))) && !isTime(value) ? message(value) : foreign(value);
+    return (isOurAgent || isAmong(standard, text::lower(name))) && !isTime(value)
+               ? scan(value, Kept::OwnWordsAndNumbers)
+               : foreign(value);
 }
 
 std::string Redactor::field(const Field& field) {

@@ -26,7 +26,7 @@ public:
     std::string markup(std::string_view body);
 
 private:
-    enum class Kept { ProtocolWords, OwnWords, AllWords, ProductNames };
+    enum class Kept { ProtocolWords, OwnWords, OwnWordsAndNumbers, AllWords, ProductNames };
 
     std::string scan(std::string_view text, Kept kept);
     std::string selector(std::string_view text);

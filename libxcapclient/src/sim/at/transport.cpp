@@ -90,7 +90,7 @@ public:
     [[nodiscard]] bool isSlow() const override { return true; }
     [[nodiscard]] std::string place() const override { return modem_.place(); }
 
-    /// TS 27.007 5.1 to 5.3. A line that starts with another command's name is unsolicited.
+    /// TS 27.007 5.1 to 5.3. An unsolicited line may be followed by a text message, so it spoils the reply.
     std::string model(const Context& context) override {
         if (modem_.isLent()) {
             return {};
@@ -100,12 +100,14 @@ public:
             modem_.connect(context);
             for (const std::string name : {"+CGMI", "+CGMM", "+CGMR"}) {
                 const auto reply = modem_.ask({.head = "AT" + name, .needsCause = false}, context);
-                for (const auto& line : reply.lines) {
-                    const auto text = line.reveal();
-                    if (text.starts_with(name) ||
-                        (!text.starts_with("AT") && text.find_first_of("+^#%*") != 0 && text != "RING")) {
-                        parts.emplace_back(text::trim(text.substr(text.starts_with(name) ? text.find(':') + 1 : 0)));
-                    }
+                std::vector<std::string_view> lines;
+                std::ranges::transform(reply.lines, std::back_inserter(lines), &Secret::reveal);
+                std::erase_if(lines, [](std::string_view line) { return line.starts_with("AT"); });
+                const auto isUnsolicited = [&name](std::string_view line) {
+                    return !line.starts_with(name) && (line.find_first_of("+^#%*") == 0 || line == "RING");
+                };
+                if (!lines.empty() && std::ranges::none_of(lines, isUnsolicited)) {
+                    parts.emplace_back(text::trim(reply.value(name).value_or(lines.front())));
                 }
             }
         } catch (const Error& error) {
