@@ -11,6 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from card import slow_card, slow_packets
+from features import each_feature
 from lab import PASSWORD, Caller, Keys, Lab, Server, children_cpu_ms, context_switches, medians, row, run, unit_environment
 from search import search
 from subscribers import subscribers
@@ -257,6 +258,10 @@ def first_call() -> None:
     slow_packets(PROGRAMS)
 
 
+def features() -> None:
+    each_feature(PROGRAMS)
+
+
 def sizes() -> None:
     print("\n| Binary | Stripped |\n|---|---|")
     with Lab() as lab:
@@ -268,6 +273,6 @@ def sizes() -> None:
 if __name__ == "__main__":
     print("| What | Measured | Target | Holds |\n|---|---|---|---|")
     for benchmark in (counts, slow_network, kamailio, start_up, memory, idle, scaling, applying, many_lines, subscribers, search, card,
-                      first_call, modems, sizes):
+                      first_call, modems, features, sizes):
         if benchmark.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             benchmark()

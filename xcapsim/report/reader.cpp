@@ -96,7 +96,8 @@ private:
     }
 
     void addLine(std::string line) {
-        if ((bodyBytes_ += sizeof line + line.size()) > mostBodyBytes) {
+        bodyBytes_ += sizeof(std::string) + line.size();
+        if (bodyBytes_ > mostBodyBytes) {
             throw UsageError("its bodies are too large");
         }
         bodies_.back().push_back(std::move(line));

@@ -110,13 +110,13 @@ void endNoted(const net::Note& note, MbimLink* open) {
                 deactivate(link.emplace(note.get("port"), briefTimeout)); // the proxy may have restarted
             }
         }
-    } catch (const Failure& failure) {
+    } catch (const std::exception& failure) {
         g_warning("an MBIM session may still be up: %s", failure.what());
     }
     try {
         net::removeInterface(net::findInterface(note.get("interface")).value_or(net::Interface()).index);
         note.remove();
-    } catch (const Failure& failure) {
+    } catch (const std::exception& failure) {
         g_warning("%s", failure.what());
     }
 }

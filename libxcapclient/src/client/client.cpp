@@ -74,7 +74,7 @@ std::vector<Status> Client::apply(const std::vector<Wanted>& wanted, const Optio
         subjects.push_back(each.service);
     }
     line_->record().sawSubjects(std::move(subjects));
-    return line_->ask(std::move(asked), call, [&](Subscription& subscription, const Context& context) {
+    return line_->ask(asked, call, [&](Subscription& subscription, const Context& context) {
         for (auto& entry : entries) {
             if (auto& target = entry.wanted.options.target; target && text::equalsIgnoringCase(*target, "voicemail")) {
                 target = subscription.mailbox().target(context);
@@ -95,8 +95,8 @@ std::vector<Status> Client::mmi(std::string_view code, const Options& options, c
             const auto at = shown.rfind(password->reveal());
             shown = at == std::string::npos ? "" : shown.replace(at, password->reveal().size(), "0000");
         }
-        auto asked = Invocation{"Mmi", {}, request->action != Action::Query}.with(shown, Trust::MmiCode).with(options);
-        return line_->perform(std::move(asked), *request, call).members;
+        const auto asked = Invocation{"Mmi", {}, request->action != Action::Query}.with(shown, Trust::MmiCode).with(options);
+        return line_->perform(asked, *request, call).members;
     }
     line_->perform(std::get<simservs::PasswordChange>(parsed), call);
     return {};

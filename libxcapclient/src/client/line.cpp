@@ -138,9 +138,9 @@ bool Client::Line::wasStoredCardOutdated(const Error& error, const Context& cont
     }
 }
 
-void Client::Line::run(report::Invocation asked, const Call& call, const Work& work,
+void Client::Line::run(const report::Invocation& asked, const Call& call, const Work& work,
                        std::span<const simservs::Service> written) {
-    const auto operation = std::make_shared<report::Operation>(std::move(asked), configuration_.sim.lineName);
+    const auto operation = std::make_shared<report::Operation>(asked, configuration_.sim.lineName);
     try {
         runRecorded(operation, call, work, written);
     } catch (const Error& error) {
@@ -220,9 +220,9 @@ void Client::Line::runRecorded(const std::shared_ptr<report::Operation>& operati
     leave();
 }
 
-simservs::Report Client::Line::perform(report::Invocation asked, const simservs::Request& request, const Call& call) {
+simservs::Report Client::Line::perform(const report::Invocation& asked, const simservs::Request& request, const Call& call) {
     return ask(
-        std::move(asked), call,
+        asked, call,
         [&](auto& subscription, const auto& context) { return subscription.perform(request, context); },
         request.subject.isRule() ? simservs::services : request.subject.members);
 }
@@ -234,13 +234,13 @@ void Client::Line::perform(const simservs::PasswordChange& change, const Call& c
         call, [&](auto& subscription, const auto& context) { subscription.changePassword(change, context); });
 }
 
-void Client::Line::writeNode(report::Invocation asked, const xcap::Write& write, const Options& options,
+void Client::Line::writeNode(const report::Invocation& asked, const xcap::Write& write, const Options& options,
                              const Call& call) {
     simservs::checkGeneralOptions(options, "raw XCAP");
     if (options.dryRun) {
         throw Error(ErrorCode::InvalidArgs, "raw XCAP has no dry run: it sends what it is given");
     }
-    run(asked.with(options), call,
+    run(report::Invocation(asked).with(options), call,
         [&](auto& subscription, const auto& context) { subscription.writeNode(write, options.password, context); });
 }
 

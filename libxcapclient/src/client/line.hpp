@@ -19,22 +19,22 @@ public:
 
     /// Checks which card is in, runs `work`, and gives back a bearer that must not be kept. `written` is what it may
     /// change.
-    void run(report::Invocation asked, const Call& call, const Work& work,
+    void run(const report::Invocation& asked, const Call& call, const Work& work,
              std::span<const simservs::Service> written = simservs::services);
     /// The same for work that has a result.
     template <class Question>
-    auto ask(report::Invocation asked, const Call& call, Question work,
+    auto ask(const report::Invocation& asked, const Call& call, Question work,
              std::span<const simservs::Service> written = simservs::services) {
         std::invoke_result_t<Question, client::Subscription&, const Context&> result;
         run(
-            std::move(asked), call,
+            asked, call,
             [&](auto& subscription, const auto& context) { result = work(subscription, context); }, written);
         return result;
     }
 
-    simservs::Report perform(report::Invocation asked, const simservs::Request& request, const Call& call);
+    simservs::Report perform(const report::Invocation& asked, const simservs::Request& request, const Call& call);
     void perform(const simservs::PasswordChange& change, const Call& call);
-    void writeNode(report::Invocation asked, const xcap::Write& write, const Options& options, const Call& call);
+    void writeNode(const report::Invocation& asked, const xcap::Write& write, const Options& options, const Call& call);
     void setIdentities(const std::vector<std::string>& uris, const Call& call);
     void reset();
     void recall(const Call& call);

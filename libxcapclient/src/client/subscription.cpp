@@ -11,6 +11,7 @@
 #include "write/transaction.hpp"
 
 #include <algorithm>
+#include <fmt/core.h>
 
 namespace xcapclient::client {
 namespace {
@@ -76,10 +77,10 @@ std::vector<UserIdentity> Subscription::identities(const Context& context) {
 report::Fields Subscription::learnt() const {
     report::Fields fields;
     for (const auto& [key, value] : memory_.all()) {
-        fields.push_back({"found", key + " " + value, report::Field::Trust::Message});
+        fields.push_back({"found", fmt::format("{} {}", key, value), report::Field::Trust::Message});
     }
     for (const auto& [label, id] : lastInForce_.all()) {
-        fields.push_back({"last in force", label + " " + id});
+        fields.push_back({"last in force", fmt::format("{} {}", label, id)});
     }
     for (const auto& uri : identities_.registered()) {
         fields.push_back({"given identity", uri});

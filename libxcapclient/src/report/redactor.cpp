@@ -152,20 +152,18 @@ std::string Redactor::scan(std::string_view text, Kept kept) {
         const auto before = std::span(tokens).first(tokens.size() - rest.size());
         auto part = rest.first(1);
         const auto& [kind, plain, spelling] = rest.front();
-        if (isNonceCount(before, plain)) {
-            shown += plain;
-        } else if (kind == Token::Kind::Word) {
+        if (kind == Token::Kind::Word) {
             const auto word = text::lower(plain);
             const bool hasLongNumber =
                 !std::ranges::search_n(word, static_cast<std::ptrdiff_t>(longestKept) + 1, true, {}, [](char c) {
                      return c <= '9';
                  }).empty();
-            const bool stays = isProtocolWord(word) || (kept >= Kept::OwnWords && isAmong(ownWords, word)) ||
+            const bool stays = isProtocolWord(word) || isNonceCount(before, word) || (kept >= Kept::OwnWords && isAmong(ownWords, word)) ||
                                (kept >= Kept::AllWords && !hasLongNumber);
             shown += stays ? plain : pseudonyms_.word(plain);
         } else if (kind != Token::Kind::Digits) {
             shown += kind == Token::Kind::Sign ? spelling : "?";
-        } else if (isPort(before, rest) || (kept == Kept::ProductNames &&
+        } else if (isPort(before, rest) || isNonceCount(before, plain) || (kept == Kept::ProductNames &&
                                             plainOf(numberAt(rest, ends), true).size() < 14 && plain.size() <= 8)) {
             shown += plain;
         } else if (const auto address = plainOf(rest.first(std::min<std::size_t>(7, rest.size())), false);
