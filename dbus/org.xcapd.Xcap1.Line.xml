@@ -105,9 +105,9 @@
       Timeout         the time ran out, which includes the wait for earlier calls
       Forbidden       the status 403: no Ut for this user
       NotProvisioned  no document; or no such service or rule, and it cannot be created
-      Rejected        the server refused the change
+      Rejected        the server refused the change, or another rule would defeat it
       Password        the barring password is missing or wrong
-      Conflict        the document kept changing, or the server refuses its own ETag
+      Conflict        the document kept changing, the server refuses its own ETag, or "if-version" is outdated
       AuthFailed      authentication with the BSF or the XCAP server, in either direction
       SimError        no reader, no card, a locked card, a silent modem; the card was changed while the call waited
       Unconfirmed     a write went out, and its result could not be established or undone
@@ -123,6 +123,7 @@
       no-voicemail     no voicemail number is known
       rule-refused     the operator allows no such rule
       password-needed  the barring password is needed; password-wrong and password-locked say that it was refused
+                       (locked: the server says so, or has refused three in a row)
       wrong-clock      this device's clock differs from the server's
       past-end         the end has passed
       outdated         "if-version" no longer holds
@@ -347,6 +348,11 @@
       The state of each service, group and rule/ID, by name, as the document that was last read gives it now. It changes
       when a period starts or ends, by the server's clock and with no request. It is kept for each card across restarts
       and Reset, and is back as soon as the card is known.
+
+      No PIN is sent to learn which card is in, so a locked card's states come with the first call. A found line
+      notices a swap at once, and a configured one at its next call. After a suspend, the states catch up at the
+      resume. After a reboot, they go by the device's clock, corrected by its last known error; if that clock has gone
+      back, what a start or an end would change is unknown.
 
       What is missing is unknown. That is everything with no card, or one whose document has never been read; after
       Unconfirmed, what the call may have changed; and what depends on a start or an end after the next 64.

@@ -94,7 +94,11 @@ secrets, so put those in a file that only the user xcapd can read.
 
 *pin* = _digits_, *pin-file* = _file_
 	A PIN that the card has refused is not sent again until *xcapctl reset*. It
-	is never sent for the last attempt.
+	is never sent for the last attempt, unless the modem reports the attempts
+	through none of +CSIM, +CPINR and +CGLA. The refusal is recorded in
+	_line_.refused-pin under *state-dir*, and also ends when the card has all its
+	attempts back. Where that file is damaged or cannot be written, the PIN is sent
+	only while all attempts are left.
 
 *imsi*, *k*, *op*, *opc*, *algorithm* = milenage|xor
 	For sim = soft. Keys are 32 hex digits.
@@ -103,12 +107,39 @@ secrets, so put those in a file that only the user xcapd can read.
 	The length of the MNC, 2 or 3: for a soft card, and for one whose EF_AD lacks
 	it or is out of date. It overrides the card's value.
 
+# HOW THE CARD IS REACHED
+
+On an AT port, *xcapd* tries these commands in turn, and remembers which work. A
+set that reads files but refuses AUTHENTICATE moves to the end.
+
+. +CCHO, +CGLA and +CCHC.
+. +CSIM on a logical channel, inside AT+CSIM=1 where the modem wants that lock.
+. +CRSM for files and +CSIM for the rest, on the modem's own channel. This reaches
+  only the USIM. It is not used through ModemManager, which owns that channel.
+
+Behind MBIM, *xcap-modemd*(8) tries these, starting with the one that last worked.
+Where none works, the error gives each one's status.
+
+. MBIM's logical channels, also by the whole AID, with P2 0C, or with the extended
+  type of class.
+. QMI inside MBIM, where the modem lists that service.
+. Under ModemManager, a QMI port, and then Modem.Command.
+. MBIM's own AKA, in either byte order. This reaches only the USIM, with GBA\_ME.
+  The IMSI is the modem's, which may be cached, and no number is read.
+
+A modem's refusal to open the ISIM does not show that there is none. Only the
+card's own answer or list does, or an MBIM or QMI modem that says "not found" and
+opens the USIM. Where an AT modem leaves that open, the USIM serves, and each
+operation asks for the ISIM again; *sim-app = usim* saves those commands.
+
 # SERVERS
 
 *xcap-root* = _url_, *bsf* = _url_, *xui* = _uri_
 	The XCAP server, the bootstrapping server, and the user's directory. By
 	default they are derived from the card (TS 23.003). A configured *xui* wins
 	over *xcapctl identities* and SetIdentities, and no other identity is tried.
+	The card's own number is among the identities that are otherwise tried; a
+	national one is taken to be in the IMSI's country.
 
 *search* = yes|no
 	Where a server is not at its standard address, try a short list of other
@@ -173,6 +204,8 @@ routes, unless the keys below say otherwise.
 *pause-data* = no|yes
 	Whether a found line may pause Internet data during an operation, where the
 	APN for XCAP cannot run beside it in any other way. That needs NetworkManager.
+	Bearers that interrupt nothing are tried first, unless the APN has worked
+	before. Each APN that is tried gets a pause of its own.
 
 *after-403* = retry|stop
 	stop leaves the server alone once a read has got 403 over every bearer, until
@@ -182,13 +215,38 @@ routes, unless the keys below say otherwise.
 *interface* = _name_, *dns* = _addresses_, *proxy* = _url_
 	The network interface, name servers and HTTP proxy of a bearer that is
 	always up. Lists are separated by commas. Without *dns*, names go to the
-	system's resolver.
+	system's resolver, which is not bound to the interface. *dns* needs a build with
+	c-ares (XCAPD\_CARES). Before Linux 5.7, binding needs CAP\_NET\_RAW: add it to
+	CapabilityBoundingSet= and AmbientCapabilities= in a systemd drop-in.
 
 *resolve* = _host_:_port_:_address_,...
 	Fixed addresses, as for curl's --resolve.
 
 *bearer* = agent:_busname_
 	A BearerAgent that brings the bearer up on demand.
+
+# HOW A FOUND LINE USES BEARERS
+
+Connecting counts against the operation's *timeout*. While roaming, a bearer is
+opened only if mobile data is up, or *apn* is set.
+
+If the network refuses an APN, a server answers 403, or a top-up page answers in
+its place, the next bearer is tried. The failed one moves to the end of the list
+for a minute, and twice as long after each further failure, up to an hour. It is
+never left out. If nothing answers over a bearer, the next is tried after a quarter
+of the timeout; if the time runs out, the next operation continues from there.
+
+A bearer that has taken the only data port is released when the operation ends.
+Any other, or one that was still connecting at the timeout, is released after 30
+idle seconds.
+
+If the bearer in use is taken down, the operation fails at once: as Unconfirmed
+after a write, and as Unreachable before. That also happens on a modem with one
+data port when data is switched on meanwhile. NetworkManager's first try then fails
+too, and it connects at its second if the profile has autoconnect.
+
+While oFono's data switch is off, operations fail and say so. *xcapd* does not
+switch it on, since that could let ConnMan connect.
 
 # WRITING
 

@@ -139,6 +139,68 @@ does a fault that the UE does not get past.
 	all but the last in the summary's setup. A case's are verdict, caveat, and a
 	failure, warning or inconclusive for each finding.
 
+# WHAT RUN JUDGES
+
+*User-Agent*
+	It fails without 3gpp-gba-tmpi to the BSF or, under GBA, without 3gpp-gba to
+	XCAP. 3gpp-gba-uicc alone is a warning.
+
+*Host*
+	A wrong one fails at the BSF. An unknown one at XCAP is a warning, since it may
+	be configured. The right host, and the BSF's realm, is the name from TS 23.003
+	or the printed address (any, on 0.0.0.0 or ::).
+
+*The first BSF request*
+	It fails unless it is GET / with the right IMPI and realm, and an empty nonce and
+	response. The IMPI's domain as realm is a warning, and so is the IMSI's identity
+	despite another *impi*.
+
+*TMPI*
+	After a bootstrapping, one that is wrong or was not offered fails. Leaving unused
+	one that was obtained in this case is a warning.
+
+*Digest*
+	Failures are a wrong response or uri, parameters that are not as offered, and an
+	nc that repeats or is not 1 at the BSF. Warnings are an nc that skips, a quoted
+	qop, nc or algorithm, and Basic credentials.
+
+*Another server's GBA realm*
+	Answering it fails inside TLS, and is a warning without.
+
+*X-3GPP-Intended-Identity*
+	If sent, it fails when it is someone else's or in another domain. Missing quotes
+	and angle brackets are warnings.
+
+*Path*
+	Failures are a path outside the root, someone else's directory, writing another
+	document, and a bad selector. Warnings are a directory other than the default,
+	and reading another document.
+
+*Method and body*
+	A wrong Content-Type fails. A malformed body is a warning, and so is a method
+	other than GET, PUT and DELETE.
+
+*The service's rule*
+	It fails if it is not as the case shows, or has a condition that voice calls may
+	miss. A respelt target is a warning, and in 8.x so is audio media.
+
+*The rest of the document*
+	Anything else in force, or anything that undoes the service, is a warning.
+
+*Each stored write*
+	It is a warning if it puts something unasked in force, deletes the document, or
+	loses another setting.
+
+*--quirk tmpi --quirk forget-btid=1* tests the TMPI, which only a second
+bootstrapping uses. *--quirk gba-u* needs a card with GBA_U and the same hash;
+others report a wrong MAC. Counts restart with each starting document. A case is
+also inconclusive if a quirk lets no UE pass, or if the service starts on.
+
+The reports and *--json* name the subscriber. They mask keys, passwords and what
+would betray them: Digest's response and rspauth, and under the XOR algorithm nonce
+and auts. A POST's body, which holds barring passwords, is left out. To check a
+digest, capture packets.
+
 # OPTIONS OF CARD
 
 Exactly one of the first seven is given.
