@@ -95,7 +95,8 @@ std::vector<Status> Client::mmi(std::string_view code, const Options& options, c
             const auto at = shown.rfind(password->reveal());
             shown = at == std::string::npos ? "" : shown.replace(at, password->reveal().size(), "0000");
         }
-        const auto asked = Invocation{"Mmi", {}, request->action != Action::Query}.with(shown, Trust::MmiCode).with(options);
+        const auto asked =
+            Invocation{"Mmi", {}, request->action != Action::Query}.with(shown, Trust::MmiCode).with(options);
         return line_->perform(asked, *request, call).members;
     }
     line_->perform(std::get<simservs::PasswordChange>(parsed), call);

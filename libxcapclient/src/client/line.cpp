@@ -220,10 +220,10 @@ void Client::Line::runRecorded(const std::shared_ptr<report::Operation>& operati
     leave();
 }
 
-simservs::Report Client::Line::perform(const report::Invocation& asked, const simservs::Request& request, const Call& call) {
+simservs::Report Client::Line::perform(const report::Invocation& asked, const simservs::Request& request,
+                                       const Call& call) {
     return ask(
-        asked, call,
-        [&](auto& subscription, const auto& context) { return subscription.perform(request, context); },
+        asked, call, [&](auto& subscription, const auto& context) { return subscription.perform(request, context); },
         request.subject.isRule() ? simservs::services : request.subject.members);
 }
 

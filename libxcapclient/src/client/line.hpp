@@ -27,8 +27,8 @@ public:
              std::span<const simservs::Service> written = simservs::services) {
         std::invoke_result_t<Question, client::Subscription&, const Context&> result;
         run(
-            asked, call,
-            [&](auto& subscription, const auto& context) { result = work(subscription, context); }, written);
+            asked, call, [&](auto& subscription, const auto& context) { result = work(subscription, context); },
+            written);
         return result;
     }
 

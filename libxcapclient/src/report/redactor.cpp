@@ -158,13 +158,15 @@ std::string Redactor::scan(std::string_view text, Kept kept) {
                 !std::ranges::search_n(word, static_cast<std::ptrdiff_t>(longestKept) + 1, true, {}, [](char c) {
                      return c <= '9';
                  }).empty();
-            const bool stays = isProtocolWord(word) || isNonceCount(before, word) || (kept >= Kept::OwnWords && isAmong(ownWords, word)) ||
+            const bool stays = isProtocolWord(word) || isNonceCount(before, word) ||
+                               (kept >= Kept::OwnWords && isAmong(ownWords, word)) ||
                                (kept >= Kept::AllWords && !hasLongNumber);
             shown += stays ? plain : pseudonyms_.word(plain);
         } else if (kind != Token::Kind::Digits) {
             shown += kind == Token::Kind::Sign ? spelling : "?";
-        } else if (isPort(before, rest) || isNonceCount(before, plain) || (kept == Kept::ProductNames &&
-                                            plainOf(numberAt(rest, ends), true).size() < 14 && plain.size() <= 8)) {
+        } else if (isPort(before, rest) || isNonceCount(before, plain) ||
+                   (kept == Kept::ProductNames && plainOf(numberAt(rest, ends), true).size() < 14 &&
+                    plain.size() <= 8)) {
             shown += plain;
         } else if (const auto address = plainOf(rest.first(std::min<std::size_t>(7, rest.size())), false);
                    isIpv4Address(address) && numberAt(rest, ends).size() == 7) {
