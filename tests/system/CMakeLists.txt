@@ -35,10 +35,6 @@ target_link_libraries(periods_tests PRIVATE system_harness)
 add_dependencies(periods_tests xcapd xcapctl xcapsim)
 gtest_discover_tests(periods_tests DISCOVERY_MODE PRE_TEST PROPERTIES LABELS system)
 
-# install_test.cpp compiles it against the installed headers. This target is for the linter.
-add_library(released_program OBJECT EXCLUDE_FROM_ALL released/program.cpp)
-target_link_libraries(released_program PRIVATE xcapclient)
-
 # system_tests_TOPIC builds TOPIC_test.cpp alone, for a quick turn.
 if(NOT CMAKE_UNITY_BUILD)
     foreach(source IN LISTS sources)

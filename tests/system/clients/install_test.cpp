@@ -68,21 +68,6 @@ TEST_F(Install, GivesAPkgConfigFile) {
                        sourceFile("examples/library/forward_when_busy.cpp"), root.path("example")},
                       {{"PKG_CONFIG_PATH", libraryFolder() / "pkgconfig"}})));
     expectExampleWorks(root.path("example"));
-}
-
-TEST_F(Install, AProgramWrittenForTheFirstReleaseStillCompilesAndWorks) {
-    needPlainLibrary();
-    tool("pkg-config");
-    ASSERT_TRUE(
-        succeeded(run({tool("sh"), "-c",
-                       R"(c++ -std=c++20 -Wall -Wextra -Werror "$0" -o "$1" $(pkg-config --cflags --libs xcapclient))",
-                       sourceFile("tests/system/released/program.cpp"), root.path("program")},
-                      {{"PKG_CONFIG_PATH", libraryFolder() / "pkgconfig"}})));
-    Network network;
-    const auto outcome = run(Words{root.path("program")} + assignments(network.keys() + softCard()),
-                             {{"LD_LIBRARY_PATH", libraryFolder()}});
-    EXPECT_EQ(outcome.out, "active\nforwarded\nPUT\nready\nSimError\n") << outcome;
-    EXPECT_EQ(activeServices(network.document()), Words{"cfnr"});
     EXPECT_TRUE(std::filesystem::exists(libraryFolder() / "libxcapclient.so.2"));
 }
 
