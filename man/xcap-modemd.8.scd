@@ -111,6 +111,11 @@ oFono connects nothing while its ConnectionManager is not *Powered*, or while
 roaming without *RoamingAllowed*. *xcap-modemd* changes neither, and the error
 names the switch.
 
+# LOG
+
+It logs to syslog, with the facility daemon, and also to standard error unless
+that is systemd's journal.
+
 # FILES
 
 _/run/xcap-modemd_

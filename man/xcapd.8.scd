@@ -73,13 +73,18 @@ everything. Others need the polkit action org.xcapd.xcap1.query,
 org.xcapd.xcap1.modify or org.xcapd.xcap1.admin. Anyone may read the properties,
 which hold no numbers. The session bus has no checks.
 
+# LOG
+
+Where standard error is systemd's journal, the log goes there. Otherwise each
+line goes both to standard error and to syslog, with the facility daemon.
+
 # SIGNALS
 
 SIGTERM and SIGINT end it. A change that has begun to write runs to its end
 first.
 
-SIGHUP, which *systemctl reload xcapd* sends, reads the whole configuration
-again, with the profiles and files that it names. A bad configuration is logged,
+SIGHUP, which *systemctl reload xcapd* and *rc-service xcapd reload* send, reads
+the whole configuration again, with the profiles and files that it names. A bad configuration is logged,
 and changes nothing. An unchanged line keeps its keys and its calls. A changed
 line is restarted: a change that has begun to write runs to its end, and its
 other calls fail. A changed [card] section restarts the found lines of that

@@ -8,6 +8,7 @@
 #include <fmt/core.h>
 #include <poll.h>
 #include <sys/stat.h>
+#include <syslog.h>
 #include <unistd.h>
 
 namespace xcapd {
@@ -27,16 +28,21 @@ bool logIsStuck() {
 
 } // namespace
 
-Log::Log(Style style) : verbose_(style.verbose), showIdentities_(style.showIdentities), journal_(logsToJournal()) {}
+Log::Log(Style style) : verbose_(style.verbose), showIdentities_(style.showIdentities), journal_(logsToJournal()) {
+    ::openlog("xcapd", LOG_PERROR, LOG_DAEMON);
+}
 
 void Log::write(Priority priority, std::string_view message) const {
     // A pipe that nobody reads must not stop the service. Whoever asks for the verbose log wants all of it.
     if (!verbose_ && (priority == Priority::Debug || logIsStuck())) {
         return;
     }
-    const auto prefix = journal_ ? fmt::format("<{}>", static_cast<int>(priority)) : "xcapd: ";
-    const auto line = fmt::format("{}{}\n", prefix, xcapclient::text::printable(message));
-    static_cast<void>(std::fputs(line.c_str(), stderr));
+    const auto line = xcapclient::text::printable(message);
+    if (journal_) {
+        static_cast<void>(std::fprintf(stderr, "<%d>%s\n", static_cast<int>(priority), line.c_str()));
+    } else {
+        ::syslog(static_cast<int>(priority), "%s", line.c_str());
+    }
 }
 
 void Log::write(Priority priority, std::string_view subject, std::string_view detail) const {

@@ -8,7 +8,7 @@ namespace xcapd {
 /// The values are syslog's.
 enum class Priority { Error = 3, Warning = 4, Info = 6, Debug = 7 };
 
-/// Writes lines to standard error. Any thread may use it.
+/// Writes lines to standard error and, unless that is the journal, to syslog. Any thread may use it.
 class Log {
 public:
     struct Style {

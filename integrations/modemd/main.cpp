@@ -8,6 +8,8 @@
 #include <malloc.h>
 #include <stdexcept>
 #include <string_view>
+#include <syslog.h>
+#include <unistd.h>
 
 namespace {
 
@@ -15,7 +17,17 @@ constexpr const char* usage =
     "usage: xcap-modemd [--help | --version]\n"
     "Lends the modems' cards and bearers to xcapd. The system bus starts it; see xcap-modemd(8).\n";
 
+/// Debug messages stay out, since those of libmbim and libqmi quote APDUs.
+void logToSyslog(const char* /*domain*/, GLogLevelFlags level, const char* message, gpointer /*data*/) {
+    if ((level & (G_LOG_LEVEL_INFO | G_LOG_LEVEL_DEBUG)) == 0) {
+        syslog((level & G_LOG_LEVEL_MESSAGE) != 0 ? LOG_NOTICE : LOG_WARNING, "%s", message);
+    }
+}
+
 void prepareProcess() {
+    // The journal would get each line twice.
+    openlog("xcap-modemd", g_log_writer_is_journald(STDERR_FILENO) ? 0 : LOG_PERROR, LOG_DAEMON);
+    g_log_set_default_handler(logToSyslog, nullptr);
     // These would print APDUs and keys, here or in a proxy that we start.
     g_unsetenv("G_MESSAGES_DEBUG");
     g_unsetenv("G_DBUS_DEBUG");
@@ -97,7 +109,7 @@ int main(int argc, char** argv) {
         }
         return 0;
     } catch (const std::exception& error) {
-        g_printerr("xcap-modemd: %s\n", error.what());
+        syslog(LOG_ERR, "%s", error.what());
         return 1;
     }
 }
