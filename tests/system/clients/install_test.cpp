@@ -9,8 +9,9 @@ namespace {
 
 std::string findInstalled(const Folder& root, const std::string& name) {
     for (const auto& entry : std::filesystem::recursive_directory_iterator(root.path())) {
-        if (entry.is_regular_file() && entry.path().filename() == name &&
-            entry.path().parent_path().filename() != "completions") {
+        const auto folder = entry.path().parent_path().filename();
+        if (entry.is_regular_file() && entry.path().filename() == name && folder != "completions" &&
+            folder != "init.d") {
             return entry.path();
         }
     }
