@@ -6,6 +6,7 @@
 #include "sim/visitor.hpp"
 
 #include <fmt/core.h>
+#include <utility>
 
 namespace xcapclient::sim {
 namespace {
