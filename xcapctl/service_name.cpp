@@ -3,7 +3,7 @@
 #include "failure.hpp"
 #include "text/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapctl {
 

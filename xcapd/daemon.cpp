@@ -7,7 +7,7 @@
 #include "text/text.hpp"
 
 #include <array>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapd {
 namespace {

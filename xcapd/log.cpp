@@ -5,7 +5,7 @@
 #include "text/text.hpp"
 
 #include <cstdio>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <poll.h>
 #include <sys/stat.h>
 #include <syslog.h>

@@ -3,7 +3,7 @@
 #include "os/os.hpp"
 #include "process.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapd {
 namespace {

@@ -5,7 +5,7 @@
 #include "conformance/cases.hpp"
 #include "net/catalogue.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 namespace xcapsim {

@@ -3,7 +3,7 @@
 #include "worker.hpp"
 
 #include <csignal>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <glib-unix.h>
 #include <malloc.h>
 #include <stdexcept>

@@ -1,6 +1,6 @@
 #include "phone.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace discovery {
 

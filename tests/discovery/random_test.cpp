@@ -2,7 +2,7 @@
 #include "harness/services.hpp"
 #include "phone.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <random>
 
 namespace discovery {

@@ -3,7 +3,7 @@
 #include "net/default_document.hpp"
 #include "phone.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace discovery {
 

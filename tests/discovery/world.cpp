@@ -2,7 +2,7 @@
 
 #include "harness/checks.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <set>
 #include <sys/mount.h>
 

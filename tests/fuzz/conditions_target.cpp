@@ -3,7 +3,7 @@
 #include "simservs/status.hpp"
 #include "targets.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::fuzz {
 namespace {

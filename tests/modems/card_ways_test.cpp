@@ -1,7 +1,7 @@
 // Modems that make the card hard to reach or to give back, behind the real mbim-proxy and qmi-proxy.
 #include "rig.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace harness {
 namespace {

@@ -1,7 +1,7 @@
 // Found lines while mobile data or the radio is off, with the real ModemManager and the real oFono.
 #include "rig.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace harness {
 namespace {

@@ -2,7 +2,7 @@
 #include "cards.hpp"
 #include "rig.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace harness {
 namespace {

@@ -1,7 +1,7 @@
 // The real ofonod with xcap.so, called as a settings page and a dialler call it, and judged on the server's document.
 #include "rig.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace harness {
 namespace {

@@ -1,7 +1,7 @@
 // The real qmi-proxy and mbim-proxy with no modem manager, and the real oFono.
 #include "rig.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace harness {
 namespace {

@@ -1,6 +1,6 @@
 #include "rig.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <iostream>
 #include <unistd.h>
 

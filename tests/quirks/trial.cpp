@@ -3,7 +3,7 @@
 #include "config/configuration.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <thread>
 
 namespace quirks {

@@ -1,7 +1,7 @@
 #include "at/calls.hpp"
 
 #include <array>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 namespace xcapctl::at {

@@ -5,7 +5,7 @@
 #include "text/text.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapctl::at {
 namespace {

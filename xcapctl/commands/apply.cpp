@@ -4,7 +4,7 @@
 #include "service_name.hpp"
 #include "text/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 namespace xcapctl {

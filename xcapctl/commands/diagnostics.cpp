@@ -4,7 +4,7 @@
 #include "text/text.hpp"
 #include "times.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 namespace xcapctl {

@@ -1,7 +1,7 @@
 #include "commands/invocation.hpp"
 #include "text/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <limits>
 #include <nlohmann/json.hpp>
 

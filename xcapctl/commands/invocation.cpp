@@ -4,7 +4,7 @@
 #include "os/os.hpp"
 #include "output/json_text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 namespace xcapctl {

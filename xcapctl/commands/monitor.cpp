@@ -5,7 +5,7 @@
 #include <array>
 #include <csignal>
 #include <ctime>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 #include <unistd.h>
 

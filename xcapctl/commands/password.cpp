@@ -2,7 +2,7 @@
 #include "input/password_prompt.hpp"
 #include "output/status_view.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 #include <unistd.h>
 

@@ -4,7 +4,7 @@
 #include "times.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <limits>
 #include <nlohmann/json.hpp>
 

@@ -3,7 +3,7 @@
 #include "sdbus_compat.hpp"
 #include "text/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 namespace xcapctl {

@@ -4,7 +4,7 @@
 
 #include <csignal>
 #include <cstdio>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <termios.h>
 #include <unistd.h>
 

@@ -8,7 +8,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <expat.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <memory>
 #include <uniconv.h>
 #include <unistd.h>

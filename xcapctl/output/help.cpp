@@ -1,7 +1,7 @@
 #include "commands/command.hpp"
 #include "output/terminal.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapctl {
 namespace {

@@ -3,7 +3,7 @@
 #include "text/text.hpp"
 
 #include <cstdio>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 namespace xcapctl {

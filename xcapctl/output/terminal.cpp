@@ -10,7 +10,7 @@
 #include <cstdint>
 #include <cstdio>
 #include <cstring>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 #include <uniwidth.h>
 

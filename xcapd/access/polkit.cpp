@@ -1,7 +1,7 @@
 #include "access/polkit.hpp"
 
 #include <array>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapd {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <condition_variable>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapd {
 namespace {

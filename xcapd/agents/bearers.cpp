@@ -3,7 +3,7 @@
 #include "bus/dictionary.hpp"
 #include "modems/modem_service.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapd {
 

@@ -1,6 +1,6 @@
 #include "bus/caller_watch.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapd {
 

@@ -2,7 +2,7 @@
 
 #include "sdbus_compat.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <stdexcept>
 
 namespace xcapd {

@@ -4,7 +4,7 @@
 #include "reason.hpp"
 #include "text/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapd {
 

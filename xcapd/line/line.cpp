@@ -3,7 +3,7 @@
 #include "bus_names.hpp"
 #include "text/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapd {
 namespace {

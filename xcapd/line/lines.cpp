@@ -3,7 +3,7 @@
 #include "bus/line_object.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <list>
 #include <stdexcept>
 

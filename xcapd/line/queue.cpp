@@ -3,7 +3,7 @@
 #include "process.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <system_error>
 
 namespace xcapd {

@@ -1,7 +1,7 @@
 #include "line/roster.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <utility>
 
 namespace xcapd {

@@ -1,6 +1,6 @@
 #include "modems/modem_service.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapd {
 

@@ -3,7 +3,7 @@
 #include "bus/dictionary.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <utility>
 
 namespace xcapd {

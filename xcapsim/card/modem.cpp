@@ -1,7 +1,7 @@
 #include "card/modem.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 #include <utility>
 

@@ -1,6 +1,6 @@
 #include "card/modem_network.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <utility>
 

@@ -1,6 +1,6 @@
 #include "card/modem_uicc.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapsim::card {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "card/mbim_buffer.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <fcntl.h>

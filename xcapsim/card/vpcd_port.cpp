@@ -4,7 +4,7 @@
 #include "common/error.hpp"
 
 #include <cstring>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <netinet/tcp.h>
 
 namespace xcapsim::card {

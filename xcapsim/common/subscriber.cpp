@@ -1,6 +1,6 @@
 #include "common/subscriber.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapsim {
 namespace {

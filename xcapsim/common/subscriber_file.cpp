@@ -2,7 +2,7 @@
 #include "common/file.hpp"
 #include "common/subscriber.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unictype.h>
 #include <unistr.h>
 

@@ -2,7 +2,7 @@
 
 #include "net/xml.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapsim::conformance {
 namespace {

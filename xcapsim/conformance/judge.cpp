@@ -5,7 +5,7 @@
 #include "conformance/side_effects.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapsim::conformance {
 namespace {

@@ -4,7 +4,7 @@
 #include "conformance/address.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <set>
 
 namespace xcapsim::conformance {

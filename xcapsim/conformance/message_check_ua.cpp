@@ -3,7 +3,7 @@
 #include "net/xcap_uri.hpp"
 #include "net/xui.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

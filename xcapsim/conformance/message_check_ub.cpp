@@ -1,6 +1,6 @@
 #include "conformance/message_check.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapsim::conformance {
 namespace {

@@ -4,7 +4,7 @@
 #include "conformance/address.hpp"
 #include "conformance/judge_rule.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -3,7 +3,7 @@
 #include "common/crypto.hpp"
 #include "net/clock.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

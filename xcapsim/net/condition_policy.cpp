@@ -4,7 +4,7 @@
 #include "net/write_policy.hpp"
 #include "net/xcap_error.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <ctime>

@@ -1,6 +1,6 @@
 #include "net/delivery.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <microhttpd.h>
 #include <poll.h>
 #include <sys/socket.h>

@@ -3,7 +3,7 @@
 #include "common/bytes.hpp"
 #include "common/output.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <libxml/parser.h>
 #include <libxml/xmlIO.h>
 #include <zlib.h>

@@ -3,7 +3,7 @@
 #include "common/output.hpp"
 #include "net/xui.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 namespace xcapsim {

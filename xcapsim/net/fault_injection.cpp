@@ -2,7 +2,7 @@
 
 #include "net/rule_shapes.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapsim {
 namespace {

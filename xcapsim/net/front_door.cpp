@@ -1,6 +1,6 @@
 #include "net/front_door.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapsim {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "net/xcap_error.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapsim {
 namespace {

@@ -4,7 +4,7 @@
 #include "net/encodings.hpp"
 #include "net/xml.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

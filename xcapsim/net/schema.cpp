@@ -2,7 +2,7 @@
 
 #include "net/xcap_error.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <libxml/xmlschemastypes.h>
 
 #include <algorithm>

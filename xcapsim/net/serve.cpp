@@ -6,7 +6,7 @@
 #include "net/event_lines.hpp"
 #include "net/network.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 namespace xcapsim {

@@ -2,7 +2,7 @@
 
 #include "common/bytes.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <map>
 #include <utility>
 

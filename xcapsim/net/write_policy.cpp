@@ -7,7 +7,7 @@
 #include "net/target_policy.hpp"
 #include "net/xcap_error.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>

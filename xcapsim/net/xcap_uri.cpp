@@ -2,7 +2,7 @@
 
 #include "net/http_message.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapsim {
 namespace {

@@ -3,7 +3,7 @@
 #include "common/bytes.hpp"
 #include "common/error.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>

@@ -9,7 +9,7 @@
 #include "run/report.hpp"
 #include "run/runner.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>

@@ -2,7 +2,7 @@
 
 #include "common/output.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapsim::run {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <array>
 #include <cstdio>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 #include <map>
 #include <memory>

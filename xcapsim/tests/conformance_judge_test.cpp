@@ -2,7 +2,7 @@
 #include "conformance/judge.hpp"
 #include "conformance_fixture.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 namespace xcapsim::conformance {

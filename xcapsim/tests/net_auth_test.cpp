@@ -1,7 +1,7 @@
 #include "net/catalogue.hpp"
 #include "net/naf.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 namespace xcapsim {

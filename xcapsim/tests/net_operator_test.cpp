@@ -5,7 +5,7 @@
 #include "net/schema.hpp"
 #include "net_xcap_fixture.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapsim {
 namespace {

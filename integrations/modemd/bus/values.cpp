@@ -3,7 +3,7 @@
 #include "glib.hpp"
 #include "text/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <initializer_list>
 #include <utility>
 

@@ -1,7 +1,7 @@
 #include "card/apdu.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <glib.h>
 
 namespace modemd {

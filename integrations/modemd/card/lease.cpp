@@ -4,7 +4,7 @@
 #include "os/os.hpp"
 
 #include <cerrno>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <glib.h>
 #include <iomanip>
 #include <sstream>

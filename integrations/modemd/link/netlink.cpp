@@ -4,7 +4,7 @@
 #include "text/text.hpp"
 
 #include <cerrno>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <functional>
 #include <linux/fib_rules.h>
 #include <linux/rtnetlink.h>

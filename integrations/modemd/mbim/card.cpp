@@ -5,7 +5,7 @@
 #include "mbim/status.hpp"
 #include "qmi/card.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <optional>
 #include <span>
 #include <utility>

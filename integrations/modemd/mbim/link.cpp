@@ -4,7 +4,7 @@
 #include "card/lease.hpp"
 #include "card/pending.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <utility>
 
 namespace modemd {

@@ -3,7 +3,7 @@
 #include "card/apdu.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <span>
 
 namespace modemd {

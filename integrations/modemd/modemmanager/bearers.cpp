@@ -7,7 +7,7 @@
 #include "modemmanager/data_pause.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <libmm-glib.h>
 
 namespace modemd::mmbearers {

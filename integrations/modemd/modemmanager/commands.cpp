@@ -3,7 +3,7 @@
 #include "card/apdu.hpp"
 #include "glib.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <libmm-glib.h>
 #include <utility>
 

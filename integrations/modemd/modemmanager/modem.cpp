@@ -4,7 +4,7 @@
 #include "text/text.hpp"
 
 #include <ModemManager.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace modemd {
 namespace {

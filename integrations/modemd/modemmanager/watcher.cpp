@@ -14,7 +14,7 @@
 #include <algorithm>
 #include <array>
 #include <atomic>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <list>
 #include <map>
 #include <utility>

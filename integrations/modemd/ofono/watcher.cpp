@@ -5,7 +5,7 @@
 #include "worker.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <list>
 #include <set>
 #include <utility>

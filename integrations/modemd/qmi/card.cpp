@@ -6,7 +6,7 @@
 #include "qmi/port.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <utility>
 
 namespace modemd {

@@ -5,7 +5,7 @@
 #include "text/text.hpp"
 
 #include <atomic>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <utility>
 
 namespace modemd {

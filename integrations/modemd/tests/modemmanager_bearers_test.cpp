@@ -1,7 +1,7 @@
 #include "mock_manager.hpp"
 #include "modemmanager/bearers.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace modemd {
 namespace {

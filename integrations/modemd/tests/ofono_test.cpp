@@ -2,7 +2,7 @@
 #include "ofono/watcher.hpp"
 #include "worker.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace modemd {
 namespace {

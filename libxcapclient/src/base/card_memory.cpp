@@ -1,6 +1,6 @@
 #include "base/card_memory.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <utility>
 
 namespace xcapclient {

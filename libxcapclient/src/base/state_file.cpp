@@ -6,7 +6,7 @@
 #include <cerrno>
 #include <fcntl.h>
 #include <filesystem>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <xcapclient/error.hpp>
 
 namespace xcapclient {

@@ -9,7 +9,7 @@
 #include <arpa/inet.h>
 #include <array>
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <net/if.h>
 #include <sys/stat.h>
 #include <system_error>

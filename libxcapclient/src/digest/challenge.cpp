@@ -3,7 +3,7 @@
 #include "digest/syntax.hpp"
 #include "text/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::digest {
 namespace {

@@ -5,7 +5,7 @@
 #include "text/text.hpp"
 
 #include <array>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <memory>
 #include <openssl/crypto.h>
 #include <openssl/evp.h>

@@ -6,7 +6,7 @@
 #include "sim/transport.hpp"
 #include "text/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <utility>
 
 namespace xcapclient::discovery {

@@ -4,7 +4,7 @@
 #include "text/text.hpp"
 #include "xcap/remote.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::discovery {
 namespace {

@@ -3,7 +3,7 @@
 #include "text/text.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::discovery {
 namespace {

@@ -8,7 +8,7 @@
 #include <algorithm>
 #include <charconv>
 #include <filesystem>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <functional>
 
 namespace xcapclient::feed {

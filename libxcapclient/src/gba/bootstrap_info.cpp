@@ -5,7 +5,7 @@
 #include "text/text.hpp"
 #include "xml/xml.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::gba {
 namespace {

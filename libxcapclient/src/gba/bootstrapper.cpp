@@ -2,7 +2,7 @@
 
 #include "gba/kdf.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::gba {
 namespace {

@@ -3,7 +3,7 @@
 #include "http/message.hpp"
 #include "text/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::gba {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "http/reply_reader.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <system_error>
 
 namespace xcapclient::http {

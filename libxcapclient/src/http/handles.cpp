@@ -3,7 +3,7 @@
 #include "http/path.hpp"
 #include "http/reply_reader.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::http {
 namespace {

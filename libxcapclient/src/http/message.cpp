@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <arpa/inet.h>
 #include <array>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::http {
 namespace {

@@ -5,7 +5,7 @@
 #include "text/text.hpp"
 
 #include <arpa/inet.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <net/if.h>
 #include <unistd.h>
 #include <utility>

@@ -3,7 +3,7 @@
 #include "text/text.hpp"
 
 #include <array>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <memory>
 
 #define ZLIB_CONST

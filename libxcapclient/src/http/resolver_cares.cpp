@@ -5,7 +5,7 @@
 #include <ares.h>
 #include <arpa/inet.h>
 #include <array>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <memory>
 #include <poll.h>
 

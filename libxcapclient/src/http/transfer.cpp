@@ -3,7 +3,7 @@
 #include "http/trace.hpp"
 #include "text/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <openssl/ssl.h>
 
 namespace xcapclient::http {

@@ -1,7 +1,7 @@
 #include "report/operation.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <utility>
 
 namespace xcapclient::report {

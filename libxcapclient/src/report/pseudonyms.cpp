@@ -3,7 +3,7 @@
 #include "services/countries.hpp"
 #include "text/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <openssl/hmac.h>
 #include <xcapclient/error.hpp>
 

@@ -5,7 +5,7 @@
 
 #include <algorithm>
 #include <arpa/inet.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <utility>
 
 namespace xcapclient::report {

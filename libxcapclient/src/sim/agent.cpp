@@ -1,6 +1,6 @@
 #include "sim/agent.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::sim {
 

@@ -3,7 +3,7 @@
 #include "sim/transport.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::sim {
 namespace {

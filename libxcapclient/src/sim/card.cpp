@@ -5,7 +5,7 @@
 #include "sim/subscriber.hpp"
 #include "sim/visitor.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <utility>
 
 namespace xcapclient::sim {

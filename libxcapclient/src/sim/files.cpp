@@ -3,7 +3,7 @@
 #include "sim/formats.hpp"
 #include "sim/transport.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::sim {
 namespace {

@@ -4,7 +4,7 @@
 #include "sim/subscriber.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::sim {
 namespace {

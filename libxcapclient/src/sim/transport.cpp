@@ -1,7 +1,7 @@
 #include "sim/transport.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::sim {
 

@@ -8,7 +8,7 @@
 #include "simservs/status.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <map>
 #include <set>
 #include <xcapclient/error.hpp>

@@ -3,7 +3,7 @@
 #include "simservs/matcher.hpp"
 #include "text/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <xcapclient/error.hpp>
 
 namespace xcapclient {

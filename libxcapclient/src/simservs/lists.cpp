@@ -4,7 +4,7 @@
 #include "simservs/status.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <xcapclient/error.hpp>
 
 namespace xcapclient::simservs {

@@ -5,7 +5,7 @@
 #include "xml/xml.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <xcapclient/error.hpp>
 
 namespace xcapclient::simservs {

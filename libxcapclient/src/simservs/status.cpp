@@ -9,7 +9,7 @@
 #include "text/text.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <set>
 
 namespace xcapclient {

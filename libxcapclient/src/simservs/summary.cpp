@@ -4,7 +4,7 @@
 #include "text/text.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::simservs {
 namespace {

@@ -6,7 +6,7 @@
 #include "write/advice.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <utility>
 
 namespace xcapclient::write {

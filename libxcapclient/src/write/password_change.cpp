@@ -3,7 +3,7 @@
 #include "simservs/names.hpp"
 #include "write/write_time.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::write {
 namespace {

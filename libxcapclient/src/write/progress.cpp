@@ -4,7 +4,7 @@
 #include "write/advice.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::write {
 

@@ -9,7 +9,7 @@
 #include "write/write_time.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::write::raw {
 namespace {

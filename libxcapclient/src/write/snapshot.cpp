@@ -1,6 +1,6 @@
 #include "write/snapshot.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::write {
 

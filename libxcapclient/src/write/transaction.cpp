@@ -3,7 +3,7 @@
 #include "text/text.hpp"
 #include "write/write_time.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <utility>
 
 namespace xcapclient::write {

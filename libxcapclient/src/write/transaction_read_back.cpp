@@ -3,7 +3,7 @@
 #include "write/write_time.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <utility>
 
 namespace xcapclient::write {

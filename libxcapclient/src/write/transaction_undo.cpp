@@ -1,7 +1,7 @@
 // The phase Undo: the call has failed. Nothing of it may stand, or the error must be Unconfirmed.
 #include "write/transaction.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <utility>
 
 namespace xcapclient::write {

@@ -5,7 +5,7 @@
 #include "text/text.hpp"
 #include "xcap/elements.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <utility>
 
 namespace xcapclient::xcap {

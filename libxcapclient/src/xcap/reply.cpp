@@ -6,7 +6,7 @@
 #include "xml/xml.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::xcap {
 namespace {

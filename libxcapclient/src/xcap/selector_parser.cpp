@@ -2,7 +2,7 @@
 #include "xcap/selector.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <xcapclient/error.hpp>
 
 namespace xcapclient::xcap {

@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <array>
 #include <exception>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <set>
 #include <xcapclient/error.hpp>
 

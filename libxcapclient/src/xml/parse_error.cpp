@@ -5,7 +5,7 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::xml {
 

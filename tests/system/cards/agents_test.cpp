@@ -4,7 +4,7 @@
 #include "timeouts.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <mutex>
 #include <systemd/sd-bus.h>
 #include <termios.h>

@@ -1,7 +1,7 @@
 // One service over each way of proving who the user is.
 #include "harness/harness.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace harness {
 namespace {

@@ -5,7 +5,7 @@
 #include "timeouts.hpp"
 
 #include <filesystem>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/mount.h>
 #include <sys/stat.h>
 

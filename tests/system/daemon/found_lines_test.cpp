@@ -1,7 +1,7 @@
 // Lines that xcap-modemd finds, against modemd_stand_in.py, which the bus starts.
 #include "cards.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/stat.h>
 
 namespace harness::cards {

@@ -1,7 +1,7 @@
 // Many rules beside a long list. If each rule cost a pass over the list, these calls would take minutes and time out.
 #include "harness/harness.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace harness {
 namespace {

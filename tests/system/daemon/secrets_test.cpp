@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <filesystem>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sstream>
 
 /// Looks for keys, PINs and passwords in all that the daemon leaves behind. The keys of each run are worked out by

@@ -1,7 +1,7 @@
 #include "harness/daemon.hpp"
 
 #include <filesystem>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sstream>
 
 namespace harness {

@@ -4,7 +4,7 @@
 
 #include <arpa/inet.h>
 #include <filesystem>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <fstream>
 #include <gtest/gtest.h>
 #include <net/if.h>

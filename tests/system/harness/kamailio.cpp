@@ -1,6 +1,6 @@
 #include "harness/kamailio.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace harness {
 namespace {

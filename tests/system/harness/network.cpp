@@ -3,7 +3,7 @@
 #include "harness/environment.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace harness {
 namespace {

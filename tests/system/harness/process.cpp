@@ -6,7 +6,7 @@
 #include <array>
 #include <condition_variable>
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 #include <mutex>
 #include <poll.h>

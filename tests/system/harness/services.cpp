@@ -1,7 +1,7 @@
 #include "harness/services.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace harness {
 namespace {

@@ -2,7 +2,7 @@
 // against UEs made of shell scripts, good and bad.
 #include "harness/harness.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sstream>
 
 namespace harness {

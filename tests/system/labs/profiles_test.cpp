@@ -2,7 +2,7 @@
 #include "harness/harness.hpp"
 
 #include <filesystem>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace harness {
 

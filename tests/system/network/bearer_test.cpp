@@ -3,7 +3,7 @@
 #include "harness/harness.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <fstream>
 #include <sched.h>
 #include <systemd/sd-bus.h>

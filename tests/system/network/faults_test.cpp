@@ -4,7 +4,7 @@
 // document is looked at before each of the rival's writes and at the end, so every change has a known author.
 #include "harness/harness.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <random>
 #include <set>
 #include <xcapclient/client.hpp>

@@ -1,7 +1,7 @@
 // Replies without end, to a daemon with 256 MB of address space.
 #include "harness/harness.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace harness {
 

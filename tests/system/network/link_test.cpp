@@ -3,7 +3,7 @@
 #include "harness/posix.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <netdb.h>
 #include <sys/mount.h>
 

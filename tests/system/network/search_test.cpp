@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <arpa/inet.h>
 #include <filesystem>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <fstream>
 #include <future>
 #include <linux/filter.h>

@@ -2,7 +2,7 @@
 #include "harness/harness.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace harness::apply {
 namespace {

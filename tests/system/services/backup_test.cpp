@@ -1,7 +1,7 @@
 // Backup and restore, and dry runs.
 #include "harness/harness.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace harness::backups {
 namespace {

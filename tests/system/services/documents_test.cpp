@@ -1,7 +1,7 @@
 // Documents as real servers hold them. Each test runs on every sample of its kind.
 #include "harness/harness.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace harness {
 namespace {

@@ -1,7 +1,7 @@
 // Line.Mmi through xcapctl. The codes are those of TS 22.030, annexes B and C.
 #include "harness/harness.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace harness {
 

@@ -1,7 +1,7 @@
 // The operator's own rules: none is lost, and ours follow them.
 #include "harness/harness.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace harness::operators_rules {
 namespace {

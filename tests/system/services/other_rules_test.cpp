@@ -1,7 +1,7 @@
 // A live rule that belongs to no service is seen, and can be switched off, through each way in.
 #include "harness/harness.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace harness {
 namespace {

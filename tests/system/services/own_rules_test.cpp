@@ -1,7 +1,7 @@
 // Rules of one's own, and lists that two devices edit.
 #include "harness/harness.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <utility>
 #include <xcapclient/client.hpp>
 

@@ -1,7 +1,7 @@
 // The barring password (TS 24.623 5.3.1), by every route.
 #include "harness/harness.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <utility>
 
 namespace harness {

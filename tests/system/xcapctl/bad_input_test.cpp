@@ -1,7 +1,7 @@
 // Bad requests, bad configurations and unusable replies: the right error, with its cause, and nothing written.
 #include "harness/harness.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace harness {
 namespace {

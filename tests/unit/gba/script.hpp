@@ -6,7 +6,7 @@
 
 #include <array>
 #include <deque>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 #include <openssl/evp.h>
 

@@ -2,7 +2,7 @@
 
 #include "http/message.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::http {
 

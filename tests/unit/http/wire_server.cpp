@@ -2,7 +2,7 @@
 
 #include <array>
 #include <csignal>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 #include <netinet/in.h>
 #include <openssl/pem.h>

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <poll.h>
 
 namespace xcapclient::sim::test {

@@ -4,7 +4,7 @@
 
 #include <array>
 #include <cstdio>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::sim::test {
 namespace {

@@ -1,7 +1,7 @@
 #include "xml/xml.hpp"
 
 #include <array>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 #include <xcapclient/error.hpp>
 

@@ -4,7 +4,7 @@
 #include "run/evidence/markup.hpp"
 #include "run/report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapsim::run::evidence {
 namespace {

@@ -4,7 +4,7 @@
 #include "run/evidence/html.hpp"
 #include "run/evidence/junit.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 

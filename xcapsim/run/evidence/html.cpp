@@ -5,7 +5,7 @@
 #include "run/evidence/style.hpp"
 #include "run/report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapsim::run::evidence {
 namespace {

@@ -3,7 +3,7 @@
 #include "run/evidence/markup.hpp"
 #include "run/report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapsim::run::evidence {
 namespace {

@@ -3,7 +3,7 @@
 #include "net/digest.hpp"
 #include "net/xml.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <microhttpd.h>
 #include <zlib.h>
 

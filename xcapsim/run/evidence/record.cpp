@@ -2,7 +2,7 @@
 
 #include "run/report.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 

@@ -2,7 +2,7 @@
 
 #include "sim/pin.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::sim::at {
 namespace {

@@ -1,6 +1,6 @@
 #include "sim/at/restricted_access.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::sim::at {
 namespace {

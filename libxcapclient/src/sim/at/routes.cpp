@@ -5,7 +5,7 @@
 #include "sim/subscriber.hpp"
 #include "text/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <set>
 
 namespace xcapclient::sim::at {

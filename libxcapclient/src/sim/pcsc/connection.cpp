@@ -4,7 +4,7 @@
 #include "sim/transport.hpp"
 #include "text/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <utility>
 #include <winscard.h>
 
