@@ -13,7 +13,7 @@ foreach(report IN LISTS reports)
 endforeach()
 
 set(script ${CMAKE_CURRENT_SOURCE_DIR}/reports_test.py)
-set(run ${PROJECT_SOURCE_DIR}/scripts/in-sandbox dbus-run-session /usr/bin/python3 -B ${script})
+set(run ${PROJECT_SOURCE_DIR}/scripts/lib/in-sandbox dbus-run-session /usr/bin/python3 -B ${script})
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${script})
 file(STRINGS ${script} methods REGEX "^    def test_")
 list(TRANSFORM methods REPLACE "^    def test_([a-z_]+).*" "\\1")

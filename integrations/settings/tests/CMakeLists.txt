@@ -7,7 +7,7 @@ if(XCAPD_SIMULATOR)
     foreach(method IN LISTS methods)
         # Debian's own Python is the one that has its python3-gi.
         add_test(NAME SettingsApp.${method}
-            COMMAND ${PROJECT_SOURCE_DIR}/scripts/in-sandbox /usr/bin/python3 -B ${script} SettingsApp.test_${method})
+            COMMAND ${PROJECT_SOURCE_DIR}/scripts/lib/in-sandbox /usr/bin/python3 -B ${script} SettingsApp.test_${method})
         set_tests_properties(SettingsApp.${method} PROPERTIES LABELS system SKIP_REGULAR_EXPRESSION "unshare failed"
             ENVIRONMENT_MODIFICATION PATH=path_list_prepend:$<TARGET_FILE_DIR:xcap-settings>)
     endforeach()

@@ -1,6 +1,6 @@
 """All that stands behind the app: a display and a bus, and a phone with the real xcapd and xcapsim.
 
-It runs under scripts/in-sandbox, with the programs on PATH.
+It runs under scripts/lib/in-sandbox, with the programs on PATH.
 """
 
 import contextlib

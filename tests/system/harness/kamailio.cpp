@@ -12,7 +12,7 @@ constexpr const char* kamailioXui = "sip:alice@example.org";
 Words kamailioCommand(const Folder& folder, int port, const Words& options) {
     tool("kamailio");
     tool("sqlite3");
-    Words command{sourceFile("scripts/kamailio-xcap"), folder.path(), std::to_string(port), kamailioUser,
+    Words command{sourceFile("scripts/lib/kamailio-xcap"), folder.path(), std::to_string(port), kamailioUser,
                   kamailioPassword};
     for (const auto& option : options) {
         command = command + Words{"-A", option};

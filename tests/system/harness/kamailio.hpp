@@ -9,7 +9,7 @@ namespace harness {
 /// Kamailio's XCAP server, with Digest and no document yet.
 class Kamailio {
 public:
-    /// `options` are those of scripts/kamailio-xcap.cfg, such as "PREFIX_SHIM".
+    /// `options` are those of scripts/lib/kamailio-xcap.cfg, such as "PREFIX_SHIM".
     explicit Kamailio(const Words& options = {});
 
     /// All that a line needs to use it.

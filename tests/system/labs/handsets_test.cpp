@@ -38,8 +38,8 @@ TEST_F(Handsets, TheRecipeRunsAsPrinted) {
     for (const auto* name : {"ip", "dnsmasq", "tcpdump"}) {
         tool(name);
     }
-    EXPECT_TRUE(
-        succeeded(run({sourceFile("scripts/in-sandbox"), sourceFile("tests/system/handset_recipe"), program(".")})));
+    EXPECT_TRUE(succeeded(
+        run({sourceFile("scripts/lib/in-sandbox"), sourceFile("tests/system/handset_recipe"), program(".")})));
 }
 
 TEST_F(Handsets, OnePortGoesByHostAndThenByPath) {

@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # For scripts that run the programs: builds them, starts servers in the background, and ends those with the script.
 
-root=$(realpath "$(dirname "$(realpath "${BASH_SOURCE[0]}")")/..")
+root=$(realpath "$(dirname "$(realpath "${BASH_SOURCE[0]}")")/../..")
 servers=()
 
 # build_programs JOB: installs the packages of that job of scripts/setup, builds, and sets `programs` to their folder.

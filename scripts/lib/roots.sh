@@ -2,7 +2,7 @@
 # For scripts that build in a Debian root of their own, and so leave the machine's packages alone.
 # The roots and their builds are kept in $XCAPD_ROOTS (default /var/cache/xcapd-roots); remove it to start afresh.
 
-checkout=$(dirname "$(realpath "${BASH_SOURCE[0]}")")/..
+checkout=$(dirname "$(realpath "${BASH_SOURCE[0]}")")/../..
 roots=${XCAPD_ROOTS:-/var/cache/xcapd-roots}
 jobs=${XCAPD_JOBS:-$(nproc)}
 
