@@ -41,6 +41,16 @@ std::string saveReport(const Reply& reply) {
     return format(_("Saved as %s. Numbers and names in it are replaced, so you can post it."), path.c_str());
 }
 
+/// libadwaita 1.7 measures the large heading at any width, but no longer lets it wrap as 1.2 did, so GTK warns.
+void present(AdwMessageDialog* dialog) {
+    auto* heading = gtk_widget_get_template_child(GTK_WIDGET(dialog), ADW_TYPE_MESSAGE_DIALOG, "heading_label");
+    if (GTK_IS_LABEL(heading)) {
+        g_object_set(heading, "wrap", TRUE, "wrap-mode", PANGO_WRAP_WORD_CHAR, nullptr);
+        gtk_widget_set_size_request(gtk_widget_get_parent(GTK_WIDGET(heading)), 150, -1); // a letter cannot wrap
+    }
+    gtk_window_present(GTK_WINDOW(dialog));
+}
+
 } // namespace
 
 GtkWidget* newDetails(const Failure& failure, const std::shared_ptr<Line>& line) {
@@ -76,7 +86,7 @@ void tell(GtkWindow* parent, const char* heading, const std::string& body, GtkWi
     adw_message_dialog_set_extra_child(dialog, details);
     adw_message_dialog_add_response(dialog, "close", _("_Close"));
     adw_message_dialog_set_default_response(dialog, "close");
-    gtk_window_present(GTK_WINDOW(dialog));
+    present(dialog);
 }
 
 void askToPauseData(const std::function<void(bool)>& answered) {
@@ -89,7 +99,7 @@ void askToPauseData(const std::function<void(bool)>& answered) {
     adw_message_dialog_set_response_appearance(dialog, "pause", ADW_RESPONSE_SUGGESTED);
     on<const char*>(dialog, "response",
                     [answered](const char* response) { answered(std::string_view(response) == "pause"); });
-    gtk_window_present(GTK_WINDOW(dialog));
+    present(dialog);
 }
 
 void askPassword(GtkWindow* parent, const char* heading, const char* body, bool changing, const Entered& entered) {
@@ -131,7 +141,7 @@ void askPassword(GtkWindow* parent, const char* heading, const char* body, bool 
         gtk_window_set_focus(GTK_WINDOW(dialog), nullptr); // libadwaita 1.2 crashes if a password row dies with it
         later([last = std::exchange(kept, std::nullopt)] {});
     });
-    gtk_window_present(GTK_WINDOW(dialog));
+    present(dialog);
     gtk_widget_grab_focus(ui.get("current"));
 }
 
