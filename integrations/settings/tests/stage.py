@@ -31,9 +31,11 @@ gtk-decoration-layout=:minimize,maximize,close
 gtk-enable-animations=false
 gtk-cursor-blink=false
 """
-# With no compositor GTK draws a frame, which the positions that it reports leave out.
+# With no compositor GTK draws a frame, which the positions that it reports leave out. GTK 4.18 leaves out the padding of
+# a widget's ancestors too, but not their margins, and a dialog's padding is higher than half a row.
 GTK_STYLE = """window.solid-csd { padding: 0; border: none; box-shadow: none; }
-window.messagedialog { outline: 2px solid gray; outline-offset: -2px; }"""
+window.messagedialog { outline: 2px solid gray; outline-offset: -2px; }
+window.messagedialog .message-area { padding-top: 0; margin-top: 24px; }"""
 
 MARKED_UP = """<simservs xmlns="http://uri.etsi.org/ngn/params/xml/simservs/xcap"
  xmlns:cp="urn:ietf:params:xml:ns:common-policy"><communication-diversion active="true"><cp:ruleset>
