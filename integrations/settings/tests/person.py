@@ -47,8 +47,8 @@ class Control:
         return [control.has(State.CHECKED) for control in self.walk() if control.role in SWITCH]
 
     def is_called(self, name: str) -> bool:
-        """GTK 4.8 names a button with a mnemonic "_Save Save"."""
-        return self.name == name or (self.role in BUTTON and self.labels() == [name])
+        """GTK 4.8 names a button with a mnemonic "_Save Save", and GTK 4.18 names a drop-down after its choice."""
+        return self.name == name or (self.role in (*BUTTON, "combo box") and self.labels() == [name])
 
     def outline(self) -> str:
         return "\n".join(f"{each.role}: {each.name}" for each in self.walk() if each.name)
@@ -216,7 +216,7 @@ class Person(Programs):
         raise AssertionError(f"Tab does not lead to '{name}'")
 
     def choose_next_sim(self) -> None:
-        self.click(("combo box",), "SIM")
+        self.click(("combo box",), "SIM 1")
         self.sees("SIM 2")
         self.press("Down", "Return")
         self.wait("the second SIM", lambda: "SIM 1" not in self.screen().labels())
