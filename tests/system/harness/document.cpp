@@ -134,7 +134,12 @@ std::string Document::outline(const std::string& without) const {
 // libxml2 prints its reasons on standard error.
 testing::AssertionResult Document::validates() const {
     const auto file = dataFile("xsd/mmtel.xsd");
-    xmlSetExternalEntityLoader(xmlNoNetExternalEntityLoader);
+    // A schema may name another by its URL, which libxml2 would fetch.
+    static const auto load = xmlGetExternalEntityLoader();
+    xmlSetExternalEntityLoader([](const char* url, const char* id, xmlParserCtxt* context) {
+        return url == nullptr || std::string_view(url).find("://") != std::string_view::npos ? nullptr
+                                                                                             : load(url, id, context);
+    });
     const auto parser = owned(xmlSchemaNewParserCtxt(file.c_str()), xmlSchemaFreeParserCtxt, "out of memory");
     const auto schema = owned(xmlSchemaParse(parser.get()), xmlSchemaFree, "cannot read the schema " + file);
     const auto validator = owned(xmlSchemaNewValidCtxt(schema.get()), xmlSchemaFreeValidCtxt, "out of memory");

@@ -46,7 +46,8 @@ public:
     std::string document() {
         Keys rules;
         for (auto left = 1 + below(6); left > 0; --left) {
-            const auto& service = kind(oneOf(services_));
+            const auto name = oneOf(services_);
+            const auto& service = kind(name);
             rules[service.element] += rule(service);
         }
         std::string text;
