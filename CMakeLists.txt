@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(xcapd VERSION 0.2.0 DESCRIPTION "Supplementary services over Ut (XCAP and GBA)" LANGUAGES CXX)
+project(xcapd VERSION 0.3.0 DESCRIPTION "Supplementary services over Ut (XCAP and GBA)" LANGUAGES CXX)
 
 option(BUILD_TESTING "Build the tests" ON)
 option(XCAPD_LIBRARY_ONLY "Build libxcapclient alone, without D-Bus, programs or tests" OFF)

@@ -45,8 +45,8 @@ Failure failureFromBus(std::string_view name, const std::string& message, bus::K
     if (cause == "ServiceUnknown" || cause == "NameHasNoOwner") {
         return {"NoDaemon", bus == bus::Kind::Session
                                 ? "xcapd is not running on the session bus; start it with \"xcapd --session\""
-                                : "xcapd is not running on the system bus; start it with \"systemctl start xcapd\", "
-                                  "or use --session for one on the session bus"};
+                                : "xcapd is not running on the system bus; start it with \"systemctl start xcapd\" or "
+                                  "\"rc-service xcapd start\", or use --session for one on the session bus"};
     }
     if (cause.starts_with("Spawn.") || cause.starts_with("org.freedesktop.systemd1.") || cause == "TimedOut") {
         return {"NoDaemon", fmt::format("the bus could not start xcapd: {}; try \"xcapd --check-config\"", message)};

@@ -11,7 +11,7 @@
 #include "write/transaction.hpp"
 
 #include <algorithm>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace xcapclient::client {
 namespace {
