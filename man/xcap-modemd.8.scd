@@ -113,8 +113,8 @@ names the switch.
 
 # LOG
 
-It logs to syslog, with the facility daemon, and also to standard error unless
-that is systemd's journal.
+It logs to standard error. Where that is _/dev/null_, it logs to syslog, with the
+facility daemon.
 
 # FILES
 

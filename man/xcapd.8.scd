@@ -75,8 +75,8 @@ which hold no numbers. The session bus has no checks.
 
 # LOG
 
-Where standard error is systemd's journal, the log goes there. Otherwise each
-line goes both to standard error and to syslog, with the facility daemon.
+It logs to standard error, which under systemd is the journal. Where that is
+_/dev/null_, as under OpenRC, it logs to syslog, with the facility daemon.
 
 # SIGNALS
 

@@ -28,8 +28,10 @@ bool logIsStuck() {
 
 } // namespace
 
-Log::Log(Style style) : verbose_(style.verbose), showIdentities_(style.showIdentities), journal_(logsToJournal()) {
-    ::openlog("xcapd", LOG_PERROR, LOG_DAEMON);
+Log::Log(Style style)
+    : verbose_(style.verbose), showIdentities_(style.showIdentities), journal_(logsToJournal()),
+      syslog_(xcapclient::os::isStandardErrorDiscarded()) {
+    ::openlog("xcapd", 0, LOG_DAEMON);
 }
 
 void Log::write(Priority priority, std::string_view message) const {
@@ -37,12 +39,13 @@ void Log::write(Priority priority, std::string_view message) const {
     if (!verbose_ && (priority == Priority::Debug || logIsStuck())) {
         return;
     }
-    const auto line = xcapclient::text::printable(message);
-    if (journal_) {
-        static_cast<void>(std::fprintf(stderr, "<%d>%s\n", static_cast<int>(priority), line.c_str()));
-    } else {
-        ::syslog(static_cast<int>(priority), "%s", line.c_str());
+    if (syslog_) {
+        ::syslog(static_cast<int>(priority), "%s", xcapclient::text::printable(message).c_str());
+        return;
     }
+    const auto prefix = journal_ ? fmt::format("<{}>", static_cast<int>(priority)) : "xcapd: ";
+    const auto line = fmt::format("{}{}\n", prefix, xcapclient::text::printable(message));
+    static_cast<void>(std::fputs(line.c_str(), stderr));
 }
 
 void Log::write(Priority priority, std::string_view subject, std::string_view detail) const {

@@ -8,7 +8,7 @@ namespace xcapd {
 /// The values are syslog's.
 enum class Priority { Error = 3, Warning = 4, Info = 6, Debug = 7 };
 
-/// Writes lines to standard error and, unless that is the journal, to syslog. Any thread may use it.
+/// Writes lines to standard error or, if that is discarded, to syslog. Any thread may use it.
 class Log {
 public:
     struct Style {
@@ -31,6 +31,7 @@ private:
     bool verbose_;
     std::atomic<bool> showIdentities_;
     bool journal_;
+    bool syslog_;
 };
 
 } // namespace xcapd

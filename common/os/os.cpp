@@ -7,6 +7,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <termios.h>
 
 namespace xcapclient::os {
@@ -14,6 +15,11 @@ namespace xcapclient::os {
 std::string environment(const char* variable) {
     const char* value = std::getenv(variable);
     return value == nullptr ? "" : value;
+}
+
+bool isStandardErrorDiscarded() {
+    struct stat stream {};
+    return ::fstat(STDERR_FILENO, &stream) == 0 && S_ISCHR(stream.st_mode) && ::isatty(STDERR_FILENO) == 0;
 }
 
 std::optional<std::string> readFile(const std::string& path, std::size_t limit, int flags) {

@@ -11,6 +11,9 @@ namespace xcapclient::os {
 /// Empty if the variable is not set.
 std::string environment(const char* variable);
 
+/// Whether standard error is /dev/null, as under OpenRC. A daemon then logs to syslog.
+bool isStandardErrorDiscarded();
+
 /// To the end, or until there is more than `limit`. `flags` are added to those of open(2).
 std::optional<std::string> readFile(const std::string& path, std::size_t limit, int flags = 0);
 std::optional<std::string> readAll(int descriptor, std::size_t limit);

@@ -1,4 +1,5 @@
 #include "bus/service.hpp"
+#include "os/os.hpp"
 #include "remote.hpp"
 #include "worker.hpp"
 
@@ -9,7 +10,6 @@
 #include <stdexcept>
 #include <string_view>
 #include <syslog.h>
-#include <unistd.h>
 
 namespace {
 
@@ -25,9 +25,11 @@ void logToSyslog(const char* /*domain*/, GLogLevelFlags level, const char* messa
 }
 
 void prepareProcess() {
-    // The journal would get each line twice.
-    openlog("xcap-modemd", g_log_writer_is_journald(STDERR_FILENO) ? 0 : LOG_PERROR, LOG_DAEMON);
-    g_log_set_default_handler(logToSyslog, nullptr);
+    if (xcapclient::os::isStandardErrorDiscarded()) {
+        openlog("xcap-modemd", 0, LOG_DAEMON);
+        g_log_set_default_handler(logToSyslog, nullptr);
+        g_set_printerr_handler([](const char* message) { syslog(LOG_ERR, "%s", message); });
+    }
     // These would print APDUs and keys, here or in a proxy that we start.
     g_unsetenv("G_MESSAGES_DEBUG");
     g_unsetenv("G_DBUS_DEBUG");
@@ -109,7 +111,7 @@ int main(int argc, char** argv) {
         }
         return 0;
     } catch (const std::exception& error) {
-        syslog(LOG_ERR, "%s", error.what());
+        g_printerr("xcap-modemd: %s\n", error.what());
         return 1;
     }
 }
