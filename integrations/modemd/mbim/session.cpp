@@ -98,10 +98,10 @@ net::IpConfig ipConfigOf(net::Family family, std::span<Element*> addresses, Addr
 
 /// A modem that was plugged in again has neither our interface nor our session.
 void endNoted(const net::Note& note, MbimLink* open) {
-    const auto deactivate = [&note](MbimLink& link) {
-        command(link, note.number("session"), MBIM_ACTIVATION_COMMAND_DEACTIVATE);
-    };
     try {
+        const auto deactivate = [&note](MbimLink& link) {
+            command(link, note.number("session"), MBIM_ACTIVATION_COMMAND_DEACTIVATE);
+        };
         if (net::findInterface(note.get("interface"))) {
             std::optional<MbimLink> link;
             try {
