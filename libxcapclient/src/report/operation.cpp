@@ -1,6 +1,7 @@
 #include "report/operation.hpp"
 
 #include <algorithm>
+#include <array>
 #include <fmt/format.h>
 #include <utility>
 

@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <xcapclient/secret.hpp>
 
 namespace xcapclient::sim::at {
 

@@ -1,6 +1,7 @@
 #include "sim/at/restricted_access.hpp"
 
 #include <fmt/format.h>
+#include <utility>
 
 namespace xcapclient::sim::at {
 namespace {

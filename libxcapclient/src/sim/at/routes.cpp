@@ -7,6 +7,7 @@
 
 #include <fmt/format.h>
 #include <set>
+#include <utility>
 
 namespace xcapclient::sim::at {
 
