@@ -18,7 +18,7 @@ bool reports(std::string_view input) {
     operation->add("http", "< 200 http://" + given, given);
     operation->add("card", "< " + given, {});
     operation->failure = Error(ErrorCode::Failed, given);
-    const auto written = report::write({}, {operation}, "26201");
+    const auto written = report::write({.network = "26201"}, {operation});
     require(std::ranges::all_of(written, [](char c) { return c == '\n' || (c >= ' ' && c <= '~'); }),
             "a report is plain ASCII");
 #ifdef XCAPD_SIMULATOR

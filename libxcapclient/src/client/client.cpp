@@ -2,7 +2,6 @@
 #include "client/line.hpp"
 #include "simservs/explain.hpp"
 #include "simservs/mmi.hpp"
-#include "simservs/status.hpp"
 #include "text/text.hpp"
 #include "write/apply.hpp"
 #include "write/raw_access.hpp"
@@ -12,18 +11,7 @@ namespace xcapclient {
 
 using client::Subscription;
 using report::Invocation;
-using simservs::Request;
 using Trust = report::Field::Trust;
-
-std::string_view name(LineState state) {
-    constexpr std::array names{"unknown", "ready", "no-sim", "sim-locked", "unreachable", "forbidden", "auth-failed"};
-    return names.at(static_cast<std::size_t>(state));
-}
-
-std::string_view name(Authentication authentication) {
-    constexpr std::array names{"unknown", "none", "digest", "gba-me", "gba-u"};
-    return names.at(static_cast<std::size_t>(authentication));
-}
 
 Client::Client(const Settings& settings) {
     settings.validate();
@@ -33,24 +21,15 @@ Client::Client(const Settings& settings) {
 Client::~Client() = default;
 
 Status Client::activate(std::string_view service, const Options& options, const Call& call) {
-    return line_
-        ->perform(Invocation::of("Activate", service, options, true), Request::make(Action::Activate, service, options),
-                  call)
-        .subject;
+    return line_->perform(Action::Activate, service, options, call);
 }
 
 Status Client::deactivate(std::string_view service, const Options& options, const Call& call) {
-    return line_
-        ->perform(Invocation::of("Deactivate", service, options, true),
-                  Request::make(Action::Deactivate, service, options), call)
-        .subject;
+    return line_->perform(Action::Deactivate, service, options, call);
 }
 
 Status Client::query(std::string_view service, const Options& options, const Call& call) {
-    return line_
-        ->perform(Invocation::of("Query", service, options, false), Request::make(Action::Query, service, options),
-                  call)
-        .subject;
+    return line_->perform(Action::Query, service, options, call);
 }
 
 std::vector<Status> Client::queryAll(const Call& call) {
@@ -89,39 +68,30 @@ std::vector<Status> Client::apply(const std::vector<Wanted>& wanted, const Optio
 
 std::vector<Status> Client::mmi(std::string_view code, const Options& options, const Call& call) {
     const auto parsed = simservs::parseMmi(code, options);
-    if (const auto* request = std::get_if<Request>(&parsed)) {
-        std::string shown(code);
-        if (const auto& password = request->options.password; password && !options.password) {
-            const auto at = shown.rfind(password->reveal());
-            shown = at == std::string::npos ? "" : shown.replace(at, password->reveal().size(), "0000");
-        }
-        const auto asked =
-            Invocation{"Mmi", {}, request->action != Action::Query}.with(shown, Trust::MmiCode).with(options);
-        return line_->perform(asked, *request, call).members;
+    if (const auto* request = std::get_if<simservs::Request>(&parsed)) {
+        return line_->perform(Invocation::ofMmi(std::string(code), *request, options), *request, call).members;
     }
-    line_->perform(std::get<simservs::PasswordChange>(parsed), call);
+    const auto& [current, next] = std::get<simservs::PasswordChange>(parsed);
+    changePassword(current, next, call);
     return {};
 }
 
 void Client::changePassword(const Secret& current, const Secret& next, const Call& call) {
-    line_->perform(simservs::PasswordChange::make(current, next), call);
-}
-
-std::vector<Step> Client::check(const Call& call) {
-    return line_->check(call);
+    const auto change = simservs::PasswordChange::make(current, next);
+    line_->run(Invocation{"ChangePassword", {}, true}.with("0000", Trust::Harmless).with("1111", Trust::Harmless), call,
+               [&change](Subscription& subscription, const Context& context) {
+                   subscription.changePassword(change, context);
+               });
 }
 
 std::string Client::report(std::string_view modem, const Call& call) {
-    return line_->report(modem, call);
+    return line_->report(modem, check(call), call);
 }
 
 Explanation Client::explain(const Scenario& scenario, const Call& call) {
     const auto question = simservs::Question::make(scenario);
     return line_->ask(Invocation::of(scenario), call, [&question](Subscription& subscription, const Context& context) {
         const auto document = subscription.read(context, question.countedFrom).document;
-        for (const auto* group : {"all-forwarding", "all-barring"}) {
-            requireReadable(document->view(), simservs::Subject::find(group));
-        }
         return simservs::explain(document->view(), question, subscription.policy().homeDomain);
     });
 }

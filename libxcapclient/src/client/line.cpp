@@ -1,5 +1,8 @@
 #include "client/line.hpp"
 
+#include "report/report.hpp"
+#include "text/text.hpp"
+
 #include <algorithm>
 #include <utility>
 
@@ -111,7 +114,7 @@ client::Subscription& Client::Line::enter(const Call& call, const Context& conte
         record_.sawIdentity(card->identity);
     }
     if (std::exchange(forgetFindings_, false)) {
-        client::forgetFindings(configuration_, cardId_);
+        forgetFindings();
     }
     if (!subscription_) {
         subscription_ = std::make_unique<client::Subscription>(configuration_, card, record_);
@@ -157,25 +160,26 @@ void Client::Line::run(const report::Invocation& asked, const Call& call, const 
 
 void Client::Line::runRecorded(const std::shared_ptr<report::Operation>& operation, const Call& call, const Work& work,
                                std::span<const simservs::Service> written) {
-    const auto contextFor = [&](const Configuration& configuration, Context::Duration spent) {
-        return Context(call.timeout.value_or(configuration.timeout), call.stop, call.trace, call.abort)
+    const auto contextFor = [&](Context::Duration spent) {
+        return Context(call.timeout.value_or(inForce().timeout), call.stop, call.trace, call.abort)
             .afterWaiting(spent)
             .recordedBy(std::bind_front(&report::Operation::add, operation));
     };
     const std::unique_ptr<sim::Sim, Finish> card(sim_.get());
-    auto context = contextFor(subscription_ ? subscription_->configuration() : configuration_, call.waited);
-    const auto leave = [this, &context] {
-        record_.store();
-        record_.sawScheme(subscription_ ? subscription_->session().scheme() : auth::Scheme::Unknown);
-        if (subscription_) {
-            subscription_->leave(context);
+    auto context = contextFor(call.waited);
+    const auto leave = [&context](Line* line) {
+        const auto& subscription = line->subscription_;
+        line->record_.store();
+        line->record_.sawScheme(subscription ? subscription->session().scheme() : auth::Scheme::Unknown);
+        if (subscription) {
+            subscription->leave(context);
         }
     };
+    const std::unique_ptr<Line, decltype(leave)> atEnd(this, leave);
     try {
         auto& subscription = enter(call, context);
-        context =
-            contextFor(subscription.configuration(), context.timeout() - context.remaining()); // the card's timeout
-        operation->card = client::ownerOf(configuration_, cardId_);
+        context = contextFor(context.timeout() - context.remaining()); // the card's timeout
+        operation->card = owner();
         operation->results = subscription.learnt();
         operation->call.fields.push_back({"option timeout u", std::to_string((context.timeout().count() + 999) / 1000),
                                           report::Field::Trust::Harmless});
@@ -193,7 +197,6 @@ void Client::Line::runRecorded(const std::shared_ptr<report::Operation>& operati
     } catch (const CardChanged&) {
         throw;
     } catch (const Error& error) {
-        leave();
         if (sim_) {
             sim_->doubtStoredIdentity();
         }
@@ -208,16 +211,11 @@ void Client::Line::runRecorded(const std::shared_ptr<report::Operation>& operati
             record_.useFile({});
         }
         record_.sawFailure(error, written);
-        record_.store();
         if (error.reason() == Reason::PasswordWrong) {
             subscription_->countWrongPassword(error);
         }
         throw;
-    } catch (...) {
-        leave();
-        throw;
     }
-    leave();
 }
 
 simservs::Report Client::Line::perform(const report::Invocation& asked, const simservs::Request& request,
@@ -227,11 +225,9 @@ simservs::Report Client::Line::perform(const report::Invocation& asked, const si
         request.subject.isRule() ? simservs::services : request.subject.members);
 }
 
-void Client::Line::perform(const simservs::PasswordChange& change, const Call& call) {
-    run(report::Invocation{"ChangePassword", {}, true}
-            .with("0000", report::Field::Trust::Harmless)
-            .with("1111", report::Field::Trust::Harmless),
-        call, [&](auto& subscription, const auto& context) { subscription.changePassword(change, context); });
+Status Client::Line::perform(Action action, std::string_view service, const Options& options, const Call& call) {
+    const auto request = simservs::Request::make(action, service, options);
+    return perform(report::Invocation::of(action, service, options), request, call).subject;
 }
 
 void Client::Line::writeNode(const report::Invocation& asked, const xcap::Write& write, const Options& options,
@@ -260,6 +256,33 @@ void Client::Line::setIdentities(const std::vector<std::string>& uris, const Cal
     });
 }
 
+void Client::Line::file(const std::shared_ptr<report::Operation>& operation) {
+    operation->number = ++operations_;
+    if (subscription_ && !operation->card.empty()) {
+        std::ranges::copy(subscription_->subscriber(), std::back_inserter(operation->results));
+        std::vector<std::string> active;
+        for (const auto& [service, state] : record_.info().services) {
+            if (state == State::Active) {
+                active.push_back(service);
+            }
+        }
+        operation->results.push_back({"active", text::join(active, ", ")});
+    }
+    configuration_.journal->add(operation);
+}
+
+report::Journal::Operations Client::Line::operations() const {
+    return configuration_.journal->of(sim_ && cardId_.empty() ? "" : owner(), configuration_.sim.lineName);
+}
+
+std::string Client::Line::report(std::string_view modem, const std::vector<Step>& steps, const Call& call) {
+    const std::unique_ptr<sim::Sim, Finish> card(sim_.get());
+    const Context briefly(std::chrono::seconds(3), call.stop, call.trace);
+    return report::write({http::libraryVersions(), modem.empty() && sim_ ? sim_->model(briefly) : std::string(modem),
+                          record_.info().homeOperator, inForce().given, steps},
+                         operations());
+}
+
 void Client::Line::reset() {
     ++operations_; // a replay then starts the next one afresh
     forgetFindings_ = sim_ && !subscription_;
@@ -269,7 +292,7 @@ void Client::Line::reset() {
     if (sim_) {
         sim_->reset();
     }
-    client::forgetFindings(configuration_, cardId_);
+    forgetFindings();
 }
 
 } // namespace xcapclient

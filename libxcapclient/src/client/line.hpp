@@ -33,16 +33,15 @@ public:
     }
 
     simservs::Report perform(const report::Invocation& asked, const simservs::Request& request, const Call& call);
-    void perform(const simservs::PasswordChange& change, const Call& call);
+    Status perform(Action action, std::string_view service, const Options& options, const Call& call);
     void writeNode(const report::Invocation& asked, const xcap::Write& write, const Options& options, const Call& call);
     void setIdentities(const std::vector<std::string>& uris, const Call& call);
     void reset();
     void recall(const Call& call);
+    std::string report(std::string_view modem, const std::vector<Step>& steps, const Call& call);
 
-    /// In line_report.cpp.
-    std::vector<Step> check(const Call& call);
-    std::string report(std::string_view modem, const Call& call);
-
+    /// The last calls with the card that is in.
+    [[nodiscard]] report::Journal::Operations operations() const;
     [[nodiscard]] feed::LineRecord& record() { return record_; }
 
 private:
@@ -55,7 +54,12 @@ private:
                      std::span<const simservs::Service> written);
     /// Completes the record of a call, and hands it to the journal.
     void file(const std::shared_ptr<report::Operation>& operation);
-    [[nodiscard]] report::Journal::Operations operations() const;
+    /// With the keys for the card, once that is known.
+    [[nodiscard]] const Configuration& inForce() const {
+        return subscription_ ? subscription_->configuration() : configuration_;
+    }
+    [[nodiscard]] std::string owner() const { return client::ownerOf(configuration_, cardId_); }
+    void forgetFindings() const { CardMemory(configuration_.sim.stateDirectory, owner()).forget(); }
     sim::Identity checkCard(const Call& call, const Context& context);
     /// Reads the card again after a first read has failed with what was stored of it. True if its subscriber is the
     /// same and its files are not, as after an update over the air.

@@ -17,10 +17,8 @@ std::optional<simservs::Address> Mailbox::address() const {
 }
 
 std::string Mailbox::target(const Context& context) {
-    if (card_ != nullptr) {
-        number_ = card_->voicemail(context);
-        known_ = true;
-    }
+    number_ = card_ != nullptr ? card_->voicemail(context) : number_;
+    known_ = true;
     if (!address()) {
         throw Error(ErrorCode::InvalidArgs,
                     "no card tells this line's voicemail number; set the key `voicemail` in xcapd.conf, or give the "

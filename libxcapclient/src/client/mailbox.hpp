@@ -2,9 +2,9 @@
 
 #include "sim/sim.hpp"
 #include "simservs/number.hpp"
-#include "simservs/view.hpp"
 
 #include <span>
+#include <xcapclient/service.hpp>
 
 namespace xcapclient::client {
 

@@ -1,6 +1,5 @@
 #include "client/subscription.hpp"
 
-#include "discovery/wording.hpp"
 #include "services/countries.hpp"
 #include "text/text.hpp"
 #include "write/change.hpp"
@@ -14,27 +13,11 @@
 #include <fmt/format.h>
 
 namespace xcapclient::client {
-namespace {
 
 using Writer = feed::LineRecord::Writer;
 
-std::vector<std::string> forwardingLabels() {
-    std::vector<std::string> labels;
-    for (const auto& service : simservs::findGroup("all-forwarding")->members()) {
-        labels.insert(labels.end(),
-                      {simservs::labelOf(service.name, Media::Audio), simservs::labelOf(service.name, Media::Video)});
-    }
-    return labels;
-}
-
-} // namespace
-
 std::string ownerOf(const Configuration& configuration, const std::string& cardId) {
     return cardId.empty() ? "line-" + configuration.sim.lineName : cardId;
-}
-
-void forgetFindings(const Configuration& line, const std::string& cardId) {
-    CardMemory(line.sim.stateDirectory, ownerOf(line, cardId)).forget();
 }
 
 Subscription::Subscription(const Configuration& line, std::optional<auth::Card> card, feed::LineRecord& record)
@@ -109,19 +92,17 @@ write::Snapshot Subscription::parse(const xcap::Reply& document) {
     simservs::LineFacts facts{
         .country = country_,
         .subscriber = std::hash<std::string>()(card_ ? card_->identity.cardId : remote().lookup().identity)};
-    for (const auto& label : forwardingLabels()) {
-        if (auto id = lastInForce_.recall(label); !id.empty()) {
-            facts.lastInForce.emplace(label, std::move(id));
-        }
-    }
+    facts.lastInForce = {lastInForce_.all().begin(), lastInForce_.all().end()};
     return write::Snapshot::parse(document, remote(), std::move(facts));
 }
 
 void Subscription::saw(const simservs::IndexedDocument& document, Writer writer) {
-    const auto& known = document.view().facts().lastInForce;
     std::map<std::string, std::string> ids;
-    for (const auto& label : forwardingLabels()) {
-        ids[label] = known.contains(label) ? text::printable(known.at(label)).substr(0, 1024) : "";
+    for (const auto& former : lastInForce_.all()) {
+        ids.emplace(former.first, "");
+    }
+    for (const auto& [label, id] : document.view().facts().lastInForce) {
+        ids[label] = text::printable(id).substr(0, 1024);
     }
     lastInForce_.remember(ids);
     record_.sawDocument(document, writer);

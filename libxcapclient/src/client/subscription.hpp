@@ -12,8 +12,6 @@ namespace xcapclient::client {
 
 /// What names the state files of a card, or of a line without one.
 std::string ownerOf(const Configuration& configuration, const std::string& cardId);
-/// Removes what is stored of that card's server. `cardId` is empty for a line without a card. Throws Failed.
-void forgetFindings(const Configuration& line, const std::string& cardId);
 
 /// One subscriber and their server: names, keys, the connection, the server's habits. It reads and writes their
 /// document, and tells `record` what it has seen. It is dropped as a whole when the card changes.

@@ -52,15 +52,11 @@ std::vector<http::Url> originsOf(Server server, const sim::Identity& card) {
     return origins;
 }
 
-std::string spellingOf(const http::Url& address) {
-    return address.origin() + address.target;
-}
-
 std::optional<http::Url> addressSpelt(std::string_view spelling, Server server, std::span<const http::Url> origins) {
     for (auto address : origins) {
         for (const auto path : std::span(rootPaths).first(server == Server::Xcap ? rootPaths.size() : 1)) {
             address.target = path;
-            if (spellingOf(address) == spelling) {
+            if (address.text() == spelling) {
                 return address;
             }
         }

@@ -15,8 +15,6 @@ constexpr std::array<std::string_view, 4> rootPaths{"", "/mtasxdms", "/MyService
 
 /// Every name and port, without a path: that of TS 23.003 first, then the likeliest. Throws as gba::xcapHost does.
 std::vector<http::Url> originsOf(Server server, const sim::Identity& card);
-/// As `xcap-root` and `bsf` take it.
-std::string spellingOf(const http::Url& address);
 /// The address on the list that is spelt so. A state file can lead nowhere else.
 std::optional<http::Url> addressSpelt(std::string_view spelling, Server server, std::span<const http::Url> origins);
 

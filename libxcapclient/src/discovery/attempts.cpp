@@ -120,12 +120,13 @@ bool mayBeWrongLocation(const Attempt& attempt) {
            (attempt.outcome == Outcome::NoDocument || attempt.status == 403 || attempt.status == 404);
 }
 
-std::vector<Attempt> leadsAmong(std::vector<Attempt> probes) {
+std::vector<Attempt> leadsAmong(std::vector<Attempt> probes, bool asksForGba) {
     std::ranges::stable_sort(probes, std::greater(),
                              [](const Attempt& each) { return std::pair(each.speaker, each.outcome); });
     std::set<std::string> origins;
-    std::erase_if(probes, [&origins](const Attempt& each) {
-        return (each.speaker == Speaker::Stranger && (each.server == Server::Bsf || each.status != 404)) ||
+    std::erase_if(probes, [&](const Attempt& each) {
+        return (each.speaker == Speaker::Stranger &&
+                (asksForGba || each.server == Server::Bsf || each.status != 404)) ||
                !origins.insert(each.location.address.origin()).second;
     });
     return probes;

@@ -31,6 +31,11 @@ struct BearerLog {
     [[nodiscard]] const Attempt& mostTelling() const;
 };
 
+/// "Over BEARER: CAUSE. Over BEARER and BEARER: CAUSE". These two are in wording.cpp.
+std::string describeBearers(std::span<const BearerLog> log);
+/// "HOST: port 80 (no answer), HTTPS port 443 (found); HOST: …". Empty where only one address of each was tried.
+std::string describeAddresses(const BearerLog& log);
+
 /// Every way to ask for the document at one origin, best first: under `root`, and then under `otherPaths`. Where
 /// `known` has one of the identities, no other is asked for, since its document would be another number's.
 std::vector<Location> locationsAt(const http::Url& root, std::span<const std::string_view> otherPaths,
@@ -40,7 +45,8 @@ std::optional<Location> firstUntried(std::vector<Location> candidates, std::span
 
 /// Whether an XCAP server that asks for no credentials might answer so to a wrong root or identity.
 bool mayBeWrongLocation(const Attempt& attempt);
-/// The addresses that are worth a read after these probes, best first, one for each origin.
-std::vector<Attempt> leadsAmong(std::vector<Attempt> probes);
+/// The addresses that are worth a read after these probes, best first, one for each origin. A server that
+/// `asksForGba` would not have given a stranger's 404.
+std::vector<Attempt> leadsAmong(std::vector<Attempt> probes, bool asksForGba = false);
 
 } // namespace xcapclient::discovery

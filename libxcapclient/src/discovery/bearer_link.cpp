@@ -1,7 +1,6 @@
 #include "discovery/bearer_link.hpp"
 
 #include "config/parse_value.hpp"
-#include "discovery/wording.hpp"
 #include "http/resolver.hpp"
 #include "sim/transport.hpp"
 #include "text/text.hpp"
@@ -40,27 +39,25 @@ Wait waitOf(const Context& context) {
 }
 
 Attempt notUp(Outcome outcome, const std::string& cause, ErrorCode code = ErrorCode::Unreachable) {
-    Attempt attempt{{outcome}};
-    attempt.error = Error(code, cause);
-    return attempt;
+    return {{outcome}, Attempt::Kind::BringUp, Server::Xcap, {}, Error(code, cause)};
 }
 
 Attempt failedToConnect(const std::exception& failure, bool dataIsUp, const Context& context) {
     const auto* known = dynamic_cast<const AgentFailure*>(&failure);
+    const auto is = [known](AgentFailure::Kind kind) { return known != nullptr && known->kind() == kind; };
+    const std::string cause = failure.what();
     if (known == nullptr && context.remaining() <= context.timeout() / 20) { // an agent's timer may be ahead of ours
         return notUp(Outcome::BearerDown, "the modem is still bringing it up", ErrorCode::Timeout);
     }
-    if (known != nullptr && known->kind() == AgentFailure::Kind::Refused) {
-        return notUp(Outcome::ApnRefused, fmt::format("the network refuses it: {}", failure.what()));
+    if (is(AgentFailure::Kind::Refused)) {
+        return notUp(Outcome::ApnRefused, "the network refuses it: " + cause);
     }
-    if (known != nullptr && known->kind() == AgentFailure::Kind::NeedsPause) {
-        return notUp(Outcome::NeedsPause, fmt::format("Internet data must be paused for it: {}", failure.what()));
+    if (is(AgentFailure::Kind::NeedsPause)) {
+        return notUp(Outcome::NeedsPause, "Internet data must be paused for it: " + cause);
     }
-    if (known != nullptr && known->kind() == AgentFailure::Kind::Unavailable && dataIsUp) {
-        return notUp(Outcome::BlockedByData,
-                     fmt::format("it cannot be brought up beside Internet data: {}", failure.what()));
-    }
-    return notUp(Outcome::BearerDown, fmt::format("it cannot be used now: {}", failure.what()));
+    return is(AgentFailure::Kind::Unavailable) && dataIsUp
+               ? notUp(Outcome::BlockedByData, "it cannot be brought up beside Internet data: " + cause)
+               : notUp(Outcome::BearerDown, "it cannot be used now: " + cause);
 }
 
 } // namespace

@@ -2,7 +2,6 @@
 
 #include "config/parse_value.hpp"
 #include "discovery/addresses.hpp"
-#include "discovery/wording.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -47,7 +46,8 @@ xcap::Reply Discovery::read(const xcap::Selector& selector, const Context& conte
         const bool dataHasWorked = configuration_.apn.name.empty() && known_.bearer == dataSpelling;
         listBearers(dataHasWorked ? BearerLink::Scope::DataConnection : BearerLink::Scope::All, context);
     }
-    for (auto step = Step::NextBearer; step != Step::Done;) {
+    context.throwIfCancelled();
+    for (auto step = nextTurn(context); step != Step::Done;) {
         context.throwIfCancelled();
         step = step == Step::NextBearer     ? nextBearer(context)
                : step == Step::Read         ? readOnce(context)
@@ -63,7 +63,7 @@ xcap::Reply Discovery::read(const xcap::Selector& selector, const Context& conte
         penalties_.worked(log_.back().bearer.id());
         const auto bearer = log_.back().bearer.spelling();
         known_.bearer = bearer.empty() || !configuration_.apn.name.empty() ? known_.bearer : bearer;
-        known_.xcapRoot = xcap_.origins.empty() ? known_.xcapRoot : spellingOf(remote_->root());
+        known_.xcapRoot = xcap_.origins.empty() ? known_.xcapRoot : remote_->root().text();
         known_.lookup = search_.sawDocument ? remote_->lookup() : known_.lookup;
     }
     known_.store(memory_);
@@ -89,13 +89,6 @@ void Discovery::listBearers(BearerLink::Scope scope, const Context& context) {
 bool Discovery::othersWait() const {
     return std::ranges::count(search_.untried, false, &BearerCandidate::barredByRoaming) != 0 ||
            std::ranges::any_of(search_.secondTurn, &BearerCandidate::pausesData);
-}
-
-Discovery::Step Discovery::nextBearer(const Context& context) {
-    if (!log_.empty()) {
-        endTurn(context);
-    }
-    return nextTurn(context);
 }
 
 Discovery::Step Discovery::nextTurn(const Context& context) {
@@ -126,7 +119,8 @@ Discovery::Step Discovery::nextTurn(const Context& context) {
     return Step::Read;
 }
 
-void Discovery::endTurn(const Context& context) {
+/// Ends the turn of a bearer that has not led to the document.
+Discovery::Step Discovery::nextBearer(const Context& context) {
     const bool hadOnlyAShare = othersWait();
     try {
         if (!context.expired() && std::exchange(search_.profilesUnlisted, false)) {
@@ -142,7 +136,7 @@ void Discovery::endTurn(const Context& context) {
     search_.hadFairTurn = search_.hadFairTurn || !timedOut;
     if (!search_.hadFairTurn) {
         penalties_.unfinished(bearer.id(), BootClock::now());
-        return;
+        return nextTurn(context);
     }
     penalties_.failed(bearer.id(), BootClock::now());
     link_.markUseless();
@@ -150,6 +144,7 @@ void Discovery::endTurn(const Context& context) {
     if (hadOnlyAShare && timedOut && log_.back().mostTelling().outcome <= Outcome::NoAnswer) {
         search_.secondTurn.push_back(bearer);
     }
+    return nextTurn(context);
 }
 
 /// Another identity, way of reading or root path at this origin.
@@ -181,7 +176,11 @@ Discovery::Step Discovery::nextAddress(const Context& context) {
         return best.outcome == Outcome::NoDocument ? Step::Done : Step::NextBearer;
     }
     if (!addresses.origins.empty() && !addresses.probed && best.outcome != Outcome::Refused) {
-        probeOrigins(best.server, context);
+        const auto budget = othersWait() ? std::min(context.remaining(), shareOf(context)) : context.remaining();
+        const auto probes = probe(best.server, context.within(budget * 3 / 4).watchedBy({}));
+        std::ranges::copy(probes, std::back_inserter(log_.back().attempts));
+        addresses.probed = true;
+        addresses.leads = leadsAmong(probes, !known_.bsf.empty());
     }
     if (addresses.leads.empty()) {
         return Step::NextBearer;
@@ -189,7 +188,7 @@ Discovery::Step Discovery::nextAddress(const Context& context) {
     addresses.current = addresses.leads.front().location.address;
     addresses.proven = addresses.leads.front().speaker == Speaker::Server;
     addresses.leads.erase(addresses.leads.begin());
-    context.trace("client", "trying " + spellingOf(addresses.current));
+    context.trace("client", "trying " + addresses.current.text());
     if (best.server == Server::Xcap) {
         return Step::NextLocation;
     }

@@ -71,10 +71,12 @@ private:
     void listBearers(BearerLink::Scope scope, const Context& context);
     /// Whether other bearers wait for their first turn, so that a request gets only a share of the time.
     [[nodiscard]] bool othersWait() const;
-    void endTurn(const Context& context);
     Attempt ask(const xcap::Selector& selector, const Context& context);
     void preferWholeDocument(const Context& context);
-    void probeOrigins(Server server, const Context& context);
+    [[nodiscard]] std::vector<Attempt> probe(Server server, const Context& context) const;
+    [[nodiscard]] std::vector<http::Url> originsToProbe(Server server) const;
+    [[nodiscard]] bool hasNoAddress(const http::Url& origin, const Attempt& attempt) const;
+    [[nodiscard]] http::Request probeOf(Server server, const http::Url& address) const;
     [[noreturn]] void fail(const Context& context);
     [[nodiscard]] Error causeOver(const BearerLog& log) const;
 
@@ -83,6 +85,7 @@ private:
     Addresses& of(Server server) { return server == Server::Xcap ? xcap_ : bsf_; }
     [[nodiscard]] const Addresses& of(Server server) const { return server == Server::Xcap ? xcap_ : bsf_; }
     [[nodiscard]] std::optional<http::Url> remembered(Server server) const;
+    [[nodiscard]] bool needsTls(Server server) const { return remembered(server).value_or(http::Url()).tls; }
     /// The remembered or standard ones, unless the last bearer has led to the server. Points remote() and the BSF
     /// there.
     void startAtKnownAddresses();

@@ -12,24 +12,6 @@ namespace {
 constexpr std::string_view identitiesFormat = "xcapd identities 1";
 constexpr std::size_t mostRegistered = 100;
 
-/// A national number is refused, since the same digits are somebody's in many countries.
-std::string telUriOf(std::string_view typed) {
-    constexpr std::size_t longest = std::string_view("tel:+").size() + 15; // E.164 6.1
-    auto compact = simservs::withoutBlanks(typed);
-    if (compact.starts_with("00")) {
-        compact.replace(0, 2, "+");
-    }
-    const auto address = simservs::Address::parse(compact, "identity");
-    auto uri = address.uri(simservs::NumberStyle::Tel, "invalid");
-    if (!address.isNumber() || !uri.starts_with("tel:+") || uri.starts_with("tel:+0") || uri.size() > longest) {
-        throw Error(ErrorCode::InvalidArgs,
-                    fmt::format("the identity \"{}\" is neither a sip: or tel: URI nor an international number; write "
-                                "+, the country code and the rest, in at most 15 digits",
-                                text::excerpt(typed)));
-    }
-    return uri;
-}
-
 } // namespace
 
 Identities::Identities(const Configuration& configuration, auth::Card* card, const std::string& owner)
@@ -48,13 +30,7 @@ std::vector<std::string> Identities::checked(const std::vector<std::string>& uri
     }
     std::vector<std::string> result;
     for (const auto& given : uris) {
-        auto uri = text::trim(given);
-        if (uri.starts_with('<') && uri.ends_with('>')) {
-            uri = uri.substr(1, uri.size() - 2);
-        }
-        const bool isUri = !simservs::sipHost(uri).empty() || text::startsWithIgnoringCase(uri, "tel:");
-        text::addOnce(result, isUri ? simservs::Address::parse(uri, "identity").uri(simservs::NumberStyle::Tel, "")
-                                    : telUriOf(uri));
+        text::addOnce(result, simservs::parseOwnIdentity(given));
     }
     return result;
 }

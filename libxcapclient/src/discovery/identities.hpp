@@ -14,8 +14,7 @@ public:
     /// `card` may be null. `owner` names the card, or the line where there is none.
     Identities(const Configuration& configuration, auth::Card* card, const std::string& owner);
 
-    /// Strips angle brackets and padding, and makes an international number a tel URI. Throws InvalidArgs for anything
-    /// else that is no SIP or tel URI.
+    /// As URIs, each once. Throws InvalidArgs.
     static std::vector<std::string> checked(const std::vector<std::string>& uris);
     [[nodiscard]] const std::vector<std::string>& registered() const { return registered_; }
     /// Takes checked URIs. Throws Failed, and keeps the former ones, where they cannot be stored.

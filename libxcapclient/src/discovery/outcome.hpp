@@ -41,6 +41,16 @@ struct Finding {
     [[nodiscard]] bool endsSearch() const { return outcome == Outcome::Failed || outcome == Outcome::Found; }
 };
 
+/// No bearer is up, or none of a modem's leads to the document.
+struct NoBearer : Error {
+    using Error::Error;
+};
+
+/// The server has answered 404 over the bearer that is up, so the document might be created there.
+struct NoDocument : Error {
+    using Error::Error;
+};
+
 /// What is known before the request.
 struct Knowledge {
     bool hasPassword = false; ///< we could answer a challenge that is not for GBA

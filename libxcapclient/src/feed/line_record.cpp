@@ -7,6 +7,20 @@
 #include <iterator>
 #include <utility>
 
+namespace xcapclient {
+
+std::string_view name(LineState state) {
+    constexpr std::array names{"unknown", "ready", "no-sim", "sim-locked", "unreachable", "forbidden", "auth-failed"};
+    return names.at(static_cast<std::size_t>(state));
+}
+
+std::string_view name(Authentication authentication) {
+    constexpr std::array names{"unknown", "none", "digest", "gba-me", "gba-u"};
+    return names.at(static_cast<std::size_t>(authentication));
+}
+
+} // namespace xcapclient
+
 namespace xcapclient::feed {
 namespace {
 

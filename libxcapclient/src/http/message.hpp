@@ -42,6 +42,7 @@ struct Url {
     [[nodiscard]] std::string authority() const;
     /// "http://host", with the port unless it is the default.
     [[nodiscard]] std::string origin() const;
+    [[nodiscard]] std::string text() const { return origin() + target; }
     bool operator==(const Url&) const = default;
 };
 

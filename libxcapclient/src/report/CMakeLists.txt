@@ -10,3 +10,4 @@ xcap_layer(report
     LAYERS base simservs xml
     LIBRARIES OpenSSL::Crypto)
 target_include_directories(xcap_report PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+target_compile_definitions(xcap_report PRIVATE XCAPD_VERSION="${PROJECT_VERSION}")

@@ -1,6 +1,7 @@
 #include "report/journal.hpp"
 
 #include <algorithm>
+#include <fmt/format.h>
 #include <numeric>
 
 namespace xcapclient::report {
@@ -54,6 +55,23 @@ Journal::Operations Journal::of(const std::string& card, const std::string& line
         }
     }
     return found;
+}
+
+std::string lastFailedChange(const Journal::Operations& operations) {
+    std::string text;
+    for (const auto& each : operations) {
+        if (operations.back()->card.empty() && !each->card.empty()) {
+            continue; // another card may be in by now
+        }
+        if (each->call.changes && each->failure) {
+            text = fmt::format("{} at {}: {}: {}", each->call.method, formatTime(each->time),
+                               name(each->failure->code()), each->failure->what());
+        } else if (const std::string since = ". A change has succeeded since";
+                   each->call.changes && !text.empty() && !text.ends_with(since)) {
+            text += since;
+        }
+    }
+    return text;
 }
 
 } // namespace xcapclient::report

@@ -23,4 +23,7 @@ private:
     std::deque<std::shared_ptr<const Operation>> operations_;
 };
 
+/// When the last failed change was, and why. Empty where none has failed.
+std::string lastFailedChange(const Journal::Operations& operations);
+
 } // namespace xcapclient::report

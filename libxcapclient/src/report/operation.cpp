@@ -83,8 +83,17 @@ private:
 
 } // namespace
 
-Invocation Invocation::of(std::string method, std::string_view service, const Options& options, bool changes) {
-    return Invocation{std::move(method), {}, changes}.with(service).with(options);
+Invocation Invocation::of(Action action, std::string_view service, const Options& options) {
+    const auto* method = action == Action::Query ? "Query" : action == Action::Activate ? "Activate" : "Deactivate";
+    return Invocation{method, {}, action != Action::Query}.with(service).with(options);
+}
+
+Invocation Invocation::ofMmi(std::string code, const simservs::Request& request, const Options& options) {
+    if (const auto& password = request.options.password; password && !options.password) {
+        const auto at = code.rfind(password->reveal());
+        code = at == std::string::npos ? "" : code.replace(at, password->reveal().size(), "0000");
+    }
+    return Invocation{"Mmi", {}, request.action != Action::Query}.with(code, Field::Trust::MmiCode).with(options);
 }
 
 Invocation Invocation::of(const Scenario& scenario) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/date_time.hpp"
+#include "simservs/request.hpp"
 
 #include <memory>
 #include <mutex>
@@ -36,7 +36,8 @@ struct Invocation {
     bool changes = false;
     std::string body{}; ///< a node or a document that was given
 
-    static Invocation of(std::string method, std::string_view service, const Options& options, bool changes);
+    static Invocation of(Action action, std::string_view service, const Options& options);
+    static Invocation ofMmi(std::string code, const simservs::Request& request, const Options& options);
     static Invocation of(const Scenario& scenario);
     Invocation& with(std::string_view argument, Field::Trust trust = Field::Trust::Foreign);
     Invocation& with(const Options& options);

@@ -4,7 +4,9 @@
 #include "text/text.hpp"
 
 #include <algorithm>
+#include <array>
 #include <fmt/format.h>
+#include <sys/utsname.h>
 #include <utility>
 
 namespace xcapclient::report {
@@ -53,11 +55,57 @@ std::vector<std::string> piecesOf(std::string body) {
     return pieces;
 }
 
+Fields deviceOf(const Setup& setup) {
+    using enum Field::Trust;
+    utsname system{};
+    uname(&system);
+    const std::string_view kernel = static_cast<const char*>(system.release);
+    return {{"xcapd", XCAPD_VERSION, Harmless},
+            {"libraries", setup.libraries, Harmless},
+            {"kernel",
+             fmt::format("{} {}", kernel.substr(0, kernel.find_first_not_of("0123456789.")),
+                         static_cast<const char*>(system.machine)),
+             Harmless},
+            {"modem", setup.modem.empty() ? "not known" : setup.modem, Names},
+            {"operator", text::isDigits(setup.network) ? setup.network : "not known", Harmless}};
+}
+
+Fields settingsOf(const Setup& setup) {
+    constexpr std::array secret{"apn-password", "digest-password", "header", "k", "op", "opc", "pin", "proxy"};
+    constexpr std::array ourWords{
+        "after-403",     "algorithm",    "auth",       "cfnl-follows-cfnrc", "create-rules", "deactivate",
+        "default-route", "except-style", "gba",        "pause-data",         "search",       "sim-app",
+        "target-style",  "verify",       "verify-bsf", "verify-xcap",        "write"};
+    Fields fields;
+    for (const auto& [key, value] : setup.keys) {
+        const bool isSecret = std::ranges::count(secret, key) != 0;
+        const auto shown = key == "sim" ? value.reveal().substr(0, value.reveal().find(':')) : value.reveal();
+        const bool isOurs = key == "sim" || std::ranges::count(ourWords, key) != 0;
+        fields.push_back({std::string(key), std::string(isSecret ? Secret::mask : shown),
+                          isOurs ? Field::Trust::Message : Field::Trust::Foreign});
+    }
+    return fields;
+}
+
+Fields findingsOf(const std::vector<Step>& steps) {
+    Fields fields;
+    for (const auto& step : steps) {
+        fields.push_back({fmt::format("{} {}", step.ok ? "ok" : "FAIL", step.name), step.text, Field::Trust::Message});
+        for (const auto& sentence : step.calls) {
+            fields.push_back({"calls", sentence, Field::Trust::Message});
+        }
+    }
+    return fields;
+}
+
 class Writer {
 public:
     explicit Writer(const std::string& network) : redactor_(network) {}
 
-    void section(const std::string& title) { text += fmt::format("\n[{}]\n", title); }
+    void section(const std::string& title, const Fields& content = {}) {
+        text += fmt::format("\n[{}]\n", title);
+        fields(content);
+    }
 
     void fields(const Fields& fields) {
         for (const auto& field : fields) {
@@ -162,13 +210,11 @@ private:
 
 } // namespace
 
-std::string write(const std::vector<Section>& sections, const Journal::Operations& operations,
-                  const std::string& network) {
-    Writer writer(network);
-    for (const auto& [title, fields] : sections) {
-        writer.section(title);
-        writer.fields(fields);
-    }
+std::string write(const Setup& setup, const Journal::Operations& operations) {
+    Writer writer(setup.network);
+    writer.section("device", deviceOf(setup));
+    writer.section("configuration", settingsOf(setup));
+    writer.section("doctor", findingsOf(setup.doctor));
     for (const auto& operation : operations) {
         writer.operation(*operation);
     }

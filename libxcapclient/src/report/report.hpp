@@ -2,15 +2,21 @@
 
 #include "report/journal.hpp"
 
+#include <map>
+#include <xcapclient/check.hpp>
+
 namespace xcapclient::report {
 
-struct Section {
-    std::string title;
-    Fields fields;
+/// What a report says of the line, beside its calls.
+struct Setup {
+    std::string libraries;
+    std::string modem;   ///< its model and firmware, or empty
+    std::string network; ///< the card's MCC and MNC, or empty
+    std::map<std::string_view, Secret> keys;
+    std::vector<Step> doctor;
 };
 
-/// The text of a report, in the format that docs/reports.md gives. `network` is the card's MCC and MNC, or empty.
-std::string write(const std::vector<Section>& sections, const Journal::Operations& operations,
-                  const std::string& network);
+/// The text of a report, in the format that docs/reports.md gives.
+std::string write(const Setup& setup, const Journal::Operations& operations);
 
 } // namespace xcapclient::report

@@ -1,6 +1,7 @@
 #include "simservs/explain.hpp"
 
 #include "simservs/matcher.hpp"
+#include "simservs/status.hpp"
 #include "text/text.hpp"
 
 #include <fmt/format.h>
@@ -106,6 +107,8 @@ Question Question::make(const Scenario& scenario) {
 }
 
 Explanation explain(const View& view, const Question& question, std::string_view homeDomain) {
+    requireReadable(view, Subject::find("all-forwarding"));
+    requireReadable(view, Subject::find("all-barring"));
     const auto& scenario = question.scenario;
     if (scenario.emergency) {
         return {.reason = "emergency calls are never barred"};
@@ -130,6 +133,29 @@ Explanation explain(const View& view, const Question& question, std::string_view
         result = judgeForwarding(diversion, matcher, stages.at(static_cast<std::size_t>(*scenario.when)), result);
     }
     return judgeForwarding(diversion, matcher, Stage::Arrival, result);
+}
+
+std::vector<std::string> whereCallsGo(const View& view, std::string_view homeDomain) try {
+    const auto fateOf = [&](const Scenario& call) {
+        const auto fate = explain(view, Question::make(call), homeDomain);
+        const auto outcome =
+            fate.outcome == Outcome::Unknown ? "treated by a rule that cannot be judged" : name(fate.outcome);
+        return fmt::format("{}{}", outcome, fate.target ? " to " + text::printable(*fate.target) : "");
+    };
+    const auto usual = fateOf({});
+    std::vector sentences{"Incoming calls are " + usual};
+    for (const auto& [when, words] : {std::pair{Unanswered::Busy, "busy"},
+                                      {Unanswered::NoAnswer, "not answered"},
+                                      {Unanswered::NotReachable, "not reachable"},
+                                      {Unanswered::NotRegistered, "not registered"}}) {
+        if (const auto fate = fateOf({.when = when}); fate != usual) {
+            sentences.push_back(fmt::format("When {}, they are {}", words, fate));
+        }
+    }
+    sentences.push_back("Outgoing calls are " + fateOf({.direction = Direction::Outgoing}));
+    return sentences;
+} catch (const Error&) {
+    return {"Where calls go cannot be told, since a part of the document is unusable"};
 }
 
 } // namespace xcapclient::simservs

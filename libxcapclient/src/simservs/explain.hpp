@@ -19,6 +19,10 @@ struct Question {
 };
 
 /// Barring, then forwarding. Where conditions that cannot be judged could change the outcome, it is Unknown.
+/// Throws BadResponse where a rule set is unusable.
 Explanation explain(const View& view, const Question& question, std::string_view homeDomain);
+
+/// The same for the usual kinds of call, a sentence each.
+std::vector<std::string> whereCallsGo(const View& view, std::string_view homeDomain);
 
 } // namespace xcapclient::simservs

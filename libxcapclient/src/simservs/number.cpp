@@ -318,4 +318,28 @@ bool keepsNumber(std::string_view written, std::string_view stored, std::string_
     return local.ends_with(digits.substr(countries::codeIn(digits).size()));
 }
 
+std::string parseOwnIdentity(std::string_view typed) {
+    typed = text::trim(typed);
+    if (typed.starts_with('<') && typed.ends_with('>')) {
+        typed = typed.substr(1, typed.size() - 2);
+    }
+    if (!sipHost(typed).empty() || text::startsWithIgnoringCase(typed, "tel:")) {
+        return Address::parse(typed, "identity").uri(NumberStyle::Tel, "");
+    }
+    constexpr std::size_t longest = std::string_view("tel:+").size() + 15; // E.164 6.1
+    auto compact = withoutBlanks(typed);
+    if (compact.starts_with("00")) {
+        compact.replace(0, 2, "+");
+    }
+    const auto address = Address::parse(compact, "identity");
+    auto uri = address.uri(NumberStyle::Tel, "invalid");
+    if (!address.isNumber() || !uri.starts_with("tel:+") || uri.starts_with("tel:+0") || uri.size() > longest) {
+        throw Error(ErrorCode::InvalidArgs,
+                    fmt::format("the identity \"{}\" is neither a sip: or tel: URI nor an international number; write "
+                                "+, the country code and the rest, in at most 15 digits",
+                                text::excerpt(typed)));
+    }
+    return uri;
+}
+
 } // namespace xcapclient::simservs

@@ -50,6 +50,10 @@ private:
     Form form_;
 };
 
+/// A SIP or tel URI, without angle brackets and padding, or an international number as a tel URI. Throws InvalidArgs,
+/// also for a national number, since the same digits are somebody's in many countries.
+std::string parseOwnIdentity(std::string_view typed);
+
 /// The telephone number in a URI, as a dialler shows it.
 std::optional<std::string> dialledNumber(std::string_view uri);
 

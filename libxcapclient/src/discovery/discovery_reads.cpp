@@ -1,19 +1,34 @@
-// The requests of a search: reads through the session, and probes beside it.
-#include "digest/digest.hpp"
+// The reads of a search, which go through the session and so answer challenges.
 #include "discovery/addresses.hpp"
 #include "discovery/discovery.hpp"
-#include "discovery/probe.hpp"
-#include "discovery/wording.hpp"
-#include "gba/names.hpp"
 #include "xcap/elements.hpp"
 
 #include <algorithm>
+#include <fmt/format.h>
 
 namespace xcapclient::discovery {
 namespace {
 
 /// Over one bearer, whatever the number of identities.
 constexpr std::size_t mostAttempts = 256;
+
+/// For a reply that is not the document. A stranger's says nothing about the subscriber.
+Error errorFor(const xcap::Remote& remote, const xcap::Reply& reply, const Finding& finding) {
+    const auto answered = fmt::format("reading the document: {} answered {}", remote.root().origin(), reply.describe());
+    if (finding.outcome == Outcome::NotXcap && (reply.ok() || reply.status == 403 || reply.status == 404)) {
+        const bool refuses = reply.status == 403;
+        return {refuses ? ErrorCode::Forbidden : ErrorCode::BadResponse,
+                fmt::format("{}, {}. A captive portal may be in the way, or xcap-root is wrong{}", answered,
+                            reply.isWebPage() ? "with a web page" : "and not as the XCAP server does",
+                            refuses ? ", or the server wants a certain `user-agent` or `header`" : "")};
+    }
+    if (finding.speaker == Speaker::Unknown && reply.status == 404) {
+        return {ErrorCode::NotProvisioned, answered +
+                                               ", without asking who we are. Either it is not the XCAP server, or "
+                                               "the document is elsewhere; check xcap-root and xui"};
+    }
+    return remote.failure(reply, "reading the document");
+}
 
 } // namespace
 
@@ -103,45 +118,6 @@ Attempt Discovery::ask(const xcap::Selector& selector, const Context& context) {
         known_.bsf = bsf().origin();
     }
     return attempt;
-}
-
-void Discovery::probeOrigins(Server server, const Context& context) {
-    auto& attempts = log_.back().attempts;
-    const auto& last = attempts.back();
-    const auto& route = link_.route();
-    const auto worked = remembered(server);
-    const bool askAgain = last.error.code() == ErrorCode::Timeout || (server == Server::Xcap && last.status != 0);
-    auto origins = of(server).origins;
-    std::ranges::stable_partition(
-        origins, [&last](const http::Url& each) { return each.origin() == last.location.address.origin(); });
-    std::erase_if(origins, [&](const http::Url& each) {
-        const bool hasNoAddress = last.outcome == Outcome::NoDns && !askAgain &&
-                                  each.host == last.location.address.host && !route.resolves(each.host, each.port);
-        return hasNoAddress || (each.origin() == last.location.address.origin() && !askAgain) ||
-               (worked && worked->tls && !each.tls);
-    });
-    const auto requestTo = [this, server](const http::Url& address) {
-        if (server == Server::Xcap) {
-            return xcap::Remote(session_, address, locations().front().lookup).request(http::Method::Get, {}, nullptr);
-        }
-        return http::Request{.url = http::Url::parse(address.origin()),
-                             .headers = {{"Authorization", digest::introduction(gba::privateIdentity(card_->identity),
-                                                                                address.host, "/")}}};
-    };
-    const auto budget = othersWait() ? std::min(context.remaining(), shareOf(context)) : context.remaining();
-    const auto probes = probe({server,
-                               server == Server::Xcap ? session_.xcapPeer() : gba::bsfPeer,
-                               route,
-                               origins,
-                               requestTo,
-                               {!configuration_.auth.digestPassword.empty()}},
-                              context.within(budget * 3 / 4).watchedBy({}));
-    attempts.insert(attempts.end(), probes.begin(), probes.end());
-    of(server).probed = true;
-    of(server).leads = leadsAmong(probes);
-    if (!known_.bsf.empty()) { // the server would have asked for GBA
-        std::erase_if(of(server).leads, [](const Attempt& each) { return each.speaker == Speaker::Stranger; });
-    }
 }
 
 http::Limits Discovery::limitsOf(Server server, const Context& context) const {
