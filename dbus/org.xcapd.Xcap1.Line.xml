@@ -39,6 +39,7 @@
       add         b   icb-except, icb-from: "identities" join the list
       remove      b   the same: they leave it. That never switches the barring on
       with-cfnl   b   cfnrc: change cfnl too where it has a rule, for a client that has no name for it
+      with-all    b   Query, Activate, Deactivate, Apply: add the key "all", which spares a QueryAll and its request
       rule        s   Activate, forwarding and barring: make or replace the rule with this id, which is the service
                       narrowed by the next four options. The status is that of rule/ID
       callers     as  only for these callers; for outgoing barring, these callees
@@ -92,6 +93,7 @@
       notes              as      what the user would not expect, for people
       changed            b       after a change: whether anything was written; in a dry run, would be
       also-changed       as      after a change: the other services and foreign rules that were written too
+      all             a{sa{sv}}  with "with-all": every service and rule that can be read, as QueryAll gives them
       requests           aa{sv}  in a dry run: "method", "uri" and "body" (each s) of every write
       diff               s       in a dry run: the document's change, as a unified diff
 
@@ -193,9 +195,9 @@
     <!--
       Apply:
       @wanted: By name, statuses as QueryAll returns them, or parts of them.
-      @options: "password", "classes", "dry-run", "timeout" and "trace".
-      @statuses: Of those services, as they were read back. Each has "changed". One has "also-changed", and a dry run's
-        "requests".
+      @options: "password", "classes", "with-all", "dry-run", "timeout" and "trace".
+      @statuses: Of those services, as they were read back. Each has "changed". One has "also-changed", "all", and a dry
+        run's "requests".
 
       Takes several services and rules to the given statuses in one transaction, all or none. A key that is left out
       stays as it is, but an "active" service without "end" has none. An entry may have "if-version". Keys that no option

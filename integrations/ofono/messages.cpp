@@ -185,10 +185,16 @@ Status statusIn(DBusMessage* reply) {
     return statusFrom(Value(reply));
 }
 
-Statuses statusesIn(DBusMessage* reply) {
+Statuses allStatusesIn(DBusMessage* reply) {
+    auto entries = Value(reply).entries();
+    for (auto& applied : Value(reply).entries()) {
+        entries.merge(applied.second.entries());
+    }
     Statuses statuses;
-    for (const auto& [service, status] : Value(reply).entries()) {
-        statuses.emplace(service, statusFrom(status));
+    if (entries.contains("all")) {
+        for (const auto& [service, status] : entries.at("all").entries()) {
+            statuses.emplace(service, statusFrom(status));
+        }
     }
     return statuses;
 }

@@ -66,7 +66,8 @@ std::optional<Failure> failureIn(DBusMessage* reply);
 std::optional<std::string> lineIn(DBusMessage* reply, const std::string& modem);
 
 Status statusIn(DBusMessage* reply);
-Statuses statusesIn(DBusMessage* reply);
+/// What the option "with-all" has added to a status, or to one of Apply's.
+Statuses allStatusesIn(DBusMessage* reply);
 
 /// Empty unless it is a string.
 std::string firstArgument(DBusMessage* message);

@@ -192,21 +192,14 @@ void Session::read(const std::string& service, int classes, const Shown& shown) 
         show(service, shown);
         return;
     }
-    const Answered answered = [this, service, shown](const std::optional<Failure>& failure, DBusMessage* reply) {
-        if (failure) {
-            report(*failure);
-        }
-        reading_ = {failure, failure ? Statuses() : statusesIn(reply)};
-        show(service, shown);
-        reading_.reset();
-    };
-    ask({"Validate", {service}, forClasses(classes)},
-        [this, answered](const std::optional<Failure>& failure, DBusMessage* /*reply*/) {
+    ask({"Query", {service}, forClasses(classes, {{"with-all", true}})},
+        [this, service, shown](const std::optional<Failure>& failure, DBusMessage* reply) {
             if (failure) {
-                answered(failure, nullptr);
-            } else {
-                ask({"QueryAll"}, answered);
+                report(*failure);
             }
+            reading_ = {failure, failure ? Statuses() : allStatusesIn(reply)};
+            show(service, shown);
+            reading_.reset();
         });
 }
 
@@ -230,28 +223,38 @@ void Session::show(const std::string& service, const Shown& shown) {
     shown(translation.result, {});
 }
 
-void Session::change(const Call& call, Done done) {
-    ask(call, [this, method = call.method, done](const std::optional<Failure>& failure, DBusMessage* reply) {
+void Session::change(Call call, Done done) {
+    const bool isPassword = call.method == "ChangePassword";
+    if (!isPassword) {
+        call.options["with-all"] = true;
+    }
+    ask(call, [this, isPassword, method = call.method, done](const std::optional<Failure>& failure, DBusMessage* reply) {
         const auto left = !failure && method == "Deactivate" ? statusIn(reply) : Status();
         if (left.active() || left.state == "mixed") {
             doubt({"Unconfirmed", "not all is off, since the server keeps a rule on; see \"xcapctl status\""}, done);
-        } else if (failure && method != "ChangePassword" &&
-                   (failure->name == "Unconfirmed" || failure->name == DBUS_ERROR_NO_REPLY)) {
+        } else if (failure && !isPassword && (failure->name == "Unconfirmed" || failure->name == DBUS_ERROR_NO_REPLY)) {
             doubt(*failure, done);
-        } else {
-            const auto result = failure ? report(*failure) : success;
+        } else if (failure) {
+            const auto result = report(*failure);
             done.callback(&result, done.data);
+        } else {
+            succeed({std::nullopt, allStatusesIn(reply)}, done);
         }
     });
+}
+
+/// oFono queries from within its callback, and `reading` answers that without a request.
+void Session::succeed(Reading reading, Done done) {
+    reading_ = std::move(reading);
+    done.callback(&success, done.data);
+    reading_.reset();
 }
 
 /// Fails a change that may stand, whole or in part. After a failed change oFono keeps its cache. It drops it, and fails
 /// the request all the same, if the query that follows a change fails. No query follows a new password.
 void Session::doubt(const Failure& failure, Done done) {
     report(failure);
-    reading_ = {Failure{"Unconfirmed", failure.message}, {}};
-    done.callback(&success, done.data);
-    reading_.reset();
+    succeed({Failure{"Unconfirmed", failure.message}, {}}, done);
 }
 
 } // namespace plugin

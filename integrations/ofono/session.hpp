@@ -36,7 +36,7 @@ public:
     /// `classes` are those that were asked for, which xcapd may refuse.
     void read(const std::string& service, int classes, const Shown& shown);
 
-    void change(const Call& call, Done done);
+    void change(Call call, Done done);
 
     /// Of the call that oFono is dispatching: the method, and the property or the dialled code.
     [[nodiscard]] bool isSettingProperty() const;
@@ -58,6 +58,7 @@ private:
     void send(const Message& message, Answered answered);
     void show(const std::string& service, const Shown& shown);
     Result report(const Failure& failure);
+    void succeed(Reading reading, Done done);
     void doubt(const Failure& failure, Done done);
 
     const char* interface_;

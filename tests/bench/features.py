@@ -12,6 +12,7 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from app import first_page
 from lab import Lab, medians, run
 
 ROOT = Path(__file__).parents[2]
@@ -64,18 +65,21 @@ def features(lab: Lab) -> Iterator[Feature]:
     yield "AT change", 3, lambda: by_at(f'AT+CCFC=0,3,"{next(NUMBERS)}"\r\n'.encode())
 
 
-def through_ofono() -> dict[str, tuple[int, float]]:
+def through_ofono() -> dict[str, tuple[float, float]]:
     """In tests/modems/rig."""
     forwarding = ["busctl", "call", "org.ofono", "/lab", "org.ofono.CallForwarding"]
     run("rig", "default_route")
     run("rig", "await", *forwarding, "GetProperties")
-    return {"oFono change": (3, *medians(9, lambda: run(*forwarding, "SetProperty", "sv", "VoiceBusy", "s", next(NUMBERS))))}
+    return {"oFono change": (3 * DELAY, *medians(9, lambda: run(*forwarding, "SetProperty", "sv", "VoiceBusy", "s", next(NUMBERS))))}
 
 
-def measure(programs: Path, document: Path) -> dict[str, tuple[int, float]]:
+def measure(programs: Path, document: Path) -> dict[str, tuple[float, float]]:
+    """Each feature's floor and time."""
     with Lab() as lab:
         lab.daemon(lab.network("--document", str(document), f"--quirk=delay={DELAY}")[1] | lab.modem()[1])
-        times = {name: (requests, *medians(9, use)) for name, requests, use in features(lab)}
+        times = {name: (requests * DELAY, *medians(9, use)) for name, requests, use in features(lab)}
+        if (programs / "xcap-settings").exists():
+            times["The app's first page"] = first_page(lab)
     if (programs / "../lib/xcap.so").exists():
         network = {"RIG_NETWORK": f"--document {document} --quirk delay={DELAY}"}
         command = [ROOT / "tests/modems/rig", "run", programs, "ofono", sys.executable, "-B", __file__]
@@ -97,10 +101,10 @@ def each_feature(programs: Path) -> None:
         finally:
             file.unlink()
     print("\n| Feature | Floor | Ordinary document | Ten times as large |\n|---|---|---|---|")
-    for name, (requests, _) in results[0].items():
-        ratios = (each[name][1] / (requests * DELAY) for each in results)
+    for name, (floor, _) in results[0].items():
+        ratios = (each[name][1] / each[name][0] for each in results)
         cells = " | ".join(f"{ratio:.2f}" if ratio <= 1.3 else f"**{ratio:.2f}**" for ratio in ratios)
-        print(f"| {name} | {requests * DELAY} ms | {cells} |")
+        print(f"| {name} | {floor:.0f} ms | {cells} |")
 
 
 if __name__ == "__main__":

@@ -168,8 +168,8 @@ TEST_F(OfonoPlugin, BarsWithTheRightPasswordOnly) {
     EXPECT_EQ(active(), (Words{"acr", "ocb"}));
     rig.network().forgetEvents();
     EXPECT_EQ(set("CallBarring", "VoiceOutgoing", "international", "4711"), done);
-    EXPECT_EQ(rig.network().requests(), (Words{"xcap GET 200", "xcap PUT 200", "xcap GET 200", "xcap GET 200"}))
-        << "one change, and oFono's query after it";
+    EXPECT_EQ(rig.network().requests(), (Words{"xcap GET 200", "xcap PUT 200", "xcap GET 200"}))
+        << "one change, whose read-back answers oFono's query after it";
     EXPECT_EQ(active(), (Words{"acr", "ocb-intl"}));
     EXPECT_TRUE(contains(get("CallBarring"), "'VoiceOutgoing': <'international'>"));
 

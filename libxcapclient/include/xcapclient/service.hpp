@@ -54,6 +54,7 @@ struct Options {
     /// In place of `media`: a sum of the classes of TS 27.007 7.4. Voice alone gets a rule of its own only where video
     /// has one. Without voice (1) or video (16), it is NotSupported.
     std::optional<unsigned> classes{};
+    bool withAll = false; ///< fill Status::all, which spares a queryAll() and its request
 };
 
 /// A write that a dry run would have sent.
@@ -100,6 +101,7 @@ struct Status {
     std::optional<std::string> thenNumber{}; ///< as `number` and `voicemail` are to `target`
     std::optional<bool> thenVoicemail{};
     std::optional<unsigned> activeClasses{}; ///< whose calls it takes now: 1 for voice, plus 16 for video
+    std::vector<Status> all{};               ///< with Options::withAll: every service and rule that can be read
     std::string version{};                   ///< it changes with the subscriber and with this service's settings
 };
 
