@@ -35,8 +35,8 @@ Status Client::query(std::string_view service, const Options& options, const Cal
 std::vector<Status> Client::queryAll(const Call& call) {
     return line_->ask({"QueryAll"}, call, [](Subscription& subscription, const Context& context) {
         auto statuses = allStatuses(subscription.read(context).document->view());
-        subscription.mailbox().learnFor(statuses, context);
-        subscription.mailbox().mark(statuses);
+        subscription.learnVoicemail(statuses, context);
+        subscription.markVoicemail(statuses);
         return statuses;
     });
 }
@@ -56,12 +56,12 @@ std::vector<Status> Client::apply(const std::vector<Wanted>& wanted, const Optio
     return line_->ask(asked, call, [&](Subscription& subscription, const Context& context) {
         for (auto& entry : entries) {
             if (auto& target = entry.wanted.options.target; target && text::equalsIgnoringCase(*target, "voicemail")) {
-                target = subscription.mailbox().target(context);
+                target = subscription.voicemailTarget(context);
             }
         }
         write::Apply goal(entries, subscription.policy(), subscription.habits());
         auto statuses = goal.report(subscription.transact(goal, options, context));
-        subscription.mailbox().mark(statuses);
+        subscription.markVoicemail(statuses);
         return statuses;
     });
 }

@@ -1,6 +1,7 @@
 #include "client/subscription.hpp"
 
 #include "services/countries.hpp"
+#include "simservs/number.hpp"
 #include "text/text.hpp"
 #include "write/change.hpp"
 #include "write/dry_run.hpp"
@@ -13,8 +14,21 @@
 #include <fmt/format.h>
 
 namespace xcapclient::client {
+namespace {
 
 using Writer = feed::LineRecord::Writer;
+
+/// No value unless a call can be forwarded to it.
+std::optional<simservs::Address> addressOf(const std::string& number) {
+    try {
+        auto address = simservs::Address::parseTarget(number);
+        return address.isVoicemail() ? std::nullopt : std::optional(std::move(address));
+    } catch (const Error&) {
+        return std::nullopt;
+    }
+}
+
+} // namespace
 
 std::string ownerOf(const Configuration& configuration, const std::string& cardId) {
     return cardId.empty() ? "line-" + configuration.sim.lineName : cardId;
@@ -27,7 +41,7 @@ Subscription::Subscription(const Configuration& line, std::optional<auth::Card> 
       identities_(configuration_, card_ ? &*card_ : nullptr, owner_),
       memory_(line.sim.stateDirectory, owner_, line.sim.warn),
       lastInForce_(line.sim.stateDirectory, owner_ + ".last", line.sim.warn),
-      mailbox_(configuration_.voicemail, card_ ? &card_->sim : nullptr, country_),
+      voicemail_(card_ && configuration_.voicemail.empty() ? std::nullopt : std::optional(configuration_.voicemail)),
       session_(configuration_.auth, card_, http::makeTransport),
       discovery_(configuration_, card_ ? &*card_ : nullptr, identities_, memory_, session_),
       policy_(configuration_.edit), habits_(write::recallHabits(memory_)) {
@@ -79,7 +93,7 @@ report::Fields Subscription::subscriber() const {
     report::Fields fields{{"imsi", card.imsi},
                           {"mnc-length", std::to_string(card.mncLength)},
                           {"impi", card.application == sim::Application::Isim ? card.impi : ""},
-                          {"voicemail", mailbox_.number()},
+                          {"voicemail", voicemail_.value_or("")},
                           {"number", card.msisdns.empty() ? "" : card.msisdns.front()}};
     for (const auto& uri : card.impus) {
         fields.push_back({"impu", uri});
@@ -151,17 +165,17 @@ simservs::Report Subscription::perform(const simservs::Request& request, const C
         const auto document = read(context).document;
         requireReadable(document->view(), request.subject);
         report = reportOn(document->view(), request);
-        mailbox_.learnFor(report.members, context);
+        learnVoicemail(report.members, context);
     } else {
         auto resolved = request;
         if (request.target && request.target->isVoicemail()) {
-            resolved.target = simservs::Address::parseTarget(mailbox_.target(context));
+            resolved.target = simservs::Address::parseTarget(voicemailTarget(context));
         }
         write::Change change(resolved, policy_, habits_);
         report = change.report(transact(change, request.options, context, request.countedFrom));
     }
-    mailbox_.mark({&report.subject, 1});
-    mailbox_.mark(report.members);
+    markVoicemail({&report.subject, 1});
+    markVoicemail(report.members);
     return report;
 }
 
@@ -243,6 +257,47 @@ bool Subscription::findPasswordIdentity(const write::Snapshot& current, const Co
         }
     }
     return false;
+}
+
+std::string Subscription::voicemailTarget(const Context& context) {
+    if (card_ && configuration_.voicemail.empty()) {
+        voicemail_ = card_->sim.voicemail(context);
+    }
+    if (!addressOf(*voicemail_)) {
+        throw Error(ErrorCode::InvalidArgs,
+                    "no card tells this line's voicemail number; set the key `voicemail` in xcapd.conf, or give the "
+                    "number as the target",
+                    Reason::NoVoicemail);
+    }
+    return *voicemail_;
+}
+
+void Subscription::learnVoicemail(std::span<const Status> statuses, const Context& context) {
+    try {
+        if (!voicemail_ && std::ranges::any_of(statuses, [](const Status& each) { return each.target.has_value(); })) {
+            voicemail_ = card_->sim.voicemail(context);
+        }
+    } catch (const Error& error) {
+        context.trace("card", error.what()); // the statuses are right without it
+    }
+}
+
+void Subscription::markVoicemail(std::span<Status> statuses) const {
+    const auto own = addressOf(voicemail_.value_or(""));
+    const auto uri = own ? own->uri(simservs::NumberStyle::Tel, "invalid") : "";
+    const auto isVoicemail = [&](const std::optional<std::string>& target) -> std::optional<bool> {
+        if (target && text::startsWithIgnoringCase(*target, "voicemail:")) {
+            return true;
+        }
+        if (!target || !voicemail_) {
+            return std::nullopt;
+        }
+        return own && simservs::keepsNumber(uri, *target, country_) && simservs::keepsNumber(*target, uri, country_);
+    };
+    for (auto& status : statuses) {
+        status.voicemail = isVoicemail(status.target);
+        status.thenVoicemail = isVoicemail(status.then);
+    }
 }
 
 void Subscription::leave(const Context& context) {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "client/mailbox.hpp"
 #include "discovery/discovery.hpp"
 #include "feed/line_record.hpp"
 #include "report/operation.hpp"
@@ -44,6 +43,14 @@ public:
     /// Throws, in the place of `error`, where the password must be locked by now.
     void countWrongPassword(const Error& error);
 
+    /// For a change, so the card is read anew: the operator may have changed the number. Throws InvalidArgs without
+    /// one.
+    std::string voicemailTarget(const Context& context);
+    /// Reads the card's voicemail number, if one of `statuses` has a target and that has not been done.
+    void learnVoicemail(std::span<const Status> statuses, const Context& context);
+    /// Says which of their targets are the voicemail number, as far as that is known.
+    void markVoicemail(std::span<Status> statuses) const;
+
     /// Whether this call has seen the document.
     [[nodiscard]] bool hasRead() const { return hasRead_; }
     /// The call has ended, in whatever way.
@@ -55,7 +62,6 @@ public:
     [[nodiscard]] discovery::Discovery& discovery() { return discovery_; }
     [[nodiscard]] write::Habits& habits() { return habits_; }
     [[nodiscard]] const simservs::Policy& policy() const { return policy_; }
-    [[nodiscard]] Mailbox& mailbox() { return mailbox_; }
 
 private:
     xcap::Remote& remote() { return discovery_.remote(); }
@@ -71,8 +77,8 @@ private:
     std::string_view country_; ///< the card's calling code, where it is known
     discovery::Identities identities_;
     CardMemory memory_;
-    CardMemory lastInForce_; ///< apart from memory_, since it outlasts a reset
-    Mailbox mailbox_;
+    CardMemory lastInForce_;               ///< apart from memory_, since it outlasts a reset
+    std::optional<std::string> voicemail_; ///< the configured number, or else the card's once that has been read
     auth::DigestSession session_;
     discovery::Discovery discovery_;
     simservs::Policy policy_;
