@@ -117,7 +117,7 @@ client::Subscription& Client::Line::enter(const Call& call, const Context& conte
         forgetFindings();
     }
     if (!subscription_) {
-        subscription_ = std::make_unique<client::Subscription>(configuration_, card, record_);
+        subscription_ = std::make_unique<client::Subscription>(configuration_, card, owner(), record_);
         if (const auto given = unstoredIdentities_.find(cardId_); given != unstoredIdentities_.end()) {
             subscription_->setIdentities(given->second);
         }

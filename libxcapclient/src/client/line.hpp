@@ -58,7 +58,10 @@ private:
     [[nodiscard]] const Configuration& inForce() const {
         return subscription_ ? subscription_->configuration() : configuration_;
     }
-    [[nodiscard]] std::string owner() const { return client::ownerOf(configuration_, cardId_); }
+    /// What names the state files of the card, or of a line without one.
+    [[nodiscard]] std::string owner() const {
+        return cardId_.empty() ? "line-" + configuration_.sim.lineName : cardId_;
+    }
     void forgetFindings() const { CardMemory(configuration_.sim.stateDirectory, owner()).forget(); }
     sim::Identity checkCard(const Call& call, const Context& context);
     /// Reads the card again after a first read has failed with what was stored of it. True if its subscriber is the

@@ -30,17 +30,14 @@ std::optional<simservs::Address> addressOf(const std::string& number) {
 
 } // namespace
 
-std::string ownerOf(const Configuration& configuration, const std::string& cardId) {
-    return cardId.empty() ? "line-" + configuration.sim.lineName : cardId;
-}
-
-Subscription::Subscription(const Configuration& line, std::optional<auth::Card> card, feed::LineRecord& record)
+Subscription::Subscription(const Configuration& line, std::optional<auth::Card> card, const std::string& owner,
+                           feed::LineRecord& record)
     : configuration_(withCardKeys(line, card ? card->identity.imsi : "")), card_(std::move(card)), record_(record),
-      owner_(ownerOf(line, card_ ? card_->identity.cardId : "")),
+
       country_(card_ ? countries::codeOfMcc(card_->identity.imsi.substr(0, 3)) : ""),
-      identities_(configuration_, card_ ? &*card_ : nullptr, owner_),
-      memory_(line.sim.stateDirectory, owner_, line.sim.warn),
-      lastInForce_(line.sim.stateDirectory, owner_ + ".last", line.sim.warn),
+      identities_(configuration_, card_ ? &*card_ : nullptr, owner),
+      memory_(line.sim.stateDirectory, owner, line.sim.warn),
+      lastInForce_(line.sim.stateDirectory, owner + ".last", line.sim.warn),
       voicemail_(card_ && configuration_.voicemail.empty() ? std::nullopt : std::optional(configuration_.voicemail)),
       session_(configuration_.auth, card_, http::makeTransport),
       discovery_(configuration_, card_ ? &*card_ : nullptr, identities_, memory_, session_),

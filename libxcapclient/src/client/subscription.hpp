@@ -9,15 +9,14 @@
 
 namespace xcapclient::client {
 
-/// What names the state files of a card, or of a line without one.
-std::string ownerOf(const Configuration& configuration, const std::string& cardId);
-
 /// One subscriber and their server: names, keys, the connection, the server's habits. It reads and writes their
 /// document, and tells `record` what it has seen. It is dropped as a whole when the card changes.
 class Subscription {
 public:
-    /// Touches neither card nor network. The keys for the card are applied to those of the line.
-    Subscription(const Configuration& line, std::optional<auth::Card> card, feed::LineRecord& record);
+    /// Touches neither card nor network. The keys for the card are applied to those of the line. `owner` names the
+    /// state files.
+    Subscription(const Configuration& line, std::optional<auth::Card> card, const std::string& owner,
+                 feed::LineRecord& record);
     Subscription(const Subscription&) = delete;
     Subscription& operator=(const Subscription&) = delete;
 
@@ -73,7 +72,6 @@ private:
     Configuration configuration_;
     std::optional<auth::Card> card_;
     feed::LineRecord& record_;
-    std::string owner_;        ///< names the state files
     std::string_view country_; ///< the card's calling code, where it is known
     discovery::Identities identities_;
     CardMemory memory_;
