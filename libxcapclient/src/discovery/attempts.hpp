@@ -31,7 +31,7 @@ struct BearerLog {
     [[nodiscard]] const Attempt& mostTelling() const;
 };
 
-/// "Over BEARER: CAUSE. Over BEARER and BEARER: CAUSE". These two are in wording.cpp.
+/// "Over BEARER: CAUSE. Over BEARER and BEARER: CAUSE".
 std::string describeBearers(std::span<const BearerLog> log);
 /// "HOST: port 80 (no answer), HTTPS port 443 (found); HOST: …". Empty where only one address of each was tried.
 std::string describeAddresses(const BearerLog& log);
