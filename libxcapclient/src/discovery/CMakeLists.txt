@@ -6,6 +6,6 @@ file(CONFIGURE OUTPUT apns.inc CONTENT "R\"(@apns@)\"\n" @ONLY)
 
 xcap_layer(discovery
     SOURCES addresses.cpp attempts.cpp bearer_link.cpp bearers.cpp discovery.cpp discovery_failure.cpp
-            discovery_probes.cpp discovery_reads.cpp endpoint.cpp identities.cpp outcome.cpp
+            discovery_requests.cpp endpoint.cpp identities.cpp outcome.cpp
     LAYERS config gba xcap)
 target_include_directories(xcap_discovery PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
