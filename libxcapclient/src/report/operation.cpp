@@ -168,20 +168,16 @@ void Operation::add(std::string_view layer, std::string_view text, std::string_v
     body = body.substr(0, longestBody);
     auto& last = text.starts_with('>') ? lastSent_ : lastReceived_;
     const auto model = last && body.size() > shortBody ? last->text() : "";
-    const auto [ours, theirs] = std::ranges::mismatch(body, model);
-    const auto end =
-        std::mismatch(body.rbegin(), std::reverse_iterator(ours), model.rbegin(), std::reverse_iterator(theirs))
-            .first.base();
-    const auto size = sizeof event + text.size() + static_cast<std::size_t>(end - ours);
+    const auto [head, tail] = sharedEnds<std::string_view>(body, model);
+    const auto middle = body.substr(head, body.size() - head - tail);
+    const auto size = sizeof event + text.size() + middle.size();
     if (leftOut > 0 || bytes + size > mostBytes) {
         ++leftOut;
         return;
     }
     if (!body.empty()) {
-        event.body = std::make_shared<const Body>(Body{model.empty() ? nullptr : last,
-                                                       static_cast<std::size_t>(ours - body.begin()),
-                                                       static_cast<std::size_t>(body.end() - end),
-                                                       {ours, end}});
+        event.body =
+            std::make_shared<const Body>(Body{model.empty() ? nullptr : last, head, tail, std::string(middle)});
         last = body.size() > shortBody ? event.body : last;
     }
     bytes += size;

@@ -2,8 +2,10 @@
 
 #include "simservs/request.hpp"
 
+#include <algorithm>
 #include <memory>
 #include <mutex>
+#include <utility>
 #include <vector>
 #include <xcapclient/error.hpp>
 #include <xcapclient/explanation.hpp>
@@ -43,6 +45,15 @@ struct Invocation {
     Invocation& with(const Options& options);
     Invocation& with(const Wanted& wanted);
 };
+
+/// How many elements two sequences share at the start, and how many of the rest at the end.
+template <class Sequence>
+std::pair<std::size_t, std::size_t> sharedEnds(const Sequence& one, const Sequence& other) {
+    const auto [ours, theirs] = std::ranges::mismatch(one, other);
+    const auto back =
+        std::mismatch(one.rbegin(), std::reverse_iterator(ours), other.rbegin(), std::reverse_iterator(theirs));
+    return {ours - one.begin(), back.first - one.rbegin()};
+}
 
 /// The body of an HTTP message. Those of one call differ little, so each keeps only what sets it apart from another.
 struct Body {

@@ -179,13 +179,7 @@ private:
         std::size_t head = 0;
         std::size_t tail = 0;
         for (std::size_t index = 0; index < bodies_.size(); ++index) {
-            const auto& other = bodies_[index];
-            const auto [ours, theirs] = std::ranges::mismatch(lines, other);
-            const auto sameHead = static_cast<std::size_t>(ours - lines.begin());
-            const auto sameTail = static_cast<std::size_t>(std::mismatch(lines.rbegin(), std::reverse_iterator(ours),
-                                                                         other.rbegin(), std::reverse_iterator(theirs))
-                                                               .first -
-                                                           lines.rbegin());
+            const auto [sameHead, sameTail] = sharedEnds(lines, bodies_[index]);
             if ((sameHead + sameTail > 4 || sameHead == lines.size()) && sameHead + sameTail > head + tail) {
                 std::tie(model, head, tail) = std::tuple(index, sameHead, sameTail);
             }
