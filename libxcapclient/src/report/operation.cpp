@@ -11,22 +11,26 @@ namespace {
 constexpr std::size_t shortBody = 512;
 
 /// Writes "PREFIX NAME TYPE: VALUE" for each option that is set, with the D-Bus type.
-class OptionWriter {
-public:
-    OptionWriter(Fields& fields, std::string_view prefix) : fields_(fields), prefix_(prefix) {}
+struct OptionWriter {
+    Fields& fields;
+    std::string_view prefix;
 
+    void add(std::string_view name, std::string_view type, std::string_view value,
+             Field::Trust trust = Field::Trust::Harmless) const {
+        fields.push_back({fmt::format("{} {} {}", prefix, name, type), std::string(value), trust});
+    }
+    void word(std::string_view name, std::string_view value) const { add(name, "s", value); }
+    void truth(std::string_view name, bool value) const { add(name, "b", value ? "true" : "false"); }
     void text(std::string_view name, const std::optional<std::string>& value) const {
         if (value) {
             add(name, "s", *value, Field::Trust::Foreign);
         }
     }
-    void word(std::string_view name, std::string_view value) const { add(name, "s", value); }
     void number(std::string_view name, std::optional<unsigned> value) const {
         if (value) {
             add(name, "u", std::to_string(*value));
         }
     }
-    void truth(std::string_view name, bool value) const { add(name, "b", value ? "true" : "false"); }
     void ifSet(std::initializer_list<std::pair<std::string_view, bool>> switches) const {
         for (const auto& [name, isSet] : switches) {
             if (isSet) {
@@ -70,15 +74,6 @@ public:
                {"remove", options.remove},
                {"with-cfnl", options.withCfnl}});
     }
-
-private:
-    void add(std::string_view name, std::string_view type, std::string_view value,
-             Field::Trust trust = Field::Trust::Harmless) const {
-        fields_.push_back({fmt::format("{} {} {}", prefix_, name, type), std::string(value), trust});
-    }
-
-    Fields& fields_;
-    std::string_view prefix_;
 };
 
 } // namespace
@@ -99,7 +94,7 @@ Invocation Invocation::ofMmi(std::string code, const simservs::Request& request,
 Invocation Invocation::of(const Scenario& scenario) {
     auto call = Invocation{"Explain"}.with(scenario.direction == Direction::Incoming ? "incoming" : "outgoing",
                                            Field::Trust::Harmless);
-    const OptionWriter write(call.fields, "option");
+    const OptionWriter write{call.fields, "option"};
     write.text("from", scenario.from);
     write.text("to", scenario.to);
     write.text("at", scenario.at);
@@ -123,14 +118,14 @@ Invocation& Invocation::with(std::string_view argument, Field::Trust trust) {
 }
 
 Invocation& Invocation::with(const Options& options) {
-    OptionWriter(fields, "option").all(options);
+    OptionWriter{fields, "option"}.all(options);
     changes = changes && !options.dryRun;
     return *this;
 }
 
 Invocation& Invocation::with(const Wanted& wanted) {
     fields.push_back({"wanted", wanted.service});
-    const OptionWriter write(fields, "status");
+    const OptionWriter write{fields, "status"};
     if (wanted.state) {
         write.word("state", name(*wanted.state));
     }

@@ -242,11 +242,6 @@ std::string Redactor::selector(std::string_view text) {
     return shown;
 }
 
-std::string Redactor::url(std::string_view text) {
-    const auto node = std::min(text.find("/~~/"), text.size());
-    return foreign(text.substr(0, node)) + selector(text.substr(node));
-}
-
 /// TS 22.030 6.5.2: a service code, a class of service and a timer have three digits at most.
 std::string Redactor::mmiCode(std::string_view code) {
     std::vector<std::string> fields;
@@ -282,7 +277,9 @@ std::string Redactor::event(std::string_view layer, std::string_view line) {
     }
     if (isMessage && layer == "http") {
         const auto address = line.find(' ', 2);
-        return std::string(line.substr(0, address)) + url(line.substr(address));
+        const auto url = line.substr(address);
+        const auto node = std::min(url.find("/~~/"), url.size());
+        return std::string(line.substr(0, address)) + foreign(url.substr(0, node)) + selector(url.substr(node));
     }
     if (layer == "at" && line.starts_with("> ")) {
         const auto data = std::min(line.find('"'), line.size());

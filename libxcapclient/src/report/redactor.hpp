@@ -30,7 +30,6 @@ private:
 
     std::string scan(std::string_view text, Kept kept);
     std::string selector(std::string_view text);
-    std::string url(std::string_view text);
     std::string mmiCode(std::string_view code);
     std::string cardLine(std::string_view line);
     std::string tag(std::string_view text, bool isWellFormed);
