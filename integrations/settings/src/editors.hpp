@@ -1,23 +1,11 @@
 #pragma once
 
-#include "bus/bus_names.hpp"
 #include "line.hpp"
 
 /// The two pages that turn what is typed into a Change.
 namespace settings {
 
 using Submit = std::function<void(Change)>;
-
-/// Has xcapd check the number in an entry row, and says there if it is none. Answers come in order.
-inline void checkNumber(Line& line, const Request& request, GtkWidget* row, const char* title, bool typed,
-                        const std::function<void(bool)>& then) {
-    line.call(bus::lineInterface, request, [=](const Reply& reply) {
-        const bool wrong = typed && reply.failure && reply.failure->name == "InvalidArgs";
-        markWrong(row, wrong);
-        g_object_set(row, "title", wrong ? _("This is not a phone number") : title, nullptr);
-        then(!wrong);
-    });
-}
 
 class ForwardingEditor {
 public:
