@@ -57,9 +57,41 @@ void Window::readIfDue() {
 }
 
 void Window::addRow(const std::string& key, const char* group) {
-    rows_.try_emplace(
-        key, ui_.get<AdwPreferencesGroup>(group), key, [this, key](bool wanted) { switchService(key, wanted); },
-        editorOf(key) != Editor::None ? std::function<void()>([this, key] { edit(key); }) : nullptr);
+    auto& row = rows_.emplace(key, Row{ui_.get<AdwPreferencesGroup>(group), Ui("row.ui")}).first->second;
+    auto* widget = row.ui.get<AdwActionRow>("row");
+    auto* toggle = row.ui.get("switch");
+    adw_preferences_row_set_title(ADW_PREFERENCES_ROW(widget), titleOf(key).c_str());
+    if (editorOf(key) != Editor::None) {
+        setName(toggle, titleOf(key));
+        row.ui.show("edit", true);
+        setName(row.ui.get("edit"), format(_("Edit %s"), titleOf(key).c_str()));
+        on(row.ui.get("edit"), "clicked", [this, key] { edit(key); });
+        on(widget, "activated", [this, key] { edit(key); });
+    } else {
+        adw_action_row_set_activatable_widget(widget, toggle);
+    }
+    g_signal_connect(toggle, "state-set", G_CALLBACK(+[]() -> gboolean { return TRUE; }), nullptr);
+    on(toggle, "notify::active", [this, key, toggle, &row] {
+        if (static_cast<bool>(gtk_switch_get_active(GTK_SWITCH(toggle))) != row.position) {
+            switchService(key, !row.position);
+        }
+    });
+    adw_preferences_group_add(row.group, GTK_WIDGET(widget));
+}
+
+void Window::showRow(const std::string& key, Row& row) {
+    const auto status = statusIn(line_->statuses, key);
+    const bool waiting = line_->waiting.contains(key);
+    auto* toggle = row.ui.get<GtkSwitch>("switch");
+    row.position = waiting ? line_->waiting.at(key) : status.active();
+    g_object_freeze_notify(G_OBJECT(toggle)); // before GTK 4.10, setting the state moves it too
+    gtk_switch_set_state(toggle, status.active());
+    gtk_switch_set_active(toggle, row.position);
+    g_object_thaw_notify(G_OBJECT(toggle));
+    row.ui.setSubtitle("row", waiting ? _("Waiting for the network…") : describe(key, status));
+    row.ui.show("spinner", waiting);
+    row.ui.show("overridden", !waiting && status.active() && !status.list("overridden-by").empty());
+    row.ui.enable("switch", !status.flag("expired"));
 }
 
 std::string Window::page() const {
@@ -164,20 +196,25 @@ void Window::showProblem(const std::optional<Failure>& failure) {
 
 void Window::showServices() {
     const auto& statuses = line_->statuses;
-    std::erase_if(rows_, [&statuses](const auto& row) {
-        return row.first.find('/') != std::string::npos && otherGroupOf(statuses, row.first).empty();
+    std::erase_if(rows_, [&statuses](const auto& entry) {
+        const bool isGone = entry.first.find('/') != std::string::npos && otherGroupOf(statuses, entry.first).empty();
+        if (isGone) {
+            adw_preferences_group_remove(entry.second.group, entry.second.ui.get("row"));
+        }
+        return isGone;
     });
     Strings groups;
     for (const auto& [key, status] : statuses) {
-        if (const auto group = otherGroupOf(statuses, key); !group.empty()) {
-            addRow(key, groups.emplace_back(group).c_str());
+        const auto& group = groups.emplace_back(otherGroupOf(statuses, key));
+        if (!group.empty() && !rows_.contains(key)) {
+            addRow(key, group.c_str());
         }
     }
     for (const auto* group : {"other-forwarding", "other-barring"}) {
         ui_.show(group, std::ranges::count(groups, group) > 0);
     }
     for (auto& [key, row] : rows_) {
-        row.show(*line_);
+        showRow(key, row);
     }
     ui_.setSubtitle("to-forwarding", overview(statuses, true));
     ui_.setSubtitle("to-barring", overview(statuses, false));

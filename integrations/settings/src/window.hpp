@@ -2,7 +2,6 @@
 
 #include "daemon.hpp"
 #include "editors.hpp"
-#include "service_row.hpp"
 
 namespace settings {
 
@@ -13,6 +12,13 @@ public:
     Window(GtkApplication* application, GBusType type);
 
 private:
+    /// A service or a rule, with its switch. The switch takes its colour only from what the network has read back.
+    struct Row {
+        AdwPreferencesGroup* group;
+        Ui ui;
+        bool position = false; ///< where showRow has put the switch; only the user moves it from there
+    };
+
     void show();
     void chooseLine();
     void showHeader();
@@ -20,6 +26,7 @@ private:
     void showServices();
     void readIfDue();
     void addRow(const std::string& key, const char* group);
+    void showRow(const std::string& key, Row& row);
     void open(const std::string& page);
     void edit(const std::string& service, bool switchOn = false);
     [[nodiscard]] std::string page() const;
@@ -40,7 +47,7 @@ private:
     Daemon daemon_;
     ForwardingEditor forwardingEditor_;
     ListEditor listEditor_;
-    std::map<std::string, ServiceRow> rows_;
+    std::map<std::string, Row> rows_;
     std::vector<std::shared_ptr<Line>> offered_; ///< in the choice of SIM
     std::shared_ptr<Line> line_;
     std::optional<Failure> problem_; ///< that is shown
