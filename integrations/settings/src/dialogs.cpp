@@ -10,13 +10,10 @@ namespace {
 
 constexpr std::size_t longestDetail = 2000;
 
-std::string stepsOf(const Reply& reply) {
-    if (reply.failure) {
-        return plain(reply.failure->message, longestDetail);
-    }
+std::string stepsOf(GVariant* reply) {
     std::string lines;
     g_autoptr(GVariantIter) steps = nullptr;
-    g_variant_get(reply.value.get(), "(aa{sv})", &steps);
+    g_variant_get(reply, "(aa{sv})", &steps);
     for (Status step; (step.values = own(g_variant_iter_next_value(steps)));) {
         addLine(lines,
                 (step.flag("ok") ? "✓ " : "✗ ") + step.text("step") + ": " + plain(step.text("text"), longestDetail));
@@ -25,12 +22,9 @@ std::string stepsOf(const Reply& reply) {
 }
 
 /// A phone has no good file chooser, and its browser and mail look in Downloads.
-std::string saveReport(const Reply& reply) {
-    if (reply.failure) {
-        return plain(reply.failure->message, longestDetail);
-    }
+std::string saveReport(GVariant* reply) {
     const char* report = nullptr;
-    g_variant_get(reply.value.get(), "(&s)", &report);
+    g_variant_get(reply, "(&s)", &report);
     const auto* downloads = g_get_user_special_dir(G_USER_DIRECTORY_DOWNLOAD);
     const auto name = own(g_date_time_format(own(g_date_time_new_now_local()).get(), "xcapd-report-%F-%H%M%S.txt"));
     const auto path = own(g_build_filename(downloads != nullptr ? downloads : g_get_home_dir(), name.c_str(), nullptr));
@@ -39,6 +33,16 @@ std::string saveReport(const Reply& reply) {
         return error->message;
     }
     return format(_("Saved as %s. Numbers and names in it are replaced, so you can post it."), path.c_str());
+}
+
+/// Calls a method of Diagnostics, and shows its progress and its result in `label`, after `start`.
+void diagnose(Line& line, const char* method, std::string (*wordsFor)(GVariant*), GtkLabel* label,
+              const std::string& start) {
+    gtk_label_set_text(label, (start + _("Checking the connection…")).c_str());
+    line.call(bus::diagnosticsInterface, {method}, [wordsFor, start, label = retain(label)](const Reply& reply) {
+        const auto result = reply.failure ? plain(reply.failure->message, longestDetail) : wordsFor(reply.value.get());
+        gtk_label_set_text(label.get(), (start + result).c_str());
+    });
 }
 
 /// libadwaita 1.7 measures the large heading at any width, but no longer lets it wrap as 1.2 did, so GTK warns.
@@ -62,20 +66,12 @@ GtkWidget* newDetails(const Failure& failure, const std::shared_ptr<Line>& line)
     if (line && failure.name != "InvalidArgs" && failure.name != "NotSupported" && failure.name != "AccessDenied") {
         on(expander, "notify::expanded", [expander, label, line, message] {
             if (gtk_expander_get_expanded(expander)) {
-                gtk_label_set_text(label, (message + "\n\n" + _("Checking the connection…")).c_str());
-                line->call(bus::diagnosticsInterface, {"Check"}, [label = retain(label), message](const Reply& reply) {
-                    gtk_label_set_text(label.get(), (message + "\n\n" + stepsOf(reply)).c_str());
-                });
+                diagnose(*line, "Check", stepsOf, label, message + "\n\n");
             }
         });
     }
     ui.show("report", line != nullptr);
-    on(ui.get("report"), "clicked", [label, line] {
-        gtk_label_set_text(label, _("Checking the connection…"));
-        line->call(bus::diagnosticsInterface, {"Report"}, [label = retain(label)](const Reply& reply) {
-            gtk_label_set_text(label.get(), saveReport(reply).c_str());
-        });
-    });
+    on(ui.get("report"), "clicked", [label, line] { diagnose(*line, "Report", saveReport, label, ""); });
     // The builder is about to let go, and the new parent takes a floating reference.
     g_object_force_floating(G_OBJECT(g_object_ref(expander)));
     return GTK_WIDGET(expander);
