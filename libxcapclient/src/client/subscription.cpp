@@ -33,7 +33,6 @@ std::optional<simservs::Address> addressOf(const std::string& number) {
 Subscription::Subscription(const Configuration& line, std::optional<auth::Card> card, const std::string& owner,
                            feed::LineRecord& record)
     : configuration_(withCardKeys(line, card ? card->identity.imsi : "")), card_(std::move(card)), record_(record),
-
       country_(card_ ? countries::codeOfMcc(card_->identity.imsi.substr(0, 3)) : ""),
       identities_(configuration_, card_ ? &*card_ : nullptr, owner),
       memory_(line.sim.stateDirectory, owner, line.sim.warn),
