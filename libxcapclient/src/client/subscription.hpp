@@ -1,6 +1,5 @@
 #pragma once
 
-#include "client/mailbox.hpp"
 #include "discovery/discovery.hpp"
 #include "feed/line_record.hpp"
 #include "report/operation.hpp"
@@ -10,15 +9,14 @@
 
 namespace xcapclient::client {
 
-/// What names the state files of a card, or of a line without one.
-std::string ownerOf(const Configuration& configuration, const std::string& cardId);
-
 /// One subscriber and their server: names, keys, the connection, the server's habits. It reads and writes their
 /// document, and tells `record` what it has seen. It is dropped as a whole when the card changes.
 class Subscription {
 public:
-    /// Touches neither card nor network. The keys for the card are applied to those of the line.
-    Subscription(const Configuration& line, std::optional<auth::Card> card, feed::LineRecord& record);
+    /// Touches neither card nor network. The keys for the card are applied to those of the line. `owner` names the
+    /// state files.
+    Subscription(const Configuration& line, std::optional<auth::Card> card, const std::string& owner,
+                 feed::LineRecord& record);
     Subscription(const Subscription&) = delete;
     Subscription& operator=(const Subscription&) = delete;
 
@@ -44,6 +42,14 @@ public:
     /// Throws, in the place of `error`, where the password must be locked by now.
     void countWrongPassword(const Error& error);
 
+    /// For a change, so the card is read anew: the operator may have changed the number. Throws InvalidArgs without
+    /// one.
+    std::string voicemailTarget(const Context& context);
+    /// Reads the card's voicemail number, if one of `statuses` has a target and that has not been done.
+    void learnVoicemail(std::span<const Status> statuses, const Context& context);
+    /// Says which of their targets are the voicemail number, as far as that is known.
+    void markVoicemail(std::span<Status> statuses) const;
+
     /// Whether this call has seen the document.
     [[nodiscard]] bool hasRead() const { return hasRead_; }
     /// The call has ended, in whatever way.
@@ -55,7 +61,6 @@ public:
     [[nodiscard]] discovery::Discovery& discovery() { return discovery_; }
     [[nodiscard]] write::Habits& habits() { return habits_; }
     [[nodiscard]] const simservs::Policy& policy() const { return policy_; }
-    [[nodiscard]] Mailbox& mailbox() { return mailbox_; }
 
 private:
     xcap::Remote& remote() { return discovery_.remote(); }
@@ -67,12 +72,11 @@ private:
     Configuration configuration_;
     std::optional<auth::Card> card_;
     feed::LineRecord& record_;
-    std::string owner_;        ///< names the state files
     std::string_view country_; ///< the card's calling code, where it is known
     discovery::Identities identities_;
     CardMemory memory_;
-    CardMemory lastInForce_; ///< apart from memory_, since it outlasts a reset
-    Mailbox mailbox_;
+    CardMemory lastInForce_;               ///< apart from memory_, since it outlasts a reset
+    std::optional<std::string> voicemail_; ///< the configured number, or else the card's once that has been read
     auth::DigestSession session_;
     discovery::Discovery discovery_;
     simservs::Policy policy_;
