@@ -9,9 +9,8 @@ else()
 endif()
 
 xcap_layer(http
-    SOURCES address_race.cpp curl_transport.cpp date.cpp delivery.cpp early_connection.cpp
-            failure.cpp handles.cpp message.cpp parallel_requests.cpp path.cpp reply_reader.cpp socket_supply.cpp
-            trace.cpp transfer.cpp ${resolver}
+    SOURCES address_race.cpp curl_transport.cpp date.cpp message.cpp parallel_requests.cpp path.cpp reply_reader.cpp
+            trace.cpp transfer.cpp transfer_failure.cpp ${resolver}
     LAYERS base text
     LIBRARIES CURL::libcurl OpenSSL::SSL ZLIB::ZLIB ${resolver_library})
 target_compile_definitions(xcap_http PRIVATE XCAPCLIENT_VERSION="${PROJECT_VERSION}")

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <fcntl.h>
-#include <sys/socket.h>
 #include <utility>
 
 namespace xcapclient::http {
@@ -13,7 +12,7 @@ constexpr std::size_t mostScouts = 32;
 
 } // namespace
 
-AddressRace::AddressRace(CURL* easy, CURLM* multi) : easy_(easy), multi_(multi) {
+AddressRace::AddressRace(CURL* easy, CURLM* multi, Path& path) : easy_(easy), multi_(multi), path_(path) {
     setOption(easy_, CURLOPT_OPENSOCKETFUNCTION, &onOpen<Runner::Transfer>);
     setOption(easy_, CURLOPT_OPENSOCKETDATA, this);
 }
@@ -31,9 +30,7 @@ curl_socket_t AddressRace::onOpen(void* self, curlsocktype /*purpose*/, curl_soc
     if (race.entrants_.empty()) {
         race.nextScout_ = Clock::now() + scoutInterval;
     }
-    const int opened = race.supply_ != nullptr
-                           ? race.supply_->open(*target)
-                           : socket(target->family, target->socktype | SOCK_CLOEXEC, target->protocol);
+    const int opened = race.path_.openSocket(*target);
     race.entrants_.push_back({std::move(address), Who, Descriptor(fcntl(opened, F_DUPFD_CLOEXEC, 0))});
     return opened;
 }

@@ -1,9 +1,6 @@
 #pragma once
 
-#include "base/context.hpp"
-#include "http/curl.hpp"
-#include "http/socket_supply.hpp"
-#include "os/descriptor.hpp"
+#include "http/path.hpp"
 
 #include <set>
 #include <vector>
@@ -16,12 +13,9 @@ namespace xcapclient::http {
 class AddressRace {
 public:
     /// Takes over the opening of the sockets of `easy`.
-    AddressRace(CURL* easy, CURLM* multi);
+    AddressRace(CURL* easy, CURLM* multi, Path& path);
     AddressRace(const AddressRace&) = delete;
     AddressRace& operator=(const AddressRace&) = delete;
-
-    /// Null: they are opened as usual.
-    void takeSocketsFrom(SocketSupply* supply) { supply_ = supply; }
 
     /// Sends the next scout if it is due. True where a scout has connected first: the transfer must start again, and
     /// then passes over the silent addresses.
@@ -52,7 +46,7 @@ private:
 
     CURL* easy_;
     CURLM* multi_;
-    SocketSupply* supply_ = nullptr;
+    Path& path_;
     std::set<std::string> silent_;
     std::vector<Entrant> entrants_;
     std::vector<Scout> scouts_;

@@ -1,28 +1,37 @@
 #pragma once
 
+#include "base/context.hpp"
+
+#include <algorithm>
 #include <curl/curl.h>
 #include <map>
 #include <memory>
 #include <string>
 #include <xcapclient/error.hpp>
 
-/// Owners for libcurl's handles.
+/// Owners for libcurl's handles, and its calls with exceptions for their failures.
 namespace xcapclient::http {
 
-struct ListRelease {
-    void operator()(curl_slist* list) const { curl_slist_free_all(list); }
+template <auto Cleanup>
+struct Release {
+    void operator()(auto* handle) const { Cleanup(handle); }
 };
-// CURL and CURLM are both void, so each needs a deleter of its own.
-struct EasyRelease {
-    void operator()(CURL* easy) const { curl_easy_cleanup(easy); }
-};
-struct MultiRelease {
-    void operator()(CURLM* multi) const { curl_multi_cleanup(multi); }
-};
+using EasyHandle = std::unique_ptr<CURL, Release<curl_easy_cleanup>>;
+using MultiHandle = std::unique_ptr<CURLM, Release<curl_multi_cleanup>>;
+using StringList = std::unique_ptr<curl_slist, Release<curl_slist_free_all>>;
 
-using EasyHandle = std::unique_ptr<CURL, EasyRelease>;
-using MultiHandle = std::unique_ptr<CURLM, MultiRelease>;
-using StringList = std::unique_ptr<curl_slist, ListRelease>;
+/// `make` is curl_easy_init or curl_multi_init.
+inline void* newHandle(void* (*make)()) {
+    static const auto started = curl_global_init(CURL_GLOBAL_DEFAULT);
+    if (started != CURLE_OK) {
+        throw Error(ErrorCode::Failed, "libcurl cannot start");
+    }
+    auto* handle = make();
+    if (handle == nullptr) {
+        throw Error(ErrorCode::Failed, "libcurl cannot start: out of memory or of file descriptors");
+    }
+    return handle;
+}
 
 inline void checkMulti(CURLMcode code) {
     if (code != CURLM_OK) {
@@ -55,6 +64,12 @@ inline Finished performAll(CURLM* multi) {
     return finished;
 }
 
+/// Until a transfer can go on, `limit` is over, or the call is stopped.
+inline void awaitActivity(CURLM* multi, Context::Duration limit, const Context& context) {
+    const std::stop_callback onStop(context.stop(), [multi] { curl_multi_wakeup(multi); });
+    checkMulti(curl_multi_poll(multi, nullptr, 0, static_cast<int>(std::max(limit, {}).count()), nullptr));
+}
+
 inline void append(StringList& list, const std::string& item) {
     auto* head = curl_slist_append(list.get(), item.c_str());
     if (head == nullptr) {
@@ -71,6 +86,14 @@ void setOption(CURL* easy, CURLoption option, Value value) {
         throw Error(ErrorCode::Failed,
                     "libcurl refuses option " + std::to_string(option) + ": " + curl_easy_strerror(code));
     }
+}
+
+/// Zero or null where libcurl does not tell.
+template <typename Value>
+Value infoOf(CURL* easy, CURLINFO info) {
+    Value value{};
+    curl_easy_getinfo(easy, info, &value);
+    return value;
 }
 
 } // namespace xcapclient::http

@@ -1,25 +1,23 @@
 #include "http/date.hpp"
 
+#include "base/date_time.hpp"
 #include "text/text.hpp"
 
+#include <algorithm>
 #include <curl/curl.h>
 
 namespace xcapclient::http {
 namespace {
 
-std::optional<std::chrono::sys_seconds> parseHttpDate(std::string_view value) {
+std::optional<Time> parseHttpDate(std::string_view value) {
     const auto seconds = curl_getdate(std::string(value).c_str(), nullptr);
-    if (seconds < 0) {
-        return std::nullopt;
-    }
-    return std::chrono::sys_seconds(std::chrono::seconds(seconds));
+    return seconds < 0 ? std::nullopt : std::optional(Time(std::chrono::seconds(seconds)));
 }
 
 } // namespace
 
 std::chrono::sys_seconds dateOf(const Response& response) {
-    return parseHttpDate(response.header("Date").value_or(""))
-        .value_or(std::chrono::floor<std::chrono::seconds>(std::chrono::system_clock::now()));
+    return parseHttpDate(response.header("Date").value_or("")).value_or(currentTime());
 }
 
 std::optional<std::chrono::seconds> retryAfter(const Response& response) {

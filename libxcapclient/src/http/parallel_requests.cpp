@@ -1,7 +1,5 @@
 #include "http/parallel_requests.hpp"
 
-#include "http/handles.hpp"
-#include "http/path.hpp"
 #include "http/transfer.hpp"
 
 #include <algorithm>
@@ -19,23 +17,22 @@ struct ParallelRequests::State {
 
     void finish(Running& each) {
         try {
-            ended.push_back({each.request.url, each.transfer->finish(peer)});
+            ended.push_back({each.request.url, each.transfer->finish()});
         } catch (const RequestFailed& failure) {
             ended.push_back({each.request.url, failure});
         }
     }
 
-    Peer peer;
     Path path;
     Context context;
     Authoriser noCredentials;
-    MultiHandle multi = makeMulti();
+    MultiHandle multi{newHandle(curl_multi_init)};
     std::list<Running> running;
     std::list<Result> ended;
 };
 
 ParallelRequests::ParallelRequests(const Peer& peer, const Route& route, const Context& context)
-    : state_(std::make_unique<State>(State{peer, Path(route), context})) {}
+    : state_(std::make_unique<State>(State{Path(peer, route), context})) {}
 
 ParallelRequests::~ParallelRequests() = default;
 
@@ -43,25 +40,21 @@ void ParallelRequests::start(Request request) {
     auto& state = *state_;
     StringList addresses;
     try {
-        const auto lookup = state.context.within(state.context.remaining() / 3);
-        for (const auto& entry : state.path.addressesFor(state.peer, request.url, lookup)) {
-            append(addresses, entry);
-        }
+        addresses = state.path.addressesFor(request.url, state.context.within(state.context.remaining() / 3));
     } catch (const RequestFailed& failure) {
         state.ended.push_back({request.url, failure});
         return;
     }
     auto& each =
-        state.running.emplace_back(State::Running{std::move(request), std::move(addresses), makeEasy(state.peer)});
-    setUp(each.easy.get(), state.peer, state.path.route(), each.addresses.get());
-    each.transfer = std::make_unique<Transfer>(each.easy.get(), state.multi.get(), state.path.route(), each.request,
+        state.running.emplace_back(State::Running{std::move(request), std::move(addresses), state.path.makeEasy()});
+    state.path.setUp(each.easy.get(), each.addresses);
+    each.transfer = std::make_unique<Transfer>(each.easy.get(), state.multi.get(), state.path, each.request,
                                                state.noCredentials, state.context);
 }
 
 std::optional<ParallelRequests::Result> ParallelRequests::next(Context::Duration wait) {
     auto& state = *state_;
     auto* multi = state.multi.get();
-    const std::stop_callback onStop(state.context.stop(), [multi] { curl_multi_wakeup(multi); });
     const auto waiting = state.context.within(wait);
     while (state.ended.empty()) {
         state.context.throwIfCancelled();
@@ -80,7 +73,7 @@ std::optional<ParallelRequests::Result> ParallelRequests::next(Context::Duration
             return std::nullopt;
         }
         if (state.ended.empty()) {
-            checkMulti(curl_multi_poll(multi, nullptr, 0, static_cast<int>(std::max(pause, {}).count()), nullptr));
+            awaitActivity(multi, pause, state.context);
         }
     }
     auto result = std::move(state.ended.front());

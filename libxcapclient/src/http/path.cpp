@@ -1,24 +1,19 @@
 #include "http/path.hpp"
 
-#include "http/resolver.hpp"
-#include "os/descriptor.hpp"
+#include "http/reply_reader.hpp"
 #include "text/text.hpp"
 
+#include <algorithm>
 #include <arpa/inet.h>
+#include <fcntl.h>
 #include <fmt/format.h>
 #include <net/if.h>
 #include <unistd.h>
-#include <utility>
 
 namespace xcapclient::http {
 namespace {
 
 using namespace std::chrono_literals;
-
-struct Endpoint {
-    std::string host;
-    unsigned port;
-};
 
 /// Trying to bind needs no netlink socket, which a hardened service may not have.
 template <typename Address>
@@ -31,28 +26,26 @@ bool hasGone(const Address& address) {
 bool hasGone(const std::string& address) {
     sockaddr_in four{.sin_family = AF_INET};
     sockaddr_in6 six{.sin6_family = AF_INET6};
-    const bool isFour = inet_pton(AF_INET, address.c_str(), &four.sin_addr) == 1;
-    if (!isFour && inet_pton(AF_INET6, address.c_str(), &six.sin6_addr) != 1) {
-        return false;
+    if (inet_pton(AF_INET, address.c_str(), &four.sin_addr) == 1) {
+        return hasGone(four);
     }
-    return isFour ? hasGone(four) : hasGone(six);
+    return inet_pton(AF_INET6, address.c_str(), &six.sin6_addr) == 1 && hasGone(six);
 }
 
 /// What libcurl would look up itself. Most proxies find the server on their own.
-std::vector<Endpoint> endpointsFor(const Url& url, const Route& route) {
+std::vector<std::pair<std::string, unsigned>> hostsAndPorts(const Url& url, const Route& route) {
     const auto proxy = Proxy::parse(route.proxy);
     if (!proxy) {
         return {{url.host, url.port}};
     }
-    std::vector<Endpoint> endpoints{{proxy->host, proxy->port}};
     if (proxy->scheme == "socks4" || proxy->scheme == "socks5") {
-        endpoints.push_back({url.host, url.port});
+        return {{proxy->host, proxy->port}, {url.host, url.port}};
     }
-    return endpoints;
+    return {{proxy->host, proxy->port}};
 }
 
-} // namespace
-
+/// As CURLOPT_CLOSESOCKETFUNCTION. Where the socket's address has gone, what is unsent is discarded: over IPv6, the
+/// kernel would send it over the next bearer on that interface.
 int closeSocket(void* /*unused*/, int socket) {
     sockaddr_storage local{};
     socklen_t size = sizeof local;
@@ -63,32 +56,51 @@ int closeSocket(void* /*unused*/, int socket) {
     return close(socket);
 }
 
-bool Path::isAsBefore(const Peer& peer, const Url& url) {
+} // namespace
+
+std::string peerOf(int socket) {
+    sockaddr_storage peer{};
+    socklen_t size = sizeof peer;
+    const bool connected = ::getpeername(socket, reinterpret_cast<sockaddr*>(&peer), &size) == 0;
+    return connected ? std::string(reinterpret_cast<const char*>(&peer), size) : "";
+}
+
+bool Path::isAsBefore(const Url& url) {
     const auto index = route_.interface.empty() ? 0 : if_nametoindex(route_.interface.c_str());
     if (index == 0 && !route_.interface.empty()) {
         const auto message = fmt::format("cannot reach {} at {}: there is no interface \"{}\"; check that the bearer "
                                          "is up, and `interface`",
-                                         peer.role, url.authority(), route_.interface);
+                                         peer_.role, url.authority(), route_.interface);
         throw RequestFailed({ErrorCode::Unreachable, message}, Stage::Starting);
     }
     const auto address = std::exchange(localAddress_, {});
     return std::exchange(interfaceIndex_, index) == index && !hasGone(address);
 }
 
-std::vector<std::string> Path::addressesFor(const Peer& peer, const Url& url, const Context& context) {
-    auto entries = route_.resolve;
-    for (const auto& [host, port] : route_.dns.empty() ? std::vector<Endpoint>() : endpointsFor(url, route_)) {
+StringList Path::addressesFor(const Url& url, const Context& context) {
+    StringList entries;
+    for (const auto& entry : route_.resolve) {
+        append(entries, entry);
+    }
+    if (route_.dns.empty()) {
+        return entries;
+    }
+    for (const auto& [host, port] : hostsAndPorts(url, route_)) {
         if (isNumericHost(host) || route_.resolves(host, port)) {
             continue;
         }
         try {
-            entries.push_back(fmt::format("{}:{}:{}", host, port, addressesOf(host, context)));
+            if (mustLookUp(host, port)) {
+                learn(host, lookUp(host, route_, context));
+                context.trace("http", fmt::format("DNS: {} is {}", host, known_[host].addresses));
+            }
+            append(entries, fmt::format("{}:{}:{}", host, port, known_[host].addresses));
         } catch (const Error& error) {
             context.throwIfCancelled();
             const auto message =
                 fmt::format("cannot reach {} at {}: DNS cannot resolve {}: {}; check the APN, `dns` and `{}`",
-                            peer.role, url.authority(), host == url.host ? "its name" : "the proxy's name",
-                            error.what(), host == url.host ? peer.setting : "proxy");
+                            peer_.role, url.authority(), host == url.host ? "its name" : "the proxy's name",
+                            error.what(), host == url.host ? peer_.setting : "proxy");
             throw RequestFailed({error.code(), message}, Stage::Resolving);
         }
     }
@@ -96,7 +108,8 @@ std::vector<std::string> Path::addressesFor(const Peer& peer, const Url& url, co
 }
 
 bool Path::mustLookUp(const std::string& host, unsigned port) const {
-    return !route_.dns.empty() && !isNumericHost(host) && !route_.resolves(host, port) && !knows(host);
+    const bool isKnown = known_.contains(host) && BootClock::now() < known_.at(host).expiry;
+    return !route_.dns.empty() && !isNumericHost(host) && !route_.resolves(host, port) && !isKnown;
 }
 
 void Path::learn(const std::string& host, const Addresses& found) {
@@ -105,17 +118,60 @@ void Path::learn(const std::string& host, const Addresses& found) {
                     BootClock::now() + std::clamp<std::chrono::seconds>(found.lifetime, 2min, 1h)};
 }
 
-bool Path::knows(const std::string& host) const {
-    const auto known = known_.find(host);
-    return known != known_.end() && BootClock::now() < known->second.expiry;
+EasyHandle Path::makeEasy() const {
+    EasyHandle easy(newHandle(curl_easy_init));
+    if (peer_.cookies) {
+        // An empty CURLOPT_COOKIEFILE would do, but libcurl 7.88 leaks it. This adds a comment to a jar in memory.
+        setOption(easy.get(), CURLOPT_COOKIELIST, "#");
+    }
+    return easy;
 }
 
-const std::string& Path::addressesOf(const std::string& host, const Context& context) {
-    if (!knows(host)) {
-        learn(host, lookUp(host, route_, context));
-        context.trace("http", fmt::format("DNS: {} is {}", host, known_[host].addresses));
+void Path::setUp(CURL* easy, const StringList& addresses) const {
+    const auto& product = route_.userAgent;
+    const auto agent = fmt::format("{}{}{}", product.empty() ? "xcapd/" XCAPCLIENT_VERSION : product,
+                                   peer_.token.empty() ? "" : " ", peer_.token);
+    setOption(easy, CURLOPT_USERAGENT, agent.c_str());
+    setOption(easy, CURLOPT_HTTP_VERSION, static_cast<long>(CURL_HTTP_VERSION_1_1));
+    setOption(easy, CURLOPT_SSLVERSION, static_cast<long>(CURL_SSLVERSION_TLSv1_2));
+    setOption(easy, CURLOPT_PATH_AS_IS, 1L);
+    setOption(easy, CURLOPT_HTTP_CONTENT_DECODING, 0L); // rspauth covers the body as it was sent
+    setOption(easy, CURLOPT_MAXFILESIZE_LARGE, static_cast<curl_off_t>(maxBodySize));
+    setOption(easy, CURLOPT_NOSIGNAL, 1L);
+    setOption(easy, CURLOPT_QUICK_EXIT, 1L); // or giving up would wait for a getaddrinfo() that hangs
+
+    if (route_.onDemand) {
+        // Such a bearer is released after 30 idle seconds, and no peer is told that its connections are dead.
+        setOption(easy, CURLOPT_MAXAGE_CONN, 25L);
+        setOption(easy, CURLOPT_CLOSESOCKETFUNCTION, &closeSocket);
     }
-    return known_[host].addresses;
+    // Even when they are empty, these two keep libcurl from reading the environment's.
+    setOption(easy, CURLOPT_PROXY, route_.proxy.c_str());
+    setOption(easy, CURLOPT_NOPROXY, "");
+    setOption(easy, CURLOPT_SUPPRESS_CONNECT_HEADERS, 1L);
+    if (!route_.interface.empty() && !offered_) {
+        setOption(easy, CURLOPT_INTERFACE, ("if!" + route_.interface).c_str());
+    }
+    if (!route_.caFile.empty()) {
+        setOption(easy, CURLOPT_CAINFO, route_.caFile.c_str());
+        curl_easy_setopt(easy, CURLOPT_CAPATH, nullptr); // not every TLS library has one
+    }
+    setOption(easy, CURLOPT_RESOLVE, addresses.get());
+}
+
+curl_socket_t Path::openSocket(const curl_sockaddr& target) {
+    const std::string_view address(reinterpret_cast<const char*>(&target.addr), target.addrlen);
+    if (offered_ && peerOf(offered_->get()) == address) {
+        return ::fcntl(std::exchange(*offered_, Descriptor()).get(), F_DUPFD_CLOEXEC, 0);
+    }
+    const int opened = ::socket(target.family, target.socktype | SOCK_CLOEXEC, target.protocol);
+    if (offered_ && opened >= 0 && !route_.interface.empty() &&
+        ::setsockopt(opened, SOL_SOCKET, SO_BINDTODEVICE, route_.interface.c_str(),
+                     static_cast<socklen_t>(route_.interface.size())) != 0) {
+        ::close(opened);
+        return CURL_SOCKET_BAD;
+    }
+    return opened;
 }
 
 } // namespace xcapclient::http

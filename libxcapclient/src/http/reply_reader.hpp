@@ -16,6 +16,7 @@ public:
     void addLine(std::string_view line);
     void addBody(std::string_view bytes);
 
+    [[nodiscard]] bool hasBegun() const { return headerSize_ > 0; }
     /// Whether the empty line after the headers has come.
     [[nodiscard]] bool hasHead() const { return hasHead_; }
 

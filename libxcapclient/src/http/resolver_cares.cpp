@@ -3,10 +3,11 @@
 
 #include <algorithm>
 #include <ares.h>
-#include <arpa/inet.h>
 #include <array>
 #include <fmt/format.h>
 #include <memory>
+#include <netdb.h>
+#include <netinet/in.h>
 #include <poll.h>
 
 namespace xcapclient::http {
@@ -37,12 +38,8 @@ std::string serverList(const Route& route) {
 
 std::string spelt(const ares_addrinfo_node& node) {
     std::array<char, INET6_ADDRSTRLEN> buffer{};
-    if (node.ai_family == AF_INET) {
-        return inet_ntop(AF_INET, &reinterpret_cast<const sockaddr_in*>(node.ai_addr)->sin_addr, buffer.data(),
-                         buffer.size());
-    }
-    inet_ntop(AF_INET6, &reinterpret_cast<const sockaddr_in6*>(node.ai_addr)->sin6_addr, buffer.data(), buffer.size());
-    return fmt::format("[{}]", buffer.data());
+    getnameinfo(node.ai_addr, node.ai_addrlen, buffer.data(), buffer.size(), nullptr, 0, NI_NUMERICHOST);
+    return node.ai_family == AF_INET ? buffer.data() : fmt::format("[{}]", buffer.data());
 }
 
 /// One name, on a channel of its own, so that nothing stays open between calls.
@@ -65,10 +62,8 @@ public:
         // Not ares_set_local_dev(), which goes on unbound where it fails.
         ares_set_socket_configure_callback(channel, bindToInterface, this);
 
-        ares_addrinfo_hints hints{};
-        hints.ai_family = AF_UNSPEC;
-        hints.ai_socktype = SOCK_STREAM;
-        hints.ai_flags = ARES_AI_NOSORT; // sorting would judge by the routes of other interfaces
+        // Sorting would judge by the routes of other interfaces.
+        const ares_addrinfo_hints hints{.ai_flags = ARES_AI_NOSORT, .ai_family = AF_UNSPEC, .ai_socktype = SOCK_STREAM};
         const auto absolute = host.ends_with('.') ? host : host + '.'; // keeps the system's search list out
         ares_getaddrinfo(channel_.get(), absolute.c_str(), nullptr, &hints, onResult, this);
     }

@@ -3,6 +3,7 @@
 #include "http/trace.hpp"
 #include "text/text.hpp"
 
+#include <algorithm>
 #include <fmt/format.h>
 #include <openssl/ssl.h>
 
@@ -18,9 +19,8 @@ std::string headerLine(std::string_view name, std::string_view value) {
 }
 
 Channel channelOf(CURL* easy) {
-    curl_tlssessioninfo* session = nullptr;
-    if (curl_easy_getinfo(easy, CURLINFO_TLS_SSL_PTR, &session) != CURLE_OK ||
-        session->backend != CURLSSLBACKEND_OPENSSL || session->internals == nullptr) {
+    const auto* session = infoOf<curl_tlssessioninfo*>(easy, CURLINFO_TLS_SSL_PTR);
+    if (session == nullptr || session->backend != CURLSSLBACKEND_OPENSSL || session->internals == nullptr) {
         return {};
     }
     const auto* cipher = SSL_get_current_cipher(static_cast<const SSL*>(session->internals));
@@ -33,10 +33,10 @@ bool isRepeatable(const Request& request) {
     return request.method == Method::Get && !request.shownTarget;
 }
 
-Transfer::Transfer(CURL* easy, CURLM* multi, const Route& route, const Request& request, const Authoriser& authorise,
+Transfer::Transfer(CURL* easy, CURLM* multi, Path& path, const Request& request, const Authoriser& authorise,
                    const Context& context)
-    : easy_(easy), multi_(multi), route_(route), request_(request), authorise_(authorise), context_(context),
-      race_(easy, multi) {
+    : easy_(easy), multi_(multi), peer_(path.peer()), route_(path.route()), request_(request), authorise_(authorise),
+      context_(context), race_(easy, multi, path) {
     describe();
     listen();
     attachment_ = attach(multi_, easy_);
@@ -69,18 +69,17 @@ Context::Duration Transfer::advance(const Finished& finished) {
 }
 
 std::optional<int> Transfer::status() const {
-    long status = 0;
-    curl_easy_getinfo(easy_, CURLINFO_RESPONSE_CODE, &status);
+    const auto status = infoOf<long>(easy_, CURLINFO_RESPONSE_CODE);
     return result_ == CURLE_OK && reader_.hasHead() ? std::optional(static_cast<int>(status)) : std::nullopt;
 }
 
-Response Transfer::finish(const Peer& peer) {
+Response Transfer::finish() {
     attachment_.reset();
     try {
         if (!result_) {
             context_.throwIfCancelled();
         }
-        auto response = conclude(result_.value_or(CURLE_OPERATION_TIMEDOUT), peer);
+        auto response = conclude(result_.value_or(CURLE_OPERATION_TIMEDOUT));
         traceResponse(response, request_, route_, context_);
         return response;
     } catch (const Error& error) {
@@ -117,8 +116,7 @@ void Transfer::describe() {
     if (!url.target.starts_with('/') || !isVisibleAscii(url.target)) {
         throw Error(ErrorCode::InvalidArgs, "the request's path holds a character that must be percent-encoded");
     }
-    const auto absolute = url.origin() + url.target;
-    setOption(easy_, CURLOPT_URL, absolute.c_str());
+    setOption(easy_, CURLOPT_URL, url.text().c_str());
     // The digest covers the target, so libcurl must not respell it. Only a proxy needs the form that libcurl builds.
     setOption(easy_, CURLOPT_REQUEST_TARGET, route_.proxy.empty() || url.tls ? url.target.c_str() : nullptr);
 
@@ -135,41 +133,36 @@ void Transfer::describe() {
 }
 
 template <typename Step>
-bool Transfer::guarded(Step step) noexcept {
+bool Transfer::guarded(void* self, Step step) noexcept {
+    auto& transfer = *static_cast<Transfer*>(self);
     try {
-        step();
+        step(transfer);
         return true;
     } catch (...) {
-        thrown_ = std::current_exception();
+        transfer.thrown_ = std::current_exception();
         return false;
     }
 }
 
 void Transfer::listen() {
     const curl_sockopt_callback onSocket = [](void* self, curl_socket_t socket, curlsocktype) {
-        auto& transfer = *static_cast<Transfer*>(self);
-        transfer.guarded([&transfer] { transfer.onConnecting(); });
+        guarded(self, [](Transfer& transfer) { transfer.onConnecting(); });
         return peerOf(socket).empty() ? CURL_SOCKOPT_OK : CURL_SOCKOPT_ALREADY_CONNECTED;
     };
     const curl_prereq_callback onReady = [](void* self, char* address, char*, int port, int) {
-        auto& transfer = *static_cast<Transfer*>(self);
         bool proceed = false;
-        transfer.guarded([&transfer, &proceed, address, port] { proceed = transfer.onConnected(address, port); });
+        guarded(self, [&](Transfer& transfer) { proceed = transfer.onConnected(address, port); });
         return proceed ? CURL_PREREQFUNC_OK : CURL_PREREQFUNC_ABORT;
     };
     const curl_write_callback onLine = [](char* bytes, std::size_t, std::size_t size, void* self) {
-        auto& transfer = *static_cast<Transfer*>(self);
-        transfer.answered_ = true;
-        return transfer.guarded([&transfer, bytes, size] { transfer.reader_.addLine({bytes, size}); }) ? size : 0;
+        return guarded(self, [&](Transfer& transfer) { transfer.reader_.addLine({bytes, size}); }) ? size : 0;
     };
     const curl_write_callback onBody = [](char* bytes, std::size_t, std::size_t size, void* self) {
-        auto& transfer = *static_cast<Transfer*>(self);
-        return transfer.guarded([&transfer, bytes, size] { transfer.reader_.addBody({bytes, size}); }) ? size : 0;
+        return guarded(self, [&](Transfer& transfer) { transfer.reader_.addBody({bytes, size}); }) ? size : 0;
     };
     const curl_debug_callback onDebug = [](CURL*, curl_infotype type, char* bytes, std::size_t size, void* self) {
-        auto& transfer = *static_cast<Transfer*>(self);
         if (type == CURLINFO_HEADER_OUT) {
-            transfer.guarded([&transfer, bytes, size] { transfer.onHeadSent({bytes, size}); });
+            guarded(self, [&](Transfer& transfer) { transfer.onHeadSent({bytes, size}); });
         }
         return 0;
     };
@@ -222,7 +215,7 @@ void Transfer::onHeadSent(std::string_view bytes) {
     }
 }
 
-Response Transfer::conclude(CURLcode code, const Peer& peer) {
+Response Transfer::conclude(CURLcode code) {
     if (thrown_ && code == CURLE_ABORTED_BY_CALLBACK) {
         std::rethrow_exception(thrown_); // the authoriser's
     }
@@ -230,8 +223,7 @@ Response Transfer::conclude(CURLcode code, const Peer& peer) {
         code = CURLE_PARTIAL_FILE; // libcurl takes a connection that ends amid the headers for a whole reply
     }
     if (!thrown_ && code != CURLE_OK) {
-        const auto cause = failure(code);
-        RequestFailed error(explain(cause, peer, request_.url, route_), cause.stage);
+        RequestFailed error(explain(code), stage());
         error.badCertificate = code == CURLE_PEER_FAILED_VERIFICATION || code == CURLE_SSL_CACERT_BADFILE;
         throw RequestFailed(error);
     }
@@ -241,28 +233,8 @@ Response Transfer::conclude(CURLcode code, const Peer& peer) {
         }
         return std::move(reader_).finish(status().value());
     } catch (const Error& error) {
-        throw unusableReply(error.what(), peer, request_.url);
+        throw unusableReply(error.what());
     }
-}
-
-Failure Transfer::failure(CURLcode code) const {
-    long systemError = 0;
-    curl_off_t connectTime = 0;
-    curl_easy_getinfo(easy_, CURLINFO_OS_ERRNO, &systemError);
-    curl_easy_getinfo(easy_, CURLINFO_CONNECT_TIME_T, &connectTime);
-
-    Failure result{code, Stage::Resolving, static_cast<int>(systemError), detail_.data()};
-    if (sent_) {
-        result.stage = Stage::Sent;
-    } else if (connecting_) {
-        result.stage = connectTime > 0 && request_.url.tls ? Stage::Handshaking : Stage::Connecting;
-    }
-    if (code == CURLE_ABORTED_BY_CALLBACK) {
-        result.detail = "the server closed it";
-    } else if (result.detail.empty()) {
-        result.detail = curl_easy_strerror(code);
-    }
-    return result;
 }
 
 } // namespace xcapclient::http
