@@ -34,10 +34,6 @@ Error refusedBy(const http::Url& url, std::string_view what) {
     return {ErrorCode::AuthFailed, fmt::format("the XCAP server at {} {}", url.authority(), what)};
 }
 
-struct Disconnect {
-    void operator()(http::Transport* transport) const { transport->disconnect(); }
-};
-
 } // namespace
 
 DigestSession::DigestSession(Config config, std::optional<Card> card, const Connector& connect)
@@ -52,7 +48,7 @@ http::Response DigestSession::send(const http::Request& request, const Context& 
     if (std::exchange(origin_, request.url.origin()) != origin_) {
         forgetChallenge();
     }
-    std::unique_ptr<http::Transport, Disconnect> earlyBsf;
+    http::ScopedConnection earlyBsf;
     if (std::exchange(expectsBootstrap_, false) && !keys_ && allowsGba(config_, identity())) {
         earlyBsf.reset(bsf_.get());
         server_->duringNextRequest(bsf_->connectEarly(bsfUrl(config_, card_->identity)));
@@ -220,8 +216,8 @@ void DigestSession::adopt(Choice choice) {
 gba::KeyStore& DigestSession::keys() {
     if (!keys_) {
         const auto& card = card_.value().identity;
-        keys_.emplace(gba::Bootstrapper(gba::Bsf(bsfConfig(config_, card), *bsf_), card_->sim,
-                                        gba::privateIdentity(card), variantsFor(config_.gba, card)));
+        keys_.emplace(gba::Bsf(bsfConfig(config_, card), *bsf_), card_->sim, gba::privateIdentity(card),
+                      variantsFor(config_.gba, card));
     }
     return *keys_;
 }

@@ -1,7 +1,9 @@
 #include "gba/bsf.hpp"
 
+#include "base/date_time.hpp"
 #include "http/date.hpp"
 #include "text/text.hpp"
+#include "xml/xml.hpp"
 
 #include <algorithm>
 #include <fmt/format.h>
@@ -10,6 +12,7 @@ namespace xcapclient::gba {
 namespace {
 
 constexpr int maxBusyReplies = 5;
+constexpr std::size_t maxBtidSize = 1024;
 
 /// RFC 3310 3.2: RAND, AUTN, and perhaps data of the server's own.
 std::optional<sim::Challenge> akaIn(std::string_view nonce) {
@@ -30,7 +33,37 @@ bool offersTmpi(const http::Response& response) {
     return std::ranges::find(tokens, bsfPeer.token) != tokens.end();
 }
 
+/// By local name alone: nothing else in this document could be mistaken for it.
+std::string childText(const xml::Node& parent, std::string_view local) {
+    for (const auto& child : parent.children) {
+        if (child.isElement() && child.local() == local) {
+            return child.text();
+        }
+    }
+    throw Error(ErrorCode::BadResponse, fmt::format("it has no <{}>", local));
+}
+
 } // namespace
+
+Grant parseBootstrapInfo(std::string_view body) {
+    const auto root = xml::parse(body).root;
+    if (root.local() != "BootstrappingInfo") {
+        throw Error(ErrorCode::BadResponse,
+                    fmt::format("it holds <{}>, not <BootstrappingInfo>", text::excerpt(root.local())));
+    }
+    Grant grant{childText(root, "btid"), childText(root, "lifetime")};
+    if (grant.btid.empty() || grant.btid.size() > maxBtidSize || !http::isVisibleAscii(grant.btid)) {
+        throw Error(ErrorCode::BadResponse,
+                    fmt::format("its B-TID is not 1 to {} visible ASCII characters", maxBtidSize));
+    }
+    const auto expiry = DateTime::parse(grant.lifetime);
+    if (!expiry) {
+        throw Error(ErrorCode::BadResponse,
+                    fmt::format("its lifetime \"{}\" is not a date and time", text::excerpt(grant.lifetime)));
+    }
+    grant.expiry = expiry->time;
+    return grant;
+}
 
 std::string Bsf::name() const {
     return fmt::format("{} at {}", bsfPeer.role, config_.url.authority());
@@ -57,10 +90,21 @@ std::variant<Grant, AkaChallenge> Bsf::respond(const AkaChallenge& challenge, co
     if (!response.ok()) {
         return challengeIn(response, "the card's answer");
     }
-    if (config_.verify) {
-        checkProof(response, sent);
+    const auto info = digest::parseInfo(response.all("Authentication-Info"));
+    if (config_.verify && !sent.isProvenBy(info, response.body, response.encodedBody)) {
+        throw Error(ErrorCode::AuthFailed,
+                    fmt::format("{} did not prove itself: its rspauth is {}, so its reply may be forged; check `bsf`, "
+                                "or set `verify-bsf = no` to accept an unproven BSF",
+                                name(), info.rspauth ? "wrong" : "missing"));
     }
-    return grantIn(response);
+    try {
+        auto grant = parseBootstrapInfo(response.body);
+        grant.validity = grant.expiry - http::dateOf(response);
+        grant.offersTmpi = offersTmpi(response);
+        return grant;
+    } catch (const Error& error) {
+        throw Error(error.code(), fmt::format("the reply of {} cannot be used: {}; check `bsf`", name(), error.what()));
+    }
 }
 
 http::Response Bsf::get(const std::string& authorization, const Context& context) {
@@ -131,26 +175,6 @@ AkaChallenge Bsf::challengeIn(const http::Response& response, std::string_view s
     }
     throw refusal(ErrorCode::AuthFailed, fmt::format("{} asks for {} instead of Digest AKAv1; check `bsf`", name(),
                                                      challenges.usable.empty() ? challenges.others : "a password"));
-}
-
-void Bsf::checkProof(const http::Response& response, const digest::Answer& answer) const {
-    const auto info = digest::parseInfo(response.all("Authentication-Info"));
-    if (!answer.isProvenBy(info, response.body, response.encodedBody)) {
-        throw Error(ErrorCode::AuthFailed,
-                    fmt::format("{} did not prove itself: its rspauth is {}, so its reply may be forged; check `bsf`, "
-                                "or set `verify-bsf = no` to accept an unproven BSF",
-                                name(), info.rspauth ? "wrong" : "missing"));
-    }
-}
-
-Grant Bsf::grantIn(const http::Response& response) const {
-    try {
-        auto info = parseBootstrapInfo(response.body);
-        const auto validity = info.expiry - http::dateOf(response);
-        return {std::move(info), validity, offersTmpi(response)};
-    } catch (const Error& error) {
-        throw Error(error.code(), fmt::format("the reply of {} cannot be used: {}; check `bsf`", name(), error.what()));
-    }
 }
 
 } // namespace xcapclient::gba

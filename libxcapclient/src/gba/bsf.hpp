@@ -1,7 +1,6 @@
 #pragma once
 
 #include "digest/digest.hpp"
-#include "gba/bootstrap_info.hpp"
 #include "http/transport.hpp"
 #include "sim/sim.hpp"
 
@@ -20,10 +19,15 @@ struct AkaChallenge {
 
 /// The BSF's 200.
 struct Grant {
-    BootstrapInfo info;
-    std::chrono::seconds validity; ///< by the BSF's clock; not above zero where the dates make no sense
+    std::string btid;
+    std::string lifetime; ///< as written, for the card
+    std::chrono::sys_seconds expiry;
+    std::chrono::seconds validity{}; ///< by the BSF's clock; not above zero where the dates make no sense
     bool offersTmpi = false;
 };
+
+/// What the body tells of it (TS 24.109 annex C). Throws BadResponse, with the cause alone.
+Grant parseBootstrapInfo(std::string_view body);
 
 /// It is the BSF that has not answered, or not as one.
 class BsfFailed : public http::RequestFailed {
@@ -56,8 +60,7 @@ public:
     std::variant<Grant, AkaChallenge> respond(const AkaChallenge& challenge, const digest::Credentials& credentials,
                                               const Context& context);
 
-    void disconnect() { transport_.disconnect(); }
-
+    [[nodiscard]] http::Transport& transport() const { return transport_; }
     /// "the BSF at host".
     [[nodiscard]] std::string name() const;
 
@@ -65,8 +68,6 @@ private:
     http::Response get(const std::string& authorization, const Context& context);
     [[nodiscard]] digest::Answer answer(const AkaChallenge& challenge, const digest::Credentials& credentials) const;
     [[nodiscard]] AkaChallenge challengeIn(const http::Response& response, std::string_view subject) const;
-    void checkProof(const http::Response& response, const digest::Answer& answer) const;
-    [[nodiscard]] Grant grantIn(const http::Response& response) const;
 
     Config config_;
     http::Transport& transport_;

@@ -60,6 +60,12 @@ public:
     virtual void reroute(const Route& route) = 0;
 };
 
+struct Disconnect {
+    void operator()(Transport* transport) const { transport->disconnect(); }
+};
+/// Closes a transport's connection at the end of a scope.
+using ScopedConnection = std::unique_ptr<Transport, Disconnect>;
+
 /// Of libcurl, and of what it is built on.
 std::string libraryVersions();
 

@@ -19,7 +19,7 @@ class Ub : public testing::Test {
 protected:
     KeyStore store(std::vector<Variant> variants = {Variant::Me}, bool verify = true) {
         const Bsf::Config config{http::Url::parse("http://" + bsfName), bsfName, verify};
-        return KeyStore(Bootstrapper(Bsf(config, bsf), card, impi, std::move(variants)), [this] { return now; });
+        return {Bsf(config, bsf), card, impi, std::move(variants), [this] { return now; }};
     }
     std::string failure(std::deque<Reply> replies) {
         bsf.replies = std::move(replies);

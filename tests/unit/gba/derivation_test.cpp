@@ -1,6 +1,6 @@
 #include "base/date_time.hpp"
 #include "digest/digest.hpp"
-#include "gba/bootstrap_info.hpp"
+#include "gba/bsf.hpp"
 #include "gba/kdf.hpp"
 #include "gba/names.hpp"
 #include "gba/script.hpp"
