@@ -1,6 +1,5 @@
 #include "auth/choice.hpp"
 #include "digest/digest.hpp"
-#include "digest/syntax.hpp"
 #include "targets.hpp"
 #include "text/quoted_string.hpp"
 #include "text/text.hpp"

@@ -1,1 +1,1 @@
-xcap_layer(digest SOURCES challenge.cpp digest.cpp syntax.cpp LAYERS base text LIBRARIES OpenSSL::Crypto)
+xcap_layer(digest SOURCES challenge.cpp digest.cpp LAYERS base text LIBRARIES OpenSSL::Crypto)

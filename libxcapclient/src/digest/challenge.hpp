@@ -1,11 +1,31 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
 
+/// Reads the headers in which a server challenges and proves itself.
 namespace xcapclient::digest {
+
+/// A scheme with its parameters (RFC 9110 11).
+struct Offer {
+    struct Parameter {
+        std::string name; ///< in lower case
+        std::string value;
+    };
+
+    std::string scheme; ///< as written; empty for parameters that follow none, as in Authentication-Info
+    std::vector<Parameter> parameters;
+
+    /// The first of that name, which is given in lower case.
+    [[nodiscard]] std::optional<std::string_view> find(std::string_view name) const;
+};
+
+/// Reads the values of all headers of one name. It forgives missing quotes and commas, and stops reading a header at
+/// a quote that is never closed or at a control character.
+std::vector<Offer> parseOffers(const std::vector<std::string_view>& headers);
 
 enum class Hash { Md5, Sha256, Sha512Truncated };
 enum class Qop { None, Auth, AuthInt };
@@ -23,8 +43,7 @@ struct Challenge {
     std::string nonce;
     std::optional<std::string> opaque;
     Algorithm algorithm;
-    bool offersAuth = false;
-    bool offersAuthInt = false;
+    std::set<Qop> qops; ///< those offered
     bool stale = false;
 
     /// `preferred` if it is offered, else what is.

@@ -14,22 +14,12 @@
 namespace xcapclient::digest {
 namespace {
 
-const EVP_MD* functionOf(Hash hash) {
-    switch (hash) {
-    case Hash::Sha256:
-        return EVP_sha256();
-    case Hash::Sha512Truncated:
-        return EVP_sha512_256();
-    case Hash::Md5:
-        break;
-    }
-    return EVP_md5();
-}
-
 /// H of the parts with colons between them, in hex. They are never joined in memory, since one may be a password.
 std::string hashOf(Hash hash, std::initializer_list<std::string_view> parts) {
+    const std::array functions{EVP_md5(), EVP_sha256(), EVP_sha512_256()}; // in the order of Hash
+    const auto* function = functions.at(static_cast<std::size_t>(hash));
     const std::unique_ptr<EVP_MD_CTX, decltype(&EVP_MD_CTX_free)> state(EVP_MD_CTX_new(), EVP_MD_CTX_free);
-    bool good = state && EVP_DigestInit_ex(state.get(), functionOf(hash), nullptr) == 1;
+    bool good = state && EVP_DigestInit_ex(state.get(), function, nullptr) == 1;
     std::string_view separator;
     for (const auto part : parts) {
         good = good && EVP_DigestUpdate(state.get(), separator.data(), separator.size()) == 1 &&
@@ -40,7 +30,7 @@ std::string hashOf(Hash hash, std::initializer_list<std::string_view> parts) {
     unsigned size = 0;
     if (!good || EVP_DigestFinal_ex(state.get(), value.data(), &size) != 1) {
         throw Error(ErrorCode::Failed, fmt::format("OpenSSL cannot compute {} for HTTP Digest; check its providers",
-                                                   EVP_MD_get0_name(functionOf(hash))));
+                                                   EVP_MD_get0_name(function)));
     }
     auto hex = toHex({value.data(), size});
     wipe(value);
@@ -49,10 +39,6 @@ std::string hashOf(Hash hash, std::initializer_list<std::string_view> parts) {
 
 std::string_view tokenOf(Qop qop) {
     return qop == Qop::AuthInt ? "auth-int" : "auth";
-}
-
-std::string countOf(const Use& use) {
-    return fmt::format("{:08x}", use.count);
 }
 
 std::string leadingParameters(std::string_view username, std::string_view realm, std::string_view nonce,
@@ -71,7 +57,7 @@ Answer::Answer(const Challenge& challenge, const Credentials& credentials, const
         ha1_ = toSecret(hashOf(hash_, {ha1_.reveal(), nonce_, use_.cnonce}));
     }
     if (use_.qop != Qop::None) {
-        authorization_ += fmt::format(", qop={}, nc={}", tokenOf(use_.qop), countOf(use_));
+        authorization_ += fmt::format(", qop={}, nc={:08x}", tokenOf(use_.qop), use_.count);
     }
     if (use_.qop != Qop::None || challenge.algorithm.session) {
         authorization_ += ", cnonce=" + text::quotedString(use_.cnonce);
@@ -102,7 +88,7 @@ std::string Answer::compute(std::string_view method, std::string_view body, Qop 
     if (qop == Qop::None) {
         return hashOf(hash_, {ha1_.reveal(), nonce_, ha2}); // RFC 2617 3.2.2.1
     }
-    return hashOf(hash_, {ha1_.reveal(), nonce_, countOf(use_), use_.cnonce, tokenOf(qop), ha2});
+    return hashOf(hash_, {ha1_.reveal(), nonce_, fmt::format("{:08x}", use_.count), use_.cnonce, tokenOf(qop), ha2});
 }
 
 std::string introduction(std::string_view username, std::string_view realm, std::string_view uri) {

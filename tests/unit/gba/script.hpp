@@ -1,6 +1,6 @@
 #pragma once
 
-#include "digest/syntax.hpp"
+#include "digest/challenge.hpp"
 #include "http/transport.hpp"
 #include "sim/sim.hpp"
 
