@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <ctime>
 
 namespace xcapclient {
 
@@ -9,7 +10,11 @@ struct BootClock {
     using duration = std::chrono::nanoseconds;
     using time_point = std::chrono::time_point<BootClock>;
 
-    static time_point now();
+    static time_point now() {
+        timespec time{};
+        clock_gettime(CLOCK_BOOTTIME, &time);
+        return time_point(std::chrono::seconds(time.tv_sec) + std::chrono::nanoseconds(time.tv_nsec));
+    }
 };
 
 } // namespace xcapclient

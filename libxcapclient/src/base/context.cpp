@@ -34,31 +34,11 @@ Context Context::afterWaiting(Duration waited) const {
 }
 
 Context Context::within(Duration limit) const {
-    auto shorter = *this;
-    shorter.deadline_ = std::min(deadline_, std::chrono::steady_clock::now() + limit);
-    return shorter;
-}
-
-Context Context::limitingRequests(Duration limit) const {
-    auto limited = *this;
-    limited.requestLimit_ = limit;
-    return limited;
-}
-
-Context Context::committed() const {
-    auto other = *this;
-    other.committed_ = true;
-    return other;
+    return with(&Context::deadline_, std::min(deadline_, std::chrono::steady_clock::now() + limit));
 }
 
 Context Context::grace(Duration limit) const {
     return Context(limit, {}, trace_).recordedBy(recorder_);
-}
-
-Context Context::watchedBy(Watcher watcher) const {
-    auto watched = *this;
-    watched.watcher_ = std::move(watcher);
-    return watched;
 }
 
 void Context::reached(Milestone milestone, std::string_view detail) const {
@@ -95,12 +75,6 @@ bool Context::poll(int descriptor, short events) const {
 
 void Context::pause(Duration duration) const {
     static_cast<void>(within(duration).poll({}));
-}
-
-Context Context::recordedBy(Recorder recorder) const {
-    auto recorded = *this;
-    recorded.recorder_ = std::move(recorder);
-    return recorded;
 }
 
 void Context::trace(std::string_view layer, std::string_view text) const {

@@ -5,6 +5,7 @@
 #include <span>
 #include <stop_token>
 #include <string_view>
+#include <utility>
 #include <xcapclient/call.hpp>
 
 struct pollfd;
@@ -40,15 +41,15 @@ public:
     /// The same call, with a deadline no later than `limit` from now.
     [[nodiscard]] Context within(Duration limit) const;
     /// The same call, in which no single HTTP request takes longer than `limit`. The card keeps all of its time.
-    [[nodiscard]] Context limitingRequests(Duration limit) const;
+    [[nodiscard]] Context limitingRequests(Duration limit) const { return with(&Context::requestLimit_, limit); }
     [[nodiscard]] std::optional<Duration> requestLimit() const { return requestLimit_; }
     /// The same call, which can no longer be cancelled. Its time runs out when `abort` is requested.
-    [[nodiscard]] Context committed() const;
+    [[nodiscard]] Context committed() const { return with(&Context::committed_, true); }
     /// For tidying up: `limit` from now, even after the deadline or a cancellation.
     [[nodiscard]] Context grace(Duration limit) const;
 
     /// The same call, whose milestones go to `watcher`.
-    [[nodiscard]] Context watchedBy(Watcher watcher) const;
+    [[nodiscard]] Context watchedBy(Watcher watcher) const { return with(&Context::watcher_, std::move(watcher)); }
     void reached(Milestone milestone, std::string_view detail = {}) const;
 
     /// poll(2). False once the deadline has passed; throws Failed when the call is cancelled.
@@ -58,7 +59,7 @@ public:
     void pause(Duration duration) const;
 
     /// The same call, whose trace also goes to `recorder`.
-    [[nodiscard]] Context recordedBy(Recorder recorder) const;
+    [[nodiscard]] Context recordedBy(Recorder recorder) const { return with(&Context::recorder_, std::move(recorder)); }
     /// The caller masks secrets. Each line of `text` is made printable here.
     void trace(std::string_view layer, std::string_view text) const;
     /// The two halves of that.
@@ -66,6 +67,14 @@ public:
     void record(std::string_view layer, std::string_view text, std::string_view body = {}) const;
 
 private:
+    /// A copy in which one member differs.
+    template <typename Member, typename Value>
+    [[nodiscard]] Context with(Member Context::*member, Value value) const {
+        auto copy = *this;
+        copy.*member = std::move(value);
+        return copy;
+    }
+
     Duration timeout_;
     std::chrono::steady_clock::time_point deadline_;
     std::optional<Duration> requestLimit_;
