@@ -2,6 +2,7 @@
 #include "http/transfer.hpp"
 
 #include <fmt/format.h>
+#include <map>
 #include <system_error>
 
 namespace xcapclient::http {
@@ -24,11 +25,11 @@ Error Transfer::unusableReply(std::string_view cause) const {
 
 Error Transfer::explainAfterSending(CURLcode code, std::string_view detail) const {
     switch (code) {
-        // libcurl has a limit of its own for one header line, and calls passing it a lack of memory before version 8.6.
 #if CURL_AT_LEAST_VERSION(8, 6, 0)
     case CURLE_TOO_LARGE:
 #endif
     case CURLE_OUT_OF_MEMORY:
+        // libcurl has a limit of its own for one header line, and calls passing it a lack of memory before version 8.6.
         return unusableReply(headersTooLarge);
     case CURLE_FILESIZE_EXCEEDED:
         return unusableReply(bodyTooLarge);
