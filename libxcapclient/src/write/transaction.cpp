@@ -10,13 +10,11 @@ namespace xcapclient::write {
 
 Transaction::Transaction(xcap::Remote& remote, const Snapshot& start, Goal& goal, Habits& habits,
                          const WritePolicy& policy, PasswordGuard password, Context context)
-    : remote_(remote), habits_(habits), policy_(policy),
-      state_{ServerState(start),  {goal, start.document, {habits, policy.pinned}},
-             std::move(password), ReplicaWait(policy.patience),
-             std::move(context),  habits.strongEtags,
-             habits.replaced} {
+    : remote_(remote), habits_(habits), policy_(policy), server_(start),
+      progress_(goal, start.document, {habits, policy.pinned}), password_(std::move(password)),
+      context_(std::move(context)) {
     if (BootClock::now() < habits.replacedEtagsExpire) {
-        state_.server.replacedEtags = habits.replacedEtags;
+        server_.replacedEtags = habits.replacedEtags;
     }
 }
 
@@ -28,7 +26,7 @@ WriteResult Transaction::run() {
             phase = fail(error, std::current_exception());
         } catch (const std::exception& fault) {
             // Such as a lack of memory, which may have struck between a write and its record.
-            if (state_.sent == 0) {
+            if (sent_ == 0) {
                 throw;
             }
             throw Error(ErrorCode::Unconfirmed, fmt::format("the call broke down after a write went out ({}). Query "
@@ -37,11 +35,10 @@ WriteResult Transaction::run() {
         }
     }
     remember();
-    if (const auto& failure = state_.failure) {
-        std::rethrow_exception(failure->thrown ? failure->thrown : std::make_exception_ptr(failure->error));
+    if (failure_) {
+        std::rethrow_exception(failure_->thrown ? failure_->thrown : std::make_exception_ptr(failure_->error));
     }
-    const auto& ledger = state_.progress.ledger;
-    return {ledger.baseline(), state_.server.current.document, ledger.remains(), state_.notes};
+    return {progress_.ledger.baseline(), server_.current.document, progress_.ledger.remains(), notes_};
 }
 
 Transaction::Phase Transaction::step(Phase phase) {
@@ -64,60 +61,56 @@ Transaction::Phase Transaction::step(Phase phase) {
 
 /// Is anything left to write, and in which form?
 Transaction::Phase Transaction::plan() {
-    const auto& server = state_.server;
-    auto& progress = state_.progress;
-    auto parts = progress.remaining(*server.current.document);
+    auto parts = progress_.remaining(*server_.current.document);
     if (parts.empty()) {
-        const bool verified = server.isRead() && !server.isReplaced(server.current.etag);
-        if (state_.undo) {
+        const bool verified = server_.isRead() && !server_.isReplaced(server_.current.etag);
+        if (undo_) {
             return verified ? Phase::Undo : Phase::ReadBack;
         }
         // After a relaxed goal, a doubtful write may yet show, and make the report untrue.
-        const bool watching =
-            verified && !server.doubtful.empty() && !state_.wait.isLongEnough() && state_.wait.pause(state_.context);
-        if (verified && !watching && progress.firstRefusal && (server.neverShown || server.mayStillLand)) {
-            return fail(progress.failure(*progress.firstRefusal));
+        const bool watching = verified && !server_.doubtful.empty() && !wait_.isLongEnough() && wait_.pause(context_);
+        if (verified && !watching && progress_.firstRefusal && (server_.neverShown || server_.mayStillLand)) {
+            return fail(progress_.failure(*progress_.firstRefusal));
         }
         return (verified && !watching) || !policy_.verify ? Phase::Done : Phase::ReadBack;
     }
     // Reordering by single rules needs a server that moves a rule when it is written, so see first whether it does.
-    if (!server.isRead() && (server.lacksEtag() || (state_.write->onlyReorders() && progress.misstores == 0))) {
+    if (!server_.isRead() && (server_.lacksEtag() || (write_->onlyReorders() && progress_.misstores == 0))) {
         return Phase::ReadBack;
     }
-    if (server.lacksEtag()) {
+    if (server_.lacksEtag()) {
         return fail(
             {ErrorCode::BadResponse, "the server has stopped sending ETags, so no write would be safe; try again"});
     }
-    auto write = progress.nextWrite(server.current, std::move(parts));
+    auto write = progress_.nextWrite(server_.current, std::move(parts));
     if (!write) {
-        auto refusal = progress.formRefusal.value_or(Refusal{.message = "the server takes this change in no form"});
-        if (!server.current.etag) {
+        auto refusal = progress_.formRefusal.value_or(Refusal{.message = "the server takes this change in no form"});
+        if (!server_.current.etag) {
             refusal.message += ". The server sends no ETag, so the whole document was not tried; write = document "
                                "allows that";
         }
         return refuse(std::move(refusal));
     }
-    state_.write = std::move(write);
+    write_ = std::move(write);
     const auto reason = reasonNotToWrite();
     return reason ? fail(*reason) : Phase::Send;
 }
 
 std::optional<Error> Transaction::reasonNotToWrite() const {
-    const auto& progress = state_.progress;
-    if (state_.password.spent() && state_.password.forElement(state_.write->element) != nullptr) {
-        if (progress.firstRefusal && !progress.formRefusal) { // another form would meet the same refusal
-            return Error(progress.firstRefusal->code, progress.firstRefusal->message +
-                                                          ". The barring password is risked only once in a call, so "
-                                                          "nothing less was tried; switch services or rules singly");
+    if (password_.spent() && password_.forElement(write_->element) != nullptr) {
+        if (progress_.firstRefusal && !progress_.formRefusal) { // another form would meet the same refusal
+            return Error(progress_.firstRefusal->code, progress_.firstRefusal->message +
+                                                           ". The barring password is risked only once in a call, so "
+                                                           "nothing less was tried; switch services or rules singly");
         }
-        const auto refusal = progress.formRefusal.value_or(Refusal{.message = "the server did not take the change"});
+        const auto refusal = progress_.formRefusal.value_or(Refusal{.message = "the server did not take the change"});
         return Error(refusal.code, fmt::format("{}. The barring password is risked only once in a call; if it is "
                                                "right, try again, and another form of write will be used",
                                                refusal.message));
     }
     // An undo is worth trying in whatever time is left.
-    if (state_.undo ? state_.context.expired() : isTooLateToWrite(state_.context)) {
-        const bool contended = progress.conflicts > state_.refusedEtags;
+    if (undo_ ? context_.expired() : isTooLateToWrite(context_)) {
+        const bool contended = progress_.conflicts > refusedEtags_;
         return Error(
             contended ? ErrorCode::Conflict : ErrorCode::Timeout,
             fmt::format("{}too little of the timeout was left to write and read back; try again, or allow more time",
@@ -127,48 +120,46 @@ std::optional<Error> Transaction::reasonNotToWrite() const {
 }
 
 Transaction::Phase Transaction::refuse(Refusal refusal) {
-    state_.progress.refusal = std::move(refusal);
+    progress_.refusal = std::move(refusal);
     return Phase::Relax;
 }
 
 /// The server will not have the goal as it is. Will something else do?
 Transaction::Phase Transaction::relax() {
-    auto& progress = state_.progress;
-    if (state_.server.isRead() && progress.acceptOrder(state_.server.current.document)) {
-        text::addOnce(state_.notes, "the server keeps the rules in an order of its own, which changes no call");
+    if (server_.isRead() && progress_.acceptOrder(server_.current.document)) {
+        text::addOnce(notes_, "the server keeps the rules in an order of its own, which changes no call");
         return Phase::Plan;
     }
-    progress.firstRefusal = progress.firstRefusal.value_or(*progress.refusal);
-    const auto error = progress.failure(*progress.firstRefusal);
-    return progress.relax({habits_, policy_.pinned}) ? Phase::Plan : fail(error);
+    progress_.firstRefusal = progress_.firstRefusal.value_or(*progress_.refusal);
+    const auto error = progress_.failure(*progress_.firstRefusal);
+    return progress_.relax({habits_, policy_.pinned}) ? Phase::Plan : fail(error);
 }
 
 /// Stores what the call has learnt about the server, however it has ended.
 void Transaction::remember() {
-    auto& progress = state_.undone ? *state_.undone : state_.progress;
+    auto& progress = undone_ ? *undone_ : progress_;
     // If leaving the password out did not help, it was the form that the server minded.
-    if (const auto form = state_.password.withheld();
-        form && state_.failure && state_.failure->error.code() == ErrorCode::Rejected) {
+    if (const auto form = password_.withheld(); form && failure_ && failure_->error.code() == ErrorCode::Rejected) {
         progress.forms.refused(*form);
     }
     progress.forms.teach(habits_);
     if (!progress.ledger.remains().empty() && progress.ledger.misstored().empty()) {
-        habits_.strongEtags = state_.strongEtags;
+        habits_.strongEtags = strongEtags_;
         habits_.takesNewRules = habits_.takesNewRules || progress.ledger.added(simservs::Part::Kind::Rule);
         habits_.takesNewTimer = habits_.takesNewTimer || progress.ledger.added(simservs::Part::Kind::Setting);
         if (const auto style = progress.goal->otherNumberStyle()) {
             habits_.numberStyle = style;
         }
     }
-    habits_.readsLag = habits_.readsLag || state_.staleReads > 0;
-    if (state_.sent > 0) {
-        habits_.replaced = state_.replaced;
-        habits_.replaced.settle(state_.server.current);
+    habits_.readsLag = habits_.readsLag || staleReads_ > 0;
+    if (sent_ > 0) {
+        habits_.replaced = replaced_;
+        habits_.replaced.settle(server_.current);
     }
-    if (state_.failure && !state_.server.isRead()) {
-        habits_.replacedEtags = state_.server.replacedEtags;
+    if (failure_ && !server_.isRead()) {
+        habits_.replacedEtags = server_.replacedEtags;
         habits_.replacedEtagsExpire = BootClock::now() + longestLag;
-    } else if (!state_.failure) {
+    } else if (!failure_) {
         habits_.replacedEtags.clear();
     }
 }

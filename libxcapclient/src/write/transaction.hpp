@@ -39,29 +39,6 @@ private:
         std::exception_ptr thrown; ///< the same with its own type, where a lower layer threw it
     };
 
-    /// All that changes during the call.
-    struct State {
-        ServerState server;
-        Progress progress; ///< towards the goal; during an undo, towards that
-        PasswordGuard password;
-        ReplicaWait wait;
-        Context context;
-        bool strongEtags = false;
-        ReplacedVersions replaced; ///< by earlier calls, and by this one
-
-        std::optional<PlannedWrite> write; ///< about to be sent, or the last one
-        std::optional<Answer> answer;
-        unsigned sent = 0;
-        unsigned unanswered = 0; ///< since a write was last stored
-        unsigned staleReads = 0;
-        unsigned refusedEtags = 0; ///< how often in a row the server has said 412 to the ETag that it gives
-
-        std::optional<Failure> failure;
-        std::optional<Undo> undo;
-        std::optional<Progress> undone; ///< the progress that is being taken back
-        std::vector<std::string> notes;
-    };
-
     Phase step(Phase phase);
     Phase plan();
     Phase send();
@@ -88,7 +65,26 @@ private:
     xcap::Remote& remote_;
     Habits& habits_;
     WritePolicy policy_;
-    State state_;
+
+    ServerState server_;
+    Progress progress_; ///< towards the goal; during an undo, towards that
+    PasswordGuard password_;
+    Context context_;
+    ReplicaWait wait_{policy_.patience};
+    bool strongEtags_ = habits_.strongEtags;
+    ReplacedVersions replaced_ = habits_.replaced; ///< by earlier calls, and by this one
+
+    std::optional<PlannedWrite> write_; ///< about to be sent, or the last one
+    std::optional<Answer> answer_;
+    unsigned sent_ = 0;
+    unsigned unanswered_ = 0; ///< since a write was last stored
+    unsigned staleReads_ = 0;
+    unsigned refusedEtags_ = 0; ///< how often in a row the server has said 412 to the ETag that it gives
+
+    std::optional<Failure> failure_;
+    std::optional<Undo> undo_;
+    std::optional<Progress> undone_; ///< the progress that is being taken back
+    std::vector<std::string> notes_;
 };
 
 } // namespace xcapclient::write

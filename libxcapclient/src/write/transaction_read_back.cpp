@@ -16,73 +16,70 @@ constexpr unsigned mostReadTries = 3;
 } // namespace
 
 Transaction::Phase Transaction::readBack() {
-    auto& server = state_.server;
-    auto& progress = state_.progress;
     auto read = readAgain();
-    auto reading = compare(read, server);
+    auto reading = compare(read, server_);
     // What looks like another device's version may be one that an earlier call has replaced.
     if (reading.freshness == Freshness::Current && !reading.stored &&
-        (server.isRead() || reading.authors == Authors::AnotherToo) && habits_.replaced.has(read)) {
+        (server_.isRead() || reading.authors == Authors::AnotherToo) && habits_.replaced.has(read)) {
         reading.freshness = Freshness::StaleOrIgnored;
     }
-    if (!state_.wait.believes(reading.freshness)) {
+    if (!wait_.believes(reading.freshness)) {
         return afterStaleRead(reading.freshness);
     }
 
-    const bool wasComplete = progress.remaining(*server.current.document).empty();
-    const bool isUnchanged = (sameEtag(read.etag, server.current.etag) || !read.etag) &&
-                             read.document->hash() == server.current.document->hash();
-    const auto baseline = progress.ledger.baseline();
-    const auto answer = std::exchange(state_.answer, std::nullopt);
+    const bool wasComplete = progress_.remaining(*server_.current.document).empty();
+    const bool isUnchanged = (sameEtag(read.etag, server_.current.etag) || !read.etag) &&
+                             read.document->hash() == server_.current.document->hash();
+    const auto baseline = progress_.ledger.baseline();
+    const auto answer = std::exchange(answer_, std::nullopt);
     if (reading.stored) {
-        progress.record(reading.stored->write, *reading.stored->before);
-        if (reading.storedAsWritten && state_.password.forElement(reading.stored->write.element) != nullptr) {
-            state_.password.answered(200);
+        progress_.record(reading.stored->write, *reading.stored->before);
+        if (reading.storedAsWritten && password_.forElement(reading.stored->write.element) != nullptr) {
+            password_.answered(200);
         }
-        state_.unanswered = reading.storedAsWritten ? 0 : state_.unanswered;
+        unanswered_ = reading.storedAsWritten ? 0 : unanswered_;
     }
     if (reading.authors == Authors::Unknown || reading.stored) {
-        progress.ledger.suspectSideEffects(*read.document);
+        progress_.ledger.suspectSideEffects(*read.document);
     }
-    progress.ledger.review(read.document, reading.authors);
-    server.adopt(std::move(read), reading);
+    progress_.ledger.review(read.document, reading.authors);
+    server_.adopt(std::move(read), reading);
     if (reading.authors == Authors::AnotherToo) {
-        progress.acceptedWrites.clear(); // what another device has undone is worth writing again
+        progress_.acceptedWrites.clear(); // what another device has undone is worth writing again
     }
 
-    if (state_.failure && !state_.undo) {
+    if (failure_ && !undo_) {
         // A write whose error ended the call may have done all that was asked.
-        if (!reading.storedAsWritten || !progress.remaining(*server.current.document).empty()) {
+        if (!reading.storedAsWritten || !progress_.remaining(*server_.current.document).empty()) {
             return Phase::Undo;
         }
-        state_.failure.reset();
+        failure_.reset();
     }
-    if (progress.ledger.baseline() != baseline || !progress.ledger.sideEffects().empty()) {
-        progress.aim();
+    if (progress_.ledger.baseline() != baseline || !progress_.ledger.sideEffects().empty()) {
+        progress_.aim();
     }
-    if (!progress.ledger.misstored().empty()) {
-        if (auto loss = progress.goal->loss(*progress.wanted, *server.current.document)) {
+    if (!progress_.ledger.misstored().empty()) {
+        if (auto loss = progress_.goal->loss(*progress_.wanted, *server_.current.document)) {
             return refuse(std::move(*loss));
         }
     }
     if (reading.stored) {
-        return progress.ledger.misstored().empty() && !server.contested ? Phase::Plan : afterConflict();
+        return progress_.ledger.misstored().empty() && !server_.contested ? Phase::Plan : afterConflict();
     }
     return answer ? afterUnacceptedWrite(*answer, isUnchanged) : afterAcceptedWrites(reading.authors, wasComplete);
 }
 
 /// The outcome of the call hangs on this read, so it is worth a few tries.
 Snapshot Transaction::readAgain() {
-    const auto& doubtful = state_.server.doubtful;
-    const auto& model = doubtful.empty() ? state_.progress.ledger.intended() : doubtful.back().write.result;
-    const auto& context = state_.context;
+    const auto& doubtful = server_.doubtful;
+    const auto& model = doubtful.empty() ? progress_.ledger.intended() : doubtful.back().write.result;
     for (unsigned tries = 1;; ++tries) {
         try {
-            state_.wait.reading();
-            return Snapshot::readAgain(remote_, tries > 1 ? context : leavingAThird(context), *model);
+            wait_.reading();
+            return Snapshot::readAgain(remote_, tries > 1 ? context_ : leavingAThird(context_), *model);
         } catch (const Error& error) {
-            if (tries < mostReadTries && !context.expired() && error.code() != ErrorCode::Forbidden) {
-                context.pause(jitter(tries));
+            if (tries < mostReadTries && !context_.expired() && error.code() != ErrorCode::Forbidden) {
+                context_.pause(jitter(tries));
             } else if (mayHaveChangedSomething()) {
                 throw Error(ErrorCode::Unconfirmed,
                             fmt::format("a write went out, and its result could not be read back ({}). Query the "
@@ -96,18 +93,17 @@ Snapshot Transaction::readAgain() {
 }
 
 bool Transaction::mayHaveChangedSomething() const {
-    const auto& server = state_.server;
-    return server.mayStillLand || server.neverShown || server.contested || !state_.progress.ledger.remains().empty() ||
-           std::ranges::any_of(server.doubtful, &DoubtfulWrite::mayBeStored);
+    return server_.mayStillLand || server_.neverShown || server_.contested || !progress_.ledger.remains().empty() ||
+           std::ranges::any_of(server_.doubtful, &DoubtfulWrite::mayBeStored);
 }
 
 Transaction::Phase Transaction::afterStaleRead(Freshness freshness) {
-    state_.staleReads += freshness == Freshness::Stale ? 1 : 0;
-    if (state_.wait.pause(state_.context)) {
+    staleReads_ += freshness == Freshness::Stale ? 1 : 0;
+    if (wait_.pause(context_)) {
         return Phase::ReadBack;
     }
-    if (!state_.server.current.etag) {
-        state_.progress.forms.neverShown();
+    if (!server_.current.etag) {
+        progress_.forms.neverShown();
     }
     if (mayHaveChangedSomething()) {
         return fail({ErrorCode::Unconfirmed, "the server accepted the change, but within the timeout its reads did not "
@@ -117,33 +113,30 @@ Transaction::Phase Transaction::afterStaleRead(Freshness freshness) {
 }
 
 Transaction::Phase Transaction::afterAcceptedWrites(Authors authors, bool wasComplete) {
-    auto& progress = state_.progress;
-    if (progress.ledger.misstored().empty() || authors == Authors::AnotherToo) {
-        progress.forms.stored();
-        const bool overwritten = wasComplete && !progress.remaining(*state_.server.current.document).empty();
+    if (progress_.ledger.misstored().empty() || authors == Authors::AnotherToo) {
+        progress_.forms.stored();
+        const bool overwritten = wasComplete && !progress_.remaining(*server_.current.document).empty();
         return overwritten ? afterConflict() : Phase::Plan;
     }
-    progress.forms.misstored();
-    progress.formRefusal = progress.formRefusal.value_or(
+    progress_.forms.misstored();
+    progress_.formRefusal = progress_.formRefusal.value_or(
         Refusal{.message = "the server said yes, but did not store the change as it was written"});
-    return ++progress.misstores > 1 ? refuse(*progress.formRefusal) : Phase::Plan;
+    return ++progress_.misstores > 1 ? refuse(*progress_.formRefusal) : Phase::Plan;
 }
 
 Transaction::Phase Transaction::afterUnacceptedWrite(const Answer& answer, bool isUnchanged) {
-    auto& progress = state_.progress;
     switch (answer.verdict) {
     case Verdict::Conflict:
-        state_.refusedEtags = isUnchanged ? state_.refusedEtags : 0;
+        refusedEtags_ = isUnchanged ? refusedEtags_ : 0;
         return isUnchanged ? afterRefusedEtag(answer) : afterConflict();
     case Verdict::Unanswered:
-        return answer.mayResend && !state_.password.spent() && !isTooLateToWrite(state_.context)
-                   ? Phase::Plan
-                   : fail(answer.refusal.error());
+        return answer.mayResend && !password_.spent() && !isTooLateToWrite(context_) ? Phase::Plan
+                                                                                     : fail(answer.refusal.error());
     case Verdict::PasswordUnexpected:
-        state_.password.withhold(state_.write->form);
+        password_.withhold(write_->form);
         return Phase::Plan;
     case Verdict::FormRefused:
-        progress.formRefusal = progress.formRefusal.value_or(answer.refusal);
+        progress_.formRefusal = progress_.formRefusal.value_or(answer.refusal);
         return Phase::Plan;
     default:
         return fail(answer.refusal.error());
@@ -153,12 +146,11 @@ Transaction::Phase Transaction::afterUnacceptedWrite(const Answer& answer, bool 
 /// The refused ETag is still the one that reads give. The server may want its strong spelling (RFC 9110 13.1.1), so the
 /// next write tries the other one. Or the reads are stale, so the last write waits for them.
 Transaction::Phase Transaction::afterRefusedEtag(const Answer& answer) {
-    if (state_.refusedEtags + 2 == mostRefusedEtags && !state_.wait.isLongEnough() &&
-        state_.wait.pause(state_.context)) {
-        state_.answer = answer;
+    if (refusedEtags_ + 2 == mostRefusedEtags && !wait_.isLongEnough() && wait_.pause(context_)) {
+        answer_ = answer;
         return Phase::ReadBack;
     }
-    if (++state_.refusedEtags == mostRefusedEtags) {
+    if (++refusedEtags_ == mostRefusedEtags) {
         return fail(
             {ErrorCode::Conflict,
              fmt::format("{} answered {} writes with 412, as if the document had changed, although its ETag and "
@@ -166,20 +158,19 @@ Transaction::Phase Transaction::afterRefusedEtag(const Answer& answer) {
                          "later, or tell the operator",
                          remote_.host(), mostRefusedEtags)});
     }
-    state_.strongEtags = !state_.strongEtags;
+    strongEtags_ = !strongEtags_;
     return afterConflict();
 }
 
 /// Another device has written. The goal is planned again, on its document.
 Transaction::Phase Transaction::afterConflict() {
-    auto& progress = state_.progress;
-    progress.acceptedWrites.clear();
-    if (++progress.conflicts <= mostConflicts) {
+    progress_.acceptedWrites.clear();
+    if (++progress_.conflicts <= mostConflicts) {
         return Phase::Plan;
     }
     return fail({ErrorCode::Conflict, fmt::format("the document changed under us {} times; another device may be "
                                                   "writing to it. Try again",
-                                                  progress.conflicts)});
+                                                  progress_.conflicts)});
 }
 
 } // namespace xcapclient::write

@@ -8,91 +8,88 @@
 namespace xcapclient::write {
 
 Transaction::Phase Transaction::send() {
-    state_.context.throwIfCancelled();
-    state_.context = state_.context.committed();
-    ++state_.sent;
-    state_.replaced.add(state_.server.current);
-    const auto& etag = state_.server.current.etag;
-    const auto ifMatch = etag && state_.strongEtags ? xcap::strongSpelling(*etag) : etag;
+    context_.throwIfCancelled();
+    context_ = context_.committed();
+    ++sent_;
+    replaced_.add(server_.current);
+    const auto& etag = server_.current.etag;
+    const auto ifMatch = etag && strongEtags_ ? xcap::strongSpelling(*etag) : etag;
     const auto facts = factsOfWrite();
     xcap::Reply reply;
     try {
-        reply = remote_.write(state_.write->request, ifMatch, state_.password.forElement(facts.element),
-                              leavingAThird(state_.context));
+        reply = remote_.write(write_->request, ifMatch, password_.forElement(facts.element), leavingAThird(context_));
         const auto verdict = classify(reply, facts);
-        state_.answer = {verdict, reply.ok() ? Refusal() : refusalFor(verdict, reply, facts, remote_)};
+        answer_ = {verdict, reply.ok() ? Refusal() : refusalFor(verdict, reply, facts, remote_)};
     } catch (const http::NoReply& silence) {
-        state_.answer = {Verdict::Unanswered, {silence.code(), silence.what()}};
+        answer_ = {Verdict::Unanswered, {silence.code(), silence.what()}};
     }
     return afterReply(reply, facts);
 }
 
 WriteFacts Transaction::factsOfWrite() const {
     using simservs::Part;
-    const auto& write = *state_.write;
-    const auto& document = *state_.server.current.document;
+    const auto& write = *write_;
+    const auto& document = *server_.current.document;
     const auto isNew = [&document](const Part& part) {
         return (part.kind == Part::Kind::Rule || part.kind == Part::Kind::Active) && !document.has(part);
     };
     return {.element = write.element,
             .creates = std::ranges::any_of(write.parts, isNew),
-            .carriedPassword = state_.password.forElement(write.element) != nullptr,
-            .passwordProven = state_.password.accepted(),
-            .passwordWithheld = state_.password.withheld().has_value(),
+            .carriedPassword = password_.forElement(write.element) != nullptr,
+            .passwordProven = password_.accepted(),
+            .passwordWithheld = password_.withheld().has_value(),
             .passwordRequired = document.view()[write.element].passwordRequired};
 }
 
 Transaction::Phase Transaction::afterReply(const xcap::Reply& reply, const WriteFacts& facts) {
-    auto& server = state_.server;
-    const auto& write = *state_.write;
+    const auto& write = *write_;
     if (facts.carriedPassword) {
-        state_.password.answered(reply.status);
+        password_.answered(reply.status);
     }
-    if (reply.ok() || mayBeStored(reply) || state_.answer->verdict == Verdict::Conflict) {
-        state_.wait.wrote();
+    if (reply.ok() || mayBeStored(reply) || answer_->verdict == Verdict::Conflict) {
+        wait_.wrote();
     }
     if (mayLandLater(reply)) {
-        server.mayStillLand = true;
-        server.heldUp.push_back(server.current.etag);
+        server_.mayStillLand = true;
+        server_.heldUp.push_back(server_.current.etag);
     }
-    switch (state_.answer->verdict) {
+    switch (answer_->verdict) {
     case Verdict::Accepted:
-        state_.progress.record(write, *server.current.document);
-        server.accepted(write, reply.etag);
-        state_.answer.reset();
-        state_.unanswered = state_.refusedEtags = 0;
+        progress_.record(write, *server_.current.document);
+        server_.accepted(write, reply.etag);
+        answer_.reset();
+        unanswered_ = refusedEtags_ = 0;
         return Phase::Plan;
     case Verdict::Conflict:
         // The ETag may have changed because a doubtful write of our own was stored.
-        server.mayStillLand = server.mayStillLand || !server.doubtful.empty();
-        if (state_.progress.conflicts > 0) {
-            state_.context.pause(jitter(state_.progress.conflicts));
+        server_.mayStillLand = server_.mayStillLand || !server_.doubtful.empty();
+        if (progress_.conflicts > 0) {
+            context_.pause(jitter(progress_.conflicts));
         }
         return Phase::ReadBack;
     case Verdict::ContentRefused:
-        return refuse(std::exchange(state_.answer, std::nullopt)->refusal);
+        return refuse(std::exchange(answer_, std::nullopt)->refusal);
     case Verdict::PasswordRefused:
-        return fail(std::exchange(state_.answer, std::nullopt)->refusal.error());
+        return fail(std::exchange(answer_, std::nullopt)->refusal.error());
     case Verdict::Forbidden:
-        return fail(state_.progress.failure(std::exchange(state_.answer, std::nullopt)->refusal));
+        return fail(progress_.failure(std::exchange(answer_, std::nullopt)->refusal));
     case Verdict::Unanswered:
-        state_.answer->mayResend =
-            ++state_.unanswered == 1 && (!reply.retryAfter || *reply.retryAfter < timeToSpare(state_.context));
-        if (state_.answer->mayResend && reply.retryAfter) {
-            state_.context.pause(*reply.retryAfter);
+        answer_->mayResend = ++unanswered_ == 1 && (!reply.retryAfter || *reply.retryAfter < timeToSpare(context_));
+        if (answer_->mayResend && reply.retryAfter) {
+            context_.pause(*reply.retryAfter);
         }
         break;
     case Verdict::FormRefused:
-        state_.progress.forms.refused(write.form);
+        progress_.forms.refused(write.form);
         if (mayBeAboutSelector(reply)) {
-            state_.progress.forms.suspectSelector(write.form);
+            progress_.forms.suspectSelector(write.form);
         }
         break;
     case Verdict::PasswordUnexpected:
     case Verdict::Failed:
         break;
     }
-    server.doubtful.push_back({write, server.current.document, mayBeStored(reply)});
+    server_.doubtful.push_back({write, server_.current.document, mayBeStored(reply)});
     return Phase::ReadBack;
 }
 

@@ -7,56 +7,55 @@
 namespace xcapclient::write {
 
 Transaction::Phase Transaction::fail(Error error, std::exception_ptr thrown) {
-    if (state_.undo) {
+    if (undo_) {
         return leaveUnconfirmed(fmt::format("the change was made only in part ({}), and that could not be undone ({})",
-                                            state_.failure->error.what(), error.what()),
-                                state_.undo->ledger());
+                                            failure_->error.what(), error.what()),
+                                undo_->ledger());
     }
-    const bool final = error.code() == ErrorCode::Unconfirmed || state_.failure;
-    state_.failure = {std::move(error), std::move(thrown)};
+    const bool final = error.code() == ErrorCode::Unconfirmed || failure_;
+    failure_ = {std::move(error), std::move(thrown)};
     return final ? Phase::Done : Phase::Undo;
 }
 
 Transaction::Phase Transaction::undo() {
-    const auto& server = state_.server;
-    const std::string cause = state_.failure->error.what();
-    auto ledger = state_.undo ? state_.undo->ledger() : state_.progress.ledger;
-    if (state_.undo) {
-        ledger.review(server.current.document, Authors::AnotherToo); // another device may have built on it meanwhile
-    } else if (!server.isRead()) {
+    const std::string cause = failure_->error.what();
+    auto ledger = undo_ ? undo_->ledger() : progress_.ledger;
+    if (undo_) {
+        ledger.review(server_.current.document, Authors::AnotherToo); // another device may have built on it meanwhile
+    } else if (!server_.isRead()) {
         return Phase::ReadBack;
     } else {
-        const bool watching = !server.doubtful.empty() && !state_.wait.isLongEnough();
-        if (watching && state_.wait.pause(state_.context)) {
+        const bool watching = !server_.doubtful.empty() && !wait_.isLongEnough();
+        if (watching && wait_.pause(context_)) {
             return Phase::ReadBack;
         }
-        if (server.mayStillLand || (watching && (habits_.readsLag || state_.staleReads > 0))) {
+        if (server_.mayStillLand || (watching && (habits_.readsLag || staleReads_ > 0))) {
             return leaveUnconfirmed(fmt::format("a write got no clear answer, and may yet be carried out ({})", cause),
                                     ledger);
         }
     }
-    if (!state_.undo && ledger.garbled() && !state_.progress.goal->undoesMisstored()) {
+    if (!undo_ && ledger.garbled() && !progress_.goal->undoesMisstored()) {
         return leaveUnconfirmed(fmt::format("the server stored something other than what was written ({})", cause),
                                 ledger);
     }
-    if (!state_.undo && !ledger.standing().empty()) {
-        Progress back(state_.undo.emplace(std::move(ledger), state_.progress.goal->undoesMisstored()),
-                      server.current.document, {habits_, policy_.pinned});
-        state_.undone = std::exchange(state_.progress, std::move(back));
+    if (!undo_ && !ledger.standing().empty()) {
+        Progress back(undo_.emplace(std::move(ledger), progress_.goal->undoesMisstored()), server_.current.document,
+                      {habits_, policy_.pinned});
+        undone_ = std::exchange(progress_, std::move(back));
         return Phase::Plan;
     }
-    if (state_.undo && state_.undo->onlySwitchesOff()) {
+    if (undo_ && undo_->onlySwitchesOff()) {
         return leaveUnconfirmed(fmt::format("{}. The server would not let the rule go, so it was switched off", cause),
                                 ledger);
     }
-    if (server.neverShown) {
+    if (server_.neverShown) {
         return leaveUnconfirmed(fmt::format("a write was accepted and does not show, but may yet ({})", cause), ledger);
     }
-    if (server.admitsHeldUpWrite()) {
+    if (server_.admitsHeldUpWrite()) {
         return leaveUnconfirmed(fmt::format("a write got no clear answer, and may yet be carried out ({})", cause),
                                 ledger);
     }
-    if (server.contested) {
+    if (server_.contested) {
         return leaveUnconfirmed(fmt::format("a write got no answer, and what it concerns has changed ({})", cause),
                                 ledger);
     }
@@ -72,9 +71,9 @@ Transaction::Phase Transaction::undo() {
 Transaction::Phase Transaction::leaveUnconfirmed(std::string_view cause, const WriteLedger& ledger) {
     auto parts = ledger.standing();
     parts.insert(ledger.overwritten().begin(), ledger.overwritten().end());
-    state_.failure = {Error(ErrorCode::Unconfirmed,
-                            fmt::format("{}. When last read, {}. Query the service before relying on it", cause,
-                                        describe(*state_.server.lastRead.document, *ledger.baseline(), parts)))};
+    failure_ = {Error(ErrorCode::Unconfirmed,
+                      fmt::format("{}. When last read, {}. Query the service before relying on it", cause,
+                                  describe(*server_.lastRead.document, *ledger.baseline(), parts)))};
     return Phase::Done;
 }
 
