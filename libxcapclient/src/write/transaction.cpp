@@ -137,7 +137,7 @@ Transaction::Phase Transaction::relax() {
 
 /// Stores what the call has learnt about the server, however it has ended.
 void Transaction::remember() {
-    auto& progress = undone_ ? *undone_ : progress_;
+    auto& progress = undo_ ? undo_->failed() : progress_;
     // If leaving the password out did not help, it was the form that the server minded.
     if (const auto form = password_.withheld(); form && failure_ && failure_->error.code() == ErrorCode::Rejected) {
         progress.forms.refused(*form);

@@ -83,7 +83,6 @@ private:
 
     std::optional<Failure> failure_;
     std::optional<Undo> undo_;
-    std::optional<Progress> undone_; ///< the progress that is being taken back
     std::vector<std::string> notes_;
 };
 

@@ -10,7 +10,7 @@ Transaction::Phase Transaction::fail(Error error, std::exception_ptr thrown) {
     if (undo_) {
         return leaveUnconfirmed(fmt::format("the change was made only in part ({}), and that could not be undone ({})",
                                             failure_->error.what(), error.what()),
-                                undo_->ledger());
+                                undo_->failed().ledger);
     }
     const bool final = error.code() == ErrorCode::Unconfirmed || failure_;
     failure_ = {std::move(error), std::move(thrown)};
@@ -18,52 +18,43 @@ Transaction::Phase Transaction::fail(Error error, std::exception_ptr thrown) {
 }
 
 Transaction::Phase Transaction::undo() {
+    constexpr std::string_view heldUp = "a write got no clear answer, and may yet be carried out";
     const std::string cause = failure_->error.what();
-    auto ledger = undo_ ? undo_->ledger() : progress_.ledger;
+    auto ledger = undo_ ? undo_->failed().ledger : progress_.ledger;
+    const auto unconfirmed = [this, &cause, &ledger](std::string_view doubt) {
+        return leaveUnconfirmed(fmt::format("{} ({})", doubt, cause), ledger);
+    };
     if (undo_) {
         ledger.review(server_.current.document, Authors::AnotherToo); // another device may have built on it meanwhile
-    } else if (!server_.isRead()) {
-        return Phase::ReadBack;
+        if (undo_->onlySwitchesOff()) {
+            return leaveUnconfirmed(cause + ". The server would not let the rule go, so it was switched off", ledger);
+        }
     } else {
         const bool watching = !server_.doubtful.empty() && !wait_.isLongEnough();
-        if (watching && wait_.pause(context_)) {
+        if (!server_.isRead() || (watching && wait_.pause(context_))) {
             return Phase::ReadBack;
         }
         if (server_.mayStillLand || (watching && (habits_.readsLag || staleReads_ > 0))) {
-            return leaveUnconfirmed(fmt::format("a write got no clear answer, and may yet be carried out ({})", cause),
-                                    ledger);
+            return unconfirmed(heldUp);
+        }
+        if (ledger.garbled() && !progress_.goal->undoesMisstored()) {
+            return unconfirmed("the server stored something other than what was written");
+        }
+        if (!ledger.standing().empty()) {
+            progress_ = Progress(undo_.emplace(progress_), server_.current.document, {habits_, policy_.pinned});
+            return Phase::Plan;
         }
     }
-    if (!undo_ && ledger.garbled() && !progress_.goal->undoesMisstored()) {
-        return leaveUnconfirmed(fmt::format("the server stored something other than what was written ({})", cause),
-                                ledger);
-    }
-    if (!undo_ && !ledger.standing().empty()) {
-        Progress back(undo_.emplace(std::move(ledger), progress_.goal->undoesMisstored()), server_.current.document,
-                      {habits_, policy_.pinned});
-        undone_ = std::exchange(progress_, std::move(back));
-        return Phase::Plan;
-    }
-    if (undo_ && undo_->onlySwitchesOff()) {
-        return leaveUnconfirmed(fmt::format("{}. The server would not let the rule go, so it was switched off", cause),
-                                ledger);
-    }
-    if (server_.neverShown) {
-        return leaveUnconfirmed(fmt::format("a write was accepted and does not show, but may yet ({})", cause), ledger);
-    }
-    if (server_.admitsHeldUpWrite()) {
-        return leaveUnconfirmed(fmt::format("a write got no clear answer, and may yet be carried out ({})", cause),
-                                ledger);
-    }
-    if (server_.contested) {
-        return leaveUnconfirmed(fmt::format("a write got no answer, and what it concerns has changed ({})", cause),
-                                ledger);
-    }
-    if (!ledger.builtOn().empty()) {
-        return leaveUnconfirmed(
-            fmt::format("another device or the server has built on a part of the change, so that was not undone ({})",
-                        cause),
-            ledger);
+    for (const auto& [holds, doubt] : std::initializer_list<std::pair<bool, std::string_view>>{
+             {server_.neverShown, "a write was accepted and does not show, but may yet"},
+             {server_.admitsHeldUpWrite(), heldUp},
+             {server_.contested, "a write got no answer, and what it concerns has changed"},
+             {!ledger.builtOn().empty(),
+              "another device or the server has built on a part of the change, so that was not undone"},
+         }) {
+        if (holds) {
+            return unconfirmed(doubt);
+        }
     }
     return Phase::Done;
 }
