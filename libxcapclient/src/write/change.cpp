@@ -3,7 +3,6 @@
 #include "simservs/foreign.hpp"
 #include "simservs/version.hpp"
 #include "text/text.hpp"
-#include "write/advice.hpp"
 
 #include <algorithm>
 #include <fmt/format.h>
@@ -61,12 +60,43 @@ std::vector<std::set<std::string>> waysToSpare(const std::vector<simservs::Place
     return ways;
 }
 
-/// The answer to erasing a rule. Where ids repeat, its name may have passed to another.
-simservs::Report reportErased(const WriteResult& result, const std::string& label) {
-    Status status{label};
-    status.changed = !result.changed.empty();
-    result.addTo(status);
-    return {status, {status}};
+/// The labels of the timed rules that `wanted` switches off, for a message. Empty where there are none.
+std::string timedRulesGoingOff(const simservs::IndexedDocument& baseline, const simservs::IndexedDocument& wanted) {
+    std::vector<std::string> labels;
+    for (const auto& part : baseline.differences(wanted)) {
+        const auto* before = baseline.rule(part);
+        const auto* after = wanted.rule(part);
+        if (before != nullptr && after != nullptr && before->timedService != nullptr && !before->deactivated &&
+            after->deactivated) {
+            labels.push_back(before->label);
+        }
+    }
+    return text::excerpt(text::join(labels, ", "), 400);
+}
+
+/// What might be asked differently, since servers seldom say what they mind. Empty where only the operator can help.
+std::string cureFor(const Refusal& refusal, const simservs::Request& request, const simservs::View& baseline) {
+    const auto& options = request.options;
+    const bool creating = refusal.code == ErrorCode::NotProvisioned;
+    const bool takesPlainRules = std::ranges::any_of(baseline, [](const simservs::Section& section) {
+        return std::ranges::any_of(section.rules, [](const simservs::Rule& rule) { return rule.media().empty(); });
+    });
+    const bool hasRules = !request.subject.isRule() && request.subject.members.front().hasRules();
+    const bool barring = hasRules && !request.subject.members.front().takesTarget();
+    std::vector<std::string> cures;
+    for (const auto& [fits, cure] : {
+             std::pair{request.hasLocalNumbers(), "with + and the country code before the number"},
+             {options.timer.has_value(), R"(without "timer")"},
+             {!options.flags.empty(), "without the forwarding flags"},
+             {creating && options.media, R"(without "media")"},
+             {creating && hasRules && !options.media && !takesPlainRules, R"(with "media" (--media audio))"},
+             {refusal.code == ErrorCode::Forbidden && barring && !options.password, "with the barring password"},
+         }) {
+        if (fits) {
+            cures.emplace_back(cure);
+        }
+    }
+    return cures.empty() ? "" : "try it " + text::join(cures, ", or ");
 }
 
 } // namespace
@@ -171,7 +201,10 @@ simservs::Report Change::report(const WriteResult& result) const {
         return reportOwnRule(result);
     }
     if (request_.subject.isRule() && request_.options.erase) {
-        return reportErased(result, request_.subject.rule);
+        // Where ids repeat, the erased rule's name may have passed to another, so it is not looked up.
+        Status status{.service = request_.subject.rule, .changed = !result.changed.empty()};
+        result.addTo(status);
+        return {status, {status}};
     }
     auto report = reportOn(result.after->view(), request_);
     auto& [subject, members] = report;

@@ -1,7 +1,6 @@
 #include "write/progress.hpp"
 
 #include "text/text.hpp"
-#include "write/advice.hpp"
 
 #include <algorithm>
 #include <fmt/format.h>
@@ -71,9 +70,19 @@ bool Progress::acceptOrder(const DocumentPtr& current) {
 }
 
 Error Progress::failure(Refusal final) const {
-    goal->explain(final, *ledger.baseline(), *wanted);
-    if (auto advice = ruleInTheWay(*ledger.baseline(), *wanted); !advice.empty()) {
-        final.advice = std::move(advice);
+    const auto& baseline = *ledger.baseline();
+    goal->explain(final, baseline, *wanted);
+    std::vector<std::string> fallbacks;
+    for (const auto& part : baseline.differences(*wanted)) {
+        if (const auto* rule = baseline.rule(part); rule != nullptr && rule->fallback) {
+            fallbacks.push_back(fmt::format("{} ({}, to {})", text::excerpt(rule->ownLabel()), rule->label,
+                                            text::excerpt(rule->target)));
+        }
+    }
+    if (!fallbacks.empty()) {
+        final.advice = fmt::format("{} had to be switched too, and may be the operator's read-only voicemail rule. "
+                                   "The rule before it can be given another target, or deactivated alone as rule/ID",
+                                   text::excerpt(text::join(fallbacks, ", "), 400));
     }
     return final.error();
 }
