@@ -8,16 +8,12 @@
 namespace xcapclient::write {
 
 Apply::Apply(std::vector<simservs::Entry> entries, simservs::Policy policy, const Habits& habits)
-    : entries_(std::move(entries)), policy_(std::move(policy)), respelling_(policy_, habits) {
+    : EditGoal(std::move(policy), habits), entries_(std::move(entries)) {
     policy_.erasedList = simservs::ErasedList::Emptied;
 }
 
 xml::Document Apply::wanted(const simservs::IndexedDocument& baseline) const {
     return editTowards(baseline.document(), entries_, policy_, baseline.view().facts());
-}
-
-bool Apply::relax(const Refusal& refusal, const simservs::IndexedDocument& baseline) {
-    return respelling_.next(policy_, refusal, baseline.view());
 }
 
 bool Apply::activates() const {

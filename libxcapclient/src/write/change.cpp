@@ -102,8 +102,7 @@ std::string cureFor(const Refusal& refusal, const simservs::Request& request, co
 } // namespace
 
 Change::Change(simservs::Request request, simservs::Policy policy, const Habits& habits)
-    : request_(std::move(request)), policy_(std::move(policy)), erasing_(request_.options.erase),
-      respelling_(policy_, habits) {
+    : EditGoal(std::move(policy), habits), request_(std::move(request)), erasing_(request_.options.erase) {
     policy_.erasedList = policy_.createRules && habits.takesNewRules ? ErasedList::RuleGoes : ErasedList::Emptied;
 }
 
@@ -126,7 +125,7 @@ bool Change::relax(const Refusal& refusal, const simservs::IndexedDocument& base
             return refused != ErasedList::Stays;
         }
     }
-    if (request_.hasNumbers() && respelling_.next(policy_, refusal, baseline.view())) {
+    if (request_.hasNumbers() && EditGoal::relax(refusal, baseline)) {
         return true;
     }
     if (request_.makesOwnRule()) {

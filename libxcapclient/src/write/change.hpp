@@ -1,16 +1,13 @@
 #pragma once
 
-#include "simservs/edit.hpp"
 #include "simservs/status.hpp"
-#include "write/goal.hpp"
-#include "write/habits.hpp"
-#include "write/respelling.hpp"
+#include "write/edit_goal.hpp"
 #include "write/result.hpp"
 
 namespace xcapclient::write {
 
 /// An activation or a deactivation: what it wants of the document, what it would settle for, and how it is reported.
-class Change final : public Goal {
+class Change final : public EditGoal {
 public:
     Change(simservs::Request request, simservs::Policy policy, const Habits& habits);
 
@@ -22,9 +19,6 @@ public:
     void explain(Refusal& refusal, const simservs::IndexedDocument& baseline,
                  const simservs::IndexedDocument& wanted) const override;
     [[nodiscard]] bool activates() const override { return request_.action == Action::Activate; }
-    [[nodiscard]] std::optional<simservs::NumberStyle> otherNumberStyle() const override {
-        return respelling_.otherStyle();
-    }
     [[nodiscard]] std::vector<std::string> replacedTargets(const simservs::View& before) const override;
 
     [[nodiscard]] simservs::Report report(const WriteResult& result) const;
@@ -38,9 +32,7 @@ private:
     [[nodiscard]] std::optional<std::string> shortfall(const Status& member) const;
 
     simservs::Request request_;
-    simservs::Policy policy_;
-    bool erasing_; ///< as it was asked, before relax()
-    Respelling respelling_;
+    bool erasing_;             ///< as it was asked, before relax()
     std::size_t sparings_ = 0; ///< how many sets of foreign rules relax() has tried to leave on
 };
 

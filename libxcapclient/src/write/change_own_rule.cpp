@@ -33,7 +33,7 @@ const simservs::Rule* Change::ownRuleIn(const simservs::IndexedDocument& documen
 
 /// Each other shape is tried with both spellings of its numbers.
 bool Change::relaxOwnRule(const Refusal& refusal) {
-    respelling_.rewind(policy_);
+    rewindSpelling();
     const bool onlyTimes =
         std::ranges::all_of(refusal.dropped, [](const std::string& name) { return name.starts_with("validity"); });
     if (simservs::passesForAService(request_)) {

@@ -1,9 +1,10 @@
-#include "write/respelling.hpp"
+#include "write/edit_goal.hpp"
 
 #include "simservs/conventions.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 namespace xcapclient::write {
@@ -29,29 +30,30 @@ bool mayBeAboutSpelling(const Refusal& refusal) {
 
 } // namespace
 
-Respelling::Respelling(simservs::Policy& policy, const Habits& habits) : mayChangeStyle_(!policy.numberStyle) {
+EditGoal::EditGoal(simservs::Policy policy, const Habits& habits)
+    : policy_(std::move(policy)), mayChangeStyle_(!policy_.numberStyle) {
     if (mayChangeStyle_) {
-        policy.numberStyle = habits.numberStyle;
+        policy_.numberStyle = habits.numberStyle;
     }
 }
 
-bool Respelling::next(simservs::Policy& policy, const Refusal& refusal, const simservs::View& view) {
+bool EditGoal::relax(const Refusal& refusal, const simservs::IndexedDocument& baseline) {
     if (!refusal.dropped.empty() || !mayBeAboutSpelling(refusal)) {
         return false;
     }
-    if (!std::exchange(policy.international, true) || std::exchange(policy.followsDomains, false)) {
+    if (!std::exchange(policy_.international, true) || std::exchange(policy_.followsDomains, false)) {
         return true;
     }
     if (!std::exchange(mayChangeStyle_, false)) {
         return false;
     }
-    policy.numberStyle = otherStyle_ = opposite(spellingIn(view, policy).style);
+    policy_.numberStyle = otherStyle_ = opposite(spellingIn(baseline.view(), policy_).style);
     return true;
 }
 
-void Respelling::rewind(simservs::Policy& policy) {
+void EditGoal::rewindSpelling() {
     if (const auto tried = std::exchange(otherStyle_, std::nullopt)) {
-        policy.numberStyle = opposite(*tried);
+        policy_.numberStyle = opposite(*tried);
         mayChangeStyle_ = true;
     }
 }
