@@ -2,11 +2,8 @@
 
 #include "simservs/names.hpp"
 #include "simservs/number.hpp"
-#include "simservs/status.hpp"
-#include "text/text.hpp"
 
 #include <algorithm>
-#include <fmt/format.h>
 
 namespace xcapclient::write {
 
@@ -161,40 +158,6 @@ void WriteLedger::rebase(const DocumentPtr& actual, Authors authors) {
     if (changed != standing_ || authors != Authors::OnlyWe) {
         baseline_ = std::make_shared<IndexedDocument>(actual->withPartsFrom(*baseline_, standing_), baseline_.get());
     }
-}
-
-std::string describe(const IndexedDocument& document, const IndexedDocument& baseline, const Parts& parts) {
-    constexpr std::size_t mostNamed = 8;
-    std::vector<std::string> sentences;
-    for (const auto& part : parts) {
-        const auto& section = document.view()[part.element];
-        const auto element = row(part.element).name;
-        if (sentences.size() == mostNamed) {
-            sentences.emplace_back("and more");
-            break;
-        }
-        const auto* rule = document.has(part) ? document.rule(part) : baseline.rule(part);
-        const auto* service = rule != nullptr
-                                  ? rule->service
-                                  : (section.holdsRules() ? nullptr : simservs::serviceWith(part.element, {}));
-        if (rule != nullptr || service != nullptr) {
-            const auto subject =
-                service != nullptr ? simservs::Subject::of(*service) : simservs::Subject::find(rule->label);
-            const auto status =
-                statusOf(document.view(), subject, rule != nullptr && rule->video ? Media::Video : Media::Audio);
-            text::addOnce(sentences,
-                          fmt::format("{} is {}{}", text::excerpt(status.service), name(status.state),
-                                      status.target ? fmt::format(" ({})", text::excerpt(*status.target)) : ""));
-        } else if (part.kind == Part::Kind::Active) {
-            sentences.push_back(fmt::format("{} is switched {}", element, section.active ? "on" : "off"));
-        } else if (part.kind == Part::Kind::Order) {
-            sentences.push_back(fmt::format("the rules of {} are in another order", element));
-        } else {
-            sentences.push_back(
-                fmt::format("{} of {} has changed", part.name.empty() ? "other content" : part.name, element));
-        }
-    }
-    return sentences.empty() ? "nothing had changed" : text::join(sentences, ", ");
 }
 
 } // namespace xcapclient::write

@@ -3,7 +3,6 @@
 #include "write/planner.hpp"
 
 #include <set>
-#include <string>
 
 namespace xcapclient::write {
 
@@ -14,7 +13,7 @@ enum class Authors { OnlyWe, AnotherToo, Unknown };
 class WriteLedger {
 public:
     /// Without `acceptsSideEffects`, they count as misstored.
-    explicit WriteLedger(const DocumentPtr& start, bool acceptsSideEffects = true)
+    explicit WriteLedger(const DocumentPtr& start, bool acceptsSideEffects)
         : baseline_(start), intended_(start), acceptsSideEffects_(acceptsSideEffects) {}
 
     /// The document as it would be without our writes. An undo goes back to it.
@@ -66,9 +65,5 @@ private:
     simservs::Parts unreviewed_;
     std::set<simservs::Element> carried_; ///< the elements of the unreviewed writes
 };
-
-/// What a query would say of `parts` in `document`, for people: "cfu is active (tel:+15551234567), cfb is inactive".
-std::string describe(const simservs::IndexedDocument& document, const simservs::IndexedDocument& baseline,
-                     const simservs::Parts& parts);
 
 } // namespace xcapclient::write

@@ -12,9 +12,15 @@ public:
     explicit PasswordGuard(std::optional<Secret> password) : password_(std::move(password)) {}
 
     /// What a write to `element` carries; null for nothing.
-    [[nodiscard]] const Secret* forElement(simservs::Element element) const;
+    [[nodiscard]] const Secret* forElement(simservs::Element element) const {
+        return password_ && !withheld_ && row(element).kind == simservs::Kind::Barring ? &*password_ : nullptr;
+    }
     /// It went out in a write with this answer; 0 for none.
-    void answered(int status);
+    void answered(int status) {
+        const bool cannotHaveJudged = status == 405 || status == 412 || status == 415 || status == 501;
+        accepted_ = accepted_ || (status >= 200 && status < 300);
+        judged_ = judged_ || !cannotHaveJudged;
+    }
     /// It stays back from now on, since a write in `form` may have failed because of it.
     void withhold(Form form) { withheld_ = form; }
 

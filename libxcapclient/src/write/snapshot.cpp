@@ -4,10 +4,6 @@
 
 namespace xcapclient::write {
 
-Snapshot Snapshot::readAgain(xcap::Remote& remote, const Context& context, const simservs::IndexedDocument& model) {
-    return parse(remote.readAgain(context), remote, model.view().facts(), &model);
-}
-
 Snapshot Snapshot::parse(const xcap::Reply& reply, const xcap::Remote& remote, simservs::LineFacts facts,
                          const simservs::IndexedDocument* model) {
     facts.now = reply.date;

@@ -18,7 +18,6 @@ struct Snapshot {
     /// The reply gives `facts` their time. With a `model`, it is a later version of that document.
     static Snapshot parse(const xcap::Reply& reply, const xcap::Remote& remote, simservs::LineFacts facts,
                           const simservs::IndexedDocument* model = nullptr);
-    static Snapshot readAgain(xcap::Remote& remote, const Context& context, const simservs::IndexedDocument& model);
 };
 
 } // namespace xcapclient::write

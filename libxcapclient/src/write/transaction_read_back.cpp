@@ -71,12 +71,12 @@ Transaction::Phase Transaction::readBack() {
 
 /// The outcome of the call hangs on this read, so it is worth a few tries.
 Snapshot Transaction::readAgain() {
-    const auto& doubtful = server_.doubtful;
-    const auto& model = doubtful.empty() ? progress_.ledger.intended() : doubtful.back().write.result;
+    const auto& model = server_.doubtful.empty() ? progress_.ledger.intended() : server_.doubtful.back().write.result;
     for (unsigned tries = 1;; ++tries) {
         try {
             wait_.reading();
-            return Snapshot::readAgain(remote_, tries > 1 ? context_ : leavingAThird(context_), *model);
+            const auto reply = remote_.readAgain(tries > 1 ? context_ : leavingAThird(context_));
+            return Snapshot::parse(reply, remote_, model->view().facts(), model.get());
         } catch (const Error& error) {
             if (tries < mostReadTries && !context_.expired() && error.code() != ErrorCode::Forbidden) {
                 context_.pause(jitter(tries));

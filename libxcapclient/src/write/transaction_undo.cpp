@@ -1,10 +1,51 @@
 // The phase Undo: the call has failed. Nothing of it may stand, or the error must be Unconfirmed.
+#include "simservs/status.hpp"
+#include "text/text.hpp"
 #include "write/transaction.hpp"
 
 #include <fmt/format.h>
 #include <utility>
 
 namespace xcapclient::write {
+namespace {
+
+/// What a query would say of `parts` in `document`, for people: "cfu is active (tel:+15551234567), cfb is inactive".
+std::string describe(const simservs::IndexedDocument& document, const simservs::IndexedDocument& baseline,
+                     const simservs::Parts& parts) {
+    constexpr std::size_t mostNamed = 8;
+    std::vector<std::string> sentences;
+    for (const auto& part : parts) {
+        const auto& section = document.view()[part.element];
+        const auto element = row(part.element).name;
+        if (sentences.size() == mostNamed) {
+            sentences.emplace_back("and more");
+            break;
+        }
+        const auto* rule = document.has(part) ? document.rule(part) : baseline.rule(part);
+        const auto* service = rule != nullptr
+                                  ? rule->service
+                                  : (section.holdsRules() ? nullptr : simservs::serviceWith(part.element, {}));
+        if (rule != nullptr || service != nullptr) {
+            const auto subject =
+                service != nullptr ? simservs::Subject::of(*service) : simservs::Subject::find(rule->label);
+            const auto status =
+                statusOf(document.view(), subject, rule != nullptr && rule->video ? Media::Video : Media::Audio);
+            text::addOnce(sentences,
+                          fmt::format("{} is {}{}", text::excerpt(status.service), name(status.state),
+                                      status.target ? fmt::format(" ({})", text::excerpt(*status.target)) : ""));
+        } else if (part.kind == simservs::Part::Kind::Active) {
+            sentences.push_back(fmt::format("{} is switched {}", element, section.active ? "on" : "off"));
+        } else if (part.kind == simservs::Part::Kind::Order) {
+            sentences.push_back(fmt::format("the rules of {} are in another order", element));
+        } else {
+            sentences.push_back(
+                fmt::format("{} of {} has changed", part.name.empty() ? "other content" : part.name, element));
+        }
+    }
+    return sentences.empty() ? "nothing had changed" : text::join(sentences, ", ");
+}
+
+} // namespace
 
 Transaction::Phase Transaction::fail(Error error, std::exception_ptr thrown) {
     if (undo_) {
