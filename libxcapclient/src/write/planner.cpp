@@ -15,15 +15,8 @@ using simservs::Parts;
 
 /// Servers differ in how they read escapes in a predicate, so other rules are selected by their position.
 bool isPlainId(std::string_view id) {
-    return !id.empty() && std::ranges::none_of(id, [](char letter) {
-        return letter == '"' || letter == '&' || letter == '<' || letter == '>' ||
-               static_cast<unsigned char>(letter) < ' ';
-    });
-}
-
-std::size_t positionOf(const simservs::IndexedDocument& document, const Part& part) {
-    const auto& order = document.order(part.element);
-    return static_cast<std::size_t>(std::ranges::find(order, part.name) - order.begin()) + 1;
+    const auto isControl = [](unsigned char letter) { return letter < ' '; };
+    return !id.empty() && id.find_first_of("\"&<>") == std::string_view::npos && std::ranges::none_of(id, isControl);
 }
 
 /// Where a piece comes among the writes of one element: the lowest first.
@@ -54,23 +47,9 @@ Rank rankOfRule(const simservs::Rule* now, const simservs::Rule* wanted, simserv
 
 Planner::Planner(DocumentPtr current, DocumentPtr wanted, Parts remaining, bool activating)
     : current_(std::move(current)), wanted_(std::move(wanted)), remaining_(std::move(remaining)),
-      activating_(activating), element_(remaining_.begin()->element), parts_(remaining_) {
+      activating_(activating), element_(remaining_.begin()->element), parts_(remaining_),
+      ruleset_(have_.node != nullptr ? have_.node->child(cp("ruleset")) : nullptr) {
     std::erase_if(parts_, [this](const Part& part) { return part.element != element_; });
-}
-
-const xml::Node* Planner::currentRuleset() const {
-    const auto* element = current_->view()[element_].node;
-    return element != nullptr ? element->child(cp("ruleset")) : nullptr;
-}
-
-bool Planner::onlyReorders() const {
-    return parts_.size() == 1 && parts_.begin()->kind == Part::Kind::Order;
-}
-
-bool Planner::isOneWholeRule() const {
-    const auto& part = *parts_.begin();
-    return parts_.size() == 1 && part.kind == Part::Kind::Rule && currentRuleset() != nullptr &&
-           (current_->has(part) || wanted_->order(element_).back() == part.name);
 }
 
 bool Planner::changesOnlyConditions(const Part& part) const {
@@ -83,16 +62,17 @@ bool Planner::changesOnlyConditions(const Part& part) const {
         return simservs::canonical(node);
     };
     return withoutConditions(*current_) == withoutConditions(*wanted_) &&
-           wanted_->view()[element_].nodeOf(*wanted_->rule(part)).child(cp("conditions")) != nullptr;
+           want_.nodeOf(*wanted_->rule(part)).child(cp("conditions")) != nullptr;
 }
 
 std::vector<Form> Planner::naturalOrder() const {
-    if (isOneWholeRule()) {
+    const auto& part = *parts_.begin();
+    if (parts_.size() == 1 && part.kind == Part::Kind::Rule && ruleset_ != nullptr &&
+        (current_->has(part) || wanted_->order(element_).back() == part.name)) {
         return {Form::Rule, Form::Service, Form::Conditions, Form::Document};
     }
     // A new element is appended, which would put it behind `extensions`, against the schema.
-    if (current_->view()[element_].node == nullptr &&
-        current_->document().root.child(simservs::ss("extensions")) != nullptr) {
+    if (have_.node == nullptr && current_->document().root.child(simservs::ss("extensions")) != nullptr) {
         return {Form::Document, Form::Service};
     }
     return {Form::Service, Form::Conditions, Form::Attribute, Form::BareAttribute, Form::Rule, Form::Document};
@@ -119,13 +99,12 @@ std::vector<Form> Planner::formsFor(Form pinned) const {
 
 /// No value where the change cannot be made piece by piece.
 std::optional<Part> Planner::nextPiece() const {
-    const auto& wanted = wanted_->view()[element_];
-    if (wanted.node == nullptr || parts_.contains({element_, Part::Kind::Rest})) {
+    if (want_.node == nullptr || parts_.contains({element_, Part::Kind::Rest})) {
         return std::nullopt;
     }
-    const auto rank = [this, &wanted](const Part& part) -> Rank {
+    const auto rank = [this](const Part& part) -> Rank {
         if (part.kind == Part::Kind::Active) {
-            return {wanted.active ? 5 : 0, 0, 0};
+            return {want_.active ? 5 : 0, 0, 0};
         }
         if (part.kind != Part::Kind::Rule) {
             return {part.kind == Part::Kind::Setting ? 1 : 4, 0, 0};
@@ -151,13 +130,14 @@ xcap::Selector Planner::ruleSelector(const Part& part, const simservs::IndexedDo
     const auto& section = holder.view()[element_];
     const auto& rule = *holder.rule(part);
     auto selector = elementSelector(*section.node);
-    selector.child(*currentRuleset()).child(section.nodeOf(rule));
+    selector.child(*ruleset_).child(section.nodeOf(rule));
     const bool named = isPlainId(rule.id) && section.nodeOf(rule).attribute("id") &&
                        std::ranges::count(section.rules, rule.id, &simservs::Rule::id) == 1;
     // RFC 4825 8.2.3: with a position and an id that matches nothing, a new rule is inserted at that position.
-    const bool inserted = !current_->has(part) && holder.order(element_).back() != part.name;
+    const auto& order = holder.order(element_);
+    const bool inserted = !current_->has(part) && order.back() != part.name;
     if (!named || inserted) {
-        selector.at(positionOf(holder, part));
+        selector.at(static_cast<std::size_t>(std::ranges::find(order, part.name) - order.begin()) + 1);
     }
     if (named || !current_->has(part)) {
         selector.withId(rule.id);
@@ -179,10 +159,15 @@ void Planner::spellOutActive(xml::Node& element) const {
     }
 }
 
-PlannedWrite Planner::attributeWrite(Form form, const Part& part) const {
+std::optional<PlannedWrite> Planner::attributeWrite(Form form, const Part& part) const {
+    // Beside an `active` that has a prefix, the write would add a second one.
+    if (have_.node == nullptr || part.kind != Part::Kind::Active ||
+        have_.node->attribute("active") != have_.node->attribute(simservs::activeAttribute)) {
+        return std::nullopt;
+    }
     auto planned = writeOf(form, {part});
-    const std::string value = wanted_->view()[element_].active ? "true" : "false";
-    planned.request.selector = elementSelector(*current_->view()[element_].node).attribute("active");
+    const std::string value = want_.active ? "true" : "false";
+    planned.request.selector = elementSelector(*have_.node).attribute("active");
     planned.request.body = form == Form::Attribute ? xml::quoted(value) : value;
     return planned;
 }
@@ -194,7 +179,7 @@ PlannedWrite Planner::ruleWrite(Form form, const Part& part) const {
         planned.request.method = http::Method::Delete;
         return planned;
     }
-    const auto* node = &wanted_->view()[element_].nodeOf(*wanted_->rule(part));
+    const auto* node = &want_.nodeOf(*wanted_->rule(part));
     if (form == Form::Conditions) {
         node = node->child(cp("conditions"));
         planned.request.selector.child(*node);
@@ -209,8 +194,8 @@ PlannedWrite Planner::settingWrite(const Part& part) const {
         return serviceWrite(Form::Rule, {part});
     }
     auto planned = writeOf(Form::Rule, {part});
-    const auto& setting = *wanted_->view()[element_].node->child(simservs::ss(part.name));
-    planned.request.selector = elementSelector(*current_->view()[element_].node).child(setting);
+    const auto& setting = *want_.node->child(simservs::ss(part.name));
+    planned.request.selector = elementSelector(*have_.node).child(setting);
     planned.request.body = xml::serialise(setting);
     return planned;
 }
@@ -236,9 +221,8 @@ PlannedWrite Planner::rotationWrite() const {
 
 PlannedWrite Planner::serviceWrite(Form form, Parts parts) const {
     auto planned = writeOf(form, std::move(parts));
-    const auto* before = current_->view()[element_].node;
     const auto* after = planned.result->view()[element_].node;
-    planned.request.selector = elementSelector(before != nullptr ? *before : *after);
+    planned.request.selector = elementSelector(have_.node != nullptr ? *have_.node : *after);
     if (after == nullptr) {
         planned.request.method = http::Method::Delete;
         return planned;
@@ -270,13 +254,8 @@ std::optional<PlannedWrite> Planner::next(Form form) const {
     if (!piece) {
         return std::nullopt;
     }
-    const auto* element = current_->view()[element_].node;
-    const bool exists = element != nullptr;
     if (form == Form::Attribute || form == Form::BareAttribute) {
-        // Beside an `active` that has a prefix, the write would add a second one.
-        const bool fits = exists && piece->kind == Part::Kind::Active &&
-                          element->attribute("active") == element->attribute(simservs::activeAttribute);
-        return fits ? std::optional(attributeWrite(form, *piece)) : std::nullopt;
+        return attributeWrite(form, *piece);
     }
     if (form == Form::Conditions) {
         const bool fits = piece->kind == Part::Kind::Rule && std::ranges::all_of(parts_, [this](const Part& part) {
@@ -285,8 +264,9 @@ std::optional<PlannedWrite> Planner::next(Form form) const {
         return fits ? std::optional(ruleWrite(form, *piece)) : std::nullopt;
     }
     // A first rule has no parent to go into, so it travels in its service element.
-    if (!exists || (piece->kind == Part::Kind::Rule && currentRuleset() == nullptr)) {
-        return serviceWrite(form, exists ? Parts{*piece} : Parts{*piece, {element_, Part::Kind::Active}});
+    if (have_.node == nullptr || (piece->kind == Part::Kind::Rule && ruleset_ == nullptr)) {
+        return serviceWrite(form,
+                            have_.node != nullptr ? Parts{*piece} : Parts{*piece, {element_, Part::Kind::Active}});
     }
     switch (piece->kind) {
     case Part::Kind::Setting:

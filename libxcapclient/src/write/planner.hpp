@@ -18,11 +18,11 @@ struct PlannedWrite {
     xcap::Write request;
     simservs::Parts parts;
     DocumentPtr result;
-
-    [[nodiscard]] bool onlyReorders() const {
-        return parts.size() == 1 && parts.begin()->kind == simservs::Part::Kind::Order;
-    }
 };
+
+inline bool isOnlyAnOrder(const simservs::Parts& parts) {
+    return parts.size() == 1 && parts.begin()->kind == simservs::Part::Kind::Order;
+}
 
 /// Finds the next write that takes a document towards the wanted one. Pure.
 ///
@@ -40,7 +40,7 @@ public:
     [[nodiscard]] std::vector<Form> naturalOrder() const;
     /// The forms to use where `pinned` is configured; none where it cannot express the change.
     [[nodiscard]] std::vector<Form> formsFor(Form pinned) const;
-    [[nodiscard]] bool onlyReorders() const;
+    [[nodiscard]] bool onlyReorders() const { return isOnlyAnOrder(parts_); }
 
     /// No value where the form cannot express what comes next.
     [[nodiscard]] std::optional<PlannedWrite> next(Form form) const;
@@ -48,8 +48,6 @@ public:
 private:
     [[nodiscard]] std::optional<simservs::Part> nextPiece() const;
     [[nodiscard]] bool changesOnlyConditions(const simservs::Part& part) const;
-    [[nodiscard]] bool isOneWholeRule() const;
-    [[nodiscard]] const xml::Node* currentRuleset() const;
 
     [[nodiscard]] xcap::Selector elementSelector(const xml::Node& element) const;
     [[nodiscard]] xcap::Selector ruleSelector(const simservs::Part& part,
@@ -57,7 +55,7 @@ private:
     [[nodiscard]] PlannedWrite writeOf(Form form, simservs::Parts parts) const;
     void spellOutActive(xml::Node& element) const;
 
-    [[nodiscard]] PlannedWrite attributeWrite(Form form, const simservs::Part& part) const;
+    [[nodiscard]] std::optional<PlannedWrite> attributeWrite(Form form, const simservs::Part& part) const;
     [[nodiscard]] PlannedWrite ruleWrite(Form form, const simservs::Part& part) const;
     [[nodiscard]] PlannedWrite settingWrite(const simservs::Part& part) const;
     [[nodiscard]] PlannedWrite rotationWrite() const;
@@ -70,6 +68,9 @@ private:
     bool activating_;
     simservs::Element element_;
     simservs::Parts parts_; ///< those of element_
+    const simservs::Section& have_ = current_->view()[element_];
+    const simservs::Section& want_ = wanted_->view()[element_];
+    const xml::Node* ruleset_; ///< that of have_, if any
 };
 
 } // namespace xcapclient::write

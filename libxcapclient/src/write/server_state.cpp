@@ -28,8 +28,7 @@ const Parts* lastMissing(const IndexedDocument& actual, const ServerState& state
 
 /// Many servers keep an order of their own.
 bool isHarmlessOrder(const IndexedDocument& actual, const ServerState& state, const Parts& parts) {
-    return parts.size() == 1 && parts.begin()->kind == Part::Kind::Order &&
-           !actual.orderMatters(*state.current.document, parts.begin()->element);
+    return isOnlyAnOrder(parts) && !actual.orderMatters(*state.current.document, parts.begin()->element);
 }
 
 Freshness judgeFreshness(const Snapshot& read, const ServerState& state, const Parts* missing) {

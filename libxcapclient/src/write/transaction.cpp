@@ -76,7 +76,7 @@ Transaction::Phase Transaction::plan() {
         return (verified && !watching) || !policy_.verify ? Phase::Done : Phase::ReadBack;
     }
     // Reordering by single rules needs a server that moves a rule when it is written, so see first whether it does.
-    if (!server_.isRead() && (server_.lacksEtag() || (write_->onlyReorders() && progress_.misstores == 0))) {
+    if (!server_.isRead() && (server_.lacksEtag() || (isOnlyAnOrder(write_->parts) && progress_.misstores == 0))) {
         return Phase::ReadBack;
     }
     if (server_.lacksEtag()) {
