@@ -53,16 +53,12 @@ std::optional<std::string> meaningIfAny(const std::optional<xcap::Reply>& node, 
     }
 }
 
-bool mayRefuseSelector(const xcap::Reply& reply) {
-    return reply.status == 400 || reply.status == 409 || reply.status == 500;
-}
-
 /// For a node of a document that is known to be there.
 std::optional<xcap::Reply> nodeIn(xcap::Reply reply, const xcap::Remote& remote) {
     if (reply.status == 404) {
         return std::nullopt;
     }
-    if (mayRefuseSelector(reply)) {
+    if (reply.status == 400 || reply.status == 409 || reply.status == 500) {
         throw Error(ErrorCode::Rejected, fmt::format("reading the node: {} answered {}; check the selector",
                                                      remote.host(), reply.describe()));
     }
@@ -70,11 +66,6 @@ std::optional<xcap::Reply> nodeIn(xcap::Reply reply, const xcap::Remote& remote)
         throw remote.failure(reply, "reading the node");
     }
     return reply;
-}
-
-/// Under the identity that was last read.
-std::optional<xcap::Reply> nodeIfAny(xcap::Remote& remote, const xcap::Selector& selector, const Context& context) {
-    return nodeIn(remote.get(selector, context), remote);
 }
 
 bool isPlainUtf8(std::string_view body) {
@@ -97,15 +88,6 @@ bool isPlainUtf8(std::string_view body) {
     throw Error(reply.status == 404 ? ErrorCode::NotProvisioned : ErrorCode::Rejected, answer);
 }
 
-xcap::Reply sendUnderEtag(xcap::Remote& remote, const xcap::Write& write, const std::optional<std::string>& etag,
-                          const Secret* password, const Context& context) {
-    auto reply = remote.write(write, etag, password, context);
-    if (reply.status == 412 && etag && xcap::strongSpelling(*etag) != *etag) {
-        reply = remote.write(write, xcap::strongSpelling(*etag), password, context);
-    }
-    return reply;
-}
-
 Error rawUnconfirmed(std::string_view cause) {
     return {ErrorCode::Unconfirmed,
             fmt::format("the write went out, and its result is unknown ({}); get the node to see", cause)};
@@ -115,9 +97,10 @@ Error rawUnconfirmed(std::string_view cause) {
 std::pair<std::optional<xcap::Reply>, std::optional<std::string>>
 readBack(xcap::Remote& remote, const xcap::Selector& selector, const Context& context) {
     try {
-        auto document = nodeIfAny(remote, {}, context);
+        auto document = nodeIn(remote.get({}, context), remote);
         const auto target = selector.target();
-        auto node = meaningIfAny(target == Target::Document ? document : nodeIfAny(remote, selector, context), target);
+        auto node =
+            meaningIfAny(target == Target::Document ? document : nodeIn(remote.get(selector, context), remote), target);
         return {std::move(document), std::move(node)};
     } catch (const Error& error) {
         throw rawUnconfirmed(error.what());
@@ -167,17 +150,20 @@ std::string textOf(xcap::Reply reply, const xcap::Selector& selector, const xcap
 std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write,
                                  const std::optional<xcap::Reply>& before, const Secret* password,
                                  const Context& context) {
-    const bool whole = write.selector.target() == Target::Document;
-    const bool deleting = write.method == http::Method::Delete;
     const auto target = write.selector.target();
-    const auto wanted = deleting ? std::nullopt : std::optional(meaningOf(write.body, target));
+    const auto wanted =
+        write.method == http::Method::Delete ? std::nullopt : std::optional(meaningOf(write.body, target));
     const auto committed = commitToWrite(context, "write and read back");
 
+    const auto etag = before ? before->etag : std::nullopt;
     xcap::Reply reply;
     try {
         auto guarded = write;
         guarded.onlyIfAbsent = !before;
-        reply = sendUnderEtag(remote, guarded, before ? before->etag : std::nullopt, password, committed);
+        reply = remote.write(guarded, etag, password, committed);
+        if (reply.status == 412 && etag && xcap::strongSpelling(*etag) != *etag) {
+            reply = remote.write(guarded, xcap::strongSpelling(*etag), password, committed);
+        }
     } catch (const http::NoReply& silence) {
         throw rawUnconfirmed(silence.what());
     }
@@ -185,9 +171,6 @@ std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write,
         throwRefusal(remote, reply);
     }
 
-    const auto etagOf = [](const std::optional<xcap::Reply>& document) {
-        return document ? document->etag : std::nullopt;
-    };
     ReplicaWait wait;
     wait.wrote();
     while (true) {
@@ -196,7 +179,7 @@ std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write,
         const bool changed = meaningIfAny(after, Target::Document) != meaningIfAny(before, Target::Document);
         if (node == wanted) {
             // A replica may have caught up between the read of the document and that of the node.
-            return changed || whole ? after : readBack(remote, {}, committed).first;
+            return changed || target == Target::Document ? after : readBack(remote, {}, committed).first;
         }
         // The node may have been stored where the selector does not find it, so it alone cannot show that nothing was.
         if (changed) {
@@ -204,8 +187,9 @@ std::optional<xcap::Reply> write(xcap::Remote& remote, const xcap::Write& write,
                 fmt::format("{} answered {}, and the document has changed, but the node is not as written",
                             remote.host(), reply.describe()));
         }
-        const bool waited = wait.believes(reply.ok() ? freshnessOf(etagOf(before), reply.etag, etagOf(after))
-                                                     : Freshness::StaleOrIgnored);
+        const auto etagAfter = after ? after->etag : std::nullopt;
+        const bool waited =
+            wait.believes(reply.ok() ? freshnessOf(etag, reply.etag, etagAfter) : Freshness::StaleOrIgnored);
         if (waited && !reply.ok() && !write::mayLandLater(reply)) {
             throwRefusal(remote, reply);
         }
