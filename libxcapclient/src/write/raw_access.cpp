@@ -31,13 +31,17 @@ void undoRespelling(xml::Node& node) {
     std::ranges::for_each(node.children, undoRespelling);
 }
 
+/// An attribute's value may be given with its quotes or without.
+std::string withQuotes(std::string_view value) {
+    value = text::trim(value);
+    const bool hasThem = value.size() >= 2 && (value.front() == '"' || value.front() == '\'');
+    return hasThem ? std::string(value) : xml::quoted(value);
+}
+
 /// Equal for two spellings of one node.
 std::string meaningOf(std::string_view body, Target target, const std::string& charset = {}) {
     if (target == Target::Attribute) {
-        body = text::trim(body);
-        const bool quoted = body.size() >= 2 && (body.front() == '"' || body.front() == '\'');
-        return simservs::canonical(
-            xml::parse(fmt::format("<a b={}/>", quoted ? std::string(body) : xml::quoted(body)), {{}, charset}).root);
+        return simservs::canonical(xml::parse(fmt::format("<a b={}/>", withQuotes(body)), {{}, charset}).root);
     }
     auto node = xml::parse(body, {simservs::usualBindings(), charset}).root;
     undoRespelling(node);
@@ -122,8 +126,7 @@ xcap::Write putOf(std::string_view selector, std::string_view body) {
             write.body = xml::serialise(xml::parse(body, {simservs::usualBindings()}).root);
         } else {
             static_cast<void>(meaningOf(body, Target::Attribute));
-            const auto value = text::trim(body);
-            write.body = value.starts_with('"') || value.starts_with('\'') ? std::string(value) : xml::quoted(value);
+            write.body = withQuotes(body);
         }
     } catch (const Error& error) {
         throw Error(ErrorCode::InvalidArgs,

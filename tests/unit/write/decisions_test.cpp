@@ -1,5 +1,6 @@
 // The write engine's pure decisions, as tables. The rows follow "If the server..." in docs/promise.md.
 #include "simservs/documents.hpp"
+#include "write/raw_access.hpp"
 #include "write/server_state.hpp"
 #include "write/verdict.hpp"
 
@@ -54,6 +55,13 @@ TEST(Classify, GivesEachReplyItsVerdict) {
         EXPECT_EQ(classify(reply, facts), verdict) << "row " << row << ": " << reply.describe();
         ++row;
     }
+}
+
+// RFC 4825 8.2.1: the body is an AttValue of XML 1.0.
+TEST(RawPut, SendsAnAttributeInQuotes) {
+    EXPECT_EQ(raw::putOf("@a", "true").body, "\"true\"");
+    EXPECT_EQ(raw::putOf("@a", "'true'").body, "'true'");
+    EXPECT_EQ(raw::putOf("@a", "\"").body, "\"&quot;\"");
 }
 
 /// One rule is switched off by our write.
