@@ -1,12 +1,13 @@
 #include "encoding/iconv_hook.hpp"
 #include "text/text.hpp"
-#include "xml/parse_error.hpp"
 #include "xml/scope.hpp"
 #include "xml/xml.hpp"
 
 #include <algorithm>
 #include <array>
+#include <cstdint>
 #include <exception>
+#include <expat.h>
 #include <fmt/format.h>
 #include <set>
 #include <xcapclient/error.hpp>
@@ -28,6 +29,55 @@ std::string_view withoutLeadingSpace(std::string_view bytes) {
 bool hasForbiddenLetter(std::string_view name) {
     return std::ranges::any_of(std::array{"\u00AA", "\u00B5", "\u00BA"},
                                [name](const char* letter) { return name.find(letter) != std::string_view::npos; });
+}
+
+/// Expat calls most faults "invalid token", which does not tell a user what to mend. The document is never quoted,
+/// since a URI in it may hold a password.
+///
+/// `token` is the unfinished piece of markup or text up to the fault, and `rest` follows it. In UTF-16 both are empty.
+std::string causeOf(XML_Error code, std::string_view encoding, std::string_view token, std::string_view rest,
+                    bool insideRoot) {
+    const bool invalid = code == XML_ERROR_INVALID_TOKEN && !rest.empty();
+    if (invalid || (code == XML_ERROR_PARTIAL_CHAR && !rest.empty())) {
+        const auto byte = static_cast<unsigned char>(rest.front());
+        auto after = rest;
+        const auto character = text::takeCodePoint(after);
+        if (!character || (byte >= 0x80 && !text::equalsIgnoringCase(encoding, "UTF-8"))) {
+            return fmt::format("the byte 0x{:02X} is not valid {}, the document's encoding", byte, encoding);
+        }
+        if (!isCharacterData(rest.substr(0, rest.size() - after.size()))) {
+            return fmt::format("the character U+{:04X} is not allowed", std::uint32_t{*character});
+        }
+    }
+    const auto in = [&](std::string_view opening) { return invalid && token.starts_with(opening); };
+    const bool inReference = invalid && token.substr(token.rfind(';') + 1).find('&') != std::string_view::npos;
+    // The first that holds.
+    const std::initializer_list<std::pair<bool, const char*>> causes{
+        {code == XML_ERROR_INCORRECT_ENCODING, "the bytes contradict the encoding that is declared"},
+        {code == XML_ERROR_XML_DECL, "the XML declaration is invalid"},
+        {code == XML_ERROR_MISPLACED_XML_PI, "an XML declaration must come first"},
+        {code == XML_ERROR_NO_ELEMENTS && insideRoot, "the text ends before the root element is closed"},
+        {code == XML_ERROR_NO_ELEMENTS, "there is no root element"},
+        {code == XML_ERROR_JUNK_AFTER_DOC_ELEMENT, "there is a second root element, or text outside the root"},
+        {code == XML_ERROR_TAG_MISMATCH, "an element is closed by the end tag of another"},
+        {code == XML_ERROR_DUPLICATE_ATTRIBUTE, "an attribute appears twice"},
+        {code == XML_ERROR_UNCLOSED_TOKEN && rest.starts_with("<!--"), "a comment is not closed"},
+        {code == XML_ERROR_UNCLOSED_TOKEN, "the text ends inside a tag or other markup"},
+        {code == XML_ERROR_SYNTAX || (invalid && !insideRoot && !in("<")), "there is text outside the root element"},
+        {in("<!--"), "\"--\" is not allowed in a comment"},
+        {in("<?"), "a processing instruction has no valid target"},
+        {code == XML_ERROR_UNDEFINED_ENTITY || code == XML_ERROR_BAD_CHAR_REF || inReference,
+         "an '&' starts neither a predefined entity nor a reference to an allowed character"},
+        {invalid && token.ends_with("]]"), "\"]]>\" is not allowed in text"},
+        {invalid && token == "<" && rest.starts_with('/'), "an end tag closes nothing"},
+        {invalid && (token == "<" || token == "</" || in("<!")), "a tag has no valid name"},
+        {in("</"), "an end tag lacks its '>'"},
+        {in("<") && rest.starts_with('<'), "a tag lacks its '>', or an attribute value holds a '<'"},
+        {in("<") && (token.ends_with('"') || token.ends_with('\'')), "a tag lacks a space or its '>'"},
+        {in("<"), "a tag has an invalid name, or an attribute with no quoted value"},
+    };
+    const auto* found = std::ranges::find(causes, true, &std::pair<bool, const char*>::first);
+    return found != causes.end() ? found->second : XML_ErrorString(code);
 }
 
 /// Builds the tree from expat's events. Prefixes are resolved here, since expat forgives no undeclared one.
@@ -221,17 +271,15 @@ private:
             std::rethrow_exception(failure_);
         }
         const auto encoding = encoding_.empty() ? "UTF-8" : text::excerpt(encoding_, 40);
-        ParseError error{.code = XML_GetErrorCode(parser_.get()), .encoding = encoding, .insideRoot = !open_.empty()};
-        if (error.code == XML_ERROR_UNKNOWN_ENCODING) {
+        const auto code = XML_GetErrorCode(parser_.get());
+        if (code == XML_ERROR_UNKNOWN_ENCODING) {
             throw Error(ErrorCode::BadResponse,
                         fmt::format("the XML is in the encoding \"{}\", which this system cannot read", encoding));
         }
         const auto at = static_cast<std::size_t>(XML_GetCurrentByteIndex(parser_.get()));
-        if (encoding != "UTF-16" && done_ <= at && at <= bytes_.size()) {
-            error.token = withoutLeadingSpace(bytes_.substr(done_, at - done_));
-            error.rest = bytes_.substr(at);
-        }
-        fail(error.cause());
+        const bool located = encoding != "UTF-16" && done_ <= at && at <= bytes_.size();
+        const auto token = located ? withoutLeadingSpace(bytes_.substr(done_, at - done_)) : "";
+        fail(causeOf(code, encoding, token, located ? bytes_.substr(at) : "", !open_.empty()));
     }
 
     [[nodiscard]] std::size_t line() const { return skippedLines_ + XML_GetCurrentLineNumber(parser_.get()); }
