@@ -2,7 +2,6 @@
 
 #include "simservs/names.hpp"
 #include "simservs/view.hpp"
-#include "text/text.hpp"
 
 #include <utility>
 
@@ -105,12 +104,6 @@ Elements readElements(const Get& get) {
     }
     throw Error(ErrorCode::Conflict, "the server gives only single services, and they kept changing while they were "
                                      "read; try again");
-}
-
-std::string elementOf(const Selector& selector) {
-    const auto suffix = selector.suffix();
-    const auto steps = text::split(std::string_view(suffix).substr(0, suffix.find('?')), '/'); // "", "~~", the root
-    return steps.size() > 3 ? std::string(steps[3].substr(steps[3].find(':') + 1)) : "";
 }
 
 } // namespace xcapclient::xcap

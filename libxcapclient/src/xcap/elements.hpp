@@ -22,7 +22,5 @@ struct Elements {
 Elements readElements(const std::function<Reply(const Selector&)>& get);
 
 Selector selectorOf(simservs::Element element);
-/// The name of the service element that `selector` leads to or into.
-std::string elementOf(const Selector& selector);
 
 } // namespace xcapclient::xcap

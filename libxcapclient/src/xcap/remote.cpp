@@ -1,10 +1,10 @@
 #include "xcap/remote.hpp"
 
-#include "base/bytes.hpp"
 #include "text/quoted_string.hpp"
 #include "text/text.hpp"
 #include "xcap/elements.hpp"
 
+#include <array>
 #include <fmt/format.h>
 #include <utility>
 
@@ -13,14 +13,15 @@ namespace {
 
 constexpr std::string_view auid = "/simservs.ngn.etsi.org";
 
-std::string_view contentType(Selector::Target target) {
-    constexpr std::array types{"application/vnd.etsi.simservs+xml", "application/xcap-el+xml",
-                               "application/xcap-att+xml"};
-    return types.at(static_cast<std::size_t>(target));
-}
+/// By Selector::Target.
+constexpr std::array contentTypes{"application/vnd.etsi.simservs+xml", "application/xcap-el+xml",
+                                  "application/xcap-att+xml"};
 
-Selector rootElement() {
-    return Selector().child(xml::Node::element("", {"", "simservs"}));
+/// The name of the service element that `selector` leads to or into.
+std::string elementOf(const Selector& selector) {
+    const auto suffix = selector.suffix();
+    const auto steps = text::split(std::string_view(suffix).substr(0, suffix.find('?')), '/'); // "", "~~", the root
+    return steps.size() > 3 ? std::string(steps[3].substr(steps[3].find(':') + 1)) : "";
 }
 
 } // namespace
@@ -71,7 +72,7 @@ Reply Remote::get(const Selector& selector, const Context& context) {
         return getNode(selector, context);
     }
     if (lookup_.way == Way::RootElement) {
-        return getNode(rootElement(), context);
+        return getNode(Selector().child(xml::Node::element("", {"", "simservs"})), context);
     }
     auto elements = readElements([this, &context](const Selector& each) { return getNode(each, context); });
     elementEtags_ = std::move(elements.etags);
@@ -104,7 +105,7 @@ Reply Remote::write(const Write& write, const std::optional<std::string>& ifMatc
                     const Context& context) {
     auto message = request(write.method, write.selector, password);
     if (write.method != http::Method::Delete) {
-        message.headers.push_back({"Content-Type", std::string(contentType(write.selector.target()))});
+        message.headers.push_back({"Content-Type", contentTypes.at(static_cast<std::size_t>(write.selector.target()))});
         message.body = write.body;
         message.shownBody = write.shownBody;
     }
