@@ -88,10 +88,10 @@ void LineRecord::sawDocument(const simservs::IndexedDocument& document, Writer w
     passed_.merge(feed_.timeline.advanceTo(document.view().facts().now));
     feed_ = std::move(feed);
     auto& differing = writer == Writer::Us ? effects_.changed.emplace() : effects_.found;
-    for (const auto& name : std::exchange(comparable_, true) || writer == Writer::Us
-                                ? namesThatDiffer(latest_, fingerprints)
-                                : Timeline::Names()) {
-        text::addOnce(differing, name);
+    if (std::exchange(comparable_, true) || writer == Writer::Us) {
+        for (const auto& name : namesThatDiffer(latest_, fingerprints)) {
+            text::addOnce(differing, name);
+        }
     }
     latest_ = std::move(fingerprints);
     if (!reported_) {
