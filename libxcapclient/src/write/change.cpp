@@ -1,6 +1,8 @@
 #include "write/change.hpp"
 
 #include "simservs/foreign.hpp"
+#include "simservs/own_rule.hpp"
+#include "simservs/precedence.hpp"
 #include "simservs/version.hpp"
 #include "text/text.hpp"
 
@@ -99,6 +101,72 @@ std::string cureFor(const Refusal& refusal, const simservs::Request& request, co
     return cures.empty() ? "" : "try it " + text::join(cures, ", or ");
 }
 
+/// The rule of one's own that `request` makes. By its part, which finds it under another id too.
+const simservs::Rule* ownRuleIn(const simservs::Request& request, const simservs::IndexedDocument& document) {
+    const auto& service = request.subject.members.front();
+    return document.rule({service.element, simservs::Part::Kind::Rule, *request.ownRuleId(service)});
+}
+
+std::string ownRuleFailure(const simservs::Request& request, const Refusal& refusal,
+                           const simservs::IndexedDocument& wanted) {
+    const auto& own = *ownRuleIn(request, wanted);
+    auto message = fmt::format("the rule \"{}\" cannot be made: {}", own.id, refusal.message);
+    if (refusal.dropped.empty()) {
+        message += fmt::format(". The server may allow no such rule, or not these conditions: {}",
+                               text::join(conditionsLost(own, {}), ", "));
+        const auto& rules = wanted.view()[request.subject.members.front().element].rules;
+        if (own.effect == simservs::Effect::Forward && &own != &rules.back()) {
+            message += fmt::format(". It also needs its place before {}", text::excerpt(std::next(&own)->label));
+        }
+    }
+    return message;
+}
+
+/// The later rules that get no call while `own` is live.
+std::vector<std::string> rulesShadowedBy(const simservs::Section& section, const simservs::Rule& own) {
+    std::vector<std::string> labels;
+    for (const auto& other : section.rules) {
+        if (own.effect == simservs::Effect::Forward && other.position > own.position && other.stage() == own.stage() &&
+            section.pending(other) && other.acts() && takesAllCallsOf(own, other)) {
+            labels.push_back(other.label);
+        }
+    }
+    return labels;
+}
+
+simservs::Report reportOwnRule(const simservs::Request& request, const WriteResult& result) {
+    const auto& view = result.after->view();
+    const auto& service = request.subject.members.front();
+    const auto& own = *ownRuleIn(request, *result.after);
+    auto status = statusOf(view, simservs::Subject::find(own.ownLabel()));
+    result.addTo(status);
+    status.changed = !result.changed.empty();
+    status.alsoChanged = result.changedNames();
+    std::erase(status.alsoChanged, own.label);
+
+    if (own.service != nullptr) {
+        status.notes.push_back(
+            fmt::format("the server takes no times, and without them this is a rule of {}", own.label));
+    }
+    if (own.id != request.options.rule) {
+        status.notes.emplace_back("the server has given the rule another name");
+    }
+    if (request.options.anonymous && request.options.callers) {
+        status.notes.emplace_back("it is only for listed callers who also hide their number");
+    }
+    const auto standsBefore = [&service, &own](const simservs::Rule& other) {
+        return other.service == &service && other.position < own.position;
+    };
+    if (service.takesTarget() && std::ranges::any_of(view[service.element].rules, standsBefore)) {
+        status.notes.push_back(
+            fmt::format("it stands behind {}, which will take its calls once it is activated", service.name));
+    }
+    if (const auto labels = rulesShadowedBy(view[service.element], own); !labels.empty()) {
+        status.notes.push_back(fmt::format("it takes all calls of {}", text::excerpt(text::join(labels, ", "))));
+    }
+    return {status, {status}};
+}
+
 } // namespace
 
 Change::Change(simservs::Request request, simservs::Policy policy, const Habits& habits)
@@ -135,6 +203,17 @@ bool Change::relax(const Refusal& refusal, const simservs::IndexedDocument& base
     return std::exchange(request_.options.erase, false) || (!refusal.breakdown && spareForeignRules(baseline.view()));
 }
 
+/// Each other shape is tried with both spellings of its numbers.
+bool Change::relaxOwnRule(const Refusal& refusal) {
+    rewindSpelling();
+    const bool onlyTimes =
+        std::ranges::all_of(refusal.dropped, [](const std::string& name) { return name.starts_with("validity"); });
+    if (simservs::passesForAService(request_)) {
+        return onlyTimes && std::exchange(policy_.setOwnRulesApart, false);
+    }
+    return refusal.dropped.empty() && !std::exchange(policy_.appendOwnRules, true);
+}
+
 /// A group switches off what it can, and is then `mixed`.
 bool Change::spareForeignRules(const simservs::View& view) {
     auto ways = waysToSpare(rulesToSweep(view, request_.subject, request_.options.media));
@@ -146,10 +225,25 @@ bool Change::spareForeignRules(const simservs::View& view) {
     return true;
 }
 
+std::optional<Refusal> Change::loss(const simservs::IndexedDocument& wanted,
+                                    const simservs::IndexedDocument& stored) const {
+    const auto* kept = request_.makesOwnRule() ? ownRuleIn(request_, stored) : nullptr;
+    if (kept == nullptr) {
+        return std::nullopt;
+    }
+    const auto lost = conditionsLost(*ownRuleIn(request_, wanted), *kept);
+    if (lost.empty()) {
+        return std::nullopt;
+    }
+    return Refusal{.message =
+                       fmt::format("the server said yes, but did not keep the condition {}", text::join(lost, ", ")),
+                   .dropped = lost};
+}
+
 void Change::explain(Refusal& refusal, const simservs::IndexedDocument& baseline,
                      const simservs::IndexedDocument& wanted) const {
     if (request_.makesOwnRule()) {
-        refusal.message = ownRuleFailure(refusal, wanted);
+        refusal.message = ownRuleFailure(request_, refusal, wanted);
         refusal.reason = Reason::RuleRefused;
     }
     if (auto cure = cureFor(refusal, request_, baseline.view()); !cure.empty() && refusal.dropped.empty()) {
@@ -197,7 +291,7 @@ std::optional<std::string> Change::shortfall(const Status& member) const {
 
 simservs::Report Change::report(const WriteResult& result) const {
     if (request_.options.rule) {
-        return reportOwnRule(result);
+        return reportOwnRule(request_, result);
     }
     if (request_.subject.isRule() && request_.options.erase) {
         // Where ids repeat, the erased rule's name may have passed to another, so it is not looked up.
@@ -208,7 +302,7 @@ simservs::Report Change::report(const WriteResult& result) const {
     auto report = reportOn(result.after->view(), request_);
     auto& [subject, members] = report;
     auto labels = result.changedNames();
-    if (const auto* until = request_.makesOwnRule() ? ownRuleIn(*result.after) : nullptr) {
+    if (const auto* until = request_.makesOwnRule() ? ownRuleIn(request_, *result.after) : nullptr) {
         std::erase(labels, until->label);
     }
 

@@ -25,9 +25,6 @@ public:
 
 private:
     bool relaxOwnRule(const Refusal& refusal);
-    [[nodiscard]] const simservs::Rule* ownRuleIn(const simservs::IndexedDocument& document) const;
-    [[nodiscard]] std::string ownRuleFailure(const Refusal& refusal, const simservs::IndexedDocument& wanted) const;
-    [[nodiscard]] simservs::Report reportOwnRule(const WriteResult& result) const;
     bool spareForeignRules(const simservs::View& view);
     [[nodiscard]] std::optional<std::string> shortfall(const Status& member) const;
 
