@@ -1,9 +1,10 @@
 #include "write/change.hpp"
 
 #include "simservs/foreign.hpp"
+#include "simservs/own_rule.hpp"
+#include "simservs/precedence.hpp"
 #include "simservs/version.hpp"
 #include "text/text.hpp"
-#include "write/advice.hpp"
 
 #include <algorithm>
 #include <fmt/format.h>
@@ -61,19 +62,115 @@ std::vector<std::set<std::string>> waysToSpare(const std::vector<simservs::Place
     return ways;
 }
 
-/// The answer to erasing a rule. Where ids repeat, its name may have passed to another.
-simservs::Report reportErased(const WriteResult& result, const std::string& label) {
-    Status status{label};
-    status.changed = !result.changed.empty();
+/// The labels of the timed rules that `wanted` switches off, for a message. Empty where there are none.
+std::string timedRulesGoingOff(const simservs::IndexedDocument& baseline, const simservs::IndexedDocument& wanted) {
+    std::vector<std::string> labels;
+    for (const auto& part : baseline.differences(wanted)) {
+        const auto* before = baseline.rule(part);
+        const auto* after = wanted.rule(part);
+        if (before != nullptr && after != nullptr && before->timedService != nullptr && !before->deactivated &&
+            after->deactivated) {
+            labels.push_back(before->label);
+        }
+    }
+    return text::excerpt(text::join(labels, ", "), 400);
+}
+
+/// What might be asked differently, since servers seldom say what they mind. Empty where only the operator can help.
+std::string cureFor(const Refusal& refusal, const simservs::Request& request, const simservs::View& baseline) {
+    const auto& options = request.options;
+    const bool creating = refusal.code == ErrorCode::NotProvisioned;
+    const bool takesPlainRules = std::ranges::any_of(baseline, [](const simservs::Section& section) {
+        return std::ranges::any_of(section.rules, [](const simservs::Rule& rule) { return rule.media().empty(); });
+    });
+    const bool hasRules = !request.subject.isRule() && request.subject.members.front().hasRules();
+    const bool barring = hasRules && !request.subject.members.front().takesTarget();
+    std::vector<std::string> cures;
+    for (const auto& [fits, cure] : {
+             std::pair{request.hasLocalNumbers(), "with + and the country code before the number"},
+             {options.timer.has_value(), R"(without "timer")"},
+             {!options.flags.empty(), "without the forwarding flags"},
+             {creating && options.media, R"(without "media")"},
+             {creating && hasRules && !options.media && !takesPlainRules, R"(with "media" (--media audio))"},
+             {refusal.code == ErrorCode::Forbidden && barring && !options.password, "with the barring password"},
+         }) {
+        if (fits) {
+            cures.emplace_back(cure);
+        }
+    }
+    return cures.empty() ? "" : "try it " + text::join(cures, ", or ");
+}
+
+/// The rule of one's own that `request` makes. By its part, which finds it under another id too.
+const simservs::Rule* ownRuleIn(const simservs::Request& request, const simservs::IndexedDocument& document) {
+    const auto& service = request.subject.members.front();
+    return document.rule({service.element, simservs::Part::Kind::Rule, *request.ownRuleId(service)});
+}
+
+std::string ownRuleFailure(const simservs::Request& request, const Refusal& refusal,
+                           const simservs::IndexedDocument& wanted) {
+    const auto& own = *ownRuleIn(request, wanted);
+    auto message = fmt::format("the rule \"{}\" cannot be made: {}", own.id, refusal.message);
+    if (refusal.dropped.empty()) {
+        message += fmt::format(". The server may allow no such rule, or not these conditions: {}",
+                               text::join(conditionsLost(own, {}), ", "));
+        const auto& rules = wanted.view()[request.subject.members.front().element].rules;
+        if (own.effect == simservs::Effect::Forward && &own != &rules.back()) {
+            message += fmt::format(". It also needs its place before {}", text::excerpt(std::next(&own)->label));
+        }
+    }
+    return message;
+}
+
+/// The later rules that get no call while `own` is live.
+std::vector<std::string> rulesShadowedBy(const simservs::Section& section, const simservs::Rule& own) {
+    std::vector<std::string> labels;
+    for (const auto& other : section.rules) {
+        if (own.effect == simservs::Effect::Forward && other.position > own.position && other.stage() == own.stage() &&
+            section.pending(other) && other.acts() && takesAllCallsOf(own, other)) {
+            labels.push_back(other.label);
+        }
+    }
+    return labels;
+}
+
+simservs::Report reportOwnRule(const simservs::Request& request, const WriteResult& result) {
+    const auto& view = result.after->view();
+    const auto& service = request.subject.members.front();
+    const auto& own = *ownRuleIn(request, *result.after);
+    auto status = statusOf(view, simservs::Subject::find(own.ownLabel()));
     result.addTo(status);
+    status.changed = !result.changed.empty();
+    status.alsoChanged = result.changedNames();
+    std::erase(status.alsoChanged, own.label);
+
+    if (own.service != nullptr) {
+        status.notes.push_back(
+            fmt::format("the server takes no times, and without them this is a rule of {}", own.label));
+    }
+    if (own.id != request.options.rule) {
+        status.notes.emplace_back("the server has given the rule another name");
+    }
+    if (request.options.anonymous && request.options.callers) {
+        status.notes.emplace_back("it is only for listed callers who also hide their number");
+    }
+    const auto standsBefore = [&service, &own](const simservs::Rule& other) {
+        return other.service == &service && other.position < own.position;
+    };
+    if (service.takesTarget() && std::ranges::any_of(view[service.element].rules, standsBefore)) {
+        status.notes.push_back(
+            fmt::format("it stands behind {}, which will take its calls once it is activated", service.name));
+    }
+    if (const auto labels = rulesShadowedBy(view[service.element], own); !labels.empty()) {
+        status.notes.push_back(fmt::format("it takes all calls of {}", text::excerpt(text::join(labels, ", "))));
+    }
     return {status, {status}};
 }
 
 } // namespace
 
 Change::Change(simservs::Request request, simservs::Policy policy, const Habits& habits)
-    : request_(std::move(request)), policy_(std::move(policy)), erasing_(request_.options.erase),
-      respelling_(policy_, habits) {
+    : EditGoal(std::move(policy), habits), request_(std::move(request)), erasing_(request_.options.erase) {
     policy_.erasedList = policy_.createRules && habits.takesNewRules ? ErasedList::RuleGoes : ErasedList::Emptied;
 }
 
@@ -96,7 +193,7 @@ bool Change::relax(const Refusal& refusal, const simservs::IndexedDocument& base
             return refused != ErasedList::Stays;
         }
     }
-    if (request_.hasNumbers() && respelling_.next(policy_, refusal, baseline.view())) {
+    if (request_.hasNumbers() && EditGoal::relax(refusal, baseline)) {
         return true;
     }
     if (request_.makesOwnRule()) {
@@ -104,6 +201,17 @@ bool Change::relax(const Refusal& refusal, const simservs::IndexedDocument& base
     }
     // Some servers take no empty target, and let no rule go. A breakdown is no reason to leave a rule on.
     return std::exchange(request_.options.erase, false) || (!refusal.breakdown && spareForeignRules(baseline.view()));
+}
+
+/// Each other shape is tried with both spellings of its numbers.
+bool Change::relaxOwnRule(const Refusal& refusal) {
+    rewindSpelling();
+    const bool onlyTimes =
+        std::ranges::all_of(refusal.dropped, [](const std::string& name) { return name.starts_with("validity"); });
+    if (simservs::passesForAService(request_)) {
+        return onlyTimes && std::exchange(policy_.setOwnRulesApart, false);
+    }
+    return refusal.dropped.empty() && !std::exchange(policy_.appendOwnRules, true);
 }
 
 /// A group switches off what it can, and is then `mixed`.
@@ -117,10 +225,25 @@ bool Change::spareForeignRules(const simservs::View& view) {
     return true;
 }
 
+std::optional<Refusal> Change::loss(const simservs::IndexedDocument& wanted,
+                                    const simservs::IndexedDocument& stored) const {
+    const auto* kept = request_.makesOwnRule() ? ownRuleIn(request_, stored) : nullptr;
+    if (kept == nullptr) {
+        return std::nullopt;
+    }
+    const auto lost = conditionsLost(*ownRuleIn(request_, wanted), *kept);
+    if (lost.empty()) {
+        return std::nullopt;
+    }
+    return Refusal{.message =
+                       fmt::format("the server said yes, but did not keep the condition {}", text::join(lost, ", ")),
+                   .dropped = lost};
+}
+
 void Change::explain(Refusal& refusal, const simservs::IndexedDocument& baseline,
                      const simservs::IndexedDocument& wanted) const {
     if (request_.makesOwnRule()) {
-        refusal.message = ownRuleFailure(refusal, wanted);
+        refusal.message = ownRuleFailure(request_, refusal, wanted);
         refusal.reason = Reason::RuleRefused;
     }
     if (auto cure = cureFor(refusal, request_, baseline.view()); !cure.empty() && refusal.dropped.empty()) {
@@ -168,15 +291,18 @@ std::optional<std::string> Change::shortfall(const Status& member) const {
 
 simservs::Report Change::report(const WriteResult& result) const {
     if (request_.options.rule) {
-        return reportOwnRule(result);
+        return reportOwnRule(request_, result);
     }
     if (request_.subject.isRule() && request_.options.erase) {
-        return reportErased(result, request_.subject.rule);
+        // Where ids repeat, the erased rule's name may have passed to another, so it is not looked up.
+        Status status{.service = request_.subject.rule, .changed = !result.changed.empty()};
+        result.addTo(status);
+        return {status, {status}};
     }
     auto report = reportOn(result.after->view(), request_);
     auto& [subject, members] = report;
     auto labels = result.changedNames();
-    if (const auto* until = request_.makesOwnRule() ? ownRuleIn(*result.after) : nullptr) {
+    if (const auto* until = request_.makesOwnRule() ? ownRuleIn(request_, *result.after) : nullptr) {
         std::erase(labels, until->label);
     }
 
