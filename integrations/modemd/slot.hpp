@@ -23,12 +23,18 @@ class Failure : public std::runtime_error {
 public:
     enum class Kind { Failed, NoApplication, NoChannel, NoCard, Locked, Refused, Unavailable, NeedsPause, UseCommands };
 
+    explicit Failure(const std::string& message) : Failure(Kind::Failed, message) {}
     Failure(Kind kind, const std::string& message) : std::runtime_error(message), kind_(kind) {}
     [[nodiscard]] Kind kind() const { return kind_; }
 
 private:
     Kind kind_;
 };
+
+/// No bearer can be had now.
+inline Failure unavailable(const std::string& message) {
+    return {Failure::Kind::Unavailable, message};
+}
 
 /// A card that takes APDUs on a logical channel. Its destructor closes the channel.
 class ApduCard {
@@ -38,9 +44,7 @@ public:
     virtual Bytes transmit(const Bytes& apdu) = 0;
     virtual void close() = 0;
     /// In place of transmit(), where open() has failed with UseCommands.
-    virtual std::string command(const std::string& /*line*/) {
-        throw Failure(Failure::Kind::Failed, "this card takes no AT commands");
-    }
+    virtual std::string command(const std::string& /*line*/) { throw Failure("this card takes no AT commands"); }
 };
 
 /// A card of which the modem manager offers only the identities and AKA.

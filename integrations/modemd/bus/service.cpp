@@ -27,13 +27,13 @@ constexpr const char* serviceInterface = "org.xcapd.Modem1";
 Slot slotOfDevice(const std::string& protocol, const std::string& device, unsigned number) {
     const bool qmi = protocol == "qmi";
     if (!qmi && protocol != "mbim") {
-        throw Failure(Failure::Kind::Failed, "the protocol must be qmi or mbim");
+        throw Failure("the protocol must be qmi or mbim");
     }
     if (!device.starts_with('/') && !(qmi && qrtrNodeOf(device))) {
-        throw Failure(Failure::Kind::Failed, "the device must be a path such as /dev/cdc-wdm0, or for QMI qrtr://NODE");
+        throw Failure("the device must be a path such as /dev/cdc-wdm0, or for QMI qrtr://NODE");
     }
     if (number > (qmi ? 255 : 0)) {
-        throw Failure(Failure::Kind::Failed, qmi ? "the slot must be below 256" : "MBIM reaches only the active slot");
+        throw Failure(qmi ? "the slot must be below 256" : "MBIM reaches only the active slot");
     }
     const auto id = fmt::format("{}:{} {}", protocol, device, number);
     return {.id = id, .makeApduCard = [=] {
@@ -74,7 +74,7 @@ Service::Service(GDBusConnection* bus)
 
 Service::~Service() {
     for (auto* call : waiting_) {
-        values::refuse(call, {Failure::Kind::Failed, "xcap-modemd is stopping"});
+        values::refuse(call, Failure("xcap-modemd is stopping"));
     }
 }
 

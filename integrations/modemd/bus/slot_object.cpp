@@ -15,9 +15,7 @@ Lane::Request requestFor(GDBusMethodInvocation* call, std::vector<std::string> o
                          std::function<GVariant*()> work) {
     return {g_dbus_method_invocation_get_method_name(call), std::move(outdates),
             [call, work = std::move(work)] { values::answer(call, work); },
-            [call] {
-                values::refuse(call, {Failure::Kind::Failed, "the request was overtaken while the modem was busy"});
-            }};
+            [call] { values::refuse(call, Failure("the request was overtaken while the modem was busy")); }};
 }
 
 /// For what nobody waits for.
@@ -121,7 +119,7 @@ void SlotObject::dispatch(GDBusMethodInvocation* call) {
 
 void SlotObject::serveApdu(GDBusMethodInvocation* call, std::string_view method) {
     if (!slot_.makeApduCard) {
-        throw Failure(Failure::Kind::Failed, "this card takes no APDUs; use AkaAgent");
+        throw Failure("this card takes no APDUs; use AkaAgent");
     }
     const std::string caller = g_dbus_method_invocation_get_sender(call);
     const auto card = [drivers = drivers_, make = slot_.makeApduCard]() -> ApduCard& {
@@ -159,7 +157,7 @@ void SlotObject::serveApdu(GDBusMethodInvocation* call, std::string_view method)
 
 void SlotObject::serveAka(GDBusMethodInvocation* call, std::string_view method) {
     if (!slot_.makeAkaCard) {
-        throw Failure(Failure::Kind::Failed, "this card takes APDUs; use SimAgent");
+        throw Failure("this card takes APDUs; use SimAgent");
     }
     const auto card = [drivers = drivers_, make = slot_.makeAkaCard]() -> AkaCard& {
         return *(drivers->akaCard ? drivers->akaCard : drivers->akaCard = make());
@@ -175,7 +173,7 @@ void SlotObject::serveAka(GDBusMethodInvocation* call, std::string_view method) 
 
 void SlotObject::serveBearers(GDBusMethodInvocation* call, std::string_view method) {
     if (!slot_.makeBearers) {
-        throw Failure(Failure::Kind::Unavailable, "a port without a modem manager has no bearers");
+        throw unavailable("a port without a modem manager has no bearers");
     }
     const auto check = [weak = std::weak_ptr(self_)] {
         if (const auto self = weak.lock()) {

@@ -3,8 +3,10 @@
 #include "glib.hpp"
 #include "text/text.hpp"
 
+#include <algorithm>
 #include <fmt/format.h>
 #include <initializer_list>
+#include <map>
 #include <utility>
 
 namespace modemd::values {
@@ -27,37 +29,18 @@ GVariant* unlessEmpty(const Value& value) {
     return value.empty() ? nullptr : of(value);
 }
 
-GVariant* truth(bool value) {
-    return g_variant_new_boolean(value ? TRUE : FALSE);
-}
-
 GVariant* ofApn(const Apn& apn) {
-    return dictionary(
-        {{"apn", of(apn.name)}, {"user", of(apn.user)}, {"password", of(apn.password)}, {"xcap", truth(apn.forXcap)}});
+    return dictionary({{"apn", of(apn.name)},
+                       {"user", of(apn.user)},
+                       {"password", of(apn.password)},
+                       {"xcap", g_variant_new_boolean(apn.forXcap)}});
 }
 
-const char* errorName(Failure::Kind kind) {
-    switch (kind) {
-    case Failure::Kind::NoApplication:
-        return "org.xcapd.Xcap1.Error.NoApplication";
-    case Failure::Kind::NoChannel:
-        return "org.xcapd.Xcap1.Error.NoChannel";
-    case Failure::Kind::NoCard:
-        return "org.xcapd.Xcap1.Error.NoCard";
-    case Failure::Kind::Locked:
-        return "org.xcapd.Xcap1.Error.Locked";
-    case Failure::Kind::Refused:
-        return "org.xcapd.Modem1.Error.Refused";
-    case Failure::Kind::Unavailable:
-        return "org.xcapd.Modem1.Error.Unavailable";
-    case Failure::Kind::NeedsPause:
-        return "org.xcapd.Modem1.Error.NeedsPause";
-    case Failure::Kind::UseCommands:
-        return "org.xcapd.Modem1.Error.UseCommands";
-    case Failure::Kind::Failed:
-        break;
-    }
-    return "org.xcapd.Modem1.Error.Failed";
+template <typename Item>
+GVariant* arrayOf(const GVariantType* type, const std::vector<Item>& items, GVariant* (*convert)(const Item&)) {
+    std::vector<GVariant*> elements(items.size());
+    std::ranges::transform(items, elements.begin(), convert);
+    return g_variant_new_array(type, elements.data(), elements.size());
 }
 
 } // namespace
@@ -87,27 +70,17 @@ GVariant* of(const AkaCard::Answer& answer) {
 }
 
 GVariant* of(const Connection& connection) {
-    std::vector<GVariant*> servers;
-    servers.reserve(connection.dns.size());
-    for (const auto& server : connection.dns) {
-        servers.push_back(of(server));
-    }
     return dictionary({{"apn", of(connection.apn)},
                        {"interface", of(connection.interface)},
-                       {"dns", g_variant_new_array(G_VARIANT_TYPE_STRING, servers.data(), servers.size())},
-                       {"exclusive", truth(connection.exclusive)}});
+                       {"dns", arrayOf(G_VARIANT_TYPE_STRING, connection.dns, of)},
+                       {"exclusive", g_variant_new_boolean(connection.exclusive)}});
 }
 
 GVariant* of(const Bearers::State& state) {
-    std::vector<GVariant*> profiles;
-    profiles.reserve(state.profiles.size());
-    for (const auto& apn : state.profiles) {
-        profiles.push_back(ofApn(apn));
-    }
-    return dictionary({{"roaming", truth(state.roaming)},
+    return dictionary({{"roaming", g_variant_new_boolean(state.roaming)},
                        {"data", state.data ? of(*state.data) : nullptr},
                        {"internet", state.internet ? ofApn(*state.internet) : nullptr},
-                       {"profiles", g_variant_new_array(G_VARIANT_TYPE_VARDICT, profiles.data(), profiles.size())}});
+                       {"profiles", arrayOf(G_VARIANT_TYPE_VARDICT, state.profiles, ofApn)}});
 }
 
 GVariant* of(const Slot& slot, const std::string& path) {
@@ -128,8 +101,7 @@ Bytes bytesAt(GDBusMethodInvocation* call, unsigned index, std::size_t least, st
     const auto* data = static_cast<const std::uint8_t*>(g_variant_get_fixed_array(value.get(), &size, 1));
     if (size < least || size > most) {
         const auto* method = g_dbus_method_invocation_get_method_info(call);
-        throw Failure(Failure::Kind::Failed,
-                      fmt::format("{} has {} bytes, and must have {}", method->in_args[index]->name, size,
+        throw Failure(fmt::format("{} has {} bytes, and must have {}", method->in_args[index]->name, size,
                                   least == most ? std::to_string(most) : fmt::format("{} to {}", least, most)));
     }
     return {data, data + size};
@@ -148,12 +120,24 @@ void answer(GDBusMethodInvocation* call, const std::function<GVariant*()>& work)
     } catch (const Failure& failure) {
         refuse(call, failure);
     } catch (const std::exception& error) {
-        refuse(call, {Failure::Kind::Failed, error.what()});
+        refuse(call, Failure(error.what()));
     }
 }
 
 void refuse(GDBusMethodInvocation* call, const Failure& failure) {
-    g_dbus_method_invocation_return_dbus_error(call, errorName(failure.kind()),
+    using enum Failure::Kind;
+    static const std::map<Failure::Kind, const char*> names{
+        {Failed, "org.xcapd.Modem1.Error.Failed"},
+        {NoApplication, "org.xcapd.Xcap1.Error.NoApplication"},
+        {NoChannel, "org.xcapd.Xcap1.Error.NoChannel"},
+        {NoCard, "org.xcapd.Xcap1.Error.NoCard"},
+        {Locked, "org.xcapd.Xcap1.Error.Locked"},
+        {Refused, "org.xcapd.Modem1.Error.Refused"},
+        {Unavailable, "org.xcapd.Modem1.Error.Unavailable"},
+        {NeedsPause, "org.xcapd.Modem1.Error.NeedsPause"},
+        {UseCommands, "org.xcapd.Modem1.Error.UseCommands"},
+    };
+    g_dbus_method_invocation_return_dbus_error(call, names.at(failure.kind()),
                                                xcapclient::text::wellFormed(failure.what()).c_str());
 }
 

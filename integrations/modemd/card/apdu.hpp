@@ -15,19 +15,48 @@ constexpr std::chrono::seconds cardTimeout{10};
 /// For giving things back, and for questions that a modem need not answer.
 constexpr std::chrono::seconds briefTimeout{3};
 
+inline Failure malformedAnswer() {
+    return {Failure::Kind::Failed, "the modem's answer is malformed; if that lasts, reset it"};
+}
+
+inline Failure emptySlot() {
+    return {Failure::Kind::NoCard, "the modem has no card"};
+}
+
+inline Failure lockedCard() {
+    return {Failure::Kind::Locked, "the card wants its PIN or PUK; unlock it through the modem"};
+}
+
+inline Failure noFreeChannel() {
+    return {Failure::Kind::NoChannel, "the card has no free logical channel; try again, or reset the modem"};
+}
+
+inline Failure noSuchApplication() {
+    return {Failure::Kind::NoApplication, "the card has no such application"};
+}
+
+inline Failure nothingOpen() {
+    return {Failure::Kind::Failed, "no application is open, or the card was changed; try again"};
+}
+
+/// For a refusal that names no cause.
+inline Failure refusedOpen(const std::string& refusal) {
+    return {Failure::Kind::Failed, "the modem refuses to open the card's application (" + refusal + ")"};
+}
+
 /// The modem lacks this way to the card. Another one may work.
 class NoWay : public Failure {
 public:
-    explicit NoWay(const std::string& message) : Failure(Kind::Failed, message) {}
+    explicit NoWay(const std::string& message) : Failure(message) {}
 };
 
 /// The modem has refused to open an application, and neither it nor the card's list says why. makeFirstWay() finds out
 /// whether that is down to the application, or the modem opens nothing.
 class OpenRefused : public NoWay {
 public:
-    OpenRefused(std::string_view status, bool notFound);
+    OpenRefused(const std::string& status, bool notFound) : NoWay(refusedOpen(status).what()), notFound_(notFound) {}
     /// What the refusal means from a modem that opens other applications.
-    [[nodiscard]] Failure ofThisApplication() const;
+    [[nodiscard]] Failure ofThisApplication() const { return notFound_ ? noSuchApplication() : Failure(what()); }
 
 private:
     bool notFound_;
@@ -41,17 +70,9 @@ public:
 
 class NoAnswer : public Failure {
 public:
-    NoAnswer() : Failure(Kind::Failed, "the modem does not answer; if that lasts, reset it") {}
+    NoAnswer() : Failure("the modem does not answer; if that lasts, reset it") {}
 };
 
-Failure malformedAnswer();
-Failure emptySlot();
-Failure lockedCard();
-Failure noFreeChannel();
-Failure noSuchApplication();
-Failure nothingOpen();
-/// For a refusal that names no cause.
-Failure refusedOpen(std::string_view refusal);
 /// Many modems name no cause for a missing ISIM, so the card's list of applications, if there is one, must tell.
 void throwIfUnlisted(const Bytes& prefix, std::span<const Bytes> listed);
 

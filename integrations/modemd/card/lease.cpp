@@ -56,11 +56,11 @@ void ChannelLease::clear() {
 std::string plugIdOf(const std::string& device) {
     struct stat node {};
     if (::stat(device.c_str(), &node) != 0) {
-        throw Failure(Failure::Kind::Failed, fmt::format("cannot find {} ({}); check that the modem is plugged in",
-                                                         device, g_strerror(errno)));
+        throw Failure(
+            fmt::format("cannot find {} ({}); check that the modem is plugged in", device, g_strerror(errno)));
     }
     if (!S_ISCHR(node.st_mode)) {
-        throw Failure(Failure::Kind::Failed, device + " is not a device; name a control port, such as /dev/cdc-wdm0");
+        throw Failure(device + " is not a device; name a control port, such as /dev/cdc-wdm0");
     }
     return fmt::format("{} {} {}.{}", node.st_rdev, node.st_ino, node.st_ctim.tv_sec, node.st_ctim.tv_nsec);
 }

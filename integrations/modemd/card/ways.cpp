@@ -33,7 +33,7 @@ public:
                 throw;
             }
         }
-        throw Failure(Failure::Kind::Failed, reasons + advice_);
+        throw Failure(reasons + advice_);
     }
 
     Bytes transmit(const Bytes& apdu) override { return use(&ApduCard::transmit, apdu); }

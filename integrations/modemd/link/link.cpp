@@ -129,9 +129,9 @@ void undo(const Note& note, const std::function<bool()>& isOthers = {}) {
 Interface existingInterface(const std::string& name) {
     const auto interface = findInterface(name);
     if (!interface) {
-        throw Failure(Failure::Kind::Unavailable, fmt::format("the modem names \"{}\" as the bearer's network "
-                                                              "interface, and there is no such interface",
-                                                              xcapclient::text::printable(name)));
+        throw unavailable(fmt::format("the modem names \"{}\" as the bearer's network "
+                                      "interface, and there is no such interface",
+                                      xcapclient::text::printable(name)));
     }
     return *interface;
 }
@@ -148,11 +148,9 @@ bool hasAddress(const IpConfig& config, Family family) {
     } else if (config.ipv4.method == IpMethod::Automatic) {
         cause = "the modem wants DHCP on this bearer, which xcap-modemd does not run";
     } else if (config.ipv6.method != IpMethod::None) {
-        throw Failure(Failure::Kind::Unavailable,
-                      fmt::format("no router has advertised an IPv6 prefix (SLAAC) on {}", config.interface));
+        throw unavailable(fmt::format("no router has advertised an IPv6 prefix (SLAAC) on {}", config.interface));
     }
-    throw Failure(Failure::Kind::Unavailable,
-                  cause + "; bring that APN up with the system's connection manager, and it will be used");
+    throw unavailable(cause + "; bring that APN up with the system's connection manager, and it will be used");
 }
 
 std::optional<Address> gatewayOf(const std::vector<Route>& routes, const IpConfig& config, unsigned index,
@@ -349,8 +347,7 @@ void Link::change(const std::string& setting, const std::string& value) {
     note_.save();
     if (now != value && !writeSetting(interface_.name, setting, value)) {
         const char* cause = g_strerror(errno);
-        throw Failure(Failure::Kind::Unavailable,
-                      fmt::format("xcap-modemd cannot write {}: {}", settingPath(interface_.name, setting), cause));
+        throw unavailable(fmt::format("xcap-modemd cannot write {}: {}", settingPath(interface_.name, setting), cause));
     }
 }
 

@@ -75,8 +75,7 @@ Connection LinkedBearers::connect(const Apn& apn, const PauseLeave& pause) {
     try {
         const auto [config, exclusive] = dial(apn, others, pause);
         if (isOthers(config.interface)) {
-            throw Failure(Failure::Kind::Unavailable,
-                          "the modem has put the APN on " + config.interface + ", which another connection uses");
+            throw unavailable("the modem has put the APN on " + config.interface + ", which another connection uses");
         }
         link_ = Link::configure(config, [this, interface = config.interface] { return isOthers(interface); });
         ours_ = Connection{apn.name, config.interface, link_->nameServers(), exclusive};

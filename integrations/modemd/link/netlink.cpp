@@ -21,7 +21,7 @@ constexpr std::uint16_t createOrReplace = NLM_F_CREATE | NLM_F_REPLACE;
 void require(bool succeeded, std::string_view action) {
     if (!succeeded) {
         const char* cause = g_strerror(errno);
-        throw Failure(Failure::Kind::Unavailable, fmt::format("xcap-modemd cannot {}: {}", action, cause));
+        throw unavailable(fmt::format("xcap-modemd cannot {}: {}", action, cause));
     }
 }
 

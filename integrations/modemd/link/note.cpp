@@ -60,7 +60,7 @@ void Note::save() const {
     mkdir(noteFolder, 0700);
     GError* error = nullptr;
     if (g_key_file_save_to_file(file_.get(), path_.c_str(), &error) == FALSE) {
-        throw Failure(Failure::Kind::Unavailable, Owned<GError, g_error_free>(error)->message);
+        throw unavailable(Owned<GError, g_error_free>(error)->message);
     }
 }
 

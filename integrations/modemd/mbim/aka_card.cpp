@@ -168,8 +168,7 @@ private:
         const auto status = mbimStatus(reply);
         if (status != MBIM_STATUS_ERROR_NONE && status != MBIM_STATUS_ERROR_AUTH_SYNC_FAILURE) {
             throwIfCardIsUnusable(*link_, status);
-            throw Failure(Failure::Kind::Failed,
-                          fmt::format("the modem opens no channel to the card, and refuses MBIM's own AKA ({}); name "
+            throw Failure(fmt::format("the modem opens no channel to the card, and refuses MBIM's own AKA ({}); name "
                                       "one of its AT ports with \"sim = at:PORT\"",
                                       mbimStatusText(status)));
         }

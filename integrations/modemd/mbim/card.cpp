@@ -63,8 +63,7 @@ public:
         case MBIM_STATUS_ERROR_PIN_REQUIRED:
             throw lockedCard();
         default:
-            throw Failure(Failure::Kind::Failed,
-                          fmt::format("the modem refuses a command for the card ({})", mbimStatusText(status)));
+            throw Failure(fmt::format("the modem refuses a command for the card ({})", mbimStatusText(status)));
         }
     }
 

@@ -14,7 +14,7 @@ using MbimFrame = Owned<MbimMessage, mbim_message_unref>;
 /// The proxy has gone, or has lost the modem. A new connection may work.
 class LinkLost : public Failure {
 public:
-    explicit LinkLost(const std::string& message) : Failure(Kind::Failed, message) {}
+    explicit LinkLost(const std::string& message) : Failure(message) {}
 };
 
 /// A connection to mbim-proxy. It is worth keeping, since the proxy sends the modem a command for each new one.

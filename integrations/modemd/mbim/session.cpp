@@ -138,7 +138,7 @@ MbimSession::MbimSession(const std::string& port, const std::string& base, std::
                                                 nullptr, &sessions, nullptr, nullptr, nullptr, nullptr, nullptr);
     }
     if (sessions < 2) {
-        throw Failure(Failure::Kind::Unavailable, "the modem has only one session");
+        throw unavailable("the modem has only one session");
     }
     id_ = std::min(sessions - 1, guint32{MBIM_DEVICE_SESSION_ID_MAX}); // ModemManager takes them from the lowest up
     const auto prefix = fmt::format("xcap{}.", net::findInterface(base).value_or(net::Interface()).index);

@@ -33,8 +33,7 @@ std::string mbimStatusText(guint32 status) {
 
 void throwIfNotReady(guint32 status) {
     if (status == MBIM_STATUS_ERROR_BUSY || status == MBIM_STATUS_ERROR_NOT_INITIALIZED) {
-        throw Failure(Failure::Kind::Failed,
-                      fmt::format("the card is not ready ({}); try again", mbimStatusText(status)));
+        throw Failure(fmt::format("the card is not ready ({}); try again", mbimStatusText(status)));
     }
 }
 

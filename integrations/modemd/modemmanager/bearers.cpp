@@ -119,7 +119,7 @@ void requireRegistered(const Properties& modem) {
         cause = "the modem is busy making another connection; try again";
     }
     if (cause != nullptr) {
-        throw Failure(Kind::Unavailable, cause);
+        throw unavailable(cause);
     }
 }
 
@@ -270,7 +270,7 @@ private:
         const auto cause = fmt::format("the data connection on {} leaves no room for another ({})",
                                        others.front().config.interface, noRoom.what());
         if (device.empty()) {
-            throw Failure(Kind::Unavailable, cause + "; switch mobile data off for the call");
+            throw unavailable(cause + "; switch mobile data off for the call");
         }
         if (limit == 0s) {
             throw Failure(Kind::NeedsPause, cause);

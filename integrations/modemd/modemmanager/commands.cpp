@@ -157,8 +157,7 @@ std::string finalResultOf(const GError* error) {
         throw NoAnswer();
     }
     g_autofree char* name = g_dbus_error_get_remote_error(error);
-    throw Failure(Failure::Kind::Failed,
-                  fmt::format("Modem.Command has failed ({})", name != nullptr ? name : "no reply"));
+    throw Failure(fmt::format("Modem.Command has failed ({})", name != nullptr ? name : "no reply"));
 }
 
 } // namespace

@@ -117,7 +117,7 @@ DataPause::DataPause(const std::string& device, std::chrono::seconds limit, cons
         disconnect();
         if (!manager.await(
                 device, [&] { return stateOf(manager, device) <= DeviceState::Disconnected; }, 10s)) {
-            throw Failure(Failure::Kind::Unavailable, "NetworkManager has not let go of the data connection");
+            throw unavailable("NetworkManager has not let go of the data connection");
         }
     } catch (const Failure&) {
         resumeNoted(note_);

@@ -80,7 +80,7 @@ void checkManagedCard(ManagedModem::Card card) {
     case ManagedModem::Card::Locked:
         throw Failure(Failure::Kind::Locked, "ModemManager takes the code, as in `mmcli --sim any --pin CODE`");
     case ManagedModem::Card::Faulty:
-        throw Failure(Failure::Kind::Failed, "ModemManager says that the card is faulty; put it in again");
+        throw Failure("ModemManager says that the card is faulty; put it in again");
     case ManagedModem::Card::Usable:
         break;
     }

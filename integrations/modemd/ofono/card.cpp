@@ -51,7 +51,7 @@ public:
         }
         Answer answer{bytesIn(keys, "RES"), bytesIn(keys, "CK"), bytesIn(keys, "IK")};
         if (answer.res.empty() || answer.ck.empty() || answer.ik.empty()) {
-            throw Failure(Failure::Kind::Failed, "oFono's answer to the challenge lacks RES, CK or IK");
+            throw Failure("oFono's answer to the challenge lacks RES, CK or IK");
         }
         return answer;
     }
@@ -77,7 +77,7 @@ private:
                             xcapclient::text::printable(code)));
         }
         if (sim.text("SubscriberIdentity").empty()) {
-            throw Failure(Failure::Kind::Failed, "oFono has not read the card yet; try again");
+            throw Failure("oFono has not read the card yet; try again");
         }
         return sim;
     }
@@ -86,8 +86,7 @@ private:
     /// NetworkAccessIdentity is no substitute: oFono makes one up, and takes every MNC for two digits long.
     [[nodiscard]] Application chooseApplication(const remote::Properties& sim) const {
         if (!propertiesOf(ofono_, modem_, modemInterface).lists("Interfaces", simAuthentication)) {
-            throw Failure(Failure::Kind::Failed,
-                          fmt::format("oFono offers no SimAuthentication for the modem {}, as with its QMI and MBIM "
+            throw Failure(fmt::format("oFono offers no SimAuthentication for the modem {}, as with its QMI and MBIM "
                                       "drivers; give xcapd a port of the modem: add a line to xcapd.conf with `sim = "
                                       "qmi:DEVICE`, `mbim:DEVICE` or `at:DEVICE`, or use ModemManager",
                                       modem_));
@@ -118,8 +117,8 @@ private:
         } catch (const remote::CallFailure& failure) {
             // Its word for every answer of the card that it cannot parse.
             if (failure.isNamed(".NotSupported")) {
-                throw Failure(Failure::Kind::Failed, "the card has rejected the network's challenge, or oFono cannot "
-                                                     "read its answer: oFono 1.31 needs a RES of 8 bytes");
+                throw Failure("the card has rejected the network's challenge, or oFono cannot "
+                              "read its answer: oFono 1.31 needs a RES of 8 bytes");
             }
             throw;
         }

@@ -72,8 +72,8 @@ void requireSettings(const remote::Properties& context) {
     const auto ipv4 = context.nested("Settings");
     if (!ipv4.text("Interface").empty() && ipv4.text("Method").empty() &&
         context.nested("IPv6.Settings").text("Interface").empty()) {
-        throw Failure(Failure::Kind::Unavailable, "this oFono tells no IPv4 address or name server for any context but "
-                                                  "the system's own; switch mobile data on for the call");
+        throw unavailable("this oFono tells no IPv4 address or name server for any context but "
+                          "the system's own; switch mobile data on for the call");
     }
 }
 
@@ -148,8 +148,8 @@ private:
         if (others.empty()) {
             throw Failure(Failure::Kind::Refused, "oFono gives no cause");
         }
-        throw Failure(Failure::Kind::Unavailable, "oFono does not say whether the network refuses it, or the modem has "
-                                                  "no room for it; to tell which, disconnect mobile data for the call");
+        throw unavailable("oFono does not say whether the network refuses it, or the modem has "
+                          "no room for it; to tell which, disconnect mobile data for the call");
     }
 
     void requireAttached() {
@@ -166,7 +166,7 @@ private:
         } else if (!manager.flag("RoamingAllowed", true) && isRoaming()) {
             cause = "data roaming is switched off in oFono, which then connects no APN; allow it for the call";
         }
-        throw Failure(Failure::Kind::Unavailable, cause);
+        throw unavailable(cause);
     }
 
     /// The operator's settings for that APN, if oFono has them.

@@ -120,8 +120,7 @@ public:
             throw emptySlot();
         }
         if (error != 0) {
-            throw Failure(Failure::Kind::Failed,
-                          fmt::format("the modem refuses a command for the card ({})", qmiErrorText(error)));
+            throw Failure(fmt::format("the modem refuses a command for the card ({})", qmiErrorText(error)));
         }
         return uim::responseIn(reply);
     }
@@ -310,7 +309,6 @@ private:
         }
         if (error != 0) {
             throw Failure(
-                Failure::Kind::Failed,
                 fmt::format("the modem gives us no QMI client ({}); if that lasts, reset it", qmiErrorText(error)));
         }
     }
@@ -385,7 +383,7 @@ private:
         const auto error = uim::errorIn(reply);
         const auto status = uim::cardResultIn(reply);
         if (error == QMI_PROTOCOL_ERROR_INVALID_CLIENT_ID) {
-            throw Failure(Failure::Kind::Failed, "the modem has forgotten our QMI client; try again");
+            throw Failure("the modem has forgotten our QMI client; try again");
         }
         if (card.absent || error == QMI_PROTOCOL_ERROR_NO_SIM) {
             throw emptySlot();
@@ -402,8 +400,7 @@ private:
             throw lockedCard();
         }
         if (error == QMI_PROTOCOL_ERROR_DEVICE_NOT_READY || error == QMI_PROTOCOL_ERROR_UIM_UNINITIALIZED) {
-            throw Failure(Failure::Kind::Failed,
-                          fmt::format("the card is not ready ({}); try again", qmiErrorText(error)));
+            throw Failure(fmt::format("the card is not ready ({}); try again", qmiErrorText(error)));
         }
         throwIfUnlisted(aid, card.aids);
         if (error == QMI_PROTOCOL_ERROR_ACCESS_DENIED) {

@@ -61,7 +61,7 @@ QmiDevice* QmiPort::deviceOfNode(unsigned number) {
     throwIfSet(error);
     auto* node = qrtr_bus_peek_node(qrtr_.get(), number);
     if (node == nullptr) {
-        throw Failure(Failure::Kind::Failed, fmt::format("cannot find {}; check that the modem has started", path_));
+        throw Failure(fmt::format("cannot find {}; check that the modem has started", path_));
     }
     Pending made;
     qmi_device_new_from_node(node, nullptr, Pending::done, &made);
@@ -134,7 +134,7 @@ void QmiPort::throwIfSet(const GError* error) const {
         if (!qrtrNodeOf(path_)) {
             plugIdOf(path_); // an unplugged modem is the plainer cause
         }
-        throw Failure(Failure::Kind::Failed, fmt::format("cannot talk QMI to {}: {}", path_, error->message));
+        throw Failure(fmt::format("cannot talk QMI to {}: {}", path_, error->message));
     }
 }
 
