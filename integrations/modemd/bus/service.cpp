@@ -3,12 +3,9 @@
 #include "bus/values.hpp"
 #include "card/ways.hpp"
 #include "link/link.hpp"
-#include "mbim/aka_card.hpp"
-#include "mbim/card.hpp"
-#include "modemmanager/bearers.hpp"
+#include "modemmanager/modem.hpp"
 #include "modemmanager/watcher.hpp"
 #include "ofono/watcher.hpp"
-#include "qmi/card.hpp"
 #include "qmi/port.hpp"
 #include "text/text.hpp"
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "link/address.hpp"
 #include "link/netlink.hpp"
 #include "link/note.hpp"
 

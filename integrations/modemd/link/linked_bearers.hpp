@@ -14,6 +14,23 @@ namespace modemd::net {
 /// Whatever the letter case, and with or without the operator's identifier (TS 23.003 9.1.2).
 bool isSameApn(const std::string& left, const std::string& right);
 
+/// A connection has not come up.
+class DialFailure : public Failure {
+public:
+    enum class Cause {
+        Refused,       ///< by the network, whatever the IP family
+        RefusedFamily, ///< by the network, which may take another family
+        NoRoom,        ///< for one more connection
+        NotNow,        ///< nothing that we could ask in another way would help
+        Unknown,
+    };
+
+    DialFailure(Cause why, const std::string& message)
+        : Failure(why <= Cause::RefusedFamily ? Kind::Refused : Kind::Unavailable, message), cause(why) {}
+
+    Cause cause;
+};
+
 /// What is the same under every modem manager: which connection to use, and its link. The destructor of a derived class
 /// calls disconnect().
 class LinkedBearers : public Bearers {

@@ -1,8 +1,8 @@
-#include "mbim/aka_card.hpp"
+#include "card/ways.hpp"
 
 #include "card/apdu.hpp"
 #include "card/lease.hpp"
-#include "mbim/status.hpp"
+#include "mbim/link.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>

@@ -1,9 +1,8 @@
-#include "mbim/card.hpp"
+#include "card/ways.hpp"
 
 #include "card/apdu.hpp"
 #include "card/lease.hpp"
-#include "mbim/status.hpp"
-#include "qmi/card.hpp"
+#include "mbim/link.hpp"
 
 #include <fmt/ranges.h>
 #include <optional>

@@ -1,8 +1,7 @@
 #include "mbim/session.hpp"
 
 #include "card/apdu.hpp"
-#include "link/dial_failure.hpp"
-#include "mbim/status.hpp"
+#include "link/linked_bearers.hpp"
 
 #include <algorithm>
 #include <cstring>

@@ -1,6 +1,5 @@
-#include "modemmanager/bearers.hpp"
+#include "modemmanager/modem.hpp"
 
-#include "link/dial_failure.hpp"
 #include "link/linked_bearers.hpp"
 #include "mbim/session.hpp"
 #include "modemmanager/apn_settings.hpp"
@@ -10,7 +9,7 @@
 #include <fmt/format.h>
 #include <libmm-glib.h>
 
-namespace modemd::mmbearers {
+namespace modemd {
 namespace {
 
 using namespace std::chrono_literals;
@@ -340,12 +339,9 @@ private:
 };
 
 } // namespace
-} // namespace modemd::mmbearers
-
-namespace modemd {
 
 std::unique_ptr<Bearers> makeModemManagerBearers(const ManagedModem& modem) {
-    return std::make_unique<mmbearers::ModemBearers>(modem);
+    return std::make_unique<ModemBearers>(modem);
 }
 
 void disconnectLeftoverBearers() {
@@ -353,7 +349,7 @@ void disconnectLeftoverBearers() {
     for (const auto& note : net::Note::startingWith("bearer-")) {
         // Another worker may have made one meanwhile.
         if (bus && note.get("owner") != g_dbus_connection_get_unique_name(bus.get())) {
-            mmbearers::deleteNoted(note);
+            deleteNoted(note);
         }
     }
     endLeftoverSessions();

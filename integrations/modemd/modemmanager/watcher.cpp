@@ -2,12 +2,8 @@
 
 #include "card/apdu.hpp"
 #include "card/ways.hpp"
-#include "mbim/aka_card.hpp"
-#include "mbim/card.hpp"
-#include "modemmanager/bearers.hpp"
 #include "modemmanager/commands.hpp"
 #include "modemmanager/modem.hpp"
-#include "qmi/card.hpp"
 #include "worker.hpp"
 
 #include <ModemManager.h>

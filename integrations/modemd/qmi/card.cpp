@@ -1,8 +1,8 @@
-#include "qmi/card.hpp"
+#include "card/ways.hpp"
 
 #include "card/apdu.hpp"
 #include "card/lease.hpp"
-#include "mbim/status.hpp"
+#include "mbim/link.hpp"
 #include "qmi/port.hpp"
 
 #include <algorithm>

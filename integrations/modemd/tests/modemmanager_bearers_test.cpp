@@ -1,5 +1,5 @@
 #include "mock_manager.hpp"
-#include "modemmanager/bearers.hpp"
+#include "modemmanager/modem.hpp"
 
 #include <fmt/format.h>
 
