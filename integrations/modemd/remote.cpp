@@ -1,6 +1,7 @@
 #include "remote.hpp"
 
 #include "text/text.hpp"
+#include "wait.hpp"
 
 #include <algorithm>
 
@@ -11,11 +12,6 @@ constexpr const char* busItself = "org.freedesktop.DBus";
 constexpr const char* busPath = "/org/freedesktop/DBus";
 
 using OwnedError = Owned<GError, g_error_free>;
-
-void endSource(GSource* source) {
-    g_source_destroy(source);
-    g_source_unref(source);
-}
 
 std::string nameOf(const GError& error) {
     const Owned<char, g_free> name(g_dbus_error_get_remote_error(&error));
@@ -146,19 +142,9 @@ Properties Service::readIfThere(const std::string& path, const char* interface) 
 }
 
 bool Service::await(const std::string& path, const std::function<bool()>& holds, std::chrono::seconds limit) const {
-    auto* context = g_main_context_get_thread_default();
+
     const Subscription wakeUp(bus(), {.sender = busName_.c_str(), .path = path.c_str()}, [](auto...) {});
-    const Owned<GSource, endSource> timer(g_timeout_source_new_seconds(static_cast<guint>(limit.count())));
-    g_source_set_callback(
-        timer.get(), [](gpointer) -> gboolean { return G_SOURCE_REMOVE; }, nullptr, nullptr);
-    g_source_attach(timer.get(), context);
-    while (!holds()) {
-        if (g_source_is_destroyed(timer.get()) != FALSE) {
-            return false;
-        }
-        g_main_context_iteration(context, TRUE);
-    }
-    return true;
+    return waitUntil(holds, limit);
 }
 
 Subscription::Subscription(GDBusConnection* bus, const Match& match, Handler handler)

@@ -2,7 +2,7 @@
 
 #include "card/apdu.hpp"
 #include "card/lease.hpp"
-#include "card/pending.hpp"
+#include "wait.hpp"
 
 #include <algorithm>
 #include <fmt/format.h>
@@ -81,9 +81,8 @@ std::string MbimLink::addInterface(unsigned session, const std::string& base, co
     reader_ = {}; // until the next request
     const auto entered = enter(context_.get());
     g_autoptr(GError) error = nullptr;
-    Pending added;
-    mbim_device_add_link(device_.get(), session, base.c_str(), prefix.c_str(), nullptr, Pending::done, &added);
-    const Owned<char, g_free> name(mbim_device_add_link_finish(device_.get(), added.wait(), nullptr, &error));
+    const auto added = resultOf(mbim_device_add_link, device_.get(), session, base.c_str(), prefix.c_str());
+    const Owned<char, g_free> name(mbim_device_add_link_finish(device_.get(), added.get(), nullptr, &error));
     throwIfSet(error);
     return name.get();
 }
@@ -92,23 +91,19 @@ void MbimLink::connect(std::chrono::seconds timeout) {
     const auto entered = enter(context_.get());
     g_autoptr(GError) error = nullptr;
     g_autoptr(GFile) file = g_file_new_for_path(path_.c_str());
-    Pending made;
-    mbim_device_new(file, nullptr, Pending::done, &made);
-    device_.reset(mbim_device_new_finish(made.wait(), &error));
+    device_.reset(mbim_device_new_finish(resultOf(mbim_device_new, file).get(), &error));
     throwIfSet(error);
-    Pending opened;
-    mbim_device_open_full(device_.get(), MBIM_DEVICE_OPEN_FLAGS_PROXY, static_cast<guint>(timeout.count()), nullptr,
-                          Pending::done, &opened);
-    mbim_device_open_full_finish(device_.get(), opened.wait(), &error);
+    const auto opened = resultOf(mbim_device_open_full, device_.get(), MBIM_DEVICE_OPEN_FLAGS_PROXY,
+                                 static_cast<guint>(timeout.count()));
+    mbim_device_open_full_finish(device_.get(), opened.get(), &error);
     throwIfSet(error);
 }
 
 MbimFrame MbimLink::exchange(MbimMessage* request, std::chrono::seconds timeout) {
     const auto entered = enter(context_.get());
     g_autoptr(GError) error = nullptr;
-    Pending pending;
-    mbim_device_command(device_.get(), request, static_cast<guint>(timeout.count()), nullptr, Pending::done, &pending);
-    MbimFrame reply(mbim_device_command_finish(device_.get(), pending.wait(), &error));
+    const auto answered = resultOf(mbim_device_command, device_.get(), request, static_cast<guint>(timeout.count()));
+    MbimFrame reply(mbim_device_command_finish(device_.get(), answered.get(), &error));
     throwIfSet(error);
     if (mbim_message_get_message_type(reply.get()) != MBIM_MESSAGE_TYPE_COMMAND_DONE) {
         mbim_message_response_get_result(reply.get(), MBIM_MESSAGE_TYPE_COMMAND_DONE, &error);
@@ -118,10 +113,8 @@ MbimFrame MbimLink::exchange(MbimMessage* request, std::chrono::seconds timeout)
     return reply;
 }
 
-/// GLib frees much of what the device has dropped from idle callbacks.
 void MbimLink::endContext(GMainContext* context) {
-    while (g_main_context_iteration(context, FALSE) != FALSE) {
-    }
+    drain(context);
     g_main_context_unref(context);
 }
 

@@ -44,28 +44,23 @@ QmiPort::QmiPort(std::string path, Framing framing) : path_(std::move(path)) {
 QmiDevice* QmiPort::deviceOfFile() {
     g_autoptr(GError) error = nullptr;
     g_autoptr(GFile) file = g_file_new_for_path(path_.c_str());
-    Pending made;
-    qmi_device_new(file, nullptr, Pending::done, &made);
-    auto* device = qmi_device_new_finish(made.wait(), &error);
+    auto* device = qmi_device_new_finish(resultOf(qmi_device_new, file).get(), &error);
     throwIfSet(error);
     return device;
 }
 
 QmiDevice* QmiPort::deviceOfNode(unsigned number) {
     g_autoptr(GError) error = nullptr;
-    Pending found;
-    qrtr_bus_new(qrtrLookupMilliseconds, nullptr, Pending::done, &found);
+    const auto found = resultOf(qrtr_bus_new, qrtrLookupMilliseconds);
     // A bus whose lookup has timed out must be closed too, and only the result leads to it.
-    qrtr_.reset(QRTR_BUS(g_async_result_get_source_object(found.wait())));
-    const Object<QrtrBus> ready(qrtr_bus_new_finish(found.wait(), &error));
+    qrtr_.reset(QRTR_BUS(g_async_result_get_source_object(found.get())));
+    const Object<QrtrBus> ready(qrtr_bus_new_finish(found.get(), &error));
     throwIfSet(error);
     auto* node = qrtr_bus_peek_node(qrtr_.get(), number);
     if (node == nullptr) {
         throw Failure(fmt::format("cannot find {}; check that the modem has started", path_));
     }
-    Pending made;
-    qmi_device_new_from_node(node, nullptr, Pending::done, &made);
-    auto* device = qmi_device_new_from_node_finish(made.wait(), &error);
+    auto* device = qmi_device_new_from_node_finish(resultOf(qmi_device_new_from_node, node).get(), &error);
     throwIfSet(error);
     return device;
 }
@@ -78,9 +73,8 @@ void QmiPort::closeBus(QrtrBus* bus) {
 
 void QmiPort::closeDevice(QmiDevice* device) {
     if (qmi_device_is_open(device) != FALSE) { // libqmi frees its task twice if it closes MBIM that never opened
-        Pending closed;
-        qmi_device_close_async(device, static_cast<guint>(briefTimeout.count()), nullptr, Pending::done, &closed);
-        qmi_device_close_finish(device, closed.wait(), nullptr);
+        const auto closed = resultOf(qmi_device_close_async, device, static_cast<guint>(briefTimeout.count()));
+        qmi_device_close_finish(device, closed.get(), nullptr);
     }
     g_object_unref(device);
 }

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "card/pending.hpp"
 #include "qmi/uim.hpp"
+#include "wait.hpp"
 
 #include <chrono>
 #include <libqmi-glib.h>
