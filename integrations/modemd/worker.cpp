@@ -1,5 +1,8 @@
 #include "worker.hpp"
 
+#include "wait.hpp"
+
+#include <algorithm>
 #include <atomic>
 #include <thread>
 #include <utility>
@@ -11,9 +14,19 @@ std::atomic<unsigned> workerThreads;
 std::mutex handOver; ///< GLib's own lock would do, but ThreadSanitizer cannot see it
 } // namespace
 
-void Worker::post(Job job) {
+void Worker::post(Request request) {
     const std::lock_guard lock(mutex_);
-    jobs_.push_back(std::move(job));
+    const auto isOutdated = [&request](const Request& older) {
+        return !older.name.empty() &&
+               (older.name == request.name || std::ranges::count(request.outdates, older.name) > 0);
+    };
+    for (const auto& older : waiting_) {
+        if (older.drop && isOutdated(older)) {
+            older.drop();
+        }
+    }
+    std::erase_if(waiting_, isOutdated);
+    waiting_.push_back(std::move(request));
     if (running_) {
         return;
     }
@@ -48,21 +61,19 @@ void Worker::run() {
     while (Job job = next()) {
         g_main_context_push_thread_default(context_.get());
         std::exchange(job, nullptr)();
-        // GLib frees much of what a job has dropped from idle callbacks.
-        while (g_main_context_iteration(context_.get(), FALSE) != FALSE) {
-        }
+        drain(context_.get());
         g_main_context_pop_thread_default(context_.get());
     }
 }
 
 Worker::Job Worker::next() {
     const std::lock_guard lock(mutex_);
-    running_ = !jobs_.empty();
+    running_ = !waiting_.empty();
     if (!running_) {
         return nullptr;
     }
-    Job job = std::move(jobs_.front());
-    jobs_.pop_front();
+    Job job = std::move(waiting_.front().run);
+    waiting_.pop_front();
     return job;
 }
 

@@ -6,6 +6,9 @@
 #include <functional>
 #include <memory>
 #include <mutex>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace modemd {
 
@@ -15,8 +18,16 @@ class Worker : public std::enable_shared_from_this<Worker> {
 public:
     using Job = std::function<void()>;
 
-    /// The job must not throw. It is destroyed on the worker's thread.
-    void post(Job job);
+    struct Request {
+        std::string name;                  ///< empty for one that nothing outdates
+        std::vector<std::string> outdates; ///< names of waiting requests that it makes pointless, besides its own
+        Job run;                           ///< it must not throw, and is destroyed on the worker's thread
+        Job drop;                          ///< called in its place, on the thread that outdates it; may be empty
+    };
+
+    /// At most one request of each name waits, so that none pile up behind a modem that hangs.
+    void post(Request request);
+    void post(Job job) { post(Request{.run = std::move(job)}); }
 
     /// From any thread: the job runs in the main loop.
     static void postToMainThread(Job job);
@@ -30,7 +41,7 @@ private:
 
     Owned<GMainContext, g_main_context_unref> context_{g_main_context_new()};
     std::mutex mutex_;
-    std::deque<Job> jobs_;
+    std::deque<Request> waiting_;
     bool running_ = false;
 };
 

@@ -11,15 +11,15 @@ namespace {
 constexpr std::size_t longestAid = 16;   ///< ISO 7816-4 12.2.3
 constexpr std::size_t longestApdu = 261; ///< a short one, with Le
 
-Lane::Request requestFor(GDBusMethodInvocation* call, std::vector<std::string> outdates,
-                         std::function<GVariant*()> work) {
+Worker::Request requestFor(GDBusMethodInvocation* call, std::vector<std::string> outdates,
+                           std::function<GVariant*()> work) {
     return {g_dbus_method_invocation_get_method_name(call), std::move(outdates),
             [call, work = std::move(work)] { values::answer(call, work); },
             [call] { values::refuse(call, Failure("the request was overtaken while the modem was busy")); }};
 }
 
 /// For what nobody waits for.
-Lane::Request choreOf(const char* name, std::vector<std::string> outdates, std::function<void()> work) {
+Worker::Request choreOf(const char* name, std::vector<std::string> outdates, std::function<void()> work) {
     return {name, std::move(outdates), [name, work = std::move(work)] {
                 try {
                     work();
@@ -58,18 +58,19 @@ void SlotObject::endDrivers() {
     connector_.clear();
     bearerWatch_.reset();
     pauseLeave_.request_stop();
-    cardLane_.post(choreOf("end", {"Open", "Transmit", "Command", "GetIdentity", "Authenticate"}, [drivers = drivers_] {
-        drivers->card.reset();
-        drivers->akaCard.reset();
-    }));
-    bearerLane_.post(
+    cardWorker_->post(
+        choreOf("end", {"Open", "Transmit", "Command", "GetIdentity", "Authenticate"}, [drivers = drivers_] {
+            drivers->card.reset();
+            drivers->akaCard.reset();
+        }));
+    bearerWorker_->post(
         choreOf("end", {"Describe", "DescribeData", "Connect"}, [drivers = drivers_] { drivers->bearers.reset(); }));
 }
 
 void SlotObject::callerLeft(const std::string& caller) {
     if (caller == opener_) {
         opener_.clear();
-        cardLane_.post(choreOf("Close", {"Open", "Transmit", "Command"}, [drivers = drivers_] {
+        cardWorker_->post(choreOf("Close", {"Open", "Transmit", "Command"}, [drivers = drivers_] {
             if (drivers->card) {
                 drivers->card->close();
             }
@@ -79,7 +80,7 @@ void SlotObject::callerLeft(const std::string& caller) {
         connector_.clear();
         bearerWatch_.reset();
         pauseLeave_.request_stop();
-        bearerLane_.post(choreOf("Disconnect", {"Connect"}, [drivers = drivers_] { drivers->bearers.reset(); }));
+        bearerWorker_->post(choreOf("Disconnect", {"Connect"}, [drivers = drivers_] { drivers->bearers.reset(); }));
     }
 }
 
@@ -91,9 +92,9 @@ void SlotObject::watchBearer() {
     }
 }
 
-/// The lane sends the signal, so that it keeps its place among the answers.
+/// The worker sends the signal, so that it keeps its place among the answers.
 void SlotObject::checkBearer() {
-    bearerLane_.post(choreOf("checking the bearer", {}, [drivers = drivers_, bus = bus_, path = path_] {
+    bearerWorker_->post(choreOf("checking the bearer", {}, [drivers = drivers_, bus = bus_, path = path_] {
         if (drivers->bearers && drivers->bearers->dropIfLost()) {
             g_dbus_connection_emit_signal(bus, nullptr, path.c_str(), "org.xcapd.Modem1.Bearers", "Lost", nullptr,
                                           nullptr);
@@ -128,7 +129,7 @@ void SlotObject::serveApdu(GDBusMethodInvocation* call, std::string_view method)
     if (method == "Open") {
         const auto aid = values::bytesAt(call, 0, 1, longestAid);
         opener_ = caller;
-        cardLane_.post(requestFor(call, {"Transmit", "Command"}, [card, aid] {
+        cardWorker_->post(requestFor(call, {"Transmit", "Command"}, [card, aid] {
             card().open(aid);
             return nullptr;
         }));
@@ -137,16 +138,16 @@ void SlotObject::serveApdu(GDBusMethodInvocation* call, std::string_view method)
         if (caller != opener_) {
             throw nothingOpen();
         }
-        cardLane_.post(requestFor(call, {}, [card, apdu] { return values::of(card().transmit(apdu)); }));
+        cardWorker_->post(requestFor(call, {}, [card, apdu] { return values::of(card().transmit(apdu)); }));
     } else if (method == "Command") {
         if (caller != opener_) {
             throw nothingOpen();
         }
         const auto line = values::textAt(call, 0);
-        cardLane_.post(requestFor(call, {}, [card, line] { return values::of(card().command(line)); }));
+        cardWorker_->post(requestFor(call, {}, [card, line] { return values::of(card().command(line)); }));
     } else if (caller == opener_) {
         opener_.clear();
-        cardLane_.post(requestFor(call, {"Open", "Transmit", "Command"}, [card] {
+        cardWorker_->post(requestFor(call, {"Open", "Transmit", "Command"}, [card] {
             card().close();
             return nullptr;
         }));
@@ -163,12 +164,12 @@ void SlotObject::serveAka(GDBusMethodInvocation* call, std::string_view method) 
         return *(drivers->akaCard ? drivers->akaCard : drivers->akaCard = make());
     };
     if (method == "GetIdentity") {
-        cardLane_.post(requestFor(call, {}, [card] { return values::of(card().identity()); }));
+        cardWorker_->post(requestFor(call, {}, [card] { return values::of(card().identity()); }));
         return;
     }
     const auto rand = values::bytesAt(call, 0, 16, 16);
     const auto autn = values::bytesAt(call, 1, 16, 16);
-    cardLane_.post(requestFor(call, {}, [card, rand, autn] { return values::of(card().authenticate(rand, autn)); }));
+    cardWorker_->post(requestFor(call, {}, [card, rand, autn] { return values::of(card().authenticate(rand, autn)); }));
 }
 
 void SlotObject::serveBearers(GDBusMethodInvocation* call, std::string_view method) {
@@ -194,7 +195,7 @@ void SlotObject::serveBearers(GDBusMethodInvocation* call, std::string_view meth
         if (connector_.empty()) {
             connector_ = g_dbus_method_invocation_get_sender(call);
         }
-        bearerLane_.post(requestFor(call, {}, [bearers, whole = method == "Describe"] {
+        bearerWorker_->post(requestFor(call, {}, [bearers, whole = method == "Describe"] {
             return values::of(whole ? bearers().describe() : Bearers::State{.data = bearers().dataConnection()});
         }));
     } else if (method == "Connect") {
@@ -205,18 +206,18 @@ void SlotObject::serveBearers(GDBusMethodInvocation* call, std::string_view meth
         const PauseLeave leave{std::chrono::steady_clock::now() + std::chrono::seconds(pause), pauseLeave_.get_token()};
         watchBearer();
         connector_ = g_dbus_method_invocation_get_sender(call);
-        bearerLane_.post(
+        bearerWorker_->post(
             requestFor(call, {}, [bearers, apn, leave] { return values::of(bearers().connect(apn, leave)); }));
     } else if (method == "Release") {
         bearerWatch_.reset();
         pauseLeave_.request_stop();
-        bearerLane_.post(requestFor(call, {"Connect"}, [drivers = drivers_] {
+        bearerWorker_->post(requestFor(call, {"Connect"}, [drivers = drivers_] {
             drivers->bearers.reset();
             return nullptr;
         }));
     } else {
         pauseLeave_.request_stop();
-        bearerLane_.post(requestFor(call, {"Connect"}, [bearers] {
+        bearerWorker_->post(requestFor(call, {"Connect"}, [bearers] {
             bearers().disconnect();
             return nullptr;
         }));

@@ -2,8 +2,8 @@
 
 #include "bus/callers.hpp"
 #include "bus/export.hpp"
-#include "bus/lane.hpp"
 #include "remote.hpp"
+#include "worker.hpp"
 
 #include <future>
 #include <memory>
@@ -11,7 +11,7 @@
 
 namespace modemd {
 
-/// One slot on the bus. It lives on the main thread, and its drivers on its two lanes.
+/// One slot on the bus. It lives on the main thread, and its drivers on its two workers.
 class SlotObject {
 public:
     /// Bearers wait for `tidied`, which is when those of a killed instance are gone.
@@ -46,8 +46,8 @@ private:
     std::string path_;
     std::shared_future<void> tidied_;
     std::shared_ptr<Drivers> drivers_ = std::make_shared<Drivers>();
-    Lane cardLane_;
-    Lane bearerLane_;
+    std::shared_ptr<Worker> cardWorker_ = std::make_shared<Worker>();
+    std::shared_ptr<Worker> bearerWorker_ = std::make_shared<Worker>();
     std::string opener_;
     std::string connector_;
     std::optional<remote::Subscription> bearerWatch_;

@@ -1,4 +1,3 @@
-#include "bus/lane.hpp"
 #include "card/apdu.hpp"
 #include "card/lease.hpp"
 #include "card/ways.hpp"
@@ -6,6 +5,7 @@
 #include "modemmanager/commands.hpp"
 #include "modemmanager/modem.hpp"
 #include "qmi/uim.hpp"
+#include "worker.hpp"
 
 #include <algorithm>
 #include <filesystem>
@@ -211,20 +211,20 @@ TEST_F(ModemdCards, WithNoWayOpenGivesTheReasonAndTheAdvice) {
                  "the modem refuses to open the card's application (AT+CCHO and AT+CSIM); do this");
 }
 
-TEST(ModemdLane, RequestsDoNotPileUpBehindOneThatHangs) {
+TEST(ModemdWorker, RequestsDoNotPileUpBehindOneThatHangs) {
     std::promise<void> started;
     std::promise<void> release;
     std::vector<std::string> ran;
     unsigned dropped = 0;
-    Lane lane;
-    lane.post({.name = "Open", .run = [&] {
-                   started.set_value();
-                   release.get_future().wait();
-               }});
+    const auto worker = std::make_shared<Worker>();
+    worker->post({.name = "Open", .run = [&] {
+                      started.set_value();
+                      release.get_future().wait();
+                  }});
     started.get_future().wait();
     for (int round = 0; round < 100; ++round) {
-        lane.post({"Close", {"Open"}, [&] { ran.emplace_back("Close"); }, [&] { ++dropped; }});
-        lane.post({"Open", {}, [&] { ran.emplace_back("Open"); }, [&] { ++dropped; }});
+        worker->post({"Close", {"Open"}, [&] { ran.emplace_back("Close"); }, [&] { ++dropped; }});
+        worker->post({"Open", {}, [&] { ran.emplace_back("Open"); }, [&] { ++dropped; }});
     }
     release.set_value();
     while (Worker::anyBusy()) {
