@@ -1,9 +1,12 @@
 #include "modemmanager/apn_settings.hpp"
 
 #include "link/linked_bearers.hpp"
+#include "qmi/port.hpp"
+#include "wait.hpp"
 
 #include <ModemManager.h>
 #include <algorithm>
+#include <utility>
 
 namespace modemd {
 namespace {
@@ -26,11 +29,58 @@ bool isTypedOtherwise(const Properties& settings) {
     return (settings.number("apn-type") & ~std::int64_t{MM_BEARER_APN_TYPE_INITIAL}) != 0 && !isTypedInternet(settings);
 }
 
+ApnSettings::ApnSettings(const remote::Service& manager, const ManagedModem& modem, const std::string& ours)
+    : manager_(manager), modem_(modem), ours_(ours),
+      updates_(manager.bus(),
+               {nullptr, modem.path.c_str(), MM_DBUS_INTERFACE_MODEM_MODEM3GPP_PROFILEMANAGER, "Updated"},
+               [this](auto...) { keptUntil_ = {}; }) {}
+
+/// None where the modem does not tell. ModemManager asks the modem each time, so its answer is kept until it signals a
+/// change, and for a minute at most, since it does not see every one.
+std::vector<Properties> ApnSettings::storedProfiles() {
+    using namespace std::chrono_literals;
+    constexpr remote::Method method{MM_DBUS_INTERFACE_MODEM_MODEM3GPP_PROFILEMANAGER, "List", "(aa{sv})", 5s};
+    drain(g_main_context_get_thread_default()); // signals wait there
+    const auto now = std::chrono::steady_clock::now();
+    if (now < keptUntil_) {
+        return kept_;
+    }
+    kept_.clear();
+    forUt_.reset();
+    try {
+        for (auto& profile : remote::children(remote::child(manager_.call(modem_.path, method), 0))) {
+            kept_.emplace_back(std::move(profile));
+        }
+        keptUntil_ = now + 1min;
+    } catch (const remote::CallFailure& failure) {
+        g_debug("no profiles: %s", failure.what());
+    }
+    return kept_;
+}
+
+/// Of a stored profile. ModemManager drops that bit of a QMI profile's type, so the modem is asked.
+bool ApnSettings::isForXcap(const Properties& profile) {
+    if (!forUt_ && !modem_.qmiPort.empty()) {
+        std::set<std::int64_t> ids;
+        for (const auto& each : kept_) {
+            ids.insert(each.number("profile-id"));
+        }
+        try {
+            forUt_ = QmiPort(modem_.qmiPort, QmiPort::Framing::Plain).profilesForUt(ids);
+        } catch (const Failure& failure) {
+            g_debug("no types of profiles: %s", failure.what());
+            forUt_.emplace();
+        }
+    }
+    return (profile.number("apn-type") & MM_BEARER_APN_TYPE_XCAP) != 0 ||
+           (forUt_ && forUt_->contains(profile.number("profile-id")));
+}
+
 std::vector<Apn> ApnSettings::profiles() {
     std::vector<Apn> result;
-    for (const auto& profile : profiles_.list()) {
+    for (const auto& profile : storedProfiles()) {
         if (!profile.text("apn").empty()) {
-            result.emplace_back(apnOf(profile)).forXcap = profiles_.isForXcap(profile);
+            result.emplace_back(apnOf(profile)).forXcap = isForXcap(profile);
         }
     }
     return result;
@@ -50,14 +100,14 @@ std::vector<Apn> ApnSettings::internetApns() {
 std::vector<Properties> ApnSettings::knownSettings() {
     std::vector<Properties> result;
     // ModemManager lists the newest first, and keeps a bearer when it is disconnected.
-    for (const auto& path : manager_.read(modem_, MM_DBUS_INTERFACE_MODEM).texts("Bearers")) {
+    for (const auto& path : manager_.read(modem_.path, MM_DBUS_INTERFACE_MODEM).texts("Bearers")) {
         const auto bearer = manager_.readIfThere(path, MM_DBUS_INTERFACE_BEARER);
         const auto stats = bearer.nested("Stats");
         if (path != ours_ && stats.number("attempts") > stats.number("failed-attempts")) {
             result.push_back(settingsOf(bearer));
         }
     }
-    for (const auto& profile : profiles_.list()) {
+    for (const auto& profile : storedProfiles()) {
         if (isTypedInternet(profile) && profile.flag("profile-enabled", true)) {
             result.push_back(profile);
         }
@@ -68,7 +118,7 @@ std::vector<Properties> ApnSettings::knownSettings() {
 
 /// The network may give another APN than the modem has asked for. Only the request is sure to have the login.
 Properties ApnSettings::attachSettings() const {
-    const auto network = manager_.readIfThere(modem_, MM_DBUS_INTERFACE_MODEM_MODEM3GPP);
+    const auto network = manager_.readIfThere(modem_.path, MM_DBUS_INTERFACE_MODEM_MODEM3GPP);
     const auto path = network.text("InitialEpsBearer");
     const auto given =
         path.size() > 1 ? manager_.readIfThere(path, MM_DBUS_INTERFACE_BEARER).nested("Properties") : Properties();
@@ -78,7 +128,7 @@ Properties ApnSettings::attachSettings() const {
 
 /// A bearer seldom has a type, so the profiles of its APN speak for it.
 bool ApnSettings::isForAnotherService(const Properties& settings) {
-    auto all = profiles_.list();
+    auto all = storedProfiles();
     std::erase_if(all, [&](const auto& profile) { return !net::isSameApn(profile.text("apn"), settings.text("apn")); });
     all.push_back(settings);
     return isTypedOtherwise(settings) ||
@@ -86,7 +136,7 @@ bool ApnSettings::isForAnotherService(const Properties& settings) {
 }
 
 guint32 ApnSettings::authenticationOf(const Apn& apn) {
-    for (const auto& list : {knownSettings(), profiles_.list()}) {
+    for (const auto& list : {knownSettings(), storedProfiles()}) {
         for (const auto& settings : list) {
             if (net::isSameApn(settings.text("apn"), apn.name) && settings.text("user") == apn.user) {
                 return static_cast<guint32>(settings.number("allowed-auth"));
@@ -99,7 +149,7 @@ guint32 ApnSettings::authenticationOf(const Apn& apn) {
 Properties ApnSettings::settingsOf(const Properties& bearer) {
     auto settings = bearer.nested("Properties");
     if (const auto id = settings.number("profile-id", -1); id >= 0) {
-        for (const auto& profile : profiles_.list()) {
+        for (const auto& profile : storedProfiles()) {
             if (profile.number("profile-id", -1) == id) {
                 return profile;
             }

@@ -1,6 +1,9 @@
 #pragma once
 
-#include "modemmanager/profiles.hpp"
+#include "modemmanager/modem.hpp"
+
+#include <chrono>
+#include <set>
 
 namespace modemd {
 
@@ -11,8 +14,7 @@ bool isTypedOtherwise(const remote::Properties& settings);
 class ApnSettings {
 public:
     /// `ours` is the path of our own bearer, which tells nothing. All three outlive this object.
-    ApnSettings(const remote::Service& manager, const ManagedModem& modem, const std::string& ours)
-        : manager_(manager), modem_(modem.path), ours_(ours), profiles_(manager, modem) {}
+    ApnSettings(const remote::Service& manager, const ManagedModem& modem, const std::string& ours);
 
     std::vector<Apn> profiles();
     /// The likeliest first.
@@ -23,14 +25,19 @@ public:
     remote::Properties settingsOf(const remote::Properties& bearer);
 
 private:
+    std::vector<remote::Properties> storedProfiles();
+    bool isForXcap(const remote::Properties& profile);
     std::vector<remote::Properties> knownSettings();
     [[nodiscard]] remote::Properties attachSettings() const;
     bool isForAnotherService(const remote::Properties& settings);
 
     const remote::Service& manager_;
-    const std::string& modem_;
+    const ManagedModem& modem_;
     const std::string& ours_;
-    StoredProfiles profiles_;
+    std::vector<remote::Properties> kept_;
+    std::chrono::steady_clock::time_point keptUntil_;
+    std::optional<std::set<std::int64_t>> forUt_; ///< by id
+    remote::Subscription updates_;
 };
 
 } // namespace modemd

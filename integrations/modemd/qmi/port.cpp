@@ -12,12 +12,26 @@ namespace modemd {
 namespace {
 
 constexpr guint qrtrLookupMilliseconds = 1000;
+constexpr auto briefSeconds = static_cast<guint>(briefTimeout.count());
 constexpr guint lateReplySeconds = 300; ///< as long as qmi-proxy waits
 
 /// Counted across connections, from a random start, so that a late reply is not taken for that of another request.
 guint16 nextQmiTransaction() {
     static std::atomic<unsigned> count = g_random_int();
     return static_cast<guint16>(count++ % 0xFFFF + 1);
+}
+
+bool isForUt(QmiClientWds* client, guint8 id) {
+    constexpr guint64 utBit = 1U << 10U; // libqmi 1.32 has no name for it
+    g_autoptr(QmiMessageWdsGetProfileSettingsInput) input = qmi_message_wds_get_profile_settings_input_new();
+    qmi_message_wds_get_profile_settings_input_set_profile_id(input, QMI_WDS_PROFILE_TYPE_3GPP, id, nullptr);
+    const auto asked = resultOf(qmi_client_wds_get_profile_settings, client, input, briefSeconds);
+    g_autoptr(QmiMessageWdsGetProfileSettingsOutput) output =
+        qmi_client_wds_get_profile_settings_finish(client, asked.get(), nullptr);
+    QmiWdsApnTypeMask mask{};
+    return output != nullptr &&
+           qmi_message_wds_get_profile_settings_output_get_apn_type_mask(output, &mask, nullptr) != FALSE &&
+           (mask & utBit) != 0;
 }
 
 } // namespace
@@ -73,7 +87,7 @@ void QmiPort::closeBus(QrtrBus* bus) {
 
 void QmiPort::closeDevice(QmiDevice* device) {
     if (qmi_device_is_open(device) != FALSE) { // libqmi frees its task twice if it closes MBIM that never opened
-        const auto closed = resultOf(qmi_device_close_async, device, static_cast<guint>(briefTimeout.count()));
+        const auto closed = resultOf(qmi_device_close_async, device, briefSeconds);
         qmi_device_close_finish(device, closed.get(), nullptr);
     }
     g_object_unref(device);
@@ -118,6 +132,21 @@ uim::Tlvs QmiPort::ask(const uim::Request& request, std::chrono::seconds timeout
         throw NoAnswer();
     }
     return std::move(*reply);
+}
+
+std::set<std::int64_t> QmiPort::profilesForUt(std::set<std::int64_t> ids) {
+    const auto allocated =
+        resultOf(qmi_device_allocate_client, device_.get(), QMI_SERVICE_WDS, guint8{QMI_CID_NONE}, briefSeconds);
+    const Object<QmiClient> client(qmi_device_allocate_client_finish(device_.get(), allocated.get(), nullptr));
+    if (!client) {
+        return {};
+    }
+    std::erase_if(ids,
+                  [&](std::int64_t id) { return !isForUt(QMI_CLIENT_WDS(client.get()), static_cast<guint8>(id)); });
+    const auto released = resultOf(qmi_device_release_client, device_.get(), client.get(),
+                                   QMI_DEVICE_RELEASE_CLIENT_FLAGS_RELEASE_CID, briefSeconds);
+    qmi_device_release_client_finish(device_.get(), released.get(), nullptr);
+    return ids;
 }
 
 void QmiPort::throwIfSet(const GError* error) const {

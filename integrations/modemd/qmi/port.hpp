@@ -7,6 +7,7 @@
 #include <libqmi-glib.h>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 
 namespace modemd {
@@ -25,7 +26,8 @@ public:
     std::optional<uim::Tlvs> collect(Pending& pending, std::chrono::seconds timeout);
     /// Throws NoAnswer.
     uim::Tlvs ask(const uim::Request& request, std::chrono::seconds timeout);
-    [[nodiscard]] QmiDevice* device() const { return device_.get(); }
+    /// Those of the modem's 3GPP profiles whose type includes Ut. None where the modem does not tell.
+    std::set<std::int64_t> profilesForUt(std::set<std::int64_t> ids);
 
 private:
     static void closeBus(QrtrBus* bus);
