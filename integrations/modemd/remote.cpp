@@ -155,6 +155,15 @@ Subscription::Subscription(GDBusConnection* bus, const Match& match, Handler han
              gpointer data) { (*static_cast<Handler*>(data))(member, arguments); },
           new Handler(std::move(handler)), [](gpointer data) { delete static_cast<Handler*>(data); })) {}
 
+NameWatch::NameWatch(GDBusConnection* bus, const char* name, Handler handler)
+    : id_(g_bus_watch_name_on_connection(
+          bus, name, G_BUS_NAME_WATCHER_FLAGS_NONE,
+          [](GDBusConnection*, const char*, const char* owner, gpointer data) {
+              (*static_cast<Handler*>(data))(owner);
+          },
+          [](GDBusConnection*, const char*, gpointer data) { (*static_cast<Handler*>(data))(""); },
+          new Handler(std::move(handler)), [](gpointer data) { delete static_cast<Handler*>(data); })) {}
+
 Variant askBus(const char* method, const char* replyType, GVariant* arguments) {
     return Service("the system bus", busItself, Failure::Kind::Failed)
         .call(busPath, {busItself, method, replyType}, arguments);

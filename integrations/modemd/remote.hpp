@@ -119,6 +119,20 @@ private:
     guint id_;
 };
 
+/// Tells who owns a bus name, at first and after each change; empty for nobody. One owner never follows another at
+/// once.
+class NameWatch {
+public:
+    using Handler = std::function<void(const std::string& owner)>;
+
+    NameWatch(GDBusConnection* bus, const char* name, Handler handler);
+    NameWatch(const NameWatch&) = delete;
+    ~NameWatch() { g_bus_unwatch_name(id_); }
+
+private:
+    guint id_;
+};
+
 /// A method of the bus itself.
 Variant askBus(const char* method, const char* replyType, GVariant* arguments);
 

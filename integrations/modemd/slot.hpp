@@ -135,18 +135,4 @@ struct Slot {
     std::string manager; ///< the bus name whose signals may mean that a bearer has ended
 };
 
-/// Follows one modem manager, on the main thread and without blocking. It never starts that manager.
-class ModemWatcher {
-public:
-    /// A watcher is made with the system bus and this, which it calls when an answer below may have changed.
-    using Changed = std::function<void()>;
-
-    virtual ~ModemWatcher() = default;
-    /// False until it has found the manager absent, or has read its modems for the first time.
-    [[nodiscard]] virtual bool ready() const = 0;
-    [[nodiscard]] virtual std::vector<Slot> slots() const = 0;
-    /// Such as "ModemManager is not running", or "oFono has no modem".
-    [[nodiscard]] virtual std::string searched() const = 0;
-};
-
 } // namespace modemd

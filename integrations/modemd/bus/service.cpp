@@ -4,10 +4,9 @@
 #include "card/ways.hpp"
 #include "link/link.hpp"
 #include "modemmanager/modem.hpp"
-#include "modemmanager/watcher.hpp"
-#include "ofono/watcher.hpp"
 #include "qmi/port.hpp"
 #include "text/text.hpp"
+#include "watcher.hpp"
 
 #include <algorithm>
 #include <fmt/format.h>

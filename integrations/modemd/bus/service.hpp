@@ -4,6 +4,7 @@
 #include "bus/export.hpp"
 #include "bus/slot_object.hpp"
 #include "glib.hpp"
+#include "watcher.hpp"
 
 #include <future>
 #include <map>

@@ -1,26 +1,15 @@
-#include "ofono/watcher.hpp"
+#include "watcher.hpp"
 
 #include "ofono/ofono.hpp"
 #include "text/text.hpp"
-#include "worker.hpp"
 
 #include <algorithm>
 #include <fmt/format.h>
-#include <list>
 #include <set>
 #include <utility>
 
 namespace modemd::ofono {
 namespace {
-
-/// What one instance of oFono had at one time.
-struct Survey {
-    std::string owner;
-    std::vector<Slot> slots;
-    std::string searched = "oFono is not running";
-    /// The modems whose contexts have been cleared of leftovers.
-    std::set<std::string> cleared;
-};
 
 std::string tokenOf(const remote::Properties& sim) {
     const auto identities = sim.text("CardIdentifier") + "/" + sim.text("SubscriberIdentity");
@@ -47,18 +36,11 @@ Slot slotOf(const Modem& modem, const remote::Properties& properties, const remo
             .manager = modem.owner};
 }
 
-void addModem(Survey& survey, const remote::Service& ofono, const remote::Entry& modem) {
-    auto slot = slotOf({survey.owner, modem.path}, modem.properties, propertiesIfThere(ofono, modem.path, simManager));
-    // Some phones give both of their modems one IMEI.
-    if (std::ranges::count(survey.slots, slot.id, &Slot::id) > 0) {
-        slot.id += modem.path;
-    }
-    survey.slots.push_back(std::move(slot));
-}
-
 /// Blocks. oFono answers all of this from memory, so a modem that hangs does not hold it up.
-Survey takeSurvey(const std::string& owner, const std::set<std::string>& cleared) {
-    Survey survey{.owner = owner};
+/// `cleared` has the modems whose contexts have been cleared of leftovers.
+Survey takeSurvey(const std::string& owner, std::set<std::string>& cleared) {
+    Survey survey;
+    std::set<std::string> clearedNow;
     std::vector<std::string> found;
     const remote::Service ofono("oFono", owner, Failure::Kind::Failed);
     for (const auto& modem : remote::entries(ofono.call("/", {"org.ofono.Manager", "GetModems", "(a(oa{sv}))"}))) {
@@ -71,105 +53,44 @@ Survey takeSurvey(const std::string& owner, const std::set<std::string>& cleared
         const char* lack = modem.properties.flag("Powered") ? " (no access to a card)" : " (not powered)";
         found.push_back(modem.path + (on ? "" : lack));
         if (on) {
-            addModem(survey, ofono, modem);
+            auto slot = slotOf({owner, modem.path}, modem.properties, propertiesIfThere(ofono, modem.path, simManager));
+            // Some phones give both of their modems one IMEI.
+            if (std::ranges::count(survey.slots, slot.id, &Slot::id) > 0) {
+                slot.id += modem.path;
+            }
+            survey.slots.push_back(std::move(slot));
         }
         if (modem.properties.lists("Interfaces", connectionManager)) {
             if (!cleared.contains(modem.path)) {
                 removeLeftoverContexts({owner, modem.path});
             }
-            survey.cleared.insert(modem.path);
+            clearedNow.insert(modem.path);
         }
     }
+    cleared = std::move(clearedNow);
     survey.searched = found.empty() ? "oFono has no modem" : "oFono has " + xcapclient::text::join(found, ", ");
     return survey;
 }
 
-/// Reads all modems again, on a worker, after each signal that could concern a slot.
-class Watcher final : public ModemWatcher {
-public:
-    Watcher(GDBusConnection* bus, Changed changed) : changed_(std::move(changed)) {
-        for (const char* interface : {"org.ofono.Manager", modemInterface, simManager}) {
-            subscriptions_.emplace_back(bus, remote::Subscription::Match{.sender = "org.ofono", .interface = interface},
-                                        [this](auto...) { refresh(); });
+WatchedManager::Surveyor makeSurveyor(const std::string& owner) {
+    return [owner, cleared = std::set<std::string>()]() mutable {
+        try {
+            return takeSurvey(owner, cleared);
+        } catch (const Failure& failure) {
+            return Survey{.searched = failure.what()};
         }
-        watch_ = g_bus_watch_name_on_connection(
-            bus, "org.ofono", G_BUS_NAME_WATCHER_FLAGS_NONE,
-            [](GDBusConnection*, const char*, const char* owner, gpointer self) {
-                static_cast<Watcher*>(self)->follow(owner);
-            },
-            [](GDBusConnection*, const char*, gpointer self) { static_cast<Watcher*>(self)->follow(""); }, this,
-            nullptr);
-    }
-
-    ~Watcher() override { g_bus_unwatch_name(watch_); }
-
-    [[nodiscard]] bool ready() const override { return ready_; }
-    [[nodiscard]] std::vector<Slot> slots() const override { return survey_.slots; }
-    [[nodiscard]] std::string searched() const override { return survey_.searched; }
-
-private:
-    void follow(const std::string& owner) {
-        owner_ = owner;
-        if (owner.empty()) {
-            publish({});
-        }
-        refresh();
-    }
-
-    void refresh() {
-        stale_ = !owner_.empty();
-        if (reading_ || !stale_) {
-            return;
-        }
-        reading_ = true;
-        stale_ = false;
-        worker_->post([watcher = std::weak_ptr(self_), owner = owner_, cleared = survey_.cleared] {
-            Survey survey{.owner = owner, .cleared = cleared};
-            try {
-                survey = takeSurvey(owner, cleared);
-            } catch (const Failure& failure) {
-                survey.searched = failure.what();
-            }
-            Worker::postToMainThread([watcher, survey = std::move(survey)]() mutable {
-                if (const auto self = watcher.lock()) {
-                    (*self)->take(std::move(survey));
-                }
-            });
-        });
-    }
-
-    void take(Survey survey) {
-        reading_ = false;
-        if (survey.owner == owner_) {
-            publish(std::move(survey));
-        }
-        if (stale_) {
-            refresh();
-        }
-    }
-
-    void publish(Survey survey) {
-        survey_ = std::move(survey);
-        ready_ = true;
-        changed_();
-    }
-
-    Changed changed_;
-    std::list<remote::Subscription> subscriptions_;
-    guint watch_ = 0;
-    std::shared_ptr<Worker> worker_ = std::make_shared<Worker>();
-    /// A result may arrive after the watcher has gone.
-    std::shared_ptr<Watcher*> self_ = std::make_shared<Watcher*>(this);
-    std::string owner_;
-    Survey survey_;
-    bool ready_ = false;
-    bool reading_ = false;
-    bool stale_ = false;
-};
+    };
+}
 
 } // namespace
 } // namespace modemd::ofono
 
 std::unique_ptr<modemd::ModemWatcher> modemd::makeOfonoWatcher(GDBusConnection* bus, ModemWatcher::Changed changed) {
-    return std::make_unique<ofono::Watcher>(bus, std::move(changed));
+    const WatchedManager manager{.title = "oFono",
+                                 .busName = "org.ofono",
+                                 .makeSurveyor = ofono::makeSurveyor,
+                                 .signals = {{.interface = "org.ofono.Manager"},
+                                             {.interface = ofono::modemInterface},
+                                             {.interface = ofono::simManager}}};
+    return std::make_unique<ModemWatcher>(bus, manager, std::move(changed));
 }

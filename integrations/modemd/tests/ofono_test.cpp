@@ -1,5 +1,5 @@
 #include "mock_manager.hpp"
-#include "ofono/watcher.hpp"
+#include "watcher.hpp"
 #include "worker.hpp"
 
 #include <fmt/format.h>
