@@ -62,11 +62,6 @@ bool Properties::flag(const char* key, bool otherwise) const {
     return value ? g_variant_get_boolean(value.get()) != FALSE : otherwise;
 }
 
-Properties Properties::nested(const char* key) const {
-    auto value = find(key, "a{sv}");
-    return value ? Properties(std::move(value)) : Properties();
-}
-
 bool Properties::lists(const char* key, const std::string& entry) const {
     return std::ranges::count(texts(key), entry) > 0;
 }
@@ -83,20 +78,23 @@ std::vector<Variant> children(const Variant& container) {
     return result;
 }
 
+std::string textOf(const Variant& reply) {
+    return g_variant_get_string(child(reply, 0).get(), nullptr);
+}
+
 std::vector<Entry> entries(const Variant& reply) {
     std::vector<Entry> result;
     for (const auto& entry : children(child(reply, 0))) {
-        result.push_back({g_variant_get_string(child(entry, 0).get(), nullptr), Properties(child(entry, 1))});
+        result.push_back({textOf(entry), Properties(child(entry, 1))});
     }
     return result;
 }
 
 CallFailure::CallFailure(Kind kind, const std::string& service, GError& error)
-    : Failure(kind, service + ": " + messageOf(error)), domain_(error.domain), code_(error.code), name_(nameOf(error)) {
-}
+    : Failure(kind, service + ": " + messageOf(error)), domain(error.domain), code(error.code), name(nameOf(error)) {}
 
-Service::Service(std::string title, std::string busName, Failure::Kind kind)
-    : title_(std::move(title)), busName_(std::move(busName)), kind_(kind) {
+Service::Service(std::string title, std::string busName, Failure::Kind kind, Dialect dialect)
+    : title_(std::move(title)), busName_(std::move(busName)), kind_(kind), dialect_(dialect) {
     GError* error = nullptr;
     bus_.reset(g_bus_get_sync(G_BUS_TYPE_SYSTEM, nullptr, &error));
     if (!bus_) {
@@ -107,7 +105,7 @@ Service::Service(std::string title, std::string busName, Failure::Kind kind)
 Service Service::pinned() const {
     const auto reply = Service(title_, busItself, kind_)
                            .call(busPath, {busItself, "GetNameOwner", "(s)"}, g_variant_new("(s)", busName_.c_str()));
-    return {title_, g_variant_get_string(child(reply, 0).get(), nullptr), kind_};
+    return {title_, textOf(reply), kind_, dialect_};
 }
 
 Variant Service::call(const std::string& path, const Method& method, GVariant* arguments,
@@ -126,6 +124,9 @@ Variant Service::call(const std::string& path, const Method& method, GVariant* a
 }
 
 Properties Service::read(const std::string& path, const char* interface) const {
+    if (dialect_ == Dialect::Ofono) {
+        return Properties(child(call(path, {interface, "GetProperties", "(a{sv})"}), 0));
+    }
     constexpr Method getAll{"org.freedesktop.DBus.Properties", "GetAll", "(a{sv})"};
     return Properties(child(call(path, getAll, g_variant_new("(s)", interface)), 0));
 }

@@ -16,7 +16,7 @@ namespace modemd::remote {
 class Properties {
 public:
     Properties() = default;
-    explicit Properties(Variant dictionary) : dictionary_(dictionary.release(), Release<g_variant_unref>()) {}
+    explicit Properties(Variant dictionary) : dictionary_(std::move(dictionary)) {}
 
     /// An "s" or an "o".
     [[nodiscard]] std::string text(const char* key) const;
@@ -25,7 +25,7 @@ public:
     /// A "u" or an "i".
     [[nodiscard]] std::int64_t number(const char* key, std::int64_t otherwise = 0) const;
     [[nodiscard]] bool flag(const char* key, bool otherwise = false) const;
-    [[nodiscard]] Properties nested(const char* key) const;
+    [[nodiscard]] Properties nested(const char* key) const { return Properties(find(key, "a{sv}")); }
     [[nodiscard]] bool lists(const char* key, const std::string& entry) const;
     /// Of a modem, in either manager: its maker, model and firmware.
     [[nodiscard]] std::string model() const {
@@ -44,6 +44,8 @@ struct Entry {
 
 Variant child(const Variant& container, std::size_t index);
 std::vector<Variant> children(const Variant& container);
+/// Of a reply whose first argument is an "s" or an "o".
+std::string textOf(const Variant& reply);
 /// Of a reply whose first argument is an a(oa{sv}) or an a{oa{sv}}.
 std::vector<Entry> entries(const Variant& reply);
 
@@ -51,16 +53,17 @@ class CallFailure : public Failure {
 public:
     CallFailure(Kind kind, const std::string& service, GError& error);
 
-    [[nodiscard]] bool is(GQuark domain, int code) const { return domain_ == domain && code_ == code; }
+    [[nodiscard]] bool is(GQuark otherDomain, int otherCode) const {
+        return domain == otherDomain && code == otherCode;
+    }
     /// Whether the D-Bus name of the error ends so.
-    [[nodiscard]] bool isNamed(std::string_view ending) const { return name_.ends_with(ending); }
+    [[nodiscard]] bool isNamed(std::string_view ending) const { return name.ends_with(ending); }
     /// The service has not answered, so it may still be at work.
     [[nodiscard]] bool timedOut() const { return is(G_IO_ERROR, G_IO_ERROR_TIMED_OUT); }
 
-private:
-    GQuark domain_;
-    int code_;
-    std::string name_;
+    GQuark domain;
+    int code;
+    std::string name; ///< on D-Bus; empty for a local error
 };
 
 struct Method {
@@ -73,8 +76,11 @@ struct Method {
 /// A service on the system bus, which no call starts.
 class Service {
 public:
+    /// oFono has a method GetProperties in each interface, in place of org.freedesktop.DBus.Properties.
+    enum class Dialect { Standard, Ofono };
+
     /// `title` begins the message of each failure, which is of that kind.
-    Service(std::string title, std::string busName, Failure::Kind kind);
+    Service(std::string title, std::string busName, Failure::Kind kind, Dialect dialect = Dialect::Standard);
 
     /// The instance that runs now. Its object paths mean nothing to the next one.
     [[nodiscard]] Service pinned() const;
@@ -85,7 +91,7 @@ public:
     Variant call(const std::string& path, const Method& method, GVariant* arguments = nullptr,
                  const std::stop_token& stop = {}) const;
     [[nodiscard]] Properties read(const std::string& path, const char* interface) const;
-    /// Empty where the object has gone, or lacks the interface.
+    /// Empty where the object has gone, or lacks the interface: a modem's come and go with its power, card and driver.
     [[nodiscard]] Properties readIfThere(const std::string& path, const char* interface) const;
     /// Asks `holds` now, and after each signal of that object. False where the time runs out first.
     bool await(const std::string& path, const std::function<bool()>& holds, std::chrono::seconds limit) const;
@@ -94,6 +100,7 @@ private:
     std::string title_;
     std::string busName_;
     Failure::Kind kind_;
+    Dialect dialect_;
     Object<GDBusConnection> bus_;
 };
 

@@ -304,7 +304,7 @@ private:
         }
         const auto reply =
             manager_.call(modem_.path, createBearer, g_variant_new("(@a{sv})", g_variant_dict_end(&settings)));
-        bearer_ = g_variant_get_string(remote::child(reply, 0).get(), nullptr);
+        bearer_ = remote::textOf(reply);
         noteOfBearer().save();
     }
 

@@ -1,7 +1,7 @@
 #include "modemmanager/commands.hpp"
 
 #include "card/apdu.hpp"
-#include "glib.hpp"
+#include "remote.hpp"
 
 #include <fmt/format.h>
 #include <libmm-glib.h>
@@ -139,25 +139,23 @@ private:
 };
 
 /// The modem's own error, as it gave it. ModemManager's text is not passed on, as it may quote the command.
-std::string finalResultOf(const GError* error) {
-    const auto is = [error](GQuark domain, int code) { return g_error_matches(error, domain, code) != FALSE; };
-    if (is(MM_MOBILE_EQUIPMENT_ERROR, MM_MOBILE_EQUIPMENT_ERROR_SIM_PIN)) {
+std::string finalResultOf(const remote::CallFailure& error) {
+    if (error.is(MM_MOBILE_EQUIPMENT_ERROR, MM_MOBILE_EQUIPMENT_ERROR_SIM_PIN)) {
         throw lockedCard();
     }
-    if (error->domain == MM_MOBILE_EQUIPMENT_ERROR) { // its codes are those of TS 27.007 9.2, and 100 for a plain ERROR
-        return fmt::format("+CME ERROR: {}", error->code);
+    if (error.domain == MM_MOBILE_EQUIPMENT_ERROR) { // its codes are those of TS 27.007 9.2, and 100 for a plain ERROR
+        return fmt::format("+CME ERROR: {}", error.code);
     }
-    if (is(MM_CORE_ERROR, MM_CORE_ERROR_UNAUTHORIZED) || is(G_DBUS_ERROR, G_DBUS_ERROR_ACCESS_DENIED)) {
+    if (error.is(MM_CORE_ERROR, MM_CORE_ERROR_UNAUTHORIZED) || error.is(G_DBUS_ERROR, G_DBUS_ERROR_ACCESS_DENIED)) {
         throw NoWay("ModemManager allows Modem.Command only when it runs with --debug");
     }
-    if (error->domain == MM_CORE_ERROR) { // which code says that there is no port depends on the version
+    if (error.domain == MM_CORE_ERROR) { // which code says that there is no port depends on the version
         throw NoWay("ModemManager has no usable AT port for Modem.Command");
     }
-    if (is(MM_SERIAL_ERROR, MM_SERIAL_ERROR_RESPONSE_TIMEOUT) || is(G_IO_ERROR, G_IO_ERROR_TIMED_OUT)) {
+    if (error.is(MM_SERIAL_ERROR, MM_SERIAL_ERROR_RESPONSE_TIMEOUT) || error.timedOut()) {
         throw NoAnswer();
     }
-    g_autofree char* name = g_dbus_error_get_remote_error(error);
-    throw Failure(fmt::format("Modem.Command has failed ({})", name != nullptr ? name : "no reply"));
+    throw Failure(fmt::format("Modem.Command has failed ({})", error.name.empty() ? "no reply" : error.name));
 }
 
 } // namespace
@@ -173,19 +171,15 @@ AtCommand modemCommand(const std::string& manager, const std::string& path) {
     }
     return [manager, path](const std::string& line) {
         // A late reply is lost to us, and the session's number with it, so an open gets longer.
-        const auto seconds = static_cast<int>(cardTimeout.count()) * (line.starts_with("AT+CCHO") ? 3 : 1);
-        g_autoptr(GError) error = nullptr;
-        const Object<GDBusConnection> bus(g_bus_get_sync(G_BUS_TYPE_SYSTEM, nullptr, nullptr));
-        const Variant reply(g_dbus_connection_call_sync(
-            bus.get(), manager.c_str(), path.c_str(), MM_DBUS_INTERFACE_MODEM, "Command",
-            g_variant_new("(su)", line.c_str(), static_cast<guint32>(seconds)), G_VARIANT_TYPE("(s)"),
-            G_DBUS_CALL_FLAGS_NO_AUTO_START, (seconds + 5) * 1000, nullptr, &error));
-        if (error != nullptr) {
-            return finalResultOf(error);
+        const auto timeout = cardTimeout * (line.starts_with("AT+CCHO") ? 3 : 1);
+        const remote::Method method{MM_DBUS_INTERFACE_MODEM, "Command", "(s)", timeout + std::chrono::seconds(5)};
+        const remote::Service service("ModemManager", manager, Failure::Kind::Failed);
+        try {
+            auto* arguments = g_variant_new("(su)", line.c_str(), static_cast<guint32>(timeout.count()));
+            return remote::textOf(service.call(path, method, arguments)) + "\nOK";
+        } catch (const remote::CallFailure& failure) {
+            return finalResultOf(failure);
         }
-        const char* text = nullptr;
-        g_variant_get(reply.get(), "(&s)", &text);
-        return fmt::format("{}\nOK", text);
     };
 }
 

@@ -34,7 +34,7 @@ std::string makeCheckpoint(const remote::Service& manager, const std::string& de
     const auto reply = manager.call(
         nmPath, {nmName, "CheckpointCreate", "(o)"},
         g_variant_new("(@aouu)", g_variant_new_objv(&path, 1), static_cast<guint32>(timeout.count()), flags));
-    return g_variant_get_string(remote::child(reply, 0).get(), nullptr);
+    return remote::textOf(reply);
 }
 
 std::string noteName(const std::string& device) {

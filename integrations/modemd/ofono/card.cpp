@@ -25,7 +25,7 @@ Bytes bytesIn(const Variant& dictionary, const char* key) {
 
 class Card final : public AkaCard {
 public:
-    explicit Card(const Modem& modem) : ofono_("oFono", modem.owner, Failure::Kind::Failed), modem_(modem.path) {}
+    explicit Card(const Modem& modem) : ofono_(serviceOf(modem.owner, Failure::Kind::Failed)), modem_(modem.path) {}
 
     Identity identity() override {
         const auto sim = readySim();
@@ -36,8 +36,7 @@ public:
                 .iccid = sim.text("CardIdentifier"),
                 .impi = application_->impi,
                 .number = numbers.empty() ? "" : numbers.front(),
-                .voicemail =
-                    propertiesIfThere(ofono_, modem_, "org.ofono.MessageWaiting").text("VoicemailMailboxNumber")};
+                .voicemail = ofono_.readIfThere(modem_, "org.ofono.MessageWaiting").text("VoicemailMailboxNumber")};
     }
 
     Answer authenticate(const Bytes& rand, const Bytes& autn) override {
@@ -64,7 +63,7 @@ private:
     };
 
     [[nodiscard]] remote::Properties readySim() const {
-        auto sim = propertiesOf(ofono_, modem_, simManager);
+        auto sim = ofono_.read(modem_, simManager);
         if (!sim.flag("Present")) {
             throw Failure(Failure::Kind::NoCard, fmt::format("oFono finds no card in the modem {}", modem_));
         }
@@ -85,7 +84,7 @@ private:
     /// TS 33.220 4.4.8 prefers the ISIM, but its keys go only with its own IMPI, which oFono does not always read.
     /// NetworkAccessIdentity is no substitute: oFono makes one up, and takes every MNC for two digits long.
     [[nodiscard]] Application chooseApplication(const remote::Properties& sim) const {
-        if (!propertiesOf(ofono_, modem_, modemInterface).lists("Interfaces", simAuthentication)) {
+        if (!ofono_.read(modem_, modemInterface).lists("Interfaces", simAuthentication)) {
             throw Failure(fmt::format("oFono offers no SimAuthentication for the modem {}, as with its QMI and MBIM "
                                       "drivers; give xcapd a port of the modem: add a line to xcapd.conf with `sim = "
                                       "qmi:DEVICE`, `mbim:DEVICE` or `at:DEVICE`, or use ModemManager",

@@ -19,7 +19,7 @@ constexpr const char* ourContextType = "wap";
 constexpr remote::Method removeContext{connectionManager, "RemoveContext", "()", std::chrono::seconds(20)};
 
 std::vector<remote::Entry> contextsOf(const remote::Service& ofono, const std::string& modem) {
-    if (!propertiesOf(ofono, modem, modemInterface).lists("Interfaces", connectionManager)) {
+    if (!ofono.read(modem, modemInterface).lists("Interfaces", connectionManager)) {
         return {};
     }
     return remote::entries(ofono.call(modem, {connectionManager, "GetContexts", "(a(oa{sv}))"}));
@@ -82,12 +82,12 @@ void requireSettings(const remote::Properties& context) {
 class Contexts final : public net::LinkedBearers {
 public:
     explicit Contexts(const Modem& modem)
-        : ofono_("oFono", modem.owner, Failure::Kind::Unavailable), modem_(modem.path) {}
+        : ofono_(serviceOf(modem.owner, Failure::Kind::Unavailable)), modem_(modem.path) {}
     ~Contexts() override { disconnect(); }
 
 private:
     bool isRoaming() override {
-        return propertiesIfThere(ofono_, modem_, "org.ofono.NetworkRegistration").text("Status") == "roaming";
+        return ofono_.readIfThere(modem_, "org.ofono.NetworkRegistration").text("Status") == "roaming";
     }
 
     std::vector<Apn> profiles() override {
@@ -140,7 +140,7 @@ private:
             }
         }
         if (std::ranges::any_of(protocols, [&](const auto& protocol) { return activate(protocol, others); })) {
-            const auto context = propertiesOf(ofono_, context_, contextInterface);
+            const auto context = ofono_.read(context_, contextInterface);
             requireSettings(context);
             return {linkConfigOf(context), others.empty() || hasTypedDrivers(modem_)};
         }
@@ -153,12 +153,12 @@ private:
     }
 
     void requireAttached() {
-        const auto manager = propertiesIfThere(ofono_, modem_, connectionManager);
+        const auto manager = ofono_.readIfThere(modem_, connectionManager);
         if (manager.flag("Attached")) {
             return;
         }
         const char* cause = "the modem is not registered for data with a network; try again where there is coverage";
-        if (!propertiesOf(ofono_, modem_, modemInterface).flag("Online")) {
+        if (!ofono_.read(modem_, modemInterface).flag("Online")) {
             cause = "the modem is offline; switch the radio on, or leave flight mode";
         } else if (!manager.flag("Powered", true)) {
             // To set that ourselves would let ConnMan connect the user's context as well.
@@ -183,7 +183,7 @@ private:
         try {
             const auto reply =
                 ofono_.call(modem_, {connectionManager, "AddContext", "(o)"}, g_variant_new("(s)", ourContextType));
-            context_ = g_variant_get_string(remote::child(reply, 0).get(), nullptr);
+            context_ = remote::textOf(reply);
         } catch (const remote::CallFailure& failure) {
             if (failure.isNamed(".NotSupported")) {
                 throw noContextOfOurs(failure);
@@ -244,7 +244,7 @@ private:
         }
         const auto path = std::exchange(context_, {});
         try {
-            const remote::Entry context{path, propertiesOf(ofono_, path, contextInterface)};
+            const remote::Entry context{path, ofono_.read(path, contextInterface)};
             if (isOurs(context) || (context.properties.text("Type") == ourContextType &&
                                     context.properties.text("AccessPointName").empty())) {
                 remove(path);
@@ -275,7 +275,7 @@ std::unique_ptr<Bearers> makeBearers(const Modem& modem) {
 }
 
 void removeLeftoverContexts(const Modem& modem) {
-    const remote::Service ofono("oFono", modem.owner, Failure::Kind::Unavailable);
+    const auto ofono = serviceOf(modem.owner, Failure::Kind::Unavailable);
     for (const auto& context : contextsOf(ofono, modem.path)) {
         if (isOurs(context)) {
             g_dbus_connection_call(ofono.bus(), modem.owner.c_str(), modem.path.c_str(), removeContext.interface,

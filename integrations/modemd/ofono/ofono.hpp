@@ -20,21 +20,8 @@ struct Modem {
     std::string path;
 };
 
-inline remote::Properties propertiesOf(const remote::Service& ofono, const std::string& path, const char* interface) {
-    return remote::Properties(remote::child(ofono.call(path, {interface, "GetProperties", "(a{sv})"}), 0));
-}
-
-/// Empty where the modem lacks that interface: they come and go with its power, its card and its driver.
-inline remote::Properties propertiesIfThere(const remote::Service& ofono, const std::string& path,
-                                            const char* interface) {
-    try {
-        return propertiesOf(ofono, path, interface);
-    } catch (const remote::CallFailure& failure) {
-        if (failure.timedOut()) {
-            throw;
-        }
-        return {};
-    }
+inline remote::Service serviceOf(const std::string& owner, Failure::Kind kind) {
+    return {"oFono", owner, kind, remote::Service::Dialect::Ofono};
 }
 
 std::unique_ptr<AkaCard> makeCard(const Modem& modem);

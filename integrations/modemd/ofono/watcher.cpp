@@ -42,7 +42,7 @@ Survey takeSurvey(const std::string& owner, std::set<std::string>& cleared) {
     Survey survey;
     std::set<std::string> clearedNow;
     std::vector<std::string> found;
-    const remote::Service ofono("oFono", owner, Failure::Kind::Failed);
+    const auto ofono = serviceOf(owner, Failure::Kind::Failed);
     for (const auto& modem : remote::entries(ofono.call("/", {"org.ofono.Manager", "GetModems", "(a(oa{sv}))"}))) {
         // These are other phones, over Bluetooth.
         if (const auto type = modem.properties.text("Type"); type == "hfp" || type == "sap") {
@@ -53,7 +53,7 @@ Survey takeSurvey(const std::string& owner, std::set<std::string>& cleared) {
         const char* lack = modem.properties.flag("Powered") ? " (no access to a card)" : " (not powered)";
         found.push_back(modem.path + (on ? "" : lack));
         if (on) {
-            auto slot = slotOf({owner, modem.path}, modem.properties, propertiesIfThere(ofono, modem.path, simManager));
+            auto slot = slotOf({owner, modem.path}, modem.properties, ofono.readIfThere(modem.path, simManager));
             // Some phones give both of their modems one IMEI.
             if (std::ranges::count(survey.slots, slot.id, &Slot::id) > 0) {
                 slot.id += modem.path;
