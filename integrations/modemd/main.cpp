@@ -1,11 +1,9 @@
 #include "bus/service.hpp"
 #include "os/os.hpp"
-#include "remote.hpp"
 #include "worker.hpp"
 
 #include <csignal>
 #include <fmt/format.h>
-#include <glib-unix.h>
 #include <malloc.h>
 #include <stdexcept>
 #include <string_view>
@@ -46,40 +44,6 @@ void prepareProcess() {
 #endif
 }
 
-void ownName() {
-    constexpr guint32 primaryOwner = 1;
-    guint32 outcome = 0;
-    try {
-        auto* arguments = g_variant_new("(su)", "org.xcapd.Modem1", G_BUS_NAME_OWNER_FLAGS_DO_NOT_QUEUE);
-        g_variant_get(modemd::remote::askBus("RequestName", "(u)", arguments).get(), "(u)", &outcome);
-    } catch (const modemd::Failure& failure) {
-        throw std::runtime_error(fmt::format("cannot own org.xcapd.Modem1, which needs root: {}", failure.what()));
-    }
-    if (outcome != primaryOwner) {
-        throw std::runtime_error("it is already running");
-    }
-}
-
-/// Until SIGTERM or SIGINT. GDBus raises the first when the bus goes.
-void serve(GDBusConnection* bus) {
-    static bool stopping = false;
-    for (const int signal : {SIGTERM, SIGINT}) {
-        g_unix_signal_add(
-            signal,
-            [](gpointer) -> gboolean {
-                stopping = true;
-                return G_SOURCE_CONTINUE;
-            },
-            nullptr);
-    }
-    modemd::Service service(bus);
-    ownName();
-    service.start();
-    while (!stopping) { // NOLINT(bugprone-infinite-loop): the signal's source sets it
-        g_main_context_iteration(nullptr, TRUE);
-    }
-}
-
 void run() {
     prepareProcess();
     g_autoptr(GError) error = nullptr;
@@ -87,7 +51,7 @@ void run() {
     if (!bus) {
         throw std::runtime_error(fmt::format("cannot reach the system bus: {}", error->message));
     }
-    serve(bus.get());
+    modemd::serve(bus.get());
     while (modemd::Worker::anyBusy()) {
         g_main_context_iteration(nullptr, TRUE);
     }

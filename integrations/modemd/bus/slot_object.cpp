@@ -33,14 +33,10 @@ Worker::Request choreOf(const char* name, std::vector<std::string> outdates, std
 
 SlotObject::SlotObject(GDBusConnection* bus, Callers& callers, Slot slot, std::shared_future<void> tidied)
     : bus_(bus), slot_(std::move(slot)), path_("/org/xcapd/Modem1/slot/" + shortDigest(slot_.id)),
-      tidied_(std::move(tidied)), export_(bus, path_,
+      tidied_(std::move(tidied)), export_(bus, callers, path_,
                                           {"org.xcapd.Xcap1.SimAgent", "org.xcapd.Xcap1.AkaAgent",
                                            "org.xcapd.Modem1.Card", "org.xcapd.Modem1.Bearers"},
-                                          [this, &callers](GDBusMethodInvocation* call) {
-                                              if (callers.admit(call)) {
-                                                  dispatch(call);
-                                              }
-                                          }) {}
+                                          [this](GDBusMethodInvocation* call) { dispatch(call); }) {}
 
 SlotObject::~SlotObject() {
     endDrivers();
@@ -105,16 +101,12 @@ void SlotObject::checkBearer() {
 void SlotObject::dispatch(GDBusMethodInvocation* call) {
     const std::string_view interface = g_dbus_method_invocation_get_interface_name(call);
     const std::string_view method = g_dbus_method_invocation_get_method_name(call);
-    try {
-        if (interface.ends_with(".SimAgent") || interface.ends_with(".Card")) {
-            serveApdu(call, method);
-        } else if (interface.ends_with(".AkaAgent")) {
-            serveAka(call, method);
-        } else {
-            serveBearers(call, method);
-        }
-    } catch (const Failure& failure) {
-        values::refuse(call, failure);
+    if (interface.ends_with(".SimAgent") || interface.ends_with(".Card")) {
+        serveApdu(call, method);
+    } else if (interface.ends_with(".AkaAgent")) {
+        serveAka(call, method);
+    } else {
+        serveBearers(call, method);
     }
 }
 
@@ -200,10 +192,9 @@ void SlotObject::serveBearers(GDBusMethodInvocation* call, std::string_view meth
         }));
     } else if (method == "Connect") {
         const Apn apn{values::textAt(call, 0), values::textAt(call, 1), values::textAt(call, 2)};
-        guint32 pause = 0;
-        g_variant_get_child(g_dbus_method_invocation_get_parameters(call), 3, "u", &pause);
+        const std::chrono::seconds pause(values::numberAt(call, 3));
         pauseLeave_ = {};
-        const PauseLeave leave{std::chrono::steady_clock::now() + std::chrono::seconds(pause), pauseLeave_.get_token()};
+        const PauseLeave leave{std::chrono::steady_clock::now() + pause, pauseLeave_.get_token()};
         watchBearer();
         connector_ = g_dbus_method_invocation_get_sender(call);
         bearerWorker_->post(

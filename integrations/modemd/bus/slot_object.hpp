@@ -1,6 +1,5 @@
 #pragma once
 
-#include "bus/callers.hpp"
 #include "bus/export.hpp"
 #include "remote.hpp"
 #include "worker.hpp"

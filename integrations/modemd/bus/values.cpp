@@ -43,6 +43,10 @@ GVariant* arrayOf(const GVariantType* type, const std::vector<Item>& items, GVar
     return g_variant_new_array(type, elements.data(), elements.size());
 }
 
+Variant argumentAt(GDBusMethodInvocation* call, unsigned index) {
+    return Variant(g_variant_get_child_value(g_dbus_method_invocation_get_parameters(call), index));
+}
+
 } // namespace
 
 GVariant* of(const std::string& text) {
@@ -96,7 +100,7 @@ GVariant* of(const Slot& slot, const std::string& path) {
 }
 
 Bytes bytesAt(GDBusMethodInvocation* call, unsigned index, std::size_t least, std::size_t most) {
-    const Variant value(g_variant_get_child_value(g_dbus_method_invocation_get_parameters(call), index));
+    const auto value = argumentAt(call, index);
     gsize size = 0;
     const auto* data = static_cast<const std::uint8_t*>(g_variant_get_fixed_array(value.get(), &size, 1));
     if (size < least || size > most) {
@@ -108,9 +112,11 @@ Bytes bytesAt(GDBusMethodInvocation* call, unsigned index, std::size_t least, st
 }
 
 std::string textAt(GDBusMethodInvocation* call, unsigned index) {
-    const char* text = nullptr;
-    g_variant_get_child(g_dbus_method_invocation_get_parameters(call), index, "&s", &text);
-    return text;
+    return g_variant_get_string(argumentAt(call, index).get(), nullptr);
+}
+
+unsigned numberAt(GDBusMethodInvocation* call, unsigned index) {
+    return g_variant_get_uint32(argumentAt(call, index).get());
 }
 
 void answer(GDBusMethodInvocation* call, const std::function<GVariant*()>& work) {

@@ -19,6 +19,7 @@ GVariant* of(const Slot& slot, const std::string& path);
 /// The call's argument at `index`. The first throws Failure unless it has `least` to `most` bytes.
 Bytes bytesAt(GDBusMethodInvocation* call, unsigned index, std::size_t least, std::size_t most);
 std::string textAt(GDBusMethodInvocation* call, unsigned index);
+unsigned numberAt(GDBusMethodInvocation* call, unsigned index);
 
 /// Ends the call with the one value that `work` returns, with none for null, or with the error that it throws.
 void answer(GDBusMethodInvocation* call, const std::function<GVariant*()>& work);
