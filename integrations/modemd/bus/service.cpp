@@ -74,7 +74,7 @@ public:
     /// Removes what a killed instance has left, and looks for modems. Only for the owner of the bus name.
     void start() {
         const auto tidy = std::make_shared<std::packaged_task<void()>>([] {
-            removeLeftovers();
+            net::removeLeftovers();
             disconnectLeftoverBearers();
         });
         tidied_ = tidy->get_future().share();

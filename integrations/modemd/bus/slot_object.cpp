@@ -20,13 +20,7 @@ Worker::Request requestFor(GDBusMethodInvocation* call, std::vector<std::string>
 
 /// For what nobody waits for.
 Worker::Request choreOf(const char* name, std::vector<std::string> outdates, std::function<void()> work) {
-    return {name, std::move(outdates), [name, work = std::move(work)] {
-                try {
-                    work();
-                } catch (const std::exception& error) {
-                    g_message("%s: %s", name, error.what());
-                }
-            }};
+    return {name, std::move(outdates), [name, work = std::move(work)] { logFailureOf(name, work); }};
 }
 
 } // namespace

@@ -351,10 +351,10 @@ void Link::change(const std::string& setting, const std::string& value) {
     }
 }
 
-} // namespace modemd::net
-
-void modemd::removeLeftovers() {
-    for (const auto& note : net::Note::startingWith("link-")) {
-        net::undo(note);
+void removeLeftovers() {
+    for (const auto& note : Note::startingWith("link-")) {
+        undo(note);
     }
 }
+
+} // namespace modemd::net

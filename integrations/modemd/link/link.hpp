@@ -10,12 +10,10 @@
 #include <string>
 #include <vector>
 
-namespace modemd {
+namespace modemd::net {
 
 /// Removes the addresses, routes and rules that a killed instance has left. It does not throw.
 void removeLeftovers();
-
-namespace net {
 
 /// What the modem manager says of one IP family of a bearer.
 struct IpConfig {
@@ -70,5 +68,4 @@ private:
     std::vector<std::string> nameServers_;
 };
 
-} // namespace net
-} // namespace modemd
+} // namespace modemd::net

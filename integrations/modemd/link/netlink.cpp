@@ -3,6 +3,7 @@
 #include "slot.hpp"
 #include "text/text.hpp"
 
+#include <algorithm>
 #include <arpa/inet.h>
 #include <cerrno>
 #include <cstring>
@@ -176,12 +177,9 @@ std::vector<Interface> interfaces() {
 }
 
 std::optional<Interface> findInterface(const std::string& name) {
-    for (const auto& interface : interfaces()) {
-        if (interface.name == name) {
-            return interface;
-        }
-    }
-    return std::nullopt;
+    const auto all = interfaces();
+    const auto found = std::ranges::find(all, name, &Interface::name);
+    return found == all.end() ? std::nullopt : std::optional(*found);
 }
 
 std::vector<Assigned> addressesOf(unsigned index) {

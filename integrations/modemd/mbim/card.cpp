@@ -27,11 +27,7 @@ public:
         : device_(std::move(device)), key_(key), group_(g_str_hash(key.c_str()) & 0x7FFFFFFFU), lease_("mbim " + key) {}
 
     ~MbimCard() override {
-        try {
-            MbimCard::close();
-        } catch (const std::exception& error) {
-            g_message("%s: %s", device_.c_str(), error.what());
-        }
+        logFailureOf(device_.c_str(), [&] { MbimCard::close(); });
     }
 
     void open(const Bytes& aid) override {

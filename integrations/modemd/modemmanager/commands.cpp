@@ -67,11 +67,7 @@ public:
     CommandChannel(AtCommand send, ChannelLease lease) : send_(std::move(send)), lease_(std::move(lease)) {}
 
     ~CommandChannel() override {
-        try {
-            CommandChannel::close();
-        } catch (const std::exception& error) {
-            g_message("Modem.Command: %s", error.what());
-        }
+        logFailureOf("Modem.Command", [&] { CommandChannel::close(); });
     }
 
     void open(const Bytes& /*aid*/) override {

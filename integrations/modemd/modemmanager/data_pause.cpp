@@ -52,8 +52,8 @@ void resumeNoted(const net::Note& note) {
                 step(manager);
             }
         } catch (const remote::CallFailure& failure) {
-            g_message("resuming Internet data: %s",
-                      failure.what()); // the checkpoint may have expired, or the modem gone
+            // The checkpoint may have expired, or the modem gone.
+            g_message("resuming Internet data: %s", failure.what());
             answered = answered && !failure.timedOut();
         }
     };
@@ -130,9 +130,7 @@ DataPause::~DataPause() {
 }
 
 void endLeftoverPauses() {
-    for (const auto& note : net::Note::startingWith("pause-")) {
-        resumeNoted(note);
-    }
+    std::ranges::for_each(net::Note::startingWith("pause-"), resumeNoted);
 }
 
 } // namespace modemd

@@ -31,8 +31,8 @@ bool hasTypedDrivers(const std::string& modem) {
     return modem.starts_with("/ril_");
 }
 
-bool isOurs(const remote::Entry& context) {
-    return context.properties.text("Name") == ourContextName;
+bool isOurs(const remote::Properties& context) {
+    return context.text("Name") == ourContextName;
 }
 
 Apn apnOf(const remote::Properties& context) {
@@ -90,38 +90,36 @@ private:
         return ofono_.readIfThere(modem_, "org.ofono.NetworkRegistration").text("Status") == "roaming";
     }
 
-    std::vector<Apn> profiles() override {
+    std::vector<Apn> apnsWhere(bool (*fits)(const remote::Properties& context)) const {
         std::vector<Apn> result;
         for (const auto& context : contextsOf(ofono_, modem_)) {
-            const auto& given = context.properties;
-            if (!isOurs(context) && !given.text("AccessPointName").empty()) {
-                result.push_back(apnOf(given));
-            }
-        }
-        return result;
-    }
-
-    std::vector<Apn> internetApns() override {
-        std::vector<Apn> result;
-        for (const auto& context : contextsOf(ofono_, modem_)) {
-            if (context.properties.text("Type") == "internet") {
+            if (fits(context.properties)) {
                 result.push_back(apnOf(context.properties));
             }
         }
         return result;
     }
 
+    std::vector<Apn> profiles() override {
+        return apnsWhere(
+            [](const auto& context) { return !isOurs(context) && !context.text("AccessPointName").empty(); });
+    }
+
+    std::vector<Apn> internetApns() override {
+        return apnsWhere([](const auto& context) { return context.text("Type") == "internet"; });
+    }
+
     std::vector<Session> sessions() override {
         std::vector<Session> result;
-        for (const auto& context : contextsOf(ofono_, modem_)) {
-            const auto config = linkConfigOf(context.properties);
-            if (isOurs(context) && context.path != context_) {
-                remove(context.path);
-            } else if (context.properties.flag("Active") && !config.interface.empty()) {
-                result.push_back({.apn = context.properties.text("AccessPointName"),
+        for (const auto& [path, context] : contextsOf(ofono_, modem_)) {
+            const auto config = linkConfigOf(context);
+            if (isOurs(context) && path != context_) {
+                remove(path);
+            } else if (context.flag("Active") && !config.interface.empty()) {
+                result.push_back({.apn = context.text("AccessPointName"),
                                   .config = config,
                                   .ours = isOurs(context),
-                                  .forInternet = context.properties.text("Type") == "internet"});
+                                  .forInternet = context.text("Type") == "internet"});
             }
         }
         return result;
@@ -244,9 +242,9 @@ private:
         }
         const auto path = std::exchange(context_, {});
         try {
-            const remote::Entry context{path, ofono_.read(path, contextInterface)};
-            if (isOurs(context) || (context.properties.text("Type") == ourContextType &&
-                                    context.properties.text("AccessPointName").empty())) {
+            const auto context = ofono_.read(path, contextInterface);
+            if (isOurs(context) ||
+                (context.text("Type") == ourContextType && context.text("AccessPointName").empty())) {
                 remove(path);
             }
         } catch (const remote::CallFailure& failure) {
@@ -277,7 +275,7 @@ std::unique_ptr<Bearers> makeBearers(const Modem& modem) {
 void removeLeftoverContexts(const Modem& modem) {
     const auto ofono = serviceOf(modem.owner, Failure::Kind::Unavailable);
     for (const auto& context : contextsOf(ofono, modem.path)) {
-        if (isOurs(context)) {
+        if (isOurs(context.properties)) {
             g_dbus_connection_call(ofono.bus(), modem.owner.c_str(), modem.path.c_str(), removeContext.interface,
                                    removeContext.name, g_variant_new("(o)", context.path.c_str()), nullptr,
                                    G_DBUS_CALL_FLAGS_NO_AUTO_START, -1, nullptr, nullptr, nullptr);

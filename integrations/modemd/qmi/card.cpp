@@ -148,13 +148,6 @@ private:
         Open,       ///< it names the client and the channel that transmit() uses
     };
 
-    /// What this firmware has shown of itself.
-    struct Firmware {
-        bool offersQmiInMbim = false;
-        bool opensTheOldWay = false;
-        std::optional<bool> skipsProcedureBytes; ///< once that is known
-    };
-
     [[nodiscard]] ChannelLease::Numbers held() const { return lease_.numbers(); }
 
     void endUse() { state_ = state_ == State::Open ? State::Closed : state_; }
@@ -185,11 +178,7 @@ private:
     }
 
     void closeQuietly(bool keepClient) {
-        try {
-            giveBack(keepClient);
-        } catch (const std::exception& error) {
-            g_message("%s: %s", device_.c_str(), error.what());
-        }
+        logFailureOf(device_.c_str(), [&] { giveBack(keepClient); });
     }
 
     /// False if the modem is not the one that we last talked to.
@@ -207,11 +196,10 @@ private:
         if (port_) {
             return;
         }
-        if (framing_ == QmiPort::Framing::Mbim &&
-            !firmware_.offersQmiInMbim) { // libqmi only logs an MBIM error, and waits on
+        if (framing_ == QmiPort::Framing::Mbim && !offersQmiInMbim_) { // libqmi only logs an MBIM error, and waits on
             MbimLink link(device_, cardTimeout);
             requireMbimCommand(link, MBIM_SERVICE_QMI, MBIM_CID_QMI_MSG, "QMI inside MBIM");
-            firmware_.offersQmiInMbim = true;
+            offersQmiInMbim_ = true;
         }
         port_ = std::make_unique<QmiPort>(device_, framing_);
         if (qrtrNodeOf(device_)) { // there a client is a socket, and has ended with its channels
@@ -350,7 +338,7 @@ private:
     uim::Tlvs openChannel(unsigned slot, const Bytes& aid, std::chrono::seconds timeout) {
         const auto client = held().client;
         lease_.set({.client = client, .slot = slot});
-        if (!firmware_.opensTheOldWay) {
+        if (!opensTheOldWay_) {
             if (auto reply = acquire(uim::openChannel(client, slot, aid), timeout);
                 !isUnknownToFirmware(uim::errorIn(reply))) {
                 return reply;
@@ -358,8 +346,8 @@ private:
         }
         auto reply = acquire(uim::openChannelTheOldWay(client, slot, aid), timeout);
         const auto error = uim::errorIn(reply);
-        firmware_.opensTheOldWay = !isUnknownToFirmware(error) && error != QMI_PROTOCOL_ERROR_MISSING_ARGUMENT;
-        if (!firmware_.opensTheOldWay) {
+        opensTheOldWay_ = !isUnknownToFirmware(error) && error != QMI_PROTOCOL_ERROR_MISSING_ARGUMENT;
+        if (!opensTheOldWay_) {
             throw NoWay(fmt::format("the firmware behind {} lacks QMI's logical channels", device_));
         }
         return reply;
@@ -367,7 +355,7 @@ private:
 
     uim::Tlvs sendApdu(const Bytes& apdu) {
         const auto request = uim::sendApdu(held().client, held().slot, held().channel, apdu);
-        auto& skips = firmware_.skipsProcedureBytes;
+        auto& skips = skipsProcedureBytes_;
         auto reply = port_->ask(skips.value_or(true) ? uim::skippingProcedureBytes(request) : request, cardTimeout);
         const bool again = !skips.has_value() && isRepeatable(apdu) && uim::errorIn(reply) != 0;
         if (again) {
@@ -417,8 +405,11 @@ private:
     std::unique_ptr<QmiPort> port_; ///< while an application is open, or a reply is late
     std::unique_ptr<Pending> late_;
     std::optional<uim::Card> onlyCard_; ///< where there is one slot, the modem need not be asked for it each time
-    Firmware firmware_;
     State state_ = State::Closed;
+    // What this firmware has shown of itself.
+    bool offersQmiInMbim_ = false;
+    bool opensTheOldWay_ = false;
+    std::optional<bool> skipsProcedureBytes_; ///< once that is known
 };
 
 } // namespace
