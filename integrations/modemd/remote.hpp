@@ -4,6 +4,7 @@
 #include "slot.hpp"
 
 #include <chrono>
+#include <stop_token>
 #include <string>
 #include <utility>
 #include <vector>

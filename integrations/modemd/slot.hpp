@@ -1,12 +1,9 @@
 #pragma once
 
-#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <memory>
-#include <optional>
 #include <stdexcept>
-#include <stop_token>
 #include <string>
 #include <vector>
 
@@ -68,54 +65,7 @@ public:
     virtual Answer authenticate(const Bytes& rand, const Bytes& autn) = 0;
 };
 
-struct Apn {
-    std::string name;
-    std::string user;
-    std::string password;
-    bool forXcap = false; ///< of a profile: its type says so
-};
-
-struct Connection {
-    std::string apn;
-    std::string interface;
-    std::vector<std::string> dns;
-    bool exclusive = false;
-};
-
-/// The owner's leave to pause Internet data for one connection.
-struct PauseLeave {
-    std::chrono::steady_clock::time_point until; ///< in the past where there is none
-    std::stop_token withdrawn;
-
-    [[nodiscard]] std::chrono::seconds left() const {
-        const auto time = std::chrono::ceil<std::chrono::seconds>(until - std::chrono::steady_clock::now());
-        return withdrawn.stop_requested() ? std::chrono::seconds(0) : std::max(time, std::chrono::seconds(0));
-    }
-};
-
-/// A modem's data connections. Its destructor disconnects ours.
-class Bearers {
-public:
-    struct State {
-        bool roaming = false;
-        std::optional<Connection> data;
-        std::vector<Apn> profiles;
-        std::optional<Apn> internet;
-    };
-
-    virtual ~Bearers() = default;
-    virtual State describe() = 0;
-    /// State::data alone, which spares the modem the listing of its profiles.
-    virtual std::optional<Connection> dataConnection() = 0;
-    virtual Connection connect(const Apn& apn, const PauseLeave& pause) = 0;
-    virtual void disconnect() = 0;
-    /// True where the connection in use has ended by other means than disconnect(). Our addresses and routes for it
-    /// are then gone.
-    virtual bool dropIfLost() = 0;
-
-    /// Called on any thread where that may be so, and the modem manager will not signal it.
-    std::function<void()> mayBeLost = [] {};
-};
+class Bearers;
 
 /// An active slot of a modem. The factories run on the workers, when they are first needed; one of the first two is
 /// set.

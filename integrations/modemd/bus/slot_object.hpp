@@ -1,6 +1,7 @@
 #pragma once
 
 #include "bus/export.hpp"
+#include "link/bearers.hpp"
 #include "remote.hpp"
 #include "worker.hpp"
 

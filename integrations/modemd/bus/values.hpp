@@ -1,6 +1,6 @@
 #pragma once
 
-#include "slot.hpp"
+#include "link/bearers.hpp"
 
 #include <functional>
 #include <gio/gio.h>

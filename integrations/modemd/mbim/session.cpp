@@ -1,7 +1,6 @@
 #include "mbim/session.hpp"
 
 #include "card/apdu.hpp"
-#include "link/linked_bearers.hpp"
 
 #include <algorithm>
 #include <cstring>
@@ -12,7 +11,7 @@ namespace modemd {
 namespace {
 
 using namespace std::chrono_literals;
-using Cause = net::DialFailure::Cause;
+using Cause = DialFailure::Cause;
 
 /// TS 24.301 10.3: a request for a PDN connection is given up after five times T3482, of 8 s.
 constexpr auto connectTimeout = 60s;
@@ -166,9 +165,9 @@ net::LinkConfig MbimSession::activate(const Apn& apn, MbimContextIpType type, Mb
     const auto state = SessionState::of(fields, size);
     if (mbimStatus(reply) != MBIM_STATUS_ERROR_NONE ||
         (state.activation != MBIM_ACTIVATION_STATE_ACTIVATED && state.activation != MBIM_ACTIVATION_STATE_ACTIVATING)) {
-        throw net::DialFailure(causeOfRefusal(mbimStatus(reply), state.networkError),
-                               state.networkError != 0 ? fmt::format("cause {} of TS 24.008", state.networkError)
-                                                       : mbimStatusText(mbimStatus(reply)));
+        throw DialFailure(causeOfRefusal(mbimStatus(reply), state.networkError),
+                          state.networkError != 0 ? fmt::format("cause {} of TS 24.008", state.networkError)
+                                                  : mbimStatusText(mbimStatus(reply)));
     }
     active_ = true;
     return askAddresses(state.ipType);
@@ -193,7 +192,7 @@ net::LinkConfig MbimSession::askAddresses(guint32 type) {
         mbim_message_ip_configuration_response_parse(reply.get(), nullptr, nullptr, nullptr, &four.addresses, &ipv4,
                                                      &six.addresses, &ipv6, nullptr, nullptr, &four.servers, &dns4,
                                                      &six.servers, &dns6, &four.mtu, &six.mtu, nullptr) == FALSE) {
-        throw net::DialFailure(Cause::NotNow, "the modem does not tell the session's addresses");
+        throw DialFailure(Cause::NotNow, "the modem does not tell the session's addresses");
     }
     net::LinkConfig config{interface_};
     if (type != MBIM_CONTEXT_IP_TYPE_IPV6) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "link/link.hpp"
+#include "link/bearers.hpp"
 #include "mbim/link.hpp"
 
 #include <atomic>

@@ -1,6 +1,6 @@
 #include "modemmanager/apn_settings.hpp"
 
-#include "link/linked_bearers.hpp"
+#include "link/bearers.hpp"
 #include "qmi/port.hpp"
 #include "wait.hpp"
 
@@ -123,13 +123,13 @@ Properties ApnSettings::attachSettings() const {
     const auto given =
         path.size() > 1 ? manager_.readIfThere(path, MM_DBUS_INTERFACE_BEARER).nested("Properties") : Properties();
     const auto asked = network.nested("InitialEpsBearerSettings");
-    return given.text("apn").empty() || net::isSameApn(given.text("apn"), asked.text("apn")) ? asked : given;
+    return given.text("apn").empty() || isSameApn(given.text("apn"), asked.text("apn")) ? asked : given;
 }
 
 /// A bearer seldom has a type, so the profiles of its APN speak for it.
 bool ApnSettings::isForAnotherService(const Properties& settings) {
     auto all = storedProfiles();
-    std::erase_if(all, [&](const auto& profile) { return !net::isSameApn(profile.text("apn"), settings.text("apn")); });
+    std::erase_if(all, [&](const auto& profile) { return !isSameApn(profile.text("apn"), settings.text("apn")); });
     all.push_back(settings);
     return isTypedOtherwise(settings) ||
            (std::ranges::any_of(all, isTypedOtherwise) && std::ranges::none_of(all, isTypedInternet));
@@ -138,7 +138,7 @@ bool ApnSettings::isForAnotherService(const Properties& settings) {
 guint32 ApnSettings::authenticationOf(const Apn& apn) {
     for (const auto& list : {knownSettings(), storedProfiles()}) {
         for (const auto& settings : list) {
-            if (net::isSameApn(settings.text("apn"), apn.name) && settings.text("user") == apn.user) {
+            if (isSameApn(settings.text("apn"), apn.name) && settings.text("user") == apn.user) {
                 return static_cast<guint32>(settings.number("allowed-auth"));
             }
         }

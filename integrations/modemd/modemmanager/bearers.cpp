@@ -1,6 +1,6 @@
 #include "modemmanager/modem.hpp"
 
-#include "link/linked_bearers.hpp"
+#include "link/bearers.hpp"
 #include "mbim/session.hpp"
 #include "modemmanager/apn_settings.hpp"
 #include "modemmanager/data_pause.hpp"
@@ -14,8 +14,7 @@ namespace {
 
 using namespace std::chrono_literals;
 using Kind = Failure::Kind;
-using Cause = net::DialFailure::Cause;
-using net::DialFailure;
+using Cause = DialFailure::Cause;
 using remote::CallFailure;
 using remote::Properties;
 
@@ -143,7 +142,7 @@ net::LinkConfig dialSomeFamily(const Properties& modem, const std::function<net:
     throw verdict.value_or(DialFailure(Cause::NotNow, "the modem supports neither IPv4 nor IPv6"));
 }
 
-class ModemBearers final : public net::LinkedBearers {
+class ModemBearers final : public Bearers {
 public:
     explicit ModemBearers(ManagedModem modem)
         : manager_(managerNamed(MM_DBUS_SERVICE).pinned()), modem_(std::move(modem)), apns_(manager_, modem_, bearer_) {

@@ -1,6 +1,6 @@
 #include "ofono/ofono.hpp"
 
-#include "link/linked_bearers.hpp"
+#include "link/bearers.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>
@@ -79,7 +79,7 @@ void requireSettings(const remote::Properties& context) {
 
 /// It activates no context but its own, even for the Internet APN: another's owner, such as ConnMan, could begin to
 /// route over that, and we would then drop it.
-class Contexts final : public net::LinkedBearers {
+class Contexts final : public Bearers {
 public:
     explicit Contexts(const Modem& modem)
         : ofono_(serviceOf(modem.owner, Failure::Kind::Unavailable)), modem_(modem.path) {}
@@ -170,7 +170,7 @@ private:
     /// The operator's settings for that APN, if oFono has them.
     [[nodiscard]] remote::Properties contextFor(const Apn& apn) const {
         for (const auto& context : contextsOf(ofono_, modem_)) {
-            if (net::isSameApn(context.properties.text("AccessPointName"), apn.name)) {
+            if (isSameApn(context.properties.text("AccessPointName"), apn.name)) {
                 return context.properties;
             }
         }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "link/bearers.hpp"
 #include "remote.hpp"
 #include "slot.hpp"
 

@@ -1,3 +1,4 @@
+#include "link/bearers.hpp"
 #include "mock_manager.hpp"
 #include "watcher.hpp"
 #include "worker.hpp"

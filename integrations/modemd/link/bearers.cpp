@@ -1,10 +1,10 @@
-#include "link/linked_bearers.hpp"
+#include "link/bearers.hpp"
 
 #include "text/text.hpp"
 
 #include <algorithm>
 
-namespace modemd::net {
+namespace modemd {
 namespace {
 
 std::string networkIdentifier(const std::string& apn) {
@@ -25,10 +25,11 @@ bool mayBeInternetApn(const Apn& apn) {
 }
 
 /// For PPP, ModemManager names the serial port. Which interface pppd has made of it is plain only where there is one.
-std::optional<std::string> networkInterface(const LinkConfig& config) {
-    const bool ppp = config.ipv4.method == IpConfig::Method::Ppp || config.ipv6.method == IpConfig::Method::Ppp;
-    auto found = interfaces();
-    std::erase_if(found, [&](const Interface& each) { return ppp ? !each.ppp : each.name != config.interface; });
+std::optional<std::string> networkInterface(const net::LinkConfig& config) {
+    const bool ppp =
+        config.ipv4.method == net::IpConfig::Method::Ppp || config.ipv6.method == net::IpConfig::Method::Ppp;
+    auto found = net::interfaces();
+    std::erase_if(found, [&](const net::Interface& each) { return ppp ? !each.ppp : each.name != config.interface; });
     return found.size() == 1 ? std::optional(found.front().name) : std::nullopt;
 }
 
@@ -38,7 +39,7 @@ bool isSameApn(const std::string& left, const std::string& right) {
     return networkIdentifier(left) == networkIdentifier(right);
 }
 
-Bearers::State LinkedBearers::describe() {
+Bearers::State Bearers::describe() {
     State state{.roaming = isRoaming(), .profiles = profiles()};
     state.data = dataConnection();
     if (state.data) {
@@ -51,14 +52,14 @@ Bearers::State LinkedBearers::describe() {
     return state;
 }
 
-std::optional<Connection> LinkedBearers::dataConnection() {
+std::optional<Connection> Bearers::dataConnection() {
     const auto others = othersSessions();
     const auto data =
         std::ranges::find_if(others, [](const Session& each) { return each.forInternet && !isServiceApn(each.apn); });
     return data == others.end() ? std::nullopt : std::optional(borrow(*data));
 }
 
-Connection LinkedBearers::connect(const Apn& apn, const PauseLeave& pause) {
+Connection Bearers::connect(const Apn& apn, const PauseLeave& pause) {
     const auto others = othersSessions();
     if (ours_ && isSameApn(ours_->apn, apn.name)) {
         return *ours_;
@@ -77,7 +78,7 @@ Connection LinkedBearers::connect(const Apn& apn, const PauseLeave& pause) {
         if (isOthers(config.interface)) {
             throw unavailable("the modem has put the APN on " + config.interface + ", which another connection uses");
         }
-        link_ = Link::configure(config, [this, interface = config.interface] { return isOthers(interface); });
+        link_ = net::Link::configure(config, [this, interface = config.interface] { return isOthers(interface); });
         ours_ = Connection{apn.name, config.interface, link_->nameServers(), exclusive};
         return *ours_;
     } catch (const Failure&) {
@@ -87,7 +88,7 @@ Connection LinkedBearers::connect(const Apn& apn, const PauseLeave& pause) {
 }
 
 /// The bearer goes first: once the link is as it was, the kernel may take routes from its advertisements.
-void LinkedBearers::disconnect() {
+void Bearers::disconnect() {
     hangUp();
     link_.reset();
     ours_.reset();
@@ -95,7 +96,7 @@ void LinkedBearers::disconnect() {
 }
 
 /// The link goes first: the next connection on that port must carry nothing from our address.
-bool LinkedBearers::dropIfLost() {
+bool Bearers::dropIfLost() {
     if (const auto borrowed = borrowed_.size(); !ours_ && borrowed > 0) {
         othersSessions();
         return borrowed_.size() < borrowed;
@@ -109,7 +110,7 @@ bool LinkedBearers::dropIfLost() {
 }
 
 /// The modem manager knows that before the connection's owner has set an address.
-bool LinkedBearers::isOthers(const std::string& interface) {
+bool Bearers::isOthers(const std::string& interface) {
     try {
         return std::ranges::any_of(
             sessions(), [&](const Session& each) { return !each.ours && each.config.interface == interface; });
@@ -119,7 +120,7 @@ bool LinkedBearers::isOthers(const std::string& interface) {
 }
 
 /// Also drops the links of connections that have ended.
-std::vector<LinkedBearers::Session> LinkedBearers::othersSessions() {
+std::vector<Bearers::Session> Bearers::othersSessions() {
     auto others = sessions();
     if (std::erase_if(others, [](const Session& each) { return each.ours; }) == 0) {
         disconnect();
@@ -133,11 +134,11 @@ std::vector<LinkedBearers::Session> LinkedBearers::othersSessions() {
     return others;
 }
 
-Connection LinkedBearers::borrow(const Session& session) {
+Connection Bearers::borrow(const Session& session) {
     const auto& config = session.config;
     borrowed_.erase(config.interface);
     try {
-        borrowed_[config.interface] = Link::borrow(config);
+        borrowed_[config.interface] = net::Link::borrow(config);
     } catch (const Failure& failure) {
         // It may work as it is. If not, xcapd finds that out, and must still know that there is such a connection.
         g_warning("%s", failure.what());
@@ -145,4 +146,4 @@ Connection LinkedBearers::borrow(const Session& session) {
     return {.apn = session.apn, .interface = config.interface, .dns = config.nameServers()};
 }
 
-} // namespace modemd::net
+} // namespace modemd
