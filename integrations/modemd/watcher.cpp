@@ -12,7 +12,7 @@ void ModemWatcher::follow(GDBusConnection* bus, const std::string& owner) {
     owner_ = owner;
     subscriptions_.clear();
     if (owner.empty()) {
-        survey_ = {.searched = manager_.title + " is not running"};
+        survey_ = {.searched = manager_.whenAbsent};
         ready_ = true;
         changed_();
         return;

@@ -19,7 +19,7 @@ struct WatchedManager {
     /// Reads all modems of one instance, each time on the same worker. It may block, and must not throw.
     using Surveyor = std::function<Survey()>;
 
-    std::string title;
+    const char* whenAbsent; ///< for Survey::searched
     const char* busName;
     std::function<Surveyor(const std::string& owner)> makeSurveyor;
     std::vector<remote::Subscription::Match> signals;

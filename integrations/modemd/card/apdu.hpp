@@ -4,6 +4,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <fmt/format.h>
 #include <span>
 #include <string>
 #include <string_view>
@@ -41,7 +42,7 @@ inline Failure nothingOpen() {
 
 /// For a refusal that names no cause.
 inline Failure refusedOpen(const std::string& refusal) {
-    return {Failure::Kind::Failed, "the modem refuses to open the card's application (" + refusal + ")"};
+    return {Failure::Kind::Failed, fmt::format("the modem refuses to open the card's application ({})", refusal)};
 }
 
 /// The modem lacks this way to the card. Another one may work.

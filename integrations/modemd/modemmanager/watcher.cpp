@@ -105,10 +105,9 @@ public:
         Survey survey{.searched = "ModemManager does not answer", .answered = false};
         if (const auto modems = readManager(owner_)) {
             adopt(*modems);
-            const auto count = modems_.size();
-            survey = {.searched =
-                          count == 0 ? "ModemManager has no modem" : fmt::format("ModemManager has {} modem", count)};
-            survey.searched += count > 1 ? "s" : "";
+            const auto counted =
+                fmt::format("ModemManager has {} modem{}", modems_.size(), modems_.size() > 1 ? "s" : "");
+            survey = {.searched = modems_.empty() ? "ModemManager has no modem" : counted};
         }
         for (const auto& [path, known] : modems_) {
             survey.slots.push_back(slotOf(known));
@@ -165,7 +164,7 @@ private:
 
 std::unique_ptr<ModemWatcher> makeModemManagerWatcher(GDBusConnection* bus, ModemWatcher::Changed changed) {
     constexpr const char* properties = "org.freedesktop.DBus.Properties";
-    const WatchedManager manager{.title = "ModemManager",
+    const WatchedManager manager{.whenAbsent = "ModemManager is not running",
                                  .busName = MM_DBUS_SERVICE,
                                  .makeSurveyor = [](const std::string& owner) { return ManagerSurveyor(owner); },
                                  .signals = {{.interface = "org.freedesktop.DBus.ObjectManager"},

@@ -86,7 +86,7 @@ WatchedManager::Surveyor makeSurveyor(const std::string& owner) {
 } // namespace modemd::ofono
 
 std::unique_ptr<modemd::ModemWatcher> modemd::makeOfonoWatcher(GDBusConnection* bus, ModemWatcher::Changed changed) {
-    const WatchedManager manager{.title = "oFono",
+    const WatchedManager manager{.whenAbsent = "oFono is not running",
                                  .busName = "org.ofono",
                                  .makeSurveyor = ofono::makeSurveyor,
                                  .signals = {{.interface = "org.ofono.Manager"},
