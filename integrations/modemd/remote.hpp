@@ -4,6 +4,7 @@
 #include "slot.hpp"
 
 #include <chrono>
+#include <functional>
 #include <stop_token>
 #include <string>
 #include <utility>

@@ -106,7 +106,6 @@ private:
     }
 
     GVariant* deviceSlot(GDBusMethodInvocation* call) {
-
         auto slot = slotOfDevice(values::textAt(call, 0), values::textAt(call, 1), values::numberAt(call, 2));
         auto& object = configured_[slot.id];
         if (!object) {
@@ -115,7 +114,7 @@ private:
         return g_variant_new_object_path(object->path().c_str());
     }
 
-    /// They call this from the main loop only, so after start().
+    /// The watchers call this from the main loop only, so after start().
     void followWatchers() {
         auto slots = modemManager_->slots();
         std::ranges::copy(ofono_->slots(), std::back_inserter(slots));

@@ -1,6 +1,7 @@
 #include "card/apdu.hpp"
 
 #include <algorithm>
+#include <fmt/format.h>
 #include <glib.h>
 
 namespace modemd {
@@ -11,6 +12,34 @@ bool aidStartsWith(const Bytes& aid, const Bytes& prefix) {
 }
 
 } // namespace
+
+Failure malformedAnswer() {
+    return {Failure::Kind::Failed, "the modem's answer is malformed; if that lasts, reset it"};
+}
+
+Failure emptySlot() {
+    return {Failure::Kind::NoCard, "the modem has no card"};
+}
+
+Failure lockedCard() {
+    return {Failure::Kind::Locked, "the card wants its PIN or PUK; unlock it through the modem"};
+}
+
+Failure noFreeChannel() {
+    return {Failure::Kind::NoChannel, "the card has no free logical channel; try again, or reset the modem"};
+}
+
+Failure noSuchApplication() {
+    return {Failure::Kind::NoApplication, "the card has no such application"};
+}
+
+Failure nothingOpen() {
+    return {Failure::Kind::Failed, "no application is open, or the card was changed; try again"};
+}
+
+Failure refusedOpen(const std::string& refusal) {
+    return {Failure::Kind::Failed, fmt::format("the modem refuses to open the card's application ({})", refusal)};
+}
 
 void throwIfUnlisted(const Bytes& prefix, std::span<const Bytes> listed) {
     if (!listed.empty() && std::ranges::none_of(listed, [&](const Bytes& aid) { return aidStartsWith(aid, prefix); })) {

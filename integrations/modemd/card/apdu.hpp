@@ -4,7 +4,6 @@
 
 #include <chrono>
 #include <cstdint>
-#include <fmt/format.h>
 #include <span>
 #include <string>
 #include <string_view>
@@ -16,34 +15,14 @@ constexpr std::chrono::seconds cardTimeout{10};
 /// For giving things back, and for questions that a modem need not answer.
 constexpr std::chrono::seconds briefTimeout{3};
 
-inline Failure malformedAnswer() {
-    return {Failure::Kind::Failed, "the modem's answer is malformed; if that lasts, reset it"};
-}
-
-inline Failure emptySlot() {
-    return {Failure::Kind::NoCard, "the modem has no card"};
-}
-
-inline Failure lockedCard() {
-    return {Failure::Kind::Locked, "the card wants its PIN or PUK; unlock it through the modem"};
-}
-
-inline Failure noFreeChannel() {
-    return {Failure::Kind::NoChannel, "the card has no free logical channel; try again, or reset the modem"};
-}
-
-inline Failure noSuchApplication() {
-    return {Failure::Kind::NoApplication, "the card has no such application"};
-}
-
-inline Failure nothingOpen() {
-    return {Failure::Kind::Failed, "no application is open, or the card was changed; try again"};
-}
-
+Failure malformedAnswer();
+Failure emptySlot();
+Failure lockedCard();
+Failure noFreeChannel();
+Failure noSuchApplication();
+Failure nothingOpen();
 /// For a refusal that names no cause.
-inline Failure refusedOpen(const std::string& refusal) {
-    return {Failure::Kind::Failed, fmt::format("the modem refuses to open the card's application ({})", refusal)};
-}
+Failure refusedOpen(const std::string& refusal);
 
 /// The modem lacks this way to the card. Another one may work.
 class NoWay : public Failure {
