@@ -1,6 +1,7 @@
 #include "remote.hpp"
 
 #include "text/text.hpp"
+#include "wait.hpp"
 
 #include <algorithm>
 
@@ -11,11 +12,6 @@ constexpr const char* busItself = "org.freedesktop.DBus";
 constexpr const char* busPath = "/org/freedesktop/DBus";
 
 using OwnedError = Owned<GError, g_error_free>;
-
-void endSource(GSource* source) {
-    g_source_destroy(source);
-    g_source_unref(source);
-}
 
 std::string nameOf(const GError& error) {
     const Owned<char, g_free> name(g_dbus_error_get_remote_error(&error));
@@ -66,11 +62,6 @@ bool Properties::flag(const char* key, bool otherwise) const {
     return value ? g_variant_get_boolean(value.get()) != FALSE : otherwise;
 }
 
-Properties Properties::nested(const char* key) const {
-    auto value = find(key, "a{sv}");
-    return value ? Properties(std::move(value)) : Properties();
-}
-
 bool Properties::lists(const char* key, const std::string& entry) const {
     return std::ranges::count(texts(key), entry) > 0;
 }
@@ -87,20 +78,23 @@ std::vector<Variant> children(const Variant& container) {
     return result;
 }
 
+std::string textOf(const Variant& reply) {
+    return g_variant_get_string(child(reply, 0).get(), nullptr);
+}
+
 std::vector<Entry> entries(const Variant& reply) {
     std::vector<Entry> result;
     for (const auto& entry : children(child(reply, 0))) {
-        result.push_back({g_variant_get_string(child(entry, 0).get(), nullptr), Properties(child(entry, 1))});
+        result.push_back({textOf(entry), Properties(child(entry, 1))});
     }
     return result;
 }
 
 CallFailure::CallFailure(Kind kind, const std::string& service, GError& error)
-    : Failure(kind, service + ": " + messageOf(error)), domain_(error.domain), code_(error.code), name_(nameOf(error)) {
-}
+    : Failure(kind, service + ": " + messageOf(error)), domain(error.domain), code(error.code), name(nameOf(error)) {}
 
-Service::Service(std::string title, std::string busName, Failure::Kind kind)
-    : title_(std::move(title)), busName_(std::move(busName)), kind_(kind) {
+Service::Service(std::string title, std::string busName, Failure::Kind kind, Dialect dialect)
+    : title_(std::move(title)), busName_(std::move(busName)), kind_(kind), dialect_(dialect) {
     GError* error = nullptr;
     bus_.reset(g_bus_get_sync(G_BUS_TYPE_SYSTEM, nullptr, &error));
     if (!bus_) {
@@ -111,7 +105,7 @@ Service::Service(std::string title, std::string busName, Failure::Kind kind)
 Service Service::pinned() const {
     const auto reply = Service(title_, busItself, kind_)
                            .call(busPath, {busItself, "GetNameOwner", "(s)"}, g_variant_new("(s)", busName_.c_str()));
-    return {title_, g_variant_get_string(child(reply, 0).get(), nullptr), kind_};
+    return {title_, textOf(reply), kind_, dialect_};
 }
 
 Variant Service::call(const std::string& path, const Method& method, GVariant* arguments,
@@ -130,6 +124,9 @@ Variant Service::call(const std::string& path, const Method& method, GVariant* a
 }
 
 Properties Service::read(const std::string& path, const char* interface) const {
+    if (dialect_ == Dialect::Ofono) {
+        return Properties(child(call(path, {interface, "GetProperties", "(a{sv})"}), 0));
+    }
     constexpr Method getAll{"org.freedesktop.DBus.Properties", "GetAll", "(a{sv})"};
     return Properties(child(call(path, getAll, g_variant_new("(s)", interface)), 0));
 }
@@ -146,19 +143,9 @@ Properties Service::readIfThere(const std::string& path, const char* interface) 
 }
 
 bool Service::await(const std::string& path, const std::function<bool()>& holds, std::chrono::seconds limit) const {
-    auto* context = g_main_context_get_thread_default();
+
     const Subscription wakeUp(bus(), {.sender = busName_.c_str(), .path = path.c_str()}, [](auto...) {});
-    const Owned<GSource, endSource> timer(g_timeout_source_new_seconds(static_cast<guint>(limit.count())));
-    g_source_set_callback(
-        timer.get(), [](gpointer) -> gboolean { return G_SOURCE_REMOVE; }, nullptr, nullptr);
-    g_source_attach(timer.get(), context);
-    while (!holds()) {
-        if (g_source_is_destroyed(timer.get()) != FALSE) {
-            return false;
-        }
-        g_main_context_iteration(context, TRUE);
-    }
-    return true;
+    return waitUntil(holds, limit);
 }
 
 Subscription::Subscription(GDBusConnection* bus, const Match& match, Handler handler)
@@ -167,6 +154,15 @@ Subscription::Subscription(GDBusConnection* bus, const Match& match, Handler han
           bus, match.sender, match.interface, match.member, match.path, match.firstArgument, G_DBUS_SIGNAL_FLAGS_NONE,
           [](GDBusConnection*, const char*, const char*, const char*, const char* member, GVariant* arguments,
              gpointer data) { (*static_cast<Handler*>(data))(member, arguments); },
+          new Handler(std::move(handler)), [](gpointer data) { delete static_cast<Handler*>(data); })) {}
+
+NameWatch::NameWatch(GDBusConnection* bus, const char* name, Handler handler)
+    : id_(g_bus_watch_name_on_connection(
+          bus, name, G_BUS_NAME_WATCHER_FLAGS_NONE,
+          [](GDBusConnection*, const char*, const char* owner, gpointer data) {
+              (*static_cast<Handler*>(data))(owner);
+          },
+          [](GDBusConnection*, const char*, gpointer data) { (*static_cast<Handler*>(data))(""); },
           new Handler(std::move(handler)), [](gpointer data) { delete static_cast<Handler*>(data); })) {}
 
 Variant askBus(const char* method, const char* replyType, GVariant* arguments) {

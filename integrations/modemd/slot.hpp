@@ -1,12 +1,9 @@
 #pragma once
 
-#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <memory>
-#include <optional>
 #include <stdexcept>
-#include <stop_token>
 #include <string>
 #include <vector>
 
@@ -23,12 +20,18 @@ class Failure : public std::runtime_error {
 public:
     enum class Kind { Failed, NoApplication, NoChannel, NoCard, Locked, Refused, Unavailable, NeedsPause, UseCommands };
 
+    explicit Failure(const std::string& message) : Failure(Kind::Failed, message) {}
     Failure(Kind kind, const std::string& message) : std::runtime_error(message), kind_(kind) {}
     [[nodiscard]] Kind kind() const { return kind_; }
 
 private:
     Kind kind_;
 };
+
+/// No bearer can be had now.
+inline Failure unavailable(const std::string& message) {
+    return {Failure::Kind::Unavailable, message};
+}
 
 /// A card that takes APDUs on a logical channel. Its destructor closes the channel.
 class ApduCard {
@@ -38,9 +41,7 @@ public:
     virtual Bytes transmit(const Bytes& apdu) = 0;
     virtual void close() = 0;
     /// In place of transmit(), where open() has failed with UseCommands.
-    virtual std::string command(const std::string& /*line*/) {
-        throw Failure(Failure::Kind::Failed, "this card takes no AT commands");
-    }
+    virtual std::string command(const std::string& /*line*/) { throw Failure("this card takes no AT commands"); }
 };
 
 /// A card of which the modem manager offers only the identities and AKA.
@@ -64,54 +65,7 @@ public:
     virtual Answer authenticate(const Bytes& rand, const Bytes& autn) = 0;
 };
 
-struct Apn {
-    std::string name;
-    std::string user;
-    std::string password;
-    bool forXcap = false; ///< of a profile: its type says so
-};
-
-struct Connection {
-    std::string apn;
-    std::string interface;
-    std::vector<std::string> dns;
-    bool exclusive = false;
-};
-
-/// The owner's leave to pause Internet data for one connection.
-struct PauseLeave {
-    std::chrono::steady_clock::time_point until; ///< in the past where there is none
-    std::stop_token withdrawn;
-
-    [[nodiscard]] std::chrono::seconds left() const {
-        const auto time = std::chrono::ceil<std::chrono::seconds>(until - std::chrono::steady_clock::now());
-        return withdrawn.stop_requested() ? std::chrono::seconds(0) : std::max(time, std::chrono::seconds(0));
-    }
-};
-
-/// A modem's data connections. Its destructor disconnects ours.
-class Bearers {
-public:
-    struct State {
-        bool roaming = false;
-        std::optional<Connection> data;
-        std::vector<Apn> profiles;
-        std::optional<Apn> internet;
-    };
-
-    virtual ~Bearers() = default;
-    virtual State describe() = 0;
-    /// State::data alone, which spares the modem the listing of its profiles.
-    virtual std::optional<Connection> dataConnection() = 0;
-    virtual Connection connect(const Apn& apn, const PauseLeave& pause) = 0;
-    virtual void disconnect() = 0;
-    /// True where the connection in use has ended by other means than disconnect(). Our addresses and routes for it
-    /// are then gone.
-    virtual bool dropIfLost() = 0;
-
-    /// Called on any thread where that may be so, and the modem manager will not signal it.
-    std::function<void()> mayBeLost = [] {};
-};
+class Bearers;
 
 /// An active slot of a modem. The factories run on the workers, when they are first needed; one of the first two is
 /// set.
@@ -129,20 +83,6 @@ struct Slot {
     std::function<std::unique_ptr<AkaCard>()> makeAkaCard;
     std::function<std::unique_ptr<Bearers>()> makeBearers;
     std::string manager; ///< the bus name whose signals may mean that a bearer has ended
-};
-
-/// Follows one modem manager, on the main thread and without blocking. It never starts that manager.
-class ModemWatcher {
-public:
-    /// A watcher is made with the system bus and this, which it calls when an answer below may have changed.
-    using Changed = std::function<void()>;
-
-    virtual ~ModemWatcher() = default;
-    /// False until it has found the manager absent, or has read its modems for the first time.
-    [[nodiscard]] virtual bool ready() const = 0;
-    [[nodiscard]] virtual std::vector<Slot> slots() const = 0;
-    /// Such as "ModemManager is not running", or "oFono has no modem".
-    [[nodiscard]] virtual std::string searched() const = 0;
 };
 
 } // namespace modemd

@@ -11,38 +11,26 @@ namespace {
 constexpr std::size_t longestAid = 16;   ///< ISO 7816-4 12.2.3
 constexpr std::size_t longestApdu = 261; ///< a short one, with Le
 
-Lane::Request requestFor(GDBusMethodInvocation* call, std::vector<std::string> outdates,
-                         std::function<GVariant*()> work) {
+Worker::Request requestFor(GDBusMethodInvocation* call, std::vector<std::string> outdates,
+                           std::function<GVariant*()> work) {
     return {g_dbus_method_invocation_get_method_name(call), std::move(outdates),
             [call, work = std::move(work)] { values::answer(call, work); },
-            [call] {
-                values::refuse(call, {Failure::Kind::Failed, "the request was overtaken while the modem was busy"});
-            }};
+            [call] { values::refuse(call, Failure("the request was overtaken while the modem was busy")); }};
 }
 
 /// For what nobody waits for.
-Lane::Request choreOf(const char* name, std::vector<std::string> outdates, std::function<void()> work) {
-    return {name, std::move(outdates), [name, work = std::move(work)] {
-                try {
-                    work();
-                } catch (const std::exception& error) {
-                    g_message("%s: %s", name, error.what());
-                }
-            }};
+Worker::Request choreOf(const char* name, std::vector<std::string> outdates, std::function<void()> work) {
+    return {name, std::move(outdates), [name, work = std::move(work)] { logFailureOf(name, work); }};
 }
 
 } // namespace
 
 SlotObject::SlotObject(GDBusConnection* bus, Callers& callers, Slot slot, std::shared_future<void> tidied)
     : bus_(bus), slot_(std::move(slot)), path_("/org/xcapd/Modem1/slot/" + shortDigest(slot_.id)),
-      tidied_(std::move(tidied)), export_(bus, path_,
+      tidied_(std::move(tidied)), export_(bus, callers, path_,
                                           {"org.xcapd.Xcap1.SimAgent", "org.xcapd.Xcap1.AkaAgent",
                                            "org.xcapd.Modem1.Card", "org.xcapd.Modem1.Bearers"},
-                                          [this, &callers](GDBusMethodInvocation* call) {
-                                              if (callers.admit(call)) {
-                                                  dispatch(call);
-                                              }
-                                          }) {}
+                                          [this](GDBusMethodInvocation* call) { dispatch(call); }) {}
 
 SlotObject::~SlotObject() {
     endDrivers();
@@ -60,18 +48,19 @@ void SlotObject::endDrivers() {
     connector_.clear();
     bearerWatch_.reset();
     pauseLeave_.request_stop();
-    cardLane_.post(choreOf("end", {"Open", "Transmit", "Command", "GetIdentity", "Authenticate"}, [drivers = drivers_] {
-        drivers->card.reset();
-        drivers->akaCard.reset();
-    }));
-    bearerLane_.post(
+    cardWorker_->post(
+        choreOf("end", {"Open", "Transmit", "Command", "GetIdentity", "Authenticate"}, [drivers = drivers_] {
+            drivers->card.reset();
+            drivers->akaCard.reset();
+        }));
+    bearerWorker_->post(
         choreOf("end", {"Describe", "DescribeData", "Connect"}, [drivers = drivers_] { drivers->bearers.reset(); }));
 }
 
 void SlotObject::callerLeft(const std::string& caller) {
     if (caller == opener_) {
         opener_.clear();
-        cardLane_.post(choreOf("Close", {"Open", "Transmit", "Command"}, [drivers = drivers_] {
+        cardWorker_->post(choreOf("Close", {"Open", "Transmit", "Command"}, [drivers = drivers_] {
             if (drivers->card) {
                 drivers->card->close();
             }
@@ -81,7 +70,7 @@ void SlotObject::callerLeft(const std::string& caller) {
         connector_.clear();
         bearerWatch_.reset();
         pauseLeave_.request_stop();
-        bearerLane_.post(choreOf("Disconnect", {"Connect"}, [drivers = drivers_] { drivers->bearers.reset(); }));
+        bearerWorker_->post(choreOf("Disconnect", {"Connect"}, [drivers = drivers_] { drivers->bearers.reset(); }));
     }
 }
 
@@ -93,9 +82,9 @@ void SlotObject::watchBearer() {
     }
 }
 
-/// The lane sends the signal, so that it keeps its place among the answers.
+/// The worker sends the signal, so that it keeps its place among the answers.
 void SlotObject::checkBearer() {
-    bearerLane_.post(choreOf("checking the bearer", {}, [drivers = drivers_, bus = bus_, path = path_] {
+    bearerWorker_->post(choreOf("checking the bearer", {}, [drivers = drivers_, bus = bus_, path = path_] {
         if (drivers->bearers && drivers->bearers->dropIfLost()) {
             g_dbus_connection_emit_signal(bus, nullptr, path.c_str(), "org.xcapd.Modem1.Bearers", "Lost", nullptr,
                                           nullptr);
@@ -106,22 +95,18 @@ void SlotObject::checkBearer() {
 void SlotObject::dispatch(GDBusMethodInvocation* call) {
     const std::string_view interface = g_dbus_method_invocation_get_interface_name(call);
     const std::string_view method = g_dbus_method_invocation_get_method_name(call);
-    try {
-        if (interface.ends_with(".SimAgent") || interface.ends_with(".Card")) {
-            serveApdu(call, method);
-        } else if (interface.ends_with(".AkaAgent")) {
-            serveAka(call, method);
-        } else {
-            serveBearers(call, method);
-        }
-    } catch (const Failure& failure) {
-        values::refuse(call, failure);
+    if (interface.ends_with(".SimAgent") || interface.ends_with(".Card")) {
+        serveApdu(call, method);
+    } else if (interface.ends_with(".AkaAgent")) {
+        serveAka(call, method);
+    } else {
+        serveBearers(call, method);
     }
 }
 
 void SlotObject::serveApdu(GDBusMethodInvocation* call, std::string_view method) {
     if (!slot_.makeApduCard) {
-        throw Failure(Failure::Kind::Failed, "this card takes no APDUs; use AkaAgent");
+        throw Failure("this card takes no APDUs; use AkaAgent");
     }
     const std::string caller = g_dbus_method_invocation_get_sender(call);
     const auto card = [drivers = drivers_, make = slot_.makeApduCard]() -> ApduCard& {
@@ -130,7 +115,7 @@ void SlotObject::serveApdu(GDBusMethodInvocation* call, std::string_view method)
     if (method == "Open") {
         const auto aid = values::bytesAt(call, 0, 1, longestAid);
         opener_ = caller;
-        cardLane_.post(requestFor(call, {"Transmit", "Command"}, [card, aid] {
+        cardWorker_->post(requestFor(call, {"Transmit", "Command"}, [card, aid] {
             card().open(aid);
             return nullptr;
         }));
@@ -139,16 +124,16 @@ void SlotObject::serveApdu(GDBusMethodInvocation* call, std::string_view method)
         if (caller != opener_) {
             throw nothingOpen();
         }
-        cardLane_.post(requestFor(call, {}, [card, apdu] { return values::of(card().transmit(apdu)); }));
+        cardWorker_->post(requestFor(call, {}, [card, apdu] { return values::of(card().transmit(apdu)); }));
     } else if (method == "Command") {
         if (caller != opener_) {
             throw nothingOpen();
         }
         const auto line = values::textAt(call, 0);
-        cardLane_.post(requestFor(call, {}, [card, line] { return values::of(card().command(line)); }));
+        cardWorker_->post(requestFor(call, {}, [card, line] { return values::of(card().command(line)); }));
     } else if (caller == opener_) {
         opener_.clear();
-        cardLane_.post(requestFor(call, {"Open", "Transmit", "Command"}, [card] {
+        cardWorker_->post(requestFor(call, {"Open", "Transmit", "Command"}, [card] {
             card().close();
             return nullptr;
         }));
@@ -159,23 +144,23 @@ void SlotObject::serveApdu(GDBusMethodInvocation* call, std::string_view method)
 
 void SlotObject::serveAka(GDBusMethodInvocation* call, std::string_view method) {
     if (!slot_.makeAkaCard) {
-        throw Failure(Failure::Kind::Failed, "this card takes APDUs; use SimAgent");
+        throw Failure("this card takes APDUs; use SimAgent");
     }
     const auto card = [drivers = drivers_, make = slot_.makeAkaCard]() -> AkaCard& {
         return *(drivers->akaCard ? drivers->akaCard : drivers->akaCard = make());
     };
     if (method == "GetIdentity") {
-        cardLane_.post(requestFor(call, {}, [card] { return values::of(card().identity()); }));
+        cardWorker_->post(requestFor(call, {}, [card] { return values::of(card().identity()); }));
         return;
     }
     const auto rand = values::bytesAt(call, 0, 16, 16);
     const auto autn = values::bytesAt(call, 1, 16, 16);
-    cardLane_.post(requestFor(call, {}, [card, rand, autn] { return values::of(card().authenticate(rand, autn)); }));
+    cardWorker_->post(requestFor(call, {}, [card, rand, autn] { return values::of(card().authenticate(rand, autn)); }));
 }
 
 void SlotObject::serveBearers(GDBusMethodInvocation* call, std::string_view method) {
     if (!slot_.makeBearers) {
-        throw Failure(Failure::Kind::Unavailable, "a port without a modem manager has no bearers");
+        throw unavailable("a port without a modem manager has no bearers");
     }
     const auto check = [weak = std::weak_ptr(self_)] {
         if (const auto self = weak.lock()) {
@@ -196,29 +181,28 @@ void SlotObject::serveBearers(GDBusMethodInvocation* call, std::string_view meth
         if (connector_.empty()) {
             connector_ = g_dbus_method_invocation_get_sender(call);
         }
-        bearerLane_.post(requestFor(call, {}, [bearers, whole = method == "Describe"] {
+        bearerWorker_->post(requestFor(call, {}, [bearers, whole = method == "Describe"] {
             return values::of(whole ? bearers().describe() : Bearers::State{.data = bearers().dataConnection()});
         }));
     } else if (method == "Connect") {
         const Apn apn{values::textAt(call, 0), values::textAt(call, 1), values::textAt(call, 2)};
-        guint32 pause = 0;
-        g_variant_get_child(g_dbus_method_invocation_get_parameters(call), 3, "u", &pause);
+        const std::chrono::seconds pause(values::numberAt(call, 3));
         pauseLeave_ = {};
-        const PauseLeave leave{std::chrono::steady_clock::now() + std::chrono::seconds(pause), pauseLeave_.get_token()};
+        const PauseLeave leave{std::chrono::steady_clock::now() + pause, pauseLeave_.get_token()};
         watchBearer();
         connector_ = g_dbus_method_invocation_get_sender(call);
-        bearerLane_.post(
+        bearerWorker_->post(
             requestFor(call, {}, [bearers, apn, leave] { return values::of(bearers().connect(apn, leave)); }));
     } else if (method == "Release") {
         bearerWatch_.reset();
         pauseLeave_.request_stop();
-        bearerLane_.post(requestFor(call, {"Connect"}, [drivers = drivers_] {
+        bearerWorker_->post(requestFor(call, {"Connect"}, [drivers = drivers_] {
             drivers->bearers.reset();
             return nullptr;
         }));
     } else {
         pauseLeave_.request_stop();
-        bearerLane_.post(requestFor(call, {"Connect"}, [bearers] {
+        bearerWorker_->post(requestFor(call, {"Connect"}, [bearers] {
             bearers().disconnect();
             return nullptr;
         }));

@@ -13,13 +13,6 @@ bool aidStartsWith(const Bytes& aid, const Bytes& prefix) {
 
 } // namespace
 
-OpenRefused::OpenRefused(std::string_view status, bool notFound)
-    : NoWay(refusedOpen(status).what()), notFound_(notFound) {}
-
-Failure OpenRefused::ofThisApplication() const {
-    return notFound_ ? noSuchApplication() : Failure(Kind::Failed, what());
-}
-
 Failure malformedAnswer() {
     return {Failure::Kind::Failed, "the modem's answer is malformed; if that lasts, reset it"};
 }
@@ -44,7 +37,7 @@ Failure nothingOpen() {
     return {Failure::Kind::Failed, "no application is open, or the card was changed; try again"};
 }
 
-Failure refusedOpen(std::string_view refusal) {
+Failure refusedOpen(const std::string& refusal) {
     return {Failure::Kind::Failed, fmt::format("the modem refuses to open the card's application ({})", refusal)};
 }
 

@@ -15,19 +15,28 @@ constexpr std::chrono::seconds cardTimeout{10};
 /// For giving things back, and for questions that a modem need not answer.
 constexpr std::chrono::seconds briefTimeout{3};
 
+Failure malformedAnswer();
+Failure emptySlot();
+Failure lockedCard();
+Failure noFreeChannel();
+Failure noSuchApplication();
+Failure nothingOpen();
+/// For a refusal that names no cause.
+Failure refusedOpen(const std::string& refusal);
+
 /// The modem lacks this way to the card. Another one may work.
 class NoWay : public Failure {
 public:
-    explicit NoWay(const std::string& message) : Failure(Kind::Failed, message) {}
+    explicit NoWay(const std::string& message) : Failure(message) {}
 };
 
 /// The modem has refused to open an application, and neither it nor the card's list says why. makeFirstWay() finds out
 /// whether that is down to the application, or the modem opens nothing.
 class OpenRefused : public NoWay {
 public:
-    OpenRefused(std::string_view status, bool notFound);
+    OpenRefused(const std::string& status, bool notFound) : NoWay(refusedOpen(status).what()), notFound_(notFound) {}
     /// What the refusal means from a modem that opens other applications.
-    [[nodiscard]] Failure ofThisApplication() const;
+    [[nodiscard]] Failure ofThisApplication() const { return notFound_ ? noSuchApplication() : Failure(what()); }
 
 private:
     bool notFound_;
@@ -41,17 +50,9 @@ public:
 
 class NoAnswer : public Failure {
 public:
-    NoAnswer() : Failure(Kind::Failed, "the modem does not answer; if that lasts, reset it") {}
+    NoAnswer() : Failure("the modem does not answer; if that lasts, reset it") {}
 };
 
-Failure malformedAnswer();
-Failure emptySlot();
-Failure lockedCard();
-Failure noFreeChannel();
-Failure noSuchApplication();
-Failure nothingOpen();
-/// For a refusal that names no cause.
-Failure refusedOpen(std::string_view refusal);
 /// Many modems name no cause for a missing ISIM, so the card's list of applications, if there is one, must tell.
 void throwIfUnlisted(const Bytes& prefix, std::span<const Bytes> listed);
 

@@ -3,7 +3,10 @@
 #include "slot.hpp"
 #include "text/text.hpp"
 
+#include <algorithm>
+#include <arpa/inet.h>
 #include <cerrno>
+#include <cstring>
 #include <fmt/format.h>
 #include <functional>
 #include <linux/fib_rules.h>
@@ -21,7 +24,7 @@ constexpr std::uint16_t createOrReplace = NLM_F_CREATE | NLM_F_REPLACE;
 void require(bool succeeded, std::string_view action) {
     if (!succeeded) {
         const char* cause = g_strerror(errno);
-        throw Failure(Failure::Kind::Unavailable, fmt::format("xcap-modemd cannot {}: {}", action, cause));
+        throw unavailable(fmt::format("xcap-modemd cannot {}: {}", action, cause));
     }
 }
 
@@ -134,6 +137,33 @@ bool changeAddress(std::uint16_t type, std::uint16_t flags, unsigned index, cons
 
 } // namespace
 
+std::optional<Address> Address::parse(const std::string& text) {
+    const auto host = text.substr(0, text.find('/'));
+    for (const auto family : {Family::Ipv4, Family::Ipv6}) {
+        Address address{family};
+        if (inet_pton(static_cast<int>(family), host.c_str(), address.bytes.data()) == 1 &&
+            address != Address{family}) {
+            return address;
+        }
+    }
+    return std::nullopt;
+}
+
+Address Address::from(Family family, const void* bytes) {
+    Address address{family};
+    std::memcpy(address.bytes.data(), bytes, address.size());
+    return address;
+}
+
+bool Address::isLinkLocal() const {
+    return family == Family::Ipv6 && bytes[0] == 0xFE && (bytes[1] & 0xC0) == 0x80;
+}
+
+std::string Address::text() const {
+    std::array<char, INET6_ADDRSTRLEN> buffer{};
+    return inet_ntop(static_cast<int>(family), bytes.data(), buffer.data(), buffer.size());
+}
+
 std::vector<Interface> interfaces() {
     return dump<Interface>(RTM_GETLINK, ifinfomsg{}, [](const nlmsghdr& message, auto& items) {
         const auto& header = headerOf<ifinfomsg>(message);
@@ -147,12 +177,9 @@ std::vector<Interface> interfaces() {
 }
 
 std::optional<Interface> findInterface(const std::string& name) {
-    for (const auto& interface : interfaces()) {
-        if (interface.name == name) {
-            return interface;
-        }
-    }
-    return std::nullopt;
+    const auto all = interfaces();
+    const auto found = std::ranges::find(all, name, &Interface::name);
+    return found == all.end() ? std::nullopt : std::optional(*found);
 }
 
 std::vector<Assigned> addressesOf(unsigned index) {

@@ -1,9 +1,8 @@
-#include "mbim/card.hpp"
+#include "card/ways.hpp"
 
 #include "card/apdu.hpp"
 #include "card/lease.hpp"
-#include "mbim/status.hpp"
-#include "qmi/card.hpp"
+#include "mbim/link.hpp"
 
 #include <fmt/ranges.h>
 #include <optional>
@@ -28,11 +27,7 @@ public:
         : device_(std::move(device)), key_(key), group_(g_str_hash(key.c_str()) & 0x7FFFFFFFU), lease_("mbim " + key) {}
 
     ~MbimCard() override {
-        try {
-            MbimCard::close();
-        } catch (const std::exception& error) {
-            g_message("%s: %s", device_.c_str(), error.what());
-        }
+        logFailureOf(device_.c_str(), [&] { MbimCard::close(); });
     }
 
     void open(const Bytes& aid) override {
@@ -63,8 +58,7 @@ public:
         case MBIM_STATUS_ERROR_PIN_REQUIRED:
             throw lockedCard();
         default:
-            throw Failure(Failure::Kind::Failed,
-                          fmt::format("the modem refuses a command for the card ({})", mbimStatusText(status)));
+            throw Failure(fmt::format("the modem refuses a command for the card ({})", mbimStatusText(status)));
         }
     }
 

@@ -1,7 +1,6 @@
-#include "modemmanager/bearers.hpp"
+#include "modemmanager/modem.hpp"
 
-#include "link/dial_failure.hpp"
-#include "link/linked_bearers.hpp"
+#include "link/bearers.hpp"
 #include "mbim/session.hpp"
 #include "modemmanager/apn_settings.hpp"
 #include "modemmanager/data_pause.hpp"
@@ -10,13 +9,12 @@
 #include <fmt/format.h>
 #include <libmm-glib.h>
 
-namespace modemd::mmbearers {
+namespace modemd {
 namespace {
 
 using namespace std::chrono_literals;
 using Kind = Failure::Kind;
-using Cause = net::DialFailure::Cause;
-using net::DialFailure;
+using Cause = DialFailure::Cause;
 using remote::CallFailure;
 using remote::Properties;
 
@@ -119,7 +117,7 @@ void requireRegistered(const Properties& modem) {
         cause = "the modem is busy making another connection; try again";
     }
     if (cause != nullptr) {
-        throw Failure(Kind::Unavailable, cause);
+        throw unavailable(cause);
     }
 }
 
@@ -144,7 +142,7 @@ net::LinkConfig dialSomeFamily(const Properties& modem, const std::function<net:
     throw verdict.value_or(DialFailure(Cause::NotNow, "the modem supports neither IPv4 nor IPv6"));
 }
 
-class ModemBearers final : public net::LinkedBearers {
+class ModemBearers final : public Bearers {
 public:
     explicit ModemBearers(ManagedModem modem)
         : manager_(managerNamed(MM_DBUS_SERVICE).pinned()), modem_(std::move(modem)), apns_(manager_, modem_, bearer_) {
@@ -270,7 +268,7 @@ private:
         const auto cause = fmt::format("the data connection on {} leaves no room for another ({})",
                                        others.front().config.interface, noRoom.what());
         if (device.empty()) {
-            throw Failure(Kind::Unavailable, cause + "; switch mobile data off for the call");
+            throw unavailable(cause + "; switch mobile data off for the call");
         }
         if (limit == 0s) {
             throw Failure(Kind::NeedsPause, cause);
@@ -305,7 +303,7 @@ private:
         }
         const auto reply =
             manager_.call(modem_.path, createBearer, g_variant_new("(@a{sv})", g_variant_dict_end(&settings)));
-        bearer_ = g_variant_get_string(remote::child(reply, 0).get(), nullptr);
+        bearer_ = remote::textOf(reply);
         noteOfBearer().save();
     }
 
@@ -340,12 +338,9 @@ private:
 };
 
 } // namespace
-} // namespace modemd::mmbearers
-
-namespace modemd {
 
 std::unique_ptr<Bearers> makeModemManagerBearers(const ManagedModem& modem) {
-    return std::make_unique<mmbearers::ModemBearers>(modem);
+    return std::make_unique<ModemBearers>(modem);
 }
 
 void disconnectLeftoverBearers() {
@@ -353,7 +348,7 @@ void disconnectLeftoverBearers() {
     for (const auto& note : net::Note::startingWith("bearer-")) {
         // Another worker may have made one meanwhile.
         if (bus && note.get("owner") != g_dbus_connection_get_unique_name(bus.get())) {
-            mmbearers::deleteNoted(note);
+            deleteNoted(note);
         }
     }
     endLeftoverSessions();

@@ -34,7 +34,7 @@ std::string makeCheckpoint(const remote::Service& manager, const std::string& de
     const auto reply = manager.call(
         nmPath, {nmName, "CheckpointCreate", "(o)"},
         g_variant_new("(@aouu)", g_variant_new_objv(&path, 1), static_cast<guint32>(timeout.count()), flags));
-    return g_variant_get_string(remote::child(reply, 0).get(), nullptr);
+    return remote::textOf(reply);
 }
 
 std::string noteName(const std::string& device) {
@@ -52,8 +52,8 @@ void resumeNoted(const net::Note& note) {
                 step(manager);
             }
         } catch (const remote::CallFailure& failure) {
-            g_message("resuming Internet data: %s",
-                      failure.what()); // the checkpoint may have expired, or the modem gone
+            // The checkpoint may have expired, or the modem gone.
+            g_message("resuming Internet data: %s", failure.what());
             answered = answered && !failure.timedOut();
         }
     };
@@ -117,7 +117,7 @@ DataPause::DataPause(const std::string& device, std::chrono::seconds limit, cons
         disconnect();
         if (!manager.await(
                 device, [&] { return stateOf(manager, device) <= DeviceState::Disconnected; }, 10s)) {
-            throw Failure(Failure::Kind::Unavailable, "NetworkManager has not let go of the data connection");
+            throw unavailable("NetworkManager has not let go of the data connection");
         }
     } catch (const Failure&) {
         resumeNoted(note_);
@@ -130,9 +130,7 @@ DataPause::~DataPause() {
 }
 
 void endLeftoverPauses() {
-    for (const auto& note : net::Note::startingWith("pause-")) {
-        resumeNoted(note);
-    }
+    std::ranges::for_each(net::Note::startingWith("pause-"), resumeNoted);
 }
 
 } // namespace modemd

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "link/bearers.hpp"
 #include "remote.hpp"
 
 namespace modemd {
@@ -29,5 +30,11 @@ struct ManagedModem {
     /// What to do where there is no way to the card.
     [[nodiscard]] std::string advice() const;
 };
+
+/// The data connections of that modem.
+std::unique_ptr<Bearers> makeModemManagerBearers(const ManagedModem& modem);
+
+/// Ends the bearers, sessions and pauses that a killed instance has left. It blocks, and does not throw.
+void disconnectLeftoverBearers();
 
 } // namespace modemd

@@ -1,6 +1,6 @@
 #include "ofono/ofono.hpp"
 
-#include "link/linked_bearers.hpp"
+#include "link/bearers.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>
@@ -19,7 +19,7 @@ constexpr const char* ourContextType = "wap";
 constexpr remote::Method removeContext{connectionManager, "RemoveContext", "()", std::chrono::seconds(20)};
 
 std::vector<remote::Entry> contextsOf(const remote::Service& ofono, const std::string& modem) {
-    if (!propertiesOf(ofono, modem, modemInterface).lists("Interfaces", connectionManager)) {
+    if (!ofono.read(modem, modemInterface).lists("Interfaces", connectionManager)) {
         return {};
     }
     return remote::entries(ofono.call(modem, {connectionManager, "GetContexts", "(a(oa{sv}))"}));
@@ -31,8 +31,8 @@ bool hasTypedDrivers(const std::string& modem) {
     return modem.starts_with("/ril_");
 }
 
-bool isOurs(const remote::Entry& context) {
-    return context.properties.text("Name") == ourContextName;
+bool isOurs(const remote::Properties& context) {
+    return context.text("Name") == ourContextName;
 }
 
 Apn apnOf(const remote::Properties& context) {
@@ -72,56 +72,54 @@ void requireSettings(const remote::Properties& context) {
     const auto ipv4 = context.nested("Settings");
     if (!ipv4.text("Interface").empty() && ipv4.text("Method").empty() &&
         context.nested("IPv6.Settings").text("Interface").empty()) {
-        throw Failure(Failure::Kind::Unavailable, "this oFono tells no IPv4 address or name server for any context but "
-                                                  "the system's own; switch mobile data on for the call");
+        throw unavailable("this oFono tells no IPv4 address or name server for any context but "
+                          "the system's own; switch mobile data on for the call");
     }
 }
 
 /// It activates no context but its own, even for the Internet APN: another's owner, such as ConnMan, could begin to
 /// route over that, and we would then drop it.
-class Contexts final : public net::LinkedBearers {
+class Contexts final : public Bearers {
 public:
     explicit Contexts(const Modem& modem)
-        : ofono_("oFono", modem.owner, Failure::Kind::Unavailable), modem_(modem.path) {}
+        : ofono_(serviceOf(modem.owner, Failure::Kind::Unavailable)), modem_(modem.path) {}
     ~Contexts() override { disconnect(); }
 
 private:
     bool isRoaming() override {
-        return propertiesIfThere(ofono_, modem_, "org.ofono.NetworkRegistration").text("Status") == "roaming";
+        return ofono_.readIfThere(modem_, "org.ofono.NetworkRegistration").text("Status") == "roaming";
     }
 
-    std::vector<Apn> profiles() override {
+    std::vector<Apn> apnsWhere(bool (*fits)(const remote::Properties& context)) const {
         std::vector<Apn> result;
         for (const auto& context : contextsOf(ofono_, modem_)) {
-            const auto& given = context.properties;
-            if (!isOurs(context) && !given.text("AccessPointName").empty()) {
-                result.push_back(apnOf(given));
-            }
-        }
-        return result;
-    }
-
-    std::vector<Apn> internetApns() override {
-        std::vector<Apn> result;
-        for (const auto& context : contextsOf(ofono_, modem_)) {
-            if (context.properties.text("Type") == "internet") {
+            if (fits(context.properties)) {
                 result.push_back(apnOf(context.properties));
             }
         }
         return result;
     }
 
+    std::vector<Apn> profiles() override {
+        return apnsWhere(
+            [](const auto& context) { return !isOurs(context) && !context.text("AccessPointName").empty(); });
+    }
+
+    std::vector<Apn> internetApns() override {
+        return apnsWhere([](const auto& context) { return context.text("Type") == "internet"; });
+    }
+
     std::vector<Session> sessions() override {
         std::vector<Session> result;
-        for (const auto& context : contextsOf(ofono_, modem_)) {
-            const auto config = linkConfigOf(context.properties);
-            if (isOurs(context) && context.path != context_) {
-                remove(context.path);
-            } else if (context.properties.flag("Active") && !config.interface.empty()) {
-                result.push_back({.apn = context.properties.text("AccessPointName"),
+        for (const auto& [path, context] : contextsOf(ofono_, modem_)) {
+            const auto config = linkConfigOf(context);
+            if (isOurs(context) && path != context_) {
+                remove(path);
+            } else if (context.flag("Active") && !config.interface.empty()) {
+                result.push_back({.apn = context.text("AccessPointName"),
                                   .config = config,
                                   .ours = isOurs(context),
-                                  .forInternet = context.properties.text("Type") == "internet"});
+                                  .forInternet = context.text("Type") == "internet"});
             }
         }
         return result;
@@ -140,7 +138,7 @@ private:
             }
         }
         if (std::ranges::any_of(protocols, [&](const auto& protocol) { return activate(protocol, others); })) {
-            const auto context = propertiesOf(ofono_, context_, contextInterface);
+            const auto context = ofono_.read(context_, contextInterface);
             requireSettings(context);
             return {linkConfigOf(context), others.empty() || hasTypedDrivers(modem_)};
         }
@@ -148,17 +146,17 @@ private:
         if (others.empty()) {
             throw Failure(Failure::Kind::Refused, "oFono gives no cause");
         }
-        throw Failure(Failure::Kind::Unavailable, "oFono does not say whether the network refuses it, or the modem has "
-                                                  "no room for it; to tell which, disconnect mobile data for the call");
+        throw unavailable("oFono does not say whether the network refuses it, or the modem has "
+                          "no room for it; to tell which, disconnect mobile data for the call");
     }
 
     void requireAttached() {
-        const auto manager = propertiesIfThere(ofono_, modem_, connectionManager);
+        const auto manager = ofono_.readIfThere(modem_, connectionManager);
         if (manager.flag("Attached")) {
             return;
         }
         const char* cause = "the modem is not registered for data with a network; try again where there is coverage";
-        if (!propertiesOf(ofono_, modem_, modemInterface).flag("Online")) {
+        if (!ofono_.read(modem_, modemInterface).flag("Online")) {
             cause = "the modem is offline; switch the radio on, or leave flight mode";
         } else if (!manager.flag("Powered", true)) {
             // To set that ourselves would let ConnMan connect the user's context as well.
@@ -166,13 +164,13 @@ private:
         } else if (!manager.flag("RoamingAllowed", true) && isRoaming()) {
             cause = "data roaming is switched off in oFono, which then connects no APN; allow it for the call";
         }
-        throw Failure(Failure::Kind::Unavailable, cause);
+        throw unavailable(cause);
     }
 
     /// The operator's settings for that APN, if oFono has them.
     [[nodiscard]] remote::Properties contextFor(const Apn& apn) const {
         for (const auto& context : contextsOf(ofono_, modem_)) {
-            if (net::isSameApn(context.properties.text("AccessPointName"), apn.name)) {
+            if (isSameApn(context.properties.text("AccessPointName"), apn.name)) {
                 return context.properties;
             }
         }
@@ -183,7 +181,7 @@ private:
         try {
             const auto reply =
                 ofono_.call(modem_, {connectionManager, "AddContext", "(o)"}, g_variant_new("(s)", ourContextType));
-            context_ = g_variant_get_string(remote::child(reply, 0).get(), nullptr);
+            context_ = remote::textOf(reply);
         } catch (const remote::CallFailure& failure) {
             if (failure.isNamed(".NotSupported")) {
                 throw noContextOfOurs(failure);
@@ -244,9 +242,9 @@ private:
         }
         const auto path = std::exchange(context_, {});
         try {
-            const remote::Entry context{path, propertiesOf(ofono_, path, contextInterface)};
-            if (isOurs(context) || (context.properties.text("Type") == ourContextType &&
-                                    context.properties.text("AccessPointName").empty())) {
+            const auto context = ofono_.read(path, contextInterface);
+            if (isOurs(context) ||
+                (context.text("Type") == ourContextType && context.text("AccessPointName").empty())) {
                 remove(path);
             }
         } catch (const remote::CallFailure& failure) {
@@ -275,9 +273,9 @@ std::unique_ptr<Bearers> makeBearers(const Modem& modem) {
 }
 
 void removeLeftoverContexts(const Modem& modem) {
-    const remote::Service ofono("oFono", modem.owner, Failure::Kind::Unavailable);
+    const auto ofono = serviceOf(modem.owner, Failure::Kind::Unavailable);
     for (const auto& context : contextsOf(ofono, modem.path)) {
-        if (isOurs(context)) {
+        if (isOurs(context.properties)) {
             g_dbus_connection_call(ofono.bus(), modem.owner.c_str(), modem.path.c_str(), removeContext.interface,
                                    removeContext.name, g_variant_new("(o)", context.path.c_str()), nullptr,
                                    G_DBUS_CALL_FLAGS_NO_AUTO_START, -1, nullptr, nullptr, nullptr);

@@ -12,12 +12,26 @@ namespace modemd {
 namespace {
 
 constexpr guint qrtrLookupMilliseconds = 1000;
+constexpr auto briefSeconds = static_cast<guint>(briefTimeout.count());
 constexpr guint lateReplySeconds = 300; ///< as long as qmi-proxy waits
 
 /// Counted across connections, from a random start, so that a late reply is not taken for that of another request.
 guint16 nextQmiTransaction() {
     static std::atomic<unsigned> count = g_random_int();
     return static_cast<guint16>(count++ % 0xFFFF + 1);
+}
+
+bool isForUt(QmiClientWds* client, guint8 id) {
+    constexpr guint64 utBit = 1U << 10U; // libqmi 1.32 has no name for it
+    g_autoptr(QmiMessageWdsGetProfileSettingsInput) input = qmi_message_wds_get_profile_settings_input_new();
+    qmi_message_wds_get_profile_settings_input_set_profile_id(input, QMI_WDS_PROFILE_TYPE_3GPP, id, nullptr);
+    const auto asked = resultOf(qmi_client_wds_get_profile_settings, client, input, briefSeconds);
+    g_autoptr(QmiMessageWdsGetProfileSettingsOutput) output =
+        qmi_client_wds_get_profile_settings_finish(client, asked.get(), nullptr);
+    QmiWdsApnTypeMask mask{};
+    return output != nullptr &&
+           qmi_message_wds_get_profile_settings_output_get_apn_type_mask(output, &mask, nullptr) != FALSE &&
+           (mask & utBit) != 0;
 }
 
 } // namespace
@@ -44,28 +58,23 @@ QmiPort::QmiPort(std::string path, Framing framing) : path_(std::move(path)) {
 QmiDevice* QmiPort::deviceOfFile() {
     g_autoptr(GError) error = nullptr;
     g_autoptr(GFile) file = g_file_new_for_path(path_.c_str());
-    Pending made;
-    qmi_device_new(file, nullptr, Pending::done, &made);
-    auto* device = qmi_device_new_finish(made.wait(), &error);
+    auto* device = qmi_device_new_finish(resultOf(qmi_device_new, file).get(), &error);
     throwIfSet(error);
     return device;
 }
 
 QmiDevice* QmiPort::deviceOfNode(unsigned number) {
     g_autoptr(GError) error = nullptr;
-    Pending found;
-    qrtr_bus_new(qrtrLookupMilliseconds, nullptr, Pending::done, &found);
+    const auto found = resultOf(qrtr_bus_new, qrtrLookupMilliseconds);
     // A bus whose lookup has timed out must be closed too, and only the result leads to it.
-    qrtr_.reset(QRTR_BUS(g_async_result_get_source_object(found.wait())));
-    const Object<QrtrBus> ready(qrtr_bus_new_finish(found.wait(), &error));
+    qrtr_.reset(QRTR_BUS(g_async_result_get_source_object(found.get())));
+    const Object<QrtrBus> ready(qrtr_bus_new_finish(found.get(), &error));
     throwIfSet(error);
     auto* node = qrtr_bus_peek_node(qrtr_.get(), number);
     if (node == nullptr) {
-        throw Failure(Failure::Kind::Failed, fmt::format("cannot find {}; check that the modem has started", path_));
+        throw Failure(fmt::format("cannot find {}; check that the modem has started", path_));
     }
-    Pending made;
-    qmi_device_new_from_node(node, nullptr, Pending::done, &made);
-    auto* device = qmi_device_new_from_node_finish(made.wait(), &error);
+    auto* device = qmi_device_new_from_node_finish(resultOf(qmi_device_new_from_node, node).get(), &error);
     throwIfSet(error);
     return device;
 }
@@ -78,9 +87,8 @@ void QmiPort::closeBus(QrtrBus* bus) {
 
 void QmiPort::closeDevice(QmiDevice* device) {
     if (qmi_device_is_open(device) != FALSE) { // libqmi frees its task twice if it closes MBIM that never opened
-        Pending closed;
-        qmi_device_close_async(device, static_cast<guint>(briefTimeout.count()), nullptr, Pending::done, &closed);
-        qmi_device_close_finish(device, closed.wait(), nullptr);
+        const auto closed = resultOf(qmi_device_close_async, device, briefSeconds);
+        qmi_device_close_finish(device, closed.get(), nullptr);
     }
     g_object_unref(device);
 }
@@ -126,6 +134,21 @@ uim::Tlvs QmiPort::ask(const uim::Request& request, std::chrono::seconds timeout
     return std::move(*reply);
 }
 
+std::set<std::int64_t> QmiPort::profilesForUt(std::set<std::int64_t> ids) {
+    const auto allocated =
+        resultOf(qmi_device_allocate_client, device_.get(), QMI_SERVICE_WDS, guint8{QMI_CID_NONE}, briefSeconds);
+    const Object<QmiClient> client(qmi_device_allocate_client_finish(device_.get(), allocated.get(), nullptr));
+    if (!client) {
+        return {};
+    }
+    std::erase_if(ids,
+                  [&](std::int64_t id) { return !isForUt(QMI_CLIENT_WDS(client.get()), static_cast<guint8>(id)); });
+    const auto released = resultOf(qmi_device_release_client, device_.get(), client.get(),
+                                   QMI_DEVICE_RELEASE_CLIENT_FLAGS_RELEASE_CID, briefSeconds);
+    qmi_device_release_client_finish(device_.get(), released.get(), nullptr);
+    return ids;
+}
+
 void QmiPort::throwIfSet(const GError* error) const {
     if (g_error_matches(error, QMI_CORE_ERROR, QMI_CORE_ERROR_TIMEOUT) != FALSE) {
         throw NoAnswer();
@@ -134,7 +157,7 @@ void QmiPort::throwIfSet(const GError* error) const {
         if (!qrtrNodeOf(path_)) {
             plugIdOf(path_); // an unplugged modem is the plainer cause
         }
-        throw Failure(Failure::Kind::Failed, fmt::format("cannot talk QMI to {}: {}", path_, error->message));
+        throw Failure(fmt::format("cannot talk QMI to {}: {}", path_, error->message));
     }
 }
 

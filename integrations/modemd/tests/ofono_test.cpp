@@ -1,5 +1,6 @@
+#include "link/bearers.hpp"
 #include "mock_manager.hpp"
-#include "ofono/watcher.hpp"
+#include "watcher.hpp"
 #include "worker.hpp"
 
 #include <fmt/format.h>
