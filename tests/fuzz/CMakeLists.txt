@@ -6,7 +6,7 @@ get_property(layers GLOBAL PROPERTY XCAP_LAYERS)
 # The programs' parsers are compiled again here, since their own targets would bring in D-Bus and CLI11.
 set(parsers
     xcapd/config/daemon_configuration.cpp xcapd/config/ini.cpp xcapd/config/line_configuration.cpp
-    xcapctl/at/calls.cpp xcapctl/at/forwarding.cpp xcapctl/at/interpreter.cpp xcapctl/at/services.cpp
+    xcapctl/at/interpreter.cpp xcapctl/at/services.cpp
     xcapctl/at/modem_lines.cpp xcapctl/at/routing.cpp xcapctl/at/syntax.cpp xcapctl/failure.cpp
     xcapctl/service_name.cpp xcapctl/input/time_spelling.cpp xcapctl/times.cpp)
 list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/)
