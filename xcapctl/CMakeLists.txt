@@ -3,7 +3,7 @@ find_package(nlohmann_json 3 REQUIRED)
 
 # Not libxcapclient: loading libcurl and OpenSSL would triple the time that a call takes.
 add_library(xcapctl_core STATIC
-    at/interpreter.cpp at/modem.cpp at/modem_lines.cpp at/modem_port.cpp
+    at/interpreter.cpp at/modem.cpp at/modem_lines.cpp
     at/port.cpp at/routing.cpp at/services.cpp at/syntax.cpp
     commands/at.cpp commands/command.cpp commands/diagnostics.cpp commands/documents.cpp commands/invocation.cpp
     commands/apply.cpp commands/identities.cpp
