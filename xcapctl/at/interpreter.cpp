@@ -93,14 +93,20 @@ void Interpreter::receive(std::string_view bytes) {
     // A line at a time, since it may switch the echo for the next.
     unread_ += bytes;
     while (!unread_.empty()) {
-        const auto piece = unread_.substr(0, std::min(unread_.find_first_of("\r\n/"), unread_.size() - 1) + 1);
-        unread_.erase(0, piece.size());
+        const auto piece = takeThrough("\r\n/");
         afterReturn_ = piece.back() == '\r';
-        if (settings_.echo) {
-            send_(piece);
-        }
         std::ranges::for_each(piece, [this](char byte) { edit(byte); });
     }
+}
+
+/// Takes and echoes the input up to and with one of `ends`, or else all of it.
+std::string Interpreter::takeThrough(std::string_view ends) {
+    auto piece = unread_.substr(0, std::min(unread_.find_first_of(ends), unread_.size() - 1) + 1);
+    unread_.erase(0, piece.size());
+    if (settings_.echo) {
+        send_(piece);
+    }
+    return piece;
 }
 
 void Interpreter::edit(char byte) {
@@ -176,11 +182,7 @@ std::string Interpreter::takeText(std::string_view more) {
     if (unread_.empty()) {
         return {};
     }
-    const auto text = unread_.substr(0, std::min(unread_.find_first_of(endsOfText), unread_.size() - 1) + 1);
-    unread_.erase(0, text.size());
-    if (settings_.echo) {
-        send_(text);
-    }
+    const auto text = takeThrough(endsOfText);
     return text.substr(std::exchange(afterReturn_, false) && text.starts_with('\n') ? 1 : 0);
 }
 

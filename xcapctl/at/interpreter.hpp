@@ -51,6 +51,7 @@ private:
     };
 
     [[nodiscard]] Settings defaults() const { return {.echo = source_ == Source::Port}; }
+    std::string takeThrough(std::string_view ends);
     void edit(char byte);
     void finishLine();
     void run(std::string_view body);

@@ -44,10 +44,6 @@ bool awaitEvent(int descriptor, short event, int milliseconds) {
 
 } // namespace
 
-Port Port::standardStreams() {
-    return {};
-}
-
 Port Port::pseudoTerminal(const std::string& link) {
     Port port;
     port.name_ = link;

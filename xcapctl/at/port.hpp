@@ -7,10 +7,9 @@
 
 namespace xcapctl::at {
 
-/// Where commands come from and results go. Everything throws Failure.
+/// Where commands come from and results go: by default, the standard streams. Everything throws Failure.
 class Port {
 public:
-    static Port standardStreams();
     /// A new pseudo-terminal that only its owner can open, and a symbolic link to it. The caller removes the link.
     static Port pseudoTerminal(const std::string& link);
     /// A serial device, at the speed that it is set to.

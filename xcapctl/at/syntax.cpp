@@ -118,35 +118,34 @@ Instruction extendedCommand(Scanner& scanner) {
     return instruction;
 }
 
-/// 5.3.1.
-Instruction basicCommand(Scanner& scanner) {
-    const std::string prefix = scanner.take('&') ? "&" : "";
+/// 5.3.1. It may start with one of `prefixes`.
+std::string basicName(Scanner& scanner, std::string_view prefixes) {
+    const auto prefix = scanner.takeAmong(prefixes, 1);
     const auto letter = scanner.takeAmong(nameLetters, 1);
     if (letter.empty()) {
         malformed("has something else where a command should start");
     }
-    const bool dials = prefix.empty() && letter == "D";
-    return {prefix + letter,
-            Instruction::Form::Execute,
-            {dials ? scanner.takeUntil(";") : scanner.takeAmong("0123456789")}};
+    return prefix + letter;
+}
+
+Instruction ownCommand(Scanner& scanner) {
+    if (scanner.take('+')) {
+        return extendedCommand(scanner);
+    }
+    const auto name = basicName(scanner, "&");
+    return {name, Instruction::Form::Execute, {name == "D" ? scanner.takeUntil(";") : scanner.takeAmong("0123456789")}};
 }
 
 /// 5.3 and 5.4.1. Makers start their own extended commands with other signs than the plus.
 Piece anyCommand(Scanner& scanner) {
-    constexpr std::string_view decimals = "0123456789";
     const auto start = scanner.rest();
     Piece piece{scanner.takeAmong("+^$%#*!@_", 1), {}, {}};
     if (!piece.name.empty()) {
         piece.name += scanner.takeAmong("ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789!%-./:_");
         piece.operand = scanner.takeOperand();
     } else {
-        piece.name = scanner.takeAmong("&\\", 1);
-        const auto letter = scanner.takeAmong(nameLetters, 1);
-        if (letter.empty()) {
-            malformed("has something else where a command should start");
-        }
-        piece.name += letter;
-        piece.name += piece.name == "S" ? scanner.takeAmong(decimals) : "";
+        piece.name = basicName(scanner, "&\\");
+        piece.name += piece.name == "S" ? scanner.takeAmong("0123456789") : "";
         piece.operand = piece.name == "D" ? scanner.takeOperand() : scanner.takeAmong("0123456789=?");
     }
     if (piece.name == "D") {
@@ -154,6 +153,17 @@ Piece anyCommand(Scanner& scanner) {
     }
     piece.text = xcapclient::text::trim(start.substr(0, start.size() - scanner.rest().size()));
     return piece;
+}
+
+template <typename Result>
+std::vector<Result> commandsIn(std::string_view body, Result (*takeCommand)(Scanner&)) {
+    std::vector<Result> results;
+    for (Scanner scanner(body); !scanner.atEnd();) {
+        if (!scanner.take(';')) {
+            results.push_back(takeCommand(scanner));
+        }
+    }
+    return results;
 }
 
 } // namespace
@@ -188,25 +198,11 @@ void Instruction::limit(std::size_t most) const {
 }
 
 std::vector<Instruction> parseLine(std::string_view body) {
-    std::vector<Instruction> instructions;
-    Scanner scanner(body);
-    while (!scanner.atEnd()) {
-        if (!scanner.take(';')) {
-            instructions.push_back(scanner.take('+') ? extendedCommand(scanner) : basicCommand(scanner));
-        }
-    }
-    return instructions;
+    return commandsIn(body, ownCommand);
 }
 
 std::vector<Piece> splitLine(std::string_view body) {
-    std::vector<Piece> pieces;
-    Scanner scanner(body);
-    while (!scanner.atEnd()) {
-        if (!scanner.take(';')) {
-            pieces.push_back(anyCommand(scanner));
-        }
-    }
-    return pieces;
+    return commandsIn(body, anyCommand);
 }
 
 std::string quote(std::string_view content) {

@@ -103,7 +103,7 @@ void runAt(Invocation& invocation) {
         throwUsage("give --pty or --device, not both");
     }
     if (!link && !device) {
-        auto port = Port::standardStreams();
+        Port port;
         serve(port, modemFor(port, invocation), Interpreter::Source::Script, invocation);
         return;
     }
