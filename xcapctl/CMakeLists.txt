@@ -9,11 +9,11 @@ add_library(xcapctl_core STATIC
     commands/apply.cpp commands/identities.cpp
     commands/lists.cpp commands/monitor.cpp commands/password.cpp commands/reset.cpp commands/services.cpp
     daemon/daemon.cpp daemon/inbox.cpp daemon/marshal.cpp
-    input/arguments.cpp input/password_prompt.cpp input/status_file.cpp input/text_file.cpp
+    input/arguments.cpp
     input/time_spelling.cpp
-    output/help.cpp output/interruption.cpp output/json_text.cpp output/private_file.cpp output/progress.cpp
+    output/help.cpp output/interruption.cpp output/progress.cpp
     output/status_view.cpp output/terminal.cpp
-    failure.cpp service_name.cpp times.cpp)
+    failure.cpp files.cpp service_name.cpp times.cpp)
 target_include_directories(xcapctl_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 # For expat, as in libxcapclient/src/xml.
 target_compile_options(xcapctl_core PRIVATE -Wno-deprecated-declarations)

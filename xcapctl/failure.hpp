@@ -1,5 +1,6 @@
 #pragma once
 
+#include "basics.hpp"
 #include "bus_names.hpp"
 
 #include <stdexcept>

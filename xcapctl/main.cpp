@@ -1,5 +1,4 @@
 #include "commands/invocation.hpp"
-#include "output/json_text.hpp"
 
 #include <cstdio>
 #include <nlohmann/json.hpp>
@@ -35,7 +34,7 @@ int main(int argc, char** argv) {
     using namespace xcapctl;
     bool asJson = false;
     try {
-        const std::vector<std::string> words(argv + (argc > 0 ? 1 : 0), argv + argc);
+        const Strings words(argv + (argc > 0 ? 1 : 0), argv + argc);
         asJson = asksForJson(words);
         auto arguments = parseArguments(words);
         asJson = isSet(arguments.globals, "json");

@@ -1,14 +1,13 @@
 #include "service_name.hpp"
 
 #include "failure.hpp"
-#include "text/text.hpp"
 
 #include <fmt/format.h>
 
 namespace xcapctl {
 
 ServiceName ServiceName::find(std::string_view name) {
-    auto base = xcapclient::text::lower(name);
+    auto base = text::lower(name);
     std::string media;
     if (base.ends_with("/video") || base.ends_with("/audio")) {
         media = base.substr(base.rfind('/') + 1);
@@ -25,12 +24,11 @@ ServiceName ServiceName::require(std::string_view name) {
     if (auto found = find(name); !found.base.empty()) {
         return found;
     }
-    if (xcapclient::text::startsWithIgnoringCase(name, rulePrefix)) {
+    if (text::startsWithIgnoringCase(name, rulePrefix)) {
         return {nullptr, nullptr, std::string(rulePrefix).append(name.substr(rulePrefix.size())), ""};
     }
-    throwUsage(
-        fmt::format("unknown service \"{}\"; {}", name,
-                    xcapclient::text::suggestion(name, simservs::knownNames(), "\"xcapctl services\" lists them")));
+    throwUsage(fmt::format("unknown service \"{}\"; {}", name,
+                           text::suggestion(name, simservs::knownNames(), "\"xcapctl services\" lists them")));
 }
 
 } // namespace xcapctl

@@ -2,8 +2,6 @@
 
 #include "failure.hpp"
 #include "input/time_spelling.hpp"
-#include "os/os.hpp"
-#include "text/text.hpp"
 
 #include <ctime>
 #include <filesystem>
@@ -26,12 +24,12 @@ struct ZoneState {
 
 /// The value of TZ if it names no zone, which the C library takes for UTC without a word.
 std::optional<std::string> unknownZone() {
-    auto zone = xcapclient::os::environment("TZ");
+    auto zone = os::environment("TZ");
     zone.erase(0, zone.starts_with(':') ? 1 : 0);
     if (zone.empty() || zone == "UTC" || zone == "GMT" || zone == "Etc/UTC") {
         return std::nullopt;
     }
-    const auto folder = xcapclient::os::environment("TZDIR");
+    const auto folder = os::environment("TZDIR");
     std::string magic(4, ' ');
     std::ifstream(std::filesystem::path(folder.empty() ? "/usr/share/zoneinfo" : folder) / zone)
         .read(magic.data(), std::ssize(magic));
@@ -42,7 +40,7 @@ ZoneState zoneAt(Instant instant) {
     if (const auto zone = unknownZone()) {
         throwUsage(fmt::format(R"(needs your time zone, but TZ is "{}", which this system does not know; set it like )"
                                R"(TZ=Europe/Berlin, or give an offset, like "2027-01-15T07:30:00+01:00")",
-                               xcapclient::text::excerpt(*zone)));
+                               text::excerpt(*zone)));
     }
     const auto count = instant.time_since_epoch().count();
     const auto time = static_cast<std::time_t>(count);
@@ -90,8 +88,7 @@ Time onlyTimeShowing(Instant wall, const TimeSpelling& spelling) {
     }
     // An abbreviation names several zones (CST, IST), so only the user's own is understood.
     std::erase_if(times, [&spelling](const Time& time) {
-        return !spelling.zone.empty() &&
-               !xcapclient::text::equalsIgnoringCase(zoneAt(time.instant).abbreviation, spelling.zone);
+        return !spelling.zone.empty() && !text::equalsIgnoringCase(zoneAt(time.instant).abbreviation, spelling.zone);
     });
     if (times.empty()) {
         throwUsage(fmt::format("names a zone that is not yours on that day; give its offset, like \"{} +01:00\"",
@@ -156,8 +153,7 @@ auto naming(std::string_view flag, std::string_view typed, const auto& work) {
     try {
         return work();
     } catch (const Failure& failure) {
-        throw Failure(failure.name(),
-                      fmt::format("--{} \"{}\" {}", flag, xcapclient::text::excerpt(typed), failure.what()));
+        throw Failure(failure.name(), fmt::format("--{} \"{}\" {}", flag, text::excerpt(typed), failure.what()));
     }
 }
 
@@ -215,13 +211,13 @@ void resolveTimes(Options& options, Instant now) {
 
 std::string withLocalTimes(std::string_view sentence) {
     constexpr std::size_t dateLength = 10;
-    std::vector<std::string> words;
-    for (const auto word : xcapclient::text::split(sentence, ' ')) {
+    Strings words;
+    for (const auto word : text::split(sentence, ' ')) {
         const auto bare = word.substr(0, word.find_last_not_of(",;.)") + 1);
-        const bool timeLike = bare.find('T') == dateLength && xcapclient::text::isDigits(bare.substr(0, 4));
+        const bool timeLike = bare.find('T') == dateLength && text::isDigits(bare.substr(0, 4));
         words.push_back(timeLike ? shownTime(bare).append(word.substr(bare.size())) : std::string(word));
     }
-    return xcapclient::text::join(words, " ");
+    return text::join(words, " ");
 }
 
 Instant presentInstant() {

@@ -1,7 +1,5 @@
 #include "at/interpreter.hpp"
 
-#include "text/text.hpp"
-
 #include <algorithm>
 #include <array>
 #include <fmt/format.h>
@@ -126,7 +124,7 @@ void Interpreter::edit(char byte) {
 
 void Interpreter::finishLine() {
     const auto line = std::exchange(line_, {});
-    const auto prefix = xcapclient::text::lower(line).find("at");
+    const auto prefix = text::lower(line).find("at");
     if (std::exchange(overlong_, false)) {
         fail({syntaxError, fmt::format("the AT line is longer than the limit of {} bytes", longestLine)});
     } else if (prefix == 0 || (prefix != std::string::npos && source_ == Source::Port)) {
@@ -210,7 +208,7 @@ void Interpreter::relay(const ModemLine& line) {
 /// +CMEE does not govern +CMS ERROR (TS 27.005 3.2.5).
 void Interpreter::concludeAs(const ModemLine& result) {
     if (result.isFinal()) {
-        complain_("the modem answered " + xcapclient::text::excerpt(result.text));
+        complain_("the modem answered " + text::excerpt(result.text));
     }
     if (result.startsWith("+CME ERROR:") && settings_.stored["+CMEE"] == 0) {
         conclude("ERROR", "4");
@@ -268,7 +266,7 @@ Lines Interpreter::executeStored(const Instruction& instruction) {
 /// 5.7.1 and 6.2.6.
 void Interpreter::inform(const Lines& lines) {
     if (!lines.empty()) {
-        send_(fmt::format("{}{}\r\n", settings_.verbose ? "\r\n" : "", xcapclient::text::join(lines, "\r\n")));
+        send_(fmt::format("{}{}\r\n", settings_.verbose ? "\r\n" : "", text::join(lines, "\r\n")));
     }
 }
 

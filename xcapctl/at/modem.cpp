@@ -1,7 +1,6 @@
 #include "at/modem.hpp"
 
 #include "output/terminal.hpp"
-#include "text/text.hpp"
 
 #include <algorithm>
 #include <array>
@@ -27,7 +26,7 @@ constexpr milliseconds awayPause{250};
 constexpr std::string_view escape = "\x1b"; ///< leaves the prompt without sending (TS 27.005 3.5.1)
 
 struct Unlock {
-    xcapclient::os::SerialPort& port;
+    os::SerialPort& port;
     ~Unlock() { port.unlock(); }
 };
 
@@ -156,7 +155,7 @@ ModemLine Modem::awaitResult(const ModemCommand& command, const Dialogue& dialog
 std::optional<ModemLine> Modem::next(Clock::time_point deadline, int other) {
     while (auto line = read(deadline, other)) {
         line->blanks += std::exchange(afterEcho_, false) ? 1U : 0U;
-        if (line->kind != ModemLine::Kind::Text || !xcapclient::text::equalsIgnoringCase(line->text, sent_)) {
+        if (line->kind != ModemLine::Kind::Text || !text::equalsIgnoringCase(line->text, sent_)) {
             return line;
         }
         afterEcho_ = true;
@@ -210,7 +209,7 @@ void Modem::reopen() {
     if (serial_) {
         return;
     }
-    serial_ = xcapclient::os::SerialPort(path_);
+    serial_ = os::SerialPort(path_);
     if (!serial_ && errno == ENOTTY) {
         throw Failure("NoModem", fmt::format("{} is not a serial device; --pass takes a modem's AT port", path_));
     }

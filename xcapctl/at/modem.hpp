@@ -37,7 +37,7 @@ private:
     [[noreturn]] void lose();
 
     std::string path_;
-    xcapclient::os::SerialPort serial_; ///< closed while the modem is away
+    os::SerialPort serial_; ///< closed while the modem is away
     ModemLines lines_;
     std::chrono::seconds patience_;
     Port& port_;

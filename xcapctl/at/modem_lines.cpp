@@ -1,6 +1,6 @@
 #include "at/modem_lines.hpp"
 
-#include "text/text.hpp"
+#include "basics.hpp"
 
 #include <algorithm>
 #include <array>
@@ -18,7 +18,7 @@ bool isMessageHeader(const ModemLine& line) {
 } // namespace
 
 bool ModemLine::startsWith(std::string_view start) const {
-    return kind == Kind::Text && xcapclient::text::startsWithIgnoringCase(text, start);
+    return kind == Kind::Text && text::startsWithIgnoringCase(text, start);
 }
 
 bool ModemLine::isFinal() const {

@@ -1,7 +1,6 @@
 #include "at/port.hpp"
 
 #include "failure.hpp"
-#include "os/os.hpp"
 #include "output/terminal.hpp"
 
 #include <array>
@@ -18,8 +17,8 @@
 namespace xcapctl::at {
 namespace {
 
+using os::makeRaw;
 using xcapclient::Descriptor;
-using xcapclient::os::makeRaw;
 
 constexpr int portFlags = O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC;
 

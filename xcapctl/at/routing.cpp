@@ -2,7 +2,6 @@
 
 #include "at/services.hpp"
 #include "service_name.hpp"
-#include "text/text.hpp"
 
 #include <algorithm>
 #include <fmt/format.h>
@@ -25,7 +24,7 @@ bool dialsUtService(std::string_view dialled) {
     if (start == 0 || start > 2 || dialled.find('#', start) != dialled.size() - 1) {
         return false;
     }
-    const auto fields = xcapclient::text::split(dialled.substr(start, dialled.size() - 1 - start), '*');
+    const auto fields = text::split(dialled.substr(start, dialled.size() - 1 - start), '*');
     if (fields[0] == "03") { // a new password
         return fields.size() == 1 || fields[1].empty() || isUtCode(fields[1]);
     }
@@ -54,7 +53,7 @@ bool breaksThePort(const Piece& piece) {
         return isAmong(code, {"*99#", "*99*", "*98#", "*98*"});
     }
     if (piece.name == "S3" || piece.name == "S4") {
-        return sets && xcapclient::text::parseUnsigned(operand.substr(1)) != (piece.name == "S3" ? 13U : 10U);
+        return sets && text::parseUnsigned(operand.substr(1)) != (piece.name == "S3" ? 13U : 10U);
     }
     return piece.name == "O" || (piece.name == "+CGDATA" && operand != "=?") ||
            (sets && isAmong(piece.name, {"+CMUX", "+IPR", "+ICF"}));

@@ -1,7 +1,6 @@
 #include "at/services.hpp"
 
 #include "service_name.hpp"
-#include "text/text.hpp"
 
 #include <algorithm>
 #include <array>
@@ -252,7 +251,7 @@ Options xcapOptions(const Instruction& instruction, const ServiceName& name) {
     const auto uri = instruction.text(2);
     if (!uri.empty() && name.service != nullptr && name.service->takesIdentities()) {
         const auto identities = text::split(uri, ',');
-        options["identities"] = std::vector<std::string>(identities.begin(), identities.end());
+        options["identities"] = Strings(identities.begin(), identities.end());
     } else if (!uri.empty()) {
         options["target"] = std::string(uri);
     }

@@ -2,7 +2,6 @@
 
 #include "at/syntax.hpp"
 #include "daemon/call.hpp"
-#include "json.hpp"
 
 #include <functional>
 
@@ -11,7 +10,7 @@
 namespace xcapctl::at {
 
 using Caller = std::function<Json(Call)>;
-using Lines = std::vector<std::string>;
+using Lines = Strings;
 
 /// +CCFC (7.11) and +CCFCU.
 Lines forwarding(const Instruction& instruction, const Caller& call);

@@ -1,7 +1,6 @@
 #include "at/syntax.hpp"
 
 #include "failure.hpp"
-#include "text/text.hpp"
 
 #include <algorithm>
 #include <charconv>
@@ -151,7 +150,7 @@ Piece anyCommand(Scanner& scanner) {
     if (piece.name == "D") {
         scanner.take(';'); // it asks for a voice call
     }
-    piece.text = xcapclient::text::trim(start.substr(0, start.size() - scanner.rest().size()));
+    piece.text = text::trim(start.substr(0, start.size() - scanner.rest().size()));
     return piece;
 }
 
@@ -176,7 +175,7 @@ std::optional<unsigned> Instruction::number(std::size_t index, std::string_view 
     if (text(index).empty()) {
         return std::nullopt;
     }
-    const auto value = xcapclient::text::parseUnsigned(text(index));
+    const auto value = text::parseUnsigned(text(index));
     if (!value || *value > highest) {
         throwUsage(fmt::format("{}: <{}> must be a number from 0 to {}", name, what, highest));
     }

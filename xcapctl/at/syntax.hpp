@@ -1,5 +1,7 @@
 #pragma once
 
+#include "basics.hpp"
+
 #include <optional>
 #include <string>
 #include <string_view>
@@ -18,7 +20,7 @@ struct Instruction {
 
     std::string name; ///< in upper case: "E", "&F", "D", "+CCFC"
     Form form = Form::Execute;
-    std::vector<std::string> parameters; ///< without quotes and escapes; empty where one is left out
+    Strings parameters; ///< without quotes and escapes; empty where one is left out
 
     /// Empty where it is left out. Here and below, `index` counts from 0.
     [[nodiscard]] std::string_view text(std::size_t index) const;

@@ -2,7 +2,6 @@
 #include "at/modem.hpp"
 #include "at/port.hpp"
 #include "commands/invocation.hpp"
-#include "text/text.hpp"
 
 #include <csignal>
 #include <future>
@@ -111,7 +110,7 @@ void runAt(Invocation& invocation) {
     const OrderlyEnd end(link.value_or(""));
     auto modem = modemFor(port, invocation);
     invocation.show({{"port", link ? *link : *device}}, [](const Json& result, Style) {
-        return "ready on " + xcapclient::text::printable(result.value("port", "")) + '\n';
+        return "ready on " + text::printable(result.value("port", "")) + '\n';
     });
     serve(port, std::move(modem), Interpreter::Source::Port, invocation);
 }

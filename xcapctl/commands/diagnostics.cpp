@@ -1,7 +1,5 @@
 #include "commands/invocation.hpp"
-#include "output/json_text.hpp"
-#include "output/private_file.hpp"
-#include "text/text.hpp"
+#include "files.hpp"
 #include "times.hpp"
 
 #include <fmt/format.h>
@@ -28,7 +26,7 @@ Json stepsOf(Invocation& invocation) {
 }
 
 std::string doctorView(const Json& result, Style style) {
-    using xcapclient::text::printable;
+    using text::printable;
     constexpr std::size_t findingColumn = 26;
     std::string table;
     for (const auto& step : result.at("steps")) {
@@ -40,14 +38,14 @@ std::string doctorView(const Json& result, Style style) {
     for (const auto& step : result.at("steps")) {
         if (const auto settings = step.value("settings", ""); !settings.empty()) {
             table += "\nTo do without the search, add this to xcapd.conf:\n\n";
-            for (const auto line : xcapclient::text::split(xcapclient::text::trim(settings), '\n')) {
+            for (const auto line : text::split(text::trim(settings), '\n')) {
                 table += printable(line) + '\n';
             }
         }
     }
     const auto& last = result.at("steps").back();
     table += last.contains("calls") ? "\n" : "";
-    for (const auto& sentence : last.value("calls", std::vector<std::string>())) {
+    for (const auto& sentence : last.value("calls", Strings())) {
         table += wrapped(printable(sentence) + '.', 0);
     }
     if (last.contains("failed-change")) {
@@ -91,13 +89,12 @@ void runReport(Invocation& invocation) {
     }
     writePrivately(path, report);
     invocation.show({{"file", path}}, [&path](const Json&, Style) {
-        return fmt::format("Saved to {}. Identities, numbers and names in it are replaced.\n",
-                           xcapclient::text::printable(path));
+        return fmt::format("Saved to {}. Identities, numbers and names in it are replaced.\n", text::printable(path));
     });
 }
 
 std::string explanationView(const Json& result, Style style) {
-    using xcapclient::text::printable;
+    using text::printable;
     const auto outcome = result.value("outcome", "");
     auto head = printable(outcome);
     if (const auto target = result.value("target", ""); !target.empty()) {
@@ -110,7 +107,7 @@ std::string explanationView(const Json& result, Style style) {
 }
 
 void runExplain(Invocation& invocation) {
-    const auto direction = xcapclient::text::lower(invocation.operands().front());
+    const auto direction = text::lower(invocation.operands().front());
     auto call = invocation.flags();
     resolveTimes(call, presentInstant());
     invocation.show(invocation.daemon().call({bus::diagnosticsInterface, "Explain", {direction}, std::move(call)}),

@@ -1,8 +1,6 @@
 #include "commands/invocation.hpp"
-#include "input/text_file.hpp"
-#include "output/private_file.hpp"
+#include "files.hpp"
 #include "output/status_view.hpp"
-#include "text/text.hpp"
 
 #include <algorithm>
 #include <array>
@@ -41,9 +39,8 @@ void runBackup(Invocation& invocation) {
         return;
     }
     writePrivately(path, document);
-    invocation.show({{"file", path}}, [&path](const Json&, Style) {
-        return fmt::format("Saved to {}\n", xcapclient::text::printable(path));
-    });
+    invocation.show({{"file", path}},
+                    [&path](const Json&, Style) { return fmt::format("Saved to {}\n", text::printable(path)); });
 }
 
 void runRestore(Invocation& invocation) {
@@ -54,11 +51,11 @@ void runRestore(Invocation& invocation) {
 
 void runXcap(Invocation& invocation) {
     constexpr std::array<std::string_view, 3> verbs{"get", "put", "delete"};
-    const auto verb = xcapclient::text::lower(invocation.operands().front());
+    const auto verb = text::lower(invocation.operands().front());
     const auto selector = operandOr(invocation, 1, "");
     if (std::ranges::count(verbs, verb) == 0) {
-        throwUsage(fmt::format("xcap cannot \"{}\"; {}", verb,
-                               xcapclient::text::suggestion(verb, verbs, "it takes get, put or delete")));
+        throwUsage(
+            fmt::format("xcap cannot \"{}\"; {}", verb, text::suggestion(verb, verbs, "it takes get, put or delete")));
     }
     if (verb != "put" && invocation.operands().size() > 2) {
         throwUsage(fmt::format("too many arguments for xcap {}; put the selector in quotes", verb));

@@ -1,5 +1,4 @@
 #include "commands/invocation.hpp"
-#include "text/text.hpp"
 
 #include <fmt/format.h>
 #include <limits>
@@ -12,7 +11,7 @@ std::string identitiesView(const Json& result, Style /*style*/) {
     std::string rows;
     for (const auto& each : result.at("identities")) {
         rows += fmt::format("{:8}{:9}{}\n", each.value("in-use", false) ? "in use" : "", each.value("source", ""),
-                            xcapclient::text::printable(each.value("uri", "")));
+                            text::printable(each.value("uri", "")));
     }
     return rows.empty() ? "This line has no identity.\n" : rows;
 }

@@ -1,9 +1,5 @@
 #include "commands/invocation.hpp"
 
-#include "input/password_prompt.hpp"
-#include "os/os.hpp"
-#include "output/json_text.hpp"
-
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
@@ -14,7 +10,7 @@ bus::Kind chosenBus(const Options& globals) {
     if (const auto session = lookUp<bool>(globals, "session")) {
         return *session ? bus::Kind::Session : bus::Kind::System;
     }
-    const auto name = xcapclient::os::environment("XCAP_BUS");
+    const auto name = os::environment("XCAP_BUS");
     if (const auto kind = bus::kindNamed(name)) {
         return *kind;
     }

@@ -17,7 +17,7 @@ public:
     /// Throws InvalidArgs for a bad global option.
     explicit Invocation(Arguments arguments);
 
-    [[nodiscard]] const std::vector<std::string>& operands() const { return arguments_.operands; }
+    [[nodiscard]] const Strings& operands() const { return arguments_.operands; }
     [[nodiscard]] const Options& flags() const { return arguments_.flags; }
     [[nodiscard]] bool wantsJson() const { return isSet(arguments_.globals, "json"); }
     [[nodiscard]] std::optional<std::uint32_t> timeoutSeconds() const { return settings_.timeoutSeconds; }

@@ -1,6 +1,5 @@
 #include "commands/invocation.hpp"
 #include "service_name.hpp"
-#include "text/text.hpp"
 
 #include <algorithm>
 #include <array>
@@ -11,7 +10,7 @@ namespace xcapctl {
 namespace {
 
 std::string linesView(const Json& lines, Style style) {
-    using xcapclient::text::printable;
+    using text::printable;
     std::size_t nameWidth = 10;
     for (const auto& line : lines.items()) {
         nameWidth = std::max(nameWidth, line.key().size() + 2);
@@ -22,7 +21,7 @@ std::string linesView(const Json& lines, Style style) {
         for (std::size_t column = 0; column < cells.size(); ++column) {
             row += padded(printable(cells.at(column)), widths.at(column));
         }
-        return std::string(xcapclient::text::trim(row)) + '\n';
+        return std::string(text::trim(row)) + '\n';
     };
     auto table = style.paint(Tone::Heading, columns({"LINE", "STATE", "AUTHENTICATION", "OPERATOR", "SLOT", "MODEM"}));
     for (const auto& [name, properties] : lines.items()) {
@@ -37,7 +36,7 @@ std::string linesView(const Json& lines, Style style) {
 void runLines(Invocation& invocation) {
     auto& daemon = invocation.daemon();
     invocation.show(daemon.lines(), [&daemon](const Json& lines, Style style) {
-        return lines.empty() ? wrapped("No modem was found: " + xcapclient::text::printable(daemon.searched()), 0)
+        return lines.empty() ? wrapped("No modem was found: " + text::printable(daemon.searched()), 0)
                              : linesView(lines, style);
     });
 }
@@ -88,7 +87,7 @@ std::string catalogueView(const Json& /*catalogue*/, Style style) {
     const auto columns = [](std::string_view name, std::string_view alias, std::string_view title,
                             std::string_view takes) {
         const auto row = padded(name, 18) + padded(alias, 11) + padded(title, 32).append(takes);
-        return std::string(xcapclient::text::trim(row)) + '\n';
+        return std::string(text::trim(row)) + '\n';
     };
     auto services = style.paint(Tone::Heading, columns("SERVICE", "ALIAS", "MEANING", "TAKES"));
     auto groups = style.paint(Tone::Heading, padded("GROUP", membersColumn) + "MEMBERS\n");
@@ -96,8 +95,7 @@ std::string catalogueView(const Json& /*catalogue*/, Style style) {
         services += columns(service.name, service.alias, service.title, operandOf(service));
     }
     for (const auto& group : simservs::groups) {
-        groups += wrapped(xcapclient::text::join(membersOf(group), " "), membersColumn)
-                      .replace(0, group.name.size(), group.name);
+        groups += wrapped(text::join(membersOf(group), " "), membersColumn).replace(0, group.name.size(), group.name);
     }
     return services + '\n' + groups;
 }

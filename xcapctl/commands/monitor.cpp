@@ -1,6 +1,5 @@
 #include "commands/invocation.hpp"
 #include "service_name.hpp"
-#include "text/text.hpp"
 
 #include <array>
 #include <csignal>
@@ -31,9 +30,9 @@ public:
         }
     }
 
-    void servicesChanged(const std::string& line, const std::vector<std::string>& services) const {
+    void servicesChanged(const std::string& line, const Strings& services) const {
         emit({{"line", line}, {"changed", services}},
-             fmt::format("{}  {:17} {}", line, "changed", xcapclient::text::join(services, ", ")));
+             fmt::format("{}  {:17} {}", line, "changed", text::join(services, ", ")));
     }
 
     void present(const std::string& line, bool added) {
@@ -70,9 +69,8 @@ private:
         if (!known.empty()) {
             event["previous"] = known;
         }
-        emit(std::move(event),
-             fmt::format("{}  {:17} {}{}", line, kind == "service" ? name : xcapclient::text::lower(name), value,
-                         known.empty() ? "" : " (was " + known + ")"));
+        emit(std::move(event), fmt::format("{}  {:17} {}{}", line, kind == "service" ? name : text::lower(name), value,
+                                           known.empty() ? "" : " (was " + known + ")"));
         known = value;
     }
 
@@ -83,7 +81,7 @@ private:
             std::tm local{};
             std::array<char, 16> clock{};
             std::strftime(clock.data(), clock.size(), "%T", localtime_r(&now, &local));
-            return fmt::format("{}  {}\n", style.paint(Tone::Faint, clock.data()), xcapclient::text::printable(words));
+            return fmt::format("{}  {}\n", style.paint(Tone::Faint, clock.data()), text::printable(words));
         });
     }
 

@@ -10,7 +10,7 @@
 
 namespace xcapctl {
 
-using Option = std::variant<bool, std::uint32_t, std::string, std::vector<std::string>>;
+using Option = std::variant<bool, std::uint32_t, std::string, Strings>;
 using Options = std::map<std::string, Option>;
 using Statuses = std::map<std::string, Options>;
 
@@ -18,11 +18,11 @@ using Statuses = std::map<std::string, Options>;
 struct Call {
     const char* interface = bus::lineInterface;
     const char* method = "";
-    std::vector<std::string> arguments;
+    Strings arguments;
     std::optional<Options> options = Options();
     Effect effect = Effect::Reads;
-    std::optional<std::vector<std::string>> list{}; ///< an array, between the strings and the options
-    std::optional<Statuses> statuses{};             ///< the same
+    std::optional<Strings> list{};      ///< an array, between the strings and the options
+    std::optional<Statuses> statuses{}; ///< the same
 };
 
 inline Call mmiCall(std::string_view code, Options options = {}) {

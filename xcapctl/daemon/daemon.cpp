@@ -4,7 +4,6 @@
 #include "daemon/marshal.hpp"
 #include "output/progress.hpp"
 #include "sdbus_compat.hpp"
-#include "text/text.hpp"
 
 #include <algorithm>
 #include <chrono>
@@ -34,11 +33,11 @@ std::unique_ptr<sdbus::IConnection> connectTo(bus::Kind bus) {
 }
 
 std::string namesOf(const Json& lines) {
-    std::vector<std::string> names;
+    Strings names;
     for (const auto& line : lines.items()) {
         names.push_back(line.key());
     }
-    return names.empty() ? "none" : xcapclient::text::join(names, ", ");
+    return names.empty() ? "none" : text::join(names, ", ");
 }
 
 constexpr const char* objectManager = "org.freedesktop.DBus.ObjectManager";
@@ -55,7 +54,7 @@ void report(const Inbox::Signal& signal, const std::optional<std::string>& only,
         return;
     }
     if (signal.member == "Changed") {
-        watcher.servicesChanged(name, signal.arguments.at(0).get<std::vector<std::string>>());
+        watcher.servicesChanged(name, signal.arguments.at(0).get<Strings>());
         return;
     }
     const auto& values = signal.arguments.at(1);

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "daemon/call.hpp"
-#include "json.hpp"
 
 #include <functional>
 #include <memory>
@@ -45,7 +44,7 @@ public:
         /// A line's name and properties, first for every line and then as they change.
         std::function<void(const std::string&, const Json&)> changed;
         /// A line's name, and the services of which a setting has changed.
-        std::function<void(const std::string&, const std::vector<std::string>&)> servicesChanged;
+        std::function<void(const std::string&, const Strings&)> servicesChanged;
         /// A line has come or gone.
         std::function<void(const std::string&, bool)> present;
         /// The daemon has started or stopped.

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "json.hpp"
 #include "sdbus_compat.hpp"
 
 #include <deque>

@@ -1,7 +1,6 @@
 #include "daemon/marshal.hpp"
 
 #include "sdbus_compat.hpp"
-#include "text/text.hpp"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -10,7 +9,7 @@ namespace xcapctl {
 namespace {
 
 void checkCarriable(std::string_view content, std::string_view what) {
-    if (xcapclient::text::wellFormed(content) != content) {
+    if (text::wellFormed(content) != content) {
         throwUsage(fmt::format("{} is not valid UTF-8 text; check the terminal's encoding", what));
     }
 }
@@ -19,7 +18,7 @@ sdbus::Variant toVariant(const std::string& key, const Option& option) {
     const auto what = fmt::format("the option \"{}\"", key);
     if (const auto* single = std::get_if<std::string>(&option)) {
         checkCarriable(*single, what);
-    } else if (const auto* list = std::get_if<std::vector<std::string>>(&option)) {
+    } else if (const auto* list = std::get_if<Strings>(&option)) {
         for (const auto& item : *list) {
             checkCarriable(item, what);
         }

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "daemon/call.hpp"
-#include "json.hpp"
 
 namespace sdbus {
 class Message;

@@ -1,7 +1,5 @@
 #include "input/arguments.hpp"
 
-#include "text/text.hpp"
-
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
@@ -12,8 +10,8 @@ namespace {
 
 /// CLI11 splits "[1,2]" into a list, swallows "++", gives an empty "--name=" the next word, and leaves the command at
 /// "--". A zero byte, which no argument can hold, hides such words from it.
-std::vector<std::string> shielded(const std::vector<std::string>& words) {
-    std::vector<std::string> result;
+Strings shielded(const Strings& words) {
+    Strings result;
     bool onlyOperands = false;
     for (const auto& word : words) {
         if (onlyOperands || word.starts_with('[') || word == "++") {
@@ -27,7 +25,7 @@ std::vector<std::string> shielded(const std::vector<std::string>& words) {
     return result;
 }
 
-std::vector<std::string> unshielded(std::vector<std::string> words) {
+Strings unshielded(Strings words) {
     for (auto& word : words) {
         std::erase(word, '\0');
     }
@@ -49,14 +47,14 @@ void declareFlags(CLI::App& app, std::span<const Flag> flags) {
 }
 
 /// The values are converted here, since CLI11 reads "020" as octal.
-Option convertFlag(const Flag& flag, const std::vector<std::string>& values) {
+Option convertFlag(const Flag& flag, const Strings& values) {
     if (flag.kind == Flag::Kind::List) {
         return values;
     }
     const auto& value = values.back();
     if (flag.kind == Flag::Kind::Switch || flag.kind == Flag::Kind::Toggle) {
         // CLI11 spells a negated "true" as -1.
-        if (const auto setting = xcapclient::text::parseYesOrNo(value == "-1" ? "no" : value)) {
+        if (const auto setting = text::parseYesOrNo(value == "-1" ? "no" : value)) {
             return *setting;
         }
         throwUsage(fmt::format("--{} takes true or false, not \"{}\"", flag.name, value));
@@ -71,7 +69,7 @@ Option convertFlag(const Flag& flag, const std::vector<std::string>& values) {
     if (flag.kind == Flag::Kind::Text) {
         return value;
     }
-    const auto number = xcapclient::text::parseUnsigned(value);
+    const auto number = text::parseUnsigned(value);
     if (!number) {
         throwUsage(fmt::format("--{} takes a whole number of seconds, not \"{}\"", flag.name, value));
     }
@@ -97,13 +95,12 @@ std::string helpHint(const Command* command) {
     for (const auto& command : commands()) {
         names.push_back(command.name);
     }
-    throwUsage(
-        fmt::format("unknown command \"{}\"; {}", word, xcapclient::text::suggestion(word, names, helpHint(nullptr))));
+    throwUsage(fmt::format("unknown command \"{}\"; {}", word, text::suggestion(word, names, helpHint(nullptr))));
 }
 
 [[noreturn]] void throwUnknownFlag(std::string_view word, const Command* command) {
     word = word.substr(0, word.starts_with("--") ? word.find('=') : 2);
-    std::vector<std::string> known;
+    Strings known;
     for (const auto flags : {globalFlags(), command != nullptr ? command->flags : std::span<const Flag>()}) {
         for (const auto& flag : flags) {
             known.push_back(fmt::format("--{}", flag.name));
@@ -111,12 +108,12 @@ std::string helpHint(const Command* command) {
     }
     const std::vector<std::string_view> names(known.begin(), known.end());
     const bool misplaced = std::ranges::find(names, word) != names.end();
-    throwUsage(misplaced ? fmt::format("{} belongs after the command", word)
-                         : fmt::format("unknown option \"{}\"; {}", word,
-                                       xcapclient::text::suggestion(word, names, helpHint(command))));
+    throwUsage(misplaced
+                   ? fmt::format("{} belongs after the command", word)
+                   : fmt::format("unknown option \"{}\"; {}", word, text::suggestion(word, names, helpHint(command))));
 }
 
-void checkOperands(const Command& command, const std::vector<std::string>& operands) {
+void checkOperands(const Command& command, const Strings& operands) {
     if (operands.size() < command.fewestOperands) {
         throwUsage(fmt::format("{} needs {}; {}", command.name, command.operands, helpHint(&command)));
     }
@@ -127,7 +124,7 @@ void checkOperands(const Command& command, const std::vector<std::string>& opera
 
 } // namespace
 
-Arguments parseArguments(const std::vector<std::string>& words) {
+Arguments parseArguments(const Strings& words) {
     CLI::App app;
     app.set_help_flag();
     app.allow_extras()->fallthrough()->require_subcommand(0, 1);
@@ -142,7 +139,7 @@ Arguments parseArguments(const std::vector<std::string>& words) {
     }
     try {
         const auto input = shielded(words);
-        app.parse(std::vector<std::string>(input.rbegin(), input.rend()));
+        app.parse(Strings(input.rbegin(), input.rend()));
     } catch (const CLI::ParseError& error) {
         throwUsage(fmt::format("{}; {}", error.what(), helpHint(nullptr)));
     }
@@ -170,7 +167,7 @@ Arguments parseArguments(const std::vector<std::string>& words) {
     return arguments;
 }
 
-bool asksForJson(const std::vector<std::string>& words) {
+bool asksForJson(const Strings& words) {
     const auto end = std::ranges::find(words, "--");
     return std::find(words.begin(), end, "--json") != end;
 }

@@ -7,16 +7,16 @@ namespace xcapctl {
 
 struct Arguments {
     const Command* command = nullptr; ///< none if none was named
-    std::vector<std::string> operands;
+    Strings operands;
     Options flags;   ///< the command's own, as far as they were given
     Options globals; ///< likewise
 };
 
 /// `words` are without the program's name. Throws InvalidArgs, which never quotes the value of an unknown option.
-Arguments parseArguments(const std::vector<std::string>& words);
+Arguments parseArguments(const Strings& words);
 
 /// Whether errors are wanted as JSON, even if `words` cannot be parsed.
-bool asksForJson(const std::vector<std::string>& words);
+bool asksForJson(const Strings& words);
 
 template <typename Type>
 std::optional<Type> lookUp(const Options& options, const std::string& name) {

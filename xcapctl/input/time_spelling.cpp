@@ -1,7 +1,6 @@
 #include "input/time_spelling.hpp"
 
 #include "failure.hpp"
-#include "text/text.hpp"
 
 #include <algorithm>
 #include <array>
@@ -29,7 +28,7 @@ constexpr std::array<std::string_view, 7> weekdayNames{"sunday",   "monday", "tu
 std::string plainTime(std::string_view typed) {
     std::string plain;
     while (!typed.empty()) {
-        const auto character = xcapclient::text::takeCodePoint(typed).value_or(U'?');
+        const auto character = text::takeCodePoint(typed).value_or(U'?');
         if (const int digit = uc_decimal_value(character); digit >= 0) {
             plain += static_cast<char>('0' + digit);
         } else if (uc_is_property_white_space(character) || uc_is_property_quotation_mark(character)) {
@@ -40,13 +39,13 @@ std::string plainTime(std::string_view typed) {
             plain += character < 0x80 ? static_cast<char>(character) : '?';
         }
     }
-    return std::string(xcapclient::text::trim(plain));
+    return std::string(text::trim(plain));
 }
 
 /// Takes the parts of a time out of its text, in whatever order they stand.
 class TimeText {
 public:
-    using Groups = std::vector<std::string>;
+    using Groups = Strings;
 
     explicit TimeText(std::string text) : rest_(std::move(text)) {}
 
@@ -93,7 +92,7 @@ private:
 };
 
 unsigned numberOf(const std::string& digits) {
-    return xcapclient::text::parseUnsigned(digits).value_or(0);
+    return text::parseUnsigned(digits).value_or(0);
 }
 
 /// "+1h30m", "+2 days". A capital M is a month to systemd and a minute to others, so it is no unit.
@@ -106,7 +105,7 @@ std::chrono::seconds delayIn(std::string text) {
     if (!TimeText(text).take("M([^Ii]|$)").empty()) {
         throwUsage(R"(could mean minutes or months; write "min", or give a date)");
     }
-    TimeText parts(xcapclient::text::lower(text.erase(0, 1)));
+    TimeText parts(text::lower(text.erase(0, 1)));
     std::optional<std::chrono::seconds> delay;
     for (const auto& [unit, length] : units) {
         if (const auto part = parts.take(fmt::format("^ *([0-9]{{1,6}}) *({})", unit).c_str()); !part.empty()) {
@@ -264,11 +263,11 @@ TimeSpelling TimeSpelling::read(std::string_view typed) {
     }
     const auto plain = plainTime(typed);
     TimeSpelling spelling;
-    if (plain.starts_with('+') || xcapclient::text::equalsIgnoringCase(plain, "now")) {
+    if (plain.starts_with('+') || text::equalsIgnoringCase(plain, "now")) {
         spelling.delay = plain.starts_with('+') ? delayIn(plain) : std::chrono::seconds(0);
         return spelling;
     }
-    TimeText text(xcapclient::text::lower(plain));
+    TimeText text(text::lower(plain));
     // What only comments on an offset: "[Europe/Berlin]" (RFC 9557), "(CET)", and Go's monotonic clock.
     const auto remark = text.take(R"(((\[[^]]+\])+|\(([^0-9]+|gmt[-+][0-9:]+)\)| m=[-+][0-9.]+)$)");
     checkForRange(typed, text, spelling);

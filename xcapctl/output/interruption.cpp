@@ -1,7 +1,5 @@
 #include "output/interruption.hpp"
 
-#include "os/os.hpp"
-#include "output/json_text.hpp"
 #include "output/terminal.hpp"
 
 #include <atomic>
@@ -47,8 +45,8 @@ void InterruptionNotice::reportAndRaise(int number) {
     const auto& notice = *currentNotice.load();
     notice.restoreHandlers();
     std::signal(SIGPIPE, SIG_IGN);
-    static_cast<void>(xcapclient::os::writeAll(STDERR_FILENO, notice.forStandardError_));
-    static_cast<void>(xcapclient::os::writeAll(STDOUT_FILENO, notice.forStandardOutput_));
+    static_cast<void>(os::writeAll(STDERR_FILENO, notice.forStandardError_));
+    static_cast<void>(os::writeAll(STDOUT_FILENO, notice.forStandardOutput_));
     std::raise(number);
 }
 

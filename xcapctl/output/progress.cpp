@@ -1,7 +1,5 @@
 #include "output/progress.hpp"
 
-#include "text/text.hpp"
-
 #include <cstdio>
 #include <fmt/format.h>
 #include <unistd.h>
@@ -38,10 +36,10 @@ void Progress::clearHint() {
 }
 
 void Progress::trace(std::string_view layer, std::string_view text) {
-    using xcapclient::text::printable;
+    using text::printable;
     clearHint();
     const auto elapsed = elapsedMilliseconds();
-    for (const auto line : xcapclient::text::split(text, '\n')) {
+    for (const auto line : text::split(text, '\n')) {
         const auto row =
             fmt::format("{:3}.{:03} {:6} {}\n", elapsed / 1000, elapsed % 1000, printable(layer), printable(line));
         std::fputs(row.c_str(), stderr);

@@ -1,7 +1,6 @@
 #include "output/status_view.hpp"
 
 #include "service_name.hpp"
-#include "text/text.hpp"
 #include "times.hpp"
 
 #include <algorithm>
@@ -13,8 +12,8 @@
 namespace xcapctl {
 namespace {
 
-using xcapclient::text::join;
-using xcapclient::text::printable;
+using text::join;
+using text::printable;
 
 constexpr std::size_t titleColumn = 20;
 constexpr std::size_t stateColumn = 52;
@@ -75,8 +74,8 @@ std::string destinationOf(const Json& status, const char* key, const std::string
     return status.value(prefix + "voicemail", false) ? fmt::format("voicemail ({})", shown) : shown;
 }
 
-std::vector<std::string> detailsOf(const Json& status, std::string_view key, Extent extent) {
-    std::vector<std::string> details;
+Strings detailsOf(const Json& status, std::string_view key, Extent extent) {
+    Strings details;
     if (const auto summary = status.value("summary", ""); !summary.empty()) {
         details.push_back(withLocalTimes(summary));
     }
@@ -200,7 +199,7 @@ std::ptrdiff_t rankOf(const ServiceName& name) {
 std::string reportOn(const std::vector<const Json*>& statuses, Style style) {
     std::optional<bool> changed;
     bool dryRun = false;
-    std::vector<std::string> others;
+    Strings others;
     std::string report;
     std::string plan;
     OtherRules otherRules;
@@ -211,7 +210,7 @@ std::string reportOn(const std::vector<const Json*>& statuses, Style style) {
         }
         dryRun = dryRun || status.contains("requests");
         for (const auto& other : status.value("also-changed", Strings())) {
-            xcapclient::text::addOnce(others, other);
+            text::addOnce(others, other);
         }
         report += statusRow(status.value("service", ""), status, Extent::Full, style);
         plan += dryRunOf(status, style);

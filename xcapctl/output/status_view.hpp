@@ -1,6 +1,5 @@
 #pragma once
 
-#include "json.hpp"
 #include "output/terminal.hpp"
 
 /// Statuses for people. The results are safe for a terminal.

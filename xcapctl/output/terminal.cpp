@@ -1,23 +1,61 @@
 #include "output/terminal.hpp"
 
-#include "failure.hpp"
-#include "os/os.hpp"
-#include "text/text.hpp"
-
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <csignal>
 #include <cstdint>
 #include <cstdio>
 #include <cstring>
 #include <fmt/format.h>
+#include <nlohmann/json.hpp>
+#include <termios.h>
 #include <unistd.h>
 #include <uniwidth.h>
 
 namespace xcapctl {
+namespace {
+
+/// Turns echo off on standard input, and on again even after Ctrl-C.
+class HiddenInput {
+public:
+    HiddenInput() : active_(tcgetattr(STDIN_FILENO, &original) == 0) {
+        if (active_) {
+            previous_ = std::signal(SIGINT, restoreAndDie);
+            auto hidden = original;
+            hidden.c_lflag = (hidden.c_lflag & ~tcflag_t{ECHO}) | tcflag_t{ECHONL};
+            tcsetattr(STDIN_FILENO, TCSANOW, &hidden);
+        }
+    }
+
+    ~HiddenInput() {
+        if (active_) {
+            tcsetattr(STDIN_FILENO, TCSANOW, &original);
+            std::signal(SIGINT, previous_);
+        }
+    }
+
+    HiddenInput(const HiddenInput&) = delete;
+    HiddenInput& operator=(const HiddenInput&) = delete;
+
+    [[nodiscard]] bool onTerminal() const { return active_; }
+
+private:
+    static void restoreAndDie(int signal) {
+        tcsetattr(STDIN_FILENO, TCSANOW, &original);
+        std::signal(signal, SIG_DFL);
+        std::raise(signal);
+    }
+
+    static inline termios original{};
+    bool active_;
+    void (*previous_)(int) = SIG_DFL;
+};
+
+} // namespace
 
 Style Style::ofStandardOutput() {
-    using xcapclient::os::environment;
+    using os::environment;
     return {isatty(STDOUT_FILENO) == 1 && environment("NO_COLOR").empty() && environment("TERM") != "dumb"};
 }
 
@@ -42,7 +80,7 @@ std::string padded(std::string_view text, std::size_t width) {
 std::string wrapped(std::string_view text, std::size_t indent) {
     std::string result;
     std::size_t column = 0;
-    for (const auto word : xcapclient::text::split(text, ' ')) {
+    for (const auto word : text::split(text, ' ')) {
         if (column > 0 && column + 1 + widthOf(word) > screenWidth) {
             result += '\n';
             column = 0;
@@ -59,11 +97,11 @@ std::string printableLines(std::string_view content, Style diffStyle) {
     if (content.ends_with('\n')) {
         content.remove_suffix(1);
     }
-    for (const auto raw : xcapclient::text::split(content, '\n')) {
+    for (const auto raw : text::split(content, '\n')) {
         std::string line(raw.substr(0, raw.size() - (raw.ends_with('\r') ? 1 : 0)));
         std::ranges::replace(line, '\t', ' ');
         const auto tone = line.starts_with('+') ? Tone::Good : (line.starts_with('-') ? Tone::Bad : Tone::Plain);
-        result.append(diffStyle.paint(tone, xcapclient::text::printable(line))).append("\n");
+        result.append(diffStyle.paint(tone, text::printable(line))).append("\n");
     }
     return result;
 }
@@ -75,12 +113,46 @@ void print(std::string_view text) {
 }
 
 std::string errorText(std::string_view message) {
-    const auto line = "xcapctl: " + xcapclient::text::printable(message);
+    const auto line = "xcapctl: " + text::printable(message);
     return isatty(STDERR_FILENO) == 1 ? wrapped(line, 0) : line + '\n';
 }
 
 void printError(std::string_view message) {
     std::fputs(errorText(message).c_str(), stderr);
+}
+
+std::string jsonText(const Json& value) {
+    return value.dump(-1, ' ', /*ensure_ascii=*/true, Json::error_handler_t::replace);
+}
+
+Json errorObject(const Failure& failure) {
+    Json error{{"name", failure.name()}, {"message", failure.what()}};
+    if (!failure.reason().empty()) {
+        error["reason"] = failure.reason();
+    }
+    return {{"error", error}};
+}
+
+std::string readSecret(std::string_view what) {
+    constexpr std::size_t longest = 1024;
+    const HiddenInput input;
+    if (input.onTerminal()) {
+        std::fputs(fmt::format("Enter {}: ", what).c_str(), stderr);
+    }
+    std::string secret;
+    for (int byte = std::getchar(); byte != EOF && byte != '\n'; byte = std::getchar()) {
+        if (secret.size() == longest) {
+            throwUsage(fmt::format("{} on standard input is longer than {} bytes", what, longest));
+        }
+        secret += static_cast<char>(byte);
+    }
+    if (secret.ends_with('\r')) {
+        secret.pop_back();
+    }
+    if (secret.empty()) {
+        throwUsage(fmt::format("{} is missing from standard input", what));
+    }
+    return secret;
 }
 
 } // namespace xcapctl

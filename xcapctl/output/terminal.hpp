@@ -1,5 +1,7 @@
 #pragma once
 
+#include "failure.hpp"
+
 #include <string>
 #include <string_view>
 
@@ -36,5 +38,14 @@ void print(std::string_view text);
 /// A message as standard error shows it: after the program's name, and made safe for a terminal.
 std::string errorText(std::string_view message);
 void printError(std::string_view message);
+
+/// One line of ASCII, so that it is safe for a terminal too.
+std::string jsonText(const Json& value);
+
+/// The object that --json prints for a failure.
+Json errorObject(const Failure& failure);
+
+/// One line of standard input. On a terminal it is asked for, and not echoed.
+std::string readSecret(std::string_view what);
 
 } // namespace xcapctl

@@ -1,5 +1,5 @@
-#include "output/json_text.hpp"
 #include "output/status_view.hpp"
+#include "output/terminal.hpp"
 
 #include <cstdlib>
 #include <gmock/gmock.h>

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 
+/// The files that a user names.
 namespace xcapctl {
 
 enum class XmlKind {
@@ -15,6 +17,9 @@ std::string readXml(const std::string& path, XmlKind kind);
 
 /// The same for other text, in UTF-8 or UTF-16.
 std::string readText(const std::string& path);
+
+/// Replaces the file whole or not at all. Only its owner can read it, since it holds numbers. Throws Failed.
+void writePrivately(const std::string& path, std::string_view content);
 
 /// For messages.
 inline std::string nameOfFile(const std::string& path) {

@@ -1,22 +1,21 @@
-#include "input/text_file.hpp"
+#include "files.hpp"
 
 #include "encoding/iconv_hook.hpp"
 #include "failure.hpp"
-#include "os/os.hpp"
+#include "os/descriptor.hpp"
 
 #include <cerrno>
 #include <cstdlib>
 #include <cstring>
 #include <expat.h>
+#include <fcntl.h>
+#include <filesystem>
 #include <fmt/format.h>
 #include <memory>
 #include <uniconv.h>
 #include <unistd.h>
 
 namespace xcapctl {
-
-namespace os = xcapclient::os;
-
 namespace {
 
 std::string bytesOf(const std::string& path, std::size_t mostMebibytes) {
@@ -89,6 +88,24 @@ std::string readText(const std::string& path) {
         throwUsage(fmt::format("cannot read {} as UTF-16; save it as UTF-8", nameOfFile(path)));
     }
     return {utf8.get(), utf8.get() + length};
+}
+
+void writePrivately(const std::string& path, std::string_view content) {
+    namespace fs = std::filesystem;
+    const auto check = [&path](bool written) {
+        if (!written) {
+            throw Failure("Failed", fmt::format("cannot write {}: {}", path, std::strerror(errno)));
+        }
+    };
+    std::error_code missing;
+    if (const auto status = fs::status(path, missing); fs::exists(status) && !fs::is_regular_file(status)) {
+        // A pipe or a device must not be replaced.
+        const xcapclient::Descriptor stream(open(path.c_str(), O_WRONLY | O_CLOEXEC));
+        check(stream && os::writeAll(stream.get(), content));
+        return;
+    }
+    const auto resolved = fs::canonical(path, missing); // a symbolic link stays one
+    check(os::replaceFile(missing ? path : resolved.string(), content));
 }
 
 } // namespace xcapctl
