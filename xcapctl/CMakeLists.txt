@@ -8,10 +8,10 @@ add_library(xcapctl_core STATIC
     commands/at.cpp commands/command.cpp commands/diagnostics.cpp commands/documents.cpp commands/invocation.cpp
     commands/apply.cpp commands/identities.cpp
     commands/lists.cpp commands/monitor.cpp commands/password.cpp commands/reset.cpp commands/services.cpp
-    daemon/daemon.cpp daemon/inbox.cpp daemon/marshal.cpp
+    daemon/daemon.cpp daemon/messages.cpp
     input/arguments.cpp
     input/time_spelling.cpp
-    output/help.cpp output/interruption.cpp output/progress.cpp
+    output/help.cpp output/interruption.cpp
     output/status_view.cpp output/terminal.cpp
     failure.cpp files.cpp service_name.cpp times.cpp)
 target_include_directories(xcapctl_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})

@@ -119,11 +119,7 @@ std::string applyReport(const Json& statuses, Style style) {
 }
 
 std::string checkReport(const Json& statuses, Style /*style*/) {
-    const auto changed = onlyChanged(statuses);
-    Strings names;
-    for (const auto& each : changed.items()) {
-        names.push_back(each.key());
-    }
+    const auto names = keysOf(onlyChanged(statuses));
     return names.empty() ? std::string(nothingDiffers)
                          : wrapped("Differs: " + text::printable(text::join(names, ", ")), 0);
 }

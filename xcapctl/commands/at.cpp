@@ -68,7 +68,8 @@ std::optional<Modem> modemFor(Port& port, const Invocation& invocation) {
     if (!path) {
         return std::nullopt;
     }
-    return Modem(*path, std::chrono::seconds(invocation.timeoutSeconds().value_or(longestCommandSeconds)), port);
+    return Modem(*path, std::chrono::seconds(invocation.settings().timeoutSeconds.value_or(longestCommandSeconds)),
+                 port);
 }
 
 void serve(Port& port, std::optional<Modem> modem, Interpreter::Source source, Invocation& invocation) {

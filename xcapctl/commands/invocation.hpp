@@ -20,7 +20,7 @@ public:
     [[nodiscard]] const Strings& operands() const { return arguments_.operands; }
     [[nodiscard]] const Options& flags() const { return arguments_.flags; }
     [[nodiscard]] bool wantsJson() const { return isSet(arguments_.globals, "json"); }
-    [[nodiscard]] std::optional<std::uint32_t> timeoutSeconds() const { return settings_.timeoutSeconds; }
+    [[nodiscard]] const DaemonSettings& settings() const { return settings_; }
 
     /// The operand that names a file to read: "-" where it is left out. Throws if the password is to come from there
     /// too.

@@ -14,7 +14,59 @@ namespace {
 /// Turns whole properties into one event for each thing that differs from before.
 class Monitor {
 public:
-    explicit Monitor(const Invocation& invocation) : invocation_(invocation) {}
+    explicit Monitor(Invocation& invocation)
+        : invocation_(invocation), daemon_(invocation.daemon()), only_(invocation.settings().line) {}
+
+    /// It returns only by throwing.
+    [[noreturn]] void run() {
+        Inbox inbox(daemon_.connection());
+        inbox.subscribe(bus::service, "org.freedesktop.DBus.Properties", "PropertiesChanged", bus::lineInterface);
+        inbox.subscribe(bus::service, bus::lineInterface, "Changed");
+        inbox.subscribe(bus::service, objectManager, "InterfacesAdded");
+        inbox.subscribe(bus::service, objectManager, "InterfacesRemoved");
+        inbox.subscribe(bus::driver, bus::driver, "NameOwnerChanged", bus::service);
+        reportAll();
+        while (true) {
+            const auto signal = inbox.next(-1).value_or(Inbox::Signal());
+            if (signal.sender == bus::driver) {
+                running(!signal.textAt(2).empty());
+            } else if (signal.sender == daemon_.owner()) {
+                report(signal);
+            }
+        }
+    }
+
+private:
+    void reportAll() {
+        // A line that is found need not be there yet.
+        const bool mayCome = only_ && !bus::foundLineNumber(*only_).empty() && !daemon_.searched().empty();
+        const auto all = mayCome ? daemon_.allLines() : daemon_.lines();
+        for (const auto& [line, properties] : all.items()) {
+            if (only_.value_or(line) == line) {
+                changed(line, properties);
+            }
+        }
+    }
+
+    void report(const Inbox::Signal& signal) {
+        const bool ofLine = signal.path != bus::root;
+        const auto line = lineAt(ofLine ? signal.path : signal.textAt(0));
+        if (only_.value_or(line) != line) {
+            return;
+        }
+        if (signal.member == "Changed") {
+            const auto services = signal.arguments.at(0).get<Strings>();
+            emit({{"line", line}, {"changed", services}},
+                 fmt::format("{}  {:17} {}", line, "changed", text::join(services, ", ")));
+        } else if (const auto& values = signal.arguments.at(1); ofLine) {
+            changed(line, values);
+        } else if (values.is_array()) {
+            present(line, "removed");
+        } else if (values.contains(bus::lineInterface)) {
+            present(line, "added");
+            changed(line, values.at(bus::lineInterface));
+        }
+    }
 
     void changed(const std::string& line, const Json& properties) {
         for (const auto* name : {"State", "Authentication", "Operator"}) {
@@ -30,14 +82,8 @@ public:
         }
     }
 
-    void servicesChanged(const std::string& line, const Strings& services) const {
-        emit({{"line", line}, {"changed", services}},
-             fmt::format("{}  {:17} {}", line, "changed", text::join(services, ", ")));
-    }
-
-    void present(const std::string& line, bool added) {
+    void present(const std::string& line, const char* word) {
         known_.erase(line);
-        const auto* word = added ? "added" : "removed";
         emit({{"line", line}, {"event", word}}, fmt::format("{}  {}", line, word));
     }
 
@@ -45,9 +91,11 @@ public:
         known_.clear();
         const auto* word = started ? "started" : "stopped";
         emit({{"daemon", word}}, fmt::format("xcapd has {}", word));
+        if (started) {
+            reportAll();
+        }
     }
 
-private:
     /// A service that is no longer listed, as after a swap of the card, is unknown. A rule that has gone
     /// was erased, unless xcapd has stopped listing rules.
     void compareServices(const std::string& line, Json services) {
@@ -86,6 +134,8 @@ private:
     }
 
     const Invocation& invocation_;
+    Daemon& daemon_;
+    std::optional<std::string> only_; ///< the line of --line
     using Values = std::map<std::string, std::string>;
     std::map<std::string, std::map<std::string, Values>> known_; ///< by line and kind
     std::map<std::string, bool> rulesListed_;                    ///< by line
@@ -95,14 +145,11 @@ void runMonitor(Invocation& invocation) {
     for (const int number : {SIGINT, SIGTERM}) {
         std::signal(number, [](int) { _exit(0); }); // every event is flushed as it is printed
     }
-    Monitor monitor(invocation);
-    invocation.daemon().watch({
-        .changed = [&monitor](const std::string& line, const Json& values) { monitor.changed(line, values); },
-        .servicesChanged = [&monitor](const std::string& line,
-                                      const auto& names) { monitor.servicesChanged(line, names); },
-        .present = [&monitor](const std::string& line, bool added) { monitor.present(line, added); },
-        .running = [&monitor](bool started) { monitor.running(started); },
-    });
+    try {
+        Monitor(invocation).run();
+    } catch (const sdbus::Error& error) {
+        throw Failure("NoDaemon", fmt::format("the connection to the bus is lost: {}", error.getMessage()));
+    }
 }
 
 } // namespace

@@ -1,14 +1,11 @@
 #include "daemon/daemon.hpp"
 
-#include "daemon/inbox.hpp"
-#include "daemon/marshal.hpp"
-#include "output/progress.hpp"
-#include "sdbus_compat.hpp"
-
 #include <algorithm>
 #include <chrono>
+#include <cstdio>
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
+#include <unistd.h>
 
 namespace xcapctl {
 namespace {
@@ -33,47 +30,75 @@ std::unique_ptr<sdbus::IConnection> connectTo(bus::Kind bus) {
 }
 
 std::string namesOf(const Json& lines) {
-    Strings names;
-    for (const auto& line : lines.items()) {
-        names.push_back(line.key());
-    }
-    return names.empty() ? "none" : text::join(names, ", ");
+    return text::join(keysOf(lines), ", ");
 }
 
-constexpr const char* objectManager = "org.freedesktop.DBus.ObjectManager";
+/// What standard error shows while one call is out: its trace, and on a terminal that we are still waiting.
+class Progress {
+public:
+    Progress() = default;
+    Progress(const Progress&) = delete;
+    Progress& operator=(const Progress&) = delete;
+    ~Progress() { clearHint(); }
 
-std::string lineAt(const std::string& path) {
-    return path.substr(path.rfind('/') + 1);
-}
+    /// Whether anyone would see the hint.
+    static bool isVisible() { return isatty(STDERR_FILENO) == 1; }
 
-/// Passes on a signal of xcapd's, unless it is about another line than `only`.
-void report(const Inbox::Signal& signal, const std::optional<std::string>& only, const Daemon::Watcher& watcher) {
-    const bool ofLine = signal.path != bus::root;
-    const auto name = lineAt(ofLine ? signal.path : signal.textAt(0));
-    if (only.value_or(name) != name) {
-        return;
+    /// Shows the hint once it is due. Returns the milliseconds until it changes, or -1.
+    int update() {
+        if (!isVisible()) {
+            return -1;
+        }
+        const auto elapsed = elapsedMilliseconds();
+        if (elapsed / 1000 > secondsShown_) {
+            secondsShown_ = elapsed / 1000;
+            const auto hint = fmt::format("\rWaiting for the card or the network ({} s)", secondsShown_);
+            hintWidth_ = hint.size();
+            std::fputs(hint.c_str(), stderr);
+        }
+        return static_cast<int>(1000 - elapsed % 1000);
     }
-    if (signal.member == "Changed") {
-        watcher.servicesChanged(name, signal.arguments.at(0).get<Strings>());
-        return;
+
+    void trace(std::string_view layer, std::string_view text) {
+        using text::printable;
+        clearHint();
+        const auto elapsed = elapsedMilliseconds();
+        for (const auto line : text::split(text, '\n')) {
+            const auto row =
+                fmt::format("{:3}.{:03} {:6} {}\n", elapsed / 1000, elapsed % 1000, printable(layer), printable(line));
+            std::fputs(row.c_str(), stderr);
+        }
     }
-    const auto& values = signal.arguments.at(1);
-    if (ofLine) {
-        watcher.changed(name, values);
-    } else if (values.is_array()) {
-        watcher.present(name, false);
-    } else if (values.contains(bus::lineInterface)) {
-        watcher.present(name, true);
-        watcher.changed(name, values.at(bus::lineInterface));
+
+private:
+    [[nodiscard]] long long elapsedMilliseconds() const {
+        return (std::chrono::steady_clock::now() - start_) / std::chrono::milliseconds(1);
     }
-}
+
+    void clearHint() {
+        if (hintWidth_ > 0) {
+            std::fprintf(stderr, "\r%*s\r", static_cast<int>(hintWidth_), "");
+            hintWidth_ = 0;
+        }
+    }
+
+    std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+    long long secondsShown_ = 0;
+    std::size_t hintWidth_ = 0;
+};
 
 } // namespace
 
+Strings keysOf(const Json& object) {
+    Strings keys;
+    for (const auto& member : object.items()) {
+        keys.push_back(member.key());
+    }
+    return keys;
+}
+
 Daemon::Daemon(DaemonSettings settings)
     : settings_(std::move(settings)), line_(settings_.line), connection_(connectTo(settings_.bus)) {}
-
-Daemon::~Daemon() = default;
 
 Json Daemon::allLines() {
     const Call listing{objectManager, "GetManagedObjects", {}, std::nullopt};
@@ -90,12 +115,11 @@ Json Daemon::allLines() {
 }
 
 Json Daemon::lines() {
-    auto all = allLines();
     if (!settings_.line) {
-        return all;
+        return allLines();
     }
-    requireLine(all, *settings_.line);
-    return {{*settings_.line, all.at(*settings_.line)}};
+    const auto properties = requireLine();
+    return {{*line_, properties}};
 }
 
 std::string Daemon::searched() {
@@ -103,29 +127,29 @@ std::string Daemon::searched() {
     return send(bus::root, get, promptSeconds).get<std::string>();
 }
 
-void Daemon::throwNoModem() {
-    throw Failure("SimError", fmt::format("no modem was found: {}", searched()));
+Json Daemon::requireAnyLine() {
+    auto all = allLines();
+    if (all.empty()) {
+        throw Failure("SimError", fmt::format("no modem was found: {}", searched()));
+    }
+    return all;
 }
 
-void Daemon::requireLine(const Json& all, const std::string& name) {
-    if (all.empty()) {
-        throwNoModem();
-    }
-    if (all.contains(name)) {
-        return;
+/// Returns the properties of the line in use.
+Json Daemon::requireLine() {
+    const auto all = requireAnyLine();
+    if (all.contains(*line_)) {
+        return all.at(*line_);
     }
     if (!settings_.line) {
-        throw Failure("SimError", fmt::format("the line {} has just gone; xcapd has: {}", name, namesOf(all)));
+        throw Failure("SimError", fmt::format("the line {} has just gone; xcapd has: {}", *line_, namesOf(all)));
     }
-    throwUsage(fmt::format("there is no line \"{}\"; xcapd has: {}", name, namesOf(all)));
+    throwUsage(fmt::format("there is no line \"{}\"; xcapd has: {}", *line_, namesOf(all)));
 }
 
 /// Before each call, since lines come and go under `xcapctl at`. The last choice stands while it has a card.
 void Daemon::chooseLine() {
-    const auto all = allLines();
-    if (all.empty()) {
-        throwNoModem();
-    }
+    const auto all = requireAnyLine();
     auto candidates = Json::object();
     for (const auto& [name, properties] : all.items()) {
         if (all.size() == 1 || !properties.value("SlotEmpty", false)) {
@@ -156,7 +180,7 @@ Json Daemon::call(Call call) {
         std::fputs("This trace holds identities and numbers. For one that is safe to post, run: xcapctl report FILE\n",
                    stderr);
         if (settings_.line) {
-            lines(); // to learn whose signals count, as finding the line's name otherwise does
+            requireLine(); // to learn whose signals count, as finding the line's name otherwise does
         }
     }
     if (!settings_.line) {
@@ -206,42 +230,6 @@ sdbus::MethodReply Daemon::awaitReply(sdbus::IProxy& proxy, const sdbus::MethodC
     return *reply;
 }
 
-void Daemon::watch(const Watcher& watcher) {
-    const auto reportAll = [this, &watcher] {
-        // A line that is found need not be there yet.
-        const bool mayCome = settings_.line && !bus::foundLineNumber(*settings_.line).empty() && !searched().empty();
-        const auto all = mayCome ? allLines() : lines();
-        for (const auto& [name, properties] : all.items()) {
-            if (settings_.line.value_or(name) == name) {
-                watcher.changed(name, properties);
-            }
-        }
-    };
-    try {
-        Inbox inbox(*connection_);
-        inbox.subscribe(bus::service, "org.freedesktop.DBus.Properties", "PropertiesChanged", bus::lineInterface);
-        inbox.subscribe(bus::service, bus::lineInterface, "Changed");
-        inbox.subscribe(bus::service, objectManager, "InterfacesAdded");
-        inbox.subscribe(bus::service, objectManager, "InterfacesRemoved");
-        inbox.subscribe(bus::driver, bus::driver, "NameOwnerChanged", bus::service);
-        reportAll();
-        while (true) {
-            const auto signal = inbox.next(-1).value_or(Inbox::Signal());
-            if (signal.sender == bus::driver) {
-                const bool started = !signal.textAt(2).empty();
-                watcher.running(started);
-                if (started) {
-                    reportAll();
-                }
-            } else if (signal.sender == owner_) {
-                report(signal, settings_.line, watcher);
-            }
-        }
-    } catch (const sdbus::Error& error) {
-        throw Failure("NoDaemon", fmt::format("the connection to the bus is lost: {}", error.getMessage()));
-    }
-}
-
 Json Daemon::send(const std::string& path, const Call& call, std::uint32_t waitSeconds) {
     try {
         const auto proxy = sdbus::createProxy(*connection_, bus::ServiceName(bus::service), sdbus::ObjectPath(path));
@@ -254,7 +242,7 @@ Json Daemon::send(const std::string& path, const Call& call, std::uint32_t waitS
         return readValue(reply);
     } catch (const sdbus::Error& error) {
         if (path != bus::root && error.getName().starts_with("org.freedesktop.DBus.Error.Unknown")) {
-            requireLine(allLines(), *line_); // a wrong --line is not worth a round trip beforehand
+            requireLine(); // a wrong --line is not worth a round trip beforehand
         }
         throw failureFromBus(error.getName(), error.getMessage(), settings_.bus, call.effect, howToCheck(call));
     }

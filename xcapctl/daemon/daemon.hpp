@@ -1,18 +1,18 @@
 #pragma once
 
-#include "daemon/call.hpp"
+#include "daemon/messages.hpp"
 
-#include <functional>
 #include <memory>
 
-namespace sdbus {
-class IConnection;
-class IProxy;
-class MethodCall;
-class MethodReply;
-} // namespace sdbus
-
 namespace xcapctl {
+
+inline constexpr const char* objectManager = "org.freedesktop.DBus.ObjectManager";
+
+inline std::string lineAt(const std::string& path) {
+    return path.substr(path.rfind('/') + 1);
+}
+
+Strings keysOf(const Json& object);
 
 struct DaemonSettings {
     bus::Kind bus = bus::Kind::System;
@@ -26,9 +26,10 @@ struct DaemonSettings {
 class Daemon {
 public:
     explicit Daemon(DaemonSettings settings);
-    ~Daemon();
 
-    /// Each line's properties by its name; only the chosen line's, if there is one.
+    /// Each line's properties by its name.
+    Json allLines();
+    /// The same, but only the named line's, if one is named.
     Json lines();
 
     /// Where xcapd has looked for modems; empty if it looks for none.
@@ -40,32 +41,21 @@ public:
     /// Advice for a user who did not get the result of `change`.
     [[nodiscard]] std::string howToCheck(const Call& change) const;
 
-    struct Watcher {
-        /// A line's name and properties, first for every line and then as they change.
-        std::function<void(const std::string&, const Json&)> changed;
-        /// A line's name, and the services of which a setting has changed.
-        std::function<void(const std::string&, const Strings&)> servicesChanged;
-        /// A line has come or gone.
-        std::function<void(const std::string&, bool)> present;
-        /// The daemon has started or stopped.
-        std::function<void(bool)> running;
-    };
-
-    /// It returns only by throwing.
-    [[noreturn]] void watch(const Watcher& watcher);
+    /// For those who listen to signals. Only those from `owner` count, since anyone can send us one.
+    [[nodiscard]] sdbus::IConnection& connection() const { return *connection_; }
+    [[nodiscard]] const std::string& owner() const { return owner_; }
 
 private:
     sdbus::MethodReply awaitReply(sdbus::IProxy& proxy, const sdbus::MethodCall& message, std::uint32_t waitSeconds,
                                   bool traced);
     Json send(const std::string& path, const Call& call, std::uint32_t waitSeconds);
-    Json allLines();
-    void requireLine(const Json& all, const std::string& name);
-    [[noreturn]] void throwNoModem();
+    Json requireAnyLine();
+    Json requireLine();
     void chooseLine();
 
     DaemonSettings settings_;
     std::optional<std::string> line_; ///< the one named, or the one last chosen
-    std::string owner_;               ///< the daemon's unique name, since anyone can send us a signal
+    std::string owner_;               ///< the daemon's unique name
     std::unique_ptr<sdbus::IConnection> connection_;
 };
 

@@ -1,9 +1,10 @@
-#include "daemon/marshal.hpp"
+#include "daemon/messages.hpp"
 
-#include "sdbus_compat.hpp"
-
+#include <algorithm>
+#include <array>
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
+#include <poll.h>
 
 namespace xcapctl {
 namespace {
@@ -26,8 +27,8 @@ sdbus::Variant toVariant(const std::string& key, const Option& option) {
     return std::visit([](const auto& held) { return sdbus::Variant(held); }, option);
 }
 
-std::map<std::string, sdbus::Variant> toDictionary(const Options& options) {
-    std::map<std::string, sdbus::Variant> dictionary;
+bus::Dictionary toDictionary(const Options& options) {
+    bus::Dictionary dictionary;
     for (const auto& [key, option] : options) {
         checkCarriable(key, "a key");
         dictionary.emplace(key, toVariant(key, option));
@@ -42,25 +43,20 @@ Json readScalar(sdbus::Message& message) {
     return static_cast<Held>(wire);
 }
 
-Json readDictionary(sdbus::Message& message, const char* signature) {
-    auto members = Json::object();
+/// A list, or a dictionary.
+Json readArray(sdbus::Message& message, const char* signature) {
+    auto items = signature[0] == '{' ? Json::object() : Json::array();
     message.enterContainer(signature);
     for (auto entry = bus::nextType(message); entry.code != '\0'; entry = bus::nextType(message)) {
+        if (items.is_array()) {
+            items.push_back(readValue(message));
+            continue;
+        }
         const char* keyAndValue = entry.contents.c_str();
         message.enterDictEntry(keyAndValue);
         const auto key = readValue(message).get<std::string>();
-        members[key] = readValue(message);
+        items[key] = readValue(message);
         message.exitDictEntry();
-    }
-    message.exitContainer();
-    return members;
-}
-
-Json readList(sdbus::Message& message, const char* signature) {
-    auto items = Json::array();
-    message.enterContainer(signature);
-    while (bus::nextType(message).code != '\0') {
-        items.push_back(readValue(message));
     }
     message.exitContainer();
     return items;
@@ -87,7 +83,7 @@ void writeArguments(sdbus::Message& message, const Call& call) {
         message << *call.list;
     }
     if (call.statuses) {
-        std::map<std::string, std::map<std::string, sdbus::Variant>> statuses;
+        std::map<std::string, bus::Dictionary> statuses;
         for (const auto& [service, status] : *call.statuses) {
             checkCarriable(service, "the name of a service");
             statuses.emplace(service, toDictionary(status));
@@ -121,12 +117,49 @@ Json readValue(sdbus::Message& message) {
     case 'v':
         return readVariant(message, contents.c_str());
     case 'a':
-        return contents.starts_with('{') ? readDictionary(message, contents.c_str())
-                                         : readList(message, contents.c_str());
+        return readArray(message, contents.c_str());
     default:
         throw Failure("Failed",
                       fmt::format("xcapd's reply holds the D-Bus type '{}', which this xcapctl cannot read", code));
     }
+}
+
+void Inbox::subscribe(std::string_view sender, std::string_view interface, std::string_view member,
+                      std::string_view firstArgument) {
+    auto rule = fmt::format("type='signal',sender='{}',interface='{}',member='{}'", sender, interface, member);
+    if (!firstArgument.empty()) {
+        rule += fmt::format(",arg0='{}'", firstArgument);
+    }
+    subscriptions_.push_back(bus::addMatch(connection_, rule, [this](sdbus::Message& message) { keep(message); }));
+}
+
+void Inbox::keep(sdbus::Message& message) {
+    Signal signal{bus::textOf(message.getSender()), bus::textOf(message.getPath()),
+                  bus::textOf(message.getMemberName())};
+    try {
+        for (auto value = readValue(message); !value.is_null(); value = readValue(message)) {
+            signal.arguments.push_back(std::move(value));
+        }
+    } catch (const std::exception&) {
+        return; // none of xcapd's signals has a type that we cannot read
+    }
+    signals_.push_back(std::move(signal));
+}
+
+std::optional<Inbox::Signal> Inbox::next(int milliseconds) {
+    if (signals_.empty() && !bus::processOne(connection_)) {
+        const auto data = connection_.getEventLoopPollData();
+        const int own = data.getPollTimeout();
+        std::array<pollfd, 2> descriptors{{{data.fd, data.events, 0}, {bus::wakeUpDescriptor(data), POLLIN, 0}}};
+        poll(descriptors.data(), descriptors.size(),
+             own < 0 || milliseconds < 0 ? std::max(own, milliseconds) : std::min(own, milliseconds));
+    }
+    if (signals_.empty()) {
+        return std::nullopt;
+    }
+    auto signal = std::move(signals_.front());
+    signals_.pop_front();
+    return signal;
 }
 
 } // namespace xcapctl

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "daemon/call.hpp"
 #include "sdbus_compat.hpp"
 
 #include <deque>
@@ -7,6 +8,12 @@
 #include <optional>
 
 namespace xcapctl {
+
+/// Throws InvalidArgs for text that D-Bus cannot carry.
+void writeArguments(sdbus::Message& message, const Call& call);
+
+/// The next value of the message; null at its end.
+Json readValue(sdbus::Message& message);
 
 /// Runs a connection, and hands out the signals that arrive. They are queued, so that nothing throws through sd-bus.
 class Inbox {
