@@ -11,7 +11,7 @@ add_library(xcapctl_core STATIC
     daemon/daemon.cpp daemon/messages.cpp
     input/arguments.cpp
     input/time_spelling.cpp
-    output/help.cpp output/interruption.cpp
+    output/help.cpp
     output/status_view.cpp output/terminal.cpp
     failure.cpp files.cpp service_name.cpp times.cpp)
 target_include_directories(xcapctl_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})

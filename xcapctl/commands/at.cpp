@@ -77,9 +77,8 @@ void serve(Port& port, std::optional<Modem> modem, Interpreter::Source source, I
     Interpreter interpreter(
         source,
         [&](Call call) {
-            const auto notice = invocation.noticeFor(call);
             const auto relay = modem ? std::make_unique<Relay>(*modem, report) : nullptr;
-            return invocation.daemon().call(std::move(call));
+            return invocation.call(std::move(call));
         },
         [&port](std::string_view bytes) { port.write(bytes); }, printError,
         modem ? Interpreter::Pass(std::bind_front(&Modem::run, &*modem)) : nullptr);
@@ -110,9 +109,8 @@ void runAt(Invocation& invocation) {
     auto port = link ? Port::pseudoTerminal(*link) : Port::device(*device);
     const OrderlyEnd end(link.value_or(""));
     auto modem = modemFor(port, invocation);
-    invocation.show({{"port", link ? *link : *device}}, [](const Json& result, Style) {
-        return "ready on " + text::printable(result.value("port", "")) + '\n';
-    });
+    const auto& name = link ? *link : *device;
+    invocation.show({{"port", name}}, saying("ready on " + text::printable(name) + '\n'));
     serve(port, std::move(modem), Interpreter::Source::Port, invocation);
 }
 

@@ -10,7 +10,7 @@ namespace {
 
 Json stepsOf(Invocation& invocation) {
     try {
-        return invocation.daemon().call({bus::diagnosticsInterface, "Check"});
+        return invocation.call({bus::diagnosticsInterface, "Check"});
     } catch (const Failure& failure) {
         const bool noCard = failure.name() == "SimError";
         if (!noCard && failure.name() != "NoDaemon") {
@@ -64,7 +64,7 @@ void runDoctor(Invocation& invocation) {
     if (!steps.empty() && !steps.back().value("ok", false)) {
         const Failure failure(steps.back().value("error", ""), steps.back().value("text", ""));
         result = errorObject(failure);
-        invocation.failWith(failure);
+        invocation.exitWith(failure.exitCode());
     }
     result["steps"] = steps;
     invocation.show(result, doctorView);
@@ -74,7 +74,7 @@ void runReport(Invocation& invocation) {
     const auto& path = invocation.operands().front();
     std::string report;
     try {
-        report = invocation.daemon().call({bus::diagnosticsInterface, "Report"}).get<std::string>();
+        report = invocation.call({bus::diagnosticsInterface, "Report"}).get<std::string>();
     } catch (const Failure& failure) {
         if (failure.name() != "SimError" && failure.name() != "NoDaemon") {
             throw;
@@ -85,12 +85,12 @@ void runReport(Invocation& invocation) {
                              finding);
     }
     if (path == "-") {
-        return invocation.show({{"report", report}}, [&report](const Json&, Style) { return report; });
+        return invocation.show({{"report", report}}, saying(report));
     }
     writePrivately(path, report);
-    invocation.show({{"file", path}}, [&path](const Json&, Style) {
-        return fmt::format("Saved to {}. Identities, numbers and names in it are replaced.\n", text::printable(path));
-    });
+    invocation.show(
+        {{"file", path}},
+        saying(fmt::format("Saved to {}. Identities, numbers and names in it are replaced.\n", text::printable(path))));
 }
 
 std::string explanationView(const Json& result, Style style) {
@@ -110,7 +110,7 @@ void runExplain(Invocation& invocation) {
     const auto direction = text::lower(invocation.operands().front());
     auto call = invocation.flags();
     resolveTimes(call, presentInstant());
-    invocation.show(invocation.daemon().call({bus::diagnosticsInterface, "Explain", {direction}, std::move(call)}),
+    invocation.show(invocation.call({bus::diagnosticsInterface, "Explain", {direction}, std::move(call)}),
                     explanationView);
 }
 

@@ -11,10 +11,6 @@
 namespace xcapctl {
 namespace {
 
-std::string operandOr(const Invocation& invocation, std::size_t index, std::string_view otherwise) {
-    return index < invocation.operands().size() ? invocation.operands()[index] : std::string(otherwise);
-}
-
 /// RFC 4825 6.3: an attribute is selected by a last step of "@name". Within a step, "@" is inside brackets.
 XmlKind kindSelectedBy(std::string_view selector) {
     const auto steps = selector.substr(0, selector.find("?xmlns("));
@@ -22,7 +18,7 @@ XmlKind kindSelectedBy(std::string_view selector) {
 }
 
 std::string getNode(Invocation& invocation, const std::string& selector) {
-    return invocation.daemon().call({bus::documentInterface, "Get", {selector}, invocation.flags()}).get<std::string>();
+    return invocation.call({bus::documentInterface, "Get", {selector}, invocation.flags()}).get<std::string>();
 }
 
 /// A file or a pipe gets the server's bytes.
@@ -32,15 +28,14 @@ void showXml(const Invocation& invocation, const char* key, const std::string& b
 }
 
 void runBackup(Invocation& invocation) {
-    const auto path = operandOr(invocation, 0, "-");
+    const auto path = invocation.operand(0, "-");
     const auto document = getNode(invocation, "");
     if (path == "-") {
         showXml(invocation, "document", document);
         return;
     }
     writePrivately(path, document);
-    invocation.show({{"file", path}},
-                    [&path](const Json&, Style) { return fmt::format("Saved to {}\n", text::printable(path)); });
+    invocation.show({{"file", path}}, saying(fmt::format("Saved to {}\n", text::printable(path))));
 }
 
 void runRestore(Invocation& invocation) {
@@ -52,7 +47,7 @@ void runRestore(Invocation& invocation) {
 void runXcap(Invocation& invocation) {
     constexpr std::array<std::string_view, 3> verbs{"get", "put", "delete"};
     const auto verb = text::lower(invocation.operands().front());
-    const auto selector = operandOr(invocation, 1, "");
+    const auto selector = invocation.operand(1, "");
     if (std::ranges::count(verbs, verb) == 0) {
         throwUsage(
             fmt::format("xcap cannot \"{}\"; {}", verb, text::suggestion(verb, verbs, "it takes get, put or delete")));
@@ -73,8 +68,7 @@ void runXcap(Invocation& invocation) {
         call.method = "Put";
         call.arguments.push_back(readXml(invocation.source(2), kindSelectedBy(selector)));
     }
-    invocation.change(std::move(call),
-                      [&verb](const Json&, Style) { return std::string(verb == "put" ? "Written.\n" : "Deleted.\n"); });
+    invocation.change(std::move(call), saying(verb == "put" ? "Written.\n" : "Deleted.\n"));
 }
 
 } // namespace

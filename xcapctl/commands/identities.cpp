@@ -19,17 +19,16 @@ std::string identitiesView(const Json& result, Style /*style*/) {
 void runIdentities(Invocation& invocation) {
     const auto& identities = invocation.operands();
     if (identities.empty() && !isSet(invocation.flags(), "clear")) {
-        return invocation.show({{"identities", invocation.daemon().call({.method = "GetIdentities"})}}, identitiesView);
+        return invocation.show({{"identities", invocation.call({.method = "GetIdentities"})}}, identitiesView);
     }
     if (!identities.empty() && isSet(invocation.flags(), "clear")) {
         throwUsage("give either the line's number or URIs, as in \"xcapctl identities +15555550100\", or --clear");
     }
-    invocation.daemon().call({.method = "SetIdentities", .options = std::nullopt, .list = identities});
-    invocation.show(Json::object({{"identities", identities}}), [](const Json& result, Style) {
-        return std::string(result.at("identities").empty()
+    invocation.call({.method = "SetIdentities", .options = std::nullopt, .list = identities});
+    invocation.show(Json::object({{"identities", identities}}),
+                    saying(identities.empty()
                                ? "Cleared. Only the card's own identities are tried.\n"
-                               : "Kept for this card. \"xcapctl status\" shows whether the server knows it.\n");
-    });
+                               : "Kept for this card. \"xcapctl status\" shows whether the server knows it.\n"));
 }
 
 } // namespace

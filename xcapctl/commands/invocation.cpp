@@ -1,7 +1,11 @@
 #include "commands/invocation.hpp"
 
+#include <array>
+#include <atomic>
+#include <csignal>
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
+#include <unistd.h>
 
 namespace xcapctl {
 namespace {
@@ -15,6 +19,67 @@ bus::Kind chosenBus(const Options& globals) {
         return *kind;
     }
     throwUsage(fmt::format("XCAP_BUS is \"{}\"; set it to \"session\" or \"system\"", name));
+}
+
+/// While one exists, SIGINT, SIGTERM and SIGHUP first report a failure, and then do what they would have done without
+/// it. So a shell still sees a program that the signal has ended. A signal that is ignored, as under nohup, stays so.
+class InterruptionNotice {
+public:
+    /// It goes to standard error even with `asJson`, since Ctrl-C also ends the program that reads the JSON.
+    InterruptionNotice(const Failure& failure, bool asJson)
+        // On a terminal, "^C" or the hint that we are waiting has begun the line.
+        : forStandardError_((isatty(STDERR_FILENO) == 1 ? "\n" : "") + errorText(failure.what())),
+          forStandardOutput_(asJson ? jsonText(errorObject(failure)) + '\n' : "") {
+        for (std::size_t i = 0; i < signals.size(); ++i) {
+            sigaction(signals[i], nullptr, &previous_[i]);
+        }
+        current = this;
+        struct sigaction action {};
+        action.sa_handler = reportAndRaise;
+        action.sa_flags = SA_NODEFER; // a second signal ends us even if the output is blocked
+        for (std::size_t i = 0; i < signals.size(); ++i) {
+            if (previous_[i].sa_handler != SIG_IGN) {
+                sigaction(signals[i], &action, nullptr);
+            }
+        }
+    }
+
+    ~InterruptionNotice() { restoreHandlers(); }
+    InterruptionNotice(const InterruptionNotice&) = delete;
+    InterruptionNotice& operator=(const InterruptionNotice&) = delete;
+
+private:
+    void restoreHandlers() const {
+        for (std::size_t i = 0; i < signals.size(); ++i) {
+            sigaction(signals[i], &previous_[i], nullptr);
+        }
+    }
+
+    static void reportAndRaise(int number) {
+        const auto& notice = *current.load();
+        notice.restoreHandlers();
+        std::signal(SIGPIPE, SIG_IGN);
+        static_cast<void>(os::writeAll(STDERR_FILENO, notice.forStandardError_));
+        static_cast<void>(os::writeAll(STDOUT_FILENO, notice.forStandardOutput_));
+        std::raise(number);
+    }
+
+    static constexpr std::array<int, 3> signals{SIGINT, SIGTERM, SIGHUP};
+    static inline std::atomic<const InterruptionNotice*> current;
+    // Made beforehand, since a signal handler may not allocate.
+    std::string forStandardError_;
+    std::string forStandardOutput_;
+    std::array<struct sigaction, signals.size()> previous_{};
+};
+
+/// To be kept while `call` is out.
+std::optional<InterruptionNotice> noticeFor(const Call& call, Invocation& invocation) {
+    if (call.effect == Effect::Reads) {
+        return std::nullopt;
+    }
+    const Failure failure("Unconfirmed",
+                          "interrupted, but the change may stand; " + invocation.daemon().howToCheck(call));
+    return std::optional<InterruptionNotice>(std::in_place, failure, invocation.wantsJson());
 }
 
 } // namespace
@@ -36,7 +101,7 @@ Invocation::Invocation(Arguments arguments)
 }
 
 std::string Invocation::source(std::size_t index) const {
-    auto path = index < operands().size() ? operands()[index] : "-";
+    auto path = operand(index, "-");
     if (path == "-" && lookUp<std::string>(flags(), "password") == "-") {
         throwUsage("standard input cannot hold both the password and the settings; give those in a file");
     }
@@ -51,12 +116,9 @@ void Invocation::show(const Json& result, const View& view) const {
     print(wantsJson() ? jsonText(result) + '\n' : view(result, Style::ofStandardOutput()));
 }
 
-std::optional<InterruptionNotice> Invocation::noticeFor(const Call& call) {
-    if (call.effect == Effect::Reads) {
-        return std::nullopt;
-    }
-    const Failure failure("Unconfirmed", "interrupted, but the change may stand; " + daemon().howToCheck(call));
-    return std::optional<InterruptionNotice>(std::in_place, failure, wantsJson());
+Json Invocation::call(Call call) {
+    const auto notice = noticeFor(call, *this);
+    return daemon().call(std::move(call));
 }
 
 Json Invocation::change(Call call, const View& view) {
@@ -68,7 +130,7 @@ Json Invocation::change(Call call, const View& view) {
         call.effect = Effect::Reads;
     }
     const auto effect = call.effect;
-    const auto notice = noticeFor(call);
+    const auto notice = noticeFor(call, *this);
     auto result = daemon().call(std::move(call));
     try {
         show(result.is_null() ? Json::object() : result, view);

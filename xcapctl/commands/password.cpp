@@ -35,7 +35,7 @@ void runChangePassword(Invocation& invocation) {
     const auto current = oldGiven ? *oldGiven : readSecret("the old barring password");
     const auto next = newGiven ? *newGiven : readNewPassword();
     invocation.change({.method = "ChangePassword", .arguments = {current, next}, .effect = Effect::Writes},
-                      [](const Json&, Style) { return std::string(passwordChanged); });
+                      saying(passwordChanged));
 }
 
 } // namespace

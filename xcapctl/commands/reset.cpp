@@ -6,10 +6,8 @@ namespace xcapctl {
 namespace {
 
 void runReset(Invocation& invocation) {
-    invocation.daemon().call({.method = "Reset", .options = std::nullopt});
-    invocation.show(Json::object(), [](const Json&, Style) {
-        return std::string("The line is reset. Its next call starts afresh.\n");
-    });
+    invocation.call({.method = "Reset", .options = std::nullopt});
+    invocation.show(Json::object(), saying("The line is reset. Its next call starts afresh.\n"));
 }
 
 } // namespace

@@ -63,19 +63,18 @@ void runStatus(Invocation& invocation) {
         if (!invocation.flags().empty()) {
             throwUsage("--media needs a service; without one, status shows the video variants too");
         }
-        invocation.show(invocation.daemon().call({.method = "QueryAll"}), statusTable);
+        invocation.show(invocation.call({.method = "QueryAll"}), statusTable);
         return;
     }
     const auto name = ServiceName::require(invocation.operands().front());
     auto options = optionsFor(name, invocation);
     if (name.group != nullptr && options.empty() && !invocation.wantsJson()) {
         // A group's "mixed" would tell a person little, and its members cost the same one request.
-        invocation.show(onlyMembersOf(*name.group, invocation.daemon().call({.method = "QueryAll"})), statusTable);
+        invocation.show(onlyMembersOf(*name.group, invocation.call({.method = "QueryAll"})), statusTable);
         return;
     }
-    invocation.show(
-        invocation.daemon().call({.method = "Query", .arguments = {name.base}, .options = std::move(options)}),
-        statusReport);
+    invocation.show(invocation.call({.method = "Query", .arguments = {name.base}, .options = std::move(options)}),
+                    statusReport);
 }
 
 void runChange(Invocation& invocation, const char* method) {
