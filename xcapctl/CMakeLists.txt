@@ -3,15 +3,11 @@ find_package(nlohmann_json 3 REQUIRED)
 
 # Not libxcapclient: loading libcurl and OpenSSL would triple the time that a call takes.
 add_library(xcapctl_core STATIC
-    at/interpreter.cpp at/modem.cpp at/modem_lines.cpp
-    at/port.cpp at/routing.cpp at/services.cpp at/syntax.cpp
-    commands/at.cpp commands/command.cpp commands/diagnostics.cpp commands/documents.cpp commands/invocation.cpp
-    commands/apply.cpp commands/identities.cpp
-    commands/lists.cpp commands/monitor.cpp commands/password.cpp commands/reset.cpp commands/services.cpp
+    at/interpreter.cpp at/modem.cpp at/modem_lines.cpp at/port.cpp at/routing.cpp at/services.cpp at/syntax.cpp
+    commands/apply.cpp commands/at.cpp commands/command.cpp commands/diagnostics.cpp commands/documents.cpp
+    commands/invocation.cpp commands/line.cpp commands/lists.cpp commands/monitor.cpp commands/services.cpp
     daemon/daemon.cpp daemon/messages.cpp
-    input/arguments.cpp
-    input/time_spelling.cpp
-    output/help.cpp
+    input/arguments.cpp input/time_spelling.cpp
     output/status_view.cpp output/terminal.cpp
     failure.cpp files.cpp service_name.cpp times.cpp)
 target_include_directories(xcapctl_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})

@@ -1,10 +1,17 @@
 #include "commands/invocation.hpp"
 
+#include <algorithm>
 #include <cstdio>
 #include <nlohmann/json.hpp>
 
 namespace xcapctl {
 namespace {
+
+/// Whether errors are wanted as JSON, even if `words` cannot be parsed.
+bool asksForJson(const Strings& words) {
+    const auto end = std::ranges::find(words, "--");
+    return std::find(words.begin(), end, "--json") != end;
+}
 
 int run(Arguments arguments) {
     const auto* command = arguments.command;

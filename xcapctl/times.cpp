@@ -220,8 +220,4 @@ std::string withLocalTimes(std::string_view sentence) {
     return text::join(words, " ");
 }
 
-Instant presentInstant() {
-    return floor<std::chrono::seconds>(std::chrono::system_clock::now());
-}
-
 } // namespace xcapctl

@@ -24,11 +24,10 @@ Time readTime(std::string_view flag, std::string_view typed, Instant now, Instan
 
 /// Respells the options "start", "end" and "at" in RFC 3339. Adds "now" if one of them was counted from it, so that the
 /// daemon can notice a wrong clock.
-void resolveTimes(Options& options, Instant now);
+void resolveTimes(Options& options,
+                  Instant now = std::chrono::floor<std::chrono::seconds>(std::chrono::system_clock::now()));
 
 /// Respells each word that is an RFC 3339 time like "2027-01-15 08:00 CET", which readTime takes back.
 std::string withLocalTimes(std::string_view sentence);
-
-Instant presentInstant();
 
 } // namespace xcapctl

@@ -147,14 +147,11 @@ void runApply(Invocation& invocation) {
 
 } // namespace
 
-Command applyCommand() {
-    return {
-        .name = "apply",
-        .operands = "FILE",
-        .fewestOperands = 1,
-        .mostOperands = 1,
-        .summary = "Take several services to the statuses in a file",
-        .details = R"(Takes the services and rules that the file names to its statuses, all or none.
+const Command applyCommand{
+    .name = "apply",
+    .operands = "FILE",
+    .summary = "Take several services to the statuses in a file",
+    .details = R"(Takes the services and rules that the file names to its statuses, all or none.
 The file is what "xcapctl --json status" prints, or a part of it; "-" is
 standard input. What it leaves out stays as it is.
 
@@ -163,11 +160,10 @@ Examples:
   xcapctl apply wanted.json --check
   echo '{"cfu": {"state": "inactive"}}' | xcapctl apply -
 )",
-        .flags = {{Flag::Kind::Switch, "check", "", "Write nothing, and exit with 10 if anything differs"},
-                  dryRunFlag,
-                  passwordFlag},
-        .run = runApply,
-    };
-}
+    .flags = {{Flag::Kind::Switch, "check", "", "Write nothing, and exit with 10 if anything differs"},
+              dryRunFlag,
+              passwordFlag},
+    .run = runApply,
+};
 
 } // namespace xcapctl

@@ -117,11 +117,10 @@ void runAt(Invocation& invocation) {
 } // namespace
 } // namespace xcapctl::at
 
-xcapctl::Command xcapctl::atCommand() {
-    return {
-        .name = "at",
-        .summary = "Take AT commands, as a modem does",
-        .details = R"(Reads the commands of TS 27.007 from standard input, or serves them on a port
+const xcapctl::Command xcapctl::atCommand{
+    .name = "at",
+    .summary = "Take AT commands, as a modem does",
+    .details = R"(Reads the commands of TS 27.007 from standard input, or serves them on a port
 until it is stopped. Each result is OK or an error; the cause of an error goes
 to standard error, and the exit code does not depend on it.
 
@@ -148,9 +147,8 @@ Examples:
   echo 'AT+CMEE=2;+CLCK="AO",2' | xcapctl at
   xcapctl at --pty /tmp/ue --pass /dev/ttyUSB2
 )",
-        .flags = {{Flag::Kind::Text, "pty", "LINK", "Make a pseudo-terminal, and this link to it"},
-                  {Flag::Kind::Text, "device", "TTY", "Use a serial device, at its present speed"},
-                  {Flag::Kind::Text, "pass", "TTY", "Hand other commands to the modem on this port"}},
-        .run = at::runAt,
-    };
-}
+    .flags = {{Flag::Kind::Text, "pty", "LINK", "Make a pseudo-terminal, and this link to it"},
+              {Flag::Kind::Text, "device", "TTY", "Use a serial device, at its present speed"},
+              {Flag::Kind::Text, "pass", "TTY", "Hand other commands to the modem on this port"}},
+    .run = at::runAt,
+};

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstddef>
 #include <span>
 #include <string>
 #include <string_view>
@@ -32,9 +31,9 @@ inline constexpr Flag dryRunFlag{Flag::Kind::Switch, "dry-run", "", "Write nothi
 /// A row of the table that parsing, help and dispatch all read.
 struct Command {
     std::string_view name;
-    std::string_view operands; ///< as help shows them
-    std::size_t fewestOperands = 0;
-    std::size_t mostOperands = 0;
+    /// As help shows them, and parsing counts them: a word is one operand, "..." allows any number, and the first is
+    /// required unless it is in brackets.
+    std::string_view operands;
     std::string_view summary;
     std::string_view details; ///< for its own help, with examples
     std::vector<Flag> flags;
@@ -50,23 +49,23 @@ std::span<const Flag> globalFlags();
 std::string generalHelp();
 std::string commandHelp(const Command& command);
 
-Command statusCommand();
-Command activateCommand();
-Command deactivateCommand();
-Command applyCommand();
-Command mmiCommand();
-Command changePasswordCommand();
-Command identitiesCommand();
-Command resetCommand();
-Command atCommand();
-Command explainCommand();
-Command doctorCommand();
-Command reportCommand();
-Command monitorCommand();
-Command backupCommand();
-Command restoreCommand();
-Command xcapCommand();
-Command linesCommand();
-Command servicesCommand();
+extern const Command statusCommand;
+extern const Command activateCommand;
+extern const Command deactivateCommand;
+extern const Command applyCommand;
+extern const Command mmiCommand;
+extern const Command changePasswordCommand;
+extern const Command identitiesCommand;
+extern const Command resetCommand;
+extern const Command atCommand;
+extern const Command explainCommand;
+extern const Command doctorCommand;
+extern const Command reportCommand;
+extern const Command monitorCommand;
+extern const Command backupCommand;
+extern const Command restoreCommand;
+extern const Command xcapCommand;
+extern const Command linesCommand;
+extern const Command servicesCommand;
 
 } // namespace xcapctl

@@ -109,18 +109,17 @@ std::string explanationView(const Json& result, Style style) {
 void runExplain(Invocation& invocation) {
     const auto direction = text::lower(invocation.operands().front());
     auto call = invocation.flags();
-    resolveTimes(call, presentInstant());
+    resolveTimes(call);
     invocation.show(invocation.call({bus::diagnosticsInterface, "Explain", {direction}, std::move(call)}),
                     explanationView);
 }
 
 } // namespace
 
-Command doctorCommand() {
-    return {
-        .name = "doctor",
-        .summary = "Check each step from the card to the document",
-        .details = R"(Checks the card, the names derived from it, the bearer, DNS, the connection,
+const Command doctorCommand{
+    .name = "doctor",
+    .summary = "Check each step from the card to the document",
+    .details = R"(Checks the card, the names derived from it, the bearer, DNS, the connection,
 the bootstrap and the document. It stops at the first failure, says what to try,
 and exits with that error's status. It writes nothing. It also shows where calls
 go now, and the last change that has failed.
@@ -128,37 +127,28 @@ go now, and the last change that has failed.
 Example:
   xcapctl doctor
 )",
-        .run = runDoctor,
-    };
-}
+    .run = runDoctor,
+};
 
-Command reportCommand() {
-    return {
-        .name = "report",
-        .operands = "FILE",
-        .fewestOperands = 1,
-        .mostOperands = 1,
-        .summary = "Save a report of the last operations, safe to post",
-        .details = R"(Run it after a failure. It saves the versions, the configuration, the steps of
+const Command reportCommand{
+    .name = "report",
+    .operands = "FILE",
+    .summary = "Save a report of the last operations, safe to post",
+    .details = R"(Run it after a failure. It saves the versions, the configuration, the steps of
 doctor, and the card's last operations with their messages. Identities, numbers,
 names, keys and free text are replaced. With -, it prints the report.
 
 Example:
   xcapctl report failure.txt
 )",
-        .run = runReport,
-    };
-}
+    .run = runReport,
+};
 
-Command explainCommand() {
-    using enum Flag::Kind;
-    return {
-        .name = "explain",
-        .operands = "incoming|outgoing",
-        .fewestOperands = 1,
-        .mostOperands = 1,
-        .summary = "Say what would happen to a call, and why",
-        .details = R"(Says whether a call would be delivered, forwarded or barred, and which rule
+const Command explainCommand{
+    .name = "explain",
+    .operands = "incoming|outgoing",
+    .summary = "Say what would happen to a call, and why",
+    .details = R"(Says whether a call would be delivered, forwarded or barred, and which rule
 decides. Where that hangs on something that cannot be judged, it says "unknown".
 The operator's own rules cannot be seen.
 
@@ -167,18 +157,17 @@ Examples:
   xcapctl explain incoming --at "2027-01-15 07:30"
   xcapctl explain outgoing --international --roaming
 )",
-        .flags = {{Text, "from", "CALLER", "The number or URI that an incoming call is from"},
-                  {Text, "to", "CALLEE", "The number or URI that an outgoing call is for"},
-                  {Text, "when", "EVENT", "busy, no-answer, not-reachable or not-registered"},
-                  {Text, "at", "TIME", R"(Such as "2027-01-15 07:30", "07:30" or "+2h" (default: now))"},
-                  {Switch, "anonymous", "", "The caller hides the number"},
-                  {Switch, "roaming", "", "This line is roaming"},
-                  {Switch, "video", "", "It is a video call"},
-                  {Switch, "international", "", "It goes to another country"},
-                  {Switch, "to-home-country", "", "It goes to the home country"},
-                  {Switch, "emergency", "", "It is an emergency call"}},
-        .run = runExplain,
-    };
-}
+    .flags = {{Flag::Kind::Text, "from", "CALLER", "The number or URI that an incoming call is from"},
+              {Flag::Kind::Text, "to", "CALLEE", "The number or URI that an outgoing call is for"},
+              {Flag::Kind::Text, "when", "EVENT", "busy, no-answer, not-reachable or not-registered"},
+              {Flag::Kind::Text, "at", "TIME", R"(Such as "2027-01-15 07:30", "07:30" or "+2h" (default: now))"},
+              {Flag::Kind::Switch, "anonymous", "", "The caller hides the number"},
+              {Flag::Kind::Switch, "roaming", "", "This line is roaming"},
+              {Flag::Kind::Switch, "video", "", "It is a video call"},
+              {Flag::Kind::Switch, "international", "", "It goes to another country"},
+              {Flag::Kind::Switch, "to-home-country", "", "It goes to the home country"},
+              {Flag::Kind::Switch, "emergency", "", "It is an emergency call"}},
+    .run = runExplain,
+};
 
 } // namespace xcapctl

@@ -73,30 +73,24 @@ void runXcap(Invocation& invocation) {
 
 } // namespace
 
-Command backupCommand() {
-    return {
-        .name = "backup",
-        .operands = "[FILE]",
-        .mostOperands = 1,
-        .summary = "Save the network's settings as XML",
-        .details = R"(Saves the server's document as plain XML, or prints it. The file is replaced
+const Command backupCommand{
+    .name = "backup",
+    .operands = "[FILE]",
+    .summary = "Save the network's settings as XML",
+    .details = R"(Saves the server's document as plain XML, or prints it. The file is replaced
 whole or not at all, and only you can read it.
 
 Example:
   xcapctl backup settings.xml
 )",
-        .run = runBackup,
-    };
-}
+    .run = runBackup,
+};
 
-Command restoreCommand() {
-    return {
-        .name = "restore",
-        .operands = "FILE",
-        .fewestOperands = 1,
-        .mostOperands = 1,
-        .summary = "Take the settings back to a backup",
-        .details = R"(Takes the services back to a backup, one service element at a time, and reads
+const Command restoreCommand{
+    .name = "restore",
+    .operands = "FILE",
+    .summary = "Take the settings back to a backup",
+    .details = R"(Takes the services back to a backup, one service element at a time, and reads
 the result back. A service that the file lacks is left alone, and a rule that it
 lacks is switched off. A damaged file is refused before anything is written. "-"
 is standard input.
@@ -105,19 +99,15 @@ Examples:
   xcapctl restore settings.xml --dry-run
   xcapctl restore settings.xml
 )",
-        .flags = {dryRunFlag, passwordFlag},
-        .run = runRestore,
-    };
-}
+    .flags = {dryRunFlag, passwordFlag},
+    .run = runRestore,
+};
 
-Command xcapCommand() {
-    return {
-        .name = "xcap",
-        .operands = "get|put|delete [SELECTOR [FILE]]",
-        .fewestOperands = 1,
-        .mostOperands = 3,
-        .summary = "Read or write a raw node of the document",
-        .details = R"(Reads or writes one node (RFC 4825), with the line's authentication and
+const Command xcapCommand{
+    .name = "xcap",
+    .operands = "get|put|delete [SELECTOR [FILE]]",
+    .summary = "Read or write a raw node of the document",
+    .details = R"(Reads or writes one node (RFC 4825), with the line's authentication and
 If-Match. Write the selector without percent escapes; the prefixes ss, cp and
 ocp are bound. Without one, it is the whole document, which "delete" wants
 written out as ''. "put" reads FILE, or standard input.
@@ -127,9 +117,8 @@ Examples:
   echo '"false"' | xcapctl xcap put simservs/communication-waiting/@active
   xcapctl xcap delete simservs/communication-diversion/NoReplyTimer
 )",
-        .flags = {passwordFlag},
-        .run = runXcap,
-    };
-}
+    .flags = {passwordFlag},
+    .run = runXcap,
+};
 
 } // namespace xcapctl

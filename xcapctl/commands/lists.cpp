@@ -48,19 +48,6 @@ std::string_view operandOf(const simservs::Service& service) {
     return service.takesIdentities() ? "identities" : "";
 }
 
-Json describe(std::initializer_list<std::pair<const char*, std::string_view>> facts, const Strings& members = {}) {
-    auto description = Json::object();
-    for (const auto& [key, content] : facts) {
-        if (!content.empty()) {
-            description[key] = content;
-        }
-    }
-    if (!members.empty()) {
-        description["members"] = members;
-    }
-    return description;
-}
-
 Strings membersOf(const simservs::Group& group) {
     Strings members;
     for (const auto& member : group.members()) {
@@ -72,11 +59,17 @@ Strings membersOf(const simservs::Group& group) {
 Json catalogue() {
     auto entries = Json::object();
     for (const auto& service : simservs::services) {
-        entries[service.name] =
-            describe({{"title", service.title}, {"alias", service.alias}, {"takes", operandOf(service)}});
+        auto& entry = entries[service.name];
+        entry["title"] = service.title;
+        if (!service.alias.empty()) {
+            entry["alias"] = service.alias;
+        }
+        if (!operandOf(service).empty()) {
+            entry["takes"] = operandOf(service);
+        }
     }
     for (const auto& group : simservs::groups) {
-        entries[group.name] = describe({{"title", group.title}}, membersOf(group));
+        entries[group.name] = {{"title", group.title}, {"members", membersOf(group)}};
     }
     return entries;
 }
@@ -102,24 +95,20 @@ std::string catalogueView(const Json& /*catalogue*/, Style style) {
 
 } // namespace
 
-Command linesCommand() {
-    return {
-        .name = "lines",
-        .summary = "List xcapd's lines, one for each subscription",
-        .details = "Lists xcapd's lines, each with its state after its last call, its operator's\n"
-                   "MCC and MNC, its slot and its modem. It asks neither the card nor the network.\n",
-        .run = runLines,
-    };
-}
+const Command linesCommand{
+    .name = "lines",
+    .summary = "List xcapd's lines, one for each subscription",
+    .details = "Lists xcapd's lines, each with its state after its last call, its operator's\n"
+               "MCC and MNC, its slot and its modem. It asks neither the card nor the network.\n",
+    .run = runLines,
+};
 
-Command servicesCommand() {
-    return {
-        .name = "services",
-        .summary = "List the names of the services and groups",
-        .details = "Lists the services and groups. Barring groups can be queried and deactivated,\n"
-                   "but not activated. This command needs no daemon.\n",
-        .run = [](Invocation& invocation) { invocation.show(catalogue(), catalogueView); },
-    };
-}
+const Command servicesCommand{
+    .name = "services",
+    .summary = "List the names of the services and groups",
+    .details = "Lists the services and groups. Barring groups can be queried and deactivated,\n"
+               "but not activated. This command needs no daemon.\n",
+    .run = [](Invocation& invocation) { invocation.show(catalogue(), catalogueView); },
+};
 
 } // namespace xcapctl

@@ -154,11 +154,10 @@ void runMonitor(Invocation& invocation) {
 
 } // namespace
 
-Command monitorCommand() {
-    return {
-        .name = "monitor",
-        .summary = "Show changes as they happen",
-        .details = R"(Prints what xcapd knows of its lines and their services, then each change, a
+const Command monitorCommand{
+    .name = "monitor",
+    .summary = "Show changes as they happen",
+    .details = R"(Prints what xcapd knows of its lines and their services, then each change, a
 line each, until it is stopped. "changed" names the services with a new state,
 target, timer, list or period. With --json, each line is an object. Starts and
 ends show as they come. xcapd does not poll the network, so another device's
@@ -167,8 +166,7 @@ change shows after the next call.
 Example:
   xcapctl monitor
 )",
-        .run = runMonitor,
-    };
-}
+    .run = runMonitor,
+};
 
 } // namespace xcapctl

@@ -5,13 +5,10 @@
 
 #include <algorithm>
 #include <fmt/format.h>
-#include <limits>
 #include <nlohmann/json.hpp>
 
 namespace xcapctl {
 namespace {
-
-constexpr auto anyNumber = std::numeric_limits<std::size_t>::max();
 
 /// Each flag but --caller has the name of its D-Bus option. Whether it fits the service is for the daemon to say.
 Options optionsFor(const ServiceName& name, const Invocation& invocation) {
@@ -19,7 +16,7 @@ Options optionsFor(const ServiceName& name, const Invocation& invocation) {
     if (auto callers = options.extract("caller")) {
         options["callers"] = std::move(callers.mapped());
     }
-    resolveTimes(options, presentInstant());
+    resolveTimes(options);
     if (!name.media.empty() && options.emplace("media", name.media).first->second != Option(name.media)) {
         throwUsage(fmt::format("--media contradicts \"{}/{}\"", name.base, name.media));
     }
@@ -93,19 +90,6 @@ void runMmi(Invocation& invocation) {
     invocation.change(mmiCall(invocation.operands().front(), invocation.flags()), mmiReport);
 }
 
-std::string_view helpForForwardingFlag(std::string_view name) {
-    constexpr std::array<std::pair<std::string_view, std::string_view>, 6> texts{{
-        {"notify-caller", "Tell the caller that the call is forwarded"},
-        {"reveal-identity-to-caller", "Show the target to the caller"},
-        {"reveal-served-user-identity-to-caller", "Show my identity to the caller"},
-        {"notify-served-user", "Tell me when a call is forwarded"},
-        {"notify-served-user-on-outbound-call", "Remind me of the forwarding when I call"},
-        {"reveal-identity-to-target", "Show my identity to the target"},
-    }};
-    const auto* const found = std::ranges::find_if(texts, [name](const auto& row) { return row.first == name; });
-    return found == texts.end() ? name : found->second;
-}
-
 enum class Direction { On, Off };
 
 /// Both commands take all flags, so that the daemon can say why one does not fit. Help shows those that do.
@@ -113,7 +97,7 @@ std::vector<Flag> changeFlags(Direction direction) {
     using enum Flag::Kind;
     const auto on = [direction](std::string_view help) { return direction == Direction::On ? help : ""; };
     const auto off = [direction](std::string_view help) { return direction == Direction::Off ? help : ""; };
-    std::vector<Flag> flags{
+    return {
         {Text, "target", "TARGET", on("The same as TARGET after the service")},
         {List, "identities", "IDENTITY", on("The same as IDENTITY; repeat it for each")},
         {Number, "timer", "SECONDS", on("How long cfnr lets it ring, 5 to 180")},
@@ -130,22 +114,22 @@ std::vector<Flag> changeFlags(Direction direction) {
         {Text, "if-version", "VERSION", "Change nothing unless the service still has this version of --json status"},
         passwordFlag,
         dryRunFlag,
+        {Toggle, "notify-caller", "", on("Tell the caller that the call is forwarded")},
+        {Toggle, "reveal-identity-to-caller", "", on("Show the target to the caller")},
+        {Toggle, "reveal-served-user-identity-to-caller", "", on("Show my identity to the caller")},
+        {Toggle, "notify-served-user", "", on("Tell me when a call is forwarded")},
+        {Toggle, "notify-served-user-on-outbound-call", "", on("Remind me of the forwarding when I call")},
+        {Toggle, "reveal-identity-to-target", "", on("Show my identity to the target")},
     };
-    for (const auto& flag : simservs::forwardingFlags) {
-        flags.push_back({Toggle, flag.name, "", on(helpForForwardingFlag(flag.name))});
-    }
-    return flags;
 }
 
 } // namespace
 
-Command statusCommand() {
-    return {
-        .name = "status",
-        .operands = "[SERVICE]",
-        .mostOperands = 1,
-        .summary = "Show what the network does now (the default)",
-        .details = R"(Asks the network for every service, or for one service or group. The state is
+const Command statusCommand{
+    .name = "status",
+    .operands = "[SERVICE]",
+    .summary = "Show what the network does now (the default)",
+    .details = R"(Asks the network for every service, or for one service or group. The state is
 the effect on a call: "active", "inactive", or "not-provisioned" where the
 network holds no setting for the service. A rule that belongs to no service is
 named rule/ID, and may take calls although the services are inactive.
@@ -156,19 +140,15 @@ Examples:
   xcapctl status rule/trip
   xcapctl status cfu --json
 )",
-        .flags = {{Flag::Kind::Text, "media", "audio|video", "The rule for that kind of call"}},
-        .run = runStatus,
-    };
-}
+    .flags = {{Flag::Kind::Text, "media", "audio|video", "The rule for that kind of call"}},
+    .run = runStatus,
+};
 
-Command activateCommand() {
-    return {
-        .name = "activate",
-        .operands = "SERVICE [TARGET | IDENTITY...]",
-        .fewestOperands = 1,
-        .mostOperands = anyNumber,
-        .summary = "Switch a service on",
-        .details = R"(Switches a service on. Forwarding takes a target; icb-from and icb-except take
+const Command activateCommand{
+    .name = "activate",
+    .operands = "SERVICE [TARGET | IDENTITY...]",
+    .summary = "Switch a service on",
+    .details = R"(Switches a service on. Forwarding takes a target; icb-from and icb-except take
 identities, which replace the list. Each is a telephone number or a URI. What
 is left out stays as the network has it. "xcapctl services" lists the names.
 
@@ -187,19 +167,15 @@ Examples:
   xcapctl activate cfu +15550100 --end "Monday 08:00"
   xcapctl activate icb --rule tonight --anonymous --start 22:00 --end 07:00
 )",
-        .flags = changeFlags(Direction::On),
-        .run = [](Invocation& invocation) { runChange(invocation, "Activate"); },
-    };
-}
+    .flags = changeFlags(Direction::On),
+    .run = [](Invocation& invocation) { runChange(invocation, "Activate"); },
+};
 
-Command deactivateCommand() {
-    return {
-        .name = "deactivate",
-        .operands = "SERVICE [IDENTITY...]",
-        .fewestOperands = 1,
-        .mostOperands = anyNumber,
-        .summary = "Switch a service or a group off",
-        .details = R"(Switches a service, a group or a rule/ID off. The network keeps the target, the
+const Command deactivateCommand{
+    .name = "deactivate",
+    .operands = "SERVICE [IDENTITY...]",
+    .summary = "Switch a service or a group off",
+    .details = R"(Switches a service, a group or a rule/ID off. The network keeps the target, the
 list or the rule for the next activation, unless --erase is given. A group takes
 with it every other rule that forwards or bars its calls.
 
@@ -209,19 +185,15 @@ Examples:
   xcapctl deactivate rule/trip --erase
   xcapctl deactivate oir --per-call
 )",
-        .flags = changeFlags(Direction::Off),
-        .run = [](Invocation& invocation) { runChange(invocation, "Deactivate"); },
-    };
-}
+    .flags = changeFlags(Direction::Off),
+    .run = [](Invocation& invocation) { runChange(invocation, "Deactivate"); },
+};
 
-Command mmiCommand() {
-    return {
-        .name = "mmi",
-        .operands = "'CODE'",
-        .fewestOperands = 1,
-        .mostOperands = 1,
-        .summary = "Carry out a dialler's code, such as '*#21#'",
-        .details = R"(Carries out a code of TS 22.030. Put it in quotes, since * and # mean something
+const Command mmiCommand{
+    .name = "mmi",
+    .operands = "'CODE'",
+    .summary = "Carry out a dialler's code, such as '*#21#'",
+    .details = R"(Carries out a code of TS 22.030. Put it in quotes, since * and # mean something
 to the shell. A code that Ut cannot carry, such as USSD, fails as NotSupported.
 
   *SC#  activate     *#SC#  query     **SC*NUMBER#  register and activate
@@ -242,9 +214,8 @@ Examples:
   xcapctl mmi '**61*+15550100**20#'
   xcapctl mmi '##002#'
 )",
-        .flags = {passwordFlag, dryRunFlag},
-        .run = runMmi,
-    };
-}
+    .flags = {passwordFlag, dryRunFlag},
+    .run = runMmi,
+};
 
 } // namespace xcapctl

@@ -3,6 +3,7 @@
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
+#include <algorithm>
 #include <fmt/format.h>
 
 namespace xcapctl {
@@ -114,10 +115,12 @@ std::string helpHint(const Command* command) {
 }
 
 void checkOperands(const Command& command, const Strings& operands) {
-    if (operands.size() < command.fewestOperands) {
-        throwUsage(fmt::format("{} needs {}; {}", command.name, command.operands, helpHint(&command)));
+    const auto form = command.operands;
+    if (operands.empty() && !form.empty() && !form.starts_with('[')) {
+        throwUsage(fmt::format("{} needs {}; {}", command.name, form, helpHint(&command)));
     }
-    if (operands.size() > command.mostOperands) {
+    const auto most = form.empty() ? 0 : text::split(form, ' ').size();
+    if (operands.size() > most && form.find("...") == std::string_view::npos) {
         throwUsage(fmt::format("too many arguments for {}; {}", command.name, helpHint(&command)));
     }
 }
@@ -165,11 +168,6 @@ Arguments parseArguments(const Strings& words) {
         checkOperands(*arguments.command, arguments.operands);
     }
     return arguments;
-}
-
-bool asksForJson(const Strings& words) {
-    const auto end = std::ranges::find(words, "--");
-    return std::find(words.begin(), end, "--json") != end;
 }
 
 } // namespace xcapctl

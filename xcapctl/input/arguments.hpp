@@ -15,9 +15,6 @@ struct Arguments {
 /// `words` are without the program's name. Throws InvalidArgs, which never quotes the value of an unknown option.
 Arguments parseArguments(const Strings& words);
 
-/// Whether errors are wanted as JSON, even if `words` cannot be parsed.
-bool asksForJson(const Strings& words);
-
 template <typename Type>
 std::optional<Type> lookUp(const Options& options, const std::string& name) {
     const auto found = options.find(name);
