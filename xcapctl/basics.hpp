@@ -13,6 +13,8 @@ namespace xcapctl {
 namespace os = xcapclient::os;
 namespace text = xcapclient::text;
 
+using text::printable;
+
 /// What the daemon returned, without its D-Bus types; and so what --json prints.
 using Json = nlohmann::json;
 using Strings = std::vector<std::string>;

@@ -164,8 +164,7 @@ std::string shownTime(std::string_view rfc3339) {
             const auto zone = zoneAt(instant);
             return fmt::format("{} {}", wallText(instant + zone.offset), zone.abbreviation);
         }
-    } catch (const Failure&) {
-        return std::string(rfc3339);
+    } catch (const Failure&) { // it stays as it is
     }
     return std::string(rfc3339);
 }

@@ -120,8 +120,7 @@ std::string applyReport(const Json& statuses, Style style) {
 
 std::string checkReport(const Json& statuses, Style /*style*/) {
     const auto names = keysOf(onlyChanged(statuses));
-    return names.empty() ? std::string(nothingDiffers)
-                         : wrapped("Differs: " + text::printable(text::join(names, ", ")), 0);
+    return names.empty() ? std::string(nothingDiffers) : wrapped("Differs: " + printable(text::join(names, ", ")), 0);
 }
 
 void runApply(Invocation& invocation) {

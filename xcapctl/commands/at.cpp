@@ -110,7 +110,7 @@ void runAt(Invocation& invocation) {
     const OrderlyEnd end(link.value_or(""));
     auto modem = modemFor(port, invocation);
     const auto& name = link ? *link : *device;
-    invocation.show({{"port", name}}, saying("ready on " + text::printable(name) + '\n'));
+    invocation.show({{"port", name}}, saying("ready on " + printable(name) + '\n'));
     serve(port, std::move(modem), Interpreter::Source::Port, invocation);
 }
 

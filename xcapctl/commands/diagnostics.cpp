@@ -26,7 +26,6 @@ Json stepsOf(Invocation& invocation) {
 }
 
 std::string doctorView(const Json& result, Style style) {
-    using text::printable;
     constexpr std::size_t findingColumn = 26;
     std::string table;
     for (const auto& step : result.at("steps")) {
@@ -90,11 +89,10 @@ void runReport(Invocation& invocation) {
     writePrivately(path, report);
     invocation.show(
         {{"file", path}},
-        saying(fmt::format("Saved to {}. Identities, numbers and names in it are replaced.\n", text::printable(path))));
+        saying(fmt::format("Saved to {}. Identities, numbers and names in it are replaced.\n", printable(path))));
 }
 
 std::string explanationView(const Json& result, Style style) {
-    using text::printable;
     const auto outcome = result.value("outcome", "");
     auto head = printable(outcome);
     if (const auto target = result.value("target", ""); !target.empty()) {

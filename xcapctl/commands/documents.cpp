@@ -35,7 +35,7 @@ void runBackup(Invocation& invocation) {
         return;
     }
     writePrivately(path, document);
-    invocation.show({{"file", path}}, saying(fmt::format("Saved to {}\n", text::printable(path))));
+    invocation.show({{"file", path}}, saying(fmt::format("Saved to {}\n", printable(path))));
 }
 
 void runRestore(Invocation& invocation) {

@@ -12,7 +12,7 @@ std::string identitiesView(const Json& result, Style /*style*/) {
     std::string rows;
     for (const auto& each : result.at("identities")) {
         rows += fmt::format("{:8}{:9}{}\n", each.value("in-use", false) ? "in use" : "", each.value("source", ""),
-                            text::printable(each.value("uri", "")));
+                            printable(each.value("uri", "")));
     }
     return rows.empty() ? "This line has no identity.\n" : rows;
 }

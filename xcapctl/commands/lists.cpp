@@ -10,7 +10,6 @@ namespace xcapctl {
 namespace {
 
 std::string linesView(const Json& lines, Style style) {
-    using text::printable;
     std::size_t nameWidth = 10;
     for (const auto& line : lines.items()) {
         nameWidth = std::max(nameWidth, line.key().size() + 2);
@@ -36,7 +35,7 @@ std::string linesView(const Json& lines, Style style) {
 void runLines(Invocation& invocation) {
     auto& daemon = invocation.daemon();
     invocation.show(daemon.lines(), [&daemon](const Json& lines, Style style) {
-        return lines.empty() ? wrapped("No modem was found: " + text::printable(daemon.searched()), 0)
+        return lines.empty() ? wrapped("No modem was found: " + printable(daemon.searched()), 0)
                              : linesView(lines, style);
     });
 }

@@ -129,7 +129,7 @@ private:
             std::tm local{};
             std::array<char, 16> clock{};
             std::strftime(clock.data(), clock.size(), "%T", localtime_r(&now, &local));
-            return fmt::format("{}  {}\n", style.paint(Tone::Faint, clock.data()), text::printable(words));
+            return fmt::format("{}  {}\n", style.paint(Tone::Faint, clock.data()), printable(words));
         });
     }
 

@@ -60,7 +60,6 @@ public:
     }
 
     void trace(std::string_view layer, std::string_view text) {
-        using text::printable;
         clearHint();
         const auto elapsed = elapsedMilliseconds();
         for (const auto line : text::split(text, '\n')) {

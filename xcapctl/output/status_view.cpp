@@ -13,7 +13,6 @@ namespace xcapctl {
 namespace {
 
 using text::join;
-using text::printable;
 
 constexpr std::size_t titleColumn = 20;
 constexpr std::size_t stateColumn = 52;

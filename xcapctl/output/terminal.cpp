@@ -101,7 +101,7 @@ std::string printableLines(std::string_view content, Style diffStyle) {
         std::string line(raw.substr(0, raw.size() - (raw.ends_with('\r') ? 1 : 0)));
         std::ranges::replace(line, '\t', ' ');
         const auto tone = line.starts_with('+') ? Tone::Good : (line.starts_with('-') ? Tone::Bad : Tone::Plain);
-        result.append(diffStyle.paint(tone, text::printable(line))).append("\n");
+        result.append(diffStyle.paint(tone, printable(line))).append("\n");
     }
     return result;
 }
@@ -113,7 +113,7 @@ void print(std::string_view text) {
 }
 
 std::string errorText(std::string_view message) {
-    const auto line = "xcapctl: " + text::printable(message);
+    const auto line = "xcapctl: " + printable(message);
     return isatty(STDERR_FILENO) == 1 ? wrapped(line, 0) : line + '\n';
 }
 
