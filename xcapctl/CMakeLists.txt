@@ -1,4 +1,3 @@
-find_package(CLI11 REQUIRED)
 find_package(nlohmann_json 3 REQUIRED)
 
 # Not libxcapclient: loading libcurl and OpenSSL would triple the time that a call takes.
@@ -15,7 +14,7 @@ target_include_directories(xcapctl_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_options(xcapctl_core PRIVATE -Wno-deprecated-declarations)
 target_link_libraries(xcapctl_core
     PUBLIC xcap_bus xcap_os xcap_text nlohmann_json::nlohmann_json
-    PRIVATE xcap_encoding CLI11::CLI11 PkgConfig::EXPAT ${UNISTRING_LIBRARY} fmt::fmt Threads::Threads)
+    PRIVATE xcap_encoding PkgConfig::EXPAT ${UNISTRING_LIBRARY} fmt::fmt Threads::Threads)
 
 add_executable(xcapctl main.cpp)
 target_compile_definitions(xcapctl_core PUBLIC XCAPCTL_VERSION="${PROJECT_VERSION}")

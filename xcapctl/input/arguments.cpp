@@ -1,61 +1,66 @@
 #include "input/arguments.hpp"
 
-#include <CLI/App.hpp>
-#include <CLI/Config.hpp>
-#include <CLI/Formatter.hpp>
 #include <algorithm>
 #include <fmt/format.h>
 
 namespace xcapctl {
 namespace {
 
-/// CLI11 splits "[1,2]" into a list, swallows "++", gives an empty "--name=" the next word, and leaves the command at
-/// "--". A zero byte, which no argument can hold, hides such words from it.
-Strings shielded(const Strings& words) {
-    Strings result;
-    bool onlyOperands = false;
-    for (const auto& word : words) {
-        if (onlyOperands || word.starts_with('[') || word == "++") {
-            result.push_back('\0' + word);
-        } else if (word == "--") {
-            onlyOperands = true;
-        } else {
-            result.push_back(word.starts_with("--") && word.ends_with('=') ? word + '\0' : word);
+/// What each flag was given, by its name.
+using FlagValues = std::map<std::string_view, Strings>;
+
+/// "-" is standard input, and "-5" a number.
+bool looksLikeFlag(std::string_view word) {
+    const auto name = word.find_first_not_of('-');
+    if ((name != 1 && name != 2) || word.find_first_of(" \n!", name) == name) {
+        return false;
+    }
+    return !text::isDigits(word.substr(1, 1));
+}
+
+std::vector<Flag> flagsFor(const Command* command) {
+    auto flags = command != nullptr ? command->flags : std::vector<Flag>();
+    flags.insert(flags.begin(), globalFlags().begin(), globalFlags().end());
+    return flags;
+}
+
+std::string helpHint(const Command* command) {
+    return command == nullptr ? "see \"xcapctl --help\"" : fmt::format("see \"xcapctl {} --help\"", command->name);
+}
+
+/// Takes the flag at `index`, and moves on to its value if that is the next word. False if there is no such flag.
+bool takeFlag(const Strings& words, std::size_t& index, const Command* command, FlagValues& values) {
+    const auto word = words[index] == "-h" ? "--help" : words[index];
+    const auto name = word.substr(0, word.find('='));
+    const auto flags = flagsFor(command);
+    const auto flag = std::ranges::find_if(flags, [&name](const Flag& each) {
+        return name == fmt::format("--{}", each.name) ||
+               (each.kind == Flag::Kind::Toggle && name == fmt::format("--no-{}", each.name));
+    });
+    if (flag == flags.end()) {
+        return false;
+    }
+    auto value = name == word ? "true" : word.substr(name.size() + 1);
+    if (name == word && flag->kind != Flag::Kind::Switch && flag->kind != Flag::Kind::Toggle) {
+        if (++index == words.size()) {
+            throwUsage(fmt::format("{}: 1 required {} missing; {}", name, flag->placeholder, helpHint(nullptr)));
         }
+        value = words[index];
     }
-    return result;
+    if (const auto setting = text::parseYesOrNo(value); setting && name.substr(2) != flag->name) { // --no-name
+        value = *setting ? "false" : "true";
+    }
+    values[flag->name].push_back(value);
+    return true;
 }
 
-Strings unshielded(Strings words) {
-    for (auto& word : words) {
-        std::erase(word, '\0');
-    }
-    return words;
-}
-
-void declareFlags(CLI::App& app, std::span<const Flag> flags) {
-    for (const auto& flag : flags) {
-        if (flag.kind == Flag::Kind::Switch) {
-            app.add_flag(fmt::format("{}--{}", flag.name == "help" ? "-h," : "", flag.name));
-        } else if (flag.kind == Flag::Kind::Toggle) {
-            app.add_flag(fmt::format("--{0},!--no-{0}", flag.name));
-        } else {
-            app.add_option(fmt::format("--{}", flag.name))
-                ->type_name(std::string(flag.placeholder))
-                ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
-        }
-    }
-}
-
-/// The values are converted here, since CLI11 reads "020" as octal.
 Option convertFlag(const Flag& flag, const Strings& values) {
     if (flag.kind == Flag::Kind::List) {
         return values;
     }
     const auto& value = values.back();
     if (flag.kind == Flag::Kind::Switch || flag.kind == Flag::Kind::Toggle) {
-        // CLI11 spells a negated "true" as -1.
-        if (const auto setting = text::parseYesOrNo(value == "-1" ? "no" : value)) {
+        if (const auto setting = text::parseYesOrNo(value)) {
             return *setting;
         }
         throwUsage(fmt::format("--{} takes true or false, not \"{}\"", flag.name, value));
@@ -77,18 +82,14 @@ Option convertFlag(const Flag& flag, const Strings& values) {
     return std::uint32_t{*number};
 }
 
-Options collectFlags(const CLI::App& app, std::span<const Flag> flags) {
+Options convertFlags(std::span<const Flag> flags, const FlagValues& values) {
     Options options;
     for (const auto& flag : flags) {
-        if (const auto& values = app.get_option(fmt::format("--{}", flag.name))->results(); !values.empty()) {
-            options.emplace(flag.name, convertFlag(flag, unshielded(values)));
+        if (values.contains(flag.name)) {
+            options.emplace(flag.name, convertFlag(flag, values.at(flag.name)));
         }
     }
     return options;
-}
-
-std::string helpHint(const Command* command) {
-    return command == nullptr ? "see \"xcapctl --help\"" : fmt::format("see \"xcapctl {} --help\"", command->name);
 }
 
 [[noreturn]] void throwUnknownCommand(std::string_view word) {
@@ -102,10 +103,8 @@ std::string helpHint(const Command* command) {
 [[noreturn]] void throwUnknownFlag(std::string_view word, const Command* command) {
     word = word.substr(0, word.starts_with("--") ? word.find('=') : 2);
     Strings known;
-    for (const auto flags : {globalFlags(), command != nullptr ? command->flags : std::span<const Flag>()}) {
-        for (const auto& flag : flags) {
-            known.push_back(fmt::format("--{}", flag.name));
-        }
+    for (const auto& flag : flagsFor(command)) {
+        known.push_back(fmt::format("--{}", flag.name));
     }
     const std::vector<std::string_view> names(known.begin(), known.end());
     const bool misplaced = std::ranges::find(names, word) != names.end();
@@ -127,44 +126,41 @@ void checkOperands(const Command& command, const Strings& operands) {
 
 } // namespace
 
-Arguments parseArguments(const Strings& words) {
-    CLI::App app;
-    app.set_help_flag();
-    app.allow_extras()->fallthrough()->require_subcommand(0, 1);
-    declareFlags(app, globalFlags());
-    for (const auto& command : commands()) {
-        auto* subcommand = app.add_subcommand(std::string(command.name));
-        // Declaring options takes time at every start.
-        if (std::ranges::find(words, command.name) != words.end()) {
-            declareFlags(*subcommand, command.flags);
-            subcommand->add_option("operands")->expected(1, -1)->allow_extra_args();
-        }
+// Neither CLI11, which is large and reinterprets words such as "[1,2]" and "020", nor getopt_long, which takes
+// abbreviations.
+Arguments parseArguments(Strings words) {
+    const auto mark = std::ranges::find(words, "--");
+    const auto endOfFlags = static_cast<std::size_t>(mark - words.begin());
+    if (mark != words.end()) {
+        words.erase(mark);
     }
-    try {
-        const auto input = shielded(words);
-        app.parse(Strings(input.rbegin(), input.rend()));
-    } catch (const CLI::ParseError& error) {
-        throwUsage(fmt::format("{}; {}", error.what(), helpHint(nullptr)));
-    }
-
     Arguments arguments;
-    const CLI::App* chosen = nullptr;
-    for (const auto& command : commands()) {
-        if (const auto* subcommand = app.get_subcommand(std::string(command.name)); subcommand->parsed()) {
-            arguments.command = &command;
-            chosen = subcommand;
+    FlagValues values;
+    Strings unknown;
+    for (std::size_t index = 0; index < words.size(); ++index) {
+        const auto& word = words[index];
+        const auto named = std::ranges::find(commands(), word, &Command::name);
+        if (index < endOfFlags && looksLikeFlag(word)) {
+            if (!takeFlag(words, index, arguments.command, values)) {
+                unknown.push_back(word);
+            }
+        } else if (arguments.command != nullptr) {
+            arguments.operands.push_back(word);
+        } else if (index < endOfFlags && named != commands().end()) {
+            arguments.command = &*named;
+        } else {
+            unknown.push_back(word);
         }
     }
-    if (const auto unknown = unshielded(app.remaining(true)); !unknown.empty()) {
+    if (!unknown.empty()) {
         if (unknown.front().starts_with('-')) {
             throwUnknownFlag(unknown.front(), arguments.command);
         }
         throwUnknownCommand(unknown.front());
     }
-    arguments.globals = collectFlags(app, globalFlags());
-    if (chosen != nullptr && !isSet(arguments.globals, "help") && !isSet(arguments.globals, "version")) {
-        arguments.operands = unshielded(chosen->get_option("operands")->results());
-        arguments.flags = collectFlags(*chosen, arguments.command->flags);
+    arguments.globals = convertFlags(globalFlags(), values);
+    if (arguments.command != nullptr && !isSet(arguments.globals, "help") && !isSet(arguments.globals, "version")) {
+        arguments.flags = convertFlags(arguments.command->flags, values);
         checkOperands(*arguments.command, arguments.operands);
     }
     return arguments;

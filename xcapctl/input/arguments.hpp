@@ -13,7 +13,7 @@ struct Arguments {
 };
 
 /// `words` are without the program's name. Throws InvalidArgs, which never quotes the value of an unknown option.
-Arguments parseArguments(const Strings& words);
+Arguments parseArguments(Strings words);
 
 template <typename Type>
 std::optional<Type> lookUp(const Options& options, const std::string& name) {

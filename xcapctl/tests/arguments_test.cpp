@@ -28,7 +28,8 @@ TEST(CtlArguments, GlobalFlagsWorkOnEitherSide) {
 }
 
 TEST(CtlArguments, OperandsStayAsTyped) {
-    for (const std::string operand : {"", "status", "a,b", "[030] 12 [3]", "[1,2]", "[]", "{}", "++", "%%", "-"}) {
+    for (const std::string operand :
+         {"", "status", "a,b", "[030] 12 [3]", "[1,2]", "[]", "{}", "++", "%%", "-", "-5"}) {
         EXPECT_THAT(parseArguments({"activate", "cfu", operand}).operands, testing::ElementsAre("cfu", operand));
     }
     EXPECT_THAT(parseArguments({"activate", "cfu", "--", "--json"}).operands, testing::ElementsAre("cfu", "--json"));
@@ -56,6 +57,8 @@ TEST(CtlArguments, NamesWhatIsWrong) {
         {{"activate", "cfu", "--dry-run=perhaps"}, "true or false"},
         {{"activate", "icb", "--password", "--dry-run"}, "needs a value"},
         {{"--dry-run", "activate", "cfu"}, "after the command"},
+        {{"activate", "cfu", "--dry"}, "unknown option"},
+        {{"--", "status"}, "unknown command"},
         {{"status", "cfu", "cfb"}, "too many"},
         {{"--timeout", "121"}, "1 to 120"},
         {{"--timeout", "0"}, "1 to 120"},
