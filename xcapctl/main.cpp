@@ -1,11 +1,17 @@
 #include "commands/invocation.hpp"
-#include "output/json_text.hpp"
 
+#include <algorithm>
 #include <cstdio>
 #include <nlohmann/json.hpp>
 
 namespace xcapctl {
 namespace {
+
+/// Whether errors are wanted as JSON, even if `words` cannot be parsed.
+bool asksForJson(const Strings& words) {
+    const auto end = std::ranges::find(words, "--");
+    return std::find(words.begin(), end, "--json") != end;
+}
 
 int run(Arguments arguments) {
     const auto* command = arguments.command;
@@ -35,7 +41,7 @@ int main(int argc, char** argv) {
     using namespace xcapctl;
     bool asJson = false;
     try {
-        const std::vector<std::string> words(argv + (argc > 0 ? 1 : 0), argv + argc);
+        const Strings words(argv + (argc > 0 ? 1 : 0), argv + argc);
         asJson = asksForJson(words);
         auto arguments = parseArguments(words);
         asJson = isSet(arguments.globals, "json");

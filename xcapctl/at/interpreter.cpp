@@ -1,7 +1,5 @@
 #include "at/interpreter.hpp"
 
-#include "text/text.hpp"
-
 #include <algorithm>
 #include <array>
 #include <fmt/format.h>
@@ -93,14 +91,20 @@ void Interpreter::receive(std::string_view bytes) {
     // A line at a time, since it may switch the echo for the next.
     unread_ += bytes;
     while (!unread_.empty()) {
-        const auto piece = unread_.substr(0, std::min(unread_.find_first_of("\r\n/"), unread_.size() - 1) + 1);
-        unread_.erase(0, piece.size());
+        const auto piece = takeThrough("\r\n/");
         afterReturn_ = piece.back() == '\r';
-        if (settings_.echo) {
-            send_(piece);
-        }
         std::ranges::for_each(piece, [this](char byte) { edit(byte); });
     }
+}
+
+/// Takes and echoes the input up to and with one of `ends`, or else all of it.
+std::string Interpreter::takeThrough(std::string_view ends) {
+    auto piece = unread_.substr(0, std::min(unread_.find_first_of(ends), unread_.size() - 1) + 1);
+    unread_.erase(0, piece.size());
+    if (settings_.echo) {
+        send_(piece);
+    }
+    return piece;
 }
 
 void Interpreter::edit(char byte) {
@@ -120,7 +124,7 @@ void Interpreter::edit(char byte) {
 
 void Interpreter::finishLine() {
     const auto line = std::exchange(line_, {});
-    const auto prefix = xcapclient::text::lower(line).find("at");
+    const auto prefix = text::lower(line).find("at");
     if (std::exchange(overlong_, false)) {
         fail({syntaxError, fmt::format("the AT line is longer than the limit of {} bytes", longestLine)});
     } else if (prefix == 0 || (prefix != std::string::npos && source_ == Source::Port)) {
@@ -176,11 +180,7 @@ std::string Interpreter::takeText(std::string_view more) {
     if (unread_.empty()) {
         return {};
     }
-    const auto text = unread_.substr(0, std::min(unread_.find_first_of(endsOfText), unread_.size() - 1) + 1);
-    unread_.erase(0, text.size());
-    if (settings_.echo) {
-        send_(text);
-    }
+    const auto text = takeThrough(endsOfText);
     return text.substr(std::exchange(afterReturn_, false) && text.starts_with('\n') ? 1 : 0);
 }
 
@@ -208,7 +208,7 @@ void Interpreter::relay(const ModemLine& line) {
 /// +CMEE does not govern +CMS ERROR (TS 27.005 3.2.5).
 void Interpreter::concludeAs(const ModemLine& result) {
     if (result.isFinal()) {
-        complain_("the modem answered " + xcapclient::text::excerpt(result.text));
+        complain_("the modem answered " + text::excerpt(result.text));
     }
     if (result.startsWith("+CME ERROR:") && settings_.stored["+CMEE"] == 0) {
         conclude("ERROR", "4");
@@ -266,7 +266,7 @@ Lines Interpreter::executeStored(const Instruction& instruction) {
 /// 5.7.1 and 6.2.6.
 void Interpreter::inform(const Lines& lines) {
     if (!lines.empty()) {
-        send_(fmt::format("{}{}\r\n", settings_.verbose ? "\r\n" : "", xcapclient::text::join(lines, "\r\n")));
+        send_(fmt::format("{}{}\r\n", settings_.verbose ? "\r\n" : "", text::join(lines, "\r\n")));
     }
 }
 

@@ -2,7 +2,6 @@
 #include "at/modem.hpp"
 #include "at/port.hpp"
 #include "commands/invocation.hpp"
-#include "text/text.hpp"
 
 #include <csignal>
 #include <future>
@@ -69,7 +68,8 @@ std::optional<Modem> modemFor(Port& port, const Invocation& invocation) {
     if (!path) {
         return std::nullopt;
     }
-    return Modem(*path, std::chrono::seconds(invocation.timeoutSeconds().value_or(longestCommandSeconds)), port);
+    return Modem(*path, std::chrono::seconds(invocation.settings().timeoutSeconds.value_or(longestCommandSeconds)),
+                 port);
 }
 
 void serve(Port& port, std::optional<Modem> modem, Interpreter::Source source, Invocation& invocation) {
@@ -77,9 +77,8 @@ void serve(Port& port, std::optional<Modem> modem, Interpreter::Source source, I
     Interpreter interpreter(
         source,
         [&](Call call) {
-            const auto notice = invocation.noticeFor(call);
             const auto relay = modem ? std::make_unique<Relay>(*modem, report) : nullptr;
-            return invocation.daemon().call(std::move(call));
+            return invocation.call(std::move(call));
         },
         [&port](std::string_view bytes) { port.write(bytes); }, printError,
         modem ? Interpreter::Pass(std::bind_front(&Modem::run, &*modem)) : nullptr);
@@ -103,27 +102,25 @@ void runAt(Invocation& invocation) {
         throwUsage("give --pty or --device, not both");
     }
     if (!link && !device) {
-        auto port = Port::standardStreams();
+        Port port;
         serve(port, modemFor(port, invocation), Interpreter::Source::Script, invocation);
         return;
     }
     auto port = link ? Port::pseudoTerminal(*link) : Port::device(*device);
     const OrderlyEnd end(link.value_or(""));
     auto modem = modemFor(port, invocation);
-    invocation.show({{"port", link ? *link : *device}}, [](const Json& result, Style) {
-        return "ready on " + xcapclient::text::printable(result.value("port", "")) + '\n';
-    });
+    const auto& name = link ? *link : *device;
+    invocation.show({{"port", name}}, saying("ready on " + printable(name) + '\n'));
     serve(port, std::move(modem), Interpreter::Source::Port, invocation);
 }
 
 } // namespace
 } // namespace xcapctl::at
 
-xcapctl::Command xcapctl::atCommand() {
-    return {
-        .name = "at",
-        .summary = "Take AT commands, as a modem does",
-        .details = R"(Reads the commands of TS 27.007 from standard input, or serves them on a port
+const xcapctl::Command xcapctl::atCommand{
+    .name = "at",
+    .summary = "Take AT commands, as a modem does",
+    .details = R"(Reads the commands of TS 27.007 from standard input, or serves them on a port
 until it is stopped. Each result is OK or an error; the cause of an error goes
 to standard error, and the exit code does not depend on it.
 
@@ -150,9 +147,8 @@ Examples:
   echo 'AT+CMEE=2;+CLCK="AO",2' | xcapctl at
   xcapctl at --pty /tmp/ue --pass /dev/ttyUSB2
 )",
-        .flags = {{Flag::Kind::Text, "pty", "LINK", "Make a pseudo-terminal, and this link to it"},
-                  {Flag::Kind::Text, "device", "TTY", "Use a serial device, at its present speed"},
-                  {Flag::Kind::Text, "pass", "TTY", "Hand other commands to the modem on this port"}},
-        .run = at::runAt,
-    };
-}
+    .flags = {{Flag::Kind::Text, "pty", "LINK", "Make a pseudo-terminal, and this link to it"},
+              {Flag::Kind::Text, "device", "TTY", "Use a serial device, at its present speed"},
+              {Flag::Kind::Text, "pass", "TTY", "Hand other commands to the modem on this port"}},
+    .run = at::runAt,
+};

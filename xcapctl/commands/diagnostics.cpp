@@ -1,7 +1,5 @@
 #include "commands/invocation.hpp"
-#include "output/json_text.hpp"
-#include "output/private_file.hpp"
-#include "text/text.hpp"
+#include "files.hpp"
 #include "times.hpp"
 
 #include <fmt/format.h>
@@ -12,7 +10,7 @@ namespace {
 
 Json stepsOf(Invocation& invocation) {
     try {
-        return invocation.daemon().call({bus::diagnosticsInterface, "Check"});
+        return invocation.call({bus::diagnosticsInterface, "Check"});
     } catch (const Failure& failure) {
         const bool noCard = failure.name() == "SimError";
         if (!noCard && failure.name() != "NoDaemon") {
@@ -28,7 +26,6 @@ Json stepsOf(Invocation& invocation) {
 }
 
 std::string doctorView(const Json& result, Style style) {
-    using xcapclient::text::printable;
     constexpr std::size_t findingColumn = 26;
     std::string table;
     for (const auto& step : result.at("steps")) {
@@ -40,14 +37,14 @@ std::string doctorView(const Json& result, Style style) {
     for (const auto& step : result.at("steps")) {
         if (const auto settings = step.value("settings", ""); !settings.empty()) {
             table += "\nTo do without the search, add this to xcapd.conf:\n\n";
-            for (const auto line : xcapclient::text::split(xcapclient::text::trim(settings), '\n')) {
+            for (const auto line : text::split(text::trim(settings), '\n')) {
                 table += printable(line) + '\n';
             }
         }
     }
     const auto& last = result.at("steps").back();
     table += last.contains("calls") ? "\n" : "";
-    for (const auto& sentence : last.value("calls", std::vector<std::string>())) {
+    for (const auto& sentence : last.value("calls", Strings())) {
         table += wrapped(printable(sentence) + '.', 0);
     }
     if (last.contains("failed-change")) {
@@ -66,7 +63,7 @@ void runDoctor(Invocation& invocation) {
     if (!steps.empty() && !steps.back().value("ok", false)) {
         const Failure failure(steps.back().value("error", ""), steps.back().value("text", ""));
         result = errorObject(failure);
-        invocation.failWith(failure);
+        invocation.exitWith(failure.exitCode());
     }
     result["steps"] = steps;
     invocation.show(result, doctorView);
@@ -76,7 +73,7 @@ void runReport(Invocation& invocation) {
     const auto& path = invocation.operands().front();
     std::string report;
     try {
-        report = invocation.daemon().call({bus::diagnosticsInterface, "Report"}).get<std::string>();
+        report = invocation.call({bus::diagnosticsInterface, "Report"}).get<std::string>();
     } catch (const Failure& failure) {
         if (failure.name() != "SimError" && failure.name() != "NoDaemon") {
             throw;
@@ -87,17 +84,15 @@ void runReport(Invocation& invocation) {
                              finding);
     }
     if (path == "-") {
-        return invocation.show({{"report", report}}, [&report](const Json&, Style) { return report; });
+        return invocation.show({{"report", report}}, saying(report));
     }
     writePrivately(path, report);
-    invocation.show({{"file", path}}, [&path](const Json&, Style) {
-        return fmt::format("Saved to {}. Identities, numbers and names in it are replaced.\n",
-                           xcapclient::text::printable(path));
-    });
+    invocation.show(
+        {{"file", path}},
+        saying(fmt::format("Saved to {}. Identities, numbers and names in it are replaced.\n", printable(path))));
 }
 
 std::string explanationView(const Json& result, Style style) {
-    using xcapclient::text::printable;
     const auto outcome = result.value("outcome", "");
     auto head = printable(outcome);
     if (const auto target = result.value("target", ""); !target.empty()) {
@@ -110,20 +105,19 @@ std::string explanationView(const Json& result, Style style) {
 }
 
 void runExplain(Invocation& invocation) {
-    const auto direction = xcapclient::text::lower(invocation.operands().front());
+    const auto direction = text::lower(invocation.operands().front());
     auto call = invocation.flags();
-    resolveTimes(call, presentInstant());
-    invocation.show(invocation.daemon().call({bus::diagnosticsInterface, "Explain", {direction}, std::move(call)}),
+    resolveTimes(call);
+    invocation.show(invocation.call({bus::diagnosticsInterface, "Explain", {direction}, std::move(call)}),
                     explanationView);
 }
 
 } // namespace
 
-Command doctorCommand() {
-    return {
-        .name = "doctor",
-        .summary = "Check each step from the card to the document",
-        .details = R"(Checks the card, the names derived from it, the bearer, DNS, the connection,
+const Command doctorCommand{
+    .name = "doctor",
+    .summary = "Check each step from the card to the document",
+    .details = R"(Checks the card, the names derived from it, the bearer, DNS, the connection,
 the bootstrap and the document. It stops at the first failure, says what to try,
 and exits with that error's status. It writes nothing. It also shows where calls
 go now, and the last change that has failed.
@@ -131,37 +125,28 @@ go now, and the last change that has failed.
 Example:
   xcapctl doctor
 )",
-        .run = runDoctor,
-    };
-}
+    .run = runDoctor,
+};
 
-Command reportCommand() {
-    return {
-        .name = "report",
-        .operands = "FILE",
-        .fewestOperands = 1,
-        .mostOperands = 1,
-        .summary = "Save a report of the last operations, safe to post",
-        .details = R"(Run it after a failure. It saves the versions, the configuration, the steps of
+const Command reportCommand{
+    .name = "report",
+    .operands = "FILE",
+    .summary = "Save a report of the last operations, safe to post",
+    .details = R"(Run it after a failure. It saves the versions, the configuration, the steps of
 doctor, and the card's last operations with their messages. Identities, numbers,
 names, keys and free text are replaced. With -, it prints the report.
 
 Example:
   xcapctl report failure.txt
 )",
-        .run = runReport,
-    };
-}
+    .run = runReport,
+};
 
-Command explainCommand() {
-    using enum Flag::Kind;
-    return {
-        .name = "explain",
-        .operands = "incoming|outgoing",
-        .fewestOperands = 1,
-        .mostOperands = 1,
-        .summary = "Say what would happen to a call, and why",
-        .details = R"(Says whether a call would be delivered, forwarded or barred, and which rule
+const Command explainCommand{
+    .name = "explain",
+    .operands = "incoming|outgoing",
+    .summary = "Say what would happen to a call, and why",
+    .details = R"(Says whether a call would be delivered, forwarded or barred, and which rule
 decides. Where that hangs on something that cannot be judged, it says "unknown".
 The operator's own rules cannot be seen.
 
@@ -170,18 +155,17 @@ Examples:
   xcapctl explain incoming --at "2027-01-15 07:30"
   xcapctl explain outgoing --international --roaming
 )",
-        .flags = {{Text, "from", "CALLER", "The number or URI that an incoming call is from"},
-                  {Text, "to", "CALLEE", "The number or URI that an outgoing call is for"},
-                  {Text, "when", "EVENT", "busy, no-answer, not-reachable or not-registered"},
-                  {Text, "at", "TIME", R"(Such as "2027-01-15 07:30", "07:30" or "+2h" (default: now))"},
-                  {Switch, "anonymous", "", "The caller hides the number"},
-                  {Switch, "roaming", "", "This line is roaming"},
-                  {Switch, "video", "", "It is a video call"},
-                  {Switch, "international", "", "It goes to another country"},
-                  {Switch, "to-home-country", "", "It goes to the home country"},
-                  {Switch, "emergency", "", "It is an emergency call"}},
-        .run = runExplain,
-    };
-}
+    .flags = {{Flag::Kind::Text, "from", "CALLER", "The number or URI that an incoming call is from"},
+              {Flag::Kind::Text, "to", "CALLEE", "The number or URI that an outgoing call is for"},
+              {Flag::Kind::Text, "when", "EVENT", "busy, no-answer, not-reachable or not-registered"},
+              {Flag::Kind::Text, "at", "TIME", R"(Such as "2027-01-15 07:30", "07:30" or "+2h" (default: now))"},
+              {Flag::Kind::Switch, "anonymous", "", "The caller hides the number"},
+              {Flag::Kind::Switch, "roaming", "", "This line is roaming"},
+              {Flag::Kind::Switch, "video", "", "It is a video call"},
+              {Flag::Kind::Switch, "international", "", "It goes to another country"},
+              {Flag::Kind::Switch, "to-home-country", "", "It goes to the home country"},
+              {Flag::Kind::Switch, "emergency", "", "It is an emergency call"}},
+    .run = runExplain,
+};
 
 } // namespace xcapctl

@@ -1,8 +1,6 @@
 #include "commands/invocation.hpp"
-#include "input/text_file.hpp"
-#include "output/private_file.hpp"
+#include "files.hpp"
 #include "output/status_view.hpp"
-#include "text/text.hpp"
 
 #include <algorithm>
 #include <array>
@@ -13,10 +11,6 @@
 namespace xcapctl {
 namespace {
 
-std::string operandOr(const Invocation& invocation, std::size_t index, std::string_view otherwise) {
-    return index < invocation.operands().size() ? invocation.operands()[index] : std::string(otherwise);
-}
-
 /// RFC 4825 6.3: an attribute is selected by a last step of "@name". Within a step, "@" is inside brackets.
 XmlKind kindSelectedBy(std::string_view selector) {
     const auto steps = selector.substr(0, selector.find("?xmlns("));
@@ -24,7 +18,7 @@ XmlKind kindSelectedBy(std::string_view selector) {
 }
 
 std::string getNode(Invocation& invocation, const std::string& selector) {
-    return invocation.daemon().call({bus::documentInterface, "Get", {selector}, invocation.flags()}).get<std::string>();
+    return invocation.call({bus::documentInterface, "Get", {selector}, invocation.flags()}).get<std::string>();
 }
 
 /// A file or a pipe gets the server's bytes.
@@ -34,16 +28,14 @@ void showXml(const Invocation& invocation, const char* key, const std::string& b
 }
 
 void runBackup(Invocation& invocation) {
-    const auto path = operandOr(invocation, 0, "-");
+    const auto path = invocation.operand(0, "-");
     const auto document = getNode(invocation, "");
     if (path == "-") {
         showXml(invocation, "document", document);
         return;
     }
     writePrivately(path, document);
-    invocation.show({{"file", path}}, [&path](const Json&, Style) {
-        return fmt::format("Saved to {}\n", xcapclient::text::printable(path));
-    });
+    invocation.show({{"file", path}}, saying(fmt::format("Saved to {}\n", printable(path))));
 }
 
 void runRestore(Invocation& invocation) {
@@ -54,11 +46,11 @@ void runRestore(Invocation& invocation) {
 
 void runXcap(Invocation& invocation) {
     constexpr std::array<std::string_view, 3> verbs{"get", "put", "delete"};
-    const auto verb = xcapclient::text::lower(invocation.operands().front());
-    const auto selector = operandOr(invocation, 1, "");
+    const auto verb = text::lower(invocation.operands().front());
+    const auto selector = invocation.operand(1, "");
     if (std::ranges::count(verbs, verb) == 0) {
-        throwUsage(fmt::format("xcap cannot \"{}\"; {}", verb,
-                               xcapclient::text::suggestion(verb, verbs, "it takes get, put or delete")));
+        throwUsage(
+            fmt::format("xcap cannot \"{}\"; {}", verb, text::suggestion(verb, verbs, "it takes get, put or delete")));
     }
     if (verb != "put" && invocation.operands().size() > 2) {
         throwUsage(fmt::format("too many arguments for xcap {}; put the selector in quotes", verb));
@@ -76,36 +68,29 @@ void runXcap(Invocation& invocation) {
         call.method = "Put";
         call.arguments.push_back(readXml(invocation.source(2), kindSelectedBy(selector)));
     }
-    invocation.change(std::move(call),
-                      [&verb](const Json&, Style) { return std::string(verb == "put" ? "Written.\n" : "Deleted.\n"); });
+    invocation.change(std::move(call), saying(verb == "put" ? "Written.\n" : "Deleted.\n"));
 }
 
 } // namespace
 
-Command backupCommand() {
-    return {
-        .name = "backup",
-        .operands = "[FILE]",
-        .mostOperands = 1,
-        .summary = "Save the network's settings as XML",
-        .details = R"(Saves the server's document as plain XML, or prints it. The file is replaced
+const Command backupCommand{
+    .name = "backup",
+    .operands = "[FILE]",
+    .summary = "Save the network's settings as XML",
+    .details = R"(Saves the server's document as plain XML, or prints it. The file is replaced
 whole or not at all, and only you can read it.
 
 Example:
   xcapctl backup settings.xml
 )",
-        .run = runBackup,
-    };
-}
+    .run = runBackup,
+};
 
-Command restoreCommand() {
-    return {
-        .name = "restore",
-        .operands = "FILE",
-        .fewestOperands = 1,
-        .mostOperands = 1,
-        .summary = "Take the settings back to a backup",
-        .details = R"(Takes the services back to a backup, one service element at a time, and reads
+const Command restoreCommand{
+    .name = "restore",
+    .operands = "FILE",
+    .summary = "Take the settings back to a backup",
+    .details = R"(Takes the services back to a backup, one service element at a time, and reads
 the result back. A service that the file lacks is left alone, and a rule that it
 lacks is switched off. A damaged file is refused before anything is written. "-"
 is standard input.
@@ -114,19 +99,15 @@ Examples:
   xcapctl restore settings.xml --dry-run
   xcapctl restore settings.xml
 )",
-        .flags = {dryRunFlag, passwordFlag},
-        .run = runRestore,
-    };
-}
+    .flags = {dryRunFlag, passwordFlag},
+    .run = runRestore,
+};
 
-Command xcapCommand() {
-    return {
-        .name = "xcap",
-        .operands = "get|put|delete [SELECTOR [FILE]]",
-        .fewestOperands = 1,
-        .mostOperands = 3,
-        .summary = "Read or write a raw node of the document",
-        .details = R"(Reads or writes one node (RFC 4825), with the line's authentication and
+const Command xcapCommand{
+    .name = "xcap",
+    .operands = "get|put|delete [SELECTOR [FILE]]",
+    .summary = "Read or write a raw node of the document",
+    .details = R"(Reads or writes one node (RFC 4825), with the line's authentication and
 If-Match. Write the selector without percent escapes; the prefixes ss, cp and
 ocp are bound. Without one, it is the whole document, which "delete" wants
 written out as ''. "put" reads FILE, or standard input.
@@ -136,9 +117,8 @@ Examples:
   echo '"false"' | xcapctl xcap put simservs/communication-waiting/@active
   xcapctl xcap delete simservs/communication-diversion/NoReplyTimer
 )",
-        .flags = {passwordFlag},
-        .run = runXcap,
-    };
-}
+    .flags = {passwordFlag},
+    .run = runXcap,
+};
 
 } // namespace xcapctl

@@ -1,6 +1,5 @@
 #include "commands/invocation.hpp"
 #include "service_name.hpp"
-#include "text/text.hpp"
 
 #include <algorithm>
 #include <array>
@@ -11,7 +10,6 @@ namespace xcapctl {
 namespace {
 
 std::string linesView(const Json& lines, Style style) {
-    using xcapclient::text::printable;
     std::size_t nameWidth = 10;
     for (const auto& line : lines.items()) {
         nameWidth = std::max(nameWidth, line.key().size() + 2);
@@ -22,7 +20,7 @@ std::string linesView(const Json& lines, Style style) {
         for (std::size_t column = 0; column < cells.size(); ++column) {
             row += padded(printable(cells.at(column)), widths.at(column));
         }
-        return std::string(xcapclient::text::trim(row)) + '\n';
+        return std::string(text::trim(row)) + '\n';
     };
     auto table = style.paint(Tone::Heading, columns({"LINE", "STATE", "AUTHENTICATION", "OPERATOR", "SLOT", "MODEM"}));
     for (const auto& [name, properties] : lines.items()) {
@@ -37,7 +35,7 @@ std::string linesView(const Json& lines, Style style) {
 void runLines(Invocation& invocation) {
     auto& daemon = invocation.daemon();
     invocation.show(daemon.lines(), [&daemon](const Json& lines, Style style) {
-        return lines.empty() ? wrapped("No modem was found: " + xcapclient::text::printable(daemon.searched()), 0)
+        return lines.empty() ? wrapped("No modem was found: " + printable(daemon.searched()), 0)
                              : linesView(lines, style);
     });
 }
@@ -47,19 +45,6 @@ std::string_view operandOf(const simservs::Service& service) {
         return "target";
     }
     return service.takesIdentities() ? "identities" : "";
-}
-
-Json describe(std::initializer_list<std::pair<const char*, std::string_view>> facts, const Strings& members = {}) {
-    auto description = Json::object();
-    for (const auto& [key, content] : facts) {
-        if (!content.empty()) {
-            description[key] = content;
-        }
-    }
-    if (!members.empty()) {
-        description["members"] = members;
-    }
-    return description;
 }
 
 Strings membersOf(const simservs::Group& group) {
@@ -73,11 +58,17 @@ Strings membersOf(const simservs::Group& group) {
 Json catalogue() {
     auto entries = Json::object();
     for (const auto& service : simservs::services) {
-        entries[service.name] =
-            describe({{"title", service.title}, {"alias", service.alias}, {"takes", operandOf(service)}});
+        auto& entry = entries[service.name];
+        entry["title"] = service.title;
+        if (!service.alias.empty()) {
+            entry["alias"] = service.alias;
+        }
+        if (!operandOf(service).empty()) {
+            entry["takes"] = operandOf(service);
+        }
     }
     for (const auto& group : simservs::groups) {
-        entries[group.name] = describe({{"title", group.title}}, membersOf(group));
+        entries[group.name] = {{"title", group.title}, {"members", membersOf(group)}};
     }
     return entries;
 }
@@ -88,7 +79,7 @@ std::string catalogueView(const Json& /*catalogue*/, Style style) {
     const auto columns = [](std::string_view name, std::string_view alias, std::string_view title,
                             std::string_view takes) {
         const auto row = padded(name, 18) + padded(alias, 11) + padded(title, 32).append(takes);
-        return std::string(xcapclient::text::trim(row)) + '\n';
+        return std::string(text::trim(row)) + '\n';
     };
     auto services = style.paint(Tone::Heading, columns("SERVICE", "ALIAS", "MEANING", "TAKES"));
     auto groups = style.paint(Tone::Heading, padded("GROUP", membersColumn) + "MEMBERS\n");
@@ -96,32 +87,27 @@ std::string catalogueView(const Json& /*catalogue*/, Style style) {
         services += columns(service.name, service.alias, service.title, operandOf(service));
     }
     for (const auto& group : simservs::groups) {
-        groups += wrapped(xcapclient::text::join(membersOf(group), " "), membersColumn)
-                      .replace(0, group.name.size(), group.name);
+        groups += wrapped(text::join(membersOf(group), " "), membersColumn).replace(0, group.name.size(), group.name);
     }
     return services + '\n' + groups;
 }
 
 } // namespace
 
-Command linesCommand() {
-    return {
-        .name = "lines",
-        .summary = "List xcapd's lines, one for each subscription",
-        .details = "Lists xcapd's lines, each with its state after its last call, its operator's\n"
-                   "MCC and MNC, its slot and its modem. It asks neither the card nor the network.\n",
-        .run = runLines,
-    };
-}
+const Command linesCommand{
+    .name = "lines",
+    .summary = "List xcapd's lines, one for each subscription",
+    .details = "Lists xcapd's lines, each with its state after its last call, its operator's\n"
+               "MCC and MNC, its slot and its modem. It asks neither the card nor the network.\n",
+    .run = runLines,
+};
 
-Command servicesCommand() {
-    return {
-        .name = "services",
-        .summary = "List the names of the services and groups",
-        .details = "Lists the services and groups. Barring groups can be queried and deactivated,\n"
-                   "but not activated. This command needs no daemon.\n",
-        .run = [](Invocation& invocation) { invocation.show(catalogue(), catalogueView); },
-    };
-}
+const Command servicesCommand{
+    .name = "services",
+    .summary = "List the names of the services and groups",
+    .details = "Lists the services and groups. Barring groups can be queried and deactivated,\n"
+               "but not activated. This command needs no daemon.\n",
+    .run = [](Invocation& invocation) { invocation.show(catalogue(), catalogueView); },
+};
 
 } // namespace xcapctl
