@@ -83,11 +83,11 @@ private:
 
 void readAsCard(const std::vector<Bytes>& pieces) {
     const auto read = [&pieces](sim::Application application) {
-        sim::ApduSession session(ScriptedCard(pieces, application), "card");
         const Context context(Context::Duration::zero());
+        sim::ApduSession session(ScriptedCard(pieces, application), "card", context);
         auto shortIds = sim::ShortIds::Untried;
-        sim::Files files(session, context, &shortIds);
-        auto content = sim::readApplication(application, files, "card");
+        sim::Files files(session, &shortIds);
+        auto content = sim::readApplication(application, files);
         sim::readNumbers(application, files, content);
         return content;
     };

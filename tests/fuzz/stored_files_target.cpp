@@ -5,7 +5,7 @@
 #include "feed/feed_file.hpp"
 #include "gba/names.hpp"
 #include "sim/card_store.hpp"
-#include "sim/pin_marks.hpp"
+#include "sim/pin.hpp"
 #include "targets.hpp"
 #include "write/habit_memory.hpp"
 #include "xml/xml.hpp"

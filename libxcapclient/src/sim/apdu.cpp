@@ -3,7 +3,9 @@
 #include "sim/transport.hpp"
 
 #include <algorithm>
+#include <array>
 #include <fmt/format.h>
+#include <utility>
 
 namespace xcapclient::sim {
 namespace {
@@ -34,34 +36,6 @@ std::string_view nameOf(Instruction instruction) {
     return "command";
 }
 
-std::string_view meaningOf(Status status) {
-    switch (status) {
-    case Status::EndOfFile:
-        return "end of file";
-    case Status::WrongLength:
-        return "wrong length";
-    case Status::ChannelUnsupported:
-        return "no such logical channel";
-    case Status::PinNeeded:
-        return "PIN needed";
-    case Status::PinBlocked:
-        return "PIN blocked";
-    case Status::ConditionsNotMet:
-        return "conditions of use not met";
-    case Status::FileNotFound:
-    case Status::DataNotFound:
-        return "not found";
-    case Status::ClassUnsupported:
-        return "class not supported";
-    case Status::ToolkitBusy:
-        return "toolkit busy";
-    case Status::WrongMac:
-        return "wrong MAC";
-    default:
-        return {};
-    }
-}
-
 /// Hex digits or the mask, after a space; nothing for no bytes.
 std::string traced(ByteView bytes, bool secret) {
     if (bytes.empty()) {
@@ -73,19 +47,30 @@ std::string traced(ByteView bytes, bool secret) {
 } // namespace
 
 Bytes Command::encode() const {
-    Bytes apdu(headerSize + data.size());
-    apdu[1] = static_cast<std::uint8_t>(instruction);
-    apdu[2] = p1;
-    apdu[3] = p2;
-    apdu[4] = data.empty() ? expected.value_or(0) : static_cast<std::uint8_t>(data.size());
+    const auto p3 = data.empty() ? expected.value_or(0) : lowByte(data.size());
+    Bytes apdu{0x00, static_cast<std::uint8_t>(instruction), p1, p2, p3};
+    apdu.resize(headerSize + data.size());
     std::ranges::copy(data, apdu.begin() + headerSize);
     return apdu;
 }
 
 std::string describe(Status status) {
-    const auto meaning = meaningOf(status);
+    static constexpr auto meanings = std::to_array<std::pair<Status, std::string_view>>({
+        {Status::EndOfFile, "end of file"},
+        {Status::WrongLength, "wrong length"},
+        {Status::ChannelUnsupported, "no such logical channel"},
+        {Status::PinNeeded, "PIN needed"},
+        {Status::PinBlocked, "PIN blocked"},
+        {Status::ConditionsNotMet, "conditions of use not met"},
+        {Status::FileNotFound, "not found"},
+        {Status::DataNotFound, "not found"},
+        {Status::ClassUnsupported, "class not supported"},
+        {Status::ToolkitBusy, "toolkit busy"},
+        {Status::WrongMac, "wrong MAC"},
+    });
     const auto word = fmt::format("{:04X}", static_cast<unsigned>(status));
-    return meaning.empty() ? word : fmt::format("{} ({})", word, meaning);
+    const auto known = std::ranges::find_if(meanings, [status](const auto& row) { return row.first == status; });
+    return known == meanings.end() ? word : fmt::format("{} ({})", word, known->second);
 }
 
 Status statusOf(ByteView reply) {
@@ -108,14 +93,14 @@ Bytes withLe(ByteView apdu) {
     return result;
 }
 
-Response ApduSession::send(const Command& command, const Context& context, Fetch fetch) {
-    auto response = sendWithRightLength(command, context);
+Response ApduSession::send(const Command& command, Fetch fetch) {
+    auto response = sendWithRightLength(command);
     while (response.status == Status::ToolkitBusy) { // the command was not carried out
-        context.pause(toolkitPause);
-        if (context.expired()) {
+        context_.pause(toolkitPause);
+        if (context_.expired()) {
             throw fault(place_, "the card's toolkit stayed busy until the deadline; try again");
         }
-        response = sendWithRightLength(command, context);
+        response = sendWithRightLength(command);
     }
     for (unsigned fetches = 0; response.sw1() == 0x61; ++fetches) {
         if (fetch == Fetch::StatusOnly) {
@@ -125,10 +110,10 @@ Response ApduSession::send(const Command& command, const Context& context, Fetch
             throw fault(place_, fmt::format("the card's answer to {} has no end", nameOf(command.instruction)));
         }
         Command next{.instruction = Instruction::GetResponse, .expected = response.sw2()};
-        auto more = transmit(next.encode(), command.instruction, context);
+        auto more = transmit(next.encode(), command.instruction);
         if (more.sw1() == 0x6C) {
             next.expected = more.sw2();
-            more = transmit(next.encode(), command.instruction, context);
+            more = transmit(next.encode(), command.instruction);
         }
         response.data.insert(response.data.end(), more.data.begin(), more.data.end());
         response.status = more.status;
@@ -137,49 +122,46 @@ Response ApduSession::send(const Command& command, const Context& context, Fetch
 }
 
 /// Sends again only what is harmless to repeat, so never an AUTHENTICATE or a PIN.
-Response ApduSession::sendWithRightLength(const Command& command, const Context& context) {
-    auto sent = command.encode();
-    const bool hasLe = sendLe_.value_or(false);
-    if (hasLe) {
-        sent = withLe(sent);
-    }
-    auto response = transmit(sent, command.instruction, context);
+Response ApduSession::sendWithRightLength(const Command& command) {
+    const bool hasLe = needsLe.value_or(false);
+    auto sent = hasLe ? withLe(command.encode()) : command.encode();
+    auto response = transmit(sent, command.instruction);
     if (command.instruction == Instruction::Select && !hasLe && response.data.empty() &&
         (response.ok() || response.status == Status::WrongLength)) {
         // A T=0 card would have offered the FCP with 61xx.
-        auto second = transmit(withLe(sent), command.instruction, context);
-        sendLe_ = second.ok() && !second.data.empty();
-        return *sendLe_ ? second : response;
+        auto second = transmit(withLe(sent), command.instruction);
+        needsLe = second.ok() && !second.data.empty();
+        return *needsLe ? second : response;
     }
     if (command.instruction == Instruction::Select && (response.ok() || response.sw1() == 0x61)) {
-        sendLe_ = hasLe;
+        needsLe = hasLe;
     }
     if (command.expected && (response.sw1() == 0x6C || (response.sw1() == 0x67 && response.sw2() != 0))) {
         sent.back() = response.sw2();
-        return transmit(sent, command.instruction, context);
+        return transmit(sent, command.instruction);
     }
     if (!command.expected && command.data.empty() && response.status == Status::WrongLength) {
         sent.pop_back(); // T=1 reads P3 as an Le
-        return transmit(sent, command.instruction, context);
+        return transmit(sent, command.instruction);
     }
     wipe(sent);
     return response;
 }
 
-Response ApduSession::transmit(const Bytes& apdu, Instruction purpose, const Context& context) {
+Response ApduSession::transmit(const Bytes& apdu, Instruction purpose) {
     const auto header = ByteView(apdu).first(std::min(apdu.size(), headerSize));
-    context.trace("card",
-                  fmt::format("> {}{}{}", nameOf(Instruction{apdu[1]}), traced(header, false),
-                              traced(ByteView(apdu).subspan(header.size()), purpose == Instruction::VerifyPin)));
-    Response response{.data = link_(apdu, context)};
+    context_.trace("card",
+                   fmt::format("> {}{}{}", nameOf(Instruction{apdu[1]}), traced(header, false),
+                               traced(ByteView(apdu).subspan(header.size()), purpose == Instruction::VerifyPin)));
+    Response response{.data = link_(apdu, context_)};
     if (response.data.size() < 2) {
         throw fault(place_,
                     fmt::format("the answer to {} has no status word; check the card's contacts", nameOf(purpose)));
     }
     response.status = statusOf(response.data);
     response.data.resize(response.data.size() - 2);
-    context.trace("card", fmt::format("<{} {}", traced(response.data, purpose == Instruction::Authenticate),
-                                      describe(response.status)));
+    context_.trace("card", fmt::format("<{} {}", traced(response.data, purpose == Instruction::Authenticate),
+                                       describe(response.status)));
     return response;
 }
 

@@ -81,29 +81,31 @@ Bytes withLe(ByteView apdu);
 /// Sends one APDU, and returns the data and the status word.
 using Link = std::function<Bytes(ByteView apdu, const Context& context)>;
 
-/// Runs commands to their end over a link, whichever protocol the card speaks, and traces them.
+/// Runs commands to their end over a link, whichever protocol the card speaks, and traces them. It lasts for one
+/// step of a call, and must not outlive `context`.
 class ApduSession {
 public:
     /// Whether data that a T=0 card holds back is worth a GET RESPONSE.
     enum class Fetch { Data, StatusOnly };
 
-    ApduSession(Link link, std::string place) : link_(std::move(link)), place_(std::move(place)) {}
+    ApduSession(Link link, std::string place, const Context& context)
+        : link_(std::move(link)), place_(std::move(place)), context_(context) {}
 
-    Response send(const Command& command, const Context& context, Fetch fetch = Fetch::Data);
+    Response send(const Command& command, Fetch fetch = Fetch::Data);
 
     [[nodiscard]] const std::string& place() const { return place_; }
-    /// No value until a SELECT has shown it.
-    [[nodiscard]] std::optional<bool> sendsLe() const { return sendLe_; }
-    /// As an earlier session with this card has found.
-    void sendLe(bool needed) { sendLe_ = needed; }
+    [[nodiscard]] const Context& context() const { return context_; }
+
+    /// A modem does not say which protocol its card speaks. No value until a SELECT, here or earlier, has shown it.
+    std::optional<bool> needsLe;
 
 private:
-    Response sendWithRightLength(const Command& command, const Context& context);
-    Response transmit(const Bytes& apdu, Instruction purpose, const Context& context);
+    Response sendWithRightLength(const Command& command);
+    Response transmit(const Bytes& apdu, Instruction purpose);
 
     Link link_;
     std::string place_;
-    std::optional<bool> sendLe_; ///< a modem does not say which protocol its card speaks, but a SELECT shows it
+    const Context& context_;
 };
 
 } // namespace xcapclient::sim

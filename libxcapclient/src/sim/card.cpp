@@ -29,13 +29,12 @@ bool appendCounted(Bytes& data, std::initializer_list<ByteView> fields) {
     return true;
 }
 
+void doNothing(ApduSession& /*session*/) {}
+
 class Card : public Sim {
 public:
     Card(std::unique_ptr<Transport> transport, const Config& config)
-        : transport_(std::move(transport)),
-          config_{
-              .application = config.application, .mncLength = config.mncLength, .readingByCard = config.readingByCard},
-          visitor_(*transport_, config),
+        : transport_(std::move(transport)), config_(config), visitor_(*transport_, config),
           // A reader gives all files in a few milliseconds.
           store_(transport_->isSlow() ? config.stateDirectory : "", config.lineName, config.warn) {}
 
@@ -43,7 +42,7 @@ public:
         if (!known_ && recall(context)) {
             return identity_;
         }
-        const auto imsi = imsiOnBasicChannel(context);
+        const auto imsi = known_ && known_->impiFollowsImsi ? visitor_.imsiOnBasicChannel(context) : std::nullopt;
         if (known_ && !known_->doubtful && (imsi ? imsi == identity_.imsi : isStillIn(context)) &&
             !isimTurnsUp(context)) {
             return identity_;
@@ -69,16 +68,14 @@ public:
 
     const Identity& readRest(const Context& context) override {
         for (const auto application : {Application::Isim, Application::Usim}) {
-            auto& kept = known_.value().files.of(application);
-            if (!kept || !kept->partial) {
-                continue;
+            if (auto& kept = known_.value().files.of(application); kept && kept->partial) {
+                visitKnown(application, context, [&](ApduSession& session) {
+                    Files files(session);
+                    readNumbers(application, files, *kept);
+                });
             }
-            visitKnown(application, context, [&](ApduSession& session) {
-                Files files(session, context);
-                readNumbers(application, files, *kept);
-            });
         }
-        identity_ = identify(known_->files, config_, transport_->place());
+        identity_ = identify(known_->files, config_, place());
         identity_.partial = false;
         store();
         return identity_;
@@ -106,7 +103,7 @@ public:
         const bool gba = security == SecurityContext::GbaBootstrap;
         auto data = gba ? Bytes{bootstrappingMode} : Bytes{};
         if (challenge.rand.size() != 16 || challenge.autn.size() != 16) {
-            throw fault(transport_->place(), "RAND and AUTN must have 16 bytes each");
+            throw fault(place(), "RAND and AUTN must have 16 bytes each");
         }
         appendCounted(data, {challenge.rand, challenge.autn});
         const auto response = sendAuthenticate(gba ? gbaContext : akaContext, data, context);
@@ -131,7 +128,7 @@ public:
         if (Bytes content; appendCounted(content, {rand, asBytes(btid), asBytes(lifetime)})) {
             const auto& file = identity_.application == Application::Usim ? ef::usimGbabp : ef::isimGbabp;
             visitKnown(identity_.application, context,
-                       [&](ApduSession& session) { status = Files(session, context).write(file, content); });
+                       [&](ApduSession& session) { status = Files(session).write(file, content); });
         }
         if (status != Status::Ok) {
             context.trace("card", "EF_GBABP was not written: " + describe(status));
@@ -144,7 +141,7 @@ public:
         const bool fits = identity_.application == Application::Usim ? appendCounted(data, {nafId, asBytes(impi)})
                                                                      : appendCounted(data, {nafId});
         if (!fits || data.size() > 0xFF) {
-            throw fault(transport_->place(), "the XCAP server's name is too long for the card; set gba = me");
+            throw fault(place(), "the XCAP server's name is too long for the card; set gba = me");
         }
         const auto response = sendAuthenticate(gbaContext, data, context);
         if (response.status == Status::ConditionsNotMet || response.status == Status::DataNotFound) {
@@ -160,8 +157,7 @@ public:
     std::string voicemail(const Context& context) override {
         std::string number;
         if (!known_ || known_->files.usim) {
-            visitKnown(Application::Usim, context,
-                       [&](ApduSession& session) { number = readVoicemail(session, context); });
+            visitKnown(Application::Usim, context, [&](ApduSession& session) { number = readVoicemail(session); });
         }
         return number;
     }
@@ -178,13 +174,10 @@ public:
     }
 
 private:
-    struct Known {
-        CardFiles files;
-        bool doubtful = false;        ///< the ISIM was not read, or an application has changed: read the card again
-        bool awaitsIsim = false;      ///< the USIM stands in for an ISIM that did not open, and that the card may have
-        bool impiFollowsImsi = false; ///< the private identity is made from the IMSI, so the two change together
-        bool recalled = false;        ///< the files come from the store
-        std::optional<bool> needsLe;
+    struct Known : StoredCard {
+        bool recalled = false;   ///< the files come from the store
+        bool doubtful = false;   ///< the ISIM was not read, or an application has changed: read the card again
+        bool awaitsIsim = false; ///< the USIM stands in for an ISIM that did not open, and that the card may have
     };
 
     /// Takes the card's files from the store, if the card confirms that they are its subscriber's.
@@ -199,17 +192,15 @@ private:
         }
         context.trace("card", "the subscriber is the stored one: the other files are not read");
         identity_ = *identity;
-        known_ = Known{.files = std::move(stored->files),
-                       .impiFollowsImsi = stored->impiFollowsImsi,
-                       .recalled = true,
-                       .needsLe = stored->needsLe};
+        known_ = Known{std::move(*stored)};
+        known_->recalled = true;
         return true;
     }
 
     /// No value where the settings have changed, so that the stored files do not suffice.
     [[nodiscard]] std::optional<Identity> identityIn(const StoredCard& stored) const {
         try {
-            auto identity = identify(stored.files, config_, transport_->place());
+            auto identity = identify(stored.files, config_, place());
             return config_.readingOf(identity.imsi).application == stored.simApp ? std::optional(std::move(identity))
                                                                                  : std::nullopt;
         } catch (const Error&) {
@@ -219,76 +210,43 @@ private:
 
     /// The IMSI may change under one ICCID and one IMPI, and an IMPI under one IMSI, so both are read. An IMPI that is
     /// made from the IMSI waits for visitKnown(), which reads it before AKA.
-    bool confirms(const StoredCard& stored, const Identity& identity, const Context& context) {
-        const auto holds = [&](Application application, const ApplicationFiles& kept) {
-            bool same = false;
-            visitor_.visit(application, context, [&](ApduSession& session) {
-                Files files(session, context, &shortIds_);
-                same = hasSubject(application, kept.subject.data, files, session.place());
-            });
-            return same;
-        };
+    bool confirms(StoredCard& stored, const Identity& identity, const Context& context) {
         if (!identity.imsi.empty()) {
-            std::optional<std::string> imsi;
-            visitor_.visitBasicChannel(
-                context, [&](ApduSession& session) { imsi = parseImsi(readSelectedImsi(session, context)); });
-            if (imsi ? imsi != identity.imsi : !holds(Application::Usim, *stored.files.usim)) {
+            const auto imsi = visitor_.imsiOnBasicChannel(context);
+            if (imsi ? imsi != identity.imsi : !visitIfSame(Application::Usim, stored.files, context, doNothing)) {
                 return false;
             }
         }
         try {
             return identity.impi.empty() ||
                    (stored.impiFollowsImsi && identity.impi.starts_with(identity.imsi + '@')) ||
-                   holds(Application::Isim, *stored.files.isim);
+                   visitIfSame(Application::Isim, stored.files, context, doNothing);
         } catch (const NotOpened&) {
             return false; // learn() knows when the USIM will do
         }
     }
 
     /// A reading that has to be repeated is not worth keeping.
-    void store() const {
+    void store() {
         if (known_->doubtful || known_->awaitsIsim) {
             return store_.discard();
         }
-        store_.save({.files = known_->files,
-                     .simApp = config_.readingOf(identity_.imsi).application,
-                     .impiFollowsImsi = known_->impiFollowsImsi,
-                     .needsLe = known_->needsLe});
-    }
-
-    /// Asks the card itself, since what a modem says of the IMSI may date from before the card changed it.
-    std::optional<std::string> imsiOnBasicChannel(const Context& context) {
-        std::optional<std::string> imsi;
-        if (known_ && known_->impiFollowsImsi) {
-            visitor_.visitBasicChannel(
-                context, [&](ApduSession& session) { imsi = parseImsi(readSelectedImsi(session, context)); });
-        }
-        return imsi;
+        known_->simApp = config_.readingOf(identity_.imsi).application;
+        store_.save(*known_);
     }
 
     /// EF_IMSI or EF_IMPI tells subscribers apart, also those that one card holds in turn. The ICCID only adds which
     /// of one subscriber's cards it is.
     bool isStillIn(const Context& context) {
-        bool same = false;
-        visitor_.visit(identity_.application, context, [&](ApduSession& session) {
-            same = hasKnownSubject(identity_.application, session, context) &&
-                   (transport_->isSlow() || Files(session, context).iccid() == known_->files.iccid);
+        bool sameCard = false;
+        visitIfSame(identity_.application, known_->files, context, [&](ApduSession& session) {
+            sameCard = transport_->isSlow() || Files(session).iccid() == known_->files.iccid;
         });
-        return same;
-    }
-
-    bool hasKnownSubject(Application application, ApduSession& session, const Context& context) {
-        const auto& kept = known_.value().files.of(application);
-        Files files(session, context, &shortIds_);
-        return kept && hasSubject(application, kept->subject.data, files, session.place());
+        return sameCard;
     }
 
     bool isimTurnsUp(const Context& context) {
-        bool opens = false;
-        if (known_->awaitsIsim) {
-            visitor_.visit(Application::Isim, context, [&opens](ApduSession& /*session*/) { opens = true; });
-        }
-        return opens;
+        return known_->awaitsIsim && visitor_.visit(Application::Isim, context, doNothing);
     }
 
     void learn(const Context& context) {
@@ -310,7 +268,7 @@ private:
         if (failure && !usimIsChosen) {
             throw Error(failure->code(), fmt::format("{}, or set sim-app = usim to do without it", failure->what()));
         }
-        identity_ = identify(card, config_, transport_->place());
+        identity_ = identify(card, config_, place());
         const bool impiWasRefused =
             card.isim && !card.isim->subject.ok() && card.isim->subject.status != Status::FileNotFound;
         found.doubtful = failure || (impiWasRefused && !usimIsChosen);
@@ -336,18 +294,19 @@ private:
     void read(Application application, Known& found, const Context& context) {
         auto& card = found.files;
         visitor_.visit(application, context, [&](ApduSession& session) {
-            Files files(session, context, &shortIds_);
-            card.of(application) = readApplication(application, files, session.place());
+            Files files(session, &shortIds_);
+            card.of(application) = readApplication(application, files);
             if (application == Application::Usim && !choosesIsim(card, config_)) {
-                card.usim->serviceTable = readUsimServices(files);
+                card.usim->serviceTable = readServices(application, files);
             }
             if (application == Application::Isim && shortIds_ == ShortIds::Work && readsModemsUsim_) {
-                visitor_.useBasicChannel(
-                    [&](ApduSession& modemsOwn) { card.usim = readSelectedUsim(modemsOwn, context); });
+                if (auto modemsOwn = transport_->basicChannel(context)) {
+                    card.usim = readSelectedUsim(*modemsOwn);
+                }
             }
             if (card.iccid.empty()) {
                 card.iccid = files.iccid();
-                found.needsLe = session.sendsLe();
+                found.needsLe = session.needsLe;
             }
         });
     }
@@ -356,15 +315,14 @@ private:
         Response response;
         visitKnown(identity_.application, context, [&](ApduSession& session) {
             // It is forgotten unless it works, since the modem may by then take another way to the card.
-            if (const auto needed = std::exchange(known_->needsLe, std::nullopt)) {
-                session.sendLe(*needed);
+            if (known_->needsLe.has_value()) {
+                session.needsLe = std::exchange(known_->needsLe, std::nullopt);
             } else {
-                const auto& file = identity_.application == Application::Usim ? ef::imsi : ef::impi;
-                session.send(selectById(file.id), context, ApduSession::Fetch::StatusOnly);
+                session.send(selectById(subjectFile(identity_.application).id), ApduSession::Fetch::StatusOnly);
             }
             try {
-                response = session.send({.instruction = Instruction::Authenticate, .p2 = securityContext, .data = data},
-                                        context);
+                response =
+                    session.send({.instruction = Instruction::Authenticate, .p2 = securityContext, .data = data});
             } catch (const Interrupted& error) {
                 // The card may have used the sequence number, and would take a second try for a replay.
                 throw Error(error.code(), error.what());
@@ -375,34 +333,39 @@ private:
             if (response.status == Status::ChannelUnsupported) {
                 throw Interrupted(session.place(), "the card lost its logical channel; try again");
             }
-            known_->needsLe = response.data.empty() ? std::nullopt : session.sendsLe();
+            known_->needsLe = response.data.empty() ? std::nullopt : session.needsLe;
         });
         return response;
     }
 
     [[nodiscard]] Error unusable(const Response& response) const {
-        return fault(transport_->place(),
-                     fmt::format("the card's answer to AUTHENTICATE is {}; try again, or with another sim-app",
-                                 response.ok() ? "malformed" : describe(response.status)));
+        return fault(place(), fmt::format("the card's answer to AUTHENTICATE is {}; try again, or with another sim-app",
+                                          response.ok() ? "malformed" : describe(response.status)));
+    }
+
+    /// Runs `step` on an application. False where that is missing, or is not the subscriber's whose files are `kept`.
+    bool visitIfSame(Application application, CardFiles& kept, const Context& context, const Visitor::Step& step) {
+        bool done = false;
+        visitor_.visit(application, context, [&](ApduSession& session) {
+            Files files(session, &shortIds_);
+            if (kept.of(application) && hasSubject(application, kept.of(application)->subject.data, files)) {
+                step(session);
+                done = true;
+            }
+        });
+        return done;
     }
 
     /// Runs `step` on an application, unless another card has come in since open().
     void visitKnown(Application application, const Context& context, const Visitor::Step& step) {
-        bool done = false;
         if (known_) {
-            visitor_.visit(application, context, [&](ApduSession& session) {
-                if (hasKnownSubject(application, session, context)) {
-                    step(session);
-                    done = true;
-                }
-            });
-            known_->doubtful = known_->doubtful || !done;
+            if (visitIfSame(application, known_->files, context, step)) {
+                return;
+            }
+            known_->doubtful = true;
         }
-        if (!done) {
-            readsModemsUsim_ = readsModemsUsim_ && application != Application::Usim;
-            throw fault(transport_->place(),
-                        "the card was changed, or lost its logical channel, during the call; try again");
-        }
+        readsModemsUsim_ = readsModemsUsim_ && application != Application::Usim;
+        throw fault(place(), "the card was changed, or lost its logical channel, during the call; try again");
     }
 
     std::unique_ptr<Transport> transport_;

@@ -150,11 +150,11 @@ std::optional<Response> Files::sendByShortId(const Command& command) {
         return std::nullopt;
     }
     try {
-        return session_.send(command, context_);
+        return session_.send(command);
     } catch (const Locked&) {
         throw;
     } catch (const Error&) { // it may be this form of command that the modem or the agent refuses
-        if (*shortIds_ == ShortIds::Untried && !context_.expired()) {
+        if (*shortIds_ == ShortIds::Untried && !session_.context().expired()) {
             *shortIds_ = ShortIds::Fail;
         }
         throw;
@@ -176,7 +176,7 @@ Response Files::select(const File& file, ApduSession::Fetch fetch) {
 
 /// A passing fault must not be taken for a missing file: the wrong identity would be remembered.
 Response Files::send(const Command& command, const File& file, ApduSession::Fetch fetch) {
-    auto response = session_.send(command, context_, fetch);
+    auto response = session_.send(command, fetch);
     if (response.status == Status::ChannelUnsupported || response.malfunction()) {
         throw Interrupted(session_.place(), fmt::format("the card answered {} for {}; try again, or reseat the card",
                                                         describe(response.status), file.name));

@@ -55,8 +55,9 @@ public:
     using Judge = std::function<bool(ByteView content)>;
 
     /// Without `shortIds`, every file is selected.
-    Files(ApduSession& session, const Context& context, ShortIds* shortIds = nullptr)
-        : session_(session), context_(context), shortIds_(shortIds) {}
+    explicit Files(ApduSession& session, ShortIds* shortIds = nullptr) : session_(session), shortIds_(shortIds) {}
+
+    [[nodiscard]] const std::string& place() const { return session_.place(); }
 
     /// A transparent file. With `size` given, its first bytes, at the cost of one command fewer under T=0.
     Response read(const File& file, std::size_t size = 0);
@@ -82,7 +83,6 @@ private:
     Response send(const Command& command, const File& file, ApduSession::Fetch fetch = ApduSession::Fetch::Data);
 
     ApduSession& session_;
-    const Context& context_;
     ShortIds* shortIds_;
 };
 

@@ -1,13 +1,17 @@
 #include "sim/pin.hpp"
 
-#include "sim/formats.hpp"
 #include "sim/subscriber.hpp"
+#include "text/text.hpp"
 
 #include <algorithm>
 #include <fmt/format.h>
+#include <utility>
 
 namespace xcapclient::sim {
 namespace {
+
+constexpr std::string_view marksFormat = "xcapd refused-pin 1";
+constexpr std::size_t mostMarks = 32;
 
 Locked lockedCard(std::string_view place, std::string_view text) {
     return Locked(fmt::format("{}: the card is locked: {}", place, text));
@@ -19,38 +23,92 @@ std::string attemptsNote(std::optional<unsigned> attempts) {
 
 } // namespace
 
-CardPinEntry::CardPinEntry(ApduSession& session, Bytes cardIccid, const Context& context) : session_(session) {
-    iccid = std::move(cardIccid);
-    reference = parsePinReference(session.send(selectById(currentApplication), context).data).value_or(reference);
+bool PinMarks::Mark::concerns(const Key& other) const {
+    return key.card == anyCard || other.card == anyCard || (key.card == other.card && key.reference == other.reference);
 }
 
-std::optional<unsigned> CardPinEntry::attemptsLeft(const Context& context) {
-    return attemptsFrom(session_.send({.instruction = Instruction::VerifyPin, .p2 = reference}, context).status);
-}
+PinMarks::PinMarks(const std::string& directory, const std::string& line, WarningSink warn)
+    : file_(directory, line + ".refused-pin", "the record of refused PINs", std::move(warn)) {}
 
-bool CardPinEntry::verify(const Secret& pin, const Context& context) {
-    Command command{.instruction = Instruction::VerifyPin, .p2 = reference, .data = Bytes(8, 0xFF)};
-    std::ranges::copy(asBytes(pin.reveal()), command.data.begin());
-    return session_.send(command, context).ok();
-}
-
-std::optional<unsigned> attemptsFrom(Status status) {
-    const auto word = static_cast<unsigned>(status);
-    if ((word & 0xFFF0U) == 0x63C0) {
-        return word & 0x0FU;
+std::optional<unsigned> PinMarks::find(const Key& key) {
+    load();
+    std::optional<unsigned> needed;
+    for (const auto& mark : marks_) {
+        if (mark.concerns(key)) {
+            needed = std::max(needed.value_or(0), mark.attemptsNeeded);
+        }
     }
-    return status == Status::PinBlocked ? std::optional(0U) : std::nullopt;
+    return needed;
 }
 
-PinKeeper::PinKeeper(const Config& config)
-    : pin_(config.pin), marks_(config.stateDirectory, config.lineName, config.warn) {}
+bool PinMarks::set(const Key& key, unsigned attemptsNeeded) {
+    load();
+    std::erase_if(marks_, [&key](const Mark& mark) { return mark.concerns(key); });
+    if (marks_.size() >= mostMarks) {
+        marks_.erase(marks_.begin());
+    }
+    marks_.push_back({key, attemptsNeeded});
+    return store();
+}
 
-void PinKeeper::present(PinEntry& entry, std::string_view place, const Context& context) {
-    const auto attempts = entry.attemptsLeft(context);
+void PinMarks::erase(const Key& key) {
+    load();
+    std::erase_if(marks_, [&key](const Mark& mark) { return mark.concerns(key); });
+    static_cast<void>(store()); // a mark that stays only makes us more careful
+}
+
+void PinMarks::clear() {
+    file_.remove();
+    loaded_ = true;
+    marks_.clear();
+}
+
+void PinMarks::load() {
+    if (std::exchange(loaded_, true)) {
+        return;
+    }
+    const auto content = file_.read(4096);
+    if (!content) {
+        return;
+    }
+    const auto lines = text::split(text::trim(*content), '\n');
+    for (const auto line : std::span(lines).subspan(1)) {
+        const auto fields = text::split(line, ' ');
+        if (fields.size() == 3 && text::parseUnsigned(fields[1]) && text::parseUnsigned(fields[2])) {
+            marks_.push_back(
+                {{std::string(fields[0]), *text::parseUnsigned(fields[1])}, *text::parseUnsigned(fields[2])});
+        }
+    }
+    if (lines.front() != marksFormat || marks_.empty() || marks_.size() != lines.size() - 1) {
+        marks_ = {{{std::string(anyCard)}}}; // a spoilt file may have held a mark for any card
+    }
+}
+
+bool PinMarks::store() const {
+    if (marks_.empty()) {
+        return file_.writeOrWarn({});
+    }
+    auto content = fmt::format("{}\n", marksFormat);
+    for (const auto& [key, attemptsNeeded] : marks_) {
+        content += fmt::format("{} {} {}\n", key.card, key.reference, attemptsNeeded);
+    }
+    return file_.writeOrWarn(content);
+}
+
+std::optional<unsigned> pinAttempts(ApduSession& session, std::uint8_t reference) {
+    const auto response = session.send({.instruction = Instruction::VerifyPin, .p2 = reference});
+    if (response.sw1() == 0x63 && (response.sw2() & 0xF0U) == 0xC0) {
+        return response.sw2() & 0x0FU;
+    }
+    return response.status == Status::PinBlocked ? std::optional(0U) : std::nullopt;
+}
+
+void presentPin(const Secret& pin, PinEntry& entry, PinMarks& marks, std::string_view place, const Context& context) {
+    const auto attempts = entry.attemptsLeft();
     if (attempts == 0U) {
         throw lockedCard(place, "its PIN is blocked; unblock it with the PUK in a phone or a modem manager");
     }
-    if (pin_.empty()) {
+    if (pin.empty()) {
         throw lockedCard(place, "it asks for a PIN, and none is configured; set pin or pin-file");
     }
     if (attempts == 1U) {
@@ -58,7 +116,7 @@ void PinKeeper::present(PinEntry& entry, std::string_view place, const Context& 
     }
     const PinMarks::Key key{entry.iccid.empty() ? std::string(PinMarks::anyCard) : fingerprint(entry.iccid),
                             entry.reference};
-    if (const auto needed = marks_.find(key); needed && (!attempts || *attempts < *needed)) {
+    if (const auto needed = marks.find(key); needed && (!attempts || *attempts < *needed)) {
         throw lockedCard(place, fmt::format("it refused the PIN before, so that is not sent again{}; correct pin, "
                                             "then run xcapctl reset",
                                             attemptsNote(attempts)));
@@ -67,20 +125,20 @@ void PinKeeper::present(PinEntry& entry, std::string_view place, const Context& 
     // Marked before it is sent: after a crash or a lost answer, nobody knows whether it was refused.
     context.throwIfCancelled();
     const auto allAttempts = std::max(attempts.value_or(0), PinMarks::usualAttempts);
-    if (!marks_.set(key, allAttempts) && attempts != allAttempts) {
-        marks_.erase(key);
+    if (!marks.set(key, allAttempts) && attempts != allAttempts) {
+        marks.erase(key);
         throw lockedCard(place, fmt::format("a refusal could not be stored, so the PIN is sent only with all attempts "
                                             "left{}; make state-dir writable, or enter the PIN by hand once",
                                             attemptsNote(attempts)));
     }
-    if (entry.verify(pin_, context)) {
-        marks_.erase(key);
+    if (entry.verify(pin)) {
+        marks.erase(key);
         return;
     }
-    const auto remaining = entry.attemptsLeft(context);
+    const auto remaining = entry.attemptsLeft();
     if (remaining && *remaining >= allAttempts) {
         // A count that a refusal does not lower cannot show that the attempts are back.
-        marks_.set(key, *remaining + 1);
+        marks.set(key, *remaining + 1);
     }
     throw lockedCard(place,
                      fmt::format("it refused the PIN{}; correct pin, then run xcapctl reset", attemptsNote(remaining)));

@@ -81,13 +81,12 @@ unsigned mncLengthOf(const ApplicationFiles& usim, const Identity& identity, con
     throw fault(place, "the card's EF_AD does not say how many digits its MNC has; set mnc-length to 2 or 3");
 }
 
-const File& subjectFile(Application application) {
-    return application == Application::Usim ? ef::imsi : ef::impi;
-}
-
-Response unlessLocked(const Response& subject, std::string_view place) {
+/// Throws PinNeeded. The arguments are those of Files::readQuickly().
+Response readSubject(Application application, Files& files, std::size_t size, const Files::Judge& fits,
+                     std::size_t selectedSize = 0) {
+    auto subject = files.readQuickly(subjectFile(application), size, fits, selectedSize);
     if (subject.status == Status::PinNeeded || subject.status == Status::PinBlocked) {
-        throw PinNeeded(place);
+        throw PinNeeded(files.place());
     }
     return subject;
 }
@@ -96,36 +95,34 @@ bool tellsMncLength(ByteView file) {
     return parseMncLength(file).has_value();
 }
 
-/// As far as `service`.
-Bytes readServices(Files& files, const File& table, unsigned service) {
-    return files.readQuickly(table, (service + 7) / 8, [](ByteView start) { return !start.empty(); }).data;
-}
-
 } // namespace
+
+const File& subjectFile(Application application) {
+    return application == Application::Usim ? ef::imsi : ef::impi;
+}
 
 bool namesSubscriber(Application application, ByteView file) {
     return application == Application::Usim ? parseImsi(file).has_value()
                                             : isPrivateIdentity(parseText(file).value_or(""));
 }
 
-bool hasSubject(Application application, ByteView subject, Files& files, std::string_view place) {
+bool hasSubject(Application application, ByteView subject, Files& files) {
     const auto same = [subject](ByteView file) { return std::ranges::equal(file, subject); };
-    const auto size = subject.size();
-    return same(unlessLocked(files.readQuickly(subjectFile(application), size, same, size), place).data);
+    return same(readSubject(application, files, subject.size(), same, subject.size()).data);
 }
 
-ApplicationFiles readApplication(Application application, Files& files, std::string_view place) {
+ApplicationFiles readApplication(Application application, Files& files) {
     const auto fits = std::bind_front(namesSubscriber, application);
     if (application == Application::Usim) {
-        return {.subject = unlessLocked(files.readQuickly(ef::imsi, imsiSize, fits, imsiSize), place),
+        return {.subject = readSubject(application, files, imsiSize, fits, imsiSize),
                 .administrative = files.readQuickly(ef::ad, adSize, tellsMncLength).data,
                 .partial = true};
     }
-    ApplicationFiles read{.subject = unlessLocked(files.readQuickly(ef::impi, usualImpiSize, fits), place)};
+    ApplicationFiles read{.subject = readSubject(application, files, usualImpiSize, fits)};
     if (!fits(read.subject.data)) {
         return read;
     }
-    read.serviceTable = readServices(files, ef::ist, isimGbaService);
+    read.serviceTable = readServices(application, files);
     read.numbers = {files.firstRecordQuickly(ef::impu)};
     // The barring password needs a SIP URI, even where the document is under a tel URI.
     const auto first = parseText(read.numbers.front()).value_or("");
@@ -136,8 +133,10 @@ ApplicationFiles readApplication(Application application, Files& files, std::str
     return read;
 }
 
-Bytes readUsimServices(Files& files) {
-    return readServices(files, ef::ust, usimGbaService);
+Bytes readServices(Application application, Files& files) {
+    const bool usim = application == Application::Usim;
+    const auto size = ((usim ? usimGbaService : isimGbaService) + 7) / 8;
+    return files.readQuickly(usim ? ef::ust : ef::ist, size, [](ByteView start) { return !start.empty(); }).data;
 }
 
 void readNumbers(Application application, Files& files, ApplicationFiles& read) {
@@ -152,23 +151,23 @@ Command readImsi() {
     return readByShortId(ef::imsi, imsiSize);
 }
 
-Bytes readSelectedImsi(ApduSession& session, const Context& context) {
-    const auto file = session.send(readImsi(), context);
+Bytes readSelectedImsi(ApduSession& session) {
+    const auto file = session.send(readImsi());
     // In another directory it is another file. TS 31.102 4.2.2: the second byte ends in the bits 001.
     return file.ok() && parseImsi(file.data) && (file.data[1] & 0x07U) == 1 ? file.data : Bytes();
 }
 
-std::optional<ApplicationFiles> readSelectedUsim(ApduSession& session, const Context& context) {
-    ApplicationFiles read{.subject = {.data = readSelectedImsi(session, context)}, .partial = true};
+std::optional<ApplicationFiles> readSelectedUsim(ApduSession& session) {
+    ApplicationFiles read{.subject = {.data = readSelectedImsi(session)}, .partial = true};
     if (!read.subject.data.empty()) {
-        read.administrative = session.send(readByShortId(ef::ad, adSize), context).data;
+        read.administrative = session.send(readByShortId(ef::ad, adSize)).data;
     }
     return tellsMncLength(read.administrative) ? std::optional(read) : std::nullopt;
 }
 
-std::string readVoicemail(ApduSession& session, const Context& context) {
+std::string readVoicemail(ApduSession& session) {
     constexpr unsigned mailboxService = 47; // TS 31.102 4.2.8
-    Files files(session, context);
+    Files files(session);
     if (!hasService(files.read(ef::ust).data, mailboxService)) {
         return {};
     }

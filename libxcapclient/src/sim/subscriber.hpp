@@ -25,26 +25,29 @@ struct CardFiles {
     }
 };
 
+/// EF_IMSI or EF_IMPI.
+const File& subjectFile(Application application);
 /// Whether `file` is an EF_IMSI or EF_IMPI with an identity in it.
 bool namesSubscriber(Application application, ByteView file);
 /// Whether EF_IMSI or EF_IMPI still starts with `subject`. This and the next throw PinNeeded.
-bool hasSubject(Application application, ByteView subject, Files& files, std::string_view place);
+bool hasSubject(Application application, ByteView subject, Files& files);
 
 /// All that the first request needs, but for the USIM's service table.
-ApplicationFiles readApplication(Application application, Files& files, std::string_view place);
-Bytes readUsimServices(Files& files);
+ApplicationFiles readApplication(Application application, Files& files);
+/// EF_UST or EF_IST, as far as GBA.
+Bytes readServices(Application application, Files& files);
 /// What readApplication() has left out of `read`.
 void readNumbers(Application application, Files& files, ApplicationFiles& read);
 
 /// By its short identifier.
 Command readImsi();
 /// On the session of Transport::basicChannel(): EF_IMSI, or nothing where that is not what comes.
-Bytes readSelectedImsi(ApduSession& session, const Context& context);
+Bytes readSelectedImsi(ApduSession& session);
 /// The same for what readApplication() reads.
-std::optional<ApplicationFiles> readSelectedUsim(ApduSession& session, const Context& context);
+std::optional<ApplicationFiles> readSelectedUsim(ApduSession& session);
 
 /// From the USIM. Empty where it has none.
-std::string readVoicemail(ApduSession& session, const Context& context);
+std::string readVoicemail(ApduSession& session);
 
 /// Whether it is the ISIM that authenticates.
 bool choosesIsim(const CardFiles& card, const Config& config);

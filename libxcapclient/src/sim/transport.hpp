@@ -34,15 +34,15 @@ public:
     }
 };
 
-/// Where a PIN goes.
+/// Where a PIN goes, within one call.
 class PinEntry {
 public:
     virtual ~PinEntry() = default;
 
     /// Costs no attempt. No value where it cannot be found out.
-    virtual std::optional<unsigned> attemptsLeft(const Context& context) = 0;
+    virtual std::optional<unsigned> attemptsLeft() = 0;
     /// Costs an attempt where it returns false.
-    virtual bool verify(const Secret& pin, const Context& context) = 0;
+    virtual bool verify(const Secret& pin) = 0;
 
     Bytes iccid;                   ///< empty where it cannot be read
     std::uint8_t reference = 0x01; ///< which of the card's PINs (TS 102 221 9.5.1)
@@ -65,8 +65,8 @@ public:
     virtual void finish() noexcept {}
 
     /// For reads in the USIM that the modem has selected for itself, with or without open(). They are followed by
-    /// close() too. Empty where there is no such way.
-    virtual Link basicChannel() { return {}; }
+    /// close() too. No value where there is no such way.
+    virtual std::optional<ApduSession> basicChannel(const Context& /*context*/) { return std::nullopt; }
 
     /// Whether a modem is in between, which makes each command worth saving.
     [[nodiscard]] virtual bool isSlow() const { return false; }

@@ -1,6 +1,9 @@
 #include "sim/visitor.hpp"
 
-#include "sim/files.hpp"
+#include "sim/formats.hpp"
+#include "sim/subscriber.hpp"
+
+#include <algorithm>
 
 namespace xcapclient::sim {
 namespace {
@@ -9,21 +12,36 @@ constexpr unsigned mostInterruptions = 2;
 constexpr Context::Duration recoveryPause{500}; ///< pcscd looks for a new card every 400 ms
 
 /// Closes a transport when it goes.
-class Closer {
+struct Closer {
+    Transport& transport;
+    const Context& context;
+
+    ~Closer() { transport.close(context); }
+};
+
+/// VERIFY PIN (TS 102 221 11.1.9), on a channel whose current directory is the application.
+class CardPinEntry : public PinEntry {
 public:
-    Closer(Transport& transport, const Context& context) : transport_(transport), context_(context) {}
-    Closer(const Closer&) = delete;
-    Closer& operator=(const Closer&) = delete;
-    ~Closer() { transport_.close(context_); }
+    CardPinEntry(ApduSession& session, Bytes cardIccid) : session_(session) {
+        iccid = std::move(cardIccid);
+        reference = parsePinReference(session.send(selectById(currentApplication)).data).value_or(reference);
+    }
+
+    std::optional<unsigned> attemptsLeft() override { return pinAttempts(session_, reference); }
+
+    bool verify(const Secret& pin) override {
+        Command command{.instruction = Instruction::VerifyPin, .p2 = reference, .data = Bytes(8, 0xFF)};
+        std::ranges::copy(asBytes(pin.reveal()), command.data.begin());
+        return session_.send(command).ok();
+    }
 
 private:
-    Transport& transport_;
-    const Context& context_;
+    ApduSession& session_;
 };
 
 } // namespace
 
-void Visitor::visit(Application application, const Context& context, const Step& step) {
+bool Visitor::visit(Application application, const Context& context, const Step& step) {
     for (unsigned interruptions = 0;; ++interruptions) {
         try {
             try {
@@ -40,46 +58,42 @@ void Visitor::visit(Application application, const Context& context, const Step&
     }
 }
 
-void Visitor::visitBasicChannel(const Context& context, const Step& step) {
-    const Closer closer(transport_, context);
-    useBasicChannel(step);
+std::optional<std::string> Visitor::imsiOnBasicChannel(const Context& context) {
+    const Closer closer{transport_, context};
+    auto session = transport_.basicChannel(context);
+    return session ? parseImsi(readSelectedImsi(*session)) : std::nullopt;
 }
 
-void Visitor::useBasicChannel(const Step& step) {
-    if (auto link = transport_.basicChannel()) {
-        ApduSession session(std::move(link), transport_.place());
-        step(session);
-    }
-}
-
-void Visitor::runWithPin(Application application, const Context& context, const Step& step) {
+bool Visitor::runWithPin(Application application, const Context& context, const Step& step) {
     if (unlockModem(context)) {
         return run(application, context, step);
     }
     Bytes iccid;
-    run(application, context, [&](ApduSession& session) { iccid = Files(session, context).iccid(); });
-    run(application, context, [&](ApduSession& session) {
-        CardPinEntry entry(session, iccid, context);
-        pin_.present(entry, session.place(), context);
+    run(application, context, [&](ApduSession& session) { iccid = Files(session).iccid(); });
+    return run(application, context, [&](ApduSession& session) {
+        CardPinEntry entry(session, iccid);
+        presentPin(pin_, entry, marks_, session.place(), context);
         step(session);
     });
 }
 
 bool Visitor::unlockModem(const Context& context) {
-    const Closer closer(transport_, context);
+    const Closer closer{transport_, context};
     const auto modem = transport_.lockedModem(context);
     if (modem) {
-        pin_.present(*modem, transport_.place(), context);
+        presentPin(pin_, *modem, marks_, transport_.place(), context);
     }
     return modem != nullptr;
 }
 
-void Visitor::run(Application application, const Context& context, const Step& step) {
-    const Closer closer(transport_, context);
-    if (transport_.open(aidPrefix(application), context)) {
-        ApduSession session(std::bind_front(&Transport::transmit, &transport_), transport_.place());
-        step(session);
+bool Visitor::run(Application application, const Context& context, const Step& step) {
+    const Closer closer{transport_, context};
+    if (!transport_.open(aidPrefix(application), context)) {
+        return false;
     }
+    ApduSession session(std::bind_front(&Transport::transmit, &transport_), transport_.place(), context);
+    step(session);
+    return true;
 }
 
 } // namespace xcapclient::sim

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "sim/apdu.hpp"
 #include "sim/pin.hpp"
 
 namespace xcapclient::sim {
@@ -10,24 +9,25 @@ class Visitor {
 public:
     using Step = std::function<void(ApduSession&)>;
 
-    Visitor(Transport& transport, const Config& config) : transport_(transport), pin_(config) {}
+    Visitor(Transport& transport, const Config& config)
+        : transport_(transport), pin_(config.pin), marks_(config.stateDirectory, config.lineName, config.warn) {}
 
-    /// Runs `step` on an application, if the card has it. Starts again after a reset, and after giving the PIN.
-    void visit(Application application, const Context& context, const Step& step);
-    /// Runs `step` on Transport::basicChannel(), if there is that way.
-    void visitBasicChannel(const Context& context, const Step& step);
-    /// The same from within a step of visit().
-    void useBasicChannel(const Step& step);
+    /// Runs `step` on an application; false where the card has none. Starts again after a reset, and after giving the
+    /// PIN.
+    bool visit(Application application, const Context& context, const Step& step);
+    /// Asks the card itself, since what a modem says of the IMSI may date from before the card changed it.
+    std::optional<std::string> imsiOnBasicChannel(const Context& context);
 
-    void forgetRefusals() { pin_.forgetRefusals(); }
+    void forgetRefusals() { marks_.clear(); }
 
 private:
-    void runWithPin(Application application, const Context& context, const Step& step);
+    bool runWithPin(Application application, const Context& context, const Step& step);
     bool unlockModem(const Context& context);
-    void run(Application application, const Context& context, const Step& step);
+    bool run(Application application, const Context& context, const Step& step);
 
     Transport& transport_;
-    PinKeeper pin_;
+    Secret pin_;
+    PinMarks marks_;
 };
 
 } // namespace xcapclient::sim

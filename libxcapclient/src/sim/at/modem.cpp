@@ -26,10 +26,6 @@ bool isBusy(const Reply& reply) {
     return reply.result == Result::CardBusy || (response && statusOf(*response) == Status::ToolkitBusy);
 }
 
-Request stateRequest() {
-    return expecting("+CPIN", "AT+CPIN?");
-}
-
 } // namespace
 
 Request expecting(std::string_view name, std::string head, Secret tail) {

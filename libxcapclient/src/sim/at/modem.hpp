@@ -22,6 +22,10 @@ struct Request {
 /// A request whose reply has a line that starts with `name`.
 Request expecting(std::string_view name, std::string head, Secret tail = {});
 
+inline Request stateRequest() {
+    return expecting("+CPIN", "AT+CPIN?");
+}
+
 /// The dialogue on an AT port: one command at a time, each matched with its own reply, whatever else is said.
 class Modem {
 public:

@@ -44,6 +44,11 @@ std::optional<std::string> closeLateChannel(const Reply& late) {
     return channel ? std::optional(closingCommand(*channel)) : std::nullopt;
 }
 
+std::optional<std::string> closeLateSession(const Reply& late) {
+    const auto id = parseSessionId(late);
+    return id ? std::optional("AT+CCHC=" + *id) : std::nullopt;
+}
+
 /// +CSIM (TS 27.007 8.17), inside the lock that Telit's modems want round it.
 class GenericAccess {
 public:
@@ -75,7 +80,9 @@ public:
         }
     }
 
-    ApduSession session() { return {std::bind_front(&GenericAccess::transmit, this), modem_.place()}; }
+    ApduSession session(const Context& context) {
+        return {std::bind_front(&GenericAccess::transmit, this), modem_.place(), context};
+    }
 
 private:
     Modem& modem_;
@@ -85,19 +92,15 @@ private:
 
 class SessionRoute : public Route {
 public:
-    explicit SessionRoute(Modem& modem) : modem_(modem) {}
+    using Route::Route;
 
     bool open(ByteView aid, const Context& context) override {
         const auto reply =
-            modem_.askCard({.head = fmt::format("AT+CCHO=\"{}\"", toHex(aid, LetterCase::Upper)),
-                            .recognises = [](const Reply& any) { return parseSessionId(any).has_value(); },
-                            .undo =
-                                [](const Reply& late) {
-                                    const auto id = parseSessionId(late);
-                                    return id ? std::optional("AT+CCHC=" + *id) : std::nullopt;
-                                },
-                            .needsCause = false},
-                           context);
+            modem.askCard({.head = fmt::format("AT+CCHO=\"{}\"", toHex(aid, LetterCase::Upper)),
+                           .recognises = [](const Reply& any) { return parseSessionId(any).has_value(); },
+                           .undo = closeLateSession,
+                           .needsCause = false},
+                          context);
         id_ = reply.ok() ? parseSessionId(reply) : std::nullopt;
         noFreeChannel_ = reply.result == Result::MemoryFull;
         unproven_ = proven_.contains(std::string(asText(aid))) ? Bytes() : Bytes(aid.begin(), aid.end());
@@ -115,7 +118,7 @@ public:
             }
             provesFirst_ = true;
             if (!prove(aid, context)) {
-                throw Interrupted(modem_.place(), "AT+CGLA does not reach the card's application; try again");
+                throw Interrupted(modem.place(), "AT+CGLA does not reach the card's application; try again");
             }
         }
         return passToSession(apdu, context);
@@ -123,7 +126,7 @@ public:
 
     void close(const Context& context) noexcept override {
         if (const auto id = std::exchange(id_, std::nullopt)) {
-            modem_.release("AT+CCHC=" + *id, context);
+            modem.release("AT+CCHC=" + *id, context);
         }
     }
 
@@ -134,7 +137,7 @@ private:
         const auto sent = toSecret(onChannel(apdu, idInClass_ ? channel().value_or(0) : 0));
         const auto head = fmt::format("AT+CGLA={},{},", id_.value(), apdu.size() * 2);
         auto proven = std::exchange(proven_, {}); // another modem may have taken this one's place
-        auto response = passOn(modem_, "+CGLA", expecting("+CGLA", head, quotedHex(asBytes(sent.reveal()))), context);
+        auto response = passOn(modem, "+CGLA", expecting("+CGLA", head, quotedHex(asBytes(sent.reveal()))), context);
         if (statusOf(response) != Status::ChannelUnsupported && statusOf(response) != Status::ClassUnsupported) {
             proven_ = std::move(proven);
         }
@@ -177,8 +180,7 @@ private:
     /// Selecting the current application does no harm on another's channel, and its FCP says which one it is.
     bool reaches(ByteView aid, const Context& context) {
         try {
-            ApduSession session(std::bind_front(&SessionRoute::transmit, this), modem_.place());
-            const auto response = session.send(selectById(currentApplication), context);
+            const auto response = session(context).send(selectById(currentApplication));
             const auto name = asText(parseApplicationName(response.data));
             return response.status != Status::ChannelUnsupported && response.status != Status::ClassUnsupported &&
                    !response.malfunction() && (name.starts_with(asText(aid)) || asText(aid).starts_with(name));
@@ -192,7 +194,6 @@ private:
         return number >= 1 && number <= 19 ? std::optional(number) : std::nullopt;
     }
 
-    Modem& modem_;
     std::optional<std::string> id_;
     std::set<std::string> proven_; ///< the AIDs that have been reached
     Bytes unproven_;               ///< the AID of the open session, until it has been reached
@@ -203,12 +204,12 @@ private:
 
 class ChannelRoute : public Route {
 public:
-    explicit ChannelRoute(Modem& modem) : modem_(modem), generic_(modem) {}
+    using Route::Route;
 
     bool open(ByteView aid, const Context& context) override {
         bool selected = false;
-        onNewChannel(context, [&](ApduSession& session) {
-            const auto response = session.send(selectByAid(aid), context, ApduSession::Fetch::StatusOnly);
+        onNewChannel(context, [&](ApduSession& channel) {
+            const auto response = channel.send(selectByAid(aid), ApduSession::Fetch::StatusOnly);
             selection_ = response.status;
             selected = response.ok();
         });
@@ -225,14 +226,14 @@ public:
 
     void close(const Context& context) noexcept override {
         if (const auto channel = std::exchange(channel_, std::nullopt)) {
-            modem_.release(closingCommand(*channel), context);
+            modem.release(closingCommand(*channel), context);
         }
         generic_.finish(context);
     }
 
     std::vector<Bytes> applications(const Context& context) override {
         std::vector<Bytes> aids;
-        onNewChannel(context, [&](ApduSession& session) { aids = Files(session, context).applications(); });
+        onNewChannel(context, [&](ApduSession& channel) { aids = Files(channel).applications(); });
         close(context);
         return aids;
     }
@@ -247,20 +248,19 @@ private:
         opening_.reset();
         selection_.reset();
         try {
-            const auto opened = generic_.session().send(openChannelCommand(), context);
+            const auto opened = generic_.session(context).send(openChannelCommand());
             opening_ = opened.status;
             channel_ = channelNumber(opened.data);
             if (channel_) {
-                ApduSession session(std::bind_front(&ChannelRoute::transmit, this), modem_.place());
-                step(session);
+                auto channel = session(context);
+                step(channel);
             }
         } catch (const Interrupted& error) { // some modems open a channel, and then let nothing through on it
             context.trace("at", error.what());
         }
     }
 
-    Modem& modem_;
-    GenericAccess generic_;
+    GenericAccess generic_{modem};
     std::optional<unsigned> channel_;
     std::optional<Status> opening_;   ///< the answer to the last MANAGE CHANNEL
     std::optional<Status> selection_; ///< and to the SELECT of an application on that channel
@@ -268,7 +268,7 @@ private:
 
 class BasicRoute : public Route {
 public:
-    explicit BasicRoute(Modem& modem) : modem_(modem), generic_(modem), restricted_(modem) {}
+    using Route::Route;
 
     bool open(ByteView aid, const Context& context) override {
         if (!isUsimAid(aid)) {
@@ -301,23 +301,21 @@ public:
     void close(const Context& context) noexcept override { generic_.finish(context); }
 
     std::vector<Bytes> applications(const Context& context) override {
-        ApduSession session(std::bind_front(&RestrictedAccess::transmit, &restricted_), modem_.place());
-        return restricted_.reaches(ef::dir, context) ? Files(session, context).applications() : std::vector<Bytes>();
+        ApduSession restricted(std::bind_front(&RestrictedAccess::transmit, &restricted_), modem.place(), context);
+        return restricted_.reaches(ef::dir, context) ? Files(restricted).applications() : std::vector<Bytes>();
     }
 
 private:
     /// Makes the active application the current directory. Only where there is none is the USIM selected.
     bool enterUsim(const Context& context) {
-        auto session = generic_.session();
-        const bool entered = session.send(selectById(currentApplication), context).ok() ||
-                             session.send(selectByAid(usim_), context).ok();
-        needsLe_ = session.sendsLe().value_or(false);
+        auto basic = generic_.session(context);
+        const bool entered = basic.send(selectById(currentApplication)).ok() || basic.send(selectByAid(usim_)).ok();
+        needsLe_ = basic.needsLe.value_or(false);
         return entered;
     }
 
-    Modem& modem_;
-    GenericAccess generic_;
-    RestrictedAccess restricted_;
+    GenericAccess generic_{modem};
+    RestrictedAccess restricted_{modem};
     Bytes usim_;
     bool isRestricted_ = false;
     bool needsLe_ = false;

@@ -19,6 +19,7 @@ public:
 /// since modems answer the test commands (=?) wrongly.
 class Route {
 public:
+    explicit Route(Modem& used) : modem(used) {}
     virtual ~Route() = default;
 
     /// False, with nothing held, where this route does not lead there.
@@ -33,6 +34,13 @@ public:
 
     /// The AIDs in EF_DIR, if this route can read them without an application.
     virtual std::vector<Bytes> applications(const Context& /*context*/) { return {}; }
+
+    ApduSession session(const Context& context) {
+        return {std::bind_front(&Route::transmit, this), modem.place(), context};
+    }
+
+protected:
+    Modem& modem;
 };
 
 bool isUsimAid(ByteView aid);

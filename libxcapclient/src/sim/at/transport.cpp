@@ -1,7 +1,8 @@
 #include "sim/at/transport.hpp"
 
-#include "sim/at/modem_pin.hpp"
+#include "sim/at/routes.hpp"
 #include "sim/channel.hpp"
+#include "sim/pin.hpp"
 #include "sim/subscriber.hpp"
 #include "text/text.hpp"
 
@@ -13,6 +14,65 @@ namespace xcapclient::sim::at {
 namespace {
 
 constexpr unsigned mostFailedBasicReads = 2;
+constexpr Context::Duration unlockingPause{100};
+
+/// +CPIN (TS 27.007 8.3), on a connected modem that waits for the PIN. The routes serve to count attempts.
+class ModemPinEntry : public PinEntry {
+public:
+    ModemPinEntry(Modem& modem, Route& basic, Route& channel, const Context& context)
+        : modem_(modem), basic_(basic), channel_(channel), context_(context) {
+        const auto reply = modem.ask(expecting("+CRSM", fmt::format("AT+CRSM=176,{},0,0,10", ef::iccid.id)), context);
+        if (const auto file = parseRestricted(reply); file && file->size() == 12) {
+            iccid.assign(file->begin(), file->end() - 2);
+        }
+    }
+
+    /// The card's own count comes first: that of a modem may be out of date.
+    std::optional<unsigned> attemptsLeft() override {
+        if (const auto attempts = askCard(basic_)) {
+            return attempts;
+        }
+        const auto attempts = parsePinAttempts(modem_.ask(expecting("+CPINR", "AT+CPINR=\"SIM PIN\""), context_));
+        return attempts ? attempts : askCard(channel_);
+    }
+
+    bool verify(const Secret& pin) override {
+        if (!modem_.ask({"AT+CPIN=", toSecret(fmt::format("\"{}\"", pin.reveal()))}, context_).ok()) {
+            return modem_.cardState(context_) == Result::Ok; // somebody else may have been quicker
+        }
+        // The modem now reads the card; meanwhile it says that it is busy, or still that it is locked. The PIN was
+        // right whatever comes of that, so waiting for the rest is left to the next connection.
+        const auto patience = context_.within(unlockingPause * 30);
+        while (patience.remaining() > unlockingPause &&
+               parseCardState(modem_.ask(stateRequest(), context_)) == Result::PinNeeded) {
+            context_.pause(unlockingPause);
+        }
+        return true;
+    }
+
+private:
+    std::optional<unsigned> askCard(Route& route) {
+        std::optional<unsigned> attempts;
+        try {
+            // The basic channel is always open, and asking changes nothing on it.
+            if (&route == &basic_ || route.open(aidPrefix(Application::Usim), context_)) {
+                auto session = route.session(context_);
+                attempts = pinAttempts(session, reference);
+            }
+        } catch (const PinNeeded&) {
+            context_.trace("at", "the modem passes no APDU on this way while it is locked");
+        } catch (const Interrupted& error) {
+            context_.trace("at", error.what());
+        }
+        route.close(context_);
+        return attempts;
+    }
+
+    Modem& modem_;
+    Route& basic_;
+    Route& channel_;
+    const Context& context_;
+};
 
 class ModemTransport : public Transport {
 public:
@@ -51,9 +111,9 @@ public:
 
     Bytes transmit(ByteView apdu, const Context& context) override {
         // That route reads with +CRSM, which may give the former IMSI although +CSIM has just shown the new one.
-        if (current_ == basic_.get() && basicChannel() && std::ranges::equal(apdu, readImsi().encode())) {
-            ApduSession session(basicChannel(), place());
-            if (auto imsi = readSelectedImsi(session, context); !imsi.empty()) {
+        if (current_ == basic_.get() && std::ranges::equal(apdu, readImsi().encode())) {
+            auto session = basicChannel(context);
+            if (auto imsi = session ? readSelectedImsi(*session) : Bytes(); !imsi.empty()) {
                 imsi.insert(imsi.end(), {0x90, 0x00});
                 return imsi;
             }
@@ -62,9 +122,11 @@ public:
                                                                  : current_->transmit(apdu, context);
     }
 
-    Link basicChannel() override {
-        return failedBasicReads_ < mostFailedBasicReads ? std::bind_front(&ModemTransport::readOnBasicChannel, this)
-                                                        : Link();
+    std::optional<ApduSession> basicChannel(const Context& context) override {
+        if (failedBasicReads_ >= mostFailedBasicReads) {
+            return std::nullopt;
+        }
+        return ApduSession(std::bind_front(&ModemTransport::readOnBasicChannel, this), place(), context);
     }
 
     void close(const Context& context) noexcept override {
@@ -205,9 +267,9 @@ private:
 
     bool stillReachesCard(const Context& context) {
         try {
-            ApduSession session(std::bind_front(&Route::transmit, current_), place());
-            return session.send(selectById(ef::ad.id), context, ApduSession::Fetch::StatusOnly).status !=
-                   Status::ChannelUnsupported;
+            const auto response =
+                current_->session(context).send(selectById(ef::ad.id), ApduSession::Fetch::StatusOnly);
+            return response.status != Status::ChannelUnsupported;
         } catch (const Refused&) {
             return false;
         }

@@ -58,21 +58,23 @@ public:
     void reset() override { directory_ = {}; }
 
 private:
-    ApduSession session() { return {std::bind_front(&ReaderTransport::transmit, this), place()}; }
+    ApduSession session(const Context& context) {
+        return {std::bind_front(&ReaderTransport::transmit, this), place(), context};
+    }
 
     /// A channel of our own leaves another program's selection as it was. Without one, the basic channel does.
     void connect(const std::string& reader, const Context& context) {
         connection_.connect(reader, context);
         channel_ = 0;
-        channel_ = channelNumber(session().send(openChannelCommand(), context).data).value_or(0);
+        channel_ = channelNumber(session(context).send(openChannelCommand()).data).value_or(0);
     }
 
     bool select(ByteView prefix, Directory& directory, const Context& context) {
-        auto channel = session();
+        auto channel = session(context);
         return directory.select(
-            prefix, [&] { return Files(channel, context).applications(); },
+            prefix, [&] { return Files(channel).applications(); },
             [&](ByteView aid) {
-                selection_ = channel.send(selectByAid(aid), context, ApduSession::Fetch::StatusOnly);
+                selection_ = channel.send(selectByAid(aid), ApduSession::Fetch::StatusOnly);
                 return selection_.ok();
             });
     }
