@@ -1,5 +1,5 @@
 set(sources
-    agent.cpp agent_transport.cpp aka.cpp aka_sim.cpp apdu.cpp card.cpp card_store.cpp channel.cpp files.cpp
+    agent.cpp aka.cpp apdu.cpp card.cpp card_store.cpp channel.cpp files.cpp
     formats.cpp pin.cpp own_number.cpp sim.cpp soft_sim.cpp subscriber.cpp transport.cpp visitor.cpp
     at/modem.cpp at/reply.cpp at/restricted_access.cpp at/routes.cpp at/port.cpp
     at/transport.cpp)

@@ -1,7 +1,6 @@
-#include "sim/card.hpp"
-
 #include "sim/card_store.hpp"
 #include "sim/formats.hpp"
+#include "sim/sources.hpp"
 #include "sim/subscriber.hpp"
 #include "sim/visitor.hpp"
 

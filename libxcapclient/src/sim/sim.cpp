@@ -1,11 +1,6 @@
 #include "sim/sim.hpp"
 
-#include "sim/agent_transport.hpp"
-#include "sim/aka_sim.hpp"
-#include "sim/at/transport.hpp"
-#include "sim/card.hpp"
-#include "sim/pcsc/transport.hpp"
-#include "sim/soft_sim.hpp"
+#include "sim/sources.hpp"
 
 namespace xcapclient::sim {
 
@@ -16,9 +11,9 @@ std::unique_ptr<Sim> makeSim(const Config& config) {
     case Source::Soft:
         return makeSoftSim(config);
     case Source::At:
-        return makeCard(at::makeTransport(config.address), config);
+        return makeCard(at::makeTransport({.place = "modem " + config.address, .device = config.address}), config);
     case Source::Agent:
-        return makeCard(makeAgentTransport(config.agent, config.address), config);
+        return makeCard(makeAgentTransport(config), config);
     case Source::AkaAgent:
         return makeAkaSim(config);
     case Source::Pcsc:

@@ -91,16 +91,21 @@ public:
     virtual Answer authenticate(const Challenge& challenge, SecurityContext security, const Context& context) = 0;
 
     /// GBA_U: writes EF_GBABP.
-    virtual void storeBootstrap(ByteView rand, std::string_view btid, std::string_view lifetime,
-                                const Context& context) = 0;
+    virtual void storeBootstrap(ByteView /*rand*/, std::string_view /*btid*/, std::string_view /*lifetime*/,
+                                const Context& /*context*/) {
+        throw Error(ErrorCode::SimError, place() + ": it has no GBA_U; set gba = me or auto");
+    }
     /// GBA_U: Ks_ext_NAF. No value where the card no longer holds a Ks.
-    virtual std::optional<Secret> deriveNafKey(ByteView nafId, std::string_view impi, const Context& context) = 0;
+    virtual std::optional<Secret> deriveNafKey(ByteView /*nafId*/, std::string_view /*impi*/,
+                                               const Context& /*context*/) {
+        return std::nullopt;
+    }
 
     /// After open(): the voicemail number, read anew because the operator may change it. Empty where there is none.
     virtual std::string voicemail(const Context& /*context*/) { return {}; }
 
     /// Forgets what was learnt about card and modem, and a refused PIN.
-    virtual void reset() = 0;
+    virtual void reset() {}
 };
 
 enum class Source { None, Pcsc, At, Soft, Agent, AkaAgent };

@@ -1,6 +1,5 @@
-#include "sim/soft_sim.hpp"
-
 #include "sim/aka.hpp"
+#include "sim/sources.hpp"
 
 #include <algorithm>
 #include <array>
@@ -36,7 +35,6 @@ public:
           algorithm_(config.algorithm), functions_(akaFunctionsFor(config)) {}
 
     const Identity& open(const Context& /*context*/) override { return identity_; }
-    void reset() override {}
 
     /// TS 33.102 6.3.3. AUTN is (SQN xor AK) || AMF || MAC.
     Answer authenticate(const Challenge& challenge, SecurityContext security, const Context& context) override {
@@ -61,16 +59,6 @@ public:
             return {.outcome = Answer::Outcome::Resynchronise, .auts = auts};
         }
         return {.res = keys.res, .ck = keys.ck, .ik = keys.ik};
-    }
-
-    void storeBootstrap(ByteView /*rand*/, std::string_view /*btid*/, std::string_view /*lifetime*/,
-                        const Context& /*context*/) override {
-        throw Error(ErrorCode::SimError, "soft card: it has no GBA_U; set gba = me or auto");
-    }
-
-    std::optional<Secret> deriveNafKey(ByteView /*nafId*/, std::string_view /*impi*/,
-                                       const Context& /*context*/) override {
-        return std::nullopt;
     }
 
     [[nodiscard]] std::string place() const override { return "soft card"; }

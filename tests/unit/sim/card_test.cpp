@@ -1,5 +1,5 @@
-#include "sim/card.hpp"
 #include "sim/fake_card.hpp"
+#include "sim/sources.hpp"
 
 #include <filesystem>
 #include <fstream>

@@ -32,8 +32,6 @@ Request expecting(std::string_view name, std::string head, Secret tail) {
     return {std::move(head), std::move(tail), [name](const Reply& reply) { return reply.value(name).has_value(); }};
 }
 
-Modem::Modem(std::string device) : device_(std::move(device)), place_("modem " + device_) {}
-
 Result Modem::connect(const Context& context) {
     takePort(context);
     const auto state = greet(context);
@@ -57,9 +55,9 @@ void Modem::resume(const Context& context) {
 void Modem::takePort(const Context& context) {
     finish();
     try {
-        port_ = isLent() ? makeLentPort(channel_) : takeSerialPort(device_, place_, context);
+        port_ = std::make_unique<Port>(address_, context);
     } catch (const Error&) {
-        if (::access(device_.c_str(), F_OK) != 0) { // it will come back with its channels closed
+        if (::access(address_.device.c_str(), F_OK) != 0) { // it will come back with its channels closed
             releases_.clear();
             undo_ = nullptr;
             state_ = State::Idle;
@@ -98,7 +96,7 @@ void Modem::numberErrorsLater(const Context& context) noexcept {
 
 void Modem::requireUnlocked(const Context& context) {
     if (greet(context) == Result::PinNeeded) {
-        throw PinNeeded(place_);
+        throw PinNeeded(place());
     }
 }
 
@@ -137,10 +135,6 @@ void Modem::finishLeaving(const Context& context) noexcept {
     disconnect();
 }
 
-void Modem::finish() noexcept {
-    leaver_ = {};
-}
-
 void Modem::disconnect() noexcept {
     port_.reset();
     partial_ = {};
@@ -157,8 +151,8 @@ Result Modem::settle(Reply state, const Context& context) {
     }
     const auto result = parseCardState(state);
     if (result == Result::CardFailure) {
-        throw fault(place_, fmt::format("there is no usable card in the modem ({}); reseat or replace it",
-                                        text::excerpt(state.resultLine)));
+        throw fault(place(), fmt::format("there is no usable card in the modem ({}); reseat or replace it",
+                                         text::excerpt(state.resultLine)));
     }
     throwIfUnusable(result);
     return result;
@@ -169,11 +163,11 @@ Result Modem::settle(Reply state, const Context& context) {
 Reply Modem::getInStep(const Context& context) {
     const auto leftovers = context.within(lateReplyPatience);
     while (port_->hasInput() && !leftovers.expired()) {
-        if (const auto stale = receive(leftovers.within(leftoverPatience))) {
-            discard(*stale);
-        } else {
+        const auto stale = receive(leftovers.within(leftoverPatience));
+        if (!stale) {
             break;
         }
+        discard(*stale);
     }
     const auto patience = state_ == State::Awaiting ? lateReplyPatience : nextReplyPatience;
     const auto request = stateRequest();
@@ -241,7 +235,7 @@ Reply Modem::askCard(const Request& request, const Context& context) {
         reply = ask(request, context);
     }
     if (reply.result == Result::PinNeeded) {
-        throw PinNeeded(place_);
+        throw PinNeeded(place());
     }
     throwIfUnusable(reply.result);
     return reply;
@@ -328,24 +322,24 @@ void Modem::discard(const Reply& stale) {
 void Modem::pauseWhileBusy(const Context& context) const {
     context.pause(busyPause);
     if (context.expired()) {
-        throw fault(place_, "the card stayed busy until the deadline; try again in a moment");
+        throw fault(place(), "the card stayed busy until the deadline; try again in a moment");
     }
 }
 
 void Modem::throwIfUnusable(Result state) const {
     if (state == Result::NoCard) {
-        throw fault(place_, "there is no card in the modem; insert one");
+        throw fault(place(), "there is no card in the modem; insert one");
     }
     if (state == Result::PukNeeded) {
-        throw Locked(place_ + ": the card is locked: its PIN is blocked; unblock it with the PUK in a phone or a "
-                              "modem manager");
+        throw Locked(place() + ": the card is locked: its PIN is blocked; unblock it with the PUK in a phone or a "
+                               "modem manager");
     }
 }
 
 void Modem::silent(const Request& request) const {
-    throw fault(place_, fmt::format("no answer to {} before the deadline; check that the modem is on, that this is "
-                                    "an AT port, and that no other program reads it",
-                                    request.head.substr(0, request.head.find('='))));
+    throw fault(place(), fmt::format("no answer to {} before the deadline; check that the modem is on, that this is "
+                                     "an AT port, and that no other program reads it",
+                                     request.head.substr(0, request.head.find('='))));
 }
 
 } // namespace xcapclient::sim::at

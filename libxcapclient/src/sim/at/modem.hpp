@@ -4,6 +4,7 @@
 #include "sim/at/reply.hpp"
 
 #include <functional>
+#include <memory>
 #include <thread>
 
 namespace xcapclient::sim::at {
@@ -29,8 +30,7 @@ inline Request stateRequest() {
 /// The dialogue on an AT port: one command at a time, each matched with its own reply, whatever else is said.
 class Modem {
 public:
-    explicit Modem(std::string device);
-    Modem(LentChannel channel, std::string place) : channel_(std::move(channel)), place_(std::move(place)) {}
+    explicit Modem(PortAddress address) : address_(std::move(address)) {}
 
     /// Takes the port, gets in step with the modem, and waits while its card is busy. Returns Ok or PinNeeded, or
     /// Error where the modem does not say. Throws where there is no card to talk to.
@@ -42,7 +42,7 @@ public:
     /// returns as soon as the first command is out.
     void leave(const std::function<void()>& giveBack, const Context& context) noexcept;
     /// Waits until the port has been left.
-    void finish() noexcept;
+    void finish() noexcept { leaver_ = {}; }
 
     /// The wait and result of connect(), on a port that is already taken.
     Result cardState(const Context& context);
@@ -61,8 +61,8 @@ public:
     /// Sends a command that gives something back. If the modem cannot take it now, it is sent on the next connection.
     void release(std::string command, const Context& context) noexcept;
 
-    [[nodiscard]] const std::string& place() const { return place_; }
-    [[nodiscard]] bool isLent() const { return static_cast<bool>(channel_); }
+    [[nodiscard]] const std::string& place() const { return address_.place; }
+    [[nodiscard]] bool isLent() const { return static_cast<bool>(address_.lent); }
 
 private:
     enum class State {
@@ -89,13 +89,11 @@ private:
     void throwIfUnusable(Result state) const;
     [[noreturn]] void silent(const Request& request) const;
 
-    std::string device_;
-    LentChannel channel_; ///< in place of a device
-    std::string place_;
+    PortAddress address_;
     std::unique_ptr<Port> port_;
     State state_ = State::Idle;
     Reply partial_;
-    std::function<std::optional<std::string>(const Reply&)> undo_;
+    decltype(Request::undo) undo_;
     std::vector<std::string> releases_;
     bool numbersErrors_ = false; ///< +CMEE has been sent
     bool cardWasUsable_ = false; ///< when the modem was last asked

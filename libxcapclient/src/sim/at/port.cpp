@@ -1,9 +1,9 @@
 #include "sim/at/port.hpp"
 
-#include "os/serial.hpp"
 #include "sim/transport.hpp"
 #include "text/text.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstring>
@@ -50,101 +50,74 @@ os::SerialPort tryToTake(const std::string& device, std::string_view place) {
                                        : "check that the modem is plugged in and on, and the name after sim = at:"));
 }
 
-class OwnPort : public Port {
-public:
-    OwnPort(os::SerialPort port, std::string place) : port_(std::move(port)), place_(std::move(place)) {}
-
-    ~OwnPort() override {
-        port_.dropUnsent();
-        wipe(input_);
-    }
-
-    bool writeLine(std::string_view line, const Context& context) override {
-        const auto whole = toSecret(fmt::format("{}\r", line));
-        for (auto rest = whole.reveal(); !rest.empty();) {
-            if (!context.poll(port_.descriptor(), POLLOUT)) {
-                return false;
-            }
-            if (!port_.write(rest)) {
-                vanished();
-            }
-        }
-        return true;
-    }
-
-    std::optional<std::string> readLine(const Context& context) override {
-        while (true) {
-            if (auto line = takeLine(input_)) {
-                return line;
-            }
-            if (input_.size() > longestLine) {
-                throw fault(place_, "a line from the modem is over the limit of 4 KiB; check that this is an AT port");
-            }
-            if (!context.poll(port_.descriptor(), POLLIN)) {
-                return std::nullopt;
-            }
-            std::array<char, 1024> buffer{};
-            const auto piece = port_.read(buffer);
-            if (!piece) {
-                vanished();
-            }
-            input_ += *piece;
-            std::erase(input_, '\0'); // a UART that wakes up may send some
-            ::explicit_bzero(buffer.data(), buffer.size());
-        }
-    }
-
-    [[nodiscard]] bool hasInput() const override { return !input_.empty() || port_.hasInput(); }
-
-private:
-    [[noreturn]] void vanished() const {
-        throw fault(place_,
-                    "the port went away; the modem was unplugged or is restarting, so try again when it is back");
-    }
-
-    os::SerialPort port_;
-    std::string place_;
-    std::string input_;
-};
-
-class LentPort : public Port {
-public:
-    explicit LentPort(LentChannel channel) : channel_(std::move(channel)) {}
-    ~LentPort() override { wipe(input_); }
-
-    bool writeLine(std::string_view line, const Context& context) override {
-        const auto reply = channel_(line, context);
-        wipe(input_);
-        input_ = fmt::format("{}\n", reply.reveal());
-        return true;
-    }
-
-    std::optional<std::string> readLine(const Context& /*context*/) override { return takeLine(input_); }
-    [[nodiscard]] bool hasInput() const override { return !input_.empty(); }
-
-private:
-    LentChannel channel_;
-    std::string input_;
-};
+Error vanished(std::string_view place) {
+    return fault(place, "the port went away; the modem was unplugged or is restarting, so try again when it is back");
+}
 
 } // namespace
 
-std::unique_ptr<Port> takeSerialPort(const std::string& device, const std::string& place, const Context& context) {
+Port::Port(const PortAddress& address, const Context& context) : address_(address) {
     const auto patience = context.within(holderPatience);
-    while (true) {
-        if (auto port = tryToTake(device, place)) {
-            return std::make_unique<OwnPort>(std::move(port), place);
+    while (!address.lent) {
+        serial_ = tryToTake(address.device, address.place);
+        if (serial_) {
+            return;
         }
         if (patience.expired()) {
-            throw fault(place, "the port is busy: another program holds it; use a spare AT port, and hide it from "
-                               "ModemManager with ID_MM_PORT_IGNORE");
+            throw fault(address.place, "the port is busy: another program holds it; use a spare AT port, and hide it "
+                                       "from ModemManager with ID_MM_PORT_IGNORE");
         }
         patience.pause(holderPause);
     }
 }
 
-std::unique_ptr<Port> makeLentPort(LentChannel channel) {
-    return std::make_unique<LentPort>(std::move(channel));
+Port::~Port() {
+    if (serial_) {
+        serial_.dropUnsent();
+    }
+    wipe(input_);
+}
+
+bool Port::writeLine(std::string_view line, const Context& context) {
+    if (address_.lent) {
+        const auto reply = address_.lent(line, context);
+        wipe(input_);
+        input_ = fmt::format("{}\n", reply.reveal());
+        return true;
+    }
+    const auto whole = toSecret(fmt::format("{}\r", line));
+    for (auto rest = whole.reveal(); !rest.empty();) {
+        if (!context.poll(serial_.descriptor(), POLLOUT)) {
+            return false;
+        }
+        if (!serial_.write(rest)) {
+            throw vanished(address_.place);
+        }
+    }
+    return true;
+}
+
+std::optional<std::string> Port::readLine(const Context& context) {
+    while (true) {
+        if (auto line = takeLine(input_); line || address_.lent) {
+            return line;
+        }
+        if (input_.size() > longestLine) {
+            throw fault(address_.place,
+                        "a line from the modem is over the limit of 4 KiB; check that this is an AT port");
+        }
+        if (!context.poll(serial_.descriptor(), POLLIN)) {
+            return std::nullopt;
+        }
+        std::array<char, 1024> buffer{};
+        const auto piece = serial_.read(buffer);
+        if (!piece) {
+            throw vanished(address_.place);
+        }
+        input_ += *piece;
+        std::erase(input_, '\0'); // a UART that wakes up may send some
+        ::explicit_bzero(buffer.data(), buffer.size());
+    }
 }
 
 } // namespace xcapclient::sim::at

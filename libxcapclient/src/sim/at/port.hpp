@@ -1,33 +1,40 @@
 #pragma once
 
 #include "base/context.hpp"
+#include "os/serial.hpp"
 
 #include <functional>
-#include <memory>
 #include <optional>
 #include <string>
 #include <xcapclient/secret.hpp>
 
 namespace xcapclient::sim::at {
 
+struct PortAddress {
+    std::string place; ///< what messages start with
+    std::string device;
+    /// In place of a device: has the program that owns the port send one command, and returns the whole reply.
+    std::function<Secret(std::string_view line, const Context& context)> lent;
+};
+
 /// The lines to and from a modem. Failures are SimError.
 class Port {
 public:
-    virtual ~Port() = default;
+    /// Holds a device for ourselves, after a short wait for another holder to let go.
+    Port(const PortAddress& address, const Context& context);
+    ~Port();
 
     /// Adds the carriage return. False once the deadline has passed.
-    [[nodiscard]] virtual bool writeLine(std::string_view line, const Context& context) = 0;
+    [[nodiscard]] bool writeLine(std::string_view line, const Context& context);
     /// The next line that is not empty. No value once the deadline has passed, or where none can come.
-    virtual std::optional<std::string> readLine(const Context& context) = 0;
+    std::optional<std::string> readLine(const Context& context);
     /// Whether something has arrived that readLine() has not returned.
-    [[nodiscard]] virtual bool hasInput() const = 0;
+    [[nodiscard]] bool hasInput() const { return !input_.empty() || (serial_ && serial_.hasInput()); }
+
+private:
+    const PortAddress& address_;
+    os::SerialPort serial_; ///< not open where the port is lent
+    std::string input_;
 };
-
-/// Has the program that owns the port send one command, and returns the whole reply.
-using LentChannel = std::function<Secret(std::string_view line, const Context& context)>;
-
-/// Holds the port for ourselves, after a short wait for another holder to let go. Messages start with `place`.
-std::unique_ptr<Port> takeSerialPort(const std::string& device, const std::string& place, const Context& context);
-std::unique_ptr<Port> makeLentPort(LentChannel channel);
 
 } // namespace xcapclient::sim::at

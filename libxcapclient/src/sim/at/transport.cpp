@@ -1,8 +1,7 @@
-#include "sim/at/transport.hpp"
-
 #include "sim/at/routes.hpp"
 #include "sim/channel.hpp"
 #include "sim/pin.hpp"
+#include "sim/sources.hpp"
 #include "sim/subscriber.hpp"
 #include "text/text.hpp"
 
@@ -76,8 +75,7 @@ private:
 
 class ModemTransport : public Transport {
 public:
-    explicit ModemTransport(const std::string& device) : modem_(device) { forget(); }
-    ModemTransport(LentChannel channel, const std::string& place) : modem_(std::move(channel), place) { forget(); }
+    explicit ModemTransport(PortAddress address) : modem_(std::move(address)) { forget(); }
 
     bool open(ByteView aid, const Context& context) override {
         modem_.resume(context);
@@ -297,12 +295,8 @@ private:
 
 } // namespace
 
-std::unique_ptr<Transport> makeTransport(const std::string& device) {
-    return std::make_unique<ModemTransport>(device);
-}
-
-std::unique_ptr<Transport> makeTransport(LentChannel channel, const std::string& place) {
-    return std::make_unique<ModemTransport>(std::move(channel), place);
+std::unique_ptr<Transport> makeTransport(PortAddress address) {
+    return std::make_unique<ModemTransport>(std::move(address));
 }
 
 } // namespace xcapclient::sim::at

@@ -1,8 +1,7 @@
-#include "sim/pcsc/transport.hpp"
-
 #include "sim/channel.hpp"
 #include "sim/files.hpp"
 #include "sim/pcsc/connection.hpp"
+#include "sim/sources.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>
