@@ -72,15 +72,22 @@ Block sequenceBlock(ByteView sqn, ByteView amf) {
 
 } // namespace
 
-Secret Milenage::deriveOpc(const Secret& k, const Secret& op) {
+Secret deriveOpc(const Secret& k, const Secret& op) {
     return (Block(op).encrypted(k) ^ Block(op)).secret();
 }
 
-AkaKeys Milenage::keys(ByteView rand) const {
-    const Block opc(opc_);
-    const auto temp = (Block(rand) ^ opc).encrypted(k_);
-    const auto out = [&temp, &opc, this](unsigned r, std::uint8_t c) {
-        return (temp ^ opc).rotated(r).flipped(c).encrypted(k_) ^ opc;
+AkaKeys AkaFunctions::keys(ByteView rand) const {
+    if (algorithm == Algorithm::Xor) {
+        const auto xdout = Block(k) ^ Block(rand);
+        return {.res = xdout.secret(),
+                .ck = xdout.rotated(8).secret(),
+                .ik = xdout.rotated(16).secret(),
+                .ak = xdout.part(3, 6),
+                .resyncAk = xdout.part(3, 6)};
+    }
+    const auto temp = (Block(rand) ^ Block(opc)).encrypted(k);
+    const auto out = [&temp, this](unsigned r, std::uint8_t c) {
+        return (temp ^ Block(opc)).rotated(r).flipped(c).encrypted(k) ^ Block(opc);
     };
     const auto out2 = out(0, 1);
     return {.res = out2.secret(8),
@@ -90,25 +97,14 @@ AkaKeys Milenage::keys(ByteView rand) const {
             .resyncAk = out(96, 8).part(0, 6)};
 }
 
-AkaMacs Milenage::macs(ByteView rand, ByteView sqn, ByteView amf) const {
-    const Block opc(opc_);
-    const auto temp = (Block(rand) ^ opc).encrypted(k_);
-    const auto out1 = (temp ^ (sequenceBlock(sqn, amf) ^ opc).rotated(64)).encrypted(k_) ^ opc;
+AkaMacs AkaFunctions::macs(ByteView rand, ByteView sqn, ByteView amf) const {
+    if (algorithm == Algorithm::Xor) {
+        const auto mac = (Block(k) ^ Block(rand) ^ sequenceBlock(sqn, amf)).part(0, 8);
+        return {.network = mac, .resync = mac};
+    }
+    const auto temp = (Block(rand) ^ Block(opc)).encrypted(k);
+    const auto out1 = (temp ^ (sequenceBlock(sqn, amf) ^ Block(opc)).rotated(64)).encrypted(k) ^ Block(opc);
     return {.network = out1.part(0, 8), .resync = out1.part(8, 8)};
-}
-
-AkaKeys XorAlgorithm::keys(ByteView rand) const {
-    const auto xdout = Block(k_) ^ Block(rand);
-    return {.res = xdout.secret(),
-            .ck = xdout.rotated(8).secret(),
-            .ik = xdout.rotated(16).secret(),
-            .ak = xdout.part(3, 6),
-            .resyncAk = xdout.part(3, 6)};
-}
-
-AkaMacs XorAlgorithm::macs(ByteView rand, ByteView sqn, ByteView amf) const {
-    const auto mac = (Block(k_) ^ Block(rand) ^ sequenceBlock(sqn, amf)).part(0, 8);
-    return {.network = mac, .resync = mac};
 }
 
 } // namespace xcapclient::sim

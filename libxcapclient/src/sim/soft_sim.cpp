@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <functional>
 #include <openssl/crypto.h>
 
 namespace xcapclient::sim {
@@ -12,18 +13,8 @@ constexpr std::size_t sqnSize = 6;
 
 Bytes concealed(ByteView sqn, ByteView ak) {
     Bytes result(sqnSize);
-    for (std::size_t i = 0; i < sqnSize; ++i) {
-        result[i] = sqn[i] ^ ak[i];
-    }
+    std::ranges::transform(sqn.first(sqnSize), ak, result.begin(), std::bit_xor<std::uint8_t>());
     return result;
-}
-
-std::unique_ptr<AkaFunctions> akaFunctionsFor(const Config& config) {
-    if (config.algorithm == Algorithm::Xor) {
-        return std::make_unique<XorAlgorithm>(config.k);
-    }
-    return std::make_unique<Milenage>(config.k,
-                                      config.opc.empty() ? Milenage::deriveOpc(config.k, config.op) : config.opc);
 }
 
 class SoftSim : public Sim {
@@ -32,7 +23,7 @@ public:
         : identity_{.cardId = "soft-" + config.imsi,
                     .imsi = config.imsi,
                     .mncLength = config.readingOf(config.imsi).mncLength.value_or(2)},
-          algorithm_(config.algorithm), functions_(akaFunctionsFor(config)) {}
+          functions_{config.algorithm, config.k, config.op.empty() ? config.opc : deriveOpc(config.k, config.op)} {}
 
     const Identity& open(const Context& /*context*/) override { return identity_; }
 
@@ -45,16 +36,16 @@ public:
             throw Error(ErrorCode::SimError, "soft card: RAND and AUTN must have 16 bytes each");
         }
         context.trace("card", "AUTHENTICATE, in software");
-        const auto keys = functions_->keys(challenge.rand);
+        const auto keys = functions_.keys(challenge.rand);
         const auto sqn = concealed(challenge.autn, keys.ak);
         const auto amf = ByteView(challenge.autn).subspan(sqnSize, 2);
-        const auto mac = functions_->macs(challenge.rand, sqn, amf).network;
+        const auto mac = functions_.macs(challenge.rand, sqn, amf).network;
         if (CRYPTO_memcmp(mac.data(), &challenge.autn[sqnSize + 2], mac.size()) != 0) {
             return {.outcome = Answer::Outcome::WrongMac};
         }
         if (const auto own = objection(sqn, amf)) {
             auto auts = concealed(*own, keys.resyncAk);
-            const auto macS = functions_->macs(challenge.rand, *own, Bytes{0, 0}).resync;
+            const auto macS = functions_.macs(challenge.rand, *own, Bytes{0, 0}).resync;
             auts.insert(auts.end(), macS.begin(), macS.end());
             return {.outcome = Answer::Outcome::Resynchronise, .auts = auts};
         }
@@ -66,7 +57,7 @@ public:
 private:
     /// Accepts and records a sequence number, or returns the one to resynchronise to.
     std::optional<Bytes> objection(const Bytes& sqn, ByteView amf) {
-        if (algorithm_ == Algorithm::Xor) {
+        if (functions_.algorithm == Algorithm::Xor) {
             // TS 34.108 8.1.2.2: a test USIM keeps no counter, and objects when the AMF tells it to.
             return amf[0] == 0xFF && amf[1] == 0xFF ? std::optional(sqn) : std::nullopt;
         }
@@ -79,8 +70,7 @@ private:
     }
 
     Identity identity_;
-    Algorithm algorithm_;
-    std::unique_ptr<AkaFunctions> functions_;
+    AkaFunctions functions_;
     std::array<Bytes, 32> accepted_; ///< TS 33.102 C.2: the highest SQN for each value of a 5-bit IND
 };
 

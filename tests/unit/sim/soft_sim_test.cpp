@@ -66,8 +66,8 @@ TEST(Milenage, MatchesTheFirstThreeSetsOfTs35207) {
               "9f7c8d021accf4db213ccff0c7f71a6a", "9d0277595ffc", "725c", "1006020f0a478bf6b699f15c062e42b3",
               "9cabc3e99baf7281", "95814ba2b3044324", "8011c48c0c214ed2", "5dbdbb2954e8f3cde665b046179a5098",
               "59a92d3b476a0443487055cf88b2307b", "33484dc2136b", "deacdd848cc6"}}) {
-        EXPECT_EQ(hexOf(Milenage::deriveOpc(keyOf(set.k), keyOf(set.op))), set.opc);
-        const Milenage milenage(keyOf(set.k), keyOf(set.opc));
+        EXPECT_EQ(hexOf(deriveOpc(keyOf(set.k), keyOf(set.op))), set.opc);
+        const AkaFunctions milenage{Algorithm::Milenage, keyOf(set.k), keyOf(set.opc)};
         const auto keys = milenage.keys(bytesOf(set.rand));
         const auto macs = milenage.macs(bytesOf(set.rand), bytesOf(set.sqn), bytesOf(set.amf));
         EXPECT_EQ((std::vector{toHex(macs.network), toHex(macs.resync), hexOf(keys.res), hexOf(keys.ck), hexOf(keys.ik),
