@@ -7,7 +7,7 @@ set(libraries OpenSSL::Crypto)
 
 if(XCAPD_PCSC)
     pkg_check_modules(PCSC REQUIRED IMPORTED_TARGET GLOBAL libpcsclite)
-    list(APPEND sources pcsc/connection.cpp pcsc/transport.cpp pcsc/worker.cpp)
+    list(APPEND sources pcsc/transport.cpp pcsc/worker.cpp)
     list(APPEND libraries PkgConfig::PCSC Threads::Threads)
 endif()
 
