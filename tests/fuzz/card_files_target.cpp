@@ -1,6 +1,5 @@
 #include "gba/names.hpp"
 #include "http/message.hpp"
-#include "sim/channel.hpp"
 #include "sim/formats.hpp"
 #include "sim/subscriber.hpp"
 #include "targets.hpp"

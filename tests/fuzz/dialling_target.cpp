@@ -1,4 +1,4 @@
-#include "sim/own_number.hpp"
+#include "sim/formats.hpp"
 #include "simservs/number.hpp"
 #include "targets.hpp"
 #include "text/text.hpp"

@@ -1,8 +1,7 @@
 set(sources
-    agent.cpp aka.cpp apdu.cpp card.cpp card_store.cpp channel.cpp files.cpp
-    formats.cpp pin.cpp own_number.cpp sim.cpp soft_sim.cpp subscriber.cpp transport.cpp visitor.cpp
-    at/modem.cpp at/reply.cpp at/restricted_access.cpp at/routes.cpp at/port.cpp
-    at/transport.cpp)
+    agent.cpp aka.cpp apdu.cpp card.cpp card_store.cpp files.cpp formats.cpp own_number.cpp pin.cpp sim.cpp
+    soft_sim.cpp subscriber.cpp transport.cpp visitor.cpp
+    at/modem.cpp at/port.cpp at/reply.cpp at/restricted_access.cpp at/routes.cpp at/transport.cpp)
 set(libraries OpenSSL::Crypto)
 
 if(XCAPD_PCSC)

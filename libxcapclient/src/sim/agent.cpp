@@ -1,6 +1,4 @@
-#include "sim/at/routes.hpp"
 #include "sim/formats.hpp"
-#include "sim/own_number.hpp"
 #include "sim/sources.hpp"
 #include "sim/subscriber.hpp"
 #include "text/text.hpp"
@@ -84,7 +82,7 @@ public:
             modem_ = at::makeTransport({.place = place(), .lent = std::bind_front(&AgentTransport::command, this)});
         }
         const bool opened = modem_->open(aid, context);
-        if (opened || !at::isUsimAid(aid) || !modem_->mayOpenLater(aid)) {
+        if (opened || !isUsimAid(aid) || !modem_->mayOpenLater(aid)) {
             return opened;
         }
         modem_->close(context);
@@ -127,7 +125,7 @@ private:
         open_ = true; // an agent that answers too late may still have opened a channel
         open_ = lender_.ask(
             context, [this, aid](const Wait& wait) { return lender_.agent->open(aid, wait); },
-            at::isUsimAid(aid) ? "the USIM" : "the ISIM");
+            isUsimAid(aid) ? "the USIM" : "the ISIM");
         return open_;
     }
 

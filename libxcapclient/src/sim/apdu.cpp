@@ -77,6 +77,18 @@ Status statusOf(ByteView reply) {
     return static_cast<Status>(reply[reply.size() - 2] << 8U | reply.back());
 }
 
+Command openChannelCommand() {
+    return {.instruction = Instruction::ManageChannel, .expected = 1};
+}
+
+std::optional<unsigned> channelNumber(ByteView data) {
+    return data.size() == 1 && data[0] >= 1 && data[0] <= 19 ? std::optional<unsigned>(data[0]) : std::nullopt;
+}
+
+Command closeChannelCommand(unsigned channel) {
+    return {.instruction = Instruction::ManageChannel, .p1 = 0x80, .p2 = static_cast<std::uint8_t>(channel)};
+}
+
 Bytes onChannel(ByteView apdu, unsigned channel) {
     Bytes result(apdu.begin(), apdu.end());
     result.at(0) = static_cast<std::uint8_t>(channel < 4 ? channel : 0x40 + channel - 4);

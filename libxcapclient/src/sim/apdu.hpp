@@ -72,6 +72,12 @@ std::string describe(Status status);
 /// The status word at the end of `reply`, which has two bytes or more.
 Status statusOf(ByteView reply);
 
+/// MANAGE CHANNEL (TS 102 221 11.1.17), for the basic channel.
+Command openChannelCommand();
+/// The number in the data of its answer. No value where the card has no channel to spare.
+std::optional<unsigned> channelNumber(ByteView data);
+Command closeChannelCommand(unsigned channel);
+
 /// The same APDU on a logical channel (TS 102 221 10.1.1).
 Bytes onChannel(ByteView apdu, unsigned channel);
 

@@ -3,6 +3,7 @@
 #include "sim/formats.hpp"
 #include "sim/transport.hpp"
 
+#include <algorithm>
 #include <fmt/format.h>
 
 namespace xcapclient::sim {
@@ -23,6 +24,10 @@ bool delivered(const Response& response) {
 
 Bytes aidPrefix(Application application) {
     return {0xA0, 0x00, 0x00, 0x00, 0x87, 0x10, lowByte(application == Application::Usim ? 0x02 : 0x04)};
+}
+
+bool isUsimAid(ByteView aid) {
+    return asText(aid).starts_with(asText(aidPrefix(Application::Usim)));
 }
 
 Command selectById(std::uint16_t id) {
@@ -182,6 +187,24 @@ Response Files::send(const Command& command, const File& file, ApduSession::Fetc
                                                         describe(response.status), file.name));
     }
     return response;
+}
+
+bool Directory::select(ByteView prefix, const Reader& read, const Selector& trySelect) {
+    if (const auto remembered = find(prefix); remembered && trySelect(*remembered)) {
+        return true;
+    }
+    aids_ = read();
+    if (aids_.empty()) {
+        return trySelect(prefix);
+    }
+    const auto listed = find(prefix);
+    return listed && trySelect(*listed);
+}
+
+std::optional<Bytes> Directory::find(ByteView prefix) const {
+    const auto found =
+        std::ranges::find_if(aids_, [prefix](const Bytes& aid) { return asText(aid).starts_with(asText(prefix)); });
+    return found == aids_.end() ? std::nullopt : std::optional(*found);
 }
 
 } // namespace xcapclient::sim

@@ -39,6 +39,7 @@ constexpr std::uint16_t masterFile = 0x3F00;
 
 /// The first seven bytes of every such application's AID (TS 101 220 annex E).
 Bytes aidPrefix(Application application);
+bool isUsimAid(ByteView aid);
 
 Command selectById(std::uint16_t id);
 Command selectByAid(ByteView aid);
@@ -84,6 +85,24 @@ private:
 
     ApduSession& session_;
     ShortIds* shortIds_;
+};
+
+/// Selects applications by their whole AID, as not every card or modem takes a part of one. It remembers EF_DIR,
+/// and reads it again when that no longer fits the card.
+class Directory {
+public:
+    /// Gives no AID where EF_DIR cannot be read.
+    using Reader = std::function<std::vector<Bytes>()>;
+    using Selector = std::function<bool(ByteView aid)>;
+
+    bool select(ByteView prefix, const Reader& read, const Selector& trySelect);
+    /// Whether EF_DIR has been read, and lists no such application.
+    [[nodiscard]] bool rulesOut(ByteView prefix) const { return !aids_.empty() && !find(prefix); }
+
+private:
+    [[nodiscard]] std::optional<Bytes> find(ByteView prefix) const;
+
+    std::vector<Bytes> aids_;
 };
 
 } // namespace xcapclient::sim

@@ -46,6 +46,10 @@ std::optional<std::string> parseDiallingNumber(ByteView record, std::span<const 
 /// Whether that record goes on in EF_EXT5.
 bool hasExtension(ByteView record);
 
+/// Adds the international numbers that `stored` may stand for, in the country of the identity's IMSI. Anyone may have
+/// written it to the card, so what cannot be a number of E.164 is passed over.
+void addOwnNumber(Identity& identity, std::string_view stored);
+
 /// EF_IMPI or a record of EF_IMPU (TS 31.103 4.2.2, 4.2.4). Empty where blank; no value where malformed.
 std::optional<std::string> parseText(ByteView file);
 

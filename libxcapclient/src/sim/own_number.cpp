@@ -1,6 +1,5 @@
-#include "sim/own_number.hpp"
-
 #include "services/countries.hpp"
+#include "sim/formats.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>

@@ -1,7 +1,6 @@
 #include "sim/subscriber.hpp"
 
 #include "sim/formats.hpp"
-#include "sim/own_number.hpp"
 #include "sim/transport.hpp"
 
 #include <algorithm>

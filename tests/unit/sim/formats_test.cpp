@@ -1,7 +1,6 @@
 #include "sim/apdu.hpp"
 #include "sim/fake_card.hpp"
 #include "sim/formats.hpp"
-#include "sim/own_number.hpp"
 
 namespace xcapclient::sim::test {
 

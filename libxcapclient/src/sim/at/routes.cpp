@@ -1,6 +1,5 @@
 #include "sim/at/routes.hpp"
 
-#include "sim/channel.hpp"
 #include "sim/formats.hpp"
 #include "sim/subscriber.hpp"
 #include "text/text.hpp"
@@ -322,10 +321,6 @@ private:
 };
 
 } // namespace
-
-bool isUsimAid(ByteView aid) {
-    return asText(aid).starts_with(asText(aidPrefix(Application::Usim)));
-}
 
 std::unique_ptr<Route> makeSessionRoute(Modem& modem) {
     return std::make_unique<SessionRoute>(modem);

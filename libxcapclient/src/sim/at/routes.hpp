@@ -43,8 +43,6 @@ protected:
     Modem& modem;
 };
 
-bool isUsimAid(ByteView aid);
-
 /// +CCHO, +CGLA and +CCHC: the modem keeps a logical channel for us.
 std::unique_ptr<Route> makeSessionRoute(Modem& modem);
 /// +CSIM, on a logical channel that we open ourselves.

@@ -1,5 +1,4 @@
 #include "sim/at/routes.hpp"
-#include "sim/channel.hpp"
 #include "sim/pin.hpp"
 #include "sim/sources.hpp"
 #include "sim/subscriber.hpp"

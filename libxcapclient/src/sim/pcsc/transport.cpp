@@ -1,4 +1,3 @@
-#include "sim/channel.hpp"
 #include "sim/files.hpp"
 #include "sim/pcsc/worker.hpp"
 #include "sim/sources.hpp"
