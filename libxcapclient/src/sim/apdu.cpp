@@ -47,9 +47,11 @@ std::string traced(ByteView bytes, bool secret) {
 } // namespace
 
 Bytes Command::encode() const {
-    const auto p3 = data.empty() ? expected.value_or(0) : lowByte(data.size());
-    Bytes apdu{0x00, static_cast<std::uint8_t>(instruction), p1, p2, p3};
-    apdu.resize(headerSize + data.size());
+    Bytes apdu(headerSize + data.size());
+    apdu[1] = static_cast<std::uint8_t>(instruction);
+    apdu[2] = p1;
+    apdu[3] = p2;
+    apdu[4] = data.empty() ? expected.value_or(0) : lowByte(data.size());
     std::ranges::copy(data, apdu.begin() + headerSize);
     return apdu;
 }

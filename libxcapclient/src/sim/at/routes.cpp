@@ -101,7 +101,7 @@ public:
                            .needsCause = false},
                           context);
         id_ = reply.ok() ? parseSessionId(reply) : std::nullopt;
-        noFreeChannel_ = reply.result == Result::MemoryFull;
+        foundNoFreeChannel = reply.result == Result::MemoryFull;
         unproven_ = proven_.contains(std::string(asText(aid))) ? Bytes() : Bytes(aid.begin(), aid.end());
         if (id_ && (unproven_.empty() || !provesFirst_ || prove(std::exchange(unproven_, {}), context))) {
             return true;
@@ -128,8 +128,6 @@ public:
             modem.release("AT+CCHC=" + *id, context);
         }
     }
-
-    [[nodiscard]] bool foundNoFreeChannel() const override { return noFreeChannel_; }
 
 private:
     Bytes passToSession(ByteView apdu, const Context& context) {
@@ -197,7 +195,6 @@ private:
     std::set<std::string> proven_; ///< the AIDs that have been reached
     Bytes unproven_;               ///< the AID of the open session, until it has been reached
     bool provesFirst_ = false;     ///< reading has once failed to prove a session
-    bool noFreeChannel_ = false;
     bool idInClass_ = false;
 };
 
@@ -209,7 +206,7 @@ public:
         bool selected = false;
         onNewChannel(context, [&](ApduSession& channel) {
             const auto response = channel.send(selectByAid(aid), ApduSession::Fetch::StatusOnly);
-            selection_ = response.status;
+            cardRuledItOut = cardRuledItOut || response.status == Status::FileNotFound;
             selected = response.ok();
         });
         if (!selected) {
@@ -237,18 +234,14 @@ public:
         return aids;
     }
 
-    [[nodiscard]] bool foundNoFreeChannel() const override { return opening_ == Status::FunctionUnsupported; }
-    [[nodiscard]] bool cardRuledItOut() const override {
-        return opening_ == Status::ChannelUnsupported || selection_ == Status::FileNotFound;
-    }
-
 private:
     void onNewChannel(const Context& context, const std::function<void(ApduSession&)>& step) {
-        opening_.reset();
-        selection_.reset();
+        foundNoFreeChannel = false;
+        cardRuledItOut = false;
         try {
             const auto opened = generic_.session(context).send(openChannelCommand());
-            opening_ = opened.status;
+            foundNoFreeChannel = opened.status == Status::FunctionUnsupported;
+            cardRuledItOut = opened.status == Status::ChannelUnsupported;
             channel_ = channelNumber(opened.data);
             if (channel_) {
                 auto channel = session(context);
@@ -261,8 +254,6 @@ private:
 
     GenericAccess generic_{modem};
     std::optional<unsigned> channel_;
-    std::optional<Status> opening_;   ///< the answer to the last MANAGE CHANNEL
-    std::optional<Status> selection_; ///< and to the SELECT of an application on that channel
 };
 
 class BasicRoute : public Route {

@@ -27,17 +27,15 @@ public:
     virtual Bytes transmit(ByteView apdu, const Context& context) = 0;
     virtual void close(const Context& context) noexcept = 0;
 
-    /// Whether the last open() was told that no logical channel is free.
-    [[nodiscard]] virtual bool foundNoFreeChannel() const { return false; }
-    /// Whether it was told, by the card itself, that it has no logical channels or no such application.
-    [[nodiscard]] virtual bool cardRuledItOut() const { return false; }
-
     /// The AIDs in EF_DIR, if this route can read them without an application.
     virtual std::vector<Bytes> applications(const Context& /*context*/) { return {}; }
 
     ApduSession session(const Context& context) {
         return {std::bind_front(&Route::transmit, this), modem.place(), context};
     }
+
+    bool foundNoFreeChannel = false; ///< the last open() was told so
+    bool cardRuledItOut = false;     ///< the card itself told it that it has no logical channels or no such application
 
 protected:
     Modem& modem;

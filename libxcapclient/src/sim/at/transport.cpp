@@ -103,7 +103,7 @@ public:
 
     /// A modem's ERROR may be its answer for good, or for the moment.
     [[nodiscard]] bool mayOpenLater(ByteView aid) const override {
-        return !directory_.rulesOut(aid) && !channel_->cardRuledItOut();
+        return !directory_.rulesOut(aid) && !channel_->cardRuledItOut;
     }
 
     Bytes transmit(ByteView apdu, const Context& context) override {
@@ -226,7 +226,7 @@ private:
     }
 
     bool openOnSomeRoute(ByteView aid, const Context& context) {
-        modem_.numberErrors(context); // for foundNoFreeChannel()
+        modem_.numberErrors(context); // for foundNoFreeChannel
         for (auto* route : order_) {
             if (route->open(aid, context)) {
                 current_ = route;
@@ -247,11 +247,8 @@ private:
             const auto status = statusOf(response);
             const bool plainAka = apdu[3] == 0x81; // a card without GBA may refuse that context in any way
             if (plainAka && (status == Status::InstructionUnsupported || status == Status::ClassUnsupported)) {
-                leaveRoute(
-                    fault(place(),
-                          fmt::format(
-                              "AUTHENTICATE is answered with {}; check that the modem's firmware passes it to the card",
-                              describe(status))));
+                leaveRoute(fault(place(), "AUTHENTICATE is answered with " + describe(status) +
+                                              "; check that the modem's firmware passes it to the card"));
             }
             return response;
         } catch (const Refused& refusal) {
