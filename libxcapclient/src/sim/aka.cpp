@@ -17,8 +17,6 @@ public:
         std::copy_n(bytes.begin(), std::min(bytes.size(), bytes_.size()), bytes_.begin());
     }
     explicit Block(const Secret& secret) : Block(asBytes(secret.reveal())) {}
-    Block(const Block&) = default;
-    Block& operator=(const Block&) = default;
     ~Block() { wipe(bytes_); }
 
     Block operator^(Block other) const {

@@ -12,23 +12,17 @@ namespace {
 struct Wording {
     std::string_view text;
     Result result;
+    std::string_view number = text; ///< what a modem that numbers its errors says instead
 };
 
-constexpr std::array<Wording, 15> equipmentErrors{{
-    {"10", Result::NoCard},
-    {"SIM not inserted", Result::NoCard},
-    {"11", Result::PinNeeded},
-    {"SIM PIN required", Result::PinNeeded},
-    {"12", Result::PukNeeded},
-    {"SIM PUK required", Result::PukNeeded},
-    {"13", Result::CardFailure},
-    {"SIM failure", Result::CardFailure},
-    {"14", Result::CardBusy},
-    {"SIM busy", Result::CardBusy},
-    {"15", Result::CardFailure},
-    {"SIM wrong", Result::CardFailure},
-    {"20", Result::MemoryFull},
-    {"memory full", Result::MemoryFull},
+constexpr std::array<Wording, 8> equipmentErrors{{
+    {"SIM not inserted", Result::NoCard, "10"},
+    {"SIM PIN required", Result::PinNeeded, "11"},
+    {"SIM PUK required", Result::PukNeeded, "12"},
+    {"SIM failure", Result::CardFailure, "13"},
+    {"SIM busy", Result::CardBusy, "14"},
+    {"SIM wrong", Result::CardFailure, "15"},
+    {"memory full", Result::MemoryFull, "20"},
     {"SIM removed", Result::NoCard},
 }};
 
@@ -42,8 +36,9 @@ constexpr std::array<Wording, 6> cardStates{{
 }};
 
 Result lookUp(std::span<const Wording> wordings, std::string_view said, Result otherwise) {
-    const auto found =
-        std::ranges::find_if(wordings, [said](const Wording& one) { return text::equalsIgnoringCase(one.text, said); });
+    const auto found = std::ranges::find_if(wordings, [said](const Wording& one) {
+        return said == one.number || text::equalsIgnoringCase(one.text, said);
+    });
     return found == wordings.end() ? otherwise : found->result;
 }
 
