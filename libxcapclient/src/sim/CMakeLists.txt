@@ -1,13 +1,12 @@
 set(sources
-    agent.cpp agent_transport.cpp aka.cpp aka_sim.cpp apdu.cpp card.cpp card_store.cpp channel.cpp files.cpp
-    formats.cpp pin.cpp own_number.cpp pin_marks.cpp sim.cpp soft_sim.cpp subscriber.cpp transport.cpp visitor.cpp
-    at/modem.cpp at/modem_pin.cpp at/reply.cpp at/restricted_access.cpp at/routes.cpp at/port.cpp
-    at/transport.cpp)
+    agent.cpp aka.cpp apdu.cpp card.cpp card_store.cpp files.cpp formats.cpp own_number.cpp pin.cpp sim.cpp
+    soft_sim.cpp subscriber.cpp transport.cpp visitor.cpp
+    at/modem.cpp at/port.cpp at/reply.cpp at/restricted_access.cpp at/routes.cpp at/transport.cpp)
 set(libraries OpenSSL::Crypto)
 
 if(XCAPD_PCSC)
     pkg_check_modules(PCSC REQUIRED IMPORTED_TARGET GLOBAL libpcsclite)
-    list(APPEND sources pcsc/connection.cpp pcsc/transport.cpp pcsc/worker.cpp)
+    list(APPEND sources pcsc/transport.cpp pcsc/worker.cpp)
     list(APPEND libraries PkgConfig::PCSC Threads::Threads)
 endif()
 

@@ -3,6 +3,7 @@
 #include "sim/formats.hpp"
 #include "sim/transport.hpp"
 
+#include <algorithm>
 #include <fmt/format.h>
 
 namespace xcapclient::sim {
@@ -23,6 +24,10 @@ bool delivered(const Response& response) {
 
 Bytes aidPrefix(Application application) {
     return {0xA0, 0x00, 0x00, 0x00, 0x87, 0x10, lowByte(application == Application::Usim ? 0x02 : 0x04)};
+}
+
+bool isUsimAid(ByteView aid) {
+    return asText(aid).starts_with(asText(aidPrefix(Application::Usim)));
 }
 
 Command selectById(std::uint16_t id) {
@@ -150,11 +155,11 @@ std::optional<Response> Files::sendByShortId(const Command& command) {
         return std::nullopt;
     }
     try {
-        return session_.send(command, context_);
+        return session_.send(command);
     } catch (const Locked&) {
         throw;
     } catch (const Error&) { // it may be this form of command that the modem or the agent refuses
-        if (*shortIds_ == ShortIds::Untried && !context_.expired()) {
+        if (*shortIds_ == ShortIds::Untried && !session_.context().expired()) {
             *shortIds_ = ShortIds::Fail;
         }
         throw;
@@ -176,12 +181,30 @@ Response Files::select(const File& file, ApduSession::Fetch fetch) {
 
 /// A passing fault must not be taken for a missing file: the wrong identity would be remembered.
 Response Files::send(const Command& command, const File& file, ApduSession::Fetch fetch) {
-    auto response = session_.send(command, context_, fetch);
+    auto response = session_.send(command, fetch);
     if (response.status == Status::ChannelUnsupported || response.malfunction()) {
         throw Interrupted(session_.place(), fmt::format("the card answered {} for {}; try again, or reseat the card",
                                                         describe(response.status), file.name));
     }
     return response;
+}
+
+bool Directory::select(ByteView prefix, const Reader& read, const Selector& trySelect) {
+    if (const auto remembered = find(prefix); remembered && trySelect(*remembered)) {
+        return true;
+    }
+    aids_ = read();
+    if (aids_.empty()) {
+        return trySelect(prefix);
+    }
+    const auto listed = find(prefix);
+    return listed && trySelect(*listed);
+}
+
+std::optional<Bytes> Directory::find(ByteView prefix) const {
+    const auto found =
+        std::ranges::find_if(aids_, [prefix](const Bytes& aid) { return asText(aid).starts_with(asText(prefix)); });
+    return found == aids_.end() ? std::nullopt : std::optional(*found);
 }
 
 } // namespace xcapclient::sim

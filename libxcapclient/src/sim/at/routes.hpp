@@ -19,6 +19,7 @@ public:
 /// since modems answer the test commands (=?) wrongly.
 class Route {
 public:
+    explicit Route(Modem& used) : modem(used) {}
     virtual ~Route() = default;
 
     /// False, with nothing held, where this route does not lead there.
@@ -26,16 +27,19 @@ public:
     virtual Bytes transmit(ByteView apdu, const Context& context) = 0;
     virtual void close(const Context& context) noexcept = 0;
 
-    /// Whether the last open() was told that no logical channel is free.
-    [[nodiscard]] virtual bool foundNoFreeChannel() const { return false; }
-    /// Whether it was told, by the card itself, that it has no logical channels or no such application.
-    [[nodiscard]] virtual bool cardRuledItOut() const { return false; }
-
     /// The AIDs in EF_DIR, if this route can read them without an application.
     virtual std::vector<Bytes> applications(const Context& /*context*/) { return {}; }
-};
 
-bool isUsimAid(ByteView aid);
+    ApduSession session(const Context& context) {
+        return {std::bind_front(&Route::transmit, this), modem.place(), context};
+    }
+
+    bool foundNoFreeChannel = false; ///< the last open() was told so
+    bool cardRuledItOut = false;     ///< the card itself told it that it has no logical channels or no such application
+
+protected:
+    Modem& modem;
+};
 
 /// +CCHO, +CGLA and +CCHC: the modem keeps a logical channel for us.
 std::unique_ptr<Route> makeSessionRoute(Modem& modem);
