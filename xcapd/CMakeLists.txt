@@ -21,8 +21,7 @@ add_library(xcapd_parts STATIC
     alarm.cpp daemon.cpp event_loop.cpp log.cpp mask_identities.cpp process.cpp
     access/access.cpp access/polkit.cpp
     agents/agent_link.cpp agents/bearers.cpp agents/cards.cpp
-    bus/caller_watch.cpp bus/decode_options.cpp bus/encode_results.cpp bus/line_object.cpp
-    bus/line_object_diagnostics.cpp bus/line_object_document.cpp bus/peer.cpp ${adaptors}
+    bus/caller_watch.cpp bus/decode_options.cpp bus/encode_results.cpp bus/peer.cpp ${adaptors}
     config/arguments.cpp config/daemon_configuration.cpp config/ini.cpp config/line_configuration.cpp config/paths.cpp
     line/line.cpp line/lines.cpp line/queue.cpp line/roster.cpp
     modems/modem_service.cpp modems/modem_watch.cpp)

@@ -257,7 +257,11 @@ void Line::finish(const Pending& pending, const std::optional<Failure>& failure,
                                         : Priority::Debug,
               subject, outcome);
     try {
-        pending.request.reply(failure);
+        if (failure) {
+            pending.request.fail(*failure);
+        } else {
+            pending.request.succeed();
+        }
     } catch (const std::exception& exception) {
         log.write(Priority::Error, subject, fmt::format("cannot send the reply: {}", exception.what()));
     }

@@ -27,16 +27,17 @@ struct Shared {
 
 /// A method call whose arguments have been checked.
 struct Request {
-    Caller caller;
+    std::string title; ///< for the log, such as "activate cfu"
     Privilege privilege = Privilege::Admin;
-    std::string title;    ///< for the log, such as "activate cfu"
+    CallOptions options;
     bool changes = false; ///< its success is logged even without --verbose
     bool resets = false;  ///< a bearer that was found is given back after it
-    CallOptions options;
+    Caller caller;
     /// On the worker. It must not touch the bus.
     std::function<void(xcapclient::Client&, const xcapclient::Call&)> work;
-    /// On the bus thread, once.
-    std::function<void(const std::optional<Failure>&)> reply;
+    /// One of these sends the reply, on the bus thread.
+    std::function<void()> succeed;
+    std::function<void(const Failure&)> fail;
 };
 
 /// One subscription. It takes each request past the access check and through the queue to the library's client.
@@ -46,7 +47,7 @@ public:
     class Observer {
     public:
         virtual void infoChanged() = 0;
-        virtual void servicesChanged(const std::vector<std::string>& names) = 0;
+        virtual void servicesChanged(std::vector<std::string> names) = 0;
         virtual void traced(const Caller& caller, const std::string& layer, const std::string& text) = 0;
 
     protected:

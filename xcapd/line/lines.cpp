@@ -60,7 +60,7 @@ void Lines::replace(const LineConfiguration& configuration, const Failure& reaso
     if (stopping_) {
         close(entry, Failure::stopping());
     }
-    entry.object.announceChanges();
+    entry.object.infoChanged();
     dropEnded();
 }
 
