@@ -24,10 +24,6 @@ EventLoop::Timer EventLoop::schedule(Clock::time_point time, Task task) {
     return timers_.emplace(Timer{time, ++timersMade_}, std::move(task)).first->first;
 }
 
-void EventLoop::cancel(const Timer& timer) {
-    timers_.erase(timer);
-}
-
 void EventLoop::turn(std::span<pollfd> descriptors, int milliseconds) {
     std::vector<pollfd> all(descriptors.begin(), descriptors.end());
     for (const auto& [descriptor, task] : watched_) {
@@ -44,7 +40,9 @@ void EventLoop::turn(std::span<pollfd> descriptors, int milliseconds) {
             task();
         }
     }
-    runTimers();
+    while (!timers_.empty() && timers_.begin()->first.first <= Clock::now()) {
+        timers_.extract(timers_.begin()).mapped()();
+    }
     if (all.back().revents != 0) {
         runPosted();
     }
@@ -54,7 +52,7 @@ int EventLoop::shortenedByTimers(int milliseconds) const {
     if (timers_.empty()) {
         return milliseconds;
     }
-    const auto left = std::chrono::ceil<std::chrono::milliseconds>(timers_.begin()->first.first - Clock::now());
+    const auto left = timeUntil(timers_.begin()->first.first);
     const int longest = milliseconds < 0 ? std::numeric_limits<int>::max() : milliseconds;
     return static_cast<int>(std::clamp<std::int64_t>(left.count(), 0, longest));
 }
@@ -69,12 +67,6 @@ void EventLoop::runPosted() {
     }
     for (const auto& task : tasks) {
         task();
-    }
-}
-
-void EventLoop::runTimers() {
-    while (!timers_.empty() && timers_.begin()->first.first <= Clock::now()) {
-        timers_.extract(timers_.begin()).mapped()();
     }
 }
 

@@ -28,8 +28,9 @@ public:
     void post(Task task);
 
     Timer schedule(Clock::time_point time, Task task);
-    /// Harmless once the timer has fired.
-    void cancel(const Timer& timer);
+    /// Harmless once the timer has fired, and for `Timer{}`.
+    void cancel(const Timer& timer) { timers_.erase(timer); }
+    [[nodiscard]] bool pending(const Timer& timer) const { return timers_.contains(timer); }
 
     /// Runs `task` whenever the descriptor can be read.
     void watch(int descriptor, Task task) { watched_[descriptor] = std::move(task); }
@@ -41,7 +42,6 @@ public:
 private:
     [[nodiscard]] int shortenedByTimers(int milliseconds) const;
     void runPosted();
-    void runTimers();
 
     xcapclient::Descriptor wakeUp_;
     std::mutex mutex_;
@@ -50,5 +50,9 @@ private:
     std::map<int, Task> watched_;
     std::uint64_t timersMade_ = 0;
 };
+
+inline std::chrono::milliseconds timeUntil(EventLoop::Clock::time_point time) {
+    return std::chrono::ceil<std::chrono::milliseconds>(time - EventLoop::Clock::now());
+}
 
 } // namespace xcapd

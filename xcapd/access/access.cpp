@@ -20,10 +20,6 @@ std::optional<Type> credential(const bus::Dictionary& credentials, const char* n
     return found->second.get<Type>();
 }
 
-std::chrono::milliseconds timeLeft(const Access::Question& question) {
-    return std::chrono::ceil<std::chrono::milliseconds>(question.deadline - EventLoop::Clock::now());
-}
-
 bool listedAsMember(uid_t user, const group& members) {
     const auto* account = ::getpwuid(user);
     if (account == nullptr) {
@@ -46,17 +42,15 @@ Access::Access(sdbus::IConnection& connection, bus::Kind bus, std::string group)
 void Access::check(Question question) {
     const auto id = ++lastId_;
     const auto caller = question.caller.name;
-    const auto timeout = timeLeft(question);
+    const auto timeout = timeUntil(question.deadline);
     checks_.emplace(id, Check{std::move(question)});
     const auto credentials = std::make_shared<bus::Dictionary>();
-    driver_.call(
-        "GetConnectionCredentials", timeout, [&caller](sdbus::Message& call) { call << caller; },
-        [credentials](sdbus::Message& reply) { reply >> *credentials; },
-        [this, id, credentials](const sdbus::Error*) {
-            if (checks_.contains(id)) {
-                judge(id, *credentials);
-            }
-        });
+    driver_.call("GetConnectionCredentials", timeout, writing(caller), readingInto(credentials),
+                 [this, id, credentials](const sdbus::Error*) {
+                     if (checks_.contains(id)) {
+                         judge(id, *credentials);
+                     }
+                 });
 }
 
 void Access::refuseAll(const std::string& line, const Failure& reason) {
@@ -125,7 +119,7 @@ void Access::askPolkitNext(const std::string& caller, const std::string& line) {
 
 void Access::askPolkit(Id id) {
     const auto& question = checks_.at(id).question;
-    polkit_.check(id, question.caller.name, question.needs.front(), question.line, timeLeft(question),
+    polkit_.check(id, question.caller.name, question.needs.front(), question.line, timeUntil(question.deadline),
                   [this, id](const std::optional<std::string>& refusal) {
                       if (!checks_.contains(id)) {
                           return;

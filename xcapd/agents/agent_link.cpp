@@ -66,24 +66,16 @@ std::optional<std::string_view> busFault(std::string_view errorName) {
             throw xcapclient::AgentFailure(kind, text);
         }
     }
-    throw AgentRefusal(text, name == "org.xcapd.Xcap1.Error.NoApplication");
+    if (name == "org.xcapd.Xcap1.Error.NoApplication") {
+        throw NoApplication(text);
+    }
+    throw AgentRefusal(text);
 }
 
-void awaitAnswer(const std::shared_ptr<AgentAnswer>& answer, const char* method, const xcapclient::Wait& wait) {
-    std::unique_lock lock(answer->mutex);
-    if (!answer->given.wait_for(lock, wait.stop, wait.timeout, [&answer] { return answer->ready; })) {
-        throw std::runtime_error(fmt::format("{} failed: it did not answer in time; see its log", method));
-    }
-    if (const auto fault = busFault(answer->errorName)) {
-        throw std::runtime_error(fmt::format("{} failed: {} ({})", method, *fault, answer->errorMessage));
-    }
-    if (!answer->errorName.empty()) {
-        throwRefusal(method, answer->errorName, answer->errorMessage);
-    }
-}
+} // namespace
 
-std::shared_ptr<AgentAnswer> startOnBusThread(EventLoop& loop, std::function<void(const Peer::Done&)> start) {
-    auto answer = std::make_shared<AgentAnswer>();
+AwaitAnswer startOnBusThread(EventLoop& loop, const char* method, std::function<void(const Peer::Done&)> start) {
+    const auto answer = std::make_shared<AgentAnswer>();
     const auto done = [answer](const sdbus::Error* error) {
         const std::lock_guard lock(answer->mutex);
         answer->ready = true;
@@ -94,32 +86,25 @@ std::shared_ptr<AgentAnswer> startOnBusThread(EventLoop& loop, std::function<voi
         answer->given.notify_one();
     };
     loop.post([start = std::move(start), done] { start(done); });
-    return answer;
-}
-
-} // namespace
-
-void awaitAgent(EventLoop& loop, const char* method, const xcapclient::Wait& wait,
-                std::function<void(const Peer::Done&)> start) {
-    awaitAnswer(startOnBusThread(loop, std::move(start)), method, wait);
-}
-
-std::function<void()> AgentLink::start(const char* method, std::chrono::milliseconds timeout) {
-    const auto answer = startOnBusThread(
-        loop_, [this, method, timeout](const Peer::Done& done) { peer_.call(method, timeout, {}, {}, done); });
-    return [answer, method, deadline = EventLoop::Clock::now() + timeout] {
-        awaitAnswer(answer, method, {timeUntil(deadline)});
+    return [answer, method](const xcapclient::Wait& wait) {
+        std::unique_lock lock(answer->mutex);
+        if (!answer->given.wait_for(lock, wait.stop, wait.timeout, [&answer] { return answer->ready; })) {
+            throw std::runtime_error(fmt::format("{} failed: it did not answer in time; see its log", method));
+        }
+        if (const auto fault = busFault(answer->errorName)) {
+            throw std::runtime_error(fmt::format("{} failed: {} ({})", method, *fault, answer->errorMessage));
+        }
+        if (!answer->errorName.empty()) {
+            throwRefusal(method, answer->errorName, answer->errorMessage);
+        }
     };
 }
 
-std::chrono::milliseconds timeUntil(EventLoop::Clock::time_point deadline) {
-    return std::chrono::ceil<std::chrono::milliseconds>(deadline - EventLoop::Clock::now());
-}
-
-void AgentLink::call(const char* method, const xcapclient::Wait& wait, Peer::Writer write, Peer::Reader read) {
-    awaitAgent(loop_, method, wait,
-               [this, method, timeout = wait.timeout, write = std::move(write),
-                read = std::move(read)](const Peer::Done& done) { peer_.call(method, timeout, write, read, done); });
+AwaitAnswer AgentLink::start(const char* method, std::chrono::milliseconds timeout, Peer::Writer write,
+                             Peer::Reader read) {
+    return startOnBusThread(loop_, method,
+                            [this, method, timeout, write = std::move(write), read = std::move(read)](
+                                const Peer::Done& done) { peer_.call(method, timeout, write, read, done); });
 }
 
 } // namespace xcapd

@@ -1,48 +1,50 @@
 #pragma once
 
 #include "bus/peer.hpp"
-#include "event_loop.hpp"
+#include "config/daemon_configuration.hpp"
+#include "shared.hpp"
 
 #include <xcapclient/agent.hpp>
 
 namespace xcapd {
 
 /// The agent was reached, and answered with an error of its own that is no xcapclient::AgentFailure.
-class AgentRefusal : public std::runtime_error {
-public:
-    AgentRefusal(const std::string& message, bool noApplication)
-        : std::runtime_error(message), noApplication_(noApplication) {}
-
-    [[nodiscard]] bool noApplication() const { return noApplication_; }
-
-private:
-    bool noApplication_;
+struct AgentRefusal : std::runtime_error {
+    using runtime_error::runtime_error;
 };
 
-/// On a worker: has the bus thread run `start`, and waits for the call that this makes. Throws AgentRefusal,
-/// xcapclient::AgentFailure or std::runtime_error.
-void awaitAgent(EventLoop& loop, const char* method, const xcapclient::Wait& wait,
-                std::function<void(const Peer::Done&)> start);
+struct NoApplication : AgentRefusal {
+    using AgentRefusal::AgentRefusal;
+};
 
-std::chrono::milliseconds timeUntil(EventLoop::Clock::time_point deadline);
+/// On a worker: waits for the answer to a call. Throws AgentRefusal, xcapclient::AgentFailure or std::runtime_error.
+using AwaitAnswer = std::function<void(const xcapclient::Wait&)>;
+
+/// On a worker: has the bus thread run `start`, which makes a call.
+AwaitAnswer startOnBusThread(EventLoop& loop, const char* method, std::function<void(const Peer::Done&)> start);
 
 /// Lets a worker call an agent: the bus thread makes the call, and the worker waits for it.
 class AgentLink {
 public:
     AgentLink(EventLoop& loop, Peer peer) : loop_(loop), peer_(std::move(peer)) {}
+    /// To the object that `agent` has for this line.
+    AgentLink(const Shared& shared, const LineConfiguration& line, const std::string& agent, const char* interface)
+        : loop_(shared.loop),
+          peer_(shared.connection, agent, line.found() ? line.slotPath : bus::linePrefix + line.name, interface) {}
 
-    /// On the worker. `write` and `read` run on the bus thread, perhaps after this has given up, so they must own what
-    /// they use. Throws as awaitAgent() does.
-    void call(const char* method, const xcapclient::Wait& wait, Peer::Writer write = {}, Peer::Reader read = {});
+    /// On the worker. `write` and `read` run on the bus thread, perhaps after the worker has given up, so they must own
+    /// what they use.
+    AwaitAnswer start(const char* method, std::chrono::milliseconds timeout, Peer::Writer write = {},
+                      Peer::Reader read = {});
 
-    /// The same for a method without arguments, but the waiting and throwing are left to the function that it returns.
-    std::function<void()> start(const char* method, std::chrono::milliseconds timeout);
+    void call(const char* method, const xcapclient::Wait& wait, Peer::Writer write = {}, Peer::Reader read = {}) {
+        start(method, wait.timeout, std::move(write), std::move(read))(wait);
+    }
 
     /// As call(), for a method that returns a dictionary. Variants must stay on the bus thread, so `decode` runs there.
-    template <typename Result>
-    Result ask(const char* method, const xcapclient::Wait& wait, Result (*decode)(const bus::Dictionary&),
-               const Peer::Writer& write = {}) {
-        const auto result = std::make_shared<Result>();
+    template <typename Decode>
+    auto ask(const char* method, const xcapclient::Wait& wait, Decode decode, const Peer::Writer& write = {}) {
+        const auto result = std::make_shared<std::invoke_result_t<Decode, const bus::Dictionary&>>();
         call(method, wait, write, [result, decode](sdbus::Message& reply) {
             bus::Dictionary values;
             reply >> values;

@@ -1,6 +1,5 @@
 #include "agents/bearers.hpp"
 
-#include "bus/dictionary.hpp"
 #include "modems/modem_service.hpp"
 
 #include <fmt/format.h>
@@ -45,17 +44,105 @@ ModemAgent::State decodeModemState(const bus::Dictionary& values) {
     return state;
 }
 
+class BusBearerAgent final : public xcapclient::BearerAgent, public BearerLease {
+public:
+    BusBearerAgent(const Shared& shared, const LineConfiguration& line)
+        : BearerLease({shared, line, line.bearerAgent, bus::bearerAgentInterface}, "Disconnect", shared.log,
+                      Priority::Warning) {}
+
+    xcapclient::Bearer connect(const Wait& wait) override {
+        hold();
+        try {
+            return link().ask("Connect", wait, decodeBearer);
+        } catch (const std::runtime_error& error) {
+            throw std::runtime_error(fmt::format("agent {}: {}", link().peer().name(), error.what()));
+        }
+    }
+};
+
+class BusModemAgent final : public ModemAgent, public BearerLease {
+public:
+    /// Release fails whenever a modem is unplugged, which is no news. xcap-modemd logs its own trouble.
+    BusModemAgent(const Shared& shared, const LineConfiguration& line)
+        : BearerLease({shared, line, line.cardAgent, ModemService::bearersInterface}, "Release", shared.log,
+                      Priority::Debug) {
+        const auto rule = fmt::format("type='signal',sender='{}',path='{}',interface='{}',member='Lost'",
+                                      line.cardAgent, line.slotPath, ModemService::bearersInterface);
+        lossMatch_ = bus::addMatch(shared.connection, rule, [this](sdbus::Message& signal) {
+            if (comesFrom(signal, link().peer().name())) {
+                armedLost_.request_stop();
+            }
+        });
+    }
+
+    void reportLossTo(const std::stop_source& lost) override { callsLost_ = lost; }
+
+    State describe(const Wait& wait) override { return ask("Describe", wait, decodeModemState); }
+
+    std::optional<Connection> dataConnection(const Wait& wait) override {
+        return ask("DescribeData", wait, decodeModemState).data;
+    }
+
+    Connection connect(const Apn& apn, const Wait& wait) override { return connect(apn, {}, wait); }
+
+    Connection connectPausingData(const Apn& apn, const Wait& wait) override {
+        constexpr std::chrono::seconds forGivingBack{3};
+        return connect(apn, std::chrono::ceil<std::chrono::seconds>(wait.timeout) + forGivingBack, wait);
+    }
+
+    void disconnect(const Wait& wait) override {
+        arm();
+        link().call("Disconnect", wait);
+    }
+
+private:
+    void arm(const std::stop_source& lost = std::stop_source(std::nostopstate)) {
+        link().loop().post([this, lost] { armedLost_ = lost; });
+    }
+
+    /// A Lost that comes before the answer is about an earlier connection.
+    template <typename Result>
+    Result ask(const char* method, const Wait& wait, Result (*decode)(const bus::Dictionary&),
+               const Peer::Writer& write = {}) {
+        hold();
+        arm();
+        const auto armAndDecode = [this, decode, lost = callsLost_](const bus::Dictionary& values) {
+            armedLost_ = lost;
+            return decode(values);
+        };
+        try {
+            return link().ask(method, wait, armAndDecode, write);
+        } catch (const std::exception&) {
+            arm(callsLost_); // the call may go on over the user's own connection
+            throw;
+        }
+    }
+
+    Connection connect(const Apn& apn, std::chrono::seconds pause, const Wait& wait) {
+        auto connection = ask("Connect", wait, decodeConnection, [apn, pause](sdbus::Message& call) {
+            call << apn.name << apn.user << std::string(apn.password.reveal())
+                 << static_cast<std::uint32_t>(pause.count());
+        });
+        connection.apn = apn.name;
+        return connection;
+    }
+
+    std::stop_source callsLost_{std::nostopstate}; ///< on the worker
+    std::stop_source armedLost_{std::nostopstate}; ///< on the bus thread: of the call that was last answered
+    sdbus::Slot lossMatch_;
+};
+
 } // namespace
 
 void BearerLease::hold() {
     link_.loop().post([this] {
-        cancelRelease();
+        link_.loop().cancel(idleTimer_);
         held_ = true;
     });
 }
 
 void BearerLease::releaseWhenIdle() {
-    if (held_ && !idleTimer_) {
+    if (held_ && !link_.loop().pending(idleTimer_)) {
         idleTimer_ = link_.loop().schedule(EventLoop::Clock::now() + bearerIdleTime,
                                            [this] { release(patienceWithDisconnect, [] {}); });
     }
@@ -69,15 +156,8 @@ void BearerLease::releaseNow(const EventLoop::Task& released) {
     }
 }
 
-void BearerLease::cancelRelease() {
-    if (idleTimer_) {
-        link_.loop().cancel(*idleTimer_);
-        idleTimer_.reset();
-    }
-}
-
 void BearerLease::release(std::chrono::milliseconds patience, const EventLoop::Task& released) {
-    cancelRelease();
+    link_.loop().cancel(idleTimer_);
     held_ = false;
     link_.peer().call(method_, patience, {}, {}, [this, released](const sdbus::Error* error) {
         if (error != nullptr) {
@@ -88,75 +168,18 @@ void BearerLease::release(std::chrono::milliseconds patience, const EventLoop::T
     });
 }
 
-xcapclient::Bearer BusBearerAgent::connect(const Wait& wait) {
-    hold();
-    try {
-        return link().ask("Connect", wait, decodeBearer);
-    } catch (const std::runtime_error& error) {
-        throw std::runtime_error(fmt::format("agent {}: {}", link().peer().name(), error.what()));
+std::shared_ptr<BearerLease> lendBearer(const Shared& shared, const LineConfiguration& line,
+                                        xcapclient::Settings& settings) {
+    if (line.found()) {
+        auto modem = std::make_shared<BusModemAgent>(shared, line);
+        settings.useModemAgent(modem);
+        return modem;
     }
-}
-
-BusModemAgent::BusModemAgent(AgentLink link, sdbus::IConnection& connection, const std::string& path, const Log& log)
-    : BearerLease(std::move(link), "Release", log, Priority::Debug) {
-    const auto owner = this->link().peer().name();
-    const auto rule = fmt::format("type='signal',sender='{}',path='{}',interface='{}',member='Lost'", owner, path,
-                                  ModemService::bearersInterface);
-    lossMatch_ = bus::addMatch(connection, rule, [this, owner](sdbus::Message& signal) {
-        // Anyone can address a signal to us, and the bus applies no match rule to those.
-        if (bus::textOf(signal.getSender()) == owner) {
-            armedLost_.request_stop();
-        }
-    });
-}
-
-/// A Lost that comes before the answer is about an earlier connection.
-bus::Dictionary BusModemAgent::ask(const char* method, const Wait& wait,
-                                   const std::function<void(sdbus::Message&)>& arguments) {
-    const auto arm = [this](const std::stop_source& lost) { link().loop().post([this, lost] { armedLost_ = lost; }); };
-    hold();
-    arm(std::stop_source(std::nostopstate));
-    const auto values = std::make_shared<bus::Dictionary>();
-    try {
-        link().call(method, wait, arguments, [this, values, lost = callsLost_](sdbus::Message& reply) {
-            reply >> *values;
-            armedLost_ = lost;
-        });
-    } catch (const std::exception&) {
-        arm(callsLost_); // the call may go on over the user's own connection
-        throw;
+    auto agent = line.bearerAgent.empty() ? nullptr : std::make_shared<BusBearerAgent>(shared, line);
+    if (agent) {
+        settings.useBearerAgent(agent);
     }
-    return *values;
-}
-
-ModemAgent::State BusModemAgent::describe(const Wait& wait) {
-    return decodeModemState(ask("Describe", wait));
-}
-
-std::optional<ModemAgent::Connection> BusModemAgent::dataConnection(const Wait& wait) {
-    return decodeModemState(ask("DescribeData", wait)).data;
-}
-
-ModemAgent::Connection BusModemAgent::connect(const Apn& apn, const Wait& wait) {
-    return connect(apn, {}, wait);
-}
-
-ModemAgent::Connection BusModemAgent::connectPausingData(const Apn& apn, const Wait& wait) {
-    constexpr std::chrono::seconds forGivingBack{3};
-    return connect(apn, std::chrono::ceil<std::chrono::seconds>(wait.timeout) + forGivingBack, wait);
-}
-
-ModemAgent::Connection BusModemAgent::connect(const Apn& apn, std::chrono::seconds pause, const Wait& wait) {
-    auto connection = decodeConnection(ask("Connect", wait, [apn, pause](sdbus::Message& call) {
-        call << apn.name << apn.user << std::string(apn.password.reveal()) << static_cast<std::uint32_t>(pause.count());
-    }));
-    connection.apn = apn.name;
-    return connection;
-}
-
-void BusModemAgent::disconnect(const Wait& wait) {
-    link().loop().post([this] { armedLost_ = std::stop_source(std::nostopstate); });
-    link().call("Disconnect", wait);
+    return agent;
 }
 
 } // namespace xcapd

@@ -1,6 +1,6 @@
 #include "agents/cards.hpp"
 
-#include "bus/dictionary.hpp"
+#include "modems/modem_service.hpp"
 
 #include <cstring>
 #include <utility>
@@ -13,10 +13,6 @@ using xcapclient::Wait;
 namespace {
 
 using Octets = std::vector<std::uint8_t>;
-
-Peer::Writer writing(std::span<const std::uint8_t> bytes) {
-    return [copy = Octets(bytes.begin(), bytes.end())](sdbus::Message& call) { call << copy; };
-}
 
 AkaAgent::Identity decodeIdentity(const bus::Dictionary& values) {
     return {.imsi = valueIn<std::string>(values, "imsi"),
@@ -42,105 +38,162 @@ AkaAgent::Answer decodeAnswer(const bus::Dictionary& values) {
     return {keyIn(values, "res"), keyIn(values, "ck"), keyIn(values, "ik"), keyIn(values, "auts")};
 }
 
-} // namespace
+class BusCardAgent : public xcapclient::CardAgent {
+public:
+    /// `commands` is used only where xcap-modemd lends AT commands, for a slot that it has found.
+    BusCardAgent(AgentLink link, const CardDescription& description, const Log& log,
+                 std::optional<AgentLink> commands = {})
+        : link_(std::move(link)), commands_(std::move(commands)), description_(description), log_(log) {}
 
-bool BusCardAgent::open(std::span<const std::uint8_t> aid, const Wait& wait) {
-    const auto deadline = EventLoop::Clock::now() + wait.timeout;
-    awaitClose();
-    try {
-        link_.call("Open", {timeUntil(deadline), wait.stop}, writing(aid));
-        return true;
-    } catch (const AgentRefusal& refusal) {
-        if (!refusal.noApplication()) {
+    bool open(std::span<const std::uint8_t> aid, const Wait& wait) override {
+        const auto deadline = EventLoop::Clock::now() + wait.timeout;
+        awaitClose();
+        locate({timeUntil(deadline), wait.stop});
+        try {
+            link_.call("Open", {timeUntil(deadline), wait.stop}, writing(Octets(aid.begin(), aid.end())));
+            return true;
+        } catch (const NoApplication& refusal) {
+            log_.write(Priority::Debug, "agent " + link_.peer().name(), refusal.what());
+            return false;
+        } catch (const AgentRefusal& refusal) {
             throw xcapclient::AgentFailure(xcapclient::AgentFailure::Kind::Refused, refusal.what());
         }
-        log_.write(Priority::Debug, "agent " + link_.peer().name(), refusal.what());
-        return false;
     }
-}
 
-Octets BusCardAgent::transmit(std::span<const std::uint8_t> apdu, const Wait& wait) {
-    const auto response = std::make_shared<Octets>();
-    link_.call("Transmit", wait, writing(apdu), [response](sdbus::Message& reply) { reply >> *response; });
-    return std::move(*response);
-}
+    Octets transmit(std::span<const std::uint8_t> apdu, const Wait& wait) override {
+        const auto response = std::make_shared<Octets>();
+        link_.call("Transmit", wait, writing(Octets(apdu.begin(), apdu.end())), readingInto(response));
+        return std::move(*response);
+    }
 
-void BusCardAgent::close(const Wait& wait) {
-    awaitClose();
-    closing_ = link_.start("Close", wait.timeout);
-}
+    /// It does not wait, so that the card closes the channel while the request is on its way.
+    void close(const Wait& wait) override {
+        awaitClose();
+        closing_ = link_.start("Close", wait.timeout);
+        closeDeadline_ = EventLoop::Clock::now() + wait.timeout;
+    }
 
-void BusCardAgent::awaitClose() noexcept {
-    try {
-        if (const auto closing = std::exchange(closing_, nullptr)) {
-            closing();
+    void awaitClose() noexcept {
+        try {
+            if (const auto closing = std::exchange(closing_, nullptr)) {
+                closing({timeUntil(closeDeadline_)});
+            }
+        } catch (const std::exception& error) {
+            log_.write(Priority::Debug, "agent", error.what());
         }
-    } catch (const std::exception& error) {
-        log_.write(Priority::Debug, "agent", error.what());
     }
-}
 
-xcapclient::Secret BusCardAgent::command(std::string_view line, const Wait& wait) {
-    const auto lines = std::make_shared<xcapclient::Secret>();
-    commands_.value().call(
-        "Command", wait, [copy = std::string(line)](sdbus::Message& call) { call << copy; },
-        [lines](sdbus::Message& reply) {
+    xcapclient::Secret command(std::string_view line, const Wait& wait) override {
+        const auto lines = std::make_shared<xcapclient::Secret>();
+        commands_.value().call("Command", wait, writing(std::string(line)), [lines](sdbus::Message& reply) {
             std::string text;
             reply >> text;
             *lines = xcapclient::Secret(text);
             ::explicit_bzero(text.data(), text.size());
         });
-    return std::move(*lines);
-}
-
-DeviceCardAgent::DeviceCardAgent(sdbus::IConnection& connection, bus::Kind bus, EventLoop& loop, Port port,
-                                 const CardDescription& description, const Log& log)
-    : BusCardAgent({loop, Peer(connection, ModemService::name, ModemService::path, bus::cardAgentInterface)},
-                   description, log),
-      connection_(connection), service_(connection, bus), port_(std::move(port)) {}
-
-bool DeviceCardAgent::open(std::span<const std::uint8_t> aid, const Wait& wait) {
-    const auto deadline = EventLoop::Clock::now() + wait.timeout;
-    awaitClose();
-    located_ = false;
-    locate({timeUntil(deadline), wait.stop});
-    located_ = true;
-    return BusCardAgent::open(aid, {timeUntil(deadline), wait.stop});
-}
-
-void DeviceCardAgent::close(const Wait& wait) {
-    if (located_) {
-        BusCardAgent::close(wait);
+        return std::move(*lines);
     }
-}
 
-void DeviceCardAgent::locate(const Wait& wait) {
-    const auto object = std::make_shared<std::pair<std::string, sdbus::ObjectPath>>();
-    awaitAgent(link().loop(), "DeviceSlot", wait, [this, object, timeout = wait.timeout](const Peer::Done& done) {
-        service_.call(
-            "DeviceSlot", timeout,
-            [this](sdbus::Message& call) { call << port_.protocol << port_.device << port_.slot; },
-            [object](sdbus::Message& reply) {
-                object->first = bus::textOf(reply.getSender());
-                reply >> object->second;
-            },
-            done);
-    });
-    link().loop().post(
-        [this, object] { link().peer() = Peer(connection_, object->first, object->second, bus::cardAgentInterface); });
-}
+    [[nodiscard]] std::string description() const override { return description_.get(); }
 
-AkaAgent::Identity BusAkaAgent::identity(const Wait& wait) {
-    return link_.ask("GetIdentity", wait, decodeIdentity);
-}
+protected:
+    [[nodiscard]] AgentLink& link() { return link_; }
 
-AkaAgent::Answer BusAkaAgent::authenticate(std::span<const std::uint8_t> rand, std::span<const std::uint8_t> autn,
-                                           const Wait& wait) {
-    return link_.ask("Authenticate", wait, decodeAnswer,
-                     [first = writing(rand), second = writing(autn)](sdbus::Message& call) {
-                         first(call);
-                         second(call);
-                     });
+private:
+    /// Before each Open, for an agent whose object may move.
+    virtual void locate(const Wait& /*wait*/) {}
+
+    AgentLink link_;
+    std::optional<AgentLink> commands_;
+    const CardDescription& description_;
+    const Log& log_;
+    AwaitAnswer closing_;
+    EventLoop::Clock::time_point closeDeadline_;
+};
+
+/// The card behind a configured QMI or MBIM port. xcap-modemd is asked for the port's object before each Open, since
+/// it may have been restarted.
+class DeviceCardAgent final : public BusCardAgent {
+public:
+    DeviceCardAgent(const Shared& shared, const LineConfiguration& line, const CardDescription& description)
+        : BusCardAgent(
+              {shared.loop, Peer(shared.connection, ModemService::name, ModemService::path, bus::cardAgentInterface)},
+              description, shared.log),
+          connection_(shared.connection), service_(shared.connection, shared.bus),
+          port_(writing(line.protocol, line.place.modem, line.place.slot)) {}
+
+    void close(const Wait& wait) override {
+        if (located_) {
+            BusCardAgent::close(wait);
+        }
+    }
+
+private:
+    void locate(const Wait& wait) override {
+        located_ = false;
+        const auto object = std::make_shared<std::pair<std::string, sdbus::ObjectPath>>();
+        const auto read = [object](sdbus::Message& reply) {
+            object->first = bus::textOf(reply.getSender());
+            reply >> object->second;
+        };
+        const auto ask = [this, read, timeout = wait.timeout](const Peer::Done& done) {
+            service_.call("DeviceSlot", timeout, port_, read, done);
+        };
+        startOnBusThread(link().loop(), "DeviceSlot", ask)(wait);
+        link().loop().post([this, object] {
+            link().peer() = Peer(connection_, object->first, object->second, bus::cardAgentInterface);
+        });
+        located_ = true;
+    }
+
+    sdbus::IConnection& connection_;
+    ModemService service_;
+    Peer::Writer port_;
+    bool located_ = false;
+};
+
+class BusAkaAgent final : public AkaAgent {
+public:
+    BusAkaAgent(AgentLink link, const CardDescription& description)
+        : link_(std::move(link)), description_(description) {}
+
+    Identity identity(const Wait& wait) override { return link_.ask("GetIdentity", wait, decodeIdentity); }
+
+    Answer authenticate(std::span<const std::uint8_t> rand, std::span<const std::uint8_t> autn,
+                        const Wait& wait) override {
+        return link_.ask("Authenticate", wait, decodeAnswer,
+                         writing(Octets(rand.begin(), rand.end()), Octets(autn.begin(), autn.end())));
+    }
+
+    [[nodiscard]] std::string description() const override { return description_.get(); }
+
+private:
+    AgentLink link_;
+    const CardDescription& description_;
+};
+
+} // namespace
+
+std::function<void()> lendCard(const Shared& shared, const LineConfiguration& line, const CardDescription& description,
+                               xcapclient::Settings& settings) {
+    const auto linkTo = [&](const char* interface) { return AgentLink(shared, line, line.cardAgent, interface); };
+    const auto name = line.found() ? "xcap-modemd" : line.cardAgent;
+    std::shared_ptr<BusCardAgent> card;
+    if (!line.protocol.empty()) {
+        card = std::make_shared<DeviceCardAgent>(shared, line, description);
+        settings.useCardAgent(card, line.place.modem);
+    } else if (!line.cardAgent.empty() && line.access == CardAccess::Aka) {
+        settings.useAkaAgent(std::make_shared<BusAkaAgent>(linkTo(bus::akaAgentInterface), description), name);
+    } else if (!line.cardAgent.empty()) {
+        card = std::make_shared<BusCardAgent>(linkTo(bus::cardAgentInterface), description, shared.log,
+                                              linkTo("org.xcapd.Modem1.Card"));
+        settings.useCardAgent(card, name);
+    }
+    return [card] {
+        if (card) {
+            card->awaitClose();
+        }
+    };
 }
 
 } // namespace xcapd

@@ -1,5 +1,7 @@
 #include "bus/caller_watch.hpp"
 
+#include "bus/peer.hpp"
+
 #include <fmt/format.h>
 
 namespace xcapd {
@@ -11,12 +13,20 @@ sdbus::Slot CallerWatch::watch(const std::string& caller, std::stop_source stop)
         match_ = bus::addMatch(connection_, rule, [this](sdbus::Message& signal) { ownerChanged(signal); });
     }
     const auto call = watched_.emplace(caller, std::move(stop));
-    return {this, [this, call](void*) { forget(call); }};
+    const auto forget = [this, call](void*) {
+        watched_.erase(call);
+        // Later, because sd-bus may be dispatching a message now.
+        loop_.post([this] {
+            if (watched_.empty()) {
+                match_.reset();
+            }
+        });
+    };
+    return {this, forget};
 }
 
 void CallerWatch::ownerChanged(sdbus::Message& signal) {
-    // Anyone can address a signal to us, and the bus applies no match rule to those.
-    if (bus::textOf(signal.getSender()) != bus::driver) {
+    if (!comesFrom(signal, bus::driver)) {
         return;
     }
     std::string caller;
@@ -24,16 +34,6 @@ void CallerWatch::ownerChanged(sdbus::Message& signal) {
     for (auto [call, end] = watched_.equal_range(caller); call != end; ++call) {
         call->second.request_stop();
     }
-}
-
-void CallerWatch::forget(Watched::iterator call) {
-    watched_.erase(call);
-    // Later, because sd-bus may be dispatching a message now.
-    loop_.post([this] {
-        if (watched_.empty()) {
-            match_.reset();
-        }
-    });
 }
 
 } // namespace xcapd

@@ -17,14 +17,11 @@ public:
     [[nodiscard]] sdbus::Slot watch(const std::string& caller, std::stop_source stop);
 
 private:
-    using Watched = std::multimap<std::string, std::stop_source>;
-
     void ownerChanged(sdbus::Message& signal);
-    void forget(Watched::iterator call);
 
     sdbus::IConnection& connection_;
     EventLoop& loop_;
-    Watched watched_;
+    std::multimap<std::string, std::stop_source> watched_;
     sdbus::Slot match_;
 };
 

@@ -3,6 +3,9 @@
 #include "sdbus_compat.hpp"
 
 #include <chrono>
+#include <fmt/format.h>
+#include <memory>
+#include <stdexcept>
 
 namespace xcapd {
 
@@ -29,5 +32,34 @@ private:
     const char* interface_;
     std::unique_ptr<sdbus::IProxy> proxy_;
 };
+
+template <typename... Values>
+Peer::Writer writing(const Values&... values) {
+    return [values...](sdbus::Message& call) { (call << ... << values); };
+}
+
+template <typename Value>
+Peer::Reader readingInto(const std::shared_ptr<Value>& value) {
+    return [value](sdbus::Message& reply) { reply >> *value; };
+}
+
+/// Anyone can address a signal to us, and the bus applies no match rule to those.
+inline bool comesFrom(const sdbus::Message& signal, std::string_view sender) {
+    return bus::textOf(signal.getSender()) == sender;
+}
+
+/// From another service's reply; empty where it is missing. A value of the wrong type is an error: passing over it
+/// would do something else than that service meant, such as send the traffic another way.
+template <typename Type>
+Type valueIn(const bus::Dictionary& values, const char* key) {
+    const auto found = values.find(key);
+    if (found == values.end()) {
+        return {};
+    }
+    if (!found->second.containsValueOfType<Type>()) {
+        throw std::runtime_error(fmt::format("'{}' cannot have the type {}", key, found->second.peekValueType()));
+    }
+    return found->second.get<Type>();
+}
 
 } // namespace xcapd

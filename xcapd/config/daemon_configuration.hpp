@@ -36,6 +36,8 @@ struct LineConfiguration {
     std::string slotPath; ///< of a found line: the slot's object at `cardAgent`
     CardPlace place;
     Fingerprint fingerprint = 0; ///< of its own section and profile
+
+    [[nodiscard]] bool found() const { return !slotPath.empty(); }
 };
 
 struct Configuration {

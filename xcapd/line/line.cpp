@@ -1,9 +1,9 @@
 #include "line/line.hpp"
 
-#include "bus_names.hpp"
 #include "text/text.hpp"
 
 #include <fmt/format.h>
+#include <utility>
 
 namespace xcapd {
 namespace {
@@ -16,8 +16,9 @@ constexpr std::chrono::seconds promptAccessCheck{1};
 /// For finding out unasked which card is in. A call that comes meanwhile has to wait.
 constexpr std::chrono::seconds patienceWithRecall{5};
 
-struct AwaitClose {
-    void operator()(BusCardAgent* card) const { card->awaitClose(); }
+struct AtScopeEnd {
+    const std::function<void()>& task;
+    ~AtScopeEnd() { task(); }
 };
 
 } // namespace
@@ -36,53 +37,20 @@ struct Line::Pending {
 
 Line::Line(const LineConfiguration& configuration, const Shared& shared)
     : name_(configuration.name), defaultTimeout_(configuration.settings.timeout()), shared_(shared),
-      place_(configuration.place), found_(!configuration.slotPath.empty()), client_(settingsFor(configuration)),
+      place_(configuration.place), found_(configuration.found()), client_(settingsFor(configuration)),
       info_(client_.info()), alarm_(shared.loop, [this] { followTime(); }),
       queue_(shared.loop, [this] { afterWork(); }) {
     alarm_.set(info_.nextChange);
     description_.set(place_.description);
 }
 
-AgentLink Line::linkTo(const std::string& agent, const std::string& path, const char* interface) const {
-    return {shared_.loop, Peer(shared_.connection, agent, path.empty() ? bus::linePrefix + name_ : path, interface)};
-}
-
 xcapclient::Settings Line::settingsFor(const LineConfiguration& configuration) {
     auto settings = configuration.settings;
     settings.sendWarningsTo([this](std::string_view text) { shared_.log.write(Priority::Warning, name_, text); });
     settings.shareRecordWith(shared_.recordKeeper);
-    lendCard(configuration, settings);
-    if (found_) {
-        modem_ = std::make_shared<BusModemAgent>(
-            linkTo(configuration.cardAgent, configuration.slotPath, ModemService::bearersInterface), shared_.connection,
-            configuration.slotPath, shared_.log);
-        settings.useModemAgent(modem_);
-        bearer_ = modem_;
-    } else if (const auto& name = configuration.bearerAgent; !name.empty()) {
-        const auto agent = std::make_shared<BusBearerAgent>(linkTo(name, {}, bus::bearerAgentInterface), shared_.log);
-        settings.useBearerAgent(agent);
-        bearer_ = agent;
-    }
+    awaitCardClose_ = lendCard(shared_, configuration, description_, settings);
+    bearer_ = lendBearer(shared_, configuration, settings);
     return settings;
-}
-
-void Line::lendCard(const LineConfiguration& configuration, xcapclient::Settings& settings) {
-    const auto& agent = configuration.cardAgent;
-    const auto name = found_ ? "xcap-modemd" : agent;
-    if (!configuration.protocol.empty()) {
-        const DeviceCardAgent::Port port{configuration.protocol, place_.modem, place_.slot};
-        card_ = std::make_shared<DeviceCardAgent>(shared_.connection, shared_.bus, shared_.loop, port, description_,
-                                                  shared_.log);
-        settings.useCardAgent(card_, place_.modem);
-    } else if (!agent.empty() && configuration.access == CardAccess::Aka) {
-        auto link = linkTo(agent, configuration.slotPath, bus::akaAgentInterface);
-        settings.useAkaAgent(std::make_shared<BusAkaAgent>(std::move(link), description_), name);
-    } else if (!agent.empty()) {
-        auto link = linkTo(agent, configuration.slotPath, bus::cardAgentInterface);
-        auto commands = linkTo(agent, configuration.slotPath, "org.xcapd.Modem1.Card");
-        card_ = std::make_shared<BusCardAgent>(std::move(link), description_, shared_.log, std::move(commands));
-        settings.useCardAgent(card_, name);
-    }
 }
 
 void Line::setPlace(const CardPlace& place) {
@@ -106,7 +74,7 @@ void Line::recall() {
         .deadline = EventLoop::Clock::time_point::max(),
         .work =
             [this](std::chrono::milliseconds /*left*/, const std::stop_token& stop) {
-                const std::unique_ptr<BusCardAgent, AwaitClose> card(card_.get());
+                const AtScopeEnd closed{awaitCardClose_};
                 const Request unasked;
                 client_.recall({.timeout = patienceWithRecall, .stop = stop, .trace = traceSink(unasked)});
             },
@@ -208,11 +176,11 @@ void Line::enqueue(const std::shared_ptr<Pending>& pending, const Access::Verdic
 
 /// On the worker.
 void Line::work(Pending& pending, xcapclient::Call call) {
-    const std::unique_ptr<BusCardAgent, AwaitClose> card(card_.get());
+    const AtScopeEnd closed{awaitCardClose_};
     const std::stop_callback onGone(cardGone_.get_token(), [&pending] { pending.networkLost.request_stop(); });
     const std::stop_callback onLost(pending.networkLost.get_token(), [&pending] { pending.stop.request_stop(); });
-    if (modem_) {
-        modem_->reportLossTo(pending.networkLost);
+    if (bearer_) {
+        bearer_->reportLossTo(pending.networkLost);
     }
     call.abort = pending.networkLost.get_token();
     pending.request.work(client_, call);

@@ -8,22 +8,10 @@
 #include "bus/decode_options.hpp"
 #include "config/daemon_configuration.hpp"
 #include "line/queue.hpp"
-#include "log.hpp"
 
 #include <xcapclient/client.hpp>
 
 namespace xcapd {
-
-/// What all lines share.
-struct Shared {
-    sdbus::IConnection& connection;
-    EventLoop& loop;
-    Access& access;
-    CallerWatch& callers;
-    const Log& log;
-    bus::Kind bus = bus::Kind::System;
-    xcapclient::Settings recordKeeper{}; ///< so that a card's record outlasts its line
-};
 
 /// A method call whose arguments have been checked.
 struct Request {
@@ -87,8 +75,6 @@ private:
                 const xcapclient::Effects& effects = {}) const;
     [[nodiscard]] xcapclient::TraceSink traceSink(const Request& request) const;
     [[nodiscard]] xcapclient::Settings settingsFor(const LineConfiguration& configuration);
-    void lendCard(const LineConfiguration& configuration, xcapclient::Settings& settings);
-    [[nodiscard]] AgentLink linkTo(const std::string& agent, const std::string& path, const char* interface) const;
     void work(Pending& pending, xcapclient::Call call);
     void finishWork(const Pending& pending, const std::optional<Failure>& failure);
     void recall();
@@ -99,14 +85,13 @@ private:
 
     std::string name_;
     std::chrono::seconds defaultTimeout_;
-    Shared shared_;
+    const Shared& shared_;
     Observer* observer_ = nullptr;
     CardPlace place_;
     CardDescription description_;
     bool found_;
-    std::shared_ptr<BusCardAgent> card_;
+    std::function<void()> awaitCardClose_;
     std::shared_ptr<BearerLease> bearer_;
-    std::shared_ptr<BusModemAgent> modem_; ///< of a found line: the same as `bearer_`
     std::optional<Failure> closed_;
     std::stop_source cardGone_; ///< and with it the modem's connections
     EventLoop::Task whenEnded_;

@@ -87,7 +87,7 @@ void Queue::startNext() {
     dropCancelled();
     while (!busy() && !waiting_.empty()) {
         auto job = take(waiting_.begin());
-        const auto left = std::chrono::ceil<std::chrono::milliseconds>(job.deadline - EventLoop::Clock::now());
+        const auto left = timeUntil(job.deadline);
         if (left.count() <= 0) {
             job.finish(expiredInQueue());
             continue;

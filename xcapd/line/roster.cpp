@@ -20,7 +20,7 @@ void Roster::configure(Configuration configuration) {
     if (!configuration_.findsModems) {
         watch_.reset();
     } else if (!watch_) {
-        watch_.emplace(shared_.connection, shared_.bus, shared_.loop, [this] { followSlots(); });
+        watch_.emplace(shared_, [this] { followSlots(); });
     }
     dropFound();
     std::erase_if(names_, [this](const auto& entry) { return lineNamed(configuration_, entry.second) != nullptr; });

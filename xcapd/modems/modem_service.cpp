@@ -34,9 +34,7 @@ void ModemService::call(const char* method, std::chrono::milliseconds timeout, c
 void ModemService::requireRoot(const std::string& owner, std::chrono::milliseconds timeout, const Peer::Done& done) {
     const auto user = std::make_shared<std::uint32_t>();
     driver_.call(
-        "GetConnectionUnixUser", timeout, [&owner](sdbus::Message& call) { call << owner; },
-        [user](sdbus::Message& reply) { reply >> *user; },
-        [user, done](const sdbus::Error* error) {
+        "GetConnectionUnixUser", timeout, writing(owner), readingInto(user), [user, done](const sdbus::Error* error) {
             if (error != nullptr || *user == 0) {
                 done(error);
                 return;

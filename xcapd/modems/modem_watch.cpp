@@ -1,7 +1,5 @@
 #include "modems/modem_watch.hpp"
 
-#include "bus/dictionary.hpp"
-
 #include <algorithm>
 #include <fmt/format.h>
 #include <utility>
@@ -35,27 +33,13 @@ FoundSlot decodeSlot(const bus::Dictionary& values, const std::string& owner) {
     return slot;
 }
 
-/// Anyone can address a signal to us, and the bus applies no match rule to those.
-bool comesFrom(const sdbus::Message& signal, std::string_view sender) {
-    return bus::textOf(signal.getSender()) == sender;
-}
-
 } // namespace
 
-ModemWatch::ModemWatch(sdbus::IConnection& connection, bus::Kind bus, EventLoop& loop, EventLoop::Task changed)
-    : loop_(loop), changed_(std::move(changed)), service_(connection, bus) {
-    subscribe(connection);
-    askAfter({});
-}
-
-ModemWatch::~ModemWatch() {
-    cancelTimer();
-}
-
-void ModemWatch::subscribe(sdbus::IConnection& connection) {
+ModemWatch::ModemWatch(const Shared& shared, EventLoop::Task changed)
+    : loop_(shared.loop), changed_(std::move(changed)), service_(shared.connection, shared.bus) {
     const auto match = [&](const char* sender, std::string_view rest, const bus::SignalHandler& handler) {
         const auto rule = fmt::format("type='signal',sender='{0}',interface='{0}',{1}", sender, rest);
-        matches_.push_back(bus::addMatch(connection, rule, handler));
+        matches_.push_back(bus::addMatch(shared.connection, rule, handler));
     };
     match(bus::driver, fmt::format("member='NameOwnerChanged',arg0='{}'", ModemService::name),
           [this](sdbus::Message& signal) { ownerChanged(signal); });
@@ -71,17 +55,7 @@ void ModemWatch::subscribe(sdbus::IConnection& connection) {
             ask();
         }
     });
-}
-
-ModemWatch::Listing ModemWatch::read(sdbus::Message& reply) {
-    Listing listing{.owner = bus::textOf(reply.getSender())};
-    std::vector<bus::Dictionary> slots;
-    reply >> slots >> listing.searched;
-    for (const auto& values : slots) {
-        listing.slots.push_back(decodeSlot(values, listing.owner));
-    }
-    std::ranges::stable_sort(listing.slots, {}, &FoundSlot::id);
-    return listing;
+    askAfter({});
 }
 
 void ModemWatch::ask() {
@@ -89,11 +63,19 @@ void ModemWatch::ask() {
     if (outdated_) {
         return;
     }
-    cancelTimer();
+    loop_.cancel(timer_);
     const auto listing = std::make_shared<Listing>();
-    service_.call(
-        "ListSlots", patienceWithListing, {}, [listing](sdbus::Message& reply) { *listing = read(reply); },
-        [this, listing](const sdbus::Error* error) { answered(std::move(*listing), error); });
+    const auto read = [listing](sdbus::Message& reply) {
+        listing->owner = bus::textOf(reply.getSender());
+        std::vector<bus::Dictionary> slots;
+        reply >> slots >> listing->searched;
+        for (const auto& values : slots) {
+            listing->slots.push_back(decodeSlot(values, listing->owner));
+        }
+        std::ranges::stable_sort(listing->slots, {}, &FoundSlot::id);
+    };
+    service_.call("ListSlots", patienceWithListing, {}, read,
+                  [this, listing](const sdbus::Error* error) { answered(std::move(*listing), error); });
 }
 
 void ModemWatch::answered(Listing listing, const sdbus::Error* error) {
@@ -137,23 +119,14 @@ void ModemWatch::ownerChanged(sdbus::Message& signal) {
     }
 }
 
-void ModemWatch::cancelTimer() {
-    if (timer_) {
-        loop_.cancel(*std::exchange(timer_, std::nullopt));
-    }
-}
-
 void ModemWatch::askAfter(std::chrono::milliseconds delay) {
-    cancelTimer();
-    timer_ = loop_.schedule(EventLoop::Clock::now() + delay, [this] {
-        timer_.reset();
-        ask();
-    });
+    loop_.cancel(timer_);
+    timer_ = loop_.schedule(EventLoop::Clock::now() + delay, [this] { ask(); });
 }
 
 /// The question has the bus start xcap-modemd again. The pauses double while it keeps failing.
 void ModemWatch::retryLater() {
-    if (timer_) {
+    if (loop_.pending(timer_)) {
         return;
     }
     const auto now = EventLoop::Clock::now();

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "config/daemon_configuration.hpp"
-#include "event_loop.hpp"
 #include "modems/modem_service.hpp"
+#include "shared.hpp"
 
 namespace xcapd {
 
@@ -21,10 +21,10 @@ struct FoundSlot {
 class ModemWatch {
 public:
     /// `changed` runs after each answer or failure, from a handler of the bus or a timer. It must not destroy this.
-    ModemWatch(sdbus::IConnection& connection, bus::Kind bus, EventLoop& loop, EventLoop::Task changed);
+    ModemWatch(const Shared& shared, EventLoop::Task changed);
     ModemWatch(const ModemWatch&) = delete;
     ModemWatch& operator=(const ModemWatch&) = delete;
-    ~ModemWatch();
+    ~ModemWatch() { loop_.cancel(timer_); }
 
     /// In order of `id`.
     [[nodiscard]] const std::vector<FoundSlot>& slots() const { return listing_.slots; }
@@ -40,12 +40,9 @@ private:
         std::string searched;
     };
 
-    static Listing read(sdbus::Message& reply);
-    void subscribe(sdbus::IConnection& connection);
     void ask();
     void answered(Listing listing, const sdbus::Error* error);
     void ownerChanged(sdbus::Message& signal);
-    void cancelTimer();
     void askAfter(std::chrono::milliseconds delay);
     void retryLater();
 
@@ -57,7 +54,7 @@ private:
     bool settled_ = false;
     bool asking_ = false;
     bool outdated_ = false; ///< something has changed since the open question was put
-    std::optional<EventLoop::Timer> timer_;
+    EventLoop::Timer timer_;
     std::chrono::milliseconds retryDelay_{};
     EventLoop::Clock::time_point lastRetry_;
 };
