@@ -19,7 +19,7 @@ endforeach()
 # Everything but main(), for the tests to link.
 add_library(xcapd_parts STATIC
     alarm.cpp daemon.cpp event_loop.cpp log.cpp mask_identities.cpp process.cpp
-    access/access.cpp access/polkit.cpp
+    access/access.cpp
     agents/agent_link.cpp agents/bearers.cpp agents/cards.cpp
     bus/caller_watch.cpp bus/decode_options.cpp bus/encode_results.cpp bus/peer.cpp ${adaptors}
     config/arguments.cpp config/daemon_configuration.cpp config/ini.cpp config/line_configuration.cpp config/paths.cpp

@@ -3,6 +3,7 @@
 #include "line/queue.hpp"
 
 #include <algorithm>
+#include <array>
 #include <fmt/format.h>
 #include <grp.h>
 #include <pwd.h>
@@ -37,7 +38,8 @@ bool listedAsMember(uid_t user, const group& members) {
 
 Access::Access(sdbus::IConnection& connection, bus::Kind bus, std::string group)
     : bus_(bus), group_(std::move(group)), driver_(connection, bus::driver, bus::driverPath, bus::driver),
-      polkit_(connection) {}
+      polkit_(connection, "org.freedesktop.PolicyKit1", "/org/freedesktop/PolicyKit1/Authority",
+              "org.freedesktop.PolicyKit1.Authority") {}
 
 void Access::check(Question question) {
     const auto id = ++lastId_;
@@ -58,7 +60,7 @@ void Access::refuseAll(const std::string& line, const Failure& reason) {
         if (const auto place = next++; place->second.question.line == line) {
             const auto refused = checks_.extract(place);
             if (refused.mapped().stage == Stage::WithPolkit) {
-                polkit_.cancel(refused.key());
+                cancelPolkit(refused.key());
             }
             refused.mapped().question.decided({refused.mapped().user, reason});
         }
@@ -117,24 +119,55 @@ void Access::askPolkitNext(const std::string& caller, const std::string& line) {
     }
 }
 
+/// The user may be asked for a password. Anything but a clear yes is a refusal.
 void Access::askPolkit(Id id) {
+    using Details = std::map<std::string, std::string>;
+    constexpr std::array actions{"query", "modify", "admin"};
     const auto& question = checks_.at(id).question;
-    polkit_.check(id, question.caller.name, question.needs.front(), question.line, timeUntil(question.deadline),
-                  [this, id](const std::optional<std::string>& refusal) {
-                      if (!checks_.contains(id)) {
-                          return;
-                      }
-                      auto& check = checks_.at(id);
-                      auto& needs = check.question.needs;
-                      needs.erase(needs.begin());
-                      if (refusal) {
-                          conclude(id, denial(check.user, *refusal));
-                      } else if (needs.empty()) {
-                          conclude(id, std::nullopt);
-                      } else {
-                          askPolkit(id);
-                      }
-                  });
+    const auto action = fmt::format("org.xcapd.xcap1.{}", actions.at(static_cast<std::size_t>(question.needs.front())));
+    const auto write = [&](sdbus::Message& call) {
+        constexpr std::uint32_t allowUserInteraction = 1;
+        // The subject is the connection, since a process id can be used again.
+        const sdbus::Struct<std::string, bus::Dictionary> subject(
+            std::string("system-bus-name"), bus::Dictionary{{"name", sdbus::Variant(question.caller.name)}});
+        call << subject << action << Details{{"line", question.line}} << allowUserInteraction << std::to_string(id);
+    };
+    const auto result = std::make_shared<sdbus::Struct<bool, bool, Details>>();
+    const auto done = [this, action, id, result](const sdbus::Error* error) {
+        if (error == nullptr) {
+            const bool authorized = std::get<0>(*result);
+            polkitAnswered(id, authorized ? "" : "polkit does not grant " + action);
+            return;
+        }
+        if (error->getName().ends_with(".NoReply") || error->getName().ends_with(".Timeout")) {
+            cancelPolkit(id);
+        }
+        polkitAnswered(id, fmt::format("polkit gave no verdict on {} ({})", action, error->getMessage()));
+    };
+    polkit_.call("CheckAuthorization", timeUntil(question.deadline), write, readingInto(result), done);
+}
+
+/// `refusal` is empty for a yes.
+void Access::polkitAnswered(Id id, const std::string& refusal) {
+    if (!checks_.contains(id)) {
+        return;
+    }
+    auto& check = checks_.at(id);
+    auto& needs = check.question.needs;
+    needs.erase(needs.begin());
+    if (!refusal.empty()) {
+        conclude(id, denial(check.user, refusal));
+    } else if (needs.empty()) {
+        conclude(id, std::nullopt);
+    } else {
+        askPolkit(id);
+    }
+}
+
+/// Takes down a password dialogue that nothing waits for any more.
+void Access::cancelPolkit(Id id) {
+    polkit_.call("CancelCheckAuthorization", std::chrono::seconds(1), writing(std::to_string(id)), {},
+                 [](const sdbus::Error*) {});
 }
 
 void Access::conclude(Id id, std::optional<Failure> refusal) {

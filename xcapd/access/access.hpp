@@ -1,7 +1,6 @@
 #pragma once
 
-#include "access/polkit.hpp"
-#include "config/arguments.hpp"
+#include "bus/peer.hpp"
 #include "event_loop.hpp"
 #include "failure.hpp"
 
@@ -9,6 +8,9 @@
 #include <sys/types.h>
 
 namespace xcapd {
+
+/// Each is an action in dbus/org.xcapd.xcap1.policy.
+enum class Privilege { Query, Modify, Admin };
 
 struct Caller {
     std::string name; ///< unique on the bus
@@ -60,12 +62,14 @@ private:
     void queueForPolkit(Id id);
     void askPolkitNext(const std::string& caller, const std::string& line);
     void askPolkit(Id id);
+    void polkitAnswered(Id id, const std::string& refusal);
+    void cancelPolkit(Id id);
     void conclude(Id id, std::optional<Failure> refusal);
 
     bus::Kind bus_;
     std::string group_;
     Peer driver_;
-    Polkit polkit_;
+    Peer polkit_;
     std::map<Id, Check> checks_; ///< the open ones, oldest first
     Id lastId_ = 0;
 };
