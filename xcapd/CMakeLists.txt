@@ -22,19 +22,12 @@ add_library(xcapd_parts STATIC
     access/access.cpp
     agents/agent_link.cpp agents/bearers.cpp agents/cards.cpp
     bus/caller_watch.cpp bus/decode_options.cpp bus/encode_results.cpp bus/peer.cpp ${adaptors}
-    config/arguments.cpp config/daemon_configuration.cpp config/ini.cpp config/line_configuration.cpp config/paths.cpp
+    config/arguments.cpp config/daemon_configuration.cpp config/ini.cpp config/line_configuration.cpp
     line/line.cpp line/lines.cpp line/queue.cpp line/roster.cpp
     modems/modem_service.cpp modems/modem_watch.cpp)
 target_include_directories(xcapd_parts PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_include_directories(xcapd_parts SYSTEM PRIVATE ${generated})
 target_link_libraries(xcapd_parts PUBLIC xcapclient xcap_bus xcap_os xcap_text fmt::fmt Threads::Threads)
-
-file(RELATIVE_PATH profiles_from_bindir ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/xcapd/profiles)
-target_compile_definitions(xcapd_parts PRIVATE
-    XCAPD_CONFIGURATION_FILE="${CMAKE_INSTALL_FULL_SYSCONFDIR}/xcapd/xcapd.conf"
-    XCAPD_STATE_DIRECTORY="${CMAKE_INSTALL_FULL_LOCALSTATEDIR}/lib/xcapd"
-    XCAPD_PROFILES="${CMAKE_INSTALL_FULL_DATADIR}/xcapd/profiles"
-    XCAPD_PROFILES_FROM_BINDIR="${profiles_from_bindir}")
 
 target_compile_definitions(xcapd_parts PRIVATE XCAPD_POLKIT=$<BOOL:${XCAPD_POLKIT}>)
 
@@ -45,7 +38,13 @@ if(XCAPD_SYSTEMD)
 endif()
 
 add_executable(xcapd main.cpp)
-target_compile_definitions(xcapd PRIVATE XCAPD_VERSION="${PROJECT_VERSION}")
+file(RELATIVE_PATH profiles_from_bindir ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/xcapd/profiles)
+target_compile_definitions(xcapd PRIVATE
+    XCAPD_VERSION="${PROJECT_VERSION}"
+    XCAPD_CONFIGURATION_FILE="${CMAKE_INSTALL_FULL_SYSCONFDIR}/xcapd/xcapd.conf"
+    XCAPD_STATE_DIRECTORY="${CMAKE_INSTALL_FULL_LOCALSTATEDIR}/lib/xcapd"
+    XCAPD_PROFILES="${CMAKE_INSTALL_FULL_DATADIR}/xcapd/profiles"
+    XCAPD_PROFILES_FROM_BINDIR="${profiles_from_bindir}")
 target_link_libraries(xcapd PRIVATE xcapd_parts)
 
 # Outside the system's own library folders, the program finds the library relative to itself.

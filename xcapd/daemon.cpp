@@ -1,6 +1,5 @@
 #include "daemon.hpp"
 
-#include "bus/daemon_object.hpp"
 #include "bus_names.hpp"
 #include "line/roster.hpp"
 #include "process.hpp"
@@ -8,6 +7,7 @@
 
 #include <array>
 #include <fmt/format.h>
+#include <org.xcapd.Xcap1.Daemon.h>
 
 namespace xcapd {
 namespace {
@@ -31,6 +31,26 @@ std::unique_ptr<sdbus::IConnection> connectTo(bus::Kind bus) {
     }
 }
 
+/// The interface org.xcapd.Xcap1.Daemon.
+class DaemonObject final : public sdbus::AdaptorInterfaces<org::xcapd::Xcap1::Daemon_adaptor> {
+public:
+    DaemonObject(sdbus::IConnection& connection, const Roster& roster)
+        : AdaptorInterfaces(connection, sdbus::ObjectPath(bus::root)), roster_(roster) {
+        registerAdaptor();
+    }
+    ~DaemonObject() { unregisterAdaptor(); }
+
+    void announceSearched() {
+        getObject().emitPropertiesChangedSignal(bus::InterfaceName(bus::daemonInterface),
+                                                {bus::PropertyName("Searched")});
+    }
+
+private:
+    std::string Searched() override { return roster_.searched(); }
+
+    const Roster& roster_;
+};
+
 class Daemon {
 public:
     Daemon(const ConfigurationLoader& load, Configuration first, bus::Kind bus, Log& log)
@@ -46,7 +66,9 @@ public:
         try {
             awaitFirstSearch();
             takeName();
-            announce();
+            log_.write(Priority::Info,
+                       fmt::format("ready as {} on the {}; lines: {}", bus::service, nameOf(bus_), lineNames()));
+            process::tellServiceManager("READY=1");
             while (!finished()) {
                 turn();
             }
@@ -78,12 +100,11 @@ private:
 
     /// The bus holds the calls that have started xcapd until it takes its name, so they find their lines.
     void awaitFirstSearch() {
-        bool late = false;
-        const auto timer = loop_.schedule(EventLoop::Clock::now() + patienceWithFirstSearch, [&late] { late = true; });
-        while (!roster_.settled() && !late) {
+        const auto patience = loop_.schedule(EventLoop::Clock::now() + patienceWithFirstSearch, [] {});
+        while (!roster_.settled() && loop_.pending(patience)) {
             turn();
         }
-        loop_.cancel(timer);
+        loop_.cancel(patience);
     }
 
     [[nodiscard]] std::string lineNames() const {
@@ -106,12 +127,6 @@ private:
             throw std::runtime_error(
                 fmt::format("cannot take the name {} on the {}: {}", bus::service, nameOf(bus_), cause));
         }
-    }
-
-    void announce() {
-        log_.write(Priority::Info,
-                   fmt::format("ready as {} on the {}; lines: {}", bus::service, nameOf(bus_), lineNames()));
-        process::announceReady();
     }
 
     /// One message at a time, so that a flood of them starves neither replies nor signals.
@@ -137,7 +152,7 @@ private:
     void stop() {
         log_.write(Priority::Info, stopping_ ? "still waiting for a call to finish" : "stopping");
         stopping_ = true;
-        process::announceStopping();
+        process::tellServiceManager("STOPPING=1");
         roster_.freeze();
         lines_.stop();
     }

@@ -28,9 +28,8 @@ bool logIsStuck() {
 
 } // namespace
 
-Log::Log(Style style)
-    : verbose_(style.verbose), showIdentities_(style.showIdentities), journal_(logsToJournal()),
-      syslog_(xcapclient::os::isStandardErrorDiscarded()) {
+Log::Log(bool verbose)
+    : verbose_(verbose), journal_(logsToJournal()), syslog_(xcapclient::os::isStandardErrorDiscarded()) {
     ::openlog("xcapd", 0, LOG_DAEMON);
 }
 

@@ -11,12 +11,7 @@ enum class Priority { Error = 3, Warning = 4, Info = 6, Debug = 7 };
 /// Writes lines to standard error or, if that is discarded, to syslog. Any thread may use it.
 class Log {
 public:
-    struct Style {
-        bool verbose = false;
-        bool showIdentities = false;
-    };
-
-    explicit Log(Style style);
+    explicit Log(bool verbose);
 
     [[nodiscard]] bool verbose() const { return verbose_; }
     void showIdentities(bool show) { showIdentities_ = show; }
@@ -29,7 +24,7 @@ public:
 
 private:
     bool verbose_;
-    std::atomic<bool> showIdentities_;
+    std::atomic<bool> showIdentities_ = false;
     bool journal_;
     bool syslog_;
 };

@@ -1,8 +1,8 @@
-#include "config/paths.hpp"
 #include "daemon.hpp"
 #include "os/os.hpp"
 #include "process.hpp"
 
+#include <filesystem>
 #include <fmt/format.h>
 
 namespace xcapd {
@@ -10,15 +10,45 @@ namespace {
 
 enum ExitCode { Success = 0, Trouble = 1, BadConfiguration = 2 };
 
+/// Found from the program's own place, so that it is right under any prefix and in the build tree.
+std::string profileDirectory() {
+    std::error_code error;
+    const auto programs = std::filesystem::read_symlink("/proc/self/exe", error).parent_path();
+    for (const auto* relative : {XCAPD_PROFILES_FROM_BINDIR, "../share/xcapd/profiles"}) {
+        if (const auto directory = programs / relative;
+            directory.is_absolute() && std::filesystem::is_directory(directory, error)) {
+            return directory.lexically_normal();
+        }
+    }
+    return XCAPD_PROFILES;
+}
+
+/// Empty for a user without a home.
+std::string defaultStateDirectory(bus::Kind bus) {
+    using xcapclient::os::environment;
+    if (const auto fromSystemd = environment("STATE_DIRECTORY"); !fromSystemd.empty()) {
+        return fromSystemd.substr(0, fromSystemd.find(':'));
+    }
+    if (bus == bus::Kind::System) {
+        return XCAPD_STATE_DIRECTORY;
+    }
+    // The XDG Base Directory Specification has relative paths ignored.
+    if (const auto state = environment("XDG_STATE_HOME"); state.starts_with('/')) {
+        return state + "/xcapd";
+    }
+    const auto home = environment("HOME");
+    return home.starts_with('/') ? home + "/.local/state/xcapd" : "";
+}
+
 Configuration loadConfiguration(const Arguments& arguments) {
     ConfigurationSources sources{
         .file = std::string(ini::overridePlace),
         .overrides = arguments.overrides,
-        .profileDirectory = paths::profileDirectory(),
-        .defaultStateDirectory = paths::stateDirectory(arguments.bus),
+        .profileDirectory = profileDirectory(),
+        .defaultStateDirectory = defaultStateDirectory(arguments.bus),
     };
     if (arguments.file || arguments.overrides.empty()) {
-        sources.file = arguments.file.value_or(paths::configurationFile());
+        sources.file = arguments.file.value_or(XCAPD_CONFIGURATION_FILE);
         sources.sections = ini::read(sources.file);
         sources.dropIns = ini::readDropIns(sources.file);
     }
@@ -40,7 +70,7 @@ void checkConfiguration(const Configuration& configuration) {
 void perform(const Arguments& arguments) {
     switch (arguments.task) {
     case Arguments::Task::ShowHelp:
-        fmt::print("{}", usage(paths::configurationFile()));
+        fmt::print("{}", usage(XCAPD_CONFIGURATION_FILE));
         break;
     case Arguments::Task::ShowVersion:
         fmt::print("xcapd {}\n", XCAPD_VERSION);
@@ -49,14 +79,14 @@ void perform(const Arguments& arguments) {
         checkConfiguration(loadConfiguration(arguments));
         break;
     case Arguments::Task::Serve:
-        Log log({.verbose = arguments.verbose});
+        Log log(arguments.verbose);
         serve([&arguments] { return loadConfiguration(arguments); }, arguments.bus, log);
         break;
     }
 }
 
 ExitCode giveUp(const std::exception& exception, ExitCode code) {
-    Log({.verbose = true}).write(Priority::Error, exception.what());
+    Log(/*verbose=*/true).write(Priority::Error, exception.what());
     return code;
 }
 

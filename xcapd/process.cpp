@@ -13,15 +13,12 @@
 #endif
 
 namespace xcapd::process {
-namespace {
 
 void tellServiceManager([[maybe_unused]] const char* state) {
 #ifdef XCAPD_SYSTEMD
     sd_notify(0, state);
 #endif
 }
-
-} // namespace
 
 void keepMemoryPrivate() {
     // The limit alone does not do: the kernel ignores it when core_pattern is a pipe (core(5)).
@@ -64,14 +61,6 @@ Signals::Meaning Signals::take() {
         return Meaning::None;
     }
     return signal.ssi_signo == SIGHUP ? Meaning::Reload : Meaning::Stop;
-}
-
-void announceReady() {
-    tellServiceManager("READY=1");
-}
-
-void announceStopping() {
-    tellServiceManager("STOPPING=1");
 }
 
 } // namespace xcapd::process

@@ -30,7 +30,7 @@ private:
     xcapclient::Descriptor descriptor_;
 };
 
-void announceReady();
-void announceStopping();
+/// As sd_notify(3), in a build with systemd.
+void tellServiceManager(const char* state);
 
 } // namespace xcapd::process

@@ -106,7 +106,7 @@ struct LinesComeAndGo : testing::Test {
     Bus privateBus{BusType::System, allowEverything};
     std::unique_ptr<sdbus::IConnection> connection = connectAsDaemon(privateBus);
     std::optional<Party> party{privateBus.address()};
-    xcapd::Log log{{}};
+    xcapd::Log log{/*verbose=*/false};
     xcapd::EventLoop loop;
     xcapd::CallerWatch callers{*connection, loop};
     xcapd::Access access{*connection, bus::Kind::System, ""};
