@@ -141,6 +141,12 @@ Fingerprint Configuration::fingerprintFor(std::string_view digits) const {
     return std::hash<std::string>()(all);
 }
 
+void Configuration::keepStateOf(LineConfiguration& line) const {
+    if (!stateDirectory.empty()) {
+        line.settings.keepStateIn(stateDirectory, line.name);
+    }
+}
+
 Configuration configure(const ConfigurationSources& sources) {
     const auto sections = mergedSections(sources);
     Configuration configuration{.stateDirectory = sources.defaultStateDirectory,
@@ -156,16 +162,12 @@ Configuration configure(const ConfigurationSources& sources) {
     for (const auto& section : sections) {
         if (section.kind == "line") {
             configuration.lines.push_back(configureLine(section, configuration.cardSettings, sources.profileDirectory));
+            configuration.keepStateOf(configuration.lines.back());
         }
     }
     if (configuration.lines.empty() && !configuration.findsModems) {
         throw ConfigurationError(sources.file, "no line is defined, and modems = no; remove that key, or add a "
                                                "[line NAME] section with a key such as sim = pcsc");
-    }
-    if (!configuration.stateDirectory.empty()) {
-        for (auto& line : configuration.lines) {
-            line.settings.keepStateIn(configuration.stateDirectory, line.name);
-        }
     }
     return configuration;
 }

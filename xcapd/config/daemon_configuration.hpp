@@ -51,6 +51,7 @@ struct Configuration {
 
     /// Of what lines share, as far as it can concern a card whose IMSI starts with these digits.
     [[nodiscard]] Fingerprint fingerprintFor(std::string_view digits) const;
+    void keepStateOf(LineConfiguration& line) const;
 };
 
 /// What a configuration is made of.

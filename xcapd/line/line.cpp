@@ -70,21 +70,17 @@ void Line::setPaused(bool paused) {
 }
 
 void Line::recall() {
-    queue_.submit({
-        .deadline = EventLoop::Clock::time_point::max(),
-        .work =
-            [this](std::chrono::milliseconds /*left*/, const std::stop_token& stop) {
-                const AtScopeEnd closed{awaitCardClose_};
-                const Request unasked;
-                client_.recall({.timeout = patienceWithRecall, .stop = stop, .trace = traceSink(unasked)});
-            },
-        .finish =
-            [this](const std::optional<Failure>& failure) {
-                if (failure) {
-                    shared_.log.write(Priority::Debug, name_, "no stored states are shown: " + failure->message);
-                }
-            },
-    });
+    const auto work = [this](std::chrono::milliseconds /*left*/, const std::stop_token& stop) {
+        const AtScopeEnd closed{awaitCardClose_};
+        const Request unasked;
+        client_.recall({.timeout = patienceWithRecall, .stop = stop, .trace = traceSink(unasked)});
+    };
+    const auto finish = [this](const std::optional<Failure>& failure) {
+        if (failure) {
+            shared_.log.write(Priority::Debug, name_, "no stored states are shown: " + failure->message);
+        }
+    };
+    queue_.submit({.deadline = EventLoop::Clock::time_point::max(), .work = work, .finish = finish});
 }
 
 void Line::close(const Failure& reason, EventLoop::Task whenEnded) {
@@ -120,11 +116,9 @@ void Line::end() {
 }
 
 void Line::submit(Request request) {
-    const auto pending = std::make_shared<Pending>();
-    pending->arrival = EventLoop::Clock::now();
-    pending->timeout = request.options.timeout.value_or(defaultTimeout_);
-    pending->cardChanges = info_.cardChanges;
-    pending->request = std::move(request);
+    const auto timeout = request.options.timeout.value_or(defaultTimeout_);
+    const auto pending =
+        std::make_shared<Pending>(Pending{std::move(request), EventLoop::Clock::now(), timeout, info_.cardChanges});
     if (closed_) {
         finish(*pending, closed_);
         return;
@@ -157,36 +151,32 @@ void Line::enqueue(const std::shared_ptr<Pending>& pending, const Access::Verdic
     }
     // A call that starts at once is meant for whichever card is in. One that waits is meant for the card of before.
     const bool waits = queue_.busy() || EventLoop::Clock::now() - pending->arrival > promptAccessCheck;
-    queue_.submit({
-        .user = verdict.user,
-        .deadline = pending->arrival + pending->timeout,
-        .stop = pending->stop,
-        .work =
-            [this, pending, waits](std::chrono::milliseconds left, const std::stop_token& stop) {
-                work(*pending, {.timeout = pending->request.options.timeout,
-                                .stop = stop,
-                                .trace = traceSink(pending->request),
-                                .waited = pending->timeout - left,
-                                .sameCard = waits,
-                                .pauseData = pending->request.options.pauseData});
-            },
-        .finish = [this, pending](const std::optional<Failure>& failure) { finishWork(*pending, failure); },
-    });
+    queue_.submit({verdict.user, pending->arrival + pending->timeout, pending->stop,
+                   [this, pending, waits](std::chrono::milliseconds left, const std::stop_token&) {
+                       work(*pending, left, waits);
+                   },
+                   [this, pending](const std::optional<Failure>& failure) { finishWork(*pending, failure); }});
 }
 
 /// On the worker.
-void Line::work(Pending& pending, xcapclient::Call call) {
+void Line::work(Pending& pending, std::chrono::milliseconds left, bool sameCard) {
     const AtScopeEnd closed{awaitCardClose_};
     const std::stop_callback onGone(cardGone_.get_token(), [&pending] { pending.networkLost.request_stop(); });
     const std::stop_callback onLost(pending.networkLost.get_token(), [&pending] { pending.stop.request_stop(); });
     if (bearer_) {
         bearer_->reportLossTo(pending.networkLost);
     }
-    call.abort = pending.networkLost.get_token();
-    pending.request.work(client_, call);
+    const auto& request = pending.request;
+    request.work(client_, {.timeout = request.options.timeout,
+                           .stop = pending.stop.get_token(),
+                           .trace = traceSink(request),
+                           .waited = pending.timeout - left,
+                           .sameCard = sameCard,
+                           .abort = pending.networkLost.get_token(),
+                           .pauseData = request.options.pauseData});
 }
 
-void Line::finishWork(const Pending& pending, const std::optional<Failure>& failure) {
+void Line::finishWork(const Pending& pending, std::optional<Failure> failure) {
     if (pending.request.resets && found_ && !closed_) {
         bearer_->releaseNow([] {});
     }
@@ -194,18 +184,15 @@ void Line::finishWork(const Pending& pending, const std::optional<Failure>& fail
     if (!effects.found.empty()) {
         shared_.log.write(Priority::Info, name_ + ": found changed on the server", join(effects.found, ", "));
     }
-    if (!failure || !pending.networkLost.stop_requested()) {
-        finish(pending, failure, effects);
-        return;
-    }
     // The library has seen only that it was cancelled, or got no answer. We know why.
-    auto explained = *failure;
-    if (failure->name == "Unconfirmed") {
-        explained.message = "the connection to the network was lost: " + failure->message;
-    } else if (failure->name == "Failed" || failure->name == "Unreachable" || failure->name == "Timeout") {
-        explained = cardGone_.stop_requested() ? closed_.value() : Failure::bearerLost();
+    if (failure && pending.networkLost.stop_requested()) {
+        if (failure->name == "Unconfirmed") {
+            failure->message = "the connection to the network was lost: " + failure->message;
+        } else if (failure->name == "Failed" || failure->name == "Unreachable" || failure->name == "Timeout") {
+            failure = cardGone_.stop_requested() ? closed_.value() : Failure::bearerLost();
+        }
     }
-    finish(pending, explained, effects);
+    finish(pending, failure, effects);
 }
 
 void Line::finish(const Pending& pending, const std::optional<Failure>& failure,
@@ -220,10 +207,8 @@ void Line::finish(const Pending& pending, const std::optional<Failure>& failure,
     if (const auto services = join(effects.subjects, ", "); pending.request.title.find(services) == std::string::npos) {
         outcome = fmt::format("{}: {}", services, outcome);
     }
-    log.write(failure                   ? Priority::Warning
-              : pending.request.changes ? Priority::Info
-                                        : Priority::Debug,
-              subject, outcome);
+    const auto ofSuccess = pending.request.changes ? Priority::Info : Priority::Debug;
+    log.write(failure ? Priority::Warning : ofSuccess, subject, outcome);
     try {
         if (failure) {
             pending.request.fail(*failure);

@@ -75,8 +75,8 @@ private:
                 const xcapclient::Effects& effects = {}) const;
     [[nodiscard]] xcapclient::TraceSink traceSink(const Request& request) const;
     [[nodiscard]] xcapclient::Settings settingsFor(const LineConfiguration& configuration);
-    void work(Pending& pending, xcapclient::Call call);
-    void finishWork(const Pending& pending, const std::optional<Failure>& failure);
+    void work(Pending& pending, std::chrono::milliseconds left, bool sameCard);
+    void finishWork(const Pending& pending, std::optional<Failure> failure);
     void recall();
     void afterWork();
     void followTime();

@@ -38,11 +38,7 @@ void Lines::add(const LineConfiguration& configuration) {
     } else {
         throw std::invalid_argument(fmt::format("there is a line '{}' already", configuration.name));
     }
-    auto& entry = *place->second;
-    if (stopping_) {
-        close(entry, Failure::stopping());
-    }
-    entry.object.announceAdded();
+    place->second->object.announceAdded();
     dropEnded();
 }
 
@@ -57,9 +53,6 @@ void Lines::replace(const LineConfiguration& configuration, const Failure& reaso
     auto& entry = *entries_.at(configuration.name);
     close(entry, reason);
     entry.object.serve(entry.lines.emplace_back(configuration, shared_));
-    if (stopping_) {
-        close(entry, Failure::stopping());
-    }
     entry.object.infoChanged();
     dropEnded();
 }
@@ -79,7 +72,6 @@ std::vector<std::string> Lines::names() const {
 }
 
 void Lines::stop() {
-    stopping_ = true;
     for (const auto& [name, entry] : entries_) {
         close(*entry, Failure::stopping());
     }

@@ -12,8 +12,6 @@ namespace xcapd {
 class Lines {
 public:
     explicit Lines(const Shared& shared);
-    Lines(const Lines&) = delete;
-    Lines& operator=(const Lines&) = delete;
     /// Waits for running calls. The loop must not turn afterwards, unless all lines had ended.
     ~Lines();
 
@@ -37,6 +35,7 @@ public:
     [[nodiscard]] std::vector<std::string> names() const;
 
     /// Ends the calls of every line as remove() does. The objects stay, to tell callers that xcapd is stopping.
+    /// No line may be added or replaced afterwards.
     void stop();
     /// Whether every line has ended, the removed ones included.
     [[nodiscard]] bool ended() const;
@@ -49,7 +48,6 @@ private:
 
     Shared shared_;
     std::map<std::string, std::unique_ptr<Entry>> entries_;
-    bool stopping_ = false;
 };
 
 } // namespace xcapd

@@ -19,8 +19,6 @@ Failure expiredInQueue() {
 
 } // namespace
 
-Queue::Queue(EventLoop& loop, std::function<void()> afterWork) : loop_(loop), afterWork_(std::move(afterWork)) {}
-
 Queue::~Queue() {
     for (const auto& waiting : waiting_) {
         loop_.cancel(waiting.expiry);

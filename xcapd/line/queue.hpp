@@ -29,9 +29,7 @@ public:
     static constexpr std::size_t mostWaitingForEachUser = 32;
 
     /// `afterWork` runs between a job's work and its finish, when there is no worker.
-    Queue(EventLoop& loop, std::function<void()> afterWork);
-    Queue(const Queue&) = delete;
-    Queue& operator=(const Queue&) = delete;
+    Queue(EventLoop& loop, std::function<void()> afterWork) : loop_(loop), afterWork_(std::move(afterWork)) {}
     /// Cancels the running job and waits for it. The loop must not turn afterwards, unless the queue was idle.
     ~Queue();
 

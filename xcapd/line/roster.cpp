@@ -15,7 +15,11 @@ const LineConfiguration* lineNamed(const Configuration& configuration, const std
 } // namespace
 
 void Roster::configure(Configuration configuration) {
-    dropConfigured(configuration);
+    for (const auto& line : configuration_.lines) {
+        if (lineNamed(configuration, line.name) == nullptr) {
+            lines_.remove(line.name);
+        }
+    }
     const auto before = std::exchange(configuration_, std::move(configuration));
     if (!configuration_.findsModems) {
         watch_.reset();
@@ -24,25 +28,6 @@ void Roster::configure(Configuration configuration) {
     }
     dropFound();
     std::erase_if(names_, [this](const auto& entry) { return lineNamed(configuration_, entry.second) != nullptr; });
-    addConfigured(before);
-    // Another card makes a new line anyway, so only the keys for this one count.
-    for (const auto& [id, slot] : found_) {
-        if (before.fingerprintFor(slot.place.homeOperator) != configuration_.fingerprintFor(slot.place.homeOperator)) {
-            lines_.replace(lineFor(slot), Failure::reconfigured());
-        }
-    }
-    followSlots();
-}
-
-void Roster::dropConfigured(const Configuration& next) {
-    for (const auto& line : configuration_.lines) {
-        if (lineNamed(next, line.name) == nullptr) {
-            lines_.remove(line.name);
-        }
-    }
-}
-
-void Roster::addConfigured(const Configuration& before) {
     const bool sharedKeysChanged = before.fingerprintFor({}) != configuration_.fingerprintFor({});
     for (const auto& line : configuration_.lines) {
         if (const auto* former = lineNamed(before, line.name); former == nullptr) {
@@ -51,6 +36,13 @@ void Roster::addConfigured(const Configuration& before) {
             lines_.replace(line, Failure::reconfigured());
         }
     }
+    // Another card makes a new line anyway, so only the keys for this one count.
+    for (const auto& [id, slot] : found_) {
+        if (before.fingerprintFor(slot.place.homeOperator) != configuration_.fingerprintFor(slot.place.homeOperator)) {
+            lines_.replace(lineFor(slot), Failure::reconfigured());
+        }
+    }
+    followSlots();
 }
 
 void Roster::followSlots() {
@@ -106,9 +98,7 @@ LineConfiguration Roster::lineFor(const FoundSlot& slot) const {
                            .access = slot.access,
                            .slotPath = slot.path,
                            .place = slot.place};
-    if (!configuration_.stateDirectory.empty()) {
-        line.settings.keepStateIn(configuration_.stateDirectory, line.name);
-    }
+    configuration_.keepStateOf(line);
     return line;
 }
 

@@ -25,15 +25,13 @@ public:
     [[nodiscard]] const std::string& searched() const { return searched_; }
 
 private:
-    void dropConfigured(const Configuration& next);
-    void addConfigured(const Configuration& before);
     void followSlots();
     void dropFound();
     void follow(const FoundSlot& slot);
     [[nodiscard]] LineConfiguration lineFor(const FoundSlot& slot) const;
     [[nodiscard]] std::string freeName() const;
 
-    Shared shared_;
+    const Shared& shared_;
     Lines& lines_;
     EventLoop::Task searchChanged_;
     Configuration configuration_;
