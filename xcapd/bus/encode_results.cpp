@@ -4,6 +4,8 @@
 #include "reason.hpp"
 #include "text/text.hpp"
 
+#include <algorithm>
+#include <concepts>
 #include <fmt/format.h>
 
 namespace xcapd {
@@ -12,12 +14,9 @@ using xcapclient::text::wellFormed;
 
 namespace {
 
-sdbus::Variant variantOf(bool value) {
+template <std::integral Value>
+sdbus::Variant variantOf(Value value) {
     return sdbus::Variant(value);
-}
-
-sdbus::Variant variantOf(unsigned value) {
-    return sdbus::Variant(std::uint32_t{value});
 }
 
 sdbus::Variant variantOf(std::string_view text) {
@@ -25,9 +24,7 @@ sdbus::Variant variantOf(std::string_view text) {
 }
 
 sdbus::Variant variantOf(std::vector<std::string> texts) {
-    for (auto& text : texts) {
-        text = wellFormed(text);
-    }
+    std::ranges::transform(texts, texts.begin(), wellFormed);
     return sdbus::Variant(texts);
 }
 
@@ -49,7 +46,9 @@ void addIfAny(bus::Dictionary& dictionary, const char* key, const std::optional<
     }
 }
 
-void addIfAny(bus::Dictionary& dictionary, const char* key, const std::vector<std::string>& texts) {
+/// For a text, or a list of them.
+template <typename Texts>
+void addIfAny(bus::Dictionary& dictionary, const char* key, const Texts& texts) {
     if (!texts.empty()) {
         dictionary.emplace(key, variantOf(texts));
     }
@@ -82,9 +81,7 @@ bus::Dictionary encode(const xcapclient::Status& status) {
     addIfAny(encoded, "then-number", status.thenNumber);
     addIfAny(encoded, "then-voicemail", status.thenVoicemail);
     addIfAny(encoded, "active-classes", status.activeClasses);
-    if (!status.version.empty()) {
-        encoded.emplace("version", variantOf(std::string_view(status.version)));
-    }
+    addIfAny(encoded, "version", status.version);
     addIfAny(encoded, "summary", status.summary);
     addIfAny(encoded, "notes", status.notes);
     if (status.changed) {
@@ -121,15 +118,9 @@ std::vector<bus::Dictionary> encode(const std::vector<xcapclient::Step>& steps) 
                            {"text", variantOf(step.text)},
                            {"error", variantOf(step.error ? name(*step.error) : std::string_view())},
                            {"ms", variantOf(static_cast<unsigned>(step.duration.count()))}});
-        if (!step.settings.empty()) {
-            encoded.back().emplace("settings", variantOf(step.settings));
-        }
-        if (!step.calls.empty()) {
-            encoded.back().emplace("calls", variantOf(step.calls));
-        }
-        if (!step.failedChange.empty()) {
-            encoded.back().emplace("failed-change", variantOf(step.failedChange));
-        }
+        addIfAny(encoded.back(), "settings", step.settings);
+        addIfAny(encoded.back(), "calls", step.calls);
+        addIfAny(encoded.back(), "failed-change", step.failedChange);
     }
     return encoded;
 }
