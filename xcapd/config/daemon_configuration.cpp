@@ -5,6 +5,7 @@
 #include "suggestion.hpp"
 
 #include <algorithm>
+#include <tuple>
 
 namespace xcapd {
 
@@ -12,23 +13,18 @@ namespace text = xcapclient::text;
 
 namespace {
 
-bool yesOrNo(const ini::Entry& entry) {
-    const auto value = text::parseYesOrNo(entry.value);
-    if (!value) {
-        throw ConfigurationError(entry.place, fmt::format("{}: must be yes or no", entry.key));
-    }
-    return *value;
-}
-
 void setDaemonKey(Configuration& configuration, const ini::Entry& entry) {
+    const auto chosen = text::parseYesOrNo(entry.value);
     if (entry.key == "state-dir") {
         configuration.stateDirectory = entry.value;
     } else if (entry.key == "group") {
         configuration.group = entry.value;
     } else if (entry.key == "log-identities") {
-        configuration.logIdentities = yesOrNo(entry);
+        if (!chosen) {
+            throw ConfigurationError(entry.place, "log-identities: must be yes or no");
+        }
+        configuration.logIdentities = *chosen;
     } else if (entry.key == "modems") {
-        const auto chosen = text::parseYesOrNo(entry.value);
         if (!chosen && !text::equalsIgnoringCase(entry.value, "auto")) {
             throw ConfigurationError(entry.place, "modems: must be auto, yes or no");
         }
@@ -41,56 +37,41 @@ void setDaemonKey(Configuration& configuration, const ini::Entry& entry) {
     }
 }
 
-/// The name also starts a file's name, so it must be short.
-void checkLineName(const ini::Section& line) {
-    constexpr std::size_t longest = 64;
-    if (!bus::isLineName(line.name) || line.name.size() > longest) {
-        throw ConfigurationError(line.place, fmt::format("[line {}]: a line needs a name of 1 to {} letters, digits "
-                                                         "and underscores, as in [line sim1]",
-                                                         text::excerpt(line.name), longest));
-    }
+auto identityOf(const ini::Section& section) {
+    return std::tie(section.kind, section.name);
 }
 
-/// TS 23.003 2.2: an IMSI has at most 15 digits.
-void checkCardPrefix(const ini::Section& card) {
-    if (!text::isDigits(card.name) || card.name.size() > 15) {
-        throw ConfigurationError(card.place, "a [card] section needs the first 1 to 15 digits of an IMSI, such as the "
-                                             "MCC and MNC in [card 26201]");
-    }
+std::string headerOf(const ini::Section& section) {
+    return section.name.empty() ? section.kind : section.kind + ' ' + section.name;
 }
 
-void checkHeaders(const std::vector<ini::Section>& sections) {
-    for (auto section = sections.begin(); section != sections.end(); ++section) {
-        if (section->kind.empty()) {
-            throw ConfigurationError(section->place,
-                                     fmt::format("the key '{}' is in no section; put [line NAME] or [daemon] above it",
-                                                 text::excerpt(section->entries.front().key)));
-        }
-        if (section->kind == "line") {
-            checkLineName(*section);
-        } else if (section->kind == "card") {
-            checkCardPrefix(*section);
-        } else if (section->kind != "daemon" || !section->name.empty()) {
-            const auto header = section->kind + ' ' + section->name;
-            throw ConfigurationError(section->place,
-                                     fmt::format("unknown section [{}]; write [daemon], [line NAME] or [card PREFIX]",
-                                                 text::excerpt(text::trim(header))));
-        }
-        const auto first = std::find_if(sections.begin(), section, [&section](const ini::Section& other) {
-            return other.kind == section->kind && other.name == section->name;
-        });
-        if (first != section) {
-            const auto header = section->kind + ' ' + section->name;
-            throw ConfigurationError(section->place, fmt::format("duplicate section [{}]; the first is at {}",
-                                                                 text::trim(header), first->place));
-        }
+void checkHeader(const ini::Section& section) {
+    if (section.kind.empty()) {
+        throw ConfigurationError(section.place,
+                                 fmt::format("the key '{}' is in no section; put [line NAME] or [daemon] above it",
+                                             text::excerpt(section.entries.front().key)));
+    }
+    // The name also starts a file's name, so it must be short.
+    if (section.kind == "line" && (!bus::isLineName(section.name) || section.name.size() > 64)) {
+        throw ConfigurationError(section.place, fmt::format("[line {}]: a line needs a name of 1 to 64 letters, digits "
+                                                            "and underscores, as in [line sim1]",
+                                                            text::excerpt(section.name)));
+    }
+    // TS 23.003 2.2: an IMSI has at most 15 digits.
+    if (section.kind == "card" && (!text::isDigits(section.name) || section.name.size() > 15)) {
+        throw ConfigurationError(section.place, "a [card] section needs the first 1 to 15 digits of an IMSI, such as "
+                                                "the MCC and MNC in [card 26201]");
+    }
+    if (section.kind != "line" && section.kind != "card" && headerOf(section) != "daemon") {
+        throw ConfigurationError(section.place,
+                                 fmt::format("unknown section [{}]; write [daemon], [line NAME] or [card PREFIX]",
+                                             text::excerpt(text::trim(headerOf(section)))));
     }
 }
 
 /// The keys of `later` replace those that the same section has so far.
 void merge(std::vector<ini::Section>& sections, const ini::Section& later) {
-    const auto section = std::ranges::find_if(
-        sections, [&later](const ini::Section& other) { return other.kind == later.kind && other.name == later.name; });
+    const auto section = std::ranges::find(sections, identityOf(later), identityOf);
     if (section == sections.end()) {
         sections.push_back(later);
         return;
@@ -101,14 +82,22 @@ void merge(std::vector<ini::Section>& sections, const ini::Section& later) {
     section->entries.insert(section->entries.end(), later.entries.begin(), later.entries.end());
 }
 
-std::vector<ini::Section> mergedSections(const ConfigurationSources& sources) {
-    auto sections = sources.sections;
-    checkHeaders(sections);
-    for (const auto& file : sources.dropIns) {
-        checkHeaders(file);
-        for (const auto& section : file) {
-            merge(sections, section);
+void mergeFile(std::vector<ini::Section>& sections, const std::vector<ini::Section>& file) {
+    for (const auto& section : file) {
+        checkHeader(section);
+        if (const auto& first = *std::ranges::find(file, identityOf(section), identityOf); &first != &section) {
+            throw ConfigurationError(section.place, fmt::format("duplicate section [{}]; the first is at {}",
+                                                                headerOf(section), first.place));
         }
+        merge(sections, section);
+    }
+}
+
+std::vector<ini::Section> mergedSections(const ConfigurationSources& sources) {
+    std::vector<ini::Section> sections;
+    mergeFile(sections, sources.sections);
+    for (const auto& file : sources.dropIns) {
+        mergeFile(sections, file);
     }
     for (const auto& entry : sources.overrides) {
         merge(sections, isAmong(daemonKeys, entry.key) ? ini::Section{"daemon", "", entry.place, {entry}}

@@ -80,42 +80,34 @@ bool setCardSource(LineConfiguration& line, const ini::Entry& entry) {
     return !line.cardAgent.empty() || !line.protocol.empty();
 }
 
-/// Agents are the daemon's own matter. Returns false for what is the library's.
-bool setAgent(LineConfiguration& line, const ini::Entry& entry) {
-    if (entry.key == "sim") {
-        return setCardSource(line, entry);
-    }
+/// Agents are the daemon's own matter, and the other keys the library's.
+void setLineKey(LineConfiguration& line, const ini::Entry& entry) {
     if (entry.key == "slot") {
         constexpr unsigned lastSlot = 5; // QMI's UIM service has a session type for each
         line.place.slot = text::parseUnsigned(entry.value).value_or(0);
         if (!entry.value.empty() && (line.place.slot == 0 || line.place.slot > lastSlot)) {
             throw ConfigurationError(entry.place, fmt::format("slot: must be a number from 1 to {}", lastSlot));
         }
-        return true;
-    }
-    if (entry.key == "bearer") {
+    } else if (entry.key == "bearer") {
         line.bearerAgent = agentIn(entry);
         if (line.bearerAgent.empty() && !entry.value.empty()) {
             throw ConfigurationError(entry.place,
                                      "bearer: must be agent:BUSNAME; for a bearer that is always up, set interface");
         }
+    } else if (entry.key != "sim" || !setCardSource(line, entry)) {
+        line.settings.set(entry.key, entry.value);
     }
-    return entry.key == "bearer";
 }
 
 /// Stands in for the agent while the settings are checked, which needs no bus.
-class AbsentCardAgent : public xcapclient::CardAgent {
-    bool open(std::span<const std::uint8_t>, const xcapclient::Wait&) override { return false; }
-    std::vector<std::uint8_t> transmit(std::span<const std::uint8_t>, const xcapclient::Wait&) override { return {}; }
-    void close(const xcapclient::Wait&) override {}
-};
+class AbsentAgent : public xcapclient::CardAgent, public xcapclient::AkaAgent {
+    using Octets = std::span<const std::uint8_t>;
 
-class AbsentAkaAgent : public xcapclient::AkaAgent {
+    bool open(Octets, const xcapclient::Wait&) override { return false; }
+    std::vector<std::uint8_t> transmit(Octets, const xcapclient::Wait&) override { return {}; }
+    void close(const xcapclient::Wait&) override {}
     Identity identity(const xcapclient::Wait&) override { return {}; }
-    Answer authenticate(std::span<const std::uint8_t>, std::span<const std::uint8_t>,
-                        const xcapclient::Wait&) override {
-        return {};
-    }
+    Answer authenticate(Octets, Octets, const xcapclient::Wait&) override { return {}; }
 };
 
 /// Gives the key to `set`, and returns its share of the section's fingerprint.
@@ -235,9 +227,9 @@ void validateLine(const ini::Section& section, LineConfiguration line) {
             throw xcapclient::Error(xcapclient::ErrorCode::InvalidArgs, "slot: it is only for sim = qmi:DEVICE");
         }
         if (line.access == CardAccess::Aka) {
-            line.settings.useAkaAgent(std::make_shared<AbsentAkaAgent>(), line.cardAgent);
+            line.settings.useAkaAgent(std::make_shared<AbsentAgent>(), line.cardAgent);
         } else if (!line.cardAgent.empty() || !line.protocol.empty()) {
-            line.settings.useCardAgent(std::make_shared<AbsentCardAgent>(), line.cardAgent);
+            line.settings.useCardAgent(std::make_shared<AbsentAgent>(), line.cardAgent);
         }
         line.settings.validate();
     } catch (const xcapclient::Error& error) {
@@ -251,11 +243,7 @@ void validateLine(const ini::Section& section, LineConfiguration line) {
 LineConfiguration configureLine(const ini::Section& line, const xcapclient::Settings& cardSettings,
                                 const std::string& profileDirectory) {
     LineConfiguration configured{line.name, cardSettings};
-    configured.fingerprint = applySection(line, profileDirectory, [&configured](const ini::Entry& entry) {
-        if (!setAgent(configured, entry)) {
-            configured.settings.set(entry.key, entry.value);
-        }
-    });
+    configured.fingerprint = applySection(line, profileDirectory, std::bind_front(setLineKey, std::ref(configured)));
     validateLine(line, configured);
     if (auto& place = configured.place; !configured.protocol.empty()) {
         place.description = fmt::format("{} port {}{}", configured.protocol == "qmi" ? "QMI" : "MBIM", place.modem,
