@@ -49,7 +49,19 @@ std::vector<std::string> listed(std::string_view value) {
                 fmt::format("cannot read {}: {}", path, std::generic_category().message(errno)));
 }
 
+void expect(bool holds, std::string_view value, std::string_view expected) {
+    if (!holds) {
+        refuse(value, expected);
+    }
+}
+
 } // namespace
+
+void require(bool holds, std::string_view complaint) {
+    if (!holds) {
+        throw Error(ErrorCode::InvalidArgs, complaint);
+    }
+}
 
 void refuse(std::string_view value, std::string_view expected) {
     throw Error(ErrorCode::InvalidArgs, fmt::format("\"{}\" is not {}", text::excerpt(value), expected));
@@ -65,53 +77,40 @@ std::size_t indexOf(std::string_view value, std::span<const std::string_view> wo
 
 bool yesOrNo(std::string_view value) {
     const auto parsed = text::parseYesOrNo(value);
-    if (!parsed) {
-        refuse(value, "yes or no");
-    }
+    expect(parsed.has_value(), value, "yes or no");
     return *parsed;
 }
 
 unsigned number(std::string_view value, unsigned least, unsigned most) {
     const auto parsed = text::parseUnsigned(value);
-    if (!parsed || *parsed < least || *parsed > most) {
-        refuse(value, fmt::format("a whole number from {} to {}", least, most));
-    }
+    expect(parsed && *parsed >= least && *parsed <= most, value,
+           fmt::format("a whole number from {} to {}", least, most));
     return *parsed;
 }
 
 std::string line(std::string_view value) {
-    if (text::printable(value) != value) {
-        refuse(value, "plain UTF-8 text on one line");
-    }
+    expect(text::printable(value) == value, value, "plain UTF-8 text on one line");
     return std::string(value);
 }
 
 std::string word(std::string_view value) {
-    if (value.empty() || value.find(' ') != std::string_view::npos) {
-        refuse(value, "a name without spaces");
-    }
+    expect(!value.empty() && value.find(' ') == std::string_view::npos, value, "a name without spaces");
     return line(value);
 }
 
 std::string hostName(std::string_view value) {
-    if (!http::isHostName(value)) {
-        refuse(value, "a host name, without scheme or port");
-    }
+    expect(http::isHostName(value), value, "a host name, without scheme or port");
     return std::string(value);
 }
 
 std::string identity(std::string_view value) {
     constexpr std::size_t longest = 1024;
-    if (value.size() > longest) {
-        refuse(value, "within the limit of 1024 bytes");
-    }
+    expect(value.size() <= longest, value, "within the limit of 1024 bytes");
     return word(value);
 }
 
 std::string imsi(std::string_view value) {
-    if (!text::isDigits(value) || value.size() < 6 || value.size() > 15) {
-        refuse(value, "an IMSI of 6 to 15 digits");
-    }
+    expect(text::isDigits(value) && value.size() >= 6 && value.size() <= 15, value, "an IMSI of 6 to 15 digits");
     return std::string(value);
 }
 
@@ -121,24 +120,19 @@ bool isApn(std::string_view value) {
 }
 
 std::string apn(std::string_view value) {
-    if (!isApn(value)) {
-        refuse(value, "an APN of up to 100 letters, digits, hyphens and dots");
-    }
+    expect(isApn(value), value, "an APN of up to 100 letters, digits, hyphens and dots");
     return std::string(value);
 }
 
 std::string interfaceName(std::string_view value) {
-    if (value.size() >= IFNAMSIZ || value.find('/') != std::string_view::npos) {
-        refuse(value, "the name of a network interface");
-    }
+    expect(value.size() < IFNAMSIZ && value.find('/') == std::string_view::npos, value,
+           "the name of a network interface");
     return word(value);
 }
 
 std::string proxy(std::string_view value) {
     // It may hold a password, so it is not quoted.
-    if (!http::Proxy::parse(value)) {
-        throw Error(ErrorCode::InvalidArgs, "the value is not a proxy such as http://192.0.2.1:8080");
-    }
+    require(http::Proxy::parse(value).has_value(), "the value is not a proxy such as http://192.0.2.1:8080");
     return std::string(value);
 }
 
@@ -156,20 +150,16 @@ std::string readableFile(std::string_view value) {
 http::Url url(std::string_view value) {
     auto parsed = http::Url::parse(value.find("://") == std::string_view::npos ? "http://" + std::string(value)
                                                                                : std::string(value));
-    if (text::equalsIgnoringCase(parsed.host, "http") || text::equalsIgnoringCase(parsed.host, "https")) {
-        throw Error(ErrorCode::InvalidArgs, "the URL's scheme is mistyped; it must start with http:// or https://");
-    }
-    if (parsed.target.find('?') != std::string::npos) {
-        refuse(value, "a URL without a query");
-    }
+    require(!text::equalsIgnoringCase(parsed.host, "http") && !text::equalsIgnoringCase(parsed.host, "https"),
+            "the URL's scheme is mistyped; it must start with http:// or https://");
+    expect(parsed.target.find('?') == std::string::npos, value, "a URL without a query");
     return parsed;
 }
 
 std::vector<std::string> nameServers(std::string_view value) {
     auto servers = listed(value);
-    if (!servers.empty() && !http::hasOwnResolver()) {
-        throw Error(ErrorCode::InvalidArgs, "this build has no c-ares (XCAPD_CARES) to ask them with; use resolve");
-    }
+    require(servers.empty() || http::hasOwnResolver(),
+            "this build has no c-ares (XCAPD_CARES) to ask them with; use resolve");
     for (const std::string_view server : servers) {
         const auto colon = server.rfind(':');
         if (!isAddress(server) && (colon == std::string_view::npos || !isAddress(server.substr(0, colon)) ||
@@ -197,28 +187,21 @@ std::vector<std::string> resolveEntries(std::string_view value) {
 }
 
 Secret pin(std::string_view value) {
-    if (!text::isDigits(value) || value.size() < 4 || value.size() > 8) {
-        throw Error(ErrorCode::InvalidArgs, "a PIN has 4 to 8 digits");
-    }
+    require(text::isDigits(value) && value.size() >= 4 && value.size() <= 8, "a PIN has 4 to 8 digits");
     return Secret(value);
 }
 
 Secret password(std::string_view value) {
-    if (std::ranges::any_of(value, [](unsigned char letter) { return letter < ' '; }) || !text::isUtf8(value)) {
-        throw Error(ErrorCode::InvalidArgs, "the value is not plain UTF-8 text on one line");
-    }
+    require(std::ranges::none_of(value, [](unsigned char letter) { return letter < ' '; }) && text::isUtf8(value),
+            "the value is not plain UTF-8 text on one line");
     return Secret(value);
 }
 
 std::string headerValue(std::string_view value) {
     constexpr std::size_t longest = 4096;
-    if (value.size() > longest) {
-        throw Error(ErrorCode::InvalidArgs, "the value is longer than the limit of 4 KiB");
-    }
-    if (text::printable(value) != value) {
-        throw Error(ErrorCode::InvalidArgs,
-                    "the value holds a line break or another control character, or is not UTF-8");
-    }
+    require(value.size() <= longest, "the value is longer than the limit of 4 KiB");
+    require(text::printable(value) == value,
+            "the value holds a line break or another control character, or is not UTF-8");
     return std::string(text::trim(value));
 }
 
@@ -233,24 +216,19 @@ http::Header header(std::string_view value) {
     const auto colon = whole.find(':');
     const std::string name(text::trim(std::string_view(whole).substr(0, colon)));
     const auto lowered = text::lower(name);
-    if (colon == std::string::npos || name.empty() || lowered.find_first_not_of(tokenCharacters) != std::string::npos) {
-        throw Error(ErrorCode::InvalidArgs, "write it as NAME: VALUE, with no space in the name");
-    }
-    if (lowered == "user-agent") {
-        throw Error(ErrorCode::InvalidArgs, "User-Agent is set with the key user-agent");
-    }
-    if (lowered.starts_with("content-") || lowered.starts_with("if-") || std::ranges::count(reserved, lowered) != 0) {
-        throw Error(ErrorCode::InvalidArgs,
-                    fmt::format("{} belongs to the protocol, and cannot be set", text::excerpt(name)));
-    }
+    require(colon != std::string::npos && !name.empty() &&
+                lowered.find_first_not_of(tokenCharacters) == std::string::npos,
+            "write it as NAME: VALUE, with no space in the name");
+    require(lowered != "user-agent", "User-Agent is set with the key user-agent");
+    require(!lowered.starts_with("content-") && !lowered.starts_with("if-") &&
+                std::ranges::count(reserved, lowered) == 0,
+            fmt::format("{} belongs to the protocol, and cannot be set", text::excerpt(name)));
     return {name, std::string(text::trim(std::string_view(whole).substr(colon + 1)))};
 }
 
 Secret key(std::string_view value) {
     auto bytes = value.size() == 32 ? fromHex(value) : std::nullopt;
-    if (!bytes) {
-        throw Error(ErrorCode::InvalidArgs, "a key has 32 hexadecimal digits");
-    }
+    require(bytes.has_value(), "a key has 32 hexadecimal digits");
     return toSecret(std::move(*bytes));
 }
 
@@ -267,9 +245,8 @@ Secret secretFile(std::string_view path) {
     }
     Secret secret(content.substr(0, content.find_first_of("\r\n")));
     wipe(buffer);
-    if (secret.empty() || secret.reveal().size() == buffer.size()) {
-        throw Error(ErrorCode::InvalidArgs, fmt::format("the first line of {} is empty, or longer than 64 KiB", path));
-    }
+    require(!secret.empty() && secret.reveal().size() < buffer.size(),
+            fmt::format("the first line of {} is empty, or longer than 64 KiB", path));
     return secret;
 }
 

@@ -14,6 +14,8 @@
 namespace xcapclient::config {
 
 [[noreturn]] void refuse(std::string_view value, std::string_view expected);
+/// Unlike refuse(), it does not quote the value.
+void require(bool holds, std::string_view complaint);
 
 std::size_t indexOf(std::string_view value, std::span<const std::string_view> words);
 

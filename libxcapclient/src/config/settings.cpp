@@ -12,6 +12,7 @@
 namespace xcapclient {
 namespace {
 
+using config::require;
 using Text = std::string_view;
 
 void setSource(sim::Config& config, Text value) {
@@ -154,12 +155,6 @@ constexpr std::array lineKeys = std::to_array<Key>({
     {"verify", [](Configuration& to, Text value) { to.write.verify = config::yesOrNo(value); }},
 });
 // clang-format on
-
-void require(bool holds, Text complaint) {
-    if (!holds) {
-        throw Error(ErrorCode::InvalidArgs, complaint);
-    }
-}
 
 /// They are needed before the IMSI can be read.
 constexpr std::array keysOfTheSlot =
