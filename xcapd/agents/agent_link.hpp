@@ -45,7 +45,7 @@ public:
     template <typename Decode>
     auto ask(const char* method, const xcapclient::Wait& wait, Decode decode, const Peer::Writer& write = {}) {
         const auto result = std::make_shared<std::invoke_result_t<Decode, const bus::Dictionary&>>();
-        call(method, wait, write, [result, decode](sdbus::Message& reply) {
+        call(method, wait, write, [result, decode = std::move(decode)](sdbus::Message& reply) {
             bus::Dictionary values;
             reply >> values;
             *result = decode(values);

@@ -175,10 +175,11 @@ std::shared_ptr<BearerLease> lendBearer(const Shared& shared, const LineConfigur
         settings.useModemAgent(modem);
         return modem;
     }
-    auto agent = line.bearerAgent.empty() ? nullptr : std::make_shared<BusBearerAgent>(shared, line);
-    if (agent) {
-        settings.useBearerAgent(agent);
+    if (line.bearerAgent.empty()) {
+        return nullptr;
     }
+    auto agent = std::make_shared<BusBearerAgent>(shared, line);
+    settings.useBearerAgent(agent);
     return agent;
 }
 

@@ -85,9 +85,9 @@ void merge(std::vector<ini::Section>& sections, const ini::Section& later) {
 void mergeFile(std::vector<ini::Section>& sections, const std::vector<ini::Section>& file) {
     for (const auto& section : file) {
         checkHeader(section);
-        if (const auto& first = *std::ranges::find(file, identityOf(section), identityOf); &first != &section) {
+        if (const auto first = std::ranges::find(file, identityOf(section), identityOf); &*first != &section) {
             throw ConfigurationError(section.place, fmt::format("duplicate section [{}]; the first is at {}",
-                                                                headerOf(section), first.place));
+                                                                headerOf(section), first->place));
         }
         merge(sections, section);
     }

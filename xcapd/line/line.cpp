@@ -71,7 +71,7 @@ void Line::setPaused(bool paused) {
 
 void Line::recall() {
     const auto work = [this](std::chrono::milliseconds /*left*/, const std::stop_token& stop) {
-        const AtScopeEnd closed{awaitCardClose_};
+        const AtScopeEnd awaitClose{awaitCardClose_};
         const Request unasked;
         client_.recall({.timeout = patienceWithRecall, .stop = stop, .trace = traceSink(unasked)});
     };
@@ -160,7 +160,7 @@ void Line::enqueue(const std::shared_ptr<Pending>& pending, const Access::Verdic
 
 /// On the worker.
 void Line::work(Pending& pending, std::chrono::milliseconds left, bool sameCard) {
-    const AtScopeEnd closed{awaitCardClose_};
+    const AtScopeEnd awaitClose{awaitCardClose_};
     const std::stop_callback onGone(cardGone_.get_token(), [&pending] { pending.networkLost.request_stop(); });
     const std::stop_callback onLost(pending.networkLost.get_token(), [&pending] { pending.stop.request_stop(); });
     if (bearer_) {
