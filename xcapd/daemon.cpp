@@ -6,6 +6,7 @@
 #include "text/text.hpp"
 
 #include <array>
+#include <csignal>
 #include <fmt/format.h>
 #include <org.xcapd.Xcap1.Daemon.h>
 
@@ -137,13 +138,12 @@ private:
             return;
         }
         const auto wanted = connection_->getEventLoopPollData();
-        std::array<pollfd, 2> descriptors{{{signals_.descriptor(), POLLIN, 0}, {wanted.fd, wanted.events, 0}}};
+        std::array<pollfd, 2> descriptors{{{signals_.get(), POLLIN, 0}, {wanted.fd, wanted.events, 0}}};
         loop_.turn(descriptors, mayBeMore ? 0 : wanted.getPollTimeout());
-        using enum process::Signals::Meaning;
-        const auto signal = descriptors.front().revents != 0 ? signals_.take() : None;
-        if (signal == Stop) {
+        const auto signal = descriptors.front().revents != 0 ? process::takeSignal(signals_) : 0;
+        if (signal == SIGTERM || signal == SIGINT) {
             stop();
-        } else if (signal == Reload && !stopping_) {
+        } else if (signal == SIGHUP && !stopping_) {
             reload();
         }
     }
@@ -163,7 +163,7 @@ private:
     bus::Kind bus_;
     Log& log_;
     std::unique_ptr<sdbus::IConnection> connection_;
-    process::Signals signals_;
+    xcapclient::Descriptor signals_ = process::signalsAsInput();
     EventLoop loop_;
     CallerWatch callers_;
     Access access_;

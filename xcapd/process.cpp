@@ -40,7 +40,7 @@ void returnFreeMemory() {
 #endif
 }
 
-Signals::Signals() {
+xcapclient::Descriptor signalsAsInput() {
     static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
 
     sigset_t signals;
@@ -49,18 +49,16 @@ Signals::Signals() {
     sigaddset(&signals, SIGINT);
     sigaddset(&signals, SIGHUP);
     ::pthread_sigmask(SIG_BLOCK, &signals, nullptr);
-    descriptor_ = xcapclient::Descriptor(::signalfd(-1, &signals, SFD_CLOEXEC | SFD_NONBLOCK));
-    if (!descriptor_) {
+    xcapclient::Descriptor input(::signalfd(-1, &signals, SFD_CLOEXEC | SFD_NONBLOCK));
+    if (!input) {
         throw std::system_error(errno, std::generic_category(), "signalfd");
     }
+    return input;
 }
 
-Signals::Meaning Signals::take() {
+int takeSignal(const xcapclient::Descriptor& signals) {
     signalfd_siginfo signal{};
-    if (::read(descriptor_.get(), &signal, sizeof signal) <= 0) {
-        return Meaning::None;
-    }
-    return signal.ssi_signo == SIGHUP ? Meaning::Reload : Meaning::Stop;
+    return ::read(signals.get(), &signal, sizeof signal) > 0 ? static_cast<int>(signal.ssi_signo) : 0;
 }
 
 } // namespace xcapd::process

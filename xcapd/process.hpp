@@ -16,19 +16,10 @@ void returnFreeMemory();
 
 /// Turns the signals that would end the process into input, so that none cuts a write short. Threads inherit that,
 /// so there must be none yet.
-class Signals {
-public:
-    enum class Meaning { None, Stop, Reload };
+xcapclient::Descriptor signalsAsInput();
 
-    Signals();
-
-    [[nodiscard]] int descriptor() const { return descriptor_.get(); }
-    /// The next that has come, if any.
-    [[nodiscard]] Meaning take();
-
-private:
-    xcapclient::Descriptor descriptor_;
-};
+/// The number of the next signal that has come, or zero.
+int takeSignal(const xcapclient::Descriptor& signals);
 
 /// As sd_notify(3), in a build with systemd.
 void tellServiceManager(const char* state);
