@@ -4,6 +4,7 @@
 #include "suggestion.hpp"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 #include <xcapclient/error.hpp>
 

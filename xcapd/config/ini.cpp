@@ -68,7 +68,7 @@ Section parseHeader(std::string_view line, const std::string& place) {
     return {text::lower(kind), std::string(unquoted(withoutPadding(header.substr(kind.size())))), place};
 }
 
-void refuseDuplicate(const Section& section, const Entry& entry) {
+void addEntry(Section& section, Entry entry) {
     const auto first =
         std::ranges::find_if(section.entries, [&entry](const Entry& other) { return entry.repeats(other); });
     if (first != section.entries.end()) {
@@ -76,6 +76,7 @@ void refuseDuplicate(const Section& section, const Entry& entry) {
                                  fmt::format("duplicate key '{}'; {} is already set at {}", text::excerpt(entry.key),
                                              entry.key == "header" ? "one of that name" : "it", first->place));
     }
+    section.entries.push_back(std::move(entry));
 }
 
 } // namespace
@@ -119,9 +120,7 @@ std::vector<Section> parse(std::string_view content, std::string_view file) {
         if (sections.empty()) {
             sections.push_back({.place = place});
         }
-        auto entry = parseEntry(line, place);
-        refuseDuplicate(sections.back(), entry);
-        sections.back().entries.push_back(std::move(entry));
+        addEntry(sections.back(), parseEntry(line, place));
     }
     return sections;
 }
