@@ -1,13 +1,14 @@
 #include "daemon.hpp"
 
-#include "bus/daemon_object.hpp"
 #include "bus_names.hpp"
 #include "line/roster.hpp"
 #include "process.hpp"
 #include "text/text.hpp"
 
 #include <array>
+#include <csignal>
 #include <fmt/format.h>
+#include <org.xcapd.Xcap1.Daemon.h>
 
 namespace xcapd {
 namespace {
@@ -31,6 +32,26 @@ std::unique_ptr<sdbus::IConnection> connectTo(bus::Kind bus) {
     }
 }
 
+/// The interface org.xcapd.Xcap1.Daemon.
+class DaemonObject final : public sdbus::AdaptorInterfaces<org::xcapd::Xcap1::Daemon_adaptor> {
+public:
+    DaemonObject(sdbus::IConnection& connection, const Roster& roster)
+        : AdaptorInterfaces(connection, sdbus::ObjectPath(bus::root)), roster_(roster) {
+        registerAdaptor();
+    }
+    ~DaemonObject() { unregisterAdaptor(); }
+
+    void announceSearched() {
+        getObject().emitPropertiesChangedSignal(bus::InterfaceName(bus::daemonInterface),
+                                                {bus::PropertyName("Searched")});
+    }
+
+private:
+    std::string Searched() override { return roster_.searched(); }
+
+    const Roster& roster_;
+};
+
 class Daemon {
 public:
     Daemon(const ConfigurationLoader& load, Configuration first, bus::Kind bus, Log& log)
@@ -46,7 +67,9 @@ public:
         try {
             awaitFirstSearch();
             takeName();
-            announce();
+            log_.write(Priority::Info,
+                       fmt::format("ready as {} on the {}; lines: {}", bus::service, nameOf(bus_), lineNames()));
+            process::tellServiceManager("READY=1");
             while (!finished()) {
                 turn();
             }
@@ -78,12 +101,11 @@ private:
 
     /// The bus holds the calls that have started xcapd until it takes its name, so they find their lines.
     void awaitFirstSearch() {
-        bool late = false;
-        const auto timer = loop_.schedule(EventLoop::Clock::now() + patienceWithFirstSearch, [&late] { late = true; });
-        while (!roster_.settled() && !late) {
+        const auto patience = loop_.schedule(EventLoop::Clock::now() + patienceWithFirstSearch, [] {});
+        while (!roster_.settled() && loop_.pending(patience)) {
             turn();
         }
-        loop_.cancel(timer);
+        loop_.cancel(patience);
     }
 
     [[nodiscard]] std::string lineNames() const {
@@ -108,12 +130,6 @@ private:
         }
     }
 
-    void announce() {
-        log_.write(Priority::Info,
-                   fmt::format("ready as {} on the {}; lines: {}", bus::service, nameOf(bus_), lineNames()));
-        process::announceReady();
-    }
-
     /// One message at a time, so that a flood of them starves neither replies nor signals.
     void turn() {
         const bool mayBeMore = bus::processOne(*connection_);
@@ -122,13 +138,12 @@ private:
             return;
         }
         const auto wanted = connection_->getEventLoopPollData();
-        std::array<pollfd, 2> descriptors{{{signals_.descriptor(), POLLIN, 0}, {wanted.fd, wanted.events, 0}}};
+        std::array<pollfd, 2> descriptors{{{signals_.get(), POLLIN, 0}, {wanted.fd, wanted.events, 0}}};
         loop_.turn(descriptors, mayBeMore ? 0 : wanted.getPollTimeout());
-        using enum process::Signals::Meaning;
-        const auto signal = descriptors.front().revents != 0 ? signals_.take() : None;
-        if (signal == Stop) {
+        const auto signal = descriptors.front().revents != 0 ? process::takeSignal(signals_) : 0;
+        if (signal == SIGTERM || signal == SIGINT) {
             stop();
-        } else if (signal == Reload && !stopping_) {
+        } else if (signal == SIGHUP && !stopping_) {
             reload();
         }
     }
@@ -137,7 +152,7 @@ private:
     void stop() {
         log_.write(Priority::Info, stopping_ ? "still waiting for a call to finish" : "stopping");
         stopping_ = true;
-        process::announceStopping();
+        process::tellServiceManager("STOPPING=1");
         roster_.freeze();
         lines_.stop();
     }
@@ -148,7 +163,7 @@ private:
     bus::Kind bus_;
     Log& log_;
     std::unique_ptr<sdbus::IConnection> connection_;
-    process::Signals signals_;
+    xcapclient::Descriptor signals_ = process::signalsAsInput();
     EventLoop loop_;
     CallerWatch callers_;
     Access access_;

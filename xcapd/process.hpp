@@ -16,21 +16,12 @@ void returnFreeMemory();
 
 /// Turns the signals that would end the process into input, so that none cuts a write short. Threads inherit that,
 /// so there must be none yet.
-class Signals {
-public:
-    enum class Meaning { None, Stop, Reload };
+xcapclient::Descriptor signalsAsInput();
 
-    Signals();
+/// The number of the next signal that has come, or zero.
+int takeSignal(const xcapclient::Descriptor& signals);
 
-    [[nodiscard]] int descriptor() const { return descriptor_.get(); }
-    /// The next that has come, if any.
-    [[nodiscard]] Meaning take();
-
-private:
-    xcapclient::Descriptor descriptor_;
-};
-
-void announceReady();
-void announceStopping();
+/// As sd_notify(3), in a build with systemd.
+void tellServiceManager(const char* state);
 
 } // namespace xcapd::process

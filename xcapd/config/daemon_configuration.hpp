@@ -36,6 +36,8 @@ struct LineConfiguration {
     std::string slotPath; ///< of a found line: the slot's object at `cardAgent`
     CardPlace place;
     Fingerprint fingerprint = 0; ///< of its own section and profile
+
+    [[nodiscard]] bool found() const { return !slotPath.empty(); }
 };
 
 struct Configuration {
@@ -49,6 +51,7 @@ struct Configuration {
 
     /// Of what lines share, as far as it can concern a card whose IMSI starts with these digits.
     [[nodiscard]] Fingerprint fingerprintFor(std::string_view digits) const;
+    void keepStateOf(LineConfiguration& line) const;
 };
 
 /// What a configuration is made of.

@@ -1,9 +1,9 @@
 #include "line/line.hpp"
 
-#include "bus_names.hpp"
 #include "text/text.hpp"
 
 #include <fmt/format.h>
+#include <utility>
 
 namespace xcapd {
 namespace {
@@ -16,8 +16,9 @@ constexpr std::chrono::seconds promptAccessCheck{1};
 /// For finding out unasked which card is in. A call that comes meanwhile has to wait.
 constexpr std::chrono::seconds patienceWithRecall{5};
 
-struct AwaitClose {
-    void operator()(BusCardAgent* card) const { card->awaitClose(); }
+struct AtScopeEnd {
+    const std::function<void()>& task;
+    ~AtScopeEnd() { task(); }
 };
 
 } // namespace
@@ -36,53 +37,20 @@ struct Line::Pending {
 
 Line::Line(const LineConfiguration& configuration, const Shared& shared)
     : name_(configuration.name), defaultTimeout_(configuration.settings.timeout()), shared_(shared),
-      place_(configuration.place), found_(!configuration.slotPath.empty()), client_(settingsFor(configuration)),
+      place_(configuration.place), found_(configuration.found()), client_(settingsFor(configuration)),
       info_(client_.info()), alarm_(shared.loop, [this] { followTime(); }),
       queue_(shared.loop, [this] { afterWork(); }) {
     alarm_.set(info_.nextChange);
     description_.set(place_.description);
 }
 
-AgentLink Line::linkTo(const std::string& agent, const std::string& path, const char* interface) const {
-    return {shared_.loop, Peer(shared_.connection, agent, path.empty() ? bus::linePrefix + name_ : path, interface)};
-}
-
 xcapclient::Settings Line::settingsFor(const LineConfiguration& configuration) {
     auto settings = configuration.settings;
     settings.sendWarningsTo([this](std::string_view text) { shared_.log.write(Priority::Warning, name_, text); });
     settings.shareRecordWith(shared_.recordKeeper);
-    lendCard(configuration, settings);
-    if (found_) {
-        modem_ = std::make_shared<BusModemAgent>(
-            linkTo(configuration.cardAgent, configuration.slotPath, ModemService::bearersInterface), shared_.connection,
-            configuration.slotPath, shared_.log);
-        settings.useModemAgent(modem_);
-        bearer_ = modem_;
-    } else if (const auto& name = configuration.bearerAgent; !name.empty()) {
-        const auto agent = std::make_shared<BusBearerAgent>(linkTo(name, {}, bus::bearerAgentInterface), shared_.log);
-        settings.useBearerAgent(agent);
-        bearer_ = agent;
-    }
+    awaitCardClose_ = lendCard(shared_, configuration, description_, settings);
+    bearer_ = lendBearer(shared_, configuration, settings);
     return settings;
-}
-
-void Line::lendCard(const LineConfiguration& configuration, xcapclient::Settings& settings) {
-    const auto& agent = configuration.cardAgent;
-    const auto name = found_ ? "xcap-modemd" : agent;
-    if (!configuration.protocol.empty()) {
-        const DeviceCardAgent::Port port{configuration.protocol, place_.modem, place_.slot};
-        card_ = std::make_shared<DeviceCardAgent>(shared_.connection, shared_.bus, shared_.loop, port, description_,
-                                                  shared_.log);
-        settings.useCardAgent(card_, place_.modem);
-    } else if (!agent.empty() && configuration.access == CardAccess::Aka) {
-        auto link = linkTo(agent, configuration.slotPath, bus::akaAgentInterface);
-        settings.useAkaAgent(std::make_shared<BusAkaAgent>(std::move(link), description_), name);
-    } else if (!agent.empty()) {
-        auto link = linkTo(agent, configuration.slotPath, bus::cardAgentInterface);
-        auto commands = linkTo(agent, configuration.slotPath, "org.xcapd.Modem1.Card");
-        card_ = std::make_shared<BusCardAgent>(std::move(link), description_, shared_.log, std::move(commands));
-        settings.useCardAgent(card_, name);
-    }
 }
 
 void Line::setPlace(const CardPlace& place) {
@@ -102,21 +70,17 @@ void Line::setPaused(bool paused) {
 }
 
 void Line::recall() {
-    queue_.submit({
-        .deadline = EventLoop::Clock::time_point::max(),
-        .work =
-            [this](std::chrono::milliseconds /*left*/, const std::stop_token& stop) {
-                const std::unique_ptr<BusCardAgent, AwaitClose> card(card_.get());
-                const Request unasked;
-                client_.recall({.timeout = patienceWithRecall, .stop = stop, .trace = traceSink(unasked)});
-            },
-        .finish =
-            [this](const std::optional<Failure>& failure) {
-                if (failure) {
-                    shared_.log.write(Priority::Debug, name_, "no stored states are shown: " + failure->message);
-                }
-            },
-    });
+    const auto work = [this](std::chrono::milliseconds /*left*/, const std::stop_token& stop) {
+        const AtScopeEnd awaitClose{awaitCardClose_};
+        const Request unasked;
+        client_.recall({.timeout = patienceWithRecall, .stop = stop, .trace = traceSink(unasked)});
+    };
+    const auto finish = [this](const std::optional<Failure>& failure) {
+        if (failure) {
+            shared_.log.write(Priority::Debug, name_, "no stored states are shown: " + failure->message);
+        }
+    };
+    queue_.submit({.deadline = EventLoop::Clock::time_point::max(), .work = work, .finish = finish});
 }
 
 void Line::close(const Failure& reason, EventLoop::Task whenEnded) {
@@ -152,11 +116,9 @@ void Line::end() {
 }
 
 void Line::submit(Request request) {
-    const auto pending = std::make_shared<Pending>();
-    pending->arrival = EventLoop::Clock::now();
-    pending->timeout = request.options.timeout.value_or(defaultTimeout_);
-    pending->cardChanges = info_.cardChanges;
-    pending->request = std::move(request);
+    const auto timeout = request.options.timeout.value_or(defaultTimeout_);
+    const auto pending =
+        std::make_shared<Pending>(Pending{std::move(request), EventLoop::Clock::now(), timeout, info_.cardChanges});
     if (closed_) {
         finish(*pending, closed_);
         return;
@@ -189,36 +151,32 @@ void Line::enqueue(const std::shared_ptr<Pending>& pending, const Access::Verdic
     }
     // A call that starts at once is meant for whichever card is in. One that waits is meant for the card of before.
     const bool waits = queue_.busy() || EventLoop::Clock::now() - pending->arrival > promptAccessCheck;
-    queue_.submit({
-        .user = verdict.user,
-        .deadline = pending->arrival + pending->timeout,
-        .stop = pending->stop,
-        .work =
-            [this, pending, waits](std::chrono::milliseconds left, const std::stop_token& stop) {
-                work(*pending, {.timeout = pending->request.options.timeout,
-                                .stop = stop,
-                                .trace = traceSink(pending->request),
-                                .waited = pending->timeout - left,
-                                .sameCard = waits,
-                                .pauseData = pending->request.options.pauseData});
-            },
-        .finish = [this, pending](const std::optional<Failure>& failure) { finishWork(*pending, failure); },
-    });
+    queue_.submit({verdict.user, pending->arrival + pending->timeout, pending->stop,
+                   [this, pending, waits](std::chrono::milliseconds left, const std::stop_token&) {
+                       work(*pending, left, waits);
+                   },
+                   [this, pending](const std::optional<Failure>& failure) { finishWork(*pending, failure); }});
 }
 
 /// On the worker.
-void Line::work(Pending& pending, xcapclient::Call call) {
-    const std::unique_ptr<BusCardAgent, AwaitClose> card(card_.get());
+void Line::work(Pending& pending, std::chrono::milliseconds left, bool sameCard) {
+    const AtScopeEnd awaitClose{awaitCardClose_};
     const std::stop_callback onGone(cardGone_.get_token(), [&pending] { pending.networkLost.request_stop(); });
     const std::stop_callback onLost(pending.networkLost.get_token(), [&pending] { pending.stop.request_stop(); });
-    if (modem_) {
-        modem_->reportLossTo(pending.networkLost);
+    if (bearer_) {
+        bearer_->reportLossTo(pending.networkLost);
     }
-    call.abort = pending.networkLost.get_token();
-    pending.request.work(client_, call);
+    const auto& request = pending.request;
+    request.work(client_, {.timeout = request.options.timeout,
+                           .stop = pending.stop.get_token(),
+                           .trace = traceSink(request),
+                           .waited = pending.timeout - left,
+                           .sameCard = sameCard,
+                           .abort = pending.networkLost.get_token(),
+                           .pauseData = request.options.pauseData});
 }
 
-void Line::finishWork(const Pending& pending, const std::optional<Failure>& failure) {
+void Line::finishWork(const Pending& pending, std::optional<Failure> failure) {
     if (pending.request.resets && found_ && !closed_) {
         bearer_->releaseNow([] {});
     }
@@ -226,18 +184,15 @@ void Line::finishWork(const Pending& pending, const std::optional<Failure>& fail
     if (!effects.found.empty()) {
         shared_.log.write(Priority::Info, name_ + ": found changed on the server", join(effects.found, ", "));
     }
-    if (!failure || !pending.networkLost.stop_requested()) {
-        finish(pending, failure, effects);
-        return;
-    }
     // The library has seen only that it was cancelled, or got no answer. We know why.
-    auto explained = *failure;
-    if (failure->name == "Unconfirmed") {
-        explained.message = "the connection to the network was lost: " + failure->message;
-    } else if (failure->name == "Failed" || failure->name == "Unreachable" || failure->name == "Timeout") {
-        explained = cardGone_.stop_requested() ? closed_.value() : Failure::bearerLost();
+    if (failure && pending.networkLost.stop_requested()) {
+        if (failure->name == "Unconfirmed") {
+            failure->message = "the connection to the network was lost: " + failure->message;
+        } else if (failure->name == "Failed" || failure->name == "Unreachable" || failure->name == "Timeout") {
+            failure = cardGone_.stop_requested() ? closed_.value() : Failure::bearerLost();
+        }
     }
-    finish(pending, explained, effects);
+    finish(pending, failure, effects);
 }
 
 void Line::finish(const Pending& pending, const std::optional<Failure>& failure,
@@ -252,12 +207,14 @@ void Line::finish(const Pending& pending, const std::optional<Failure>& failure,
     if (const auto services = join(effects.subjects, ", "); pending.request.title.find(services) == std::string::npos) {
         outcome = fmt::format("{}: {}", services, outcome);
     }
-    log.write(failure                   ? Priority::Warning
-              : pending.request.changes ? Priority::Info
-                                        : Priority::Debug,
-              subject, outcome);
+    const auto ofSuccess = pending.request.changes ? Priority::Info : Priority::Debug;
+    log.write(failure ? Priority::Warning : ofSuccess, subject, outcome);
     try {
-        pending.request.reply(failure);
+        if (failure) {
+            pending.request.fail(*failure);
+        } else {
+            pending.request.succeed();
+        }
     } catch (const std::exception& exception) {
         log.write(Priority::Error, subject, fmt::format("cannot send the reply: {}", exception.what()));
     }

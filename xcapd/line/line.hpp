@@ -8,35 +8,24 @@
 #include "bus/decode_options.hpp"
 #include "config/daemon_configuration.hpp"
 #include "line/queue.hpp"
-#include "log.hpp"
 
 #include <xcapclient/client.hpp>
 
 namespace xcapd {
 
-/// What all lines share.
-struct Shared {
-    sdbus::IConnection& connection;
-    EventLoop& loop;
-    Access& access;
-    CallerWatch& callers;
-    const Log& log;
-    bus::Kind bus = bus::Kind::System;
-    xcapclient::Settings recordKeeper{}; ///< so that a card's record outlasts its line
-};
-
 /// A method call whose arguments have been checked.
 struct Request {
-    Caller caller;
+    std::string title; ///< for the log, such as "activate cfu"
     Privilege privilege = Privilege::Admin;
-    std::string title;    ///< for the log, such as "activate cfu"
+    CallOptions options;
     bool changes = false; ///< its success is logged even without --verbose
     bool resets = false;  ///< a bearer that was found is given back after it
-    CallOptions options;
+    Caller caller;
     /// On the worker. It must not touch the bus.
     std::function<void(xcapclient::Client&, const xcapclient::Call&)> work;
-    /// On the bus thread, once.
-    std::function<void(const std::optional<Failure>&)> reply;
+    /// One of these sends the reply, on the bus thread.
+    std::function<void()> succeed;
+    std::function<void(const Failure&)> fail;
 };
 
 /// One subscription. It takes each request past the access check and through the queue to the library's client.
@@ -46,7 +35,7 @@ public:
     class Observer {
     public:
         virtual void infoChanged() = 0;
-        virtual void servicesChanged(const std::vector<std::string>& names) = 0;
+        virtual void servicesChanged(std::vector<std::string> names) = 0;
         virtual void traced(const Caller& caller, const std::string& layer, const std::string& text) = 0;
 
     protected:
@@ -86,10 +75,8 @@ private:
                 const xcapclient::Effects& effects = {}) const;
     [[nodiscard]] xcapclient::TraceSink traceSink(const Request& request) const;
     [[nodiscard]] xcapclient::Settings settingsFor(const LineConfiguration& configuration);
-    void lendCard(const LineConfiguration& configuration, xcapclient::Settings& settings);
-    [[nodiscard]] AgentLink linkTo(const std::string& agent, const std::string& path, const char* interface) const;
-    void work(Pending& pending, xcapclient::Call call);
-    void finishWork(const Pending& pending, const std::optional<Failure>& failure);
+    void work(Pending& pending, std::chrono::milliseconds left, bool sameCard);
+    void finishWork(const Pending& pending, std::optional<Failure> failure);
     void recall();
     void afterWork();
     void followTime();
@@ -98,14 +85,13 @@ private:
 
     std::string name_;
     std::chrono::seconds defaultTimeout_;
-    Shared shared_;
+    const Shared& shared_;
     Observer* observer_ = nullptr;
     CardPlace place_;
     CardDescription description_;
     bool found_;
-    std::shared_ptr<BusCardAgent> card_;
+    std::function<void()> awaitCardClose_;
     std::shared_ptr<BearerLease> bearer_;
-    std::shared_ptr<BusModemAgent> modem_; ///< of a found line: the same as `bearer_`
     std::optional<Failure> closed_;
     std::stop_source cardGone_; ///< and with it the modem's connections
     EventLoop::Task whenEnded_;

@@ -19,8 +19,6 @@ Failure expiredInQueue() {
 
 } // namespace
 
-Queue::Queue(EventLoop& loop, std::function<void()> afterWork) : loop_(loop), afterWork_(std::move(afterWork)) {}
-
 Queue::~Queue() {
     for (const auto& waiting : waiting_) {
         loop_.cancel(waiting.expiry);
@@ -87,7 +85,7 @@ void Queue::startNext() {
     dropCancelled();
     while (!busy() && !waiting_.empty()) {
         auto job = take(waiting_.begin());
-        const auto left = std::chrono::ceil<std::chrono::milliseconds>(job.deadline - EventLoop::Clock::now());
+        const auto left = timeUntil(job.deadline);
         if (left.count() <= 0) {
             job.finish(expiredInQueue());
             continue;
