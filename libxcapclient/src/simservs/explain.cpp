@@ -1,9 +1,10 @@
 #include "simservs/explain.hpp"
 
-#include "simservs/matcher.hpp"
 #include "simservs/status.hpp"
 #include "text/text.hpp"
 
+#include <algorithm>
+#include <array>
 #include <fmt/format.h>
 #include <xcapclient/error.hpp>
 
@@ -18,6 +19,80 @@ std::string_view name(Outcome outcome) {
 
 namespace xcapclient::simservs {
 namespace {
+
+/// The conditions that hold for a call. Those about the other party are taken to, since each rule has its own list.
+Conditions conditionsMetBy(const Scenario& call) {
+    const bool international = call.international || (call.toHomeCountry && call.roaming);
+    Conditions met{Condition::Listed, Condition::AllExcept, Condition::OtherIdentity};
+    for (const auto& [condition, holds] : {std::pair{Condition::Busy, call.when == Unanswered::Busy},
+                                           {Condition::NoAnswer, call.when == Unanswered::NoAnswer},
+                                           {Condition::NotReachable, call.when == Unanswered::NotReachable},
+                                           {Condition::NotRegistered, call.when == Unanswered::NotRegistered},
+                                           {Condition::Anonymous, call.anonymous},
+                                           {Condition::InternationalExHc, international && !call.toHomeCountry},
+                                           {Condition::International, international},
+                                           {Condition::Roaming, call.roaming}}) {
+        if (holds) {
+            met.add(condition);
+        }
+    }
+    return met;
+}
+
+struct Match {
+    Truth truth;
+    std::string doubt; ///< for Maybe: what cannot be judged
+};
+
+/// Whether the conditions of rules hold for one call (RFC 4745 7, TS 24.604 4.9.1.3, TS 24.611 4.9.3).
+class Matcher {
+public:
+    /// `party` is the other party's URI, where it is known.
+    Matcher(const Section& section, const Scenario& call, std::optional<std::string> party, Time time)
+        : section_(section), met_(conditionsMetBy(call)), video_(call.video), party_(std::move(party)), time_(time) {
+        for (const auto& rule : section.rules) {
+            // Servers may differ in whether a deactivated rule still names someone.
+            const auto counts = rule.deactivated ? Truth::Maybe : Truth::Yes;
+            for (const auto& identity : rule.identityConditions) {
+                named_ = std::max(named_, std::min(identity.holdsFor(party_, rule.country), counts));
+            }
+        }
+    }
+
+    [[nodiscard]] Match match(const Rule& rule) const {
+        Match result{truthOf(section_.live(rule) && !rule.otherMedia && (!rule.video || video_))};
+        const auto require = [&result](Truth truth, std::string_view doubt = {}) {
+            result.truth = std::min(result.truth, truth);
+            if (truth == Truth::Maybe) {
+                result.doubt = doubt;
+            }
+        };
+        require(truthOf(met_.includes(rule.conditions)));
+        const std::string_view aboutParty =
+            party_ ? "how the network spells the other party" : "who the other party is";
+        for (const auto& identity : rule.identityConditions) {
+            require(identity.holdsFor(party_, rule.country), aboutParty);
+        }
+        if (rule.conditions.has(Condition::OtherIdentity)) {
+            require(negation(named_), aboutParty);
+        }
+        if (rule.validity) {
+            require(rule.validity->holdsAt(time_), "the network's time zone, since its times name none");
+        }
+        for (const auto& name : rule.unknownConditions) {
+            require(Truth::Maybe, fmt::format("its condition <{}>", text::excerpt(name)));
+        }
+        return result;
+    }
+
+private:
+    const Section& section_;
+    Conditions met_;
+    bool video_;
+    std::optional<std::string> party_;
+    Time time_;
+    Truth named_ = Truth::No; ///< whether any rule names the party
+};
 
 Explanation decidedBy(const Rule& rule, Outcome outcome, std::string_view what) {
     const auto named = rule.service != nullptr ? fmt::format("{} (rule \"{}\")", rule.label, text::excerpt(rule.id))
@@ -58,7 +133,7 @@ std::optional<Explanation> judgeBarring(const Section& section, const Matcher& m
 
 /// TS 24.604 4.9.1: of the rules for one stage, the first that matches decides. `otherwise` is what becomes of a call
 /// that none of them forwards.
-Explanation judgeForwarding(const Section& section, const Matcher& matcher, Stage stage, Explanation otherwise) {
+Explanation judgeForwarding(const Section& section, const Matcher& matcher, Stage stage, const Explanation& otherwise) {
     const auto verdictOf = [&otherwise](const Rule& rule) {
         if (rule.effect == Effect::Forward) {
             return decidedBy(rule, Outcome::Forwarded, "forwards it");
@@ -71,19 +146,18 @@ Explanation judgeForwarding(const Section& section, const Matcher& matcher, Stag
                    : decidedBy(rule, Outcome::Delivered, "matches, and forwards nowhere");
     };
     std::vector<std::pair<const Rule*, Match>> doubtful;
-    std::optional<Explanation> certain;
+    auto result = otherwise;
     for (const auto& rule : section.rules) {
         auto match =
             rule.stage() == stage && rule.effect != Effect::Unregistered ? matcher.match(rule) : Match{Truth::No};
         if (match.truth == Truth::Yes) {
-            certain = verdictOf(rule);
+            result = verdictOf(rule);
             break;
         }
         if (match.truth == Truth::Maybe) {
             doubtful.emplace_back(&rule, std::move(match));
         }
     }
-    auto result = certain.value_or(otherwise);
     for (const auto& [rule, match] : doubtful) {
         if (const auto other = verdictOf(*rule); other.outcome != result.outcome || other.target != result.target) {
             return inDoubt(*rule, match);
