@@ -4,7 +4,6 @@
 #include "simservs/names.hpp"
 #include "simservs/own_rule.hpp"
 #include "simservs/precedence.hpp"
-#include "simservs/summary.hpp"
 #include "simservs/version.hpp"
 #include "text/text.hpp"
 

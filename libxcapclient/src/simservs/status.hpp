@@ -21,6 +21,9 @@ std::map<std::string, State> knownStates(const View& view);
 State stateOf(const Section& section, const Rule& rule);
 std::string_view groupOf(const Section& section);
 
+/// What a rule does, for people: "forward calls from +15555550100 when busy, until 2030-01-02T06:00:00Z".
+std::string summarise(const Section& section, const Rule& rule);
+
 /// The answer to a request, for callers that want one status and for those that want each service's.
 struct Report {
     Status subject;

@@ -1,27 +1,13 @@
-#include "simservs/summary.hpp"
-
-#include "simservs/number.hpp"
+// A rule in words, for its status.
+#include "simservs/status.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>
+#include <array>
 #include <fmt/format.h>
 
 namespace xcapclient::simservs {
 namespace {
-
-std::string_view verbFor(const Rule& rule) {
-    switch (rule.effect) {
-    case Effect::Forward:
-    case Effect::Unregistered:
-        return "forward";
-    case Effect::Bar:
-        return "bar";
-    case Effect::Allow:
-        return "allow";
-    default:
-        return rule.effect == Effect::Nothing ? "no action for" : "unknown action for";
-    }
-}
 
 std::string firstFew(std::vector<std::string> names) {
     constexpr std::size_t mostNamed = 3;
@@ -103,7 +89,10 @@ std::string timesInWords(const Validity& validity) {
 } // namespace
 
 std::string summarise(const Section& section, const Rule& rule) {
-    auto words = fmt::format("{} {}", verbFor(rule), callsInWords(section.element, rule));
+    // In the order of Effect.
+    constexpr std::array verbs{"no action for", "forward", "forward", "bar", "allow", "unknown action for"};
+    auto words =
+        fmt::format("{} {}", verbs.at(static_cast<std::size_t>(rule.effect)), callsInWords(section.element, rule));
     if (const auto circumstances = circumstancesOf(rule); !circumstances.empty()) {
         words += " when " + text::join(circumstances, " and ");
     }
