@@ -17,24 +17,15 @@ bool takesCalls(const Section& section, const Rule& rule, std::optional<Media> m
 }
 
 /// Busy, no answer, not reachable and not logged in exclude each other. Any other conditions may hold together.
-bool mayShareCalls(const Service& service, const Rule& rule) {
+bool mayShareCalls(const Subject& subject, const Section& section, const Rule& rule) {
     constexpr std::array outcomes{Condition::Busy, Condition::NoAnswer, Condition::NotReachable,
                                   Condition::NotRegistered};
-    return !service.takesTarget() || rule.conditions.includes(service.conditions) ||
-           std::ranges::none_of(outcomes, [&rule](Condition each) { return rule.conditions.has(each); });
-}
-
-std::string unknownRuleMessage(const View& view, std::string_view label) {
-    std::vector<std::string_view> labels;
-    for (const auto& section : view) {
-        for (const auto& rule : section.rules) {
-            if (rule.service == nullptr) {
-                labels.push_back(rule.label);
-            }
-        }
-    }
-    return fmt::format("the document has no \"{}\"; {}", text::excerpt(label),
-                       text::suggestion(label, labels, "`xcapctl status` lists its rules"));
+    const bool anyOutcome =
+        std::ranges::none_of(outcomes, [&rule](Condition each) { return rule.conditions.has(each); });
+    return std::ranges::any_of(subject.members, [&](const Service& service) {
+        return service.element == section.element &&
+               (!service.takesTarget() || anyOutcome || rule.conditions.includes(service.conditions));
+    });
 }
 
 void checkCanBeActivated(const Section& section, const Rule& rule) {
@@ -58,15 +49,9 @@ std::vector<std::string> otherRulesOf(const View& view, const Subject& subject, 
     for (const auto& service : services) {
         inForce.insert(view[service.element].ruleInForce(service, media.value_or(Media::Audio), view.facts().now));
     }
-    for (const auto& section : view) {
-        for (const auto& rule : section.rules) {
-            const auto concerns = [&section, &rule](const Service& service) {
-                return service.element == section.element && mayShareCalls(service, rule);
-            };
-            if (takesCalls(section, rule, media) && !inForce.contains(&rule) &&
-                std::ranges::any_of(subject.members, concerns)) {
-                labels.push_back(rule.label);
-            }
+    for (const auto& [section, rule] : view.rules()) {
+        if (takesCalls(section, rule, media) && !inForce.contains(&rule) && mayShareCalls(subject, section, rule)) {
+            labels.push_back(rule.label);
         }
     }
     return labels;
@@ -82,12 +67,10 @@ bool isSweptBy(const Subject& subject, const Section& section, const Rule& rule)
 
 std::vector<PlacedRule> rulesToSweep(const View& view, const Subject& subject, std::optional<Media> media) {
     std::vector<PlacedRule> found;
-    for (const auto& section : view) {
-        for (const auto& rule : section.rules) {
-            const bool forVoiceAlone = media == Media::Video && rule.audio && !rule.video;
-            if (takesCalls(section, rule, media) && !forVoiceAlone && isSweptBy(subject, section, rule)) {
-                found.push_back({section, rule});
-            }
+    for (const auto& [section, rule] : view.rules()) {
+        const bool forVoiceAlone = media == Media::Video && rule.audio && !rule.video;
+        if (takesCalls(section, rule, media) && !forVoiceAlone && isSweptBy(subject, section, rule)) {
+            found.push_back({section, rule});
         }
     }
     return found;
@@ -95,30 +78,40 @@ std::vector<PlacedRule> rulesToSweep(const View& view, const Subject& subject, s
 
 std::optional<PlacedRule> findRule(const View& view, std::string_view label) {
     std::optional<PlacedRule> byId;
-    for (const auto& section : view) {
-        for (const auto& rule : section.rules) {
-            if (rule.label == label) {
-                return PlacedRule{section, rule};
-            }
-            if (!byId && rule.service != nullptr && rule.id == label.substr(rulePrefix.size())) {
-                byId.emplace(PlacedRule{section, rule});
-            }
+    for (const auto& [section, rule] : view.rules()) {
+        if (rule.label == label) {
+            return PlacedRule{section, rule};
+        }
+        if (!byId && rule.service != nullptr && rule.id == label.substr(rulePrefix.size())) {
+            byId.emplace(PlacedRule{section, rule});
         }
     }
     return byId;
 }
 
 PlacedRule requireRule(const View& view, std::string_view label) {
-    const auto found = findRule(view, label);
+    if (const auto found = findRule(view, label)) {
+        found->section.requireReadable(text::excerpt(label));
+        return *found;
+    }
+    requireReadableRules(view, label);
+    std::vector<std::string_view> labels;
+    for (const auto& [section, rule] : view.rules()) {
+        if (rule.service == nullptr) {
+            labels.push_back(rule.label);
+        }
+    }
+    throw Error(ErrorCode::NotProvisioned,
+                fmt::format("the document has no \"{}\"; {}", text::excerpt(label),
+                            text::suggestion(label, labels, "`xcapctl status` lists its rules")));
+}
+
+void requireReadableRules(const View& view, std::string_view label) {
     for (const auto& section : view) {
-        if (found ? &section == &found->section : section.holdsRules()) {
+        if (section.holdsRules()) {
             section.requireReadable(text::excerpt(label));
         }
     }
-    if (!found) {
-        throw Error(ErrorCode::NotProvisioned, unknownRuleMessage(view, label));
-    }
-    return *found;
 }
 
 void switchRule(xml::Document& document, PlacedRule found, const Request& request) {

@@ -9,11 +9,6 @@
 /// Rules that belong to no service: whose calls they take, and how one is named and switched.
 namespace xcapclient::simservs {
 
-struct PlacedRule {
-    const Section& section;
-    const Rule& rule;
-};
-
 /// The foreign rules that may forward or bar calls which `subject` concerns, now or later, by their labels. A timed
 /// rule is left out while its service's status speaks for it.
 std::vector<std::string> otherRulesOf(const View& view, const Subject& subject, std::optional<Media> media);
@@ -28,6 +23,8 @@ std::vector<PlacedRule> rulesToSweep(const View& view, const Subject& subject, s
 std::optional<PlacedRule> findRule(const View& view, std::string_view label);
 /// The same. Throws NotProvisioned where there is none, and BadResponse where its state would be a guess.
 PlacedRule requireRule(const View& view, std::string_view label);
+/// Throws BadResponse where a rule that was not found may stand among those that cannot be read.
+void requireReadableRules(const View& view, std::string_view label);
 
 /// Activates, deactivates or erases the rule that `request` names. `found` is in a view of `document`.
 void switchRule(xml::Document& document, PlacedRule found, const Request& request);

@@ -222,11 +222,8 @@ State withRemainingRules(State ofMembers, const View& view, const Subject& group
     if (videoIsOn || !rulesToSweep(view, group, media).empty()) {
         return ofMembers == State::Active ? State::Active : State::Mixed;
     }
-    const bool hasForeignRules = std::ranges::any_of(view, [&group](const Section& section) {
-        return std::ranges::any_of(section.rules,
-                                   [&group, &section](const Rule& rule) { return isSweptBy(group, section, rule); });
-    });
-    return ofMembers == State::NotProvisioned && hasForeignRules ? State::Inactive : ofMembers;
+    const auto swept = [&group](PlacedRule each) { return isSweptBy(group, each.section, each.rule); };
+    return ofMembers == State::NotProvisioned && std::ranges::any_of(view.rules(), swept) ? State::Inactive : ofMembers;
 }
 
 void showConditions(Status& status, const Section& section, const Rule& rule) {
@@ -381,11 +378,9 @@ std::vector<Status> knownStatuses(const View& view) {
             addVariants(view, service, statuses);
         }
     }
-    for (const auto& section : view) {
-        for (const auto& rule : section.rules) {
-            if (rule.service == nullptr && section.flaw.empty()) {
-                statuses.push_back(singleRuleStatus(view, section, rule, rule.label));
-            }
+    for (const auto& [section, rule] : view.rules()) {
+        if (rule.service == nullptr && section.flaw.empty()) {
+            statuses.push_back(singleRuleStatus(view, section, rule, rule.label));
         }
     }
     return statuses;
@@ -396,11 +391,9 @@ std::map<std::string, Status> statusesByName(const View& view) {
     for (auto& status : knownStatuses(view)) {
         statuses.emplace(status.service, std::move(status));
     }
-    for (const auto& section : view) {
-        for (const auto& rule : section.rules) {
-            if (rule.service != nullptr && section.flaw.empty()) {
-                statuses.emplace(rule.ownLabel(), singleRuleStatus(view, section, rule, rule.ownLabel()));
-            }
+    for (const auto& [section, rule] : view.rules()) {
+        if (rule.service != nullptr && section.flaw.empty()) {
+            statuses.emplace(rule.ownLabel(), singleRuleStatus(view, section, rule, rule.ownLabel()));
         }
     }
     return statuses;

@@ -54,10 +54,8 @@ std::string versionOf(const View& view, const Subject& subject) {
             settings += rule.owner() == &service ? settingsOf(section, rule) : "";
         }
     }
-    for (const auto& section : view) {
-        for (const auto& rule : section.rules) {
-            settings += isSweptBy(subject, section, rule) ? settingsOf(section, rule) : "";
-        }
+    for (const auto& [section, rule] : view.rules()) {
+        settings += isSweptBy(subject, section, rule) ? settingsOf(section, rule) : "";
     }
     return digestOf(view, settings);
 }

@@ -317,6 +317,16 @@ View::View(const xml::Document& document, const LineFacts& facts) : facts_(facts
     noteRulesInForce();
 }
 
+std::vector<PlacedRule> View::rules() const {
+    std::vector<PlacedRule> all;
+    for (const auto& section : sections_) {
+        for (const auto& rule : section.rules) {
+            all.push_back({section, rule});
+        }
+    }
+    return all;
+}
+
 void View::setTime(Time time) {
     facts_.now = time;
     for (auto& section : sections_) {

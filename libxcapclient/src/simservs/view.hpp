@@ -77,6 +77,11 @@ struct Section {
     [[nodiscard]] const std::vector<std::string>& listOf(const Rule& rule) const { return listHolder(rule).identities; }
 };
 
+struct PlacedRule {
+    const Section& section;
+    const Rule& rule;
+};
+
 /// What a document says. It points into the document, and is void once that changes.
 class View {
 public:
@@ -87,6 +92,8 @@ public:
     [[nodiscard]] const Section& operator[](Element element) const {
         return sections_.at(static_cast<std::size_t>(element));
     }
+    /// Those of every section.
+    [[nodiscard]] std::vector<PlacedRule> rules() const;
     /// What the document says at another time.
     void setTime(Time time);
     [[nodiscard]] auto begin() const { return sections_.begin(); }

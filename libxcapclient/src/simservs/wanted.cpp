@@ -1,6 +1,7 @@
 #include "simservs/wanted.hpp"
 
 #include "simservs/builder.hpp"
+#include "simservs/foreign.hpp"
 #include "simservs/status.hpp"
 #include "simservs/version.hpp"
 #include "text/text.hpp"
@@ -281,11 +282,7 @@ Status Entry::statusIn(const View& view, const std::map<std::string, Status>& kn
         requireReadable(view, subject);
         return statusOf(view, subject, media);
     }
-    for (const auto& section : view) {
-        if (section.holdsRules()) {
-            section.requireReadable(text::excerpt(label()));
-        }
-    }
+    requireReadableRules(view, label());
     return {label()};
 }
 
