@@ -1,7 +1,6 @@
 #include "simservs/status.hpp"
 
 #include "simservs/foreign.hpp"
-#include "simservs/names.hpp"
 #include "simservs/own_rule.hpp"
 #include "simservs/precedence.hpp"
 #include "simservs/version.hpp"
@@ -42,15 +41,23 @@ State serviceState(const View& view, const Service& service, Media media) {
                : State::NotProvisioned;
 }
 
-/// Members that are not provisioned do not count.
-State membersState(const View& view, const Subject& group, Media media) {
+/// Members that are not provisioned do not count. A group is off only once nothing is left that deactivating it would
+/// switch off.
+State groupState(const View& view, const Subject& group, std::optional<Media> media) {
     auto state = State::NotProvisioned;
+    bool videoIsOn = false;
     for (const auto& service : group.members) {
-        if (const auto member = serviceState(view, service, media); member != State::NotProvisioned) {
+        if (const auto member = serviceState(view, service, media.value_or(Media::Audio));
+            member != State::NotProvisioned) {
             state = state == State::NotProvisioned || state == member ? member : State::Mixed;
         }
+        videoIsOn = videoIsOn || (!media && serviceState(view, service, Media::Video) == State::Active);
     }
-    return state;
+    if (videoIsOn || !rulesToSweep(view, group, media).empty()) {
+        return state == State::Active ? State::Active : State::Mixed;
+    }
+    const auto swept = [&group](PlacedRule each) { return isSweptBy(group, each.section, each.rule); };
+    return state == State::NotProvisioned && std::ranges::any_of(view.rules(), swept) ? State::Inactive : state;
 }
 
 void showTarget(Status& status, const std::string& target) {
@@ -130,7 +137,7 @@ unsigned classesTakenBy(const Section& section, const Rule& rule) {
     return voiceClass | (leavesVideo ? 0 : videoClass);
 }
 
-Status ruleServiceStatus(const View& view, const Service& service, Media media) {
+Status serviceStatus(const View& view, const Service& service, Media media) {
     const auto& section = view[service.element];
     Status status{labelOf(service.name, media), serviceState(view, service, media)};
     if (const auto* rule = leadingRule(section, service, media)) {
@@ -155,24 +162,14 @@ Status ruleServiceStatus(const View& view, const Service& service, Media media) 
         }
     }
     showTarget(status, lastTarget(view, service, media));
-    if (service.kind() == Kind::Barring && section.node != nullptr) {
+    if (service.kind() == Kind::Restriction && section.node != nullptr) {
+        status.perCall = section.active;
+    } else if (service.kind() == Kind::Barring && section.node != nullptr) {
         status.passwordRequired = section.passwordRequired;
     }
     if (media == Media::Video && status.state != State::Active && liveRuleForAllMedia(section, service) != nullptr) {
         status.overriddenBy.emplace_back(service.name);
         status.notes.push_back(fmt::format("video calls follow {}, which is active", service.name));
-    }
-    return status;
-}
-
-Status serviceStatus(const View& view, const Service& service, Media media) {
-    if (service.hasRules()) {
-        return ruleServiceStatus(view, service, media);
-    }
-    const auto& section = view[service.element];
-    Status status{std::string(service.name), serviceState(view, service, media)};
-    if (section.node != nullptr && service.kind() == Kind::Restriction) {
-        status.perCall = section.active;
     }
     return status;
 }
@@ -185,13 +182,14 @@ void addVariants(const View& view, const Service& service, std::vector<Status>& 
 }
 
 /// Members that are not provisioned do not count. A target is shown where they all have the same.
-Status groupStatus(const View& view, const Subject& group, Media media) {
-    Status status{labelOf(group.name, media), membersState(view, group, media)};
+Status groupStatus(const View& view, const Subject& group, std::optional<Media> media) {
+    const auto variant = media.value_or(Media::Audio);
+    Status status{labelOf(group.name, variant), groupState(view, group, media)};
     std::set<std::string> targets;
     std::set<std::string> overriding;
     std::string target;
     for (const auto& service : group.members) {
-        const auto member = serviceStatus(view, service, media);
+        const auto member = serviceStatus(view, service, variant);
         if (member.state == State::NotProvisioned) {
             continue;
         }
@@ -214,19 +212,9 @@ Status groupStatus(const View& view, const Subject& group, Media media) {
     return status;
 }
 
-/// A group is off only once nothing is left that deactivating it would switch off.
-State withRemainingRules(State ofMembers, const View& view, const Subject& group, std::optional<Media> media) {
-    const bool videoIsOn = !media && std::ranges::any_of(group.members, [&view](const Service& service) {
-        return serviceState(view, service, Media::Video) == State::Active;
-    });
-    if (videoIsOn || !rulesToSweep(view, group, media).empty()) {
-        return ofMembers == State::Active ? State::Active : State::Mixed;
-    }
-    const auto swept = [&group](PlacedRule each) { return isSweptBy(group, each.section, each.rule); };
-    return ofMembers == State::NotProvisioned && std::ranges::any_of(view.rules(), swept) ? State::Inactive : ofMembers;
-}
-
-void showConditions(Status& status, const Section& section, const Rule& rule) {
+Status singleRuleStatus(const View& view, const Section& section, const Rule& rule, const std::string& label) {
+    Status status{label, stateOf(section, rule)};
+    showTarget(status, rule.target);
     if (!rule.identities.empty()) {
         status.identities = rule.identities;
     }
@@ -241,12 +229,6 @@ void showConditions(Status& status, const Section& section, const Rule& rule) {
         status.end = rule.validity->end();
         status.expired = rule.expired(section.now);
     }
-}
-
-Status singleRuleStatus(const View& view, const Section& section, const Rule& rule, const std::string& label) {
-    Status status{label, stateOf(section, rule)};
-    showTarget(status, rule.target);
-    showConditions(status, section, rule);
     status.summary = summarise(section, rule);
     status.version = versionOf(view, section, rule);
     if (const auto* service = serviceNarrowedBy(section.element, rule); service != nullptr && rule.service == nullptr) {
@@ -311,12 +293,8 @@ Status statusOf(const View& view, const Subject& subject, std::optional<Media> m
     if (subject.isRule()) {
         return namedRuleStatus(view, subject.rule);
     }
-    const auto variant = media.value_or(Media::Audio);
-    auto status =
-        subject.isGroup() ? groupStatus(view, subject, variant) : serviceStatus(view, subject.members.front(), variant);
-    if (subject.isGroup()) {
-        status.state = withRemainingRules(status.state, view, subject, media);
-    }
+    auto status = subject.isGroup() ? groupStatus(view, subject, media)
+                                    : serviceStatus(view, subject.members.front(), media.value_or(Media::Audio));
     status.otherRules = otherRulesOf(view, subject, media);
     status.version = versionOf(view, subject);
     return status;
@@ -353,9 +331,7 @@ std::map<std::string, State> knownStates(const View& view) {
     const auto isKnown = [&view](const Service& service) { return view[service.element].flaw.empty(); };
     for (const auto& group : groups) {
         if (std::ranges::all_of(group.members(), isKnown)) {
-            const Subject subject{group.name, group.members()};
-            states.emplace(group.name,
-                           withRemainingRules(membersState(view, subject, Media::Audio), view, subject, {}));
+            states.emplace(group.name, groupState(view, {group.name, group.members()}, std::nullopt));
         }
     }
     return states;
@@ -400,9 +376,7 @@ std::map<std::string, Status> statusesByName(const View& view) {
 }
 
 std::vector<Status> allStatuses(const View& view) {
-    for (const auto& service : services) {
-        requireReadable(view, Subject::of(service));
-    }
+    requireReadable(view, {.members = services});
     return knownStatuses(view);
 }
 
