@@ -17,12 +17,7 @@ bool sameAction(const Rule& written, const Rule& stored) {
         return written.effect == stored.effect || (idle(written) && idle(stored));
     }
     return stored.effect == Effect::Forward && keepsNumber(written.target, stored.target, stored.country) &&
-           std::ranges::all_of(forwardingFlags, [&written, &stored](const ForwardingFlag& flag) {
-               const auto ours = written.flags.find(std::string(flag.name));
-               const auto theirs = stored.flags.find(std::string(flag.name));
-               return ours == written.flags.end() ||
-                      ours->second == (theirs == stored.flags.end() ? flag.byDefault : theirs->second);
-           });
+           std::ranges::includes(withDefaults(stored.flags), written.flags);
 }
 
 bool sameWhenLive(const Rule& written, const Rule& stored) {

@@ -286,6 +286,12 @@ std::string partyKey(std::string_view uri) {
     return fmt::format("{}:{}@{}{}", parts.scheme, parts.user, text::lower(parts.host), parts.parameters);
 }
 
+std::set<std::string> partyKeys(const std::vector<std::string>& uris) {
+    std::set<std::string> keys;
+    std::ranges::transform(uris, std::inserter(keys, keys.end()), partyKey);
+    return keys;
+}
+
 bool isRespelling(std::string_view written, std::string_view stored, std::string_view country) {
     if (partyKey(written) == partyKey(stored)) {
         return true;

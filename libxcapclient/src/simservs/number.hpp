@@ -3,8 +3,10 @@
 #include "simservs/typed_number.hpp"
 
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
+#include <vector>
 
 /// Targets and identities: what users type, how it is written, and when two spellings mean the same party.
 namespace xcapclient::simservs {
@@ -68,6 +70,7 @@ std::string_view phoneContext(std::string_view uri);
 
 /// Equal for two URIs of the same party.
 std::string partyKey(std::string_view uri);
+std::set<std::string> partyKeys(const std::vector<std::string>& uris);
 
 /// Whether `stored` is `written` as a server may respell it: the same party, or a local number made international,
 /// or the reverse. A local number belongs to `country`, a calling code; where that is empty, to any.

@@ -11,12 +11,6 @@ namespace {
 /// By partyKey().
 using Parties = std::set<std::string>;
 
-Parties partiesIn(const std::vector<std::string>& identities) {
-    Parties parties;
-    std::ranges::transform(identities, std::inserter(parties, parties.end()), partyKey);
-    return parties;
-}
-
 /// A rule with its list indexed. One rule is compared with every other, so a comparison must only walk the other's
 /// list.
 struct IndexedRule {
@@ -84,7 +78,7 @@ void addForwardingOverrides(const Section& section, const IndexedRule& ours, std
         if (!section.pending(other) || other.effect == Effect::Unregistered || !(earlierInTurn || earlierInTime)) {
             continue;
         }
-        const IndexedRule theirs{other, partiesIn(other.identities)};
+        const IndexedRule theirs{other, partyKeys(other.identities)};
         const bool otherService = other.owner() != nullptr && other.owner() != rule.owner();
         const bool total = covers(theirs, ours);
         if (meets(theirs, ours) && (partyKey(other.target) != target || (otherService && total))) {
@@ -108,7 +102,7 @@ void addBarringOverrides(const Section& section, const IndexedRule& ours, std::v
         if (!section.pending(other) || other.effect != Effect::Allow) {
             continue;
         }
-        if (IndexedRule theirs{other, partiesIn(other.identities)}; meets(theirs, ours)) {
+        if (IndexedRule theirs{other, partyKeys(other.identities)}; meets(theirs, ours)) {
             if (freesItsCallers(theirs, ours.rule)) {
                 freed.insert(theirs.list.begin(), theirs.list.end());
             }
@@ -141,7 +135,7 @@ void addBarringOfAll(const Section& barring, const IndexedRule& ours, std::vecto
 } // namespace
 
 std::vector<Override> overridesOf(const View& view, const Section& section, const Rule& rule) {
-    const IndexedRule ours{rule, partiesIn(section.listOf(rule))};
+    const IndexedRule ours{rule, partyKeys(section.listOf(rule))};
     std::vector<Override> found;
     if (row(section.element).kind == Kind::Forwarding) {
         addBarringOfAll(view[Element::IncomingBarring], ours, found);
@@ -159,7 +153,7 @@ std::vector<Override> overridesNow(const View& view, const Section& section, con
 }
 
 bool takesAllCallsOf(const Rule& wide, const Rule& narrow) {
-    return covers({wide, partiesIn(wide.identities)}, {narrow, partiesIn(narrow.identities)});
+    return covers({wide, partyKeys(wide.identities)}, {narrow, partyKeys(narrow.identities)});
 }
 
 const Rule* liveRuleForAllMedia(const Section& section, const Service& service) {

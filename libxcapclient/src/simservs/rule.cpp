@@ -206,6 +206,13 @@ bool holdsAction(const xml::Node& node) {
             std::ranges::any_of(node.children, holdsAction));
 }
 
+ForwardingFlags withDefaults(ForwardingFlags flags) {
+    for (const auto& flag : forwardingFlags) {
+        flags.emplace(flag.name, flag.byDefault);
+    }
+    return flags;
+}
+
 std::optional<bool> parseBoolean(std::string_view text) {
     const auto word = text::lower(text::trim(text));
     if (word == "true" || word == "1") {

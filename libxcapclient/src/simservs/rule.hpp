@@ -81,6 +81,9 @@ struct Rule {
 /// Whether `node` is a forward-to or an allow, or else a ruleset, rule or actions of any namespace that holds one.
 bool holdsAction(const xml::Node& node);
 
+/// With the schema's default for each that is left out.
+ForwardingFlags withDefaults(ForwardingFlags flags);
+
 /// xs:boolean, in any letter case.
 std::optional<bool> parseBoolean(std::string_view text);
 

@@ -148,10 +148,7 @@ Status serviceStatus(const View& view, const Service& service, Media media) {
             status.identities = shownList(section, *rule, media);
         }
         if (rule->effect == Effect::Forward || rule->effect == Effect::Unregistered) {
-            status.flags = rule->flags;
-            for (const auto& flag : forwardingFlags) {
-                status.flags.emplace(flag.name, flag.byDefault);
-            }
+            status.flags = withDefaults(rule->flags);
         }
         if (status.state == State::Active) {
             showOverrides(status, *rule, overridesNow(view, section, *rule));

@@ -17,15 +17,6 @@ namespace {
 /// Each is an edit of the whole document.
 constexpr std::size_t mostRulesMade = 100;
 
-bool sameList(const std::vector<std::string>& one, const std::vector<std::string>& other) {
-    const auto keys = [](const std::vector<std::string>& list) {
-        std::set<std::string> parties;
-        std::ranges::transform(list, std::inserter(parties, parties.end()), partyKey);
-        return parties;
-    };
-    return keys(one) == keys(other);
-}
-
 /// The settings of `wanted` that `status` does not have already.
 Options differingSettings(const Options& wanted, const Status& status, std::string_view country) {
     Options options{.classes = wanted.classes};
@@ -35,14 +26,12 @@ Options differingSettings(const Options& wanted, const Status& status, std::stri
     if (wanted.timer != status.timer) {
         options.timer = wanted.timer;
     }
-    if (wanted.identities && !sameList(*wanted.identities, status.identities.value_or(std::vector<std::string>()))) {
+    if (wanted.identities &&
+        partyKeys(*wanted.identities) != partyKeys(status.identities.value_or(std::vector<std::string>()))) {
         options.identities = wanted.identities;
     }
-    for (const auto& flag : forwardingFlags) {
-        const auto ours = wanted.flags.find(std::string(flag.name));
-        const auto theirs = status.flags.find(std::string(flag.name));
-        if (ours != wanted.flags.end() &&
-            ours->second != (theirs == status.flags.end() ? flag.byDefault : theirs->second)) {
+    for (const auto& [flag, held] : withDefaults(status.flags)) {
+        if (const auto ours = wanted.flags.find(flag); ours != wanted.flags.end() && ours->second != held) {
             options.flags.insert(*ours);
         }
     }
@@ -104,9 +93,10 @@ std::optional<Request> remakeRequest(const Entry& entry, const Status& status, c
     options.end = keptIfLeftOut(wanted.end, status.end);
     options.callers = keptIfLeftOut(wanted.callers, status.callers);
     options.anonymous = wanted.anonymous || status.anonymous;
-    const bool same = isEmpty(differingSettings(wanted, status, facts.country)) && samePeriod(options, status) &&
-                      options.anonymous == status.anonymous.has_value() &&
-                      (!options.callers || (status.callers && sameList(*options.callers, *status.callers)));
+    const bool same =
+        isEmpty(differingSettings(wanted, status, facts.country)) && samePeriod(options, status) &&
+        options.anonymous == status.anonymous.has_value() &&
+        (!options.callers || (status.callers && partyKeys(*options.callers) == partyKeys(*status.callers)));
     const bool missing = status.state == State::NotProvisioned;
     if ((same && !missing) || (!on && (missing || parseGivenTime(options.end, "end").value_or(noEnd) <= facts.now))) {
         return std::nullopt;
