@@ -11,7 +11,6 @@
 
 #include <algorithm>
 #include <fmt/format.h>
-#include <set>
 #include <xcapclient/error.hpp>
 
 namespace xcapclient::simservs {
@@ -87,7 +86,6 @@ void deactivateRules(xml::Document& document, const Section& section, const Requ
     bool any = false;
     bool othersLive = false;
     std::vector<const Rule*> erased;
-    std::set<const xml::Node*> going;
     for (const auto& rule : section.rules) {
         const bool inVariant = !options.media || rule.video == (options.media == Media::Video);
         const bool swept = section.live(rule) && isSweptBy(request.subject, section, rule);
@@ -99,12 +97,8 @@ void deactivateRules(xml::Document& document, const Section& section, const Requ
             continue;
         }
         any = true;
-        if (goes) {
-            going.insert(&nodes[rule.position]);
-            continue;
-        }
         const bool erasing = options.erase && rule.service != nullptr; // nothing here could make another's rule again
-        if (erasing && rule.service->takesIdentities()) {
+        if (goes || (erasing && rule.service->takesIdentities())) {
             erased.push_back(&rule);
             continue;
         }
@@ -115,8 +109,7 @@ void deactivateRules(xml::Document& document, const Section& section, const Requ
             builder.setTarget(nodes[rule.position], "");
         }
     }
-    going.merge(eraseLists(builder, nodes, erased, policy.erasedList));
-    std::erase_if(nodes, [&going](const xml::Node& node) { return going.contains(&node); });
+    eraseRules(builder, nodes, erased, policy.erasedList);
     if (any && !othersLive && policy.deactivation == Deactivation::Service) {
         setActive(element, false);
     }

@@ -5,51 +5,47 @@
 
 #include <algorithm>
 #include <fmt/format.h>
+#include <map>
+#include <set>
 #include <xcapclient/error.hpp>
 
 namespace xcapclient::simservs {
 namespace {
 
+/// Every spelling of a number keeps these.
 std::string lastDigitsOf(const std::string& number) {
     constexpr std::size_t digits = 6;
     return number.substr(number.size() - std::min(number.size(), digits));
 }
 
-/// The live rules of the media that were asked for, and the one that an activation would take.
-std::vector<const Rule*> rulesWithList(const Section& section, const Service& service, std::optional<Media> asked) {
-    const auto* leading = leadingRule(section, service, asked.value_or(Media::Audio));
-    std::vector<const Rule*> found;
-    for (const auto media : {Media::Audio, Media::Video}) {
-        for (const auto* rule : section.rulesOf(service, media)) {
-            if (rule == leading || (section.live(*rule) && asked.value_or(media) == media)) {
-                found.push_back(rule);
-            }
+/// Parties, known in any spelling that reaches the same phone.
+struct PartySet {
+    std::string_view country; ///< as for isRespelling()
+    std::set<std::string> keys;
+    std::multimap<std::string, std::string> numbers; ///< by lastDigitsOf()
+
+    void add(const std::string& uri) {
+        if (const auto number = dialledNumber(uri); keys.insert(partyKey(uri)).second && number) {
+            numbers.emplace(lastDigitsOf(*number), uri);
         }
     }
-    return found;
-}
+
+    [[nodiscard]] bool contains(const std::string& uri) const {
+        if (keys.contains(partyKey(uri))) {
+            return true;
+        }
+        const auto [first, last] = numbers.equal_range(lastDigitsOf(dialledNumber(uri).value_or("")));
+        return std::any_of(first, last, [this, &uri](const auto& entry) {
+            return keepsNumber(uri, entry.second, country) && keepsNumber(entry.second, uri, country);
+        });
+    }
+};
 
 } // namespace
 
-void PartySet::add(const std::string& uri) {
-    if (const auto number = dialledNumber(uri); keys_.insert(partyKey(uri)).second && number) {
-        numbers_.emplace(lastDigitsOf(*number), uri);
-    }
-}
-
-bool PartySet::contains(const std::string& uri) const {
-    if (keys_.contains(partyKey(uri))) {
-        return true;
-    }
-    const auto [first, last] = numbers_.equal_range(lastDigitsOf(dialledNumber(uri).value_or("")));
-    return std::any_of(first, last, [this, &uri](const auto& entry) {
-        return keepsNumber(uri, entry.second, country_) && keepsNumber(entry.second, uri, country_);
-    });
-}
-
 std::vector<std::string> joinedList(std::vector<std::string> held, std::span<const std::string> added,
                                     std::string_view country) {
-    PartySet known(country);
+    PartySet known{country};
     for (const auto& uri : held) {
         known.add(uri);
     }
@@ -67,12 +63,12 @@ std::vector<std::string> joinedList(std::vector<std::string> held, std::span<con
     return held;
 }
 
-std::set<const xml::Node*> eraseLists(const Builder& builder, std::vector<xml::Node>& nodes,
-                                      std::span<const Rule* const> rules, ErasedList how) {
+void eraseRules(const Builder& builder, std::vector<xml::Node>& nodes, std::span<const Rule* const> rules,
+                ErasedList how) {
     std::set<const xml::Node*> going;
     for (const auto* rule : rules) {
         auto& node = nodes[rule->position];
-        if (how == ErasedList::RuleGoes) {
+        if (how == ErasedList::RuleGoes || rule->validity) {
             going.insert(&node);
         } else if (how == ErasedList::Emptied && !rule->identities.empty()) {
             builder.emptyList(node);
@@ -80,7 +76,7 @@ std::set<const xml::Node*> eraseLists(const Builder& builder, std::vector<xml::N
             builder.setDeactivated(node);
         }
     }
-    return going;
+    std::erase_if(nodes, [&going](const xml::Node& node) { return going.contains(&node); });
 }
 
 void removeFromLists(xml::Document& document, const Section& section, const Request& request, const Policy& policy) {
@@ -94,30 +90,35 @@ void removeFromLists(xml::Document& document, const Section& section, const Requ
     if (section.rules.empty()) {
         return;
     }
-    PartySet leaving(section.rules.front().country);
+    PartySet leaving{section.rules.front().country};
     for (const auto& address : *request.identities) {
         leaving.add(address.uri(NumberStyle::Tel, policy.homeDomain));
     }
     const Builder builder(document.root, service.element);
     auto& nodes = builder.rules(document.root);
+    const auto* leading = leadingRule(section, service, media.value_or(Media::Audio));
     std::vector<const Rule*> emptied;
-    for (const auto* rule : rulesWithList(section, service, media)) {
-        auto list = section.listOf(*rule);
+    for (const auto& rule : section.rules) {
+        // The live rules of the media that were asked for, and the one that an activation would take.
+        const bool asked = section.live(rule) && media.value_or(rule.variant()) == rule.variant();
+        if (rule.service != &service || rule.effect == Effect::Allow || (!asked && &rule != leading)) {
+            continue;
+        }
+        auto list = section.listOf(rule);
         if (std::erase_if(list, [&leaving](const std::string& uri) { return leaving.contains(uri); }) == 0) {
             continue;
         }
         if (!list.empty()) {
-            builder.setList(nodes[section.listHolder(*rule).position], list);
-        } else if (service.conditions.has(Condition::AllExcept) && section.live(*rule) &&
+            builder.setList(nodes[section.listHolder(rule).position], list);
+        } else if (service.conditions.has(Condition::AllExcept) && section.live(rule) &&
                    request.action == Action::Activate) {
             throw Error(ErrorCode::InvalidArgs, "with nobody left on its list, icb-except would bar every caller; "
                                                 "deactivate it to let all in, or activate icb to bar all");
         } else {
-            emptied.insert(emptied.end(), {rule, &section.listHolder(*rule)});
+            emptied.insert(emptied.end(), {&rule, &section.listHolder(rule)});
         }
     }
-    const auto going = eraseLists(builder, nodes, emptied, policy.erasedList);
-    std::erase_if(nodes, [&going](const xml::Node& node) { return going.contains(&node); });
+    eraseRules(builder, nodes, emptied, policy.erasedList);
 }
 
 } // namespace xcapclient::simservs
