@@ -25,17 +25,6 @@ void collectIds(const xml::Node& node, std::set<std::string_view>& ids) {
     }
 }
 
-/// A rule's id is an xs:ID, so it must be unique in the whole document.
-std::string unusedId(const xml::Node& root, const std::string& stem) {
-    std::set<std::string_view> ids;
-    collectIds(root, ids);
-    auto id = stem;
-    for (unsigned number = 2; ids.contains(id); ++number) {
-        id = fmt::format("{}-{}", stem, number);
-    }
-    return id;
-}
-
 std::string idStem(const Service& service, std::optional<Media> media) {
     return std::string(service.name) + (!media ? "" : (*media == Media::Video ? "-video" : "-audio"));
 }
@@ -192,8 +181,19 @@ std::size_t Activation::placeForNewRule() const {
     return place;
 }
 
+/// A rule's id is an xs:ID, so it must be unique in the whole document.
+std::string Activation::unusedId(const std::string& stem) const {
+    std::set<std::string_view> ids;
+    collectIds(document_.root, ids);
+    auto id = stem;
+    for (unsigned number = 2; ids.contains(id); ++number) {
+        id = fmt::format("{}-{}", stem, number);
+    }
+    return id;
+}
+
 xml::Node Activation::barringHalf(std::span<const Media> media) const {
-    auto node = builder_.rule(unusedId(document_.root, idStem(service_, request_.options.media) + "-others"),
+    auto node = builder_.rule(unusedId(idStem(service_, request_.options.media) + "-others"),
                               {Condition::OtherIdentity}, media);
     builder_.setAllow(node, false);
     return node;
@@ -209,37 +209,21 @@ void Activation::insertRule(std::size_t position, xml::Node rule) {
     nodes.insert(nodes.begin() + static_cast<std::ptrdiff_t>(std::min(position, nodes.size())), std::move(rule));
 }
 
-void Activation::keepOthersAsleep() {
-    for (const auto* rule : section_.rulesToMarkFor(true)) {
-        const bool liveVariant = section_.active && rule->service == &service_ && !request_.options.media && !ownId_;
-        const bool shadowed =
-            rule->fallback && chosen_ != nullptr && rule->label == chosen_->label && !chosen_->validity;
-        if (rule != chosen_ && !liveVariant && !shadowed) {
-            builder_.setDeactivated(nodeOf(*rule));
-        }
-    }
-}
-
 /// No call may go on to the old target, or be judged by the old list.
 void Activation::updateLiveVariants() {
     const auto& options = request_.options;
     std::vector<const Rule*> variants;
-    for (const auto media : {Media::Audio, Media::Video}) {
-        for (const auto* rule : section_.rulesOf(service_, media)) {
-            // The chosen rule takes the calls of a later one, whose number may be the operator's voicemail.
-            const bool follows = rule->fallback || (chosen_ != nullptr && rule->position > chosen_->position &&
-                                                    rule->video == chosen_->video && rule->target != chosen_->target);
-            if (rule != chosen_ && !follows && section_.live(*rule) && rule->acts() &&
-                options.media.value_or(media) == media) {
-                variants.push_back(rule);
-            }
+    for (const auto& rule : section_.rules) {
+        // The chosen rule takes the calls of a later one, whose number may be the operator's voicemail.
+        const bool follows = rule.fallback || (chosen_ != nullptr && rule.position > chosen_->position &&
+                                               rule.video == chosen_->video && rule.target != chosen_->target);
+        if (concerns(rule) && !rule.validity && &rule != chosen_ && !follows && section_.live(rule) && rule.acts()) {
+            variants.push_back(&rule);
         }
     }
-    if (variants.empty()) {
-        return;
-    }
     // An entry is an element and an attribute. A document past the limit could not be read back.
-    if (request_.identities && 2 * (variants.size() + 1) * request_.identities->size() > xml::maximumNodes) {
+    if (!variants.empty() && request_.identities &&
+        2 * (variants.size() + 1) * request_.identities->size() > xml::maximumNodes) {
         throw Error(ErrorCode::InvalidArgs,
                     fmt::format("{} has {} live rules, and giving each this list would pass the limit of {} nodes and "
                                 "attributes in a document; deactivate it first",
@@ -314,7 +298,7 @@ void Activation::editChosen() {
 
 void Activation::create() {
     const auto media = request_.options.media;
-    auto node = builder_.rule(unusedId(document_.root, idStem(service_, media)),
+    auto node = builder_.rule(unusedId(idStem(service_, media)),
                               wantsPair() ? Conditions{Condition::Listed} : service_.conditions, media_);
     fill(node, nullptr);
     if (wantsPair()) {
@@ -329,7 +313,14 @@ void Activation::create() {
 
 /// Lets the rule take effect, and no other.
 void Activation::wakeElement() {
-    keepOthersAsleep();
+    for (const auto* rule : section_.rulesToMarkFor(true)) {
+        const bool liveVariant = section_.active && rule->service == &service_ && !request_.options.media && !ownId_;
+        const bool shadowed =
+            rule->fallback && chosen_ != nullptr && rule->label == chosen_->label && !chosen_->validity;
+        if (rule != chosen_ && !liveVariant && !shadowed) {
+            builder_.setDeactivated(nodeOf(*rule));
+        }
+    }
     if (!section_.active) {
         builder_.element(document_.root).setAttribute(activeAttribute, "true");
     }

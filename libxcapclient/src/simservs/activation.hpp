@@ -15,6 +15,8 @@ public:
     /// Why the service cannot be activated, if it has no rule and none may be created.
     [[nodiscard]] std::optional<std::string_view> obstacle() const;
     [[nodiscard]] bool provisioned() const { return chosen_ != nullptr; }
+    /// Of the document as it was before run().
+    [[nodiscard]] const View& view() const { return view_; }
 
     /// Once only.
     void run();
@@ -28,6 +30,7 @@ private:
     [[nodiscard]] std::string target(const Rule* rule) const;
     [[nodiscard]] std::vector<std::string> list(const Rule* rule) const;
     [[nodiscard]] std::size_t placeForNewRule() const;
+    [[nodiscard]] std::string unusedId(const std::string& stem) const;
     [[nodiscard]] xml::Node barringHalf(std::span<const Media> media) const;
 
     [[nodiscard]] Rule readRule(const xml::Node& node) const;
@@ -45,7 +48,6 @@ private:
     void insertRule(std::size_t position, xml::Node rule);
     [[nodiscard]] bool concerns(const Rule& rule) const;
     void wakeElement();
-    void keepOthersAsleep();
     void updateLiveVariants();
     void setAction(xml::Node& node, const Rule* rule);
     void fill(xml::Node& node, const Rule* rule);

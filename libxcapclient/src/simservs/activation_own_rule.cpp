@@ -1,7 +1,6 @@
 // The part of an Activation that makes or replaces a rule of one's own.
 #include "simservs/activation.hpp"
 #include "simservs/indexed_document.hpp"
-#include "simservs/names.hpp"
 #include "simservs/own_rule.hpp"
 #include "simservs/precedence.hpp"
 #include "simservs/status.hpp"
@@ -13,14 +12,6 @@
 
 namespace xcapclient::simservs {
 namespace {
-
-std::size_t usesOfId(const xml::Node& node, std::string_view id) {
-    std::size_t uses = node.attribute(idAttribute) == id ? 1 : 0;
-    for (const auto& child : node.children) {
-        uses += usesOfId(child, id);
-    }
-    return uses;
-}
 
 /// Whether `rule` is `service`, for any callers and at any times.
 bool narrows(const Rule& rule, const Service& service) {
@@ -41,11 +32,11 @@ bool freesItsCallers(const Rule& rule, Time now) {
     return rule.conditions.has(Condition::Listed) && !always;
 }
 
-void checkNobodyIsFreed(const Section& section, const Rule& own, Time now) {
+void checkNobodyIsFreed(const Section& section, const Rule& own) {
     const auto barsOthers = std::ranges::find_if(section.rules, [&section](const Rule& rule) {
         return rule.conditions.has(Condition::OtherIdentity) && rule.effect == Effect::Bar && section.pending(rule);
     });
-    if (barsOthers != section.rules.end() && freesItsCallers(own, now)) {
+    if (barsOthers != section.rules.end() && freesItsCallers(own, section.now)) {
         throw Error(ErrorCode::Rejected,
                     fmt::format("{0} bars the callers whom no rule names, so the rule \"{1}\" would let its callers in "
                                 "whenever it does not apply. Nothing was written; deactivate {0} first",
@@ -84,7 +75,7 @@ bool Activation::standsAsAService() const {
 
 void Activation::checkOwnName() const {
     const auto& id = *ownId_;
-    const bool taken = chosen_ == nullptr ? usesOfId(document_.root, id) > 0
+    const bool taken = chosen_ == nullptr ? unusedId(id) != id
                        : chosen_->service != nullptr
                            ? (chosen_->service != &service_ || chosen_->allowHalf) && !standsAsAService()
                            : !narrows(*chosen_, service_);
@@ -217,7 +208,7 @@ void Activation::writeOwnRule() {
         own.bothMedia = true;
         own.audio = own.video = false;
     }
-    checkNobodyIsFreed(section_, own, section_.now);
+    checkNobodyIsFreed(section_, own);
     const auto place = placeForOwnRule(own);
     wakeElement();
     if (!request_.options.rule && own.validity->periodAt(section_.now) != nullptr) {

@@ -58,7 +58,7 @@ void activateRules(xml::Document& document, const Request& request, const Policy
         const bool follower = !request.subject.isGroup() && service->name != request.subject.name;
         // A group does without a member that it cannot create, unless that would drop the timer in silence.
         const bool needed = !request.subject.isGroup() || (request.options.timer && service->takesTimer());
-        const View view(document, facts);
+        const auto& view = activation.view();
         const bool cannotFill = !needed && !request.target && lastTarget(view, *service, media).empty();
         const auto obstacle = activation.obstacle();
         if (obstacle && needed && !follower) {
@@ -132,34 +132,29 @@ void checkNotOverridden(const View& view, const Section& section, const Rule& ru
     }
 }
 
-void checkActivated(const View& view, const Service& service, Media media) {
-    const auto& section = view[service.element];
-    if (const auto* rule = leadingRule(section, service, media); rule != nullptr && section.live(*rule)) {
-        checkNotOverridden(view, section, *rule);
-    }
-}
-
 void checkEffect(const View& view, const Request& request, const Policy& policy) {
-    if (request.makesOwnRule()) {
-        const auto& service = request.subject.members.front();
-        checkNotOverridden(view, view[service.element], *findOwnRule(view, request, service));
-        return;
-    }
     const auto media = request.options.media.value_or(Media::Audio);
+    const auto stillLive = [media](std::string_view name, const Rule& rule) {
+        defeated("deactivating " + labelOf(name, media), rule, "is live for every media",
+                 fmt::format("deactivate {} as a whole", name));
+    };
     for (const auto& service : request.subject.members) {
-        if (request.action == Action::Activate) {
-            checkActivated(view, service, media);
-        } else if (const auto* rule = liveRuleForAllMedia(view[service.element], service);
+        const auto& section = view[service.element];
+        if (request.makesOwnRule()) {
+            checkNotOverridden(view, section, *findOwnRule(view, request, service));
+        } else if (request.action == Action::Activate) {
+            if (const auto* rule = leadingRule(section, service, media); rule != nullptr && section.live(*rule)) {
+                checkNotOverridden(view, section, *rule);
+            }
+        } else if (const auto* rule = liveRuleForAllMedia(section, service);
                    rule != nullptr && !policy.spared.contains(rule->label)) {
-            defeated("deactivating " + labelOf(service.name, media), *rule, "is live for every media",
-                     fmt::format("deactivate {} as a whole", service.name));
+            stillLive(service.name, *rule);
         }
     }
     if (request.action == Action::Deactivate && media == Media::Video) {
-        for (const auto& found : rulesToSweep(view, request.subject, media)) {
-            if (!found.rule.video && !found.rule.audio) {
-                defeated("deactivating " + labelOf(request.subject.name, media), found.rule, "is live for every media",
-                         fmt::format("deactivate {} as a whole", request.subject.name));
+        for (const auto& [section, rule] : rulesToSweep(view, request.subject, media)) {
+            if (!rule.video && !rule.audio) {
+                stillLive(request.subject.name, rule);
             }
         }
     }
@@ -187,7 +182,7 @@ std::vector<const Service*> switchedBy(const Request& request, const Policy& pol
     }
     if ((policy.cfnlFollowsCfnrc || request.options.withCfnl) && !request.options.rule &&
         request.subject.name == "cfnrc") {
-        switched.push_back(Subject::find("cfnl").members.data());
+        switched.push_back(findService("cfnl"));
     }
     return switched;
 }
