@@ -21,15 +21,6 @@ bool readIdentity(const xml::Node& node, Rule& rule) {
     return true;
 }
 
-/// The Condition that an element stands for, if it is one of `conditionNames`.
-std::optional<Condition> plainCondition(const xml::Node& element) {
-    const auto* known = std::ranges::find(conditionNames, element.local());
-    if (known == conditionNames.end() || !element.is(ss(*known))) {
-        return std::nullopt;
-    }
-    return static_cast<Condition>(known - conditionNames.begin());
-}
-
 /// False for a condition that no service has.
 bool readCondition(const xml::Node& node, Rule& rule) {
     if (node.is(markerName)) {
@@ -53,11 +44,12 @@ bool readCondition(const xml::Node& node, Rule& rule) {
         rule.conditions.add(Condition::OtherIdentity);
         return true;
     }
-    const auto known = plainCondition(node);
-    if (known) {
-        rule.conditions.add(*known);
+    const auto* known = std::ranges::find(conditionNames, node.local());
+    if (known == conditionNames.end() || !node.is(ss(*known))) {
+        return false;
     }
-    return known.has_value();
+    rule.conditions.add(static_cast<Condition>(known - conditionNames.begin()));
+    return true;
 }
 
 /// Times are compared by their meaning, since servers respell them. Of several cp:validity, all must hold.

@@ -74,14 +74,6 @@ void readBothMedia(Section& section) {
     }
 }
 
-void markFallbacks(Section& section) {
-    std::set<std::tuple<const Service*, bool, bool>> seen;
-    for (auto& rule : section.rules) {
-        rule.fallback = rule.service != nullptr && rule.service->takesTarget() &&
-                        !seen.emplace(rule.service, rule.audio, rule.video).second;
-    }
-}
-
 void readRules(const xml::Node& ruleset, std::string_view country, Section& section) {
     for (std::size_t position = 0; position < ruleset.children.size(); ++position) {
         if (ruleset.children[position].is(cp("rule"))) {
@@ -98,7 +90,11 @@ void readRules(const xml::Node& ruleset, std::string_view country, Section& sect
     }
     joinPairs(section);
     readBothMedia(section);
-    markFallbacks(section);
+    std::set<std::tuple<const Service*, bool, bool>> seen;
+    for (auto& rule : section.rules) {
+        rule.fallback = rule.service != nullptr && rule.service->takesTarget() &&
+                        !seen.emplace(rule.service, rule.audio, rule.video).second;
+    }
 }
 
 /// Whether a rule stands where it is not read: beside the ruleset, in a second one, or in a second service element.
@@ -218,10 +214,6 @@ std::optional<std::string_view> forbiddenCondition(const xml::Node& root, Elemen
         return "media";
     }
     return std::nullopt;
-}
-
-const xml::Node& Section::nodeOf(const Rule& rule) const {
-    return ruleset->children[rule.position];
 }
 
 std::vector<const Rule*> Section::rulesOf(const Service& service, Media media) const {

@@ -57,7 +57,7 @@ struct Section {
     }
     /// Throws BadResponse where it has a flaw. `what` is the service or rule that was asked about.
     void requireReadable(std::string_view what) const;
-    [[nodiscard]] const xml::Node& nodeOf(const Rule& rule) const;
+    [[nodiscard]] const xml::Node& nodeOf(const Rule& rule) const { return ruleset->children[rule.position]; }
 
     /// A service's standing rules for voice or for video calls, in order. An icb-except pair shows as its barring half.
     [[nodiscard]] std::vector<const Rule*> rulesOf(const Service& service, Media media) const;
