@@ -3,13 +3,26 @@
 #include "text/text.hpp"
 
 #include <algorithm>
+#include <array>
 #include <fmt/format.h>
 #include <xcapclient/error.hpp>
 
 namespace xcapclient::simservs {
 namespace {
 
-enum class Procedure { Activation, Deactivation, Interrogation, Registration, Erasure };
+struct Procedure {
+    std::string_view opening;
+    Action action;
+
+    [[nodiscard]] bool registers() const { return opening == "**"; }
+    [[nodiscard]] bool erases() const { return opening == "##"; }
+};
+
+constexpr std::array<Procedure, 5> procedures{{{"**", Action::Activate},
+                                               {"##", Action::Deactivate},
+                                               {"*#", Action::Query},
+                                               {"*", Action::Activate},
+                                               {"#", Action::Deactivate}}};
 
 /// procedure, SC, then *SIA*SIB*SIC, then #.
 struct Code {
@@ -37,30 +50,25 @@ Code splitCode(std::string_view typed) {
     }
     const auto compact = withoutBlanks(text::trim(typed));
     std::string_view rest = compact;
-    constexpr std::array<std::pair<std::string_view, Procedure>, 5> openings{{{"**", Procedure::Registration},
-                                                                              {"##", Procedure::Erasure},
-                                                                              {"*#", Procedure::Interrogation},
-                                                                              {"*", Procedure::Activation},
-                                                                              {"#", Procedure::Deactivation}}};
-    const auto* opening =
-        std::ranges::find_if(openings, [rest](const auto& each) { return rest.starts_with(each.first); });
+    const auto* procedure =
+        std::ranges::find_if(procedures, [rest](const Procedure& each) { return rest.starts_with(each.opening); });
     const bool dialable = !rest.empty() && rest.find_first_not_of("0123456789*#+") == std::string_view::npos;
     // TS 22.030 6.5.3.2: any other string that ends in #, and one of one or two characters, is USSD.
-    if (opening == openings.end() && dialable && (rest.ends_with('#') || rest.size() <= 2)) {
+    if (procedure == procedures.end() && dialable && (rest.ends_with('#') || rest.size() <= 2)) {
         notForUt("USSD");
     }
-    const auto end = opening == openings.end() ? std::string_view::npos : rest.find('#', opening->first.size());
+    const auto end = procedure == procedures.end() ? std::string_view::npos : rest.find('#', procedure->opening.size());
     if (end == std::string_view::npos) {
         badCode("must start with * or # and end with #, like *21*+15551234567#");
     }
     if (end + 1 != rest.size()) {
         notForUt("a code that goes on after its #, such as one that hides or shows the number for one call");
     }
-    const auto parts = text::split(rest.substr(opening->first.size(), end - opening->first.size()), '*');
+    const auto parts = text::split(rest.substr(procedure->opening.size(), end - procedure->opening.size()), '*');
     if (!text::isDigits(parts.front()) && !dialable) {
         badCode("must have a service code of digits, like the 21 of *#21#");
     }
-    Code code{opening->second, std::string(parts.front()), {parts.begin() + 1, parts.end()}};
+    Code code{*procedure, std::string(parts.front()), {parts.begin() + 1, parts.end()}};
     while (!code.fields.empty() && code.fields.back().empty()) {
         code.fields.pop_back();
     }
@@ -104,7 +112,7 @@ void readForwardingFields(const Code& code, Options& options) {
     constexpr unsigned longest = 30;
     limitFields(code, 3);
     options.media = mediaFor(code.field(1));
-    options.erase = code.procedure == Procedure::Erasure;
+    options.erase = code.procedure.erases();
     if (!code.field(0).empty()) {
         options.target = code.field(0);
     }
@@ -114,17 +122,9 @@ void readForwardingFields(const Code& code, Options& options) {
             badCode("must have a no-reply timer of 5 to 30 seconds");
         }
     }
-    if (code.procedure == Procedure::Registration && !options.target && !options.timer) {
+    if (code.procedure.registers() && !options.target && !options.timer) {
         badCode(fmt::format("registers a target, so it needs a number; *{}# uses the one that the server holds",
                             code.serviceCode));
-    }
-}
-
-void readBarringFields(const Code& code, Options& options) {
-    limitFields(code, 2);
-    options.media = mediaFor(code.field(1));
-    if (!code.field(0).empty()) {
-        options.password = Secret(code.field(0));
     }
 }
 
@@ -134,10 +134,10 @@ Action readListFields(const Code& code, Action action, Options& options) {
     limitFields(code, 2);
     options.media = mediaFor(code.field(1));
     if (code.field(0).empty()) {
-        if (code.procedure == Procedure::Registration) {
+        if (code.procedure.registers()) {
             badCode("registers callers, so it needs a number; *156# uses those that the server holds");
         }
-        options.erase = code.procedure == Procedure::Erasure;
+        options.erase = code.procedure.erases();
         return action;
     }
     if (action == Action::Query) {
@@ -156,8 +156,7 @@ PasswordChange readPasswordChange(const Code& code, const Options& options) {
     if (!code.field(0).empty() && (!subject || subject->members.front().kind() != Kind::Barring)) {
         notForUt("a password other than that of barring");
     }
-    if (code.fields.size() != 4 ||
-        (code.procedure != Procedure::Registration && code.procedure != Procedure::Activation)) {
+    if (code.fields.size() != 4 || code.procedure.action != Action::Activate) {
         badCode("for a new barring password is **03*330*OLD*NEW*NEW#");
     }
     if (code.field(2) != code.field(3)) {
@@ -167,14 +166,6 @@ PasswordChange readPasswordChange(const Code& code, const Options& options) {
         badCode("changes the barring password, so it takes neither \"dry-run\" nor \"password\"");
     }
     return PasswordChange::make(Secret(code.field(1)), Secret(code.field(2)));
-}
-
-Action actionFor(Procedure procedure) {
-    if (procedure == Procedure::Interrogation) {
-        return Action::Query;
-    }
-    return procedure == Procedure::Activation || procedure == Procedure::Registration ? Action::Activate
-                                                                                      : Action::Deactivate;
 }
 
 } // namespace
@@ -190,7 +181,7 @@ std::variant<Request, PasswordChange> parseMmi(std::string_view typed, const Opt
         notForUt("this code, which is USSD, or for the phone or the card");
     }
     auto options = given;
-    auto action = actionFor(code.procedure);
+    auto action = code.procedure.action;
     const auto& first = subject->members.front();
     if (first.kind() == Kind::Forwarding) {
         readForwardingFields(code, options);
@@ -198,7 +189,11 @@ std::variant<Request, PasswordChange> parseMmi(std::string_view typed, const Opt
     } else if (first.takesIdentities()) {
         action = readListFields(code, action, options);
     } else if (first.kind() == Kind::Barring) {
-        readBarringFields(code, options);
+        limitFields(code, 2);
+        options.media = mediaFor(code.field(1));
+        if (!code.field(0).empty()) {
+            options.password = Secret(code.field(0));
+        }
     } else {
         limitFields(code, first.element == Element::Waiting ? 1 : 0);
         if (mediaFor(code.field(0)) == Media::Video) {
