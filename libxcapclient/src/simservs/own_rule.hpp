@@ -6,10 +6,6 @@
 /// Rules of one's own: a service, narrowed to some callers or to a time, under a name that the user chooses.
 namespace xcapclient::simservs {
 
-/// Checks the options that go with Options::rule or give a service a period, and reads them into `request`. Throws
-/// InvalidArgs.
-void readOwnRule(Request& request);
-
 /// Those of the request's rule, besides its media and its times.
 Conditions ownConditions(const Request& request, const Service& service);
 
