@@ -1,6 +1,7 @@
 #include "simservs/activation.hpp"
 
 #include "simservs/conventions.hpp"
+#include "simservs/errors.hpp"
 #include "simservs/lists.hpp"
 #include "simservs/names.hpp"
 #include "simservs/own_rule.hpp"
@@ -11,7 +12,6 @@
 #include <fmt/format.h>
 #include <map>
 #include <set>
-#include <xcapclient/error.hpp>
 
 namespace xcapclient::simservs {
 namespace {
@@ -133,8 +133,7 @@ std::string Activation::target(const Rule* rule) const {
         held = held.empty() && (other.service == &asked || &other == rule) ? other.target : held;
     }
     if (held.empty()) {
-        throw Error(ErrorCode::InvalidArgs,
-                    fmt::format("{} needs a target, and the server holds none; give a number or a URI", service_.name));
+        throw invalidArgs("{} needs a target, and the server holds none; give a number or a URI", service_.name);
     }
     return held;
 }
@@ -144,9 +143,7 @@ std::vector<std::string> Activation::list(const Rule* rule) const {
     auto held = source != nullptr ? section_.listOf(*source) : std::vector<std::string>{};
     if (!request_.identities) {
         if (held.empty()) {
-            throw Error(
-                ErrorCode::InvalidArgs,
-                fmt::format("{} needs identities, and the server holds none; give numbers or URIs", service_.name));
+            throw invalidArgs("{} needs identities, and the server holds none; give numbers or URIs", service_.name);
         }
         return held;
     }
@@ -224,10 +221,9 @@ void Activation::updateLiveVariants() {
     // An entry is an element and an attribute. A document past the limit could not be read back.
     if (!variants.empty() && request_.identities &&
         2 * (variants.size() + 1) * request_.identities->size() > xml::maximumNodes) {
-        throw Error(ErrorCode::InvalidArgs,
-                    fmt::format("{} has {} live rules, and giving each this list would pass the limit of {} nodes and "
-                                "attributes in a document; deactivate it first",
-                                service_.name, variants.size() + 1, xml::maximumNodes));
+        throw invalidArgs("{} has {} live rules, and giving each this list would pass the limit of {} nodes and "
+                          "attributes in a document; deactivate it first",
+                          service_.name, variants.size() + 1, xml::maximumNodes);
     }
     for (const auto* rule : variants) {
         if (request_.target) {

@@ -1,5 +1,6 @@
 // The part of an Activation that makes or replaces a rule of one's own.
 #include "simservs/activation.hpp"
+#include "simservs/errors.hpp"
 #include "simservs/indexed_document.hpp"
 #include "simservs/own_rule.hpp"
 #include "simservs/precedence.hpp"
@@ -37,10 +38,9 @@ void checkNobodyIsFreed(const Section& section, const Rule& own) {
         return rule.conditions.has(Condition::OtherIdentity) && rule.effect == Effect::Bar && section.pending(rule);
     });
     if (barsOthers != section.rules.end() && freesItsCallers(own, section.now)) {
-        throw Error(ErrorCode::Rejected,
-                    fmt::format("{0} bars the callers whom no rule names, so the rule \"{1}\" would let its callers in "
-                                "whenever it does not apply. Nothing was written; deactivate {0} first",
-                                text::excerpt(barsOthers->label), own.id));
+        throw rejected("{0} bars the callers whom no rule names, so the rule \"{1}\" would let its callers in "
+                       "whenever it does not apply. Nothing was written; deactivate {0} first",
+                       text::excerpt(barsOthers->label), own.id);
     }
 }
 
@@ -58,10 +58,9 @@ void Activation::checkPairBarsAllOthers() const {
     for (const auto& rule : section_.rules) {
         if (rule.service == nullptr && rule.effect == Effect::Bar && !rule.deactivated &&
             std::ranges::count(asleep, &rule) == 0 && freesItsCallers(rule, section_.now)) {
-            throw Error(ErrorCode::Rejected,
-                        fmt::format("on this line, {0} bars only callers whom no rule names, so those of {1} would get "
-                                    "in whenever it does not apply. Nothing was written; deactivate {1} first",
-                                    service_.name, text::excerpt(rule.label)));
+            throw rejected("on this line, {0} bars only callers whom no rule names, so those of {1} would get "
+                           "in whenever it does not apply. Nothing was written; deactivate {1} first",
+                           service_.name, text::excerpt(rule.label));
         }
     }
 }
@@ -82,8 +81,7 @@ void Activation::checkOwnName() const {
     if (taken) {
         const auto owner =
             chosen_ != nullptr && chosen_->service != nullptr ? chosen_->service->name : "another service";
-        throw Error(ErrorCode::InvalidArgs,
-                    fmt::format("a rule of {} has the name \"{}\"; choose another name", owner, id));
+        throw invalidArgs("a rule of {} has the name \"{}\"; choose another name", owner, id);
     }
 }
 

@@ -1,5 +1,6 @@
 #include "simservs/conditions.hpp"
 
+#include "simservs/errors.hpp"
 #include "simservs/names.hpp"
 #include "simservs/number.hpp"
 #include "text/text.hpp"
@@ -82,10 +83,8 @@ std::optional<Time> parseGivenTime(const std::optional<std::string>& given, std:
     }
     const auto parsed = DateTime::parse(text::trim(*given));
     if (!parsed || !parsed->hasZone || parsed->time < noStart) {
-        throw Error(ErrorCode::InvalidArgs,
-                    fmt::format("the {} \"{}\" {}; write it like 2027-01-15T08:00:00+01:00", role,
-                                text::excerpt(*given),
-                                parsed && !parsed->hasZone ? "has no offset from UTC" : "is not a date and time"));
+        throw invalidArgs("the {} \"{}\" {}; write it like 2027-01-15T08:00:00+01:00", role, text::excerpt(*given),
+                          parsed && !parsed->hasZone ? "has no offset from UTC" : "is not a date and time");
     }
     return std::min(parsed->time, noEnd);
 }

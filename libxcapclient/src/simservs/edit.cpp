@@ -1,6 +1,7 @@
 #include "simservs/edit.hpp"
 
 #include "simservs/activation.hpp"
+#include "simservs/errors.hpp"
 #include "simservs/foreign.hpp"
 #include "simservs/lists.hpp"
 #include "simservs/names.hpp"
@@ -116,8 +117,8 @@ void deactivateRules(xml::Document& document, const Section& section, const Requ
 }
 
 [[noreturn]] void defeated(std::string_view label, const Rule& rule, std::string_view how, std::string_view cure) {
-    throw Error(ErrorCode::Rejected, fmt::format("{} would have no effect: the rule \"{}\" {}. Nothing was written; {}",
-                                                 label, text::excerpt(rule.id), how, cure));
+    throw rejected("{} would have no effect: the rule \"{}\" {}. Nothing was written; {}", label,
+                   text::excerpt(rule.id), how, cure);
 }
 
 void checkNotOverridden(const View& view, const Section& section, const Rule& rule) {

@@ -1,6 +1,7 @@
 #include "simservs/foreign.hpp"
 
 #include "simservs/builder.hpp"
+#include "simservs/errors.hpp"
 #include "simservs/names.hpp"
 #include "text/text.hpp"
 
@@ -36,8 +37,7 @@ void checkCanBeActivated(const Section& section, const Rule& rule) {
                     Reason::PastEnd);
     }
     if (rule.effect == Effect::Unregistered) {
-        throw Error(ErrorCode::InvalidArgs,
-                    fmt::format("the rule \"{}\" has no target; make it again with one", text::excerpt(rule.id)));
+        throw invalidArgs("the rule \"{}\" has no target; make it again with one", text::excerpt(rule.id));
     }
 }
 
@@ -117,9 +117,8 @@ void requireReadableRules(const View& view, std::string_view label) {
 void switchRule(xml::Document& document, PlacedRule found, const Request& request) {
     const auto& [section, rule] = found;
     if (rule.allowHalf || (rule.service != nullptr && rule.effect == Effect::Allow)) {
-        throw Error(ErrorCode::InvalidArgs,
-                    fmt::format("the rule \"{0}\" is one half of {1}, and is not switched alone; name {1}",
-                                text::excerpt(rule.id), rule.service->name));
+        throw invalidArgs("the rule \"{0}\" is one half of {1}, and is not switched alone; name {1}",
+                          text::excerpt(rule.id), rule.service->name);
     }
     const Builder builder(document.root, section.element);
     auto& element = builder.element(document.root);

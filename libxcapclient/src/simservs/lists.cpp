@@ -1,13 +1,12 @@
 #include "simservs/lists.hpp"
 
+#include "simservs/errors.hpp"
 #include "simservs/precedence.hpp"
 #include "simservs/status.hpp"
 
 #include <algorithm>
-#include <fmt/format.h>
 #include <map>
 #include <set>
-#include <xcapclient/error.hpp>
 
 namespace xcapclient::simservs {
 namespace {
@@ -57,8 +56,7 @@ std::vector<std::string> joinedList(std::vector<std::string> held, std::span<con
         }
     }
     if (held.size() > std::max(before, mostIdentities)) {
-        throw Error(ErrorCode::InvalidArgs,
-                    fmt::format("the list would have {} identities; the limit is {}", held.size(), mostIdentities));
+        throw invalidArgs("the list would have {} identities; the limit is {}", held.size(), mostIdentities);
     }
     return held;
 }
@@ -83,9 +81,9 @@ void removeFromLists(xml::Document& document, const Section& section, const Requ
     const auto& service = request.subject.members.front();
     const auto media = request.options.media;
     if (media == Media::Video && liveRuleForAllMedia(section, service) != nullptr) {
-        throw Error(ErrorCode::Rejected, fmt::format("{} has a list for every media, so nobody can leave it for video "
-                                                     "calls alone. Nothing was written; leave the media out",
-                                                     service.name));
+        throw rejected("{} has a list for every media, so nobody can leave it for video "
+                       "calls alone. Nothing was written; leave the media out",
+                       service.name);
     }
     if (section.rules.empty()) {
         return;
@@ -112,8 +110,8 @@ void removeFromLists(xml::Document& document, const Section& section, const Requ
             builder.setList(nodes[section.listHolder(rule).position], list);
         } else if (service.conditions.has(Condition::AllExcept) && section.live(rule) &&
                    request.action == Action::Activate) {
-            throw Error(ErrorCode::InvalidArgs, "with nobody left on its list, icb-except would bar every caller; "
-                                                "deactivate it to let all in, or activate icb to bar all");
+            throw invalidArgs("with nobody left on its list, icb-except would bar every caller; "
+                              "deactivate it to let all in, or activate icb to bar all");
         } else {
             emptied.insert(emptied.end(), {&rule, &section.listHolder(rule)});
         }

@@ -1,5 +1,6 @@
 #include "simservs/mmi.hpp"
 
+#include "simservs/errors.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>
@@ -36,7 +37,7 @@ struct Code {
 };
 
 [[noreturn]] void badCode(std::string_view cause) {
-    throw Error(ErrorCode::InvalidArgs, fmt::format("the MMI code {}", cause));
+    throw invalidArgs("the MMI code {}", cause);
 }
 
 [[noreturn]] void notForUt(std::string_view what) {

@@ -1,6 +1,7 @@
 #include "simservs/number.hpp"
 
 #include "services/countries.hpp"
+#include "simservs/errors.hpp"
 #include "text/text.hpp"
 #include "xml/xml.hpp"
 
@@ -131,9 +132,7 @@ void requireHost(std::string_view uri, std::string_view what) {
     const bool onlyUser = parts.user.empty() && host.find_first_of(".[") == npos;
     if (!isHost(host) || onlyUser || parts.user.starts_with("//") ||
         (!port.empty() && !text::isDigits(port.substr(1)))) {
-        throw Error(
-            ErrorCode::InvalidArgs,
-            fmt::format("{} has no valid host; write it like sip:user@example.org, or give only the number", what));
+        throw invalidArgs("{} has no valid host; write it like sip:user@example.org, or give only the number", what);
     }
 }
 
@@ -163,11 +162,9 @@ std::string quotedAs(std::string_view role, std::string_view typed) {
 
 void requireScheme(std::string_view uri, std::initializer_list<std::string_view> known, std::string_view what) {
     if (const auto scheme = UriParts(uri).scheme; std::ranges::count(known, scheme) == 0) {
-        throw Error(
-            ErrorCode::InvalidArgs,
-            fmt::format("{} has the scheme \"{}:\", which cannot be called; give a telephone number, or a tel:, "
-                        "sip: or sips: URI",
-                        what, text::excerpt(scheme)));
+        throw invalidArgs("{} has the scheme \"{}:\", which cannot be called; give a telephone number, or a tel:, "
+                          "sip: or sips: URI",
+                          what, text::excerpt(scheme));
     }
 }
 
@@ -199,8 +196,7 @@ bool isLocalFormOf(const UriParts& uri, std::string_view global, std::string_vie
 
 Address Address::parse(std::string_view typed, std::string_view role) {
     if (typed.size() > longestAddress) {
-        throw Error(ErrorCode::InvalidArgs,
-                    fmt::format("the {} is {} bytes long; the limit is 1024 bytes", role, typed.size()));
+        throw invalidArgs("the {} is {} bytes long; the limit is 1024 bytes", role, typed.size());
     }
     const auto what = quotedAs(role, typed);
     if (auto number = meantNumber(text::trim(typed), what)) {
@@ -248,8 +244,8 @@ std::string Address::uri(const Spelling& spelling) const {
     const auto number = internationalForm(text_, spelling.country).value_or(text_);
     const bool local = !number.starts_with('+');
     if ((local && spelling.context.empty()) || (spelling.style == NumberStyle::Sip && spelling.host.empty())) {
-        throw Error(ErrorCode::InvalidArgs, "writing this number needs the home domain, which neither a card nor a SIP "
-                                            "identity gives here; write it as a full URI, such as tel:+15551234567");
+        throw invalidArgs("writing this number needs the home domain, which neither a card nor a SIP "
+                          "identity gives here; write it as a full URI, such as tel:+15551234567");
     }
     const auto subscriber = escapedNumber(number) + (local ? ";phone-context=" + spelling.context : "");
     return spelling.style == NumberStyle::Tel ? "tel:" + subscriber
@@ -340,10 +336,9 @@ std::string parseOwnIdentity(std::string_view typed) {
     const auto address = Address::parse(compact, "identity");
     auto uri = address.uri(NumberStyle::Tel, "invalid");
     if (!address.isNumber() || !uri.starts_with("tel:+") || uri.starts_with("tel:+0") || uri.size() > longest) {
-        throw Error(ErrorCode::InvalidArgs,
-                    fmt::format("the identity \"{}\" is neither a sip: or tel: URI nor an international number; write "
-                                "+, the country code and the rest, in at most 15 digits",
-                                text::excerpt(typed)));
+        throw invalidArgs("the identity \"{}\" is neither a sip: or tel: URI nor an international number; write "
+                          "+, the country code and the rest, in at most 15 digits",
+                          text::excerpt(typed));
     }
     return uri;
 }

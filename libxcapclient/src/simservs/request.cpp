@@ -1,6 +1,7 @@
 #include "simservs/request.hpp"
 
 #include "simservs/conditions.hpp"
+#include "simservs/errors.hpp"
 #include "text/text.hpp"
 #include "xml/xml.hpp"
 
@@ -33,9 +34,8 @@ void checkOptionsFit(const Request& request) {
     const auto check = [&request](bool given, bool fits, std::string_view option, std::string_view use) {
         if (given && !fits) {
             constexpr std::array verbs{"querying", "activating", "deactivating"};
-            throw Error(ErrorCode::InvalidArgs,
-                        fmt::format("\"{}\" does not go with {} {}: it is for {}", option,
-                                    verbs.at(static_cast<std::size_t>(request.action)), request.subject.name, use));
+            throw invalidArgs("\"{}\" does not go with {} {}: it is for {}", option,
+                              verbs.at(static_cast<std::size_t>(request.action)), request.subject.name, use);
         }
     };
     check(options.target.has_value(), activating && first.takesTarget(), "target", "activating forwarding");
@@ -59,7 +59,7 @@ void checkOptionsFit(const Request& request) {
              R"("if-version" is empty; give the "version" of a status)");
     for (const auto& [flag, value] : options.flags) {
         if (std::ranges::find(forwardingFlags, flag, &ForwardingFlag::name) == forwardingFlags.end()) {
-            throw Error(ErrorCode::InvalidArgs, fmt::format("\"{}\" is not a flag of forward-to", text::excerpt(flag)));
+            throw invalidArgs("\"{}\" is not a flag of forward-to", text::excerpt(flag));
         }
         check(true, activating && first.takesTarget(), flag, "activating forwarding");
     }
@@ -73,13 +73,12 @@ void checkPassword(const Secret& password) {
 
 void checkOptionRanges(const Options& options) {
     if (options.timer && (*options.timer < shortestTimer || *options.timer > longestTimer)) {
-        throw Error(ErrorCode::InvalidArgs, fmt::format("the timer must be 5 to 180 seconds, not {}", *options.timer));
+        throw invalidArgs("the timer must be 5 to 180 seconds, not {}", *options.timer);
     }
     refuseIf(options.identities && options.identities->empty(),
              "the list of identities is empty; to forget the list, deactivate with \"erase\"");
     if (options.identities && options.identities->size() > mostIdentities) {
-        throw Error(ErrorCode::InvalidArgs,
-                    fmt::format("the list has {} identities; the limit is 10000", options.identities->size()));
+        throw invalidArgs("the list has {} identities; the limit is 10000", options.identities->size());
     }
     if (options.password) {
         checkPassword(*options.password);
@@ -163,8 +162,7 @@ void readOwnRule(Request& request) {
     request.countedFrom = parseGivenTime(options.now, "present time");
     // Whether the end has passed is for the server's clock to say.
     if (const auto end = request.end.value_or(noEnd); request.start && end <= *request.start) {
-        throw Error(ErrorCode::InvalidArgs, fmt::format("the end, {}, is not after the start, {}", formatTime(end),
-                                                        formatTime(*request.start)));
+        throw invalidArgs("the end, {}, is not after the start, {}", formatTime(end), formatTime(*request.start));
     }
     if (options.callers) {
         auto& addresses = request.identities.emplace();
@@ -183,7 +181,7 @@ std::string_view withoutMedia(std::string_view name, Options& options) {
     }
     const auto media = ending == "video" ? Media::Video : Media::Audio;
     if (options.media.value_or(media) != media) {
-        throw Error(ErrorCode::InvalidArgs, fmt::format(R"("media" contradicts "{}")", text::excerpt(name)));
+        throw invalidArgs(R"("media" contradicts "{}")", text::excerpt(name));
     }
     options.media = media;
     return name.substr(0, slash);
@@ -196,7 +194,7 @@ void checkGeneralOptions(const Options& options, std::string_view what) {
         options.erase || options.perCall || options.add || options.remove || options.rule || options.callers ||
         options.anonymous || options.start || options.end || options.withCfnl || options.now || options.ifVersion ||
         options.classes) {
-        throw Error(ErrorCode::InvalidArgs, fmt::format("the options of a service do not go with {}", what));
+        throw invalidArgs("the options of a service do not go with {}", what);
     }
     checkOptionRanges(options);
 }
@@ -219,9 +217,8 @@ Subject Subject::find(std::string_view name) {
     if (const auto* group = findGroup(word)) {
         return {group->name, group->members()};
     }
-    throw Error(ErrorCode::InvalidArgs,
-                fmt::format("there is no service \"{}\"; {}", text::excerpt(name),
-                            text::suggestion(name, knownNames(), "`xcapctl services` lists them all")));
+    throw invalidArgs("there is no service \"{}\"; {}", text::excerpt(name),
+                      text::suggestion(name, knownNames(), "`xcapctl services` lists them all"));
 }
 
 Request Request::make(Action action, std::string_view service, Options options) {
@@ -231,9 +228,8 @@ Request Request::make(Action action, std::string_view service, Options options) 
         return request;
     }
     if (action == Action::Activate && request.subject.isGroup() && !request.subject.members.front().takesTarget()) {
-        throw Error(ErrorCode::InvalidArgs,
-                    fmt::format("{} can be queried and deactivated, not activated; activate one of its services",
-                                request.subject.name));
+        throw invalidArgs("{} can be queried and deactivated, not activated; activate one of its services",
+                          request.subject.name);
     }
     if (options.classes) {
         readClasses(request);

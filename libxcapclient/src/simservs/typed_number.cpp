@@ -1,6 +1,7 @@
 #include "simservs/typed_number.hpp"
 
 #include "services/countries.hpp"
+#include "simservs/errors.hpp"
 #include "text/text.hpp"
 
 #include <algorithm>
@@ -9,7 +10,6 @@
 #include <unictype.h>
 #include <uninorm.h>
 #include <vector>
-#include <xcapclient/error.hpp>
 
 namespace xcapclient::simservs {
 namespace {
@@ -80,7 +80,7 @@ struct Written {
 };
 
 [[noreturn]] void refuseNumber(std::string_view what, std::string_view cause) {
-    throw Error(ErrorCode::InvalidArgs, fmt::format("{} {}", what, cause));
+    throw invalidArgs("{} {}", what, cause);
 }
 
 [[noreturn]] void refuseTrunk(std::string_view what) {

@@ -1,6 +1,7 @@
 #include "simservs/wanted.hpp"
 
 #include "simservs/builder.hpp"
+#include "simservs/errors.hpp"
 #include "simservs/foreign.hpp"
 #include "simservs/status.hpp"
 #include "simservs/version.hpp"
@@ -188,10 +189,9 @@ void forEntry(const Entry& entry, const Step& step) {
 void requireRuleKept(const Options& wanted, const Status& before, const Status& after) {
     if ((wanted.target && before.target != after.target) || (wanted.start && before.start != after.start) ||
         (wanted.end && before.end != after.end)) {
-        throw Error(ErrorCode::Rejected,
-                    fmt::format("{} and its service are given different targets or times. Nothing was written; make "
-                                "them agree, or leave one out",
-                                text::excerpt(before.service)));
+        throw rejected("{} and its service are given different targets or times. Nothing was written; make "
+                       "them agree, or leave one out",
+                       text::excerpt(before.service));
     }
 }
 
@@ -200,10 +200,10 @@ void checkKeysFit(const Entry& entry) {
     const auto& wanted = entry.wanted;
     const bool isRule = entry.subject.isRule();
     if (!isRule && (wanted.options.callers || wanted.options.anonymous || wanted.narrows)) {
-        throw Error(ErrorCode::InvalidArgs, R"("callers", "anonymous" and "narrows" are for a rule/ID)");
+        throw invalidArgs(R"("callers", "anonymous" and "narrows" are for a rule/ID)");
     }
     if (wanted.perCall && (isRule || entry.subject.members.front().kind() != Kind::Restriction)) {
-        throw Error(ErrorCode::InvalidArgs, R"("per-call" is for oir and tir)");
+        throw invalidArgs(R"("per-call" is for oir and tir)");
     }
 }
 
@@ -229,10 +229,9 @@ void editEntries(Draft& draft, std::span<const Entry* const> entries, Action act
         });
     }
     if (remakes.size() > mostRulesMade) {
-        throw Error(ErrorCode::InvalidArgs,
-                    fmt::format("{} rules would have to be made or rewritten; the limit for one "
-                                "call is {}",
-                                remakes.size(), mostRulesMade));
+        throw invalidArgs("{} rules would have to be made or rewritten; the limit for one "
+                          "call is {}",
+                          remakes.size(), mostRulesMade);
     }
     for (const auto& remake : remakes) {
         forEntry(*remake.first, [&] { draft.carryOut(remake.second); });
@@ -293,9 +292,8 @@ std::vector<Entry> entriesOf(std::span<const Wanted> wanted, std::optional<unsig
             continue;
         }
         if (each.state == State::Mixed || !labels.insert(entry.label()).second) {
-            throw Error(ErrorCode::InvalidArgs,
-                        fmt::format("{} {}", text::excerpt(entry.label()),
-                                    each.state == State::Mixed ? "cannot be mixed" : "is named twice"));
+            throw invalidArgs("{} {}", text::excerpt(entry.label()),
+                              each.state == State::Mixed ? "cannot be mixed" : "is named twice");
         }
         forEntry(entry, [&entry] { checkKeysFit(entry); });
         if (!entry.subject.isRule() && !entry.media) {
@@ -331,9 +329,8 @@ xml::Document editTowards(xml::Document document, std::span<const Entry> entries
             parseGivenTime(entry.wanted.options.start, "start") > facts.now && !entry.subject.isRule();
         if (const auto state = draft.status(entry).state;
             entry.wanted.state && !startsLater && (state == State::Active) != (entry.wanted.state == State::Active)) {
-            throw Error(ErrorCode::Rejected,
-                        fmt::format("{} would be {}, because of another entry or rule. Nothing was written",
-                                    text::excerpt(entry.label()), name(state)));
+            throw rejected("{} would be {}, because of another entry or rule. Nothing was written",
+                           text::excerpt(entry.label()), name(state));
         }
     }
     return draft.take();
