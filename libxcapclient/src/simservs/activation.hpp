@@ -33,6 +33,7 @@ private:
     [[nodiscard]] std::string unusedId(const std::string& stem) const;
     [[nodiscard]] xml::Node barringHalf(std::span<const Media> media) const;
 
+    // In own_rule.cpp.
     [[nodiscard]] Rule readRule(const xml::Node& node) const;
     [[nodiscard]] bool standsAsAService() const;
     [[nodiscard]] std::optional<Period> ownPeriod() const;
