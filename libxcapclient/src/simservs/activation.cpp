@@ -10,7 +10,6 @@
 
 #include <algorithm>
 #include <fmt/format.h>
-#include <map>
 #include <set>
 
 namespace xcapclient::simservs {
@@ -147,10 +146,7 @@ std::vector<std::string> Activation::list(const Rule* rule) const {
         }
         return held;
     }
-    std::map<std::string, std::string_view> spellings;
-    for (const auto& identity : held) {
-        spellings.emplace(partyKey(identity), identity);
-    }
+    auto spellings = spellingsOf(held);
     std::vector<std::string> result;
     std::set<std::string> seen;
     for (const auto& address : *request_.identities) {

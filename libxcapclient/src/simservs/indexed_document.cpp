@@ -59,20 +59,9 @@ std::vector<std::string> restNames(const Section& section) {
 
 bool sameParties(const std::vector<std::string>& written, const std::vector<std::string>& stored,
                  std::string_view country) {
-    const auto index = [](const std::vector<std::string>& list) {
-        std::map<std::string, std::string_view> byKey;
-        for (const auto& identity : list) {
-            byKey.emplace(partyKey(identity), identity);
-        }
-        return byKey;
-    };
-    auto unmatched = index(stored);
-    std::vector<std::string_view> missing;
-    for (const auto& [key, identity] : index(written)) {
-        if (unmatched.erase(key) == 0) {
-            missing.push_back(identity);
-        }
-    }
+    auto missing = spellingsOf(written);
+    auto unmatched = spellingsOf(stored);
+    std::erase_if(missing, [&unmatched](const auto& entry) { return unmatched.erase(entry.first) > 0; });
     if (missing.size() != unmatched.size()) {
         return false;
     }
@@ -83,20 +72,19 @@ bool sameParties(const std::vector<std::string>& written, const std::vector<std:
         return number.substr(number.size() - std::min(number.size(), digits));
     };
     std::multimap<std::string, std::string_view> byEnding;
-    for (const auto& entry : unmatched) {
-        byEnding.emplace(ending(entry.second), entry.second);
+    for (const auto& [key, uri] : unmatched) {
+        byEnding.emplace(ending(uri), uri);
     }
-    return std::ranges::all_of(missing, [&byEnding, &ending, country](std::string_view identity) {
-        const auto [first, last] = byEnding.equal_range(ending(identity));
-        const auto match = std::find_if(first, last, [identity, country](const auto& entry) {
-            return keepsNumber(identity, entry.second, country);
-        });
+    for (const auto& ours : missing) {
+        const auto [first, last] = byEnding.equal_range(ending(ours.second));
+        const auto match = std::find_if(
+            first, last, [&](const auto& theirs) { return keepsNumber(ours.second, theirs.second, country); });
         if (match == last) {
             return false;
         }
         byEnding.erase(match);
-        return true;
-    });
+    }
+    return true;
 }
 
 bool sameConditions(const Rule& written, const Rule& stored) {

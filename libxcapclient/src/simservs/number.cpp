@@ -288,6 +288,14 @@ std::set<std::string> partyKeys(const std::vector<std::string>& uris) {
     return keys;
 }
 
+std::map<std::string, std::string_view> spellingsOf(const std::vector<std::string>& uris) {
+    std::map<std::string, std::string_view> spellings;
+    for (const auto& uri : uris) {
+        spellings.emplace(partyKey(uri), uri);
+    }
+    return spellings;
+}
+
 bool isRespelling(std::string_view written, std::string_view stored, std::string_view country) {
     if (partyKey(written) == partyKey(stored)) {
         return true;

@@ -2,6 +2,7 @@
 
 #include "simservs/typed_number.hpp"
 
+#include <map>
 #include <optional>
 #include <set>
 #include <string>
@@ -71,6 +72,8 @@ std::string_view phoneContext(std::string_view uri);
 /// Equal for two URIs of the same party.
 std::string partyKey(std::string_view uri);
 std::set<std::string> partyKeys(const std::vector<std::string>& uris);
+/// The first spelling of each party, by its key.
+std::map<std::string, std::string_view> spellingsOf(const std::vector<std::string>& uris);
 
 /// Whether `stored` is `written` as a server may respell it: the same party, or a local number made international,
 /// or the reverse. A local number belongs to `country`, a calling code; where that is empty, to any.
