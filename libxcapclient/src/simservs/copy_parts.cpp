@@ -57,16 +57,13 @@ void copyRest(xml::Node& element, const xml::Node& source, const Builder& builde
 }
 
 /// Puts the names that `model` has into its order. The others keep their places.
-void sortLike(std::list<std::string>& names, const std::vector<std::string>& model) {
+void sortLike(std::list<std::string>& names, std::vector<std::string> model) {
     const std::set<std::string> present(names.begin(), names.end());
     const std::set<std::string> known(model.begin(), model.end());
+    std::erase_if(model, [&present](const std::string& name) { return !present.contains(name); });
     auto next = model.begin();
     for (auto& name : names) {
-        if (known.contains(name)) {
-            next =
-                std::find_if(next, model.end(), [&present](const std::string& each) { return present.contains(each); });
-            name = *next++;
-        }
+        name = known.contains(name) ? *next++ : name;
     }
 }
 
@@ -100,22 +97,20 @@ void IndexedDocument::copyRules(xml::Node& element, Element which, const Indexed
 
     // The rules fill the old rules' places, so that comments and white space stay.
     auto& ruleset = Builder(source.document_.root, which).ruleset(element);
-    std::vector<xml::Node> children;
-    const auto takeNext = [this, &source, &parts, &part, &names, &children, which] {
-        const auto& from = parts.contains(part(names.front())) ? source : *this;
-        children.push_back(from.view_[which].nodeOf(*from.rule(part(names.front()))));
-        names.pop_front();
+    const auto nodeCalled = [&](const std::string& name) -> const xml::Node& {
+        const auto& from = parts.contains(part(name)) ? source : *this;
+        return from.view_[which].nodeOf(*from.rule(part(name)));
     };
+    std::vector<xml::Node> children;
+    auto next = names.begin();
     for (auto& child : ruleset.children) {
         if (!child.is(cp("rule"))) {
             children.push_back(std::move(child));
-        } else if (!names.empty()) {
-            takeNext();
+        } else if (next != names.end()) {
+            children.push_back(nodeCalled(*next++));
         }
     }
-    while (!names.empty()) {
-        takeNext();
-    }
+    std::transform(next, names.end(), std::back_inserter(children), nodeCalled);
     ruleset.children = std::move(children);
 }
 
