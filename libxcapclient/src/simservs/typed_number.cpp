@@ -69,25 +69,7 @@ struct Written {
         const auto found = std::ranges::find(brackets, place, &Bracket::begin);
         return found == brackets.end() ? std::nullopt : std::optional(digits.substr(place, found->length));
     }
-
-    /// The length of the "+" or "00" before a country code.
-    [[nodiscard]] std::size_t exitLength() const {
-        if (digits.starts_with('+')) {
-            return 1;
-        }
-        return digits.starts_with("00") ? 2 : 0;
-    }
 };
-
-[[noreturn]] void refuseNumber(std::string_view what, std::string_view cause) {
-    throw invalidArgs("{} {}", what, cause);
-}
-
-[[noreturn]] void refuseTrunk(std::string_view what) {
-    refuseNumber(what,
-                 "is ambiguous: it has a zero or trunk prefix that may or may not be dialled; write +, the country "
-                 "code and only the digits that are dialled from abroad");
-}
 
 /// How many digits at `start`, which follows the country code, are not dialled. No value where that is ambiguous.
 std::optional<std::size_t> shownTrunk(const Written& number, std::string_view country, std::size_t start) {
@@ -120,21 +102,26 @@ std::optional<std::size_t> shownTrunk(const Written& number, std::string_view co
 }
 
 std::string withoutTrunk(const Written& number, std::string_view what) {
-    const auto exit = number.exitLength();
-    const auto country = countries::codeIn(std::string_view(number.digits).substr(exit));
-    const auto start = exit == 0 ? 0 : exit + country.size();
+    const std::string_view digits = number.digits;
+    const bool zeros = digits.starts_with("00");
+    const bool abroad = zeros || digits.starts_with('+');
+    const std::size_t exit = zeros ? 2 : 1;
+    const auto country = abroad ? countries::codeIn(digits.substr(exit)) : std::string_view();
+    const auto start = abroad ? exit + country.size() : 0;
     // Elsewhere, a zero in brackets follows a country code that has no "+", or an exit code that is not known here.
-    const bool otherExit = exit == 2 || number.digits.starts_with("01") || number.digits.starts_with("810");
-    for (const auto& [begin, length] : number.brackets) {
-        if (begin != 0 && begin != start && length > 0 && number.digits[begin] == '0' && (length == 1 || otherExit)) {
-            refuseTrunk(what);
-        }
+    const bool otherExit = zeros || digits.starts_with("01") || digits.starts_with("810");
+    const bool strayZero = std::ranges::any_of(number.brackets, [&](Written::Bracket bracket) {
+        const auto [begin, length] = bracket;
+        return begin != 0 && begin != start && length > 0 && digits[begin] == '0' && (length == 1 || otherExit);
+    });
+    const auto trunk = abroad ? shownTrunk(number, country, start) : std::optional<std::size_t>(0);
+    if (strayZero || !trunk) {
+        throw invalidArgs(
+            "{} is ambiguous: it has a zero or trunk prefix that may or may not be dialled; write +, the country "
+            "code and only the digits that are dialled from abroad",
+            what);
     }
-    const auto trunk = exit == 0 ? std::optional<std::size_t>(0) : shownTrunk(number, country, start);
-    if (!trunk) {
-        refuseTrunk(what);
-    }
-    return std::string(number.digits).erase(start, *trunk);
+    return std::string(digits).erase(start, *trunk);
 }
 
 /// A slash follows an area code. Further on, it offers a second number or a second ending.
@@ -144,7 +131,8 @@ void checkSlash(const Written& number, std::string_view what) {
     const auto first = std::min(number.digits.find_first_not_of("+0"), number.digits.size());
     if (number.lastSlash &&
         (*number.lastSlash > first + longestCodes || number.digits.size() - *number.lastSlash < shortestSubscriber)) {
-        refuseNumber(what, "is ambiguous: its slash may stand between two numbers; give one, without the slash");
+        throw invalidArgs("{} is ambiguous: its slash may stand between two numbers; give one, without the slash",
+                          what);
     }
 }
 
@@ -154,10 +142,10 @@ void checkDiallable(std::string_view number, std::string_view what) {
     const bool global = number.starts_with('+');
     const auto digits = number.size() - (global ? 1 : 0);
     if (const auto most = global ? longestGlobal : longestLocal; digits > most) {
-        refuseNumber(what, fmt::format("has {} digits; no more than {} can be dialled", digits, most));
+        throw invalidArgs("{} has {} digits; no more than {} can be dialled", what, digits, most);
     }
     if (number.starts_with("+0")) {
-        refuseNumber(what, "has no country code after its +: none starts with 0");
+        throw invalidArgs("{} has no country code after its +: none starts with 0", what);
     }
     // It is not dropped, since one digit too many in +7 812 looks the same. Belarus has freephone numbers in 80.
     const auto code = countries::codeIn(number.substr(1));
@@ -165,9 +153,9 @@ void checkDiallable(std::string_view number, std::string_view what) {
     const auto trunk = national.substr(0, countries::trunkLength(national, code));
     if (global && !trunk.empty() && national.size() > longestShortCode && !national.starts_with("0800") &&
         (code != "375" || national.size() == 11)) {
-        refuseNumber(what, fmt::format("has the trunk prefix {} after its country code, +{}; leave it out, and write "
-                                       "only the digits that are dialled from abroad",
-                                       trunk, code));
+        throw invalidArgs("{} has the trunk prefix {} after its country code, +{}; leave it out, and write "
+                          "only the digits that are dialled from abroad",
+                          what, trunk, code);
     }
 }
 
@@ -249,15 +237,16 @@ void checkCallable(std::string_view number, std::string_view what) {
     const auto digits = number.size() - 1 - code.size();
     const auto plan = countries::planOf(code);
     if (digits == 0 || (plan && digits < plan->shortest)) {
-        refuseNumber(what, "is too short for an international number; give all of it, or a short code without the +");
+        throw invalidArgs("{} is too short for an international number; give all of it, or a short code without the +",
+                          what);
     }
     if (!plan) {
-        refuseNumber(what, fmt::format("starts with +{}, which is no country's code", code));
+        throw invalidArgs("{} starts with +{}, which is no country's code", what, code);
     }
     // Africa's plans still grow, by two digits at a time (Côte d'Ivoire in 2021, Benin in 2024).
     if (digits > plan->longest + (code.size() == 3 && code.starts_with('2') ? 2 : 0)) {
-        refuseNumber(what, fmt::format("is too long: it has {} digits after +{}, where numbers have no more than {}",
-                                       digits, code, plan->longest));
+        throw invalidArgs("{} is too long: it has {} digits after +{}, where numbers have no more than {}", what,
+                          digits, code, plan->longest);
     }
 }
 
