@@ -15,7 +15,7 @@ using Parties = std::set<std::string>;
 /// list.
 struct IndexedRule {
     const Rule& rule;
-    Parties list;
+    Parties list = partyKeys(rule.identities);
 
     [[nodiscard]] std::size_t countAlsoIn(const Parties& others) const {
         return static_cast<std::size_t>(
@@ -78,7 +78,7 @@ void addForwardingOverrides(const Section& section, const IndexedRule& ours, std
         if (!section.pending(other) || other.effect == Effect::Unregistered || !(earlierInTurn || earlierInTime)) {
             continue;
         }
-        const IndexedRule theirs{other, partyKeys(other.identities)};
+        const IndexedRule theirs{other};
         const bool otherService = other.owner() != nullptr && other.owner() != rule.owner();
         const bool total = covers(theirs, ours);
         if (meets(theirs, ours) && (partyKey(other.target) != target || (otherService && total))) {
@@ -102,7 +102,7 @@ void addBarringOverrides(const Section& section, const IndexedRule& ours, std::v
         if (!section.pending(other) || other.effect != Effect::Allow) {
             continue;
         }
-        if (IndexedRule theirs{other, partyKeys(other.identities)}; meets(theirs, ours)) {
+        if (IndexedRule theirs{other}; meets(theirs, ours)) {
             if (freesItsCallers(theirs, ours.rule)) {
                 freed.insert(theirs.list.begin(), theirs.list.end());
             }
@@ -153,7 +153,7 @@ std::vector<Override> overridesNow(const View& view, const Section& section, con
 }
 
 bool takesAllCallsOf(const Rule& wide, const Rule& narrow) {
-    return covers({wide, partyKeys(wide.identities)}, {narrow, partyKeys(narrow.identities)});
+    return covers({wide}, {narrow});
 }
 
 const Rule* liveRuleForAllMedia(const Section& section, const Service& service) {
