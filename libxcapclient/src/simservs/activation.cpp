@@ -215,8 +215,7 @@ void Activation::updateLiveVariants() {
         }
     }
     // An entry is an element and an attribute. A document past the limit could not be read back.
-    if (!variants.empty() && request_.identities &&
-        2 * (variants.size() + 1) * request_.identities->size() > xml::maximumNodes) {
+    if (request_.identities && 2 * (variants.size() + 1) * request_.identities->size() > xml::maximumNodes) {
         throw invalidArgs("{} has {} live rules, and giving each this list would pass the limit of {} nodes and "
                           "attributes in a document; deactivate it first",
                           service_.name, variants.size() + 1, xml::maximumNodes);

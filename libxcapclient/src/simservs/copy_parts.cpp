@@ -3,6 +3,7 @@
 #include "simservs/names.hpp"
 
 #include <algorithm>
+#include <iterator>
 #include <list>
 
 namespace xcapclient::simservs {

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <fmt/format.h>
+#include <utility>
 #include <xcapclient/error.hpp>
 
 namespace xcapclient {
@@ -20,7 +21,7 @@ std::string_view name(Outcome outcome) {
 namespace xcapclient::simservs {
 namespace {
 
-/// The conditions that hold for a call. Those about the other party are taken to, since each rule has its own list.
+/// The conditions that hold for a call. Those about the other party count as met here, and are judged rule by rule.
 Conditions conditionsMetBy(const Scenario& call) {
     const bool international = call.international || (call.toHomeCountry && call.roaming);
     Conditions met{Condition::Listed, Condition::AllExcept, Condition::OtherIdentity};

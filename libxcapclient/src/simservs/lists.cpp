@@ -81,8 +81,8 @@ void removeFromLists(xml::Document& document, const Section& section, const Requ
     const auto& service = request.subject.members.front();
     const auto media = request.options.media;
     if (media == Media::Video && liveRuleForAllMedia(section, service) != nullptr) {
-        throw rejected("{} has a list for every media, so nobody can leave it for video "
-                       "calls alone. Nothing was written; leave the media out",
+        throw rejected("{} has a list for every media, so nobody can leave it for video calls alone. Nothing was "
+                       "written; leave the media out",
                        service.name);
     }
     if (section.rules.empty()) {

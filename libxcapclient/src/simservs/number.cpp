@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <fmt/format.h>
+#include <iterator>
 #include <xcapclient/error.hpp>
 
 namespace xcapclient::simservs {

@@ -229,9 +229,8 @@ void editEntries(Draft& draft, std::span<const Entry* const> entries, Action act
         });
     }
     if (remakes.size() > mostRulesMade) {
-        throw invalidArgs("{} rules would have to be made or rewritten; the limit for one "
-                          "call is {}",
-                          remakes.size(), mostRulesMade);
+        throw invalidArgs("{} rules would have to be made or rewritten; the limit for one call is {}", remakes.size(),
+                          mostRulesMade);
     }
     for (const auto& remake : remakes) {
         forEntry(*remake.first, [&] { draft.carryOut(remake.second); });
