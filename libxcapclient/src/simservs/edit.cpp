@@ -1,6 +1,7 @@
 #include "simservs/edit.hpp"
 
 #include "simservs/activation.hpp"
+#include "simservs/errors.hpp"
 #include "simservs/foreign.hpp"
 #include "simservs/lists.hpp"
 #include "simservs/names.hpp"
@@ -11,7 +12,6 @@
 
 #include <algorithm>
 #include <fmt/format.h>
-#include <set>
 #include <xcapclient/error.hpp>
 
 namespace xcapclient::simservs {
@@ -59,7 +59,7 @@ void activateRules(xml::Document& document, const Request& request, const Policy
         const bool follower = !request.subject.isGroup() && service->name != request.subject.name;
         // A group does without a member that it cannot create, unless that would drop the timer in silence.
         const bool needed = !request.subject.isGroup() || (request.options.timer && service->takesTimer());
-        const View view(document, facts);
+        const auto& view = activation.view();
         const bool cannotFill = !needed && !request.target && lastTarget(view, *service, media).empty();
         const auto obstacle = activation.obstacle();
         if (obstacle && needed && !follower) {
@@ -87,7 +87,6 @@ void deactivateRules(xml::Document& document, const Section& section, const Requ
     bool any = false;
     bool othersLive = false;
     std::vector<const Rule*> erased;
-    std::set<const xml::Node*> going;
     for (const auto& rule : section.rules) {
         const bool inVariant = !options.media || rule.video == (options.media == Media::Video);
         const bool swept = section.live(rule) && isSweptBy(request.subject, section, rule);
@@ -99,12 +98,8 @@ void deactivateRules(xml::Document& document, const Section& section, const Requ
             continue;
         }
         any = true;
-        if (goes) {
-            going.insert(&nodes[rule.position]);
-            continue;
-        }
         const bool erasing = options.erase && rule.service != nullptr; // nothing here could make another's rule again
-        if (erasing && rule.service->takesIdentities()) {
+        if (goes || (erasing && rule.service->takesIdentities())) {
             erased.push_back(&rule);
             continue;
         }
@@ -115,16 +110,15 @@ void deactivateRules(xml::Document& document, const Section& section, const Requ
             builder.setTarget(nodes[rule.position], "");
         }
     }
-    going.merge(eraseLists(builder, nodes, erased, policy.erasedList));
-    std::erase_if(nodes, [&going](const xml::Node& node) { return going.contains(&node); });
+    eraseRules(builder, nodes, erased, policy.erasedList);
     if (any && !othersLive && policy.deactivation == Deactivation::Service) {
         setActive(element, false);
     }
 }
 
 [[noreturn]] void defeated(std::string_view label, const Rule& rule, std::string_view how, std::string_view cure) {
-    throw Error(ErrorCode::Rejected, fmt::format("{} would have no effect: the rule \"{}\" {}. Nothing was written; {}",
-                                                 label, text::excerpt(rule.id), how, cure));
+    throw rejected("{} would have no effect: the rule \"{}\" {}. Nothing was written; {}", label,
+                   text::excerpt(rule.id), how, cure);
 }
 
 void checkNotOverridden(const View& view, const Section& section, const Rule& rule) {
@@ -139,34 +133,29 @@ void checkNotOverridden(const View& view, const Section& section, const Rule& ru
     }
 }
 
-void checkActivated(const View& view, const Service& service, Media media) {
-    const auto& section = view[service.element];
-    if (const auto* rule = leadingRule(section, service, media); rule != nullptr && section.live(*rule)) {
-        checkNotOverridden(view, section, *rule);
-    }
-}
-
 void checkEffect(const View& view, const Request& request, const Policy& policy) {
-    if (request.makesOwnRule()) {
-        const auto& service = request.subject.members.front();
-        checkNotOverridden(view, view[service.element], *findOwnRule(view, request, service));
-        return;
-    }
     const auto media = request.options.media.value_or(Media::Audio);
+    const auto stillLive = [media](std::string_view name, const Rule& rule) {
+        defeated("deactivating " + labelOf(name, media), rule, "is live for every media",
+                 fmt::format("deactivate {} as a whole", name));
+    };
     for (const auto& service : request.subject.members) {
-        if (request.action == Action::Activate) {
-            checkActivated(view, service, media);
-        } else if (const auto* rule = liveRuleForAllMedia(view[service.element], service);
+        const auto& section = view[service.element];
+        if (request.makesOwnRule()) {
+            checkNotOverridden(view, section, *findOwnRule(view, request, service));
+        } else if (request.action == Action::Activate) {
+            if (const auto* rule = leadingRule(section, service, media); rule != nullptr && section.live(*rule)) {
+                checkNotOverridden(view, section, *rule);
+            }
+        } else if (const auto* rule = liveRuleForAllMedia(section, service);
                    rule != nullptr && !policy.spared.contains(rule->label)) {
-            defeated("deactivating " + labelOf(service.name, media), *rule, "is live for every media",
-                     fmt::format("deactivate {} as a whole", service.name));
+            stillLive(service.name, *rule);
         }
     }
     if (request.action == Action::Deactivate && media == Media::Video) {
-        for (const auto& found : rulesToSweep(view, request.subject, media)) {
-            if (!found.rule.video && !found.rule.audio) {
-                defeated("deactivating " + labelOf(request.subject.name, media), found.rule, "is live for every media",
-                         fmt::format("deactivate {} as a whole", request.subject.name));
+        for (const auto& [section, rule] : rulesToSweep(view, request.subject, media)) {
+            if (!rule.video && !rule.audio) {
+                stillLive(request.subject.name, rule);
             }
         }
     }
@@ -194,7 +183,7 @@ std::vector<const Service*> switchedBy(const Request& request, const Policy& pol
     }
     if ((policy.cfnlFollowsCfnrc || request.options.withCfnl) && !request.options.rule &&
         request.subject.name == "cfnrc") {
-        switched.push_back(Subject::find("cfnl").members.data());
+        switched.push_back(findService("cfnl"));
     }
     return switched;
 }

@@ -1,6 +1,8 @@
 #include "simservs/wanted.hpp"
 
 #include "simservs/builder.hpp"
+#include "simservs/errors.hpp"
+#include "simservs/foreign.hpp"
 #include "simservs/status.hpp"
 #include "simservs/version.hpp"
 #include "text/text.hpp"
@@ -16,15 +18,6 @@ namespace {
 /// Each is an edit of the whole document.
 constexpr std::size_t mostRulesMade = 100;
 
-bool sameList(const std::vector<std::string>& one, const std::vector<std::string>& other) {
-    const auto keys = [](const std::vector<std::string>& list) {
-        std::set<std::string> parties;
-        std::ranges::transform(list, std::inserter(parties, parties.end()), partyKey);
-        return parties;
-    };
-    return keys(one) == keys(other);
-}
-
 /// The settings of `wanted` that `status` does not have already.
 Options differingSettings(const Options& wanted, const Status& status, std::string_view country) {
     Options options{.classes = wanted.classes};
@@ -34,14 +27,12 @@ Options differingSettings(const Options& wanted, const Status& status, std::stri
     if (wanted.timer != status.timer) {
         options.timer = wanted.timer;
     }
-    if (wanted.identities && !sameList(*wanted.identities, status.identities.value_or(std::vector<std::string>()))) {
+    if (wanted.identities &&
+        partyKeys(*wanted.identities) != partyKeys(status.identities.value_or(std::vector<std::string>()))) {
         options.identities = wanted.identities;
     }
-    for (const auto& flag : forwardingFlags) {
-        const auto ours = wanted.flags.find(std::string(flag.name));
-        const auto theirs = status.flags.find(std::string(flag.name));
-        if (ours != wanted.flags.end() &&
-            ours->second != (theirs == status.flags.end() ? flag.byDefault : theirs->second)) {
+    for (const auto& [flag, held] : withDefaults(status.flags)) {
+        if (const auto ours = wanted.flags.find(flag); ours != wanted.flags.end() && ours->second != held) {
             options.flags.insert(*ours);
         }
     }
@@ -103,9 +94,10 @@ std::optional<Request> remakeRequest(const Entry& entry, const Status& status, c
     options.end = keptIfLeftOut(wanted.end, status.end);
     options.callers = keptIfLeftOut(wanted.callers, status.callers);
     options.anonymous = wanted.anonymous || status.anonymous;
-    const bool same = isEmpty(differingSettings(wanted, status, facts.country)) && samePeriod(options, status) &&
-                      options.anonymous == status.anonymous.has_value() &&
-                      (!options.callers || (status.callers && sameList(*options.callers, *status.callers)));
+    const bool same =
+        isEmpty(differingSettings(wanted, status, facts.country)) && samePeriod(options, status) &&
+        options.anonymous == status.anonymous.has_value() &&
+        (!options.callers || (status.callers && partyKeys(*options.callers) == partyKeys(*status.callers)));
     const bool missing = status.state == State::NotProvisioned;
     if ((same && !missing) || (!on && (missing || parseGivenTime(options.end, "end").value_or(noEnd) <= facts.now))) {
         return std::nullopt;
@@ -197,10 +189,9 @@ void forEntry(const Entry& entry, const Step& step) {
 void requireRuleKept(const Options& wanted, const Status& before, const Status& after) {
     if ((wanted.target && before.target != after.target) || (wanted.start && before.start != after.start) ||
         (wanted.end && before.end != after.end)) {
-        throw Error(ErrorCode::Rejected,
-                    fmt::format("{} and its service are given different targets or times. Nothing was written; make "
-                                "them agree, or leave one out",
-                                text::excerpt(before.service)));
+        throw rejected("{} and its service are given different targets or times. Nothing was written; make "
+                       "them agree, or leave one out",
+                       text::excerpt(before.service));
     }
 }
 
@@ -209,10 +200,10 @@ void checkKeysFit(const Entry& entry) {
     const auto& wanted = entry.wanted;
     const bool isRule = entry.subject.isRule();
     if (!isRule && (wanted.options.callers || wanted.options.anonymous || wanted.narrows)) {
-        throw Error(ErrorCode::InvalidArgs, R"("callers", "anonymous" and "narrows" are for a rule/ID)");
+        throw invalidArgs(R"("callers", "anonymous" and "narrows" are for a rule/ID)");
     }
     if (wanted.perCall && (isRule || entry.subject.members.front().kind() != Kind::Restriction)) {
-        throw Error(ErrorCode::InvalidArgs, R"("per-call" is for oir and tir)");
+        throw invalidArgs(R"("per-call" is for oir and tir)");
     }
 }
 
@@ -238,10 +229,8 @@ void editEntries(Draft& draft, std::span<const Entry* const> entries, Action act
         });
     }
     if (remakes.size() > mostRulesMade) {
-        throw Error(ErrorCode::InvalidArgs,
-                    fmt::format("{} rules would have to be made or rewritten; the limit for one "
-                                "call is {}",
-                                remakes.size(), mostRulesMade));
+        throw invalidArgs("{} rules would have to be made or rewritten; the limit for one call is {}", remakes.size(),
+                          mostRulesMade);
     }
     for (const auto& remake : remakes) {
         forEntry(*remake.first, [&] { draft.carryOut(remake.second); });
@@ -281,11 +270,7 @@ Status Entry::statusIn(const View& view, const std::map<std::string, Status>& kn
         requireReadable(view, subject);
         return statusOf(view, subject, media);
     }
-    for (const auto& section : view) {
-        if (section.holdsRules()) {
-            section.requireReadable(text::excerpt(label()));
-        }
-    }
+    requireReadableRules(view, label());
     return {label()};
 }
 
@@ -306,9 +291,8 @@ std::vector<Entry> entriesOf(std::span<const Wanted> wanted, std::optional<unsig
             continue;
         }
         if (each.state == State::Mixed || !labels.insert(entry.label()).second) {
-            throw Error(ErrorCode::InvalidArgs,
-                        fmt::format("{} {}", text::excerpt(entry.label()),
-                                    each.state == State::Mixed ? "cannot be mixed" : "is named twice"));
+            throw invalidArgs("{} {}", text::excerpt(entry.label()),
+                              each.state == State::Mixed ? "cannot be mixed" : "is named twice");
         }
         forEntry(entry, [&entry] { checkKeysFit(entry); });
         if (!entry.subject.isRule() && !entry.media) {
@@ -344,9 +328,8 @@ xml::Document editTowards(xml::Document document, std::span<const Entry> entries
             parseGivenTime(entry.wanted.options.start, "start") > facts.now && !entry.subject.isRule();
         if (const auto state = draft.status(entry).state;
             entry.wanted.state && !startsLater && (state == State::Active) != (entry.wanted.state == State::Active)) {
-            throw Error(ErrorCode::Rejected,
-                        fmt::format("{} would be {}, because of another entry or rule. Nothing was written",
-                                    text::excerpt(entry.label()), name(state)));
+            throw rejected("{} would be {}, because of another entry or rule. Nothing was written",
+                           text::excerpt(entry.label()), name(state));
         }
     }
     return draft.take();
