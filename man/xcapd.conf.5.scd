@@ -47,7 +47,8 @@ end in .conf and are not hidden. A section may come only once in a file. Where a
 later file repeats it, the two are merged: each key of the later one replaces
 the earlier value, as *pin* does *pin-file*, and the other keys stay.
 
-*systemctl reload xcapd* applies a change. Whoever can read a file can read its
+*systemctl reload xcapd*, or *rc-service xcapd reload*, applies a change.
+Whoever can read a file can read its
 secrets, so put those in a file that only the user xcapd can read.
 
 # DAEMON

@@ -22,6 +22,10 @@ target_compile_definitions(xcap-settings PRIVATE
     XCAPD_VERSION="${PROJECT_VERSION}" XCAPD_LOCALE_DIR="${CMAKE_INSTALL_FULL_LOCALEDIR}")
 target_link_libraries(xcap-settings PRIVATE settings_resources xcap_text PkgConfig::SETTINGS)
 
+# The benchmarks' floor for the app's start.
+add_executable(empty-window EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/tests/bench/empty_window.cpp)
+target_link_libraries(empty-window PRIVATE PkgConfig::SETTINGS)
+
 file(GLOB translations CONFIGURE_DEPENDS po/*.po)
 set(outputs ${id}.desktop ${id}.metainfo.xml)
 set(kinds desktop xml)

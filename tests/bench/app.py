@@ -6,7 +6,7 @@ import subprocess
 import time
 from pathlib import Path
 
-from lab import Lab, run
+from lab import Lab
 
 QUIET = 1.0  # seconds without a change, after which the screen counts as complete
 
@@ -29,9 +29,6 @@ def until_still(program: str, screen: Path, environment: dict[str, str]) -> floa
 
 def first_page(lab: Lab) -> tuple[float, float]:
     """The floor and the app's time. The lab's daemon is running."""
-    empty = str(lab.folder / "empty")
-    flags = run("pkg-config", "--cflags", "--libs", "libadwaita-1").decode().split()
-    run("cc", "-O2", "-o", empty, str(Path(__file__).with_name("empty_window.c")), *flags)
     (lab.folder / "gtk-4.0").mkdir()
     (lab.folder / "gtk-4.0/settings.ini").write_text("[Settings]\ngtk-enable-animations=false\n")
     number = str(os.stat("/proc/self/ns/net").st_ino % 50000)
@@ -40,6 +37,6 @@ def first_page(lab: Lab) -> tuple[float, float]:
         "DISPLAY": f":{number}", "XDG_CONFIG_HOME": str(lab.folder), "GDK_BACKEND": "x11", "GDK_DEBUG": "gl-disable",
         "GSK_RENDERER": "cairo", "GSETTINGS_BACKEND": "memory", "GTK_A11Y": "none", "ADW_DISABLE_PORTAL": "1",
     }
-    rounds = [[until_still(each, lab.folder / "Xvfb_screen0", environment) for each in (empty, "xcap-settings")] for _ in range(5)]
+    rounds = [[until_still(each, lab.folder / "Xvfb_screen0", environment) for each in ("empty-window", "xcap-settings")] for _ in range(5)]
     floor, taken = map(statistics.median, zip(*rounds))
     return floor, taken

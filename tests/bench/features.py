@@ -78,7 +78,7 @@ def measure(programs: Path, document: Path) -> dict[str, tuple[float, float]]:
     with Lab() as lab:
         lab.daemon(lab.network("--document", str(document), f"--quirk=delay={DELAY}")[1] | lab.modem()[1])
         times = {name: (requests * DELAY, *medians(9, use)) for name, requests, use in features(lab)}
-        if (programs / "xcap-settings").exists():
+        if (programs / "empty-window").exists():
             times["The app's first page"] = first_page(lab)
     if (programs / "../lib/xcap.so").exists():
         network = {"RIG_NETWORK": f"--document {document} --quirk delay={DELAY}"}

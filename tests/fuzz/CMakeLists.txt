@@ -3,7 +3,7 @@ find_package(nlohmann_json 3 REQUIRED)
 file(GLOB targets CONFIGURE_DEPENDS *_target.cpp)
 get_property(layers GLOBAL PROPERTY XCAP_LAYERS)
 
-# The programs' parsers are compiled again here, since their own targets would bring in D-Bus and CLI11.
+# The programs' parsers are compiled again here, since their own targets would bring in D-Bus.
 set(parsers
     xcapd/config/daemon_configuration.cpp xcapd/config/ini.cpp xcapd/config/line_configuration.cpp
     xcapctl/at/interpreter.cpp xcapctl/at/services.cpp

@@ -101,7 +101,8 @@ struct OptionRow {
     void (*store)(DecodedOptions& options, const OptionValue& value);
 
     [[nodiscard]] bool isIn(OptionSet other) const {
-        const bool forApply = other == OptionSet::Apply && (set == OptionSet::Write || name == "classes");
+        const bool forApply =
+            other == OptionSet::Apply && (set == OptionSet::Write || name == "classes" || name == "with-all");
         return set == other || set == OptionSet::Call || forApply ||
                (other == OptionSet::Change && set != OptionSet::Explain);
     }
@@ -117,6 +118,7 @@ std::vector<OptionRow> optionRows() {
         {"pause-data", Call, [](To& to, const Value& value) { to.call.pauseData = value.boolean(); }},
         {"media", Query, [](To& to, const Value& value) { to.service.media = value.media(); }},
         {"classes", Query, [](To& to, const Value& value) { to.service.classes = value.number(); }},
+        {"with-all", Query, [](To& to, const Value& value) { to.service.withAll = value.boolean(); }},
         {"if-version", Change, [](To& to, const Value& value) { to.service.ifVersion = value.string(); }},
         {"target", Change, [](To& to, const Value& value) { to.service.target = value.string(); }},
         {"timer", Change, [](To& to, const Value& value) { to.service.timer = value.number(); }},
@@ -166,10 +168,26 @@ xcapclient::State decodeState(const OptionValue& value) {
 
 xcapclient::Wanted decodeStatus(const std::string& service, const bus::Dictionary& status,
                                 const std::vector<OptionRow>& rows) {
-    constexpr auto onlyShown = std::to_array<std::string_view>(
-        {"service", "number", "voicemail", "then", "then-number", "then-voicemail", "version", "active-classes",
-         "password-required", "overridden-by", "other-rules", "expired", "group", "summary", "notes", "changed",
-         "also-changed", "requests", "diff"});
+    constexpr auto onlyShown = std::to_array<std::string_view>({"service",
+                                                                "number",
+                                                                "voicemail",
+                                                                "then",
+                                                                "then-number",
+                                                                "then-voicemail",
+                                                                "version",
+                                                                "active-classes",
+                                                                "password-required",
+                                                                "overridden-by",
+                                                                "other-rules",
+                                                                "expired",
+                                                                "group",
+                                                                "summary",
+                                                                "notes",
+                                                                "changed",
+                                                                "also-changed",
+                                                                "requests",
+                                                                "diff",
+                                                                "all"});
     std::vector<std::string_view> settable{"target",    "timer", "identities", "callers",
                                            "anonymous", "start", "end",        "if-version"};
     for (const auto& flag : xcapclient::simservs::forwardingFlags) {

@@ -90,6 +90,9 @@ bus::Dictionary encode(const xcapclient::Status& status) {
     }
     addIfAny(encoded, "requests", status.requests);
     addIfAny(encoded, "diff", status.diff);
+    if (!status.all.empty()) {
+        encoded.emplace("all", sdbus::Variant(encode(status.all)));
+    }
     return encoded;
 }
 

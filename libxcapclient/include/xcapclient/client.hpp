@@ -75,8 +75,8 @@ public:
     std::vector<Status> queryAll(const Call& call = {});
 
     /// Takes several services and rules to what is wanted, all or none, and returns their statuses. Groups, and entries
-    /// that are NotProvisioned, are passed over. Of the options, it takes `password`, `dryRun` and `classes`. The first
-    /// status has `alsoChanged`, and a dry run's requests.
+    /// that are NotProvisioned, are passed over. Of the options, it takes `password`, `dryRun`, `classes` and
+    /// `withAll`. The first status has `alsoChanged`, `all`, and a dry run's requests.
     std::vector<Status> apply(const std::vector<Wanted>& wanted, const Options& options = {}, const Call& call = {});
 
     /// Carries out a code of TS 22.030, such as *21*+15551234567#. Returns the services that it concerns; a dry

@@ -60,7 +60,11 @@ std::vector<Status> Client::apply(const std::vector<Wanted>& wanted, const Optio
             }
         }
         write::Apply goal(entries, subscription.policy(), subscription.habits());
-        auto statuses = goal.report(subscription.transact(goal, options, context));
+        const auto result = subscription.transact(goal, options, context);
+        auto statuses = goal.report(result);
+        if (options.withAll && !statuses.empty()) {
+            statuses.front().all = knownStatuses(result.after->view());
+        }
         subscription.markVoicemail(statuses);
         return statuses;
     });

@@ -156,9 +156,10 @@ write::WriteResult Subscription::transact(write::Goal& goal, const Options& opti
 
 simservs::Report Subscription::perform(const simservs::Request& request, const Context& context) {
     simservs::Report report;
+    write::DocumentPtr document;
     record_.sawSubjects({request.subject.isRule() ? request.subject.rule : std::string(request.subject.name)});
     if (request.action == Action::Query) {
-        const auto document = read(context).document;
+        document = read(context).document;
         requireReadable(document->view(), request.subject);
         report = reportOn(document->view(), request);
         learnVoicemail(report.members, context);
@@ -168,7 +169,12 @@ simservs::Report Subscription::perform(const simservs::Request& request, const C
             resolved.target = simservs::Address::parseTarget(voicemailTarget(context));
         }
         write::Change change(resolved, policy_, habits_);
-        report = change.report(transact(change, request.options, context, request.countedFrom));
+        const auto result = transact(change, request.options, context, request.countedFrom);
+        document = result.after;
+        report = change.report(result);
+    }
+    if (request.options.withAll) {
+        report.subject.all = knownStatuses(document->view());
     }
     markVoicemail({&report.subject, 1});
     markVoicemail(report.members);
@@ -279,6 +285,9 @@ void Subscription::learnVoicemail(std::span<const Status> statuses, const Contex
 }
 
 void Subscription::markVoicemail(std::span<Status> statuses) const {
+    if (statuses.empty()) {
+        return;
+    }
     const auto own = addressOf(voicemail_.value_or(""));
     const auto uri = own ? own->uri(simservs::NumberStyle::Tel, "invalid") : "";
     const auto isVoicemail = [&](const std::optional<std::string>& target) -> std::optional<bool> {
@@ -293,6 +302,7 @@ void Subscription::markVoicemail(std::span<Status> statuses) const {
     for (auto& status : statuses) {
         status.voicemail = isVoicemail(status.target);
         status.thenVoicemail = isVoicemail(status.then);
+        markVoicemail(status.all);
     }
 }
 

@@ -72,7 +72,8 @@ struct OptionWriter {
                {"anonymous", options.anonymous},
                {"add", options.add},
                {"remove", options.remove},
-               {"with-cfnl", options.withCfnl}});
+               {"with-cfnl", options.withCfnl},
+               {"with-all", options.withAll}});
     }
 };
 

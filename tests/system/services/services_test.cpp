@@ -234,6 +234,20 @@ TEST_F(Services, AnotherDevicesChangeIsSeenAndKept) {
     EXPECT_EQ(activeServices(network.document()), (Words{"oip", "cw"}));
 }
 
+TEST_F(Services, WithAllAChangeGivesWhatQueryAllWouldFromItsReadBack) {
+    const auto call = [this](const Words& method) {
+        const Words line{"call", "org.xcapd.Xcap1", "/org/xcapd/Xcap1/line/default", "org.xcapd.Xcap1.Line"};
+        return daemon.busctl(line + method).json()["data"][0];
+    };
+    activate({"cfu"});
+    network.forgetEvents();
+    const auto all = call({"Activate", "sa{sv}", "ocb", "1", "with-all", "b", "true"})["all"]["data"];
+    EXPECT_EQ(network.requests(), (Words{"xcap GET 200", "xcap PUT 200", "xcap GET 200"}));
+    EXPECT_EQ(all["ocb"]["state"]["data"], "active");
+    EXPECT_EQ(all, call({"QueryAll", "a{sv}", "0"}));
+    EXPECT_EQ(all, call({"Query", "sa{sv}", "cw", "1", "with-all", "b", "true"})["all"]["data"]);
+}
+
 TEST_F(Services, StatusIsATableOfEveryService) {
     daemon.call({"activate", "cfb", "+15555550100"});
     const auto table = daemon.ctl({});
