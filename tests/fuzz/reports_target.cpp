@@ -18,11 +18,12 @@ bool reports(std::string_view input) {
     operation->add("http", "< 200 http://" + given, given);
     operation->add("card", "< " + given, {});
     operation->failure = Error(ErrorCode::Failed, given);
-    const auto written = report::write({.network = "26201"}, {operation});
+    const auto written = report::write({.modem = given, .network = "26201"}, {operation});
     require(std::ranges::all_of(written, [](char c) { return c == '\n' || (c >= ' ' && c <= '~'); }),
             "a report is plain ASCII");
 #ifdef XCAPD_SIMULATOR
-    require(xcapsim::report::read(written).size() == 2, "nothing that is quoted becomes a section");
+    // The device, the configuration, doctor's steps, the operation and the end.
+    require(xcapsim::report::read(written).size() == 5, "nothing that is quoted becomes a section");
     try {
         xcapsim::report::read(input);
     } catch (const xcapsim::UsageError&) {

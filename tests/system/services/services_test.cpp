@@ -236,8 +236,7 @@ TEST_F(Services, AnotherDevicesChangeIsSeenAndKept) {
 
 TEST_F(Services, WithAllAChangeGivesWhatQueryAllWouldFromItsReadBack) {
     const auto call = [this](const Words& method) {
-        const Words line{"call", "org.xcapd.Xcap1", "/org/xcapd/Xcap1/line/default", "org.xcapd.Xcap1.Line"};
-        return daemon.busctl(line + method).json()["data"][0];
+        return daemon.busctl(Words{"call", busName, linePath(), lineInterface} + method).json()["data"].items().at(0);
     };
     activate({"cfu"});
     network.forgetEvents();
