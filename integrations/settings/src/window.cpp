@@ -12,9 +12,6 @@ Window::Window(GtkApplication* application, GBusType type)
     : daemon_(type, [this] { show(); }), forwardingEditor_(ui_, [this] { saveForwarding(); }),
       listEditor_(ui_, [this](const Change& change) { submit(change); }) {
     gtk_window_set_application(window_, application);
-    for (const auto& service : services()) {
-        addRow(service.name, service.group);
-    }
     on(ui_.get("to-forwarding"), "activated", [this] { open("forwarding"); });
     on(ui_.get("to-barring"), "activated", [this] { open("barring"); });
     on(ui_.get("pages"), "notify::visible-child", [this] { showHeader(); });
@@ -57,6 +54,10 @@ void Window::readIfDue() {
 }
 
 void Window::addRow(const std::string& key, const char* group) {
+    if (rows_.contains(key) ||
+        !gtk_widget_get_visible(gtk_widget_get_ancestor(ui_.get(group), ADW_TYPE_PREFERENCES_PAGE))) {
+        return;
+    }
     auto& row = rows_.emplace(key, Row{ui_.get<AdwPreferencesGroup>(group), Ui("row.ui")}).first->second;
     auto* widget = row.ui.get<AdwActionRow>("row");
     auto* toggle = row.ui.get("switch");
@@ -101,6 +102,11 @@ std::string Window::page() const {
 
 void Window::open(const std::string& page) {
     auto* pages = ui_.get<AdwLeaflet>("pages");
+    // Until it is first opened, a page is neither filled nor laid out, which would slow the start.
+    if (!gtk_widget_get_visible(ui_.get(page.c_str()))) {
+        ui_.show(page.c_str(), true);
+        showServices();
+    }
     // The way back from barring leads past forwarding.
     adw_leaflet_page_set_navigatable(adw_leaflet_get_page(pages, ui_.get("forwarding")),
                                      page.starts_with("forwarding"));
@@ -203,10 +209,13 @@ void Window::showServices() {
         }
         return isGone;
     });
+    for (const auto& service : services()) {
+        addRow(service.name, service.group);
+    }
     Strings groups;
     for (const auto& [key, status] : statuses) {
         const auto& group = groups.emplace_back(otherGroupOf(statuses, key));
-        if (!group.empty() && !rows_.contains(key)) {
+        if (!group.empty()) {
             addRow(key, group.c_str());
         }
     }

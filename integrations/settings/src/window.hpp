@@ -25,6 +25,7 @@ private:
     void showProblem(const std::optional<Failure>& failure);
     void showServices();
     void readIfDue();
+    /// Unless it is there, or its page has never been opened.
     void addRow(const std::string& key, const char* group);
     void showRow(const std::string& key, Row& row);
     void open(const std::string& page);

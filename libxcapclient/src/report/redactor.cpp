@@ -142,6 +142,12 @@ bool isNonceCount(std::span<const Token> before, std::string_view word) {
 } // namespace
 
 std::string Redactor::scan(std::string_view text, Kept kept) {
+    // The documents of a report repeat themselves and each other.
+    const auto [entry, isNew] = scanned_.try_emplace({kept, std::string(text)});
+    return isNew ? entry->second = scanAnew(text, kept) : entry->second;
+}
+
+std::string Redactor::scanAnew(std::string_view text, Kept kept) {
     auto tokens = tokensOf(text);
     // Three digits are a status, a timer or a position. Those of the AT commands are file identifiers too.
     constexpr std::array<std::size_t, 5> longest{3, 3, 5, 5, 8};

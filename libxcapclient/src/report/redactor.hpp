@@ -29,12 +29,14 @@ private:
     enum class Kept { ProtocolWords, OwnWords, OwnWordsAndNumbers, AllWords, ProductNames };
 
     std::string scan(std::string_view text, Kept kept);
+    std::string scanAnew(std::string_view text, Kept kept);
     std::string selector(std::string_view text);
     std::string mmiCode(std::string_view code);
     std::string cardLine(std::string_view line);
     std::string tag(std::string_view text, bool isWellFormed);
 
     Pseudonyms pseudonyms_;
+    std::map<std::pair<Kept, std::string>, std::string> scanned_;
 };
 
 } // namespace xcapclient::report
