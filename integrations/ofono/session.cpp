@@ -228,7 +228,8 @@ void Session::change(Call call, Done done) {
     if (!isPassword) {
         call.options["with-all"] = true;
     }
-    ask(call, [this, isPassword, method = call.method, done](const std::optional<Failure>& failure, DBusMessage* reply) {
+    ask(call, [this, isPassword, method = call.method, done](const std::optional<Failure>& failure,
+                                                             DBusMessage* reply) {
         const auto left = !failure && method == "Deactivate" ? statusIn(reply) : Status();
         if (left.active() || left.state == "mixed") {
             doubt({"Unconfirmed", "not all is off, since the server keeps a rule on; see \"xcapctl status\""}, done);

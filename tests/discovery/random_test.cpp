@@ -1,4 +1,5 @@
 // Bearers, portals, addresses, identities, restarts and swaps, all at once.
+#include "../from_environment.hpp"
 #include "harness/services.hpp"
 #include "phone.hpp"
 
@@ -291,11 +292,6 @@ private:
     std::string lastWay_; ///< over which this card's document last came, since the start
     std::string story_;
 };
-
-unsigned fromEnvironment(const char* variable, unsigned otherwise) {
-    const char* value = std::getenv(variable);
-    return value != nullptr ? static_cast<unsigned>(std::stoul(value)) : otherwise;
-}
 
 } // namespace random_run
 

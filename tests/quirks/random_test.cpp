@@ -2,6 +2,7 @@
 //
 // The library's trace tells when a request has ended, which is when the rival may write. The document is looked at
 // before each of the rival's writes and at the end, so every change has a known author.
+#include "../from_environment.hpp"
 #include "trial.hpp"
 
 #include <algorithm>
@@ -421,11 +422,6 @@ private:
     std::optional<xcapclient::Client> client_;
     Words backups_;
 };
-
-unsigned fromEnvironment(const char* variable, unsigned otherwise) {
-    const char* value = std::getenv(variable);
-    return value != nullptr ? static_cast<unsigned>(std::stoul(value)) : otherwise;
-}
 
 // XCAPD_RANDOM_CALLS=5000 makes it long, and XCAPD_RANDOM_SEED different.
 TEST(RandomCalls, KeepThePromiseWithRestoresWrongClocksAndLateWrites) {

@@ -3,21 +3,18 @@
 from device import Scenario, device, sh, until
 
 
-class UtOnTheInternetApn(Scenario):
-    def setUp(self):
-        super().setUp()
-        self.server = self.device.serve_on("internet")
+class StrictWifi:
+    def __enter__(self):
+        sh("""set -e; ip link add wlan0 up type dummy; ip address add 192.168.1.2/24 dev wlan0
+            ip route add default via 192.168.1.1 metric 50; echo 1 | tee /proc/sys/net/ipv4/conf/*/rp_filter""")
 
-    def test_data_on(self):
-        self.change()
-        self.assertEqual(self.modem.events("connect"), [])
-        self.assert_data_untouched()
+    def __exit__(self, *_):
+        strictness = sh("cat /proc/sys/net/ipv4/conf/wwan0/rp_filter")
+        sh("ip link delete wlan0; echo 2 | tee /proc/sys/net/ipv4/conf/*/rp_filter")
+        assert strictness == "1"
 
-    def test_data_off(self):
-        self.switch_data_off()
-        self.change()
-        self.assertEqual(self.device.sessions(), [])
 
+class WhereverUtIs:
     def test_data_switched_off_during_the_call(self):
         self.server.command("fault stall-after")
         call = self.start_change()
@@ -32,18 +29,23 @@ class UtOnTheInternetApn(Scenario):
         self.switch_data_off()
 
 
-class StrictWifi:
-    def __enter__(self):
-        sh("""set -e; ip link add wlan0 up type dummy; ip address add 192.168.1.2/24 dev wlan0
-            ip route add default via 192.168.1.1 metric 50; echo 1 | tee /proc/sys/net/ipv4/conf/*/rp_filter""")
+class UtOnTheInternetApn(WhereverUtIs, Scenario):
+    def setUp(self):
+        super().setUp()
+        self.server = self.device.serve_on("internet")
 
-    def __exit__(self, *_):
-        strictness = sh("cat /proc/sys/net/ipv4/conf/wwan0/rp_filter")
-        sh("ip link delete wlan0; echo 2 | tee /proc/sys/net/ipv4/conf/*/rp_filter")
-        assert strictness == "1"
+    def test_data_on(self):
+        self.change()
+        self.assertEqual(self.modem.events("connect"), [])
+        self.assert_data_untouched()
+
+    def test_data_off(self):
+        self.switch_data_off()
+        self.change()
+        self.assertEqual(self.device.sessions(), [])
 
 
-class UtOnItsOwnApn(Scenario):
+class UtOnItsOwnApn(WhereverUtIs, Scenario):
     def test_beside_data(self):
         self.change()
         self.change()
@@ -70,13 +72,6 @@ class UtOnItsOwnApn(Scenario):
         self.assertEqual(self.device.sessions(), ["internet"])
         self.switch_data_off()
 
-    def test_data_switched_off_during_the_call(self):
-        self.server.command("fault stall-after")
-        call = self.start_change()
-        self.server.await_event("request", "PUT")
-        self.switch_data_off()
-        self.assertEqual(self.error_of(call)["name"], "Unconfirmed")
-
     def test_the_network_ends_the_session(self):
         self.server.command("fault stall-after")
         call = self.start_change()
@@ -94,12 +89,6 @@ class UtOnItsOwnApn(Scenario):
         self.server = self.device.serve_on("hos")
         self.switch_data_off()
         self.change()
-
-    def test_strict_rp_filter_beside_wifi(self):
-        with StrictWifi():
-            self.change()
-            self.end_calls()
-        self.switch_data_off()
 
 
 class OneSession(Scenario):

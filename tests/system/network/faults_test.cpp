@@ -2,6 +2,7 @@
 //
 // The library runs in this process. Its trace tells when a request has ended, which is when a rival may write. The
 // document is looked at before each of the rival's writes and at the end, so every change has a known author.
+#include "../../from_environment.hpp"
 #include "harness/harness.hpp"
 
 #include <fmt/format.h>
@@ -392,11 +393,6 @@ private:
     xcapclient::Client client_{settingsFor(network_, form_)};
     Cells cells_ = start;
 };
-
-unsigned fromEnvironment(const char* variable, unsigned otherwise) {
-    const char* value = std::getenv(variable);
-    return value != nullptr ? static_cast<unsigned>(std::stoul(value)) : otherwise;
-}
 
 // XCAPD_RANDOM_CALLS=100000 makes it long, and XCAPD_RANDOM_SEED different.
 TEST(RandomFaults, KeepThePromiseBesideARival) {
