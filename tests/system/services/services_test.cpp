@@ -239,6 +239,7 @@ TEST_F(Services, WithAllAChangeGivesWhatQueryAllWouldFromItsReadBack) {
         return daemon.busctl(Words{"call", busName, linePath(), lineInterface} + method).json()["data"].items().at(0);
     };
     activate({"cfu"});
+    daemon.call({"status"}); // it reads the card's voicemail number
     network.forgetEvents();
     const auto all = call({"Activate", "sa{sv}", "ocb", "1", "with-all", "b", "true"})["all"]["data"];
     EXPECT_EQ(network.requests(), (Words{"xcap GET 200", "xcap PUT 200", "xcap GET 200"}));
