@@ -6,8 +6,8 @@ add_library(xcapctl_core STATIC
     commands/apply.cpp commands/at.cpp commands/command.cpp commands/diagnostics.cpp commands/documents.cpp
     commands/invocation.cpp commands/line.cpp commands/lists.cpp commands/monitor.cpp commands/services.cpp
     daemon/daemon.cpp daemon/messages.cpp
-    input/arguments.cpp input/time_spelling.cpp
-    output/status_view.cpp output/terminal.cpp
+    input/arguments.cpp input/password_prompt.cpp input/time_spelling.cpp
+    output/progress.cpp output/status_view.cpp output/terminal.cpp
     failure.cpp files.cpp service_name.cpp times.cpp)
 target_include_directories(xcapctl_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 # For expat, as in libxcapclient/src/xml.

@@ -143,9 +143,8 @@ Properties Service::readIfThere(const std::string& path, const char* interface) 
 }
 
 bool Service::await(const std::string& path, const std::function<bool()>& holds, std::chrono::seconds limit) const {
-
     const Subscription wakeUp(bus(), {.sender = busName_.c_str(), .path = path.c_str()}, [](auto...) {});
-    return waitUntil(holds, limit);
+    return waitUntil(holds, limit, G_PRIORITY_DEFAULT); // signals that keep coming must not starve the timer
 }
 
 Subscription::Subscription(GDBusConnection* bus, const Match& match, Handler handler)

@@ -14,11 +14,13 @@ inline void drain(GMainContext* context) {
     }
 }
 
-/// Asks `holds` now, and after each event. False where the time runs out first.
-inline bool waitUntil(const std::function<bool()>& holds, std::chrono::milliseconds limit) {
+/// Asks `holds` now, and after each event. False where the time runs out first. At the timer's usual `priority`, an
+/// answer that has come wins.
+inline bool waitUntil(const std::function<bool()>& holds, std::chrono::milliseconds limit,
+                      int priority = G_PRIORITY_LOW) {
     const Owned<GSource, g_source_unref> timer(g_timeout_source_new(static_cast<guint>(limit.count())));
     const Owned<GSource, g_source_destroy> attached(timer.get());
-    g_source_set_priority(timer.get(), G_PRIORITY_LOW); // an answer that has come wins
+    g_source_set_priority(timer.get(), priority);
     g_source_set_callback(
         timer.get(), [](gpointer) -> gboolean { return G_SOURCE_REMOVE; }, nullptr, nullptr);
     g_source_attach(timer.get(), g_main_context_get_thread_default());

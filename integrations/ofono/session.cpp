@@ -188,7 +188,8 @@ Result Session::report(const Failure& failure) {
 }
 
 void Session::read(const std::string& service, int classes, const Shown& shown) {
-    if (reading_) {
+    // One that the reading lacks is unreadable, and a query for it says why.
+    if (reading_ && (reading_->failure || reading_->statuses.contains(service))) {
         show(service, shown);
         return;
     }

@@ -1,5 +1,7 @@
 #include "commands/invocation.hpp"
 
+#include "input/password_prompt.hpp"
+
 #include <array>
 #include <atomic>
 #include <csignal>

@@ -1,4 +1,5 @@
 #include "commands/invocation.hpp"
+#include "input/password_prompt.hpp"
 #include "output/status_view.hpp"
 
 #include <fmt/format.h>

@@ -1,8 +1,9 @@
 #include "daemon/daemon.hpp"
 
+#include "output/progress.hpp"
+
 #include <algorithm>
 #include <chrono>
-#include <cstdio>
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 #include <unistd.h>
@@ -32,59 +33,6 @@ std::unique_ptr<sdbus::IConnection> connectTo(bus::Kind bus) {
 std::string namesOf(const Json& lines) {
     return text::join(keysOf(lines), ", ");
 }
-
-/// What standard error shows while one call is out: its trace, and on a terminal that we are still waiting.
-class Progress {
-public:
-    Progress() = default;
-    Progress(const Progress&) = delete;
-    Progress& operator=(const Progress&) = delete;
-    ~Progress() { clearHint(); }
-
-    /// Whether anyone would see the hint.
-    static bool isVisible() { return isatty(STDERR_FILENO) == 1; }
-
-    /// Shows the hint once it is due. Returns the milliseconds until it changes, or -1.
-    int update() {
-        if (!isVisible()) {
-            return -1;
-        }
-        const auto elapsed = elapsedMilliseconds();
-        if (elapsed / 1000 > secondsShown_) {
-            secondsShown_ = elapsed / 1000;
-            const auto hint = fmt::format("\rWaiting for the card or the network ({} s)", secondsShown_);
-            hintWidth_ = hint.size();
-            std::fputs(hint.c_str(), stderr);
-        }
-        return static_cast<int>(1000 - elapsed % 1000);
-    }
-
-    void trace(std::string_view layer, std::string_view text) {
-        clearHint();
-        const auto elapsed = elapsedMilliseconds();
-        for (const auto line : text::split(text, '\n')) {
-            const auto row =
-                fmt::format("{:3}.{:03} {:6} {}\n", elapsed / 1000, elapsed % 1000, printable(layer), printable(line));
-            std::fputs(row.c_str(), stderr);
-        }
-    }
-
-private:
-    [[nodiscard]] long long elapsedMilliseconds() const {
-        return (std::chrono::steady_clock::now() - start_) / std::chrono::milliseconds(1);
-    }
-
-    void clearHint() {
-        if (hintWidth_ > 0) {
-            std::fprintf(stderr, "\r%*s\r", static_cast<int>(hintWidth_), "");
-            hintWidth_ = 0;
-        }
-    }
-
-    std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-    long long secondsShown_ = 0;
-    std::size_t hintWidth_ = 0;
-};
 
 } // namespace
 

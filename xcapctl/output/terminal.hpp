@@ -45,7 +45,4 @@ std::string jsonText(const Json& value);
 /// The object that --json prints for a failure.
 Json errorObject(const Failure& failure);
 
-/// One line of standard input. On a terminal it is asked for, and not echoed.
-std::string readSecret(std::string_view what);
-
 } // namespace xcapctl

@@ -27,6 +27,13 @@ TEST(CtlArguments, GlobalFlagsWorkOnEitherSide) {
     EXPECT_EQ(arguments.globals, (Options{{"json", true}, {"line", std::string("status")}}));
 }
 
+TEST(CtlArguments, EachForwardingFlagIsAnOption) {
+    for (const auto& flag : xcapclient::simservs::forwardingFlags) {
+        const std::string name(flag.name);
+        EXPECT_EQ(lookUp<bool>(parseArguments({"activate", "cfu", "--no-" + name}).flags, name), false) << name;
+    }
+}
+
 TEST(CtlArguments, OperandsStayAsTyped) {
     for (const std::string operand :
          {"", "status", "a,b", "[030] 12 [3]", "[1,2]", "[]", "{}", "++", "%%", "-", "-5"}) {

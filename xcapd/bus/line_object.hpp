@@ -232,7 +232,7 @@ private:
     static Request requestTo(const std::string& title, Privilege privilege, const DecodedOptions& decoded) {
         const bool dryRun = decoded.service.dryRun;
         return {dryRun ? title + " (dry run)" : title, privilege, decoded.call,
-                privilege == Privilege::Modify && !dryRun};
+                privilege == Privilege::Modify && !dryRun, decoded.service.withAll};
     }
 
     static Request requestTo(Action action, const std::string& subject, const DecodedOptions& decoded) {

@@ -129,6 +129,9 @@ void Line::submit(Request request) {
         pending->callerWatch = shared_.callers.watch(caller.name, pending->stop);
     }
     std::vector needs{pending->request.privilege};
+    if (pending->request.showsAll && needs.front() != Privilege::Query) {
+        needs.push_back(Privilege::Query);
+    }
     if (pending->request.options.pauseData && needs.front() != Privilege::Modify) {
         needs.push_back(Privilege::Modify);
     }

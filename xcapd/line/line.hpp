@@ -18,8 +18,9 @@ struct Request {
     std::string title; ///< for the log, such as "activate cfu"
     Privilege privilege = Privilege::Admin;
     CallOptions options;
-    bool changes = false; ///< its success is logged even without --verbose
-    bool resets = false;  ///< a bearer that was found is given back after it
+    bool changes = false;  ///< its success is logged even without --verbose
+    bool showsAll = false; ///< its reply has every status
+    bool resets = false;   ///< a bearer that was found is given back after it
     Caller caller;
     /// On the worker. It must not touch the bus.
     std::function<void(xcapclient::Client&, const xcapclient::Call&)> work;

@@ -54,7 +54,7 @@ struct Options {
     /// In place of `media`: a sum of the classes of TS 27.007 7.4. Voice alone gets a rule of its own only where video
     /// has one. Without voice (1) or video (16), it is NotSupported.
     std::optional<unsigned> classes{};
-    bool withAll = false; ///< fill Status::all, which spares a queryAll() and its request
+    bool withAll = false; ///< query, activate, deactivate and apply: fill Status::all, which spares a queryAll()
 };
 
 /// A write that a dry run would have sent.

@@ -167,15 +167,13 @@ void Client::Line::runRecorded(const std::shared_ptr<report::Operation>& operati
     };
     const std::unique_ptr<sim::Sim, Finish> card(sim_.get());
     auto context = contextFor(call.waited);
-    const auto leave = [&context](Line* line) {
-        const auto& subscription = line->subscription_;
-        line->record_.store();
-        line->record_.sawScheme(subscription ? subscription->session().scheme() : auth::Scheme::Unknown);
-        if (subscription) {
-            subscription->leave(context);
+    const auto leave = [this, &context] {
+        record_.store();
+        record_.sawScheme(subscription_ ? subscription_->session().scheme() : auth::Scheme::Unknown);
+        if (subscription_) {
+            subscription_->leave(context);
         }
     };
-    const std::unique_ptr<Line, decltype(leave)> atEnd(this, leave);
     try {
         auto& subscription = enter(call, context);
         context = contextFor(context.timeout() - context.remaining()); // the card's timeout
@@ -197,6 +195,7 @@ void Client::Line::runRecorded(const std::shared_ptr<report::Operation>& operati
     } catch (const CardChanged&) {
         throw;
     } catch (const Error& error) {
+        leave();
         if (sim_) {
             sim_->doubtStoredIdentity();
         }
@@ -211,11 +210,16 @@ void Client::Line::runRecorded(const std::shared_ptr<report::Operation>& operati
             record_.useFile({});
         }
         record_.sawFailure(error, written);
+        record_.store();
         if (error.reason() == Reason::PasswordWrong) {
             subscription_->countWrongPassword(error);
         }
         throw;
+    } catch (...) {
+        leave();
+        throw;
     }
+    leave();
 }
 
 simservs::Report Client::Line::perform(const report::Invocation& asked, const simservs::Request& request,

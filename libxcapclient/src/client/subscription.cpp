@@ -162,7 +162,6 @@ simservs::Report Subscription::perform(const simservs::Request& request, const C
         document = read(context).document;
         requireReadable(document->view(), request.subject);
         report = reportOn(document->view(), request);
-        learnVoicemail(report.members, context);
     } else {
         auto resolved = request;
         if (request.target && request.target->isVoicemail()) {
@@ -175,6 +174,9 @@ simservs::Report Subscription::perform(const simservs::Request& request, const C
     }
     if (request.options.withAll) {
         report.subject.all = knownStatuses(document->view());
+    }
+    if (request.action == Action::Query) {
+        learnVoicemail(request.options.withAll ? report.subject.all : report.members, context);
     }
     markVoicemail({&report.subject, 1});
     markVoicemail(report.members);

@@ -15,6 +15,7 @@ namespace xcapclient::http {
 std::string peerOf(int socket);
 
 /// The route to a peer, and what has been learnt on it: the addresses that its name servers gave, and our own.
+/// It sets curl handles and sockets up for that route.
 class Path {
 public:
     Path(const Peer& peer, Route route) : peer_(peer), route_(std::move(route)) {}

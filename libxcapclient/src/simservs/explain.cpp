@@ -229,7 +229,10 @@ std::vector<std::string> whereCallsGo(const View& view, std::string_view homeDom
     }
     sentences.push_back("Outgoing calls are " + fateOf({.direction = Direction::Outgoing}));
     return sentences;
-} catch (const Error&) {
+} catch (const Error& error) {
+    if (error.code() != ErrorCode::BadResponse) {
+        throw;
+    }
     return {"Where calls go cannot be told, since a part of the document is unusable"};
 }
 

@@ -18,10 +18,12 @@ constexpr int stranger = 61002;
 constexpr int reader = 61003;
 constexpr int changer = 61004;
 constexpr int administrator = 61005;
+constexpr int writer = 61006;
 constexpr int xcapGroup = 61010;
 
 constexpr const char* rules = R"(polkit.addRule(function (action, subject) {
-    var grants = {reader: ["query"], changer: ["query", "modify"], administrator: ["query", "modify", "admin"]};
+    var grants = {reader: ["query"], changer: ["query", "modify"], administrator: ["query", "modify", "admin"],
+                  writer: ["modify"]};
     if (action.lookup("line") == "default" &&
         (grants[subject.user] || []).indexOf(action.id.replace("org.xcapd.xcap1.", "")) >= 0) {
         return polkit.Result.YES;
@@ -44,6 +46,7 @@ public:
         for (const auto& [name, id] : {std::pair{"stranger", stranger},
                                        {"reader", reader},
                                        {"changer", changer},
+                                       {"writer", writer},
                                        {"administrator", administrator}}) {
             users += fmt::format("{0}:x:{1}:{1}::/:/bin/false\n", name, id);
         }
@@ -209,6 +212,15 @@ TEST_F(WhoMayCall, ARuleGrantsItsActionsAndNoMore) {
     EXPECT_TRUE(network.writes().empty());
     EXPECT_EQ(permitted(changer), "query all *# on off dry # password explain restore ");
     EXPECT_EQ(permitted(administrator), everything);
+}
+
+TEST_F(WhoMayCall, AChangeShowsEveryStatusOnlyToWhoMayQuery) {
+    startPolkit();
+    const Words withAll{"Activate", "sa{sv}", "cw", "1", "with-all", "b", "true"};
+    EXPECT_TRUE(contains(busctl(writer, "call", withAll).err, "not grant org.xcapd.xcap1.query"));
+    EXPECT_TRUE(network.requests().empty());
+    EXPECT_TRUE(succeeded(ctl(writer, {"activate", "cw"})));
+    EXPECT_TRUE(contains(busctl(changer, "call", withAll).out, "cfu"));
 }
 
 TEST_F(WhoMayCall, WithoutPolkitOnlyRootAndTheGroupMay) {

@@ -239,13 +239,13 @@ TEST_F(Services, WithAllAChangeGivesWhatQueryAllWouldFromItsReadBack) {
         return daemon.busctl(Words{"call", busName, linePath(), lineInterface} + method).json()["data"].items().at(0);
     };
     activate({"cfu"});
-    daemon.call({"status"}); // it reads the card's voicemail number
+    const auto first = call({"Query", "sa{sv}", "cw", "1", "with-all", "b", "true"})["all"]["data"];
+    EXPECT_EQ(first, call({"QueryAll", "a{sv}", "0"}));
     network.forgetEvents();
     const auto all = call({"Activate", "sa{sv}", "ocb", "1", "with-all", "b", "true"})["all"]["data"];
     EXPECT_EQ(network.requests(), (Words{"xcap GET 200", "xcap PUT 200", "xcap GET 200"}));
     EXPECT_EQ(all["ocb"]["state"]["data"], "active");
     EXPECT_EQ(all, call({"QueryAll", "a{sv}", "0"}));
-    EXPECT_EQ(all, call({"Query", "sa{sv}", "cw", "1", "with-all", "b", "true"})["all"]["data"]);
 }
 
 TEST_F(Services, StatusIsATableOfEveryService) {
