@@ -46,7 +46,14 @@ struct BearerSearch : LentLine {
     /// What the modem has been asked since the last time.
     std::vector<std::string> asked() { return std::exchange(modem->log, {}); }
     void offer(const std::string& apn, bool exclusive = false) { modem->apns[apn] = {apn, "lo", {}, exclusive}; }
-    [[nodiscard]] fs::path stateFile() const { return fs::directory_iterator(folder)->path(); }
+    [[nodiscard]] fs::path stateFile() const {
+        for (const auto& file : fs::directory_iterator(folder)) {
+            if (file.path().extension() == ".found") {
+                return file.path();
+            }
+        }
+        return {};
+    }
 
     /// The server says 403 over the data connection, and to nobody who comes over another APN.
     void forbidData() {
