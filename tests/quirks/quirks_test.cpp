@@ -253,7 +253,7 @@ TEST(Quirks, ARuleThatLosesAConditionDoesNotStand) {
     }
 }
 
-constexpr std::size_t shards = 4;
+constexpr std::size_t shards = 16; // so that none nears its timeout under a sanitizer
 
 class QuirkPairs : public testing::TestWithParam<std::size_t> {};
 
