@@ -5,6 +5,7 @@
 #include "text/text.hpp"
 
 #include <atomic>
+#include <cstring>
 #include <fmt/format.h>
 #include <utility>
 
@@ -22,16 +23,19 @@ guint16 nextQmiTransaction() {
 }
 
 bool isForUt(QmiClientWds* client, guint8 id) {
-    constexpr guint64 utBit = 1U << 10U; // libqmi 1.32 has no name for it
+    constexpr guint64 utBit = 1U << 10U; // beyond the range of libqmi 1.32's enum
     g_autoptr(QmiMessageWdsGetProfileSettingsInput) input = qmi_message_wds_get_profile_settings_input_new();
     qmi_message_wds_get_profile_settings_input_set_profile_id(input, QMI_WDS_PROFILE_TYPE_3GPP, id, nullptr);
     const auto asked = resultOf(qmi_client_wds_get_profile_settings, client, input, briefSeconds);
     g_autoptr(QmiMessageWdsGetProfileSettingsOutput) output =
         qmi_client_wds_get_profile_settings_finish(client, asked.get(), nullptr);
     QmiWdsApnTypeMask mask{};
-    return output != nullptr &&
-           qmi_message_wds_get_profile_settings_output_get_apn_type_mask(output, &mask, nullptr) != FALSE &&
-           (mask & utBit) != 0;
+    if (output != nullptr) {
+        qmi_message_wds_get_profile_settings_output_get_apn_type_mask(output, &mask, nullptr);
+    }
+    std::make_unsigned_t<QmiWdsApnTypeMask> bits = 0;
+    std::memcpy(&bits, &mask, sizeof bits);
+    return (bits & utBit) != 0;
 }
 
 } // namespace
